@@ -1,0 +1,5 @@
+"""The commands export."""
+
+import typer
+
+commands = typer.Typer()

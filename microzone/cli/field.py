@@ -1,0 +1,5 @@
+"""The commands hvsr, array, invert and downhole."""
+
+import typer
+
+commands = typer.Typer()

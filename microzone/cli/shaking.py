@@ -1,0 +1,5 @@
+"""The commands motion and response."""
+
+import typer
+
+commands = typer.Typer()

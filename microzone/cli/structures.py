@@ -1,0 +1,5 @@
+"""The commands storeys, query and building."""
+
+import typer
+
+commands = typer.Typer()

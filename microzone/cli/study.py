@@ -1,0 +1,5 @@
+"""The commands demo, run and sites."""
+
+import typer
+
+commands = typer.Typer()

@@ -1,0 +1,1 @@
+"""What every stage shares: settings, schemas, findings, errors and the study."""

@@ -1,0 +1,51 @@
+"""What the program noticed about the inputs and the results, and where."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from microzone.model.phrases import Language, Message, phrase
+
+Severity = Literal["error", "set_aside", "warning", "note"]
+"""Worst first: a file cannot be used; a row was left out; look at this; this was decided."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where in the user's files something is; `row` counts from 1, as their editor shows it."""
+
+    file: str | None = None
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+    site_id: str | None = None
+
+    def text(self, language: Language = "en") -> str:
+        parts = [
+            self.file,
+            self.sheet and phrase("place.sheet", language, name=self.sheet),
+            self.row and phrase("place.row", language, number=self.row),
+            self.column and phrase("place.column", language, name=self.column),
+            self.site_id and phrase("place.site", language, name=self.site_id),
+        ]
+        return ", ".join(part for part in parts if part)
+
+
+NOWHERE = Place()
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One thing to tell the user. The message gives the cause and the remedy."""
+
+    severity: Severity
+    message: Message
+    place: Place = NOWHERE
+
+    @property
+    def code(self) -> str:
+        """The kind of finding: the same in every language."""
+        return self.message.key.rpartition(".")[2]
+
+    def text(self, language: Language = "en") -> str:
+        place, cause = self.place.text(language), self.message.text(language)
+        return f"{place}: {cause}" if place else cause

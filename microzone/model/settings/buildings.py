@@ -1,0 +1,15 @@
+"""Settings: buildings."""
+
+from microzone.model.settings.section import Section
+
+
+class ResonanceSettings(Section):
+    """`[resonance]`."""
+
+
+class HazardSettings(Section):
+    """`[hazard]`."""
+
+
+class InteractionSettings(Section):
+    """`[interaction]`."""

@@ -1,0 +1,54 @@
+"""How each site's period, class and strain are computed."""
+
+from typing import Literal
+
+from pydantic import Field, PositiveFloat
+
+from microzone.model.settings.section import Section
+
+
+class PeriodSettings(Section):
+    """`[period]`: the dominant period of a Vs profile or borehole."""
+
+    method: Literal["travel_time", "rms", "mean", "mexico", "japan", "exact"] = Field(
+        "travel_time", description="The method whose period is mapped"
+    )
+    depth: PositiveFloat | Literal["auto", "bedrock"] = Field(
+        50.0, description="Height of the soil column: metres, auto or bedrock"
+    )
+    bedrock_vs_m_s: PositiveFloat = Field(760.0, description="Vs from which a layer is bedrock")
+
+
+class SiteClassSettings(Section):
+    """`[site_class]`: Vs30 and the class that follows from it."""
+
+    code: Literal["tbdy", "ec8", "asce7_22"] = Field("tbdy", description="The building code")
+    foundation_depth_m: float = Field(0.0, ge=0, le=50, description="Depth at which Vs30 starts")
+
+
+class SptSettings(Section):
+    """`[spt]`: Vs from blow counts."""
+
+    correlation: (
+        Literal["iyisan", "hasancebi_ulusay", "dikmen", "imai_tonouchi", "ohta_goto"]
+        | tuple[PositiveFloat, PositiveFloat]
+    ) = Field("iyisan", description="A published relation, or [a, b] of Vs = a N^b")
+    max_blows: float = Field(100.0, ge=50, description="Cap on N; refusals are scaled up to it")
+    min_blows: float = Field(1.0, gt=0, le=10, description="Floor on N, since N = 0 occurs")
+
+
+class StrainSettings(Section):
+    """`[strain]`: ground strain from H/V peaks."""
+
+    base_accelerations_g: tuple[PositiveFloat, ...] = Field(
+        (0.15, 0.20, 0.25), description="Acceleration at the base in each scenario"
+    )
+    design_acceleration_g: PositiveFloat = Field(0.20, description="The scenario of strain_pct")
+    base_vs_m_s: PositiveFloat = Field(800.0, description="Vs of the base")
+    efficiency: float = Field(0.6, gt=0, le=1, description="Share of the peak force that acts")
+    regression_unit: Literal["gal_percent", "m_s2_fraction"] | None = Field(
+        None, description="Also map Subaşı et al.'s regression, read in these units"
+    )
+    regression_coefficients: tuple[PositiveFloat, PositiveFloat] = Field(
+        (5.5e-5, 0.94), description="Factor and exponent of that regression"
+    )

@@ -1,0 +1,38 @@
+"""What is published, and how it looks."""
+
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field, PositiveFloat
+
+from microzone.model.phrases import Language
+from microzone.model.settings.section import ProjectPath, Section
+
+Product = Literal["qgis", "map", "report", "sheets"]
+
+
+def _rising(breaks: tuple[float, ...]) -> tuple[float, ...]:
+    if not 1 <= len(breaks) <= 20 or any(low >= high for low, high in pairwise(breaks)):
+        raise ValueError("give 1 to 20 breaks, each larger than the one before")
+    return breaks
+
+
+Breaks = Annotated[tuple[PositiveFloat, ...], AfterValidator(_rising)]
+
+
+class OutputSettings(Section):
+    """`[output]`."""
+
+    folder: ProjectPath | None = Field(None, description="Else `out`, beside the project file")
+    language: Language = Field("en", description="Language of the maps and the report")
+    products: tuple[Product, ...] = Field(
+        ("qgis", "map", "report", "sheets"), description="What to make beside the stored study"
+    )
+    period_breaks_s: Breaks | None = Field(None, description="Period classes, and so the zones")
+    kg_breaks: Breaks = Field((3.0, 5.0, 10.0, 20.0), description="Kg classes")
+    basemap_url: str = Field(
+        "https://tile.openstreetmap.org/{z}/{x}/{y}.png",
+        pattern=r"^https?://",
+        description="Street tiles of the web map, fetched only on request",
+    )
+    basemap_credit: str = Field("© OpenStreetMap contributors", description="Their credit line")

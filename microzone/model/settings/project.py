@@ -1,0 +1,55 @@
+"""The whole project file."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from microzone.model.settings.buildings import (
+    HazardSettings,
+    InteractionSettings,
+    ResonanceSettings,
+)
+from microzone.model.settings.ground import (
+    PeriodSettings,
+    SiteClassSettings,
+    SptSettings,
+    StrainSettings,
+)
+from microzone.model.settings.inputs import InputFile, InputSettings
+from microzone.model.settings.output import OutputSettings
+from microzone.model.settings.records import RecordSettings
+from microzone.model.settings.response import ResponseSettings
+from microzone.model.settings.section import Section
+from microzone.model.settings.surface import ComputeSettings, SurfaceSettings, ZoneSettings
+
+INPUT_KINDS = ("hvsr", "profiles", "boreholes", "buildings", "boundary", "districts")
+
+
+class Settings(Section):
+    """All that decides a study. Flags and project file both build this."""
+
+    format: Literal[1] = Field(1, description="Version of the project file's format")
+    name: str = Field("", description="Title of the maps and the report")
+    crs: str | None = Field(None, description="Metric CRS to work in; else the inputs' or UTM")
+
+    hvsr: tuple[InputFile, ...] = ()
+    profiles: tuple[InputFile, ...] = ()
+    boreholes: tuple[InputFile, ...] = ()
+    buildings: tuple[InputFile, ...] = ()
+    boundary: tuple[InputFile, ...] = ()
+    districts: tuple[InputFile, ...] = ()
+
+    input: InputSettings = InputSettings()
+    records: RecordSettings = RecordSettings()
+    period: PeriodSettings = PeriodSettings()
+    site_class: SiteClassSettings = SiteClassSettings()
+    spt: SptSettings = SptSettings()
+    strain: StrainSettings = StrainSettings()
+    surface: SurfaceSettings = SurfaceSettings()
+    zones: ZoneSettings = ZoneSettings()
+    resonance: ResonanceSettings = ResonanceSettings()
+    hazard: HazardSettings = HazardSettings()
+    interaction: InteractionSettings = InteractionSettings()
+    response: ResponseSettings = ResponseSettings()
+    output: OutputSettings = OutputSettings()
+    compute: ComputeSettings = ComputeSettings()

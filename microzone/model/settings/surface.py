@@ -1,0 +1,59 @@
+"""How site values become maps."""
+
+from typing import Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt
+
+from microzone.model.settings.section import ProjectPath, Section
+
+Source = Literal["hvsr", "profile", "borehole"]
+
+
+class Covariate(Section):
+    """One `[[surface.covariates]]`: a GeoTIFF, or polygons with the column that classes them."""
+
+    path: ProjectPath = Field(description="A GeoTIFF, or a layer of polygons")
+    column: str | None = Field(None, description="The polygons' column of classes")
+    layer: str | None = Field(None, description="Layer of a GIS file")
+    crs: str | None = Field(None, description="CRS, if the file does not state it")
+
+
+class SurfaceSettings(Section):
+    """`[surface]`: the grid and the kriging. Covariance settings apply to ln period."""
+
+    cell_m: PositiveFloat | None = Field(None, description="Cell size; else from the survey")
+    max_distance_m: PositiveFloat | None = Field(
+        None, description="How far from a site the survey supports the map; else from its spacing"
+    )
+    sources: tuple[Source, ...] = Field(
+        ("hvsr", "profile", "borehole"), min_length=1, description="Kinds of site to map from"
+    )
+    reference: Source | None = Field(
+        None, description="The source the map stands for; else H/V from ten points, or profiles"
+    )
+    covariates: tuple[Covariate, ...] = Field((), description="Rasters or geology that help")
+    engine: Literal["auto", "exact", "local", "pykrige"] = Field("auto", description="The solver")
+    model: str = Field("auto", description="Covariance model")
+    range_m: PositiveFloat | None = Field(None, description="Fixed range")
+    sill: PositiveFloat | None = Field(None, description="Fixed partial sill")
+    nugget: float | None = Field(None, ge=0, description="Fixed nugget")
+    anisotropy_ratio: float | None = Field(None, ge=1, description="Long range over short range")
+    anisotropy_azimuth_deg: float | None = Field(
+        None, description="Direction of the long range, clockwise from north"
+    )
+    suggestions: int = Field(10, ge=0, le=500, description="Places to suggest for new H/V points")
+
+
+class ZoneSettings(Section):
+    """`[zones]`: the polygons that a plan can adopt."""
+
+    min_area_m2: PositiveFloat | None = Field(
+        None, description="Smaller zones join a neighbour; else from the size of the map"
+    )
+
+
+class ComputeSettings(Section):
+    """`[compute]`: where the work runs. Results do not depend on it."""
+
+    workers: PositiveInt | None = Field(None, description="Local threads; else one a core")
+    scheduler: str | None = Field(None, description="Address of a Dask scheduler")

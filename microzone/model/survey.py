@@ -1,0 +1,85 @@
+"""A city's inputs once they are read: SI units, one metric CRS, nothing computed yet."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from microzone.model.findings import Finding
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+    from pyproj import CRS
+    from shapely import Geometry
+
+
+@dataclass(frozen=True)
+class RowCount:
+    """The account of one input file: `read` is always `used + set_aside`."""
+
+    kind: str
+    path: Path
+    used: int
+    set_aside: int
+
+    @property
+    def read(self) -> int:
+        return self.used + self.set_aside
+
+
+@dataclass(frozen=True)
+class UserLayer:
+    """Every row of the user's buildings or districts, in input order, and what we read in them.
+
+    `features` holds the user's own columns, renamed only where they clash with ours, and a valid
+    2D geometry or None. `fields` has the same index, 0 to n - 1, and NaN or "" for what is absent.
+
+    Fields of buildings: `building_id`; `storeys_min` and `storeys_max` (equal for one count, the
+    latter infinite for "10+"); `storeys_text` (what was written, when it could not be read);
+    `height_m`; `measured_period_s`; `structure`.
+
+    Fields of districts: `name`, `planned_storeys`, `height_limit_m`.
+    """
+
+    features: GeoDataFrame
+    fields: DataFrame
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Everything that was read.
+
+    Attributes
+    ----------
+    crs
+        The metric CRS of every geometry here; None when no input has a position.
+    sites
+        One row a site, indexed 0 to n - 1, in input order: `site_id`, `source` (hvsr, profile or
+        borehole), `file`, `longitude`, `latitude`, a point or None, and where the input gives
+        them `period_s`, `amplitude`, `clear_peak` and `reliable` (nullable booleans),
+        `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's).
+    layers
+        Layers of the Vs profiles, by site and then from the top down, without gaps: `site` (index
+        into `sites`), `thickness_m` (infinite for a last layer without one), `vs_m_s`,
+        `density_kg_m3`, `soil`, `plasticity_index`.
+    spt
+        Tests of the boreholes, by site and then by depth: `site`, `depth_m`, `blows` (NaN for a
+        refusal without a count), `penetration_mm` (NaN unless the drive was stopped short),
+        `refusal`, `soil`, `plasticity_index`.
+    hv_curves
+        H/V curves of the sites that came as records: `site`, `frequency_hz`, `amplitude`,
+        `sigma_ln`.
+    """
+
+    crs: CRS | None
+    sites: GeoDataFrame
+    layers: DataFrame
+    spt: DataFrame
+    buildings: UserLayer | None
+    districts: UserLayer | None
+    boundary: Geometry | None
+    row_counts: tuple[RowCount, ...]
+    findings: tuple[Finding, ...]
+    hv_curves: DataFrame | None = None

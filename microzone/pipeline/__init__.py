@@ -1,0 +1,1 @@
+"""The stages of a study: read, sites, surfaces, zoning, buildings, publish."""

@@ -1,0 +1,44 @@
+"""What the stages of one run share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from microzone.model.findings import Finding
+from microzone.model.rasters import RasterInfo
+from microzone.model.settings.project import Settings
+from microzone.pipeline.executor import Executor
+
+Progress = Callable[[str, int, int], None]
+"""Told the name of a step, and how many of how many parts are done (0 of 0 if uncounted)."""
+
+
+def no_progress(step: str, done: int, total: int) -> None:
+    """Show nothing."""
+
+
+@dataclass
+class RunContext:
+    """The settings and folders of a run, and what its stages have to report.
+
+    Attributes
+    ----------
+    folder
+        Where the new study is assembled. It replaces the earlier one only when it is whole.
+    cache_folder
+        Outlives the run, for work that a later one can reuse.
+    record
+        Becomes `run.json`: each stage adds plain data under keys of its own.
+    rasters
+        The rasters written so far, by name.
+    """
+
+    settings: Settings
+    folder: Path
+    cache_folder: Path
+    executor: Executor
+    progress: Progress = no_progress
+    findings: list[Finding] = field(default_factory=list)
+    record: dict[str, Any] = field(default_factory=dict)
+    rasters: dict[str, RasterInfo] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""A finished study in; files for people and other programs out."""

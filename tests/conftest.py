@@ -1,0 +1,60 @@
+"""Fixtures that the whole suite shares."""
+
+import io
+import os
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """In CI everything is installed, so a skip there hides a fault."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"A skip fails in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of third-party surveys; the published tables are in `tables` beside it."""
+    folder = os.environ.get("MICROZONE_REFERENCE_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("MICROZONE_REFERENCE_DATA does not name the folder of reference surveys")
+    return Path(folder).resolve()
+
+
+@dataclass
+class Outcome:
+    status: int
+    stdout: str
+    stderr: str
+
+    def table(self):
+        import pandas as pd
+
+        assert self.status == 0, self.stderr
+        return pd.read_csv(io.StringIO(self.stdout), dtype={"site_id": str})
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Run `microzone ARGUMENTS` in this process."""
+    from microzone.cli.app import main
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["microzone", *map(str, arguments)])
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run
