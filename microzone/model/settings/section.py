@@ -1,9 +1,9 @@
 """What all sections of a project file have in common."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, get_origin
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo
+from pydantic import AfterValidator, BaseModel, ConfigDict, ValidationInfo, field_validator
 
 
 class Section(BaseModel):
@@ -13,11 +13,20 @@ class Section(BaseModel):
         extra="forbid", frozen=True, allow_inf_nan=False, coerce_numbers_to_str=True
     )
 
+    @field_validator("*", mode="before")
+    @classmethod
+    def _one_stands_for_a_list(cls, value: Any, info: ValidationInfo) -> Any:
+        """Take `sources = "hvsr"` for `["hvsr"]`, and `[boundary]` for `[[boundary]]`."""
+        wants_list = get_origin(cls.model_fields[str(info.field_name)].annotation) is tuple
+        return (
+            [value] if wants_list and isinstance(value, str | int | float | dict | Path) else value
+        )
+
 
 def _anchor(path: Path, info: ValidationInfo) -> Path:
     # Backslashes come from project files written on Windows.
     portable = Path(str(path).replace("\\", "/"))
-    return Path((info.context or {}).get("folder", Path.cwd()), portable).resolve()
+    return Path((info.context or {}).get("folder", Path()), portable).resolve()
 
 
 ProjectPath = Annotated[Path, AfterValidator(_anchor)]

@@ -1,0 +1,73 @@
+"""The `microzone` command: its subcommands, and how it ends."""
+
+import errno
+import io
+import os
+import sys
+from typing import Annotated, NoReturn
+
+import typer
+
+from microzone.cli import export, field, reading, shaking, structures, study
+from microzone.cli.console import tell
+from microzone.model.errors import InputError, MicrozoneError
+from microzone.model.version import __version__
+
+app = typer.Typer(
+    help="Seismic microzonation: from ground surveys to period maps and buildings at risk.",
+    epilog="New here? Try `microzone demo`, then `microzone init` on a folder of your own files.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for module in (study, reading, structures, export, field, shaking):
+    app.add_typer(module.commands)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"microzone {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks.")] = False,
+) -> None:
+    """Declared for --help; `main` takes --debug from anywhere on the line."""
+
+
+def main() -> NoReturn:
+    """Exit with 0 on success, 2 for input that cannot be used, and 1 for anything else."""
+    for stream in (sys.stdout, sys.stderr):
+        # Redirected output on Windows would otherwise use a code page without Turkish letters.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    try:
+        app(arguments, prog_name="microzone")
+    except Exception as error:
+        if "--debug" in sys.argv:
+            raise
+        tell(f"Error: {_explain(error)}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    sys.exit(0)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, MicrozoneError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The computer ran out of memory. Close other programs, or use a larger --cell."
+    if isinstance(error, OSError) and error.errno:
+        remedy = "Free some space." if error.errno == errno.ENOSPC else ""
+        where = f"{error.filename}: " if error.filename else ""
+        return f"{where}{os.strerror(error.errno)}. {remedy}".strip()
+    return (
+        f"microzone met a fault of its own ({type(error).__name__}: {error}). "
+        "Run the command again with --debug, and report what it prints."
+    )

@@ -1,0 +1,141 @@
+"""The flags that commands share, and the settings that they build."""
+
+from __future__ import annotations
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from microzone.model.errors import InputError
+
+if TYPE_CHECKING:
+    from microzone.model.settings.project import Settings
+
+
+def _files(help_text: str) -> Any:
+    return typer.Option(metavar="FILE", help=help_text, rich_help_panel="Inputs (each repeatable)")
+
+
+CrsOption = Annotated[
+    str | None,
+    typer.Option("--crs", metavar="CRS", help="CRS of files that do not state theirs: EPSG:5254."),
+]
+ColumnOption = Annotated[
+    list[str] | None,
+    typer.Option("--column", metavar="FIELD=HEADER", help="Name the column that holds a field."),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="SECTION.KEY=VALUE", help="Change any project setting."),
+]
+SchedulerOption = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
+
+
+def build_settings(
+    project: Path | None = None,
+    *,
+    inputs: Mapping[str, Sequence[Path] | None] | None = None,
+    crs: str | None = None,
+    columns: Sequence[str] | None = None,
+    assignments: Sequence[str] | None = None,
+    flags: Mapping[str, object] | None = None,
+) -> Settings:
+    """Settings from a project file and flags. `flags` holds values by dotted name, or None."""
+    from microzone.model.settings.load import load_settings, parse_assignment
+
+    overrides: dict[tuple[str, ...], object] = {
+        (kind,): [{"path": path} for path in paths]
+        for kind, paths in (inputs or {}).items()
+        if paths
+    }
+    for column in columns or ():
+        field, equals, header = column.partition("=")
+        if not (equals and field.strip() and header.strip()):
+            raise InputError(f"--column {column}: write FIELD=HEADER, such as frequency=f0_ip")
+        overrides["input", "columns", field.strip()] = header.strip()
+    overrides.update(map(parse_assignment, assignments or ()))
+    for name, value in {"input.crs": crs, **(flags or {})}.items():
+        if value is not None:
+            overrides[tuple(name.split("."))] = value
+    return load_settings(project, overrides)
+
+
+def _project_settings(
+    flags: Mapping[str, object],
+    /,
+    project: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[PROJECT]", help="A microzone.toml or its folder; else the one that is here."
+        ),
+    ] = None,
+    hvsr: Annotated[list[Path] | None, _files("H/V points, or a folder of records.")] = None,
+    profiles: Annotated[list[Path] | None, _files("Layered Vs profiles.")] = None,
+    boreholes: Annotated[list[Path] | None, _files("Boreholes with SPT: a table or AGS.")] = None,
+    buildings: Annotated[list[Path] | None, _files("Building footprints or points.")] = None,
+    boundary: Annotated[list[Path] | None, _files("The area to map.")] = None,
+    districts: Annotated[list[Path] | None, _files("Neighbourhoods, blocks or parcels.")] = None,
+    crs: CrsOption = None,
+    column: ColumnOption = None,
+    assignment: SetOption = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Stop at a bad row instead of setting it aside.")
+    ] = False,
+) -> Settings:
+    from microzone.model.settings.load import PROJECT_FILE
+
+    surveys = {"hvsr": hvsr, "profiles": profiles, "boreholes": boreholes}
+    inputs = {**surveys, "buildings": buildings, "boundary": boundary, "districts": districts}
+    if project is None and not any(surveys.values()) and Path(PROJECT_FILE).is_file():
+        project = Path(PROJECT_FILE)
+    if project is None and not any(inputs.values()):
+        raise InputError(
+            f"There is no {PROJECT_FILE} here. Name a project, or a survey with --hvsr, --profiles "
+            "or --boreholes. `microzone init DIR` writes a project for a folder of files."
+        )
+    return build_settings(
+        project,
+        inputs=inputs,
+        crs=crs,
+        columns=column,
+        assignments=assignment,
+        flags={"input.strict": strict or None, **flags},
+    )
+
+
+def with_settings(
+    command: Callable[..., None] | None = None, /, **setting_of_flag: str
+) -> Callable[..., Any]:
+    """Give a command `[PROJECT] [INPUTS]`, and pass it the settings as its first argument.
+
+    `@with_settings(cell="surface.cell_m")` also folds the command's own `cell` into the settings.
+    """
+    if command is None:
+        return functools.partial(with_settings, **setting_of_flag)
+    shared, own = _flags_of(_project_settings), _flags_of(command)
+
+    @functools.wraps(command)
+    def wrapper(**values: Any) -> None:
+        flags = {setting: values[flag] for flag, setting in setting_of_flag.items()}
+        settings = _project_settings(flags, **{name: values.pop(name) for name in shared})
+        command(settings, **values)
+
+    parameters = {**shared, **own}
+    wrapper.__annotations__ = {name: each.annotation for name, each in parameters.items()}
+    wrapper.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
+    return wrapper
+
+
+def _flags_of(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """The parameters after the first. `Settings` is left unresolved, to keep `--help` quick."""
+    signature = inspect.signature(function, eval_str=True, locals={"Settings": Any})
+    return {
+        name: parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
+        for name, parameter in list(signature.parameters.items())[1:]
+    }

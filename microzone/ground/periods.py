@@ -1,0 +1,165 @@
+"""The dominant period of a soil column: the 50 m rule, and five other methods beside it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.ground.profiles import (
+    DEPTH_TOLERANCE_M,
+    Floats,
+    Profiles,
+    average_vs,
+    levels,
+    sum_above,
+    total,
+)
+
+RULE_DEPTH_M = 50.0
+_STIFF_DEPTH_M = 30.0
+_STIFF_VS30_M_S = 500.0
+_THINNEST_COLUMN_M = 1.0
+_BISECTIONS = 44
+
+
+@dataclass(frozen=True)
+class SitePeriods:
+    """Periods of many profiles, and the column of ground that each was taken over.
+
+    Attributes
+    ----------
+    period_s
+        By method: rms, mean, mexico, japan, travel_time and exact.
+    column_depth_m
+        Height of the column.
+    extended_m
+        How much of it lies below the known profile.
+    bedrock_reached
+        Whether it holds bedrock or stands on it. If not, the ground's own period may be longer.
+    """
+
+    period_s: dict[str, Floats]
+    column_depth_m: Floats
+    extended_m: Floats
+    bedrock_reached: NDArray[np.bool_]
+
+
+def site_periods(
+    profiles: Profiles,
+    depth: float | Literal["auto", "bedrock"] = RULE_DEPTH_M,
+    bedrock_vs_m_s: float = 760.0,
+) -> SitePeriods:
+    """Periods by the six methods that Keskin & Bozdoğan (2023) compare.
+
+    `travel_time` over 50 m is the 50 m rule of Keçeli & Cevher (2018).
+
+    Parameters
+    ----------
+    depth
+        Height of the column in metres. "auto" takes 30 m where Vs30 is 500 m/s or more, else 50 m.
+        "bedrock" stops at the first layer of `bedrock_vs_m_s`, but takes at least 1 m; without
+        such a layer it takes the whole profile, and at least 50 m.
+
+    Examples
+    --------
+    >>> site_periods(Profiles.from_lists([[50]], [[200]])).period_s["travel_time"]
+    array([1.])
+    """
+    bedrock_m = profiles.depth_to_m(bedrock_vs_m_s)
+    if depth == "auto":
+        stiff = average_vs(profiles).round(6) >= _STIFF_VS30_M_S
+        height_m = np.where(stiff, _STIFF_DEPTH_M, RULE_DEPTH_M)
+    elif depth == "bedrock":
+        height_m = np.where(
+            np.isfinite(bedrock_m),
+            np.maximum(bedrock_m, _THINNEST_COLUMN_M),
+            np.maximum(profiles.depth_m, RULE_DEPTH_M),
+        )
+    else:
+        height_m = np.full(len(profiles), float(depth))
+    column = profiles.between(0.0, height_m)
+    return SitePeriods(
+        {name: method(column) for name, method in METHODS.items()},
+        height_m,
+        np.maximum(height_m - profiles.depth_m, 0.0).round(9),
+        bedrock_m <= height_m + DEPTH_TOLERANCE_M,
+    )
+
+
+def _rms(column: Profiles) -> Floats:
+    mean_square = total(column, column.thickness_m * column.vs_m_s**2) / column.depth_m
+    return 4 * column.depth_m / np.sqrt(mean_square)
+
+
+def _mean(column: Profiles) -> Floats:
+    return 4 * column.depth_m**2 / total(column, column.thickness_m * column.vs_m_s)
+
+
+def _mexico(column: Profiles) -> Floats:
+    density = _relative_density(column)
+    compliance = column.thickness_m / (density * column.vs_m_s**2)
+    whole = total(column, compliance)
+    # The shares count from the base up: 1 at the surface, 0 at the base.
+    at_top = 1 - sum_above(column, compliance) / whole[column.owner]
+    at_bottom = at_top - compliance / whole[column.owner]
+    shape = at_top**2 + at_top * at_bottom + at_bottom**2
+    return 4 * np.sqrt(whole * total(column, density * column.thickness_m * shape))
+
+
+def _japan(column: Profiles) -> Floats:
+    middle_m = column.top_m + column.thickness_m / 2
+    return np.sqrt(32 * total(column, column.thickness_m * middle_m / column.vs_m_s**2))
+
+
+def _travel_time(column: Profiles) -> Floats:
+    return 4 * total(column, column.thickness_m / column.vs_m_s)
+
+
+def _exact(column: Profiles) -> Floats:
+    """First mode on a rigid base.
+
+    Below its frequency the displacement has no node anywhere in the column, and above it, at
+    least one. Bisecting on that cannot skip to a higher mode, as a search for sign changes can.
+    """
+    density = _relative_density(column)
+    time_s = column.thickness_m / column.vs_m_s
+    impedance = density * column.vs_m_s
+    mass = density * column.thickness_m
+    # Dunkerley's bound from below; from above, a quarter wave within the slowest layer.
+    low = total(column, (sum_above(column, mass) + mass / 2) * time_s / impedance) ** -0.5
+    high = np.pi / 2 / np.maximum.reduceat(time_s, column.first_layer)
+    steps = [(owners, time_s[layers], impedance[layers]) for owners, layers in levels(column)]
+    for _ in range(_BISECTIONS):
+        omega = np.sqrt(low * high)
+        has_node = np.zeros(len(column), dtype=bool)
+        stress_ratio = np.zeros(len(column))  # -stress / (omega * displacement)
+        for owners, layer_time_s, layer_impedance in steps:
+            tangent = np.tan(omega[owners] * layer_time_s)
+            above = stress_ratio[owners] / layer_impedance
+            displacement = 1 - above * tangent
+            crossed = displacement <= 0
+            has_node[owners] |= crossed
+            displacement[crossed] = 1.0
+            stress_ratio[owners] = ~crossed * layer_impedance * (above + tangent) / displacement
+        low, high = np.where(has_node, low, omega), np.where(has_node, omega, high)
+    return np.asarray(2 * np.pi / np.sqrt(low * high))
+
+
+def _relative_density(column: Profiles) -> Floats:
+    """Densities over their profile's mean, which also stands in for those that are not known."""
+    known = ~np.isnan(column.density_kg_m3)
+    count = np.maximum(total(column, known.astype(float)), 1)
+    mean = (total(column, np.nan_to_num(column.density_kg_m3)) / count)[column.owner]
+    return np.divide(column.density_kg_m3, mean, out=np.ones(known.size), where=known)
+
+
+METHODS: dict[str, Callable[[Profiles], Floats]] = {
+    "rms": _rms,
+    "mean": _mean,
+    "mexico": _mexico,
+    "japan": _japan,
+    "travel_time": _travel_time,
+    "exact": _exact,
+}

@@ -1,0 +1,163 @@
+"""Layered shear-wave profiles, many at a time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+# Sums of decimal thicknesses miss a round depth by rounding alone.
+DEPTH_TOLERANCE_M = 1e-9
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """Profiles laid end to end in flat arrays, each from the surface down.
+
+    Attributes
+    ----------
+    thickness_m
+        Of each layer. A profile's last one may be infinite: a half-space.
+    vs_m_s
+        Shear-wave velocity of each layer.
+    density_kg_m3
+        Of each layer; NaN where it is not known.
+    layer_counts
+        How many layers each profile has.
+
+    Examples
+    --------
+    >>> Profiles.from_lists([[10, 20], [5]], [[150, 400], [200]]).depth_m
+    array([30.,  5.])
+    """
+
+    thickness_m: Floats
+    vs_m_s: Floats
+    density_kg_m3: Floats
+    layer_counts: Indices
+
+    def __post_init__(self) -> None:
+        sizes = {self.thickness_m.size, self.vs_m_s.size, self.density_kg_m3.size}
+        if sizes != {self.layer_counts.sum()} or np.any(self.layer_counts < 1):
+            raise ValueError("each profile needs a layer, and each layer a thickness and a Vs")
+        if not np.all(self.thickness_m > 0):
+            raise ValueError("every thickness must be above zero")
+        if np.isinf(np.delete(self.thickness_m, self.last_layer)).any():
+            raise ValueError("only the last layer of a profile may be infinite")
+        if not np.all((self.vs_m_s > 0) & np.isfinite(self.vs_m_s)):
+            raise ValueError("every Vs must be finite and above zero")
+        if np.any(self.density_kg_m3 <= 0):
+            raise ValueError("every density must be above zero, or NaN if it is not known")
+
+    @classmethod
+    def from_lists(
+        cls,
+        thickness_m: Sequence[ArrayLike],
+        vs_m_s: Sequence[ArrayLike],
+        density_kg_m3: Sequence[ArrayLike] | None = None,
+    ) -> "Profiles":
+        """Build from one list of layer values for each profile."""
+        counts = [np.size(layers) for layers in thickness_m]
+        given = [vs_m_s] if density_kg_m3 is None else [vs_m_s, density_kg_m3]
+        if any([np.size(layers) for layers in values] != counts for values in given):
+            raise ValueError("thickness, Vs and density must list the same layers")
+        vs = np.hstack(vs_m_s, dtype=float)
+        return cls(
+            np.hstack(thickness_m, dtype=float),
+            vs,
+            np.full(vs.size, np.nan)
+            if density_kg_m3 is None
+            else np.hstack(density_kg_m3, dtype=float),
+            np.array(counts, dtype=np.intp),
+        )
+
+    def __len__(self) -> int:
+        return self.layer_counts.size
+
+    @cached_property
+    def first_layer(self) -> Indices:
+        """Where each profile starts in the flat arrays."""
+        return np.cumsum(self.layer_counts) - self.layer_counts
+
+    @cached_property
+    def last_layer(self) -> Indices:
+        """Where each profile ends in the flat arrays."""
+        return self.first_layer + self.layer_counts - 1
+
+    @cached_property
+    def owner(self) -> Indices:
+        """The profile of each layer."""
+        return np.repeat(np.arange(len(self)), self.layer_counts)
+
+    @cached_property
+    def top_m(self) -> Floats:
+        """Depth of each layer's top."""
+        return sum_above(self, self.thickness_m)
+
+    @cached_property
+    def depth_m(self) -> Floats:
+        """How deep each profile is known: to its last bottom, or to the top of its half-space."""
+        last_m = self.thickness_m[self.last_layer]
+        return self.top_m[self.last_layer] + np.where(np.isinf(last_m), 0.0, last_m)
+
+    def between(self, top_m: ArrayLike, bottom_m: ArrayLike) -> "Profiles":
+        """Each profile between two depths, with its last layer extended if it is too short."""
+        upper_m = np.broadcast_to(np.asarray(top_m, dtype=float), len(self))[self.owner]
+        lower_m = np.broadcast_to(np.asarray(bottom_m, dtype=float), len(self))[self.owner]
+        if not np.all((upper_m >= 0) & (lower_m > upper_m) & np.isfinite(lower_m)):
+            raise ValueError("a column must start at or below the surface and end further down")
+        layer_bottom_m = self.top_m + self.thickness_m
+        layer_bottom_m[self.last_layer] = np.inf
+        thickness_m = np.minimum(layer_bottom_m, lower_m) - np.maximum(self.top_m, upper_m)
+        kept = thickness_m > DEPTH_TOLERANCE_M
+        counts = np.bincount(self.owner[kept], minlength=len(self))
+        return Profiles(thickness_m[kept], self.vs_m_s[kept], self.density_kg_m3[kept], counts)
+
+    def depth_to_m(self, vs_m_s: float) -> Floats:
+        """Depth to the first layer of at least this Vs; infinite where there is none."""
+        depth_m = np.full(len(self), np.inf)
+        stiff = self.vs_m_s >= vs_m_s
+        np.minimum.at(depth_m, self.owner[stiff], self.top_m[stiff])
+        return depth_m
+
+
+def total(profiles: Profiles, layer_values: Floats) -> Floats:
+    """The sum over each profile's layers."""
+    return np.bincount(profiles.owner, layer_values, minlength=len(profiles)).astype(np.float64)
+
+
+def levels(profiles: Profiles) -> Iterator[tuple[Indices, Indices]]:
+    """For the first layers, then the second and so on: which profiles have one, and where."""
+    owners = np.arange(len(profiles))
+    level = 0
+    while owners.size:
+        yield owners, profiles.first_layer[owners] + level
+        level += 1
+        owners = owners[profiles.layer_counts[owners] > level]
+
+
+def sum_above(profiles: Profiles, layer_values: Floats) -> Floats:
+    """For each layer, the sum over those above it."""
+    # One cumulative sum over all profiles would make the rounding depend on their order.
+    above = np.empty_like(layer_values)
+    running = np.zeros(len(profiles))
+    for owners, layers in levels(profiles):
+        above[layers] = running[owners]
+        running[owners] += layer_values[layers]
+    return above
+
+
+def average_vs(profiles: Profiles, depth_m: ArrayLike = 30.0, from_m: ArrayLike = 0.0) -> Floats:
+    """Time-averaged Vs in m/s over `depth_m` of ground below `from_m`: by default, Vs30.
+
+    Examples
+    --------
+    >>> average_vs(Profiles.from_lists([[10, 20]], [[100, 400]]))
+    array([200.])
+    """
+    column = profiles.between(from_m, np.add(from_m, depth_m))
+    return total(column, column.thickness_m) / total(column, column.thickness_m / column.vs_m_s)
