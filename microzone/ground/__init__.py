@@ -1,8 +1,25 @@
 """The ground at a site: profiles, periods, classes, strain and response to shaking."""
 
+from microzone.ground.attenuation import (
+    esteva_acceleration_gal,
+    kanai_acceleration_gal,
+    kanai_bedrock_velocity_cm_s,
+    kanai_ground_factor,
+    kanai_simple_velocity_cm_s,
+)
+from microzone.ground.equivalent_linear import SiteResponse, site_response, transfer_function
 from microzone.ground.periods import SitePeriods, site_periods
 from microzone.ground.profiles import Profiles, average_vs
 from microzone.ground.site_classes import profile_class, site_class
+from microzone.ground.soil_column import SoilColumn
+from microzone.ground.soil_curves import (
+    SoilCurves,
+    darendeli,
+    hardin_drnevich,
+    hardin_gmax_kpa,
+    seed_idriss,
+    vucetic_dobry,
+)
 from microzone.ground.spt import full_drive_blows, vs_from_spt
 from microzone.ground.vulnerability import (
     ground_strain_pct,
@@ -14,14 +31,29 @@ from microzone.ground.vulnerability import (
 __all__ = [
     "Profiles",
     "SitePeriods",
+    "SiteResponse",
+    "SoilColumn",
+    "SoilCurves",
     "average_vs",
+    "darendeli",
+    "esteva_acceleration_gal",
     "full_drive_blows",
     "ground_strain_pct",
+    "hardin_drnevich",
+    "hardin_gmax_kpa",
+    "kanai_acceleration_gal",
+    "kanai_bedrock_velocity_cm_s",
+    "kanai_ground_factor",
+    "kanai_simple_velocity_cm_s",
     "profile_class",
     "regression_strain_pct",
+    "seed_idriss",
     "site_class",
     "site_periods",
+    "site_response",
     "strain_behaviour",
+    "transfer_function",
     "vs_from_spt",
+    "vucetic_dobry",
     "vulnerability_index",
 ]

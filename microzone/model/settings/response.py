@@ -1,7 +1,124 @@
-"""Settings: response."""
+"""Site response of the profiles, and scenario earthquakes."""
 
-from microzone.model.settings.section import Section
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PositiveFloat, field_validator, model_validator
+
+from microzone.model.settings.section import ProjectPath, Section
+
+AccelerationUnit = Literal["g", "gal", "cm/s2", "m/s2", "mg"]
+Level = Annotated[float, Field(ge=0.001, le=3)]
+VoidRatio = Annotated[float, Field(ge=0.1, le=2.5)]
+
+
+class MotionFile(Section):
+    """One of `response.motions`: a path, or a table for a file that does not describe itself."""
+
+    path: ProjectPath = Field(description="An accelerogram, or a folder of them")
+    units: AccelerationUnit | None = Field(None, description="Of a file that does not state them")
+    time_step_s: float | None = Field(
+        None, gt=0, le=0.1, description="Of a file that does not state it"
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, given: object) -> object:
+        return given if isinstance(given, dict | MotionFile) else {"path": given}
+
+
+class Scenario(Section):
+    """One `[[response.scenarios]]`: an earthquake, as a point."""
+
+    name: str = Field(min_length=1, max_length=60, description="Shown in the maps' titles")
+    magnitude: float = Field(ge=4, le=8, description="Within the 4 to 8 of Kanai's relations")
+    longitude: float = Field(ge=-180, le=180, description="Of the epicentre, WGS 84")
+    latitude: float = Field(ge=-90, le=90, description="Of the epicentre, WGS 84")
+    depth_km: float = Field(ge=0, le=700, description="Of the hypocentre")
 
 
 class ResponseSettings(Section):
-    """`[response]`."""
+    """`[response]`: nothing is computed unless it lists motions or scenarios."""
+
+    motions: tuple[MotionFile, ...] = Field((), description="Accelerograms recorded on rock")
+    motion_kind: Literal["outcrop", "within"] = Field(
+        "outcrop", description="Recorded on bare rock, or at the top of buried rock"
+    )
+    levels_g: tuple[Level, ...] = Field(
+        (), description="Peak accelerations to scale the motions to; else they stay as recorded"
+    )
+    design_level_g: Level | None = Field(
+        None, description="The level that buildings are checked at; else the nearest to [strain]'s"
+    )
+
+    method: Literal["equivalent_linear", "linear"] = Field(
+        "equivalent_linear", description="Whether the soil softens"
+    )
+    strain_ratio: float = Field(0.65, ge=0.3, le=1, description="Effective over peak strain")
+    tolerance_pct: float = Field(
+        0.1, ge=0.001, le=10, description="Change of modulus and damping at which iteration stops"
+    )
+    max_iterations: int = Field(100, ge=1, le=1000, description="Then the analysis is flagged")
+    sublayer_frequency_hz: float = Field(
+        25.0, gt=0, le=100, description="Sublayers are at most a quarter of this wave"
+    )
+    strain_depth_m: float = Field(5.0, gt=0, le=100, description="Depth of the mapped strain")
+    flagged_share: float = Field(
+        0.5, gt=0, le=1, description="Share of flagged analyses from which a site is left blank"
+    )
+
+    below_profile: Literal["rock", "gradient", "half_space"] = Field(
+        "rock", description="What lies under a profile that stops above bedrock"
+    )
+    gradient_m_s_per_m: float = Field(5.0, ge=0.5, description="Rise of Vs for `gradient`")
+    rock_vs_m_s: float = Field(800.0, ge=300, le=5000, description="Vs of assumed rock")
+    rock_density_kg_m3: float = Field(2200.0, ge=1500, le=3500, description="Where not given")
+    rock_damping_pct: float = Field(1.0, ge=0, le=10, description="Damping of the half-space")
+
+    curves: str = Field(
+        "auto",
+        description="auto, vucetic_dobry, seed_idriss, darendeli, hardin_drnevich, or one of yours",
+    )
+    curve_tables: tuple[ProjectPath, ...] = Field(
+        (), description="Your curves; a layer described by a curve's name takes that curve"
+    )
+    density_kg_m3: float = Field(1900.0, ge=1000, le=3000, description="Of soil, where not given")
+    plasticity_index: float = Field(
+        15.0, ge=0, le=200, description="Of fine or undescribed soil, where not given"
+    )
+    water_table_m: float = Field(2.0, ge=0, description="Depth of the water table")
+    k0: float = Field(0.5, ge=0.2, le=3, description="Earth pressure coefficient at rest")
+    ocr: float = Field(1.0, ge=1, le=50, description="Overconsolidation ratio")
+    friction_deg: float = Field(30.0, ge=10, le=50, description="For Hardin & Drnevich's curves")
+    cohesion_kpa: float = Field(0.0, ge=0, description="Of fine soil, for the same curves")
+    cycles: float = Field(10.0, ge=1, le=1000, description="Loading cycles, for curve formulas")
+    void_ratios: dict[Literal["clay", "silt", "sand", "gravel"], VoidRatio] = Field(
+        {}, description="Boreholes' layers of these soils take Hardin's Gmax instead of SPT's Vs"
+    )
+
+    pair_distance_m: PositiveFloat = Field(
+        250.0, description="How near an H/V point must be to a profile to be compared with it"
+    )
+    scenarios: tuple[Scenario, ...] = Field((), description="Earthquakes to map")
+
+    @field_validator("motions", "levels_g", "curve_tables", mode="before")
+    @classmethod
+    def _one_as_list(cls, given: object) -> object:
+        return given if isinstance(given, list | tuple) else [given]
+
+    @field_validator("levels_g")
+    @classmethod
+    def _rising(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
+        # Rasters are named by their level, to a thousandth of g.
+        if len({round(level, 3) for level in levels}) < len(levels):
+            raise ValueError("give each level once")
+        return tuple(sorted(levels))
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.design_level_g is not None and self.design_level_g not in self.levels_g:
+            raise ValueError("design_level_g must be one of levels_g")
+        stable = math.sin(math.radians(self.friction_deg)) > abs(1 - self.k0) / (1 + self.k0)
+        if self.curves == "hardin_drnevich" and not stable:
+            raise ValueError("with this k0 the soil would fail at rest, so raise friction_deg")
+        return self

@@ -1,0 +1,82 @@
+"""Ground motion from magnitude and distance, by relations of the 1960s.
+
+They are historical: good for comparing one part of a city with another, not for design. All are
+as Gençoğlu (1974) gives them. Distances are to the hypocentre.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+KANAI_SHORTEST_PERIOD_S = 0.05
+
+
+def kanai_bedrock_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
+    """Velocity amplitude in the bedrock.
+
+    >>> round(float(kanai_bedrock_velocity_cm_s(7, 140)), 2)
+    1.02
+    """
+    return np.asarray(10 ** (_kanai_exponent(magnitude, distance_km) - 0.631))
+
+
+def kanai_simple_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
+    """Kanai's earlier relation for the same velocity, without its near-source terms.
+
+    >>> round(float(kanai_simple_velocity_cm_s(5.5, 14)), 2)
+    5.04
+    """
+    return np.asarray(10 ** (0.61 * magnitude - 1.73 * np.log10(distance_km) - 0.67))
+
+
+def kanai_longest_period_s(magnitude: float) -> float:
+    """The longest wave period for which Kanai's velocity and ground factor hold."""
+    return float(10 ** (0.39 * magnitude - 1.7))
+
+
+def kanai_ground_factor(wave_period_s: ArrayLike, site_period_s: ArrayLike) -> NDArray[np.float64]:
+    """Surface over bedrock motion, for waves of one period.
+
+    >>> round(float(kanai_ground_factor(1.0, 0.9)), 2)
+    3.02
+    """
+    site_s = np.asarray(site_period_s, float)
+    tuning = np.asarray(wave_period_s, float) / site_s
+    return np.asarray(1 / np.hypot(1 - tuning**2, 0.2 / np.sqrt(site_s) * tuning))
+
+
+def kanai_peak_ground_factor(magnitude: float, site_period_s: ArrayLike) -> NDArray[np.float64]:
+    """The largest ground factor over the wave periods that the earthquake holds.
+
+    >>> round(float(kanai_peak_ground_factor(7, 1.0)), 2)
+    5.03
+    """
+    site_s = np.asarray(site_period_s, float)
+    resonant_s = site_s * np.sqrt(np.maximum(1 - 0.02 / site_s, 0))
+    wave_s = np.clip(resonant_s, KANAI_SHORTEST_PERIOD_S, kanai_longest_period_s(magnitude))
+    return kanai_ground_factor(wave_s, site_s)
+
+
+def kanai_acceleration_gal(
+    magnitude: float, distance_km: ArrayLike, site_period_s: ArrayLike
+) -> NDArray[np.float64]:
+    """Peak acceleration at the surface of ground with the given period.
+
+    >>> round(float(kanai_acceleration_gal(7, 120, 0.2)), 1)
+    90.4
+    """
+    source = 10 ** (_kanai_exponent(magnitude, distance_km) + 0.167)
+    return np.asarray(5 / np.sqrt(site_period_s) * source)
+
+
+def esteva_acceleration_gal(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
+    """Peak acceleration on firm ground; Esteva's R is the distance with 20 km added in quadrature.
+
+    >>> round(float(esteva_acceleration_gal(7, (100**2 - 20**2) ** 0.5)), 1)
+    21.3
+    """
+    return np.asarray(1230 * np.exp(0.8 * magnitude) / (np.hypot(distance_km, 20) + 25) ** 2)
+
+
+def _kanai_exponent(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
+    x = np.asarray(distance_km, float)
+    return np.asarray(0.61 * magnitude - (1.66 + 3.6 / x) * np.log10(x) - 1.83 / x)
