@@ -1,6 +1,8 @@
 """Where the input files are and how to read them."""
 
-from pydantic import Field
+from typing import Literal
+
+from pydantic import Field, PositiveFloat
 
 from microzone.model.settings.section import ProjectPath, Section
 
@@ -8,8 +10,17 @@ from microzone.model.settings.section import ProjectPath, Section
 class ReadingOptions(Section):
     """How to read a file that does not say so itself."""
 
+    sheet: str | None = Field(None, description="Sheet of a workbook")
+    layer: str | None = Field(None, description="Layer of a GIS file")
     crs: str | None = Field(None, description="CRS of files that do not state theirs")
     encoding: str | None = Field(None, description="Text encoding, such as cp1254")
+    decimal: Literal["point", "comma"] | None = Field(
+        None, description="The decimal mark, where 1.234 could be read both ways"
+    )
+    axis_order: Literal["x_east", "x_north"] | None = Field(
+        None, description="What the column X holds; setting it also stops swaps being undone"
+    )
+    positions: ProjectPath | None = Field(None, description="Table of positions, joined by id")
     columns: dict[str, str] = Field({}, description="The header of each field")
     units: dict[str, str] = Field({}, description="The unit of each field")
 
@@ -18,12 +29,12 @@ class InputFile(ReadingOptions):
     """One `[[hvsr]]`, `[[profiles]]` or other input table. Its options outrank `[input]`."""
 
     path: ProjectPath = Field(description="The file")
-    sheet: str | None = Field(None, description="Sheet of a workbook")
-    layer: str | None = Field(None, description="Layer of a GIS file")
-    positions: ProjectPath | None = Field(None, description="Table of positions, joined by id")
 
 
 class InputSettings(ReadingOptions):
     """`[input]`: options for every file; `--crs`, `--column` and `--strict` set these."""
 
     strict: bool = Field(False, description="Stop at a bad row instead of setting it aside")
+    stray_distance_km: PositiveFloat = Field(
+        20.0, description="A site nearer than this to the rest is never taken for a stray"
+    )

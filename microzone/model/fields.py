@@ -1,0 +1,316 @@
+"""Every field of the input files: its name, the headers it goes by, its units and valid range."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+_FOOT_M = 0.3048
+
+# The factor from each unit to the first one, which is the unit that the program works in.
+LENGTH = {"m": 1.0, "ft": _FOOT_M, "cm": 0.01, "mm": 0.001, "km": 1000.0}
+SPEED = {"m/s": 1.0, "km/s": 1000.0, "ft/s": _FOOT_M, "cm/s": 0.01}
+TIME = {"s": 1.0, "ms": 0.001}
+HERTZ = {"Hz": 1.0}
+MASS_DENSITY = {
+    "kg/m3": 1.0,
+    "g/cm3": 1000.0,
+    "t/m3": 1000.0,
+    "kN/m3": 1000 / 9.80665,
+    "pcf": 16.018463,
+}
+
+UNIT_SPELLINGS = {
+    "m": "metre metres meter meters mt",
+    "ft": "feet foot",
+    "m/s": "m/sn m/sec mps ms-1 mt/sn metre/saniye",
+    "km/s": "km/sn km/sec kms-1",
+    "ft/s": "ft/sn ft/sec fps feet/s feet/sec",
+    "cm/s": "cm/sn cm/sec",
+    "s": "sn sec saniye second seconds",
+    "ms": "msn msec milisaniye",
+    "Hz": "hertz",
+    "g/cm3": "gr/cm3 g/cc gr/cc gcc",
+    "t/m3": "ton/m3 Mg/m3",
+    "pcf": "lb/ft3",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    """One thing that a column can hold.
+
+    Headers are compared without regard to case, Turkish letters, punctuation or a unit.
+
+    Attributes
+    ----------
+    name
+        What `--column` calls it. It is also a header that it goes by.
+    aliases
+        Other headers, separated by commas. Two columns that match are a question to the user.
+    last_resort
+        Vaguer headers, best first, which count only where no alias does.
+    keywords
+        Words that mark a candidate when they are only part of a header, such as `f0` in `f0_ip`.
+    units
+        The factor from each accepted unit to the first.
+    valid, usual
+        A value outside `valid` is not used. One outside `usual` is used, with a warning.
+    per_layer
+        The field may come as numbered columns: `Vs1`, `Vs2`, ...
+    """
+
+    name: str
+    aliases: str = ""
+    last_resort: str = ""
+    keywords: str = ""
+    kind: Literal["number", "text", "flag"] = "number"
+    units: Mapping[str, float] = field(default_factory=dict, hash=False)
+    valid: tuple[float, float] = (-math.inf, math.inf)
+    usual: tuple[float, float] = (-math.inf, math.inf)
+    per_layer: bool = False
+
+    @property
+    def unit(self) -> str:
+        return next(iter(self.units), "")
+
+
+SITE_ID = Field(
+    "site_id",
+    last_resort="""site, site name, site no, site code, station, station id, station name,
+        station code, station no, sondaj no, sondaj, sondaj adı, sondaj kuyusu, kuyu no, kuyu adı,
+        kuyu, sk no, borehole, borehole id, borehole no, bh, bh id, bh no, hole id, hole, loca id,
+        nokta no, nokta adı, nokta, nokta kodu, nokta id, ölçüm no, ölçüm noktası, ölçüm adı,
+        ölçü no, ölçü noktası, istasyon, istasyon no, istasyon adı, istasyon kodu, serim no, serim,
+        serim adı, profil no, profil, profil adı, masw no, mt no, profile, profile id, profile no,
+        profile name, point, point id, point no, point name, location id, name, ad, adı, isim, id,
+        kod, code, location, lokasyon, saha, label, no, nr, sıra no""",
+    keywords="site, station, sondaj, kuyu, nokta, istasyon, serim, borehole, id",
+    kind="text",
+)
+
+LONGITUDE = Field("longitude", "lon, long, lng, boylam", keywords="longitude, lon, boylam")
+LATITUDE = Field("latitude", "lat, enlem", keywords="latitude, lat, enlem")
+EASTING = Field(
+    "easting",
+    "east, doğu, sağa, sağa değer, y sağa, sağa y, sağa değer y, utm e, utm east",
+    last_resort="e",
+    keywords="easting, sağa, doğu",
+)
+NORTHING = Field(
+    "northing",
+    "north, kuzey, yukarı, yukarı değer, x yukarı, yukarı x, yukarı değer x, utm n, utm north",
+    last_resort="n",
+    keywords="northing, yukarı, kuzey",
+)
+# X is east in GIS exports and north in Turkish survey tables.
+X = Field("x", "x koordinatı, koordinat x, x koordinat, x coord, x coordinate, point x, utm x")
+Y = Field("y", "y koordinatı, koordinat y, y koordinat, y coord, y coordinate, point y, utm y")
+WKT = Field("wkt", "geometry, geom, the geom, wkt geom, geometri", kind="text")
+POSITION_FIELDS = (LONGITUDE, LATITUDE, EASTING, NORTHING, X, Y, WKT)
+
+FREQUENCY = Field(
+    "frequency",
+    """f0, fo, freq, frekans, frekansı, hakim frekans, zemin hakim frekansı, baskın frekans,
+    pik frekansı, rezonans frekansı, peak frequency, dominant frequency, fundamental frequency,
+    predominant frequency, resonance frequency, natural frequency""",
+    last_resort="f, fg",
+    keywords="f0, frequency, freq, frekans, frekansı",
+    units=HERTZ,
+    valid=(0.05, 100.0),
+    usual=(0.1, 50.0),
+)
+PERIOD = Field(
+    "period",
+    """t0, to, tz, periyot, periyod, peryot, periyodu, hakim periyot, hakim periyod, hakim peryot,
+    zemin hakim periyodu, zemin hakim titreşim periyodu, hakim titreşim periyodu, zemin periyodu,
+    baskın periyot, dominant period, site period, predominant period, fundamental period,
+    peak period, natural period""",
+    last_resort="t, tg",
+    keywords="t0, period, periyot, periyodu, periyod, peryot",
+    units=TIME,
+    valid=(0.01, 20.0),
+    usual=(0.02, 10.0),
+)
+AMPLITUDE = Field(
+    "amplitude",
+    """a0, ao, ag, ak, amp, amplification, peak amplitude, hv amplitude, hvsr amplitude, büyütme,
+    zemin büyütmesi, büyütme faktörü, büyütme katsayısı, büyütme değeri, göreceli büyütme, genlik,
+    pik genliği, hv genliği, hv oranı, amplification factor""",
+    last_resort="a, h/v, hvsr",
+    keywords="a0, amplitude, amplification, büyütme, büyütmesi, genlik",
+    valid=(0.1, 100.0),
+    usual=(0.5, 30.0),
+)
+CLEAR_PEAK = Field("clear_peak", "belirgin pik, net pik", kind="flag")
+RELIABLE = Field("reliable", "güvenilir", kind="flag")
+PERIOD_SIGMA = Field("period_sigma_ln", valid=(0.0, 3.0))
+VS30_SIGMA = Field("vs30_sigma_ln", valid=(0.0, 3.0))
+SITE_CLASS = Field("site_class", "zemin sınıfı, yerel zemin sınıfı", kind="text")
+
+_DEPTHS_M = (0.0, 20_000.0)
+THICKNESS = Field(
+    "thickness",
+    "thk, thick, layer thickness, kalınlık, kalınlığı, tabaka kalınlığı, katman kalınlığı",
+    last_resort="h",
+    units=LENGTH,
+    valid=_DEPTHS_M,
+    usual=(0.0, 1000.0),
+    per_layer=True,
+)
+TOP = Field(
+    "top",
+    """top depth, depth top, depth from, from depth, depth to top, layer top, z top, üst,
+    üst derinlik, derinlik üst, başlangıç, başlangıç derinliği, derinlik başlangıç, tavan,
+    tavan derinliği, üst sınır""",
+    last_resort="from",
+    units=LENGTH,
+    valid=_DEPTHS_M,
+    usual=(0.0, 1000.0),
+)
+BOTTOM = Field(
+    "bottom",
+    """bottom depth, depth bottom, depth to, to depth, depth to bottom, layer bottom, z bottom, bot,
+    base, base depth, depth base, alt, alt derinlik, derinlik alt, bitiş, bitiş derinliği,
+    derinlik bitiş, taban, taban derinliği, alt sınır""",
+    last_resort="to",
+    units=LENGTH,
+    valid=_DEPTHS_M,
+    usual=(0.0, 1000.0),
+)
+DEPTH = Field(
+    "depth",
+    """derinlik, derinliği, derinlik aralığı, deney derinliği, spt derinliği, tabaka derinliği,
+    test depth, spt depth, depth range, depth interval""",
+    last_resort="d, z",
+    units=LENGTH,
+    valid=_DEPTHS_M,
+    usual=(0.0, 1000.0),
+    per_layer=True,
+)
+DEPTH_FIELDS = (THICKNESS, TOP, BOTTOM, DEPTH)
+LAYER_NUMBER = Field(
+    "layer_number", "layer, layer no, tabaka, tabaka no, katman, katman no", valid=(0.0, 1e6)
+)
+VS = Field(
+    "vs",
+    """shear wave velocity, shear velocity, s wave velocity, s velocity, vs hızı, s hızı,
+    s dalga hızı, s dalgası hızı, kayma dalgası hızı, kayma dalga hızı, kesme dalgası hızı""",
+    last_resort="velocity, hız",
+    keywords="vs",
+    units=SPEED,
+    valid=(10.0, 6000.0),
+    usual=(50.0, 4000.0),
+    per_layer=True,
+)
+DENSITY = Field(
+    "density",
+    "rho, ρ, yoğunluk, bulk density, mass density",
+    last_resort="unit weight, birim hacim ağırlık, birim hacim ağırlığı",
+    units=MASS_DENSITY,
+    valid=(900.0, 3600.0),
+    per_layer=True,
+)
+SOIL = Field(
+    "soil",
+    last_resort="""soil type, uscs, zemin türü, zemin cinsi, zemin tipi, zemin, zemin tanımı,
+        litoloji, lithology, soil description, material""",
+    kind="text",
+)
+PLASTICITY_INDEX = Field("plasticity_index", "pi, ip, plastisite indisi", valid=(0.0, 500.0))
+
+SPT_N = Field(
+    "spt_n",
+    """spt, n spt, n30, spt n30, n value, spt n value, spt value, n değeri, spt değeri,
+    spt n değeri, darbe sayısı, spt darbe sayısı, blows, blow count, n arazi, n field""",
+    last_resort="n, n60, spt n60",
+    keywords="spt, n30",
+    valid=(0.0, 1000.0),
+)
+SECOND_DRIVE = Field("second_drive", "15-30, spt 15-30, n 15-30", units=LENGTH, kind="text")
+THIRD_DRIVE = Field("third_drive", "30-45, spt 30-45, n 30-45", units=LENGTH, kind="text")
+REMARK = Field(
+    "remark", last_resort="remarks, açıklama, not, notlar, note, notes, comment", kind="text"
+)
+
+BUILDING_ID = Field(
+    "building_id",
+    last_resort="""bina no, bina id, bina kodu, yapı no, yapı id, yapı kimlik no, building no, uavt,
+        id, osm id, osm way id, objectid, fid, no, bina, bina adı, name, ad""",
+    kind="text",
+)
+STOREYS = Field(
+    "storeys",
+    """stories, storey, story, floors, levels, building:levels, building_l, number of stories,
+    number of storeys, number of floors, num floors, num stories, n storeys, n floors, floor count,
+    kat, kat adedi, kat adeti, kat sayısı, kat adet, kat sayisi, katsayisi, kat_sayis,
+    zemin üstü kat sayısı, zemin üstü kat adedi""",
+    last_resort="toplam kat, toplam kat sayısı, toplam kat adedi",
+    keywords="storeys, stories, floors, levels, kat",
+    kind="text",
+    valid=(1.0, 200.0),
+)
+HEIGHT = Field(
+    "height",
+    "building height, yükseklik, bina yüksekliği, yapı yüksekliği",
+    last_resort="h",
+    units=LENGTH,
+    valid=(1.5, 1000.0),
+    usual=(2.0, 400.0),
+)
+MEASURED_PERIOD = Field(
+    "measured_period",
+    "ölçülen periyot, ölçülen bina periyodu, ölçülmüş periyot, bina periyodu",
+    units=TIME,
+    valid=(0.02, 15.0),
+)
+STRUCTURE = Field(
+    "structure",
+    last_resort="""structure type, structural system, building:structure, taşıyıcı sistem,
+        yapı türü, yapı tipi, yapı cinsi, yapım türü, yapı sistemi, construction""",
+    kind="text",
+)
+
+DISTRICT_NAME = Field(
+    "name",
+    last_resort="""district, district name, mahalle, mahalle adı, ad, adı, isim, bölge, bölge adı,
+        ilçe, ilçe adı, neighbourhood, neighborhood, ada no, ada, id""",
+    kind="text",
+)
+PLANNED_STOREYS = Field(
+    "planned_storeys",
+    """storeys, stories, floors, max storeys, kat, kat adedi, kat sayısı, plan kat, planlanan kat,
+    imar kat, maks kat, planned_st""",
+    kind="text",
+    valid=STOREYS.valid,
+)
+HEIGHT_LIMIT = Field(
+    "height_limit",
+    "hmax, hmaks, yençok, max height, maksimum yükseklik, height_lim",
+    kind="text",
+    units=LENGTH,
+    valid=(2.5, 1000.0),
+)
+
+_OF_A_SITE = (SITE_ID, *POSITION_FIELDS, PERIOD_SIGMA, VS30_SIGMA, SITE_CLASS)
+_OF_SOIL = (SOIL, PLASTICITY_INDEX)
+
+# Where two fields could claim one column, the earlier has it: N is a blow count before a northing.
+FIELDS_OF = {
+    "hvsr": (FREQUENCY, PERIOD, AMPLITUDE, CLEAR_PEAK, RELIABLE, *_OF_A_SITE),
+    "profiles": (VS, *DEPTH_FIELDS, LAYER_NUMBER, DENSITY, *_OF_SOIL, *_OF_A_SITE),
+    "boreholes": (SPT_N, SECOND_DRIVE, THIRD_DRIVE, DEPTH, TOP, REMARK, *_OF_SOIL, *_OF_A_SITE),
+    "buildings": (STOREYS, HEIGHT, MEASURED_PERIOD, STRUCTURE, BUILDING_ID, *POSITION_FIELDS),
+    "boundary": POSITION_FIELDS,
+    "districts": (PLANNED_STOREYS, HEIGHT_LIMIT, DISTRICT_NAME, WKT),
+}
+
+# A table of each kind must have one field of each group.
+NEEDS_OF: dict[str, tuple[tuple[Field, ...], ...]] = {
+    "hvsr": ((FREQUENCY, PERIOD),),
+    "profiles": ((VS,), DEPTH_FIELDS),
+    "boreholes": ((SPT_N, THIRD_DRIVE), (DEPTH, TOP)),
+    "buildings": (),
+    "boundary": (),
+    "districts": (),
+}

@@ -1,0 +1,133 @@
+"""Join what was read from each file into one survey, in one metric CRS."""
+
+from collections.abc import Mapping, Sequence
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from pyproj import CRS
+
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
+from microzone.model.survey import UserLayer
+from microzone.readers import reference_systems as systems
+from microzone.readers.attributes import own_columns
+from microzone.readers.features import FeatureRows
+from microzone.readers.geometry import points_at, project_shapes
+from microzone.readers.reference_systems import WGS84, crs_name
+from microzone.readers.site_rows import SiteRows
+from microzone.readers.strays import Located
+
+SOURCE_OF = {"hvsr": "hvsr", "profiles": "profile", "boreholes": "borehole"}
+
+_SITE_TYPES = {
+    "site_id": "str",
+    "source": "str",
+    "file": "str",
+    "longitude": "float64",
+    "latitude": "float64",
+    "period_s": "float64",
+    "amplitude": "float64",
+    "clear_peak": "boolean",
+    "reliable": "boolean",
+    "period_sigma_ln": "float64",
+    "vs30_sigma_ln": "float64",
+    "site_class": "str",
+}
+_OF_SOIL = {"soil": "str", "plasticity_index": "float64"}
+_PART_TYPES = {
+    "profiles": {"site": "int64"}
+    | dict.fromkeys(("thickness_m", "vs_m_s", "density_kg_m3"), "float64")
+    | _OF_SOIL,
+    "boreholes": {"site": "int64"}
+    | dict.fromkeys(("depth_m", "blows", "penetration_mm"), "float64")
+    | {"refusal": "bool"}
+    | _OF_SOIL,
+}
+
+
+def choose_working_crs(
+    project: CRS | None, inputs: Sequence[Located], findings: list[Finding]
+) -> CRS | None:
+    """The project's CRS, else the first input's, else the UTM zone: one true to the metre."""
+    surveys = [item for item in inputs if isinstance(item, SiteRows)]
+    middle = None
+    for group in (surveys, inputs):
+        places = [item.positions.to(WGS84) for item in group]
+        if places and not middle:
+            middle = systems.centre_of(*map(np.concatenate, zip(*places, strict=True)))
+    if not middle:
+        return None
+    candidates = filter(None, [project, *(item.positions.crs for item in inputs)])
+    fit = (crs for crs in candidates if systems.is_fit_to_work_in(crs, *middle))
+    chosen = next(fit, None) or systems.utm_zone(*middle)
+    if project and chosen is not project:
+        cause = message("finding.crs_replaced", given=crs_name(project), used=crs_name(chosen))
+        findings.append(Finding("warning", cause))
+    # The CRS of a .prj file has no code, and other programs show it as unknown.
+    code = chosen.to_epsg(min_confidence=90)
+    return CRS.from_epsg(code) if code else chosen
+
+
+def join_sites(
+    surveys: Mapping[str, Sequence[SiteRows]], crs: CRS | None
+) -> tuple[gpd.GeoDataFrame, pd.DataFrame, pd.DataFrame]:
+    """The sites that are in use, their layers and their tests."""
+    frames, points = [], [np.empty(0, object)]
+    parts: dict[str, list[pd.DataFrame]] = {kind: [] for kind in _PART_TYPES}
+    count = 0
+    for kind, source in SOURCE_OF.items():
+        for sites in surveys[kind]:
+            kept = sites.kept
+            longitude, latitude = sites.positions.to(WGS84)
+            frame = sites.values.assign(
+                source=source,
+                file=sites.table.sheet.path.name,
+                longitude=np.where(longitude > 180, longitude - 360, longitude),
+                latitude=latitude,
+            )
+            frames.append(frame[kept])
+            points.append(points_at(*sites.positions.to(crs or WGS84))[kept])
+            if sites.parts is not None:
+                used = sites.parts[kept[sites.parts["site"]]]
+                parts[kind].append(used.assign(site=(count + np.cumsum(kept) - 1)[used["site"]]))
+            count += int(kept.sum())
+    table = gpd.GeoDataFrame(_stack(frames, _SITE_TYPES), geometry=np.concatenate(points), crs=crs)
+    layers, tests = (_stack(parts[kind], types) for kind, types in _PART_TYPES.items())
+    return table, layers, tests
+
+
+def _stack(frames: Sequence[pd.DataFrame], types: Mapping[str, str]) -> pd.DataFrame:
+    typed = [
+        frame.reindex(columns=list(types)).astype(types) for frame in frames or [pd.DataFrame()]
+    ]
+    return pd.concat(typed, ignore_index=True)
+
+
+def join_features(
+    layers: Sequence[FeatureRows], crs: CRS | None, reserved: Sequence[str], *, are_buildings: bool
+) -> UserLayer | None:
+    if not layers:
+        return None
+    shapes = []
+    for layer in layers:
+        shapes.append(project_shapes(layer.table, layer.positions, crs or WGS84))
+        if are_buildings and layer.positions.crs is not None:
+            cause = message("finding.no_geometry")
+            layer.table.report("warning", shapely.is_missing(shapes[-1]), cause)
+    columns = own_columns([layer.table for layer in layers], reserved)
+    features = gpd.GeoDataFrame(columns, geometry=np.concatenate(shapes), crs=crs)
+    values = pd.concat([layer.values for layer in layers], ignore_index=True)
+    name = values.columns[0]
+    if (unnamed := values[name] == "").any():
+        values[name] = values[name].mask(unnamed, pd.Series(values.index + 1).astype("str"))
+    return UserLayer(features, values)
+
+
+def join_areas(layers: Sequence[FeatureRows], crs: CRS | None) -> shapely.Geometry | None:
+    if not layers or crs is None:
+        return None
+    shapes = np.concatenate([project_shapes(item.table, item.positions, crs) for item in layers])
+    areas = shapes[shapely.area(shapes) > 0]
+    return shapely.union_all(areas) if len(areas) else None

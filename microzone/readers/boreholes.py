@@ -1,0 +1,144 @@
+"""Boreholes with SPT: one test a row. A refusal is stiff ground, never a missing value."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from microzone.model import fields
+from microzone.model.fields import DEPTH, SECOND_DRIVE, SPT_N, THIRD_DRIVE, TOP
+from microzone.model.phrases import Message, message
+from microzone.readers.cells import distinct, is_missing
+from microzone.readers.columns import Columns
+from microzone.readers.depths import read_depth_ranges
+from microzone.readers.headers import fold, shorten, squash
+from microzone.readers.profiles import read_plasticity
+from microzone.readers.sheet import Sheet
+from microzone.readers.site_rows import SiteRows, group_rows
+
+_TEST_DRIVE_MM = 300.0
+_INCREMENT_MM = 150.0
+_COUNT = r"(\d{1,4}(?:[.,]\d+)?)"
+_REFUSAL_WORD = r"r|ref\.?|refu|refusal|refused|red|ret"
+_STOPPED_SHORT = re.compile(rf"{_COUNT}\s*(?:blows\s*)?(?:/|for)\s*{_COUNT}\s*(mm|cm|in|\"|'')?")
+_REMARKED = re.compile(r"\b(?:refu|refusal|refused)\b|^r$|>\s*50|\b50\s*\+")
+
+
+class Blows(NamedTuple):
+    """One test's result. NaN blows without a refusal is a cell that could not be read."""
+
+    blows: float = math.nan
+    penetration_mm: float = math.nan
+    refusal: bool = False
+
+
+def parse_blows(text: str) -> Blows:
+    """Read N as logs write it. A bare penetration is in centimetres up to 30, else millimetres.
+
+    >>> parse_blows("50/12")
+    Blows(blows=50.0, penetration_mm=120.0, refusal=True)
+    >>> parse_blows("4-7-9").blows, parse_blows(">50").refusal
+    (16.0, True)
+    """
+    text = " ".join(fold(text[:100]).split()).removeprefix("n=").removeprefix("n =").strip()
+    if re.fullmatch(_COUNT, text):
+        return Blows(_number(text)) if _number(text) <= SPT_N.valid[1] else Blows()
+    if re.fullmatch(_REFUSAL_WORD, text):
+        return Blows(refusal=True)
+    if re.fullmatch(r"wo[hr]", text):  # The rods sank under their own weight or the hammer's.
+        return Blows(0.0)
+    if found := re.fullmatch(rf"[>≥]=? ?{_COUNT}|{_COUNT} ?(?:\+|\(?r\)?)", text):
+        return Blows(_number(found[1] or found[2]), refusal=True)
+    if found := _STOPPED_SHORT.fullmatch(text.removeprefix("r").strip(" ()")):
+        blows, length = _number(found[1]), _number(found[2])
+        scale = {"mm": 1, "cm": 10, None: 10 if length <= 30 else 1}.get(found[3], 25.4)
+        if abs(length * scale - _TEST_DRIVE_MM) < 5:
+            return Blows(blows)
+        # Nobody stops a test after a few blows: `7/9` is two increments, or a date.
+        if length * scale < _TEST_DRIVE_MM and (found[3] or blows >= 25):
+            return Blows(blows, length * scale or math.nan, True)
+    if found := re.fullmatch(
+        r"(\d{1,2}) ?[-/,;+ ] ?(\d{1,2}) ?[-/,;+ ] ?(\d{1,2}|\D+|.*/.*)", text
+    ):
+        return _add_drives(found[2], found[3])
+    return Blows()
+
+
+def _number(text: str) -> float:
+    return float(text.replace(",", "."))
+
+
+def _add_drives(second: str, third: str) -> Blows:
+    """N from the second and third 15 cm of the drive."""
+    middle, end = parse_blows(second), parse_blows(third)
+    if middle.refusal:
+        return middle
+    if is_missing(third) and middle.blows >= 50:
+        return Blows(middle.blows, refusal=True)
+    if end.refusal and math.isnan(end.penetration_mm):
+        return Blows(refusal=True)
+    return Blows(middle.blows + end.blows, _INCREMENT_MM + end.penetration_mm, end.refusal)
+
+
+def _from_remark(remark: str) -> Blows:
+    text = fold(remark[:500])
+    found = _STOPPED_SHORT.search(text)
+    if found and (result := parse_blows(found[0])).refusal:
+        return result
+    return Blows(refusal=bool(_REMARKED.search(text)))
+
+
+def read_boreholes(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
+    sites = group_rows(table, other_sheets, one_row_each=False, need_positions=need_positions)
+    by_top = TOP.name in table.match.named or not table.match.offers(DEPTH)
+    field = TOP if by_top and table.has(TOP) else DEPTH
+    if not table.has(field):
+        raise table.lacks([DEPTH])
+    depth = read_depth_ranges(table, field)[0]
+    cause = message("finding.missing_value", field=DEPTH.name)
+    table.report("set_aside", np.isnan(depth), cause, table.column(field))
+    tests = _results(table).assign(site=sites.site, depth_m=depth)
+    tests["soil"] = table.text(fields.SOIL)
+    tests["plasticity_index"] = read_plasticity(table)
+    tests = tests[table.kept].sort_values(list(tests.columns[[3, 4, 2, 0, 1, 5, 6]]))
+    _set_aside(table, tests.index[tests.duplicated(list(tests.columns[:5]))], "repeated_row")
+    tests = tests[table.kept[tests.index]]
+    # The softer result stands, whichever came first.
+    _set_aside(table, tests.index[tests.duplicated(["site", "depth_m"])], "test_twice")
+    order = ["site", "depth_m", *Blows._fields, "soil", "plasticity_index"]
+    sites.parts = tests.loc[table.kept[tests.index], order].reset_index(drop=True)
+    return sites
+
+
+def _set_aside(table: Columns, rows: pd.Index, key: str) -> None:
+    table.report("set_aside", np.isin(np.arange(len(table)), rows), message(f"finding.{key}"))
+
+
+def _results(table: Columns) -> pd.DataFrame:
+    parts = [table.text(field) for field in (SPT_N, SECOND_DRIVE, THIRD_DRIVE, fields.REMARK)]
+    codes, cases = distinct(parts[0] + "\0" + parts[1] + "\0" + parts[2] + "\0" + parts[3])
+    results = pd.DataFrame([_result(*case.split("\0", 3)) for case in cases]).iloc[codes]
+    results = results.reset_index(drop=True)
+    column = table.column(SPT_N if table.has(SPT_N) else THIRD_DRIVE)
+    if "60" in squash(table.sheet.headers[column]):
+        table.tell("note", message("finding.corrected_blows"), column)
+
+    def cause(index: int) -> Message:
+        if is_missing(text := parts[0].iat[index]):
+            return message("finding.missing_value", field=SPT_N.name)
+        return message("finding.not_a_blow_count", text=shorten(text))
+
+    table.report(
+        "set_aside", (results["blows"].isna() & ~results["refusal"]).to_numpy(), cause, column
+    )
+    return results
+
+
+def _result(count: str, second: str, third: str, remark: str) -> Blows:
+    if not is_missing(count):
+        return parse_blows(count)
+    driven = _add_drives(second, third)
+    return driven if driven.refusal or not math.isnan(driven.blows) else _from_remark(remark)

@@ -1,0 +1,70 @@
+"""Cells as text, whatever type their file gave them."""
+
+import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from microzone.readers.headers import fold
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
+
+MISSING_MARKS = frozenset(
+    """|-|--|---|–|—|?|*|.|x|yok|n/a|n.a.|na|nan|null|none|nil|nd|n.d.|bos|belirsiz|bilinmiyor
+    |unknown|no data|nodata|veri yok|olculmedi|olculemedi|#n/a|#yok|-999|-9999|-99999|-999.0
+    |-9999.0|-999,0|-9999,0|-999.25""".replace("\n    ", "").split("|")
+)
+_YES = frozenset(("true", "yes", "y", "1", "evet", "e", "dogru", "var", "ok"))
+_NO = frozenset(("false", "no", "n", "0", "hayir", "h", "yanlis", "yok"))
+_SPACES = " \t\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f"
+
+
+def cell_text(value: Any) -> str:
+    """One cell as a person sees it: a workbook's 7.0 is `7`."""
+    if isinstance(value, str):
+        return value.strip(_SPACES)
+    if isinstance(value, float | np.floating):
+        return "" if np.isnan(value) else f"{value:.15g}"
+    if isinstance(value, datetime.date | datetime.time):
+        return "" if value is pd.NaT else value.isoformat()
+    return "" if value is None or value is pd.NA else str(value)
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """A column as trimmed text, with "" for what is empty."""
+    if isinstance(cells.dtype, pd.StringDtype):
+        return cells.fillna("").astype("str").str.strip(_SPACES)
+    if cells.dtype == object:
+        return pd.Series([cell_text(value) for value in cells], cells.index, dtype="str")
+    if pd.api.types.is_integer_dtype(cells):
+        return cells.astype("int64[pyarrow]").astype("str").fillna("")
+    codes, values = pd.factorize(cells)
+    texts = pd.array([*map(cell_text, values), ""], dtype="str")
+    return pd.Series(texts.take(codes), cells.index)
+
+
+def unguard(texts: pd.Series) -> pd.Series:
+    """Without what keeps a spreadsheet from changing a text: `'=A1`, `'007` or `="007"`."""
+    if not (texts.str.startswith("'").any() or texts.str.startswith('="').any()):
+        return texts
+    texts = texts.str.replace(r'^="(.*)"$', r"\1", regex=True)
+    return texts.str.replace(r"^'('*[-=+@0-9])", r"\1", regex=True)
+
+
+def is_missing(text: str) -> bool:
+    return fold(text) in MISSING_MARKS
+
+
+def as_flag(text: str) -> bool | None:
+    word = fold(text)
+    return True if word in _YES else False if word in _NO else None
+
+
+def distinct(texts: pd.Series) -> tuple[Indices, list[str]]:
+    """The different texts of a column, and which each cell is: parse a few, not a million."""
+    codes, values = pd.factorize(texts)
+    return codes, values.tolist()

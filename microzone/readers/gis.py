@@ -1,0 +1,134 @@
+"""GeoPackage, Shapefile and GeoParquet layers.
+
+GDAL picks a driver by a file's content, and some drivers follow links. So it is handed only files
+whose first bytes are those of a GeoPackage or a Shapefile.
+"""
+
+import sqlite3
+import warnings
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pyarrow as pa
+import pyarrow.parquet
+import pyogrio
+import pyogrio.errors
+import shapely
+from pyproj.exceptions import CRSError
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.phrases import message
+from microzone.readers import limits
+from microzone.readers.archives import damaged
+from microzone.readers.sheet import Sheet, sheet_from_frame
+from microzone.readers.text import guess_code_page, is_utf8
+
+_FAILURES = (
+    pyogrio.errors.DataSourceError,
+    pyogrio.errors.DataLayerError,
+    pa.ArrowException,
+    shapely.errors.ShapelyError,
+    sqlite3.Error,
+    CRSError,
+    ValueError,
+    LookupError,
+    OSError,
+)
+
+
+def _geopackage_layers(path: Path) -> list[str]:
+    """The names of the layers, once it is certain that none reaches outside the file."""
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            schema = database.execute("SELECT sql FROM sqlite_master WHERE rootpage = 0").fetchall()
+            names = database.execute(
+                "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
+            ).fetchall()
+    except sqlite3.Error as error:
+        raise damaged(path, error) from error
+    outside = (
+        "virtualogr",
+        "virtualshape",
+        "virtualtext",
+        "virtualdbf",
+        "virtualxl",
+        "ogr_geocode",
+    )
+    for (statement,) in schema:
+        if any(word in str(statement).lower() for word in outside):
+            raise InputError(message("reading.points_elsewhere"), Place(path.name))
+    return [str(name) for (name,) in names if name != "layer_styles"]
+
+
+def read_geopackage(path: Path, wanted: str | None) -> list[Sheet]:
+    """Every layer, or only the `wanted` one if there is such a layer."""
+    names = _geopackage_layers(path)
+    chosen = [wanted] if wanted in names else names
+    return [_read_with_gdal(path, name if names[1:] else None, layer=name) for name in chosen]
+
+
+def read_shapefile(path: Path, encoding: str | None) -> Sheet:
+    parts = {
+        other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem
+    }
+    for suffix in (".shx", ".dbf"):
+        if suffix not in parts:
+            raise InputError(message("reading.shapefile_part", suffix=suffix), Place(path.name))
+    limits.check_file(parts[".dbf"], limits.MAX_GIS_BYTES)
+    guessed = None
+    if ".cpg" in parts:
+        encoding = None
+    elif not encoding:
+        text = _dbf_text(parts[".dbf"])
+        guessed = None if is_utf8(text) else guess_code_page(text)
+        encoding = guessed or "utf-8"
+    sheet = _read_with_gdal(path, None, encoding=encoding)
+    if guessed:
+        cause = message("finding.encoding_guessed", name=guessed)
+        sheet.findings.append(Finding("note", cause, sheet.place()))
+    return sheet
+
+
+def _dbf_text(path: Path) -> bytes:
+    """The field names and records. The header's own code page is too often a default to trust."""
+    data = path.read_bytes()
+    start = int.from_bytes(data[8:10], "little")
+    names = (data[offset : offset + 11].partition(b"\0")[0] for offset in range(32, start - 1, 32))
+    return b" ".join([*names, data[start:]])
+
+
+def _read_with_gdal(path: Path, name: str | None, **options: Any) -> Sheet:
+    try:
+        with warnings.catch_warnings():
+            # GDAL warns of measures that it drops and of rings that it closes.
+            warnings.simplefilter("ignore")
+            info = pyogrio.read_info(path, **options)
+            limits.check_shape(info["features"], len(info["fields"]), Place(path.name, name))
+            frame = pyogrio.read_dataframe(path, use_arrow=True, on_invalid="fix", **options)
+    except _FAILURES as error:
+        raise damaged(path, error) from error
+    sheet = sheet_from_frame(path, frame, name)
+    if sheet.crs and (sheet.crs.is_engineering or sheet.crs.name.lower().startswith("undefined")):
+        sheet.crs = None
+    return sheet
+
+
+def read_parquet(path: Path) -> Sheet:
+    place = Place(path.name)
+    try:
+        with path.open("rb") as stream:
+            about = pyarrow.parquet.read_metadata(stream)
+            limits.check_shape(about.num_rows, about.num_columns, place)
+            size = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
+            limit = limits.MAX_GIS_BYTES / limits.MEGABYTE
+            limits.check_limit("unpacked", size / limits.MEGABYTE, limit, place)
+            if b"geo" in (about.metadata or {}):
+                frame = gpd.read_parquet(stream)
+            else:
+                frame = pyarrow.parquet.read_table(stream).to_pandas()
+    except (*_FAILURES, TypeError) as error:
+        raise damaged(path, error) from error
+    return sheet_from_frame(path, frame)

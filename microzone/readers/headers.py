@@ -1,0 +1,262 @@
+"""Which column holds which field, and in which unit, from the words of its header."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+
+from microzone.model import fields as known
+from microzone.model.fields import Field
+from microzone.model.phrases import Message, message
+
+_KNOWN_UNITS = (*known.LENGTH, *known.SPEED, *known.TIME, *known.HERTZ, *known.MASS_DENSITY)
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
+_CAMEL_CASE = re.compile(r"(?<=[a-zçğıöşü]{2})(?=[A-ZÇĞİÖŞÜ])")
+# With one of these words, a header is about a field but does not hold it: `f0 min`, `Bodrum Kat`.
+_QUALIFIERS = frozenset(
+    """min max maks std stddev stdev sd sigma error err hata sapma diff fark cov ratio orani lower
+    upper alt ust low high log ln vp bodrum basement underground alti roof cati yuksekligi height
+    alani area derinligi derinlik depth kotu tarihi date type tipi turu building bina structure
+    yapi ta tb sampling ornekleme class sinifi""".split()  # noqa: SIM905
+)
+_LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
+
+
+def fold(text: str) -> str:
+    """Lower case without accents, so that İ, I, ı and i are one letter.
+
+    >>> fold("DERİNLİK"), fold("Kalınlık"), fold("f₀")
+    ('derinlik', 'kalinlik', 'f0')
+    """
+    decomposed = unicodedata.normalize("NFKD", text.replace("ı", "i"))
+    return "".join(letter for letter in decomposed if not unicodedata.combining(letter)).lower()
+
+
+def words(text: str) -> tuple[str, ...]:
+    return tuple(re.findall(r"[^\W_]+|%", fold(_CAMEL_CASE.sub(" ", text))))
+
+
+def squash(text: str) -> str:
+    """Only the letters and digits, folded."""
+    return "".join(words(text))
+
+
+def nearest(name: str, choices: Iterable[str]) -> Message | str:
+    """A sentence that suggests the choice most like `name`, or nothing."""
+    by_key = {squash(choice): choice for choice in choices}
+    close = difflib.get_close_matches(squash(name), by_key, n=1, cutoff=0.5)
+    return message("reading.did_you_mean", name=by_key[close[0]]) if close else ""
+
+
+def quoted(names: Iterable[object], most: int = 40) -> str:
+    shown = [f"'{shorten(name)}'" for name in names if name != ""]
+    return ", ".join(shown[:most] + ["…"] * (len(shown) > most))
+
+
+def shorten(value: object, most: int = 60) -> str:
+    """A user's text, fit to be shown on one line."""
+    text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: most + 1])
+    return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def unit_named(text: str, units: Iterable[str] = _KNOWN_UNITS) -> str | None:
+    """The one of `units` that `text` spells.
+
+    >>> unit_named("m/sn"), unit_named("gr/cm³"), unit_named("Ak")
+    ('m/s', 'g/cm3', None)
+    """
+    spellings = _spellings(tuple(units))
+    return spellings.get(words(text)) or spellings.get((squash(text),))
+
+
+@cache
+def _spellings(units: tuple[str, ...]) -> dict[tuple[str, ...], str]:
+    spelled = {
+        words(spelling): unit
+        for unit in units
+        for spelling in (unit, *known.UNIT_SPELLINGS.get(unit, "").split())
+    }
+    joined = {("".join(parts),): unit for parts, unit in spelled.items()}
+    per = {(parts[0], "per", *parts[1:]): unit for parts, unit in spelled.items() if parts[1:]}
+    return joined | per | spelled
+
+
+@dataclass(frozen=True)
+class Header:
+    """A header taken apart: `Hakim Periyot (T0) [sn]` has a name, a remark and a unit."""
+
+    name: tuple[str, ...]
+    remarks: tuple[str, ...]
+    unit: str | None
+
+    @property
+    def keys(self) -> set[str]:
+        """What is looked up among a field's aliases."""
+        name = "".join(self.name)
+        if _QUALIFIERS.intersection(word for remark in self.remarks for word in words(remark)):
+            return {name + squash("".join(self.remarks))}
+        return {name, name + squash("".join(self.remarks))}
+
+
+@lru_cache(maxsize=20_000)
+def parse_header(text: str, units: tuple[str, ...]) -> Header:
+    text = text[:200]
+    unit, remarks = None, []
+    for inside in _BRACKETS.findall(text):
+        found = unit_named(inside, units) or unit_named(re.split("[,;]", inside)[-1], units)
+        unit = found or unit
+        if not found:
+            remarks.append(inside)
+    name = words(_BRACKETS.sub(" ", text))
+    for length in (3, 2, 1):
+        if not unit and len(name) > length and (unit := _spellings(units).get(name[-length:])):
+            name = name[:-length]
+    return Header(name, tuple(remarks), unit)
+
+
+def header_of(text: str, wanted: Field) -> Header:
+    return parse_header(text, tuple(wanted.units))
+
+
+@dataclass
+class Match:
+    """The columns, by position, that each field's name stands for."""
+
+    columns: dict[str, int] = field(default_factory=dict)
+    named: set[str] = field(default_factory=set)
+    """Fields whose column the user named."""
+    inferred: set[str] = field(default_factory=set)
+    """Fields found by a keyword only."""
+    rivals: dict[str, list[int]] = field(default_factory=dict)
+    """Fields with several candidates."""
+    layers: dict[str, dict[int, int]] = field(default_factory=dict)
+    """Numbered columns, by layer."""
+    reserves: dict[str, list[int]] = field(default_factory=dict)
+    """Further columns of last resort, best first."""
+
+    def offers(self, wanted: Field) -> bool:
+        return any(wanted.name in found for found in (self.columns, self.rivals, self.layers))
+
+    @property
+    def score(self) -> float:
+        """How much the row looks like a header."""
+        vague = len(self.inferred) + len(self.rivals)
+        return len(self.columns) - len(self.inferred) + len(self.layers) + 0.6 * vague
+
+
+def find_header(name: str, headers: Sequence[str]) -> list[int]:
+    """The columns that a user means by `name`: as typed, else in any case, else without a unit."""
+
+    def bare(text: str) -> str:
+        return "".join(parse_header(text, _KNOWN_UNITS).name)
+
+    for form in (str.strip, squash, bare):
+        wanted = squash(name) if form is bare else form(name)
+        if wanted and (found := [i for i, text in enumerate(headers) if form(text) == wanted]):
+            return found
+    return []
+
+
+def match_columns(
+    headers: Sequence[str], fields: Sequence[Field], named: Mapping[str, str]
+) -> Match:
+    """Give each field its column: by the user's word, by alias, by last resort, by keyword."""
+    match = Match()
+    free = {i: text for i, text in enumerate(headers) if any(map(str.isalnum, text[:200]))}
+
+    def settle(wanted: Field, found: list[int]) -> None:
+        if len(found) == 1:
+            match.columns[wanted.name] = found[0]
+        elif found:
+            match.rivals[wanted.name] = found
+        for column in found:
+            free.pop(column, None)
+
+    for wanted in fields:
+        if wanted.name in named and (found := find_header(named[wanted.name], headers)):
+            settle(wanted, found)
+            match.named.add(wanted.name)
+    # An empty header says that the file does not have the field.
+    fields = [wanted for wanted in fields if named.get(wanted.name) != ""]
+    for search in (_by_alias, _by_last_resort, _by_layer, _by_keyword):
+        for wanted in fields:
+            if match.offers(wanted) and (search is not _by_layer or wanted.name in match.named):
+                continue
+            found = search(wanted, free)
+            if search is _by_layer:
+                _settle_layers(match, wanted, found, free)
+                continue
+            settle(wanted, found)
+            if search is _by_last_resort:
+                rest = dict(free)
+                while more := _by_last_resort(wanted, rest):
+                    match.reserves.setdefault(wanted.name, []).append(more[0])
+                    del rest[more[0]]
+            if search is _by_keyword and len(found) == 1:
+                match.inferred.add(wanted.name)
+    return match
+
+
+@cache
+def _keys(listed: str) -> tuple[str, ...]:
+    return tuple(squash(alias) for alias in listed.split(",") if alias.strip())
+
+
+def _by_alias(wanted: Field, free: Mapping[int, str]) -> list[int]:
+    aliases = _keys(f"{wanted.name},{wanted.aliases}")
+    return [i for i, text in free.items() if not _keys_of(text, wanted).isdisjoint(aliases)]
+
+
+def _by_last_resort(wanted: Field, free: Mapping[int, str]) -> list[int]:
+    keys = {i: _keys_of(text, wanted) for i, text in free.items()} if wanted.last_resort else {}
+    present = set().union(*keys.values())
+    best = next((alias for alias in _keys(wanted.last_resort) if alias in present), None)
+    return [i for i in keys if best in keys[i]]
+
+
+def _keys_of(text: str, wanted: Field) -> set[str]:
+    return header_of(text, wanted).keys | {_squashed(text)}
+
+
+@lru_cache(maxsize=20_000)
+def _squashed(text: str) -> str:
+    return squash(text[:200])
+
+
+def _by_keyword(wanted: Field, free: Mapping[int, str]) -> list[int]:
+    found = []
+    for i, text in free.items() if wanted.keywords else ():
+        header = header_of(text, wanted)
+        parts = {*header.name, *words(" ".join(header.remarks))}
+        # `Vs 30` is an average, and a long header is a sentence.
+        unfit = parts & _QUALIFIERS or (wanted.per_layer and any(map(str.isdigit, parts)))
+        if parts.intersection(_keys(wanted.keywords)) and not unfit and len(parts) <= 6:
+            found.append(i)
+    return found
+
+
+def _layer_of(text: str, wanted: Field) -> int | None:
+    name = "".join(word for word in header_of(text, wanted).name if word not in _LAYER_WORDS)
+    parts = re.fullmatch(r"([0-9]{0,4})(\D+)([0-9]{0,4})", name)
+    aliases = _keys(f"{wanted.name},{wanted.aliases},{wanted.last_resort}")
+    if parts and parts[2] in aliases and bool(parts[1]) != bool(parts[3]):
+        return int(parts[1] or parts[3])
+    return None
+
+
+def _by_layer(wanted: Field, free: Mapping[int, str]) -> list[int]:
+    return [i for i, text in free.items() if wanted.per_layer and _layer_of(text, wanted)]
+
+
+def _settle_layers(match: Match, wanted: Field, found: list[int], free: dict[int, str]) -> None:
+    by_layer = {_layer_of(free[column], wanted) or 0: column for column in found}
+    if len(by_layer) < len(found):
+        match.rivals.setdefault(wanted.name, found)
+    elif 1 in by_layer:
+        if 29 not in by_layer:
+            by_layer.pop(30, None)  # Vs30 is not the thirtieth layer.
+        match.layers[wanted.name] = by_layer
+        for column in by_layer.values():
+            del free[column]

@@ -1,0 +1,130 @@
+"""Vs profiles: one layer a row, or one site a row. A profile with a broken layer is set aside."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from microzone.model import fields
+from microzone.model.errors import InputError
+from microzone.model.fields import BOTTOM, DENSITY, DEPTH, THICKNESS, TOP, VS, Field
+from microzone.model.phrases import message
+from microzone.readers.cells import Floats, Mask
+from microzone.readers.columns import Columns
+from microzone.readers.depths import read_depth_ranges, read_depths
+from microzone.readers.layering import TOLERANCE_M, stack_layers
+from microzone.readers.sheet import Sheet
+from microzone.readers.site_rows import SiteRows, group_rows
+
+
+def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
+    wide = VS.name in table.match.layers
+    sites = group_rows(table, other_sheets, one_row_each=wide, need_positions=need_positions)
+    layers = _from_site_rows(table) if wide else _from_layer_rows(table)
+    layers["site"] = sites.site[layers["row"]]
+    if "depth" in layers:
+        layers = _settle_depth(table, layers)
+    sites.parts = stack_layers(sites, layers)
+    return sites
+
+
+def _from_layer_rows(table: Columns) -> pd.DataFrame:
+    layers = pd.DataFrame({"row": np.arange(len(table))})
+    layers["vs_m_s"] = table.numbers(VS, required=True)
+    named = table.match.named
+    given = [field for field in fields.DEPTH_FIELDS if table.match.offers(field)]
+    if {TOP.name, BOTTOM.name} & named or {TOP, BOTTOM} & set(given):
+        # Beside these, a plain depth is a middle or the depth of the hole.
+        given = [field for field in given if field != DEPTH or DEPTH.name in named]
+    for field in filter(table.has, given):
+        if field == DEPTH:
+            start, end, ranged = read_depth_ranges(table, field)
+            if ranged.any():
+                layers["top"], layers["bottom"] = start, end
+            else:
+                layers["depth"] = start
+        else:
+            layers[field.name] = read_depths(table, field, table.column(field))
+    if len(layers.columns) == 2:
+        raise _no_depths(table)
+    if table.has(fields.LAYER_NUMBER):
+        number = table.parse(fields.LAYER_NUMBER, table.column(fields.LAYER_NUMBER))[0]
+        if np.isfinite(number[table.kept]).all():
+            layers["number"] = number
+    layers["density_kg_m3"] = table.numbers(DENSITY)
+    layers["soil"] = table.text(fields.SOIL)
+    layers["plasticity_index"] = read_plasticity(table)
+    return layers
+
+
+def read_plasticity(table: Columns) -> Floats:
+    """The plasticity index; laboratories write NP for a soil that has none."""
+    if not table.has(fields.PLASTICITY_INDEX):
+        return np.full(len(table), np.nan)
+    cells = table.sheet.cells[table.column(fields.PLASTICITY_INDEX)].astype(object)
+    non_plastic = table.text(fields.PLASTICITY_INDEX).str.fullmatch(r"(?i)n\.?p\.?")
+    return table.numbers(fields.PLASTICITY_INDEX, cells=cells.mask(non_plastic, 0))
+
+
+def _from_site_rows(table: Columns) -> pd.DataFrame:
+    numbered = table.match.layers
+    extent = THICKNESS if THICKNESS.name in numbered else DEPTH
+    if extent.name not in numbered:
+        raise _no_depths(table)
+
+    def values(field: Field, number: int) -> Floats:
+        column = numbered.get(field.name, {}).get(number)
+        if column is None:
+            return np.full(len(table), np.nan)
+        if field == extent:
+            return read_depths(table, field, column)
+        bad = "set_aside" if field == VS else "warning"
+        return table.numbers(field, column=column, bad=bad)  # type: ignore[arg-type]
+
+    names = {VS: "vs_m_s", extent: extent.name, DENSITY: "density_kg_m3"}
+    numbers = sorted({*numbered[VS.name], *numbered[extent.name]})
+    grids = {
+        name: np.column_stack([values(field, number) for number in numbers])
+        for field, name in names.items()
+    }
+    filled: Mask = np.isfinite(grids["vs_m_s"]) | (grids[extent.name] > 0)
+    # Up to the last layer that has anything, and the first in any case.
+    present = np.logical_or.accumulate(filled[:, ::-1], axis=1)[:, ::-1]
+    present[:, 0] = True
+    holes = present & np.isnan(grids["vs_m_s"])
+    for index, number in enumerate(numbers):
+        cause = message("finding.missing_value", field=VS.name)
+        table.report("set_aside", holes[:, index], cause, numbered[VS.name].get(number))
+    row, number = np.nonzero(present)
+    layers = pd.DataFrame({name: grid[present] for name, grid in grids.items()})
+    return layers.assign(row=row, number=number, soil="", plasticity_index=np.nan)
+
+
+def _no_depths(table: Columns) -> InputError:
+    return InputError(message("reading.no_layer_depths"), table.place())
+
+
+def _settle_depth(table: Columns, layers: pd.DataFrame) -> pd.DataFrame:
+    """Whether a column that is only called depth holds each layer's top or its bottom."""
+    column = table.match.columns.get(DEPTH.name)
+    usable = layers[table.kept[layers["row"]] & layers["depth"].notna()]
+    ordered = usable.sort_values(["site", "depth"], kind="stable")
+    rank = ordered.groupby("site").cumcount()
+    first, second = (ordered[rank == n].set_index("site") for n in (0, 1))
+    at_surface = first["depth"] == 0
+    # Some programs list the surface as a layer without thickness, with the first layer's Vs.
+    steps = first["vs_m_s"] == second["vs_m_s"].reindex(first.index)
+    if "thickness" in layers:
+        as_bottom = (first["depth"] - first["thickness"].fillna(0)).abs() <= TOLERANCE_M
+        meaning = "bottom" if as_bottom.mean() > 0.5 else "top" if at_surface.mean() > 0.5 else ""
+        if not meaning:
+            return layers.drop(columns="depth")
+    elif not (at_surface & ~steps).any():
+        meaning = "bottom"
+    elif at_surface.all():
+        meaning = "top"
+    else:
+        header = table.sheet.headers[column] if column is not None else DEPTH.name
+        raise InputError(message("reading.depth_ambiguous", header=header), table.place())
+    table.tell("note", message(f"finding.depth_is_{meaning}"), column)
+    return layers.rename(columns={"depth": meaning})

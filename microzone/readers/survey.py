@@ -1,0 +1,210 @@
+"""Read all inputs of a study into a `Survey`."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any
+
+import pandas as pd
+
+from microzone.model.errors import InputError
+from microzone.model.fields import FIELDS_OF, NEEDS_OF
+from microzone.model.findings import NOWHERE, Finding, Place
+from microzone.model.phrases import Message, message
+from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.model.survey import RowCount, Survey
+from microzone.readers import assembly, strays
+from microzone.readers.boreholes import read_boreholes
+from microzone.readers.columns import Columns
+from microzone.readers.features import read_areas, read_buildings, read_districts
+from microzone.readers.headers import quoted
+from microzone.readers.hvsr import read_hvsr
+from microzone.readers.opening import check_field_names, check_headers, only_table, open_tables
+from microzone.readers.positions import offers_positions
+from microzone.readers.profiles import read_profiles
+from microzone.readers.recognition import likeness
+from microzone.readers.reference_systems import WGS84, parse_crs
+from microzone.readers.repeats import set_aside_repeats
+from microzone.readers.sheet import Sheet
+from microzone.readers.source import Source
+
+try:
+    from microzone.model.layers import RESERVED_COLUMNS
+except ImportError:
+    RESERVED_COLUMNS = {"buildings": (), "districts": ()}
+
+_READERS: dict[str, Callable[[Columns, Sequence[Sheet], bool], Any]] = {
+    "hvsr": read_hvsr,
+    "profiles": read_profiles,
+    "boreholes": read_boreholes,
+    "buildings": read_buildings,
+    "boundary": read_areas,
+    "districts": read_districts,
+}
+
+
+@dataclass
+class _File:
+    """One input, and what each of its tables gave."""
+
+    kind: str
+    source: Source
+    parts: list[Any] = field(default_factory=list)
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [
+            finding
+            for part in self.parts
+            for finding in sorted(part.table.findings, key=lambda found: found.place.row or 0)
+        ]
+
+    @property
+    def row_count(self) -> RowCount:
+        tables = [part.table for part in self.parts]
+        used = sum(int(table.kept.sum()) for table in tables)
+        read = sum(len(table) + table.sheet.stray_lines for table in tables)
+        return RowCount(self.kind, self.source.path, used, read - used)
+
+
+def read_survey(
+    settings: Settings,
+    *,
+    need_positions: bool = True,
+    tables: Mapping[Path, pd.DataFrame] = MappingProxyType({}),
+    keep_going: bool = False,
+) -> Survey:
+    """Read every input that `settings` names.
+
+    Parameters
+    ----------
+    need_positions
+        Without it a site is kept though it has no usable position.
+    tables
+        Tables in memory, each of which stands in for the input at its path.
+    keep_going
+        List what cannot be used among the findings, instead of raising the first `InputError`.
+    """
+    errors: list[InputError] = []
+    files = [
+        _File(kind, Source(own, settings.input, settings.crs, tables.get(own.path)))
+        for kind in INPUT_KINDS
+        for own in getattr(settings, kind)
+    ]
+    for file in files:
+        with _collect(errors):
+            file.parts = _read_file(file, need_positions)
+    # A mistyped flag comes first, since it may be why a file could not be read.
+    errors[:0] = _check_shared_options(settings, files)
+    survey = _assemble(settings, files, need_positions, errors)
+    findings = [*survey.findings, *(finding for file in files for finding in file.findings)]
+    for file in files:
+        # A second copy of a file adds nothing, but nothing is wrong with it.
+        repeats = any(finding.code == "repeated_site" for finding in file.findings)
+        if file.parts and not file.row_count.used and not repeats:
+            errors.append(_nothing_usable(file))
+    if settings.input.strict:
+        bad = [finding for finding in findings if finding.severity == "set_aside"]
+        findings = [finding for finding in findings if finding.severity != "set_aside"]
+        errors += [InputError(finding.message, finding.place) for finding in bad]
+    if errors and not keep_going:
+        raise errors[0]
+    return replace(
+        survey,
+        row_counts=tuple(file.row_count for file in files if file.parts),
+        findings=(*map(error_finding, errors), *findings),
+    )
+
+
+def error_finding(error: InputError) -> Finding:
+    cause = error.cause
+    text = cause if isinstance(cause, Message) else message("finding.unusable", cause=cause)
+    return Finding("error", text, error.place)
+
+
+@contextmanager
+def _collect(errors: list[InputError]) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        errors.append(error)
+
+
+def _read_file(file: _File, need_positions: bool) -> list[Any]:
+    tables, others = open_tables(file.source, FIELDS_OF[file.kind], NEEDS_OF[file.kind])
+    if file.kind not in assembly.SOURCE_OF:
+        chosen = only_table(_likeliest_layers(file.kind, tables))
+        others += [table.sheet for table in tables if table is not chosen]
+        tables = [chosen]
+    elif any(map(offers_positions, tables)):
+        # Beside sheets with positions, one without is a summary or a calculation.
+        others += [table.sheet for table in tables if not offers_positions(table)]
+        tables = list(filter(offers_positions, tables))
+    if others or len(tables) > 1:
+        names = quoted(table.sheet.name for table in tables)
+        cause = message("finding.sheets_read", names=names)
+        tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
+    return [_READERS[file.kind](table, others, need_positions) for table in tables]
+
+
+def _likeliest_layers(kind: str, tables: list[Columns]) -> list[Columns]:
+    """Of a file's layers, those that look most like buildings, districts or a boundary."""
+    ranks = [likeness(kind, table) for table in tables]
+    return [table for table, rank in zip(tables, ranks, strict=True) if rank == max(ranks)]
+
+
+def _check_shared_options(settings: Settings, files: Sequence[_File]) -> list[InputError]:
+    errors: list[InputError] = []
+    options = settings.input
+    with _collect(errors):
+        known = [field for fields in FIELDS_OF.values() for field in fields]
+        check_field_names([*options.columns, *options.units], known, NOWHERE)
+        if all(file.source.headers_seen for file in files):
+            check_headers(options.columns, [h for f in files for h in f.source.headers_seen])
+    with _collect(errors):
+        if options.crs:
+            parse_crs(options.crs)
+    return errors
+
+
+def _assemble(
+    settings: Settings, files: Sequence[_File], need_positions: bool, errors: list[InputError]
+) -> Survey:
+    of = {kind: [p for f in files if f.kind == kind for p in f.parts] for kind in INPUT_KINDS}
+    surveys = [part for kind in assembly.SOURCE_OF for part in of[kind]]
+    layers = of["buildings"] + of["boundary"] + of["districts"]
+    near_km = settings.input.stray_distance_km
+    project = None
+    with _collect(errors):
+        project = parse_crs(settings.crs) if settings.crs else None
+    strays.undo_swapped_files(surveys + layers, project, near_km)
+    strays.undo_swapped_rows(surveys, near_km)
+    strays.undo_swapped_rows(of["buildings"], near_km)
+    outline = assembly.join_areas(of["boundary"], WGS84)
+    strays.set_aside_strays(surveys, outline, near_km, need_positions)
+    for kind in assembly.SOURCE_OF:
+        with _collect(errors):
+            set_aside_repeats(of[kind])
+    findings: list[Finding] = []
+    crs = assembly.choose_working_crs(project, surveys + layers, findings)
+    sites, profile_layers, tests = assembly.join_sites(of, crs)
+    longitude, latitude = sites["longitude"].to_numpy(), sites["latitude"].to_numpy()
+    strays.warn_of_distant_layers(layers, longitude, latitude, near_km)
+    buildings, districts = (
+        assembly.join_features(
+            of[kind], crs, RESERVED_COLUMNS[kind], are_buildings=kind == "buildings"
+        )
+        for kind in ("buildings", "districts")
+    )
+    boundary = assembly.join_areas(of["boundary"], crs)
+    return Survey(
+        crs, sites, profile_layers, tests, buildings, districts, boundary, (), tuple(findings)
+    )
+
+
+def _nothing_usable(file: _File) -> InputError:
+    reasons = [finding for finding in file.findings if finding.severity == "set_aside"]
+    first = next((f for f in reasons if f.code != "broken_profile"), reasons[0])
+    return InputError(message("reading.nothing_usable", cause=first.message), first.place)

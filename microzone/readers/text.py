@@ -1,0 +1,105 @@
+"""Bytes to text, in whichever encoding a file was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Place
+from microzone.model.phrases import message
+from microzone.readers.limits import check_file
+
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Windows Turkish reads Western text too, but for Ð, Ý, Þ and Ž. Then DOS and Macintosh Turkish.
+_CODE_PAGES = ("cp1254", "cp1252", "cp857", "mac_turkish")
+_EXPECTED = frozenset("çğıöşüÇĞİÖŞÜâîû°²³éèêàäßñáíóú’“”–")
+_ASCII = bytes(range(128))
+
+
+def decode_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file, with `\\n` for every line end. Raises `InputError` if it has none."""
+    return read_text(path, encoding)[0]
+
+
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
+    """The text, and the code page if one had to be guessed."""
+    check_file(path)
+    return decode_bytes(path.read_bytes(), encoding, Place(path.name))
+
+
+def decode_bytes(data: bytes, encoding: str | None, place: Place) -> tuple[str, str | None]:
+    """As `read_text`. What the bytes prove outranks `encoding`, which may be another file's."""
+    proven = _proven_encoding(data)
+    guessed = None if proven or encoding else guess_code_page(data)
+    chosen = proven or encoding or guessed or "utf-8"
+    try:
+        text = _decode_by_line(data, guessed) if guessed else data.decode(chosen)
+    except LookupError as error:
+        raise InputError(message("reading.unknown_encoding", name=chosen), place) from error
+    except UnicodeError as error:
+        raise InputError(message("reading.wrong_encoding", name=chosen), place) from error
+    # DOS programs end a file with Ctrl-Z, and joined files have a mark in the middle.
+    text = text.rstrip("\x00\x1a").replace("\ufeff", "")
+    if "\x00" in text:
+        raise InputError(message("reading.not_text"), place)
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else _unix_line_ends(text)
+    return text, guessed
+
+
+def guess_code_page(data: bytes) -> str:
+    """The code page in which the bytes above 127 are likeliest letters.
+
+    Statistical detectors need more text than a survey table holds.
+
+    >>> guess_code_page("Şişli".encode("cp1254")), guess_code_page("Şişli".encode("cp857"))
+    ('cp1254', 'cp857')
+    """
+    high = data.translate(None, _ASCII)[:100_000]
+
+    def likelihood(code_page: str) -> int:
+        letters = high.decode(code_page, "replace")
+        return sum(letter in _EXPECTED for letter in letters) - letters.count("\ufffd")
+
+    return max(_CODE_PAGES, key=likelihood)
+
+
+def is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _unix_line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _proven_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 5 * min(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8" if data.isascii() or is_utf8(data) else None
+
+
+def _decode_by_line(data: bytes, code_page: str) -> str:
+    """Lines pasted in from a UTF-8 file stay UTF-8."""
+    if not re.search(rb"[\xc3-\xc5][\x80-\xbf]", data):
+        return data.decode(code_page, "replace")
+    lines = data.splitlines(keepends=True)
+    code_page = guess_code_page(b"".join(line for line in lines if not is_utf8(line)))
+    return "".join(
+        line.decode("utf-8" if is_utf8(line) else code_page, "replace") for line in lines
+    )
