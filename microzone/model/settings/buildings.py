@@ -1,15 +1,90 @@
-"""Settings: buildings."""
+"""How buildings are judged against their ground."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from microzone.model.settings.section import Section
 
+MAX_STOREYS = 200
+"""Storey advice stops here, above any building that stands."""
+
+
+def _around_one(limits: tuple[float, float]) -> tuple[float, float]:
+    if not limits[0] < 1 < limits[1]:
+        raise ValueError("give two ratios, the first below 1 and the second above it")
+    return limits
+
+
+RatioLimits = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_around_one)]
+
 
 class ResonanceSettings(Section):
-    """`[resonance]`."""
+    """`[resonance]`: period laws, the band and the grades of risk."""
+
+    law: tuple[str, ...] = Field(
+        ("auto",),
+        min_length=1,
+        description="Period law, or a list whose first judges the buildings; auto is flexible "
+        "with other laws for other structures",
+    )
+    structure_laws: dict[str, str] = Field(
+        {}, description="The law of a structure value, or of a system such as masonry"
+    )
+    band: RatioLimits = Field((0.5, 1.5), description="Building over ground period in resonance")
+    high_risk_band: RatioLimits = Field((0.8, 1.2), description="The part of it graded high")
+    possible_probability: float = Field(
+        0.25, gt=0, lt=1, description="Probability from which risk outside the band is possible"
+    )
+    law_sigma_ln: float = Field(0.25, ge=0, le=1, description="Scatter of ln period about a law")
+    measured_sigma_ln: float = Field(0.05, ge=0, le=1, description="That of a measured period")
+    storey_height_m: float = Field(3.0, ge=2, le=10, description="Used where no height is given")
+    plan_width_m: float = Field(
+        15.0, ge=2, le=500, description="D of the plan_width law where there is no footprint"
+    )
+    local_law_min_buildings: int = Field(
+        10, ge=5, description="Measured buildings needed to fit the local law"
+    )
 
 
 class HazardSettings(Section):
-    """`[hazard]`."""
+    """`[hazard]`: the national hazard map's values for the city, at one ground-motion level."""
+
+    ss: float | None = Field(None, gt=0, le=5, description="Ss, in g, at short periods")
+    s1: float | None = Field(None, gt=0, le=3, description="S1, in g, at 1 s")
+
+    @model_validator(mode="after")
+    def _both_or_neither(self) -> Self:
+        if (self.ss is None) != (self.s1 is None):
+            raise ValueError("give both ss and s1")
+        if self.ss is not None and self.s1 is not None and self.s1 > self.ss:
+            raise ValueError("s1 is larger than ss: they may be swapped")
+        return self
 
 
-class InteractionSettings(Section):
-    """`[interaction]`."""
+class SoilElasticity(Section):
+    """What turns Vs into the stiffness of the ground under a foundation."""
+
+    poisson_ratio: float = Field(0.3, ge=0, le=0.5, description="Poisson's ratio of the ground")
+    density_kg_m3: float = Field(1800.0, ge=1000, le=3000, description="Density of the ground")
+
+
+class InteractionSettings(SoilElasticity):
+    """`[interaction]`: what is assumed of each building to put it on springs."""
+
+    verdict: Literal["fixed_base", "flexible_base"] = Field(
+        "fixed_base", description="The period that decides the risk; both are kept"
+    )
+    storey_mass_kg_m2: float = Field(
+        1200.0, ge=100, le=5000, description="Mass of a storey, per square metre of footprint"
+    )
+    embedment_m: float = Field(1.0, ge=0, le=30, description="Depth of the foundation's base")
+    modal_share: float = Field(
+        0.7, ge=0.5, le=1, description="Share of the mass and the height in the first mode"
+    )
+    assumed_footprint_m2: float | None = Field(
+        None, ge=10, description="Area of buildings given as points; else they get no springs"
+    )
+    max_profile_distance_m: PositiveFloat = Field(
+        2000.0, description="Buildings farther from every Vs profile get no springs"
+    )

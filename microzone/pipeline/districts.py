@@ -1,0 +1,119 @@
+"""Neighbourhoods, blocks or parcels: their ground, their buildings and their planned heights."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
+from microzone.model.rasters import raster_path
+from microzone.pipeline.advice import nearest_clear_storeys, plan_advice
+from microzone.pipeline.building_columns import Columns, whole_numbers, with_columns
+from microzone.pipeline.footprints import Floats, standing_points
+from microzone.pipeline.laws import run_rules
+from microzone.pipeline.polygon_cells import CellRange, cell_ranges
+from microzone.pipeline.row_texts import row_texts
+from microzone.pipeline.storeys import advice_columns
+from microzone.structures.resonance import RISKS, TOLERANCE
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from microzone.model.survey import Survey
+    from microzone.pipeline.context import RunContext
+
+_MOSTLY_MAPPED = 0.9
+
+
+def summarise_districts(
+    context: RunContext, survey: Survey, buildings: GeoDataFrame | None
+) -> GeoDataFrame | None:
+    """The `districts` layer: every input row, in order, with advice for all of its ground."""
+    if survey.districts is None:
+        return None
+    features, fields = survey.districts.features, survey.districts.fields
+    rules, polygons = run_rules(context), features.geometry.to_numpy()
+    paths = [raster_path(context.folder, name) for name in ("period", "period_sigma")]
+    period, sigma = cell_ranges(paths, polygons)
+    allowed = rules.allowed(rules.main, period.lowest, period.highest, sigma.highest)
+    columns = {
+        "district_name": fields["name"],
+        "mapped_share": period.mapped_share.round(3),
+        "period_min_s": period.lowest,
+        "period_max_s": period.highest,
+        "period_sigma_ln": sigma.highest,
+        **advice_columns(context, allowed),
+    }
+    is_partial = (period.mapped_share < _MOSTLY_MAPPED) & ~np.isnan(period.lowest)
+    cautions = {"partly_mapped": is_partial}
+    if context.unsupported is not None:
+        shapely.prepare(context.unsupported)
+        cautions["unsupported"] = shapely.intersects(context.unsupported, polygons)
+    for name, applies in cautions.items():
+        caution = " " + message(f"advice.{name}").text(context.settings.output.language)
+        columns["advice"][applies] = columns["advice"][applies] + caution
+    if count := np.count_nonzero(period.mapped_share < _MOSTLY_MAPPED):
+        cause = message("finding.districts_off_map", count=count)
+        context.findings.append(Finding("warning", cause))
+    if buildings is not None:
+        columns |= _building_counts(polygons, buildings)
+    storeys = _planned_storeys(fields, rules.settings.storey_height_m)
+    if not np.isnan(storeys).all():
+        columns |= _plan_checks(context, storeys, allowed, period)
+    return with_columns(features, columns)
+
+
+def _building_counts(polygons: NDArray[Any], buildings: GeoDataFrame) -> Columns:
+    easting, northing = standing_points(buildings.geometry.to_numpy())
+    placed = np.flatnonzero(~np.isnan(easting))
+    tree = shapely.STRtree(shapely.points(easting[placed], northing[placed]))
+    district, point = tree.query(polygons, predicate="contains")
+    # A building on a shared border goes to one of the districts that meet there.
+    rest = np.setdiff1d(np.arange(placed.size), point)
+    found, neighbour = shapely.STRtree(polygons).query(tree.geometries[rest], predicate="touches")
+    found, first = np.unique(found, return_index=True)
+    district = np.concatenate([district, neighbour[first]])
+    inside = buildings[["risk", "probability"]].iloc[placed[np.concatenate([point, rest[found]])]]
+
+    total = partial(np.bincount, minlength=len(polygons))
+    return {
+        "buildings_total": total(district),
+        **{f"buildings_{risk}": total(district[inside["risk"] == risk]) for risk in RISKS},
+        "expected_in_resonance": total(district, inside["probability"].fillna(0.0)),
+    }
+
+
+def _planned_storeys(fields: pd.DataFrame, storey_height_m: float) -> Floats:
+    """The planned count, else the whole storeys that fit under the height limit."""
+    fitting = np.floor(fields["height_limit_m"] / storey_height_m * (1 + TOLERANCE)).clip(lower=1)
+    return np.floor(fields["planned_storeys"].fillna(fitting).to_numpy(float)).clip(min=1)
+
+
+def _plan_checks(
+    context: RunContext, storeys: Floats, allowed: Floats, period: CellRange
+) -> Columns:
+    band = run_rules(context).band
+    up_to, start = allowed[:2]
+    in_band, unknown = (storeys > up_to) & (storeys < start), np.isnan(storeys + up_to)
+    stiff = np.where(in_band, band.clearing_stiffness(period.lowest, storeys)[0], np.nan)
+    soft = np.where(in_band, band.clearing_stiffness(period.highest, storeys)[1], np.nan)
+    clear = nearest_clear_storeys(np.where(in_band, allowed, np.nan))
+    describe = partial(plan_advice, context.settings.output.language)
+    context.record["resonance"]["plans"] = {
+        "checked": int(np.count_nonzero(~unknown)),
+        "in_band": int(np.count_nonzero(in_band)),
+    }
+    return {
+        "plan_storeys": whole_numbers(storeys),
+        "plan_in_band": pd.arrays.BooleanArray(in_band, unknown),
+        **{name: whole_numbers(counts) for name, counts in clear.items()},
+        "clear_c_below": stiff,
+        "clear_c_above": soft,
+        "plan_advice": row_texts(describe, storeys, up_to, start, stiff, soft),
+    }

@@ -1,0 +1,210 @@
+"""The period laws and the band that a study judges by: one set for maps, buildings and queries."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
+from microzone.model.settings.buildings import MAX_STOREYS, ResonanceSettings
+from microzone.structures import FittedLaw, PeriodLaw, ResonanceBand, fit_period_law, period_law
+from microzone.structures.laws import PUBLISHED_LAWS
+from microzone.structures.resonance import CONFIDENCE, CONFIDENCE_Z, RISKS, TOLERANCE
+from microzone.structures.systems import SYSTEM_LAWS, plain_words, structural_system
+
+if TYPE_CHECKING:
+    from microzone.model.settings.project import Settings
+    from microzone.model.survey import Survey
+    from microzone.pipeline.context import RunContext
+
+_AUTO, _LOCAL, _DEFAULT_LAW = "auto", "local", "flexible"
+_COUNTS = np.arange(1, MAX_STOREYS + 1)
+
+
+@dataclass(frozen=True)
+class Rules:
+    """`[resonance]` made ready for use, with the law fitted to the city's buildings, if any."""
+
+    settings: ResonanceSettings
+    local: FittedLaw | None = None
+
+    @classmethod
+    def of_study(cls, settings: ResonanceSettings, record: Mapping[str, Any]) -> Rules:
+        """The rules of a run whose laws are prepared, or of a finished one."""
+        fit = record["resonance"]["local_law"]
+        if fit is None:
+            return cls(settings)
+        shape = {key: fit[key] for key in ("height_factor", "height_exponent", "max_height_m")}
+        law = PeriodLaw(_LOCAL, **shape)
+        return cls(settings, FittedLaw(law, fit["sigma_ln"], fit["count"], fit["min_height_m"]))
+
+    @cached_property
+    def band(self) -> ResonanceBand:
+        settings = self.settings
+        return ResonanceBand(settings.band, settings.high_risk_band, settings.possible_probability)
+
+    @cached_property
+    def chosen(self) -> tuple[PeriodLaw, ...]:
+        """The laws that get a storey raster, the main one first."""
+        return tuple(dict.fromkeys(map(self.law, self.settings.law)))
+
+    @property
+    def main(self) -> PeriodLaw:
+        return self.chosen[0]
+
+    @cached_property
+    def structure_laws(self) -> dict[str, PeriodLaw]:
+        """Laws by system or by the user's own term. Naming a main law turns the defaults off."""
+        is_auto = plain_words(self.settings.law[0]) == _AUTO
+        defaults = {system: name for system, name in SYSTEM_LAWS.items() if name and is_auto}
+        names = {**defaults, **self.settings.structure_laws}
+        return {_term_key(term): self.law(name) for term, name in names.items()}
+
+    def law(self, name: str) -> PeriodLaw:
+        if plain_words(name) != _LOCAL:
+            return _named_law(name)
+        if self.local is None:
+            least = self.settings.local_law_min_buildings
+            raise InputError(message("error.no_local_law", least=least))
+        return self.local.law
+
+    def law_of_structure(self, term: str) -> PeriodLaw | None:
+        """The law that the map gives a `structure` value; None leaves it to the main law."""
+        own = self.structure_laws.get(_term_key(term))
+        return own or self.structure_laws.get(structural_system(term) or "")
+
+    def sigma_ln(self, law: PeriodLaw) -> float:
+        """The scatter of ln period about a law."""
+        is_local = self.local is not None and law == self.local.law
+        return self.local.sigma_ln if self.local and is_local else self.settings.law_sigma_ln
+
+    def storey_periods_s(self, law: PeriodLaw) -> NDArray[np.float64]:
+        """The periods of 1, 2, 3 and more storeys of the usual height."""
+        heights_m = _COUNTS * self.settings.storey_height_m
+        return law.period_s(_COUNTS, heights_m, self.settings.plan_width_m)
+
+    def stated_up_to_storeys(self, law: PeriodLaw) -> int | None:
+        """The last count of storeys that a law is stated for; None if its source sets no limit."""
+        stated = law.is_stated_for(_COUNTS, _COUNTS * self.settings.storey_height_m)
+        return None if stated.all() else int(stated.sum())
+
+    def allowed(
+        self, law: PeriodLaw, shortest_s: ArrayLike, longest_s: ArrayLike, site_sigma_ln: ArrayLike
+    ) -> NDArray[np.float64]:
+        """The four bands of a storey raster, for ground anywhere between two periods."""
+        periods_s = self.storey_periods_s(law)
+        bands = []
+        for sigma_ln in (0.0, np.hypot(site_sigma_ln, self.sigma_ln(law))):
+            up_to, start = self.band.allowed_storeys(periods_s, shortest_s, sigma_ln)
+            if longest_s is not shortest_s:
+                start = self.band.allowed_storeys(periods_s, longest_s, sigma_ln)[1]
+            bands += [up_to, start]
+        return np.stack(bands)
+
+    def as_record(self) -> dict[str, Any]:
+        """All that a page needs to give the verdicts that `query` gives."""
+        shared = {"possible_probability", "measured_sigma_ln", "storey_height_m", "plan_width_m"}
+        return {
+            **self.settings.model_dump(mode="json", include={"band", "high_risk_band", *shared}),
+            "tolerance": TOLERANCE,
+            "confidence": CONFIDENCE,
+            "confidence_z": CONFIDENCE_Z,
+            "risks": list(RISKS),
+            "main_law": self.main.name,
+            "laws": {
+                law.name: {
+                    "raster": storey_raster_name(law),
+                    "formula": law.formula,
+                    "sigma_ln": self.sigma_ln(law),
+                    "stated_up_to_storeys": self.stated_up_to_storeys(law),
+                    "periods_s": self.storey_periods_s(law).round(12).tolist(),
+                }
+                for law in self.chosen
+            },
+            "structure_laws": {term: law.name for term, law in self.structure_laws.items()},
+            "local_law": self.local and _fit_record(self.local),
+        }
+
+    def with_main_law(self, name: str | None) -> Rules:
+        """The same rules under another law, if one is named."""
+        if name is None:
+            return self
+        return replace(self, settings=self.settings.model_copy(update={"law": (name,)}))
+
+
+def check_settings(settings: Settings) -> None:
+    """Refuse a law that does not exist, before any work is done."""
+    resonance = settings.resonance
+    for name in (*resonance.law, *resonance.structure_laws.values()):
+        if plain_words(name) != _LOCAL:
+            _named_law(name)
+
+
+def prepare_laws(context: RunContext, survey: Survey) -> None:
+    """Fit the local law where enough buildings are measured, and record the rules of the run."""
+    rules = Rules(context.settings.resonance, _fit_local_law(context, survey))
+    context.record["resonance"] = rules.as_record()
+
+
+def run_rules(context: RunContext) -> Rules:
+    return Rules.of_study(context.settings.resonance, context.record)
+
+
+def storey_raster_name(law: PeriodLaw) -> str:
+    """A file name without the points and carets of a written law."""
+    return "storeys_" + re.sub(r"\W", "_", law.name.lower())
+
+
+def _named_law(name: str) -> PeriodLaw:
+    try:
+        return period_law(_DEFAULT_LAW if plain_words(name) == _AUTO else name)
+    except ValueError as error:
+        names = [_AUTO, *PUBLISHED_LAWS, _LOCAL]
+        nearest = get_close_matches(name.lower(), names, n=1)
+        key = "error.misspelt_law" if nearest else "error.unknown_law"
+        cause = message(key, cause=str(error), names=", ".join(nearest or names))
+        raise InputError(cause) from None
+
+
+def _term_key(term: str) -> str:
+    return plain_words(term).replace(" ", "_")
+
+
+def _fit_local_law(context: RunContext, survey: Survey) -> FittedLaw | None:
+    if survey.buildings is None:
+        return None
+    fields, settings = survey.buildings.fields, context.settings.resonance
+    measured = fields[fields["measured_period_s"].notna()]
+    storeys = measured["storeys_min"].where(measured["storeys_min"] == measured["storeys_max"])
+    height_m = measured["height_m"].fillna(storeys * settings.storey_height_m).dropna()
+    if len(height_m) < settings.local_law_min_buildings:
+        return None
+    try:
+        fit = fit_period_law(height_m, measured.loc[height_m.index, "measured_period_s"])
+    except ValueError:
+        cause = message("finding.local_law_not_fitted", count=len(height_m))
+        context.findings.append(Finding("warning", cause))
+        return None
+    context.findings.append(Finding("note", message("finding.local_law", **_fit_record(fit))))
+    return fit
+
+
+def _fit_record(fit: FittedLaw) -> dict[str, Any]:
+    return {
+        "formula": fit.law.formula,
+        "height_factor": fit.law.height_factor,
+        "height_exponent": fit.law.height_exponent,
+        "sigma_ln": fit.sigma_ln,
+        "count": fit.count,
+        "min_height_m": fit.min_height_m,
+        "max_height_m": fit.law.max_height_m,
+    }

@@ -1,0 +1,49 @@
+"""Storey zoning: the counts allowed in each cell, and those to avoid in each zone."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from microzone.model.rasters import RasterInfo
+from microzone.pipeline.advice import ALLOWED_BANDS, Floats, storey_advice, storeys_to_avoid
+from microzone.pipeline.building_columns import Columns, whole_numbers, with_columns
+from microzone.pipeline.laws import Rules, run_rules, storey_raster_name
+from microzone.pipeline.raster_writing import derive_raster
+from microzone.pipeline.row_texts import row_texts
+from microzone.structures import PeriodLaw
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+    from microzone.pipeline.context import RunContext
+
+
+def write_storey_rasters(context: RunContext) -> None:
+    """One raster of both allowed ranges for each chosen law."""
+    rules = run_rules(context)
+    for law in rules.chosen:
+        info = RasterInfo(storey_raster_name(law), "storeys", "storeys", law.name, ALLOWED_BANDS)
+        allowed = partial(_allowed_in_cells, rules, law)
+        derive_raster(context, info, ["period", "period_sigma"], allowed, dtype="int16")
+
+
+def advise_zones(context: RunContext, zones: GeoDataFrame) -> GeoDataFrame:
+    """Add the storeys that the main law puts in the band anywhere in each zone."""
+    rules = run_rules(context)
+    names = ("period_min_s", "period_max_s", "period_sigma_ln")
+    allowed = rules.allowed(rules.main, *(zones[name].to_numpy(float) for name in names))
+    return with_columns(zones, advice_columns(context, allowed))
+
+
+def advice_columns(context: RunContext, allowed: Floats) -> Columns:
+    """The storeys to avoid under the main law, as numbers and in words."""
+    rules, language = run_rules(context), context.settings.output.language
+    stated_up_to = rules.stated_up_to_storeys(rules.main)
+    describe = partial(storey_advice, language, rules.main.name, stated_up_to)
+    avoided = {name: whole_numbers(counts) for name, counts in storeys_to_avoid(allowed).items()}
+    return {**avoided, "advice": row_texts(describe, *allowed)}
+
+
+def _allowed_in_cells(rules: Rules, law: PeriodLaw, period_s: Floats, sigma_ln: Floats) -> Floats:
+    return rules.allowed(law, period_s, period_s, sigma_ln)

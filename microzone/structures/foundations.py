@@ -1,0 +1,119 @@
+"""Foundation springs and period lengthening, after Özgür & Bozdoğan (2022)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.structures.resonance import TOLERANCE
+
+SIGNIFICANT_STIFFNESS_RATIO = 0.05
+"""Above this Rs, soil-structure interaction must be considered."""
+
+# The paper's table 2: G/G0 at these values of SDS / 2.5. ZE stops at the second; ZF has none.
+_PEAK_ACCELERATIONS_G = (0.1, 0.4, 0.8)
+_MODULUS_RATIOS = {
+    "ZA": (1.0, 1.0, 1.0),
+    "ZB": (1.0, 0.95, 0.90),
+    "ZC": (0.95, 0.75, 0.60),
+    "ZD": (0.90, 0.50, 0.10),
+    "ZE": (0.60, 0.05),
+}
+
+
+def modulus_ratio(site_class: ArrayLike, sds_g: ArrayLike) -> NDArray[np.float64]:
+    """G/G0 under the design shaking; NaN on ground that needs a site-specific study.
+
+    That is all of ZF, and ZE where SDS exceeds 1 (Özgür & Bozdoğan, 2022, table 2).
+
+    >>> modulus_ratio(["ZC", "ZE", "ZE"], [1.0, 1.0, 1.1]).tolist()
+    [0.75, 0.05, nan]
+    """
+    classes, peak_g = np.broadcast_arrays(site_class, np.asarray(sds_g, float) / 2.5)
+    ratio = np.full(classes.shape, np.nan)
+    for name, ratios in _MODULUS_RATIOS.items():
+        steps = _PEAK_ACCELERATIONS_G[: len(ratios)]
+        here = classes == name
+        if steps != _PEAK_ACCELERATIONS_G:
+            here = here & (peak_g <= steps[-1] * (1 + TOLERANCE))
+        ratio[here] = np.interp(peak_g[here], steps, ratios)
+    return ratio
+
+
+@dataclass(frozen=True)
+class Springs:
+    """Static stiffness of a rigid footing that sways in one direction."""
+
+    vertical_n_m: NDArray[np.float64]
+    sway_n_m: NDArray[np.float64]
+    rocking_n_m_rad: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Footing:
+    """Rigid rectangles: full sides along and across the shaking, and the depth of their base.
+
+    Examples
+    --------
+    Footing T1 of Özgür & Bozdoğan (2022) on their soil S1, in N/mm:
+
+    >>> springs = Footing(2.2, 2.2, depth_m=1.0).springs(2948.04e6, poisson_ratio=0.3)
+    >>> f"{springs.sway_n_m / 1000:.2e}"
+    '3.38e+07'
+    """
+
+    along_m: ArrayLike
+    across_m: ArrayLike
+    depth_m: ArrayLike = 0.0
+
+    @property
+    def _half_width_m(self) -> NDArray[np.float64]:
+        return np.asarray(np.minimum(self.along_m, self.across_m) / 2)
+
+    @property
+    def _aspect(self) -> NDArray[np.float64]:
+        return np.asarray(np.maximum(self.along_m, self.across_m) / (2 * self._half_width_m))
+
+    @property
+    def influence_depth_m(self) -> NDArray[np.float64]:
+        """The depth to which Vs is averaged: the embedment plus (B³ L)^0.25."""
+        return np.asarray(np.add(self.depth_m, self._half_width_m * self._aspect**0.25))
+
+    def springs(self, shear_modulus_pa: ArrayLike, poisson_ratio: float) -> Springs:
+        """Springs on a uniform half-space, with their embedment factors (Pais & Kausel, 1988)."""
+        half_width, aspect = self._half_width_m, self._aspect
+        sunk = np.divide(self.depth_m, half_width)
+        lengthwise = np.greater_equal(self.along_m, self.across_m)
+        scale = np.multiply(shear_modulus_pa, half_width)
+
+        vertical = (3.1 * aspect**0.75 + 1.6) * (1 + (0.25 + 0.25 / aspect) * sunk**0.8)
+        sway = 6.8 * aspect**0.65 + np.where(lengthwise, 2.4, 0.8 * aspect + 1.6)
+        sway = sway * (1 + (0.33 + 1.34 / (1 + aspect)) * sunk**0.8)
+        rocking = np.where(lengthwise, 3.73 * aspect**2.4 + 0.27, 3.2 * aspect + 0.8)
+        rocking = rocking * (
+            1 + sunk + 1.6 / (0.35 + np.where(lengthwise, aspect**4, aspect)) * sunk**2
+        )
+        return Springs(
+            scale / (1 - poisson_ratio) * vertical,
+            scale / (2 - poisson_ratio) * sway,
+            scale * half_width**2 / (1 - poisson_ratio) * rocking,
+        )
+
+
+def stiffness_ratio(
+    modal_height_m: ArrayLike, vs_m_s: ArrayLike, period_s: ArrayLike
+) -> NDArray[np.float64]:
+    """Rs = h / (Vs T), the building's stiffness over the ground's; Vs is the strain-reduced one."""
+    return np.asarray(np.divide(modal_height_m, np.multiply(vs_m_s, period_s)), float)
+
+
+def period_lengthening(
+    period_s: ArrayLike, modal_mass_kg: ArrayLike, modal_height_m: ArrayLike, springs: Springs
+) -> NDArray[np.float64]:
+    """The period on springs over that on a fixed base: √(1 + k/Kx + k h²/Kyy).
+
+    The mass and the height are the effective ones of the fixed-base first mode.
+    """
+    stiffness_n_m = np.multiply(modal_mass_kg, np.square(np.divide(2 * np.pi, period_s)))
+    flexibility = 1 / springs.sway_n_m + np.square(modal_height_m) / springs.rocking_n_m_rad
+    return np.asarray(np.sqrt(1 + stiffness_n_m * flexibility))

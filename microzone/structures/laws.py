@@ -1,0 +1,153 @@
+"""A building's fundamental period from its storeys, height and plan."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_CONCRETE = ("concrete", "concrete_wall")
+_NUMBER = r"(\d*\.?\d+)"
+_PER_STOREY = re.compile(rf"{_NUMBER}n?")
+_BY_HEIGHT = re.compile(rf"{_NUMBER}h(?:\^{_NUMBER})?")
+_FACTOR_RANGE = (0.001, 0.5)
+_EXPONENT_RANGE = (0.3, 1.5)
+_LEAST_HEIGHT_SPREAD = 1.5
+
+
+@dataclass(frozen=True)
+class PeriodLaw:
+    """T = `per_storey_s` N + `height_factor` H^`height_exponent`, with H in metres.
+
+    With `by_plan_width` the second term is divided by the root of the plan dimension, in metres.
+    `systems`, `max_storeys` and `max_height_m` are what the law's source states it for;
+    no `systems` means any.
+    """
+
+    name: str
+    per_storey_s: float = 0.0
+    height_factor: float = 0.0
+    height_exponent: float = 0.75
+    by_plan_width: bool = False
+    systems: tuple[str, ...] = ()
+    max_storeys: float = np.inf
+    max_height_m: float = np.inf
+
+    def period_s(
+        self, storeys: ArrayLike, height_m: ArrayLike, plan_width_m: ArrayLike = np.nan
+    ) -> NDArray[np.float64]:
+        """The period of buildings of these sizes."""
+        by_height = self.height_factor * np.asarray(height_m, float) ** self.height_exponent
+        if self.by_plan_width:
+            by_height = by_height / np.sqrt(plan_width_m)
+        return np.asarray(self.per_storey_s * np.asarray(storeys, float) + by_height)
+
+    def is_stated_for(self, storeys: ArrayLike, height_m: ArrayLike) -> NDArray[np.bool_]:
+        """Whether buildings of these sizes are within the law's stated range."""
+        too_tall = np.greater(storeys, self.max_storeys) | np.greater(height_m, self.max_height_m)
+        return np.asarray(~too_tall)
+
+    @property
+    def formula(self) -> str:
+        """The law as it is printed."""
+        terms = [f"{self.per_storey_s:g} N"] if self.per_storey_s else []
+        if self.height_factor:
+            power = "" if self.height_exponent == 1 else f"^{self.height_exponent:g}"
+            plan = " / √D" if self.by_plan_width else ""
+            terms.append(f"{self.height_factor:g} H{power}{plan}")
+        return "T = " + " + ".join(terms)
+
+
+PUBLISHED_LAWS = {
+    law.name: law
+    for law in (
+        PeriodLaw("flexible", per_storey_s=0.1, systems=_CONCRETE, max_storeys=12),
+        PeriodLaw("intermediate", 0.1 / 2, 0.061 / 2, systems=_CONCRETE),
+        PeriodLaw("rigid", height_factor=0.061, systems=_CONCRETE),
+        PeriodLaw("ec8", height_factor=0.075, systems=("concrete",), max_height_m=40),
+        PeriodLaw("tbdy_frame", height_factor=0.1, systems=("concrete",)),
+        PeriodLaw("tbdy_steel", height_factor=0.08, systems=("steel",)),
+        PeriodLaw(
+            "tbdy_other",
+            height_factor=0.07,
+            systems=("concrete_wall", "masonry", "timber", "other"),
+        ),
+        PeriodLaw("plan_width", height_factor=0.09, height_exponent=1, by_plan_width=True),
+    )
+}
+
+
+def period_law(name: str) -> PeriodLaw:
+    """A published law by its name, or one written out as ``0.075N`` or ``0.05H^0.9``.
+
+    The names are ``flexible``, ``intermediate``, ``rigid``, ``ec8`` and ``plan_width`` (Keçeli &
+    Cevher, 2018), and ``tbdy_frame``, ``tbdy_steel`` and ``tbdy_other`` (TBDY 2018).
+
+    Examples
+    --------
+    >>> period_law("ec8").period_s(storeys=5, height_m=15).round(3).item()
+    0.572
+    >>> period_law("T = 0,075 N").formula
+    'T = 0.075 N'
+    """
+    text = re.sub(r"^t=|[*×·]", "", re.sub(r"\s", "", name.lower()).replace("**", "^"))
+    text = text.replace(",", ".").replace("-", "_")
+    if text in PUBLISHED_LAWS:
+        return PUBLISHED_LAWS[text]
+    if match := _PER_STOREY.fullmatch(text):
+        factor = _within(float(match[1]), _FACTOR_RANGE, "factor")
+        return PeriodLaw(f"{factor:g}N", per_storey_s=factor)
+    if match := _BY_HEIGHT.fullmatch(text):
+        factor = _within(float(match[1]), _FACTOR_RANGE, "factor")
+        exponent = _within(float(match[2] or 1), _EXPONENT_RANGE, "exponent")
+        return PeriodLaw(f"{factor:g}H^{exponent:g}", 0.0, factor, exponent)
+    raise ValueError(f"'{name}' is not a period law")
+
+
+@dataclass(frozen=True)
+class FittedLaw:
+    """A law fitted to `count` buildings, and the scatter of ln T that another one would have."""
+
+    law: PeriodLaw
+    sigma_ln: float
+    count: int
+    min_height_m: float
+
+
+def fit_period_law(height_m: ArrayLike, period_s: ArrayLike) -> FittedLaw:
+    """Fit T = Ct H^q to measured periods, by least squares on their logarithms.
+
+    Raises
+    ------
+    ValueError
+        If the heights are too alike to fix the exponent, or it is not that of real buildings.
+
+    Examples
+    --------
+    >>> fit_period_law([4, 9, 16, 25], [0.2, 0.3, 0.4, 0.5]).law.formula
+    'T = 0.1 H^0.5'
+    """
+    heights, periods = np.asarray(height_m, float), np.asarray(period_s, float)
+    count = heights.size
+    if count < 3 or heights.max() < _LEAST_HEIGHT_SPREAD * heights.min():
+        raise ValueError("the buildings are too few or too alike in height")
+    ln_height, ln_period = np.log(heights), np.log(periods)
+    exponent, ln_factor = np.polyfit(ln_height, ln_period, 1)
+    _within(exponent, _EXPONENT_RANGE, "exponent")
+    residuals = ln_period - ln_factor - exponent * ln_height
+    # 2 / count is the mean leverage: the line itself is uncertain too.
+    variance = residuals @ residuals / (count - 2) * (1 + 2 / count)
+    # Rounded, so that the law that is printed is the law that is used.
+    law = PeriodLaw(
+        "local",
+        height_factor=float(f"{np.exp(ln_factor):.4g}"),
+        height_exponent=round(float(exponent), 4),
+        max_height_m=float(heights.max()),
+    )
+    return FittedLaw(law, float(np.sqrt(variance)), count, float(heights.min()))
+
+
+def _within(value: float, limits: tuple[float, float], what: str) -> float:
+    if not limits[0] <= value <= limits[1]:
+        raise ValueError(f"the {what} {value:.3g} is outside {limits[0]:g} to {limits[1]:g}")
+    return value

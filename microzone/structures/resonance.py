@@ -1,0 +1,119 @@
+"""The resonance band of Keçeli & Cevher (2018), and how likely a building is to lie in it."""
+
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr
+
+RISKS = ("high", "moderate", "possible", "low", "unknown")
+"""Grades, worst first. `Verdict.grade` counts along them."""
+
+TOLERANCE = 1e-6
+"""Both ends of a band are inside it, to this share: 0.4 s in a float32 raster is 0.400000006 s."""
+
+CONFIDENCE = 0.9
+CONFIDENCE_Z = NormalDist().inv_cdf(CONFIDENCE)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Buildings against their ground. `grade` is an index into high, moderate, possible, low and
+    unknown; where it is unknown the ratio and probability are NaN and `in_band` is false."""
+
+    ratio: NDArray[np.float64]
+    in_band: NDArray[np.bool_]
+    probability: NDArray[np.float64]
+    grade: NDArray[np.int8]
+
+    @property
+    def severity(self) -> NDArray[np.float64]:
+        """Larger is worse: by grade, then by probability."""
+        return np.asarray(np.nan_to_num(self.probability) - 2.0 * self.grade)
+
+
+@dataclass(frozen=True)
+class ResonanceBand:
+    """The ratios of building period to ground period at which the two resonate.
+
+    The default `limits` are those of Keçeli & Cevher (2018). `high_risk` and
+    `possible_probability`, which grade the risk, are this project's own.
+
+    Examples
+    --------
+    The Kocaeli campus, with T = 0.1 N on ground of 0.45 s: avoid 3 to 6 storeys.
+
+    >>> up_to, start = ResonanceBand().allowed_storeys(0.1 * np.arange(1, 31), 0.45)
+    >>> int(up_to), int(start)
+    (2, 7)
+    """
+
+    limits: tuple[float, float] = (0.5, 1.5)
+    high_risk: tuple[float, float] = (0.8, 1.2)
+    possible_probability: float = 0.25
+
+    def judge(
+        self, building_period_s: ArrayLike, site_period_s: ArrayLike, sigma_ln: ArrayLike
+    ) -> Verdict:
+        """Judge buildings whose ln(T / Tz) has the standard deviation `sigma_ln`."""
+        ratio = np.asarray(np.divide(building_period_s, site_period_s), float)
+        in_band = _between(ratio, self.limits)
+        low, high = np.log(self.limits)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ln_ratio = np.log(ratio)
+            spread = ndtr((high - ln_ratio) / sigma_ln) - ndtr((low - ln_ratio) / sigma_ln)
+        probability = np.where(np.equal(sigma_ln, 0) & ~np.isnan(ratio), in_band, spread)
+        cases = {
+            "unknown": np.isnan(ratio),
+            "high": in_band & _between(ratio, self.high_risk),
+            "moderate": in_band,
+            "possible": probability >= self.possible_probability,
+        }
+        grades = [np.int8(RISKS.index(risk)) for risk in cases]
+        grade = np.select(list(cases.values()), grades, np.int8(RISKS.index("low")))
+        return Verdict(ratio, in_band, probability, grade)
+
+    def allowed_storeys(
+        self, storey_periods_s: ArrayLike, site_period_s: ArrayLike, sigma_ln: ArrayLike = 0.0
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The last storey count below the band, and the first above it.
+
+        Parameters
+        ----------
+        storey_periods_s
+            The periods of 1, 2, 3 and more storeys, rising.
+        sigma_ln
+            Standard deviation of ln(T / Tz). The counts returned are then clear of the band with
+            a probability of 90 % or more.
+
+        Returns
+        -------
+        allowed_up_to, allowed_from
+            The first is 0 if no count is below the band. They are neighbours if no count is in
+            it, and NaN where the ground's period is.
+        """
+        margin = np.exp(CONFIDENCE_Z * np.asarray(sigma_ln, float))
+        site = np.asarray(site_period_s, float)
+        shortest = self.limits[0] * (1 - TOLERANCE) * site / margin
+        longest = self.limits[1] * (1 + TOLERANCE) * site * margin
+        periods, unknown = np.asarray(storey_periods_s, float), np.isnan(shortest)
+        return (
+            np.where(unknown, np.nan, np.searchsorted(periods, shortest, "left")),
+            np.where(unknown, np.nan, np.searchsorted(periods, longest, "right") + 1),
+        )
+
+    def clearing_stiffness(
+        self, site_period_s: ArrayLike, storeys: ArrayLike
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The C of T = C N, in seconds a storey, below or above which `storeys` clear the band.
+
+        >>> [round(float(c), 4) for c in ResonanceBand().clearing_stiffness(0.5, 6)]
+        [0.0417, 0.125]
+        """
+        per_storey = np.asarray(np.divide(site_period_s, storeys), float)
+        return self.limits[0] * per_storey, self.limits[1] * per_storey
+
+
+def _between(ratio: NDArray[np.float64], limits: tuple[float, float]) -> NDArray[np.bool_]:
+    return (ratio >= limits[0] * (1 - TOLERANCE)) & (ratio <= limits[1] * (1 + TOLERANCE))
