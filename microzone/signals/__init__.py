@@ -1,13 +1,32 @@
-"""signals."""
+"""Records of the ground's motion: H/V, arrays, inversion, travel times and strong motion."""
 
 from microzone.signals.arias import intensity_tensor
+from microzone.signals.hv_ratio import HvCurve, HvProcessing, hv_curve
+from microzone.signals.inversion import Inversion, invert_dispersion
 from microzone.signals.oscillators import ResponseSpectrum, response_spectrum
+from microzone.signals.sesame import HvPeak, SesameCriteria, fundamental_peak, hv_peaks
+from microzone.signals.spac import ArrayDispersion, spac_dispersion
 from microzone.signals.strong_motion import MotionMeasures, motion_measures
+from microzone.signals.travel_times import TravelTimeProfile, downhole_profile, refraction_profile
 
 __all__ = [
+    "ArrayDispersion",
+    "HvCurve",
+    "HvPeak",
+    "HvProcessing",
+    "Inversion",
     "MotionMeasures",
     "ResponseSpectrum",
+    "SesameCriteria",
+    "TravelTimeProfile",
+    "downhole_profile",
+    "fundamental_peak",
+    "hv_curve",
+    "hv_peaks",
     "intensity_tensor",
+    "invert_dispersion",
     "motion_measures",
+    "refraction_profile",
     "response_spectrum",
+    "spac_dispersion",
 ]

@@ -1,0 +1,134 @@
+"""The horizontal-to-vertical spectral ratio of ambient noise."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.signals.smoothing import konno_ohmachi
+from microzone.signals.windows import WindowCount, window_spectra
+
+# Loggers' anti-alias filters begin at about 80 % of the Nyquist frequency.
+USABLE_SHARE_OF_RATE = 0.4
+_MIN_WINDOWS = 3
+_MIN_CYCLES = 3
+
+
+@dataclass(frozen=True)
+class HvProcessing:
+    """How a record becomes a curve.
+
+    Attributes
+    ----------
+    taper
+        Share of each window that the Tukey taper covers, both ends together.
+    transient_ratio
+        A window is dropped if one second of it is this many times the record's usual amplitude.
+        None keeps every window.
+    smoothing
+        The Konno-Ohmachi constant b.
+    frequency_range_hz, frequency_count
+        The curve's frequencies, evenly spaced in their logarithm. Those that the window or the
+        sampling rate cannot resolve are left out.
+    """
+
+    window_s: float = 60.0
+    taper: float = 0.1
+    transient_ratio: float | None = 5.0
+    smoothing: float = 40.0
+    horizontals: Literal["quadratic", "geometric"] = "quadratic"
+    frequency_range_hz: tuple[float, float] = (0.1, 50.0)
+    frequency_count: int = 512
+
+
+@dataclass(frozen=True)
+class HvCurve:
+    """The lognormal median of H/V over the windows, and the standard deviation of its logarithm.
+
+    A curve from another program lacks some of the rest.
+
+    Attributes
+    ----------
+    window_amplitudes
+        The curve of each window.
+    horizontal_spectrum
+        Frequencies, and the mean horizontal amplitude at them before smoothing.
+    stated_peak_hz
+        Mean and standard deviation of the windows' peak frequency, where only those are known.
+    """
+
+    frequency_hz: NDArray[np.float64]
+    amplitude: NDArray[np.float64]
+    sigma_ln: NDArray[np.float64]
+    smoothing: float = 40.0
+    window_s: float | None = None
+    windows: WindowCount | None = None
+    window_amplitudes: NDArray[np.float64] | None = None
+    horizontal_spectrum: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+    stated_peak_hz: tuple[float, float] | None = None
+
+
+def hv_curve(
+    vertical: ArrayLike,
+    north: ArrayLike,
+    east: ArrayLike,
+    sampling_rate_hz: float,
+    processing: HvProcessing | None = None,
+) -> HvCurve:
+    """The H/V curve of a three-component record, in which NaN marks a gap.
+
+    The horizontals are combined before smoothing, as Geopsy does; any two at right angles serve.
+
+    References
+    ----------
+    SESAME (2004), Guidelines for the implementation of the H/V spectral ratio technique on
+    ambient vibrations, deliverable D23.12.
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(0).normal(size=30_000)
+    >>> curve = hv_curve(noise, 3 * noise, 3 * noise, 100.0)
+    >>> curve.windows.used, round(float(curve.amplitude.max()), 3)
+    (5, 3.0)
+    """
+    processing = processing or HvProcessing()
+    centre_hz = np.geomspace(*processing.frequency_range_hz, processing.frequency_count)
+    centre_hz = centre_hz[
+        (centre_hz >= _MIN_CYCLES / processing.window_s)
+        & (centre_hz <= USABLE_SHARE_OF_RATE * sampling_rate_hz * (1 + 1e-9))
+    ]
+    if centre_hz.size < 3:
+        raise ValueError(
+            f"windows of {processing.window_s:g} s at {sampling_rate_hz:g} samples a second "
+            "resolve none of the frequencies asked for"
+        )
+    windows = window_spectra(
+        (vertical, north, east),
+        sampling_rate_hz,
+        processing.window_s,
+        taper=processing.taper,
+        transient_ratio=processing.transient_ratio,
+        min_windows=_MIN_WINDOWS,
+    )
+    up, first, second = np.abs(windows.spectra).astype(np.float64)
+    if processing.horizontals == "quadratic":
+        horizontal = np.sqrt((first**2 + second**2) / 2)
+    else:
+        horizontal = np.sqrt(first * second)
+    above, below = (
+        konno_ohmachi(windows.frequency_hz, spectra, centre_hz, processing.smoothing)
+        for spectra in (horizontal, up)
+    )
+    ratios = above / below
+    logarithms = np.log(ratios)
+    return HvCurve(
+        frequency_hz=centre_hz,
+        amplitude=np.exp(logarithms.mean(axis=0)),
+        sigma_ln=logarithms.std(axis=0, ddof=1),
+        smoothing=processing.smoothing,
+        window_s=processing.window_s,
+        windows=windows.count,
+        window_amplitudes=ratios,
+        horizontal_spectrum=(windows.frequency_hz, horizontal.mean(axis=0)),
+    )

@@ -1,0 +1,153 @@
+"""Layered velocity profiles from downhole times and from refraction first arrivals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.signals.segments import Segments, fit_segments, rising_picks
+
+MIN_PICKS = 2
+
+
+@dataclass(frozen=True)
+class TravelTimeProfile:
+    """Layers fitted to picks.
+
+    Attributes
+    ----------
+    bottom_m
+        Infinite for the deepest refractor, whose thickness first arrivals do not show.
+    velocity_sigma_ln
+        Standard error of each layer's velocity, from the scatter of the picks.
+    time_s, used
+        For each pick as given: its time (vertical, for a downhole), and whether it was used.
+        A pick is left out when the times do not increase through it.
+    line_m, line_s
+        The corners of the fitted travel-time line.
+    """
+
+    top_m: NDArray[np.float64]
+    bottom_m: NDArray[np.float64]
+    velocity_m_s: NDArray[np.float64]
+    velocity_sigma_ln: NDArray[np.float64]
+    time_s: NDArray[np.float64]
+    used: NDArray[np.bool_]
+    line_m: NDArray[np.float64]
+    line_s: NDArray[np.float64]
+    misfit_s: float
+
+
+def downhole_profile(
+    depth_m: ArrayLike,
+    time_s: ArrayLike,
+    source_offset_m: ArrayLike = 0.0,
+    *,
+    pick_error_s: float = 0.0005,
+) -> TravelTimeProfile:
+    """Layers from downhole or seismic-cone picks, down to the deepest pick.
+
+    Times are made vertical along straight rays, t z / √(z² + offset²), and fitted with straight
+    segments, since single intervals are noisy. A layer may be slower than the one above.
+
+    References
+    ----------
+    Gençoğlu (1974), Deprem Araştırma Bülteni 6.
+
+    Examples
+    --------
+    >>> depth_m = np.arange(1.0, 11.0)
+    >>> time_s = np.minimum(depth_m, 4) / 100 + np.maximum(depth_m - 4, 0) / 300
+    >>> profile = downhole_profile(depth_m, time_s)
+    >>> profile.bottom_m.tolist(), profile.velocity_m_s.round().tolist()
+    ([4.0, 10.0], [100.0, 300.0])
+    """
+    depths, times = _checked(depth_m, time_s)
+    vertical_s = times * depths / np.hypot(depths, np.asarray(source_offset_m, dtype=np.float64))
+    segments, used = _fit_picks(depths, vertical_s, pick_error_s, speeding_up=False)
+    bottom_m = np.append(segments.start_m[1:], depths[used].max())
+    return _profile(bottom_m, segments, depths, vertical_s, used)
+
+
+def refraction_profile(
+    distance_m: ArrayLike, time_s: ArrayLike, *, pick_error_s: float = 0.0005
+) -> TravelTimeProfile:
+    """Flat layers from first arrivals, by their slopes and intercept times.
+
+    First arrivals cannot show a layer that is slower than the one above, nor a thin one.
+
+    References
+    ----------
+    Gençoğlu (1974), Deprem Araştırma Bülteni 6.
+
+    Examples
+    --------
+    >>> distance_m = np.arange(2.0, 50.0, 2.0)
+    >>> time_s = np.minimum(distance_m / 300, distance_m / 500 + 2 * 5 * 0.8 / 300)
+    >>> profile = refraction_profile(distance_m, time_s)
+    >>> profile.top_m.round(1).tolist(), profile.velocity_m_s.round().tolist()
+    ([0.0, 5.0], [300.0, 500.0])
+    """
+    distances, times = _checked(distance_m, time_s)
+    segments, used = _fit_picks(distances, times, pick_error_s, speeding_up=True)
+    slowness = segments.slowness_s_m
+    intercept_s = segments.start_s - segments.start_m * slowness
+    thickness_m = np.full(slowness.size, np.inf)
+    for layer in range(slowness.size - 1):
+        delay_s_m = 2 * np.sqrt(slowness[: layer + 1] ** 2 - slowness[layer + 1] ** 2)
+        above_s = thickness_m[:layer] @ delay_s_m[:layer]
+        thickness_m[layer] = (intercept_s[layer + 1] - above_s) / delay_s_m[layer]
+    if np.any(thickness_m <= 0):
+        raise ValueError("the intercept times fit no flat layers")
+    return _profile(np.cumsum(thickness_m), segments, distances, times, used)
+
+
+def _checked(
+    distance_m: ArrayLike, time_s: ArrayLike
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    distances, times = np.asarray(distance_m, np.float64), np.asarray(time_s, np.float64)
+    if distances.ndim != 1 or distances.shape != times.shape:
+        raise ValueError("each pick needs one distance and one time")
+    if not np.all(np.isfinite(distances + times) & (distances > 0) & (times > 0)):
+        raise ValueError("distances and times must be positive")
+    return distances, times
+
+
+def _fit_picks(
+    distance_m: NDArray[np.float64],
+    time_s: NDArray[np.float64],
+    pick_error_s: float,
+    *,
+    speeding_up: bool,
+) -> tuple[Segments, NDArray[np.bool_]]:
+    # Repeated blows, or shots from both ends, give several times for one distance.
+    distances, group = np.unique(distance_m, return_inverse=True)
+    times = np.array([np.median(time_s[group == index]) for index in range(distances.size)])
+    rising = rising_picks(distances, times)
+    if np.count_nonzero(rising) < max(MIN_PICKS, distances.size / 2):
+        raise ValueError("too few of the times increase with distance")
+    segments = fit_segments(
+        distances[rising], times[rising], pick_error_s=pick_error_s, speeding_up=speeding_up
+    )
+    return segments, rising[group]
+
+
+def _profile(
+    bottom_m: NDArray[np.float64],
+    segments: Segments,
+    distance_m: NDArray[np.float64],
+    time_s: NDArray[np.float64],
+    used: NDArray[np.bool_],
+) -> TravelTimeProfile:
+    line_m = np.append(segments.start_m, distance_m[used].max())
+    return TravelTimeProfile(
+        top_m=np.append(0.0, bottom_m[:-1]),
+        bottom_m=bottom_m,
+        velocity_m_s=1 / segments.slowness_s_m,
+        velocity_sigma_ln=segments.slowness_sigma_s_m / segments.slowness_s_m,
+        time_s=time_s,
+        used=used,
+        line_m=line_m,
+        line_s=np.append(0.0, np.cumsum(np.diff(line_m) * segments.slowness_s_m)),
+        misfit_s=float(np.sqrt(np.mean(segments.residual_s**2))),
+    )
