@@ -1,5 +1,26 @@
 """Seismic microzonation: from ground surveys to period maps and buildings at risk."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.version import __version__
 
-__all__ = ["__version__"]
+if TYPE_CHECKING:
+    from microzone.model.study import Study, open_study
+    from microzone.pipeline.run import run
+
+__all__ = ["InputError", "MicrozoneError", "Study", "__version__", "open_study", "run"]
+
+# Loaded on first use, so that `microzone --help` does not wait for the GIS libraries.
+_HOMES = {"Study": "model.study", "open_study": "model.study", "run": "pipeline.run"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'microzone' has no attribute {name!r}")
+    return getattr(import_module(f"microzone.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

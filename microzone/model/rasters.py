@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike, NDArray
 if TYPE_CHECKING:
     from affine import Affine
 
-BLOCK_CELLS = 512
-_READ_CACHE_MB = 64
+BLOCK_CELLS = 256
+_READ_CACHE_BYTES = 64 * 2**20
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,10 @@ class RasterInfo:
         Band names; a raster with one band may leave them out.
     classes
         For a raster of codes, the names of 1, 2, 3 and so on.
+    origin
+        The kriged raster that it follows from, whose rows in `unsupported` apply to it.
+    minimum, maximum
+        Of its first band.
     """
 
     name: str
@@ -39,6 +43,9 @@ class RasterInfo:
     variant: str = ""
     bands: tuple[str, ...] = ()
     classes: tuple[str, ...] = ()
+    origin: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
 
 
 def raster_path(study_folder: Path, name: str) -> Path:
@@ -51,25 +58,47 @@ def sample_raster(
     """The value of the cell under each point; NaN off the map or without a position."""
     import rasterio
 
-    easting, northing = np.atleast_1d(easting), np.atleast_1d(northing)
-    values = np.full(easting.shape, np.nan)
-    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_MB), rasterio.open(path) as raster:
+    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), rasterio.open(path) as raster:
+        easting, northing = np.atleast_1d(easting), np.atleast_1d(northing)
         transform = raster.transform
-        column = np.floor((easting - transform.c) / transform.a)
         row = np.floor((northing - transform.f) / transform.e)
-        inside = np.flatnonzero(
-            (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
-        )
-        column, row = column[inside].astype(np.int64), row[inside].astype(np.int64)
-        block = (row // BLOCK_CELLS) * raster.width + column // BLOCK_CELLS
-        order = np.argsort(block, kind="stable")
-        for group in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-            if group.size:
-                rows, columns = row[group], column[group]
-                window = ((rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1))
-                cells = raster.read(band, window=window, masked=True)
-                picked = cells[rows - rows.min(), columns - columns.min()]
-                values[inside[group]] = picked.astype(np.float64).filled(np.nan)
+        return _read_cells(raster, band, row, np.floor((easting - transform.c) / transform.a))
+
+
+def interpolate_raster(
+    raster: Any, easting: NDArray[np.float64], northing: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    """An open raster's first band between its cell centres; NaN where the point's cell is empty."""
+    inverse = ~raster.transform
+    with np.errstate(invalid="ignore"):
+        column = inverse.a * easting + inverse.b * northing + inverse.c - 0.5
+        row = inverse.d * easting + inverse.e * northing + inverse.f - 0.5
+        rows = np.floor(row) + np.array([[0], [0], [1], [1]])
+        columns = np.floor(column) + np.array([[0], [1], [0], [1]])
+        corners = _read_cells(raster, 1, rows.ravel(), columns.ravel()).reshape(4, -1)
+        weights = (1 - np.abs(rows - row)) * (1 - np.abs(columns - column))
+        own = np.take_along_axis(corners, weights.argmax(axis=0)[None], axis=0)[0]
+        values = np.nansum(weights * corners, axis=0) / (weights * ~np.isnan(corners)).sum(axis=0)
+    return np.where(np.isnan(own), np.nan, values)
+
+
+def _read_cells(
+    raster: Any, band: int, row: NDArray[np.float64], column: NDArray[np.float64]
+) -> NDArray[np.float64]:
+    values = np.full(row.shape, np.nan)
+    inside = np.flatnonzero(
+        (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
+    )
+    all_rows, all_columns = row[inside].astype(np.int64), column[inside].astype(np.int64)
+    block = (all_rows // BLOCK_CELLS) * raster.width + all_columns // BLOCK_CELLS
+    order = np.argsort(block, kind="stable")
+    for group in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+        if group.size:
+            rows, columns = all_rows[group], all_columns[group]
+            window = ((rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1))
+            cells = raster.read(band, window=window, masked=True)
+            picked = cells[rows - rows.min(), columns - columns.min()]
+            values[inside[group]] = picked.astype(np.float64).filled(np.nan)
     return values
 
 
@@ -80,7 +109,7 @@ def read_raster(
     import rasterio
     from affine import Affine
 
-    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_MB), rasterio.open(path) as raster:
+    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), rasterio.open(path) as raster:
         step = math.ceil(math.sqrt(raster.width * raster.height / max_cells))
         rows, columns = math.ceil(raster.height / step), math.ceil(raster.width / step)
         cells = raster.read(band, out_shape=(rows, columns), masked=True)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from shapely import Geometry
+
 from microzone.model.findings import Finding
 from microzone.model.rasters import RasterInfo
 from microzone.model.settings.project import Settings
@@ -32,6 +34,8 @@ class RunContext:
         Becomes `run.json`: each stage adds plain data under keys of its own.
     rasters
         The rasters written so far, by name.
+    unsupported
+        The part of the period map that is far from any site, if there is one.
     """
 
     settings: Settings
@@ -42,3 +46,4 @@ class RunContext:
     findings: list[Finding] = field(default_factory=list)
     record: dict[str, Any] = field(default_factory=dict)
     rasters: dict[str, RasterInfo] = field(default_factory=dict)
+    unsupported: Geometry | None = None

@@ -75,7 +75,7 @@ def _connect(address: str) -> Any:
         import distributed
     except ImportError as error:
         raise MicrozoneError(
-            "--scheduler needs Dask. In microzone's folder, run: pip install \".[cluster]\""
+            '--scheduler needs Dask. In microzone\'s folder, run: pip install ".[cluster]"'
         ) from error
     connect: Any = distributed.Client
     try:

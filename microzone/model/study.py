@@ -1,0 +1,165 @@
+"""A finished study, as it is stored in its folder."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Place
+from microzone.model.layers import GEOPACKAGE, RECORD
+from microzone.model.rasters import RasterInfo, raster_path
+from microzone.model.settings.load import validate_settings
+from microzone.model.swap import recover
+from microzone.model.version import STUDY_FORMAT
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+    from pandas import DataFrame
+    from pyproj import CRS
+
+    from microzone.model.settings.project import Settings
+
+
+class Study:
+    """The results of a run. Get one from `microzone.run` or `microzone.open_study`.
+
+    Attributes
+    ----------
+    folder
+        Where it is stored.
+    record
+        The content of `run.json`.
+    """
+
+    def __init__(
+        self, folder: Path, record: dict[str, Any], layers: Mapping[str, DataFrame] | None = None
+    ) -> None:
+        self.folder = folder
+        self.record = record
+        self._layers = dict(layers or {})
+
+    def __repr__(self) -> str:
+        return f"Study({str(self.folder)!r})"
+
+    @cached_property
+    def settings(self) -> Settings:
+        """The settings it was made with."""
+        place = Place(str(self.folder / RECORD))
+        return validate_settings(self.record["settings"], place, self.folder)
+
+    @cached_property
+    def crs(self) -> CRS:
+        """The metric CRS of all its layers and rasters."""
+        from pyproj import CRS
+
+        return CRS.from_wkt(self.record["crs_wkt"])
+
+    @cached_property
+    def rasters(self) -> dict[str, RasterInfo]:
+        """What each of its rasters holds, by name."""
+        return {
+            name: RasterInfo(
+                name, **{key: tuple(v) if isinstance(v, list) else v for key, v in info.items()}
+            )
+            for name, info in self.record["rasters"].items()
+        }
+
+    def raster_path(self, name: str) -> Path:
+        """The GeoTIFF of one raster."""
+        return raster_path(self.folder, name)
+
+    def layer(self, name: str) -> GeoDataFrame | DataFrame:
+        """One layer of its GeoPackage; `record["layers"]` lists them, with their row counts."""
+        if name not in self.record["layers"]:
+            raise KeyError(f"no layer {name!r}: the study has {', '.join(self.record['layers'])}")
+        if name not in self._layers:
+            self._layers[name] = _read_layer(self.folder / GEOPACKAGE, name)
+        return self._layers[name]
+
+    @property
+    def sites(self) -> GeoDataFrame:
+        """One row for each H/V point, profile and borehole."""
+        return self.layer("sites")
+
+    @property
+    def buildings(self) -> GeoDataFrame:
+        """Every input building, in input order, with its verdict."""
+        return self.layer("buildings")
+
+    @property
+    def zones(self) -> GeoDataFrame:
+        """Period zones, with the storeys to avoid."""
+        return self.layer("zones")
+
+    @property
+    def districts(self) -> GeoDataFrame:
+        """The user's districts, with their summaries and plan checks."""
+        return self.layer("districts")
+
+    @property
+    def findings(self) -> DataFrame:
+        """What the run noticed about the inputs and the results."""
+        return self.layer("findings")
+
+
+def open_study(folder: str | os.PathLike[str]) -> Study:
+    """Open the study that a run wrote to `folder`. Layers are read when they are asked for."""
+    path = Path(folder).resolve()
+    if path.name in (RECORD, GEOPACKAGE):
+        path = path.parent
+    recover(path)
+    record = read_record(path)
+    if record is None:
+        hint = "Give the output folder of `microzone run`."
+        if read_record(path / "out"):
+            hint = f"Did you mean {Path(folder, 'out')}?"
+        raise InputError(
+            f"There is no study here (no readable {RECORD}). {hint}", Place(str(folder))
+        )
+    return Study(path, record)
+
+
+def read_record(folder: Path) -> dict[str, Any] | None:
+    """A folder's `run.json`, if it is one of ours. A newer format is refused."""
+    try:
+        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError):
+        return None
+    if not isinstance(record, dict) or record.get("program") != "microzone":
+        return None
+    if record["format"] > STUDY_FORMAT:
+        raise InputError(
+            f"This study has format {record['format']}, from microzone {record.get('version')}, "
+            f"and this microzone reads up to {STUDY_FORMAT}. Install a newer microzone.",
+            Place(str(folder)),
+        )
+    return record
+
+
+def _read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
+    import pandas as pd
+    import pyarrow as pa
+    import pyogrio
+
+    # Without these, a whole-number or yes/no column with one gap would come back as floats.
+    nullable = {pa.bool_(): pd.BooleanDtype(), pa.int64(): pd.Int64Dtype()}
+    try:
+        layer = pyogrio.read_dataframe(
+            path,
+            layer=name,
+            use_arrow=True,
+            arrow_to_pandas_kwargs={"types_mapper": nullable.get},
+        )
+    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+        raise InputError(
+            f"Its layer {name} is missing or damaged. Run the study again.", Place(str(path))
+        ) from error
+    for column, dtype in layer.dtypes.items():
+        if dtype in nullable.values() and not layer[column].hasnans:
+            layer[column] = layer[column].astype(dtype.numpy_dtype)
+    return layer

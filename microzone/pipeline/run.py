@@ -1,0 +1,145 @@
+"""The main job: from a project's inputs to a stored, published study."""
+
+import os
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from microzone.model.findings import Finding, Place
+from microzone.model.layers import SAVED_SETTINGS
+from microzone.model.phrases import message
+from microzone.model.settings.load import load_settings, settings_to_toml
+from microzone.model.settings.project import Settings
+from microzone.model.study import Study
+from microzone.model.survey import Survey
+from microzone.pipeline import laws
+from microzone.pipeline.buildings import check_buildings
+from microzone.pipeline.context import Progress, RunContext, no_progress
+from microzone.pipeline.districts import summarise_districts
+from microzone.pipeline.executor import open_executor
+from microzone.pipeline.hazard import write_hazard_rasters
+from microzone.pipeline.map_area import MapArea
+from microzone.pipeline.products import write_product
+from microzone.pipeline.read import read_inputs
+from microzone.pipeline.sites import compute_sites
+from microzone.pipeline.storeys import advise_zones, write_storey_rasters
+from microzone.pipeline.storing import build_record, gather_layers, input_files
+from microzone.pipeline.suggestions import suggest_survey
+from microzone.pipeline.surfaces import map_ground, map_period, period_kriging
+from microzone.pipeline.zoning import draw_zones
+from microzone.publish.output_folder import claim_output
+from microzone.publish.store import write_geopackage, write_record
+
+
+@dataclass(frozen=True)
+class Outcome:
+    study: Study
+    findings: list[Finding]
+
+
+def run(
+    project: str | os.PathLike[str] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> Study:
+    """Run a project, store the study and return it.
+
+    Parameters
+    ----------
+    project
+        A `microzone.toml`, or its folder.
+    out
+        The output folder; by default `out`, beside the project file.
+    settings
+        Values that outrank the file's, by dotted name, such as `{"surface.cell_m": 25}`.
+
+    Raises
+    ------
+    InputError
+        If a file or setting cannot be used.
+    MicrozoneError
+        If the study cannot be written. An earlier study in the folder is left whole.
+    """
+    overrides = {tuple(name.split(".")): value for name, value in (settings or {}).items()}
+    if out is not None:
+        overrides["output", "folder"] = Path(out)
+    return run_study(load_settings(None if project is None else Path(project), overrides)).study
+
+
+def check_settings(settings: Settings) -> None:
+    """Refuse, before any work, the settings that only the science can judge."""
+    laws.check_settings(settings)
+    period_kriging(settings.surface)
+
+
+def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
+    folder = settings.output.folder
+    assert folder is not None  # Loading the settings gives it its default.
+    check_settings(settings)
+    clock = _Clock(progress)
+    with clock.stage("read", "Reading the inputs"):
+        survey = read_inputs(settings)
+    with claim_output(folder) as output:
+        with open_executor(settings.compute) as executor:
+            context = RunContext(settings, output.staging, output.cache, executor, progress)
+            area, layers = _compute(context, survey, clock)
+        with clock.stage("store", "Storing the study"):
+            record = build_record(context, survey, area, layers, folder)
+            write_geopackage(output.staging, layers)
+            saved = settings_to_toml(settings, folder)
+            (output.staging / SAVED_SETTINGS).write_text(saved, encoding="utf-8")
+        staged = Study(output.staging, record, layers)
+        staged.settings = settings  # The record's paths count from the final folder.
+        for product in dict.fromkeys(settings.output.products):
+            with clock.stage(product, f"Publishing: {product}"):
+                write_product(product, staged)
+        record.update(timings_s=clock.seconds, files=output.staged_hashes())
+        write_record(output.staging, record)
+        kept = output.commit(input_files(settings))
+    for name, new_name in kept.items():
+        said = message("finding.file_kept", name=new_name)
+        context.findings.append(Finding("warning", said, Place(name)))
+    return Outcome(Study(folder, record), context.findings)
+
+
+def _compute(
+    context: RunContext, survey: Survey, clock: "_Clock"
+) -> tuple[MapArea, dict[str, pd.DataFrame]]:
+    with clock.stage("sites", "Computing the sites"):
+        sites = compute_sites(survey, context.settings)
+        context.findings += [*survey.findings, *sites.findings]
+        laws.prepare_laws(context, survey)
+    with clock.stage("surfaces", "Kriging"):
+        area, fitted = map_period(context, survey, sites)
+        map_ground(context, area, sites)
+        write_hazard_rasters(context, sites)
+    with clock.stage("zoning", "Drawing the zones"):
+        write_storey_rasters(context)
+        zones, contours = draw_zones(context, area)
+        results = {"zones": advise_zones(context, zones), "contours": contours}
+    with clock.stage("buildings", "Checking the buildings"):
+        results["buildings"] = buildings = check_buildings(context, survey, sites)
+        results["districts"] = summarise_districts(context, survey, buildings)
+    with clock.stage("suggestions", "Choosing where to measure next"):
+        results["survey_suggestions"] = suggest_survey(context, area, fitted, buildings)
+    return area, gather_layers(context, survey, sites, area, results)
+
+
+class _Clock:
+    """Announces each stage and times it."""
+
+    def __init__(self, progress: Progress) -> None:
+        self.progress = progress
+        self.seconds: dict[str, float] = {}
+
+    @contextmanager
+    def stage(self, name: str, announcement: str) -> Iterator[None]:
+        self.progress(announcement, 0, 0)
+        start = time.perf_counter()
+        yield
+        self.seconds[name] = round(time.perf_counter() - start, 3)

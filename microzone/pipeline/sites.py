@@ -1,0 +1,214 @@
+"""Each site's period, Vs30, class, Kg and strain."""
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from microzone.ground import (
+    Profiles,
+    average_vs,
+    full_drive_blows,
+    ground_strain_pct,
+    profile_class,
+    site_periods,
+    strain_behaviour,
+    vs_from_spt,
+    vulnerability_index,
+)
+from microzone.ground.periods import METHODS
+from microzone.ground.site_classes import tbdy_bars_rock_class
+from microzone.ground.spt import layer_thickness_m
+from microzone.model.findings import Finding
+from microzone.model.phrases import Language, message, phrase
+from microzone.model.settings.ground import SptSettings, StrainSettings
+from microzone.model.settings.project import Settings
+from microzone.model.survey import Survey
+
+_LAYER_COLUMNS = ["site", "thickness_m", "vs_m_s", "density_kg_m3", "soil", "plasticity_index"]
+_MUCH_EXTENDED_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Sites:
+    """The sites of a survey, with what follows from each one alone.
+
+    Attributes
+    ----------
+    table
+        The `sites` layer, with the index of `Survey.sites`.
+    layers
+        Layers of the Vs profiles and of those made from SPT, by `site` and then from the top down.
+    profiles
+        The same layers as arrays. `profile_sites` gives each profile's row in `table`.
+    """
+
+    table: gpd.GeoDataFrame
+    layers: pd.DataFrame
+    profiles: Profiles
+    profile_sites: np.ndarray
+    findings: tuple[Finding, ...]
+
+
+def compute_sites(survey: Survey, settings: Settings) -> Sites:
+    layers = pd.concat([survey.layers[_LAYER_COLUMNS], _layers_from_spt(survey.spt, settings.spt)])
+    layers = layers.sort_values("site", kind="stable", ignore_index=True)
+    profile_sites, counts = np.unique(layers["site"].to_numpy(np.intp), return_counts=True)
+    arrays = (layers[name].to_numpy(float) for name in ("thickness_m", "vs_m_s", "density_kg_m3"))
+    thickness_m, vs_m_s, density_kg_m3 = arrays
+    profiles = Profiles(thickness_m, vs_m_s, density_kg_m3, counts)
+    layers.insert(1, "top_m", profiles.top_m)
+
+    given = survey.sites
+    computed = _profile_columns(profiles, settings).set_index(profile_sites).reindex(given.index)
+    period_s = computed[f"period_{settings.period.method}_s"].fillna(given["period_s"])
+    table = pd.concat(
+        [
+            given[["site_id", "source", "longitude", "latitude"]],
+            period_s.rename("period_s"),
+            computed[[*(f"period_{method}_s" for method in METHODS), "vs30_m_s"]],
+            _site_classes(given["site_class"], computed["site_class"]),
+            _strain_columns(given["amplitude"], given["period_s"], settings.strain),
+            given[["period_sigma_ln", "vs30_sigma_ln", "reliable", "clear_peak"]],
+            computed[["profile_depth_m", "column_depth_m", "extended_m", "bedrock_reached"]],
+        ],
+        axis=1,
+    )
+    rock_barred = computed["rock_barred"].fillna(False).astype(bool)
+    table["notes"] = _notes(table, rock_barred, settings.output.language)
+    table["file"] = given["file"]
+    return Sites(
+        gpd.GeoDataFrame(table, geometry=given.geometry, crs=survey.crs),
+        layers,
+        profiles,
+        profile_sites,
+        tuple(_findings(table, rock_barred, settings)),
+    )
+
+
+def scenario_name(acceleration_g: float) -> str:
+    """How a scenario appears in the names of columns and rasters.
+
+    >>> scenario_name(0.2), scenario_name(0.125)
+    ('020g', '0125g')
+    """
+    return f"{acceleration_g:.6f}".rstrip("0").ljust(4, "0").replace(".", "") + "g"
+
+
+def strain_scenarios_g(settings: StrainSettings) -> list[float]:
+    return sorted({*settings.base_accelerations_g, settings.design_acceleration_g})
+
+
+def _layers_from_spt(tests: pd.DataFrame, settings: SptSettings) -> pd.DataFrame:
+    blows = full_drive_blows(
+        tests["blows"],
+        tests["penetration_mm"],
+        tests["refusal"].to_numpy(bool),
+        (settings.min_blows, settings.max_blows),
+    )
+    # Two tests at one depth stand for the same ground.
+    merged = tests.assign(spt_n=blows).groupby(["site", "depth_m"], as_index=False)
+    layers = merged.agg({"spt_n": "mean", "soil": "max", "plasticity_index": "mean"})
+    return layers.assign(
+        thickness_m=layer_thickness_m(
+            layers["site"].to_numpy(np.intp), layers["depth_m"].to_numpy(float)
+        ),
+        vs_m_s=vs_from_spt(layers["spt_n"], settings.correlation),
+        density_kg_m3=np.nan,
+    )[[*_LAYER_COLUMNS, "spt_n"]]
+
+
+def _profile_columns(profiles: Profiles, settings: Settings) -> pd.DataFrame:
+    periods = site_periods(profiles, settings.period.depth, settings.period.bedrock_vs_m_s)
+    code, foundation_m = settings.site_class.code, settings.site_class.foundation_depth_m
+    return pd.DataFrame(
+        {
+            **{f"period_{method}_s": values for method, values in periods.period_s.items()},
+            "vs30_m_s": average_vs(profiles, from_m=foundation_m),
+            "site_class": profile_class(profiles, code, foundation_m),
+            "profile_depth_m": profiles.depth_m,
+            "column_depth_m": periods.column_depth_m,
+            "extended_m": periods.extended_m,
+            "bedrock_reached": pd.array(periods.bedrock_reached, dtype="boolean"),
+            "rock_barred": tbdy_bars_rock_class(profiles, foundation_m) & (code == "tbdy"),
+        }
+    )
+
+
+def _site_classes(stated: pd.Series, computed: pd.Series) -> pd.Series:
+    """Our class, except where the user states ZF, which Vs cannot show."""
+    return computed.fillna("").astype(str).mask(stated == "ZF", "ZF").rename("site_class")
+
+
+def _strain_columns(
+    amplitude: pd.Series, period_s: pd.Series, settings: StrainSettings
+) -> pd.DataFrame:
+    kg = vulnerability_index(amplitude, period_s)
+    strains_pct = {
+        acceleration_g: ground_strain_pct(
+            kg, acceleration_g, settings.base_vs_m_s, settings.efficiency
+        )
+        for acceleration_g in strain_scenarios_g(settings)
+    }
+    design_pct = strains_pct[settings.design_acceleration_g]
+    return pd.DataFrame(
+        {
+            "amplitude": amplitude,
+            "kg": kg,
+            "strain_pct": design_pct,
+            "strain_class": strain_behaviour(design_pct),
+            **{f"strain_pct_{scenario_name(g)}": values for g, values in strains_pct.items()},
+        }
+    )
+
+
+def _notes(table: pd.DataFrame, rock_barred: pd.Series, language: Language) -> pd.Series:
+    extension_m = np.ceil(table["extended_m"] * 10) / 10
+    extended = {
+        metres: phrase("site_note.extended", language, metres=metres) + "; "
+        for metres in extension_m[extension_m > 0].unique()
+    }
+    notes = extension_m.map(extended).fillna("").astype(str)
+    conditions = {
+        "from_spt": table["source"] == "borehole",
+        "no_bedrock": ~table["bedrock_reached"].fillna(True),
+        "rock_barred": rock_barred,
+        "stated_zf": table["site_class"] == "ZF",
+        "no_clear_peak": ~table["clear_peak"].fillna(True),
+        "unreliable": ~table["reliable"].fillna(True),
+    }
+    for name, holds in conditions.items():
+        notes += np.where(holds.to_numpy(bool), phrase(f"site_note.{name}", language) + "; ", "")
+    return notes.str.removesuffix("; ")
+
+
+def _findings(table: pd.DataFrame, rock_barred: pd.Series, settings: Settings) -> list[Finding]:
+    columns = int(table["column_depth_m"].count())
+    much_extended = int(
+        (table["extended_m"] > _MUCH_EXTENDED_SHARE * table["column_depth_m"]).sum()
+    )
+    no_bedrock = int((~table["bedrock_reached"].fillna(True)).sum())
+    boreholes = int((table["source"] == "borehole").sum())
+    correlation = str(settings.spt.correlation)
+    candidates = [
+        (
+            much_extended,
+            Finding(
+                "warning", message("finding.much_extended", count=much_extended, total=columns)
+            ),
+        ),
+        (
+            no_bedrock,
+            Finding("note", message("finding.no_bedrock", count=no_bedrock, total=columns)),
+        ),
+        (
+            rock_barred.any(),
+            Finding("warning", message("finding.rock_barred", count=int(rock_barred.sum()))),
+        ),
+        (
+            boreholes,
+            Finding("note", message("finding.vs_from_spt", count=boreholes, relation=correlation)),
+        ),
+    ]
+    return [finding for applies, finding in candidates if applies]

@@ -1,0 +1,55 @@
+"""A finished study in a few lines, for a planner."""
+
+import math
+
+from microzone.model.phrases import message, phrase
+from microzone.model.study import Study
+
+_TO_OPEN = {
+    "map": "map.html",
+    "report": "report.html",
+    "sheets": "sheets.pdf",
+    "qgis": "microzonation.qgz",
+}
+
+
+def summarise(study: Study) -> list[str]:
+    record, period = study.record, study.rasters["period"]
+    said = [
+        message(
+            "summary.ground",
+            km2=record["mapped_area_m2"] / 1e6,
+            sites=record["surfaces"]["period"]["count"],
+            shortest=period.minimum,
+            longest=period.maximum,
+        )
+    ]
+    if scores := record["surfaces"]["period"]["validation"]["leave_one_out"]:
+        said.append(message("summary.error", percent=100 * math.expm1(scores["rmse"])))
+    largest = study.zones.loc[study.zones["area_m2"].idxmax()]
+    said.append(
+        message(
+            "summary.zones",
+            count=len(study.zones),
+            shortest=largest["period_min_s"],
+            longest=largest["period_max_s"],
+            advice=largest["advice"].rstrip("."),
+        )
+    )
+    if counts := record["resonance"].get("counts"):
+        said.append(
+            message("summary.buildings", in_band=counts["high"] + counts["moderate"], **counts)
+        )
+        if counts["unknown"]:
+            said.append(message("summary.unknown", count=counts["unknown"]))
+    if set_aside := sum(rows["set_aside"] for rows in record["rows"]):
+        said.append(message("summary.set_aside", count=set_aside))
+    if warnings := record["counts"]["findings"].get("warning"):
+        said.append(message("summary.warnings", count=warnings))
+    said += [message("summary.screening"), message("summary.folder", folder=study.folder)]
+    language = study.settings.output.language
+    return [line.text(language) for line in said] + [
+        f"  {name:<18} {phrase(f'summary.open_{product}', language)}"
+        for product, name in _TO_OPEN.items()
+        if product in study.settings.output.products
+    ]

@@ -1,0 +1,57 @@
+"""Where a survey is dense enough to support a map."""
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from scipy.spatial import Delaunay, KDTree, QhullError
+
+_NEAREST_M, _FARTHEST_M = 150.0, 2500.0
+_NEIGHBOURS = 4
+_ARC_SEGMENTS = 8
+
+
+def support_distance_m(points: NDArray[np.float64]) -> float:
+    """How far a site speaks for its surroundings: about the survey's own spacing.
+
+    That is the distance within which three sites in four have four neighbours, held between
+    150 m and 2.5 km so that neither a dense cluster nor a few far-flung sites decide it.
+    """
+    places = np.unique(points, axis=0)
+    if len(places) < 2:
+        return _NEAREST_M
+    neighbours = min(_NEIGHBOURS, max(1, len(places) // 3))
+    distance_m, _ = KDTree(places).query(places, [neighbours + 1])
+    return float(np.clip(np.quantile(distance_m, 0.75), _NEAREST_M, _FARTHEST_M).round())
+
+
+def supported_area(
+    points: NDArray[np.float64], distance_m: float, *, close_gaps: bool
+) -> shapely.Geometry:
+    """The ground within `distance_m` of a point, and on request the narrow gaps in it."""
+    places = np.unique(points, axis=0)
+    core, rim = _dense_core(places, distance_m)
+    circles = shapely.buffer(shapely.points(places[rim]), distance_m, quad_segs=_ARC_SEGMENTS)
+    area = shapely.union_all([core, *circles])
+    if close_gaps:
+        grown = area.buffer(distance_m, quad_segs=_ARC_SEGMENTS)
+        area = area.union(grown.buffer(-distance_m, quad_segs=_ARC_SEGMENTS))
+    return area.simplify(distance_m / 200)
+
+
+def _dense_core(
+    places: NDArray[np.float64], distance_m: float
+) -> tuple[shapely.Geometry, NDArray[np.intp]]:
+    """Triangles that their corners' circles cover, and the places whose circles reach outside.
+
+    Joining triangles is far quicker than joining a circle for each of 50,000 sites.
+    """
+    try:
+        mesh = Delaunay(places - places[0])
+    except QhullError:  # Too few places, or all on one line.
+        return shapely.Polygon(), np.arange(len(places))
+    corners = places[mesh.simplices]
+    longest_m = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    triangles = shapely.polygons(corners)
+    covered = (longest_m <= np.sqrt(3) * distance_m) & (shapely.area(triangles) > 0)
+    rim = np.union1d(mesh.simplices[~covered], mesh.convex_hull)
+    return shapely.make_valid(shapely.coverage_union_all(triangles[covered])), rim
