@@ -58,3 +58,21 @@ def cli(capsys, monkeypatch):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def small_project(tmp_path_factory):
+    """The project file of a small synthetic city with every kind of input. Do not change it."""
+    from make_city import City, write_city
+
+    folder = tmp_path_factory.mktemp("small_city")
+    city = City(seed=3, width_m=2000)
+    return write_city(folder, city, hvsr=50, profiles=16, boreholes=8, buildings=300)
+
+
+@pytest.fixture(scope="session")
+def small_study(small_project):
+    """That city's study at 20 m, without the products. Copy its folder before writing to it."""
+    import microzone
+
+    return microzone.run(small_project, settings={"surface.cell_m": 20, "output.products": []})
