@@ -23,7 +23,10 @@ from microzone.pipeline.row_texts import row_texts
 from microzone.structures import DesignSpectrum
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from pathlib import Path
+
+    from geopandas import GeoDataFrame
 
     from microzone.pipeline.context import RunContext
     from microzone.pipeline.sites import Sites
@@ -69,19 +72,25 @@ def write_hazard_rasters(context: RunContext, sites: Sites) -> None:
         context.findings.append(Finding("warning", message("finding.hazard_without_vs30")))
         return
     context.record["hazard"] = {"ss": ss_g, "s1": s1_g}
-    classed = sites.table[(sites.table["site_class"] != "") & sites.table.geometry.notna()]
-    is_marked = (classed["site_class"] == SITE_SPECIFIC_CLASS).to_numpy()
-    # A marked site outranks an unmarked one at the same place.
-    places = pd.DataFrame(shapely.get_coordinates(classed.geometry.to_numpy()))
-    is_marked = pd.Series(is_marked).groupby([places[0], places[1]]).transform("any").to_numpy()
-    tree = KDTree(places.to_numpy())
+    is_marked = marked_ground(sites.table)
 
     def coefficient(name: str, vs30_m_s: Floats, *position: Floats) -> Floats:
-        classes = site_class(vs30_m_s, "tbdy")
-        if is_marked.any():
-            classes[is_marked[tree.query(np.column_stack(position))[1]]] = SITE_SPECIFIC_CLASS
+        classes = np.where(is_marked(*position), SITE_SPECIFIC_CLASS, site_class(vs30_m_s, "tbdy"))
         return np.asarray(getattr(DesignSpectrum.for_site(ss_g, s1_g, classes), f"{name}_g"))
 
     for name in ("sds", "sd1"):
         info = RasterInfo(name, name, "g")
         derive_raster(context, info, ["vs30"], partial(coefficient, name), with_positions=True)
+
+
+def marked_ground(sites: GeoDataFrame) -> Callable[[Floats, Floats], NDArray[np.bool_]]:
+    """Tells, by easting and northing, where the nearest site that has a class is marked ZF."""
+    classed = sites[(sites["site_class"].fillna("") != "") & sites.geometry.notna()]
+    marks = (classed["site_class"] == SITE_SPECIFIC_CLASS).to_numpy()
+    if not marks.any():
+        return lambda easting, northing: np.zeros(easting.shape, bool)
+    # A marked site outranks an unmarked one at the same place.
+    places = pd.DataFrame(shapely.get_coordinates(classed.geometry.to_numpy()))
+    marks = pd.Series(marks).groupby([places[0], places[1]]).transform("any").to_numpy()
+    tree = KDTree(places.to_numpy())
+    return lambda easting, northing: marks[tree.query(np.column_stack([easting, northing]))[1]]

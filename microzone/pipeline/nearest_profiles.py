@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -37,7 +37,7 @@ class NearestProfiles:
         points: tuple[Floats, Floats],
         vs30_m_s: Floats,
     ) -> NearestProfiles | None:
-        """From `layers`, whose `site` is the index of `sites`; None if no profile has a position."""
+        """`layers["site"]` is the index of `sites`. None if no profile has a position."""
         usable = sites[sites.geometry.notna() & sites["vs30_m_s"].notna()]
         layers = layers[layers["site"].isin(usable.index)]
         if layers.empty:
@@ -65,18 +65,17 @@ class NearestProfiles:
         wanted = wanted[np.argsort(depth_m[wanted])]
         for start in range(0, wanted.size, _PLACES_AT_ONCE):
             places = wanted[start : start + _PLACES_AT_ONCE]
-            shallow = self.profiles.between(0.0, depth_m[places[-1]])
-            vs_m_s[places] = average_vs(_repeated(shallow, self.index[places]), depth_m[places])
-        return vs_m_s * self.scale
+            shallow = replace(self, profiles=self.profiles.between(0.0, depth_m[places[-1]]))
+            vs_m_s[places] = average_vs(shallow.profiles_at(places), depth_m[places])
+        return vs_m_s
 
-
-def _repeated(profiles: Profiles, index: NDArray[np.intp]) -> Profiles:
-    counts = profiles.layer_counts[index]
-    shifts = profiles.first_layer[index] - (np.cumsum(counts) - counts)
-    layers = np.repeat(shifts, counts) + np.arange(counts.sum())
-    return Profiles(
-        profiles.thickness_m[layers],
-        profiles.vs_m_s[layers],
-        profiles.density_kg_m3[layers],
-        counts,
-    )
+    def profiles_at(self, places: NDArray[np.intp]) -> Profiles:
+        """The scaled profile of each of these places."""
+        profiles, index = self.profiles, self.index[places]
+        counts = profiles.layer_counts[index]
+        shifts = profiles.first_layer[index] - (np.cumsum(counts) - counts)
+        layers = np.repeat(shifts, counts) + np.arange(counts.sum())
+        vs_m_s = profiles.vs_m_s[layers] * np.repeat(self.scale[places], counts)
+        return Profiles(
+            profiles.thickness_m[layers], vs_m_s, profiles.density_kg_m3[layers], counts
+        )

@@ -22,7 +22,7 @@ _READ_CACHE_BYTES = 64 * 2**20
 
 @dataclass(frozen=True)
 class CellRange:
-    """The extremes over the cells that each polygon touches, and the share of it that has values."""
+    """Extremes over the cells that each polygon touches, and the share of it that has values."""
 
     lowest: Floats
     highest: Floats
@@ -135,7 +135,7 @@ def _read_runs(path: Path, runs: _Runs, count: int) -> tuple[Floats, Floats, Flo
                 cells = np.append(tile, np.float32("nan"))
                 ends = np.column_stack([runs.start[here], runs.stop[here]]).clip(left, right) - left
                 ends += ((runs.row[here] - top) * (right - left))[:, np.newaxis]
-                # In this order the gaps between runs, which reduceat also walks, add up to one tile.
+                # reduceat also walks the gaps between runs: in this order they make one tile.
                 order = np.argsort(ends[:, 0])
                 here, cuts = here[order], ends[order].ravel()
                 for extreme, found in ((np.fmin, lowest), (np.fmax, highest)):

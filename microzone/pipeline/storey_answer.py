@@ -9,6 +9,7 @@ import numpy as np
 
 from microzone.model.errors import InputError
 from microzone.model.phrases import Language, phrase
+from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.settings.project import Settings
 from microzone.pipeline.advice import (
     ALLOWED_BANDS,
@@ -56,6 +57,8 @@ def storey_answer(
     chart: Path | None,
 ) -> Answer:
     """Plain data with the layers' column names as keys; also draws the `chart`, if one is named."""
+    if storeys is not None and not 1 <= storeys <= MAX_STOREYS:
+        raise InputError(f"--storeys {storeys}: give a count from 1 to {MAX_STOREYS}.")
     main, *others = (_law_answer(rules, law, language, period_s, sigma_ln) for law in rules.chosen)
     answer = {
         "site_period_s": period_s,

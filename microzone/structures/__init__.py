@@ -8,6 +8,7 @@ from microzone.structures.foundations import (
     stiffness_ratio,
 )
 from microzone.structures.laws import FittedLaw, PeriodLaw, fit_period_law, period_law
+from microzone.structures.modal import ModalResponse, Modes, ShearBuilding
 from microzone.structures.resonance import ResonanceBand, Verdict
 from microzone.structures.spectrum import DesignSpectrum
 
@@ -15,8 +16,11 @@ __all__ = [
     "DesignSpectrum",
     "FittedLaw",
     "Footing",
+    "ModalResponse",
+    "Modes",
     "PeriodLaw",
     "ResonanceBand",
+    "ShearBuilding",
     "Springs",
     "Verdict",
     "fit_period_law",

@@ -43,7 +43,7 @@ class DesignSpectrum:
 
     @classmethod
     def for_site(cls, ss_g: float, s1_g: float, site_class: ArrayLike) -> "DesignSpectrum":
-        """From the hazard map's Ss and S1 and classes such as "ZD"; NaN on ZF or without a class."""
+        """From the hazard map's Ss and S1 and classes such as "ZD"; NaN on ZF or no class."""
         classes = np.asarray(site_class)
         sds, sd1 = np.full(classes.shape, np.nan), np.full(classes.shape, np.nan)
         for name in _FS:

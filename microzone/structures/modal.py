@@ -1,0 +1,161 @@
+"""Modes of a shear building on a fixed base or on springs, and their superposition."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.structures.foundations import Springs
+from microzone.structures.spectrum import GRAVITY_M_S2
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Modes:
+    """Natural modes, longest first.
+
+    Attributes
+    ----------
+    shapes
+        One row a mode and one column a floor, from the ground up, with the roof at 1.
+    participation
+        The factor of each shape, so scaled.
+    effective_mass_kg, effective_height_m
+        Of the single mass that gives the mode's base shear and overturning moment.
+    """
+
+    periods_s: Floats
+    shapes: Floats
+    participation: Floats
+    effective_mass_kg: Floats
+    effective_height_m: Floats
+
+
+@dataclass(frozen=True)
+class ModalResponse:
+    """Peak elastic response of each storey, from the ground up.
+
+    Force, acceleration and displacement are those of the floor on top of the storey; the moment
+    is that at its foot. On springs the displacement includes the foundation's sway and rocking,
+    and the drift does not.
+    """
+
+    acceleration_g: Floats
+    force_n: Floats
+    shear_n: Floats
+    overturning_n_m: Floats
+    displacement_m: Floats
+    drift_m: Floats
+
+
+@dataclass(frozen=True)
+class ShearBuilding:
+    """Floor masses joined by storey springs, from the ground up (Bayülke, 1974).
+
+    `base` puts it on a rigid foundation without mass that sways and rocks.
+
+    Examples
+    --------
+    >>> building = ShearBuilding([100e3, 100e3], [40e6, 40e6], [3.0, 3.0])
+    >>> modes = building.modes()
+    >>> modes.periods_s.round(3).tolist(), modes.shapes[0].round(3).tolist()
+    ([0.508, 0.194], [0.618, 1.0])
+    """
+
+    mass_kg: ArrayLike
+    stiffness_n_m: ArrayLike
+    height_m: ArrayLike
+    base: Springs | None = None
+
+    def __post_init__(self) -> None:
+        storeys = self._storeys
+        if (
+            storeys.ndim != 2
+            or not storeys.size
+            or not np.all(np.isfinite(storeys) & (storeys > 0))
+        ):
+            raise ValueError("every storey needs a mass, a stiffness and a height above zero")
+
+    @property
+    def _storeys(self) -> Floats:
+        return np.array([self.mass_kg, self.stiffness_n_m, self.height_m], float)
+
+    def modes(self) -> Modes:
+        """All its modes, one for each floor."""
+        mass, stiffness, height = self._storeys
+        level, compliance = np.cumsum(height), np.cumsum(1 / stiffness)
+        # With flexibilities, the foundation adds two terms and needs no unknowns of its own.
+        flexibility = np.minimum.outer(compliance, compliance)
+        if self.base is not None:
+            flexibility += (
+                1 / self.base.sway_n_m + np.outer(level, level) / self.base.rocking_n_m_rad
+            )
+        root = np.sqrt(mass)
+        eigenvalues, vectors = np.linalg.eigh(flexibility * np.outer(root, root))
+        shapes = vectors.T[::-1] / root
+        # A high mode held in a stiff podium can leave the roof still to the last digit.
+        roof = np.where(shapes[:, -1] == 0, np.finfo(float).eps, shapes[:, -1])
+        excitation = shapes @ mass
+        moment = shapes @ (mass * level)
+        return Modes(
+            2 * np.pi * np.sqrt(eigenvalues[::-1]),
+            shapes / roof[:, np.newaxis],
+            excitation * roof,
+            excitation**2,
+            np.divide(moment, excitation, out=np.zeros_like(moment), where=excitation != 0),
+        )
+
+    def respond(self, spectral_acceleration_g: ArrayLike) -> ModalResponse:
+        """Combine the modes by SRSS, each quantity on its own, given each mode's acceleration."""
+        mass, stiffness, height = self._storeys
+        modes = self.modes()
+        acceleration_g = modes.shapes * (modes.participation * spectral_acceleration_g)[:, None]
+        force = acceleration_g * GRAVITY_M_S2 * mass
+        shear = _sum_from_roof(force)
+        displacement = force / mass * (modes.periods_s[:, None] / (2 * np.pi)) ** 2
+        moment, drift = _sum_from_roof(shear * height), shear / stiffness
+        by_mode = (acceleration_g, force, shear, moment, displacement, drift)
+        return ModalResponse(*(np.linalg.norm(values, axis=0) for values in by_mode))
+
+
+def frame_stiffness_n_m(
+    modulus_pa: float,
+    height_m: float,
+    column_inertia_m4: float,
+    beam_stiffnesses_m3: Sequence[float] = (np.inf,),
+) -> float:
+    """Lateral stiffness of one storey of a frame: 12 E I / h³, reduced for bending beams.
+
+    The reduction is Muto's, on the storey's totals.
+
+    Parameters
+    ----------
+    column_inertia_m4
+        The sum over the storey's columns.
+    beam_stiffnesses_m3
+        The sum of I / span over the beams of the floor above, then of the floor below. A storey
+        that is fixed at its foot has only the first. Infinite for rigid beams.
+    """
+    ratio = 2 * float(np.mean(beam_stiffnesses_m3)) * height_m / column_inertia_m4
+    release = 1.5 if len(beam_stiffnesses_m3) == 1 else 2.0
+    return (1 - release / (2 + ratio)) * 12 * modulus_pa * column_inertia_m4 / height_m**3
+
+
+def joined_springs(springs: Springs, counts: ArrayLike, positions_m: ArrayLike) -> Springs:
+    """Footings tied into one rigid base: `counts` of each, at these places along the shaking.
+
+    Their vertical springs resist rocking about their common centre of stiffness.
+    """
+    vertical = springs.vertical_n_m * counts
+    arms_m = np.subtract(positions_m, np.average(np.asarray(positions_m), weights=vertical))
+    return Springs(
+        np.asarray(vertical.sum()),
+        np.asarray(np.sum(springs.sway_n_m * counts)),
+        np.asarray(np.sum(springs.rocking_n_m_rad * counts + vertical * arms_m**2)),
+    )
+
+
+def _sum_from_roof(values: Floats) -> Floats:
+    return np.cumsum(values[:, ::-1], axis=1)[:, ::-1]
