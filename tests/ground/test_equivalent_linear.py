@@ -106,10 +106,11 @@ def test_shake2000_example_gives_its_surface_spectrum(shake2000):
     response, folder = shake2000
     rows = re.findall(r"(?m)^ +([\d.]+) +([\d.]+)\s*$", (folder / "example.ars").read_text())
     frequency_hz, expected_g = np.array(rows, float).T
-    # SHAKE joins samples 0.02 s apart by straight lines, which loses the higher frequencies.
-    resolved = frequency_hz <= 2.5
+    # SHAKE joins samples 0.02 s apart by straight lines, which loses the higher frequencies. It
+    # gives absolute acceleration, which parts from pseudo-acceleration at long periods.
+    resolved = (frequency_hz >= 0.5) & (frequency_hz <= 2.5)
     spectrum = response_spectrum(response.surface_g, 0.02, 1 / frequency_hz[resolved])
-    assert resolved.sum() > 60
+    assert resolved.sum() > 30
     assert_allclose(spectrum.acceleration_g, expected_g[resolved], rtol=0.02)
 
 
@@ -133,7 +134,8 @@ def test_agrees_with_pystrata(seed, pga_g, kind, step_s):
     base = profile.location(kind, index=-1)
     at_5_m = motion.calc_peak(solver.calc_strain_tf(base, profile.location("within", depth=5)))
     assert ours.strain_at_depth_pct == pytest.approx(100 * at_5_m, rel=0.02)
-    period_s = np.geomspace(0.2, 2, 8)
+    # pystrata reads an oscillator's peak at the record's samples, so it needs many a cycle.
+    period_s = np.geomspace(20 * step_s, 2, 8)
     to_surface = solver.calc_accel_tf(base, profile.location("outcrop", index=0))
     assert_allclose(
         response_spectrum(ours.surface_g, step_s, period_s).acceleration_g,

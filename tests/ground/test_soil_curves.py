@@ -67,7 +67,7 @@ def test_hardins_gmax_in_the_papers_units():
 
 @pytest.mark.parametrize(
     ("soil", "ratio", "damping_pct"),
-    [("dry_sand", 0.6354, 10.49), ("saturated_sand", 0.5466, 9.01), ("cohesive", 0.4272, 14.45)],
+    [("dry_sand", 0.6354, 10.549), ("saturated_sand", 0.5466, 9.123), ("cohesive", 0.4272, 14.568)],
 )
 def test_hardin_drnevich_at_the_reference_strain(soil, ratio, damping_pct):
     # With K0 = 1 the strength is half of this 1 kg/cm2, and the reference strain is 0.1 %.

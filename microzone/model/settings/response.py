@@ -12,21 +12,6 @@ Level = Annotated[float, Field(ge=0.001, le=3)]
 VoidRatio = Annotated[float, Field(ge=0.1, le=2.5)]
 
 
-class MotionFile(Section):
-    """One of `response.motions`: a path, or a table for a file that does not describe itself."""
-
-    path: ProjectPath = Field(description="An accelerogram, or a folder of them")
-    units: AccelerationUnit | None = Field(None, description="Of a file that does not state them")
-    time_step_s: float | None = Field(
-        None, gt=0, le=0.1, description="Of a file that does not state it"
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, given: object) -> object:
-        return given if isinstance(given, dict | MotionFile) else {"path": given}
-
-
 class Scenario(Section):
     """One `[[response.scenarios]]`: an earthquake, as a point."""
 
@@ -40,7 +25,13 @@ class Scenario(Section):
 class ResponseSettings(Section):
     """`[response]`: nothing is computed unless it lists motions or scenarios."""
 
-    motions: tuple[MotionFile, ...] = Field((), description="Accelerograms recorded on rock")
+    motions: tuple[ProjectPath, ...] = Field(
+        (), description="Accelerograms recorded on rock, or folders of them"
+    )
+    units: AccelerationUnit | None = Field(None, description="Of motions that do not state theirs")
+    time_step_s: PositiveFloat | None = Field(
+        None, description="Of motions that do not state theirs"
+    )
     motion_kind: Literal["outcrop", "within"] = Field(
         "outcrop", description="Recorded on bare rock, or at the top of buried rock"
     )
@@ -62,7 +53,6 @@ class ResponseSettings(Section):
     sublayer_frequency_hz: float = Field(
         25.0, gt=0, le=100, description="Sublayers are at most a quarter of this wave"
     )
-    strain_depth_m: float = Field(5.0, gt=0, le=100, description="Depth of the mapped strain")
     flagged_share: float = Field(
         0.5, gt=0, le=1, description="Share of flagged analyses from which a site is left blank"
     )
@@ -100,11 +90,6 @@ class ResponseSettings(Section):
         250.0, description="How near an H/V point must be to a profile to be compared with it"
     )
     scenarios: tuple[Scenario, ...] = Field((), description="Earthquakes to map")
-
-    @field_validator("motions", "levels_g", "curve_tables", mode="before")
-    @classmethod
-    def _one_as_list(cls, given: object) -> object:
-        return given if isinstance(given, list | tuple) else [given]
 
     @field_validator("levels_g")
     @classmethod

@@ -1,0 +1,1 @@
+"""Strong-motion measures, site response of a whole survey, and scenario earthquakes."""

@@ -1,0 +1,108 @@
+"""What `microzone response` does: analyse the profiles, which need no positions."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.phrases import Language, message
+from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.pipeline.context import Progress
+from microzone.pipeline.executor import open_executor
+from microzone.pipeline.response.saving import check_targets, save_figure, save_table
+from microzone.pipeline.response.stage import check_settings, input_files
+from microzone.pipeline.response.survey import SurveyResponse, analyse_survey
+from microzone.pipeline.response.tables import ANALYSES, LAYERS, SITES, SPECTRA, TRANSFER
+from microzone.pipeline.sites import compute_sites
+from microzone.publish.output_folder import OutputFolder
+from microzone.readers.headers import fold
+from microzone.readers.survey import read_survey
+
+_PAIRS = "response_pairs"
+_FIGURES = "response_figures"
+
+
+def respond(
+    settings: Settings,
+    progress: Progress,
+    folder: Path | None = None,
+    figures: bool = False,
+    site_ids: Sequence[str] = (),
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The table of sites and levels. A `folder` gets the fuller tables, and the `figures`."""
+    if not settings.response.motions:
+        raise InputError(message("response.no_motions"))
+    if figures and not folder:
+        raise InputError(message("response.figures_need_folder"))
+    if folder and folder.is_file():
+        raise InputError(message("response.not_a_folder"), Place(str(folder)))
+    check_settings(settings)
+    wanted = (SPECTRA, LAYERS, ANALYSES, TRANSFER) if folder else ()
+    inputs = [file.path for kind in INPUT_KINDS for file in getattr(settings, kind)]
+    if folder:
+        targets = [folder / f"{name}.csv" for name in (SITES, _PAIRS, *wanted)]
+        check_targets(targets, [*inputs, *input_files(settings)])
+
+    ground_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
+    survey = read_survey(ground_only, need_positions=False)
+    sites = compute_sites(survey, settings)
+    with open_executor(settings.compute) as executor:
+        cache = _cache_folder(folder, settings.output.folder)
+        response = analyse_survey(sites, settings, executor, cache, progress, wanted, site_ids)
+
+    table = response.tables[SITES]
+    for position, name in enumerate(("longitude", "latitude"), 2):
+        table.insert(position, name, sites.table[name].reindex(table.index))
+    if folder:
+        for name, each in response.tables.items():
+            save_table(each, folder / f"{name}.csv")
+        if comparison := response.record["comparison"]:
+            save_table(pd.DataFrame(comparison["pairs"]), folder / f"{_PAIRS}.csv")
+        if figures:
+            _draw(response, folder / _FIGURES, settings.output.language, progress)
+    from_spt = [finding for finding in sites.findings if finding.code == "vs_from_spt"]
+    return table, [*survey.findings, *from_spt, *response.findings]
+
+
+def _cache_folder(folder: Path | None, study: Path | None) -> Path | None:
+    """In the output folder, else with the project's study. A command that only prints adds none."""
+    if folder:
+        return OutputFolder(folder).cache
+    cache = OutputFolder(study).cache if study else None
+    return cache if cache and cache.parent.is_dir() else None
+
+
+def _draw(response: SurveyResponse, folder: Path, language: Language, progress: Progress) -> None:
+    from microzone.publish.response_figures.comparison import comparison_figure
+    from microzone.publish.response_figures.sites import site_figure, survey_figure
+
+    tables, record = response.tables, response.record
+    overview = survey_figure(
+        tables[SITES],
+        tables[SPECTRA],
+        tables[LAYERS],
+        level_g=record["design_level_g"],
+        language=language,
+    )
+    save_figure(overview, folder / "survey.png")
+    if record["comparison"]:
+        save_figure(comparison_figure(record["comparison"], language), folder / "comparison.png")
+    site_ids = tables[SITES]["site_id"].groupby(level=0).first()
+    for done, (site, name) in enumerate(zip(site_ids.index, _file_names(site_ids), strict=True)):
+        progress("Drawing figures", done, len(site_ids))
+        spectra, layers, transfer = (tables[key].loc[[site]] for key in (SPECTRA, LAYERS, TRANSFER))
+        save_figure(site_figure(spectra, layers, transfer, language), folder / name)
+
+
+def _file_names(site_ids: pd.Series) -> Iterator[str]:
+    """Names that any file system takes, and none takes for the same."""
+    taken: set[str] = set()
+    for site_id in site_ids:
+        name = stem = "site_" + re.sub(r"[^a-z0-9-]+", "_", fold(site_id))[:60]
+        while name in taken:
+            name = f"{stem}.{len(taken) + 1}"
+        taken.add(name)
+        yield f"{name}.png"

@@ -1,0 +1,40 @@
+"""Write the tables and figures that the motion and response commands are asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Place
+from microzone.model.phrases import message
+from microzone.publish.text_tables import write_csv
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
+
+
+def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Refuse to write over an input, a folder or another result."""
+    sources, taken = [path for path in inputs if path.exists()], set()
+    for path in targets:
+        is_input = path.exists() and any(map(path.samefile, sources))
+        if is_input or path.is_dir() or path.resolve() in taken:
+            raise InputError(message("response.bad_target"), Place(str(path)))
+        taken.add(path.resolve())
+
+
+def save_table(table: DataFrame, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Without the mark, Excel reads Turkish letters wrongly.
+    with path.open("w", encoding="utf-8-sig", newline="") as stream:
+        write_csv(table, stream)
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(path, dpi=130)

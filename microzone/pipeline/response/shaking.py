@@ -1,0 +1,76 @@
+"""The motions that a survey is shaken with, and their scale at each level."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.phrases import message
+from microzone.model.settings.project import Settings
+from microzone.readers.accelerograms import Motion
+from microzone.readers.motions import read_motions
+
+# Vanmarcke's (1979) limits for problems with large strains.
+_SCALE_LIMITS = (0.5, 2.0)
+_FEWEST_FOR_SCATTER = 5
+_SOFTEST_ROCK_STATION_M_S = 600.0
+
+
+@dataclass(frozen=True)
+class Shaking:
+    """Horizontal motions, and a scale factor for each level (row) and motion (column).
+
+    Motions that are left as recorded make one level: the median of their peaks.
+    """
+
+    motions: list[Motion]
+    levels_g: NDArray[np.float64]
+    scales: NDArray[np.float64]
+    design_level_g: float
+    findings: list[Finding]
+
+
+def base_acceleration_g(level_g: NDArray[np.float64], settings: Settings) -> NDArray[np.float64]:
+    """Nakamura's acceleration under the soil: half that on an outcrop, as in Subaşı et al."""
+    return level_g / 2 if settings.response.motion_kind == "outcrop" else level_g
+
+
+def load_shaking(settings: Settings) -> Shaking:
+    response = settings.response
+    findings: list[Finding] = []
+    motions: list[Motion] = []
+    for motion in read_motions(response.motions, response.units, response.time_step_s):
+        place = Place(motion.path.name)
+        twins = [m for m in motions if np.array_equal(m.acceleration_g, motion.acceleration_g)]
+        if motion.is_vertical:
+            said = message("finding.vertical_motion", name=motion.name)
+            findings.append(Finding("note", said, place))
+        elif twins:
+            said = message("finding.repeated_motion", name=motion.name, other=twins[0].name)
+            findings.append(Finding("warning", said, place))
+        else:
+            motions.append(motion)
+            if (vs30 := motion.station_vs30_m_s) and vs30 < _SOFTEST_ROCK_STATION_M_S:
+                findings.append(Finding("warning", message("finding.soil_station", vs=vs30), place))
+    if not motions:
+        raise InputError(message("response.no_horizontal"))
+    if len(motions) < _FEWEST_FOR_SCATTER:
+        findings.append(Finding("note", message("finding.few_motions", count=len(motions))))
+
+    recorded_g = np.array([motion.pga_g for motion in motions])
+    if response.levels_g:
+        levels_g = np.array(response.levels_g)
+        scales = levels_g[:, np.newaxis] / recorded_g
+    else:
+        levels_g = np.exp(np.log(recorded_g).mean(keepdims=True))
+        scales = np.ones((1, len(motions)))
+    for level, index in np.argwhere((scales < _SCALE_LIMITS[0]) | (scales > _SCALE_LIMITS[1])):
+        motion, factor = motions[index], scales[level, index]
+        said = message("finding.scale", name=motion.name, factor=factor, level=levels_g[level])
+        findings.append(Finding("warning", said, Place(motion.path.name)))
+
+    gaps = np.abs(base_acceleration_g(levels_g, settings) - settings.strain.design_acceleration_g)
+    design_g = response.design_level_g or float(levels_g[np.argmin(gaps)])
+    return Shaking(motions, levels_g, scales, design_g, findings)
