@@ -22,49 +22,49 @@ if TYPE_CHECKING:
 # drawn in cool colours, so that the warm ones of the buildings stand out on it.
 _PERIOD = ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494")
 _DOUBT = ("#f7f7f7", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f")
-_SOFTNESS = ("#ffffe5", "#fee391", "#fec44f", "#ec7014", "#993404")
+_SOFTNESS = ("#ffffe5", "#fed98e", "#fe9929", "#cc4c02", "#662506")
 _SHAKING = ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177")
 
+# Five lightnesses, so that grey print keeps them apart. The pale ones need BUILDING_OUTLINE.
 RISK_COLOURS = {
-    "high": "#a50026",
-    "moderate": "#f46d43",
-    "possible": "#fed976",
+    "high": "#99000d",
+    "moderate": "#f4611e",
+    "possible": "#ffd23f",
     "low": "#ffffff",
-    "unknown": "#969696",
+    "unknown": "#b3b3b3",
 }
 SOURCE_COLOURS = {"hvsr": "#000000", "profile": "#0072b2", "borehole": "#cc79a7"}
 SOURCE_SHAPES = {"hvsr": "triangle", "profile": "square", "borehole": "circle"}
+SUGGESTION_COLOUR = "#d0008f"
+HALO_COLOUR = "#ffffff"
+LABEL_COLOUR = "#1a1a1a"
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """A line as it is printed. `dashes_mm` alternates dash and gap."""
+
+    colour: str
+    width_mm: float
+    dashes_mm: tuple[float, ...] = ()
+
+
+BOUNDARY_LINE = Stroke("#1a1a1a", 0.45)
+DISTRICT_LINE = Stroke("#3d3d3d", 0.3, (2.0, 1.0))
+ZONE_LINE = Stroke("#1a1a1a", 0.2)
+CONTOUR_LINE = Stroke("#404040", 0.15)
+BUILDING_OUTLINE = Stroke("#333333", 0.06)
+HATCH_LINE = Stroke("#4d4d4d", 0.15)
+HATCH_SPACING_MM = 1.5
 
 _MOST_CLASSES = 9
 _PERIOD_LADDERS_S = (
-    (
-        0.1,
-        0.15,
-        0.2,
-        0.3,
-        0.4,
-        0.5,
-        0.6,
-        0.7,
-        0.8,
-        0.9,
-        1,
-        1.2,
-        1.4,
-        1.6,
-        1.8,
-        2,
-        2.5,
-        3,
-        4,
-        5,
-        7,
-        10,
-    ),
+    (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1,
+     1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4, 5, 7, 10),
     (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.6, 2, 3, 4, 6, 10),
     (0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.5, 2, 3, 5, 10),
     (0.1, 0.2, 0.4, 0.6, 1, 2, 4, 8),
-)
+)  # fmt: skip
 _RANGE_FACTORS = (1.1, 1.2, 1.35, 1.5, 1.75, 2, 3)
 _Z_90 = 1.6448536269514722
 _STRAIN_BREAKS_PCT = (0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1)
@@ -73,6 +73,7 @@ _FIXED_BREAKS = {
     "strain": _STRAIN_BREAKS_PCT,
     "strain_regression": _STRAIN_BREAKS_PCT,
     "strain_1d": _STRAIN_BREAKS_PCT,
+    "softening": (1.05, 1.1, 1.2, 1.35, 1.5, 2),
 }
 _RAMPS = {
     "period": _PERIOD,
