@@ -8,7 +8,7 @@ from typing import Literal
 _FOOT_M = 0.3048
 
 # The factor from each unit to the first one, which is the unit that the program works in.
-LENGTH = {"m": 1.0, "ft": _FOOT_M, "cm": 0.01, "mm": 0.001, "km": 1000.0}
+LENGTH = {"m": 1.0, "ft": _FOOT_M, "cm": 0.01, "mm": 0.001, "km": 1000.0, "inch": 0.0254}
 SPEED = {"m/s": 1.0, "km/s": 1000.0, "ft/s": _FOOT_M, "cm/s": 0.01}
 TIME = {"s": 1.0, "ms": 0.001}
 HERTZ = {"Hz": 1.0}
@@ -21,8 +21,9 @@ MASS_DENSITY = {
 }
 
 UNIT_SPELLINGS = {
-    "m": "metre metres meter meters mt",
+    "m": "metre metres meter meters mt mbgl",
     "ft": "feet foot",
+    "inch": "in inches",
     "m/s": "m/sn m/sec mps ms-1 mt/sn metre/saniye",
     "km/s": "km/sn km/sec kms-1",
     "ft/s": "ft/sn ft/sec fps feet/s feet/sec",
@@ -171,9 +172,9 @@ TOP = Field(
 BOTTOM = Field(
     "bottom",
     """bottom depth, depth bottom, depth to, to depth, depth to bottom, layer bottom, z bottom, bot,
-    base, base depth, depth base, alt, alt derinlik, derinlik alt, bitiş, bitiş derinliği,
+    base, base depth, depth base, alt derinlik, derinlik alt, bitiş, bitiş derinliği,
     derinlik bitiş, taban, taban derinliği, alt sınır""",
-    last_resort="to",
+    last_resort="to, alt",
     units=LENGTH,
     valid=_DEPTHS_M,
     usual=(0.0, 1000.0),
@@ -227,8 +228,8 @@ SPT_N = Field(
     keywords="spt, n30",
     valid=(0.0, 1000.0),
 )
-SECOND_DRIVE = Field("second_drive", "15-30, spt 15-30, n 15-30", units=LENGTH, kind="text")
-THIRD_DRIVE = Field("third_drive", "30-45, spt 30-45, n 30-45", units=LENGTH, kind="text")
+SECOND_DRIVE = Field("second_drive", "15-30, spt 15-30, n 15-30, 15-30 cm", kind="text")
+THIRD_DRIVE = Field("third_drive", "30-45, spt 30-45, n 30-45, 30-45 cm", kind="text")
 REMARK = Field(
     "remark", last_resort="remarks, açıklama, not, notlar, note, notes, comment", kind="text"
 )
@@ -243,7 +244,7 @@ STOREYS = Field(
     "storeys",
     """stories, storey, story, floors, levels, building:levels, building_l, number of stories,
     number of storeys, number of floors, num floors, num stories, n storeys, n floors, floor count,
-    kat, kat adedi, kat adeti, kat sayısı, kat adet, kat sayisi, katsayisi, kat_sayis,
+    kat, kat adedi, kat adeti, kat sayısı, kat adet, kat_sayis,
     zemin üstü kat sayısı, zemin üstü kat adedi""",
     last_resort="toplam kat, toplam kat sayısı, toplam kat adedi",
     keywords="storeys, stories, floors, levels, kat",
@@ -253,7 +254,6 @@ STOREYS = Field(
 HEIGHT = Field(
     "height",
     "building height, yükseklik, bina yüksekliği, yapı yüksekliği",
-    last_resort="h",
     units=LENGTH,
     valid=(1.5, 1000.0),
     usual=(2.0, 400.0),

@@ -20,7 +20,7 @@ from microzone.readers.cells import (
     distinct,
     unguard,
 )
-from microzone.readers.headers import Match, header_of, quoted, shorten, unit_named
+from microzone.readers.headers import Match, foreign_remarks, header_of, quoted, shorten, unit_named
 from microzone.readers.numbers import DecimalMark, Fault, Readings, choose_mark, read_numbers
 from microzone.readers.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
 from microzone.readers.source import Source
@@ -203,9 +203,13 @@ class Columns:
             return None
         sisters: Sequence[Field] = DEPTH_FIELDS if field in DEPTH_FIELDS else ()
         header = header_of(self.sheet.headers[column], field)
-        for remark in header.remarks:
-            if unit_named(remark) and field.name not in self.source.own.units:
+        settled = header.unit or field.name in self.source.own.units
+        for remark in () if settled else foreign_remarks(self.sheet.headers[column], field):
+            if unit_named(remark):
                 raise self._unknown_unit(remark, field, column)
+            if field.name not in self.source.shared.units:
+                cause = message("finding.unit_unread", text=remark, field=field.name)
+                self.tell("warning", cause, column)
         names = [field.name, *(sister.name for sister in sisters)]
         alike = [
             *(self.match.columns.get(name) for name in names),
@@ -263,7 +267,7 @@ class Columns:
         if mark is None:
             index = int(np.argmax(readings.ambiguous))
             text = self.cell(index, column)
-            if self.sheet.delimiter == ";" or "." not in text:
+            if self.sheet.delimiter == ";" or "." not in text or self._decimal_mark == "comma":
                 cause = message("reading.ambiguous_number", text=text)
                 raise InputError(cause, self.place(index, column))
         return readings.comma if mark == "comma" else readings.point

@@ -12,12 +12,13 @@ import pyarrow as pa
 import pyarrow.csv
 
 from microzone.model.errors import InputError
-from microzone.model.findings import Place
+from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.readers.cells import Indices, Mask
+from microzone.readers.cells import Indices
 from microzone.readers.limits import MAX_COLUMNS, MAX_ROWS, check_limit, check_shape
 from microzone.readers.sheet import (
     HEADER_SEARCH_ROWS,
+    MAX_FINDINGS_OF_A_KIND,
     Heading,
     Sheet,
     Vocabulary,
@@ -26,7 +27,7 @@ from microzone.readers.sheet import (
     note_merge_markers,
 )
 
-_DELIMITERS = ("\t", ";", ",", "|", " ")
+_DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 _TOP_CHARACTERS = 500_000
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^\s)\]]*[)\]])?)')
 
@@ -50,16 +51,25 @@ def read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> Sheet:
     check_shape(body.count("\n"), len(headers), place)
     cells = _read_regular(body, delimiter, len(headers))
     if cells is None:
-        cells, rows, misshapen = _read_ragged(body, delimiter, len(headers))
+        cells, rows, widths = _read_ragged(body, delimiter, len(headers))
     else:
-        rows, misshapen = np.arange(1, len(cells) + 1), np.zeros(len(cells), bool)
+        rows, widths = np.arange(1, len(cells) + 1), np.full(len(cells), len(headers))
+    # Between spaces an empty cell leaves no trace, so the rest may have shifted.
+    misshapen = widths != len(headers) if " " in delimiter else widths > len(headers)
     if delimiter == "," and not headers[-1]:
         # An unquoted decimal comma pushes a cell into the empty column that some exports end with.
         spilled = (cells[len(headers) - 1].str.fullmatch(r"[\d.]+")).to_numpy()
         misshapen = misshapen | spilled
-    sheet = Sheet(path, None, headers, cells, rows + start - 1, [], 0, misshapen, delimiter)
+    sheet = Sheet(path, None, headers, cells, rows + start - 1, [], 0, misshapen, delimiter[0])
     note_merge_markers(sheet, [(number, row) for number, row in top if number < start])
-    return drop_non_data(sheet)
+    short = sheet.rows[(widths < len(headers)) & ~misshapen]
+    sheet = drop_non_data(sheet)
+    short = short[np.isin(short, sheet.rows)]
+    for row in short[:MAX_FINDINGS_OF_A_KIND] if 2 * len(short) < len(sheet.rows) else ():
+        sheet.findings.append(
+            Finding("warning", message("finding.short_row"), sheet.place(int(row)))
+        )
+    return sheet
 
 
 def _choose_delimiter(
@@ -68,24 +78,24 @@ def _choose_delimiter(
     """The mark that gives the best header, and then most rows as wide as that header."""
     start = "\n".join(text[:_TOP_CHARACTERS].split("\n")[: HEADER_SEARCH_ROWS + 3])
     stated = re.match(r'"?sep=(.)', start, re.IGNORECASE)
-    marks = [stated[1]] if stated else [mark for mark in _DELIMITERS if mark in start] or [","]
-    trials = []
+    marks = [stated[1]] if stated else [mark for mark in _DELIMITERS if mark in start + "\t"]
+    trials: list[tuple[tuple[float, int], str, Heading, list[Record]]] = []
     for mark in marks:
-        if mark == " " and any(rank[0] >= 2 for rank, *_ in trials):  # type: ignore[has-type]
+        if mark == "  " and any(trial[0][0] >= 2 for trial in trials):
             break
         top = list(_records(start, mark if mark not in '"\n' else ","))
         check_limit("columns", max((len(row) for _, row in top), default=0), MAX_COLUMNS, place)
         heading = find_heading([row for _, row in top], vocabulary)
         width = len(heading.headers)
         aligned = sum(len(row) == width > 1 for _, row in top[heading.end :])
-        score = heading.score if width > 1 and (aligned or mark != " ") else 0.0
+        score = heading.score if width > 1 and (aligned or " " not in mark) else 0.0
         trials.append(((score, aligned), mark, heading, top))
     return max(trials, key=lambda trial: trial[0])[1:]
 
 
 def _read_regular(body: str, delimiter: str, width: int) -> pd.DataFrame | None:
     """Fast, for a table with one line a row and every row as wide as the header."""
-    if delimiter == " " or not delimiter.isascii() or f'{delimiter} "' in body:
+    if " " in delimiter or not delimiter.isascii() or f'{delimiter} "' in body:
         return None
     names = [str(column) for column in range(width)]
     try:
@@ -102,20 +112,16 @@ def _read_regular(body: str, delimiter: str, width: int) -> pd.DataFrame | None:
     return table.to_pandas().set_axis(range(width), axis="columns")
 
 
-def _read_ragged(body: str, delimiter: str, width: int) -> tuple[pd.DataFrame, Indices, Mask]:
-    numbers, misshapen = [], []
+def _read_ragged(body: str, delimiter: str, width: int) -> tuple[pd.DataFrame, Indices, Indices]:
+    """The cells, and each row's line number and count of cells, not counting empty extra ones."""
+    numbers, widths = [], []
     cells: list[str] = []
     for number, row in _records(body, delimiter):
         numbers.append(number)
-        if len(row) == width:
-            misshapen.append(False)
-        else:
-            # Between spaces an empty cell leaves no trace, so the rest may have shifted.
-            misshapen.append(delimiter == " " or any(map(str.strip, row[width:])))
-            row = (row + [""] * width)[:width]
-        cells += row
+        widths.append(len(row) if any(map(str.strip, row[width:])) else min(len(row), width))
+        cells += row if len(row) == width else (row + [""] * width)[:width]
     columns = {column: pd.array(cells[column::width], dtype="str") for column in range(width)}
-    return pd.DataFrame(columns), np.array(numbers, np.intp), np.array(misshapen, bool)
+    return pd.DataFrame(columns), np.array(numbers, np.intp), np.array(widths, np.intp)
 
 
 def _records(text: str, delimiter: str) -> Iterator[Record]:
@@ -123,6 +129,11 @@ def _records(text: str, delimiter: str) -> Iterator[Record]:
     if delimiter == " ":
         for number, line in enumerate(lines, 1):
             yield number, [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
+        return
+    if delimiter == "  ":
+        # Aligned columns, whose headers and names may hold single spaces.
+        for number, line in enumerate(lines, 1):
+            yield number, re.split(r"\s{2,}|\t", line.strip())
         return
     index = 0
     while index < len(lines):

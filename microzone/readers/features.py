@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -147,9 +147,7 @@ def read_areas(table: Columns, _: Sequence[Sheet], needed: bool) -> FeatureRows:
         if not outline.is_valid:
             raise InputError(message("reading.corners_cross"), table.place())
         shapes = np.array([outline] + [None] * (len(table) - 1), object)
-        return FeatureRows(
-            table, Positions(found.east, found.north, found.crs, shapes), pd.DataFrame()
-        )
+        return FeatureRows(table, replace(found, shapes=shapes), pd.DataFrame())
     if found is None or found.shapes is None:
         raise InputError(message("reading.no_polygons"), table.place())
     shapes = found.shapes.copy()
@@ -160,5 +158,5 @@ def read_areas(table: Columns, _: Sequence[Sheet], needed: bool) -> FeatureRows:
     if not is_area.any():
         raise InputError(message("reading.no_polygons"), table.place())
     table.report("warning", ~is_area, message("finding.not_a_polygon"))
-    positions = Positions(found.east, found.north, found.crs, np.where(is_area, shapes, None))
-    return FeatureRows(table, positions, pd.DataFrame())
+    shapes[~is_area] = None
+    return FeatureRows(table, replace(found, shapes=shapes), pd.DataFrame())

@@ -22,7 +22,7 @@ from microzone.readers.text import read_text
 from microzone.readers.workbooks import read_workbook
 
 GIS_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".parquet", ".geoparquet")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".ags", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".ags", ".xlsx", ".xlsm", ".xls", ".ods")
 ARCHIVE_SUFFIXES = (".zip", ".kmz")
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")

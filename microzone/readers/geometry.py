@@ -26,7 +26,8 @@ def project_shapes(table: Columns, positions: Positions, crs: CRS) -> Shapes:
         return np.column_stack(transform(corners[:, 0], corners[:, 1], source, crs))
 
     # A ring cannot be rebuilt from NaN, so what the CRS cannot hold goes first.
-    shapes = np.where(np.isfinite(positions.to(crs)[0]), positions.shapes, None)
+    shapes: Shapes = positions.shapes.copy()
+    shapes[np.isnan(positions.to(crs)[0])] = None
     if source != crs or (shapely.get_coordinate_dimension(shapes) > 2).any():
         shapes = shapely.transform(shapes, lambda xy: np.nan_to_num(project(xy), nan=np.inf))
     shapes[~np.isfinite(shapely.bounds(shapes)).all(axis=1)] = None

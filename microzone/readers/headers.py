@@ -19,7 +19,7 @@ _QUALIFIERS = frozenset(
     """min max maks std stddev stdev sd sigma error err hata sapma diff fark cov ratio orani lower
     upper alt ust low high log ln vp bodrum basement underground alti roof cati yuksekligi height
     alani area derinligi derinlik depth kotu tarihi date type tipi turu building bina structure
-    yapi ta tb sampling ornekleme class sinifi""".split()  # noqa: SIM905
+    yapi ta tb sampling ornekleme class sinifi g gal""".split()  # noqa: SIM905
 )
 _LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
 
@@ -107,12 +107,15 @@ def parse_header(text: str, units: tuple[str, ...]) -> Header:
     for inside in _BRACKETS.findall(text):
         found = unit_named(inside, units) or unit_named(re.split("[,;]", inside)[-1], units)
         unit = found or unit
-        if not found:
+        if not found and not squash(inside).isdigit():
             remarks.append(inside)
-    name = words(_BRACKETS.sub(" ", text))
+    # A number in brackets is part of the name: `Vs (30)` is not Vs.
+    name = words(
+        _BRACKETS.sub(lambda found: f" {found[1]} " * squash(found[1]).isdigit() + " ", text)
+    )
     for length in (3, 2, 1):
         if not unit and len(name) > length and (unit := _spellings(units).get(name[-length:])):
-            name = name[:-length]
+            name = name[: -length - (name[-length - 1] == "in")]
     return Header(name, tuple(remarks), unit)
 
 
@@ -129,6 +132,8 @@ class Match:
     """Fields whose column the user named."""
     inferred: set[str] = field(default_factory=set)
     """Fields found by a keyword only."""
+    vague: set[str] = field(default_factory=set)
+    """Fields found by a header of last resort."""
     rivals: dict[str, list[int]] = field(default_factory=dict)
     """Fields with several candidates."""
     layers: dict[str, dict[int, int]] = field(default_factory=dict)
@@ -189,7 +194,8 @@ def match_columns(
                 _settle_layers(match, wanted, found, free)
                 continue
             settle(wanted, found)
-            if search is _by_last_resort:
+            if search is _by_last_resort and found:
+                match.vague.add(wanted.name)
                 rest = dict(free)
                 while more := _by_last_resort(wanted, rest):
                     match.reserves.setdefault(wanted.name, []).append(more[0])
@@ -210,10 +216,21 @@ def _by_alias(wanted: Field, free: Mapping[int, str]) -> list[int]:
 
 
 def _by_last_resort(wanted: Field, free: Mapping[int, str]) -> list[int]:
-    keys = {i: _keys_of(text, wanted) for i, text in free.items()} if wanted.last_resort else {}
+    keys = {
+        i: _keys_of(text, wanted)
+        for i, text in (free.items() if wanted.last_resort else ())
+        # `T (°C)` is not a period.
+        if wanted.kind == "text" or not foreign_remarks(text, wanted)
+    }
     present = set().union(*keys.values())
     best = next((alias for alias in _keys(wanted.last_resort) if alias in present), None)
     return [i for i in keys if best in keys[i]]
+
+
+def foreign_remarks(text: str, wanted: Field) -> list[str]:
+    """What a header says in brackets that is neither a unit of the field nor a name of it."""
+    names = _keys(f"{wanted.name},{wanted.aliases},{wanted.last_resort}")
+    return [r for r in header_of(text, wanted).remarks if squash(r) not in ("", *names)]
 
 
 def _keys_of(text: str, wanted: Field) -> set[str]:

@@ -66,4 +66,4 @@ def _rounding_error(values: Floats) -> Floats:
     step = np.full(len(values), 1e-7)
     for decimals in range(6, 0, -1):
         step[np.abs(np.round(values, decimals) - values) < 1e-12] = 10.0**-decimals
-    return step / 2 / values
+    return np.asarray(step / 2 / values)

@@ -22,7 +22,7 @@ _POINT = r"^[+-]?(\d+\.?\d*|\.\d+|[1-9]\d{0,2}(,\d{3})+(\.\d*)?)([eE][+-]?\d{1,3
 _COMMA = r"^[+-]?(\d+,?\d*|,\d+|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)([eE][+-]?\d{1,3})?$"
 _SPACE = "[\\s\u00a0\u2007\u2009\u202f\u200b]"
 # A space may stand beside a mark or before three digits. `12 15` is two numbers.
-_TWO_NUMBERS = rf"^[+-]?\d+{_SPACE}+(\d{{1,2}}|\d{{4,}})$"
+_TWO_NUMBERS = rf"^[+-]?\d+{_SPACE}+(?:\d{{1,2}}|\d{{4,}})(?:[.,]\d*)?$"
 _CENSORED = re.compile(r"[<>≤≥]=?\s*[\d.,]+.*|[\d.,]+\s*\+")
 
 
@@ -56,14 +56,14 @@ def read_numbers(cells: pd.Series, unit: str = "") -> Readings:
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
         values = cells.to_numpy(dtype=float, na_value=np.nan)
         return _finish(values, values, np.zeros(len(values), np.int8), None)
-    codes, texts = pd.factorize(as_text(cells))
-    point, comma, faults, proven = _read_texts(pd.Series(texts, dtype="str"), unit, cells, codes)
-    return _finish(point, comma, faults, proven)
+    return _finish(*_read_texts(cells, unit))
 
 
 def _read_texts(
-    texts: pd.Series, unit: str, cells: pd.Series, codes: NDArray[np.intp]
+    cells: pd.Series, unit: str
 ) -> tuple[Floats, Floats, NDArray[np.int8], DecimalMark | None]:
+    codes, different = pd.factorize(as_text(cells))
+    texts = pd.Series(different, dtype="str")
     point, comma = _cast(texts, _POINT, ",", "."), _cast(texts, _COMMA, ".", ",")
     faults = np.zeros(len(texts), np.int8)
     odd = np.flatnonzero(np.isnan(point) & np.isnan(comma))
@@ -77,6 +77,7 @@ def _read_texts(
     if cells.dtype == object:
         # A workbook's real numbers have no marks to misread, and prove nothing about its texts.
         typed = np.array([type(value) in (float, int) for value in cells], bool)
+        typed &= np.isfinite(point)
         point[typed] = comma[typed] = cells[typed].to_numpy(dtype=float)
     by_point = (np.isnan(comma) & ~np.isnan(point) & ~typed).any()
     by_comma = (np.isnan(point) & ~np.isnan(comma) & ~typed).any()
@@ -110,10 +111,9 @@ def _tidy(texts: pd.Series, unit: str) -> pd.Series:
             if unit_named(spelling, (unit,)):
                 texts = texts.str.removesuffix(spelling).str.strip()
     joined = texts.str.replace(_SPACE, "", regex=True)
-    joined = joined.str.replace(r"(\d)['’](\d{3})", r"\1\2", regex=True)
-    return joined.str.replace(r"(\d)['’](\d{3})", r"\1\2", regex=True).where(
-        ~texts.str.contains(_TWO_NUMBERS.replace("(", "(?:")), texts
-    )
+    swiss = joined.str.fullmatch(r"\d{1,3}(?:['’]\d{3})+(?:[.,]\d*)?")
+    joined = joined.mask(swiss, joined.str.replace("['’]", "", regex=True))
+    return joined.mask(texts.str.match(_TWO_NUMBERS), texts)
 
 
 def _fault(text: str) -> Fault:
@@ -140,4 +140,7 @@ def choose_mark(
         )
         return None if point == comma else "point" if point > comma else "comma"
 
-    return readings.proven or by_range(*valid) or mark_of_file() or by_range(*usual)
+    if mark := readings.proven or by_range(*valid):
+        return mark
+    hints = {mark_of_file(), by_range(*usual)} - {None}
+    return hints.pop() if len(hints) == 1 else None

@@ -94,11 +94,10 @@ def _named_sheets(sheets: list[Sheet], source: Source) -> list[Sheet]:
     for wanted in filter(None, [own] if own else [source.shared.sheet, source.shared.layer]):
         if found := find_header(wanted, names):
             return [sheets[found[0]]]
-        if any(names) and (own or len(sheets) > 1):
-            if own or (wanted == source.shared.layer) == (sheets[0].geometry is not None):
-                hint = nearest(wanted, names)
-                cause = message(
-                    "reading.unknown_sheet", name=wanted, hint=hint, names=quoted(names)
-                )
-                raise InputError(cause, Place(source.path.name))
+        # A shared name is for the files that offer a choice of that kind.
+        of_its_kind = (wanted == source.shared.layer) == (sheets[0].geometry is not None)
+        if any(names) and (own or (len(sheets) > 1 and of_its_kind)):
+            hint = nearest(wanted, names)
+            cause = message("reading.unknown_sheet", name=wanted, hint=hint, names=quoted(names))
+            raise InputError(cause, Place(source.path.name))
     return sheets

@@ -33,7 +33,6 @@ class Positions:
     """None for projected numbers whose CRS nobody stated."""
     shapes: NDArray[np.object_] | None = None
     """The geometries of a GIS layer; `east` and `north` are then their centres."""
-    unreadable: Mask | None = None
 
     @property
     def known(self) -> Mask:
@@ -73,8 +72,8 @@ def read_positions(table: Columns, *, need_crs: bool) -> Positions | None:
             return _orient(table, _of_shapes(table, shapes, need_crs), None)
     for pair in pairs:
         if all(map(table.has, pair)):
-            (east, bad_east), (north, bad_north) = (_coordinates(table, field) for field in pair)
-            found = _without_origin(Positions(east, north, None, None, bad_east | bad_north))
+            east, north = (_coordinates(table, field) for field in pair)
+            found = _without_origin(Positions(east, north, None))
             if found.known.any() or pair is pairs[-1]:
                 crs = _crs_of_numbers(table, found, need_crs)
                 return _orient(table, replace(found, crs=crs), pair)
@@ -113,7 +112,7 @@ def _without_origin(found: Positions) -> Positions:
     return replace(found, east=east, north=north)
 
 
-def _coordinates(table: Columns, field: Field) -> tuple[Floats, Mask]:
+def _coordinates(table: Columns, field: Field) -> Floats:
     column = table.column(field)
     cells = table.sheet.cells[column]
     angles = np.full(len(cells), np.nan)
@@ -128,7 +127,8 @@ def _coordinates(table: Columns, field: Field) -> tuple[Floats, Mask]:
             cells = cells.mask(np.isfinite(angles), "")
     ranged = replace(field, usual=(-180.0, 180.0)) if field in (LONGITUDE, LATITUDE) else field
     values, faults = table.parse(ranged, column, cells)
-    return np.where(np.isfinite(angles), angles, values), faults > Fault.MISSING_VALUE
+    table.report_faults("warning", faults > Fault.MISSING_VALUE, faults, field, column)
+    return np.where(np.isfinite(angles), angles, values)
 
 
 def _are_degrees(found: Positions) -> bool:

@@ -12,6 +12,7 @@ from microzone.model.phrases import message
 from microzone.readers.cells import Floats, Mask
 from microzone.readers.columns import Columns
 from microzone.readers.depths import read_depth_ranges, read_depths
+from microzone.readers.headers import Match
 from microzone.readers.layering import TOLERANCE_M, stack_layers
 from microzone.readers.sheet import Sheet
 from microzone.readers.site_rows import SiteRows, group_rows
@@ -20,6 +21,9 @@ from microzone.readers.site_rows import SiteRows, group_rows
 def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
     wide = VS.name in table.match.layers
     sites = group_rows(table, other_sheets, one_row_each=wide, need_positions=need_positions)
+    if not wide:
+        _question_ids(sites)
+        _set_aside_wandering(sites)
     layers = _from_site_rows(table) if wide else _from_layer_rows(table)
     layers["site"] = sites.site[layers["row"]]
     if "depth" in layers:
@@ -28,14 +32,37 @@ def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions:
     return sites
 
 
+def _question_ids(sites: SiteRows) -> None:
+    """A column that only counts the rows would make a site of every layer."""
+    table, ids = sites.table, sites.values["site_id"]
+    if not 1 < ids.nunique() == len(table) or fields.SITE_ID.name in table.match.named:
+        return
+    places = pd.Series(sites.positions.east + 1j * sites.positions.north)
+    counts = ids.str.fullmatch(r"\d+").all() and places.isna().all()
+    if table.has(fields.SITE_ID) and (counts or places.dropna().duplicated().mean() >= 0.5):
+        cause = message("reading.id_counts_rows", header=table.header(fields.SITE_ID))
+        raise InputError(cause, table.place())
+
+
+def _set_aside_wandering(sites: SiteRows) -> None:
+    """A slip in one layer's coordinates must not cut a profile into two that both look whole."""
+    table = sites.table
+    if table.ids is None or not table.has(fields.SITE_ID):
+        return
+    run = np.cumsum(np.diff(pd.factorize(table.ids)[0], prepend=-1) != 0)
+    rows = np.bincount(run)
+    alone = np.bincount(run, np.bincount(sites.site)[sites.site] == 1)
+    moves = np.bincount(run, np.diff(sites.site, prepend=-1) != 0) - 1
+    # A profile that only loses its first or last layer is two sites, with a warning.
+    wandering = (alone > 0) & (moves >= 2) & (rows >= 3)
+    if len(rows) < len(table) / 2 + 2:  # Else the rows are not grouped by site.
+        table.report("set_aside", wandering[run], message("finding.wandering_profile"))
+
+
 def _from_layer_rows(table: Columns) -> pd.DataFrame:
     layers = pd.DataFrame({"row": np.arange(len(table))})
     layers["vs_m_s"] = table.numbers(VS, required=True)
-    named = table.match.named
-    given = [field for field in fields.DEPTH_FIELDS if table.match.offers(field)]
-    if {TOP.name, BOTTOM.name} & named or {TOP, BOTTOM} & set(given):
-        # Beside these, a plain depth is a middle or the depth of the hole.
-        given = [field for field in given if field != DEPTH or DEPTH.name in named]
+    given = _depth_fields(table.match)
     for field in filter(table.has, given):
         if field == DEPTH:
             start, end, ranged = read_depth_ranges(table, field)
@@ -55,6 +82,18 @@ def _from_layer_rows(table: Columns) -> pd.DataFrame:
     layers["soil"] = table.text(fields.SOIL)
     layers["plasticity_index"] = read_plasticity(table)
     return layers
+
+
+def _depth_fields(match: Match) -> list[Field]:
+    given = [field for field in fields.DEPTH_FIELDS if match.offers(field)]
+    if any(field.name not in match.vague for field in given):
+        # Then H, Z or Alt is more likely an elevation.
+        paired = {TOP, BOTTOM} if {TOP, BOTTOM} <= set(given) else set()
+        given = [field for field in given if field.name not in match.vague or field in paired]
+    if {TOP, BOTTOM} & set(given) and DEPTH.name not in match.named:
+        # Beside these, a plain depth is a middle or the depth of the hole.
+        return [field for field in given if field != DEPTH]
+    return given
 
 
 def read_plasticity(table: Columns) -> Floats:
@@ -78,8 +117,7 @@ def _from_site_rows(table: Columns) -> pd.DataFrame:
             return np.full(len(table), np.nan)
         if field == extent:
             return read_depths(table, field, column)
-        bad = "set_aside" if field == VS else "warning"
-        return table.numbers(field, column=column, bad=bad)  # type: ignore[arg-type]
+        return table.numbers(field, column=column, bad="set_aside" if field == VS else "warning")
 
     names = {VS: "vs_m_s", extent: extent.name, DENSITY: "density_kg_m3"}
     numbers = sorted({*numbered[VS.name], *numbered[extent.name]})
@@ -95,9 +133,9 @@ def _from_site_rows(table: Columns) -> pd.DataFrame:
     for index, number in enumerate(numbers):
         cause = message("finding.missing_value", field=VS.name)
         table.report("set_aside", holes[:, index], cause, numbered[VS.name].get(number))
-    row, number = np.nonzero(present)
+    row, place = np.nonzero(present)
     layers = pd.DataFrame({name: grid[present] for name, grid in grids.items()})
-    return layers.assign(row=row, number=number, soil="", plasticity_index=np.nan)
+    return layers.assign(row=row, number=place, soil="", plasticity_index=np.nan)
 
 
 def _no_depths(table: Columns) -> InputError:

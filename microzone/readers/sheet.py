@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from pyproj import CRS
 
+from microzone.model.errors import InputError
 from microzone.model.fields import Field
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
@@ -25,6 +26,8 @@ _COMMENT = r"(?:#|//)"
 # Site `#12`, and the errors of spreadsheets: `#N/A`, `#DEĞER!`.
 _NOT_A_COMMENT = r"#\d+$|#N/A$|#YOK$|#\S+[!?]$"
 _MERGE_MARKER = r"(?:<{7}|>{7}|\|{7})(?: .*)?|={7}"
+_DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
+_OUTLINE = r"(?i)(?:multi)?(?:polygon|point|linestring) ?z? ?\("
 _RULE = r"[-=_+| ]{4,}"
 _SUMMARY = (
     r"(?i)(?:genel )?(?:toplam|total|sum|ortalama|ort\.?|average|mean|median|min(?:imum)?|"
@@ -94,16 +97,14 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
     """The row that names most fields, joined with a second header row or a row of units."""
     rows = [[cell_text(value) for value in row] for row in top[:HEADER_SEARCH_ROWS]]
     best, best_rank = Heading([], 0, 0.0), (-1.0, False, 0)
-    data_rows = 0
     for index, row in enumerate(rows):
         filled = [text for text in row if text]
         if not filled:
             continue
         if _count_numbers(filled) >= len(filled) / 2:
-            data_rows += 1
             if vocabulary.headerless and best.score < 2 <= _count_numbers(filled):
                 return Heading([wanted.name for wanted in vocabulary.headerless], index, 2.0)
-            if best.score >= 2 and data_rows > 20:
+            if best.score >= 2 and len(filled) >= 0.75 * sum(map(bool, best.headers)):
                 break
             continue
         heading = _extend(row, index + 1, rows, vocabulary)
@@ -174,10 +175,18 @@ def drop_non_data(sheet: Sheet) -> Sheet:
     drop = empty.copy()
     suspects = first.str.match(f"{_COMMENT}|(?:{_MERGE_MARKER}|{_RULE})$").to_numpy()
     suspects = suspects | first.str.fullmatch(_SUMMARY).to_numpy()
-    suspects |= first.isin([header for header in sheet.headers if header][:1]).to_numpy()
-    skipped = []
-    for index, row in zip(np.flatnonzero(suspects), _texts(sheet, suspects), strict=True):
-        if verdict := _judge(row, sheet.headers):
+    suspects |= (
+        first.isin(
+            [*sheet.headers, *(header.partition(" (")[0] for header in sheet.headers)]
+        ).to_numpy()
+        & ~empty
+    )
+    skipped: list[int] = []
+    for index, row in zip(np.flatnonzero(suspects).tolist(), _texts(sheet, suspects), strict=True):
+        verdict = _judge(row, sheet)
+        if verdict == "other_header":
+            raise InputError(message("reading.second_header"), sheet.place(int(sheet.rows[index])))
+        if verdict:
             drop[index] = True
             if verdict == "merge_marker":
                 note_merge_markers(sheet, [(int(sheet.rows[index]), row)])
@@ -199,7 +208,7 @@ def _texts(sheet: Sheet, which: Mask | slice) -> list[list[str]]:
     return [[cell_text(value) for value in row] for row in sheet.cells[which].to_numpy(object)]
 
 
-def _judge(row: list[str], headers: list[str]) -> str | None:
+def _judge(row: list[str], sheet: Sheet) -> str | None:
     filled = [text for text in row if text]
     if re.fullmatch(_MERGE_MARKER, " ".join(filled)):
         return "merge_marker"
@@ -210,8 +219,12 @@ def _judge(row: list[str], headers: list[str]) -> str | None:
         return "commented_row" if _count_numbers(filled) else "comment"
     if re.fullmatch(_SUMMARY, filled[0]):
         return "summary"
-    same = sum(bool(text) and text == header for text, header in zip(row, headers, strict=False))
-    return "header" if same > len(filled) / 2 else None
+    written = [" ".join(text.split()) for text in row]
+    known = {*sheet.headers, *(header.partition(" (")[0] for header in sheet.headers)} - {""}
+    if _count_numbers(filled) or sum(text in known for text in written) < min(2, len(known)):
+        return None
+    pairs = zip(written, sheet.headers, strict=False)
+    return "header" if all(text in header for text, header in pairs) else "other_header"
 
 
 def note_merge_markers(sheet: Sheet, lines: Sequence[tuple[int, list[str]]]) -> None:
@@ -225,18 +238,26 @@ def note_merge_markers(sheet: Sheet, lines: Sequence[tuple[int, list[str]]]) -> 
 
 
 def _notes_at_the_bottom(sheet: Sheet, drop: Mask, empty: Mask) -> list[int]:
-    """The last rows, where they are prose or stand apart, and hold no numbers."""
+    """The last rows, as long as they are prose, a signature or a footnote."""
     notes: list[int] = []
-    tail = np.flatnonzero(~drop)[1:][-50:]
-    for index in tail[::-1]:
+    for index in np.flatnonzero(~drop)[1:][-50:][::-1].tolist():
         filled = [text for text in _texts(sheet, slice(index, index + 1))[0] if text]
-        prose = ":" in filled[0] or len(filled[0].split()) > 3 or filled[0][0] in "*("
-        apart = empty[max(index - 5, 0) : index].any() and len(filled) == 1
-        wordy = len(" ".join(filled).split()) > 1 and not _count_numbers(filled[:1])
-        short = len(filled) <= max(2, len(sheet.headers) // 2) or sheet.delimiter == " "
-        if not ((prose or (apart and wordy)) and (short or not _count_numbers(filled))):
+        if sheet.delimiter == " " and sheet.misshapen is not None and sheet.misshapen[index]:
+            filled = [" ".join(filled)]
+        first, count = filled[0], len(re.findall(r"[^\W\d]{2,}", filled[0]))
+        labelled = re.match(r"[^\d:]+:(?: |$)|[*†(]", first)
+        apart = empty[max(index - 5, 0) : index].any()
+        prose = (
+            count > 3 if len(filled) == 1 else apart and count > 1 and not _count_numbers(filled)
+        )
+        alone = (
+            len(filled) == 1
+            and apart
+            and (count > 1 or not re.search(r"\d", first) or re.fullmatch(_DATE, first))
+        )
+        if re.match(_OUTLINE, first) or not (labelled or prose or alone):
             break
-        if sheet.delimiter != " " and _count_numbers(filled) and not filled[0].endswith(":"):
+        if len(filled) > 2 and _count_numbers(filled) > 1:
             break
-        notes.append(int(index))
+        notes.append(index)
     return notes

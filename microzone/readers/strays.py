@@ -26,12 +26,12 @@ def undo_swapped_files(inputs: Sequence[Located], project: CRS | None, near_km: 
     area = project.area_of_use if project else None
 
     def trust(entry: tuple[Located, tuple[float, float]]) -> tuple[bool, ...]:
-        positions, point = entry[0].positions, np.array(entry[1])[:, None]
+        positions, (east, north) = entry[0].positions, np.array(entry[1])[:, None]
         return (
             bool(positions.crs and positions.crs.is_projected),
-            bool(area and within(*point, area.bounds, 1)[0]),
+            bool(area and within(east, north, area.bounds, 1)[0]),
             positions.shapes is not None,
-            bool(within(*point, TURKIYE)[0]),
+            bool(within(east, north, TURKIYE)[0]),
         )
 
     if not placed:

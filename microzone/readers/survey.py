@@ -12,6 +12,7 @@ import pandas as pd
 from microzone.model.errors import InputError
 from microzone.model.fields import FIELDS_OF, NEEDS_OF
 from microzone.model.findings import NOWHERE, Finding, Place
+from microzone.model.layers import RESERVED_COLUMNS
 from microzone.model.phrases import Message, message
 from microzone.model.settings.project import INPUT_KINDS, Settings
 from microzone.model.survey import RowCount, Survey
@@ -29,11 +30,6 @@ from microzone.readers.reference_systems import WGS84, parse_crs
 from microzone.readers.repeats import set_aside_repeats
 from microzone.readers.sheet import Sheet
 from microzone.readers.source import Source
-
-try:
-    from microzone.model.layers import RESERVED_COLUMNS
-except ImportError:
-    RESERVED_COLUMNS = {"buildings": (), "districts": ()}
 
 _READERS: dict[str, Callable[[Columns, Sequence[Sheet], bool], Any]] = {
     "hvsr": read_hvsr,
