@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 _NEGLIGIBLE = 1e-25
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})  # type: ignore[untyped-decorator]
+@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
 def propagate(
     thickness_m: NDArray[np.float64],
     slowness: NDArray[np.complex128],

@@ -25,6 +25,7 @@ from microzone.pipeline.hazard import write_hazard_rasters
 from microzone.pipeline.map_area import MapArea
 from microzone.pipeline.products import write_product
 from microzone.pipeline.read import read_inputs
+from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.storeys import advise_zones, write_storey_rasters
 from microzone.pipeline.storing import build_record, gather_layers, input_files
@@ -75,6 +76,7 @@ def check_settings(settings: Settings) -> None:
     """Refuse, before any work, the settings that only the science can judge."""
     laws.check_settings(settings)
     period_kriging(settings.surface)
+    response.check_settings(settings)
 
 
 def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
@@ -122,6 +124,9 @@ def _compute(
         write_storey_rasters(context)
         zones, contours = draw_zones(context, area)
         results = {"zones": advise_zones(context, zones), "contours": contours}
+    if context.settings.response.motions or context.settings.response.scenarios:
+        with clock.stage("response", "Computing the shaking"):
+            results |= response.analyse_response(context, area, sites)
     with clock.stage("buildings", "Checking the buildings"):
         results["buildings"] = buildings = check_buildings(context, survey, sites)
         results["districts"] = summarise_districts(context, survey, buildings)

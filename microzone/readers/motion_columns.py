@@ -130,7 +130,7 @@ def _column_names(heading: list[str], delimiter: str | None, width: int) -> list
         found = line.split(delimiter) if delimiter else re.findall(r"\S+(?: [(\[].*?[)\]])?", line)
         return [cell.strip(' \t"') for cell in found]
 
-    *_, above, last = [[], [], *map(cells, heading[-2:])]
+    above, last = map(cells, ["", "", *heading][-2:])
     if len(last) != width or any(re.fullmatch(NUMBER, cell) for cell in last):
         return [""] * width
     if len(above) == width and any(acceleration_unit(cell.strip("()[]")) for cell in last):

@@ -15,7 +15,7 @@ def intensity_history_m_s(
     acceleration_g: NDArray[np.float64], time_step_s: float
 ) -> NDArray[np.float64]:
     """How Arias intensity builds up, sample by sample."""
-    return _INTENSITY_PER_G2_S * running_integral(acceleration_g**2, time_step_s)
+    return running_integral(_INTENSITY_PER_G2_S * acceleration_g**2, time_step_s)
 
 
 def intensity_tensor(components_g: ArrayLike, time_step_s: float) -> NDArray[np.float64]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)  # type: ignore[untyped-decorator]
+@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
 def oscillator_peaks(
     ground: NDArray[np.float64], step_s: float, omega: NDArray[np.float64], damping: float
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -117,14 +117,17 @@ def fourier_amplitude_m_s(
     """Root-mean-square Fourier amplitude between each edge and the next."""
     frequency_hz, power = _power(acceleration_g, time_step_s, np.diff(band_edges_hz).min())
     energy = np.interp(band_edges_hz, frequency_hz, running_integral(power, frequency_hz[1]))
-    return GRAVITY_M_S2 * time_step_s * np.sqrt(np.diff(energy) / np.diff(band_edges_hz))
+    mean_power = np.diff(energy) / np.diff(band_edges_hz)
+    return np.asarray(GRAVITY_M_S2 * time_step_s * np.sqrt(mean_power))
 
 
 def _power(
     record: NDArray[np.float64], time_step_s: float, widest_step_hz: float
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     size = max(2 * record.size, math.ceil(1 / (widest_step_hz * time_step_s)))
-    return np.fft.rfftfreq(size, time_step_s), np.abs(np.fft.rfft(record, size)) ** 2
+    return np.asarray(np.fft.rfftfreq(size, time_step_s), float), np.abs(
+        np.fft.rfft(record, size)
+    ) ** 2
 
 
 def _mean_period_s(record: NDArray[np.float64], time_step_s: float) -> float:

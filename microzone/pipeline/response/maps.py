@@ -26,7 +26,7 @@ def map_level(
     """
     level_g = float(results["level_g"].iloc[0])
     outline = _trusted_ground(area, sites.table.geometry[results.index], results["trusted"])
-    blank_share = 1 - outline.area / area.outline.area
+    blank_share = float(1 - outline.area / area.outline.area)
     if not results["trusted"].all():
         count, percent = int((~results["trusted"]).sum()), 100 * blank_share
         said = message("finding.left_blank", level=level_g, count=count, percent=percent)
@@ -62,6 +62,7 @@ def map_level(
         )
         sigma = RasterInfo(f"{softened.name}_sigma", "sigma", "ln")
         derive_raster(context, sigma, [f"{softening.name}_sigma", "period_sigma"], np.hypot)
+        context.rasters[sigma.name] = replace(context.rasters[sigma.name], origin=softened.name)
     return blank_share
 
 

@@ -11,12 +11,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.response.saving import (
-    FIGURE_SUFFIXES,
-    check_targets,
-    save_figure,
-    save_table,
-)
+from microzone.pipeline.response.saving import check_targets, save_table
 from microzone.readers.accelerograms import Motion
 from microzone.readers.motions import read_motions
 from microzone.signals import MotionMeasures, intensity_tensor, motion_measures, response_spectrum
@@ -51,9 +46,6 @@ def measure_motions(
     motions = read_motions(response.motions, response.units, response.time_step_s)
     targets = (request.spectrum, request.fourier, request.tensor, request.figure)
     check_targets(filter(None, targets), (motion.path for motion in motions))
-    if request.figure and request.figure.suffix.lower() not in FIGURE_SUFFIXES:
-        cause = message("motion.figure_format", suffixes=", ".join(FIGURE_SUFFIXES))
-        raise InputError(cause, Place(str(request.figure)))
     if request.figure and len(motions) > _MOST_TRACES:
         raise InputError(message("motion.too_many_traces", count=len(motions), most=_MOST_TRACES))
 
@@ -100,6 +92,7 @@ def _save_spectra(
         if path:
             save_table(pd.concat(tables), path)
     if request.figure:
+        from microzone.publish.figure_files import save_figure
         from microzone.publish.response_figures.motions import Trace, motion_figure
 
         traces = []

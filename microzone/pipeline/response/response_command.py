@@ -9,17 +9,18 @@ import pandas as pd
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import Language, message
-from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.model.settings.project import Settings
 from microzone.pipeline.context import Progress
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.response.saving import check_targets, save_figure, save_table
-from microzone.pipeline.response.stage import check_settings, input_files
+from microzone.pipeline.read import read_inputs
+from microzone.pipeline.response.saving import check_targets, save_table
+from microzone.pipeline.response.stage import check_settings
 from microzone.pipeline.response.survey import SurveyResponse, analyse_survey
 from microzone.pipeline.response.tables import ANALYSES, LAYERS, SITES, SPECTRA, TRANSFER
 from microzone.pipeline.sites import compute_sites
+from microzone.pipeline.storing import input_files
 from microzone.publish.output_folder import OutputFolder
 from microzone.readers.headers import fold
-from microzone.readers.survey import read_survey
 
 _PAIRS = "response_pairs"
 _FIGURES = "response_figures"
@@ -41,13 +42,12 @@ def respond(
         raise InputError(message("response.not_a_folder"), Place(str(folder)))
     check_settings(settings)
     wanted = (SPECTRA, LAYERS, ANALYSES, TRANSFER) if folder else ()
-    inputs = [file.path for kind in INPUT_KINDS for file in getattr(settings, kind)]
     if folder:
         targets = [folder / f"{name}.csv" for name in (SITES, _PAIRS, *wanted)]
-        check_targets(targets, [*inputs, *input_files(settings)])
+        check_targets(targets, input_files(settings))
 
     ground_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
-    survey = read_survey(ground_only, need_positions=False)
+    survey = read_inputs(ground_only, need_positions=False)
     sites = compute_sites(survey, settings)
     with open_executor(settings.compute) as executor:
         cache = _cache_folder(folder, settings.output.folder)
@@ -76,6 +76,7 @@ def _cache_folder(folder: Path | None, study: Path | None) -> Path | None:
 
 
 def _draw(response: SurveyResponse, folder: Path, language: Language, progress: Progress) -> None:
+    from microzone.publish.figure_files import save_figure
     from microzone.publish.response_figures.comparison import comparison_figure
     from microzone.publish.response_figures.sites import site_figure, survey_figure
 

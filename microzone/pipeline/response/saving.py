@@ -1,4 +1,4 @@
-"""Write the tables and figures that the motion and response commands are asked for."""
+"""Write the tables that the motion and response commands are asked for."""
 
 from __future__ import annotations
 
@@ -12,10 +12,7 @@ from microzone.model.phrases import message
 from microzone.publish.text_tables import write_csv
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from pandas import DataFrame
-
-FIGURE_SUFFIXES = (".png", ".pdf", ".svg")
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -33,8 +30,3 @@ def save_table(table: DataFrame, path: Path) -> None:
     # Without the mark, Excel reads Turkish letters wrongly.
     with path.open("w", encoding="utf-8-sig", newline="") as stream:
         write_csv(table, stream)
-
-
-def save_figure(figure: Figure, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    figure.savefig(path, dpi=130)

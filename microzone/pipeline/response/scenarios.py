@@ -25,16 +25,17 @@ Relation = Callable[[float, Floats, Floats], Floats]
 
 # Gençoğlu (1974) draws the relations over these distances. Nearer, Kanai's grow without bound.
 _DISTANCES_KM = (10.0, 300.0)
+_G_PER_GAL = np.float64(G_PER_UNIT["gal"])
 _MISPLACED_KM = 1000.0
 _IMPLAUSIBLE_G = 1.0
 
 
 def _kanai_pga_g(magnitude: float, distance_km: Floats, period_s: Floats) -> Floats:
-    return G_PER_UNIT["gal"] * attenuation.kanai_acceleration_gal(magnitude, distance_km, period_s)
+    return _G_PER_GAL * attenuation.kanai_acceleration_gal(magnitude, distance_km, period_s)
 
 
 def _esteva_pga_g(magnitude: float, distance_km: Floats, period_s: Floats) -> Floats:
-    return G_PER_UNIT["gal"] * attenuation.esteva_acceleration_gal(magnitude, distance_km)
+    return _G_PER_GAL * attenuation.esteva_acceleration_gal(magnitude, distance_km)
 
 
 def _kanai_pgv_cm_s(magnitude: float, distance_km: Floats, period_s: Floats) -> Floats:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from microzone.model.errors import InputError
@@ -34,16 +33,6 @@ def check_settings(settings: Settings) -> None:
     CurveChoice(response)
 
 
-def input_files(settings: Settings) -> list[Path]:
-    """The files that this stage reads."""
-    if not settings.response.motions:
-        return []
-
-    from microzone.readers.motions import motion_files
-
-    return [*motion_files(settings.response.motions), *settings.response.curve_tables]
-
-
 def analyse_response(context: RunContext, area: MapArea, sites: Sites) -> dict[str, DataFrame]:
     """Write the rasters that `[response]` asks for, and return its tables."""
     tables = _analyse_sites(context, area, sites) if context.settings.response.motions else {}
@@ -72,10 +61,16 @@ def _analyse_sites(context: RunContext, area: MapArea, sites: Sites) -> dict[str
     context.findings.extend(response.findings)
     record = context.record["response"] = response.record
     results = response.tables[SITES]
+    mapped = results[results["source"].isin(context.settings.surface.sources)]
+    # Choosing H/V alone for the period must not take these maps away.
+    mapped = results if mapped.empty else mapped
     record["blank_shares"] = [
         map_level(context, area, sites, of_level, level_g == record["design_level_g"])
-        for level_g, of_level in results.groupby("level_g")
+        for level_g, of_level in mapped.groupby("level_g")
     ]
-    tables = {name: table.reset_index(drop=True) for name, table in response.tables.items()}
+    tables = {
+        name: table.set_axis(table.index + 1).reset_index(names="site_fid")
+        for name, table in response.tables.items()
+    }
     positions = sites.table.geometry[results.index].to_numpy()
     return tables | {SITES: gpd.GeoDataFrame(tables[SITES], geometry=positions, crs=area.crs)}

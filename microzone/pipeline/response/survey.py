@@ -32,6 +32,8 @@ from microzone.readers.headers import nearest, quoted
 # Only one batch of columns and outcomes is in memory at a time.
 _SITES_A_BATCH = 200
 _STEP = "Analysing site response"
+# Well before its limit, the method damps short periods too much.
+_OVERDAMPED_PCT = 0.4
 _FLAGS = ("not_converged", "over_strain", "beyond_curves")
 _ASSUMPTIONS = (
     "method", "motion_kind", "strain_ratio", "tolerance_pct", "curves", "below_profile",
@@ -168,6 +170,10 @@ def _flag_findings(
     """One finding for them all, and for each site and flag, one at the lowest level that has it."""
     if counts["flagged"]:
         yield Finding("warning", message("finding.flagged_analyses", **counts))
+    damped = results.index[results["trusted"] & (results["max_strain_pct"] > _OVERDAMPED_PCT)]
+    if damped.size:
+        said = message("finding.large_strain", count=damped.nunique(), strain=_OVERDAMPED_PCT)
+        yield Finding("warning", said)
     for name in _FLAGS:
         rows = results[results[f"{name}_count"] > 0]
         if name == "beyond_curves":

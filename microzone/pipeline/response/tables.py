@@ -76,6 +76,7 @@ class Tables:
         period_s = self.sites.at[site.site, "period_s"]
         worst_pct = outcome.peak_strain_pct.max(axis=1)
         flagged = outcome.flagged
+        flags = {name: np.asarray(holds.any(axis=1)) for name, holds in outcome.flags.items()}
         spectral: Columns = {}
         for stem, at_s in _LISTED_PERIODS_S.items():
             index = SPECTRUM_PERIODS_S.tolist().index(at_s)
@@ -98,7 +99,7 @@ class Tables:
             **{f"{name}_count": holds.sum(axis=1) for name, holds in outcome.flags.items()},
             "flagged_count": flagged.sum(axis=1),
             "trusted": flagged.mean(axis=1) < self.settings.response.flagged_share,
-            "flags": self._flag_texts({k: v.any(axis=1) for k, v in outcome.flags.items()}),
+            "flags": self._flag_texts(flags),
         }
 
     def _spectra(self, outcome: Outcomes) -> Columns:

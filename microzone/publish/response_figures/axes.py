@@ -35,7 +35,7 @@ def finish(
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def add_legend(axes: Axes, where: str = "best") -> None:
+def add_legend(axes: Axes, where: Literal["best", "upper left", "lower left"] = "best") -> None:
     legend = axes.legend(fontsize=8, loc=where, framealpha=0.85, edgecolor="none")
     for text in legend.get_texts():
         text.set_parse_math(False)

@@ -41,6 +41,8 @@ def motion_figure(traces: Sequence[Trace], language: Language) -> Figure:
         history.plot(time_s, trace.acceleration_g, color=colour, linewidth=0.5)
         history.set_title(trace.name, loc="left", fontsize=9, parse_math=False)
         history.margins(x=0)
+        key = history.plot([], [], line, color=colour)
+        history.legend(key, [""], loc="lower right", bbox_to_anchor=(1, 0.9), frameon=False)
         finish(history, "time" if row == rows - 1 else "", "acceleration", language)
 
         share_pct = 100 * trace.intensity_m_s / trace.intensity_m_s[-1]

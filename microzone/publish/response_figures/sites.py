@@ -61,7 +61,7 @@ def survey_figure(
     figure.suptitle(phrase("response.legend.level", language, level=level_g), fontsize=10)
     curves = spectra[["oscillator_period_s", "sa_g"]].to_numpy().reshape(len(sites), -1, 2)
     # Ids may repeat, so a site's rows are told by their starting again at the surface.
-    starts = np.flatnonzero(np.isclose(layers["middle_m"], layers["thickness_m"] / 2))
+    starts = np.flatnonzero(layers["middle_m"] == layers["thickness_m"] / 2)
     strains = np.split(layers[["peak_strain_pct", "middle_m"]].to_numpy(), starts[1:])
     for key, members, colour in (("sites", trusted, "0.55"), ("untrusted", ~trusted, FLAG_COLOUR)):
         if count := int(members.sum()):
@@ -91,7 +91,7 @@ def _band(median: pd.Series, sigma_ln: pd.Series) -> NDArray[np.float64]:
 def _finish_spectra_and_strain(
     spectra: Axes, strain: Axes, layers: pd.DataFrame, language: Language
 ) -> None:
-    spectra.set_ylim(bottom=0)
+    spectra.set_ylim(0, 1.3 * spectra.get_ylim()[1])  # Room for the legend.
     finish(spectra, "period", "sa", language, "x")
     add_legend(spectra, "upper left")
     strain.axvline(1, color="k", ls="--", lw=0.8, label=phrase("response.legend.limit", language))
