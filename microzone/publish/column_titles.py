@@ -1,0 +1,50 @@
+"""Readable names for the columns of a stored study, and for the codes that some of them hold."""
+
+import re
+
+from microzone.model.layers import RESERVED_COLUMNS
+from microzone.model.phrases import Language, catalogue, format_number, phrase
+
+_SCENARIO_COLUMN = re.compile(r"strain_pct_(\d)(\d+)g")
+_CODE_FAMILIES = {
+    "risk": "risk",
+    "risk_fixed_base": "risk",
+    "risk_flexible_base": "risk",
+    "risk_softened": "risk",
+    "band_shift": "band_shift",
+    "severity": "severity",
+    "source": "source",
+    "strain_class": "strain_class",
+}
+
+
+def is_ours(layer: str, column: str) -> bool:
+    """False for a column of the user's own, even one named like ours in another layer."""
+    return layer not in RESERVED_COLUMNS or column in RESERVED_COLUMNS[layer]
+
+
+def column_title(layer: str, column: str, language: Language) -> str:
+    """Our alias for a column, with its unit. A column of the user's own keeps its name.
+
+    >>> column_title("sites", "strain_pct_020g", "en"), column_title("buildings", "notes", "en")
+    ('Ground strain at 0.2 g (%)', 'notes')
+    """
+    if not is_ours(layer, column):
+        return column
+    if scenario := _SCENARIO_COLUMN.fullmatch(column):
+        acceleration_g = format_number(float(".".join(scenario.groups())), language)
+        return phrase("raster.strain", language, variant=acceleration_g)
+    return phrase(f"field.{column}", language) if f"field.{column}" in catalogue() else column
+
+
+def value_labels(layer: str, column: str, language: Language) -> dict[str, str]:
+    """The words for each code of a column; empty if it holds no codes.
+
+    >>> value_labels("buildings", "risk", "tr")["high"]
+    'Yüksek'
+    """
+    if column not in _CODE_FAMILIES or not is_ours(layer, column):
+        return {}
+    prefix = f"{_CODE_FAMILIES[column]}."
+    keys = (key for key in catalogue() if key.startswith(prefix))
+    return {key.removeprefix(prefix): phrase(key, language) for key in keys}

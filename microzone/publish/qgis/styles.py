@@ -1,0 +1,135 @@
+"""The parts of a QGIS style: renderers, labels and field aliases."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+from xml.etree.ElementTree import Element
+
+from microzone.model.legends import Legend
+from microzone.model.study import Study
+from microzone.publish.column_titles import column_title, is_ours, value_labels
+from microzone.publish.qgis.markup import add_options, add_text_style, inert, rgba, root
+from microzone.publish.qgis.symbols import Symbol, add_symbol
+from microzone.publish.xml_elements import add
+
+Placement = Literal["around", "along", "inside"]
+
+_PLACEMENTS = {"around": 0, "along": 2, "inside": 4}
+_NAMING_COLUMNS = ("building_label", "district_name", "zone_id", "site_id", "rank", "message")
+_BEYOND_ANY_VALUE = 1e30
+
+
+def raster_style(legend: Legend) -> Element:
+    style = root()
+    renderer = add(
+        add(style, "pipe"),
+        "rasterrenderer",
+        type="singlebandpseudocolor",
+        band=legend.band,
+        opacity=1,
+        alphaBand=-1,
+    )
+    shader = add(add(renderer, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip=0)
+    for each in legend.classes:
+        add(shader, "item", value=each.upper, color=each.colour, label=inert(each.label), alpha=255)
+    add(shader, "rampLegendSettings", useContinuousLegend=False)
+    return style
+
+
+def table_style(study: Study, table: str) -> Element:
+    """Aliases for our columns, and words for their codes. Users' columns need no mention."""
+    language, style = study.settings.output.language, root()
+    stored = study.layer(table).dtypes.items()
+    columns = [name for name, kind in stored if is_ours(table, name) and kind.name != "geometry"]
+    aliases, widgets = add(style, "aliases"), add(style, "fieldConfiguration")
+    for column in columns:
+        add(aliases, "alias", field=column, name=column_title(table, column, language))
+        if labels := value_labels(table, column, language):
+            widget = add(add(widgets, "field", name=column), "editWidget", type="ValueMap")
+            words = [{label: code} for code, label in labels.items()]
+            add_options(add(widget, "config"), {"map": words})
+    if naming := next((name for name in _NAMING_COLUMNS if name in columns), None):
+        add(style, "previewExpression", f'"{naming}"')
+    return style
+
+
+def draw_alike(style: Element, symbol: Symbol) -> None:
+    renderer = add(style, "renderer-v2", type="singleSymbol", symbollevels=True)
+    add_symbol(add(renderer, "symbols"), symbol, "0")
+
+
+def draw_by_code(style: Element, column: str, classes: Sequence[tuple[str, str, Symbol]]) -> None:
+    """Classes of code, label and symbol. The first is drawn on top."""
+    renderer = add(style, "renderer-v2", type="categorizedSymbol", attr=column, symbollevels=True)
+    categories, symbols = add(renderer, "categories"), add(renderer, "symbols")
+    for number, (code, label, symbol) in enumerate(classes):
+        add(categories, "category", value=code, label=label, symbol=number, render="true")
+        add_symbol(symbols, symbol, str(number), level=len(classes) - number)
+
+
+def draw_by_value(style: Element, column: str, legend: Legend, symbols: Sequence[Symbol]) -> None:
+    renderer = add(style, "renderer-v2", type="graduatedSymbol", attr=column)
+    ranges, drawn = add(renderer, "ranges"), add(renderer, "symbols")
+    lower = 0.0
+    for number, (each, symbol) in enumerate(zip(legend.classes, symbols, strict=True)):
+        upper = each.upper if math.isfinite(each.upper) else _BEYOND_ANY_VALUE
+        add(
+            ranges,
+            "range",
+            lower=lower,
+            upper=upper,
+            label=each.label,
+            symbol=number,
+            render="true",
+        )
+        add_symbol(drawn, symbol, str(number))
+        lower = upper
+
+
+def label(
+    style: Element,
+    expression: str,
+    placement: Placement,
+    *,
+    size_pt: float = 8,
+    colour: str = "#1a1a1a",
+    bold: bool = False,
+    priority: int = 5,
+    from_scale: int | None = None,
+) -> None:
+    """Label the features; with `from_scale`, only at 1:`from_scale` and closer."""
+    style.set("labelsEnabled", "1")
+    settings = add(add(style, "labeling", type="simple"), "settings")
+    text = add_text_style(settings, size_pt, colour, bold, fieldName=expression, isExpression=True)
+    add(
+        text,
+        "text-buffer",
+        bufferDraw=True,
+        bufferSize=0.6,
+        bufferSizeUnits="MM",
+        bufferColor=rgba("#ffffff"),
+        bufferOpacity=0.9,
+        bufferJoinStyle=128,
+    )
+    add(settings, "text-format", multilineAlign=1)
+    add(
+        settings,
+        "placement",
+        placement=_PLACEMENTS[placement],
+        placementFlags=1,
+        polygonPlacementFlags=2,
+        dist=1.2 if placement == "around" else 0,
+        distUnits="MM",
+        priority=priority,
+    )
+    # QGIS's "scaleMax" is the largest denominator.
+    add(
+        settings,
+        "rendering",
+        drawLabels=True,
+        obstacle=False,
+        minFeatureSize=0 if placement == "around" else 6,
+        scaleVisibility=from_scale is not None,
+        scaleMin=0,
+        scaleMax=from_scale or 0,
+    )

@@ -1,0 +1,115 @@
+"""The Layers panel: its groups, their order, and what is switched on at first."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element
+
+from microzone.model.phrases import phrase
+from microzone.model.study import Study
+from microzone.publish.qgis.contents import Contents, Layer
+from microzone.publish.xml_elements import add, set_attributes
+
+_PLACED = ("survey_suggestions", "sites", "buildings", "districts", "contours", "map_area")
+_DRAWN_WITH_MAPS = ("zones", "unsupported")
+
+
+@dataclass(frozen=True)
+class Leaf:
+    layer: Layer
+    checked: bool = True
+
+
+@dataclass(frozen=True)
+class Group:
+    """In an exclusive group, switching one child on switches the others off."""
+
+    name: str
+    children: Sequence["Group | Leaf"]
+    checked: bool = True
+    expanded: bool = True
+    exclusive: bool = False
+
+
+def layer_tree(study: Study, contents: Contents) -> Group:
+    language = study.settings.output.language
+    others = contents.of(*(t for t in contents.vectors if t not in _PLACED + _DRAWN_WITH_MAPS))
+    survey = [
+        *_leaves(contents.of("survey_suggestions"), checked=False),
+        *_leaves(contents.of("sites")),
+        *_leaves((layer for layer in others if layer.shape), checked=False),
+    ]
+    planning = [
+        *_leaves(contents.of("buildings", "districts")),
+        *_leaves(contents.zone_outlines),
+        *_leaves(contents.of("contours"), checked=False),
+        *_leaves(contents.of("map_area")),
+    ]
+    tables = _leaves(layer for layer in others if not layer.shape)
+    groups = [
+        Group(phrase("qgis.group.survey", language), survey),
+        Group(phrase("qgis.group.planning", language), planning),
+        Group(phrase("qgis.group.maps", language), _maps(study, contents), exclusive=True),
+        Group(phrase("qgis.group.tables", language), tables, expanded=False),
+    ]
+    return Group("", [group for group in groups if group.children])
+
+
+def rasters_in_order(study: Study) -> list[str]:
+    """The period, with its uncertainty and the storeys that follow from it, comes first."""
+    return sorted(study.rasters, key=lambda name: study.rasters[name].origin != "period")
+
+
+def layers_in(node: Group | Leaf) -> Iterator[Layer]:
+    if isinstance(node, Leaf):
+        yield node.layer
+    else:
+        for child in node.children:
+            yield from layers_in(child)
+
+
+def add_node(parent: Element, node: Group | Leaf) -> Element:
+    state = "Qt::Checked" if node.checked else "Qt::Unchecked"
+    if isinstance(node, Leaf):
+        layer = node.layer
+        return add(
+            parent,
+            "layer-tree-layer",
+            id=layer.id,
+            name=layer.name,
+            checked=state,
+            expanded=node.checked,
+        )
+    group = add(parent, "layer-tree-group", name=node.name, checked=state, expanded=node.expanded)
+    if node.exclusive:
+        shown = next(number for number, child in enumerate(node.children) if child.checked)
+        set_attributes(group, **{"mutually-exclusive": True, "mutually-exclusive-child": shown})
+    for child in node.children:
+        add_node(group, child)
+    return group
+
+
+def _maps(study: Study, contents: Contents) -> list[Group]:
+    """Each map is a group with its own hatching, so that one click shows both."""
+    language = study.settings.output.language
+    maps = [
+        Group(
+            contents.rasters[name].name,
+            _leaves([*contents.hatches[name], contents.rasters[name]]),
+            checked=name == "period",
+            expanded=name == "period",
+        )
+        for name in rasters_in_order(study)
+    ]
+    plain = {
+        "zoning": [*contents.zone_hatch, *contents.of("zones")],
+        "backdrop": contents.backdrop,
+    }
+    zoning, backdrop = (
+        Group(phrase(f"qgis.{key}", language), _leaves(layers), checked=False, expanded=False)
+        for key, layers in plain.items()
+    )
+    return [zoning, *maps, backdrop]
+
+
+def _leaves(layers: Iterable[Layer], checked: bool = True) -> list[Leaf]:
+    return [Leaf(layer, checked) for layer in layers]

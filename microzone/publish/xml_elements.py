@@ -1,0 +1,26 @@
+"""Build XML in which any text, however odd, stays text."""
+
+import re
+from xml.etree.ElementTree import Element, SubElement
+
+# XML 1.0 cannot hold these at all, not even escaped.
+FORBIDDEN_CHARACTERS = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+_FORBIDDEN = re.compile(f"{FORBIDDEN_CHARACTERS}|[\ud800-\udfff]")
+
+
+def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:
+    """Append a child. Booleans become 1 and 0; a last `_` is dropped from an attribute's name."""
+    child = SubElement(parent, tag)
+    set_attributes(child, **attributes)
+    if text is not None:
+        child.text = _as_text(text)
+    return child
+
+
+def set_attributes(element: Element, /, **attributes: object) -> None:
+    for name, value in attributes.items():
+        element.set(name.removesuffix("_"), _as_text(value))
+
+
+def _as_text(value: object) -> str:
+    return _FORBIDDEN.sub(" ", str(int(value) if isinstance(value, bool) else value))
