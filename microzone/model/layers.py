@@ -36,5 +36,6 @@ RESERVED_COLUMNS: dict[str, tuple[str, ...]] = {
         "buildings_unknown", "expected_in_resonance", "plan_storeys", "plan_in_band",
         "clear_storeys_below", "clear_storeys_above", "clear_c_below", "clear_c_above",
         "plan_advice",
+        "plan_probability",
     ),
 }  # fmt: skip

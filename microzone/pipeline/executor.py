@@ -35,7 +35,7 @@ class Executor:
         """Yield `function(shared, task)` for each task.
 
         `shared` travels to each worker once. Workers may be other machines, so all must pickle and
-        `function` must touch no file. Only a few tasks run ahead of the reader, which bounds memory.
+        `function` must touch no file. Few tasks run ahead of the reader, which bounds memory.
         """
         handle = self.share(shared)
         pending: deque[Any] = deque()

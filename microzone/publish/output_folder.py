@@ -125,8 +125,8 @@ def _write_failure(error: Exception, folder: Path) -> str | None:
         return f"{folder}: the disk is full. Free some space, or use another --out."
     if isinstance(error, OSError) and code in (errno.EACCES, errno.EPERM, errno.EROFS):
         return (
-            f"{error.filename or folder}: it is read-only, or open in another program such as QGIS. "
-            "Close it or allow writing, or use another --out."
+            f"{error.filename or folder}: it is read-only, or open in another program such as "
+            "QGIS. Close it or allow writing, or use another --out."
         )
     return None
 
