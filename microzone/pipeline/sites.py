@@ -169,7 +169,7 @@ def _notes(table: pd.DataFrame, rock_barred: pd.Series, language: Language) -> p
         metres: phrase("site_note.extended", language, metres=metres) + "; "
         for metres in extension_m[extension_m > 0].unique()
     }
-    notes = extension_m.map(extended).fillna("").astype(str)
+    notes = extension_m.map(extended).astype(str).fillna("")
     conditions = {
         "from_spt": table["source"] == "borehole",
         "no_bedrock": ~table["bedrock_reached"].fillna(True),

@@ -54,4 +54,6 @@ def _dense_core(
     triangles = shapely.polygons(corners)
     covered = (longest_m <= np.sqrt(3) * distance_m) & (shapely.area(triangles) > 0)
     rim = np.union1d(mesh.simplices[~covered], mesh.convex_hull)
+    # Behind a flat triangle on the rim, the next place in can be the nearest one to the outside.
+    rim = np.union1d(rim, mesh.simplices[np.isin(mesh.simplices, rim).any(axis=1)])
     return shapely.make_valid(shapely.coverage_union_all(triangles[covered])), rim
