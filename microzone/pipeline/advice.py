@@ -66,8 +66,6 @@ def plan_advice(
         return phrase("advice.plan_above", language, storeys=planned, lower=lower)
     sides = (("below", up_to > 0), ("above", start <= MAX_STOREYS))
     clear = "_".join(side for side, exists in sides if exists)
-    # Rounded away from the band, so that the printed figures clear it too.
-    stiff, soft = math.floor(stiff * 1e4 + 1e-3) / 1e4, math.ceil(soft * 1e4 - 1e-3) / 1e4
     sentences = [
         phrase("advice.plan_in_band", language, storeys=planned),
         clear and phrase(f"advice.clear_{clear}", language, below=up_to, above=start),

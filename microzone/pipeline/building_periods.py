@@ -14,6 +14,7 @@ from microzone.pipeline.laws import Rules
 from microzone.structures import PeriodLaw, ResonanceBand, Verdict
 from microzone.structures.systems import structural_system
 
+ACROSS_PLAN, ALONG_PLAN = 1, 2
 _LIKELY_STOREY_HEIGHTS_M = (2.0, 10.0)
 
 
@@ -49,8 +50,8 @@ class Cases:
     """Each building once for every count of its storey range and every plan direction of its law.
 
     `starts` has one entry a building: its first case. All other arrays have one entry a case.
-    `law` indexes `laws`, and is -1 where the period is measured or unknown. `direction` is 1 for
-    a period across the plan, 2 for one along it and 0 for one that holds both ways.
+    `law` indexes `laws`, and is -1 where the period is measured or unknown. `direction` is
+    `ACROSS_PLAN`, `ALONG_PLAN`, or 0 for a period that holds both ways.
     """
 
     laws: tuple[PeriodLaw, ...]
@@ -131,7 +132,7 @@ def building_cases(rules: Rules, buildings: UserLayer) -> Cases:
         size = storeys[rows], height_m[rows]
         period_s[rows], sigma_ln[rows] = each.period_s(*size, plan_m[rows]), rules.sigma_ln(each)
         notes[rows[~each.is_stated_for(*size)]] |= Note.BEYOND_LAW.value
-    direction = has_plan[building] * (side + 1)
+    direction = has_plan[building] * (ACROSS_PLAN + side)
     return Cases(
         laws, starts, building, law, storeys, height_m, direction, period_s, sigma_ln, notes
     )

@@ -60,7 +60,8 @@ def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> Buildin
     site = replace(
         site, site_class=SITE_SPECIFIC_CLASS if is_marked else site_class(vs30_m_s).item()
     )
-    layers = study.layer("soil_layers")
+    layers = study.layer("soil_layers").fillna({"thickness_m": np.inf})
+    layers["site"] = layers["site_fid"] - 1
     nearest = NearestProfiles.find(study.sites, layers, point, np.array([vs30_m_s]))
     if not nearest or nearest.distance_m > study.settings.interaction.max_profile_distance_m:
         return site

@@ -11,12 +11,12 @@ import shapely
 from numpy.typing import NDArray
 
 from microzone.model.findings import Finding
-from microzone.model.phrases import message
+from microzone.model.phrases import message, phrase
 from microzone.model.rasters import raster_path
 from microzone.pipeline.advice import nearest_clear_storeys, plan_advice
 from microzone.pipeline.building_columns import Columns, whole_numbers, with_columns
 from microzone.pipeline.footprints import Floats, standing_points
-from microzone.pipeline.laws import run_rules
+from microzone.pipeline.laws import Rules, run_rules
 from microzone.pipeline.polygon_cells import CellRange, cell_ranges
 from microzone.pipeline.row_texts import row_texts
 from microzone.pipeline.storeys import advice_columns
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from microzone.pipeline.context import RunContext
 
 _MOSTLY_MAPPED = 0.9
+_SIGMAS_TRIED = 9
 
 
 def summarise_districts(
@@ -56,7 +57,7 @@ def summarise_districts(
         shapely.prepare(context.unsupported)
         cautions["unsupported"] = shapely.intersects(context.unsupported, polygons)
     for name, applies in cautions.items():
-        caution = " " + message(f"advice.{name}").text(context.settings.output.language)
+        caution = " " + phrase(f"advice.{name}", context.settings.output.language)
         columns["advice"][applies] = columns["advice"][applies] + caution
     if count := np.count_nonzero(period.mapped_share < _MOSTLY_MAPPED):
         cause = message("finding.districts_off_map", count=count)
@@ -65,7 +66,7 @@ def summarise_districts(
         columns |= _building_counts(polygons, buildings)
     storeys = _planned_storeys(fields, rules.settings.storey_height_m)
     if not np.isnan(storeys).all():
-        columns |= _plan_checks(context, storeys, allowed, period)
+        columns |= _plan_checks(context, storeys, allowed, period, sigma)
     return with_columns(features, columns)
 
 
@@ -96,15 +97,21 @@ def _planned_storeys(fields: pd.DataFrame, storey_height_m: float) -> Floats:
 
 
 def _plan_checks(
-    context: RunContext, storeys: Floats, allowed: Floats, period: CellRange
+    context: RunContext, storeys: Floats, allowed: Floats, period: CellRange, sigma: CellRange
 ) -> Columns:
-    band = run_rules(context).band
+    rules, language = run_rules(context), context.settings.output.language
+    band = rules.band
     up_to, start = allowed[:2]
     in_band, unknown = (storeys > up_to) & (storeys < start), np.isnan(storeys + up_to)
     stiff = np.where(in_band, band.clearing_stiffness(period.lowest, storeys)[0], np.nan)
     soft = np.where(in_band, band.clearing_stiffness(period.highest, storeys)[1], np.nan)
     clear = nearest_clear_storeys(np.where(in_band, allowed, np.nan))
-    describe = partial(plan_advice, context.settings.output.language)
+    probability = _highest_probability(rules, storeys, period, sigma)
+    advice = row_texts(partial(plan_advice, language), storeys, up_to, start, stiff, soft)
+    chance = row_texts(
+        lambda percent: phrase("advice.plan_probability", language, percent=percent),
+        np.round(100 * probability),
+    )
     context.record["resonance"]["plans"] = {
         "checked": int(np.count_nonzero(~unknown)),
         "in_band": int(np.count_nonzero(in_band)),
@@ -112,8 +119,23 @@ def _plan_checks(
     return {
         "plan_storeys": whole_numbers(storeys),
         "plan_in_band": pd.arrays.BooleanArray(in_band, unknown),
+        "plan_probability": probability,
         **{name: whole_numbers(counts) for name, counts in clear.items()},
         "clear_c_below": stiff,
         "clear_c_above": soft,
-        "plan_advice": row_texts(describe, storeys, up_to, start, stiff, soft),
+        "plan_advice": advice + " " + chance,
     }
+
+
+def _highest_probability(
+    rules: Rules, storeys: Floats, period: CellRange, sigma: CellRange
+) -> Floats:
+    """That of the planned building, on the district's ground that puts it nearest mid-band."""
+    building_s = rules.periods_s(rules.main, storeys)
+    site_s = np.clip(
+        building_s / np.sqrt(np.prod(rules.band.limits)), period.lowest, period.highest
+    )
+    # Doubt raises the probability outside the band and lowers it inside, so its range is tried.
+    site_sigmas = np.linspace(sigma.lowest, sigma.highest, _SIGMAS_TRIED)
+    sigmas = np.hypot(site_sigmas, rules.sigma_ln(rules.main))
+    return np.asarray(rules.band.judge(building_s, site_s, sigmas).probability.max(axis=0))

@@ -14,7 +14,7 @@ from microzone.model.findings import Finding
 from microzone.model.phrases import message, phrase
 from microzone.model.settings.buildings import InteractionSettings
 from microzone.pipeline.building_columns import Columns, risk_names
-from microzone.pipeline.building_periods import Cases, Note
+from microzone.pipeline.building_periods import ACROSS_PLAN, ALONG_PLAN, Cases, Note
 from microzone.pipeline.footprints import Floats, plan_sides_m
 from microzone.pipeline.hazard import Ground
 from microzone.pipeline.laws import run_rules
@@ -27,7 +27,6 @@ if TYPE_CHECKING:
     from microzone.pipeline.context import RunContext
     from microzone.pipeline.sites import Sites
 
-_ALONG_PLAN = 2
 _SHIFTS = ("out_of", "none", "into")
 
 
@@ -78,7 +77,10 @@ def put_on_springs(
         return np.stack([period_s, springs.sway_n_m, springs.rocking_n_m_rad])
 
     # Sway across the plan lengthens the period most. The other way counts if its risk is worse.
-    across, along = on_springs(cases.direction == _ALONG_PLAN), on_springs(cases.direction != 1)
+    across, along = (
+        on_springs(cases.direction == ALONG_PLAN),
+        on_springs(cases.direction != ACROSS_PLAN),
+    )
     grades = [
         band.judge(way[0], site[0][owner], np.hypot(cases.sigma_ln, site[1][owner])).grade
         for way in (across, along)
@@ -97,9 +99,7 @@ def put_on_springs(
         "no_period": np.isnan(fixed_s[case]),
         "matters": ratio > SIGNIFICANT_STIFFNESS_RATIO,
     }
-    cause = np.select(list(causes.values()), range(len(causes)), len(causes))
-    keys = [f"interaction.{name}" for name in (*causes, "slight")]
-    language = context.settings.output.language
+    is_far = nearest.distance_m > context.record["surfaces"]["vs30"]["support_distance_m"]
     columns = {
         "profile_distance_m": nearest.distance_m,
         "foundation_vs_m_s": vs_m_s,
@@ -115,7 +115,7 @@ def put_on_springs(
         "risk_flexible_base": risk_names(flexible),
         "sae_flexible_base_g": ground.spectrum.acceleration_g(period_s[case]),
         "band_shift": pd.array(_SHIFTS, dtype="str").take(shift, allow_fill=True),
-        "interaction_note": row_texts(lambda index: phrase(keys[index], language), cause),
+        "interaction_note": _notes(context, causes, is_far & ~np.isnan(ground.vs30_m_s)),
     }
     _report(context, columns, shift, int(causes["site_specific"].sum()))
     return Sprung(period_s, columns)
@@ -128,6 +128,20 @@ def _raft_sides_m(geometries: NDArray[Any], settings: InteractionSettings) -> tu
     assumed_m2 = settings.assumed_footprint_m2 or np.nan
     area_m2 = np.where(np.isnan(width_m), assumed_m2, shapely.area(geometries))
     return np.sqrt(area_m2 / aspect), np.sqrt(area_m2 * aspect)
+
+
+def _notes(
+    context: RunContext, causes: dict[str, NDArray[np.bool_]], is_far: NDArray[np.bool_]
+) -> Any:
+    """The first cause that holds for each building."""
+    names, language = [*causes, "slight"], context.settings.output.language
+
+    def describe(cause: int, far: bool) -> str:
+        said = [names[cause], "far"] if far else [names[cause]]
+        return " ".join(phrase(f"interaction.{name}", language) for name in said)
+
+    first = np.select(list(causes.values()), range(len(causes)), len(causes))
+    return row_texts(describe, first, is_far)
 
 
 def _report(

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from microzone.pipeline.context import RunContext
 
 _AUTO, _LOCAL, _DEFAULT_LAW = "auto", "local", "flexible"
+_FITTED_FIELDS = ("height_factor", "height_exponent", "min_height_m", "max_height_m")
 _COUNTS = np.arange(1, MAX_STOREYS + 1)
 
 
@@ -43,9 +44,8 @@ class Rules:
         fit = record["resonance"]["local_law"]
         if fit is None:
             return cls(settings)
-        shape = {key: fit[key] for key in ("height_factor", "height_exponent", "max_height_m")}
-        law = PeriodLaw(_LOCAL, **shape)
-        return cls(settings, FittedLaw(law, fit["sigma_ln"], fit["count"], fit["min_height_m"]))
+        law = PeriodLaw(_LOCAL, **{key: fit[key] for key in _FITTED_FIELDS})
+        return cls(settings, FittedLaw(law, fit["sigma_ln"], fit["count"]))
 
     @cached_property
     def band(self) -> ResonanceBand:
@@ -87,21 +87,21 @@ class Rules:
         is_local = self.local is not None and law == self.local.law
         return self.local.sigma_ln if self.local and is_local else self.settings.law_sigma_ln
 
-    def storey_periods_s(self, law: PeriodLaw) -> NDArray[np.float64]:
-        """The periods of 1, 2, 3 and more storeys of the usual height."""
-        heights_m = _COUNTS * self.settings.storey_height_m
-        return law.period_s(_COUNTS, heights_m, self.settings.plan_width_m)
+    def periods_s(self, law: PeriodLaw, storeys: ArrayLike = _COUNTS) -> NDArray[np.float64]:
+        """The periods of so many storeys of the usual height; by default, of 1, 2, 3 and more."""
+        heights_m = np.multiply(storeys, self.settings.storey_height_m)
+        return law.period_s(storeys, heights_m, self.settings.plan_width_m)
 
     def stated_up_to_storeys(self, law: PeriodLaw) -> int | None:
         """The last count of storeys that a law is stated for; None if its source sets no limit."""
         stated = law.is_stated_for(_COUNTS, _COUNTS * self.settings.storey_height_m)
-        return None if stated.all() else int(stated.sum())
+        return None if stated[-1] else int(_COUNTS[stated].max(initial=0))
 
     def allowed(
         self, law: PeriodLaw, shortest_s: ArrayLike, longest_s: ArrayLike, site_sigma_ln: ArrayLike
     ) -> NDArray[np.float64]:
         """The four bands of a storey raster, for ground anywhere between two periods."""
-        periods_s = self.storey_periods_s(law)
+        periods_s = self.periods_s(law)
         bands = []
         for sigma_ln in (0.0, np.hypot(site_sigma_ln, self.sigma_ln(law))):
             up_to, start = self.band.allowed_storeys(periods_s, shortest_s, sigma_ln)
@@ -126,7 +126,7 @@ class Rules:
                     "formula": law.formula,
                     "sigma_ln": self.sigma_ln(law),
                     "stated_up_to_storeys": self.stated_up_to_storeys(law),
-                    "periods_s": self.storey_periods_s(law).round(12).tolist(),
+                    "periods_s": self.periods_s(law).round(12).tolist(),
                 }
                 for law in self.chosen
             },
@@ -201,10 +201,7 @@ def _fit_local_law(context: RunContext, survey: Survey) -> FittedLaw | None:
 def _fit_record(fit: FittedLaw) -> dict[str, Any]:
     return {
         "formula": fit.law.formula,
-        "height_factor": fit.law.height_factor,
-        "height_exponent": fit.law.height_exponent,
+        **{key: getattr(fit.law, key) for key in _FITTED_FIELDS},
         "sigma_ln": fit.sigma_ln,
         "count": fit.count,
-        "min_height_m": fit.min_height_m,
-        "max_height_m": fit.law.max_height_m,
     }

@@ -125,7 +125,7 @@ def _law_answer(
 
 def _building_answer(rules: Rules, language: Language, site: Answer, storeys: int) -> Answer:
     law, period_s = rules.main, site["site_period_s"]
-    building_s = rules.storey_periods_s(law)[storeys - 1]
+    building_s = rules.periods_s(law, storeys)
     sigma_ln = math.hypot(rules.sigma_ln(law), site["site_sigma_ln"])
     verdict = rules.band.judge(building_s, period_s, sigma_ln)
     risk = RISKS[verdict.grade]

@@ -20,7 +20,7 @@ class PeriodLaw:
     """T = `per_storey_s` N + `height_factor` H^`height_exponent`, with H in metres.
 
     With `by_plan_width` the second term is divided by the root of the plan dimension, in metres.
-    `systems`, `max_storeys` and `max_height_m` are what the law's source states it for;
+    `systems` and the limits on storeys and height are what the law's source states it for;
     no `systems` means any.
     """
 
@@ -31,6 +31,7 @@ class PeriodLaw:
     by_plan_width: bool = False
     systems: tuple[str, ...] = ()
     max_storeys: float = np.inf
+    min_height_m: float = 0.0
     max_height_m: float = np.inf
 
     def period_s(
@@ -45,7 +46,7 @@ class PeriodLaw:
     def is_stated_for(self, storeys: ArrayLike, height_m: ArrayLike) -> NDArray[np.bool_]:
         """Whether buildings of these sizes are within the law's stated range."""
         too_tall = np.greater(storeys, self.max_storeys) | np.greater(height_m, self.max_height_m)
-        return np.asarray(~too_tall)
+        return np.asarray(~too_tall & ~np.less(height_m, self.min_height_m))
 
     @property
     def formula(self) -> str:
@@ -111,7 +112,6 @@ class FittedLaw:
     law: PeriodLaw
     sigma_ln: float
     count: int
-    min_height_m: float
 
 
 def fit_period_law(height_m: ArrayLike, period_s: ArrayLike) -> FittedLaw:
@@ -142,9 +142,10 @@ def fit_period_law(height_m: ArrayLike, period_s: ArrayLike) -> FittedLaw:
         "local",
         height_factor=float(f"{np.exp(ln_factor):.4g}"),
         height_exponent=round(float(exponent), 4),
+        min_height_m=float(heights.min()),
         max_height_m=float(heights.max()),
     )
-    return FittedLaw(law, float(np.sqrt(variance)), count, float(heights.min()))
+    return FittedLaw(law, float(np.sqrt(variance)), count)
 
 
 def _within(value: float, limits: tuple[float, float], what: str) -> float:
