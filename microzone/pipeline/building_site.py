@@ -6,7 +6,7 @@ import numpy as np
 
 from microzone.ground import Profiles, average_vs, site_class, site_periods
 from microzone.model.building_file import GroundUnderBuilding
-from microzone.model.findings import Finding
+from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 
@@ -34,7 +34,7 @@ def _from_profile(ground: GroundUnderBuilding, findings: list[Finding]) -> Build
     profile = Profiles.from_lists([ground.thickness_m], [ground.vs_m_s])
     periods, vs30_m_s = site_periods(profile), average_vs(profile)
     if extended_m := periods.extended_m.item():
-        severity = "warning" if profile.depth_m.item() < _CLASS_DEPTH_M else "note"
+        severity: Severity = "warning" if profile.depth_m.item() < _CLASS_DEPTH_M else "note"
         findings.append(Finding(severity, message("finding.short_profile", metres=extended_m)))
     period_s = periods.period_s["travel_time"].item()
     return BuildingSite(period_s, 0.0, profile, vs30_m_s.item(), site_class(vs30_m_s).item())

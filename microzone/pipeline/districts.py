@@ -92,8 +92,8 @@ def _building_counts(polygons: NDArray[Any], buildings: GeoDataFrame) -> Columns
 
 def _planned_storeys(fields: pd.DataFrame, storey_height_m: float) -> Floats:
     """The planned count, else the whole storeys that fit under the height limit."""
-    fitting = np.floor(fields["height_limit_m"] / storey_height_m * (1 + TOLERANCE)).clip(lower=1)
-    return np.floor(fields["planned_storeys"].fillna(fitting).to_numpy(float)).clip(min=1)
+    fitting = np.floor(fields["height_limit_m"] / storey_height_m * (1 + TOLERANCE))
+    return np.asarray(np.floor(fields["planned_storeys"].fillna(fitting)).clip(lower=1), float)
 
 
 def _plan_checks(

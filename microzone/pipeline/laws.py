@@ -94,8 +94,11 @@ class Rules:
 
     def stated_up_to_storeys(self, law: PeriodLaw) -> int | None:
         """The last count of storeys that a law is stated for; None if its source sets no limit."""
-        stated = law.is_stated_for(_COUNTS, _COUNTS * self.settings.storey_height_m)
+        stated = self._stated(law)
         return None if stated[-1] else int(_COUNTS[stated].max(initial=0))
+
+    def _stated(self, law: PeriodLaw) -> NDArray[np.bool_]:
+        return law.is_stated_for(_COUNTS, _COUNTS * self.settings.storey_height_m)
 
     def allowed(
         self, law: PeriodLaw, shortest_s: ArrayLike, longest_s: ArrayLike, site_sigma_ln: ArrayLike
@@ -125,6 +128,8 @@ class Rules:
                     "raster": storey_raster_name(law),
                     "formula": law.formula,
                     "sigma_ln": self.sigma_ln(law),
+                    "by_plan_width": law.by_plan_width,
+                    "stated_from_storeys": int(self._stated(law).argmax()) + 1,
                     "stated_up_to_storeys": self.stated_up_to_storeys(law),
                     "periods_s": self.periods_s(law).round(12).tolist(),
                 }

@@ -45,7 +45,8 @@ class StudyPlace:
             remedy = f"Longitude comes first: did you mean {latitude},{longitude}?"
         else:
             bounds = pyogrio.read_info(study.folder / GEOPACKAGE, layer="map_area")["total_bounds"]
-            west, south, east, north = to_study.transform_bounds(*bounds, direction="INVERSE")
+            to_degrees = Transformer.from_crs(study.crs, "EPSG:4326", always_xy=True)
+            west, south, east, north = to_degrees.transform_bounds(*bounds)
             remedy = (
                 f"The map lies within longitudes {west:.4f} to {east:.4f} and latitudes "
                 f"{south:.4f} to {north:.4f}."

@@ -75,9 +75,15 @@ def storey_answer(
         from microzone.publish.figure_files import save_figure
         from microzone.publish.storey_chart import storey_chart
 
-        place = {"site_period_s": period_s, "site_sigma_ln": sigma_ln, "storeys": storeys}
-        save_figure(storey_chart(rules.as_record(), language, **place), chart)
-    return plain_data(answer)
+        figure = storey_chart(
+            rules.as_record(),
+            language,
+            site_period_s=period_s,
+            site_sigma_ln=sigma_ln,
+            storeys=storeys,
+        )
+        save_figure(figure, chart)
+    return dict(plain_data(answer))
 
 
 def answer_lines(answer: Mapping[str, Any], language: Language) -> list[str]:

@@ -53,12 +53,12 @@ def storey_chart(
         left, right = periods_s / most, periods_s / least
         axes.barh(counts, right - left, 0.8, left, color=_COLOURS[key], label=label(key))
     if period_range_s:
-        style = {"fill": False, "edgecolor": _GROUND_COLOUR, "linewidth": 1.5}
+        style: dict[str, Any] = {"fill": False, "edgecolor": _GROUND_COLOUR, "linewidth": 1.5}
         axes.axvspan(*period_range_s, label=label("mapped"), **style)
     if site_period_s:
         axes.axvline(site_period_s, color=_GROUND_COLOUR, label=label("here"))
         if storeys:
-            dot = {"color": "white", "edgecolor": "black", "zorder": 3, "s": 55}
+            dot: dict[str, Any] = {"color": "white", "edgecolor": "black", "zorder": 3, "s": 55}
             axes.scatter([site_period_s], [storeys], label=label("building"), **dot)
     if (limit := chosen["stated_up_to_storeys"]) and limit < shown:
         axes.axhline(limit + 0.5, color="0.3", linestyle=":", label=label("limit"))

@@ -111,7 +111,8 @@ class ShearBuilding:
         """Combine the modes by SRSS, each quantity on its own, given each mode's acceleration."""
         mass, stiffness, height = self._storeys
         modes = self.modes()
-        acceleration_g = modes.shapes * (modes.participation * spectral_acceleration_g)[:, None]
+        roof_g = np.multiply(modes.participation, spectral_acceleration_g)
+        acceleration_g = modes.shapes * roof_g[:, None]
         force = acceleration_g * GRAVITY_M_S2 * mass
         shear = _sum_from_roof(force)
         displacement = force / mass * (modes.periods_s[:, None] / (2 * np.pi)) ** 2
@@ -143,13 +144,13 @@ def frame_stiffness_n_m(
     return (1 - release / (2 + ratio)) * 12 * modulus_pa * column_inertia_m4 / height_m**3
 
 
-def joined_springs(springs: Springs, counts: ArrayLike, positions_m: ArrayLike) -> Springs:
+def joined_springs(springs: Springs, counts: Floats, positions_m: Floats) -> Springs:
     """Footings tied into one rigid base: `counts` of each, at these places along the shaking.
 
     Their vertical springs resist rocking about their common centre of stiffness.
     """
     vertical = springs.vertical_n_m * counts
-    arms_m = np.subtract(positions_m, np.average(np.asarray(positions_m), weights=vertical))
+    arms_m = positions_m - np.average(positions_m, weights=vertical)
     return Springs(
         np.asarray(vertical.sum()),
         np.asarray(np.sum(springs.sway_n_m * counts)),

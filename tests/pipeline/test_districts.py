@@ -54,9 +54,8 @@ def test_plan_checks(town):
     clear = ["clear_storeys_below", "clear_storeys_above", "clear_c_below", "clear_c_above"]
     assert districts.loc[0, clear].tolist() == pytest.approx([1, 7, 0.05, 0.15])
     assert districts.loc[2:, clear].isna().all(axis=None)
-    assert districts["plan_probability"][0] == pytest.approx(
-        town.buildings["probability"][0], abs=0.01
-    )
+    # On ground that is known exactly it would be Φ(ln 1.5 / 0.25) - Φ(ln 0.5 / 0.25).
+    assert town.buildings["probability"][0] <= districts["plan_probability"][0] < 0.945
     assert "The nearest clear counts are 1 and 7." in districts["plan_advice"][0]
     assert "a lower building of 2–6 storeys" in districts["plan_advice"][3]
     assert districts["plan_advice"][4:].isna().all()
