@@ -1,8 +1,5 @@
 """Write a Cloud-Optimized GeoTIFF tile by tile, in bounded memory."""
 
-import errno
-import os
-import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -17,10 +14,10 @@ from numpy.typing import NDArray
 from rasterio.windows import Window
 
 from microzone.model.rasters import BLOCK_CELLS, RasterInfo
+from microzone.publish.disk_space import require_room
 
 NODATA = -9999
 _CACHE_MB = 96
-_SPARE_BYTES = 2_000_000
 
 
 @dataclass
@@ -75,7 +72,8 @@ def write_geotiff(
             if info.classes:
                 dataset.update_tags(classes=",".join(info.classes))
             yield TileWriter(info, dataset)
-        _require_space(path)
+        # GDAL only logs a write that fails while a file is being closed.
+        require_room(draft)
         rasterio.shutil.copy(
             draft,
             path,
@@ -87,11 +85,5 @@ def write_geotiff(
             overview_resampling="nearest",
             bigtiff="if_safer",
         )
-        _require_space(path)
+        require_room(path)
     draft.unlink()
-
-
-def _require_space(path: Path) -> None:
-    # GDAL only logs a write that fails while a file is being closed.
-    if shutil.disk_usage(path.parent).free < _SPARE_BYTES:
-        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(path))

@@ -2,7 +2,6 @@
 
 import errno
 import hashlib
-import os
 import shutil
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping
@@ -16,10 +15,10 @@ from microzone.model.findings import Place
 from microzone.model.layers import GEOPACKAGE, RECORD
 from microzone.model.study import read_record
 from microzone.model.swap import JOURNAL, WORK_FOLDER, Move, sole_use, swap
+from microzone.publish.disk_space import ran_out_of_room
 
 _STAGING = f"{WORK_FOLDER}/new"
 _REPLACED = f"{WORK_FOLDER}/replaced"
-_FULL_DISK_BYTES = 5_000_000
 
 
 def file_hash(path: Path) -> str:
@@ -117,13 +116,9 @@ def _clear_work(folder: Path) -> None:
 
 
 def _write_failure(error: Exception, folder: Path) -> str | None:
-    code = error.errno if isinstance(error, OSError) else None
-    # GDAL and SQLite each have their own words for a full disk.
-    is_full = folder.exists() and shutil.disk_usage(folder).free < _FULL_DISK_BYTES
-    is_full |= any(sign in str(error) for sign in ("disk is full", os.strerror(errno.ENOSPC)))
-    if is_full or code in (errno.ENOSPC, errno.EDQUOT):
-        return f"{folder}: the disk is full. Free some space, or use another --out."
-    if isinstance(error, OSError) and code in (errno.EACCES, errno.EPERM, errno.EROFS):
+    if ran_out_of_room(error, folder / _STAGING):
+        return f"{folder}: the disk is full, or takes no file this large. Free some space, or use another --out."
+    if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         return (
             f"{error.filename or folder}: it is read-only, or open in another program such as "
             "QGIS. Close it or allow writing, or use another --out."

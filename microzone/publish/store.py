@@ -17,6 +17,7 @@ from microzone.model.findings import Finding
 from microzone.model.layers import GEOPACKAGE, LAYERS, RECORD
 from microzone.model.phrases import Language
 from microzone.model.version import STUDY_FORMAT, __version__
+from microzone.publish.disk_space import require_room
 
 
 def findings_table(findings: Iterable[Finding], language: Language) -> pd.DataFrame:
@@ -52,6 +53,7 @@ def write_geopackage(folder: Path, layers: Mapping[str, pd.DataFrame]) -> None:
                 # QGIS 3.22 calls later versions "partially supported".
                 dataset_options={"VERSION": "1.3"},
             )
+        require_room(folder / GEOPACKAGE)
 
 
 def write_record(folder: Path, record: Mapping[str, Any]) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from scipy.spatial import Delaunay, KDTree, QhullError
+from shapely.errors import GEOSException
 
 _NEAREST_M, _FARTHEST_M = 150.0, 2500.0
 _NEIGHBOURS = 4
@@ -29,7 +30,10 @@ def supported_area(
 ) -> shapely.Geometry:
     """The ground within `distance_m` of a point, and on request the narrow gaps in it."""
     places = np.unique(points, axis=0)
-    core, rim = _dense_core(places, distance_m)
+    try:
+        core, rim = _dense_core(places, distance_m)
+    except (QhullError, GEOSException):  # Too few places, or too nearly on one line.
+        core, rim = shapely.Polygon(), np.arange(len(places))
     circles = shapely.buffer(shapely.points(places[rim]), distance_m, quad_segs=_ARC_SEGMENTS)
     area = shapely.union_all([core, *circles])
     if close_gaps:
@@ -45,14 +49,13 @@ def _dense_core(
 
     Joining triangles is far quicker than joining a circle for each of 50,000 sites.
     """
-    try:
-        mesh = Delaunay(places - places[0])
-    except QhullError:  # Too few places, or all on one line.
-        return shapely.Polygon(), np.arange(len(places))
+    mesh = Delaunay(places - places[0])
     corners = places[mesh.simplices]
     longest_m = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
     triangles = shapely.polygons(corners)
-    covered = (longest_m <= np.sqrt(3) * distance_m) & (shapely.area(triangles) > 0)
+    # Rounding can fold an almost flat triangle over its neighbours.
+    is_flat = shapely.area(triangles) <= 1e-6 * longest_m**2
+    covered = (longest_m <= np.sqrt(3) * distance_m) & ~is_flat
     rim = np.union1d(mesh.simplices[~covered], mesh.convex_hull)
     # Behind a flat triangle on the rim, the next place in can be the nearest one to the outside.
     rim = np.union1d(rim, mesh.simplices[np.isin(mesh.simplices, rim).any(axis=1)])

@@ -30,7 +30,8 @@ from microzone.pipeline.run import run_study
 project, moment = sys.argv[1:]
 rename, renames = Path.rename, iter(range(1, 1000))
 Path.rename = lambda *paths: os._exit(9) if moment == str(next(renames)) else rename(*paths)
-settings = load_settings(Path(project), {("surface", "cell_m"): 50, ("output", "products"): ["qgis"]})
+changes = {("surface", "cell_m"): 50, ("output", "products"): ["qgis"]}
+settings = load_settings(Path(project), changes)
 run_study(settings, lambda step, done, total: step.startswith(moment) and os._exit(9))
 """
 
@@ -78,7 +79,7 @@ def test_a_killed_run_leaves_the_earlier_study(out, moment):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on file size to set")
-@pytest.mark.parametrize("most_bytes", [2000, 60_000])
+@pytest.mark.parametrize("most_bytes", [2000, 300_000])
 def test_writes_that_fail_part_way_end_in_a_clear_message(out, most_bytes):
     import resource
 
