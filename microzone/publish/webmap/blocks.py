@@ -1,0 +1,59 @@
+"""Compressed blocks of data, written into the page as they are made. `page/blocks.js` reads them.
+
+A block is Base64, so nothing that a user wrote can end an element or start a template.
+"""
+
+import base64
+import hashlib
+import json
+import zlib
+from typing import BinaryIO
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+_DEFLATE_LEVEL = 5
+_MOST_DIFFERENCES = 2
+_SAMPLE_SIZE = 4096
+
+
+class Blocks:
+    """Each `add_` method returns the block's number. Equal blocks are stored once."""
+
+    def __init__(self, page: BinaryIO) -> None:
+        self._page = page
+        self._numbers: dict[bytes, int] = {}
+
+    def add_json(self, value: object) -> int:
+        text = json.dumps(value, separators=(",", ":"), allow_nan=False)
+        return self.add_bytes(text.encode("ascii"))
+
+    def add_integers(self, values: ArrayLike) -> int:
+        """32-bit integers: how often they were differenced, a count of bytes, and byte planes."""
+        integers = np.asarray(values).astype(np.int32).ravel()
+        choices = [integers]
+        for _ in range(_MOST_DIFFERENCES):
+            choices.append(np.diff(choices[-1], prepend=np.int32(0)))
+        step = 1 + integers.size // _SAMPLE_SIZE
+        differences = int(np.argmin([_bits(choice[::step]) for choice in choices]))
+        signed = choices[differences]
+        # Small numbers of either sign get empty high bytes.
+        folded = ((signed << 1) ^ (signed >> 31)).astype("<u4")
+        width = max(1, (int(folded.max(initial=0)).bit_length() + 7) // 8)
+        planes = folded.view(np.uint8).reshape(-1, 4).T[:width]
+        return self.add_bytes(bytes([differences, width]) + planes.tobytes(), zlib.Z_RLE)
+
+    def add_bytes(self, data: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> int:
+        digest = hashlib.sha256(data).digest()
+        if digest not in self._numbers:
+            self._numbers[digest] = number = len(self._numbers)
+            deflate = zlib.compressobj(_DEFLATE_LEVEL, strategy=strategy)
+            text = base64.b64encode(deflate.compress(data) + deflate.flush())
+            self._page.write(
+                b'<script type="text/plain" id="block-%d">%b</script>\n' % (number, text)
+            )
+        return self._numbers[digest]
+
+
+def _bits(integers: NDArray[np.int32]) -> float:
+    return float(np.log2(1 + np.abs(integers.astype(float))).sum())

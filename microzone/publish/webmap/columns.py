@@ -1,0 +1,77 @@
+"""Columns of values, cut into chunks so that a click unpacks only the rows round its own."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.publish.webmap.blocks import Blocks
+
+CHUNK_ROWS = 32_768
+
+Packed = dict[str, Any]
+
+_LARGEST_INTEGER = 2**30
+
+
+def significant(values: ArrayLike, digits: int) -> NDArray[np.float64]:
+    """Rounded as the page shows them, which is what makes them compress.
+
+    >>> significant([0.012345, 1234.5, 0, np.inf], 3).tolist()
+    [0.0123, 1230.0, 0.0, nan]
+    """
+    numbers = np.asarray(values, float)
+    with np.errstate(all="ignore"):
+        decimals = digits - 1 - np.floor(np.log10(np.abs(numbers)))
+        scale = 10.0 ** np.abs(decimals)
+        small, large = np.rint(numbers * scale) / scale, np.rint(numbers / scale) * scale
+    return np.where(numbers == 0, 0.0, np.where(decimals > 0, small, large))
+
+
+def pack_rounded(blocks: Blocks, values: NDArray[np.floating[Any]], digits: int) -> Packed:
+    """Numbers, to so many significant digits."""
+    chunks = [_coded(blocks, significant(chunk, digits), sort=True) for chunk in _chunks(values)]
+    return {"type": "number", "chunks": chunks}
+
+
+def pack_float32(blocks: Blocks, values: NDArray[np.float32]) -> Packed:
+    """Numbers, bit for bit."""
+    chunks = [{"codes": blocks.add_integers(chunk.view(np.int32))} for chunk in _chunks(values)]
+    return {"type": "float32", "chunks": chunks}
+
+
+def pack_column(blocks: Blocks, column: pd.Series) -> Packed:
+    """Any column, with its values as they are."""
+    types = pd.api.types
+    if types.is_bool_dtype(column):
+        chunks = [_coded(blocks, chunk) for chunk in _chunks(column.array)]
+        return {"type": "flag", "chunks": chunks}
+    if types.is_integer_dtype(column) and column.dropna().between(0, _LARGEST_INTEGER).all():
+        integers = column.astype("Int64").to_numpy(np.int32, na_value=-1)
+        chunks = [{"codes": blocks.add_integers(chunk)} for chunk in _chunks(integers)]
+        return {"type": "count", "chunks": chunks}
+    if types.is_float_dtype(column):
+        return {"type": "number", "chunks": [_floats(blocks, c) for c in _chunks(column.array)]}
+    # Larger integers are text too: a JavaScript number would change the last digits of an id.
+    chunks = [_coded(blocks, chunk.astype("str")) for chunk in _chunks(column.array)]
+    return {"type": "text", "chunks": chunks}
+
+
+def _chunks(values: Any) -> Iterator[Any]:
+    return (values[start : start + CHUNK_ROWS] for start in range(0, len(values), CHUNK_ROWS))
+
+
+def _floats(blocks: Blocks, chunk: Any) -> Packed:
+    numbers = chunk.to_numpy(na_value=np.nan)
+    if numbers.dtype == np.float32:
+        numbers = significant(numbers, 7)
+    return _coded(blocks, np.where(np.isfinite(numbers), numbers, np.nan), sort=True)
+
+
+def _coded(blocks: Blocks, chunk: Any, sort: bool = False) -> Packed:
+    """The distinct values, and each row's place among them; -1 for a gap."""
+    codes, values = pd.factorize(chunk, sort=sort)
+    listed = np.asarray(values, dtype=object).tolist()
+    return {"codes": blocks.add_integers(codes), "values": blocks.add_json(listed)}

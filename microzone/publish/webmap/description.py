@@ -1,0 +1,68 @@
+"""All that the page's scripts know of a study, with the numbers of the blocks that hold its data."""
+
+from dataclasses import asdict
+from statistics import NormalDist
+from typing import Any
+
+from microzone.model import legends
+from microzone.model.phrases import catalogue
+from microzone.model.study import Study
+from microzone.publish.webmap.blocks import Blocks
+from microzone.publish.webmap.columns import CHUNK_ROWS
+from microzone.publish.webmap.layers import pack_layers
+from microzone.publish.webmap.projection import Projection
+from microzone.publish.webmap.rasters import pack_rasters
+from microzone.publish.webmap.shapes import WORLD_UNITS
+
+_PHRASES = (
+    "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "layer.", "source.",
+    "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
+    "field.probability",
+)  # fmt: skip
+_STROKES = {
+    "map_area": legends.BOUNDARY_LINE,
+    "districts": legends.DISTRICT_LINE,
+    "zones": legends.ZONE_LINE,
+    "contours": legends.CONTOUR_LINE,
+    "buildings": legends.BUILDING_OUTLINE,
+    "unsupported": legends.HATCH_LINE,
+}
+
+
+def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
+    """Writes the study's data to `blocks` on the way."""
+    record, output = study.record, study.settings.output
+    projection = Projection(study.crs, record["grid"])
+    grid, rasters = pack_rasters(blocks, study)
+    return {
+        "title": title,
+        "language": output.language,
+        "phrases": {
+            key: texts[output.language]
+            for key, texts in catalogue().items()
+            if key.startswith(_PHRASES)
+        },
+        "version": record["version"],
+        "date": record["created"][:10],
+        "crs": record["crs"],
+        "basemap": {"url": output.basemap_url, "credit": output.basemap_credit},
+        "chunk_rows": CHUNK_ROWS,
+        "world_units": WORLD_UNITS,
+        "range_z": NormalDist().inv_cdf(0.95),
+        "resonance": record["resonance"],
+        "laws": list(record["resonance"]["laws"]),
+        "projection": projection.fit_to_study(),
+        "grid": grid,
+        "rasters": rasters,
+        "layers": pack_layers(blocks, study, projection),
+        "sites_by_source": record["counts"]["sites_by_source"],
+        "style": {
+            "risk_colours": legends.RISK_COLOURS,
+            "source_colours": legends.SOURCE_COLOURS,
+            "source_shapes": legends.SOURCE_SHAPES,
+            "suggestion_colour": legends.SUGGESTION_COLOUR,
+            "halo_colour": legends.HALO_COLOUR,
+            "hatch_spacing_mm": legends.HATCH_SPACING_MM,
+            "strokes": {name: asdict(stroke) for name, stroke in _STROKES.items()},
+        },
+    }

@@ -1,0 +1,103 @@
+"""The study's layers: their shapes, and the columns that the page shows of each."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from microzone.model.study import Study
+from microzone.publish.column_titles import column_title, is_ours, value_labels
+from microzone.publish.webmap.blocks import Blocks
+from microzone.publish.webmap.columns import Packed, pack_column, pack_rounded
+from microzone.publish.webmap.projection import Projection
+from microzone.publish.webmap.shapes import pack_shapes
+
+# The verdict and its grounds. Springs and moduli would double the page: the GeoPackage has them.
+_BUILDING_COLUMNS = (
+    "building_label", "risk", "reason", "storeys_used", "period_law", "building_period_s",
+    "building_sigma_ln", "site_period_s", "site_sigma_ln", "period_ratio", "probability",
+    "inspection_rank", "tbdy_class", "period_flexible_base_s", "risk_fixed_base",
+    "risk_flexible_base", "interaction_note", "site_period_softened_s", "risk_softened",
+)  # fmt: skip
+_DRAWN = (
+    "buildings", "sites", "zones", "contours", "districts", "survey_suggestions", "map_area",
+    "unsupported",
+)  # fmt: skip
+_LABELLED = ("zones", "contours", "districts")
+_LONG_SIDED = (*_LABELLED, "map_area", "unsupported")
+_SITE_TABLES = {
+    "soil_layers": ("top_m", "bottom_m", "vs_m_s", "soil"),
+    "hv_curves": ("frequency_hz", "amplitude", "sigma_ln"),
+}
+_POSITION_COLUMNS = ("longitude", "latitude")
+# As `query` prints them: rounding twice could change the last digit.
+_TWO_DECIMALS = ("probability", "period_ratio")
+_DIGITS, _FINE_DIGITS = 3, 5
+# A side that is straight in the study's CRS bends on the page, by under 1 cm in this length.
+_LONGEST_SIDE_M = 400
+
+
+def pack_layers(blocks: Blocks, study: Study, projection: Projection) -> dict[str, Packed]:
+    """Every layer that has rows."""
+    present = [name for name, count in study.record["layers"].items() if count]
+    return {
+        **{name: _drawn(blocks, study, projection, name) for name in _DRAWN if name in present},
+        **{name: _by_site(blocks, study, name) for name in _SITE_TABLES if name in present},
+    }
+
+
+def _drawn(blocks: Blocks, study: Study, projection: Projection, name: str) -> Packed:
+    layer = study.layer(name)
+    geometries = layer.geometry.to_numpy()
+    if name in _LONG_SIDED:
+        geometries = shapely.segmentize(geometries, _LONGEST_SIDE_M)
+    shown = [c for c in layer.columns if c != layer.geometry.name and _is_shown(name, c)]
+    packed = {
+        "shapes": pack_shapes(blocks, projection, geometries, closed=name != "contours"),
+        "columns": _columns(blocks, study, name, layer, shown),
+    }
+    if name in _LABELLED:
+        points = shapely.point_on_surface(geometries)
+        packed["label_points"] = pack_shapes(blocks, projection, points, closed=False)
+    return packed
+
+
+def _by_site(blocks: Blocks, study: Study, name: str) -> Packed:
+    """The rows of site i are those from `starts[i]` up to `starts[i + 1]`."""
+    table = study.layer(name)[["site_fid", *_SITE_TABLES[name]]]
+    table = table.sort_values("site_fid", kind="stable")
+    starts = np.searchsorted(table["site_fid"], np.arange(len(study.sites) + 1) + 1)
+    columns = _columns(blocks, study, name, table, _SITE_TABLES[name])
+    return {"starts": blocks.add_integers(starts), "columns": columns}
+
+
+def _is_shown(layer: str, column: str) -> bool:
+    if not is_ours(layer, column):
+        return True
+    return column in _BUILDING_COLUMNS if layer == "buildings" else column not in _POSITION_COLUMNS
+
+
+def _columns(
+    blocks: Blocks, study: Study, layer: str, table: pd.DataFrame, names: Iterable[str]
+) -> list[Packed]:
+    language, columns = study.settings.output.language, []
+    for name in names:
+        is_users, column = not is_ours(layer, name), table[name]
+        if is_users or not pd.api.types.is_float_dtype(column):
+            packed = pack_column(blocks, column)
+        elif name in _TWO_DECIMALS:
+            packed = pack_column(blocks, column.round(2))
+        else:
+            digits = _FINE_DIGITS if layer in _SITE_TABLES else _DIGITS
+            packed = pack_rounded(blocks, column.to_numpy(float, na_value=np.nan), digits)
+        columns.append(
+            {
+                "name": name,
+                "title": column_title(layer, name, language),
+                "own": is_users,
+                "labels": value_labels(layer, name, language),
+                **packed,
+            }
+        )
+    return columns

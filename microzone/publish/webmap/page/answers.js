@@ -1,0 +1,44 @@
+// What the study says of one place, as plain data under the key names of `query --json`.
+
+function rasterNamed(name) {
+  return study.rasters.find((raster) => raster.name === name);
+}
+
+/** The rows of a layer that cover a world point. */
+async function rowsAt(layer, point) {
+  if (!study.layers[layer]) return [];
+  return Promise.all((await shapesOf(layer)).at(point).map((row) => readRow(layer, row)));
+}
+
+async function rasterValues(cell) {
+  const entries = study.rasters
+    .filter((raster) => raster.values)
+    .map(async ({ name, values, class_names: classNames }) => {
+      const value = await valueAt(values, cell);
+      return [name, classNames.length && value ? classNames[value - 1] : value];
+    });
+  return Object.fromEntries(await Promise.all(entries));
+}
+
+/** Null off the period map. */
+async function answerAt(point) {
+  const cell = cellAt(point);
+  if (cell < 0) return null;
+  const [rasters, zones, unsupported] = await Promise.all([
+    rasterValues(cell),
+    rowsAt("zones", point),
+    rowsAt("unsupported", point),
+  ]);
+  if (rasters.period === null) return null;
+  const far = new Set(unsupported.map((row) => row.raster));
+  return {
+    supported: !far.has("period"),
+    site_period_s: rasters.period,
+    site_sigma_ln: rasters.period_sigma,
+    laws: study.laws.map((name) => lawAnswer(name, rasters.period, rasters.period_sigma)),
+    zone_id: zones[0]?.zone_id ?? null,
+    zone_advice: zones[0]?.advice ?? null,
+    rasters,
+    unsupported_rasters: study.rasters.filter((r) => far.has(r.origin)).map((r) => r.name),
+  };
+}

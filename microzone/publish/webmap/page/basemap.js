@@ -1,0 +1,29 @@
+// The street map. Nothing is fetched until it is switched on.
+
+function basemapControl(view, onShown) {
+  const { url, credit } = study.basemap;
+  const failure = caution(say("webmap.basemap_failed"));
+  const creditLine = L.control({ position: "bottomright" });
+  // Leaflet's own attribution would take the credit for HTML.
+  creditLine.onAdd = () => element("div", { id: "credit" }, credit);
+  // Leaflet throws on a placeholder that it does not know; the server's refusal is clearer.
+  const template = url.replace(/\{(?!(?:[szxyr]|-y)\})/g, "%7B");
+  const tiles = L.tileLayer(template, {
+    tileSize: view.map.options.crs.scale(0),
+    maxNativeZoom: 19,
+    maxZoom: MOST_ZOOM,
+    zIndex: 0,
+  });
+  let hasLoaded = false;
+  tiles.on("tileload", () => (failure.hidden = hasLoaded = true));
+  tiles.on("tileerror", () => (failure.hidden = hasLoaded));
+  failure.hidden = true;
+  failure.setAttribute("role", "status");
+  const toggle = (isOn) => {
+    for (const part of [tiles, creditLine]) isOn ? part.addTo(view.map) : part.remove();
+    failure.hidden = true;
+    hasLoaded = false;
+    if (isOn) onShown();
+  };
+  return [checkbox("basemap", false, toggle, say("webmap.basemap")), failure];
+}

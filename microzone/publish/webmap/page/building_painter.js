@@ -1,0 +1,69 @@
+// Paints buildings by risk, the worst on top: as dots from afar, as footprints from near.
+
+const DOTS_BELOW_PX = 3;
+const OUTLINE_PX = { least: 0.35, most: 1 };
+
+/** The buildings' shapes, each one's index into `resonance.risks`, and their usual size. */
+const loadBuildings = remembered(async () => {
+  const [shapes, risk] = await Promise.all([shapesOf("buildings"), openColumn("buildings", "risk")]);
+  const grades = new Uint8Array(shapes.count);
+  for (let row = 0; row < shapes.count; row++) grades[row] = study.resonance.risks.indexOf(risk(row));
+  const pointSize = (10 * study.world_units) / 3e7; // About 10 m, for buildings given as points.
+  const sample = Array.from({ length: 101 }, (_, i) => Math.floor((i * shapes.count) / 101));
+  const sizes = sample.map((row) => shapes.size(row)).filter((size) => size >= 0);
+  const usualSize = sizes.sort((a, b) => a - b)[sizes.length >> 1] || pointSize;
+  return { shapes, grades, usualSize };
+});
+
+/** `shownRisks` is a set, read whenever a tile is painted. */
+async function buildingPainter(shownRisks) {
+  const { shapes, grades, usualSize } = await loadBuildings();
+  const { risks } = study.resonance;
+  return (tile) => {
+    const usualPx = usualSize * tile.scale;
+    const radius = Math.min(Math.max(usualPx / 2.5, 1.5), 7);
+    const byGrade = risks.map(() => []);
+    for (const row of shapesOnTile(shapes, tile, radius + 2)) byGrade[grades[row]].push(row);
+    const groups = risks
+      .map((risk, grade) => ({ risk, colour: study.style.risk_colours[risk], rows: byGrade[grade] }))
+      .filter(({ risk }) => shownRisks.has(risk))
+      .reverse();
+    if (usualPx < DOTS_BELOW_PX) {
+      paintPixels(tile, (pixels) => {
+        for (const group of groups) group.rows = paintDots(tile, pixels, shapes, group, usualPx);
+      });
+    }
+    useStroke(tile.context, "buildings");
+    tile.context.lineWidth = Math.min(Math.max(usualPx / 16, OUTLINE_PX.least), OUTLINE_PX.most);
+    for (const { colour, rows } of groups) {
+      tile.context.fillStyle = colour;
+      for (const row of rows) {
+        shapes.trace(row, tile, radius);
+        tile.context.fill("evenodd");
+        tile.context.stroke();
+      }
+    }
+  };
+}
+
+/** Returns the rows that are too large for a dot. */
+function paintDots({ side, west, north, scale }, pixels, shapes, { colour, rows }, usualPx) {
+  const [value, { boxes }, large] = [pixelColour(colour), shapes, []];
+  const density = side / TILE_PX;
+  const width = Math.max(1, Math.round(0.8 * usualPx * density));
+  const half = (scale * density) / 2;
+  for (const row of rows) {
+    if (shapes.size(row) * scale > 2 * DOTS_BELOW_PX) {
+      large.push(row);
+      continue;
+    }
+    const left = Math.round((boxes[4 * row] + boxes[4 * row + 2] - 2 * west) * half - width / 2);
+    const top = Math.round((boxes[4 * row + 1] + boxes[4 * row + 3] - 2 * north) * half - width / 2);
+    for (let y = Math.max(top, 0); y < Math.min(top + width, side); y++) {
+      for (let x = Math.max(left, 0); x < Math.min(left + width, side); x++) {
+        pixels[y * side + x] = value;
+      }
+    }
+  }
+  return large;
+}

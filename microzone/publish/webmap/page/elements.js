@@ -1,0 +1,48 @@
+// Builds elements. A string becomes a text node and is never parsed, so users' text stays text.
+
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node.addEventListener(name, value);
+    else if (value !== false) node.setAttribute(name, value === true ? "" : value);
+  }
+  setChildren(node, children);
+  return node;
+}
+
+/** Children may be nested in arrays; null, false and "" are left out. */
+function setChildren(node, ...children) {
+  node.replaceChildren(...children.flat(Infinity).filter(Boolean));
+}
+
+function element(tag, attributes = {}, ...children) {
+  return fill(document.createElement(tag), attributes, children);
+}
+
+function svgElement(tag, attributes = {}, ...children) {
+  return fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+/** A table of `[title, value, remark]`. */
+function factTable(facts) {
+  const rows = facts.map(([title, value, remark]) =>
+    element(
+      "tr",
+      {},
+      element("th", { scope: "row" }, title),
+      element("td", {}, value, remark && element("small", {}, remark)),
+    ),
+  );
+  return element("table", { class: "facts" }, element("tbody", {}, rows));
+}
+
+function folded(title, content, open = false) {
+  return element("details", { open }, element("summary", {}, title), content);
+}
+
+function caution(text) {
+  return element("p", { class: "caution" }, text);
+}
+
+function closeButton(click) {
+  return element("button", { class: "close", "aria-label": say("webmap.close"), click }, "×");
+}

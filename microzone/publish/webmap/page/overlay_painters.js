@@ -1,0 +1,37 @@
+// Paints outlines and survey points.
+
+const MARKER_PX = 5;
+const CROWDED_TILE = 2000;
+
+const linePainter = remembered(async (layer) => {
+  const shapes = await shapesOf(layer);
+  return (tile) => {
+    useStroke(tile.context, layer);
+    for (const row of shapesOnTile(shapes, tile, 2)) {
+      shapes.trace(row, tile, 2);
+      tile.context.stroke();
+    }
+  };
+});
+
+/** Markers shrink as they crowd: by the zoom, not the tile, so that neighbours match. */
+const markerPainter = remembered(async (layer) => {
+  const shapes = await shapesOf(layer);
+  const source = layer === "sites" && (await openColumn(layer, "source"));
+  const [width, height] = study.projection.reach.map((reach) => 2 * reach * study.world_units);
+  const spacing = Math.sqrt((width * height) / shapes.count);
+  return (tile) => {
+    const { context, west, north, scale } = tile;
+    const radius = Math.min(Math.max((spacing * scale) / 16, 1), MARKER_PX);
+    const rows = shapesOnTile(shapes, tile, 3 * radius);
+    for (const row of rows) {
+      const [x, y] = [(shapes.boxes[4 * row] - west) * scale, (shapes.boxes[4 * row + 1] - north) * scale];
+      const marker = source ? siteMarker(source(row)) : suggestionMarker();
+      if (rows.length < CROWDED_TILE) drawMarker(context, marker, x, y, radius);
+      else {
+        context.fillStyle = marker.colour;
+        context.fillRect(x - radius, y - radius, 2 * radius, 2 * radius);
+      }
+    }
+  };
+});

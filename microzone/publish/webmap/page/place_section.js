@@ -1,0 +1,110 @@
+// The part of an answer that speaks of the ground at a point, and of what to build on it.
+
+/** `plan` holds the `law` and `storeys` last asked about, which carry over to the next click. */
+function placeSection(point, place, plan) {
+  const { lat: latitude, lng: longitude } = toLatLng(point).wrap();
+  const position = element("p", { class: "quiet" }, say("answer.place", { longitude, latitude }));
+  if (!place) return section("place", say("webmap.here"), say("advice.off_map"), position);
+  const { site_period_s: period, site_sigma_ln: sigma } = place;
+  const [shortest, longest] = study.resonance.band.map((limit) => limit * period);
+  return section(
+    "place",
+    say("webmap.here"),
+    say("webmap.period", { period }),
+    element("p", { class: "range" }, `${rangeText(period, sigma)} s (${say("answer.sigma", { sigma })})`),
+    !place.supported && caution(say("answer.unsupported")),
+    gridCautions().map(caution),
+    place.laws.map(lawAdvice),
+    storeyCheck(place, plan),
+    element("p", {}, say("answer.band", { shortest, longest })),
+    place.zone_id && element("p", {}, say("answer.zone", { zone_id: place.zone_id, advice: place.zone_advice })),
+    factTable(groundFacts(place)),
+    needsSiteStudy(place.rasters) && caution(say("answer.site_specific")),
+    position,
+  );
+}
+
+/** Why a click may differ from `query`, if it may. */
+function gridCautions() {
+  const { thinned, cell_width_m: shown, study_cell_m: cell } = study.grid;
+  const error = study.projection.error_m;
+  return [
+    thinned && say("webmap.thinned", { shown, cell }),
+    error > 0.01 && say("webmap.inexact", { error }),
+  ].filter(Boolean);
+}
+
+function needsSiteStudy(values) {
+  return values.sds === null && values.vs30 !== null;
+}
+
+function lawAdvice({ law, formula, sentences: [first, ...rest] }) {
+  return element(
+    "p",
+    { class: "advice" },
+    element("strong", {}, first),
+    rest.map((sentence) => ` ${sentence}`),
+    element("small", {}, `${lawTitle(law)} (${formula})`),
+  );
+}
+
+function groundFacts({ rasters: values, unsupported_rasters: far }) {
+  const isShown = ({ name, kind }) => name !== "period" && kind !== "sigma" && values[name] != null;
+  return study.rasters.filter(isShown).map(({ name, title, sigma, origin }) => {
+    const value = values[name];
+    const remarks = [uncertainty(value, values[sigma], origin === name ? null : origin, values)];
+    if (far.includes(name)) remarks.push(say("answer.far_value"));
+    return [title, typeof value === "number" ? formatNumber(value) : value, remarks.join("; ")];
+  });
+}
+
+/** A value's own range; for one that follows from another map, how sure that map is. */
+function uncertainty(value, sigma, origin, values) {
+  if (sigma != null) return rangeText(value, sigma);
+  const originSigma = values[`${origin}_sigma`];
+  if (originSigma == null) return say("webmap.no_range");
+  const range = rangeText(values[origin], originSigma);
+  return say("webmap.follows", { origin: rasterNamed(origin).title, range });
+}
+
+function storeyCheck(place, plan) {
+  const most = study.resonance.laws[plan.law].periods_s.length;
+  const verdict = element("div", { id: "verdict", role: "status" });
+  const show = () => {
+    const storeys = /^\d+$/.test(plan.storeys.trim()) ? Number(plan.storeys) : 0;
+    if (!plan.storeys.trim()) setChildren(verdict);
+    else if (storeys < 1 || storeys > most) setChildren(verdict, caution(say("webmap.bad_storeys", { most })));
+    else setChildren(verdict, verdictContent(storeyVerdict(place, plan.law, storeys)));
+  };
+  const keep = (key) => (event) => {
+    plan[key] = event.target.value;
+    show();
+  };
+  const options = study.laws.map((law) =>
+    element("option", { value: law, selected: law === plan.law }, lawTitle(law)),
+  );
+  const count = { id: "storeys", inputmode: "numeric", autocomplete: "off", value: plan.storeys };
+  const law = { id: "law", "aria-label": say("webmap.law"), change: keep("law") };
+  show();
+  return element(
+    "div",
+    { class: "check" },
+    element("label", {}, say("webmap.storeys"), element("input", { ...count, input: keep("storeys") })),
+    options.length > 1 && element("select", law, options),
+    verdict,
+  );
+}
+
+function verdictContent(verdict) {
+  const { building_period_s: period, building_sigma_ln: sigma } = verdict;
+  return [
+    riskLine(verdict.risk),
+    element("p", {}, verdict.reason),
+    factTable([
+      [say("field.building_period_s"), formatNumber(period, ".3g"), rangeText(period, sigma)],
+      [say("field.period_ratio"), formatNumber(verdict.period_ratio, ".2f")],
+      [say("field.probability"), say("webmap.percent", { percent: 100 * verdict.probability })],
+    ]),
+    element("p", {}, verdict.plan_advice),
+  ];
+}

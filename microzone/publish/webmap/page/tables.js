@@ -1,0 +1,49 @@
+// Reads the columns that columns.py packed. A gap is null.
+
+const readCodes = remembered(readIntegers);
+
+/** A function from a row within the chunk to its value. */
+async function openChunk(column, chunk) {
+  const codes = await readCodes(chunk.codes);
+  if (column.type === "count") return (row) => (codes[row] < 0 ? null : codes[row]);
+  if (column.type === "float32") {
+    const floats = new Float32Array(codes.buffer);
+    return (row) => (Number.isNaN(floats[row]) ? null : floats[row]);
+  }
+  const values = await readJson(chunk.values);
+  return (row) => values[codes[row]] ?? null;
+}
+
+async function valueAt(column, row) {
+  const valueOf = await openChunk(column, column.chunks[Math.floor(row / study.chunk_rows)]);
+  return valueOf(row % study.chunk_rows);
+}
+
+function columnOf(layer, name) {
+  return study.layers[layer].columns.find((column) => column.name === name);
+}
+
+/** A function from any row of a column to its value. */
+async function openColumn(layer, name) {
+  const column = columnOf(layer, name);
+  const chunks = await Promise.all(column.chunks.map((chunk) => openChunk(column, chunk)));
+  const size = study.chunk_rows;
+  return (row) => chunks[Math.floor(row / size)](row % size);
+}
+
+/** One row by column name. It has no prototype, since a user's column may be `__proto__`. */
+async function readRow(layer, row) {
+  const { columns } = study.layers[layer];
+  const values = await Promise.all(columns.map((column) => valueAt(column, row)));
+  const found = Object.create(null);
+  columns.forEach((column, i) => (found[column.name] = values[i]));
+  return found;
+}
+
+/** The rows of `soil_layers` or `hv_curves` that belong to a site. */
+async function rowsOfSite(table, site) {
+  if (!study.layers[table]) return [];
+  const starts = await readCodes(study.layers[table].starts);
+  const length = starts[site + 1] - starts[site];
+  return Promise.all(Array.from({ length }, (_, i) => readRow(table, starts[site] + i)));
+}

@@ -1,0 +1,49 @@
+// Phrases and numbers in the study's language, formatted as Python formats them.
+
+function localMarks(number) {
+  return study.language === "tr" ? number.replace(/[.,]/g, (m) => (m === "." ? "," : ".")) : number;
+}
+
+/** `toFixed`, except that an exact half goes to the even digit. */
+function toDecimals(value, decimals) {
+  const [, kept] = value.toFixed(decimals + 40).match(/^(.*[02468])\.?50{39}$/) ?? [];
+  return kept ?? value.toFixed(decimals);
+}
+
+function toDigits(value, digits) {
+  const exponent = Number(value.toExponential(20).split("e")[1]);
+  const decimals = digits - 1 - exponent;
+  return Number(decimals < 0 ? value.toPrecision(digits) : toDecimals(value, Math.min(decimals, 60)));
+}
+
+/** `spec` is empty, or like `g`, `.3g`, `.2f` or `,`. */
+function formatNumber(value, spec = "") {
+  const [, grouped, precision, kind] = spec.match(/^(,?)(?:\.(\d+))?([fg]?)$/);
+  let text = String(value);
+  if (kind === "f") text = toDecimals(value, Number(precision));
+  if (kind === "g") text = String(toDigits(value, Number(precision ?? 6)));
+  if (grouped) text = text.replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
+  return localMarks(text);
+}
+
+function say(key, values = {}) {
+  return study.phrases[key].replace(/\{(\w+)(?::([^}]*))?\}/g, (_, name, spec) =>
+    typeof values[name] === "number" ? formatNumber(values[name], spec) : values[name],
+  );
+}
+
+function lawTitle(name) {
+  return study.phrases[`law.${name}`] ?? name;
+}
+
+/** "90 % range …" of a lognormal value. */
+function rangeText(median, sigmaLn) {
+  const factor = Math.exp(study.range_z * sigmaLn);
+  return say("webmap.range", { low: median / factor, high: median * factor });
+}
+
+function cellText(column, value) {
+  if (column.type === "flag") return say(value ? "webmap.yes" : "webmap.no");
+  if (typeof value === "number") return formatNumber(value);
+  return Object.hasOwn(column.labels, value) ? column.labels[value] : value;
+}
