@@ -38,6 +38,7 @@ SOURCE_SHAPES = {"hvsr": "triangle", "profile": "square", "borehole": "circle"}
 SUGGESTION_COLOUR = "#d0008f"
 HALO_COLOUR = "#ffffff"
 LABEL_COLOUR = "#1a1a1a"
+NO_VALUE_COLOUR = "#bdbdbd"
 
 
 @dataclass(frozen=True)
@@ -113,10 +114,24 @@ def period_breaks_s(shortest_s: float, longest_s: float) -> tuple[float, ...]:
     return next(breaks for breaks in choices if len(breaks) < _MOST_CLASSES)
 
 
+def range_factor(sigma_ln: float) -> float:
+    """The 90 % range runs from the median divided by this to the median times this.
+
+    >>> round(range_factor(0.25), 2)
+    1.51
+    """
+    return math.exp(_Z_90 * sigma_ln)
+
+
+def study_title(study: Study) -> str:
+    return study.settings.name.strip() or phrase("print.title", study.settings.output.language)
+
+
 def raster_title(study: Study, name: str) -> str:
     info, language = study.rasters[name], study.settings.output.language
     if info.kind == "sigma":
-        return phrase("raster.sigma", language, variant=raster_title(study, info.origin))
+        median = raster_title(study, name.removesuffix("_sigma"))
+        return phrase("raster.sigma", language, variant=median)
     named = {"site_class": "code", "storeys": "law"}.get(info.kind)
     return phrase(f"raster.{info.kind}", language, variant=_variant(info, named, language))
 

@@ -1,0 +1,1 @@
+"""Printed maps, drawn alike for the report and the map sheets."""

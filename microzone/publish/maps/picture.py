@@ -1,0 +1,37 @@
+"""A map as a picture on its own, for a page whose size is not known."""
+
+from matplotlib.transforms import Bbox
+
+from microzone.model.study import Study
+from microzone.publish.maps.furniture import draw_grid, draw_north_arrow, draw_scale_bar
+from microzone.publish.maps.keys import KeyGroup
+from microzone.publish.maps.page import Page
+from microzone.publish.maps.painter import Painter
+from microzone.publish.maps.themes import Theme
+from microzone.publish.maps.view import View
+
+_LEFT_MM, _BELOW_MM, _EDGE_MM = 5.0, 14.0, 1.5
+_HEIGHT_OVER_WIDTH = (0.4, 0.95)
+
+
+class MapPictures:
+    """Maps of one width, with a grid, and a scale bar and north arrow under the frame."""
+
+    def __init__(self, study: Study, width_mm: float, text_pt: float) -> None:
+        bounds = west, south, east, north = study.layer("map_area").total_bounds
+        least, most = _HEIGHT_OVER_WIDTH
+        shape = min(max((north - south) / (east - west), least), most)
+        inner_mm = width_mm - _LEFT_MM - _EDGE_MM
+        frame = Bbox.from_bounds(_LEFT_MM, _BELOW_MM, inner_mm, inner_mm * shape)
+        self.size_mm = (width_mm, frame.y1 + _EDGE_MM)
+        self._painter = Painter(study, View.fitting(bounds, frame), text_pt)
+
+    def draw(self, theme: Theme, beside_mm: float = 0.0) -> tuple[Page, list[KeyGroup]]:
+        """`beside_mm` is left empty on the right."""
+        painter, view = self._painter, self._painter.view
+        page = Page(self.size_mm[0] + beside_mm, self.size_mm[1])
+        legend = painter.draw(page, theme)
+        draw_grid(page, view, 24, painter.text_pt - 1.5)
+        draw_scale_bar(page, view, (_LEFT_MM, 2), 55, painter.language)
+        draw_north_arrow(page, (view.frame.x1 - 5, 5), 9, painter.north_deg, painter.language)
+        return page, legend

@@ -1,0 +1,79 @@
+"""The maps that a study has, in the order people want them, and what to say under each."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from microzone.model.legends import range_factor, raster_title
+from microzone.model.phrases import catalogue, phrase
+from microzone.model.study import Study
+
+REQUIRED_MAPS = ("site_class", "vs30", "period", "amplification")
+"""Those that a Turkish microzonation study must have."""
+
+
+@dataclass(frozen=True)
+class Theme:
+    """One map. `raster` colours the ground; for zones it gives only the legend."""
+
+    name: str
+    title: str
+    note: str
+    raster: str
+    subject: Literal["buildings", "zones", "raster"] = "raster"
+
+
+def crs_name(study: Study) -> str:
+    code, name = study.record["crs"], study.crs.name
+    return name if code == name else f"{name} ({code})"
+
+
+def law_title(study: Study, law: str) -> str:
+    """A period law's name and formula."""
+    formula = study.record["resonance"]["laws"].get(law, {}).get("formula")
+    if f"law.{law}" not in catalogue():
+        return formula or law
+    name = phrase(f"law.{law}", study.settings.output.language)
+    return f"{name}, {formula}" if formula else name
+
+
+def themes(study: Study) -> dict[str, Theme]:
+    """The answers first, then the required maps, the other rasters, and their uncertainties."""
+    language, resonance = study.settings.output.language, study.record["resonance"]
+    low, high = resonance["band"]
+    values = {"low": low, "high": high, "law": law_title(study, resonance["main_law"])}
+    found = []
+    for subject in ("buildings", "zones"):
+        if study.record["layers"][subject]:
+            title = phrase(f"print.map.{subject}", language)
+            note = phrase(f"print.note.{subject}", language, **values)
+            found.append(Theme(subject, title, note, "period", subject))
+    first = [name for name in (*REQUIRED_MAPS, "period_sigma") if name in study.rasters]
+    rest = sorted(
+        (name for name in study.rasters if name not in first),
+        key=lambda name: {"storeys": 0, "sigma": 2}.get(study.rasters[name].kind, 1),
+    )
+    found += [
+        Theme(name, raster_title(study, name), _note(study, name), name) for name in first + rest
+    ]
+    return {theme.name: theme for theme in found}
+
+
+def _note(study: Study, name: str) -> str:
+    """What the map shows, and how sure it is."""
+    info, language = study.rasters[name], study.settings.output.language
+    said = []
+    if f"print.note.{info.kind}" in catalogue():
+        said.append(phrase(f"print.note.{info.kind}", language))
+    own = f"{name}_sigma" in study.rasters
+    sigma = study.rasters.get(f"{name if own else info.origin}_sigma")
+    if info.kind != "sigma" and sigma and sigma.maximum:
+        said.append(
+            phrase(
+                "print.range" if own else "print.inherited_range",
+                language,
+                origin=raster_title(study, info.origin),
+                least=range_factor(sigma.minimum or 0.0),
+                most=range_factor(sigma.maximum),
+            )
+        )
+    return " ".join(said)

@@ -1,0 +1,56 @@
+"""`report.html`: one printable file that gives the answer first, and then the grounds for it."""
+
+from importlib.resources import files
+
+from jinja2 import Environment, StrictUndefined
+
+from microzone.model.legends import HATCH_LINE, study_title
+from microzone.model.study import Study
+from microzone.publish.maps.page import plain_style
+from microzone.publish.report import answer, atlas, basis, buildings, ground, shaking, zoning
+from microzone.publish.report.writer import Writer
+
+_SECTIONS = {
+    "answer": answer.summary,
+    "buildings": buildings.where,
+    "zones": zoning.zones,
+    "plans": zoning.plans,
+    "inspect": buildings.inspect_first,
+    "maps": atlas.maps,
+    "storeys": zoning.storey_charts,
+    "interaction": shaking.interaction,
+    "response": shaking.site_response,
+    "scenarios": shaking.scenarios,
+    "methods": ground.period_methods,
+    "sources": ground.sources,
+    "validation": ground.validation,
+    "suggestions": ground.suggestions,
+    "findings": basis.findings,
+    "assumptions": basis.assumptions,
+    "limits": basis.limits,
+}
+
+
+def write_report(study: Study) -> None:
+    """A section for which the study has nothing is left out."""
+    with plain_style():
+        writer = Writer(study)
+        sections = {name: list(blocks(writer)) for name, blocks in _SECTIONS.items()}
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    template, style = (
+        files(__package__).joinpath(name).read_text(encoding="utf-8")
+        for name in ("report.html.jinja", "report.css")
+    )
+    page = environment.from_string(template).render(
+        study=study,
+        title=study_title(study),
+        style=style,
+        sections={name: blocks for name, blocks in sections.items() if blocks},
+        language=writer.language,
+        say=writer.say,
+        label=writer.label,
+        hatch=HATCH_LINE,
+    )
+    (study.folder / "report.html").write_text(page, encoding="utf-8", newline="\n")

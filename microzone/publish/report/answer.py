@@ -1,0 +1,139 @@
+"""The first page: what a council needs to know, and how far to trust it."""
+
+import math
+
+from microzone.model.legends import RISK_COLOURS
+from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
+from microzone.publish.report.buildings import worst_districts
+from microzone.publish.report.writer import Writer, joined, short
+
+_NAMED_DISTRICTS = 3
+_NOTABLE_SHARE = 0.005
+
+
+def summary(writer: Writer) -> Blocks:
+    counts = writer.resonance.get("counts")
+    if counts and counts["unknown"] < counts["total"]:
+        yield from _buildings(writer, counts)
+    else:
+        yield Paragraph(_ground(writer), "lead")
+        yield Paragraph(writer.say("answer.none_judged" if counts else "answer.no_buildings"))
+    judged = counts and counts["unknown"] < counts["total"]
+    points = (
+        _where(writer),
+        joined(_ground(writer) if judged else "", _accuracy(writer)),
+        _zones(writer),
+        _plans(writer),
+        _interaction(writer),
+        _softening(writer),
+    )
+    yield Bullets([point for point in points if point])
+    severities = writer.record["counts"]["findings"]
+    if count := sum(severities.values()) - severities.get("note", 0):
+        yield Paragraph(writer.say("answer.warnings", count=count), link="findings")
+    yield Paragraph(writer.say("answer.screening"), "caution", link="limits")
+
+
+def _buildings(writer: Writer, counts: dict[str, int]) -> Blocks:
+    in_band, judged = counts["high"] + counts["moderate"], counts["total"] - counts["unknown"]
+    share = writer.percent(in_band / judged)
+    lead = "answer.in_band" if in_band else "answer.none_in_band"
+    yield Paragraph(writer.say(lead, in_band=in_band, judged=judged, share=share, **counts), "lead")
+    expected = writer.resonance["expected_in_resonance"]
+    unknown = counts["unknown"] and writer.say("answer.unknown", **counts)
+    yield Paragraph(
+        joined(
+            writer.say("answer.resonance"),
+            writer.say("answer.expected", expected=float(f"{expected:.3g}")),
+            unknown or "",
+        )
+    )
+    yield Shares({colour: counts[grade] for grade, colour in RISK_COLOURS.items()})
+    buildings = writer.study.buildings
+    probability = buildings["probability"].groupby(buildings["risk"]).mean()
+    grades = list(RISK_COLOURS)
+    columns = [
+        writer.words("risk", map(writer.risk, grades)),
+        writer.numbers("buildings", (counts[grade] for grade in grades)),
+        writer.figures("mean_probability", (writer.percent(probability.get(g)) for g in grades)),
+        writer.words("meaning", (writer.label(f"verdict.{grade}") for grade in grades)),
+    ]
+    yield Table("risks", columns)
+
+
+def _where(writer: Writer) -> str:
+    districts = writer.study.districts
+    if "buildings_total" not in districts or len(districts) < 2:
+        return ""
+    worst = worst_districts(districts).head(_NAMED_DISTRICTS)
+    names = [
+        writer.say(
+            "answer.district",
+            name=short(row.district_name),
+            count=row.in_band,
+            total=row.buildings_total,
+        )
+        for row in worst[worst["in_band"] > 0].itertuples()
+    ]
+    return writer.say("answer.where", districts=", ".join(names)) if names else ""
+
+
+def _ground(writer: Writer) -> str:
+    period = writer.study.rasters["period"]
+    return writer.say(
+        "answer.ground",
+        periods=writer.span(period.minimum or 0, period.maximum or 0),
+        km2=writer.record["mapped_area_m2"] / 1e6,
+        sites=writer.record["surfaces"]["period"]["count"],
+    )
+
+
+def _accuracy(writer: Writer) -> str:
+    surface = writer.record["surfaces"]["period"]
+    said = writer.say("answer.not_validated")
+    if scores := surface["validation"]["leave_one_out"]:
+        error, coverage = math.expm1(scores["rmse"]), scores["coverage_90"]
+        said = writer.say(
+            "answer.error", error=writer.percent(error), coverage=writer.percent(coverage)
+        )
+    if surface["unsupported_share"] >= _NOTABLE_SHARE:
+        share = writer.percent(surface["unsupported_share"])
+        said = joined(said, writer.say("answer.unsupported", share=share))
+    return said
+
+
+def _zones(writer: Writer) -> str:
+    zones = writer.study.zones
+    largest = zones.loc[zones["area_m2"].idxmax()]
+    return writer.say(
+        "answer.zones",
+        count=len(zones),
+        zone=largest["zone_id"],
+        share=writer.percent(largest["area_m2"] / zones["area_m2"].sum()),
+        periods=writer.span(largest["period_min_s"], largest["period_max_s"]),
+        advice=largest["advice"],
+    )
+
+
+def _plans(writer: Writer) -> str:
+    plans = writer.resonance.get("plans")
+    return writer.say("plans.count", **plans) if plans and plans["checked"] else ""
+
+
+def _interaction(writer: Writer) -> str:
+    counts = writer.record.get("interaction", {}).get("counts")
+    return writer.say("interaction.shift", **counts) if counts and counts["computed"] else ""
+
+
+def _softening(writer: Writer) -> str:
+    buildings = writer.study.buildings
+    if "in_band_softened" not in buildings:
+        return ""
+    softened = buildings["in_band_softened"].dropna()
+    return writer.say(
+        "answer.softened",
+        level=writer.record["response"]["design_level_g"],
+        count=int(softened.sum()),
+        judged=len(softened),
+        before=int(buildings["in_band"][softened.index].sum()),
+    )

@@ -1,0 +1,144 @@
+"""What the study rests on: its findings, assumptions, inputs and limits."""
+
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+from typing import get_args
+
+import pandas as pd
+
+from microzone.model.findings import Place, Severity
+from microzone.model.layers import GEOPACKAGE
+from microzone.publish.maps.themes import crs_name, law_title
+from microzone.publish.report.blocks import Blocks, Bullets, Heading, Paragraph, Table
+from microzone.publish.report.writer import Writer, short
+
+_MOST_OF_A_KIND = 8
+_MOST_FILES = 40
+_LONGEST_FINDING = 1000
+
+
+def findings(writer: Writer) -> Blocks:
+    found = writer.study.findings
+    if found.empty:
+        yield Paragraph(writer.say("findings.none"))
+        return
+    for severity in get_args(Severity):
+        rows = found[found["severity"] == severity]
+        if len(rows):
+            title = writer.say(f"findings.{severity}")
+            yield Heading(writer.label("print.counted", name=title, count=len(rows)))
+            yield Bullets(list(_worded(writer, rows)))
+
+
+def _worded(writer: Writer, rows: pd.DataFrame) -> Iterator[str]:
+    for _, kind in rows.groupby("code", sort=False):
+        for row in kind.head(_MOST_OF_A_KIND).to_dict("records"):
+            known = {key: row[key] for key in vars(Place()) if pd.notna(row[key])}
+            place, said = Place(**known).text(writer.language), row["message"]
+            yield short(f"{place}: {said}" if place else said, _LONGEST_FINDING)
+        if (more := len(kind) - _MOST_OF_A_KIND) > 0:
+            yield writer.say("findings.more", count=more, file=GEOPACKAGE)
+
+
+def assumptions(writer: Writer) -> Blocks:
+    rows = [*_about_ground(writer), *_about_buildings(writer)]
+    columns = [
+        writer.words("assumption", (writer.say(f"assume.{key}.title") for key, _ in rows)),
+        writer.words("value", (writer.say(f"assume.{key}.text", **values) for key, values in rows)),
+    ]
+    yield Table("assumptions", columns, writer.say("assume.note"))
+
+    files = pd.DataFrame(writer.record["rows"][:_MOST_FILES])
+    if files.empty:
+        return
+    yield Heading(writer.say("inputs.title"))
+    columns = [
+        writer.words("file", (short(PurePosixPath(path).name) for path in files["path"])),
+        writer.words("holds", (writer.say(f"inputs.{kind}") for kind in files["kind"])),
+        writer.numbers("rows_used", files["used"]),
+        writer.numbers("rows_set_aside", files["set_aside"]),
+    ]
+    yield Table(
+        "inputs", columns, writer.say("inputs.note", count=len(writer.record["input_hashes"]))
+    )
+
+
+def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
+    study, record = writer.study, writer.record
+    settings, sources = study.settings, record["counts"]["sites_by_source"]
+    if sources.keys() & {"profile", "borehole"}:
+        depth = settings.period.depth
+        column = writer.say(
+            f"assume.depth.{depth if isinstance(depth, str) else 'fixed'}",
+            metres=depth,
+            vs=settings.period.bedrock_vs_m_s,
+        )
+        yield "period", {"method": writer.say(f"method.{settings.period.method}"), "column": column}
+        code = writer.label(f"code.{settings.site_class.code}")
+        yield "site_class", {"code": code, "depth": settings.site_class.foundation_depth_m}
+    if "borehole" in sources:
+        relation = settings.spt.correlation
+        name = (
+            writer.say(f"spt.{relation}")
+            if isinstance(relation, str)
+            else writer.say("spt.own", factor=relation[0], exponent=relation[1])
+        )
+        yield "spt", {"relation": name, **settings.spt.model_dump()}
+    if "kg" in study.rasters:
+        yield "strain", settings.strain.model_dump()
+    support_m = record["surfaces"]["period"]["support_distance_m"]
+    yield "grid", {"cell": record["grid"]["cell_m"], "crs": crs_name(study), "support": support_m}
+    if settings.surface.covariates:
+        names = (short(covariate.path.name) for covariate in settings.surface.covariates)
+        yield "covariates", {"files": ", ".join(names)}
+    yield "zones", {"hectares": record["zone_min_area_m2"] / 1e4}
+    if hazard := record.get("hazard"):
+        yield "hazard", hazard
+
+
+def _about_buildings(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
+    resonance, study = writer.resonance, writer.study
+    main = resonance["main_law"]
+    yield "law", {"law": law_title(study, main), "height": resonance["storey_height_m"]}
+    if used := resonance.get("laws_used"):
+        laws = (
+            writer.label(
+                "print.counted",
+                name=writer.say("assume.measured") if law == "measured" else law_title(study, law),
+                count=count,
+            )
+            for law, count in used.items()
+        )
+        yield "laws_used", {"laws": "; ".join(laws)}
+    if local := resonance["local_law"]:
+        yield "local_law", local
+    yield "band", {"band": writer.span(*resonance["band"], "g")}
+    yield (
+        "grades",
+        {
+            "high": writer.span(*resonance["high_risk_band"], "g"),
+            "possible": writer.percent(resonance["possible_probability"]),
+        },
+    )
+    yield (
+        "scatter",
+        {"law": resonance["laws"][main]["sigma_ln"], "measured": resonance["measured_sigma_ln"]},
+    )
+
+
+def limits(writer: Writer) -> Blocks:
+    yield Paragraph(writer.label("print.screening"), "caution")
+    yield Bullets(
+        [writer.say(f"limits.{key}") for key in ("low", "laws", "weak", "other", "legal")]
+    )
+    yield Heading(writer.say("references.title"))
+    rasters, record = writer.study.rasters, writer.record
+    cited = {
+        "keceli": True,
+        "keskin": writer.study.sites["period_exact_s"].notna().any(),
+        "subasi": "kg" in rasters or "counts" in record.get("response", {}),
+        "ozgur": "interaction" in record,
+        "tbdy": "hazard" in record
+        or ("site_class" in rasters and rasters["site_class"].variant == "tbdy"),
+    }
+    yield Bullets([writer.say(f"references.{key}") for key, is_used in cited.items() if is_used])

@@ -1,0 +1,80 @@
+"""What a section is made of. Every string is plain text: the template escapes it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from microzone.publish.maps.keys import KeyGroup
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """`link` names a section to refer to."""
+
+    text: str
+    tone: Literal["plain", "lead", "aside", "caution"] = "plain"
+    link: str = ""
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """Text with a swatch before it, or a smaller line under it."""
+
+    text: str
+    colour: str = ""
+    under: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    cells: Sequence[str | Cell]
+    is_numeric: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: Sequence[Column]
+    note: str = ""
+
+    @property
+    def rows(self) -> list[tuple[str | Cell, ...]]:
+        return list(zip(*(column.cells for column in self.columns), strict=True))
+
+
+@dataclass(frozen=True)
+class Shares:
+    """One bar, split by colour in proportion to these amounts."""
+
+    amounts: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    png_base64: str
+    title: str
+    caption: str
+    legend: Sequence[KeyGroup] = ()
+
+
+@dataclass(frozen=True)
+class Gallery:
+    """Small pictures, two to a row."""
+
+    pictures: Sequence[Picture]
+
+
+Block = Heading | Paragraph | Bullets | Table | Shares | Picture | Gallery
+Blocks = Iterator[Block]

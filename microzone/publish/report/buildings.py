@@ -1,0 +1,119 @@
+"""Where the buildings at risk are, and which to inspect first."""
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from microzone.model.legends import RISK_COLOURS
+from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
+from microzone.publish.report.charts import risk_by_storeys
+from microzone.publish.report.writer import Writer, joined, short
+
+_MOST_DISTRICTS = 60
+_MOST_TO_INSPECT = 25
+
+
+def worst_districts(districts: pd.DataFrame) -> pd.DataFrame:
+    """Those with the most buildings in the band first."""
+    ranked = districts.assign(in_band=districts["buildings_high"] + districts["buildings_moderate"])
+    return ranked.sort_values(["in_band", "expected_in_resonance"], ascending=False, kind="stable")
+
+
+def where(writer: Writer) -> Blocks:
+    buildings, districts = writer.study.buildings, writer.study.districts
+    if buildings.empty:
+        return
+    yield writer.map("buildings")
+    if "buildings_total" in districts:
+        yield Heading(writer.say("buildings.by_district"))
+        yield _district_table(writer, districts)
+    else:
+        yield Paragraph(writer.say("buildings.no_districts"), "aside")
+    judged = buildings.loc[buildings["risk"] != "unknown", ["storeys_used", "risk"]].dropna()
+    if len(judged):
+        chart = risk_by_storeys(judged["storeys_used"], judged["risk"], writer.language)
+        yield writer.chart("by_storeys", chart, writer.say("buildings.by_storeys"))
+
+
+def _district_table(writer: Writer, districts: pd.DataFrame) -> Table:
+    shown = worst_districts(districts).head(_MOST_DISTRICTS)
+    by_risk = [
+        Column(
+            writer.label(f"risk.{grade}"), [*map(writer.number, shown[f"buildings_{grade}"])], True
+        )
+        for grade in RISK_COLOURS
+    ]
+    columns = [
+        writer.words("district", map(short, shown["district_name"])),
+        writer.numbers("buildings", shown["buildings_total"]),
+        *by_risk,
+        writer.numbers("expected", shown["expected_in_resonance"]),
+    ]
+    outside = writer.resonance["counts"]["total"] - int(districts["buildings_total"].sum())
+    note = joined(
+        writer.say("buildings.district_note"),
+        writer.say("buildings.outside", count=outside) if outside > 0 else "",
+        writer.say("buildings.overlap") if outside < 0 else "",
+        writer.the_rest(len(shown), len(districts), "districts"),
+    )
+    return Table("districts", columns, note)
+
+
+def inspect_first(writer: Writer) -> Blocks:
+    buildings = writer.study.buildings
+    ranks = buildings.get("inspection_rank", pd.Series()).dropna()
+    if ranks.empty:
+        return
+    first = buildings.loc[ranks.nsmallest(_MOST_TO_INSPECT).index]
+    points = first.geometry.make_valid().representative_point()
+    degrees = points.to_crs("EPSG:4326")
+    names = _district_names(writer.study.districts, points)
+    remarks = [
+        row.reason.replace(writer.label(f"verdict.{row.risk}"), "").strip()
+        for row in first[["reason", "risk"]].itertuples()
+    ]
+    marks = {
+        remark: f" ({chr(97 + n)})" for n, remark in enumerate(dict.fromkeys(filter(None, remarks)))
+    }
+    labels = (
+        short(label) + marks.get(remark, "")
+        for label, remark in zip(first["building_label"], remarks, strict=True)
+    )
+    columns = [
+        writer.numbers("rank", first["inspection_rank"]),
+        writer.words(
+            "building", (Cell(label, under=name) for label, name in zip(labels, names, strict=True))
+        ),
+        writer.numbers("storeys", first["storeys_used"], "g"),
+        writer.figures(
+            "building_period",
+            map(writer.with_range, first["building_period_s"], first["building_sigma_ln"]),
+        ),
+        writer.figures(
+            "site_period", map(writer.with_range, first["site_period_s"], first["site_sigma_ln"])
+        ),
+        writer.figures("probability", map(writer.percent, first["probability"])),
+        writer.words("risk", map(writer.risk, first["risk"])),
+        position_column(writer, degrees.x, degrees.y),
+    ]
+    yield Paragraph(writer.say("inspect.order"))
+    note = joined(
+        writer.say("inspect.ranges"),
+        *(f"{mark.strip()} {remark}" for remark, mark in marks.items()),
+        writer.the_rest(len(first), len(ranks), "buildings"),
+    )
+    yield Table("inspect", columns, note)
+
+
+def position_column(writer: Writer, longitudes: pd.Series, latitudes: pd.Series) -> Column:
+    """With decimal points in either language, so that it can be pasted into a phone's map."""
+    places = zip(latitudes, longitudes, strict=True)
+    return writer.figures("position", (f"{lat:.5f}, {lon:.5f}" for lat, lon in places))
+
+
+def _district_names(districts: gpd.GeoDataFrame, points: gpd.GeoSeries) -> list[str]:
+    names = np.full(len(points), "", object)
+    if len(districts):
+        point, district = districts.sindex.query(points, predicate="intersects")
+        names[point] = [*map(short, districts["district_name"].iloc[district])]
+    return list(names)

@@ -1,0 +1,159 @@
+"""The report's own charts."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from microzone.model.legends import RISK_COLOURS, SOURCE_COLOURS, SOURCE_SHAPES
+from microzone.model.phrases import Language, format_number, phrase
+from microzone.publish.maps.page import MARKERS, wrap
+
+_WIDTH_IN = 7.0
+_INK = "#225ea8"
+_TALLEST_SHOWN = 30
+_MOST_POINTS = 3000
+
+
+def risk_by_storeys(storeys: pd.Series, risks: pd.Series, language: Language) -> Figure:
+    figure, (axes,) = _figure(2.6)
+    counts = np.clip(np.rint(storeys.to_numpy(float)), 1, _TALLEST_SHOWN).astype(int)
+    tallest = max(counts.max(), 6)
+    below = np.zeros(tallest, int)
+    for grade, colour in RISK_COLOURS.items():
+        heights = np.bincount(counts[(risks == grade).to_numpy()], minlength=tallest + 1)[1:]
+        if (some := np.flatnonzero(heights)).size:
+            style: dict[str, Any] = {"color": colour, "edgecolor": "0.2", "linewidth": 0.4}
+            axes.bar(
+                some + 1,
+                heights[some],
+                bottom=below[some],
+                label=phrase(f"risk.{grade}", language),
+                **style,
+            )
+            below += heights
+    _finish(axes, language, "storeys", "buildings")
+    ticks = range(1, tallest + 1) if tallest <= 20 else [1, *range(5, tallest + 1, 5)]
+    axes.set_xticks(ticks, [f"{n}+" if n == _TALLEST_SHOWN else str(n) for n in ticks])
+    axes.set(xlim=(0.4, tallest + 0.6), ylim=(0, below.max() * 1.05))
+    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.grid(False, axis="x")
+    figure.legend(loc="outside right upper", fontsize=8, frameon=False)
+    return figure
+
+
+def method_differences(
+    names: Sequence[str], differences: NDArray[np.float64], language: Language
+) -> Figure:
+    """One column of `differences` for each method, as shares of the exact period."""
+    figure, (axes,) = _figure(2.3)
+    low, lower, median, upper, high = 100 * np.percentile(differences, [5, 25, 50, 75, 95], axis=0)
+    rows = np.arange(len(names))
+    axes.axvline(0, color="0.2", linewidth=0.9)
+    axes.hlines(rows, low, high, color=_INK, linewidth=1)
+    axes.hlines(rows, lower, upper, color=_INK, linewidth=8)
+    axes.plot(median, rows, "o", color="white", markeredgecolor="black", markersize=5.5)
+    _finish(axes, language, "difference", "")
+    axes.set_yticks(rows, names)
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False, axis="y")
+    return figure
+
+
+def source_pairs(pairs: pd.DataFrame, reference: str, language: Language) -> Figure:
+    figure, (axes,) = _figure(3.2)
+    _against(axes, pairs, "reference_s", "period_s", language)
+    _finish(axes, language, "", "other_period")
+    axes.set_xlabel(phrase("report.axis.reference", language, source=reference), fontsize=8.5)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.03, 1), fontsize=8, frameon=False)
+    return figure
+
+
+def left_out(sites: pd.DataFrame, language: Language) -> Figure:
+    """Each site against its prediction from the others, and how often each range holds."""
+    figure, (scatter, coverage) = _figure(3.5, columns=2)
+    _against(scatter, sites, "neighbours_period_s", "period_s", language)
+    _finish(scatter, language, "predicted", "measured")
+
+    errors = np.abs(np.log(sites["period_s"] / sites["neighbours_period_s"]))
+    scores = np.sort(errors / sites["neighbours_sigma_ln"])
+    stated = np.linspace(0, 0.99, 100)
+    held = np.searchsorted(scores, ndtri(0.5 + stated / 2)) / scores.size
+    coverage.plot([0, 100], [0, 100], color="0.3", linewidth=0.9, linestyle="--")
+    coverage.plot(100 * stated, 100 * held, color=_INK, linewidth=1.8)
+    coverage.set(xlim=(0, 100), ylim=(0, 100), box_aspect=1)
+    _finish(coverage, language, "stated", "held")
+    figure.legend(loc="outside lower center", ncols=4, fontsize=8, frameon=False)
+    return figure
+
+
+def variograms(fitted: Mapping[str, Mapping[str, list[float]]], language: Language) -> Figure:
+    rows = math.ceil(len(fitted) / 2)
+    figure, panels = _figure(2.2 * rows, min(len(fitted), 2), rows)
+    for axes, (title, variogram) in zip(panels, fitted.items(), strict=False):
+        sizes = 6 + 30 * np.array(variogram["pairs"]) / max(variogram["pairs"])
+        axes.scatter(variogram["distance_m"], variogram["semivariance"], sizes, "0.15", zorder=3)
+        axes.plot(variogram["curve_distance_m"], variogram["curve_semivariance"], color=_INK)
+        axes.set(xlim=(0, None), ylim=(0, None))
+        axes.set_title(wrap(title, 75, 9, most_lines=1)[0], fontsize=9, y=1, parse_math=False)
+        _finish(axes, language, "distance", "semivariance")
+    for axes in panels[len(fitted) :]:
+        axes.remove()
+    return figure
+
+
+def _figure(height_in: float, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(_WIDTH_IN, height_in), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+
+
+def _against(axes: Axes, sites: pd.DataFrame, x: str, y: str, language: Language) -> None:
+    """Two periods of each site on equal logarithmic axes, with the line on which they agree."""
+    low, high = sites[[x, y]].min(axis=None) / 1.25, sites[[x, y]].max(axis=None) * 1.25
+    equal = phrase("report.axis.equal", language)
+    axes.plot([low, high], [low, high], color="0.3", linewidth=0.9, linestyle="--", label=equal)
+    for source, colour in SOURCE_COLOURS.items():
+        own = sites[sites["source"] == source]
+        if len(own):
+            label = phrase(
+                "print.counted", language, name=phrase(f"source.{source}", language), count=len(own)
+            )
+            own = own.sample(min(len(own), _MOST_POINTS), random_state=0)
+            marker, size = MARKERS[SOURCE_SHAPES[source]]
+            size *= 4.5 if len(sites) < 500 else 2.5
+            axes.plot(
+                own[x],
+                own[y],
+                marker,
+                color=colour,
+                markersize=size,
+                markeredgewidth=0,
+                alpha=0.7,
+                label=label,
+            )
+    axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(low, high), box_aspect=1)
+    for axis in (axes.xaxis, axes.yaxis):
+        is_wide = high / low > 5
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if is_wide else MaxNLocator(5))
+        axis.set_minor_locator(NullLocator())
+
+
+def _finish(axes: Axes, language: Language, x: str, y: str) -> None:
+    for axis, key in ((axes.xaxis, x), (axes.yaxis, y)):
+        axis.set_label_text(key and phrase(f"report.axis.{key}", language), fontsize=8.5)
+        if axis.get_scale() == "linear":
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(
+            FuncFormatter(lambda at, _: format_number(round(at, 10) + 0, language, ",.8g"))
+        )
+    axes.tick_params(labelsize=8)
+    axes.grid(color="0.9", linewidth=0.6)
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,164 @@
+"""How far the ground's period can be trusted: methods, sources and validation."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from microzone.model.legends import raster_title
+from microzone.publish.report import charts
+from microzone.publish.report.blocks import Blocks, Cell, Paragraph, Table
+from microzone.publish.report.buildings import position_column
+from microzone.publish.report.writer import Writer, joined
+
+_METHODS = ("travel_time", "rms", "mean", "mexico", "japan", "exact")
+_PAIR_DISTANCE_M = 250.0
+_FEWEST_PAIRS = 3
+_MOST_VARIOGRAMS = 4
+_MOST_SUGGESTIONS = 10
+
+
+def period_methods(writer: Writer) -> Blocks:
+    periods_s = writer.study.sites[[f"period_{method}_s" for method in _METHODS]].dropna()
+    if periods_s.empty:
+        yield Paragraph(writer.say("methods.no_profiles"), "aside")
+        return
+    names = [writer.say(f"method.{method}") for method in _METHODS]
+    chosen = writer.say(f"method.{writer.study.settings.period.method}")
+    yield Paragraph(writer.say("methods.reading", count=len(periods_s), method=chosen))
+    differences = periods_s.div(periods_s["period_exact_s"], axis=0) - 1
+    chart = charts.method_differences(names[:-1], differences.to_numpy()[:, :-1], writer.language)
+    yield writer.chart("methods", chart, writer.say("methods.caption"))
+    columns = [
+        writer.words("method", names),
+        writer.numbers("median_period", periods_s.median(), ".3f"),
+        *(
+            writer.numbers(key, 100 * values.round(3) + 0.0, "+.1f")
+            for key, values in (
+                ("median_difference", differences.median()),
+                ("least_difference", differences.min()),
+                ("most_difference", differences.max()),
+            )
+        ),
+    ]
+    yield Table("methods", columns)
+
+
+def sources(writer: Writer) -> Blocks:
+    fits = [
+        (name, surface["reference"], source)
+        for name, surface in writer.record["surfaces"].items()
+        if name in writer.study.rasters and len(surface["sources"]) > 1
+        for source in surface["sources"]
+    ]
+    reference = writer.record["surfaces"]["period"]["reference"]
+    title = writer.label(f"source.{reference}")
+    pairs = _nearby_pairs(writer.study.sites, reference)
+    if not fits and len(pairs) < _FEWEST_PAIRS:
+        yield Paragraph(writer.say("sources.single", source=title), "aside")
+        return
+    yield Paragraph(writer.say("sources.reading", source=title))
+    if len(pairs) >= _FEWEST_PAIRS:
+        caption = writer.say(
+            "sources.caption", source=title, count=len(pairs), metres=_PAIR_DISTANCE_M
+        )
+        yield writer.chart("sources", charts.source_pairs(pairs, title, writer.language), caption)
+    if not fits:
+        return
+
+    def ratio(reference: str, source: dict[str, float]) -> str | Cell:
+        if str(source["source"]) == reference:
+            return writer.say("sources.reference")
+        return writer.with_range(math.exp(source["offset"]), source["offset_error"])
+
+    columns = [
+        writer.words("map", (raster_title(writer.study, name) for name, _, _ in fits)),
+        writer.words("source", (writer.label(f"source.{fit['source']}") for _, _, fit in fits)),
+        writer.numbers("sites", (fit["count"] for _, _, fit in fits)),
+        writer.figures("ratio", (ratio(reference, fit) for _, reference, fit in fits)),
+        writer.figures(
+            "measurement_error", (writer.percent(math.expm1(fit["error"])) for _, _, fit in fits)
+        ),
+    ]
+    yield Table("sources", columns, writer.say("sources.note"))
+
+
+def _nearby_pairs(sites: pd.DataFrame, reference: str) -> pd.DataFrame:
+    """Each site of another source, with the period of the reference site that is next to it."""
+    placed = sites.loc[
+        sites.geometry.notna() & (sites["period_s"] > 0), ["source", "period_s", "geometry"]
+    ]
+    own, others = placed[placed["source"] == reference], placed[placed["source"] != reference]
+    other, nearest = own.sindex.nearest(
+        others.geometry, return_all=False, max_distance=_PAIR_DISTANCE_M
+    )
+    return others.iloc[other].assign(reference_s=own["period_s"].to_numpy()[nearest])
+
+
+def validation(writer: Writer) -> Blocks:
+    study = writer.study
+    surfaces = {
+        name: fit for name, fit in writer.record["surfaces"].items() if name in study.rasters
+    }
+    yield Paragraph(writer.say("validation.reading"))
+    yield writer.map("period_sigma")
+
+    def scores(test: str, key: str) -> list[float]:
+        return [(fit["validation"].get(test) or {}).get(key, math.nan) for fit in surfaces.values()]
+
+    columns = [
+        writer.words("map", (raster_title(study, name) for name in surfaces)),
+        writer.numbers("sites", (fit["count"] for fit in surfaces.values())),
+        writer.figures("error", map(writer.percent, np.expm1(scores("leave_one_out", "rmse")))),
+        writer.figures("blocked_error", map(writer.percent, np.expm1(scores("blocked", "rmse")))),
+        writer.numbers("skill", scores("leave_one_out", "skill"), ".2f"),
+        writer.figures("coverage", map(writer.percent, scores("leave_one_out", "coverage_90"))),
+    ]
+    yield Table("validation", columns, writer.say("validation.note"))
+
+    tested = study.sites[study.sites["neighbours_sigma_ln"] > 0]
+    if len(tested):
+        chart = charts.left_out(tested, writer.language)
+        yield writer.chart("left_out", chart, writer.say("validation.left_out"))
+    else:
+        yield Paragraph(writer.say("answer.not_validated"), "caution")
+    variograms = {
+        raster_title(study, name): fit["variogram"]
+        for name, fit in list(surfaces.items())[:_MOST_VARIOGRAMS]
+        if fit["variogram"]["distance_m"]
+    }
+    if variograms:
+        caption = joined(writer.say("validation.variograms"), _covariance(writer))
+        yield writer.chart("variograms", charts.variograms(variograms, writer.language), caption)
+
+
+def _covariance(writer: Writer) -> str:
+    fit = writer.record["surfaces"]["period"]
+    terms = (
+        writer.say("validation.structure", **term)
+        + (writer.say("validation.anisotropy", **term) if term["anisotropy_ratio"] > 1 else "")
+        for term in fit["structures"]
+    )
+    return writer.say("validation.model", terms=" + ".join(terms), nugget=fit["nugget"])
+
+
+def suggestions(writer: Writer) -> Blocks:
+    places = writer.study.layer("survey_suggestions")
+    if places.empty:
+        return
+    shown = places.head(_MOST_SUGGESTIONS)
+    by_verdicts = shown["verdicts_settled"].notna().any()
+    gains = (
+        writer.numbers("verdicts", shown["verdicts_settled"], ",.1f")
+        if by_verdicts
+        else writer.figures("variance", (writer.percent(v, ".1f") for v in shown["variance_share"]))
+    )
+    yield Paragraph(writer.say("suggestions.reading"), link="validation")
+    columns = [
+        writer.numbers("rank", shown["rank"]),
+        position_column(writer, shown["longitude"], shown["latitude"]),
+        gains,
+    ]
+    yield Table(
+        "suggestions", columns, writer.the_rest(len(shown), len(places), "survey_suggestions")
+    )

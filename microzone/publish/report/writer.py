@@ -1,0 +1,107 @@
+"""Put a study's numbers, tables and figures into its language."""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from functools import cached_property
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from microzone.model.layers import GEOPACKAGE
+from microzone.model.legends import RISK_COLOURS, range_factor
+from microzone.model.phrases import format_number, phrase
+from microzone.model.study import Study
+from microzone.publish.maps.page import keep_percent, to_png
+from microzone.publish.maps.picture import MapPictures
+from microzone.publish.maps.themes import themes
+from microzone.publish.report.blocks import Cell, Column, Picture
+
+NOTHING = "—"
+
+_DPI = 200
+
+
+class Writer:
+    def __init__(self, study: Study) -> None:
+        self.study, self.record = study, study.record
+        self.resonance = study.record["resonance"]
+        self.language = study.settings.output.language
+        self.themes = themes(study)
+
+    def label(self, key: str, /, **values: object) -> str:
+        """Any phrase, by its full key."""
+        return keep_percent(phrase(key, self.language, **values))
+
+    def say(self, key: str, /, **values: object) -> str:
+        """One of the report's own phrases."""
+        return self.label(f"report.{key}", **values)
+
+    def number(self, value: float, spec: str = ",.0f") -> str:
+        return NOTHING if pd.isna(value) else format_number(value, self.language, spec)
+
+    def percent(self, share: float, spec: str = ".0f") -> str:
+        """Never 0 or 100 % for what is merely close to it."""
+        if pd.isna(share):
+            return NOTHING
+        if spec == ".0f" and (0 < share < 0.005 or 0.995 <= share < 1):
+            sign, percent = ("<", 1) if share < 0.5 else (">", 99)
+            return f"{sign}\N{NO-BREAK SPACE}{self.say('percent', number=percent)}"
+        return self.say("percent", number=self.number(100 * share, spec))
+
+    def span(self, low: float, high: float, spec: str = ".2f") -> str:
+        first, last = self.number(low, spec), self.number(high, spec)
+        return first if first == last else f"{first}–{last}"
+
+    def with_range(self, median: float, sigma_ln: float) -> Cell:
+        """A period over its 90 % range."""
+        factor = range_factor(sigma_ln)
+        return Cell(self.number(median, ".2f"), under=self.span(median / factor, median * factor))
+
+    def risk(self, grade: str) -> Cell:
+        return Cell(self.label(f"risk.{grade}"), RISK_COLOURS[grade])
+
+    def words(self, key: str, cells: Iterable[str | Cell]) -> Column:
+        return Column(self.say(f"column.{key}"), list(cells))
+
+    def figures(self, key: str, cells: Iterable[str | Cell]) -> Column:
+        """A column of numbers that are already worded."""
+        return Column(self.say(f"column.{key}"), list(cells), is_numeric=True)
+
+    def numbers(self, key: str, values: Iterable[float], spec: str = ",.0f") -> Column:
+        return self.figures(key, (self.number(value, spec) for value in values))
+
+    def the_rest(self, shown: int, total: int, layer: str) -> str:
+        """Where to find the rows that a table leaves out."""
+        if shown >= total:
+            return ""
+        return self.say("the_rest", shown=shown, total=total, layer=layer, file=GEOPACKAGE)
+
+    def chart(self, name: str, figure: Figure, caption: str) -> Picture:
+        return Picture(name, _encoded(figure), "", caption)
+
+    def map(self, name: str, small: bool = False) -> Picture:
+        theme = self.themes[name]
+        page, legend = (self._small_maps if small else self._large_maps).draw(theme)
+        return Picture(name, _encoded(page.figure), theme.title, keep_percent(theme.note), legend)
+
+    @cached_property
+    def _large_maps(self) -> MapPictures:
+        return MapPictures(self.study, width_mm=178, text_pt=7.5)
+
+    @cached_property
+    def _small_maps(self) -> MapPictures:
+        return MapPictures(self.study, width_mm=100, text_pt=6.5)
+
+
+def short(text: object, longest: int = 120) -> str:
+    """A user's name or id, cut to what a table's cell can hold."""
+    whole = NOTHING if pd.isna(text) else str(text)
+    return whole if len(whole) <= longest else whole[: longest - 1] + "…"
+
+
+def joined(*sentences: str) -> str:
+    return " ".join(filter(None, sentences))
+
+
+def _encoded(figure: Figure) -> str:
+    return b64encode(to_png(figure, _DPI)).decode("ascii")

@@ -1,0 +1,112 @@
+"""The storeys to avoid: by zone, by district, against the plan, and as a chart."""
+
+import pandas as pd
+
+from microzone.model.legends import range_factor, raster_legend
+from microzone.publish.maps.ground import class_numbers
+from microzone.publish.maps.painter import storey_span
+from microzone.publish.maps.themes import law_title
+from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
+from microzone.publish.report.writer import NOTHING, Writer, joined, short
+from microzone.publish.storey_chart import storey_chart
+
+_MOST_ZONES = 100
+_MOST_DISTRICTS = 60
+_MOST_PLANS = 40
+
+
+def zones(writer: Writer) -> Blocks:
+    study = writer.study
+    yield Paragraph(writer.say("zones.reading"))
+    yield writer.map("zones")
+    shown = study.zones.nlargest(_MOST_ZONES, "area_m2").sort_index()
+    legend = raster_legend(study, "period")
+    colours = (legend.classes[n].colour for n in class_numbers(legend, shown["period_median_s"]))
+    columns = [
+        writer.words("zone", map(Cell, shown["zone_id"], colours)),
+        writer.numbers("area", shown["area_m2"] / 1e4, ",.1f"),
+        *_advice_columns(writer, shown),
+    ]
+    rest = writer.the_rest(len(shown), len(study.zones), "zones")
+    note = joined(
+        writer.say("zones.note"),
+        _beyond_law(writer, shown),
+        rest and writer.say("zones.largest"),
+        rest,
+    )
+    yield Table("zones", columns, note)
+
+    if len(study.districts):
+        shown = study.districts.head(_MOST_DISTRICTS)
+        columns = [
+            writer.words("district", map(short, shown["district_name"])),
+            writer.figures("mapped", map(writer.percent, shown["mapped_share"])),
+            *_advice_columns(writer, shown),
+        ]
+        rest = writer.the_rest(len(shown), len(study.districts), "districts")
+        yield Heading(writer.say("zones.by_district"))
+        note = joined(writer.say("zones.district_note"), _beyond_law(writer, shown), rest)
+        yield Table("district_advice", columns, note)
+
+
+def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
+    def avoided(suffix: str) -> list[str]:
+        rows = zip(
+            areas["period_min_s"],
+            areas[f"avoid_from{suffix}"],
+            areas[f"avoid_to{suffix}"],
+            strict=True,
+        )
+        return [
+            NOTHING
+            if pd.isna(period_s)
+            else writer.say("zones.none")
+            if pd.isna(first)
+            else storey_span(first, last)
+            for period_s, first, last in rows
+        ]
+
+    factors = (
+        NOTHING if pd.isna(sigma) else "×/÷ " + writer.number(range_factor(sigma), ".1f")
+        for sigma in areas["period_sigma_ln"]
+    )
+    return [
+        writer.figures("periods", map(writer.span, areas["period_min_s"], areas["period_max_s"])),
+        writer.figures("range", factors),
+        writer.figures("avoid", avoided("")),
+        writer.figures("avoid_90", avoided("_90")),
+    ]
+
+
+def _beyond_law(writer: Writer, areas: pd.DataFrame) -> str:
+    most = writer.resonance["laws"][writer.resonance["main_law"]]["stated_up_to_storeys"]
+    is_beyond = most is not None and (areas["avoid_to_90"] >= most).any()
+    return writer.say("zones.beyond_law", most=most) if is_beyond else ""
+
+
+def plans(writer: Writer) -> Blocks:
+    districts, counts = writer.study.districts, writer.resonance.get("plans")
+    if not counts or not counts["checked"]:
+        return
+    checked = districts[districts["plan_in_band"].notna()]
+    shown = checked.sort_values("plan_in_band", ascending=False, kind="stable").head(_MOST_PLANS)
+    yield Paragraph(joined(writer.say("plans.count", **counts), writer.say("plans.reading")))
+    verdicts = (writer.say("yes" if in_band else "no") for in_band in shown["plan_in_band"])
+    columns = [
+        writer.words("district", map(short, shown["district_name"])),
+        writer.numbers("planned", shown["plan_storeys"]),
+        writer.words("in_band", verdicts),
+        writer.words("advice", shown["plan_advice"]),
+    ]
+    note = joined(writer.say("plans.note"), writer.the_rest(len(shown), len(checked), "districts"))
+    yield Table("plans", columns, note)
+
+
+def storey_charts(writer: Writer) -> Blocks:
+    period, (low, high) = writer.study.rasters["period"], writer.resonance["band"]
+    periods_s = (period.minimum or 0.0, period.maximum or 0.0)
+    yield Paragraph(writer.say("storeys.reading", low=low, high=high))
+    for law in writer.resonance["laws"]:
+        chart = storey_chart(writer.resonance, writer.language, law=law, period_range_s=periods_s)
+        caption = writer.say("storeys.caption", law=law_title(writer.study, law))
+        yield writer.chart(f"chart_{law}", chart, caption)
