@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.fields import DEPTH, SECOND_DRIVE, SPT_N, THIRD_DRIVE, TOP
+from microzone.model.fields import DEPTH, DRIVES, SPT_N, THIRD_DRIVE, TOP
 from microzone.model.phrases import Message, message
 from microzone.readers.cells import distinct, is_missing
 from microzone.readers.columns import Columns
@@ -60,10 +61,11 @@ def parse_blows(text: str) -> Blows:
         # Nobody stops a test after a few blows: `7/9` is two increments, or a date.
         if length * scale < _TEST_DRIVE_MM and (found[3] or blows >= 25):
             return Blows(blows, length * scale or math.nan, True)
-    if found := re.fullmatch(
-        r"(\d{1,2}) ?[-/,;+ ] ?(\d{1,2}) ?[-/,;+ ] ?(\d{1,2}|\D+|.*/.*)", text
-    ):
-        return _add_drives(found[2], found[3])
+    drives = re.split(r" ?[-,;+] ?| " if re.search(r"[-,;+ ]", text) else "/", text)
+    if len(drives) == 3 and drives[0].isdigit():
+        return _add_drives(*drives)
+    if len(drives) == 2 and drives[0].isdigit() and (last := parse_blows(drives[1])).refusal:
+        return last
     return Blows()
 
 
@@ -71,11 +73,11 @@ def _number(text: str) -> float:
     return float(text.replace(",", "."))
 
 
-def _add_drives(second: str, third: str) -> Blows:
+def _add_drives(first: str, second: str, third: str) -> Blows:
     """N from the second and third 15 cm of the drive."""
-    middle, end = parse_blows(second), parse_blows(third)
-    if middle.refusal:
-        return middle
+    seating, middle, end = parse_blows(first), parse_blows(second), parse_blows(third)
+    if seating.refusal or middle.refusal:
+        return middle if middle.refusal else seating
     if is_missing(third) and middle.blows >= 50:
         return Blows(middle.blows, refusal=True)
     if end.refusal and math.isnan(end.penetration_mm):
@@ -103,8 +105,9 @@ def read_boreholes(table: Columns, other_sheets: Sequence[Sheet], need_positions
     tests = _results(table).assign(site=sites.site, depth_m=depth)
     tests["soil"] = table.text(fields.SOIL)
     tests["plasticity_index"] = read_plasticity(table)
-    tests = tests[table.kept].sort_values(list(tests.columns[[3, 4, 2, 0, 1, 5, 6]]))
-    _set_aside(table, tests.index[tests.duplicated(list(tests.columns[:5]))], "repeated_row")
+    softest_first = ["site", "depth_m", "refusal", "blows", "penetration_mm"]
+    tests = tests[table.kept].sort_values([*softest_first, "soil", "plasticity_index"])
+    _set_aside(table, tests.index[tests.duplicated(softest_first)], "repeated_row")
     tests = tests[table.kept[tests.index]]
     # The softer result stands, whichever came first.
     _set_aside(table, tests.index[tests.duplicated(["site", "depth_m"])], "test_twice")
@@ -118,9 +121,9 @@ def _set_aside(table: Columns, rows: pd.Index, key: str) -> None:
 
 
 def _results(table: Columns) -> pd.DataFrame:
-    parts = [table.text(field) for field in (SPT_N, SECOND_DRIVE, THIRD_DRIVE, fields.REMARK)]
-    codes, cases = distinct(parts[0] + "\0" + parts[1] + "\0" + parts[2] + "\0" + parts[3])
-    results = pd.DataFrame([_result(*case.split("\0", 3)) for case in cases]).iloc[codes]
+    parts = [table.text(field) for field in (SPT_N, *DRIVES, fields.REMARK)]
+    codes, cases = distinct(reduce(lambda left, right: left + "\0" + right, parts))
+    results = pd.DataFrame([_result(*case.split("\0", 4)) for case in cases]).iloc[codes]
     results = results.reset_index(drop=True)
     column = table.column(SPT_N if table.has(SPT_N) else THIRD_DRIVE)
     if "60" in squash(table.sheet.headers[column]):
@@ -137,8 +140,8 @@ def _results(table: Columns) -> pd.DataFrame:
     return results
 
 
-def _result(count: str, second: str, third: str, remark: str) -> Blows:
+def _result(count: str, first: str, second: str, third: str, remark: str) -> Blows:
     if not is_missing(count):
         return parse_blows(count)
-    driven = _add_drives(second, third)
+    driven = _add_drives(first, second, third)
     return driven if driven.refusal or not math.isnan(driven.blows) else _from_remark(remark)

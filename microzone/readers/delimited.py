@@ -15,7 +15,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.cells import Indices
-from microzone.readers.limits import MAX_COLUMNS, MAX_ROWS, check_limit, check_shape
+from microzone.readers.limits import MAX_COLUMNS, check_limit, check_shape
 from microzone.readers.sheet import (
     HEADER_SEARCH_ROWS,
     MAX_FINDINGS_OF_A_KIND,
@@ -41,14 +41,13 @@ Record = tuple[int, list[str]]
 def read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> Sheet:
     place = Place(path.name)
     text = text.rstrip("\n")
-    check_limit("rows", text.count("\n"), MAX_ROWS, place)
     delimiter, heading, top = _choose_delimiter(text, vocabulary, place)
     if not heading.headers:
         raise InputError(message("reading.no_header"), place)
     start = top[heading.end][0] if heading.end < len(top) else text.count("\n") + 2
     body = "".join(text.split("\n", start - 1)[start - 1 :])
     headers = heading.headers
-    check_shape(body.count("\n"), len(headers), place)
+    check_shape(body.count("\n") + 1, len(headers), place)
     cells = _read_regular(body, delimiter, len(headers))
     if cells is None:
         cells, rows, widths = _read_ragged(body, delimiter, len(headers))
@@ -81,7 +80,7 @@ def _choose_delimiter(
     marks = [stated[1]] if stated else [mark for mark in _DELIMITERS if mark in start + "\t"]
     trials: list[tuple[tuple[float, int], str, Heading, list[Record]]] = []
     for mark in marks:
-        if mark == "  " and any(trial[0][0] >= 2 for trial in trials):
+        if any(score >= (2 if mark == "  " else 3) and aligned for (score, aligned), *_ in trials):
             break
         top = list(_records(start, mark if mark not in '"\n' else ","))
         check_limit("columns", max((len(row) for _, row in top), default=0), MAX_COLUMNS, place)

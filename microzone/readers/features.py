@@ -111,25 +111,27 @@ def read_districts(table: Columns, other_sheets: Sequence[Sheet], needed: bool) 
     positions = read_areas(table, other_sheets, needed).positions
     key = "finding.unread_limit"
     planned = _parse_column(table, PLANNED_STOREYS, parse_planned_storeys, key)[0][:, 0]
-    storeys, metres = _parse_column(table, HEIGHT_LIMIT, parse_height_limit, key)[0].T
-    if table.has(HEIGHT_LIMIT):
-        storeys, metres = _settle_bare_limits(table, storeys, metres)
+    storeys, metres = _height_limits(table, key)
     values = pd.DataFrame({"name": table.text(fields.DISTRICT_NAME)})
     values["planned_storeys"], values["height_limit_m"] = np.fmin(planned, storeys), metres
     return FeatureRows(table, positions, values)
 
 
-def _settle_bare_limits(table: Columns, storeys: Floats, metres: Floats) -> tuple[Floats, Floats]:
+def _height_limits(table: Columns, key: str) -> tuple[Floats, Floats]:
     """Yençok holds metres (15.50) or storeys (5), so a bare whole number says neither."""
+    nothing = np.full(len(table), np.nan)
+    if not table.has(HEIGHT_LIMIT):
+        return nothing, nothing
     column, header = table.column(HEIGHT_LIMIT), table.header(HEIGHT_LIMIT)
+    name = header_of(header, HEIGHT_LIMIT)
+    if "kat" in map(fold, name.remarks):
+        return _parse_column(table, HEIGHT_LIMIT, parse_planned_storeys, key)[0][:, 0], nothing
+    storeys, metres = _parse_column(table, HEIGHT_LIMIT, parse_height_limit, key)[0].T
     if unit := table.unit(HEIGHT_LIMIT, column):
         return storeys, metres * HEIGHT_LIMIT.units[unit]
-    name = header_of(header, HEIGHT_LIMIT)
-    bare = table.text(HEIGHT_LIMIT).str.fullmatch(r"\D*\d+").to_numpy() & np.isfinite(metres)
-    if "kat" in map(fold, name.remarks):
-        return np.where(bare, metres, storeys), np.where(bare, np.nan, metres)
     if "".join(name.name) != "yencok":
         return storeys, metres
+    bare = table.text(HEIGHT_LIMIT).str.fullmatch(r"\D*\d+").to_numpy() & np.isfinite(metres)
     table.report(
         "warning",
         bare,

@@ -25,7 +25,6 @@ GIS_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".parquet", ".geop
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".ags", ".xlsx", ".xlsm", ".xls", ".ods")
 ARCHIVE_SUFFIXES = (".zip", ".kmz")
 
-_SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _WORKBOOK_PARTS = frozenset(("[Content_Types].xml", "content.xml"))
 
 
@@ -50,7 +49,7 @@ def _read(path: Path, source: Source, vocabulary: Vocabulary, *, unpack: bool) -
                 return _read_archive(archive, source, vocabulary)
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return read_workbook(path, vocabulary, source.own.sheet or source.shared.sheet)
-    if path.suffix.lower() in _SHAPEFILE_PARTS:
+    if path.suffix.lower() in gis.SHAPEFILE_PARTS:
         raise InputError(message("reading.name_the_shp"), Place(path.name))
     return [_read_text(path, source.encoding, vocabulary)]
 
@@ -90,7 +89,7 @@ def _read_archive(archive: zipfile.ZipFile, source: Source, vocabulary: Vocabula
             for other, member in members.items():
                 suffix = other.suffix.lower()
                 same = other.with_suffix("") == name.with_suffix("") if other.name else False
-                if other == name or (same and suffix in _SHAPEFILE_PARTS):
+                if other == name or (same and suffix in gis.SHAPEFILE_PARTS):
                     with (
                         archive.open(member) as packed,
                         Path(folder, f"layer{suffix}").open("wb") as file,

@@ -4,9 +4,12 @@ GDAL picks a driver by a file's content, and some drivers follow links. So it is
 whose first bytes are those of a GeoPackage or a Shapefile.
 """
 
+import shutil
 import sqlite3
+import tempfile
 import warnings
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +28,8 @@ from microzone.readers import limits
 from microzone.readers.archives import damaged
 from microzone.readers.sheet import Sheet, sheet_from_frame
 from microzone.readers.text import guess_code_page, is_utf8
+
+SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 _FAILURES = (
     pyogrio.errors.DataSourceError,
@@ -67,12 +72,17 @@ def read_geopackage(path: Path, wanted: str | None) -> list[Sheet]:
     """Every layer, or only the `wanted` one if there is such a layer."""
     names = _geopackage_layers(path)
     chosen = [wanted] if wanted in names else names
-    return [_read_with_gdal(path, name if names[1:] else None, layer=name) for name in chosen]
+    with _plainly_named(path, ".gpkg", {}) as plain:
+        return [
+            _read_with_gdal(path, plain, name if names[1:] else None, layer=name) for name in chosen
+        ]
 
 
 def read_shapefile(path: Path, encoding: str | None) -> Sheet:
     parts = {
-        other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem
+        other.suffix.lower(): other
+        for other in path.parent.iterdir()
+        if other.stem == path.stem and other.suffix.lower() in SHAPEFILE_PARTS
     }
     for suffix in (".shx", ".dbf"):
         if suffix not in parts:
@@ -85,7 +95,8 @@ def read_shapefile(path: Path, encoding: str | None) -> Sheet:
         text = _dbf_text(parts[".dbf"])
         guessed = None if is_utf8(text) else guess_code_page(text)
         encoding = guessed or "utf-8"
-    sheet = _read_with_gdal(path, None, encoding=encoding)
+    with _plainly_named(path, ".shp", parts) as plain:
+        sheet = _read_with_gdal(path, plain, None, encoding=encoding)
     if guessed:
         cause = message("finding.encoding_guessed", name=guessed)
         sheet.findings.append(Finding("note", cause, sheet.place()))
@@ -100,14 +111,26 @@ def _dbf_text(path: Path) -> bytes:
     return b" ".join([*names, data[start:]])
 
 
-def _read_with_gdal(path: Path, name: str | None, **options: Any) -> Sheet:
+@contextmanager
+def _plainly_named(path: Path, suffix: str, parts: Mapping[str, Path]) -> Iterator[Path]:
+    """The file, or a copy where pyogrio would take its name for an address or an archive."""
+    if path.suffix.lower() == suffix and not set(str(path)) & set("!#?;"):
+        yield path
+        return
+    with tempfile.TemporaryDirectory(prefix="microzone-") as folder:
+        for ending, part in {**parts, suffix: path}.items():
+            shutil.copyfile(part, Path(folder, f"layer{ending}"))
+        yield Path(folder, f"layer{suffix}")
+
+
+def _read_with_gdal(path: Path, plain: Path, name: str | None, **options: Any) -> Sheet:
     try:
         with warnings.catch_warnings():
             # GDAL warns of measures that it drops and of rings that it closes.
             warnings.simplefilter("ignore")
-            info = pyogrio.read_info(path, **options)
+            info = pyogrio.read_info(plain, **options)
             limits.check_shape(info["features"], len(info["fields"]), Place(path.name, name))
-            frame = pyogrio.read_dataframe(path, use_arrow=True, on_invalid="fix", **options)
+            frame = pyogrio.read_dataframe(plain, use_arrow=True, on_invalid="fix", **options)
     except _FAILURES as error:
         raise damaged(path, error) from error
     sheet = sheet_from_frame(path, frame, name)

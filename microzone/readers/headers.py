@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from microzone.model import fields as known
 from microzone.model.fields import Field
@@ -91,7 +91,7 @@ class Header:
     remarks: tuple[str, ...]
     unit: str | None
 
-    @property
+    @cached_property
     def keys(self) -> set[str]:
         """What is looked up among a field's aliases."""
         name = "".join(self.name)

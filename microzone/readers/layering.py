@@ -49,6 +49,7 @@ def _in_order(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
         layers = layers.assign(top=layers["top"].mask(lone, 0.0))
     if not keys:
         layers = _without_repeated_blocks(sites, layers)
+        _warn_of_doubled_profiles(sites, layers.sort_values("site", kind="stable"))
     order = np.lexsort([layers[name].to_numpy() for name in reversed(["site", *keys])])
     return layers.iloc[order]
 
@@ -84,6 +85,18 @@ def _without_repeated_blocks(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFr
     rows[layers["row"].to_numpy()[starts & resumed[block]]] = True
     sites.table.report("warning", rows, message("finding.profile_resumed"))
     return layers[~repeated[block]]
+
+
+def _warn_of_doubled_profiles(sites: SiteRows, layers: pd.DataFrame) -> None:
+    """Two equal halves may be a profile pasted twice, or ground that alternates."""
+    site, values = layers["site"].to_numpy(), layers[["thickness", "vs_m_s"]].to_numpy()
+    count = np.bincount(site, minlength=len(sites.first_row))
+    start = (np.cumsum(count) - count)[site]
+    twin = start + (np.arange(len(site)) - start + count[site] // 2) % count[site]
+    differing = np.bincount(site, (values != values[twin]).any(axis=1), len(count))
+    varied = np.bincount(site, values[:, 1] != values[start, 1], len(count))
+    doubled = (count % 2 == 0) & (differing == 0) & (varied > 0)
+    sites.table.report("warning", sites.first_rows(doubled), message("finding.profile_doubled"))
 
 
 def _thicknesses(sites: SiteRows, layers: pd.DataFrame) -> Floats:

@@ -18,7 +18,7 @@ MAX_WORKBOOK_CELLS = 50_000_000
 MAX_LAYERS = 5000
 
 
-def check_file(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> None:
+def check_file(path: Path, max_bytes: int | None = None) -> None:
     """Refuse what is not a plain, readable file with something, but not too much, in it."""
     place = Place(path.name)
     try:
@@ -32,7 +32,7 @@ def check_file(path: Path, max_bytes: int = MAX_TEXT_BYTES) -> None:
         raise InputError(message("reading.cannot_open", cause=error.strerror), place) from error
     if size == 0:
         raise InputError(message("reading.empty_file"), place)
-    check_limit("megabytes", size / MEGABYTE, max_bytes / MEGABYTE, place)
+    check_limit("megabytes", size / MEGABYTE, (max_bytes or MAX_TEXT_BYTES) / MEGABYTE, place)
 
 
 def check_limit(what: str, count: float, limit: float, place: Place) -> None:

@@ -107,6 +107,9 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
             if best.score >= 2 and len(filled) >= 0.75 * sum(map(bool, best.headers)):
                 break
             continue
+        # A row of data that the wrong delimiter has left in one piece.
+        if 2 * sum(map(str.isdigit, "".join(filled)[:500])) > len("".join(filled)[:500]) > 10:
+            continue
         heading = _extend(row, index + 1, rows, vocabulary)
         # A title may name a field or two, but it is not as wide as the table.
         score = heading.score if len(filled) > 1 else min(heading.score, 0.5)
@@ -174,7 +177,8 @@ def drop_non_data(sheet: Sheet) -> Sheet:
     empty = (first == "").to_numpy()
     drop = empty.copy()
     suspects = first.str.match(f"{_COMMENT}|(?:{_MERGE_MARKER}|{_RULE})$").to_numpy()
-    suspects = suspects | first.str.fullmatch(_SUMMARY).to_numpy()
+    wordy = ~first.str.contains(r"\d").to_numpy()
+    suspects = suspects | first.isin(first[wordy][first[wordy].str.fullmatch(_SUMMARY)]).to_numpy()
     suspects |= (
         first.isin(
             [*sheet.headers, *(header.partition(" (")[0] for header in sheet.headers)]

@@ -183,7 +183,7 @@ def _join(table: Columns, lookup: Columns, needed: bool) -> Positions:
     codes, ids = distinct(table.ids)
     rows, doubtful = np.full(len(ids), -1), np.zeros(len(ids), bool)
     # As written first; then `sk 1` may be `SK-1`.
-    for form in (str, _plain_id):
+    for form in (str, plain_id):
         keys = pd.Series(places.index, [form(name) for name in places["id"].tolist()])
         repeated = keys.index.duplicated(keep=False)
         wanted = pd.Index([form(name) for name in ids], dtype=object)
@@ -195,6 +195,6 @@ def _join(table: Columns, lookup: Columns, needed: bool) -> Positions:
     return found.take(rows[codes])
 
 
-def _plain_id(name: str) -> str:
+def plain_id(name: str) -> str:
     """Letters and numbers apart, so that `SK-1-1` is not `SK-11`."""
     return " ".join(part.lstrip("0") for part in re.findall(r"[^\W\d_]+|\d+", fold(name)))

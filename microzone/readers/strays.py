@@ -55,7 +55,13 @@ def undo_swapped_files(inputs: Sequence[Located], project: CRS | None, near_km: 
 def undo_swapped_rows(inputs: Sequence[Located], near_km: float) -> None:
     """Swap the points that are far from the rest, if that puts them among the rest."""
     places = [item.positions.to(WGS84) for item in inputs]
-    if not (core := _core(places, near_km)):
+    at_home = [within(*place, TURKIYE) for place in places]
+    # Where a third of a file is swapped, its middle could be on either side.
+    if 3 * sum(map(np.count_nonzero, at_home)) >= sum(map(len, at_home)):
+        trusted = [(east[h], north[h]) for (east, north), h in zip(places, at_home, strict=True)]
+    else:
+        trusted = places
+    if not (core := _core(trusted, near_km)):
         return
     middle, radius_km = core
     for item, place in zip(inputs, places, strict=True):

@@ -1,0 +1,41 @@
+"""Read a project as a run would, and list everything that is wrong with it."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
+from microzone.model.settings.project import Settings
+from microzone.pipeline.read import read_inputs
+from microzone.pipeline.run import check_settings
+from microzone.readers.survey import error_finding
+
+
+@dataclass(frozen=True)
+class Checked:
+    findings: list[Finding]
+    row_counts: pd.DataFrame
+    site_count: int
+
+    @property
+    def errors(self) -> int:
+        return sum(finding.severity == "error" for finding in self.findings)
+
+
+def check_project(settings: Settings) -> Checked:
+    findings = []
+    try:
+        check_settings(settings)
+    except InputError as error:
+        findings.append(error_finding(error))
+    survey = read_inputs(settings, keep_going=True)
+    findings += survey.findings
+    if not (settings.hvsr or settings.profiles or settings.boreholes):
+        findings.append(Finding("warning", message("finding.no_survey")))
+    counts = pd.DataFrame(
+        [(c.kind, c.path.name, c.read, c.used, c.set_aside) for c in survey.row_counts],
+        columns=["kind", "file", "rows_read", "rows_used", "rows_set_aside"],
+    )
+    return Checked(findings, counts, len(survey.sites))

@@ -1,0 +1,86 @@
+import pandas as pd
+import pytest
+
+from microzone.model.errors import InputError
+from microzone.model.settings.project import Settings
+from microzone.readers.survey import read_survey
+from tests.readers.inputs import PEAK_HEADER, PEAKS, account, as_csv, codes, peaks_of, read, write
+
+BAD_ROWS = (
+    "site,f0,T0,A0\nA,2,0.5,3\nB,2,2,3\nC,<0.1,,3\nD,-,yok,\nE,0,,3\nF,,0.25,-9999\nG,4,,tall\n"
+)
+
+
+def test_bad_rows_are_set_aside_with_their_reasons(read_text):
+    survey = read_text("hvsr", BAD_ROWS)
+    assert [(found.place.site_id, found.code) for found in survey.findings] == [
+        ("B", "peak_contradiction"),
+        ("C", "censored_value"),
+        ("D", "no_peak"),
+        ("E", "out_of_range"),
+        ("G", "not_a_number"),
+    ]
+    assert survey.sites["period_s"].tolist() == [0.5, 0.25, 0.25]
+    assert account(survey) == [(3, 4)]
+
+
+def test_strict_stops_at_the_first_bad_row(read_text):
+    with pytest.raises(InputError, match=r"row 3.*2 Hz means a period of 0\.5 s"):
+        read_text("hvsr", BAD_ROWS, strict=True)
+
+
+def test_rounding_is_no_contradiction_and_the_finer_value_is_used(read_text):
+    survey = read_text("hvsr", "site,f0,T0\nA,13.51,0.07\nB,0.7,1.493\n")
+    assert survey.sites["period_s"].tolist() == [1 / 13.51, 1.493]
+
+
+def test_naming_a_column_settles_a_contradiction(read_text):
+    survey = read_text("hvsr", "site,f0,T0\nA,2,2\n", columns={"period": "T0"})
+    assert survey.sites["period_s"].tolist() == [2]
+
+
+def test_a_file_without_one_good_row_is_an_error(read_text):
+    with pytest.raises(InputError, match=r"row 2.*No row of this file can be used"):
+        read_text("hvsr", "site,f0\nA,high\n")
+
+
+def test_a_table_in_memory_stands_in_for_a_folder_of_records(tmp_path):
+    table = pd.DataFrame(
+        {
+            "site_id": ["A", "B", "C"],
+            "longitude": [29.0, 29.01, 29.02],
+            "latitude": 41.0,
+            "frequency_hz": [2.0, None, 4.0],
+            "period_s": [0.5, None, 0.25],
+            "period_sigma_ln": [0.1, None, 0.2],
+            "clear_peak": [True, None, False],
+        }
+    )
+    survey = read_survey(Settings(hvsr=[{"path": tmp_path}]), tables={tmp_path.resolve(): table})
+    assert survey.sites["clear_peak"].tolist() == [True, False]
+    assert survey.sites["period_sigma_ln"].tolist() == [0.1, 0.2]
+    assert codes(survey) == ["no_peak"]
+
+
+def test_an_exact_repeat_is_one_site_even_in_another_file(tmp_path):
+    first = write(tmp_path, as_csv([PEAK_HEADER, *PEAKS, PEAKS[0]]), "a.csv")
+    survey = read(hvsr=[first, write(tmp_path, as_csv([PEAK_HEADER, *PEAKS[2:]], ";"), "b.csv")])
+    assert peaks_of(survey) == PEAKS
+    assert account(survey) == [(4, 1), (0, 2)]
+
+
+def test_one_id_at_two_places_is_two_sites_and_so_is_a_second_measurement(read_text):
+    survey = read_text("hvsr", "site,lon,lat,f0\nA,29,41,2\nA,29.01,41,2\nA,29,41,2.5\n")
+    assert len(survey.sites) == 3
+    assert sorted(codes(survey)) == ["id_at_several_places", "measured_twice"]
+
+
+def test_unnamed_sites_are_called_by_their_rows(read_text):
+    assert read_text("hvsr", "f0\n0,5\n0,5\n").sites["site_id"].tolist() == ["2", "3"]
+
+
+def test_findings_of_one_kind_are_capped_but_all_rows_are_counted(read_text):
+    survey = read_text("hvsr", "site,f0\nA,2\n" + "B,-\n" * 1500)
+    assert codes(survey).count("no_peak") == 1000
+    assert any("500 more rows, up to row 1502" in found.text() for found in survey.findings)
+    assert account(survey) == [(1, 1500)]
