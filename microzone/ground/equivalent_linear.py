@@ -14,8 +14,6 @@ MotionKind = Literal["outcrop", "within"]
 """Recorded on bare rock, or at the top of the rock under this soil."""
 
 _BLOCK_FREQUENCIES = 64
-# Strain has next to nothing above 50 Hz, so finer records are thinned to this step for it.
-_STRAIN_STEP_S = 0.01
 _QUIET_RANGE_S = (5.0, 300.0)
 # Wider than the range of ln strain in any table, so that all tables fit on one axis.
 _TABLE_SPACING = 2000.0
@@ -265,11 +263,10 @@ class _Shaking:
 
         self.fft = fft
         self.motion = motion
-        thinning = max(int(_STRAIN_STEP_S / step_s + 1e-6), 1)
-        needed = (record_g.size + quiet_s / step_s) / thinning
-        self.strain_samples = 2 * fft.next_fast_len(math.ceil(needed / 2), real=True)
-        self.samples = self.strain_samples * thinning
+        needed = record_g.size + quiet_s / step_s
+        self.samples = 2 * fft.next_fast_len(math.ceil(needed / 2), real=True)
         self.omega_step = 2 * np.pi / (self.samples * step_s)
+        self.starts = self.omega_step * np.arange(0, self.samples // 2 + 1, _BLOCK_FREQUENCIES)
         self.offsets = self.omega_step * np.arange(_BLOCK_FREQUENCIES)
         spectrum = fft.rfft(GRAVITY_M_S2 * record_g, self.samples, norm="forward")
         self.spectrum = np.append(spectrum, np.zeros(_BLOCK_FREQUENCIES))
@@ -279,19 +276,16 @@ class _Shaking:
         return float(self._peaks(np.append(0, velocity)))
 
     def peak_strain_pct(self, layers: _Layers) -> NDArray[np.float64]:
-        return 100 * self._peaks(self._spectra(layers, self.strain_samples)[1])
+        return 100 * self._peaks(self._spectra(layers)[1])
 
     def surface_and_strain(self, layers: _Layers, index: int) -> tuple[NDArray[np.float64], float]:
-        surface, strain = self._spectra(layers, self.samples)
+        surface, strain = self._spectra(layers)
         surface_g = self.fft.irfft(surface, self.samples, norm="forward") / GRAVITY_M_S2
         return surface_g, float(100 * self._peaks(strain[index]))
 
-    def _spectra(
-        self, layers: _Layers, samples: int
-    ) -> tuple[NDArray[np.complex128], NDArray[np.complex64]]:
-        starts = self.omega_step * np.arange(0, samples // 2 + 1, _BLOCK_FREQUENCIES)
-        return layers.propagate(self.motion, starts, self.offsets, self.spectrum)
+    def _spectra(self, layers: _Layers) -> tuple[NDArray[np.complex128], NDArray[np.complex64]]:
+        return layers.propagate(self.motion, self.starts, self.offsets, self.spectrum)
 
     def _peaks(self, spectra: NDArray[np.complexfloating]) -> NDArray[np.float64]:
-        histories = self.fft.irfft(spectra, self.strain_samples, norm="forward")
+        histories = self.fft.irfft(spectra, self.samples, norm="forward")
         return np.asarray(np.maximum(histories.max(axis=-1), -histories.min(axis=-1)), float)

@@ -14,14 +14,16 @@ _ENGLISH: dict[SoilKind, str] = {
     "gravel": "gravels?|cobbles|boulders",
     "rock": (
         "(?:bed)?rock|(?:sand|silt|clay|mud|lime)stone|shale|granite|basalt|andesite|tuff|schist"
-        "|gneiss|marble|chalk|conglomerate|greywacke|dolomite"
+        "|gneiss|marble|chalk|conglomerate|greywacke|dolomite|rhyolite|aplite|slate|quartzite"
+        "|granodiorite|diorite|gabbro|serpentinite|breccia|agglomerate|travertine"
     ),
 }
 # Adjectives (kumlu, killi) are other words, so only nouns match.
 _TURKISH: dict[SoilKind, str] = {
     "rock": (
         "(?:ana)?kaya|kayac|(?:kum|silt|kil|camur|kirec|cakil) ?tasi|seyl|granit|bazalt|andezit"
-        "|tuf|sist|gnays|mermer|konglomera|grovak|dolomit|kalker"
+        "|tuf|sist|gnays|mermer|konglomera|grovak|dolomit|kalker|riyolit|kuvarsit"
+        "|granodiyorit|diyorit|gabro|serpantinit|bres|aglomera|traverten"
     ),
     "clay": "kil|camur|turba|marn|balcik",
     "silt": "silt|mil",

@@ -15,6 +15,8 @@ from microzone.readers.headers import fold, shorten
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 
+FEWEST_SAMPLES = 20
+
 G_PER_UNIT = {
     "g": 1.0,
     "mg": 0.001,

@@ -1,16 +1,17 @@
 """Accelerograms as plain columns: a time column or a stated step, and stated units."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from microzone.model.errors import InputError
-from microzone.model.fields import Field
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers.accelerograms import (
+    FEWEST_SAMPLES,
     G_PER_UNIT,
     NUMBER,
     Motion,
@@ -22,10 +23,11 @@ from microzone.readers.accelerograms import (
 )
 from microzone.readers.cells import cell_text
 from microzone.readers.headers import fold
-from microzone.readers.sheet import Vocabulary
-from microzone.readers.workbooks import read_workbook
+from microzone.readers.workbooks import _read_grids
 
 _MOST_COMPONENTS = 3
+_HEADING_LINES = 500
+_NOT_A_VALUE = re.compile(r"nan|-?inf(inity)?|n/a|null|#(n/a|yok|\S+[!?])")
 _DATA_LINE = re.compile(r"""[-+.,;|"'\s\d]*\d[-+.,;|"'\s\deEdD]*""")
 _STATED_STEP = re.compile(
     r"(?:\bdt|time ?step|delta ?t|sampling interval|zaman (?:adimi|araligi))"
@@ -39,21 +41,15 @@ _OTHER_QUANTITY = re.compile(r"vel|disp|hiz|deplas|yer ?deg|[(\[]c?m(/s|/sn|/sec
 def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
     """Each column of accelerations; or the one series of a file with many samples on a line."""
     path = file.path
-    lines = text.replace("−", "-").split("\n")
-    numeric = [index for index, line in enumerate(lines) if _DATA_LINE.fullmatch(line)]
-    if len(numeric) < 2:
-        raise InputError(message("motion.unknown_format"), Place(path.name))
-    # Numbers above the last of the opening lines of text are part of the heading.
-    opening = range(min(100, numeric[len(numeric) // 2]))
-    titles = [index for index in opening if _is_title(lines[index])]
-    first = next(index for index in numeric if index > max(titles, default=-1))
+    lines = unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")
+    first = _first_row(lines, path)
     heading = [line for line in lines[:first] if line.strip(' \t,;"')]
     rows, delimiter = _split(lines, first)
     if len(rows[0][1]) == 2 and rows[0][1][0] == str(len(rows) - 1):
         # DEEPSOIL opens with the number of samples and their step.
         heading.append(f"dt {rows.pop(0)[1][1]}")
 
-    width = len(rows[0][1])
+    width = len(rows[len(rows) // 2][1])
     for row, cells in rows[:-1]:
         if len(cells) != width:
             cause = message("motion.ragged", count=len(cells), width=width)
@@ -61,20 +57,22 @@ def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
     samples = read_samples(rows, path)
     table = samples[: samples.size // width * width].reshape(-1, width)
     names = _column_names(heading, delimiter, width)
-    timed = width > 1 and _rises(table[:, 0])
-    step_s = _time_step_s(table[:, 0] if timed else None, rows, heading, file)
+    # The samples may be numbered too; time is the column that rises more slowly.
+    clocks = [index for index in range(width) if width > 1 and _rises(table[:, index])]
+    time_s = min((table[:, index] for index in clocks), key=np.ptp, default=None)
+    step_s = _time_step_s(time_s, rows, heading, file)
 
-    if width > _MOST_COMPONENTS and not timed and not any(names):
+    if width > _MOST_COMPONENTS and not clocks and not any(names):
         columns = [("", samples)]
     elif len(rows[-1][1]) != width:
         cause = message("motion.ragged", count=len(rows[-1][1]), width=width)
         raise InputError(cause, Place(path.name, row=rows[-1][0]))
     else:
         columns = [
-            (names[index] or (str(index + 1) if width > 1 + timed else ""), table[:, index])
-            for index in range(timed, width)
+            (names[index] or (str(index + 1) if width > 1 + len(clocks) else ""), table[:, index])
+            for index in range(width)
             if not (_OTHER_QUANTITY.search(fold(names[index])) or _is_integral(table, index))
-            and not _rises(table[:, index])
+            and index not in clocks
         ]
     if not columns:
         raise InputError(message("motion.not_acceleration"), Place(path.name))
@@ -91,20 +89,32 @@ def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
     ]
 
 
-def _is_title(line: str) -> bool:
-    """Words, as opposed to a row of data with a damaged cell."""
-    opens_with_number = re.match(r"""[\s"']*[-+.]*\d[-+.,\deE]*(?:[\s;,"']|$)""", line)
-    return (
-        not opens_with_number
-        and bool(re.search(r"[^\W\d_]{2}|[^\W\d_eEdD]", line))
-        and (fold(line).strip() not in ("nan", "n/a", "#n/a", "inf", "null", "#yok"))
+def _first_row(lines: list[str], path: Path) -> int:
+    """Where the data starts. A heading may hold a line or two of numbers, but not three."""
+    filled = [index for index, line in enumerate(lines[:_HEADING_LINES]) if line.strip()]
+    numeric = "".join("n" if _DATA_LINE.fullmatch(lines[index]) else " " for index in filled)
+    start = numeric.find("nnn")
+    if start < 0:
+        raise InputError(message("motion.unknown_format"), Place(path.name))
+    while start and not _is_text(lines[filled[start - 1]]):
+        start -= 1
+    return filled[start]
+
+
+def _is_text(line: str) -> bool:
+    """Words, as opposed to a row of data, which may have a damaged cell."""
+    opening = re.match(r"""[\s"']*([^\s;,"']*)""", line)
+    first_cell = opening[1] if opening else ""
+    is_damaged = _NOT_A_VALUE.fullmatch(fold(first_cell)) or re.fullmatch(NUMBER, first_cell)
+    return not (
+        _DATA_LINE.fullmatch(line) or (is_damaged and not re.search(r"[a-zA-Z]{4}.* ", line))
     )
 
 
 def _split(lines: list[str], first: int) -> tuple[list[Row], str | None]:
     """The rows of data with decimal points, and the mark between cells; None for spaces."""
     end = len(lines)
-    while _is_title(lines[end - 1]) or not lines[end - 1].strip():
+    while _is_text(lines[end - 1]):
         end -= 1
     sample = "\n".join(lines[first : min(end, first + 50)])
     comma_delimits = "." in sample or '","' in sample or ',"' in sample or ", " in sample
@@ -117,7 +127,7 @@ def _split(lines: list[str], first: int) -> tuple[list[Row], str | None]:
             line = line.replace(",", ".")
         line = line.strip(f" \t\u00a0{delimiter or ''}")
         cells = line.split(delimiter) if delimiter else spaced_cells(line)
-        if line and not re.match(r"#(?![NY])|//", line):
+        if line and not (line.startswith(("#", "//")) and _is_text(line)):
             rows.append((number, [cell.strip(" \t\u00a0'") for cell in cells]))
     return rows, delimiter
 
@@ -189,13 +199,8 @@ def _units_named(text: str) -> set[str | None]:
 
 
 def workbook_as_text(path: Path) -> str:
-    """The first sheet of a workbook, as the tab-separated text that it would be saved as."""
-    fields = (Field("time", keywords="time, zaman"), Field("value", keywords="acceleration, ivme"))
-    sheets = read_workbook(path, Vocabulary(fields, {}, fields), None)
-    if not sheets:
-        return ""
-    lines = [""] * int(sheets[0].rows.max(initial=1))
-    lines[max(int(sheets[0].rows.min(initial=2)) - 2, 0)] = "\t".join(sheets[0].headers)
-    for row, cells in zip(sheets[0].rows, sheets[0].cells.to_numpy(object), strict=True):
-        lines[row - 1] = "\t".join(map(cell_text, cells))
-    return "\n".join(lines)
+    """A workbook's record, as the tab-separated text that it would be saved as."""
+    grids = [grid for grid in _read_grids(path, None).values() if len(grid) >= FEWEST_SAMPLES]
+    if len(grids) > 1:
+        raise InputError(message("motion.several_sheets"), Place(path.name))
+    return "\n".join("\t".join(map(cell_text, row)) for grid in grids for row in grid)

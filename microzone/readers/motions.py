@@ -11,6 +11,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers.accelerograms import (
+    FEWEST_SAMPLES,
     G_PER_UNIT,
     NUMBER,
     Motion,
@@ -26,7 +27,6 @@ from microzone.readers.text import decode_text
 
 _SUFFIXES = (".at2", ".asc", ".acc", ".txt", ".csv", ".dat", ".xlsx", ".xls")
 _HEADER_LINES = 100
-_FEWEST_SAMPLES = 20
 _STEP_RANGE_S = (0.0001, 0.1)
 # The strongest shaking ever recorded is about 4 g.
 _LARGEST_PGA_G = 5.0
@@ -57,7 +57,7 @@ def read_motions(
         place = Place(motion.path.name)
         if not _STEP_RANGE_S[0] <= motion.time_step_s <= _STEP_RANGE_S[1]:
             raise InputError(message("motion.odd_time_step", step=motion.time_step_s), place)
-        if motion.acceleration_g.size < _FEWEST_SAMPLES or not np.ptp(motion.acceleration_g):
+        if motion.acceleration_g.size < FEWEST_SAMPLES or not np.ptp(motion.acceleration_g):
             raise InputError(message("motion.no_motion", name=shorten(motion.name)), place)
         if motion.pga_g > _LARGEST_PGA_G:
             raise InputError(message("motion.too_strong", pga=motion.pga_g), place)

@@ -50,7 +50,11 @@ def map_level(
     softening, softened = info("softening"), info("period_softened", "s")
     if is_design:
         softened = replace(softened, name="period_softened")
-    ratio = results["period_softened_s"] / results["period_s"]
+    # An H/V peak is the first mode of the whole column, whatever depth the profiles' rule takes.
+    stem = (
+        "column_period" if context.record["surfaces"]["period"]["reference"] == "hvsr" else "period"
+    )
+    ratio = results[f"{stem}_softened_s"] / results[f"{stem}_s"]
     if context.settings.response.method != "linear" and map_quantity(
         context, area, sites, ratio, softening
     ):
