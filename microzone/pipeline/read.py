@@ -1,12 +1,49 @@
 """The first stage: every input of a project, as one survey."""
 
+from dataclasses import replace
+
+import pandas as pd
+
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
-from microzone.readers.survey import read_survey
+from microzone.pipeline.context import Progress, no_progress
+from microzone.pipeline.field.project_inputs import prepare_inputs
+from microzone.readers.survey import error_finding, read_survey
 
 
 def read_inputs(
-    settings: Settings, *, need_positions: bool = True, keep_going: bool = False
+    settings: Settings,
+    *,
+    need_positions: bool = True,
+    keep_going: bool = False,
+    progress: Progress = no_progress,
 ) -> Survey:
     """With `keep_going`, a file that cannot be used becomes a finding instead of an error."""
-    return read_survey(settings, need_positions=need_positions, keep_going=keep_going)
+    prepared = prepare_inputs(settings, progress)
+    failures = prepared.failures
+    if failures and not keep_going:
+        raise next(iter(failures.values()))
+    usable = {
+        kind: tuple(entry for entry in getattr(settings, kind) if entry.path not in failures)
+        for kind in ("hvsr", "profiles")
+    }
+    survey = read_survey(
+        settings.model_copy(update=usable),
+        need_positions=need_positions,
+        tables=prepared.tables,
+        keep_going=keep_going,
+    )
+    return replace(
+        survey,
+        findings=(*map(error_finding, failures.values()), *prepared.findings, *survey.findings),
+        hv_curves=None if prepared.curves is None else _of_sites(prepared.curves, survey),
+    )
+
+
+def _of_sites(curves: pd.DataFrame, survey: Survey) -> pd.DataFrame:
+    """The curves of the sites in use, by their row in `survey.sites`."""
+    keys = ["file", "site_id"]
+    sites = survey.sites.loc[survey.sites["source"] == "hvsr", keys]
+    # Two folders of one name may hold sites of one name: better no curve than the wrong one.
+    sites = sites.drop_duplicates(keep=False).reset_index(names="site")
+    return sites.merge(curves, on=keys).drop(columns=keys)

@@ -10,6 +10,10 @@ from microzone.signals.segments import Segments, fit_segments, rising_picks
 MIN_PICKS = 2
 
 
+class NoFlatLayersError(ValueError):
+    """The first arrivals would need a layer of no thickness, or less."""
+
+
 @dataclass(frozen=True)
 class TravelTimeProfile:
     """Layers fitted to picks.
@@ -98,7 +102,7 @@ def refraction_profile(
         above_s = thickness_m[:layer] @ delay_s_m[:layer]
         thickness_m[layer] = (intercept_s[layer + 1] - above_s) / delay_s_m[layer]
     if np.any(thickness_m <= 0):
-        raise ValueError("the intercept times fit no flat layers")
+        raise NoFlatLayersError("the intercept times fit no flat layers")
     return _profile(np.cumsum(thickness_m), segments, distances, times, used)
 
 

@@ -1,7 +1,65 @@
-"""Settings: records."""
+"""How field records become survey tables."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, PositiveFloat, model_validator
 
 from microzone.model.settings.section import Section
 
 
+def _low_then_high(band: tuple[float, float]) -> tuple[float, float]:
+    if band[0] >= band[1]:
+        raise ValueError("give the lower frequency first")
+    return band
+
+
+Band = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_low_then_high)]
+
+
+class SiteOverride(Section):
+    """`[records.sites.NAME]`: the surveyor's own judgement of one H/V curve."""
+
+    band_hz: Band | None = Field(None, description="Where to look for this site's peak")
+    frequency_hz: PositiveFloat | None = Field(None, description="Take the peak at this frequency")
+    no_peak: bool = Field(False, description="Report no peak, whatever the curve shows")
+
+    @model_validator(mode="after")
+    def _one_judgement(self) -> Self:
+        if self.no_peak and self.frequency_hz:
+            raise ValueError("give frequency_hz or no_peak, not both")
+        return self
+
+
 class RecordSettings(Section):
-    """`[records]`."""
+    """`[records]`: H/V records, arrays, dispersion curves and travel times."""
+
+    window_s: float = Field(60.0, ge=2, le=3600, description="Length of the H/V windows")
+    taper: float = Field(0.1, ge=0, le=1, description="Share of a window under the Tukey taper")
+    transient_ratio: Literal[0] | Annotated[float, Field(gt=1)] = Field(
+        5.0, description="Drop a window with a burst of this many times the usual level; 0 for none"
+    )
+    smoothing: float = Field(40.0, ge=5, le=500, description="Konno-Ohmachi constant b")
+    horizontals: Literal["quadratic", "geometric"] = Field(
+        "quadratic", description="The mean that combines the two horizontals"
+    )
+    frequency_range_hz: Band = Field((0.1, 50.0), description="Ends of the H/V curve")
+    frequency_count: int = Field(512, ge=20, le=8192, description="Points of the H/V curve")
+    band_hz: Band = Field((0.2, 40.0), description="Where to look for H/V peaks")
+    vertical_channel: str | None = Field(
+        None, max_length=1, description="Last character of the vertical's channel, if it is not Z"
+    )
+    geopsy_window_s: PositiveFloat | None = Field(
+        None, description="Window length behind .hv files that have no .log beside them"
+    )
+    sites: dict[str, SiteOverride] = Field({}, description="Overrides, by site")
+
+    array_window_s: float = Field(30.0, ge=2, le=600, description="Length of an array's windows")
+
+    layers: int = Field(5, ge=2, le=12, description="Layers of an inversion, with the half-space")
+    reversals: bool = Field(False, description="Let an inverted layer be slower than the one above")
+    min_curve_error: float = Field(
+        0.05, gt=0, le=0.5, description="Least error of a dispersion curve, as a share of velocity"
+    )
+    seed: int = Field(0, ge=0, description="Seed of the inversion's search")
+
+    pick_error_ms: PositiveFloat = Field(0.5, description="Least error of a travel-time pick")

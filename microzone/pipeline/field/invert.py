@@ -1,0 +1,164 @@
+"""From dispersion curves to a table of Vs profiles."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from microzone.ground import Profiles
+from microzone.model.errors import InputError, MicrozoneError
+from microzone.model.findings import Finding, Severity
+from microzone.model.phrases import Message, message
+from microzone.model.settings.project import Settings
+from microzone.pipeline.context import Progress, no_progress
+from microzone.pipeline.executor import open_executor
+from microzone.pipeline.field.dinver import dinver_profiles
+from microzone.pipeline.field.profile_spread import spread_columns
+from microzone.pipeline.field.results import FieldResults, as_table
+from microzone.publish.field_figures.profile_figures import inversion_figure, models_figure
+from microzone.readers.records.files import setting_aside, table_files, text_kind
+from microzone.readers.records.tables import SiteTable, read_curves
+from microzone.signals import Inversion, invert_dispersion
+from microzone.signals.inversion import MIN_POINTS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# The search's time grows with the points, and a curve is smooth.
+_MAX_POINTS = 30
+_HOPELESS_MISFIT = 2.0
+_VS30_DEPTH_M, _RULE_DEPTH_M = 30.0, 50.0
+_THIN_LAYER_M = 0.005
+_UNSEEN_TOP_M = 5.0
+
+
+@dataclass(frozen=True)
+class _Curve:
+    site: SiteTable
+    frequency_hz: np.ndarray
+    velocity_m_s: np.ndarray
+    sigma_m_s: np.ndarray
+
+
+def invert_curves(
+    paths: Sequence[Path], settings: Settings, progress: Progress = no_progress
+) -> FieldResults:
+    """The `invert` command: layers and a figure for each site of each file."""
+    findings: list[Finding] = []
+    parts, curves = [], []
+    figures: list[tuple[str, Callable[[], Figure]]] = []
+    language = settings.output.language
+    files = table_files(paths, settings.input.positions)
+    for file in files:
+        with setting_aside(findings):
+            if text_kind(file.path) == "dinver":
+                models = dinver_profiles(file, settings, findings)
+                name = models.table["site_id"].iat[0]
+                parts.append(models.table)
+                draw = partial(models_figure, name, language, models.top_m, models.vs_m_s)
+                figures.append((name, draw))
+                continue
+            for site in read_curves(file.path, settings.input, findings):
+                with setting_aside(findings):
+                    curves.append(_prepare(site, settings.records.min_curve_error, findings))
+    for curve, inversion in _search(curves, settings, progress):
+        findings += [Finding(*each, curve.site.place) for each in _remarks(curve, inversion)]
+        layers = _layers(curve.site, inversion, settings)
+        if inversion.misfit <= _HOPELESS_MISFIT:
+            parts.append(layers)
+        draw = partial(
+            inversion_figure,
+            curve.site.site_id,
+            language,
+            observed=(curve.frequency_hz, curve.velocity_m_s, curve.sigma_m_s),
+            fitted_m_s=inversion.velocity_m_s,
+            top_m=list(inversion.top_m),
+            vs_m_s=list(inversion.vs_m_s),
+            summary=layers.iloc[0].to_dict(),
+        )
+        figures.append((curve.site.site_id, draw))
+    return FieldResults(as_table(parts), figures, findings, [file.path for file in files])
+
+
+def _prepare(site: SiteTable, min_error: float, findings: list[Finding]) -> _Curve:
+    rows = site.rows[["frequency", "velocity", "sigma"]]
+    if rows["frequency"].nunique() < MIN_POINTS:
+        raise InputError(message("finding.curve_too_short", needed=MIN_POINTS), site.place)
+    least = min_error * rows["velocity"]
+    if not (rows["sigma"] >= least * 0.999).all():
+        cause = message("finding.curve_error_raised", percent=100 * min_error)
+        findings.append(Finding("note", cause, site.place))
+    rows = rows.assign(sigma=np.fmax(rows["sigma"], least))
+    many = len(rows) > _MAX_POINTS
+    bins = pd.cut(np.log(rows["frequency"]), _MAX_POINTS) if many else rows["frequency"].to_numpy()
+    return _Curve(site, *rows.groupby(bins).mean().dropna().to_numpy().T)
+
+
+def _search(
+    curves: Sequence[_Curve], settings: Settings, progress: Progress
+) -> Iterator[tuple[_Curve, Inversion]]:
+    if not curves:
+        return
+    if find_spec("disba") is None:
+        raise MicrozoneError(message("finding.needs_field_extra", package="disba"))
+    step = str(message("field_work.inverting"))
+    progress(step, 0, len(curves))
+    with open_executor(settings.compute) as executor:
+        for done, inversion in enumerate(executor.map(_invert, settings, curves), 1):
+            progress(step, done, len(curves))
+            yield curves[done - 1], inversion
+
+
+def _invert(settings: Settings, curve: _Curve) -> Inversion:
+    depth = settings.period.depth
+    return invert_dispersion(
+        curve.frequency_hz,
+        curve.velocity_m_s,
+        curve.sigma_m_s,
+        layers=settings.records.layers,
+        reversals=settings.records.reversals,
+        depth_of_interest_m=max(_VS30_DEPTH_M, _RULE_DEPTH_M if isinstance(depth, str) else depth),
+        seed=settings.records.seed,
+    )
+
+
+def _layers(site: SiteTable, inversion: Inversion, settings: Settings) -> pd.DataFrame:
+    """The best model down to the depth that the curve resolves."""
+    depth_m = inversion.resolved_depth_m
+    top_m, vs_m_s = inversion.top_m[0], inversion.vs_m_s[0]
+    kept = np.diff(np.minimum(top_m, depth_m), append=depth_m) > _THIN_LAYER_M
+    bottom_m = np.append(top_m[kept][1:], depth_m)
+    others_m = np.maximum(np.diff(inversion.top_m[1:], append=np.inf), _THIN_LAYER_M)
+    profiles = Profiles.from_lists(
+        [np.diff(bottom_m, prepend=0), *others_m], [vs_m_s[kept], *inversion.vs_m_s[1:]]
+    )
+    return pd.DataFrame(
+        {
+            "site_id": site.site_id,
+            "longitude": site.longitude,
+            "latitude": site.latitude,
+            "top_m": np.append(0.0, bottom_m[:-1]),
+            "bottom_m": bottom_m,
+            "vs_m_s": vs_m_s[kept],
+            **spread_columns(profiles, settings),
+            "misfit": inversion.misfit,
+            "resolved_depth_m": depth_m,
+        }
+    )
+
+
+def _remarks(curve: _Curve, inversion: Inversion) -> Iterator[tuple[Severity, Message]]:
+    if inversion.misfit > 1:
+        severity: Severity = "set_aside" if inversion.misfit > _HOPELESS_MISFIT else "warning"
+        yield severity, message("finding.curve_not_fitted", misfit=inversion.misfit)
+    if inversion.resolved_depth_m < _VS30_DEPTH_M:
+        yield "warning", message("finding.curve_shallow", depth=inversion.resolved_depth_m)
+    if (top_m := float((curve.velocity_m_s / curve.frequency_hz).min()) / 3) > _UNSEEN_TOP_M:
+        yield "note", message("finding.curve_top_unseen", depth=top_m)

@@ -1,0 +1,1 @@
+"""The figure by which each site's field result is checked."""

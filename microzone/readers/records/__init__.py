@@ -1,0 +1,1 @@
+"""Field records, other programs' results, and the tables that go with them."""
