@@ -54,7 +54,7 @@ def vs_from_spt(blows: ArrayLike, correlation: str | tuple[float, float] = "iyis
             raise ValueError(f"unknown relation {correlation!r}: use {', '.join(CORRELATIONS)}")
         correlation = CORRELATIONS[correlation]
     factor, exponent = correlation
-    return factor * np.asarray(blows, dtype=float) ** exponent
+    return np.asarray(factor * np.asarray(blows, dtype=float) ** exponent)
 
 
 def layer_thickness_m(hole: Indices, depth_m: Floats) -> Floats:

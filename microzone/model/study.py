@@ -63,9 +63,7 @@ class Study:
     def rasters(self) -> dict[str, RasterInfo]:
         """What each of its rasters holds, by name."""
         return {
-            name: RasterInfo(
-                name, **{key: tuple(v) if isinstance(v, list) else v for key, v in info.items()}
-            )
+            name: RasterInfo(name, **info | {key: tuple(info[key]) for key in ("bands", "classes")})
             for name, info in self.record["rasters"].items()
         }
 

@@ -40,7 +40,7 @@ class _ClassCovariate:
         """One column of 0 or 1 for each class; NaN outside them all."""
         inside = np.column_stack([shapely.intersects_xy(s, easting, northing) for s in self.shapes])
         first = inside.argmax(axis=1)[:, None] == np.arange(len(self.shapes))
-        return np.where(inside.any(axis=1)[:, None], first, np.nan)
+        return np.where(inside.any(axis=1, keepdims=True), first, np.nan)
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapAr
     """Lay out the grid, write the period rasters, and add each site's check to its table."""
     settings = context.settings.surface
     periods_s = _periods_to_map(sites.table, settings)
+    assert survey.crs is not None  # Some site has a position.
     points = site_points(sites, periods_s.index)
     covariates = load_covariates(context, survey.crs, points)
     boundary_place = Place(", ".join(file.path.name for file in context.settings.boundary))

@@ -104,7 +104,7 @@ def claim_output(folder: Path) -> Iterator[OutputFolder]:
         except MicrozoneError:
             raise
         except Exception as error:
-            if cause := _write_failure(error, folder):
+            if cause := write_failure(error, folder):
                 raise MicrozoneError(f"{cause} Any earlier study there is unchanged.") from error
             raise
 
@@ -115,9 +115,12 @@ def _clear_work(folder: Path) -> None:
             shutil.rmtree(folder / name, ignore_errors=True)
 
 
-def _write_failure(error: Exception, folder: Path) -> str | None:
+def write_failure(error: Exception, folder: Path) -> str | None:
     if ran_out_of_room(error, folder / _STAGING):
-        return f"{folder}: the disk is full, or takes no file this large. Free some space, or use another --out."
+        return (
+            f"{folder}: the disk is full, or takes no file this large. Free some space, or use "
+            "another --out."
+        )
     if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
         return (
             f"{error.filename or folder}: it is read-only, or open in another program such as "

@@ -28,6 +28,7 @@ class OutputSettings(Section):
     products: tuple[Product, ...] = Field(
         ("qgis", "map", "report", "sheets"), description="What to make beside the stored study"
     )
+    paper: Literal["A4", "A3", "A2", "A1", "A0"] = Field("A3", description="Size of the sheets")
     period_breaks_s: Breaks | None = Field(None, description="Period classes, and so the zones")
     kg_breaks: Breaks = Field((3.0, 5.0, 10.0, 20.0), description="Kg classes")
     basemap_url: str = Field(
