@@ -4,8 +4,20 @@ import re
 from xml.etree.ElementTree import Element, SubElement
 
 # XML 1.0 cannot hold these at all, not even escaped.
-FORBIDDEN_CHARACTERS = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
-_FORBIDDEN = re.compile(f"{FORBIDDEN_CHARACTERS}|[\ud800-\udfff]")
+_FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_TRIGGERS = re.compile(r"\[(?=%)|\$(?=CURRENT_DATE|\[)|<(?=[A-Za-z/!?])|&(?=#?\w+;)")
+_WORD_JOINER = "\u2060"
+
+
+def inert(text: str) -> str:
+    r"""Text that QGIS and Google Earth show as it is.
+
+    An invisible mark breaks what they would take for an expression, a placeholder or HTML.
+
+    >>> inert("[% 7*7 %] <b>"), inert("T <1 s")
+    ('[\u2060% 7*7 %] <\u2060b>', 'T <1 s')
+    """
+    return _TRIGGERS.sub(rf"\g<0>{_WORD_JOINER}", text)
 
 
 def add(parent: Element, tag: str, text: object = None, /, **attributes: object) -> Element:

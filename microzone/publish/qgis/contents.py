@@ -11,9 +11,10 @@ from microzone.model.layers import GEOPACKAGE
 from microzone.model.legends import raster_legend
 from microzone.model.phrases import catalogue, phrase
 from microzone.model.study import Study
-from microzone.publish.qgis.markup import inert
+from microzone.publish.maps.themes import Theme
 from microzone.publish.qgis.styles import raster_style
 from microzone.publish.qgis.vector_styles import Shape, vector_style
+from microzone.publish.xml_elements import inert
 
 _SHAPES: tuple[Shape, ...] = ("Point", "Line", "Polygon")
 _GEOMETRY_TYPES = {"Point": "Point", "Line": "LineString", "Polygon": "Polygon"}
@@ -47,8 +48,10 @@ class Contents:
         footprints gives two layers, the more numerous first.
     hatches
         By raster: where it is far from any survey point, if it is anywhere.
-    zone_hatch, zone_outlines, backdrop
-        Second looks at a table: the zones' hatching and borders, and the mapped area in grey.
+    zone_hatch, zone_outlines
+        The zones' hatching, and their borders alone.
+    backdrop, mask
+        The mapped area in grey, and white all round it, which trims the rasters' edge cells.
     """
 
     vectors: dict[str, list[Layer]]
@@ -57,9 +60,16 @@ class Contents:
     zone_hatch: list[Layer]
     zone_outlines: list[Layer]
     backdrop: list[Layer]
+    mask: list[Layer]
 
     def of(self, *tables: str) -> list[Layer]:
         return [layer for table in tables for layer in self.vectors.get(table, [])]
+
+    def ground(self, theme: Theme) -> list[Layer]:
+        """What colours the ground of a map, under its hatching."""
+        if theme.subject == "raster":
+            return [*self.hatches[theme.raster], self.rasters[theme.raster]]
+        return [*self.zone_hatch, *(self.of("zones") if theme.subject == "zones" else [])]
 
 
 def gather_contents(study: Study) -> Contents:
@@ -88,6 +98,7 @@ def gather_contents(study: Study) -> Contents:
         zone_hatch=hatch("zones", "period"),
         zone_outlines=second_look("zones", "zone_outlines"),
         backdrop=second_look("map_area", "backdrop"),
+        mask=second_look("map_area", "mask"),
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, tostring
 
+from microzone.model.legends import CONTOUR_LINE
 from microzone.publish.qgis.contents import Layer
 from microzone.publish.qgis.markup import add_options, add_text_style, font
 from microzone.publish.qgis.symbols import add_symbol, fill, line
@@ -35,16 +36,24 @@ class Box:
 
 def add_page(layout: Element, width: float, height: float) -> None:
     pages = add(layout, "PageCollection")
-    add_symbol(pages, fill("#ffffff", None), "")
+    add_symbol(pages, fill("#ffffff"), "")
     page = _add_item(pages, "page", "page", Box(0, 0, width, height))
-    add_symbol(page, fill("#ffffff", None), "")
+    add_symbol(page, fill("#ffffff"), "")
 
 
 def add_label(
     layout: Element, name: str, box: Box, text: str, size_pt: float, bold: bool = False
 ) -> None:
     item = _add_item(layout, "label", name, box)
-    set_attributes(item, labelText=text, htmlState=0, halign=_ALIGN_LEFT, valign=_ALIGN_TOP)
+    set_attributes(
+        item,
+        labelText=text,
+        htmlState=0,
+        halign=_ALIGN_LEFT,
+        valign=_ALIGN_TOP,
+        marginX=0,
+        marginY=0,
+    )
     add(item, "LabelFont", description=font(size_pt, bold), style="")
     add(item, "FontColor", red=26, green=26, blue=26, alpha=255)
 
@@ -99,7 +108,7 @@ def _add_grid(map_item: Element, spacing_m: float) -> None:
     for side in ("left", "right", "top", "bottom"):
         grid.set(f"{side}AnnotationPosition", "1")
         grid.set(f"{side}AnnotationDirection", "1" if side in ("left", "right") else "0")
-    add_symbol(add(grid, "lineStyle"), line("#333333", 0.15), "")
+    add_symbol(add(grid, "lineStyle"), line(CONTOUR_LINE), "")
     add_text_style(grid, 8)
 
 

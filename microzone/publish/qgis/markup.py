@@ -1,25 +1,14 @@
 """The small forms that recur in QGIS's XML."""
 
-import re
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, tostring
 
 from pyproj import CRS
 
-from microzone.publish.xml_elements import add, set_attributes
+from microzone.model.legends import LABEL_COLOUR
+from microzone.publish.xml_elements import add, inert, set_attributes
 
 VERSION = "3.22.0-Białowieża"
-_WORD_JOINER = "\u2060"
-_TRIGGERS = re.compile(r"\[(?=%)|\$(?=CURRENT_DATE)|<(?=[\w/!])|&(?=#?\w+;)")
-
-
-def inert(text: str) -> str:
-    r"""Text that QGIS shows as it is: an invisible mark breaks expressions, date codes and tags.
-
-    >>> inert("[% 7*7 %] <b>"), inert("T < 1 s")
-    ('[\u2060% 7*7 %] <\u2060b>', 'T < 1 s')
-    """
-    return _TRIGGERS.sub(rf"\g<0>{_WORD_JOINER}", text)
 
 
 def root(**attributes: object) -> Element:
@@ -64,7 +53,7 @@ def rgba(colour: str, alpha: int = 255) -> str:
 
 
 def add_text_style(
-    parent: Element, size_pt: float, colour: str = "#1a1a1a", bold: bool = False, **more: object
+    parent: Element, size_pt: float, colour: str = LABEL_COLOUR, bold: bool = False, **more: object
 ) -> Element:
     return add(
         parent,

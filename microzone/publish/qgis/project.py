@@ -2,19 +2,19 @@
 
 from xml.etree.ElementTree import Element
 
-from microzone.model.phrases import phrase
+from microzone.model.legends import study_title
 from microzone.model.study import Study
 from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.qgis.layouts import add_layouts
-from microzone.publish.qgis.markup import add_crs, inert, root
+from microzone.publish.qgis.markup import add_crs, root
 from microzone.publish.qgis.tree import add_node, layer_tree, layers_in
-from microzone.publish.xml_elements import add
+from microzone.publish.xml_elements import add, inert
 
 _VIEW_MARGIN = 0.03
 
 
 def build_project(study: Study, contents: Contents) -> Element:
-    title = inert(study.settings.name or phrase("qgis.title", study.settings.output.language))
+    title = inert(study_title(study))
     project, tree = root(projectname=title), layer_tree(study, contents)
     add(project, "title", title)
     add_crs(add(project, "projectCrs"), study.crs)
@@ -24,7 +24,7 @@ def build_project(study: Study, contents: Contents) -> Element:
     for layer in layers_in(tree):
         _add_layer(layers, layer, study)
     _add_properties(project)
-    add_layouts(add(project, "Layouts"), study, contents, title)
+    add_layouts(add(project, "Layouts"), study, contents)
     return project
 
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from typing import Literal
 from xml.etree.ElementTree import Element
 
-from microzone.model.legends import Legend
+from microzone.model.legends import HALO_COLOUR, LABEL_COLOUR, Legend
 from microzone.model.study import Study
 from microzone.publish.column_titles import column_title, is_ours, value_labels
-from microzone.publish.qgis.markup import add_options, add_text_style, inert, rgba, root
+from microzone.publish.qgis.markup import add_options, add_text_style, rgba, root
 from microzone.publish.qgis.symbols import Symbol, add_symbol
-from microzone.publish.xml_elements import add
+from microzone.publish.xml_elements import add, inert
 
 Placement = Literal["around", "along", "inside"]
 
@@ -54,8 +54,12 @@ def table_style(study: Study, table: str) -> Element:
 
 
 def draw_alike(style: Element, symbol: Symbol) -> None:
-    renderer = add(style, "renderer-v2", type="singleSymbol", symbollevels=True)
+    renderer = add(style, "renderer-v2", type="singleSymbol")
     add_symbol(add(renderer, "symbols"), symbol, "0")
+
+
+def draw_outside(style: Element, symbol: Symbol) -> None:
+    draw_alike(add(style, "renderer-v2", type="invertedPolygonRenderer", preprocessing=0), symbol)
 
 
 def draw_by_code(style: Element, column: str, classes: Sequence[tuple[str, str, Symbol]]) -> None:
@@ -92,7 +96,7 @@ def label(
     placement: Placement,
     *,
     size_pt: float = 8,
-    colour: str = "#1a1a1a",
+    colour: str = LABEL_COLOUR,
     bold: bool = False,
     priority: int = 5,
     from_scale: int | None = None,
@@ -107,7 +111,7 @@ def label(
         bufferDraw=True,
         bufferSize=0.6,
         bufferSizeUnits="MM",
-        bufferColor=rgba("#ffffff"),
+        bufferColor=rgba(HALO_COLOUR),
         bufferOpacity=0.9,
         bufferJoinStyle=128,
     )
@@ -128,7 +132,7 @@ def label(
         "rendering",
         drawLabels=True,
         obstacle=False,
-        minFeatureSize=0 if placement == "around" else 6,
+        minFeatureSize=12 if placement == "along" else 0,
         scaleVisibility=from_scale is not None,
         scaleMin=0,
         scaleMax=from_scale or 0,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
+from microzone.model.legends import HALO_COLOUR, HATCH_LINE, HATCH_SPACING_MM, Stroke
 from microzone.publish.qgis.markup import add_options, rgba
 from microzone.publish.xml_elements import add
 
@@ -25,49 +26,54 @@ class Symbol:
     strata: tuple[Stratum, ...]
 
 
-def fill(colour: str | None, edge: str | None, edge_mm: float = 0.1) -> Symbol:
+def fill(colour: str | None, edge: Stroke | None = None) -> Symbol:
     properties = {
         "color": rgba(colour or "#ffffff"),
         "style": "solid" if colour else "no",
-        "outline_color": rgba(edge or "#000000"),
         "outline_style": "solid" if edge else "no",
-        "outline_width": edge_mm,
         "joinstyle": "round",
     }
-    return Symbol("fill", (Stratum("SimpleFill", properties),))
+    outline = {"outline_color": rgba(edge.colour), "outline_width": edge.width_mm} if edge else {}
+    return Symbol("fill", (Stratum("SimpleFill", properties | outline),))
 
 
-def line(colour: str, width_mm: float, style: str = "solid", kind: str = "line") -> Symbol:
+def line(*strokes: Stroke, kind: str = "line") -> Symbol:
     """A line, or with the kind "fill" a polygon's outline."""
-    properties = {
-        "line_color": rgba(colour),
-        "line_width": width_mm,
-        "line_style": style,
-        "joinstyle": "round",
-        "capstyle": "flat",
-    }
-    return Symbol(kind, (Stratum("SimpleLine", properties),))
+    strata = []
+    for stroke in strokes:
+        properties = {
+            "line_color": rgba(stroke.colour),
+            "line_width": stroke.width_mm,
+            "use_custom_dash": bool(stroke.dashes_mm),
+            "customdash": ";".join(map(str, stroke.dashes_mm or (1, 1))),
+            "customdash_unit": "MM",
+            "joinstyle": "round",
+            "capstyle": "flat",
+        }
+        strata.append(Stratum("SimpleLine", properties))
+    return Symbol(kind, tuple(strata))
 
 
-def cased(top: Symbol, width_mm: float) -> Symbol:
-    """A line on a white one, which shows on dark colours as well as on light ones."""
-    return Symbol(top.kind, (*line("#ffffff", width_mm).strata, *top.strata))
+def cased(stroke: Stroke) -> tuple[Stroke, Stroke]:
+    """A line on a pale one, which shows on dark colours as well as on light ones."""
+    return Stroke(HALO_COLOUR, 2.2 * stroke.width_mm), stroke
 
 
-def marker(shape: str, colour: str, size_mm: float, edge: str = "#ffffff") -> Symbol:
+def marker(shape: str, colour: str, size_mm: float, edge: str = HALO_COLOUR) -> Symbol:
     properties = {
         "name": shape,
         "color": rgba(colour),
         "size": size_mm,
         "outline_color": rgba(edge),
-        "outline_width": 0.2,
+        "outline_width": size_mm / 10,
     }
     return Symbol("marker", (Stratum("SimpleMarker", properties),))
 
 
-def hatching(colour: str) -> Symbol:
-    pattern = {"angle": 45, "distance": 1.6, "distance_unit": "MM"}
-    return Symbol("fill", (Stratum("LinePatternFill", pattern, line(colour, 0.2)),))
+def hatching() -> Symbol:
+    pattern = {"angle": 45, "distance": HATCH_SPACING_MM, "distance_unit": "MM"}
+    strata = (Stratum("LinePatternFill", pattern, line(stroke)) for stroke in cased(HATCH_LINE))
+    return Symbol("fill", tuple(strata))
 
 
 def add_symbol(parent: Element, symbol: Symbol, name: str, level: int = 0) -> None:

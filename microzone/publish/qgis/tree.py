@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element
 
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
+from microzone.publish.maps.themes import themes
 from microzone.publish.qgis.contents import Contents, Layer
-from microzone.publish.xml_elements import add, set_attributes
+from microzone.publish.xml_elements import add, inert, set_attributes
 
 _PLACED = ("survey_suggestions", "sites", "buildings", "districts", "contours", "map_area")
 _DRAWN_WITH_MAPS = ("zones", "unsupported")
@@ -39,10 +40,10 @@ def layer_tree(study: Study, contents: Contents) -> Group:
         *_leaves((layer for layer in others if layer.shape), checked=False),
     ]
     planning = [
-        *_leaves(contents.of("buildings", "districts")),
+        *_leaves(contents.of("buildings", "map_area", "districts")),
         *_leaves(contents.zone_outlines),
         *_leaves(contents.of("contours"), checked=False),
-        *_leaves(contents.of("map_area")),
+        *_leaves(contents.mask, checked=False),
     ]
     tables = _leaves(layer for layer in others if not layer.shape)
     groups = [
@@ -52,11 +53,6 @@ def layer_tree(study: Study, contents: Contents) -> Group:
         Group(phrase("qgis.group.tables", language), tables, expanded=False),
     ]
     return Group("", [group for group in groups if group.children])
-
-
-def rasters_in_order(study: Study) -> list[str]:
-    """The period, with its uncertainty and the storeys that follow from it, comes first."""
-    return sorted(study.rasters, key=lambda name: study.rasters[name].origin != "period")
 
 
 def layers_in(node: Group | Leaf) -> Iterator[Layer]:
@@ -90,25 +86,13 @@ def add_node(parent: Element, node: Group | Leaf) -> Element:
 
 def _maps(study: Study, contents: Contents) -> list[Group]:
     """Each map is a group with its own hatching, so that one click shows both."""
-    language = study.settings.output.language
-    maps = [
-        Group(
-            contents.rasters[name].name,
-            _leaves([*contents.hatches[name], contents.rasters[name]]),
-            checked=name == "period",
-            expanded=name == "period",
-        )
-        for name in rasters_in_order(study)
-    ]
-    plain = {
-        "zoning": [*contents.zone_hatch, *contents.of("zones")],
-        "backdrop": contents.backdrop,
-    }
-    zoning, backdrop = (
-        Group(phrase(f"qgis.{key}", language), _leaves(layers), checked=False, expanded=False)
-        for key, layers in plain.items()
-    )
-    return [zoning, *maps, backdrop]
+    maps = []
+    for theme in themes(study).values():
+        if theme.subject != "buildings":
+            first = theme.name == "period"
+            maps.append(Group(inert(theme.title), _leaves(contents.ground(theme)), first, first))
+    name = phrase("qgis.backdrop", study.settings.output.language)
+    return [*maps, Group(name, _leaves(contents.backdrop), checked=False, expanded=False)]
 
 
 def _leaves(layers: Iterable[Layer], checked: bool = True) -> list[Leaf]:

@@ -1,16 +1,19 @@
 """How each vector layer of a study is drawn and labelled."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Literal
 from xml.etree.ElementTree import Element
 
-from microzone.model.legends import RISK_COLOURS, SOURCE_COLOURS, SOURCE_SHAPES, raster_legend
+from microzone.model import legends
 from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
 from microzone.publish.qgis.styles import (
+    Placement,
     draw_alike,
     draw_by_code,
     draw_by_value,
+    draw_outside,
     label,
     table_style,
 )
@@ -33,9 +36,10 @@ def vector_style(study: Study, table: str, shape: Shape | None, look: str = "") 
 
 def _sites(style: Element, study: Study, shape: Shape) -> None:
     language, present = study.settings.output.language, set(study.sites["source"])
+    shapes = legends.SOURCE_SHAPES
     classes = [
-        (source, phrase(f"source.{source}", language), marker(SOURCE_SHAPES[source], colour, 2))
-        for source, colour in SOURCE_COLOURS.items()
+        (source, phrase(f"source.{source}", language), marker(shapes[source], colour, 2.2))
+        for source, colour in legends.SOURCE_COLOURS.items()
         if source in present
     ]
     draw_by_code(style, "source", classes)
@@ -44,66 +48,75 @@ def _sites(style: Element, study: Study, shape: Shape) -> None:
 
 def _buildings(style: Element, study: Study, shape: Shape) -> None:
     language, classes = study.settings.output.language, []
-    for risk, colour in RISK_COLOURS.items():
-        # A dark outline would hide a small footprint's colour, so each has its own, darkened.
-        edge = "#" + bytes(level * 2 // 3 for level in bytes.fromhex(colour[1:])).hex()
-        symbol = marker("circle", colour, 1.4, edge) if shape == "Point" else fill(colour, edge)
+    for risk, colour in legends.RISK_COLOURS.items():
+        # A dark outline would hide the colour of a footprint that is a few pixels wide.
+        darker = "#" + bytes(level * 3 // 5 for level in bytes.fromhex(colour[1:])).hex()
+        edge = replace(legends.BUILDING_OUTLINE, colour=darker)
+        symbol = marker("circle", colour, 1.4, darker) if shape == "Point" else fill(colour, edge)
         classes.append((risk, phrase(f"risk.{risk}", language), symbol))
     draw_by_code(style, "risk", classes)
-    placement: Literal["around", "inside"] = "around" if shape == "Point" else "inside"
+    placement: Placement = "around" if shape == "Point" else "inside"
     label(style, '"building_label"', placement, size_pt=7, priority=2, from_scale=1000)
 
 
 def _zones(style: Element, study: Study, shape: Shape) -> None:
-    legend = raster_legend(study, "period")
-    symbols = [fill(each.colour, "#333333", 0.25) for each in legend.classes]
+    legend = legends.raster_legend(study, "period")
+    symbols = [fill(each.colour, legends.ZONE_LINE) for each in legend.classes]
     draw_by_value(style, "period_median_s", legend, symbols)
-    _label_zones(style, study)
+    text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}'
+    label(style, text, "inside", size_pt=7.5, bold=True, priority=8)
 
 
 def _zone_outlines(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, fill(None, "#333333", 0.25))
-    _label_zones(style, study)
+    draw_alike(style, fill(None, legends.ZONE_LINE))
+    label(style, f'"zone_id" || {_advice(study, "")}', "inside", bold=True, priority=8)
 
 
-def _label_zones(style: Element, study: Study) -> None:
-    counts = """"avoid_from" || if("avoid_to" > "avoid_from", '–' || "avoid_to", '')"""
-    before, after = phrase("qgis.avoid", study.settings.output.language, counts="\0").split("\0")
-    # Joining to NULL gives NULL, so a zone with nothing to avoid shows its id alone.
-    advice = rf"'\n{before}' || {counts} || '{after}'"
-    label(style, f"\"zone_id\" || coalesce({advice}, '')", "inside", bold=True, priority=8)
+def _advice(study: Study, suffix: str) -> str:
+    """An expression for a further line of a zone's label; empty if there is nothing to avoid."""
+    first, last = f'"avoid_from{suffix}"', f'"avoid_to{suffix}"'
+    wording = phrase(f"zone_label.avoid{suffix}", study.settings.output.language, counts="\0")
+    before, after = wording.replace("'", "''").split("\0")
+    counts = f"{first} || if({last} > {first}, '–' || {last}, '')"
+    return rf"coalesce('\n{before}' || {counts} || '{after}', '')"
 
 
 def _contours(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, line("#333333", 0.2))
+    draw_alike(style, line(legends.CONTOUR_LINE))
     decimal_mark = format_number(0.5, study.settings.output.language)[1]
     text = f"""replace(to_string(round("period_s", 3)), '.', '{decimal_mark}') || ' s'"""
     label(style, text, "along", size_pt=7)
 
 
 def _districts(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, cased(line("#444444", 0.3, "dash", kind="fill"), 0.6))
-    label(style, '"district_name"', "inside", size_pt=10, colour="#444444", priority=6)
+    # Each casing covers the neighbour's dashes, which would else fill the gaps of a shared border.
+    draw_alike(style, line(*cased(legends.DISTRICT_LINE), kind="fill"))
+    colour = legends.DISTRICT_LINE.colour
+    label(style, '"district_name"', "inside", size_pt=10, colour=colour, priority=6)
 
 
 def _suggestions(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, marker("star", "#ffffff", 5, "#000000"))
+    draw_alike(style, marker("star", legends.SUGGESTION_COLOUR, 5))
     label(style, '"rank"', "around", size_pt=9, bold=True, priority=9)
 
 
 def _map_area(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, fill(None, "#000000", 0.35))
+    draw_alike(style, fill(None, legends.BOUNDARY_LINE))
+
+
+def _mask(style: Element, study: Study, shape: Shape) -> None:
+    draw_outside(style, fill("#ffffff"))
 
 
 def _unsupported(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, hatching("#4d4d4d"))
+    draw_alike(style, hatching())
 
 
 def _plain(style: Element, study: Study, shape: Shape) -> None:
     symbols = {
-        "Point": marker("circle", "#333333", 2),
-        "Line": line("#333333", 0.2),
-        "Polygon": fill("#e6e6e6", None),
+        "Point": marker("circle", legends.LABEL_COLOUR, 2),
+        "Line": line(legends.CONTOUR_LINE),
+        "Polygon": fill(legends.NO_VALUE_COLOUR),
     }
     draw_alike(style, symbols[shape])
 
@@ -117,5 +130,6 @@ _LOOKS: dict[str, Callable[[Element, Study, Shape], None]] = {
     "districts": _districts,
     "survey_suggestions": _suggestions,
     "map_area": _map_area,
+    "mask": _mask,
     "unsupported": _unsupported,
 }

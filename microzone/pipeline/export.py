@@ -1,0 +1,89 @@
+"""Export a finished study in another program's format."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Place
+from microzone.model.phrases import Message, message
+from microzone.model.study import Study
+from microzone.publish.export.destination import claim_destination, deliver
+
+
+@dataclass(frozen=True)
+class Format:
+    """`writer` is named, not imported, so that each format loads only its own libraries.
+
+    `suffix` is that of a format that is one file.
+    """
+
+    name: str
+    writer: str
+    synonyms: tuple[str, ...]
+    suffix: str = ""
+
+
+FORMATS = (
+    Format("shapefile", "shapefile:write_shapefiles", ("shp", "shape", "esrishapefile")),
+    Format("geojson", "geojson:write_geojson", ("json",)),
+    Format("kmz", "kmz:write_kmz", ("kml", "googleearth"), ".kmz"),
+    Format("dxf", "dxf:write_dxf", ("cad", "autocad", "netcad"), ".dxf"),
+    Format("xlsx", "workbook:write_workbook", ("excel", "xls"), ".xlsx"),
+    Format("openquake", "openquake:write_site_model", ("oq", "sitemodel")),
+)
+_INSTEAD = {
+    "csv": "table", "ods": "table", "dwg": "cad", "ncz": "cad", "pdf": "stored", "html": "stored",
+    "gpkg": "stored", "geopackage": "stored", "tif": "stored", "geotiff": "stored",
+}  # fmt: skip
+_FILE_SUFFIXES = (".shp", ".geojson", ".json", ".kmz", ".kml", ".dxf", ".xlsx", ".xls", ".csv")
+
+
+@dataclass(frozen=True)
+class Exported:
+    files: list[Path]
+    notes: list[Message]
+
+
+def parse_formats(texts: Sequence[str]) -> list[Format]:
+    """The formats that these name, in any case, singly or with commas between.
+
+    >>> [each.name for each in parse_formats(["ESRI Shapefile", ".KML,excel", "xlsx"])]
+    ['shapefile', 'kmz', 'xlsx']
+    """
+    known = {name: each for each in FORMATS for name in (each.name, *each.synonyms)}
+    found = []
+    for text in ",".join(texts).split(","):
+        word = re.sub(r"[\W_]", "", text.replace("İ", "i").replace("ı", "i").lower())
+        if word not in known:
+            names = ", ".join(each.name for each in FORMATS)
+            hint: Message | str = ""
+            if word in _INSTEAD:
+                hint = message(f"export.instead.{_INSTEAD[word]}")
+            elif near := difflib.get_close_matches(word, known, 1):
+                hint = message("export.instead.nearest", name=known[near[0]].name)
+            said = message("export.unknown_format", name=text, names=names, hint=hint)
+            raise InputError(said.text().strip(), Place("--format"))
+        found.append(known[word])
+    return list(dict.fromkeys(found))
+
+
+def export_study(study: Study, chosen: Format, out: Path | None = None) -> Exported:
+    """Write to the folder `out`, or to the file `out` if the format is one file."""
+    folder, file_name = out or study.folder / "export", ""
+    if folder.suffix.lower() in _FILE_SUFFIXES and not folder.is_dir():
+        if folder.suffix.lower() != chosen.suffix:
+            key = "export.wrong_suffix" if chosen.suffix else "export.several_files"
+            raise InputError(message(key, name=chosen.name), Place(str(folder)))
+        folder, file_name = folder.parent, folder.name
+    module, function = chosen.writer.split(":")
+    write = getattr(import_module(f"microzone.publish.export.{module}"), function)
+    inputs = {(study.folder / name).resolve() for name in study.record["input_hashes"]}
+    with claim_destination(folder) as staging:
+        notes = write(study, staging)
+        if file_name:
+            next(staging.glob(f"*{chosen.suffix}")).rename(staging / file_name)
+        return Exported(deliver(folder, file_name or chosen.name, inputs), notes)

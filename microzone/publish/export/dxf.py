@@ -1,0 +1,145 @@
+"""A drawing for CAD, in metres in the study's CRS, with a layer for each class."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from microzone.model import legends
+from microzone.model.legends import study_title
+from microzone.model.phrases import Message, format_number, message, phrase
+from microzone.model.study import Study
+from microzone.publish.export.drawing import Drawing
+from microzone.publish.export.features import STEM, zone_labels
+from microzone.publish.maps.ground import class_numbers
+from microzone.publish.maps.themes import crs_name, law_title
+from microzone.publish.maps.view import round_up
+
+_PLOT_WIDTH_MM = 800
+_BUILDING_TEXT_M = 1.5
+
+
+def write_dxf(study: Study, folder: Path) -> list[Message]:
+    west, south, east, north = study.layer("map_area").total_bounds
+    # Text and dashes are sized for a plot on a sheet of about A0.
+    metres_per_mm = round_up(max(east - west, north - south) / _PLOT_WIDTH_MM, (1, 2, 2.5, 5))
+    drawing = Drawing(study.settings.output.language, metres_per_mm)
+    keys = _draw_zones(drawing, study)
+    _draw_contours(drawing, study)
+    keys += _draw_borders(drawing, study)
+    keys += _draw_buildings(drawing, study)
+    _draw_points(drawing, study)
+    legend_left = east + 20 * metres_per_mm
+    _draw_legend(drawing, study, keys, legend_left, north)
+    drawing.save(folder / f"{STEM}.dxf", (west, south, legend_left + 200 * metres_per_mm, north))
+    notes = [message("export.dxf_crs", crs=crs_name(study))]
+    if unplaced := int(study.buildings.geometry.isna().sum()):
+        notes.append(message("export.unplaced", count=unplaced))
+    return notes
+
+
+def _draw_zones(drawing: Drawing, study: Study) -> list[tuple[str, str]]:
+    """Returns, as each part of the drawing does, the layers to explain and their wording."""
+    legend, zones = legends.raster_legend(study, "period"), study.zones
+    classes, keys = class_numbers(legend, zones["period_median_s"]), []
+    for number in np.unique(classes):
+        entry = legend.classes[number]
+        layer = drawing.layer("zone_fill", entry.colour, suffix=str(number + 1))
+        drawing.fill(layer, zones.geometry[classes == number])
+        keys.append((layer, f"{legend.title}: {entry.label}"))
+    drawing.trace(drawing.line_layer("zones", legends.ZONE_LINE), zones.geometry)
+    layer, labels = drawing.layer("zone_labels"), zone_labels(zones, drawing.language)
+    for point, lines in zip(zones.representative_point(), labels, strict=True):
+        drawing.write(layer, point.x, point.y, lines, 3 * drawing.metres_per_mm)
+    return keys
+
+
+def _draw_contours(drawing: Drawing, study: Study) -> None:
+    contours = study.layer("contours")
+    if contours.empty:
+        return
+    # Mostly they lie under the zones' borders, so they start switched off.
+    layer = drawing.line_layer("contours", legends.CONTOUR_LINE, on=False)
+    drawing.trace(layer, contours.geometry)
+    layer = drawing.layer("contour_labels", on=False)
+    middles = contours.interpolate(0.5, normalized=True)
+    for point, period_s in zip(middles, contours["period_s"], strict=True):
+        text = f"{format_number(period_s, drawing.language)} s"
+        drawing.write(layer, point.x, point.y, [text], 2 * drawing.metres_per_mm)
+
+
+def _draw_borders(drawing: Drawing, study: Study) -> list[tuple[str, str]]:
+    language, keys = drawing.language, []
+    unsupported, districts = study.layer("unsupported"), study.districts
+    if not (far := unsupported.geometry[unsupported["raster"] == "period"]).empty:
+        layer = drawing.line_layer("unsupported", legends.HATCH_LINE)
+        drawing.fill(layer, far)
+        keys.append((layer, phrase("legend.unsupported", language)))
+    if not districts.empty:
+        layer = drawing.line_layer("districts", legends.DISTRICT_LINE)
+        drawing.trace(layer, districts.geometry)
+        keys.append((layer, phrase("layer.districts", language)))
+        layer = drawing.layer("district_labels")
+        _label(drawing, layer, districts, "district_name", 5 * drawing.metres_per_mm, rise=2)
+    layer = drawing.line_layer("boundary", legends.BOUNDARY_LINE)
+    drawing.trace(layer, study.layer("map_area").geometry)
+    return keys
+
+
+def _draw_buildings(drawing: Drawing, study: Study) -> list[tuple[str, str]]:
+    buildings, language, keys = study.buildings, drawing.language, []
+    if buildings.empty:
+        return []
+    for risk, colour in legends.RISK_COLOURS.items():
+        layer = drawing.layer(f"buildings_{risk}", colour)
+        drawing.trace(layer, buildings.geometry[buildings["risk"] == risk])
+        label = f"{phrase('field.risk', language)}: {phrase(f'risk.{risk}', language)}"
+        keys.append((layer, label))
+    layer = drawing.layer("building_labels", on=False)
+    ranked = buildings[buildings["inspection_rank"].notna()]
+    _label(drawing, layer, ranked, "building_label", _BUILDING_TEXT_M)
+    return keys
+
+
+def _draw_points(drawing: Drawing, study: Study) -> None:
+    height_m, suggestions = 2 * drawing.metres_per_mm, study.layer("survey_suggestions")
+    for source, sites in study.sites.groupby("source"):
+        layer = drawing.layer(f"sites_{source}", legends.SOURCE_COLOURS[source])
+        drawing.trace(layer, sites.geometry)
+    _label(drawing, drawing.layer("site_labels"), study.sites, "site_id", height_m, rise=1.4)
+    if not suggestions.empty:
+        layer = drawing.layer("suggestions", legends.SUGGESTION_COLOUR, on=False)
+        drawing.trace(layer, suggestions.geometry)
+        _label(drawing, layer, suggestions, "rank", height_m, rise=1.4)
+
+
+def _label(
+    drawing: Drawing, layer: str, rows: pd.DataFrame, column: str, height_m: float, rise: float = 0
+) -> None:
+    """Write a column's values `rise` text heights above a point on each feature."""
+    for point, text in zip(rows.representative_point(), rows[column], strict=True):
+        if point is not None:
+            drawing.write(layer, point.x, point.y + rise * height_m, [str(text)], height_m)
+
+
+def _draw_legend(
+    drawing: Drawing, study: Study, keys: list[tuple[str, str]], left: float, top: float
+) -> None:
+    layer, mm, language = drawing.layer("legend"), drawing.metres_per_mm, drawing.language
+    drawing.write(layer, left, top - 6 * mm, [study_title(study)], 6 * mm, centred=False)
+    northing = top - 14 * mm
+    for shown, text in keys:
+        northing -= 8 * mm
+        swatch = shapely.box(left, northing - 2.5 * mm, left + 12 * mm, northing + 2.5 * mm)
+        drawing.swatch(layer, swatch, like=shown)
+        drawing.write(layer, left + 16 * mm, northing, [text], 3 * mm, centred=False)
+    notes = [
+        phrase("zone_label.note", language),
+        phrase(
+            "zone_label.law", language, law=law_title(study, study.record["resonance"]["main_law"])
+        ),
+        phrase("summary.screening", language),
+        crs_name(study),
+    ]
+    drawing.write(layer, left, northing - 16 * mm, notes, 3 * mm, centred=False)

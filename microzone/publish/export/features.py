@@ -1,0 +1,44 @@
+"""What several formats take from a study."""
+
+import geopandas as gpd
+import pandas as pd
+
+from microzone.model.phrases import Language, phrase
+from microzone.model.study import Study
+from microzone.publish.column_titles import is_ours
+
+WGS_84 = "EPSG:4326"
+STEM = "microzonation"
+
+_VERDICT_COLUMNS = (
+    "inspection_rank", "building_label", "risk", "probability", "storeys_used",
+    "building_period_s", "site_period_s", "site_sigma_ln", "period_ratio", "reason",
+)  # fmt: skip
+
+
+def map_layers(study: Study) -> dict[str, gpd.GeoDataFrame]:
+    """The layers that have geometry and rows."""
+    layers = {name: study.layer(name) for name, rows in study.record["layers"].items() if rows}
+    return {name: layer for name, layer in layers.items() if isinstance(layer, gpd.GeoDataFrame)}
+
+
+def attribute_columns(layer: pd.DataFrame) -> list[str]:
+    return [name for name, dtype in layer.dtypes.items() if dtype.name != "geometry"]
+
+
+def verdict_columns(buildings: pd.DataFrame) -> list[str]:
+    """A building's verdict in brief, then the user's own columns, such as its address."""
+    own = [name for name in attribute_columns(buildings) if not is_ours("buildings", name)]
+    return [*_VERDICT_COLUMNS, *own]
+
+
+def zone_labels(zones: pd.DataFrame, language: Language) -> list[list[str]]:
+    """The lines of each zone's label: its id, and the storeys to avoid if there are any."""
+    labels = [[zone_id] for zone_id in zones["zone_id"]]
+    for key, suffix in (("avoid", ""), ("avoid_90", "_90")):
+        ends = zip(zones[f"avoid_from{suffix}"], zones[f"avoid_to{suffix}"], strict=True)
+        for lines, (first, last) in zip(labels, ends, strict=True):
+            if pd.notna(first):
+                counts = f"{first}–{last}" if last > first else str(first)
+                lines.append(phrase(f"zone_label.{key}", language, counts=counts))
+    return labels

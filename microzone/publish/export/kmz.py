@@ -1,0 +1,210 @@
+"""A KMZ for Google Earth: styled layers, rasters and legends, with nothing to fetch."""
+
+import io
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+from xml.etree.ElementTree import Element, tostring
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from microzone.model import legends
+from microzone.model.legends import study_title
+from microzone.model.phrases import Message, format_number, message, phrase
+from microzone.model.study import Study
+from microzone.publish.export import kml, kml_pictures
+from microzone.publish.export.features import STEM, WGS_84, verdict_columns, zone_labels
+from microzone.publish.maps.ground import class_numbers
+from microzone.publish.maps.keys import Key, KeyGroup
+from microzone.publish.maps.themes import themes
+from microzone.publish.xml_elements import add, inert
+
+_FILL_ALPHA = 180
+_SLOW_FROM_BUILDINGS = 100_000
+
+
+def write_kmz(study: Study, folder: Path) -> list[Message]:
+    with ZipFile(folder / f"{STEM}.kmz", "w", ZIP_DEFLATED) as archive:
+        # Readers take the archive's first file for the document.
+        entry = archive.open("doc.kml", "w", force_zip64=len(study.buildings) > 1_000_000)
+        with io.TextIOWrapper(entry, encoding="utf-8", newline="\n") as stream:
+            document = _Document(study, stream)
+            document.write()
+        for name, picture in document.pictures.items():
+            archive.writestr(name, picture)
+    notes = []
+    if unplaced := int(study.buildings.geometry.isna().sum()):
+        notes.append(message("export.unplaced", count=unplaced))
+    if len(study.buildings) >= _SLOW_FROM_BUILDINGS:
+        notes.append(message("export.heavy_kmz", count=len(study.buildings)))
+    return notes
+
+
+class _Document:
+    """Written placemark by placemark, so that a city's buildings need not fit in memory as XML."""
+
+    def __init__(self, study: Study, stream: TextIO) -> None:
+        self.study, self.stream = study, stream
+        self.language = study.settings.output.language
+        self.pictures: dict[str, bytes] = {}
+        self.period_legend = legends.raster_legend(study, "period")
+        self.tables = {
+            name: kml.Table(name, study.layer(name), self.language, columns)
+            for name, columns in (
+                ("zones", None),
+                ("districts", None),
+                ("sites", None),
+                ("survey_suggestions", None),
+                ("buildings", verdict_columns(study.buildings)),
+            )
+            if study.record["layers"][name]
+        }
+
+    def write(self) -> None:
+        self.stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
+        self.stream.write('<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n')
+        head = Element("head")
+        add(head, "name", inert(study_title(self.study)))
+        add(head, "open", True)
+        add(head, "description", phrase("summary.screening", self.language))
+        head.extend(self._styles())
+        head.extend(table.schema() for table in self.tables.values())
+        self._put(*head)
+        self._maps()
+        self._buildings()
+        self._survey()
+        self._lines()
+        self.stream.write("</Document></kml>\n")
+
+    def _styles(self) -> Iterator[Element]:
+        icons = {shape: f"files/{shape}.png" for shape in (*legends.SOURCE_SHAPES.values(), "star")}
+        self.pictures |= {path: kml_pictures.icon(shape) for shape, path in icons.items()}
+        for number, entry in enumerate(self.period_legend.classes):
+            yield kml.style(f"zone_{number}", legends.ZONE_LINE, entry.colour, _FILL_ALPHA)
+        for risk, colour in legends.RISK_COLOURS.items():
+            yield kml.style(f"risk_{risk}", legends.BUILDING_OUTLINE, colour, icon=icons["circle"])
+        for source, colour in legends.SOURCE_COLOURS.items():
+            yield kml.style(source, colour=colour, icon=icons[legends.SOURCE_SHAPES[source]])
+        yield kml.style("suggestion", colour=legends.SUGGESTION_COLOUR, icon=icons["star"])
+        yield kml.style("district", legends.DISTRICT_LINE)
+        yield kml.style("contour", legends.CONTOUR_LINE)
+        yield kml.style("boundary", legends.BOUNDARY_LINE)
+        yield kml.label_style("label")
+
+    def _maps(self) -> None:
+        study = self.study
+        with self._folder(phrase("qgis.group.maps", self.language), one_at_a_time=True):
+            with self._folder(phrase("print.map.zones", self.language)):
+                self._zones()
+            for theme in themes(study).values():
+                if theme.subject == "raster":
+                    self._raster(theme.name, theme.title, theme.note)
+
+    def _zones(self) -> None:
+        zones, legend = self.study.zones, self.period_legend
+        self._legend("zones", kml_pictures.raster_keys(self.study, "period", legend), True)
+        styles = [f"zone_{number}" for number in class_numbers(legend, zones["period_median_s"])]
+        with self._folder(phrase("layer.zones", self.language)):
+            self._placemarks(zones, zones["zone_id"], styles, "zones")
+        self._labels(zones, [", ".join(lines) for lines in zone_labels(zones, self.language)])
+        if hatching := kml_pictures.hatching(self.study):
+            name = phrase("legend.unsupported", self.language)
+            self._overlay("unsupported", name, hatching, True)
+
+    def _raster(self, name: str, title: str, note: str) -> None:
+        legend = legends.raster_legend(self.study, name)
+        with self._folder(title, visible=False, note=note):
+            self._overlay(name, title, kml_pictures.raster(self.study, name, legend), False)
+            self._legend(name, kml_pictures.raster_keys(self.study, name, legend), False)
+
+    def _buildings(self) -> None:
+        buildings, language = self.study.buildings, self.language
+        if buildings.empty:
+            return
+        labels = {risk: phrase(f"risk.{risk}", language) for risk in legends.RISK_COLOURS}
+        keys = [Key(labels[risk], colour=colour) for risk, colour in legends.RISK_COLOURS.items()]
+        with self._folder(phrase("layer.buildings", language)):
+            self._legend(
+                "buildings", KeyGroup(phrase("field.risk", language), keys), True, top=False
+            )
+            for risk, label in labels.items():
+                if not (rows := buildings[buildings["risk"] == risk]).empty:
+                    with self._folder(label):
+                        self._placemarks(rows, rows["building_label"], f"risk_{risk}", "buildings")
+
+    def _survey(self) -> None:
+        sites, suggestions = self.study.sites, self.study.layer("survey_suggestions")
+        with self._folder(phrase("layer.sites", self.language)):
+            self._placemarks(sites, sites["site_id"], sites["source"], "sites")
+        if not suggestions.empty:
+            with self._folder(phrase("layer.survey_suggestions", self.language), visible=False):
+                ranks = suggestions["rank"]
+                self._placemarks(suggestions, ranks, "suggestion", "survey_suggestions", False)
+
+    def _lines(self) -> None:
+        study, language = self.study, self.language
+        if not (districts := study.districts).empty:
+            with self._folder(phrase("layer.districts", language)):
+                self._placemarks(districts, districts["district_name"], "district", "districts")
+                self._labels(districts, districts["district_name"])
+        if not (contours := study.layer("contours")).empty:
+            names = [f"{format_number(period_s, language)} s" for period_s in contours["period_s"]]
+            with self._folder(phrase("layer.contours", language), visible=False):
+                self._placemarks(contours, names, "contour", visible=False)
+        title = phrase("layer.map_area", language)
+        with self._folder(title):
+            self._placemarks(study.layer("map_area"), [title], "boundary")
+
+    def _labels(self, areas: gpd.GeoDataFrame, texts: Sequence[str]) -> None:
+        """Google Earth names points only."""
+        with self._folder(phrase("export.labels", self.language)):
+            self._placemarks(
+                gpd.GeoDataFrame(geometry=areas.representative_point()), texts, "label"
+            )
+
+    def _placemarks(
+        self,
+        rows: gpd.GeoDataFrame,
+        names: Sequence[object],
+        styles: str | Sequence[str],
+        table: str = "",
+        visible: bool = True,
+    ) -> None:
+        shapes = rows.geometry.to_crs(WGS_84).orient_polygons()
+        records: Iterator[Mapping[str, str]] = (
+            self.tables[table].records(rows) if table else iter([{}] * len(rows))
+        )
+        each_style = np.broadcast_to(pd.Series(styles).to_numpy(), len(rows))
+        for name, style, shape, record in zip(names, each_style, shapes, records, strict=True):
+            self._put(kml.placemark(str(name), style, shape, table, record, visible))
+
+    def _overlay(self, key: str, name: str, picture: kml_pictures.Draped, visible: bool) -> None:
+        self.pictures[f"files/map_{key}.png"] = picture.png
+        self._put(kml.ground_overlay(name, f"files/map_{key}.png", picture.bounds, visible))
+
+    def _legend(self, key: str, group: KeyGroup, visible: bool, top: bool = True) -> None:
+        self.pictures[f"files/legend_{key}.png"] = kml_pictures.legend(group)
+        name = phrase("export.legend", self.language)
+        self._put(kml.screen_overlay(name, f"files/legend_{key}.png", visible, top))
+
+    @contextmanager
+    def _folder(
+        self, name: str, visible: bool = True, note: str = "", one_at_a_time: bool = False
+    ) -> Iterator[None]:
+        head = kml.feature("Folder", name, visible)
+        if note:
+            add(head, "description", inert(note))
+        if one_at_a_time:
+            add(add(add(head, "Style"), "ListStyle"), "listItemType", "radioFolder")
+        self.stream.write("<Folder>\n")
+        self._put(*head)
+        yield
+        self.stream.write("</Folder>\n")
+
+    def _put(self, *elements: Element) -> None:
+        for element in elements:
+            self.stream.write(tostring(element, encoding="unicode") + "\n")

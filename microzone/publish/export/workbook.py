@@ -1,0 +1,187 @@
+"""An Excel workbook. Text is always written as text, so none becomes a formula or a link."""
+
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xlsxwriter
+
+from microzone.model.legends import RISK_COLOURS, study_title
+from microzone.model.phrases import Language, Message, message, phrase
+from microzone.model.study import Study
+from microzone.publish.column_titles import column_title, is_ours, value_labels
+from microzone.publish.export.features import STEM, WGS_84, attribute_columns, verdict_columns
+from microzone.publish.maps.themes import crs_name, law_title
+from microzone.publish.text_tables import guard_formula
+
+_TABLES = (
+    "zones", "districts", "buildings", "sites", "soil_layers", "site_response",
+    "survey_suggestions", "findings",
+)  # fmt: skip
+_SHEET_ROWS = 1_048_575
+_SHEET_NAME_LETTERS = 31
+_CELL_LETTERS = 32_767
+_EXACT_WHOLE_NUMBERS = 10**15
+_ROWS_AT_ONCE = 20_000
+_DEGREES = ("longitude", "latitude")
+
+Column = tuple[str, pd.Series, str]
+"""A header, its cells and their number format."""
+
+
+def write_workbook(study: Study, folder: Path) -> list[Message]:
+    options = {"constant_memory": True, "tmpdir": str(folder), "use_zip64": True}
+    language = study.settings.output.language
+    with (folder / f"{STEM}.xlsx").open("wb") as file:
+        book = _Book(xlsxwriter.Workbook(file, options), language)
+        book.add_table(phrase("export.sheet.about", language), _about(study), filters=False)
+        for title, columns in _tables(study):
+            book.add_table(title, columns)
+        try:
+            book.workbook.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+    cuts = (message("export.cut_in_cell", sheet=s, count=n) for s, n in book.cut.items())
+    return [*book.notes, *cuts]
+
+
+def _about(study: Study) -> list[Column]:
+    language, resonance = study.settings.output.language, study.record["resonance"]
+    low, high = resonance["band"]
+    facts = {
+        "created": f"{study.record['created'][:10]}, microzone {study.record['version']}",
+        "crs": crs_name(study),
+        "law": law_title(study, resonance["main_law"]),
+        "band": phrase("export.about.band_value", language, low=low, high=high),
+        "sigma": phrase("export.about.sigma_value", language),
+        "limits": phrase("summary.screening", language),
+    }
+    labels = [phrase(f"export.about.{key}", language) for key in facts]
+    return [
+        (phrase("export.about.study", language), pd.Series(labels), ""),
+        (study_title(study), pd.Series(list(facts.values())), ""),
+    ]
+
+
+def _tables(study: Study) -> Iterator[tuple[str, list[Column]]]:
+    language, rows = study.settings.output.language, study.record["layers"]
+    if rows["buildings"]:
+        buildings = study.buildings
+        ranked = buildings.dropna(subset="inspection_rank").sort_values("inspection_rank")
+        columns = _columns("buildings", ranked, verdict_columns(ranked), language)
+        yield phrase("export.sheet.inspect", language), columns
+    for name in _TABLES:
+        if rows.get(name):
+            table = study.layer(name)
+            columns = _columns(name, table, attribute_columns(table), language)
+            yield phrase(f"layer.{name}", language), columns
+
+
+def _columns(layer: str, table: pd.DataFrame, names: list[str], language: Language) -> list[Column]:
+    columns = []
+    for name in names:
+        cells, labels = table[name], value_labels(layer, name, language)
+        shown = cells.map(labels).fillna(cells) if labels else cells
+        number_format = _number_format(name, cells) if is_ours(layer, name) else ""
+        columns.append((column_title(layer, name, language), shown, number_format))
+    if layer == "buildings":
+        points = table.geometry.representative_point().to_crs(WGS_84)
+        for name, cells in zip(_DEGREES, (points.x, points.y), strict=True):
+            columns.append((phrase(f"field.{name}", language), cells, _number_format(name, cells)))
+    return columns
+
+
+def _number_format(name: str, cells: pd.Series) -> str:
+    """Cells keep their full value, and show about three digits of a typical one."""
+    if cells.dtype.kind != "f" or not (cells.dropna() % 1).any():
+        return ""
+    if name in _DEGREES:
+        return "0.000000"
+    if name.endswith(("probability", "_share")):
+        return "0%"
+    typical = cells[cells != 0].abs().median()
+    decimals = int(np.clip(2 - np.floor(np.log10(typical)), 0, 4))
+    return "#,##0" + ("." + "0" * decimals if decimals else "")
+
+
+class _Book:
+    def __init__(self, workbook: Any, language: Language) -> None:
+        self.workbook = workbook
+        self.notes: list[Message] = []
+        self.cut: Counter[str] = Counter()
+        self._header = workbook.add_format(
+            {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#e6ecf2", "bottom": 1}
+        )
+        # Excel's own mark for text that stays text even when the cell is edited.
+        self._quoted = workbook.add_format({"quote_prefix": True})
+        self._risk_title = phrase("field.risk", language)
+        self._risk_styles = {
+            phrase(f"risk.{risk}", language): workbook.add_format(
+                {"bg_color": colour, "font_color": "#ffffff" if risk == "high" else "#000000"}
+            )
+            for risk, colour in RISK_COLOURS.items()
+        }
+
+    def add_table(self, title: str, columns: list[Column], filters: bool = True) -> None:
+        """A table too long for one sheet goes on in the next."""
+        total = len(columns[0][1])
+        starts = range(0, max(total, 1), _SHEET_ROWS)
+        if len(starts) > 1:
+            self.notes.append(message("export.many_sheets", sheet=title, count=len(starts)))
+        for number, start in enumerate(starts, start=1):
+            suffix = f" {number}" if number > 1 else ""
+            sheet = self.workbook.add_worksheet(title[: _SHEET_NAME_LETTERS - len(suffix)] + suffix)
+            stop = min(start + _SHEET_ROWS, total)
+            self._add_header(sheet, columns)
+            if filters:
+                sheet.autofilter(0, 0, stop - start, len(columns) - 1)
+            for first in range(start, stop, _ROWS_AT_ONCE):
+                rows = slice(first, min(first + _ROWS_AT_ONCE, stop))
+                self._add_rows(sheet, first - start + 1, columns, rows)
+
+    def _add_header(self, sheet: Any, columns: list[Column]) -> None:
+        lines = 1
+        for number, (title, cells, number_format) in enumerate(columns):
+            is_text = cells.dtype.kind not in "biuf"
+            letters = max(map(len, map(str, cells.head(200))), default=0) if is_text else 0
+            width = min(max(letters + 2, 14), 100)
+            style = self.workbook.add_format({"num_format": number_format or "General"})
+            sheet.set_column(number, number, width, style)
+            lines = max(lines, min(1 + len(title) // (width - 3), 5))
+        sheet.set_row(0, 15 * lines + 3)
+        for number, (title, _, _) in enumerate(columns):
+            self._write_text(sheet, 0, number, title, self._header)
+        sheet.freeze_panes(1, 1)
+        sheet.set_landscape()
+        sheet.set_paper(9)
+        sheet.repeat_rows(0)
+
+    def _add_rows(self, sheet: Any, first_row: int, columns: list[Column], rows: slice) -> None:
+        values = [cells.iloc[rows].to_numpy(object, na_value=None) for _, cells, _ in columns]
+        styles = [self._risk_styles if title == self._risk_title else {} for title, _, _ in columns]
+        for row, cells in enumerate(zip(*values, strict=True), start=first_row):
+            for number, value in enumerate(cells):
+                if value is None:
+                    continue
+                if isinstance(value, bool):
+                    sheet.write_boolean(row, number, value)
+                elif isinstance(value, int | float) and abs(value) < _EXACT_WHOLE_NUMBERS:
+                    sheet.write_number(row, number, value)
+                elif text := str(value):
+                    self._write_text(sheet, row, number, text, styles[number].get(text))
+
+    def _write_text(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+        # Excel counts in UTF-16, where an emoji is two letters.
+        if len(text) > _CELL_LETTERS // 2 and len(text.encode("utf-16-le")) > 2 * _CELL_LETTERS:
+            text = text.encode("utf-16-le")[: 2 * _CELL_LETTERS - 2].decode("utf-16-le", "ignore")
+            text += "…"
+            self.cut[sheet.name] += 1
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would take this for ready-made XML. In pieces it is escaped.
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
+        else:
+            is_risky = guard_formula(text) != text
+            sheet.write_string(row, column, text, style or (self._quoted if is_risky else None))
