@@ -103,9 +103,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a tenth of the size")
     scale = 0.1 if parser.parse_args().quick else 1.0
-    print(
-        f"{SITES * scale:,.0f} sites, {CELLS * scale:,.0f} cells, {FOOTPRINTS * scale:,.0f} footprints"
-    )
+    sites, cells, footprints = (round(count * scale) for count in (SITES, CELLS, FOOTPRINTS))
+    print(f"{sites:,} sites, {cells:,} cells, {footprints:,} footprints")
     with tempfile.TemporaryDirectory() as scratch:
         folder, large_folder = Path(scratch, "job"), Path(scratch, "ten")
         bounds, cell_m = make_inputs(folder, scale)
