@@ -1,17 +1,38 @@
-"""Where one more measurement would help most."""
+"""Where one more measurement would help most.
+
+A measurement at c removes cov(x, c)² / (var(c) + nugget) from the variance at x, whatever it
+reads. Places are chosen one at a time for the weighted sum of that over the targets.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+from scipy.special import ndtr, ndtri
 
+from microzone.surface.covariance import Array, Index
 from microzone.surface.kriging import Coordinates, FittedKriging
+from microzone.surface.neighbours import compact_groups, nearest, with_surroundings
 from microzone.surface.records import Suggestion
+from microzone.surface.system import System
+from microzone.surface.threads import serial_blas
+
+_SITES_IN_REGION = 600
+_MOST_REGIONS = 8
+_SURROUNDINGS = 16
+_MOST_CANDIDATES = 100_000
+_NODES = 700  # for candidates and for targets, in each region
+_QUANTILES = ndtri((np.arange(25) + 0.5) / 25)
 
 
 @dataclass(frozen=True)
 class Targets:
-    """Buildings whose verdicts a survey should settle."""
+    """Buildings whose verdicts a survey should settle. Those with a NaN are passed over.
+
+    `ln_period` and `sigma` are each building's own, `ln_site_period` is the map's value under it,
+    and `band` holds the ratios of building period to site period that count as resonance.
+    """
 
     easting: ArrayLike
     northing: ArrayLike
@@ -28,10 +49,160 @@ def suggest_sites(
     *,
     count: int = 10,
 ) -> tuple[Suggestion, ...]:
-    """The best candidates, best first."""
-    easting, northing = (np.asarray(axis, float).ravel()[::97] for axis in candidates)
-    variance = fitted.predict((easting, northing))[1] ** 2
-    return tuple(
-        Suggestion(int(i) * 97, float(easting[i]), float(northing[i]), float(variance[i]))
-        for i in np.argsort(-variance)[:count]
-    )
+    """Rank places for new measurements by the reference source, best first.
+
+    Each place allows for those before it. Without usable targets, or if no verdict is in doubt,
+    the aim is the least variance over the candidates themselves.
+
+    References
+    ----------
+    Cohn, D. A., Ghahramani, Z. & Jordan, M. I. (1996). Active learning with statistical models.
+    Journal of Artificial Intelligence Research 4, 129-145.
+
+    Examples
+    --------
+    >>> from microzone.surface import Kriging
+    >>> kriging = Kriging("exponential", range_m=500, sill=0.1, nugget=0.01)
+    >>> surface = kriging.fit(([0, 100, 900, 1000], [0, 0, 0, 0]), [0.1, 0.2, 0.6, 0.5])
+    >>> suggest_sites(surface, (np.arange(0, 1001, 50), 0), count=1)[0].easting
+    500.0
+    """
+    if count < 0:
+        raise ValueError(f"count cannot be negative, but is {count}.")
+    given = _table(*candidates)
+    usable = np.flatnonzero(np.isfinite(given).all(axis=1))
+    if not count or not len(usable):
+        return ()
+    if len(usable) > _MOST_CANDIDATES:
+        usable = np.random.default_rng(0).choice(usable, _MOST_CANDIDATES, replace=False)
+    buildings = np.empty((0, 4))
+    if targets is not None:
+        ln_ratio = np.subtract(targets.ln_period, targets.ln_site_period)
+        buildings = _table(targets.easting, targets.northing, ln_ratio, targets.sigma)
+        buildings = buildings[np.isfinite(buildings).all(axis=1)]
+    with serial_blas():
+        regions = []
+        if targets is not None and len(buildings):
+            regions = _regions(fitted, given[usable], buildings, targets.band, count)
+        if sum(region.at_stake for region in regions) < 1e-6:
+            regions = _regions(fitted, given[usable], given[usable], None, count)
+        suggestions = []
+        for _ in range(count):
+            region = max(regions, key=lambda region: region.gains.max())
+            if region.gains.max() <= 0:
+                break
+            number, gain = region.take_best()
+            index = int(usable[number])
+            suggestions.append(Suggestion(index, *given[index].tolist(), gain))  # type: ignore[call-arg]
+    return tuple(suggestions)
+
+
+class _Region:
+    """Candidates and groups of targets around one set of sites, with their covariances."""
+
+    def __init__(self, covariance: Array, nugget: Array, weights: Array, numbers: Index) -> None:
+        self._covariance = covariance[:, : len(numbers)].copy()
+        self._nugget, self._weights, self._numbers = nugget, weights, numbers
+        self._open = np.ones(len(numbers), bool)
+        self.at_stake = float(weights @ covariance.diagonal()[len(numbers) :])
+        self._weigh()
+
+    def _weigh(self) -> None:
+        self._variance = np.maximum(self._covariance.diagonal(), 0) + self._nugget + 1e-12
+        removed = self._covariance[len(self._numbers) :] ** 2 / self._variance
+        self.gains = np.where(self._open, self._weights @ removed, 0)
+
+    def take_best(self) -> tuple[int, float]:
+        best = int(self.gains.argmax())
+        gain, column = float(self.gains[best]), self._covariance[:, best]
+        self._covariance -= np.outer(column, column[: len(self._numbers)] / self._variance[best])
+        self._open[best] = False
+        self._weigh()
+        return int(self._numbers[best]), gain
+
+
+def _regions(
+    fitted: FittedKriging,
+    candidates: Array,
+    targets: Array,
+    band: tuple[float, float] | None,
+    count: int,
+) -> list[_Region]:
+    """The parts of the survey with the most to gain. Without a band, all targets weigh alike."""
+    dataset, process = fitted._dataset, fitted._fit.process
+    data, tree = dataset.observations, KDTree(dataset.observations.points)
+    groups = compact_groups(data.points, _SITES_IN_REGION)
+    group_of_site = np.empty(len(data), np.intp)
+    for number, group in enumerate(groups):
+        group_of_site[group] = number
+    candidates, points = candidates - dataset.origin, targets[:, :2] - dataset.origin
+    of_candidate = group_of_site[nearest(tree, candidates, 1)[1][:, 0]]
+    # A target belongs with its nearest candidate, so that every region has some of both.
+    of_target = of_candidate[nearest(KDTree(candidates), points, 1)[1][:, 0]]
+    gap = nearest(tree, points, 1)[0][:, 0]
+    promise = np.bincount(of_target, gap * process.places(points).roughness ** 2 + 1e-9)
+    chosen = [n for n in np.argsort(-promise, kind="stable")[:_MOST_REGIONS] if promise[n] > 0]
+
+    parts = []
+    for number in chosen:
+        own, aimed = np.flatnonzero(of_candidate == number), np.flatnonzero(of_target == number)
+        own = own[_representatives(candidates[own], max(_NODES, 4 * count))[0]]
+        centres, member = _representatives(points[aimed], _NODES)
+        nodes = np.vstack([candidates[own], points[aimed[centres]]])
+        system = System(process, data[with_surroundings(tree, groups[number], _SURROUNDINGS)])
+        places = process.places(nodes)
+        unknown = np.full((len(nodes), dataset.covariates.count), np.nan)
+        _, covariance = system.posterior(
+            system.gain[:, None] * process.field_covariance(system.places, places),
+            process.field_covariance(places, places),
+            process.reference_design(dataset.covariates.columns(nodes, unknown)[0]),
+        )
+        variance = np.maximum(covariance.diagonal()[len(own) :], 1e-12)[member]
+        nugget = process.nugget(places)
+        weights = np.ones(len(aimed))
+        if band:
+            scatter = np.sqrt(targets[aimed, 3] ** 2 + nugget[len(own) :][member] + 1e-12)
+            weights = _verdict_weights(targets[aimed, 2], scatter, variance, band)
+        parts.append((covariance, nugget[: len(own)], np.bincount(member, weights), own, variance))
+    # Without a band, gains are shares of the variance that there is to remove.
+    unit = 1.0 if band else len(points) * np.concatenate([part[4] for part in parts]).mean()
+    return [_Region(matrix, noise, weights / unit, own) for matrix, noise, weights, own, _ in parts]
+
+
+def _verdict_weights(
+    ln_ratio: Array, scatter: Array, variance: Array, band: tuple[float, float]
+) -> Array:
+    """Wrong verdicts saved for each unit of variance removed under a building.
+
+    A verdict drawn with probability p is wrong 2 p (1 - p) of the time. Knowing the ground would
+    lower that by twice the variance of p over what the ground may be.
+    """
+    possible = ln_ratio[:, None] + np.sqrt(variance)[:, None] * _QUANTILES
+    low, high = (ndtr((np.log(limit) - possible) / scatter[:, None]) for limit in band)
+    return np.asarray(2 * (high - low).var(axis=1) / variance)
+
+
+def _representatives(points: Array, most: int) -> tuple[Index, Index]:
+    """One point from each occupied square of the finest grid that has at most `most` of them.
+
+    Also gives, for every point, the position of its representative in that list.
+    """
+    if len(points) <= most:
+        return np.arange(len(points)), np.arange(len(points))
+    side = (np.ptp(points, axis=0).max() or 1.0) / np.sqrt(most) * 2
+    member = np.zeros(len(points), np.intp)
+    for _ in range(40):
+        cells = ((points - points.min(axis=0)) / side).astype(np.int64)
+        occupied, finer = np.unique(cells[:, 0] * 2**32 + cells[:, 1], return_inverse=True)
+        if len(occupied) > most:
+            break
+        member, side = finer, side / 1.25
+    sizes = np.bincount(member)
+    centres = np.column_stack([np.bincount(member, axis) / sizes for axis in points.T])
+    order = np.lexsort((((points - centres[member]) ** 2).sum(axis=1), member))
+    return order[np.cumsum(sizes) - sizes], member
+
+
+def _table(*columns: ArrayLike) -> Array:
+    arrays = np.broadcast_arrays(*(np.asarray(column, float) for column in columns))
+    return np.column_stack([array.ravel() for array in arrays])

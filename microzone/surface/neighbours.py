@@ -1,0 +1,46 @@
+"""Groups of points that lie together."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from microzone.surface.covariance import Array, Index
+
+
+def compact_groups(points: Array, most: int) -> list[Index]:
+    """Halve the points along their longer side until no group has more than `most`."""
+    groups, pending = [], [np.arange(len(points))]
+    while pending:
+        group = pending.pop()
+        if len(group) <= most:
+            groups.append(group)
+            continue
+        members = points[group]
+        order = np.argsort(members[:, np.ptp(members, axis=0).argmax()], kind="stable")
+        pending += [group[order[len(group) // 2 :]], group[order[: len(group) // 2]]]
+    return groups
+
+
+def spread_sample(points: Array, most: int) -> Index:
+    """Up to `most` of the points, from every part of the survey."""
+    if len(points) <= most:
+        return np.arange(len(points))
+    order = np.concatenate(compact_groups(points, max(2, len(points) // most)))
+    return order[evenly(len(points), most)]
+
+
+def evenly(length: int, most: int) -> Index:
+    """Up to `most` positions at equal steps through a sequence."""
+    count = min(length, most)
+    return ((np.arange(count) + 0.5) * length / max(count, 1)).astype(np.intp)
+
+
+def nearest(tree: KDTree, points: Array, count: int) -> tuple[Array, Index]:
+    """Distances and indices of each point's `count` nearest, or of all if there are fewer."""
+    count = min(count, tree.n)
+    distance, index = tree.query(points, count)
+    return distance.reshape(-1, count), index.reshape(-1, count)
+
+
+def with_surroundings(tree: KDTree, group: Index, count: int) -> Index:
+    """A group of the tree's points and the `count` nearest of each, in order of index."""
+    return np.union1d(group, nearest(tree, tree.data[group], count)[1])

@@ -1,0 +1,196 @@
+"""The caller's points, checked, put in a fixed order and combined where they coincide."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from microzone.surface.covariance import Array, Index
+from microzone.surface.covariates import Covariates
+
+FEW_PLACES = 10
+# What is assumed of ln values where the data cannot say, and how many points that is worth.
+_ASSUMED_SIGMA = 0.5
+_ASSUMED_WEIGHT = 2
+_ASSUMED_EXTENT_M = 1000.0
+_SAME_PLACE = 1e-7  # of the survey's extent: a millimetre in ten kilometres
+_LINE_WIDTH = 0.02  # of its length
+
+
+@dataclass(frozen=True)
+class Observations:
+    """One row for each source at each place. Source 0 is the reference.
+
+    `error` is a known variance on top of the fitted noise, and `columns` are the covariates'.
+    """
+
+    points: Array
+    values: Array
+    error: Array
+    source: Index
+    place: Index
+    columns: Array
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: Index) -> "Observations":
+        return Observations(*(field[rows] for field in vars(self).values()))
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """The observations, their scales, and the way back to the caller's points.
+
+    Coordinates are measured from `origin`. `row` is the observation that each point went into.
+    """
+
+    observations: Observations
+    origin: Array
+    covariates: Covariates
+    labels: tuple[str, ...]
+    row: Index
+    input_values: Array
+    input_error: Array
+    variance: float
+    constant: bool
+
+    @property
+    def sources(self) -> int:
+        return max(1, len(self.labels))
+
+    @property
+    def places(self) -> int:
+        return int(self.observations.place.max()) + 1
+
+    @property
+    def extent_m(self) -> float:
+        """Side of the square that evenly spread sites would fill."""
+        extent_m = float(np.sqrt(12 * self.observations.points.var(axis=0).mean()))
+        return extent_m if self.places > 1 else _ASSUMED_EXTENT_M
+
+    @property
+    def collinear(self) -> bool:
+        if self.places < 3:
+            return False
+        across, along = np.linalg.eigvalsh(np.cov(self.observations.points.T))
+        return bool(across < _LINE_WIDTH**2 * along)
+
+    @property
+    def judged(self) -> Index:
+        """The observations that scores are taken on: the reference's, unless they are few."""
+        reference = np.flatnonzero(self.observations.source == 0)
+        return reference if len(reference) >= FEW_PLACES else np.arange(len(self.observations))
+
+
+def prepare(
+    coordinates: tuple[ArrayLike, ArrayLike],
+    values: ArrayLike,
+    covariates: ArrayLike | None,
+    sources: ArrayLike | None,
+    reference: str | None,
+    error_variance: ArrayLike | None,
+) -> Dataset:
+    """Check the arguments of a fit and make its dataset."""
+    count = np.size(values)
+    if not count:
+        raise ValueError("Kriging needs at least one point.")
+    data = _finite("values", values, count)
+    easting, northing = coordinates
+    points = np.column_stack(
+        [_finite("easting", easting, count), _finite("northing", northing, count)]
+    )
+    error = np.zeros(count)
+    if error_variance is not None:
+        error = _finite("error_variance", error_variance, count)
+        if error.min() < 0:
+            raise ValueError("error_variance cannot be negative.")
+    table = covariate_table(covariates, count)
+    labels, source = _number_sources(sources, reference, count)
+
+    origin = (points.min(axis=0) + points.max(axis=0)) / 2
+    points = points - origin
+    cells = np.round(points / (_SAME_PLACE * np.ptp(points, axis=0).max() or 1)).astype(np.int64)
+    place = np.unique(cells[:, 0] * 2**32 + cells[:, 1], return_inverse=True)[1]
+    row = np.unique(place * max(1, len(labels)) + source, return_inverse=True)[1]
+    # Sums taken in this order come out the same however the caller's rows were ordered.
+    order = np.lexsort((*table.T, *points.T, error, data, row))
+
+    variance, constant = _variance(data[order], source[order], int(place.max()) + 1)
+    learnt = Covariates.learn(points[order], table[order])
+    columns, doubt = learnt.columns(points[order], table[order])
+    guessed = variance * doubt.sum(axis=1) / max(1, learnt.count)
+    each = Observations(
+        points[order], data[order], error[order] + guessed, source[order], place[order], columns
+    )
+    combined = _combine(each, row[order], variance)
+    return Dataset(combined, origin, learnt, labels, row, data, error, variance, constant)
+
+
+def covariate_table(covariates: ArrayLike | None, count: int) -> Array:
+    """Covariates with a row for each point; a lone covariate needs no axis of its own."""
+    if covariates is None:
+        return np.empty((count, 0))
+    table = np.asarray(covariates, float)
+    if table.size == count:
+        return table.reshape(count, 1)
+    if table.ndim < 2 or np.prod(table.shape[:-1]) != count:
+        raise ValueError(f"covariates need a row for each of {count} points, not {table.shape}.")
+    return table.reshape(count, table.shape[-1])
+
+
+def _finite(name: str, values: ArrayLike, count: int) -> Array:
+    array = np.array(values, float).ravel()
+    if len(array) != count:
+        raise ValueError(f"{name} has {len(array)} entries, but there are {count} values.")
+    bad = np.flatnonzero(~np.isfinite(array))
+    if len(bad):
+        raise ValueError(f"{name} must be finite, but entry {bad[0]} is {array[bad[0]]}.")
+    return array
+
+
+def _number_sources(
+    sources: ArrayLike | None, reference: str | None, count: int
+) -> tuple[tuple[str, ...], Index]:
+    if sources is None:
+        if reference is not None:
+            raise ValueError("A reference needs sources: one label for each point.")
+        return (), np.zeros(count, np.intp)
+    given = np.asarray(sources).astype(str).ravel()
+    if len(given) != count:
+        raise ValueError(f"sources has {len(given)} entries, but there are {count} values.")
+    unique, inverse, counts = np.unique(given, return_inverse=True, return_counts=True)
+    names: list[str] = unique.tolist()
+    first = names[counts.argmax()] if reference is None else str(reference)
+    if first not in names:
+        raise ValueError(f"The reference {first!r} is not among the sources: {', '.join(names)}.")
+    labels = (first, *(name for name in names if name != first))
+    return labels, np.array([labels.index(name) for name in names], np.intp)[inverse]
+
+
+def _variance(values: Array, source: Index, places: int) -> tuple[float, bool]:
+    """Variance about each source's mean, and whether there is none."""
+    means = np.bincount(source, values) / np.bincount(source)
+    deviations = values - means[source]
+    constant = bool(np.abs(deviations).max() <= 1e-9 * max(np.abs(values).max(), 1e-3))
+    squares, freedom = float(deviations @ deviations), len(values) - len(means)
+    if constant or places < FEW_PLACES:
+        squares += _ASSUMED_WEIGHT * _ASSUMED_SIGMA**2
+        freedom += _ASSUMED_WEIGHT
+    return squares / freedom, constant
+
+
+def _combine(each: Observations, row: Index, variance: float) -> Observations:
+    """Average the points of each row. Repeats share their nugget, so they earn no extra trust."""
+    repeats = np.bincount(row)
+    if repeats.max() == 1:
+        return each
+    starts = np.cumsum(repeats) - repeats
+    weights = 1 / (each.error + 0.1 * variance)
+    weights /= np.bincount(row, weights)[row]
+    values = np.bincount(row, weights * each.values).astype(float)
+    scatter = np.bincount(row, weights * (each.values - values[row]) ** 2)
+    error = np.bincount(row, weights * each.error) + scatter / np.maximum(repeats - 1, 1)
+    columns = np.add.reduceat(weights[:, None] * each.columns, starts)
+    first = each[starts]
+    return Observations(first.points, values, error, first.source, first.place, columns)

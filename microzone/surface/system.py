@@ -1,0 +1,134 @@
+"""One kriging system, factorised once and used for any number of points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+
+from microzone.surface.covariance import Array, Index
+from microzone.surface.observations import Observations
+from microzone.surface.process import Places, Process
+
+_PANEL_ROWS = 64
+_CACHED_ELEMENTS = 2**14  # four arrays of this size stay in a core's own cache
+_PRODUCT_COLUMNS = 256  # fewer would leave the matrix product waiting for memory
+
+
+def inverse_factor(matrix: Array) -> Array:
+    """Inverse of the lower Cholesky factor.
+
+    A smooth model without a nugget can be singular in floating point. It then gets the least
+    nugget that mends it.
+    """
+    for jitter in (0, *np.logspace(-12, -2, 6)):
+        steadied = matrix + np.diag(jitter * matrix.diagonal()) if jitter else matrix
+        upper, failed = lapack.dpotrf(steadied.T)
+        if not failed:
+            return np.asarray(lapack.dtrtri(upper, overwrite_c=True)[0].T)
+    raise ValueError("The covariance of the sites is not positive definite.")
+
+
+def lower_product(lower: Array, matrix: Array, out: Array) -> Array:
+    """`lower @ matrix`, in panels that skip the zeros. Unlike SciPy's dtrmm, it frees the GIL."""
+    for start in range(0, len(lower), _PANEL_ROWS):
+        stop = start + _PANEL_ROWS
+        np.matmul(lower[start:stop, :stop], matrix[:stop], out=out[start:stop])
+    return out
+
+
+@dataclass(frozen=True)
+class Trend:
+    """Coefficients of the trend, whose covariance is `root.T @ root`."""
+
+    coefficients: Array
+    root: Array
+
+    @classmethod
+    def solve(cls, information: Array, score: Array) -> "Trend":
+        root = inverse_factor(information)
+        return cls(root.T @ (root @ score), root)
+
+
+class System:
+    """Kriging from a set of observations, with their own trend or one estimated elsewhere.
+
+    With K = L Lᵀ, `whitener` is L⁻¹, and `residuals` and `design` are multiplied by it.
+    """
+
+    def __init__(
+        self, process: Process, observations: Observations, trend: Trend | None = None
+    ) -> None:
+        self.process = process
+        self.observations = observations
+        self.places = process.places(observations.points)
+        self.gain = process.gain[observations.source]
+        self.whitener = inverse_factor(process.covariance(observations, self.places))
+        self.design = self.whitener @ process.design(observations)
+        values = self.whitener @ observations.values
+        self.information, self.score = self.design.T @ self.design, self.design.T @ values
+        self.trend = trend or Trend.solve(self.information + process.prior_precision, self.score)
+        self.residuals = values - self.design @ self.trend.coefficients
+
+    def predict(self, places: Places, design: Array) -> tuple[Array, Array]:
+        """Mean and variance of the noise-free reference surface."""
+        size = len(self.places)
+        columns = min(len(places), max(_PRODUCT_COLUMNS, _CACHED_ELEMENTS // size))
+        rows = max(1, _CACHED_ELEMENTS // max(columns, 1))
+        cross, white = np.empty((2, size * columns))
+        work = np.empty(4 * rows * columns)
+        readout = np.vstack([self.residuals, self.design.T])
+        sums, explained = np.empty((len(readout), len(places))), np.empty(len(places))
+        for start in range(0, len(places), max(columns, 1)):
+            part = slice(start, start + columns)
+            targets = places[part]
+            block = cross[: size * len(targets)].reshape(size, -1)
+            for first in range(0, size, rows):
+                some = slice(first, first + rows)
+                covariance = self.process.field_covariance(self.places[some], targets, work)
+                np.multiply(covariance, self.gain[some, None], out=block[some])
+            whitened = lower_product(self.whitener, block, white[: block.size].reshape(size, -1))
+            sums[:, part] = readout @ whitened
+            explained[part] = np.einsum("ij,ij->j", whitened, whitened)
+        return self.conclude(places, design, sums, explained)
+
+    def conclude(
+        self, places: Places, design: Array, sums: Array, explained: Array
+    ) -> tuple[Array, Array]:
+        """Mean and variance, from the whitened covariances' products.
+
+        `sums` holds those with the residuals and the design; `explained` those with themselves.
+        """
+        unmatched = self.trend.root @ (design.T - sums[1:])
+        variance = self.process.field_variance(places) - explained + (unmatched**2).sum(axis=0)
+        return design @ self.trend.coefficients + sums[0], np.maximum(variance, 0)
+
+    def posterior(self, cross: Array, prior: Array, design: Array) -> tuple[Array, Array]:
+        """Mean and covariance of any linear quantities, given their prior covariances.
+
+        `cross` is that with the observations, a column for each quantity.
+        """
+        whitened = self.whitener @ cross
+        unmatched = self.trend.root @ (design.T - self.design.T @ whitened)
+        mean = design @ self.trend.coefficients + self.residuals @ whitened
+        return mean, prior - whitened.T @ whitened + unmatched.T @ unmatched
+
+    def held_out(self, *groupings: Index) -> list[tuple[Array, Array]]:
+        """Error and variance of each observation when its group is left out (Dubrule 1983).
+
+        A grouping labels each observation; those with a negative label get NaN.
+        """
+        weights = self.residuals @ self.whitener
+        of_trend = self.trend.root @ self.design.T @ self.whitener
+        diagonal = np.einsum("ij,ij->j", self.whitener, self.whitener) - (of_trend**2).sum(axis=0)
+        results = []
+        for labels in groupings:
+            variance = np.where(labels < 0, np.nan, 1 / diagonal)
+            error = weights * variance
+            names, counts = np.unique(labels[labels >= 0], return_counts=True)
+            for name in names[counts > 1]:
+                group = np.flatnonzero(labels == name)
+                own, shared = self.whitener[:, group], of_trend[:, group]
+                covariance = np.linalg.inv(own.T @ own - shared.T @ shared)
+                error[group], variance[group] = covariance @ weights[group], covariance.diagonal()
+            results.append((error, variance))
+        return results
