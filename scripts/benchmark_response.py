@@ -5,6 +5,7 @@ Both programs get the same synthetic profiles of 22 layers and motions of 4,096 
 
 import argparse
 import time
+from importlib.metadata import version
 
 import numpy as np
 import pystrata
@@ -107,7 +108,7 @@ def main():
         for seed in range(count)
     ]
     print(f"{count} analyses of {LAYERS} layers and {SAMPLES} samples; pystrata", end=" ")
-    print(f"{pystrata.__version__}; CPU time of one core, after compiling\n")
+    print(f"{version('pystrata')}; CPU time of one core, after compiling\n")
     print("| Tolerance, % | microzone, /s | pystrata, /s | Speed-up | PGA, % off | Strain, % off |")
     print("|---|---|---|---|---|---|")
     speed_ups, differences = [], []

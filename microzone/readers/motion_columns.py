@@ -23,7 +23,7 @@ from microzone.readers.accelerograms import (
 )
 from microzone.readers.cells import cell_text
 from microzone.readers.headers import fold
-from microzone.readers.workbooks import _read_grids
+from microzone.readers.workbooks import read_grids
 
 _MOST_COMPONENTS = 3
 _HEADING_LINES = 500
@@ -200,7 +200,7 @@ def _units_named(text: str) -> set[str | None]:
 
 def workbook_as_text(path: Path) -> str:
     """A workbook's record, as the tab-separated text that it would be saved as."""
-    grids = [grid for grid in _read_grids(path, None).values() if len(grid) >= FEWEST_SAMPLES]
+    grids = [grid for grid in read_grids(path, None).values() if len(grid) >= FEWEST_SAMPLES]
     if len(grids) > 1:
         raise InputError(message("motion.several_sheets"), Place(path.name))
     return "\n".join("\t".join(map(cell_text, row)) for grid in grids for row in grid)

@@ -66,10 +66,7 @@ def read_motions(
 
 def _read_file(file: MotionFile) -> list[Motion]:
     path = file.path
-    check_file(path)
-    with path.open("rb") as stream:
-        is_workbook = stream.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0")
-    text = workbook_as_text(path) if is_workbook else decode_text(path)
+    text = _text_of(path)
     lines = text.split("\n")
     top = [line[:300] for line in lines[:_HEADER_LINES]]
     fields = {
@@ -85,6 +82,18 @@ def _read_file(file: MotionFile) -> list[Motion]:
     if sizes and re.search(r"(?i)UNITS OF", "".join(top[: sizes[0]])):
         return [_read_peer(lines, sizes[0], path)]
     return read_motion_columns(text, file)
+
+
+def _text_of(path: Path) -> str:
+    check_file(path)
+    with path.open("rb") as stream:
+        is_workbook = stream.read(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0")
+    try:
+        return workbook_as_text(path) if is_workbook else decode_text(path)
+    except InputError as error:
+        if error.cause == message("reading.not_text"):  # Its advice is for survey files.
+            raise InputError(message("motion.unknown_format"), error.place) from None
+        raise
 
 
 def _read_peer(lines: list[str], size_line: int, path: Path) -> Motion:

@@ -132,9 +132,10 @@ HEADED = "t,a (g)\n" + TIMED
         (with_line(HEADED, 9, "0.08,"), "ragged", 10),
         ("t,a (g)\n" + lines("{:.2f},0", TIME_S), "no_motion", None),
         ("t,a (g)\n" + lines("{:.0f},{}", 1000 * TIME_S, WAVE_G), "odd_time_step", None),
+        ("\x01\x00\x00\x02binary" * 9, "unknown_format", None),
         ("site,vs\nA,200\nB,300\n", "unknown_format", None),
     ],
-    ids=lambda value: str(value)[:16].split("\n")[0],
+    ids=lambda value: value if str(value).isidentifier() else "",
 )
 def test_a_faulty_record_is_refused_with_its_place(read, text, key, row):
     with pytest.raises(InputError) as refusal:

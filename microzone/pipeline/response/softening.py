@@ -45,6 +45,10 @@ def soften(
             vs_m_s.append(np.append(column.vs_m_s * np.sqrt(ratio), below.vs_m_s))
             density_kg_m3.append(np.append(column.density_kg_m3, below.density_kg_m3))
             column_depths_m.append(column.thickness_m.sum())
+    # Ground that the period rule only guesses at softens like the column as a whole, not like its
+    # last sublayer, in which the assumed rock concentrates the strain.
+    known_m = [s.column.thickness_m.sum() if s.rock_assumed else np.inf for s in sites]
+    depths_m = np.minimum(depths_m, known_m)
     profiles = Profiles.from_lists(thickness_m, vs_m_s, density_kg_m3)
     shape = outcomes[0].pga_g.shape
     mapped_s = METHODS[method](profiles.between(0, np.repeat(depths_m, 1 + outcomes[0].pga_g.size)))

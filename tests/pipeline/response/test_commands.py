@@ -123,6 +123,12 @@ def test_where_the_rock_is(respond, rows, below, depth_m, vs_m_s, assumed):
     assert ("stop above bedrock" in outcome.stderr) == assumed
 
 
+def test_a_short_profile_softens_as_its_whole_column_does(respond):
+    (row,) = respond("A,12,150,sand,", "--out", "o").table().itertuples()
+    slowing = (written("response_layers")["modulus_ratio"] ** -0.5).mean()
+    assert row.period_softened_s == pytest.approx(4 * 50 / 150 * slowing, rel=0.02)
+
+
 def test_curves_follow_description_and_plasticity(respond):
     Path("lab.csv").write_text("curve,strain,G/Gmax,damping\nSoft marl,0.0001,1,7\n,10,1,7\n")
     soils = ["kumlu kil,", "silty SAND,", "sand,12", ",", "dolgu,", "SOFT MARL,", "sandstone,"]
