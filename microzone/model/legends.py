@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 # ColorBrewer schemes (Brewer, Harrower and Pennsylvania State University). The ground's period is
 # drawn in cool colours, so that the warm ones of the buildings stand out on it.
 _PERIOD = ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494")
-_DOUBT = ("#f7f7f7", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f")
+_DOUBT = ("#f7f7fb", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f")
 _SOFTNESS = ("#ffffe5", "#fed98e", "#fe9929", "#cc4c02", "#662506")
 _SHAKING = ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177")
 
@@ -66,16 +66,24 @@ _PERIOD_LADDERS_S = (
     (0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.5, 2, 3, 5, 10),
     (0.1, 0.2, 0.4, 0.6, 1, 2, 4, 8),
 )  # fmt: skip
-_RANGE_FACTORS = (1.1, 1.2, 1.35, 1.5, 1.75, 2, 3)
+# Every ladder of Vs30 has TBDY's class limits, so that no colour straddles two classes.
+_VS30_LADDERS_M_S = (
+    (120, 140, 160, 180, 200, 220, 250, 280, 320, 360, 400, 450, 500, 600, 760, 1000, 1500),
+    (150, 180, 220, 280, 360, 500, 760, 1500),
+)
+_FACTOR_LADDERS = (
+    (1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.5, 3, 4, 6),
+    (1.1, 1.2, 1.35, 1.5, 1.75, 2, 3),
+)
 _Z_90 = 1.6448536269514722
 _STRAIN_BREAKS_PCT = (0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1)
 _FIXED_BREAKS = {
-    "vs30": (150, 180, 220, 280, 360, 500, 760, 1500),
     "strain": _STRAIN_BREAKS_PCT,
     "strain_regression": _STRAIN_BREAKS_PCT,
     "strain_1d": _STRAIN_BREAKS_PCT,
     "softening": (1.05, 1.1, 1.2, 1.35, 1.5, 2),
 }
+_BY_SITE_CLASS = ("sds", "sd1")
 _RAMPS = {
     "period": _PERIOD,
     "period_softened": _PERIOD,
@@ -110,8 +118,16 @@ def period_breaks_s(shortest_s: float, longest_s: float) -> tuple[float, ...]:
     >>> period_breaks_s(0.26, 0.82)
     (0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
     """
-    choices = (_within(ladder, shortest_s, longest_s) for ladder in _PERIOD_LADDERS_S)
-    return next(breaks for breaks in choices if len(breaks) < _MOST_CLASSES)
+    return _finest(_PERIOD_LADDERS_S, shortest_s, longest_s)
+
+
+def faded(colour: str) -> str:
+    """A colour of the ground as it is drawn under buildings, whose own colours must stand out.
+
+    >>> faded("#000000")
+    '#808080'
+    """
+    return "#" + bytes((channel + 256) // 2 for channel in bytes.fromhex(colour[1:])).hex()
 
 
 def range_factor(sigma_ln: float) -> float:
@@ -146,6 +162,8 @@ def raster_legend(study: Study, name: str) -> Legend:
     if info.classes:
         uppers = [code + 0.5 for code in range(1, len(info.classes))]
         return Legend(title, _coloured(uppers, info.classes, ramp))
+    if info.kind in _BY_SITE_CLASS:
+        return Legend(title, _coloured(*_each_value(study, name, language), ramp))
     breaks = _breaks(study, info)
     labels = _range_labels(breaks, info, language)
     if info.kind == "sigma":
@@ -168,10 +186,17 @@ def _breaks(study: Study, info: RasterInfo) -> Sequence[float]:
     if info.kind == "period_softened":
         return period_breaks_s(low, high)
     if info.kind == "sigma":
-        return _RANGE_FACTORS
+        return _finest(_FACTOR_LADDERS, range_factor(low), range_factor(high))
+    if info.kind == "vs30":
+        return _finest(_VS30_LADDERS_M_S, low, high)
     if info.kind == "kg":
         return study.settings.output.kg_breaks
     return _FIXED_BREAKS.get(info.kind) or _round_steps(low, high)
+
+
+def _finest(ladders: Sequence[Sequence[float]], low: float, high: float) -> tuple[float, ...]:
+    choices = (_within(ladder, low, high) for ladder in ladders)
+    return next(breaks for breaks in choices if len(breaks) < _MOST_CLASSES)
 
 
 def _within(ladder: Sequence[float], low: float, high: float) -> tuple[float, ...]:
@@ -189,10 +214,23 @@ def _round_steps(low: float, high: float) -> tuple[float, ...]:
 def _range_labels(breaks: Sequence[float], info: RasterInfo, language: Language) -> list[str]:
     """Units are in the title."""
     if not breaks:
-        low, high = (format_number(v or 0, language, ".2g") for v in (info.minimum, info.maximum))
+        limits = [info.minimum or 0.0, info.maximum or 0.0]
+        if info.kind == "sigma":
+            limits = [range_factor(sigma_ln) for sigma_ln in limits]
+        low, high = (format_number(float(f"{limit:.3g}"), language) for limit in limits)
         return [low if low == high else f"{low} – {high}"]
     edges = [format_number(edge, language) for edge in breaks]
     return [f"≤ {edges[0]}", *(f"{a} – {b}" for a, b in pairwise(edges)), f"> {edges[-1]}"]
+
+
+def _each_value(study: Study, name: str, language: Language) -> tuple[list[float], list[str]]:
+    """A class for each value of a raster that has only a few."""
+    info, cells = study.rasters[name], read_raster(study.raster_path(name))[0]
+    # Thinning may miss a value that few cells have; the record still knows the extremes.
+    seen = np.append(np.unique(cells), [info.minimum or 0.0, info.maximum or 0.0])
+    values = np.unique(seen[~np.isnan(seen)].round(3)).tolist()
+    uppers = [(low + high) / 2 for low, high in pairwise(values)]
+    return uppers, [format_number(value, language) for value in values]
 
 
 def _storey_classes(study: Study, name: str, language: Language) -> tuple[list[float], list[str]]:

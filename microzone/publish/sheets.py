@@ -13,6 +13,7 @@ from microzone.publish.maps.furniture import (
     draw_north_arrow,
     draw_scale_bar,
 )
+from microzone.publish.maps.keys import KeyGroup
 from microzone.publish.maps.legend import draw_legend
 from microzone.publish.maps.page import (
     Page,
@@ -26,8 +27,13 @@ from microzone.publish.maps.painter import Painter
 from microzone.publish.maps.themes import Theme, crs_name, themes
 from microzone.publish.maps.view import View
 
-_PAPER = "A3"
-_PAPER_MM = (420, 297)
+_PAPERS_MM = {
+    "A4": (297, 210),
+    "A3": (420, 297),
+    "A2": (594, 420),
+    "A1": (841, 594),
+    "A0": (1189, 841),
+}
 _MARGIN_MM = 10.0
 _GRID_LABELS_MM = 5.0
 _PANEL_MM = 82.0
@@ -36,10 +42,9 @@ _SCALE_BLOCK_MM = 22.0
 
 
 def write_sheets(study: Study) -> None:
-    bounds = study.layer("map_area").total_bounds
+    bounds, paper = study.layer("map_area").total_bounds, _PAPERS_MM[study.settings.output.paper]
     views = {
-        size: View.fitting(bounds, _frame(size)).at_round_scale()
-        for size in (_PAPER_MM, _PAPER_MM[::-1])
+        size: View.fitting(bounds, _frame(size)).at_round_scale() for size in (paper, paper[::-1])
     }
     size = min(views, key=lambda size: views[size].scale)
     maps = themes(study)
@@ -49,10 +54,11 @@ def write_sheets(study: Study) -> None:
         "CreationDate": None,
     }
     with plain_style(), PdfPages(study.folder / "sheets.pdf", metadata=about) as file:
-        painter = Painter(study, views[size], text_pt=8)
+        page, painter = Page(*size), Painter(study, views[size], text_pt=8)
         for number, theme in enumerate(maps.values(), 1):
             count = phrase("print.sheet", painter.language, number=number, count=len(maps))
-            file.savefig(_sheet(painter, size, theme, count).figure)  # type: ignore[no-untyped-call]
+            _draw_sheet(page, painter, theme, count)
+            file.savefig(page.figure)  # type: ignore[no-untyped-call]
 
 
 def _frame(size_mm: tuple[int, ...]) -> Bbox:
@@ -62,9 +68,11 @@ def _frame(size_mm: tuple[int, ...]) -> Bbox:
     return Bbox.from_extents(corner, corner, right, height - _MARGIN_MM)
 
 
-def _sheet(painter: Painter, size_mm: tuple[int, ...], theme: Theme, count: str) -> Page:
-    page, frame = Page(*size_mm), painter.view.frame
-    legend = painter.draw(page, theme)
+def _draw_sheet(page: Page, painter: Painter, theme: Theme, count: str) -> None:
+    page.clear()
+    frame, legend = painter.view.frame, painter.draw(page, theme)
+    if legend[0].title == theme.title:
+        legend[0] = KeyGroup(phrase("print.legend", painter.language), legend[0].keys)
     draw_grid(page, painter.view, 40, 7)
 
     panel = _Panel(
@@ -76,7 +84,6 @@ def _sheet(painter: Painter, size_mm: tuple[int, ...], theme: Theme, count: str)
     _title_block(panel, painter, count)
     panel.from_bottom(theme.note, 7.5)
     draw_legend(page, legend, panel.free(), 8.5)
-    return page
 
 
 def _title_block(panel: "_Panel", painter: Painter, count: str) -> None:
@@ -95,7 +102,12 @@ def _title_block(panel: "_Panel", painter: Painter, count: str) -> None:
     page.text(
         block.x0, block.y0 + 16, phrase("print.scale", language, scale=painter.view.scale), 12, True
     )
-    page.text(block.x0, block.y0 + 12, phrase("print.paper", language, paper=_PAPER), 7)
+    page.text(
+        block.x0,
+        block.y0 + 12,
+        phrase("print.paper", language, paper=painter.study.settings.output.paper),
+        7,
+    )
     draw_scale_bar(page, painter.view, (block.x0 + 1, block.y0 + 3), 55, language)
     draw_north_arrow(page, (block.x1 - 6, block.y0 + 13), 14, painter.north_deg, language)
     panel.rule_over_bottom()

@@ -1,5 +1,7 @@
 """The colours of the ground on a printed map: a raster's classes, or the zones."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.colors import to_rgba_array
 from matplotlib.path import Path
@@ -7,7 +9,7 @@ from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike, NDArray
 from rasterio.features import geometry_mask
 
-from microzone.model.legends import NO_VALUE_COLOUR, ZONE_LINE, Legend, raster_legend
+from microzone.model.legends import NO_VALUE_COLOUR, ZONE_LINE, Legend, faded, raster_legend
 from microzone.model.phrases import phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
@@ -24,8 +26,13 @@ def class_numbers(legend: Legend, values: ArrayLike) -> NDArray[np.intp]:
     return np.searchsorted(uppers, np.asarray(values, np.float32))
 
 
-def draw_raster(page: Page, view: View, study: Study, name: str, outline: Path) -> KeyGroup:
+def draw_raster(
+    page: Page, view: View, study: Study, name: str, outline: Path, is_backdrop: bool
+) -> KeyGroup:
     legend = raster_legend(study, name)
+    if is_backdrop:
+        pale = tuple(replace(entry, colour=faded(entry.colour)) for entry in legend.classes)
+        legend = replace(legend, classes=pale)
     max_cells = int(view.frame.width * view.frame.height / _FINEST_CELL_MM**2)
     values, transform = read_raster(study.raster_path(name), legend.band, max_cells)
     classes = class_numbers(legend, values)

@@ -10,6 +10,7 @@ from typing import Any
 
 import matplotlib.style
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -50,8 +51,22 @@ def to_png(figure: Figure, dpi: int) -> bytes:
     canvas.draw()  # type: ignore[no-untyped-call]
     pixels = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
     file = io.BytesIO()
-    pixels.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(file, "png")
+    _with_palette(pixels.convert("RGB")).save(file, "png")
     return file.getvalue()
+
+
+def _with_palette(picture: Image.Image) -> Image.Image:
+    """Quantising averages like colours; the flat ones must stay exactly those of the legend."""
+    reduced = picture.quantize(method=Image.Quantize.FASTOCTREE)
+    sample = np.s_[::4, ::4]
+    colours = np.asarray(picture)[sample].reshape(-1, 3)
+    codes = colours @ np.array([1, 2**8, 2**16])
+    _, first, counts = np.unique(codes, return_index=True, return_counts=True)
+    commonest_last = first[np.argsort(counts)]
+    palette = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)
+    palette[np.asarray(reduced)[sample].ravel()[commonest_last]] = colours[commonest_last]
+    reduced.putpalette(palette.tobytes())
+    return reduced
 
 
 def box_path(box: Bbox) -> Path:
@@ -72,6 +87,12 @@ class Page:
         self._axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width_mm), ylim=(0, height_mm))
         self._axes.set_axis_off()
         self.window: Bbox | None = None
+        self._drawn: list[Artist] = []
+
+    def clear(self) -> None:
+        """Far quicker than a new page."""
+        while self._drawn:
+            self._drawn.pop().remove()
 
     def shape(self, path: Path, fill: str | None = None, line: Stroke | None = None) -> None:
         self._add(_patch(path, fill, line))
@@ -124,10 +145,10 @@ class Page:
             self.text(x, top - (number + 0.75) * step, line, size_pt, bold)
         return top - len(lines) * step
 
-    def _add(self, artist: Any, within: Path | None = None) -> None:
+    def _add(self, artist: Artist, within: Path | None = None) -> None:
         artist.set_zorder(1)
         artist.set_transform(self._axes.transData)
-        self._axes.add_artist(artist)
+        self._drawn.append(self._axes.add_artist(artist))
         if self.window is not None:
             artist.set_clip_box(TransformedBbox(self.window, self._axes.transData))
         if within is not None:

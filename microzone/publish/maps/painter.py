@@ -50,7 +50,10 @@ class Painter:
         if theme.subject == "zones":
             groups = [draw_zones(page, self.view, self.study)]
         else:
-            groups = [draw_raster(page, self.view, self.study, theme.raster, self._outline)]
+            is_backdrop = theme.subject == "buildings"
+            groups = [
+                draw_raster(page, self.view, self.study, theme.raster, self._outline, is_backdrop)
+            ]
         origin = self.study.rasters[theme.raster].origin
         keys = self._unsupported(page, origin)
         if theme.subject == "buildings":
@@ -58,7 +61,7 @@ class Painter:
         keys += self._borders(page, with_districts=theme.subject != "zones")
         if theme.name == "period":
             keys += self._contours(page)
-        if theme.subject == "raster":
+        if theme.name in (origin, f"{origin}_sigma", "site_class"):
             keys += self._sites(page, origin)
         if theme.name == "period_sigma":
             keys += self._suggestions(page)
@@ -79,6 +82,8 @@ class Painter:
         keys = []
         if with_districts and self._districts:
             path, line = self._districts
+            if line.dashes_mm:  # Pale between the dashes, so that it shows on dark ground too.
+                page.shape(path, line=legends.Stroke(legends.HALO_COLOUR, line.width_mm))
             page.shape(path, line=line)
             keys.append(Key(self._say("layer.districts"), "line", line=line))
         page.shape(self._outline, line=legends.BOUNDARY_LINE)

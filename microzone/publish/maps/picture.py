@@ -17,21 +17,23 @@ _HEIGHT_OVER_WIDTH = (0.4, 0.95)
 class MapPictures:
     """Maps of one width, with a grid, and a scale bar and north arrow under the frame."""
 
-    def __init__(self, study: Study, width_mm: float, text_pt: float) -> None:
+    def __init__(self, study: Study, width_mm: float, text_pt: float, beside_mm: float = 0) -> None:
+        """`beside_mm` more is left empty on the right."""
         bounds = west, south, east, north = study.layer("map_area").total_bounds
         least, most = _HEIGHT_OVER_WIDTH
         shape = min(max((north - south) / (east - west), least), most)
         inner_mm = width_mm - _LEFT_MM - _EDGE_MM
         frame = Bbox.from_bounds(_LEFT_MM, _BELOW_MM, inner_mm, inner_mm * shape)
-        self.size_mm = (width_mm, frame.y1 + _EDGE_MM)
+        self.height_mm = frame.y1 + _EDGE_MM
+        self.page = Page(width_mm + beside_mm, self.height_mm)
         self._painter = Painter(study, View.fitting(bounds, frame), text_pt)
 
-    def draw(self, theme: Theme, beside_mm: float = 0.0) -> tuple[Page, list[KeyGroup]]:
-        """`beside_mm` is left empty on the right."""
-        painter, view = self._painter, self._painter.view
-        page = Page(self.size_mm[0] + beside_mm, self.size_mm[1])
+    def draw(self, theme: Theme) -> list[KeyGroup]:
+        """Replace what is on `page` with one map, and return its legend."""
+        page, painter, view = self.page, self._painter, self._painter.view
+        page.clear()
         legend = painter.draw(page, theme)
-        draw_grid(page, view, 24, painter.text_pt - 1.5)
+        draw_grid(page, view, 18, painter.text_pt - 1.5)
         draw_scale_bar(page, view, (_LEFT_MM, 2), 55, painter.language)
         draw_north_arrow(page, (view.frame.x1 - 5, 5), 9, painter.north_deg, painter.language)
-        return page, legend
+        return legend

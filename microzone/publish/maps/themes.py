@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from microzone.model.legends import range_factor, raster_title
-from microzone.model.phrases import catalogue, phrase
+from microzone.model.phrases import Language, catalogue, phrase
 from microzone.model.study import Study
 
 REQUIRED_MAPS = ("site_class", "vs30", "period", "amplification")
@@ -58,6 +58,16 @@ def themes(study: Study) -> dict[str, Theme]:
     return {theme.name: theme for theme in found}
 
 
+def range_text(sigma_ln: float, language: Language) -> str:
+    """How far the 90 % range reaches below and above a value.
+
+    >>> range_text(0.25, "en")
+    '−34 % to +51 %'
+    """
+    factor = range_factor(sigma_ln)
+    return phrase("print.span", language, below=100 * (1 - 1 / factor), above=100 * (factor - 1))
+
+
 def _note(study: Study, name: str) -> str:
     """What the map shows, and how sure it is."""
     info, language = study.rasters[name], study.settings.output.language
@@ -72,8 +82,8 @@ def _note(study: Study, name: str) -> str:
                 "print.range" if own else "print.inherited_range",
                 language,
                 origin=raster_title(study, info.origin),
-                least=range_factor(sigma.minimum or 0.0),
-                most=range_factor(sigma.maximum),
+                least=range_text(sigma.minimum or 0.0, language),
+                most=range_text(sigma.maximum, language),
             )
         )
     return " ".join(said)

@@ -19,7 +19,7 @@ def maps(writer: Writer) -> Blocks:
     for name in REQUIRED_MAPS:
         if name not in writer.themes:
             yield Paragraph(writer.say(f"maps.missing.{name}"), "caution")
-    yield from (writer.map(name) for name in REQUIRED_MAPS if name in writer.themes)
+    yield from (writer.map(name, "medium") for name in REQUIRED_MAPS if name in writer.themes)
     yield Heading(writer.say("maps.others"))
     yield from small_maps(writer, "maps")
 
@@ -32,7 +32,7 @@ def small_maps(writer: Writer, section: str) -> Blocks:
         if name in writer.study.rasters and _section(writer, name) == section
     ]
     if names:
-        yield Gallery([writer.map(name, small=True) for name in names[:_MOST_SMALL_MAPS]])
+        yield Gallery([writer.map(name, "small") for name in names[:_MOST_SMALL_MAPS]])
     if len(names) > _MOST_SMALL_MAPS:
         yield Paragraph(writer.say("maps.more", count=len(names) - _MOST_SMALL_MAPS), "aside")
 

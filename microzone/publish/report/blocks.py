@@ -6,6 +6,9 @@ from typing import Literal
 
 from microzone.publish.maps.keys import KeyGroup
 
+MapSize = Literal["large", "medium", "small"]
+"""The width of the page; with its legend beside it, two to a printed page; half the width."""
+
 
 @dataclass(frozen=True)
 class Heading:
@@ -67,6 +70,7 @@ class Picture:
     title: str
     caption: str
     legend: Sequence[KeyGroup] = ()
+    size: MapSize = "large"
 
 
 @dataclass(frozen=True)

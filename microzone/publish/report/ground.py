@@ -101,7 +101,7 @@ def validation(writer: Writer) -> Blocks:
         name: fit for name, fit in writer.record["surfaces"].items() if name in study.rasters
     }
     yield Paragraph(writer.say("validation.reading"))
-    yield writer.map("period_sigma")
+    yield writer.map("period_sigma", "medium")
 
     def scores(test: str, key: str) -> list[float]:
         return [(fit["validation"].get(test) or {}).get(key, math.nan) for fit in surfaces.values()]
@@ -149,7 +149,7 @@ def suggestions(writer: Writer) -> Blocks:
     shown = places.head(_MOST_SUGGESTIONS)
     by_verdicts = shown["verdicts_settled"].notna().any()
     gains = (
-        writer.numbers("verdicts", shown["verdicts_settled"], ",.1f")
+        writer.numbers("verdicts", shown["verdicts_settled"], ",.2f")
         if by_verdicts
         else writer.figures("variance", (writer.percent(v, ".1f") for v in shown["variance_share"]))
     )

@@ -2,7 +2,6 @@
 
 from base64 import b64encode
 from collections.abc import Iterable
-from functools import cached_property
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -14,11 +13,12 @@ from microzone.model.study import Study
 from microzone.publish.maps.page import keep_percent, to_png
 from microzone.publish.maps.picture import MapPictures
 from microzone.publish.maps.themes import themes
-from microzone.publish.report.blocks import Cell, Column, Picture
+from microzone.publish.report.blocks import Cell, Column, MapSize, Picture
 
 NOTHING = "—"
 
 _DPI = 200
+_MAP_WIDTH_MM_AND_TEXT_PT = {"large": (178, 7.5), "medium": (150, 7.5), "small": (100, 6.5)}
 
 
 class Writer:
@@ -27,6 +27,7 @@ class Writer:
         self.resonance = study.record["resonance"]
         self.language = study.settings.output.language
         self.themes = themes(study)
+        self._maps: dict[MapSize, MapPictures] = {}
 
     def label(self, key: str, /, **values: object) -> str:
         """Any phrase, by its full key."""
@@ -79,18 +80,12 @@ class Writer:
     def chart(self, name: str, figure: Figure, caption: str) -> Picture:
         return Picture(name, _encoded(figure), "", caption)
 
-    def map(self, name: str, small: bool = False) -> Picture:
-        theme = self.themes[name]
-        page, legend = (self._small_maps if small else self._large_maps).draw(theme)
-        return Picture(name, _encoded(page.figure), theme.title, keep_percent(theme.note), legend)
-
-    @cached_property
-    def _large_maps(self) -> MapPictures:
-        return MapPictures(self.study, width_mm=178, text_pt=7.5)
-
-    @cached_property
-    def _small_maps(self) -> MapPictures:
-        return MapPictures(self.study, width_mm=100, text_pt=6.5)
+    def map(self, name: str, size: MapSize = "large") -> Picture:
+        if size not in self._maps:
+            self._maps[size] = MapPictures(self.study, *_MAP_WIDTH_MM_AND_TEXT_PT[size])
+        theme, maps = self.themes[name], self._maps[size]
+        legend, note = maps.draw(theme), keep_percent(theme.note)
+        return Picture(name, _encoded(maps.page.figure), theme.title, note, legend, size)
 
 
 def short(text: object, longest: int = 120) -> str:

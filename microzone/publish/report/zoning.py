@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from microzone.model.legends import range_factor, raster_legend
+from microzone.model.legends import raster_legend
 from microzone.publish.maps.ground import class_numbers
 from microzone.publish.maps.painter import storey_span
-from microzone.publish.maps.themes import law_title
+from microzone.publish.maps.themes import law_title, range_text
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
 from microzone.publish.storey_chart import storey_chart
@@ -66,13 +66,13 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
             for period_s, first, last in rows
         ]
 
-    factors = (
-        NOTHING if pd.isna(sigma) else "×/÷ " + writer.number(range_factor(sigma), ".1f")
-        for sigma in areas["period_sigma_ln"]
+    ranges = (
+        NOTHING if pd.isna(sigma_ln) else range_text(sigma_ln, writer.language)
+        for sigma_ln in areas["period_sigma_ln"]
     )
     return [
         writer.figures("periods", map(writer.span, areas["period_min_s"], areas["period_max_s"])),
-        writer.figures("range", factors),
+        writer.figures("range", ranges),
         writer.figures("avoid", avoided("")),
         writer.figures("avoid_90", avoided("_90")),
     ]
@@ -89,13 +89,16 @@ def plans(writer: Writer) -> Blocks:
     if not counts or not counts["checked"]:
         return
     checked = districts[districts["plan_in_band"].notna()]
-    shown = checked.sort_values("plan_in_band", ascending=False, kind="stable").head(_MOST_PLANS)
+    shown = checked.sort_values(["plan_in_band", "plan_probability"], ascending=False).head(
+        _MOST_PLANS
+    )
     yield Paragraph(joined(writer.say("plans.count", **counts), writer.say("plans.reading")))
     verdicts = (writer.say("yes" if in_band else "no") for in_band in shown["plan_in_band"])
     columns = [
         writer.words("district", map(short, shown["district_name"])),
         writer.numbers("planned", shown["plan_storeys"]),
         writer.words("in_band", verdicts),
+        writer.figures("highest_probability", map(writer.percent, shown["plan_probability"])),
         writer.words("advice", shown["plan_advice"]),
     ]
     note = joined(writer.say("plans.note"), writer.the_rest(len(shown), len(checked), "districts"))
