@@ -128,7 +128,7 @@ class BuildingFile(Section):
     elastic_modulus_mpa: float = Field(
         30_000.0, ge=500, le=250_000, description="E of columns and beams; lower it for cracking"
     )
-    storeys: tuple[Storey, ...] = Field(min_length=1, description="From the ground up")
+    storeys: tuple[Storey, ...] = Field(description="From the ground up")
     footings: tuple[FootingGroup, ...] = Field((), description="The foundation")
     ground: GroundUnderBuilding | None = Field(None, description="The ground under it")
     hazard: HazardSettings = HazardSettings()
@@ -137,8 +137,8 @@ class BuildingFile(Section):
 
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
-        if sum(storey.count for storey in self.storeys) > MAX_STOREYS:
-            raise ValueError(f"a building has at most {MAX_STOREYS} storeys")
+        if not 1 <= sum(storey.count for storey in self.storeys) <= MAX_STOREYS:
+            raise ValueError(f"a building has 1 to {MAX_STOREYS} storeys")
         if self.spectrum and self.hazard.ss:
             raise ValueError("give either [hazard] or [spectrum]")
         if (self.footings or self.hazard.ss) and not self.ground:

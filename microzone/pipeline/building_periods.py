@@ -33,6 +33,7 @@ class Note(IntFlag):
     HEIGHT_DISAGREES = auto()
     BOTH_DIRECTIONS = auto()
     ASSUMED_PLAN = auto()
+    STRUCTURE_LAW = auto()
     UNKNOWN_STRUCTURE = auto()
     OTHER_MATERIAL = auto()
     BEYOND_LAW = auto()
@@ -106,6 +107,7 @@ def building_cases(rules: Rules, buildings: UserLayer) -> Cases:
             Note.STOREYS_FROM_HEIGHT: by_storeys & ~has_storeys,
             Note.HEIGHT_DISAGREES: (given_m < lowest * _LIKELY_STOREY_HEIGHTS_M[0])
             | (given_m > (highest + 1) * _LIKELY_STOREY_HEIGHTS_M[1]),
+            Note.STRUCTURE_LAW: by_law & (law > 0),
             Note.BOTH_DIRECTIONS: has_plan,
             Note.ASSUMED_PLAN: by_plan & ~has_plan,
         }
@@ -141,7 +143,7 @@ def building_cases(rules: Rules, buildings: UserLayer) -> Cases:
 def _choose_laws(
     rules: Rules, structures: pd.Series
 ) -> tuple[tuple[PeriodLaw, ...], NDArray[np.intp], NDArray[np.int32]]:
-    """The laws in use, then each building's index into them and its notes on the choice."""
+    """The laws in use, main first; then each building's index into them, and its notes."""
     codes, terms = pd.factorize(structures.fillna(""))
     laws = {rules.main: 0}
     indices, notes = [], []

@@ -36,6 +36,7 @@ _COUNTED_NOTES: dict[Note, Severity] = {
     Note.OFF_MAP: "warning",
     Note.NO_SIZE: "warning",
     Note.HEIGHT_DISAGREES: "warning",
+    Note.STRUCTURE_LAW: "note",
     Note.BEYOND_LAW: "note",
     Note.OTHER_MATERIAL: "note",
 }

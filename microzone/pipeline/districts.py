@@ -40,6 +40,7 @@ def summarise_districts(
         return None
     features, fields = survey.districts.features, survey.districts.fields
     rules, polygons = run_rules(context), features.geometry.to_numpy()
+    language = context.settings.output.language
     paths = [raster_path(context.folder, name) for name in ("period", "period_sigma")]
     period, sigma = cell_ranges(paths, polygons)
     allowed = rules.allowed(rules.main, period.lowest, period.highest, sigma.highest)
@@ -57,8 +58,9 @@ def summarise_districts(
         shapely.prepare(context.unsupported)
         cautions["unsupported"] = shapely.intersects(context.unsupported, polygons)
     for name, applies in cautions.items():
-        caution = " " + phrase(f"advice.{name}", context.settings.output.language)
+        caution = " " + phrase(f"advice.{name}", language)
         columns["advice"][applies] = columns["advice"][applies] + caution
+    columns["advice"][shapely.is_missing(polygons)] = phrase("advice.no_outline", language)
     if count := np.count_nonzero(period.mapped_share < _MOSTLY_MAPPED):
         cause = message("finding.districts_off_map", count=count)
         context.findings.append(Finding("warning", cause))

@@ -17,6 +17,7 @@ Indices = NDArray[np.intp]
 # A border that follows the edge of a cell does not reach into the next one.
 _GRAZE_CELLS = 1e-6
 _TILE_COLUMNS = 16 * BLOCK_CELLS
+_POLYGONS_AT_ONCE = 5000
 _READ_CACHE_BYTES = 64 * 2**20
 
 
@@ -41,12 +42,20 @@ class _Runs:
 
 def cell_ranges(paths: list[Path], polygons: NDArray[Any]) -> list[CellRange]:
     """For each of several rasters on one grid, read a tile at a time."""
+    found = np.empty((len(paths), 3, len(polygons)))
+    # From south to north, so that each batch reads only its own rows.
+    order = np.argsort(shapely.bounds(polygons)[:, 1])
+    for start in range(0, order.size, _POLYGONS_AT_ONCE):
+        batch = order[start : start + _POLYGONS_AT_ONCE]
+        found[:, :, batch] = _batch_ranges(paths, polygons[batch])
+    return [CellRange(*rows) for rows in found]
+
+
+def _batch_ranges(paths: list[Path], polygons: NDArray[Any]) -> list[tuple[Floats, Floats, Floats]]:
     with rasterio.open(paths[0]) as raster:
         transform, (height, width) = raster.transform, raster.shape
     origin, cell = (transform.c, transform.f), (transform.a, transform.e)
     shapes = shapely.transform(polygons, lambda coordinates: (coordinates - origin) / cell)
-    flat = shapely.area(shapes) == 0
-    shapes[flat] = shapely.buffer(shapes[flat], 10 * _GRAZE_CELLS, quad_segs=1)
     whole_area = shapely.area(shapes)
     grid = shapely.box(0, 0, width, height)
     leaving = ~shapely.covers(grid, shapely.envelope(shapes))
@@ -68,7 +77,7 @@ def cell_ranges(paths: list[Path], polygons: NDArray[Any]) -> list[CellRange]:
     for path in paths:
         lowest, highest, mapped = _read_runs(path, runs, count)
         share = np.bincount(runs.owner, mapped * counted, count) / total * on_grid
-        ranges.append(CellRange(lowest, highest, share))
+        ranges.append((lowest, highest, share))
     return ranges
 
 

@@ -72,8 +72,8 @@ def _plot_response(row: Any, bases: Mapping[str, Any], levels_m: Any, language: 
         force, shear, moment, displacement = (base["response"][key] for key in keys)
         row[0].plot(force, levels_m[1:], marker="o", markersize=3, **_STYLES[name])
         row[1].plot(np.repeat(shear, 2), np.repeat(levels_m, 2)[1:-1], **_STYLES[name])
-        row[2].plot([*moment, 0.0], levels_m, **_STYLES[name])
+        row[2].plot(np.append(moment, 0.0) / 1e3, levels_m, **_STYLES[name])
         _plot_floors(row[3], name, displacement, levels_m)
     for axes, key in zip(row, keys, strict=True):
-        axes.set_xlabel(phrase(f"building.{key}", language))
+        axes.set_xlabel(phrase(f"building.{key.replace('knm', 'mnm')}", language))
         axes.set_xlim(left=0)

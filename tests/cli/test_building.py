@@ -136,11 +136,11 @@ def test_a_site_specific_modulus_gives_soft_ground_its_springs(building):
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({"storeys": []}, "storeys cannot be"),
+        ({"storeys": []}, "1 to 200"),
         ({"storeys": [{"mass_t": 100}]}, "either stiffness_kn_m or columns"),
         ({"storeys": [{"mass": 100, "stiffness_kn_m": 1e5}]}, "Did you mean mass_t?"),
         ({"storeys": [{"mass_t": 9, "columns": {"along_m": 40, "across_m": 40}}]}, "along_m"),
-        ({"storeys": [{"count": 150, "mass_t": 9, "stiffness_kn_m": 1e5}] * 2}, "at most 200"),
+        ({"storeys": [{"count": 150, "mass_t": 9, "stiffness_kn_m": 1e5}] * 2}, "1 to 200"),
         ({"footings": [{"along_m": 2, "across_m": 2, "count": 16}]}, "needs positions_m"),
         ({"ground": {"thickness_m": [5, 5], "vs_m_s": [200]}}, "same number of layers"),
         ({"ground": {"study": "nowhere", "at": [29, 40]}}, "no study here"),

@@ -3,6 +3,7 @@ from copy import deepcopy
 
 import numpy as np
 import pandas as pd
+import pyogrio
 import pytest
 import shapely
 
@@ -16,6 +17,7 @@ from microzone.pipeline.context import RunContext
 from microzone.pipeline.footprints import plan_sides_m, standing_points
 from microzone.pipeline.raster_writing import derive_raster
 from microzone.pipeline.read import read_inputs
+from microzone.structures.systems import structural_system
 from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
 
 # On ground of 0.4 s the band is 0.2 to 0.6 s. Row, then law, period, risk and part of the reason.
@@ -33,7 +35,7 @@ CASES = {
     "odd height": ({"storeys": "4", "height": 90.0}, "flexible", 0.4, "high", "disagree"),
     "measured": ({"storeys": "13", "measured_period": 0.41}, "measured", 0.41, "high", "measured"),
     "steel": ({"height": 16.0, "structure": "Çelik"}, "tbdy_steel", 0.64, "possible", "Outside"),
-    "walls": ({"height": 16.0, "structure": "C2M"}, "rigid", 0.488, "moderate", "In the"),
+    "walls": ({"height": 16.0, "structure": "C2M"}, "rigid", 0.488, "moderate", "law rigid"),
     "concrete": ({"storeys": "4", "structure": "betonarme"}, "flexible", 0.4, "high", "close"),
     "odd word": ({"storeys": "4", "structure": "{x}"}, "flexible", 0.4, "high", "not recognised"),
     "empty": ({}, None, np.nan, "unknown", "no storey count"),
@@ -189,3 +191,11 @@ def test_points_and_sides_of_awkward_footprints():
     sides = plan_sides_m(np.array([None, *plans, shapely.Point(0, 0)]))
     expected = [[np.nan, 10, 20, 30, 10, np.nan], [np.nan, 20, 30, 40, 40, np.nan]]
     np.testing.assert_allclose(sides, expected, atol=0.01)
+
+
+def test_real_inventories(reference_data):
+    """OpenStreetMap's words in Jakarta and HAZUS codes in Alameda."""
+    hazus = pd.read_csv(reference_data / "alameda" / "buildings.csv")["StructureType"]
+    assert all(map(structural_system, hazus.unique()))
+    osm = pyogrio.read_dataframe(reference_data / "jakarta" / "buildings.gpkg")["STRUCTURE"]
+    assert osm.dropna().map(structural_system).value_counts().to_dict() == {"masonry": 1163}

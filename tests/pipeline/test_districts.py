@@ -76,6 +76,7 @@ def test_the_advice_of_a_district_covers_every_building_in_it(small_study):
 def test_cell_ranges_agree_with_testing_every_cell(tmp_path, monkeypatch):
     monkeypatch.setattr(polygon_cells, "BLOCK_CELLS", 16)
     monkeypatch.setattr(polygon_cells, "_TILE_COLUMNS", 16)
+    monkeypatch.setattr(polygon_cells, "_POLYGONS_AT_ONCE", 41)
     random = np.random.default_rng(4)
     values = random.uniform(0.1, 2, (40, 50)).astype("float32")
     values[:8, :20] = -1
