@@ -99,10 +99,11 @@ def join_sites(
 
 
 def _stack(frames: Sequence[pd.DataFrame], types: Mapping[str, str]) -> pd.DataFrame:
-    typed = [
-        frame.reindex(columns=list(types)).astype(types) for frame in frames or [pd.DataFrame()]
-    ]
-    return pd.concat(typed, ignore_index=True)
+    """The frames in order, with every column of `types`, whichever of them each has."""
+    joined = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    absent = np.full(len(joined), np.nan)
+    columns = {name: joined[name].array if name in joined else absent for name in types}
+    return pd.DataFrame({name: pd.Series(columns[name], dtype=types[name]) for name in types})
 
 
 def join_features(

@@ -1,6 +1,8 @@
 """Cells as text, whatever type their file gave them."""
 
 import datetime
+import re
+import unicodedata
 from typing import Any
 
 import numpy as np
@@ -14,12 +16,16 @@ Mask = NDArray[np.bool_]
 Indices = NDArray[np.intp]
 
 MISSING_MARKS = frozenset(
-    """|-|--|---|–|—|?|*|.|x|yok|n/a|n.a.|na|nan|null|none|nil|nd|n.d.|bos|belirsiz|bilinmiyor
-    |unknown|no data|nodata|veri yok|olculmedi|olculemedi|#n/a|#yok|-999|-9999|-99999|-999.0
-    |-9999.0|-999,0|-9999,0|-999.25""".replace("\n    ", "").split("|")
+    (
+        *("", "-", "--", "---", "–", "—", "?", "*", ".", "x", "#n/a", "#yok"),
+        *("n/a", "n.a.", "na", "nan", "null", "none", "nil", "nd", "n.d.", "unknown"),
+        *("no data", "nodata", "yok", "veri yok", "bos", "belirsiz", "bilinmiyor"),
+        *("olculmedi", "olculemedi", "-999", "-9999", "-99999"),
+    )
 )
 _YES = frozenset(("true", "yes", "y", "1", "evet", "e", "dogru", "var", "ok"))
 _NO = frozenset(("false", "no", "n", "0", "hayir", "h", "yanlis", "yok"))
+_UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f]")
 _SPACES = " \t\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f"
 
 
@@ -37,7 +43,8 @@ def cell_text(value: Any) -> str:
 def as_text(cells: pd.Series) -> pd.Series:
     """A column as trimmed text, with "" for what is empty."""
     if isinstance(cells.dtype, pd.StringDtype):
-        return cells.fillna("").astype("str").str.strip(_SPACES)
+        texts = cells.fillna("") if cells.hasnans else cells
+        return (texts if texts.dtype == "str" else texts.astype("str")).str.strip(_SPACES)
     if cells.dtype == object:
         return pd.Series([cell_text(value) for value in cells], cells.index, dtype="str")
     if pd.api.types.is_integer_dtype(cells):
@@ -45,6 +52,17 @@ def as_text(cells: pd.Series) -> pd.Series:
     codes, values = pd.factorize(cells)
     texts = pd.array([*map(cell_text, values), ""], dtype="str")
     return pd.Series(texts.take(codes), cells.index)
+
+
+def tidy_names(texts: pd.Series) -> pd.Series:
+    """Texts that look the same made the same: one form of each accent, and plain single spaces."""
+    odd = texts.str.contains("[^!-~ ]|  ")
+    if not odd.any():
+        return texts
+    codes, different = distinct(texts[odd])
+    plain = (unicodedata.normalize("NFC", _UNSEEN.sub("", text)) for text in different)
+    tidy = pd.array([" ".join(text.split()) for text in plain], dtype="str")
+    return texts.mask(odd, pd.Series(tidy.take(codes), texts.index[odd]))
 
 
 def unguard(texts: pd.Series) -> pd.Series:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.model.errors import InputError
-from microzone.model.fields import DEPTH_FIELDS, SITE_ID, Field
+from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, VS, Field
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, message
 from microzone.readers.cells import (
@@ -18,6 +18,7 @@ from microzone.readers.cells import (
     as_text,
     cell_text,
     distinct,
+    tidy_names,
     unguard,
 )
 from microzone.readers.headers import Match, foreign_remarks, header_of, quoted, shorten, unit_named
@@ -84,8 +85,8 @@ class Columns:
     def text(self, field: Field) -> pd.Series:
         """The field as trimmed text; all "" if the table lacks it."""
         if not self.has(field):
-            return pd.Series("", self.sheet.cells.index, dtype="str")
-        return unguard(as_text(self.sheet.cells[self.column(field)]))
+            return self._blank
+        return unguard(tidy_names(as_text(self.sheet.cells[self.column(field)])))
 
     def flags(self, field: Field) -> pd.Series:
         codes, texts = distinct(self.text(field))
@@ -242,11 +243,11 @@ class Columns:
         fitting = [unit for unit, factor in field.units.items() if low <= middle * factor <= high]
         if not fitting:
             return 1.0
-        if field.name == "density":
+        if field == DENSITY:
             # Soils differ by less than the units do, so only one can be meant.
             self.tell("note", message("finding.unit_inferred", unit=fitting[0]), column)
             return field.units[fitting[0]]
-        if known.size < 3 or field.name == "height":
+        if field == HEIGHT or (known.size < 3 and field != VS):
             return 1.0
         cause = message(
             "reading.implausible_unit",
@@ -271,6 +272,10 @@ class Columns:
                 cause = message("reading.ambiguous_number", text=text)
                 raise InputError(cause, self.place(index, column))
         return readings.comma if mark == "comma" else readings.point
+
+    @cached_property
+    def _blank(self) -> pd.Series:
+        return pd.Series("", self.sheet.cells.index, dtype="str")
 
     @cached_property
     def _decimal_mark(self) -> DecimalMark | None:

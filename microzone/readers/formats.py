@@ -16,6 +16,7 @@ from microzone.readers.delimited import read_delimited
 from microzone.readers.geojson import read_geojson
 from microzone.readers.kml import read_kml
 from microzone.readers.limits import MAX_GIS_BYTES, check_file
+from microzone.readers.shapefiles import SHAPEFILE_PARTS, read_shapefile
 from microzone.readers.sheet import Sheet, Vocabulary
 from microzone.readers.source import Source
 from microzone.readers.text import read_text
@@ -40,7 +41,7 @@ def _read(path: Path, source: Source, vocabulary: Vocabulary, *, unpack: bool) -
     if start == b"SQLite format 3\0":
         return gis.read_geopackage(path, source.own.layer or source.own.sheet)
     if start.startswith(b"\0\0\x27\x0a"):
-        return [gis.read_shapefile(path, source.encoding)]
+        return [read_shapefile(path, source.encoding)]
     if start.startswith(b"PAR1"):
         return [gis.read_parquet(path)]
     if start.startswith(b"PK\3\4"):
@@ -49,7 +50,7 @@ def _read(path: Path, source: Source, vocabulary: Vocabulary, *, unpack: bool) -
                 return _read_archive(archive, source, vocabulary)
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return read_workbook(path, vocabulary, source.own.sheet or source.shared.sheet)
-    if path.suffix.lower() in gis.SHAPEFILE_PARTS:
+    if path.suffix.lower() in SHAPEFILE_PARTS:
         raise InputError(message("reading.name_the_shp"), Place(path.name))
     return [_read_text(path, source.encoding, vocabulary)]
 
@@ -89,7 +90,7 @@ def _read_archive(archive: zipfile.ZipFile, source: Source, vocabulary: Vocabula
             for other, member in members.items():
                 suffix = other.suffix.lower()
                 same = other.with_suffix("") == name.with_suffix("") if other.name else False
-                if other == name or (same and suffix in gis.SHAPEFILE_PARTS):
+                if other == name or (same and suffix in SHAPEFILE_PARTS):
                     with (
                         archive.open(member) as packed,
                         Path(folder, f"layer{suffix}").open("wb") as file,

@@ -1,4 +1,4 @@
-"""GeoPackage, Shapefile and GeoParquet layers.
+"""GeoPackage and GeoParquet layers, and the one door to GDAL.
 
 GDAL picks a driver by a file's content, and some drivers follow links. So it is handed only files
 whose first bytes are those of a GeoPackage or a Shapefile.
@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet
 import pyogrio
@@ -22,14 +24,11 @@ import shapely
 from pyproj.exceptions import CRSError
 
 from microzone.model.errors import InputError
-from microzone.model.findings import Finding, Place
+from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers import limits
 from microzone.readers.archives import damaged
 from microzone.readers.sheet import Sheet, sheet_from_frame
-from microzone.readers.text import guess_code_page, is_utf8
-
-SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 _FAILURES = (
     pyogrio.errors.DataSourceError,
@@ -40,6 +39,7 @@ _FAILURES = (
     CRSError,
     ValueError,
     LookupError,
+    NotImplementedError,
     OSError,
 )
 
@@ -72,47 +72,14 @@ def read_geopackage(path: Path, wanted: str | None) -> list[Sheet]:
     """Every layer, or only the `wanted` one if there is such a layer."""
     names = _geopackage_layers(path)
     chosen = [wanted] if wanted in names else names
-    with _plainly_named(path, ".gpkg", {}) as plain:
+    with plainly_named(path, ".gpkg", {}) as plain:
         return [
-            _read_with_gdal(path, plain, name if names[1:] else None, layer=name) for name in chosen
+            read_with_gdal(path, plain, name if names[1:] else None, layer=name) for name in chosen
         ]
 
 
-def read_shapefile(path: Path, encoding: str | None) -> Sheet:
-    parts = {
-        other.suffix.lower(): other
-        for other in path.parent.iterdir()
-        if other.stem == path.stem and other.suffix.lower() in SHAPEFILE_PARTS
-    }
-    for suffix in (".shx", ".dbf"):
-        if suffix not in parts:
-            raise InputError(message("reading.shapefile_part", suffix=suffix), Place(path.name))
-    limits.check_file(parts[".dbf"], limits.MAX_GIS_BYTES)
-    guessed = None
-    if ".cpg" in parts:
-        encoding = None
-    elif not encoding:
-        text = _dbf_text(parts[".dbf"])
-        guessed = None if is_utf8(text) else guess_code_page(text)
-        encoding = guessed or "utf-8"
-    with _plainly_named(path, ".shp", parts) as plain:
-        sheet = _read_with_gdal(path, plain, None, encoding=encoding)
-    if guessed:
-        cause = message("finding.encoding_guessed", name=guessed)
-        sheet.findings.append(Finding("note", cause, sheet.place()))
-    return sheet
-
-
-def _dbf_text(path: Path) -> bytes:
-    """The field names and records. The header's own code page is too often a default to trust."""
-    data = path.read_bytes()
-    start = int.from_bytes(data[8:10], "little")
-    names = (data[offset : offset + 11].partition(b"\0")[0] for offset in range(32, start - 1, 32))
-    return b" ".join([*names, data[start:]])
-
-
 @contextmanager
-def _plainly_named(path: Path, suffix: str, parts: Mapping[str, Path]) -> Iterator[Path]:
+def plainly_named(path: Path, suffix: str, parts: Mapping[str, Path]) -> Iterator[Path]:
     """The file, or a copy where pyogrio would take its name for an address or an archive."""
     if path.suffix.lower() == suffix and not set(str(path)) & set("!#?;"):
         yield path
@@ -123,20 +90,34 @@ def _plainly_named(path: Path, suffix: str, parts: Mapping[str, Path]) -> Iterat
         yield Path(folder, f"layer{suffix}")
 
 
-def _read_with_gdal(path: Path, plain: Path, name: str | None, **options: Any) -> Sheet:
+def read_with_gdal(path: Path, plain: Path, name: str | None, **options: Any) -> Sheet:
     try:
         with warnings.catch_warnings():
             # GDAL warns of measures that it drops and of rings that it closes.
             warnings.simplefilter("ignore")
             info = pyogrio.read_info(plain, **options)
             limits.check_shape(info["features"], len(info["fields"]), Place(path.name, name))
-            frame = pyogrio.read_dataframe(plain, use_arrow=True, on_invalid="fix", **options)
+            frame = _read_features(plain, info["fid_column"], options)
     except _FAILURES as error:
         raise damaged(path, error) from error
     sheet = sheet_from_frame(path, frame, name)
     if sheet.crs and (sheet.crs.is_engineering or sheet.crs.name.lower().startswith("undefined")):
         sheet.crs = None
     return sheet
+
+
+def _read_features(path: Path, key_column: str, options: Mapping[str, Any]) -> pd.DataFrame:
+    common = {"on_invalid": "fix", "fid_as_index": True, **options}
+    try:
+        frame = pyogrio.read_dataframe(path, use_arrow=True, **common)
+    except NotImplementedError:
+        # Arcs, which CAD drawings have. Only the slower route turns them into lines.
+        frame = pyogrio.read_dataframe(path, use_arrow=False, **common)
+    only_counts = np.array_equal(frame.index, np.arange(1, len(frame) + 1))
+    # The table's key is one of the user's columns, unless GDAL made it up.
+    if key_column and key_column not in frame and not (key_column == "fid" and only_counts):
+        frame.insert(0, key_column, frame.index)
+    return frame
 
 
 def read_parquet(path: Path) -> Sheet:

@@ -114,8 +114,10 @@ def parse_header(text: str, units: tuple[str, ...]) -> Header:
         _BRACKETS.sub(lambda found: f" {found[1]} " * squash(found[1]).isdigit() + " ", text)
     )
     for length in (3, 2, 1):
-        if not unit and len(name) > length and (unit := _spellings(units).get(name[-length:])):
-            name = name[: -length - (name[-length - 1] == "in")]
+        ending = _spellings(units).get(name[-length:]) if len(name) > length else None
+        if ending and unit in (None, ending):
+            unit, name = ending, name[: -length - (name[-length - 1] == "in")]
+            break
     return Header(name, tuple(remarks), unit)
 
 

@@ -65,6 +65,9 @@ def offers_positions(table: Columns) -> bool:
 def read_positions(table: Columns, *, need_crs: bool) -> Positions | None:
     """The rows' positions, or None if the table has no such columns."""
     pairs = [pair for pair in _PAIRS if all(map(table.match.offers, pair))]
+    own_crs = table.source.own.crs
+    if own_crs and parse_crs(own_crs, table.place()).is_projected:
+        pairs.sort(key=lambda pair: LONGITUDE in pair)
     pairs.sort(key=lambda pair: not any(field.name in table.match.named for field in pair))
     if not (pairs and pairs[0][0].name in table.match.named):
         shapes = _shapes(table)

@@ -19,7 +19,9 @@ from microzone.readers.site_rows import SiteRows, group_rows
 
 
 def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
-    wide = VS.name in table.match.layers
+    numbered = table.match.layers
+    # Beside a plain Vs, a lone `Vs1` is the velocity corrected for overburden.
+    wide = VS.name in numbered and (len(numbered) > 1 or not table.has(VS))
     sites = group_rows(table, other_sheets, one_row_each=wide, need_positions=need_positions)
     if not wide:
         _question_ids(sites)

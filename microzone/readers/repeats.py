@@ -16,7 +16,8 @@ from microzone.readers.site_rows import SiteRows
 
 def set_aside_repeats(surveys: Sequence[SiteRows]) -> None:
     """Compare the sites of all tables of one kind."""
-    if not surveys:
+    names = [sites.values["site_id"] for sites in surveys]
+    if not surveys or (all(map(_is_named, surveys)) and pd.concat(names).is_unique):
         return
     every = pd.concat(
         [_describe(sites).assign(table=n) for n, sites in enumerate(surveys)], ignore_index=True
@@ -48,15 +49,18 @@ def set_aside_repeats(surveys: Sequence[SiteRows]) -> None:
         _warn_of_shared_ids(sites, distinct[distinct["table"] == number])
 
 
+def _is_named(sites: SiteRows) -> bool:
+    return sites.table.has(SITE_ID) or sites.parts is not None
+
+
 def _describe(sites: SiteRows) -> pd.DataFrame:
     positions = sites.positions
     east, north = positions.to(WGS84) if positions.crs else (positions.east, positions.north)
-    named = sites.table.has(SITE_ID) or sites.parts is not None
     ids = sites.values["site_id"]
     identity = pd.DataFrame(
         {
             # Rows without a name or a place are not known to be one site, however alike.
-            "id": ids if named else ids.mask(positions.known, ""),
+            "id": ids if _is_named(sites) else ids.mask(positions.known, ""),
             "east": east.round(7),
             "north": north.round(7),
         }

@@ -28,7 +28,7 @@ _NOT_A_COMMENT = r"#\d+$|#N/A$|#YOK$|#\S+[!?]$"
 _MERGE_MARKER = r"(?:<{7}|>{7}|\|{7})(?: .*)?|={7}"
 _DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
 _OUTLINE = r"(?i)(?:multi)?(?:polygon|point|linestring) ?z? ?\("
-_RULE = r"[-=_+| ]{4,}"
+_RULE = r"[-=_+| ]{3,}|```\w*"
 _SUMMARY = (
     r"(?i)(?:genel )?(?:toplam|total|sum|ortalama|ort\.?|average|mean|median|min(?:imum)?|"
     r"ma(?:x|ks)(?:imum)?|std|standart sapma)\s*:?"
@@ -162,7 +162,8 @@ def _is_units_row(texts: list[str]) -> bool:
 
     named = [text for text in texts if unit_named(text)]
     others = [text for text in texts if text and not unit_named(text)]
-    return bool(named or any(text[0] in "([°" for text in others)) and all(map(is_unit, others))
+    marked = any(text[0] in "([°" for text in others) or set(others) == {"-"}
+    return bool(named or marked) and all(map(is_unit, others))
 
 
 def drop_non_data(sheet: Sheet) -> Sheet:

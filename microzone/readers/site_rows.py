@@ -92,7 +92,9 @@ def group_rows(
     if one_row_each:
         site = first_row = np.arange(len(table))
     else:
-        keys = pd.DataFrame({"id": ids, "east": found.east, "north": found.north})
+        keys = pd.DataFrame(
+            {"id": _one_spelling(table, ids, found), "east": found.east, "north": found.north}
+        )
         site = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy(np.intp)
         first_row = np.unique(site, return_index=True)[1]
     names = ids.iloc[first_row].reset_index(drop=True)
@@ -107,7 +109,20 @@ def group_rows(
     return sites
 
 
+def _one_spelling(table: Columns, ids: pd.Series, found: Positions) -> Indices:
+    """A code for each row's id. At one place `SK-1` is `sk 1`; without a place that is asked."""
+    codes, names = pd.factorize(ids)
+    loose = pd.Series(names).str.replace("[İı]", "i", regex=True).str.lower()
+    alike = pd.factorize(loose.str.replace(r"(\D)[-_ .]+", r"\1", regex=True))[0]
+    respelled = pd.Series(alike).duplicated().to_numpy()[codes] & ~found.known
+    first_of_name = ~pd.Series(codes).duplicated().to_numpy()
+    table.report("warning", respelled & first_of_name, message("finding.id_respelled"))
+    return np.where(found.known, alike[codes] + len(names), codes)
+
+
 def _stated_classes(sites: SiteRows) -> pd.Series:
+    if not sites.table.has(fields.SITE_CLASS):
+        return pd.Series("", range(len(sites.first_row)), dtype="str")
     classes = sites.table.text(fields.SITE_CLASS)
     stated = (classes != "").to_numpy()
     # The last in the alphabet is the softest.

@@ -14,6 +14,7 @@ from microzone.model.fields import FIELDS_OF, NEEDS_OF
 from microzone.model.findings import NOWHERE, Finding, Place
 from microzone.model.layers import RESERVED_COLUMNS
 from microzone.model.phrases import Message, message
+from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.settings.project import INPUT_KINDS, Settings
 from microzone.model.survey import RowCount, Survey
 from microzone.readers import assembly, strays
@@ -85,7 +86,7 @@ def read_survey(
     """
     errors: list[InputError] = []
     files = [
-        _File(kind, Source(own, settings.input, settings.crs, tables.get(own.path)))
+        _File(kind, _source(own, settings, tables.get(own.path)))
         for kind in INPUT_KINDS
         for own in getattr(settings, kind)
     ]
@@ -112,6 +113,13 @@ def read_survey(
         row_counts=tuple(file.row_count for file in files if file.parts),
         findings=(*map(error_finding, errors), *findings),
     )
+
+
+def _source(own: InputFile, settings: Settings, frame: pd.DataFrame | None) -> Source:
+    if frame is None:
+        return Source(own, settings.input, settings.crs)
+    # The options were for the files that the table was made from, and are spent.
+    return Source(InputFile(path=own.path), InputSettings(axis_order="x_east"), frame=frame)
 
 
 def error_finding(error: InputError) -> Finding:

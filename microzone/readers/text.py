@@ -19,7 +19,8 @@ _BYTE_ORDER_MARKS = (
 )
 # Windows Turkish reads Western text too, but for Ð, Ý, Þ and Ž. Then DOS and Macintosh Turkish.
 _CODE_PAGES = ("cp1254", "cp1252", "cp857", "mac_turkish")
-_EXPECTED = frozenset("çğıöşüÇĞİÖŞÜâîû°²³éèêàäßñáíóú’“”–")
+_EXPECTED = frozenset("çğıöşüÇĞİÖŞÜâîû°²³éèêëàäãåßñáíïóôõøúÉ’“”–")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 _ASCII = bytes(range(128))
 
 
@@ -37,10 +38,10 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, str | None]
 def decode_bytes(data: bytes, encoding: str | None, place: Place) -> tuple[str, str | None]:
     """As `read_text`. What the bytes prove outranks `encoding`, which may be another file's."""
     proven = _proven_encoding(data)
-    guessed = None if proven or encoding else guess_code_page(data)
+    guessed = None if proven or encoding else _guess_code_page(data)
     chosen = proven or encoding or guessed or "utf-8"
     try:
-        text = _decode_by_line(data, guessed) if guessed else data.decode(chosen)
+        text = _decode_mixed(data, guessed) if guessed else data.decode(chosen)
     except LookupError as error:
         raise InputError(message("reading.unknown_encoding", name=chosen), place) from error
     except UnicodeError as error:
@@ -48,21 +49,24 @@ def decode_bytes(data: bytes, encoding: str | None, place: Place) -> tuple[str, 
     # DOS programs end a file with Ctrl-Z, and joined files have a mark in the middle.
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
-        raise InputError(message("reading.not_text"), place)
+        # Fixed-width exports pad their texts with zeros; other control bytes mean a binary file.
+        if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4096])) > 1:
+            raise InputError(message("reading.not_text"), place)
+        text = text.replace("\x00", "")
     if "\r" in text:
         text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else _unix_line_ends(text)
     return text, guessed
 
 
-def guess_code_page(data: bytes) -> str:
+def _guess_code_page(data: bytes) -> str:
     """The code page in which the bytes above 127 are likeliest letters.
 
     Statistical detectors need more text than a survey table holds.
 
-    >>> guess_code_page("Şişli".encode("cp1254")), guess_code_page("Şişli".encode("cp857"))
+    >>> _guess_code_page("Şişli".encode("cp1254")), _guess_code_page("Şişli".encode("cp857"))
     ('cp1254', 'cp857')
     """
-    high = data.translate(None, _ASCII)[:100_000]
+    high = _UTF8_LETTER.sub(b"", data).translate(None, _ASCII)[:100_000]
 
     def likelihood(code_page: str) -> int:
         letters = high.decode(code_page, "replace")
@@ -71,7 +75,7 @@ def guess_code_page(data: bytes) -> str:
     return max(_CODE_PAGES, key=likelihood)
 
 
-def is_utf8(data: bytes) -> bool:
+def _is_utf8(data: bytes) -> bool:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
@@ -91,15 +95,12 @@ def _proven_encoding(data: bytes) -> str | None:
     even, odd = start[::2].count(0), start[1::2].count(0)
     if max(even, odd) > len(start) / 4 > 5 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8" if data.isascii() or is_utf8(data) else None
+    return "utf-8" if data.isascii() or _is_utf8(data) else None
 
 
-def _decode_by_line(data: bytes, code_page: str) -> str:
-    """Lines pasted in from a UTF-8 file stay UTF-8."""
-    if not re.search(rb"[\xc3-\xc5][\x80-\xbf]", data):
+def _decode_mixed(data: bytes, code_page: str) -> str:
+    """Text in a code page, in which whatever was pasted in as UTF-8 stays UTF-8."""
+    if not _UTF8_LETTER.search(data):
         return data.decode(code_page, "replace")
-    lines = data.splitlines(keepends=True)
-    code_page = guess_code_page(b"".join(line for line in lines if not is_utf8(line)))
-    return "".join(
-        line.decode("utf-8" if is_utf8(line) else code_page, "replace") for line in lines
-    )
+    letters = bytes(range(128, 256)).decode(code_page, "replace")
+    return data.decode("utf-8", "surrogateescape").translate(dict(enumerate(letters, 0xDC80)))

@@ -27,7 +27,7 @@ _ODS_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""
 def read_workbook(path: Path, vocabulary: Vocabulary, wanted: str | None) -> list[Sheet]:
     """Every visible sheet that holds anything, and the `wanted` one even if it is hidden."""
     sheets = []
-    for name, grid in _read_grids(path, wanted).items():
+    for name, grid in read_grids(path, wanted).items():
         limits.check_shape(len(grid), len(grid[0]) if grid else 0, Place(path.name, name))
         heading = find_heading(grid, vocabulary)
         if heading.headers:
@@ -37,7 +37,8 @@ def read_workbook(path: Path, vocabulary: Vocabulary, wanted: str | None) -> lis
     return sheets
 
 
-def _read_grids(path: Path, wanted: str | None) -> dict[str, list[list[Any]]]:
+def read_grids(path: Path, wanted: str | None) -> dict[str, list[list[Any]]]:
+    """The cells of each sheet, from A1, by the sheet's name."""
     limits.check_file(path)
     if zipfile.is_zipfile(path):
         with open_archive(path) as archive:

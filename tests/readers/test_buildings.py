@@ -30,7 +30,8 @@ def test_storeys(texts, storeys):
 
 def test_no_building_is_dropped(read_text):
     text = (
-        "id,lon,lat,Kat Adedi,Yükseklik,Ölçülen Periyot\n007,29,41,Z+4,15,0.4\n007,29,41,Z+4,15,0.4\n"
+        "id,lon,lat,Kat Adedi,Yükseklik,Ölçülen Periyot\n"
+        "007,29,41,Z+4,15,0.4\n007,29,41,Z+4,15,0.4\n"
         "c,0,0,3,0,\nd,,,çok,,\ne,29,41,3,5,9,0.2\nf,29,41,2,112,\n,29,41,,,\n"
     )
     survey = read_text("buildings", text, need_positions=True, strict=True)

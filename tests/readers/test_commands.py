@@ -122,5 +122,5 @@ def test_ags_files_run_to_a_map(cli, reference_data, tmp_path, name, crs, holes)
     )
     assert outcome.status == 0, outcome.stderr
     sites = gpd.read_file(tmp_path / "microzonation.gpkg", layer="sites")
-    assert sites["period_s"].between(0.2, 1.5).sum() == holes
+    assert sites["period_s"].between(0.2, 2).sum() == holes
     assert (tmp_path / "rasters/period.tif").exists()

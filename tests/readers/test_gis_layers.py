@@ -1,9 +1,12 @@
 """GIS files written by GDAL, which reads none of the text formats for us."""
 
 import json
+import struct
 import zipfile
 
 import geopandas as gpd
+import numpy as np
+import pyogrio.raw
 import pytest
 import shapely
 
@@ -132,3 +135,23 @@ def test_points_are_no_boundary(tmp_path, points):
     points.to_file(tmp_path / "a.gpkg")
     with pytest.raises(InputError, match="no polygons"):
         read(boundary=tmp_path / "a.gpkg")
+
+
+def test_a_letter_cut_in_half_spoils_only_itself(tmp_path, points):
+    points.to_file(tmp_path / "a.shp", encoding="utf-8")
+    table = tmp_path / "a.dbf"
+    table.write_bytes(table.read_bytes().replace(b"MT-1 ", b"MT-1\xc5"))
+    assert peaks_of(read(hvsr=tmp_path / "a.shp"))[1:] == PEAKS[1:]
+
+
+def test_arcs_and_the_key_of_a_geopackage(tmp_path):
+    # A circle of radius 10 m, as a CURVEPOLYGON of one CIRCULARSTRING.
+    corners = [414990, 4540000, 415010, 4540000, 414990, 4540000]
+    circle = struct.pack("<BIIBII6d", 1, 10, 1, 1, 8, 3, *corners)
+    pyogrio.raw.write(
+        str(tmp_path / "a.gpkg"), np.array([circle], object), [np.array([42])], ["bina_no"],
+        geometry_type="Unknown", crs="EPSG:5254", layer_options={"FID": "bina_no"},
+    )  # fmt: skip
+    buildings = read(buildings=tmp_path / "a.gpkg").buildings
+    assert buildings.features.area[0] == pytest.approx(314.16, rel=0.01)
+    assert buildings.fields["building_id"].tolist() == ["42"]

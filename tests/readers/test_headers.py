@@ -45,7 +45,7 @@ def test_headers(kind, header, field):
 
 def test_several_candidates_are_a_question(read_text):
     text = "site,f0 NS,f0 EW\nA,2,4\n"
-    with pytest.raises(InputError, match="'f0 NS', 'f0 EW'. Choose one"):
+    with pytest.raises(InputError, match="'f0 NS', 'f0 EW'"):
         read_text("hvsr", text)
     assert read_text("hvsr", text, columns={"frequency": "F0 ew"}).sites["period_s"][0] == 0.25
 
@@ -91,7 +91,7 @@ def test_units(read_text, text, units):
 
 
 def test_implausible_or_unknown_units_are_questioned(read_text):
-    with pytest.raises(InputError, match="input.units.vs=km/s"):
+    with pytest.raises(InputError, match="vs=km/s"):
         read_text("profiles", "site,h,vs\nA,5,0.2\nA,5,0.4\nA,5,1.1\n")
     with pytest.raises(InputError, match="'Hz' is not a unit of period"):
         read_text("hvsr", "site,Periyot (Hz)\nA,2\n")

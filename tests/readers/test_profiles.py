@@ -124,3 +124,9 @@ def test_soils_and_stated_errors(read_text):
     survey = read_text("profiles", text)
     assert survey.layers[["soil", "plasticity_index"]].values.tolist() == [["Kil", 25], ["Kum", 0]]
     assert survey.sites["vs30_sigma_ln"].tolist() == [0.1]
+
+
+def test_a_respelled_id_does_not_cut_a_profile_in_two(read_text):
+    text = "site,lon,lat,h,vs,Vs1\nSK-1,29,41,2,150,210\nsk 1,29,41,8,300,330\n"
+    assert layers_of(read_text("profiles", text)) == {"SK-1": [(2, 150), (8, 300)]}
+    assert codes(read_text("profiles", "site,h,vs\nSK-1,2,150\nsk 1,8,300\n")) == ["id_respelled"]

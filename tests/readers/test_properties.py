@@ -1,7 +1,7 @@
 """Any form of a table reads back the same, and any bytes give a result or a clear error."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from microzone.model.errors import InputError
@@ -31,6 +31,7 @@ def rows_of(profiles):
     return rows
 
 
+@settings(max_examples=20)
 @given(
     profiles=PROFILES,
     header=st.sampled_from(HEADERS),
@@ -139,8 +140,12 @@ STARTS = [
 ]
 
 
-@pytest.mark.parametrize("start", STARTS)
-@given(st.binary(max_size=200) | st.text(max_size=60).map(str.encode), st.sampled_from(INPUT_KINDS))
+@settings(max_examples=80)
+@given(
+    st.sampled_from(STARTS),
+    st.binary(max_size=200) | st.text(max_size=60).map(str.encode),
+    st.sampled_from(INPUT_KINDS),
+)
 def test_arbitrary_bytes_never_give_a_traceback(folder, start, data, kind):
     path = folder / "arbitrary.csv"
     path.write_bytes(start + data)

@@ -1,5 +1,7 @@
 """Text files in every dress give the same sites as the clean one."""
 
+import unicodedata
+
 import pytest
 
 from microzone.model.errors import InputError
@@ -24,6 +26,8 @@ def test_western_text_and_lines_in_two_encodings(tmp_path):
     path = tmp_path / "mixed.txt"
     path.write_bytes("Şişli\r\n".encode() + "Iğdır\r\n".encode("cp1254"))
     assert decode_text(path) == "Şişli\nIğdır\n"
+    path.write_bytes("Göl Zo".encode() + b"\xeb")
+    assert decode_text(path) == "Göl Zoë"
 
 
 def test_a_named_encoding_is_used_but_does_not_spoil_utf8(tmp_path):
@@ -61,6 +65,9 @@ FORMS = {
     "stray quotes": "site,lon,lat,f0,A0,note\n" + BODY.replace("\n", ',"pipe\n'),
     "stray spaces": CLEAN.replace("1.25", " 1. 25\u00a0").replace("3.5", "3 .5"),
     "units in cells": CLEAN.replace("1.25", "1.25 Hz"),
+    "dashes for units": "site,lon,lat,f0_hz,A0\n,-,-,-,-\n" + BODY,
+    "a unit said twice": "site,lon,lat,f0_hz,A0\n,,,Hz,\n" + BODY,
+    "padded and decomposed": unicodedata.normalize("NFD", CLEAN).replace(" 2", "\u00a02\0\0"),
     "guarded text": CLEAN.replace("007", '="007"'),
 }
 
