@@ -85,7 +85,7 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
     check_settings(settings)
     clock = _Clock(progress)
     with clock.stage("read", "Reading the inputs"):
-        survey = read_inputs(settings)
+        survey = read_inputs(settings, progress=progress)
     with claim_output(folder) as output:
         with open_executor(settings.compute) as executor:
             context = RunContext(settings, output.staging, output.cache, executor, progress)

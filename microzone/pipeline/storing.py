@@ -22,6 +22,7 @@ from microzone.pipeline.map_area import MapArea
 from microzone.pipeline.sites import Sites
 from microzone.publish.output_folder import file_hash
 from microzone.publish.store import as_plain_data, findings_table
+from microzone.readers.records.files import expand
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
@@ -101,9 +102,9 @@ def input_files(settings: Settings) -> list[Path]:
     output = settings.output.folder
     found: list[Path] = []
     for path in _paths_in(settings.model_dump(exclude={"output"})):
-        if path.is_dir():
-            inside = sorted(path.rglob("*"))
+        if not path.is_file():  # A folder or a pattern.
             holds_output = output is not None and output != path and output.is_relative_to(path)
+            inside = (file.path for file in expand([path]))
             found += [file for file in inside if not (holds_output and output in file.parents)]
         elif path.suffix.lower() == ".shp":
             found += [path, *map(path.with_suffix, _SHAPEFILE_PARTS)]

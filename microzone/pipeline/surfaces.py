@@ -47,7 +47,7 @@ def period_kriging(settings: SurfaceSettings) -> Kriging:
             engine=settings.engine,
         )
     except ValueError as error:
-        raise InputError(f"[surface]: {error}.") from None
+        raise InputError(f"[surface]: {error}") from None
 
 
 def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapArea, FittedKriging]:
@@ -66,7 +66,7 @@ def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapAr
             context, area, sites, periods_s, info, sigma_ln, period_kriging(settings)
         )
     except ValueError as error:
-        raise InputError(f"[surface]: {error}.") from error
+        raise InputError(f"[surface]: {error}") from error
     _compare_with_neighbours(context, sites.table, periods_s.index, validation)
     write_quantity(context, area, points, fitted, info)
     context.unsupported = area.unsupported.get("period")
