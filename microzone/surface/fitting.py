@@ -7,7 +7,6 @@ under weak priors. Leave-one-out errors then map the roughness and set the overa
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import minimize
 from scipy.spatial import KDTree
 
 from microzone.surface.covariance import Array, Index
@@ -113,6 +112,8 @@ class _Search:
     def optimise(self, start: Parameters) -> tuple[Parameters, float]:
         if not start.free.any():
             return start, self.cost(start)[0]
+        from scipy.optimize import minimize
+
         # At this scale the optimiser's first step is about the right length.
         scale = 1 + sum(map(len, self._fitted_groups)) / 12
 

@@ -43,7 +43,7 @@ def _offset(
         system = System(process, data[np.union1d(own, reference[near])])
 
     places, excess = process.places(data.points[own]), process.gain[source] - 1
-    cross = excess * system.gain[:, None] * process.field_covariance(system.places, places)
+    cross = excess * process.field_covariance(system.places, places)
     same = system.observations.source == source
     cross[same] += process.drift_covariance(source, system.places[same], places)
     prior = excess**2 * process.field_covariance(places, places)

@@ -153,7 +153,7 @@ def _regions(
         places = process.places(nodes)
         unknown = np.full((len(nodes), dataset.covariates.count), np.nan)
         _, covariance = system.posterior(
-            system.gain[:, None] * process.field_covariance(system.places, places),
+            process.field_covariance(system.places, places),
             process.field_covariance(places, places),
             process.reference_design(dataset.covariates.columns(nodes, unknown)[0]),
         )

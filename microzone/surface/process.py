@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from microzone.surface.covariance import SHAPES, Array, isotropic
+from microzone.surface.covariance import SHAPES, Array, Index, isotropic
+from microzone.surface.kernels import fill_covariance
 from microzone.surface.observations import Observations
 from microzone.surface.records import Structure
 from microzone.surface.roughness import Roughness
@@ -23,16 +24,28 @@ DRIFT_MODEL = "matern32"
 
 @dataclass(frozen=True)
 class Places:
-    """Points in isotropic coordinates, with their roughness."""
+    """Where the field is read, and how strongly, laid out for `fill_covariance`.
 
-    points: Array
-    roughness: Array
+    The table's rows are two isotropic coordinates, gain times roughness, and gain.
+    """
+
+    table: Array
 
     def __len__(self) -> int:
-        return len(self.points)
+        return int(self.table.shape[1])
 
-    def __getitem__(self, rows: object) -> "Places":
-        return Places(self.points[rows], self.roughness[rows])  # type: ignore[call-overload]
+    def __getitem__(self, chosen: Index | slice) -> "Places":
+        if isinstance(chosen, slice):
+            return Places(self.table[:, chosen].copy())
+        return Places(self.table.take(chosen, axis=1))
+
+    @property
+    def points(self) -> Array:
+        return self.table[:2].T
+
+    @property
+    def roughness(self) -> Array:
+        return np.asarray(self.table[2] / self.table[3])
 
 
 @dataclass(frozen=True)
@@ -50,33 +63,25 @@ class Process:
     offset_variance: float
     roughness: Roughness | None = None
 
-    def places(self, points: Array) -> Places:
+    def places(self, points: Array, source: Index | int = 0) -> Places:
+        """The points as a source reads them."""
         first = self.structures[0]
-        return Places(
-            isotropic(points, first.anisotropy_ratio, first.anisotropy_azimuth_deg),
-            self.roughness.at(points) if self.roughness else np.ones(len(points)),
-        )
+        table = np.empty((4, len(points)))
+        table[:2] = isotropic(points, first.anisotropy_ratio, first.anisotropy_azimuth_deg).T
+        table[2:] = self.gain[source]
+        if self.roughness:
+            table[2] *= self.roughness.at(points)
+        return Places(table)
 
-    def field_covariance(self, rows: Places, columns: Places, work: Array | None = None) -> Array:
-        """Covariance of the field. Given `work`, the result lies in it and nothing is allocated."""
-        shape = (4, len(rows), len(columns))
-        buffers = np.empty(shape) if work is None else work[: np.prod(shape)].reshape(shape)
-        total, distance, scaled, term = buffers
-        cdist(rows.points, columns.points, out=distance)
-        for number, structure in enumerate(self.structures):
-            model = SHAPES[structure.model]
-            t = distance if number == len(self.structures) - 1 else scaled
-            np.multiply(distance, model.rate / structure.range_m, out=t)
-            model.fill(t, term if number else total)
-            if number:
-                term *= structure.sill
-                total += term
-            elif self.roughness:
-                total *= structure.sill * rows.roughness[:, None]
-                total *= columns.roughness
-            else:
-                total *= structure.sill
-        return np.asarray(total.copy() if work is None else total)
+    def field_covariance(self, rows: Places, columns: Places, out: Array | None = None) -> Array:
+        if out is None:
+            out = np.empty((len(rows), len(columns)))
+        terms = [
+            (SHAPES[s.model].code, SHAPES[s.model].rate / s.range_m, s.sill)
+            for s in self.structures
+        ]
+        fill_covariance(np.array(terms), rows.table, columns.table, out)
+        return out
 
     def field_variance(self, places: Places) -> Array:
         first, *others = self.structures
@@ -95,9 +100,6 @@ class Process:
     def covariance(self, observations: Observations, places: Places) -> Array:
         """Covariance of the observations about their trend."""
         matrix = self.field_covariance(places, places)
-        if len(self.gain) > 1:
-            gain = self.gain[observations.source]
-            matrix *= np.outer(gain, gain)
         for source in range(1, len(self.gain)):
             own = np.flatnonzero(observations.source == source)
             matrix[np.ix_(own, own)] += self.drift_covariance(source, places[own], places[own])

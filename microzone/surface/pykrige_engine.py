@@ -50,6 +50,6 @@ class PyKrigeSolver:
                 rows = np.append(rows, start)
             part = places[rows]
             to_targets = process.field_variance(part)[:, None] / 2 + half
-            to_targets -= process.field_covariance(part, system.places) * system.gain
+            to_targets -= process.field_covariance(part, system.places)
             mean[rows], variance[rows] = solver.execute("points", *part.points.T)
         return mean + design[:, 1:] @ rest, np.maximum(variance, 0)

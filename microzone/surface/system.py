@@ -9,9 +9,7 @@ from microzone.surface.covariance import Array, Index
 from microzone.surface.observations import Observations
 from microzone.surface.process import Places, Process
 
-_PANEL_ROWS = 64
-_CACHED_ELEMENTS = 2**14  # four arrays of this size stay in a core's own cache
-_PRODUCT_COLUMNS = 256  # fewer would leave the matrix product waiting for memory
+POINTS_IN_PRODUCT = 248  # rows of a power of two would compete for the same cache lines
 
 
 def inverse_factor(matrix: Array) -> Array:
@@ -28,12 +26,12 @@ def inverse_factor(matrix: Array) -> Array:
     raise ValueError("The covariance of the sites is not positive definite.")
 
 
-def lower_product(lower: Array, matrix: Array, out: Array) -> Array:
+def lower_product(lower: Array, matrix: Array, out: Array) -> None:
     """`lower @ matrix`, in panels that skip the zeros. Unlike SciPy's dtrmm, it frees the GIL."""
-    for start in range(0, len(lower), _PANEL_ROWS):
-        stop = start + _PANEL_ROWS
+    rows = 32 if len(lower) < 400 else 128
+    for start in range(0, len(lower), rows):
+        stop = start + rows
         np.matmul(lower[start:stop, :stop], matrix[:stop], out=out[start:stop])
-    return out
 
 
 @dataclass(frozen=True)
@@ -60,8 +58,7 @@ class System:
     ) -> None:
         self.process = process
         self.observations = observations
-        self.places = process.places(observations.points)
-        self.gain = process.gain[observations.source]
+        self.places = process.places(observations.points, observations.source)
         self.whitener = inverse_factor(process.covariance(observations, self.places))
         self.design = self.whitener @ process.design(observations)
         values = self.whitener @ observations.values
@@ -72,32 +69,27 @@ class System:
     def predict(self, places: Places, design: Array) -> tuple[Array, Array]:
         """Mean and variance of the noise-free reference surface."""
         size = len(self.places)
-        columns = min(len(places), max(_PRODUCT_COLUMNS, _CACHED_ELEMENTS // size))
-        rows = max(1, _CACHED_ELEMENTS // max(columns, 1))
-        cross, white = np.empty((2, size * columns))
-        work = np.empty(4 * rows * columns)
-        readout = np.vstack([self.residuals, self.design.T])
+        cross, white = np.empty((2, size * min(len(places), POINTS_IN_PRODUCT)))
+        readout = self.readout
         sums, explained = np.empty((len(readout), len(places))), np.empty(len(places))
-        for start in range(0, len(places), max(columns, 1)):
-            part = slice(start, start + columns)
+        for start in range(0, len(places), POINTS_IN_PRODUCT):
+            part = slice(start, start + POINTS_IN_PRODUCT)
             targets = places[part]
-            block = cross[: size * len(targets)].reshape(size, -1)
-            for first in range(0, size, rows):
-                some = slice(first, first + rows)
-                covariance = self.process.field_covariance(self.places[some], targets, work)
-                np.multiply(covariance, self.gain[some, None], out=block[some])
-            whitened = lower_product(self.whitener, block, white[: block.size].reshape(size, -1))
+            block, whitened = (b[: size * len(targets)].reshape(size, -1) for b in (cross, white))
+            self.process.field_covariance(self.places, targets, block)
+            lower_product(self.whitener, block, whitened)
             sums[:, part] = readout @ whitened
             explained[part] = np.einsum("ij,ij->j", whitened, whitened)
         return self.conclude(places, design, sums, explained)
 
+    @property
+    def readout(self) -> Array:
+        return np.vstack([self.residuals, self.design.T])
+
     def conclude(
         self, places: Places, design: Array, sums: Array, explained: Array
     ) -> tuple[Array, Array]:
-        """Mean and variance, from the whitened covariances' products.
-
-        `sums` holds those with the residuals and the design; `explained` those with themselves.
-        """
+        """Mean and variance from the whitened covariances' products with `readout` and themselves."""
         unmatched = self.trend.root @ (design.T - sums[1:])
         variance = self.process.field_variance(places) - explained + (unmatched**2).sum(axis=0)
         return design @ self.trend.coefficients + sums[0], np.maximum(variance, 0)
