@@ -66,6 +66,8 @@ def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapAr
             context, area, sites, periods_s, info, sigma_ln, period_kriging(settings)
         )
     except ValueError as error:
+        if period_kriging(settings) == Kriging():
+            raise  # With nothing fixed by the user, the fault is ours.
         raise InputError(f"[surface]: {error}") from error
     _compare_with_neighbours(context, sites.table, periods_s.index, validation)
     write_quantity(context, area, points, fitted, info)
