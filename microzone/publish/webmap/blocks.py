@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _DEFLATE_LEVEL = 5
-_MOST_DIFFERENCES = 2
+_MOST_DIFFERENCES = 3
 _SAMPLE_SIZE = 4096
 
 
@@ -28,20 +28,24 @@ class Blocks:
         text = json.dumps(value, separators=(",", ":"), allow_nan=False)
         return self.add_bytes(text.encode("ascii"))
 
-    def add_integers(self, values: ArrayLike) -> int:
-        """32-bit integers: how often they were differenced, a count of bytes, and byte planes."""
+    def add_integers(self, values: ArrayLike, *, has_patterns: bool = False) -> int:
+        """32-bit integers: how often they were differenced, a count of bytes, and byte planes.
+
+        Looking for repeated patterns is slow, and gains nothing on measured values.
+        """
         integers = np.asarray(values).astype(np.int32).ravel()
-        choices = [integers]
-        for _ in range(_MOST_DIFFERENCES):
-            choices.append(np.diff(choices[-1], prepend=np.int32(0)))
-        step = 1 + integers.size // _SAMPLE_SIZE
-        differences = int(np.argmin([_bits(choice[::step]) for choice in choices]))
-        signed = choices[differences]
+        differences, signed = 0, integers
+        while differences < _MOST_DIFFERENCES:
+            steps = np.diff(signed, prepend=np.int32(0))
+            if _bits(steps) >= _bits(signed):
+                break
+            differences, signed = differences + 1, steps
         # Small numbers of either sign get empty high bytes.
         folded = ((signed << 1) ^ (signed >> 31)).astype("<u4")
         width = max(1, (int(folded.max(initial=0)).bit_length() + 7) // 8)
         planes = folded.view(np.uint8).reshape(-1, 4).T[:width]
-        return self.add_bytes(bytes([differences, width]) + planes.tobytes(), zlib.Z_RLE)
+        strategy = zlib.Z_DEFAULT_STRATEGY if has_patterns else zlib.Z_RLE
+        return self.add_bytes(bytes([differences, width]) + planes.tobytes(), strategy)
 
     def add_bytes(self, data: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> int:
         digest = hashlib.sha256(data).digest()
@@ -56,4 +60,5 @@ class Blocks:
 
 
 def _bits(integers: NDArray[np.int32]) -> float:
-    return float(np.log2(1 + np.abs(integers.astype(float))).sum())
+    sample = integers[:: 1 + 2 * (integers.size // _SAMPLE_SIZE)]
+    return float(np.log2(1 + np.abs(sample.astype(float))).sum())

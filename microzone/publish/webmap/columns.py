@@ -14,6 +14,7 @@ CHUNK_ROWS = 32_768
 Packed = dict[str, Any]
 
 _LARGEST_INTEGER = 2**30
+_LONGEST_ID, _ID_SAMPLE = 16, 100
 
 
 def significant(values: ArrayLike, digits: int) -> NDArray[np.float64]:
@@ -55,7 +56,7 @@ def pack_column(blocks: Blocks, column: pd.Series) -> Packed:
     if types.is_float_dtype(column):
         return {"type": "number", "chunks": [_floats(blocks, c) for c in _chunks(column.array)]}
     # Larger integers are text too: a JavaScript number would change the last digits of an id.
-    chunks = [_coded(blocks, chunk.astype("str")) for chunk in _chunks(column.array)]
+    chunks = [_texts(blocks, chunk.astype("str")) for chunk in _chunks(column.array)]
     return {"type": "text", "chunks": chunks}
 
 
@@ -68,6 +69,16 @@ def _floats(blocks: Blocks, chunk: Any) -> Packed:
     if numbers.dtype == np.float32:
         numbers = significant(numbers, 7)
     return _coded(blocks, np.where(np.isfinite(numbers), numbers, np.nan), sort=True)
+
+
+def _texts(blocks: Blocks, chunk: Any) -> Packed:
+    """Ids are stored letter by letter, first letters first: in that order they barely change."""
+    texts = pd.Series(chunk).fillna("")
+    width = int(texts.str.len().max())
+    if not 0 < width <= _LONGEST_ID or not texts.iloc[:_ID_SAMPLE].is_unique:
+        return _coded(blocks, chunk)
+    letters = texts.to_numpy(f"U{width}").view(np.uint32).reshape(-1, width)
+    return {"codes": blocks.add_integers(letters.T, has_patterns=True), "width": width}
 
 
 def _coded(blocks: Blocks, chunk: Any, sort: bool = False) -> Packed:

@@ -1,4 +1,4 @@
-"""All that the page's scripts know of a study, with the numbers of the blocks that hold its data."""
+"""All that the page's scripts know of a study, with the numbers of its blocks of data."""
 
 from dataclasses import asdict
 from statistics import NormalDist
@@ -17,7 +17,7 @@ from microzone.publish.webmap.shapes import WORLD_UNITS
 _PHRASES = (
     "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "layer.", "source.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
-    "field.probability",
+    "field.probability", "print.note.",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,

@@ -36,6 +36,8 @@ _TWO_DECIMALS = ("probability", "period_ratio")
 _DIGITS, _FINE_DIGITS = 3, 5
 # A side that is straight in the study's CRS bends on the page, by under 1 cm in this length.
 _LONGEST_SIDE_M = 400
+# Corners within 8 cm of their place, which is finer than a footprint is surveyed.
+_BUILDING_GRAIN = 4
 
 
 def pack_layers(blocks: Blocks, study: Study, projection: Projection) -> dict[str, Packed]:
@@ -52,9 +54,10 @@ def _drawn(blocks: Blocks, study: Study, projection: Projection, name: str) -> P
     geometries = layer.geometry.to_numpy()
     if name in _LONG_SIDED:
         geometries = shapely.segmentize(geometries, _LONGEST_SIDE_M)
+    grain = _BUILDING_GRAIN if name == "buildings" else 1
     shown = [c for c in layer.columns if c != layer.geometry.name and _is_shown(name, c)]
     packed = {
-        "shapes": pack_shapes(blocks, projection, geometries, closed=name != "contours"),
+        "shapes": pack_shapes(blocks, projection, geometries, name != "contours", grain),
         "columns": _columns(blocks, study, name, layer, shown),
     }
     if name in _LABELLED:

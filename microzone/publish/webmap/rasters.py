@@ -1,10 +1,10 @@
 """The rasters on the study's own grid: legend classes to paint, and values to answer clicks."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import NDArray
 
-from microzone.model.legends import raster_legend
+from microzone.model.legends import NO_VALUE_COLOUR, Legend, raster_legend
+from microzone.model.phrases import Language, phrase
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.study import Study
 from microzone.publish.webmap.blocks import Blocks
@@ -21,14 +21,12 @@ _PROPORTIONAL_KINDS = ("strain", "pga_amplification")
 
 def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
     """The grid that the page holds, which is thinned if the study's is too large, and each map."""
-    rasters = []
+    period_s, transform = read_raster(study.raster_path("period"), max_cells=MOST_CELLS)
+    is_mapped, rasters = ~np.isnan(period_s), []
     for info in study.rasters.values():
         legend = raster_legend(study, info.name)
-        cells, transform = read_raster(study.raster_path(info.name), legend.band, MOST_CELLS)
-        classes = np.ones(cells.shape, np.uint8)
-        for each in legend.classes[:-1]:
-            classes += cells > each.upper
-        classes[np.isnan(cells)] = 0
+        cells = read_raster(study.raster_path(info.name), legend.band, MOST_CELLS)[0]
+        classes, keys = _classify(cells, legend, is_mapped, study.settings.output.language)
         rasters.append(
             {
                 "name": info.name,
@@ -37,7 +35,7 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
                 "sigma": _sigma_name(study, info),
                 "class_names": info.classes,
                 "title": legend.title,
-                "legend": [{"colour": each.colour, "label": each.label} for each in legend.classes],
+                "legend": keys,
                 "classes": blocks.add_bytes(classes.tobytes()),
                 "values": _pack_values(blocks, info, cells.ravel()),
             }
@@ -48,15 +46,30 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
         "north": transform.f,
         "cell_width_m": transform.a,
         "cell_height_m": -transform.e,
-        "rows": cells.shape[0],
-        "columns": cells.shape[1],
+        "rows": period_s.shape[0],
+        "columns": period_s.shape[1],
         "study_cell_m": own["cell_m"],
-        "thinned": cells.shape != (own["rows"], own["columns"]),
+        "thinned": period_s.shape != (own["rows"], own["columns"]),
     }
     return grid, rasters
 
 
-def _pack_values(blocks: Blocks, info: RasterInfo, cells: Any) -> Packed | None:
+def _classify(
+    cells: NDArray[np.float32], legend: Legend, is_mapped: NDArray[np.bool_], language: Language
+) -> tuple[NDArray[np.uint8], list[Packed]]:
+    """Each cell's place among the keys, from 1; 0 off the map."""
+    keys = [{"colour": each.colour, "label": each.label} for each in legend.classes]
+    classes = np.ones(cells.shape, np.uint8)
+    for each in legend.classes[:-1]:
+        classes += cells > each.upper
+    classes[np.isnan(cells)] = 0
+    if (gaps := is_mapped & np.isnan(cells)).any():
+        keys.append({"colour": NO_VALUE_COLOUR, "label": phrase("print.no_value", language)})
+        classes[gaps] = len(keys)
+    return classes, keys
+
+
+def _pack_values(blocks: Blocks, info: RasterInfo, cells: NDArray[np.float32]) -> Packed | None:
     if info.kind == "storeys":
         return None
     if info.name in _EXACT:

@@ -18,21 +18,28 @@ Integers = NDArray[np.int32]
 
 
 def pack_shapes(
-    blocks: Blocks, projection: Projection, geometries: Geometries, *, closed: bool
+    blocks: Blocks, projection: Projection, geometries: Geometries, closed: bool, grain: int = 1
 ) -> Packed:
-    """A shape is a list of rings: its outlines, holes, lines or points; none without a geometry."""
+    """A shape is a list of rings: its outlines, holes, lines or points; none without a geometry.
+
+    Corners are rounded to multiples of `grain` world units.
+    """
     chunks = [
-        _flatten(projection, geometries[start : start + CHUNK_ROWS], closed)
+        _flatten(projection, geometries[start : start + CHUNK_ROWS], closed, grain)
         for start in range(0, len(geometries), CHUNK_ROWS)
     ]
     arrays = {key: np.concatenate([chunk[key] for chunk in chunks]) for key in chunks[0]}
-    return {"closed": closed, **{key: blocks.add_integers(array) for key, array in arrays.items()}}
+    numbers = {key: blocks.add_integers(array) for key, array in arrays.items()}
+    return {"closed": closed, "grain": grain, **numbers}
 
 
-def _flatten(projection: Projection, geometries: Geometries, closed: bool) -> dict[str, Integers]:
+def _flatten(
+    projection: Projection, geometries: Geometries, closed: bool, grain: int
+) -> dict[str, Integers]:
     owners, sizes = _ring_sizes(geometries)
     world = projection.to_world(*shapely.get_coordinates(geometries).T)
-    corners = np.rint(np.nan_to_num(world, posinf=0, neginf=0) * WORLD_UNITS).astype(np.int32)
+    world[~np.isfinite(world)] = 0
+    corners = np.rint(world * (WORLD_UNITS / grain)).astype(np.int32)
     ends = np.cumsum(sizes)
     starts = ends - sizes
     is_step = np.ones(corners.shape[1], bool)

@@ -56,11 +56,16 @@ class AnswerPanel {
 
   /** Moves the map if the panel, beside it or below it, would hide a place. */
   uncover(latLng) {
-    const [panel, frame] = [this.node, this.map.getContainer()].map((n) => n.getBoundingClientRect());
+    const [panel, frame] = [this.node, this.map.getContainer()].map((n) =>
+      n.getBoundingClientRect(),
+    );
     const place = this.map.latLngToContainerPoint(latLng).add([frame.left, frame.top]);
-    if (place.x < panel.left - 12 || place.y < panel.top - 12 || place.y > panel.bottom + 12) return;
+    if (place.x < panel.left - 12 || place.y < panel.top - 12 || place.y > panel.bottom + 12)
+      return;
     const isBelow = panel.left <= frame.left;
-    this.map.panBy(isBelow ? [0, place.y - (frame.top + panel.top) / 2] : [place.x - panel.left + 80, 0]);
+    this.map.panBy(
+      isBelow ? [0, place.y - (frame.top + panel.top) / 2] : [place.x - panel.left + 80, 0],
+    );
   }
 
   close() {

@@ -5,9 +5,13 @@ const OUTLINE_PX = { least: 0.35, most: 1 };
 
 /** The buildings' shapes, each one's index into `resonance.risks`, and their usual size. */
 const loadBuildings = remembered(async () => {
-  const [shapes, risk] = await Promise.all([shapesOf("buildings"), openColumn("buildings", "risk")]);
+  const [shapes, risk] = await Promise.all([
+    shapesOf("buildings"),
+    openColumn("buildings", "risk"),
+  ]);
   const grades = new Uint8Array(shapes.count);
-  for (let row = 0; row < shapes.count; row++) grades[row] = study.resonance.risks.indexOf(risk(row));
+  for (let row = 0; row < shapes.count; row++)
+    grades[row] = study.resonance.risks.indexOf(risk(row));
   const pointSize = (10 * study.world_units) / 3e7; // About 10 m, for buildings given as points.
   const sample = Array.from({ length: 101 }, (_, i) => Math.floor((i * shapes.count) / 101));
   const sizes = sample.map((row) => shapes.size(row)).filter((size) => size >= 0);
@@ -25,7 +29,11 @@ async function buildingPainter(shownRisks) {
     const byGrade = risks.map(() => []);
     for (const row of shapesOnTile(shapes, tile, radius + 2)) byGrade[grades[row]].push(row);
     const groups = risks
-      .map((risk, grade) => ({ risk, colour: study.style.risk_colours[risk], rows: byGrade[grade] }))
+      .map((risk, grade) => ({
+        risk,
+        colour: study.style.risk_colours[risk],
+        rows: byGrade[grade],
+      }))
       .filter(({ risk }) => shownRisks.has(risk))
       .reverse();
     if (usualPx < DOTS_BELOW_PX) {
@@ -58,7 +66,9 @@ function paintDots({ side, west, north, scale }, pixels, shapes, { colour, rows 
       continue;
     }
     const left = Math.round((boxes[4 * row] + boxes[4 * row + 2] - 2 * west) * half - width / 2);
-    const top = Math.round((boxes[4 * row + 1] + boxes[4 * row + 3] - 2 * north) * half - width / 2);
+    const top = Math.round(
+      (boxes[4 * row + 1] + boxes[4 * row + 3] - 2 * north) * half - width / 2,
+    );
     for (let y = Math.max(top, 0); y < Math.min(top + width, side); y++) {
       for (let x = Math.max(left, 0); x < Math.min(left + width, side); x++) {
         pixels[y * side + x] = value;

@@ -1,12 +1,12 @@
 // A site's Vs profile and H/V curve.
 
-const CHART = { width: 320, height: 210, left: 44, right: 308, top: 10, bottom: 170 };
+const CHART = { width: 320, height: 210, left: 44, right: 302, top: 10, bottom: 170 };
 
-/** An axis from 0 to a round number beyond `largest`. */
+/** An axis from 0 to a round number that takes in `largest`. */
 function linearAxis(title, largest, from, to) {
   const decade = 10 ** Math.floor(Math.log10(largest / 5));
   const step = decade * [1, 2, 5, 10].find((factor) => largest / (factor * decade) <= 5);
-  const ticks = Array.from({ length: Math.floor(largest / step) + 2 }, (_, i) => i * step);
+  const ticks = Array.from({ length: Math.ceil(largest / step) + 1 }, (_, i) => i * step);
   const end = ticks.at(-1);
   return { title, ticks, end, at: (value) => from + ((to - from) * value) / end };
 }
@@ -48,7 +48,12 @@ function profileChart(layers) {
   const last = layers.at(-1);
   const fastest = Math.max(...layers.map((layer) => layer.vs_m_s));
   const speed = linearAxis(columnOf("soil_layers", "vs_m_s").title, fastest, left, right);
-  const depth = linearAxis(say("webmap.depth"), (last.bottom_m ?? last.top_m) || 30, top, bottom);
+  const depth = linearAxis(
+    say("webmap.depth"),
+    last.bottom_m ?? (1.2 * last.top_m || 30),
+    top,
+    bottom,
+  );
   const steps = layers.flatMap((layer) => [
     [layer.vs_m_s, layer.top_m],
     [layer.vs_m_s, layer.bottom_m ?? layer.top_m],
@@ -72,7 +77,15 @@ function curveChart(samples, periodS) {
     ["polygon", "spread", [...line(1), ...line(-1).reverse()]],
     ["polyline", "curve", line(0)],
   ];
-  if (periodS) marks.push(["polyline", "peak", [[1 / periodS, 0], [1 / periodS, amplitude.end]]]);
+  if (periodS)
+    marks.push([
+      "polyline",
+      "peak",
+      [
+        [1 / periodS, 0],
+        [1 / periodS, amplitude.end],
+      ],
+    ]);
   const frequency = logAxis(title("frequency_hz"), lowest, highest, left, right);
   return chart(say("webmap.curve"), frequency, amplitude, marks);
 }

@@ -1,10 +1,16 @@
 // The choice of map, its opacity, the overlays and the filter on risk.
 
-const OPACITY_OVER_STREETS = 60;
+// Percent. Buildings stand out on paler ground.
+const OPACITY = { alone: 100, underBuildings: 80, overStreets: 60 };
 
 function checkbox(id, checked, onChange, ...label) {
   const change = (event) => onChange(event.target.checked);
-  return element("label", { class: "tick" }, element("input", { type: "checkbox", id, checked, change }), label);
+  return element(
+    "label",
+    { class: "tick" },
+    element("input", { type: "checkbox", id, checked, change }),
+    label,
+  );
 }
 
 function rasterGroup({ kind }) {
@@ -16,8 +22,12 @@ function rasterChoice(view, answerPanel) {
   const groups = ["resonance", "ground", "uncertainty"].map((group) => {
     const options = study.rasters
       .filter((raster) => rasterGroup(raster) === group)
-      .map(({ name, title }) => element("option", { value: name, selected: name === view.rasterName }, title));
-    return options.length > 0 && element("optgroup", { label: say(`webmap.group.${group}`) }, options);
+      .map(({ name, title }) =>
+        element("option", { value: name, selected: name === view.rasterName }, title),
+      );
+    return (
+      options.length > 0 && element("optgroup", { label: say(`webmap.group.${group}`) }, options)
+    );
   });
   const change = ({ target: { value } }) => {
     view.showRaster(value);
@@ -50,12 +60,15 @@ function riskFilter(view) {
 
 function controls(view, answerPanel) {
   const input = () => view.setOpacity(opacity.value / 100);
-  const opacity = element("input", { type: "range", id: "opacity", min: 0, max: 100, step: 5, value: 100, input });
+  const value = study.layers.buildings ? OPACITY.underBuildings : OPACITY.alone;
+  const opacity = element("input", { type: "range", id: "opacity", step: 5, value, input });
+  input();
   const letStreetsShow = () => {
-    if (opacity.value === opacity.max) opacity.value = OPACITY_OVER_STREETS;
+    opacity.value = Math.min(opacity.value, OPACITY.overStreets);
     input();
   };
-  const group = (title, ...content) => element("fieldset", {}, element("legend", {}, title), content);
+  const group = (title, ...content) =>
+    element("fieldset", {}, element("legend", {}, title), content);
   const { version, date, crs } = study;
   return element(
     "div",
@@ -63,15 +76,20 @@ function controls(view, answerPanel) {
     group(
       say("webmap.map"),
       rasterChoice(view, answerPanel),
+      view.legend.key,
       element("label", { class: "slider" }, say("webmap.opacity"), opacity),
       basemapControl(view, letStreetsShow),
     ),
-    study.layers.buildings && group(say("field.risk"), overlayTick(view, "buildings"), riskFilter(view)),
+    study.layers.buildings &&
+      group(say("field.risk"), overlayTick(view, "buildings"), riskFilter(view)),
     group(
       say("webmap.overlays"),
-      ["zones", "contours", "districts", "map_area"].map((layer) => overlayTick(view, layer, lineSwatch(layer))),
-      overlayTick(view, "sites", markerSwatch(siteMarker(Object.keys(study.sites_by_source)[0]))),
+      ["zones", "contours", "districts", "map_area"].map((layer) =>
+        overlayTick(view, layer, lineSwatch(layer)),
+      ),
       overlayTick(view, "survey_suggestions", markerSwatch(suggestionMarker())),
+      overlayTick(view, "sites"),
+      element("ul", { class: "key sources" }, siteRows()),
     ),
     element(
       "footer",

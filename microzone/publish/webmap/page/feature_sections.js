@@ -14,7 +14,8 @@ const SITE_COLUMNS = ["period_s", "vs30_m_s", "site_class", "amplitude", "kg", "
 function valueText(column, value) {
   if (column.own) return cellText(column, value);
   if (SHARE_COLUMNS.includes(column.name)) return say("webmap.percent", { percent: 100 * value });
-  if (column.name === "period_law") return value === "measured" ? say("webmap.measured") : lawTitle(value);
+  if (column.name === "period_law")
+    return value === "measured" ? say("webmap.measured") : lawTitle(value);
   return column.name === "period_ratio" ? formatNumber(value, ".2f") : cellText(column, value);
 }
 
@@ -60,17 +61,31 @@ async function buildingSection(index) {
     row.building_label,
     riskLine(row.risk),
     element("p", {}, row.reason),
-    factTable(factsOf("buildings", row, oursExcept("building_label", "risk", "reason", "interaction_note"))),
+    factTable(
+      factsOf("buildings", row, oursExcept("building_label", "risk", "reason", "interaction_note")),
+    ),
     row.interaction_note && element("p", { class: "quiet" }, row.interaction_note),
     ownColumns("buildings", row, true),
   );
 }
 
 function layerTable(layers) {
-  const columns = study.layers.soil_layers.columns.filter(({ name }) => layers.some((l) => l[name] !== null && l[name] !== ""));
+  const columns = study.layers.soil_layers.columns.filter(({ name }) =>
+    layers.some((l) => l[name] !== null && l[name] !== ""),
+  );
   const cell = (column, value) => element("td", {}, value !== null && cellText(column, value));
-  const rows = layers.map((layer) => element("tr", {}, columns.map((c) => cell(c, layer[c.name]))));
-  const header = element("tr", {}, columns.map((c) => element("th", { scope: "col" }, c.title)));
+  const rows = layers.map((layer) =>
+    element(
+      "tr",
+      {},
+      columns.map((c) => cell(c, layer[c.name])),
+    ),
+  );
+  const header = element(
+    "tr",
+    {},
+    columns.map((c) => element("th", { scope: "col" }, c.title)),
+  );
   return element("table", { class: "layers" }, element("tbody", {}, header, rows));
 }
 
@@ -89,9 +104,15 @@ async function siteSection(index) {
     factTable(factsOf("sites", row, (column) => SITE_COLUMNS.includes(column.name))),
     row.notes && caution(`${columnOf("sites", "notes").title}: ${row.notes}`),
     row.disagrees && caution(say("webmap.disagrees", { around: row.neighbours_period_s })),
-    layers.length > 0 && [profileChart(layers), folded(say("layer.soil_layers"), layerTable(layers))],
+    layers.length > 0 && [
+      profileChart(layers),
+      folded(say("layer.soil_layers"), layerTable(layers)),
+    ],
     samples.length > 1
-      ? [curveChart(samples, row.period_s), element("p", { class: "quiet" }, say("webmap.curve_key"))]
+      ? [
+          curveChart(samples, row.period_s),
+          element("p", { class: "quiet" }, say("webmap.curve_key")),
+        ]
       : row.source === "hvsr" && element("p", { class: "quiet" }, say("webmap.no_curve")),
     folded(say("webmap.more"), factTable(factsOf("sites", row, rest))),
   );
@@ -110,7 +131,8 @@ function districtSection(row) {
     columnOf("districts", "district_name").title,
     row.district_name,
     element("p", {}, say("webmap.whole_district", { advice: row.advice })),
-    row.plan_advice && element("p", {}, `${columnOf("districts", "plan_advice").title}: ${row.plan_advice}`),
+    row.plan_advice &&
+      element("p", {}, `${columnOf("districts", "plan_advice").title}: ${row.plan_advice}`),
     folded(say("webmap.more"), factTable(factsOf("districts", row, rest))),
     ownColumns("districts", row, false),
   );

@@ -1,11 +1,23 @@
-// The legend that lies on the map: it names whatever is drawn now.
+// The legend of whatever is drawn now: in the side bar, and on the map where there is no side bar.
 
 function keyRow(symbol, label) {
   return element("li", {}, symbol, label);
 }
 
 function keyGroup(title, rows) {
-  return rows.length > 0 && [title && element("h2", {}, title), element("ul", {}, rows)];
+  return rows.length > 0 && [element("h2", {}, title), element("ul", { class: "key" }, rows)];
+}
+
+function rasterKey({ legend, kind }, isHatched) {
+  const rows = legend.map(({ colour, label }) => keyRow(colourSwatch(colour), label));
+  const note = study.phrases[`print.note.${kind}`];
+  const isNarrow = legend.every(({ label }) => label.length < 14);
+  const hatching = keyRow(swatch(drawHatching, true), say("legend.unsupported"));
+  return [
+    element("ul", { class: isNarrow ? "key classes narrow" : "key classes" }, rows),
+    isHatched && element("ul", { class: "key" }, hatching),
+    note && element("p", { class: "quiet" }, note),
+  ];
 }
 
 function riskRows(shownRisks) {
@@ -21,10 +33,12 @@ function siteRows() {
 }
 
 class Legend {
-  constructor(view, open) {
+  constructor(view) {
     this.view = view;
+    this.key = element("div", { id: "key" });
     this.content = element("div");
-    this.node = folded(say("webmap.legend"), this.content, open);
+    this.node = folded(say("webmap.legend"), this.content);
+    addEventListener("beforeprint", () => (this.node.open = true));
     this.node.id = "legend";
   }
 
@@ -33,12 +47,10 @@ class Legend {
     const raster = rasterNamed(view.rasterName);
     const isHatched = raster && (await unsupportedRow(raster)) >= 0;
     if (raster !== rasterNamed(view.rasterName)) return;
-    const classes = (raster?.legend ?? []).map(({ colour, label }) => keyRow(colourSwatch(colour), label));
-    if (isHatched) classes.push(keyRow(swatch(drawHatching, true), say("legend.unsupported")));
+    setChildren(this.key, raster && rasterKey(raster, isHatched));
     setChildren(
       this.content,
-      keyGroup(raster?.title, classes),
-      raster?.kind === "sigma" && element("p", { class: "quiet" }, say("webmap.factor")),
+      raster && [element("h2", {}, raster.title), rasterKey(raster, isHatched)],
       view.isShown("buildings") && keyGroup(say("field.risk"), riskRows(view.shownRisks)),
       view.isShown("sites") && keyGroup(say("layer.sites"), siteRows()),
     );

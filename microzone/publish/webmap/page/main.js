@@ -1,12 +1,17 @@
 // Lays the page out and connects its parts.
 
 function addMapControls(map, view) {
-  L.control.zoom({ zoomInTitle: say("webmap.zoom_in"), zoomOutTitle: say("webmap.zoom_out") }).addTo(map);
+  L.control
+    .zoom({ zoomInTitle: say("webmap.zoom_in"), zoomOutTitle: say("webmap.zoom_out") })
+    .addTo(map);
   L.control.scale({ imperial: false, maxWidth: 140, position: "bottomright" }).addTo(map);
   const title = say("webmap.whole_map");
   const click = () => map.setView(...view.home);
   const home = element("button", { id: "home", title, "aria-label": title, click }, "⌂");
-  for (const [position, node] of [["topleft", home], ["bottomleft", view.legend.node]]) {
+  for (const [position, node] of [
+    ["topleft", home],
+    ["bottomleft", view.legend.node],
+  ]) {
     L.DomEvent.disableClickPropagation(node).disableScrollPropagation(node);
     Object.assign(L.control({ position }), { onAdd: () => node }).addTo(map);
   }
@@ -51,14 +56,18 @@ async function query(longitude, latitude, { storeys, law = study.laws[0] } = {})
 
 async function start(map, studyBlock) {
   study = await readJson(studyBlock);
-  const frame = fill(map.getContainer(), { role: "application", "aria-label": say("webmap.keys") }, [
-    ...map.getContainer().children,
-    element("div", { id: "crosshair" }),
-  ]);
+  const frame = fill(
+    map.getContainer(),
+    { role: "application", "aria-label": say("webmap.keys") },
+    [...map.getContainer().children, element("div", { id: "crosshair" })],
+  );
   const side = element("nav", { id: "side", "aria-label": say("webmap.layers") });
   const panel = new AnswerPanel(map);
   const stage = element("main", {}, frame, panel.node);
-  side.append(sideHeader(side), searchForm((match) => goToMatch(view, panel, match)));
+  side.append(
+    sideHeader(side),
+    searchForm((match) => goToMatch(view, panel, match)),
+  );
   document.getElementById("notice").replaceWith(side, stage);
   map.invalidateSize();
   new ResizeObserver(() => map.invalidateSize()).observe(stage);

@@ -1,15 +1,23 @@
 // Paints outlines and survey points.
 
 const MARKER_PX = 5;
+const CASING_PX = 1;
 const CROWDED_TILE = 2000;
 
 const linePainter = remembered(async (layer) => {
   const shapes = await shapesOf(layer);
   return (tile) => {
-    useStroke(tile.context, layer);
+    const { context } = tile;
     for (const row of shapesOnTile(shapes, tile, 2)) {
       shapes.trace(row, tile, 2);
-      tile.context.stroke();
+      // The casing shows a line on dark ground, and hides a neighbour's dashes along a shared side.
+      useStroke(context, layer);
+      context.setLineDash([]);
+      context.strokeStyle = study.style.halo_colour;
+      context.lineWidth += CASING_PX;
+      context.stroke();
+      useStroke(context, layer);
+      context.stroke();
     }
   };
 });
@@ -25,7 +33,10 @@ const markerPainter = remembered(async (layer) => {
     const radius = Math.min(Math.max((spacing * scale) / 16, 1), MARKER_PX);
     const rows = shapesOnTile(shapes, tile, 3 * radius);
     for (const row of rows) {
-      const [x, y] = [(shapes.boxes[4 * row] - west) * scale, (shapes.boxes[4 * row + 1] - north) * scale];
+      const [x, y] = [
+        (shapes.boxes[4 * row] - west) * scale,
+        (shapes.boxes[4 * row + 1] - north) * scale,
+      ];
       const marker = source ? siteMarker(source(row)) : suggestionMarker();
       if (rows.length < CROWDED_TILE) drawMarker(context, marker, x, y, radius);
       else {

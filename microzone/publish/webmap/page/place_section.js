@@ -11,13 +11,18 @@ function placeSection(point, place, plan) {
     "place",
     say("webmap.here"),
     say("webmap.period", { period }),
-    element("p", { class: "range" }, `${rangeText(period, sigma)} s (${say("answer.sigma", { sigma })})`),
+    element(
+      "p",
+      { class: "range" },
+      `${rangeText(period, sigma)} s (${say("answer.sigma", { sigma })})`,
+    ),
     !place.supported && caution(say("answer.unsupported")),
     gridCautions().map(caution),
     place.laws.map(lawAdvice),
     storeyCheck(place, plan),
     element("p", {}, say("answer.band", { shortest, longest })),
-    place.zone_id && element("p", {}, say("answer.zone", { zone_id: place.zone_id, advice: place.zone_advice })),
+    place.zone_id &&
+      element("p", {}, say("answer.zone", { zone_id: place.zone_id, advice: place.zone_advice })),
     factTable(groundFacts(place)),
     needsSiteStudy(place.rasters) && caution(say("answer.site_specific")),
     position,
@@ -73,7 +78,8 @@ function storeyCheck(place, plan) {
   const show = () => {
     const storeys = /^\d+$/.test(plan.storeys.trim()) ? Number(plan.storeys) : 0;
     if (!plan.storeys.trim()) setChildren(verdict);
-    else if (storeys < 1 || storeys > most) setChildren(verdict, caution(say("webmap.bad_storeys", { most })));
+    else if (storeys < 1 || storeys > most)
+      setChildren(verdict, caution(say("webmap.bad_storeys", { most })));
     else setChildren(verdict, verdictContent(storeyVerdict(place, plan.law, storeys)));
   };
   const keep = (key) => (event) => {
@@ -89,7 +95,12 @@ function storeyCheck(place, plan) {
   return element(
     "div",
     { class: "check" },
-    element("label", {}, say("webmap.storeys"), element("input", { ...count, input: keep("storeys") })),
+    element(
+      "label",
+      {},
+      say("webmap.storeys"),
+      element("input", { ...count, input: keep("storeys") }),
+    ),
     options.length > 1 && element("select", law, options),
     verdict,
   );

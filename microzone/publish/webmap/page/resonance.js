@@ -57,7 +57,8 @@ function planAdvice(name, periodS, storeys) {
   const law = study.resonance.laws[name];
   const [below, above] = allowedStoreys(law, periodS, 0);
   const planned = storeysText(storeys, storeys);
-  if (storeys <= below || above - below === 1) return say("advice.plan_clear", { storeys: planned });
+  if (storeys <= below || above - below === 1)
+    return say("advice.plan_clear", { storeys: planned });
   if (storeys >= above) {
     return say("advice.plan_above", { storeys: planned, lower: storeysText(below + 1, above - 1) });
   }
@@ -67,7 +68,9 @@ function planAdvice(name, periodS, storeys) {
     say("advice.plan_in_band", { storeys: planned }),
     sides.length && say(`advice.clear_${sides.join("_")}`, { below, above }),
     say("advice.stiffness", { stiff, soft }),
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 /** A building of so many storeys on the ground of `place`, which `answerAt` gave. */

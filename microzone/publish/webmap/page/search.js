@@ -40,7 +40,10 @@ function parsePair(text) {
 
 /** The readings of a pair that fall on the grid: degrees or the study's metres, in either order. */
 function placesOf([a, b]) {
-  return [[a, b], [b, a]]
+  return [
+    [a, b],
+    [b, a],
+  ]
     .slice(0, a === b ? 1 : 2)
     .map(([east, north]) =>
       Math.abs(east) <= 180 && Math.abs(north) < 90
@@ -57,10 +60,21 @@ function placesOf([a, b]) {
 /** `go` is called with a `{layer, row}` or a `{point}`. */
 function searchForm(go) {
   const words = say("webmap.search");
-  const field = element("input", { type: "search", id: "search", placeholder: words, "aria-label": words, autocomplete: "off" });
+  const field = element("input", {
+    type: "search",
+    id: "search",
+    placeholder: words,
+    "aria-label": words,
+    autocomplete: "off",
+  });
   const results = element("div", { id: "matches", role: "status" });
   const choice = (match) =>
-    element("button", { type: "button", click: () => go(match) }, match.name, match.layer && element("small", {}, say(`layer.${match.layer}`)));
+    element(
+      "button",
+      { type: "button", click: () => go(match) },
+      match.name,
+      match.layer && element("small", {}, say(`layer.${match.layer}`)),
+    );
   const submit = async (event) => {
     event.preventDefault();
     const text = field.value.trim();
@@ -71,12 +85,18 @@ function searchForm(go) {
     const more = matches.length - MOST_MATCHES;
     setChildren(
       results,
-      !matches.length && caution(say(pair ? "webmap.off_grid" : "webmap.not_found", { text, crs: study.crs })),
+      !matches.length &&
+        caution(say(pair ? "webmap.off_grid" : "webmap.not_found", { text, crs: study.crs })),
       matches.length > 1 && matches.slice(0, MOST_MATCHES).map(choice),
       more > 0 && element("p", { class: "quiet" }, say("webmap.more_matches", { count: more })),
     );
     if (matches.length === 1) go(matches[0]);
   };
   const row = element("div", {}, field, element("button", {}, say("webmap.find")));
-  return element("form", { role: "search", submit, input: () => setChildren(results) }, row, results);
+  return element(
+    "form",
+    { role: "search", submit, input: () => setChildren(results) },
+    row,
+    results,
+  );
 }

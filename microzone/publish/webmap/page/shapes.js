@@ -4,10 +4,10 @@ class Shapes {
   static async read(packed) {
     const keys = ["rings", "corners", "first_x", "first_y", "step_x", "step_y"];
     const arrays = await Promise.all(keys.map((key) => readIntegers(packed[key])));
-    return new Shapes(packed.closed, ...arrays);
+    return new Shapes(packed, ...arrays);
   }
 
-  constructor(closed, rings, corners, firstX, firstY, stepX, stepY) {
+  constructor({ closed, grain }, rings, corners, firstX, firstY, stepX, stepY) {
     const count = (this.count = rings.length);
     const firstRing = (this.firstRing = new Int32Array(count + 1));
     const firstCorner = (this.firstCorner = new Int32Array(corners.length + 1));
@@ -18,11 +18,16 @@ class Shapes {
     this.closed = closed;
     let [ring, corner, step] = [0, 0, 0];
     for (let shape = 0; shape < count; shape++) {
-      let west = 2 ** 31 - 1, north = west, east = -west, south = -west;
+      let west = 2 ** 31 - 1,
+        north = west,
+        east = -west,
+        south = -west;
       for (const end = ring + rings[shape]; ring < end; ring++) {
         for (let i = 0; i < corners[ring]; i++, corner++) {
-          const x = (xs[corner] = i ? xs[corner - 1] + stepX[step] : firstX[ring]);
-          const y = (ys[corner] = i ? ys[corner - 1] + stepY[step++] : firstY[ring]);
+          const x = (xs[corner] = i ? xs[corner - 1] + grain * stepX[step] : grain * firstX[ring]);
+          const y = (ys[corner] = i
+            ? ys[corner - 1] + grain * stepY[step++]
+            : grain * firstY[ring]);
           if (x < west) west = x;
           if (x > east) east = x;
           if (y < north) north = y;
@@ -43,7 +48,12 @@ class Shapes {
     const { boxes } = this;
     const found = [];
     for (let i = 0; i < boxes.length; i += 4) {
-      if (boxes[i] <= east && boxes[i + 2] >= west && boxes[i + 1] <= south && boxes[i + 3] >= north) {
+      if (
+        boxes[i] <= east &&
+        boxes[i + 2] >= west &&
+        boxes[i + 1] <= south &&
+        boxes[i + 3] >= north
+      ) {
         found.push(i / 4);
       }
     }
@@ -115,7 +125,9 @@ class Shapes {
     for (let ring = this.firstRing[shape]; ring < this.firstRing[shape + 1]; ring++) {
       const corners = [];
       for (let i = this.firstCorner[ring]; i < this.firstCorner[ring + 1]; i++) {
-        corners.push(toLatLng({ x: this.xs[i] / study.world_units, y: this.ys[i] / study.world_units }));
+        corners.push(
+          toLatLng({ x: this.xs[i] / study.world_units, y: this.ys[i] / study.world_units }),
+        );
       }
       rings.push(corners);
     }

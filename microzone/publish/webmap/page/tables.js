@@ -2,6 +2,14 @@
 
 const readCodes = remembered(readIntegers);
 
+function spell(letters, row, width) {
+  let text = "";
+  for (let i = row; i < letters.length; i += letters.length / width) {
+    if (letters[i]) text += String.fromCodePoint(letters[i]);
+  }
+  return text || null;
+}
+
 /** A function from a row within the chunk to its value. */
 async function openChunk(column, chunk) {
   const codes = await readCodes(chunk.codes);
@@ -10,6 +18,7 @@ async function openChunk(column, chunk) {
     const floats = new Float32Array(codes.buffer);
     return (row) => (Number.isNaN(floats[row]) ? null : floats[row]);
   }
+  if (chunk.width) return (row) => spell(codes, row, chunk.width);
   const values = await readJson(chunk.values);
   return (row) => values[codes[row]] ?? null;
 }

@@ -35,32 +35,52 @@ class TileQueue {
   }
 }
 
-/** A layer whose `painter()` promises a function that paints one tile. */
+/** A layer whose `painters()` lists promises of functions that paint a tile, bottom first. */
 const PaintedLayer = L.GridLayer.extend({
-  options: { noWrap: true, updateWhenIdle: false, updateWhenZooming: false, keepBuffer: 1 },
+  options: { noWrap: true, updateWhenIdle: false, updateWhenZooming: false, keepBuffer: 2 },
 
   createTile(coords, done) {
     const canvas = element("canvas");
-    const worldPx = this._map.options.crs.scale(coords.z);
-    this.options.queue.add(this.options.painter(), (paint) => {
-      if (!canvas.isConnected) return;
-      paint(openTile(canvas, coords, worldPx));
-      done(null, canvas);
-    });
+    canvas.coords = coords;
+    this.paint(canvas, () => done(null, canvas));
     return canvas;
+  },
+
+  /** Unlike `redraw`, this leaves each tile up until its new picture is ready. */
+  repaint() {
+    for (const canvas of this.getContainer().querySelectorAll("canvas")) this.paint(canvas);
+  },
+
+  paint(canvas, done) {
+    const turn = (canvas.turn = Symbol());
+    this.options.queue.add(Promise.all(this.options.painters()), (painters) => {
+      if (!canvas.isConnected) return;
+      if (canvas.turn === turn) paintTile(openTile(canvas, this.options.crs), painters);
+      done?.();
+    });
   },
 });
 
 /** `west` and `north` are in world units, and `scale` is CSS pixels to the unit. */
-function openTile(canvas, coords, worldPx) {
+function openTile(canvas, crs) {
+  const { coords } = canvas;
   const side = Math.round(TILE_PX * Math.min(Math.max(devicePixelRatio, 1), 2));
   canvas.width = canvas.height = side;
-  // Drawn by the processor there and then, so that the queue's time slices are real.
   const context = canvas.getContext("2d", { willReadFrequently: true });
   context.scale(side / TILE_PX, side / TILE_PX);
-  const scale = worldPx / study.world_units;
+  const scale = crs.scale(coords.z) / study.world_units;
   const [west, north] = [(coords.x * TILE_PX) / scale, (coords.y * TILE_PX) / scale];
   return { context, side, west, north, scale };
+}
+
+function paintTile(tile, painters) {
+  for (const paint of painters) {
+    tile.context.save();
+    paint(tile);
+    tile.context.restore();
+  }
+  // A canvas puts its drawing off until it is read, which would be outside the queue's time slice.
+  tile.context.getImageData(0, 0, 1, 1);
 }
 
 function shapesOnTile(shapes, { west, north, scale }, marginPx) {
@@ -68,7 +88,7 @@ function shapesOnTile(shapes, { west, north, scale }, marginPx) {
   return shapes.within(west - before, north - before, west + after, north + after);
 }
 
-/** Lets `paint` set a tile's device pixels one by one, to values from `pixelColour`. */
+/** Clears a tile, and lets `paint` set its device pixels to values from `pixelColour`. */
 function paintPixels({ context, side }, paint) {
   const image = context.createImageData(side, side);
   paint(new Uint32Array(image.data.buffer));

@@ -2,8 +2,16 @@
 
 const MOST_ZOOM = 21;
 const CLOSE_ZOOM = 18;
-// From the bottom up.
-const OVERLAYS = ["contours", "zones", "map_area", "districts", "buildings", "sites", "survey_suggestions"];
+// From the bottom up. Buildings come first because their dots replace whatever is on the tile.
+const OVERLAYS = [
+  "buildings",
+  "contours",
+  "zones",
+  "districts",
+  "map_area",
+  "sites",
+  "survey_suggestions",
+];
 const MARKER_LAYERS = ["survey_suggestions", "sites"];
 const FIRST_SHOWN = ["map_area", "districts", "buildings", "sites"];
 
@@ -12,20 +20,18 @@ class View {
     this.map = map;
     this.rasterName = "period";
     this.shownRisks = new Set(study.resonance.risks);
+    this.shownLayers = new Set(FIRST_SHOWN.filter((layer) => study.layers[layer]));
     this.fitStudy();
     const queue = new TileQueue(map.getContainer());
-    const painted = (name, zIndex, painter) =>
-      new PaintedLayer({ queue, painter, zIndex, className: `tiles-${name}` });
-    this.raster = painted("raster", 1, () => rasterPainter(this.rasterName)).addTo(map);
-    this.overlays = new Map(
-      OVERLAYS.filter((layer) => study.layers[layer]).map((layer, i) => [
-        layer,
-        painted(layer, 2 + i, () => this.painterOf(layer)),
-      ]),
+    // Two layers, not one for each overlay: the browser moves few canvases far more smoothly.
+    const painted = (zIndex, painters) =>
+      new PaintedLayer({ queue, painters, zIndex, crs: map.options.crs }).addTo(map);
+    this.raster = painted(1, () => (this.rasterName ? [rasterPainter(this.rasterName)] : []));
+    this.overlays = painted(2, () =>
+      OVERLAYS.filter((layer) => this.isShown(layer)).map((layer) => this.painterOf(layer)),
     );
-    for (const layer of FIRST_SHOWN) this.overlays.get(layer)?.addTo(map);
     this.labels = new Labels(map, (layer) => this.isShown(layer));
-    this.legend = new Legend(this, map.getSize().x > 600);
+    this.legend = new Legend(this);
     this.labels.place();
     this.legend.update();
   }
@@ -53,29 +59,30 @@ class View {
   }
 
   isShown(layer) {
-    return this.overlays.has(layer) && this.map.hasLayer(this.overlays.get(layer));
+    return this.shownLayers.has(layer);
   }
 
   showRaster(name) {
-    this.raster.remove();
     this.rasterName = name;
-    if (name) this.raster.addTo(this.map);
+    this.raster.repaint();
     this.legend.update();
   }
 
   setOpacity(opacity) {
     this.raster.setOpacity(opacity);
+    document.body.style.setProperty("--raster-opacity", opacity);
   }
 
   showOverlay(layer, isOn) {
-    this.map[isOn ? "addLayer" : "removeLayer"](this.overlays.get(layer));
+    this.shownLayers[isOn ? "add" : "delete"](layer);
+    this.overlays.repaint();
     this.labels.place();
     this.legend.update();
   }
 
   showRisk(risk, isOn) {
     this.shownRisks[isOn ? "add" : "delete"](risk);
-    this.overlays.get("buildings").redraw();
+    this.overlays.repaint();
     this.legend.update();
   }
 
@@ -91,14 +98,19 @@ class View {
     if (!this.isShown("buildings")) return found;
     const { shapes, grades } = await loadBuildings();
     const isShown = (row) => this.shownRisks.has(study.resonance.risks[grades[row]]);
-    const rows = new Set([...shapes.at(point).filter(isShown), ...shapes.pointsNear(point, reach, isShown)]);
+    const rows = new Set([
+      ...shapes.at(point).filter(isShown),
+      ...shapes.pointsNear(point, reach, isShown),
+    ]);
     return [...found, ...[...rows].map((row) => ({ layer: "buildings", row }))];
   }
 
   /** Goes close to a world point, but no closer than shows `size` world units round it. */
   goTo(point, size = 0) {
     const { x: width, y: height } = this.map.getSize();
-    const fits = this.map.options.crs.zoom((Math.min(width, height) * study.world_units) / (1.2 * size));
+    const fits = this.map.options.crs.zoom(
+      (Math.min(width, height) * study.world_units) / (1.2 * size),
+    );
     this.map.setView(toLatLng(point), Math.min(Math.floor(fits), CLOSE_ZOOM), { animate: false });
   }
 }

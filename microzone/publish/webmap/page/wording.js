@@ -13,7 +13,9 @@ function toDecimals(value, decimals) {
 function toDigits(value, digits) {
   const exponent = Number(value.toExponential(20).split("e")[1]);
   const decimals = digits - 1 - exponent;
-  return Number(decimals < 0 ? value.toPrecision(digits) : toDecimals(value, Math.min(decimals, 60)));
+  return Number(
+    decimals < 0 ? value.toPrecision(digits) : toDecimals(value, Math.min(decimals, 60)),
+  );
 }
 
 /** `spec` is empty, or like `g`, `.3g`, `.2f` or `,`. */
