@@ -139,6 +139,11 @@ def range_factor(sigma_ln: float) -> float:
     return math.exp(_Z_90 * sigma_ln)
 
 
+def local_decimals(text: str, language: Language) -> str:
+    """A formula or a level, with the language's decimal mark."""
+    return re.sub(r"(?<=\d)\.(?=\d)", ",", text) if language == "tr" else text
+
+
 def study_title(study: Study) -> str:
     return study.settings.name.strip() or phrase("print.title", study.settings.output.language)
 
@@ -176,7 +181,7 @@ def raster_legend(study: Study, name: str) -> Legend:
 def _variant(info: RasterInfo, family: str | None, language: Language) -> str:
     if family and f"{family}.{info.variant}" in catalogue():
         return phrase(f"{family}.{info.variant}", language)
-    return re.sub(r"(?<=\d)\.(?=\d)", ",", info.variant) if language == "tr" else info.variant
+    return local_decimals(info.variant, language)
 
 
 def _breaks(study: Study, info: RasterInfo) -> Sequence[float]:

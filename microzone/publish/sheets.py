@@ -27,12 +27,13 @@ from microzone.publish.maps.painter import Painter
 from microzone.publish.maps.themes import Theme, crs_name, themes
 from microzone.publish.maps.view import View
 
-_PAPERS_MM = {
-    "A4": (297, 210),
-    "A3": (420, 297),
-    "A2": (594, 420),
-    "A1": (841, 594),
-    "A0": (1189, 841),
+# Width and height, and the size of lettering and lines against that on A3.
+_PAPERS = {
+    "A4": (297, 210, 0.8),
+    "A3": (420, 297, 1.0),
+    "A2": (594, 420, 1.15),
+    "A1": (841, 594, 1.35),
+    "A0": (1189, 841, 1.6),
 }
 _MARGIN_MM = 10.0
 _GRID_LABELS_MM = 5.0
@@ -42,9 +43,11 @@ _SCALE_BLOCK_MM = 22.0
 
 
 def write_sheets(study: Study) -> None:
-    bounds, paper = study.layer("map_area").total_bounds, _PAPERS_MM[study.settings.output.paper]
+    width_mm, height_mm, zoom = _PAPERS[study.settings.output.paper]
+    bounds, landscape = study.layer("map_area").total_bounds, (width_mm / zoom, height_mm / zoom)
     views = {
-        size: View.fitting(bounds, _frame(size)).at_round_scale() for size in (paper, paper[::-1])
+        size: View.fitting(bounds, _frame(*size)).at_round_scale(zoom)
+        for size in (landscape, (landscape[1], landscape[0]))
     }
     size = min(views, key=lambda size: views[size].scale)
     maps = themes(study)
@@ -54,15 +57,14 @@ def write_sheets(study: Study) -> None:
         "CreationDate": None,
     }
     with plain_style(), PdfPages(study.folder / "sheets.pdf", metadata=about) as file:
-        page, painter = Page(*size), Painter(study, views[size], text_pt=8)
+        page, painter = Page(*size, zoom), Painter(study, views[size], text_pt=8)
         for number, theme in enumerate(maps.values(), 1):
             count = phrase("print.sheet", painter.language, number=number, count=len(maps))
             _draw_sheet(page, painter, theme, count)
             file.savefig(page.figure)  # type: ignore[no-untyped-call]
 
 
-def _frame(size_mm: tuple[int, ...]) -> Bbox:
-    width, height = size_mm
+def _frame(width: float, height: float) -> Bbox:
     corner = _MARGIN_MM + _GRID_LABELS_MM
     right = width - _MARGIN_MM - _PANEL_MM - _PADDING_MM
     return Bbox.from_extents(corner, corner, right, height - _MARGIN_MM)
@@ -100,7 +102,11 @@ def _title_block(panel: "_Panel", painter: Painter, count: str) -> None:
 
     block, page = panel.reserve(_SCALE_BLOCK_MM), panel.page
     page.text(
-        block.x0, block.y0 + 16, phrase("print.scale", language, scale=painter.view.scale), 12, True
+        block.x0,
+        block.y0 + 16,
+        phrase("print.scale", language, scale=painter.view.scale / page.zoom),
+        12,
+        True,
     )
     page.text(
         block.x0,
@@ -108,7 +114,7 @@ def _title_block(panel: "_Panel", painter: Painter, count: str) -> None:
         phrase("print.paper", language, paper=painter.study.settings.output.paper),
         7,
     )
-    draw_scale_bar(page, painter.view, (block.x0 + 1, block.y0 + 3), 55, language)
+    draw_scale_bar(page, painter.view, (block.x0 + 1, block.y0 + 3), 60, language)
     draw_north_arrow(page, (block.x1 - 6, block.y0 + 13), 14, painter.north_deg, language)
     panel.rule_over_bottom()
 

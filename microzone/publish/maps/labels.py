@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from microzone.model.legends import HALO_COLOUR, LABEL_COLOUR, Stroke
 from microzone.publish.maps.page import POINTS_PER_MM, Page, font, line_height_mm, one_line
 
-_HALO = Stroke(HALO_COLOUR, 0.6)
+_HALO = Stroke(HALO_COLOUR, 0.8)
 _GAP_MM = 0.4
 _LONGEST_NAME = 28
 
@@ -31,9 +31,9 @@ class Labels:
         size_pt: float,
         bold: bool = False,
     ) -> bool:
-        """Centre the lines on the first free place, if there is one; `bold` is for the first."""
+        """Centre the lines on the first free place, if there is one."""
         drawn = [
-            _outline(line, size_pt, bold and not row, -row * line_height_mm(size_pt))
+            _outline(line, size_pt, bold, -row * line_height_mm(size_pt))
             for row, line in enumerate(lines)
         ]
         path = Path.make_compound_path(*drawn)

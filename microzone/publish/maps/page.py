@@ -33,40 +33,40 @@ POINTS_PER_MM = 72 / MM_PER_INCH
 MARKERS = {"triangle": ("^", 1.1), "square": ("s", 0.85), "circle": ("o", 1.0), "star": ("*", 1.9)}
 
 _LINE_SPACING = 1.3
+_EXACT_COLOURS = 64
 
 
 @contextmanager
 def plain_style() -> Iterator[None]:
     """Set aside the user's matplotlibrc, which could crop a page and so change its scale."""
-    with matplotlib.style.context(["default", {"pdf.fonttype": 42}]), warnings.catch_warnings():
+    with matplotlib.style.context("default"), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes; the tables still show it.
         warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
         yield
 
 
 def to_png(figure: Figure, dpi: int) -> bytes:
-    """With a palette, which makes a map a third of the size."""
     figure.set_dpi(dpi)
-    canvas = FigureCanvasAgg(figure)
-    canvas.draw()  # type: ignore[no-untyped-call]
-    pixels = Image.fromarray(np.asarray(canvas.buffer_rgba()))  # type: ignore[no-untyped-call]
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
     file = io.BytesIO()
-    _with_palette(pixels.convert("RGB")).save(file, "png")
+    _with_palette(np.asarray(canvas.buffer_rgba())).save(file, "png")
     return file.getvalue()
 
 
-def _with_palette(picture: Image.Image) -> Image.Image:
-    """Quantising averages like colours; the flat ones must stay exactly those of the legend."""
-    reduced = picture.quantize(method=Image.Quantize.FASTOCTREE)
-    sample = np.s_[::4, ::4]
-    colours = np.asarray(picture)[sample].reshape(-1, 3)
-    codes = colours @ np.array([1, 2**8, 2**16])
-    _, first, counts = np.unique(codes, return_index=True, return_counts=True)
-    commonest_last = first[np.argsort(counts)]
-    palette = np.array(reduced.getpalette(), np.uint8).reshape(-1, 3)
-    palette[np.asarray(reduced)[sample].ravel()[commonest_last]] = colours[commonest_last]
-    reduced.putpalette(palette.tobytes())
-    return reduced
+def _with_palette(rgba: NDArray[np.uint8]) -> Image.Image:
+    """A third of the size. The commonest colours, which are the legend's, stay exact."""
+    shared = 256 - _EXACT_COLOURS
+    reduced = Image.fromarray(rgba).convert("RGB").quantize(shared, Image.Quantize.FASTOCTREE)
+    codes = rgba.view("<u4")[..., 0] & 0xFFFFFF
+    seen, counts = np.unique(codes[::3, ::3], return_counts=True)
+    exact = seen[np.argsort(-counts)[:_EXACT_COLOURS]].astype("<u4")
+    places = np.zeros(2**24, np.uint8)
+    places[exact] = shared + np.arange(exact.size)
+    picture = Image.fromarray(np.maximum(places[codes], np.asarray(reduced)))
+    palette = bytes(reduced.getpalette() or ()).ljust(3 * shared, b"\0")[: 3 * shared]
+    picture.putpalette(palette + exact.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
+    return picture
 
 
 def box_path(box: Bbox) -> Path:
@@ -80,10 +80,14 @@ def segments_path(ends: ArrayLike) -> Path:
 
 
 class Page:
-    """Things are drawn in the order they are given, and only inside `window` while it is set."""
+    """Things are drawn in the order they are given, and only inside `window` while it is set.
 
-    def __init__(self, width_mm: float, height_mm: float) -> None:
-        self.figure = Figure(figsize=(width_mm / MM_PER_INCH, height_mm / MM_PER_INCH))
+    The paper, and all that is on it, comes out `zoom` times as large as the millimetres say.
+    """
+
+    def __init__(self, width_mm: float, height_mm: float, zoom: float = 1.0) -> None:
+        self.zoom = zoom
+        self.figure = Figure((zoom * width_mm / MM_PER_INCH, zoom * height_mm / MM_PER_INCH))
         self._axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width_mm), ylim=(0, height_mm))
         self._axes.set_axis_off()
         self.window: Bbox | None = None
@@ -95,33 +99,24 @@ class Page:
             self._drawn.pop().remove()
 
     def shape(self, path: Path, fill: str | None = None, line: Stroke | None = None) -> None:
-        self._add(_patch(path, fill, line))
+        self._add(_patch(path, fill, line, self.zoom))
 
     def hatch(self, path: Path) -> None:
-        (left, bottom), (right, top) = path.vertices.min(0), path.vertices.max(0)  # type: ignore[union-attr]
+        (left, bottom), (right, top) = np.min(path.vertices, 0), np.max(path.vertices, 0)
         rise = top - bottom
         starts = np.arange(left - rise, right, HATCH_SPACING_MM * 2**0.5)
         ends = np.column_stack(np.broadcast_arrays(starts, bottom, starts + rise, top))
         # Pale under dark, so that it shows on any colour.
         for line in (Stroke(HALO_COLOUR, 2.2 * HATCH_LINE.width_mm), HATCH_LINE):
-            self._add(_patch(segments_path(ends), None, line), within=path)
+            self._add(_patch(segments_path(ends), None, line, self.zoom), within=path)
 
     def markers(self, points_mm: ArrayLike, shape: str, colour: str, size_mm: float) -> None:
         marker, factor = MARKERS[shape]
         x, y = np.reshape(points_mm, (-1, 2)).T
-        size = size_mm * POINTS_PER_MM
-        style: dict[str, Any] = {"markeredgecolor": HALO_COLOUR, "markeredgewidth": size / 9}
-        self._add(
-            Line2D(
-                x,
-                y,
-                linestyle="none",
-                color=colour,
-                marker=marker,
-                markersize=size * factor,
-                **style,
-            )
-        )
+        size_pt = self.zoom * size_mm * POINTS_PER_MM
+        points = Line2D(x, y, linestyle="none", color=colour, marker=marker)
+        points.set(markersize=size_pt * factor, mec=HALO_COLOUR, mew=size_pt / 9)
+        self._add(points)
 
     def image(self, pixels: NDArray[np.uint8], box: Bbox, within: Path | None = None) -> None:
         """Rows of RGB or RGBA from the top down, never blended with their neighbours."""
@@ -133,8 +128,8 @@ class Page:
         self, x: float, y: float, text: str, size_pt: float, bold: bool = False, **style: Any
     ) -> None:
         """One line, standing on `y` unless `va` says otherwise."""
-        style = {"color": LABEL_COLOUR, "rotation_mode": "anchor", **style}
-        self._add(Text(x, y, text, fontproperties=font(size_pt, bold), parse_math=False, **style))
+        style = {"color": LABEL_COLOUR, "rotation_mode": "anchor", "parse_math": False, **style}
+        self._add(Text(x, y, text, fontproperties=font(self.zoom * size_pt, bold), **style))
 
     def paragraph(
         self, x: float, top: float, lines: list[str], size_pt: float, bold: bool = False
@@ -155,10 +150,10 @@ class Page:
             artist.set_clip_path(within, self._axes.transData)
 
 
-def _patch(path: Path, fill: str | None, line: Stroke | None) -> PathPatch:
+def _patch(path: Path, fill: str | None, line: Stroke | None, zoom: float) -> PathPatch:
     patch = PathPatch(path, facecolor=fill or "none", linewidth=0, joinstyle="round", snap=False)
     if line:
-        patch.set(edgecolor=line.colour, linewidth=line.width_mm * POINTS_PER_MM)
+        patch.set(edgecolor=line.colour, linewidth=zoom * line.width_mm * POINTS_PER_MM)
         if line.dashes_mm:
             patch.set_linestyle((0, [length / line.width_mm for length in line.dashes_mm]))
     return patch

@@ -117,10 +117,12 @@ class Painter:
         radii = shapely.maximum_inscribed_circle(zones.geometry.to_numpy(), self.view.metres_per_mm)
         places = self.view.to_mm(shapely.get_coordinates(shapely.get_point(radii, 0)))
         for zone, place in zip(zones.itertuples(), places, strict=True):
-            lines = [zone.zone_id, storey_span(zone.avoid_from, zone.avoid_to)]
+            counts = storey_span(zone.avoid_from, zone.avoid_to)
+            # Bare numbers would be read as the storeys that a plan allows.
+            advice = [phrase("print.avoid", self.language, counts=counts)] if counts else []
             # Never nudged: a zone's advice must not stand on its neighbour.
-            if not labels.place(lines, [place], self.text_pt - 0.5, bold=True):
-                labels.place(lines[:1], [place], self.text_pt - 1.5, bold=True)
+            if not labels.place([zone.zone_id, *advice], [place], self.text_pt - 0.5, bold=True):
+                labels.place([zone.zone_id], [place], self.text_pt - 1.5, bold=True)
         return labels
 
     def _contours(self, page: Page) -> list[Key]:
@@ -173,11 +175,11 @@ class Painter:
 
 
 def storey_span(first: float, last: float) -> str:
-    """A range of storeys, or a dash for none.
+    """A range of storeys, or nothing for none.
 
     >>> storey_span(3, 6), storey_span(1, 1), storey_span(pd.NA, pd.NA)
-    ('3–6', '1', '—')
+    ('3–6', '1', '')
     """
     if pd.isna(first):
-        return "—"
+        return ""
     return f"{first:.0f}" if first == last else f"{first:.0f}–{last:.0f}"

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from microzone.model.legends import range_factor, raster_title
+from microzone.model.legends import local_decimals, range_factor, raster_title
 from microzone.model.phrases import Language, catalogue, phrase
 from microzone.model.study import Study
 
 REQUIRED_MAPS = ("site_class", "vs30", "period", "amplification")
 """Those that a Turkish microzonation study must have."""
+RESPONSE_KINDS = ("pga", "pga_amplification", "strain_1d", "softening", "period_softened")
 
 
 @dataclass(frozen=True)
@@ -29,11 +30,13 @@ def crs_name(study: Study) -> str:
 
 def law_title(study: Study, law: str) -> str:
     """A period law's name and formula."""
-    formula = study.record["resonance"]["laws"].get(law, {}).get("formula")
+    language = study.settings.output.language
+    formula = local_decimals(
+        study.record["resonance"]["laws"].get(law, {}).get("formula", ""), language
+    )
     if f"law.{law}" not in catalogue():
         return formula or law
-    name = phrase(f"law.{law}", study.settings.output.language)
-    return f"{name}, {formula}" if formula else name
+    return ", ".join(filter(None, [phrase(f"law.{law}", language), formula]))
 
 
 def themes(study: Study) -> dict[str, Theme]:
@@ -74,9 +77,12 @@ def _note(study: Study, name: str) -> str:
     said = []
     if f"print.note.{info.kind}" in catalogue():
         said.append(phrase(f"print.note.{info.kind}", language))
+    if info.kind in RESPONSE_KINDS:
+        said.append(phrase("print.note.response", language))
     own = f"{name}_sigma" in study.rasters
     sigma = study.rasters.get(f"{name if own else info.origin}_sigma")
-    if info.kind != "sigma" and sigma and sigma.maximum:
+    # A scenario's doubt is that of its relation, beside which the map's is nothing.
+    if not info.kind.startswith(("sigma", "scenario")) and sigma and sigma.maximum:
         said.append(
             phrase(
                 "print.range" if own else "print.inherited_range",

@@ -43,8 +43,9 @@ class View:
         )
         return cls(frame, ((west + east) / 2, (south + north) / 2), scale)
 
-    def at_round_scale(self) -> "View":
-        return View(self.frame, self.centre, max(round_up(self.scale, _ROUND_SCALES), 100))
+    def at_round_scale(self, zoom: float) -> "View":
+        """The view whose scale is round once the page is enlarged by `zoom`."""
+        return View(self.frame, self.centre, zoom * round_up(self.scale / zoom, _ROUND_SCALES))
 
     @property
     def metres_per_mm(self) -> float:

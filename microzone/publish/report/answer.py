@@ -13,12 +13,12 @@ _NOTABLE_SHARE = 0.005
 
 def summary(writer: Writer) -> Blocks:
     counts = writer.resonance.get("counts")
-    if counts and counts["unknown"] < counts["total"]:
+    judged = counts and counts["unknown"] < counts["total"]
+    if judged:
         yield from _buildings(writer, counts)
     else:
         yield Paragraph(_ground(writer), "lead")
         yield Paragraph(writer.say("answer.none_judged" if counts else "answer.no_buildings"))
-    judged = counts and counts["unknown"] < counts["total"]
     points = (
         _where(writer),
         joined(_ground(writer) if judged else "", _accuracy(writer)),
@@ -129,11 +129,10 @@ def _softening(writer: Writer) -> str:
     buildings = writer.study.buildings
     if "in_band_softened" not in buildings:
         return ""
-    softened = buildings["in_band_softened"].dropna()
+    softened = buildings["in_band_softened"].dropna().astype(bool)
     return writer.say(
         "answer.softened",
         level=writer.record["response"]["design_level_g"],
-        count=int(softened.sum()),
+        more=int((softened & ~buildings["in_band"][softened.index].astype(bool)).sum()),
         judged=len(softened),
-        before=int(buildings["in_band"][softened.index].sum()),
     )

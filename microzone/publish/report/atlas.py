@@ -1,11 +1,10 @@
 """The maps of the ground, and the reason for any required one that is missing."""
 
-from microzone.publish.maps.themes import REQUIRED_MAPS, crs_name
+from microzone.publish.maps.themes import REQUIRED_MAPS, RESPONSE_KINDS, crs_name
 from microzone.publish.report.blocks import Blocks, Gallery, Heading, Paragraph
 from microzone.publish.report.writer import Writer, joined
 
 _MOST_SMALL_MAPS = 12
-_RESPONSE_KINDS = ("pga", "pga_amplification", "strain_1d", "softening", "period_softened")
 
 
 def maps(writer: Writer) -> Blocks:
@@ -41,7 +40,7 @@ def _section(writer: Writer, name: str) -> str | None:
     info = writer.study.rasters[name]
     if name in REQUIRED_MAPS or info.kind == "sigma":
         return None
-    if info.kind in _RESPONSE_KINDS:
+    if info.kind in RESPONSE_KINDS:
         design = f"{writer.record['response']['design_level_g']:.3g}"
         return "response" if info.variant == design else None
     return "scenarios" if info.kind.startswith("scenario") else "maps"

@@ -6,8 +6,8 @@ from typing import Literal
 
 from microzone.publish.maps.keys import KeyGroup
 
-MapSize = Literal["large", "medium", "small"]
-"""The width of the page; with its legend beside it, two to a printed page; half the width."""
+Size = Literal["large", "medium", "small", "chart"]
+"""A large map fills the width, a medium one has its legend beside it, and a small one takes half."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ class Picture:
     title: str
     caption: str
     legend: Sequence[KeyGroup] = ()
-    size: MapSize = "large"
+    size: Size = "large"
 
 
 @dataclass(frozen=True)

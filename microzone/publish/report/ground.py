@@ -12,6 +12,7 @@ from microzone.publish.report.buildings import position_column
 from microzone.publish.report.writer import Writer, joined
 
 _METHODS = ("travel_time", "rms", "mean", "mexico", "japan", "exact")
+_COMPARED = ("period", "vs30")
 _PAIR_DISTANCE_M = 250.0
 _FEWEST_PAIRS = 3
 _MOST_VARIOGRAMS = 4
@@ -48,7 +49,7 @@ def sources(writer: Writer) -> Blocks:
     fits = [
         (name, surface["reference"], source)
         for name, surface in writer.record["surfaces"].items()
-        if name in writer.study.rasters and len(surface["sources"]) > 1
+        if name in _COMPARED and name in writer.study.rasters and len(surface["sources"]) > 1
         for source in surface["sources"]
     ]
     reference = writer.record["surfaces"]["period"]["reference"]
@@ -76,6 +77,10 @@ def sources(writer: Writer) -> Blocks:
         writer.words("source", (writer.label(f"source.{fit['source']}") for _, _, fit in fits)),
         writer.numbers("sites", (fit["count"] for _, _, fit in fits)),
         writer.figures("ratio", (ratio(reference, fit) for _, reference, fit in fits)),
+        writer.figures(
+            "ratio_spread",
+            (writer.percent(math.expm1(fit["offset_spread"]) or math.nan) for _, _, fit in fits),
+        ),
         writer.figures(
             "measurement_error", (writer.percent(math.expm1(fit["error"])) for _, _, fit in fits)
         ),

@@ -13,7 +13,7 @@ from microzone.model.study import Study
 from microzone.publish.maps.page import keep_percent, to_png
 from microzone.publish.maps.picture import MapPictures
 from microzone.publish.maps.themes import themes
-from microzone.publish.report.blocks import Cell, Column, MapSize, Picture
+from microzone.publish.report.blocks import Cell, Column, Picture, Size
 
 NOTHING = "—"
 
@@ -27,7 +27,7 @@ class Writer:
         self.resonance = study.record["resonance"]
         self.language = study.settings.output.language
         self.themes = themes(study)
-        self._maps: dict[MapSize, MapPictures] = {}
+        self._maps: dict[Size, MapPictures] = {}
 
     def label(self, key: str, /, **values: object) -> str:
         """Any phrase, by its full key."""
@@ -78,13 +78,13 @@ class Writer:
         return self.say("the_rest", shown=shown, total=total, layer=layer, file=GEOPACKAGE)
 
     def chart(self, name: str, figure: Figure, caption: str) -> Picture:
-        return Picture(name, _encoded(figure), "", caption)
+        return Picture(name, _encoded(figure), "", caption, size="chart")
 
-    def map(self, name: str, size: MapSize = "large") -> Picture:
+    def map(self, name: str, size: Size = "large") -> Picture:
         if size not in self._maps:
             self._maps[size] = MapPictures(self.study, *_MAP_WIDTH_MM_AND_TEXT_PT[size])
         theme, maps = self.themes[name], self._maps[size]
-        legend, note = maps.draw(theme), keep_percent(theme.note)
+        legend, note = maps.draw(theme), keep_percent(theme.note).replace("−%", "−\N{WORD JOINER}%")
         return Picture(name, _encoded(maps.page.figure), theme.title, note, legend, size)
 
 

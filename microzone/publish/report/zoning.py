@@ -24,8 +24,8 @@ def zones(writer: Writer) -> Blocks:
     colours = (legend.classes[n].colour for n in class_numbers(legend, shown["period_median_s"]))
     columns = [
         writer.words("zone", map(Cell, shown["zone_id"], colours)),
-        writer.numbers("area", shown["area_m2"] / 1e4, ",.1f"),
         *_advice_columns(writer, shown),
+        writer.numbers("area", shown["area_m2"] / 1e4, ",.1f"),
     ]
     rest = writer.the_rest(len(shown), len(study.zones), "zones")
     note = joined(
@@ -40,8 +40,8 @@ def zones(writer: Writer) -> Blocks:
         shown = study.districts.head(_MOST_DISTRICTS)
         columns = [
             writer.words("district", map(short, shown["district_name"])),
-            writer.figures("mapped", map(writer.percent, shown["mapped_share"])),
             *_advice_columns(writer, shown),
+            writer.figures("mapped", map(writer.percent, shown["mapped_share"])),
         ]
         rest = writer.the_rest(len(shown), len(study.districts), "districts")
         yield Heading(writer.say("zones.by_district"))
@@ -58,11 +58,7 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
             strict=True,
         )
         return [
-            NOTHING
-            if pd.isna(period_s)
-            else writer.say("zones.none")
-            if pd.isna(first)
-            else storey_span(first, last)
+            NOTHING if pd.isna(period_s) else storey_span(first, last) or writer.say("zones.none")
             for period_s, first, last in rows
         ]
 
@@ -71,10 +67,10 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
         for sigma_ln in areas["period_sigma_ln"]
     )
     return [
-        writer.figures("periods", map(writer.span, areas["period_min_s"], areas["period_max_s"])),
-        writer.figures("range", ranges),
         writer.figures("avoid", avoided("")),
         writer.figures("avoid_90", avoided("_90")),
+        writer.figures("periods", map(writer.span, areas["period_min_s"], areas["period_max_s"])),
+        writer.figures("range", ranges),
     ]
 
 
@@ -96,9 +92,7 @@ def plans(writer: Writer) -> Blocks:
     verdicts = (writer.say("yes" if in_band else "no") for in_band in shown["plan_in_band"])
     columns = [
         writer.words("district", map(short, shown["district_name"])),
-        writer.numbers("planned", shown["plan_storeys"]),
         writer.words("in_band", verdicts),
-        writer.figures("highest_probability", map(writer.percent, shown["plan_probability"])),
         writer.words("advice", shown["plan_advice"]),
     ]
     note = joined(writer.say("plans.note"), writer.the_rest(len(shown), len(checked), "districts"))
