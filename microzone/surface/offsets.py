@@ -44,7 +44,7 @@ def _offset(
 
     places, excess = process.places(data.points[own]), process.gain[source] - 1
     cross = excess * process.field_covariance(system.places, places)
-    same = system.observations.source == source
+    same = np.flatnonzero(system.observations.source == source)
     cross[same] += process.drift_covariance(source, system.places[same], places)
     prior = excess**2 * process.field_covariance(places, places)
     prior += process.drift_covariance(source, places, places)

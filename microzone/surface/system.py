@@ -89,7 +89,7 @@ class System:
     def conclude(
         self, places: Places, design: Array, sums: Array, explained: Array
     ) -> tuple[Array, Array]:
-        """Mean and variance from the whitened covariances' products with `readout` and themselves."""
+        """Mean and variance, from the whitened covariances times `readout` and squared."""
         unmatched = self.trend.root @ (design.T - sums[1:])
         variance = self.process.field_variance(places) - explained + (unmatched**2).sum(axis=0)
         return design @ self.trend.coefficients + sums[0], np.maximum(variance, 0)
