@@ -1,6 +1,8 @@
 """The folder that is exported to: files arrive all together, and replace only our own."""
 
+import errno
 import json
+import os
 import shutil
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
@@ -10,8 +12,8 @@ from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.model.swap import JOURNAL, WORK_FOLDER, sole_use, swap
-from microzone.publish.output_folder import _write_failure as write_failure
-from microzone.publish.output_folder import file_hash
+from microzone.publish.disk_space import ran_out_of_room, require_room
+from microzone.publish.output_folder import file_hash, write_failure
 
 _LEDGER = f"{WORK_FOLDER}/exports.json"
 _WORK = f"{WORK_FOLDER}/export"
@@ -34,6 +36,11 @@ def claim_destination(folder: Path) -> Iterator[Path]:
                 shutil.rmtree(folder / _WORK, ignore_errors=True)
                 (folder / _STAGING).mkdir(parents=True)
                 yield folder / _STAGING
+            except Exception as error:
+                # GDAL does not name the cause, and it shows only while the files are still there.
+                if not isinstance(error, MicrozoneError) and ran_out_of_room(error, folder / _WORK):
+                    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)) from error
+                raise
             finally:
                 if not (folder / JOURNAL).exists():  # Else it is needed to undo the swap.
                     shutil.rmtree(folder / _WORK, ignore_errors=True)
@@ -48,7 +55,9 @@ def claim_destination(folder: Path) -> Iterator[Path]:
 def deliver(folder: Path, job: str, inputs: Collection[Path]) -> list[Path]:
     """Move the staged files in, in place of those that the same `job` wrote before."""
     ledger = _read_ledger(folder)
-    new = {path.name: file_hash(path) for path in sorted((folder / _STAGING).iterdir())}
+    staged = sorted((folder / _STAGING).iterdir())
+    require_room(max(staged, key=lambda path: path.stat().st_size))
+    new = {path.name: file_hash(path) for path in staged}
     written = {name: digest for files in ledger.values() for name, digest in files.items()}
     indexes = [name[:-4] + suffix for name in new if name.endswith(".shp") for suffix in _INDEXES]
     moves = []

@@ -18,6 +18,7 @@ from microzone.model.phrases import Language, phrase
 _TEXT_STYLE = "MICROZONE"
 _LONGEST_TEXT = 250
 _LINE_SPACING = 1.5
+_TRANSPARENCY = 0.5
 _CIRCLE_WITH_CROSS = 34
 # Black on paper and white on a dark screen.
 _FOREGROUND = 7
@@ -48,10 +49,20 @@ class Drawing:
         self._document.header["$PDSIZE"] = 1.5 * metres_per_mm
         self._space = self._document.modelspace()
         self._hatched: set[str] = set()
-        self._lines: set[str] = set()
 
-    def layer(self, key: str, colour: str = "#000000", *, suffix: str = "", on: bool = True) -> str:
-        """Add the layer that the phrase `export.cad.<key>` names, and return that name."""
+    def layer(
+        self,
+        key: str,
+        colour: str = "#000000",
+        *,
+        suffix: str = "",
+        on: bool = True,
+        clear: bool = False,
+    ) -> str:
+        """Add the layer that the phrase `export.cad.<key>` names, and return that name.
+
+        A `clear` one lets the plan beneath it show through.
+        """
         name = phrase(f"export.cad.{key}", self.language, number=suffix)
         rgb = tuple(bytes.fromhex(colour[1:]))
         layer = self._document.layers.add(name, color=_FOREGROUND)
@@ -59,13 +70,16 @@ class Drawing:
             # Programs without true colour take the nearest numbered one.
             layer.color = 10 + int(((_PALETTE - rgb) ** 2).sum(axis=1).argmin())
             layer.rgb = colors.RGB(*rgb)
+        if clear:
+            layer.transparency = _TRANSPARENCY
         if not on:
             layer.off()
         return name
 
     def line_layer(self, key: str, stroke: Stroke, on: bool = True) -> str:
         name = self.layer(key, stroke.colour, on=on)
-        (self._hatched if stroke is HATCH_LINE else self._lines).add(name)
+        if stroke is HATCH_LINE:
+            self._hatched.add(name)
         layer = self._document.layers.get(name)
         weights = const.VALID_DXF_LINEWEIGHTS
         layer.dxf.lineweight = min(weights, key=lambda each: abs(each - 100 * stroke.width_mm))
@@ -110,7 +124,9 @@ class Drawing:
         style: dict[str, object] = {"color": shown.color}
         if shown.rgb:
             style["true_color"] = colors.rgb2int(shown.rgb)
-        if like not in self._lines and (shown.rgb or like in self._hatched):
+        if shown.transparency:
+            style["transparency"] = colors.float2transparency(shown.transparency)
+        if shown.rgb or like in self._hatched:
             self.fill(layer, [box], like, **style)
         self.trace(layer, [box], linetype=shown.dxf.linetype)
 

@@ -11,13 +11,16 @@ from microzone.model.legends import study_title
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.export.drawing import Drawing
-from microzone.publish.export.features import STEM, zone_labels
+from microzone.publish.export.features import STEM, label_points, zone_labels
 from microzone.publish.maps.ground import class_numbers
 from microzone.publish.maps.themes import crs_name, law_title
 from microzone.publish.maps.view import round_up
 
 _PLOT_WIDTH_MM = 800
 _BUILDING_TEXT_M = 1.5
+
+Keys = list[tuple[str, str]]
+"""The layers that the legend explains, and its words for them."""
 
 
 def write_dxf(study: Study, folder: Path) -> list[Message]:
@@ -30,29 +33,36 @@ def write_dxf(study: Study, folder: Path) -> list[Message]:
     keys += _draw_borders(drawing, study)
     keys += _draw_buildings(drawing, study)
     _draw_points(drawing, study)
+    _label_areas(drawing, study)
     legend_left = east + 20 * metres_per_mm
     _draw_legend(drawing, study, keys, legend_left, north)
-    drawing.save(folder / f"{STEM}.dxf", (west, south, legend_left + 200 * metres_per_mm, north))
+    drawing.save(folder / f"{STEM}.dxf", (west, south, legend_left + 300 * metres_per_mm, north))
     notes = [message("export.dxf_crs", crs=crs_name(study))]
     if unplaced := int(study.buildings.geometry.isna().sum()):
         notes.append(message("export.unplaced", count=unplaced))
     return notes
 
 
-def _draw_zones(drawing: Drawing, study: Study) -> list[tuple[str, str]]:
-    """Returns, as each part of the drawing does, the layers to explain and their wording."""
+def _draw_zones(drawing: Drawing, study: Study) -> Keys:
     legend, zones = legends.raster_legend(study, "period"), study.zones
     classes, keys = class_numbers(legend, zones["period_median_s"]), []
     for number in np.unique(classes):
         entry = legend.classes[number]
-        layer = drawing.layer("zone_fill", entry.colour, suffix=str(number + 1))
+        layer = drawing.layer("zone_fill", entry.colour, suffix=str(number + 1), clear=True)
         drawing.fill(layer, zones.geometry[classes == number])
         keys.append((layer, f"{legend.title}: {entry.label}"))
     drawing.trace(drawing.line_layer("zones", legends.ZONE_LINE), zones.geometry)
-    layer, labels = drawing.layer("zone_labels"), zone_labels(zones, drawing.language)
-    for point, lines in zip(zones.representative_point(), labels, strict=True):
-        drawing.write(layer, point.x, point.y, lines, 3 * drawing.metres_per_mm)
     return keys
+
+
+def _label_areas(drawing: Drawing, study: Study) -> None:
+    zones, districts = study.zones, study.districts
+    layer, labels = drawing.layer("zone_labels"), zone_labels(zones, drawing.language)
+    for point, lines in zip(label_points(zones), labels, strict=True):
+        drawing.write(layer, point.x, point.y, lines, 3 * drawing.metres_per_mm)
+    if not districts.empty:
+        layer = drawing.layer("district_labels")
+        _label(drawing, layer, districts, "district_name", 5 * drawing.metres_per_mm, rise=2)
 
 
 def _draw_contours(drawing: Drawing, study: Study) -> None:
@@ -69,7 +79,7 @@ def _draw_contours(drawing: Drawing, study: Study) -> None:
         drawing.write(layer, point.x, point.y, [text], 2 * drawing.metres_per_mm)
 
 
-def _draw_borders(drawing: Drawing, study: Study) -> list[tuple[str, str]]:
+def _draw_borders(drawing: Drawing, study: Study) -> Keys:
     language, keys = drawing.language, []
     unsupported, districts = study.layer("unsupported"), study.districts
     if not (far := unsupported.geometry[unsupported["raster"] == "period"]).empty:
@@ -80,20 +90,22 @@ def _draw_borders(drawing: Drawing, study: Study) -> list[tuple[str, str]]:
         layer = drawing.line_layer("districts", legends.DISTRICT_LINE)
         drawing.trace(layer, districts.geometry)
         keys.append((layer, phrase("layer.districts", language)))
-        layer = drawing.layer("district_labels")
-        _label(drawing, layer, districts, "district_name", 5 * drawing.metres_per_mm, rise=2)
     layer = drawing.line_layer("boundary", legends.BOUNDARY_LINE)
     drawing.trace(layer, study.layer("map_area").geometry)
     return keys
 
 
-def _draw_buildings(drawing: Drawing, study: Study) -> list[tuple[str, str]]:
+def _draw_buildings(drawing: Drawing, study: Study) -> Keys:
     buildings, language, keys = study.buildings, drawing.language, []
     if buildings.empty:
         return []
     for risk, colour in legends.RISK_COLOURS.items():
         layer = drawing.layer(f"buildings_{risk}", colour)
-        drawing.trace(layer, buildings.geometry[buildings["risk"] == risk])
+        shapes = buildings.geometry[buildings["risk"] == risk]
+        # CAD has no white: that colour number plots black.
+        if risk != "low":
+            drawing.fill(layer, shapes[shapes.area > 0])
+        drawing.trace(layer, shapes)
         label = f"{phrase('field.risk', language)}: {phrase(f'risk.{risk}', language)}"
         keys.append((layer, label))
     layer = drawing.layer("building_labels", on=False)
@@ -123,9 +135,7 @@ def _label(
             drawing.write(layer, point.x, point.y + rise * height_m, [str(text)], height_m)
 
 
-def _draw_legend(
-    drawing: Drawing, study: Study, keys: list[tuple[str, str]], left: float, top: float
-) -> None:
+def _draw_legend(drawing: Drawing, study: Study, keys: Keys, left: float, top: float) -> None:
     layer, mm, language = drawing.layer("legend"), drawing.metres_per_mm, drawing.language
     drawing.write(layer, left, top - 6 * mm, [study_title(study)], 6 * mm, centred=False)
     northing = top - 14 * mm

@@ -2,6 +2,7 @@
 
 import geopandas as gpd
 import pandas as pd
+import shapely
 
 from microzone.model.phrases import Language, phrase
 from microzone.model.study import Study
@@ -30,6 +31,12 @@ def verdict_columns(buildings: pd.DataFrame) -> list[str]:
     """A building's verdict in brief, then the user's own columns, such as its address."""
     own = [name for name in attribute_columns(buildings) if not is_ours("buildings", name)]
     return [*_VERDICT_COLUMNS, *own]
+
+
+def label_points(areas: gpd.GeoDataFrame) -> gpd.GeoSeries:
+    """The point of each area that has the most room round it."""
+    radii = shapely.maximum_inscribed_circle(areas.geometry.to_numpy())
+    return gpd.GeoSeries(shapely.get_point(radii, 0), crs=areas.crs)
 
 
 def zone_labels(zones: pd.DataFrame, language: Language) -> list[list[str]]:

@@ -11,7 +11,7 @@ from PIL import Image
 from rasterio.features import geometry_mask
 from rasterio.warp import reproject
 
-from microzone.model.legends import HATCH_LINE, Legend
+from microzone.model.legends import HATCH_LINE, NO_VALUE_COLOUR, Legend
 from microzone.model.phrases import phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
@@ -23,7 +23,7 @@ from microzone.publish.maps.page import Page, plain_style, to_png
 
 _SIDE_PIXELS = 1600
 _HATCH_PIXELS = 10
-_LEGEND_WIDTH_MM = 62
+_LEGEND_WIDTH_MM = 72
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Draped:
 
     png: bytes
     bounds: tuple[float, float, float, float]
+    has_gaps: bool = False
 
 
 def raster(study: Study, name: str, legend: Legend) -> Draped:
@@ -39,7 +40,8 @@ def raster(study: Study, name: str, legend: Legend) -> Draped:
     bounds, transform = _frame(study)
     cells, placing = read_raster(study.raster_path(name), legend.band)
     classes = (class_numbers(legend, cells) + 1).astype(np.uint8)
-    classes[np.isnan(cells)] = 0
+    off_map = np.isnan(read_raster(study.raster_path("period"))[0])
+    classes[off_map & np.isnan(cells)] = 0
     pixels = np.zeros((_SIDE_PIXELS, _SIDE_PIXELS), np.uint8)
     reproject(
         classes,
@@ -49,9 +51,11 @@ def raster(study: Study, name: str, legend: Legend) -> Draped:
         dst_transform=transform,
         dst_crs=WGS_84,
     )
-    colours = [*(entry.colour for entry in legend.classes), HATCH_LINE.colour]
+    colours = [*(entry.colour for entry in legend.classes), NO_VALUE_COLOUR, HATCH_LINE.colour]
     pixels[_hatch_lines(study, study.rasters[name].origin, transform)] = len(colours)
-    return Draped(_png(pixels, colours), bounds)
+    return Draped(
+        _png(pixels, colours), bounds, has_gaps=bool((classes > len(legend.classes)).any())
+    )
 
 
 def hatching(study: Study) -> Draped | None:
@@ -63,10 +67,13 @@ def hatching(study: Study) -> Draped | None:
     )
 
 
-def raster_keys(study: Study, name: str, legend: Legend) -> KeyGroup:
+def raster_keys(study: Study, name: str, legend: Legend, has_gaps: bool = False) -> KeyGroup:
+    language = study.settings.output.language
     keys = [Key(entry.label, colour=entry.colour) for entry in legend.classes]
+    if has_gaps:
+        keys.append(Key(phrase("print.no_value", language), colour=NO_VALUE_COLOUR))
     if (study.layer("unsupported")["raster"] == study.rasters[name].origin).any():
-        keys.append(Key(phrase("legend.unsupported", study.settings.output.language), "hatch"))
+        keys.append(Key(phrase("legend.unsupported", language), "hatch"))
     return KeyGroup(legend.title, keys)
 
 

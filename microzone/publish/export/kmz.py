@@ -17,7 +17,13 @@ from microzone.model.legends import study_title
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.export import kml, kml_pictures
-from microzone.publish.export.features import STEM, WGS_84, verdict_columns, zone_labels
+from microzone.publish.export.features import (
+    STEM,
+    WGS_84,
+    label_points,
+    verdict_columns,
+    zone_labels,
+)
 from microzone.publish.maps.ground import class_numbers
 from microzone.publish.maps.keys import Key, KeyGroup
 from microzone.publish.maps.themes import themes
@@ -117,9 +123,11 @@ class _Document:
 
     def _raster(self, name: str, title: str, note: str) -> None:
         legend = legends.raster_legend(self.study, name)
+        picture = kml_pictures.raster(self.study, name, legend)
+        keys = kml_pictures.raster_keys(self.study, name, legend, picture.has_gaps)
         with self._folder(title, visible=False, note=note):
-            self._overlay(name, title, kml_pictures.raster(self.study, name, legend), False)
-            self._legend(name, kml_pictures.raster_keys(self.study, name, legend), False)
+            self._overlay(name, title, picture, False)
+            self._legend(name, keys, False)
 
     def _buildings(self) -> None:
         buildings, language = self.study.buildings, self.language
@@ -139,7 +147,9 @@ class _Document:
     def _survey(self) -> None:
         sites, suggestions = self.study.sites, self.study.layer("survey_suggestions")
         with self._folder(phrase("layer.sites", self.language)):
-            self._placemarks(sites, sites["site_id"], sites["source"], "sites")
+            for source, rows in sites.groupby("source", sort=False):
+                with self._folder(phrase(f"source.{source}", self.language)):
+                    self._placemarks(rows, rows["site_id"], source, "sites")
         if not suggestions.empty:
             with self._folder(phrase("layer.survey_suggestions", self.language), visible=False):
                 ranks = suggestions["rank"]
@@ -162,9 +172,7 @@ class _Document:
     def _labels(self, areas: gpd.GeoDataFrame, texts: Sequence[str]) -> None:
         """Google Earth names points only."""
         with self._folder(phrase("export.labels", self.language)):
-            self._placemarks(
-                gpd.GeoDataFrame(geometry=areas.representative_point()), texts, "label"
-            )
+            self._placemarks(gpd.GeoDataFrame(geometry=label_points(areas)), texts, "label")
 
     def _placemarks(
         self,

@@ -10,7 +10,7 @@ import pandas as pd
 import xlsxwriter
 
 from microzone.model.legends import RISK_COLOURS, study_title
-from microzone.model.phrases import Language, Message, message, phrase
+from microzone.model.phrases import Language, Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.column_titles import column_title, is_ours, value_labels
 from microzone.publish.export.features import STEM, WGS_84, attribute_columns, verdict_columns
@@ -59,10 +59,16 @@ def _about(study: Study) -> list[Column]:
         "sigma": phrase("export.about.sigma_value", language),
         "limits": phrase("summary.screening", language),
     }
-    labels = [phrase(f"export.about.{key}", language) for key in facts]
+    rows = {phrase(f"export.about.{key}", language): text for key, text in facts.items()}
+    for key, value in study.record.get("interaction", {}).get("assumptions", {}).items():
+        label = phrase("export.about.interaction", language, what=message(f"assumption.{key}"))
+        if isinstance(value, str):
+            rows[label] = phrase(f"report.value.{value}", language)
+        elif value is not None:
+            rows[label] = format_number(value, language)
     return [
-        (phrase("export.about.study", language), pd.Series(labels), ""),
-        (study_title(study), pd.Series(list(facts.values())), ""),
+        (phrase("export.about.study", language), pd.Series(list(rows)), ""),
+        (study_title(study), pd.Series(list(rows.values())), ""),
     ]
 
 

@@ -6,10 +6,12 @@ from xml.etree.ElementTree import Element
 import geopandas as gpd
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from microzone.model.layers import GEOPACKAGE
 from microzone.model.legends import raster_legend
 from microzone.model.phrases import catalogue, phrase
+from microzone.model.rasters import read_raster
 from microzone.model.study import Study
 from microzone.publish.maps.themes import Theme
 from microzone.publish.qgis.styles import raster_style
@@ -18,6 +20,7 @@ from microzone.publish.xml_elements import inert
 
 _SHAPES: tuple[Shape, ...] = ("Point", "Line", "Polygon")
 _GEOMETRY_TYPES = {"Point": "Point", "Line": "LineString", "Polygon": "Polygon"}
+_GAP_SEARCH_CELLS = 250_000
 
 
 @dataclass(frozen=True)
@@ -47,17 +50,19 @@ class Contents:
         By table, without the empty ones. QGIS draws one shape a layer, so a table of points and
         footprints gives two layers, the more numerous first.
     hatches
-        By raster: where it is far from any survey point, if it is anywhere.
-    zone_hatch, zone_outlines
-        The zones' hatching, and their borders alone.
+        By raster, and for "zones": where it is far from any survey point, if it is anywhere.
+    gaps
+        By raster: a grey ground to show through it, if it lacks values inside the mapped area.
+    zone_outlines
+        The zones' borders and labels alone.
     backdrop, mask
-        The mapped area in grey, and white all round it, which trims the rasters' edge cells.
+        The mapped area in a pale colour, and white all round it, which trims the edge cells.
     """
 
     vectors: dict[str, list[Layer]]
     rasters: dict[str, Layer]
     hatches: dict[str, list[Layer]]
-    zone_hatch: list[Layer]
+    gaps: dict[str, list[Layer]]
     zone_outlines: list[Layer]
     backdrop: list[Layer]
     mask: list[Layer]
@@ -66,21 +71,27 @@ class Contents:
         return [layer for table in tables for layer in self.vectors.get(table, [])]
 
     def ground(self, theme: Theme) -> list[Layer]:
-        """What colours the ground of a map, under its hatching."""
+        """What colours the ground of a map, from its hatching down."""
         if theme.subject == "raster":
-            return [*self.hatches[theme.raster], self.rasters[theme.raster]]
-        return [*self.zone_hatch, *(self.of("zones") if theme.subject == "zones" else [])]
+            return [*self.hatches[theme.name], self.rasters[theme.name], *self.gaps[theme.name]]
+        colours = self.of("zones") if theme.subject == "zones" else self.backdrop
+        return [*self.hatches["zones"], *colours]
 
 
 def gather_contents(study: Study) -> Contents:
     tables = [table for table, rows in study.record["layers"].items() if rows]
     vectors = {table: _vector_layers(study, table) for table in tables}
-    language = study.settings.output.language
+    language, off_map = study.settings.output.language, _blank_cells(study, "period")
 
-    def second_look(table: str, look: str) -> list[Layer]:
-        name = phrase(f"qgis.{look}", language)
+    def second_look(table: str, look: str, title: str = "", suffix: str = "") -> list[Layer]:
+        name = phrase(title or f"qgis.{look}", language)
         return [
-            replace(layer, key=look, name=name, style=vector_style(study, table, layer.shape, look))
+            replace(
+                layer,
+                key=look + suffix,
+                name=name,
+                style=vector_style(study, table, layer.shape, look),
+            )
             for layer in vectors.get(table, [])
         ]
 
@@ -91,15 +102,24 @@ def gather_contents(study: Study) -> Contents:
             if (study.layer("unsupported")["raster"] == origin).any()
         ]
 
+    def gaps(name: str) -> list[Layer]:
+        has_gaps = (_blank_cells(study, name) & ~off_map).any()
+        return second_look("map_area", "gaps", "print.no_value", f"_{name}") if has_gaps else []
+
+    origins = {"zones": "period"} | {name: info.origin for name, info in study.rasters.items()}
     return Contents(
         vectors,
         rasters={name: _raster_layer(study, name) for name in study.rasters},
-        hatches={name: hatch(name, info.origin) for name, info in study.rasters.items()},
-        zone_hatch=hatch("zones", "period"),
+        hatches={key: hatch(key, origin) for key, origin in origins.items()},
+        gaps={name: gaps(name) for name in study.rasters},
         zone_outlines=second_look("zones", "zone_outlines"),
         backdrop=second_look("map_area", "backdrop"),
         mask=second_look("map_area", "mask"),
     )
+
+
+def _blank_cells(study: Study, name: str) -> NDArray[np.bool_]:
+    return np.isnan(read_raster(study.raster_path(name), max_cells=_GAP_SEARCH_CELLS)[0])
 
 
 def _raster_layer(study: Study, name: str) -> Layer:

@@ -1,5 +1,6 @@
-"""Print layouts: one A3 sheet for each map, at a round scale."""
+"""Print layouts: one sheet for each map, at a round scale."""
 
+from collections.abc import Sequence
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -7,7 +8,6 @@ from matplotlib.transforms import Bbox
 
 from microzone.model.legends import study_title
 from microzone.model.phrases import phrase
-from microzone.model.rasters import read_raster
 from microzone.model.study import Study
 from microzone.publish.maps.themes import Theme, crs_name, law_title, themes
 from microzone.publish.maps.view import View, round_up
@@ -16,22 +16,49 @@ from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.qgis.layout_items import Box
 from microzone.publish.xml_elements import add, inert
 
-_PAGES_MM = ((420, 297), (297, 420))
+# Paper An has the sides n and n + 1. A4 has no room for the panel.
+_PAPER_SIDES_MM = (1189, 841, 594, 420, 297)
 _LEFT_MM, _TOP_MM, _BOTTOM_MM = 18, 32, 17
 _PANEL_MM, _PANEL_GAP_MM, _RIGHT_MM = 77, 13, 10
-_GAP_SEARCH_CELLS = 250_000
+_SURROUNDINGS_M = 100
+
+Fit = tuple[tuple[int, int], View]
+"""A page's width and height, and the map on it."""
 
 
 def add_layouts(parent: Element, study: Study, contents: Contents) -> None:
-    bounds = study.layer("map_area").total_bounds
-    views = {page: View.fitting(bounds, _frame(*page)).at_round_scale() for page in _PAGES_MM}
-    page_mm = min(views, key=lambda page: views[page].scale)
+    whole = _fit(study, study.layer("map_area").total_bounds)
     for number, theme in enumerate(themes(study).values(), start=1):
+        page_mm, view = _fit_buildings(study, whole) if theme.subject == "buildings" else whole
         # QGIS lists layouts by name, so the number keeps their order.
         name = f"{number:02} {inert(theme.title)}"
         layout = add(parent, "Layout", name=name, units="mm", printResolution=300)
         items.add_page(layout, *page_mm)
-        _compose(layout, study, contents, theme, views[page_mm])
+        _compose(layout, study, contents, theme, view)
+
+
+def _fit(study: Study, bounds: Sequence[float]) -> Fit:
+    """The paper lies whichever way gives the larger scale."""
+    series = _paper_number(study)
+    long_mm, short_mm = _PAPER_SIDES_MM[series : series + 2]
+    fits = [
+        (page_mm, View.fitting(bounds, _frame(*page_mm)).at_round_scale(zoom=1))
+        for page_mm in ((long_mm, short_mm), (short_mm, long_mm))
+    ]
+    return min(fits, key=lambda fit: fit[1].scale)
+
+
+def _fit_buildings(study: Study, whole: Fit) -> Fit:
+    """Close in on the buildings if they fill only a corner of the map."""
+    on_map = study.buildings.geometry[study.buildings["site_period_s"].notna()]
+    if on_map.empty:
+        return whole
+    close = _fit(study, on_map.total_bounds + np.array([-1, -1, 1, 1]) * _SURROUNDINGS_M)
+    return close if 2 * close[1].scale <= whole[1].scale else whole
+
+
+def _paper_number(study: Study) -> int:
+    return min(int(study.settings.output.paper[1:]), len(_PAPER_SIDES_MM) - 2)
 
 
 def _frame(width_mm: float, height_mm: float) -> Bbox:
@@ -55,9 +82,8 @@ def _compose(layout: Element, study: Study, contents: Contents, theme: Theme, vi
     items.add_north_arrow(layout, Box(left, bottom - 92, 12, 20), phrase("print.north", language))
     # An expression, so that the figure stays true when the user zooms the map.
     ratio = f"format_number(map_get(item_variables('map'), 'map_scale'), 0, '{language}')"
-    items.add_label(
-        layout, "scale", Box(left + 18, bottom - 88, 55, 6), f"1:[% {ratio} %] (A3)", 10, True
-    )
+    scale = f"1:[% {ratio} %] (A{_paper_number(study)})"
+    items.add_label(layout, "scale", Box(left + 18, bottom - 88, 55, 6), scale, 10, True)
     segment_m = round_up(10 * view.metres_per_mm)
     items.add_scale_bar(layout, Box(left + 17, bottom - 80, 55, 8), segment_m, view.scale)
 
@@ -83,24 +109,15 @@ def _layers_and_legend(
     """The map's layers from the top down, and those that its legend explains, with headings."""
     language, ground = study.settings.output.language, contents.ground(theme)
     lines = contents.of("map_area", "districts", *(["contours"] if theme.name == "period" else []))
+    hatch = contents.hatches[theme.name if theme.subject == "raster" else "zones"]
     if theme.subject == "buildings":
         points = [layer for layer in contents.of("buildings") if layer.shape]
         first = [(layer, phrase("field.risk", language)) for layer in points[:1]]
-        named = [*ground, *lines]
+        named = [*hatch, *lines]
     else:
         points = contents.of("sites") if theme.subject == "raster" else []
-        first = [(ground[-1], contents.rasters[theme.raster].name)]
-        named = [*points, *ground[:-1], *lines]
+        colours, *gaps = ground[len(hatch) :]
+        first = [(colours, contents.rasters[theme.raster].name)]
+        named = [*gaps, *points, *hatch, *lines]
     legend = first + [(layer, layer.name) for layer in named]
-    if theme.subject == "raster" and _has_gaps(study, theme.raster):
-        legend += [(layer, phrase("print.no_value", language)) for layer in contents.backdrop]
-    return [*points, *lines, *contents.mask, *ground, *contents.backdrop], legend
-
-
-def _has_gaps(study: Study, name: str) -> bool:
-    """Whether the backdrop shows through a raster."""
-    own, period = (
-        np.isnan(read_raster(study.raster_path(each), max_cells=_GAP_SEARCH_CELLS)[0])
-        for each in (name, "period")
-    )
-    return bool((own & ~period).any())
+    return [*points, *lines, *contents.mask, *ground], legend

@@ -8,6 +8,8 @@ from microzone.model.legends import HALO_COLOUR, HATCH_LINE, HATCH_SPACING_MM, S
 from microzone.publish.qgis.markup import add_options, rgba
 from microzone.publish.xml_elements import add
 
+_BY_EXPRESSION = 3
+
 
 @dataclass(frozen=True)
 class Stratum:
@@ -16,6 +18,7 @@ class Stratum:
     kind: str
     properties: Mapping[str, object]
     inner: "Symbol | None" = None
+    only_if: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,15 @@ def marker(shape: str, colour: str, size_mm: float, edge: str = HALO_COLOUR) -> 
     return Symbol("marker", (Stratum("SimpleMarker", properties),))
 
 
+def dotted_when_small(area: Symbol, colour: str) -> Symbol:
+    """A footprint with a dot under it at scales where it would be too small to see."""
+    dot = marker("square", colour, 0.5, edge=colour)
+    options = {"point_on_surface": True, "point_on_all_parts": False}
+    return Symbol(
+        "fill", (Stratum("CentroidFill", options, dot, "@map_scale > 30000"), *area.strata)
+    )
+
+
 def hatching() -> Symbol:
     pattern = {"angle": 45, "distance": HATCH_SPACING_MM, "distance_unit": "MM"}
     strata = (Stratum("LinePatternFill", pattern, line(stroke)) for stroke in cased(HATCH_LINE))
@@ -80,7 +92,11 @@ def add_symbol(parent: Element, symbol: Symbol, name: str, level: int = 0) -> No
     """Where a renderer uses levels, a higher one is drawn later."""
     element = add(parent, "symbol", name=name, type=symbol.kind, alpha=1, clip_to_extent=True)
     for number, stratum in enumerate(symbol.strata):
-        layer = add(element, "layer", class_=stratum.kind, enabled=True, pass_=level + number)
+        layer = add(element, "layer", class_=stratum.kind, enabled=True, pass_=level)
         add_options(layer, stratum.properties)
+        if stratum.only_if:
+            rule = {"active": "true", "expression": stratum.only_if, "type": _BY_EXPRESSION}
+            rules = {"name": "", "type": "collection", "properties": {"enabled": rule}}
+            add_options(add(layer, "data_defined_properties"), rules)
         if stratum.inner:
             add_symbol(layer, stratum.inner, f"@{name}@{number}")

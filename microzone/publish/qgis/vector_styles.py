@@ -17,12 +17,13 @@ from microzone.publish.qgis.styles import (
     label,
     table_style,
 )
-from microzone.publish.qgis.symbols import cased, fill, hatching, line, marker
+from microzone.publish.qgis.symbols import cased, dotted_when_small, fill, hatching, line, marker
 from microzone.publish.xml_elements import add
 
 Shape = Literal["Point", "Line", "Polygon"]
 
 _GEOMETRY_CODES = {"Point": 0, "Line": 1, "Polygon": 2, None: 4}
+_BACKDROP_COLOUR = "#eaeef0"
 
 
 def vector_style(study: Study, table: str, shape: Shape | None, look: str = "") -> Element:
@@ -52,7 +53,8 @@ def _buildings(style: Element, study: Study, shape: Shape) -> None:
         # A dark outline would hide the colour of a footprint that is a few pixels wide.
         darker = "#" + bytes(level * 3 // 5 for level in bytes.fromhex(colour[1:])).hex()
         edge = replace(legends.BUILDING_OUTLINE, colour=darker)
-        symbol = marker("circle", colour, 1.4, darker) if shape == "Point" else fill(colour, edge)
+        footprint = dotted_when_small(fill(colour, edge), colour)
+        symbol = marker("circle", colour, 1.4, darker) if shape == "Point" else footprint
         classes.append((risk, phrase(f"risk.{risk}", language), symbol))
     draw_by_code(style, "risk", classes)
     placement: Placement = "around" if shape == "Point" else "inside"
@@ -104,6 +106,10 @@ def _map_area(style: Element, study: Study, shape: Shape) -> None:
     draw_alike(style, fill(None, legends.BOUNDARY_LINE))
 
 
+def _gaps(style: Element, study: Study, shape: Shape) -> None:
+    draw_alike(style, fill(legends.NO_VALUE_COLOUR))
+
+
 def _mask(style: Element, study: Study, shape: Shape) -> None:
     draw_outside(style, fill("#ffffff"))
 
@@ -116,7 +122,7 @@ def _plain(style: Element, study: Study, shape: Shape) -> None:
     symbols = {
         "Point": marker("circle", legends.LABEL_COLOUR, 2),
         "Line": line(legends.CONTOUR_LINE),
-        "Polygon": fill(legends.NO_VALUE_COLOUR),
+        "Polygon": fill(_BACKDROP_COLOUR),
     }
     draw_alike(style, symbols[shape])
 
@@ -130,6 +136,7 @@ _LOOKS: dict[str, Callable[[Element, Study, Shape], None]] = {
     "districts": _districts,
     "survey_suggestions": _suggestions,
     "map_area": _map_area,
+    "gaps": _gaps,
     "mask": _mask,
     "unsupported": _unsupported,
 }

@@ -1,0 +1,47 @@
+"""Studies as real, headless QGIS sees them after their folder was moved."""
+
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import microzone
+from microzone.publish.qgis import write_qgis_project
+from tests.publish.odd_study import odd_study  # noqa: F401
+
+collect_ignore = ["inspect_project.py"]
+
+_QGIS_PYTHON = os.environ.get("MICROZONE_QGIS_PYTHON", "/usr/bin/python3")
+
+
+def _open_in_qgis(study, folder, *printed):
+    if not shutil.which(_QGIS_PYTHON):
+        pytest.skip("QGIS is not installed; MICROZONE_QGIS_PYTHON can name its Python")
+    written = shutil.copytree(study.folder, folder / "written")
+    write_qgis_project(microzone.open_study(written))
+    moved = written.rename(folder / "taşınmış klasör")
+    done = subprocess.run(
+        [_QGIS_PYTHON, Path(__file__).with_name("inspect_project.py"), moved, folder, *printed],
+        env={**os.environ, "QT_QPA_PLATFORM": "offscreen", "LC_ALL": "C.UTF-8"},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if "No module named 'qgis'" in done.stderr:
+        pytest.skip("QGIS is not installed; MICROZONE_QGIS_PYTHON can name its Python")
+    assert done.returncode == 0, done.stderr
+    assert "partially supported" not in done.stderr
+    return json.loads((folder / "seen.json").read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="session")
+def seen(small_study, tmp_path_factory):
+    return _open_in_qgis(small_study, tmp_path_factory.mktemp("qgis"), "Vs30 (m/s)")
+
+
+@pytest.fixture(scope="session")
+def seen_odd(odd_study, tmp_path_factory):  # noqa: F811
+    return _open_in_qgis(odd_study, tmp_path_factory.mktemp("qgis"), "Zemin hâkim periyodu (s)")
