@@ -24,7 +24,7 @@ from microzone.publish.maps.page import (
     wrap,
 )
 from microzone.publish.maps.painter import Painter
-from microzone.publish.maps.themes import Theme, crs_name, themes
+from microzone.publish.maps.themes import Bounds, Theme, crs_name, themes
 from microzone.publish.maps.view import View
 
 # Width and height, and the size of lettering and lines against that on A3.
@@ -44,24 +44,28 @@ _SCALE_BLOCK_MM = 22.0
 
 def write_sheets(study: Study) -> None:
     width_mm, height_mm, zoom = _PAPERS[study.settings.output.paper]
-    bounds, landscape = study.layer("map_area").total_bounds, (width_mm / zoom, height_mm / zoom)
-    views = {
-        size: View.fitting(bounds, _frame(*size)).at_round_scale(zoom)
-        for size in (landscape, (landscape[1], landscape[0]))
-    }
-    size = min(views, key=lambda size: views[size].scale)
-    maps = themes(study)
+    width, height, maps = width_mm / zoom, height_mm / zoom, themes(study)
+
+    def view(bounds: Bounds, size: tuple[float, float]) -> View:
+        return View.fitting(bounds, _frame(*size)).at_round_scale(zoom)
+
+    size = min(
+        (width, height), (height, width), key=lambda size: view(maps["period"].bounds, size).scale
+    )
     about = {
         "Title": study_title(study),
         "Creator": f"microzone {study.record['version']}",
         "CreationDate": None,
     }
     with plain_style(), PdfPages(study.folder / "sheets.pdf", metadata=about) as file:
-        page, painter = Page(*size, zoom), Painter(study, views[size], text_pt=8)
+        page = Page(*size, zoom)
+        extents = {theme.bounds for theme in maps.values()}
+        painters = {bounds: Painter(study, view(bounds, size), text_pt=8) for bounds in extents}
         for number, theme in enumerate(maps.values(), 1):
+            painter = painters[theme.bounds]
             count = phrase("print.sheet", painter.language, number=number, count=len(maps))
             _draw_sheet(page, painter, theme, count)
-            file.savefig(page.figure)  # type: ignore[no-untyped-call]
+            file.savefig(page.figure)
 
 
 def _frame(width: float, height: float) -> Bbox:

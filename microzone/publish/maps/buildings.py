@@ -1,5 +1,7 @@
 """Buildings on a printed map, coloured by risk: footprints while they are few enough, else dots."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -31,9 +33,12 @@ def draw_buildings(page: Page, view: View, study: Study) -> KeyGroup:
         page.image(_dots(view, centres[seen], level[seen]), view.frame)
     else:
         shapes = _visible_shapes(view, geometries[seen], centres[seen])
-        for number, risk in enumerate(_BOTTOM_TO_TOP):
-            path = view.area_path(shapes[level[seen] == number])
-            page.shape(path, RISK_COLOURS[risk], BUILDING_OUTLINE)
+        paths = [view.area_path(shapes[level[seen] == n]) for n in range(len(_BOTTOM_TO_TOP))]
+        # Outlines go under the colours, or a dense quarter would be all outline.
+        for path in paths:
+            page.shape(path, line=replace(BUILDING_OUTLINE, width_mm=2 * BUILDING_OUTLINE.width_mm))
+        for path, risk in zip(paths, _BOTTOM_TO_TOP, strict=True):
+            page.shape(path, RISK_COLOURS[risk])
 
     language, counts = study.settings.output.language, study.record["resonance"]["counts"]
     keys = [
@@ -60,7 +65,7 @@ def _visible_shapes(
 
 def _dots(view: View, centres: NDArray[np.float64], level: NDArray[np.intp]) -> NDArray[np.uint8]:
     """A picture of the frame in which each pixel shows the worst building that stands in it."""
-    size = np.ceil(view.frame.size / _DOT_MM).astype(int)
+    size = np.ceil(np.divide(view.frame.size, _DOT_MM)).astype(int)
     cells = ((centres - view.ground.p0) / view.ground.size * size).astype(int)
     column, row = np.minimum(cells, size - 1).T
     worst = np.zeros(size[::-1], np.intp)

@@ -17,7 +17,8 @@ from microzone.publish.maps.keys import Key, KeyGroup
 from microzone.publish.maps.page import Page
 from microzone.publish.maps.view import View
 
-_FINEST_CELL_MM = 0.2
+_FINEST_CELL_MM = 0.15
+_MOST_CELLS = 4_000_000
 
 
 def class_numbers(legend: Legend, values: ArrayLike) -> NDArray[np.intp]:
@@ -33,7 +34,13 @@ def draw_raster(
     if is_backdrop:
         pale = tuple(replace(entry, colour=faded(entry.colour)) for entry in legend.classes)
         legend = replace(legend, classes=pale)
-    max_cells = int(view.frame.width * view.frame.height / _FINEST_CELL_MM**2)
+    grid = study.record["grid"]
+    needed = (
+        grid["rows"]
+        * grid["columns"]
+        * (grid["cell_m"] / view.metres_per_mm / _FINEST_CELL_MM) ** 2
+    )
+    max_cells = int(min(needed, _MOST_CELLS)) + 1
     values, transform = read_raster(study.raster_path(name), legend.band, max_cells)
     classes = class_numbers(legend, values)
     colours = [*(entry.colour for entry in legend.classes), NO_VALUE_COLOUR]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from microzone.model.legends import HALO_COLOUR, LABEL_COLOUR, Stroke
 from microzone.publish.maps.page import POINTS_PER_MM, Page, font, line_height_mm, one_line
+from microzone.publish.maps.view import middle
 
 _HALO = Stroke(HALO_COLOUR, 0.8)
 _GAP_MM = 0.4
@@ -43,7 +44,7 @@ class Labels:
         inked = points[path.codes != Path.CLOSEPOLY]
         box = Bbox([inked.min(axis=0), inked.max(axis=0)]).padded(_GAP_MM)
         for place in places_mm:
-            shift = place - box.p0 - box.size / 2
+            shift = place - middle(box)
             moved = box.translated(*shift)
             inside = self._frame.contains(*moved.p0) and self._frame.contains(*moved.p1)
             if inside and not moved.count_overlaps(self._taken):

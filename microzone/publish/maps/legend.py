@@ -5,6 +5,7 @@ from matplotlib.transforms import Bbox
 from microzone.publish.maps.furniture import THIN_LINE
 from microzone.publish.maps.keys import Key, KeyGroup
 from microzone.publish.maps.page import Page, box_path, line_height_mm, segments_path, wrap
+from microzone.publish.maps.view import middle
 
 _SWATCH_MM = 9.0
 _INDENT_MM = 12.0
@@ -31,7 +32,7 @@ def draw_legend(page: Page, groups: list[KeyGroup], box: Bbox, size_pt: float) -
 
 
 def _draw_symbol(page: Page, key: Key, box: Bbox) -> None:
-    x, y = box.p0 + box.size / 2
+    x, y = middle(box)
     if key.symbol == "line":
         page.shape(segments_path([box.x0, y, box.x1, y]), line=key.line)
     elif key.symbol == "hatch":

@@ -21,6 +21,7 @@ from microzone.publish.maps.view import View
 
 _MOST_NAMED_DISTRICTS = 80
 _MOST_LABELLED_ZONES = 150
+_ROOM_FOR_ADVICE_MM = 3.5
 _MOST_SUGGESTIONS = 30
 _PARCEL_LINE = legends.Stroke(legends.DISTRICT_LINE.colour, 0.08)
 
@@ -116,12 +117,14 @@ class Painter:
         zones = self.study.zones.nlargest(_MOST_LABELLED_ZONES, "area_m2")
         radii = shapely.maximum_inscribed_circle(zones.geometry.to_numpy(), self.view.metres_per_mm)
         places = self.view.to_mm(shapely.get_coordinates(shapely.get_point(radii, 0)))
-        for zone, place in zip(zones.itertuples(), places, strict=True):
+        is_roomy = shapely.length(radii) > _ROOM_FOR_ADVICE_MM * self.view.metres_per_mm
+        for zone, place, has_room in zip(zones.itertuples(), places, is_roomy, strict=True):
             counts = storey_span(zone.avoid_from, zone.avoid_to)
             # Bare numbers would be read as the storeys that a plan allows.
             advice = [phrase("print.avoid", self.language, counts=counts)] if counts else []
             # Never nudged: a zone's advice must not stand on its neighbour.
-            if not labels.place([zone.zone_id, *advice], [place], self.text_pt - 0.5, bold=True):
+            lines = [zone.zone_id, *advice]
+            if not (has_room and labels.place(lines, [place], self.text_pt - 0.5, bold=True)):
                 labels.place([zone.zone_id], [place], self.text_pt - 1.5, bold=True)
         return labels
 

@@ -7,7 +7,7 @@ from microzone.publish.maps.furniture import draw_grid, draw_north_arrow, draw_s
 from microzone.publish.maps.keys import KeyGroup
 from microzone.publish.maps.page import Page
 from microzone.publish.maps.painter import Painter
-from microzone.publish.maps.themes import Theme
+from microzone.publish.maps.themes import Bounds, Theme
 from microzone.publish.maps.view import View
 
 _LEFT_MM, _BELOW_MM, _EDGE_MM = 5.0, 14.0, 1.5
@@ -15,11 +15,15 @@ _HEIGHT_OVER_WIDTH = (0.4, 0.95)
 
 
 class MapPictures:
-    """Maps of one width, with a grid, and a scale bar and north arrow under the frame."""
+    """Maps of one width and extent, with a grid, and a scale bar and north arrow under the frame.
 
-    def __init__(self, study: Study, width_mm: float, text_pt: float, beside_mm: float = 0) -> None:
-        """`beside_mm` more is left empty on the right."""
-        bounds = west, south, east, north = study.layer("map_area").total_bounds
+    `beside_mm` more of the page is left empty on the right.
+    """
+
+    def __init__(
+        self, study: Study, bounds: Bounds, width_mm: float, text_pt: float, beside_mm: float = 0
+    ) -> None:
+        west, south, east, north = bounds
         least, most = _HEIGHT_OVER_WIDTH
         shape = min(max((north - south) / (east - west), least), most)
         inner_mm = width_mm - _LEFT_MM - _EDGE_MM

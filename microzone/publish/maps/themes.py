@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from microzone.model.legends import local_decimals, range_factor, raster_title
 from microzone.model.phrases import Language, catalogue, phrase
 from microzone.model.study import Study
@@ -10,6 +12,11 @@ from microzone.model.study import Study
 REQUIRED_MAPS = ("site_class", "vs30", "period", "amplification")
 """Those that a Turkish microzonation study must have."""
 RESPONSE_KINDS = ("pga", "pga_amplification", "strain_1d", "softening", "period_softened")
+
+Bounds = tuple[float, ...]
+
+_CLOSE_UP_SHARE = 0.6
+_CLOSE_UP_MARGIN_M = 100.0
 
 
 @dataclass(frozen=True)
@@ -20,6 +27,7 @@ class Theme:
     title: str
     note: str
     raster: str
+    bounds: Bounds
     subject: Literal["buildings", "zones", "raster"] = "raster"
 
 
@@ -44,19 +52,21 @@ def themes(study: Study) -> dict[str, Theme]:
     language, resonance = study.settings.output.language, study.record["resonance"]
     low, high = resonance["band"]
     values = {"low": low, "high": high, "law": law_title(study, resonance["main_law"])}
-    found = []
+    found, whole = [], tuple(study.layer("map_area").total_bounds)
     for subject in ("buildings", "zones"):
         if study.record["layers"][subject]:
             title = phrase(f"print.map.{subject}", language)
             note = phrase(f"print.note.{subject}", language, **values)
-            found.append(Theme(subject, title, note, "period", subject))
+            bounds = _built_bounds(study, whole) if subject == "buildings" else whole
+            found.append(Theme(subject, title, note, "period", bounds, subject))
     first = [name for name in (*REQUIRED_MAPS, "period_sigma") if name in study.rasters]
     rest = sorted(
         (name for name in study.rasters if name not in first),
         key=lambda name: {"storeys": 0, "sigma": 2}.get(study.rasters[name].kind, 1),
     )
     found += [
-        Theme(name, raster_title(study, name), _note(study, name), name) for name in first + rest
+        Theme(name, raster_title(study, name), _note(study, name), name, whole)
+        for name in first + rest
     ]
     return {theme.name: theme for theme in found}
 
@@ -69,6 +79,16 @@ def range_text(sigma_ln: float, language: Language) -> str:
     """
     factor = range_factor(sigma_ln)
     return phrase("print.span", language, below=100 * (1 - 1 / factor), above=100 * (factor - 1))
+
+
+def _built_bounds(study: Study, whole: Bounds) -> Bounds:
+    """Only the built part of the map, if that is much smaller than the whole."""
+    on_map = study.buildings.geometry[study.buildings["site_period_s"].notna()]
+    if on_map.empty:
+        return whole
+    built = on_map.total_bounds + _CLOSE_UP_MARGIN_M * np.array([-1, -1, 1, 1])
+    is_small = (built[2:] - built[:2] < _CLOSE_UP_SHARE * np.subtract(whole[2:], whole[:2])).all()
+    return tuple(built) if is_small else whole
 
 
 def _note(study: Study, name: str) -> str:

@@ -25,6 +25,10 @@ def round_up(value: float, steps: Sequence[float] = (1, 2, 5)) -> float:
     return next(step * decade for step in (*steps, 10) if step * decade >= value)
 
 
+def middle(box: Bbox) -> NDArray[np.float64]:
+    return np.asarray((box.p0 + box.p1) / 2)
+
+
 @dataclass(frozen=True)
 class View:
     """`frame` is in millimetres on the page; `scale` is the N of 1:N."""
@@ -53,13 +57,13 @@ class View:
 
     @property
     def ground(self) -> Bbox:
-        half_m = self.frame.size * self.metres_per_mm / 2
+        half_m = np.multiply(self.frame.size, self.metres_per_mm / 2)
         return Bbox([self.centre - half_m, self.centre + half_m])
 
     def to_mm(self, points: ArrayLike) -> NDArray[np.float64]:
         """Rows of easting and northing, as places on the page."""
         offsets_mm = (np.asarray(points, float) - self.centre) / self.metres_per_mm
-        return np.asarray(offsets_mm + self.frame.p0 + self.frame.size / 2)
+        return np.asarray(offsets_mm + middle(self.frame))
 
     def area_path(self, geometries: ArrayLike) -> Path:
         """The polygons among `geometries` as one path, with their holes."""

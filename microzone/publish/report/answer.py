@@ -83,7 +83,7 @@ def _ground(writer: Writer) -> str:
     return writer.say(
         "answer.ground",
         periods=writer.span(period.minimum or 0, period.maximum or 0),
-        km2=writer.record["mapped_area_m2"] / 1e6,
+        km2=float(f"{writer.record['mapped_area_m2'] / 1e6:.3g}"),
         sites=writer.record["surfaces"]["period"]["count"],
     )
 

@@ -17,10 +17,20 @@ def maps(writer: Writer) -> Blocks:
     )
     for name in REQUIRED_MAPS:
         if name not in writer.themes:
-            yield Paragraph(writer.say(f"maps.missing.{name}"), "caution")
+            yield _missing(writer, name)
     yield from (writer.map(name, "medium") for name in REQUIRED_MAPS if name in writer.themes)
     yield Heading(writer.say("maps.others"))
     yield from small_maps(writer, "maps")
+
+
+def _missing(writer: Writer, name: str) -> Paragraph:
+    said = writer.say(f"maps.missing.{name}")
+    kinds = {info.kind for info in writer.study.rasters.values()}
+    if name == "amplification" and "pga_amplification" in kinds:
+        return Paragraph(
+            joined(said, writer.say("maps.computed_amplification")), "caution", "response"
+        )
+    return Paragraph(said, "caution")
 
 
 def small_maps(writer: Writer, section: str) -> Blocks:

@@ -112,11 +112,11 @@ def _about_buildings(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
         yield "laws_used", {"laws": "; ".join(laws)}
     if local := resonance["local_law"]:
         yield "local_law", local
-    yield "band", {"band": writer.span(*resonance["band"], "g")}
+    yield "band", {"band": writer.span(*resonance["band"], spec="g")}
     yield (
         "grades",
         {
-            "high": writer.span(*resonance["high_risk_band"], "g"),
+            "high": writer.span(*resonance["high_risk_band"], spec="g"),
             "possible": writer.percent(resonance["possible_probability"]),
         },
     )

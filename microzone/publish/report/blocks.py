@@ -7,7 +7,7 @@ from typing import Literal
 from microzone.publish.maps.keys import KeyGroup
 
 Size = Literal["large", "medium", "small", "chart"]
-"""A large map fills the width, a medium one has its legend beside it, and a small one takes half."""
+"""A large map fills the width, a medium one has its legend beside it, a small one takes half."""
 
 
 @dataclass(frozen=True)

@@ -61,6 +61,7 @@ def method_differences(
     axes.hlines(rows, lower, upper, color=_INK, linewidth=8)
     axes.plot(median, rows, "o", color="white", markeredgecolor="black", markersize=5.5)
     _finish(axes, language, "difference", "")
+    axes.set_xlim(min(low.min(), -2) * 1.1, max(high.max(), 2) * 1.1)
     axes.set_yticks(rows, names)
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(False, axis="y")

@@ -13,6 +13,7 @@ from microzone.publish.report.writer import Writer, joined
 
 _METHODS = ("travel_time", "rms", "mean", "mexico", "japan", "exact")
 _COMPARED = ("period", "vs30")
+_SAME_PERIOD = 0.0005
 _PAIR_DISTANCE_M = 250.0
 _FEWEST_PAIRS = 3
 _MOST_VARIOGRAMS = 4
@@ -28,6 +29,9 @@ def period_methods(writer: Writer) -> Blocks:
     chosen = writer.say(f"method.{writer.study.settings.period.method}")
     yield Paragraph(writer.say("methods.reading", count=len(periods_s), method=chosen))
     differences = periods_s.div(periods_s["period_exact_s"], axis=0) - 1
+    if differences.abs().max(axis=None) < _SAME_PERIOD:
+        yield Paragraph(writer.say("methods.all_agree"))
+        return
     chart = charts.method_differences(names[:-1], differences.to_numpy()[:, :-1], writer.language)
     yield writer.chart("methods", chart, writer.say("methods.caption"))
     columns = [

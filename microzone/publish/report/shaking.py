@@ -101,7 +101,7 @@ def _levels(writer: Writer, record: Mapping[str, Any]) -> Table:
     def spread(values: pd.Series, spec: str) -> Cell:
         return Cell(
             writer.number(values.median(), spec),
-            under=writer.span(values.min(), values.max(), spec),
+            under=writer.span(values.min(), values.max(), spec=spec),
         )
 
     columns = [

@@ -12,7 +12,7 @@ from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
 from microzone.publish.maps.page import keep_percent, to_png
 from microzone.publish.maps.picture import MapPictures
-from microzone.publish.maps.themes import themes
+from microzone.publish.maps.themes import Bounds, themes
 from microzone.publish.report.blocks import Cell, Column, Picture, Size
 
 NOTHING = "—"
@@ -27,7 +27,7 @@ class Writer:
         self.resonance = study.record["resonance"]
         self.language = study.settings.output.language
         self.themes = themes(study)
-        self._maps: dict[Size, MapPictures] = {}
+        self._maps: dict[tuple[Size, Bounds], MapPictures] = {}
 
     def label(self, key: str, /, **values: object) -> str:
         """Any phrase, by its full key."""
@@ -49,7 +49,7 @@ class Writer:
             return f"{sign}\N{NO-BREAK SPACE}{self.say('percent', number=percent)}"
         return self.say("percent", number=self.number(100 * share, spec))
 
-    def span(self, low: float, high: float, spec: str = ".2f") -> str:
+    def span(self, low: float, high: float, *, spec: str = ".2f") -> str:
         first, last = self.number(low, spec), self.number(high, spec)
         return first if first == last else f"{first}–{last}"
 
@@ -81,9 +81,12 @@ class Writer:
         return Picture(name, _encoded(figure), "", caption, size="chart")
 
     def map(self, name: str, size: Size = "large") -> Picture:
-        if size not in self._maps:
-            self._maps[size] = MapPictures(self.study, *_MAP_WIDTH_MM_AND_TEXT_PT[size])
-        theme, maps = self.themes[name], self._maps[size]
+        theme = self.themes[name]
+        if (key := (size, theme.bounds)) not in self._maps:
+            self._maps[key] = MapPictures(
+                self.study, theme.bounds, *_MAP_WIDTH_MM_AND_TEXT_PT[size]
+            )
+        maps = self._maps[key]
         legend, note = maps.draw(theme), keep_percent(theme.note).replace("−%", "−\N{WORD JOINER}%")
         return Picture(name, _encoded(maps.page.figure), theme.title, note, legend, size)
 
