@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from microzone.cli.console import print_findings, print_table, tell
+from microzone.cli.console import print_findings, print_table, show_progress, tell
 from microzone.cli.options import ColumnOption, CrsOption, SetOption, build_settings, with_settings
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
@@ -52,7 +52,8 @@ def check(settings: Settings) -> None:
     from microzone.pipeline.check import check_project
 
     language = settings.output.language
-    checked = check_project(settings)
+    with show_progress() as progress:
+        checked = check_project(settings, progress)
     print_findings(checked.findings, language, most=None)
     print_table(checked.row_counts)
     if checked.errors:

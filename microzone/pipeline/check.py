@@ -8,6 +8,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
+from microzone.pipeline.context import Progress, no_progress
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.run import check_settings
 from microzone.readers.survey import error_finding
@@ -24,13 +25,13 @@ class Checked:
         return sum(finding.severity == "error" for finding in self.findings)
 
 
-def check_project(settings: Settings) -> Checked:
+def check_project(settings: Settings, progress: Progress = no_progress) -> Checked:
     findings = []
     try:
         check_settings(settings)
     except InputError as error:
         findings.append(error_finding(error))
-    survey = read_inputs(settings, keep_going=True)
+    survey = read_inputs(settings, keep_going=True, progress=progress)
     findings += survey.findings
     if not (settings.hvsr or settings.profiles or settings.boreholes):
         findings.append(Finding("warning", message("finding.no_survey")))

@@ -19,7 +19,7 @@ _QUALIFIERS = frozenset(
     """min max maks std stddev stdev sd sigma error err hata sapma diff fark cov ratio orani lower
     upper alt ust low high log ln vp bodrum basement underground alti roof cati yuksekligi height
     alani area derinligi derinlik depth kotu tarihi date type tipi turu building bina structure
-    yapi ta tb sampling ornekleme class sinifi g gal""".split()  # noqa: SIM905
+    yapi ta tb sampling ornekleme class sinifi g gal normal""".split()  # noqa: SIM905
 )
 _LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
 

@@ -78,7 +78,9 @@ def read_positions(table: Columns, *, need_crs: bool) -> Positions | None:
             east, north = (_coordinates(table, field) for field in pair)
             found = _without_origin(Positions(east, north, None))
             if found.known.any() or pair is pairs[-1]:
-                crs = _crs_of_numbers(table, found, need_crs)
+                crs = _crs_of_numbers(
+                    table, found, need_crs, local=pair[0] != LONGITUDE and _are_local(found)
+                )
                 return _orient(table, replace(found, crs=crs), pair)
     return None
 
@@ -140,12 +142,24 @@ def _are_degrees(found: Positions) -> bool:
     return bool(2 * small.sum() >= known.sum())
 
 
-def _crs_of_numbers(table: Columns, found: Positions, need_crs: bool) -> CRS | None:
+def _are_local(found: Positions) -> bool:
+    """Whether small numbers are metres from a peg: as degrees, most would be countries apart."""
+    points = np.column_stack([found.east, found.north])[found.known]
+    if not len(points):
+        return False
+    ordered = np.sort(points, axis=1)  # So that swapped rows do not count as far.
+    spread = np.median(np.abs(ordered - np.median(ordered, axis=0)).max(axis=1))
+    return bool(spread > 10 or not (points % 1).any())
+
+
+def _crs_of_numbers(
+    table: Columns, found: Positions, need_crs: bool, *, local: bool = False
+) -> CRS | None:
     source, place = table.source, table.place()
     given = parse_crs(source.crs, place) if source.crs else None
     if table.sheet.geometry is None and table.sheet.crs is not None:
         given = table.sheet.crs
-    if _are_degrees(found):
+    if _are_degrees(found) and not local:
         return given if given and given.is_geographic else WGS84
     if given and given.is_projected:
         return given

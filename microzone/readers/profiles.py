@@ -12,7 +12,7 @@ from microzone.model.phrases import message
 from microzone.readers.cells import Floats, Mask
 from microzone.readers.columns import Columns
 from microzone.readers.depths import read_depth_ranges, read_depths
-from microzone.readers.headers import Match
+from microzone.readers.headers import Match, squash
 from microzone.readers.layering import TOLERANCE_M, stack_layers
 from microzone.readers.sheet import Sheet
 from microzone.readers.site_rows import SiteRows, group_rows
@@ -26,7 +26,7 @@ def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions:
     if not wide:
         _question_ids(sites)
         _set_aside_wandering(sites)
-    layers = _from_site_rows(table) if wide else _from_layer_rows(table)
+    layers = _from_site_rows(table) if wide else _from_layer_rows(sites)
     layers["site"] = sites.site[layers["row"]]
     if "depth" in layers:
         layers = _settle_depth(table, layers)
@@ -39,9 +39,11 @@ def _question_ids(sites: SiteRows) -> None:
     table, ids = sites.table, sites.values["site_id"]
     if not 1 < ids.nunique() == len(table) or fields.SITE_ID.name in table.match.named:
         return
+    if not table.has(fields.SITE_ID):
+        return
     places = pd.Series(sites.positions.east + 1j * sites.positions.north)
-    counts = ids.str.fullmatch(r"\d+").all() and places.isna().all()
-    if table.has(fields.SITE_ID) and (counts or places.dropna().duplicated().mean() >= 0.5):
+    counter = squash(table.header(fields.SITE_ID)) in ("no", "nr", "id", "sirano")
+    if (counter and places.isna().all()) or places.dropna().duplicated().mean() >= 0.5:
         cause = message("reading.id_counts_rows", header=table.header(fields.SITE_ID))
         raise InputError(cause, table.place())
 
@@ -61,9 +63,10 @@ def _set_aside_wandering(sites: SiteRows) -> None:
         table.report("set_aside", wandering[run], message("finding.wandering_profile"))
 
 
-def _from_layer_rows(table: Columns) -> pd.DataFrame:
+def _from_layer_rows(sites: SiteRows) -> pd.DataFrame:
+    table = sites.table
     layers = pd.DataFrame({"row": np.arange(len(table))})
-    layers["vs_m_s"] = table.numbers(VS, required=True)
+    layers["vs_m_s"] = table.numbers(VS, bad="set_aside")
     given = _depth_fields(table.match)
     for field in filter(table.has, given):
         if field == DEPTH:
@@ -76,14 +79,21 @@ def _from_layer_rows(table: Columns) -> pd.DataFrame:
             layers[field.name] = read_depths(table, field, table.column(field))
     if len(layers.columns) == 2:
         raise _no_depths(table)
+    # A row with only the site's name and position may head its layers.
+    heading = np.zeros(len(table), bool)
+    heading[sites.first_row[np.bincount(sites.site) > 1]] = True
+    heading &= layers.drop(columns="row").isna().all(axis="columns").to_numpy()
+    missing = layers["vs_m_s"].isna().to_numpy() & ~heading
+    cause = message("finding.missing_value", field=VS.name)
+    table.report("set_aside", missing, cause, table.column(VS))
     if table.has(fields.LAYER_NUMBER):
         number = table.parse(fields.LAYER_NUMBER, table.column(fields.LAYER_NUMBER))[0]
-        if np.isfinite(number[table.kept]).all():
+        if np.isfinite(number[table.kept & ~heading]).all():
             layers["number"] = number
     layers["density_kg_m3"] = table.numbers(DENSITY)
     layers["soil"] = table.text(fields.SOIL)
     layers["plasticity_index"] = read_plasticity(table)
-    return layers
+    return layers[~heading] if heading.any() else layers
 
 
 def _depth_fields(match: Match) -> list[Field]:
@@ -153,15 +163,20 @@ def _settle_depth(table: Columns, layers: pd.DataFrame) -> pd.DataFrame:
     first, second = (ordered[rank == n].set_index("site") for n in (0, 1))
     at_surface = first["depth"] == 0
     # Some programs list the surface as a layer without thickness, with the first layer's Vs.
+    # Only a staircase, which has two rows at each boundary, shows that this is such a list.
     steps = first["vs_m_s"] == second["vs_m_s"].reindex(first.index)
     if "thickness" in layers:
         as_bottom = (first["depth"] - first["thickness"].fillna(0)).abs() <= TOLERANCE_M
         meaning = "bottom" if as_bottom.mean() > 0.5 else "top" if at_surface.mean() > 0.5 else ""
         if not meaning:
-            return layers.drop(columns="depth")
-    elif not (at_surface & ~steps).any():
+            # The middles of the layers give their order; the depth of the hole does not.
+            middles = len(ordered) == len(layers) and not layers.duplicated(["site", "depth"]).any()
+            return (layers.assign(number=layers["depth"]) if middles else layers).drop(
+                columns="depth"
+            )
+    elif not at_surface.any() or (steps.all() and ordered.duplicated(["site", "depth"]).any()):
         meaning = "bottom"
-    elif at_surface.all():
+    elif at_surface.all() and not steps.all():
         meaning = "top"
     else:
         header = table.sheet.headers[column] if column is not None else DEPTH.name

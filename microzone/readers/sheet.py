@@ -1,8 +1,9 @@
 """One table of a file, and how its header and data are found among titles and notes."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -137,7 +138,10 @@ def _extend(row: list[str], end: int, rows: list[list[str]], vocabulary: Vocabul
             headers = [f"{a} ({b.strip('()[]')})" if unit_named(b) else a for a, b in pairs]
         else:
             # Merged cells: `Koordinatlar` stands over `X` and `Y`, and the rest over nothing.
-            joined = [_join(a, b, vocabulary) for a, b in pairs]
+            spans: Iterator[str] = accumulate(above, lambda left, text: text or left)
+            joined = [
+                _join(*pair, span, vocabulary) for pair, span in zip(pairs, spans, strict=True)
+            ]
             gained = vocabulary.match(joined).score > max(score, vocabulary.match(below).score)
             if not gained or not any(b and not a for a, b in pairs):
                 break
@@ -146,7 +150,12 @@ def _extend(row: list[str], end: int, rows: list[list[str]], vocabulary: Vocabul
     return Heading(headers, end, score)
 
 
-def _join(above: str, below: str, vocabulary: Vocabulary) -> str:
+def _join(above: str, below: str, span: str, vocabulary: Vocabulary) -> str:
+    """`span` is the merged cell that the column stands under."""
+    if below and (
+        layer := re.fullmatch(r"(\d+)(?:tabaka|katman)|(?:layer|tabaka|katman)(\d+)", squash(span))
+    ):
+        return f"{below} {layer[1] or layer[2]}"
     if unit_named(below):
         return f"{above} ({below.strip('()[]')})"
     if above and below and vocabulary.match([below]).score:
@@ -187,14 +196,23 @@ def drop_non_data(sheet: Sheet) -> Sheet:
         & ~empty
     )
     skipped: list[int] = []
+    last_plain_row = np.flatnonzero(~suspects & ~empty).max(initial=-1)
     for index, row in zip(np.flatnonzero(suspects).tolist(), _texts(sheet, suspects), strict=True):
         verdict = _judge(row, sheet)
+        # A whole row with data after it is a site that happens to be called MAX or ORT.
+        if verdict == "summary" and all(row) and index < last_plain_row:
+            continue
         if verdict == "other_header":
             raise InputError(message("reading.second_header"), sheet.place(int(sheet.rows[index])))
         if verdict:
             drop[index] = True
             if verdict == "merge_marker":
                 note_merge_markers(sheet, [(int(sheet.rows[index]), row)])
+            elif verdict == "commented_row" and len(sheet.findings) < MAX_FINDINGS_OF_A_KIND:
+                cause = message("finding.commented_row", text=shorten(first.iloc[index]))
+                sheet.findings.append(
+                    Finding("warning", cause, sheet.place(int(sheet.rows[index])))
+                )
             elif verdict != "comment":
                 skipped.append(index)
     for index in _notes_at_the_bottom(sheet, drop, empty):
@@ -221,7 +239,7 @@ def _judge(row: list[str], sheet: Sheet) -> str | None:
         return "comment"
     if re.match(_COMMENT, filled[0]) and not re.match(_NOT_A_COMMENT, filled[0]):
         # A row that was commented out is reported, since `#A1` could also be a site's name.
-        return "commented_row" if _count_numbers(filled) else "comment"
+        return "commented_row" if 2 * _count_numbers(filled) >= len(filled) else "comment"
     if re.fullmatch(_SUMMARY, filled[0]):
         return "summary"
     written = [" ".join(text.split()) for text in row]

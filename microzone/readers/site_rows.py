@@ -117,7 +117,7 @@ def _one_spelling(table: Columns, ids: pd.Series, found: Positions) -> Indices:
     respelled = pd.Series(alike).duplicated().to_numpy()[codes] & ~found.known
     first_of_name = ~pd.Series(codes).duplicated().to_numpy()
     table.report("warning", respelled & first_of_name, message("finding.id_respelled"))
-    return np.where(found.known, alike[codes] + len(names), codes)
+    return np.asarray(np.where(found.known, alike[codes] + len(names), codes))
 
 
 def _stated_classes(sites: SiteRows) -> pd.Series:

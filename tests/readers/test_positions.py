@@ -182,3 +182,8 @@ def test_positions_from_another_table(tmp_path):
     survey = read(True, hvsr={"path": peaks, "positions": positions})
     assert survey.sites["latitude"].tolist() == [41, 41.01]
     assert codes(survey, "set_aside") == ["several_positions", "no_position"]
+
+
+def test_metres_from_a_peg_are_not_degrees(read_text):
+    with pytest.raises(InputError, match="are not degrees"):
+        read_text("hvsr", "x,y,f0\n10.5,5,2\n100,60,2\n50,30,2\n", need_positions=True)

@@ -20,12 +20,15 @@ OPEN = {"A": [(2, 150), (8, 300), (inf, 600)], "B": [(5, 200), (inf, 400)]}
         ("site,top,thickness,vs|A,0,2,150|A,2,8,300|A,10,20,600|B,0,5,200|B,5,25,400", CLOSED),
         ("site,depth,vs|A,2,150|A,10,300|A,30,600|B,5,200|B,30,400", CLOSED),
         ("site,depth,vs|A,0,150|A,2,300|A,10,600|B,0,200|B,5,400", OPEN),
-        ("site,depth,vs|A,0,150|A,2,150|A,10,300|A,30,600|B,0,200|B,5,200|B,30,400", CLOSED),
+        ("site,bottom,vs|A,0,150|A,2,150|A,10,300|A,30,600|B,0,200|B,5,200|B,30,400", CLOSED),
         ("site,depth,vs|B,0,200|B,5,200|B,5,400|B,30,400", {"B": CLOSED["B"]}),
         ("site,depth,vs|B,0,200|B,5,200|B,5,400", {"B": OPEN["B"]}),
         ("site;Derinlik (m);Vs|A;0,00-2,00;150|A;2 – 10;300|A;>10;600|B;0-5;200|B;5+;400", OPEN),
         ("site,layer,h,vs|A,3,20,600|B,2,25,400|A,1,2,150|B,1,5,200|A,2,8,300", CLOSED),
         ("site,H,top,bottom,vs|B,112,0,5,200|B,112,5,30,400", {"B": CLOSED["B"]}),
+        ("site,h,vs|A,,|,2,150|,8,300|,20,600|B,,|,5,200|,25,400", CLOSED),
+        ("site,depth,thickness,vs|B,17.5,25,400|B,2.5,5,200", {"B": CLOSED["B"]}),
+        ("site,h,vs|1,30,200|2,30,400", {"1": [(30, 200)], "2": [(30, 400)]}),
         ("site,h1,Vs1,h2,Vs2,Vs3,Vs30|A,2,150,8,300,600,409|B,5,200,,400,,343", OPEN),
         ("site,Vs_1,Vs_2,Vs_3,d1,d2,d3|A,150,300,600,2,10,30|B,200,400,-,5,30,-", CLOSED),
     ],
@@ -109,9 +112,10 @@ def test_a_row_counter_is_not_taken_for_the_site(read_text):
     assert layers_of(survey) == {"survey": [(2, 150), (8, 300)]}
 
 
-def test_a_depth_that_could_be_top_or_bottom_is_a_question(read_text):
+@pytest.mark.parametrize("rows", ["A,0,150|A,5,300|B,4,200|B,9,400", "A,0,150|A,5,150|A,9,300"])
+def test_a_depth_that_could_be_top_or_bottom_is_a_question(read_text, rows):
     with pytest.raises(InputError, match="bottom=Derinlik"):
-        read_text("profiles", "site,Derinlik,vs\nA,0,150\nA,5,300\nB,4,200\nB,9,400\n")
+        read_text("profiles", f"site,Derinlik,vs|{rows}".replace("|", "\n"))
 
 
 def test_a_short_unmeasured_top_is_filled_with_a_warning(read_text):

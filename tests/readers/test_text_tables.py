@@ -117,3 +117,9 @@ def test_formula_guards_of_our_own_tables_are_removed(read_text):
 def test_files_without_a_table(read_text, text, cause):
     with pytest.raises(InputError, match=cause):
         read_text("hvsr", text)
+
+
+def test_sites_that_look_like_totals_or_comments(read_text):
+    survey = read_text("hvsr", "site,f0\nMAX,2\n#2,3\n#A1,4\nNA,5\nMean,3.5\n")
+    assert survey.sites["site_id"].tolist() == ["MAX", "#2", "NA"]
+    assert codes(survey) == ["commented_row", "not_data"]

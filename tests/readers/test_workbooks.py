@@ -70,3 +70,13 @@ def test_a_sheet_for_each_site_and_one_of_positions(tmp_path):
     survey = read(True, profiles=write_workbook(tmp_path / "a.xlsx", sheets))
     assert layers_of(survey) == {"S-1": [(5, 200), (10, 400)], "S-2": [(8, 300)]}
     assert survey.sites["longitude"].tolist() == [29.0, 29.02]
+
+
+def test_layers_under_merged_headers(tmp_path):
+    rows = [
+        ["Serim No", "1. Tabaka", None, "2. Tabaka", None],
+        [None, "h (m)", "Vs (m/s)", "h (m)", "Vs (m/s)"],
+        ["S1", 5, 200, 9, 400],
+    ]
+    survey = read(profiles=write_workbook(tmp_path / "a.xlsx", {"S": rows}))
+    assert layers_of(survey) == {"S1": [(5, 200), (9, 400)]}
