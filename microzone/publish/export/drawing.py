@@ -31,7 +31,9 @@ def cad_text(text: str) -> str:
     >>> cad_text("a\nb 5% %%d ^J")
     'a b 5% %%%%%%d ^ J'
     """
-    line = "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_TEXT])
+    # DXF has no way to write a letter beyond U+FFFF, such as an emoji.
+    shown = re.sub("[\U00010000-\U0010ffff]", "?", text[:_LONGEST_TEXT])
+    line = "".join(letter if letter.isprintable() else " " for letter in shown)
     line = re.sub(r"%{2,}", lambda run: "%%%" * len(run[0]), line.replace("^", "^ "))
     return re.sub(r"\\(?=[UM]\+)", "\\\\\u2060", line, flags=re.IGNORECASE)
 
@@ -42,8 +44,9 @@ class Drawing:
     def __init__(self, language: Language, metres_per_mm: float) -> None:
         self.language: Language = language
         self.metres_per_mm = metres_per_mm
-        # The oldest version with UTF-8 text, and so with Turkish letters under any code page.
-        self._document = new("R2007", units=units.M)
+        # The last version with code pages: GDAL, and so QGIS, misreads the UTF-8 of later ones.
+        self._document = new("R2004", units=units.M)
+        self._document.encoding = "cp1254"
         self._document.styles.add(_TEXT_STYLE, font="arial.ttf")
         self._document.header["$PDMODE"] = _CIRCLE_WITH_CROSS
         self._document.header["$PDSIZE"] = 1.5 * metres_per_mm

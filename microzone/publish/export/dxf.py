@@ -50,7 +50,7 @@ def _draw_zones(drawing: Drawing, study: Study) -> Keys:
         entry = legend.classes[number]
         layer = drawing.layer("zone_fill", entry.colour, suffix=str(number + 1), clear=True)
         drawing.fill(layer, zones.geometry[classes == number])
-        keys.append((layer, f"{legend.title}: {entry.label}"))
+        keys.append((layer, f"{legend.title}: {entry.label.replace('≤', '<=')}"))
     drawing.trace(drawing.line_layer("zones", legends.ZONE_LINE), zones.geometry)
     return keys
 

@@ -1,6 +1,6 @@
 """The elements of KML 2.2, with their children in the order that its schema sets."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 import pandas as pd
@@ -18,6 +18,9 @@ _OVERLAY_ALPHA = 200
 # Readers such as GDAL give these names to a placemark's own parts.
 _TAKEN_NAMES = ("name", "description", "timestamp", "begin", "end", "icon", "visibility", "id")
 
+Record = Sequence[tuple[str, str, str]]
+"""Each value's field, title and text."""
+
 
 class Table:
     """A layer's columns as the balloons show them: under their titles, in words, rounded."""
@@ -33,19 +36,13 @@ class Table:
             for column, short in short_names(name, shown).items()
         }
 
-    def schema(self) -> Element:
-        element = Element("Schema", name=self.name, id=self.name)
-        for column, field in self.fields.items():
-            title = inert(column_title(self.name, column, self.language))
-            add(add(element, "SimpleField", name=field, type="string"), "displayName", title)
-        return element
-
-    def records(self, rows: pd.DataFrame) -> Iterator[dict[str, str]]:
+    def records(self, rows: pd.DataFrame) -> Iterator[Record]:
+        titles = [inert(column_title(self.name, column, self.language)) for column in self.fields]
         texts = [self._texts(column, rows[column]) for column in self.fields]
         for cells in zip(*texts, strict=True):
-            yield {
-                name: text for name, text in zip(self.fields.values(), cells, strict=True) if text
-            }
+            yield [
+                each for each in zip(self.fields.values(), titles, cells, strict=True) if each[2]
+            ]
 
     def _texts(self, column: str, cells: pd.Series) -> Iterator[str]:
         language, ours = self.language, is_ours(self.name, column)
@@ -110,16 +107,17 @@ def placemark(
     name: str,
     style_name: str,
     shape: shapely.Geometry | None,
-    table: str,
-    record: Mapping[str, str],
+    record: Record,
     visible: bool,
 ) -> Element:
     element = feature("Placemark", name, visible)
     add(element, "styleUrl", f"#{style_name}")
     if record:
-        data = add(add(element, "ExtendedData"), "SchemaData", schemaUrl=f"#{table}")
-        for field, text in record.items():
-            add(data, "SimpleData", text, name=field)
+        data = add(element, "ExtendedData")
+        for field, title, text in record:
+            entry = add(data, "Data", name=field)
+            add(entry, "displayName", title)
+            add(entry, "value", text)
     if shape is not None:
         _add_shape(element, shape)
     return element

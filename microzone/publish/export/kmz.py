@@ -1,7 +1,7 @@
 """A KMZ for Google Earth: styled layers, rasters and legends, with nothing to fetch."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -78,7 +78,6 @@ class _Document:
         add(head, "open", True)
         add(head, "description", phrase("summary.screening", self.language))
         head.extend(self._styles())
-        head.extend(table.schema() for table in self.tables.values())
         self._put(*head)
         self._maps()
         self._buildings()
@@ -183,12 +182,12 @@ class _Document:
         visible: bool = True,
     ) -> None:
         shapes = rows.geometry.to_crs(WGS_84).orient_polygons()
-        records: Iterator[Mapping[str, str]] = (
-            self.tables[table].records(rows) if table else iter([{}] * len(rows))
+        records: Iterator[kml.Record] = (
+            self.tables[table].records(rows) if table else iter([()] * len(rows))
         )
         each_style = np.broadcast_to(pd.Series(styles).to_numpy(), len(rows))
         for name, style, shape, record in zip(names, each_style, shapes, records, strict=True):
-            self._put(kml.placemark(str(name), style, shape, table, record, visible))
+            self._put(kml.placemark(str(name), style, shape, record, visible))
 
     def _overlay(self, key: str, name: str, picture: kml_pictures.Draped, visible: bool) -> None:
         self.pictures[f"files/map_{key}.png"] = picture.png

@@ -1,7 +1,6 @@
 import pytest
 
 from microzone.pipeline.export import export_study, parse_formats
-from tests.publish.odd_study import odd_study  # noqa: F401
 
 
 @pytest.fixture(scope="session")

@@ -11,8 +11,8 @@ from microzone.publish.export import geojson
 
 
 @pytest.fixture
-def out(odd_study, tmp_path):
-    return shutil.copytree(odd_study.folder, tmp_path / "out")
+def out(small_study, tmp_path):
+    return shutil.copytree(small_study.folder, tmp_path / "out")
 
 
 def contents(folder):

@@ -12,13 +12,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:Non closed ring")
 
 
 def read(folder):
-    return gpd.read_file(folder / "microzonation.dxf", encoding="utf-8")
+    return gpd.read_file(folder / "microzonation.dxf")
 
 
 def test_shapes_lie_on_their_layers_in_the_studys_coordinates(exported, small_study):
     folder, notes = exported(small_study, "dxf")
     drawn = read(folder)
     assert "EPSG:5254" in notes
+    assert drawn["Text"].str.contains("Dominant period (s): <= ", regex=False).any()
     fills = drawn[drawn["Layer"].str.startswith("MZ_ZONE_FILL")]
     assert sorted(fills.area) == pytest.approx(sorted(small_study.zones.area))
     for risk, buildings in small_study.buildings.groupby("risk"):

@@ -72,7 +72,7 @@ def test_every_building_is_there_and_no_text_is_html(exported, odd_study):
         for mark in document.findall(".//{*}Placemark")
         if "#risk_" in mark.findtext("{*}styleUrl")
     ]
-    notes = {mark.findtext(".//{*}SimpleData[@name='Yapi_yukse']") for mark in buildings}
+    notes = {mark.findtext(".//{*}Data[@name='Yapi_yukse']/{*}value") for mark in buildings}
     assert {note.replace("\u2060", "") for note in notes} == {t.replace("\x07", " ") for t in TEXTS}
     assert sum(len(mark.findall(".//{*}innerBoundaryIs")) for mark in buildings) == 1
     everything = "".join(document.itertext())

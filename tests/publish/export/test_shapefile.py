@@ -68,8 +68,9 @@ def test_each_layer_reads_back_through_the_key(exported, small_study, name):
     assert read.geom_equals(stored.geometry).all()
     for short, column in zip(key["short_name"], key["column"], strict=True):
         if stored[column].dtype.kind in "bif":
+            # dBase holds fifteen decimals.
             np.testing.assert_allclose(
-                read[short].astype(float), stored[column].astype(float), 1e-9
+                read[short].astype(float), stored[column].astype(float), 1e-14, 1e-15
             )
         else:
             assert list(read[short].fillna("").str[:100]) == list(

@@ -10,7 +10,6 @@ import pytest
 
 import microzone
 from microzone.publish.qgis import write_qgis_project
-from tests.publish.odd_study import odd_study  # noqa: F401
 
 collect_ignore = ["inspect_project.py"]
 
@@ -43,5 +42,5 @@ def seen(small_study, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def seen_odd(odd_study, tmp_path_factory):  # noqa: F811
+def seen_odd(odd_study, tmp_path_factory):
     return _open_in_qgis(odd_study, tmp_path_factory.mktemp("qgis"), "Zemin hâkim periyodu (s)")
