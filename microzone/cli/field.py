@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -19,12 +18,22 @@ if TYPE_CHECKING:
 
 commands = typer.Typer()
 
+
+def _csv_file(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() != ".csv":
+        raise InputError(f"--out {path}: name a .csv file. --figures names the figures' folder.")
+    return path
+
+
 Files = Annotated[list[Path], typer.Argument(metavar="FILES", help="Files, folders or patterns.")]
 PositionsOption = Annotated[
     Path | None, typer.Option(metavar="TABLE", help="Each site's id and position.")
 ]
 OutOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Write the CSV here instead of printing it.")
+    Path | None,
+    typer.Option(
+        metavar="FILE", callback=_csv_file, help="Write the CSV here; else it is printed."
+    ),
 ]
 FiguresOption = Annotated[
     Path | None,
@@ -61,13 +70,16 @@ def hvsr(
     """H/V peaks from ambient-noise records or Geopsy's .hv files."""
     from microzone.pipeline.field.hvsr import process_hvsr
 
-    flags = {
+    flags: dict[str, object] = {
         "input.positions": positions,
         "records.band_hz": _pair("--band", band, "0.5,20"),
         "records.window_s": window,
-        "records.sites": dict(map(_chosen_peak, peak)) if peak else None,
     }
-    settings = _settings(project, crs, column, assignment, flags)
+    if peak:
+        # A site's name may hold dots, so its override cannot be a dotted setting.
+        stated = build_settings(project, assignments=assignment).records.model_dump()["sites"]
+        flags["records.sites"] = stated | dict(map(_chosen_peak, peak))
+    settings = build_settings(project, crs=crs, columns=column, assignments=assignment, flags=flags)
     with show_progress() as progress:
         results = process_hvsr(files, settings, progress)
     _deliver(results, settings, out, None if no_figures else _folder("hvsr", figures, out))
@@ -99,7 +111,7 @@ def array(
     """A Rayleigh dispersion curve from an array's simultaneous records, by SPAC."""
     from microzone.pipeline.field.array import process_array
 
-    settings = _settings(project, crs, column, assignment, {})
+    settings = build_settings(project, crs=crs, columns=column, assignments=assignment)
     position = _pair("--at", at, "29.15,40.43")
     if position and not (abs(position[0]) <= 180 and abs(position[1]) <= 90):
         raise InputError(f"--at {at}: give longitude and latitude in degrees, such as 29.15,40.43")
@@ -135,7 +147,7 @@ def invert(
         "records.reversals": reversals or None,
         "records.seed": seed,
     }
-    settings = _settings(project, crs, column, assignment, flags)
+    settings = build_settings(project, crs=crs, columns=column, assignments=assignment, flags=flags)
     with show_progress() as progress:
         results = invert_curves(files, settings, progress)
     _deliver(results, settings, out, None if no_figures else _folder("invert", figures, out))
@@ -166,19 +178,15 @@ def downhole(
     """Vs profiles from downhole, seismic-cone or refraction travel times."""
     from microzone.pipeline.field.downhole import process_picks
 
-    settings = _settings(project, crs, column, assignment, {"input.positions": positions})
+    settings = build_settings(
+        project,
+        crs=crs,
+        columns=column,
+        assignments=assignment,
+        flags={"input.positions": positions},
+    )
     results = process_picks(files, settings, refraction=refraction, offset_m=offset)
     _deliver(results, settings, out, None if no_figures else _folder("downhole", figures, out))
-
-
-def _settings(
-    project: Path | None,
-    crs: str | None,
-    columns: list[str] | None,
-    assignments: list[str] | None,
-    flags: Mapping[str, object],
-) -> Settings:
-    return build_settings(project, crs=crs, columns=columns, assignments=assignments, flags=flags)
 
 
 def _pair(flag: str, text: str | None, example: str) -> tuple[float, float] | None:
@@ -211,11 +219,11 @@ def _deliver(
 
     language = settings.output.language
     print_findings(results.findings, language, most=None)
-    faulty = any(finding.severity == "set_aside" for finding in results.findings)
-    stopped = "strict" if settings.input.strict and faulty else "nothing_usable"
-    succeeded = stopped != "strict" and not results.table.empty
+    if settings.input.strict and any(each.severity == "set_aside" for each in results.findings):
+        raise InputError(message("field_work.strict"))
+    succeeded = not results.table.empty
     if succeeded and out:
-        write_table(results, out)
+        write_table(results, out, settings.input.positions)
     elif succeeded:
         print_table(results.table)
     if figures and results.figures:
@@ -227,4 +235,4 @@ def _deliver(
             cause = message("field_work.no_figures", folder=str(figures), cause=error.strerror)
             tell(cause.text(language))
     if not succeeded:
-        raise InputError(message(f"field_work.{stopped}"))
+        raise InputError(message("field_work.nothing_usable"))

@@ -11,8 +11,9 @@ _DENSITY_G_CM3 = 1.9
 _POISSON_RANGE = (0.25, 0.49)
 _SHALLOWEST_IN_WAVELENGTHS, _DEEPEST_IN_WAVELENGTHS = 1 / 3, 1 / 2
 _SLOWEST, _FASTEST, _MAX_VS_M_S = 0.6, 3.0, 3500.0
-# Of two models that fit alike, the one with gentler steps is reported.
-_ROUGHNESS_WEIGHT = 0.02
+# Of two models that fit alike, the one with less change and middling Poisson's ratios is reported.
+_ODDNESS_WEIGHT = 0.01
+_GAP_SHARE = 0.06
 _FAILED_MISFIT = 1e3
 _POPULATION_PER_UNKNOWN, _GENERATIONS = 5, 120
 _WALK_STEPS, _WALK_WARM_UP, _WALK_THINNING = 160, 80, 10
@@ -167,7 +168,10 @@ class _ModelSpace:
         self, point: NDArray[np.float64]
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
         depths, speeds, ratios = point[: self.layers - 1], point[self.layers - 1 : -2], point[-2:]
-        top_m = np.append(0.0, _on_log_scale(_in_order(depths), self.depth_range_m))
+        # Interfaces keep their distance, so that no layer is a mere sliver.
+        spaced = _in_order(depths) + np.arange(depths.size) * _GAP_SHARE
+        spaced /= 1 + (depths.size - 1) * _GAP_SHARE
+        top_m = np.append(0.0, _on_log_scale(spaced, self.depth_range_m))
         vs_m_s = _on_log_scale(speeds if self.reversals else _in_order(speeds), self.vs_range_m_s)
         if self.reversals:
             # A half-space slower than a layer above it has no true surface wave.
@@ -182,7 +186,8 @@ class _ModelSpace:
     def cost(self, point: NDArray[np.float64]) -> float:
         model = self.model(point)
         steps = np.diff(np.log(model[1]))
-        return self._misfit(model) ** 2 + _ROUGHNESS_WEIGHT * float(steps @ steps)
+        oddness = np.abs(steps).sum() + np.sum((2 * point[-2:] - 1) ** 2)
+        return self._misfit(model) ** 2 + _ODDNESS_WEIGHT * float(oddness)
 
     def _misfit(self, model: tuple[NDArray[np.float64], ...]) -> float:
         fitted = rayleigh_velocity(self.frequency_hz, *model)
@@ -210,7 +215,7 @@ def _walk(
     """Models spread evenly over those whose misfit is within `limit`."""
     misfits = np.array([space.misfit(point) for point in start])
     walkers = np.where((misfits <= limit)[:, None], start, start[misfits.argmin()])
-    samples = []
+    samples: list[NDArray[np.float64]] = []
     for step in range(1, _WALK_STEPS + 1):
         # Differences between walkers have the size and the direction of the acceptable region.
         moves = random.permutation(walkers) - random.permutation(walkers)

@@ -48,7 +48,7 @@ def rising_picks(distance_m: NDArray[np.float64], time_s: NDArray[np.float64]) -
     kept = np.zeros(distances.size, dtype=bool)
     # Of two picks at the end that contradict each other, the one that keeps to the trend stays.
     ends = np.flatnonzero(count == count.max())
-    pick = int(ends[np.argmin([_kink(distances, times, previous, end) for end in ends])])
+    pick = int(ends[np.argmin([_kink(distances, times, previous, end) for end in ends.tolist()])])
     while pick:
         kept[pick], pick = True, int(previous[pick])
     return kept[1:]

@@ -124,7 +124,7 @@ def hv_peaks(curve: HvCurve, band_hz: tuple[float, float] = (0.0, np.inf)) -> tu
     )
     return tuple(
         _judge(curve, top)
-        for top in tops
+        for top in tops.tolist()
         if band_hz[0] <= curve.frequency_hz[top] <= band_hz[1] and _stands_out(curve, top)
     )
 

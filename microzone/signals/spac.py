@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +21,7 @@ _SHORTEST_IN_SPACINGS, _LONGEST_IN_APERTURES = 2.0, 3.0
 # Noise that the stations do not share scales every coherency down, at most to this share.
 _MIN_SHARED = 0.6
 _MIN_EXPLAINED = 0.5
+_MIN_UNISON = 0.5
 _MAX_SCATTER = 0.25
 _MAX_JUMP = 1.25
 _MIN_POINTS = 4
@@ -106,7 +108,7 @@ def spac_dispersion(
     # Each window is normalised on its own, so that a passing lorry counts no more than a lull.
     level = np.sqrt([smooth(station, station) for station in range(easting.size)])
     by_window = np.array(
-        [smooth(i, j) / (level[i] * level[j]) for i, j in zip(first, second, strict=True)]
+        [smooth(i, j) / (level[i] * level[j]) for i, j in combinations(range(easting.size), 2)]
     )
     coherency = by_window.mean(axis=1)
     parts = [part.mean(axis=1) for part in np.array_split(by_window, _PARTS, axis=1)]
@@ -128,8 +130,11 @@ def spac_dispersion(
     )
     # Below the frequency at which the array moves most nearly as one, coherency is lost to
     # instrument noise, and would be mistaken for a slow wave.
-    in_unison = int(np.median(coherency, axis=0).argmax())
-    sound[:in_unison] = False
+    unison = np.median(coherency, axis=0)
+    above = (np.arange(unison.size) >= unison.argmax()) & (unison.max() >= _MIN_UNISON)
+    # Once waves are too short for the layout, a good fit at a higher frequency is an alias.
+    aliased = np.logical_or.accumulate(above & (wavelength_m < limits[0]))
+    sound &= above & ~aliased
     return ArrayDispersion(
         frequency_hz=frequency_hz,
         velocity_m_s=velocity_m_s,

@@ -25,7 +25,7 @@ _LOW_LEVEL = 0.3
 
 @dataclass(frozen=True)
 class HvSite:
-    """`peak` is the one reported; `by_hand` if an override chose it, or chose that there is none."""
+    """`peak` is the one reported; `by_hand` if an override chose it, or chose none."""
 
     site_id: str
     longitude: float
@@ -121,6 +121,12 @@ def _describe(peak: HvPeak) -> str:
     return f"{peak.frequency_hz:.3g} Hz (A {peak.amplitude:.1f}{quality})"
 
 
+def _is_rival(other: HvPeak, chosen: HvPeak | None) -> bool:
+    """Whether a peak that was passed over is low and marked enough to be the true fundamental."""
+    marked = other.criteria.trough_below or other.criteria.trough_above
+    return marked and (not chosen or other.frequency_hz < chosen.frequency_hz)
+
+
 def _remarks(site: HvSite) -> Iterator[tuple[Severity, Message]]:
     peak, windows = site.peak, site.curve.windows
     if windows and windows.with_gaps:
@@ -133,7 +139,7 @@ def _remarks(site: HvSite) -> Iterator[tuple[Severity, Message]]:
         searched = site.band_hz[0] <= each.frequency_hz <= site.band_hz[1]
         if each.narrow and searched:
             yield "warning", message("finding.narrow_peak", frequency=each.frequency_hz)
-        elif searched and not site.by_hand and (not peak or each.frequency_hz < peak.frequency_hz):
+        elif searched and not site.by_hand and _is_rival(each, peak):
             values = {"frequency": each.frequency_hz, "amplitude": each.amplitude}
             yield "warning", message("finding.peak_passed_over", site=site.site_id, **values)
     if not peak:

@@ -73,6 +73,8 @@ def survey_records(paths: Sequence[Path], settings: Settings, progress: Progress
         listed = settings.input.positions
         files = [file for file in files if file.path != listed]
         measured = list(_curves(files, settings, findings, progress))
+    if not measured:
+        return HvSurvey([], findings, [], frozenset(settings.records.sites))
     order = {file: index for index, file in enumerate(files)}
     measured.sort(key=lambda pair: order[pair[0].files[0]])
     identities = [identity for identity, _ in measured]

@@ -35,7 +35,6 @@ if TYPE_CHECKING:
 _MAX_POINTS = 30
 _HOPELESS_MISFIT = 2.0
 _VS30_DEPTH_M, _RULE_DEPTH_M = 30.0, 50.0
-_THIN_LAYER_M = 0.005
 _UNSEEN_TOP_M = 5.0
 
 
@@ -133,9 +132,9 @@ def _layers(site: SiteTable, inversion: Inversion, settings: Settings) -> pd.Dat
     """The best model down to the depth that the curve resolves."""
     depth_m = inversion.resolved_depth_m
     top_m, vs_m_s = inversion.top_m[0], inversion.vs_m_s[0]
-    kept = np.diff(np.minimum(top_m, depth_m), append=depth_m) > _THIN_LAYER_M
+    kept = top_m < 0.99 * depth_m
     bottom_m = np.append(top_m[kept][1:], depth_m)
-    others_m = np.maximum(np.diff(inversion.top_m[1:], append=np.inf), _THIN_LAYER_M)
+    others_m = np.diff(inversion.top_m[1:], append=np.inf)
     profiles = Profiles.from_lists(
         [np.diff(bottom_m, prepend=0), *others_m], [vs_m_s[kept], *inversion.vs_m_s[1:]]
     )

@@ -84,8 +84,8 @@ def _with_options_of(entry: InputFile, settings: Settings) -> Settings:
     """The settings, with the entry's own ways of reading its table of positions."""
     own = {name: value for name in ReadingOptions.model_fields if (value := getattr(entry, name))}
     # Shared columns and sheets are for the project's other tables.
-    options = {"columns": {}, "sheet": None, "layer": None, "crs": settings.input.crs} | own
-    options["crs"] = options["crs"] or settings.crs
+    crs = settings.input.crs or settings.crs
+    options: dict[str, object] = {"columns": {}, "sheet": None, "layer": None, "crs": crs, **own}
     return settings.model_copy(update={"input": settings.input.model_copy(update=options)})
 
 

@@ -47,15 +47,12 @@ def as_table(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return table
 
 
-def check_target(path: Path, inputs: Collection[Path]) -> None:
-    if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
-        raise InputError(message("field_work.out_is_input"), Place(path.name))
-
-
-def write_table(results: FieldResults, path: Path) -> None:
+def write_table(results: FieldResults, path: Path, positions: Path | None) -> None:
     from microzone.publish.text_tables import write_csv
 
-    check_target(path, results.inputs)
+    inputs = [each for each in (*results.inputs, positions) if each and each.exists()]
+    if path.exists() and any(map(path.samefile, inputs)):
+        raise InputError(message("field_work.out_is_input"), Place(path.name))
     path.parent.mkdir(parents=True, exist_ok=True)
     # Without the byte-order mark, Excel garbles Turkish letters.
     with path.open("w", encoding="utf-8-sig", newline="") as stream:

@@ -37,8 +37,7 @@ def array_figure(
     across_m, up_m = easting - easting.mean(), northing - northing.mean()
     plan.plot(across_m, up_m, "^", color=BLUE)
     for name, point in zip(names, zip(across_m, up_m, strict=True), strict=True):
-        style = {"textcoords": "offset points", "ha": "center", "size": 7, "parse_math": False}
-        plan.annotate(name[:12], point, (0, 6), **style)
+        plan.text(*point, f"{name[:12]}\n", ha="center", size=7, parse_math=False)
     plan.set_aspect("equal", adjustable="datalim")
     plan.margins(0.2)
     label_axes(plan, "across", "along", language)

@@ -65,11 +65,11 @@ def hv_figure(
             scatter_hz = peak.frequency_hz * np.exp([-peak.sigma_ln, peak.sigma_ln])
             axes.axvspan(*scatter_hz, color=ORANGE, alpha=0.15, linewidth=0)
     for other in other_peaks:
-        text = f"{format_number(other.frequency_hz, language, '.3g')} Hz"
+        text = format_number(other.frequency_hz, language, ".3g")
         text += words("machine") if other.narrow else ""
         point = (other.frequency_hz, other.amplitude)
         axes.plot(*point, "x" if other.narrow else "v", color="black")
-        axes.annotate(text, point, (0, 7), textcoords="offset points", ha="center", size=9)
+        axes.annotate(text, point, (0, 8), textcoords="offset points", ha="center", rotation=90)
     searched = (frequency_hz >= band_hz[0]) & (frequency_hz <= band_hz[1])
     tallest = max(amplitude[searched].max(initial=2.0), peak.amplitude if peak else 0)
     axes.set(xlim=(frequency_hz[0], frequency_hz[-1]), ylim=(0, 1.6 * tallest))

@@ -59,8 +59,9 @@ class Station:
 
 
 def stated_position(east: float, north: float) -> Position | None:
-    """`0 0` is what an instrument without a fix writes."""
-    return Position(east, north) if np.isfinite(east + north) and (east or north) else None
+    """None for `0 0`, which means no fix, and for the small whole numbers of a local grid."""
+    local = all(abs(value) <= 360 and value % 1 == 0 for value in (east, north))
+    return Position(east, north) if np.isfinite(east + north) and not local else None
 
 
 def align(channels: Sequence[Channel], place: Place) -> tuple[list[NDArray[Any]], list[float]]:

@@ -121,7 +121,7 @@ def expand(given: Iterable[Path]) -> list[RecordFile]:
             for each in _files_in(path) if path.is_dir() else [path]:
                 label = each.relative_to(path).as_posix() if path.is_dir() else each.name
                 whole = each.resolve()
-                files.setdefault(whole, RecordFile(whole, whole, label, each == entry))
+                files.setdefault(whole, RecordFile(whole, whole, label, each == path))
     return list(files.values())
 
 

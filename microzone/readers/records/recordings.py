@@ -1,10 +1,10 @@
 """Whole records from a list of files: one file for a site, or one for each component."""
 
-import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
+from itertools import takewhile
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
@@ -16,6 +16,9 @@ from microzone.readers.records.files import RecordFile, setting_aside, text_kind
 from microzone.readers.records.site_names import Identity
 from microzone.readers.records.text_records import read_text_record
 from microzone.readers.records.waveforms import has_obspy, read_waveforms, waveform_format
+
+# 2 January 2000: clocks that were never set start in 1970, 1980 or 2000.
+_UNSET_CLOCK_BEFORE_S = 946_771_200
 
 
 @dataclass(frozen=True)
@@ -130,21 +133,27 @@ def _may_join(one: _Part, other: _Part) -> bool:
     first, second = str(one.file.origin), str(other.file.origin)
     if len(first) == len(second) and sum(map(str.__ne__, first, second)) <= 1:
         return True
-    # One instrument can only be in one place at a time.
     together = max(one.span_s[0], other.span_s[0]) < min(one.span_s[1], other.span_s[1])
-    return together and (bool(one.names) or _numbers(first) == _numbers(second))
+    # One instrument is in one place at a time, but without a clock it starts every site alike.
+    dated = bool(one.names) and one.span_s[0] > _UNSET_CLOCK_BEFORE_S
+    return together and (dated or _numbers(first) == _numbers(second))
 
 
 def _numbers(name: str) -> list[str]:
     return re.findall(r"\d+", name)
 
 
+def _common_start(texts: Sequence[str]) -> str:
+    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
+    return "".join(letters[0] for letters in alike)
+
+
 def _shared_stem(files: Sequence[RecordFile]) -> str:
     """The files' name without the channel: `MT1.BHZ.sac` and its partners give `MT1`."""
     stems = [file.stem for file in files]
-    start = os.path.commonprefix(stems)
+    start = _common_start(stems)
     if start == stems[0] == stems[-1]:
         return start
-    end = os.path.commonprefix([stem[len(start) :][::-1] for stem in stems])[::-1]
+    end = _common_start([stem[len(start) :][::-1] for stem in stems])[::-1]
     start = re.sub(r"(?i)(?<![a-z])[a-z][hlnp]$", "", start).rstrip("._- ")
     return (start + end).strip("._- ") or files[0].origin.parent.name

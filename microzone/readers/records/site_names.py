@@ -1,6 +1,5 @@
 """Which site a record belongs to, and where that is."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,12 +13,13 @@ from microzone.model.fields import EASTING, NORTHING, SITE_ID, Field, X, Y
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.readers.headers import fold, quoted
+from microzone.readers.headers import quoted
 from microzone.readers.opening import open_tables
 from microzone.readers.positions import read_positions
 from microzone.readers.records.channels import Position
 from microzone.readers.records.files import RecordFile
 from microzone.readers.reference_systems import WGS84
+from microzone.readers.site_rows import plain_id
 from microzone.readers.source import Source
 from microzone.readers.table import read_table
 
@@ -56,35 +56,36 @@ def match_names(identities: Sequence[Identity], names: Sequence[str]) -> list[in
     A name may be the file's, or else the header's or the folder's if no other record has that, or
     else a part of the file's. Case, punctuation and leading zeros do not count.
     """
-    listed: dict[tuple[str, ...], list[int]] = {}
+    listed: dict[str, list[int]] = {}
     for index, name in enumerate(names):
-        if _tokens(name):
-            listed.setdefault(_tokens(name), []).append(index)
+        if name.strip():
+            listed.setdefault(plain_id(name), []).append(index)
     borrowed = [
-        dict.fromkeys(map(_tokens, (*each.header_names, each.files[0].origin.parent.name)))
+        dict.fromkeys(map(plain_id, (*each.header_names, each.files[0].origin.parent.name)))
         for each in identities
     ]
     uses = Counter(key for keys in borrowed for key in keys)
-    keys: list[tuple[str, ...] | None] = []
+    keys: list[str | None] = []
     for each, others in zip(identities, borrowed, strict=True):
         own = [*(name for f in each.files for name in (f.label, f.origin.name)), each.stem]
-        tried = [*map(_tokens, own), *(key for key in others if uses[key] == 1)]
+        tried = [*map(plain_id, own), *(key for key in others if uses[key] == 1)]
         keys.append(next((key for key in tried if key in listed), None))
     # `MT1` is in `MT1_20240305`, but a bare number could be in any date.
-    free = [key for key in listed.keys() - set(keys) if not "".join(key).isdigit()]
+    free = [key for key in listed.keys() - set(keys) if any(map(str.isalpha, key))]
     for index, each in enumerate(identities):
         if keys[index] is None:
-            stem = f" {' '.join(_tokens(each.stem))} "
-            within = sorted((key for key in free if f" {' '.join(key)} " in stem), key=len)
-            if within and (len(within) == 1 or len(within[-2]) < len(within[-1])):
+            stem = f" {plain_id(each.stem)} "
+            within = sorted((key for key in free if f" {key} " in stem), key=len)
+            # Of `MT1` and `MT1-2`, the fuller; of two unrelated names, neither.
+            if within and all(f" {key} " in f" {within[-1]} " for key in within):
                 keys[index] = within[-1]
-    return [listed[key][0] if key and len(listed[key]) == 1 else None for key in keys]
+    return [None if key is None or listed[key][1:] else listed[key][0] for key in keys]
 
 
 def name_sites(
     identities: Sequence[Identity], options: InputSettings, findings: list[Finding]
 ) -> pd.DataFrame:
-    """`site_id`, `longitude` and `latitude` of each record. A table of positions outranks headers."""
+    """`site_id`, `longitude` and `latitude` of each record. A table outranks its header."""
     sites = pd.DataFrame({"site_id": _plain_names(identities)})
     sites[["longitude", "latitude"]] = _header_positions(identities, options, findings)
     if options.positions:
@@ -98,7 +99,7 @@ def name_sites(
                 sites.loc[index, "site_id"] = listed["site_id"].iat[row]
                 if np.isfinite(place := listed[["longitude", "latitude"]].to_numpy()[row]).all():
                     sites.loc[index, ["longitude", "latitude"]] = place
-        for index in np.flatnonzero(sites["longitude"].isna()):
+        for index in np.flatnonzero(sites["longitude"].isna()).tolist():
             each = identities[index]
             names = quoted([each.stem, *each.header_names])
             cause = message("finding.record_unlisted", table=options.positions.name, names=names)
@@ -106,10 +107,6 @@ def name_sites(
     repeat = sites.groupby("site_id").cumcount()
     sites["site_id"] += (" (" + (repeat + 1).astype(str) + ")").where(repeat > 0, "")
     return sites
-
-
-def _tokens(name: str) -> tuple[str, ...]:
-    return tuple(part.lstrip("0") or "0" for part in re.findall(r"[^\W\d_]+|\d+", fold(name)))
 
 
 def _plain_names(identities: Sequence[Identity]) -> list[str]:

@@ -148,9 +148,9 @@ def read_layout(path: Path, options: InputSettings, findings: list[Finding]) -> 
 
 
 def _in_local_metres(stations: pd.DataFrame, centre: Sequence[float]) -> pd.DataFrame:
-    origin = (np.full(len(stations), degrees) for degrees in centre)
+    longitude, latitude = (np.full(len(stations), degrees) for degrees in centre)
     azimuth, _, distance_m = Geod(ellps="WGS84").inv(
-        *origin, stations["longitude"].to_numpy(), stations["latitude"].to_numpy()
+        longitude, latitude, stations["longitude"].to_numpy(), stations["latitude"].to_numpy()
     )
     angle = np.radians(azimuth)
     return stations.assign(easting=distance_m * np.sin(angle), northing=distance_m * np.cos(angle))

@@ -1,6 +1,5 @@
 """The seismic formats that ObsPy reads: miniSEED, SAC, GCF and others."""
 
-import glob
 import re
 import warnings
 from collections import defaultdict
@@ -64,12 +63,11 @@ def read_waveforms(
     file: RecordFile, format_name: str, vertical: str | None, findings: list[Finding]
 ) -> list[Station]:
     """Each station of a file, by its best sensor. `vertical` ends the vertical channel's code."""
-    import obspy
-
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always")
         try:
-            stream = obspy.read(glob.escape(str(file.path)), format_name, check_compression=False)
+            # `obspy.read` would take the name for a pattern, and spends as long again on look-ups.
+            stream = _plugin(format_name, "readFormat")(str(file.path))
         except Exception as error:
             cause = message("finding.record_damaged", format=format_name, cause=_brief(error, file))
             raise InputError(cause, file.place) from error
