@@ -13,6 +13,7 @@ import numpy as np
 
 from microzone.model.phrases import Language, catalogue, format_number, phrase
 from microzone.model.rasters import RasterInfo, read_raster
+from microzone.model.settings.output import OutputSettings
 
 if TYPE_CHECKING:
     from microzone.model.study import Study
@@ -21,8 +22,8 @@ if TYPE_CHECKING:
 # ColorBrewer schemes (Brewer, Harrower and Pennsylvania State University). The ground's period is
 # drawn in cool colours, so that the warm ones of the buildings stand out on it.
 _PERIOD = ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494")
-_DOUBT = ("#f7f7fb", "#cbc9e2", "#9e9ac8", "#756bb1", "#54278f")
-_SOFTNESS = ("#ffffe5", "#fed98e", "#fe9929", "#cc4c02", "#662506")
+_DOUBT = ("#efedf5", "#c6c4df", "#9e9ac8", "#756bb1", "#54278f")
+_SOFTNESS = ("#ffffe5", "#fdd07f", "#f58b23", "#c24802", "#662506")
 _SHAKING = ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177")
 
 # Five lightnesses, so that grey print keeps them apart. The pale ones need BUILDING_OUTLINE.
@@ -77,6 +78,7 @@ _FACTOR_LADDERS = (
 )
 _Z_90 = 1.6448536269514722
 _STRAIN_BREAKS_PCT = (0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1)
+_HIGH_KG_BREAKS = (50, 100, 200)
 _FIXED_BREAKS = {
     "strain": _STRAIN_BREAKS_PCT,
     "strain_regression": _STRAIN_BREAKS_PCT,
@@ -195,7 +197,10 @@ def _breaks(study: Study, info: RasterInfo) -> Sequence[float]:
     if info.kind == "vs30":
         return _finest(_VS30_LADDERS_M_S, low, high)
     if info.kind == "kg":
-        return study.settings.output.kg_breaks
+        breaks = study.settings.output.kg_breaks
+        # The default breaks alone would paint a deep basin in one colour.
+        is_default = breaks == OutputSettings().kg_breaks
+        return breaks + _within(_HIGH_KG_BREAKS, 0, high) if is_default else breaks
     return _FIXED_BREAKS.get(info.kind) or _round_steps(low, high)
 
 

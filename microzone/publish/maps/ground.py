@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import shapely
 from matplotlib.colors import to_rgba_array
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike, NDArray
 from rasterio.features import geometry_mask
+from rasterio.transform import array_bounds
 
 from microzone.model.legends import NO_VALUE_COLOUR, ZONE_LINE, Legend, faded, raster_legend
 from microzone.model.phrases import phrase
@@ -45,14 +47,13 @@ def draw_raster(
     classes = class_numbers(legend, values)
     colours = [*(entry.colour for entry in legend.classes), NO_VALUE_COLOUR]
     palette = np.rint(255 * to_rgba_array(colours)[:, :3]).astype(np.uint8)
-    rows, columns = values.shape
-    box = Bbox(view.to_mm([transform * (0, rows), transform * (columns, 0)]))
+    box = Bbox(view.to_mm(np.reshape(array_bounds(*values.shape, transform), (2, 2))))
     page.image(palette[classes], box, within=outline)
 
     blank = np.isnan(values)
     group = _keys(legend, classes[~blank])
     # Thinned cells at the very edge may be empty although the ground there is mapped.
-    inland = study.layer("map_area").buffer(-2 * transform.a, resolution=1)
+    inland = shapely.buffer(study.layer("map_area").geometry, -2 * transform.a, quad_segs=1)
     if not inland.is_empty.all() and (blank & ~geometry_mask(inland, blank.shape, transform)).any():
         label = phrase("print.no_value", study.settings.output.language)
         group.keys.append(Key(label, colour=NO_VALUE_COLOUR))

@@ -33,6 +33,8 @@ class Theme:
 
 def crs_name(study: Study) -> str:
     code, name = study.record["crs"], study.crs.name
+    if name == "unknown":  # Given as a PROJ string, which is then its only description.
+        return str(study.settings.crs or study.crs.coordinate_operation.method_name)  # type: ignore[union-attr]
     return name if code == name else f"{name} ({code})"
 
 

@@ -76,7 +76,9 @@ class View:
 
     def _parts(self, geometries: ArrayLike, keep_shapes: bool) -> NDArray[np.object_]:
         parts = shapely.get_parts(shapely.get_parts(geometries))
-        parts = shapely.simplify(parts, _FINEST_DETAIL_MM * self.metres_per_mm, keep_shapes)
+        parts = shapely.simplify(
+            parts, _FINEST_DETAIL_MM * self.metres_per_mm, preserve_topology=keep_shapes
+        )
         return np.asarray(
             parts[shapely.intersects(shapely.box(*self.ground.extents), shapely.envelope(parts))]
         )

@@ -83,12 +83,16 @@ def left_out(sites: pd.DataFrame, language: Language) -> Figure:
     _against(scatter, sites, "neighbours_period_s", "period_s", language)
     _finish(scatter, language, "predicted", "measured")
 
-    errors = np.abs(np.log(sites["period_s"] / sites["neighbours_period_s"]))
-    scores = np.sort(errors / sites["neighbours_sigma_ln"])
-    stated = np.linspace(0, 0.99, 100)
-    held = np.searchsorted(scores, ndtri(0.5 + stated / 2)) / scores.size
     coverage.plot([0, 100], [0, 100], color="0.3", linewidth=0.9, linestyle="--")
-    coverage.plot(100 * stated, 100 * held, color=_INK, linewidth=1.8)
+    errors = np.abs(np.log(sites["period_s"] / sites["neighbours_period_s"]))
+    stated = np.linspace(0, 0.99, 100)
+    for source, scores in (errors / sites["neighbours_sigma_ln"]).groupby(sites["source"]):
+        held = np.searchsorted(np.sort(scores), ndtri(0.5 + stated / 2)) / scores.size
+        marker = MARKERS[SOURCE_SHAPES[source]][0]
+        style: dict[str, Any] = {"marker": marker, "markevery": 10, "markersize": 4}
+        coverage.plot(
+            100 * stated, 100 * held, color=SOURCE_COLOURS[source], linewidth=1.3, **style
+        )
     coverage.set(xlim=(0, 100), ylim=(0, 100), box_aspect=1)
     _finish(coverage, language, "stated", "held")
     figure.legend(loc="outside lower center", ncols=4, fontsize=8, frameon=False)
