@@ -38,6 +38,7 @@ class OfflinePage:
 
     def __init__(self, browser, **options):
         self.page = browser.new_page(**{"viewport": {"width": 1280, "height": 800}, **options})
+        self.page.emulate_media(reduced_motion="reduce")
         self.faults, self.requests = [], []
         self.page.on("console", self._log)
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
@@ -88,10 +89,11 @@ class MapPage(OfflinePage):
         places = [np.atleast_1d(values).tolist() for values in (longitudes, latitudes)]
         return np.array(self.page.evaluate(script, places)).T
 
-    def click(self, longitude, latitude, zoom=19):
-        """Click a place with the mouse, and return the panel that answers."""
+    def click(self, longitude, latitude):
+        """Click a place, centred so that no control is hit, and return the panel that answers."""
         self.page.keyboard.press("Escape")
-        self.look_at(longitude, latitude, zoom)
+        script = "([x, y]) => void microzone.map.panTo([y, x], {animate: false})"
+        self.page.evaluate(script, [longitude, latitude])
         self.page.mouse.click(*self.on_screen(longitude, latitude).ravel())
         return self.answer()
 

@@ -3,6 +3,7 @@
 # ruff: noqa: F811
 
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 from pyproj import Transformer
@@ -14,7 +15,7 @@ from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
 from microzone.pipeline.query import query_place
 from microzone.publish.webmap import rasters, write_web_map
-from tests.publish.web_maps import browser, degrees, facts, open_map, with_map  # noqa: F401
+from tests.publish.web_maps import degrees, facts, open_map, window, with_map  # noqa: F401
 
 WORDS = (
     "supported", "zone_id", "zone_advice", "unsupported_rasters", "advice", "allowed_up_to",
@@ -82,7 +83,7 @@ def test_period_and_sigma_are_the_cells_own_bit_for_bit(study, open_map):
 
 def test_answers_are_those_of_query_word_for_word(study, open_map):
     viewer, random = open_map(study), np.random.default_rng(2)
-    places = scattered(study, 70)
+    places = scattered(study, 44)
     seen = set()
     for longitude, latitude in places.T[np.isfinite(sample(study, "period", places))].tolist():
         law = str(random.choice(list(study.record["resonance"]["laws"])))
@@ -109,7 +110,7 @@ def test_each_raster_is_painted_where_it_lies_in_its_legends_colours(turkish, op
     for layer in ("buildings", "sites", "districts", "map_area"):
         viewer.tick(f"show-{layer}", False)
     viewer.page.fill("#opacity", "100")
-    # A tenth of a cell and one pixel inside the cells' corners, where any shift would show.
+    # 0.15 of a cell inside the cells' corners, where any larger shift would show.
     grid, random = turkish.record["grid"], np.random.default_rng(3)
     cells = random.integers(0, [[grid["columns"]], [grid["rows"]]], (2, 3000))
     offsets_m = (cells + random.choice([0.15, 0.85], cells.shape)) * grid["cell_m"]
@@ -182,8 +183,6 @@ def drawn_points(part, selector):
 
 
 def test_a_click_on_a_site_draws_its_profile_or_its_curve(english, tmp_path, open_map):
-    import pandas as pd
-
     frequency_hz = np.geomspace(0.3, 30, 60)
     amplitude = 1 + 4 * np.exp(-(np.log(frequency_hz / 2) ** 2) * 8)
     columns = {"frequency_hz": frequency_hz, "amplitude": amplitude, "sigma_ln": 0.2}

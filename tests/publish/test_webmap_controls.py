@@ -14,7 +14,8 @@ from PIL import Image
 from microzone.model.legends import RISK_COLOURS
 from microzone.model.study import Study
 from microzone.publish.webmap import write_web_map
-from tests.publish.web_maps import browser, degrees, open_map, with_map  # noqa: F401
+from tests.publish.browser import MapPage
+from tests.publish.web_maps import degrees, open_map, window, with_map  # noqa: F401
 
 HOSTILE_CREDIT = "<img src=x onerror=alert(1)> {{ 7*7 }}"
 
@@ -46,7 +47,7 @@ def test_buildings_take_their_risks_colour_and_can_be_filtered(study, open_map):
 
 
 def test_every_overlay_and_the_opacity_change_the_picture_and_nothing_is_fetched(study, open_map):
-    viewer = open_map(study, viewport={"width": 900, "height": 600})
+    viewer = open_map(study)
     before = viewer.picture()[:, 300:]
     for layer in ("zones", "contours", "districts", "sites", "survey_suggestions", "buildings"):
         viewer.tick(f"show-{layer}", not viewer.page.is_checked(f"#show-{layer}"))
@@ -111,9 +112,10 @@ def test_the_keyboard_alone_moves_the_map_and_asks(study, open_map):
     )
     page.keyboard.press("ArrowRight")
     page.evaluate("moved")
+    moved = page.evaluate(centre)
+    assert moved > first
     page.keyboard.press("Enter")
-    assert page.evaluate(centre) > first
-    assert f"Longitude {page.evaluate(centre):.6f}" in viewer.answer().text_content()
+    assert f"Longitude {moved:.6f}" in viewer.answer().text_content()
     for _ in range(8):
         page.keyboard.press("Tab")
         if page.evaluate("document.activeElement.id") == "storeys":
@@ -125,9 +127,10 @@ def test_the_keyboard_alone_moves_the_map_and_asks(study, open_map):
     assert page.evaluate("document.activeElement.id") == "leaflet_map"
 
 
-def test_a_phone_shows_the_map_and_answers_a_tap(study, open_map):
+def test_a_phone_shows_the_map_and_answers_a_tap(study, window):
     phone = {"viewport": {"width": 360, "height": 680}, "is_mobile": True, "has_touch": True}
-    viewer = open_map(study, device_scale_factor=2, **phone)
+    viewer = MapPage(window.page.context.browser, device_scale_factor=2, **phone)
+    viewer.open(study.folder / "map.html")
     page, building = viewer.page, study.buildings.iloc[100]
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.locator("#leaflet_map").bounding_box()["height"] > 550
@@ -144,6 +147,7 @@ def test_a_phone_shows_the_map_and_answers_a_tap(study, open_map):
         """() => document.querySelector(".pin").getBoundingClientRect().bottom
             < document.querySelector("#answer").getBoundingClientRect().top"""
     )
+    assert viewer.faults == []
 
 
 class Chequerboard(BaseHTTPRequestHandler):
@@ -189,7 +193,7 @@ def test_the_basemap_waits_for_its_click_and_then_lies_true(with_basemap, open_m
     viewer = open_map(study)
     assert viewer.requests == []
     viewer.tick("basemap")
-    assert viewer.page.input_value("#opacity") == "60"
+    assert viewer.page.input_value("#opacity") == "50"
     assert viewer.page.text_content("#credit") == HOSTILE_CREDIT
     viewer.show_raster("")
     for layer in ("buildings", "sites", "districts", "map_area"):
@@ -213,6 +217,6 @@ def test_a_refused_basemap_is_explained(with_basemap, open_map):
     viewer = open_map(with_basemap("{z}/{x}/{y}.png?key={key}"))
     viewer.tick("basemap")
     viewer.page.get_by_text("The street map did not load").wait_for()
-    viewer.page.close()
+    viewer.page.goto("about:blank")
     assert viewer.requests
     viewer.faults[:] = [fault for fault in viewer.faults if "Failed to load resource" not in fault]

@@ -2,6 +2,10 @@
 
 # ruff: noqa: F811
 
+import io
+import re
+from importlib.resources import files
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,13 +13,15 @@ import pytest
 import shapely
 from pyproj import CRS, Transformer
 
-from microzone.model.legends import RISK_COLOURS
+from microzone.model.legends import NO_VALUE_COLOUR, RISK_COLOURS
 from microzone.model.study import Study
 from microzone.publish.webmap import write_web_map
+from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import CHUNK_ROWS
+from microzone.publish.webmap.description import describe_study
 from microzone.publish.webmap.projection import Projection
 from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
-from tests.publish.web_maps import browser, degrees, facts, open_map, with_map  # noqa: F401
+from tests.publish.web_maps import degrees, facts, open_map, window, with_map  # noqa: F401
 
 HOSTILE = [
     "{{ 7*7 }}",
@@ -113,7 +119,7 @@ def test_columns_of_every_type_survive_beyond_the_first_chunk(town, tmp_path, op
         town,
         tmp_path,
         shapely.buffer(points, 0.8, cap_style="square"),
-        parcel=2**62 + row,
+        parcel=pd.Series(2**62 + row, dtype="Int64").mask(row == count - 2),
         basement=-row,
         flats=pd.Series(row, dtype="Int64").mask(row % 2 == 0),
         area=np.where(row == 3, np.inf, row + 0.125),
@@ -124,7 +130,8 @@ def test_columns_of_every_type_survive_beyond_the_first_chunk(town, tmp_path, op
         nothing=None,
     )
     viewer = open_map(study)
-    assert (viewer.picture()[:, 300:] == int(RISK_COLOURS["high"][1:], 16)).sum() > 50_000
+    x, y = viewer.on_screen(*degrees(study, points[-1].x, points[-1].y)).astype(int)
+    assert (viewer.picture()[y[0] - 1 : y[0] + 2, x] == int(RISK_COLOURS["high"][1:], 16)).any()
 
     def own_columns(label):
         viewer.find(label)
@@ -154,6 +161,29 @@ def test_a_study_of_profiles_alone_offers_only_what_it_has(tmp_path, open_map):
     assert viewer.page.locator("#show-buildings, #show-districts, #risk-high").count() == 0
     text = viewer.click(*town_place(study, 100, 100)).text_content()
     assert "Ground period 0.4 s" in text and "Avoid 2–6 storeys." in text
+
+
+def test_ground_without_a_value_is_grey_and_is_not_called_safe(tmp_path, open_map):
+    settings = {"hazard.ss": 1.0, "hazard.s1": 0.3, "output.products": ["map"]}
+    study = run_town(tmp_path, marked=[4], settings=settings)
+    viewer = open_map(study)
+    viewer.show_raster("sds")
+    assert "not a sign of safety" in viewer.page.text_content("#key")
+    x, y = viewer.on_screen(*town_place(study, 240, 240)).astype(int)
+    assert viewer.picture()[y, x] == int(NO_VALUE_COLOUR[1:], 16)
+    text = viewer.click(*town_place(study, 240, 240)).text_content()
+    assert "not a sign of safety" in text and "needs a site-specific study" in text
+
+
+def test_every_phrase_that_the_scripts_name_is_sent_to_the_page(town):
+    scripts = (files("microzone.publish.webmap") / "page").iterdir()
+    source = "".join(script.read_text("utf-8") for script in scripts)
+    named = set(
+        re.findall(r'"((?:webmap|advice|answer|reason|print|field|layer)\.[\w.]+)"', source)
+    )
+    sent = set(describe_study(Blocks(io.BytesIO()), town, "")["phrases"])
+    assert named - sent == set()
+    assert {key for key in sent if re.fullmatch(r"webmap\.\w+", key)} - named == {"webmap.loading"}
 
 
 @pytest.mark.parametrize(

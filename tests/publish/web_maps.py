@@ -30,24 +30,19 @@ def facts(part):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window():
+    """One window serves a whole module, since opening it costs more than most tests."""
     pytest.importorskip("playwright")
     if not find_chromium():
         pytest.skip("Chromium is not on the PATH, and MICROZONE_CHROMIUM does not name it")
-    with launch_chromium() as launched:
-        yield launched
+    with launch_chromium() as browser:
+        yield MapPage(browser, viewport={"width": 1024, "height": 600})
 
 
 @pytest.fixture
-def open_map(browser):
+def open_map(window):
     """Opens a study's map. The test fails on a console error or a request off this machine."""
-    viewers = []
-
-    def opened(study, **options):
-        viewers.append(MapPage(browser, **options))
-        return viewers[-1].open(study.folder / "map.html")
-
-    yield opened
-    for viewer in viewers:
-        viewer.page.close()
-    assert [fault for viewer in viewers for fault in viewer.faults] == []
+    window.faults.clear()
+    window.requests.clear()
+    yield lambda study: window.open(study.folder / "map.html")
+    assert not window.faults, window.faults

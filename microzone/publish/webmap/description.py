@@ -17,7 +17,7 @@ from microzone.publish.webmap.shapes import WORLD_UNITS
 _PHRASES = (
     "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "layer.", "source.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
-    "field.probability", "print.note.",
+    "field.probability", "print.note.", "print.no_value",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,

@@ -33,7 +33,7 @@ _SITE_TABLES = {
 _POSITION_COLUMNS = ("longitude", "latitude")
 # As `query` prints them: rounding twice could change the last digit.
 _TWO_DECIMALS = ("probability", "period_ratio")
-_DIGITS, _FINE_DIGITS = 3, 5
+_DIGITS, _FINE_DIGITS = 3, 4
 # A side that is straight in the study's CRS bends on the page, by under 1 cm in this length.
 _LONGEST_SIDE_M = 400
 # Corners within 8 cm of their place, which is finer than a footprint is surveyed.

@@ -8,12 +8,10 @@ class AnswerPanel {
     this.map = map;
     this.plan = { law: study.laws[0], storeys: "" };
     this.marks = L.layerGroup().addTo(map);
-    this.node = element("aside", {
-      id: "answer",
-      hidden: true,
-      tabindex: -1,
-      "aria-label": say("webmap.answer"),
-    });
+    this.content = element("div", { tabindex: -1 });
+    const close = { class: "close", "aria-label": say("webmap.close"), click: () => this.close() };
+    const attributes = { id: "answer", hidden: true, "aria-label": say("webmap.answer") };
+    this.node = element("aside", attributes, element("button", close, "×"), this.content);
     this.latest = 0;
   }
 
@@ -31,8 +29,7 @@ class AnswerPanel {
     if (turn !== this.latest) return;
     const more = features.length - shown.length;
     setChildren(
-      this.node,
-      closeButton(() => this.close()),
+      this.content,
       sections,
       more > 0 && element("section", {}, caution(say("webmap.more_here", { count: more }))),
       point && placeSection(point, place, this.plan),
@@ -40,7 +37,7 @@ class AnswerPanel {
       element("footer", {}, say("summary.screening")),
     );
     this.node.hidden = false;
-    this.node.scrollTop = 0;
+    this.content.scrollTop = 0;
     this.node.setAttribute("aria-busy", false);
     this.mark(point, outlines);
   }
@@ -63,9 +60,10 @@ class AnswerPanel {
     if (place.x < panel.left - 12 || place.y < panel.top - 12 || place.y > panel.bottom + 12)
       return;
     const isBelow = panel.left <= frame.left;
-    this.map.panBy(
-      isBelow ? [0, place.y - (frame.top + panel.top) / 2] : [place.x - panel.left + 80, 0],
-    );
+    const away = isBelow
+      ? [0, place.y - (frame.top + panel.top) / 2]
+      : [place.x - panel.left + 80, 0];
+    this.map.panBy(away, { animate: !matchMedia("(prefers-reduced-motion)").matches });
   }
 
   close() {

@@ -1,7 +1,7 @@
 // The choice of map, its opacity, the overlays and the filter on risk.
 
 // Percent. Buildings stand out on paler ground.
-const OPACITY = { alone: 100, underBuildings: 80, overStreets: 60 };
+const OPACITY = { alone: 100, underBuildings: 65, overStreets: 50 };
 
 function checkbox(id, checked, onChange, ...label) {
   const change = (event) => onChange(event.target.checked);
@@ -73,6 +73,7 @@ function controls(view, answerPanel) {
   return element(
     "div",
     { id: "controls" },
+    element("p", { class: "hint quiet" }, say("webmap.hint")),
     group(
       say("webmap.map"),
       rasterChoice(view, answerPanel),
@@ -94,7 +95,7 @@ function controls(view, answerPanel) {
     element(
       "footer",
       {},
-      element("p", { class: "hint" }, say("webmap.hint")),
+      element("p", { class: "hint" }, say("webmap.keyboard")),
       element("p", {}, element("strong", {}, say("summary.screening"))),
       element("p", {}, say("webmap.made", { version, date, crs, cell: study.grid.study_cell_m })),
     ),

@@ -42,7 +42,3 @@ function folded(title, content, open = false) {
 function caution(text) {
   return element("p", { class: "caution" }, text);
 }
-
-function closeButton(click) {
-  return element("button", { class: "close", "aria-label": say("webmap.close"), click }, "×");
-}

@@ -3,6 +3,7 @@
 // A value's column, and the column of its standard deviation of ln.
 const SIGMA_COLUMNS = {
   building_period_s: "building_sigma_ln",
+  period_flexible_base_s: "building_sigma_ln",
   site_period_s: "site_sigma_ln",
   period_s: "period_sigma_ln",
   vs30_m_s: "vs30_sigma_ln",

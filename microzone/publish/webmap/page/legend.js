@@ -1,5 +1,7 @@
 // The legend of whatever is drawn now: in the side bar, and on the map where there is no side bar.
 
+const LONGEST_LISTED_TITLE = 26;
+
 function keyRow(symbol, label) {
   return element("li", {}, symbol, label);
 }
@@ -47,10 +49,13 @@ class Legend {
     const raster = rasterNamed(view.rasterName);
     const isHatched = raster && (await unsupportedRow(raster)) >= 0;
     if (raster !== rasterNamed(view.rasterName)) return;
-    setChildren(this.key, raster && rasterKey(raster, isHatched));
+    // The list of maps cuts a long title short.
+    const title = raster?.title.length > LONGEST_LISTED_TITLE && element("h2", {}, raster.title);
+    setChildren(this.key, title, raster && rasterKey(raster, isHatched));
+    setChildren(this.node.firstChild, raster?.title ?? say("webmap.legend"));
     setChildren(
       this.content,
-      raster && [element("h2", {}, raster.title), rasterKey(raster, isHatched)],
+      raster && rasterKey(raster, isHatched),
       view.isShown("buildings") && keyGroup(say("field.risk"), riskRows(view.shownRisks)),
       view.isShown("sites") && keyGroup(say("layer.sites"), siteRows()),
     );

@@ -32,7 +32,7 @@ function connect(map, view, panel) {
   frame.addEventListener("keydown", async ({ key, target }) => {
     if (key !== "Enter" || target !== frame) return;
     await ask(toWorld(map.getCenter()));
-    panel.node.focus();
+    panel.content.focus();
   });
   document.addEventListener("keydown", ({ key }) => key === "Escape" && panel.close());
 }
@@ -43,7 +43,7 @@ async function goToMatch(view, panel, { layer, row, point }) {
   if (place) view.goTo(place, shapes ? shapes.size(row) : 0);
   const named = layer in FEATURE_SECTIONS ? [{ layer, row }] : [];
   await panel.show(place, point ? await view.featuresAt(point) : named);
-  panel.node.focus();
+  panel.content.focus();
 }
 
 /** `microzone.query` in the page: for scripts that embed the map, and for checking it. */

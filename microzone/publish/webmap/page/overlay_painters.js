@@ -9,7 +9,7 @@ const linePainter = remembered(async (layer) => {
   return (tile) => {
     const { context } = tile;
     for (const row of shapesOnTile(shapes, tile, 2)) {
-      shapes.trace(row, tile, 2);
+      shapes.traceSides(row, tile, 2);
       // The casing shows a line on dark ground, and hides a neighbour's dashes along a shared side.
       useStroke(context, layer);
       context.setLineDash([]);
@@ -30,7 +30,7 @@ const markerPainter = remembered(async (layer) => {
   const spacing = Math.sqrt((width * height) / shapes.count);
   return (tile) => {
     const { context, west, north, scale } = tile;
-    const radius = Math.min(Math.max((spacing * scale) / 16, 1), MARKER_PX);
+    const radius = Math.min(Math.max((spacing * scale) / 12, 1), MARKER_PX);
     const rows = shapesOnTile(shapes, tile, 3 * radius);
     for (const row of rows) {
       const [x, y] = [

@@ -49,14 +49,15 @@ function lawAdvice({ law, formula, sentences: [first, ...rest] }) {
     { class: "advice" },
     element("strong", {}, first),
     rest.map((sentence) => ` ${sentence}`),
-    element("small", {}, `${lawTitle(law)} (${formula})`),
+    element("small", {}, `${lawTitle(law)} (${localMarks(formula)})`),
   );
 }
 
 function groundFacts({ rasters: values, unsupported_rasters: far }) {
-  const isShown = ({ name, kind }) => name !== "period" && kind !== "sigma" && values[name] != null;
+  const isShown = ({ name, kind }) => name in values && name !== "period" && kind !== "sigma";
   return study.rasters.filter(isShown).map(({ name, title, sigma, origin }) => {
     const value = values[name];
+    if (value === null) return [title, say("print.no_value")];
     const remarks = [uncertainty(value, values[sigma], origin === name ? null : origin, values)];
     if (far.includes(name)) remarks.push(say("answer.far_value"));
     return [title, typeof value === "number" ? formatNumber(value) : value, remarks.join("; ")];

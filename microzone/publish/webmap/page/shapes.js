@@ -134,6 +134,25 @@ class Shapes {
     return rings;
   }
 
+  /** Begins a path of the sides that come near a tile: dashing a whole outline can take seconds. */
+  traceSides(shape, { context, west, north, scale }, marginPx) {
+    const { xs, ys, firstRing, firstCorner } = this;
+    const misses = (a, b) => Math.max(a, b) < -marginPx || Math.min(a, b) > TILE_PX + marginPx;
+    context.beginPath();
+    for (let ring = firstRing[shape]; ring < firstRing[shape + 1]; ring++) {
+      const [first, end] = [firstCorner[ring], firstCorner[ring + 1]];
+      let isPenDown = false;
+      for (let a = this.closed ? end - 1 : first, b = first; b < end; a = b++) {
+        const [ax, ay] = [(xs[a] - west) * scale, (ys[a] - north) * scale];
+        const [bx, by] = [(xs[b] - west) * scale, (ys[b] - north) * scale];
+        const isNear = !misses(ax, bx) && !misses(ay, by);
+        if (isNear && !isPenDown) context.moveTo(ax, ay);
+        if (isNear) context.lineTo(bx, by);
+        isPenDown = isNear;
+      }
+    }
+  }
+
   /** Begins a path round a shape on a tile. A lone point becomes a circle. */
   trace(shape, { context, west, north, scale }, pointRadius = 0) {
     const { xs, ys, firstRing, firstCorner } = this;
@@ -146,7 +165,7 @@ class Shapes {
       for (let i = first + 1; i < end; i++) {
         context.lineTo((xs[i] - west) * scale, (ys[i] - north) * scale);
       }
-      if (this.closed) context.closePath();
+      context.closePath();
     }
   }
 }
