@@ -52,7 +52,7 @@ def _geopackage_layers(path: Path) -> list[str]:
             names = database.execute(
                 "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
             ).fetchall()
-    except sqlite3.Error as error:
+    except (sqlite3.Error, UnicodeError) as error:
         raise damaged(path, error) from error
     outside = (
         "virtualogr",

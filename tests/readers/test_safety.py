@@ -134,3 +134,11 @@ def test_what_is_not_a_file(tmp_path):
         read(buildings=tmp_path / "absent.csv")
     with pytest.raises(InputError, match="a folder"):
         read(buildings=tmp_path)
+
+
+def test_a_geopackage_with_a_spoilt_schema(tmp_path):
+    path = tmp_path / "a.gpkg"
+    gpd.GeoDataFrame({"f0": [2]}, geometry=gpd.points_from_xy([29], [41]), crs=4326).to_file(path)
+    path.write_bytes(path.read_bytes().replace(b"CREATE TABLE gpkg_c", b"CREATE \xffABLE gpkg_c"))
+    with pytest.raises(InputError, match="damaged"):
+        read(hvsr=path)
