@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LOOSE_LAYER_SIGMA_LN = 0.25
+_REPEATS_AGREE_WITHIN = 1.2
 
 
 def process_picks(
@@ -130,6 +131,10 @@ def _remarks(
         )
         for row, pick in picks[~profile.used].iterrows()
     ]
+    repeats = pd.Series(profile.time_s).groupby(picks[along].to_numpy())
+    if (ratio := repeats.max() / repeats.min()).max() > _REPEATS_AGREE_WITHIN:
+        cause = message("finding.picks_disagree", distance=ratio.idxmax(), ratio=ratio.max())
+        findings.append(Finding("warning", cause, place))
     for layer in np.flatnonzero(profile.velocity_sigma_ln > _LOOSE_LAYER_SIGMA_LN):
         percent = 100 * profile.velocity_sigma_ln[layer]
         cause = message("finding.layer_uncertain", top=profile.top_m[layer], percent=percent)

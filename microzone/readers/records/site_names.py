@@ -94,13 +94,13 @@ def name_sites(
         if RECORD_FILE.name in listed:
             by_file = match_names(identities, listed[RECORD_FILE.name].tolist())
             rows = [row if own is None else own for row, own in zip(rows, by_file, strict=True)]
-        for index, row in enumerate(rows):
+        places = listed[["longitude", "latitude"]].to_numpy()
+        for index, (each, row) in enumerate(zip(identities, rows, strict=True)):
             if row is not None:
                 sites.loc[index, "site_id"] = listed["site_id"].iat[row]
-                if np.isfinite(place := listed[["longitude", "latitude"]].to_numpy()[row]).all():
-                    sites.loc[index, ["longitude", "latitude"]] = place
-        for index in np.flatnonzero(sites["longitude"].isna()).tolist():
-            each = identities[index]
+            if row is not None and np.isfinite(places[row]).all():
+                sites.loc[index, ["longitude", "latitude"]] = places[row]
+                continue
             names = quoted([each.stem, *each.header_names])
             cause = message("finding.record_unlisted", table=options.positions.name, names=names)
             findings.append(Finding("warning", cause, Place(each.label)))

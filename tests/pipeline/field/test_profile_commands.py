@@ -63,6 +63,11 @@ def test_an_array_needs_three_placed_stations(cli):
     assert outcome.status == 2 and "three or more" in outcome.stderr and "'C'" in outcome.stderr
 
 
+def test_a_layout_without_numbers_is_refused(cli):
+    outcome = cli("array", ".", "--layout", write("l.csv", "station,x,y\nA,,0\nB,,0\nC,,9\n"))
+    assert outcome.status == 2 and "A layout needs" in outcome.stderr
+
+
 def test_the_inversion_fits_the_target_and_agrees_with_dinver(cli, reference_data):
     target = reference_data / "inversion" / "swinvert_tar1.csv"
     assert cli("invert", target, "--out", "profile.csv").status == 0
@@ -158,6 +163,11 @@ def test_a_missing_offset_is_warned_of_or_given(cli):
     assert "--offset" in cli("downhole", "a.csv", "--no-figures").stderr
     given = cli("downhole", "a.csv", "--no-figures", "--offset", 3)
     assert given.table()["vs_m_s"].tolist() == [200] and not given.stderr
+
+
+def test_two_holes_without_ids_are_not_merged_in_silence(cli):
+    write("a.csv", rows("depth,offset,time_ms", [2, 4, 2, 4], [0] * 4, [10, 20, 20, 40]))
+    assert "differ by a factor of 2.00" in cli("downhole", "a.csv", "--no-figures").stderr
 
 
 def test_refraction_from_a_split_spread_reads_as_a_profile(cli):

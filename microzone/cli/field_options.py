@@ -1,0 +1,92 @@
+"""The flags that the field commands share, and how their results are handed over."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from microzone.cli.console import print_findings, print_table, show_progress, tell
+from microzone.cli.options import ColumnOption, CrsOption, SetOption, build_settings
+from microzone.model.errors import InputError
+from microzone.model.phrases import message
+
+if TYPE_CHECKING:
+    from microzone.model.settings.project import Settings
+    from microzone.pipeline.field.results import FieldResults
+
+
+@dataclass(frozen=True)
+class FieldOptions:
+    """Each field is a flag."""
+
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the CSV here; else it is printed.")
+    ] = None
+    figures: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Folder for the figures; else COMMAND_figures."),
+    ] = None
+    no_figures: Annotated[bool, typer.Option("--no-figures", help="Draw nothing: faster.")] = False
+    project: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take settings from this microzone.toml.")
+    ] = None
+    crs: CrsOption = None
+    column: ColumnOption = None
+    assignment: SetOption = None
+
+    def __post_init__(self) -> None:
+        if self.out and self.out.suffix.lower() != ".csv":
+            raise InputError(f"--out {self.out}: name a .csv file. For a folder, see --figures.")
+
+    def settings(self, flags: Mapping[str, object]) -> "Settings":
+        return build_settings(
+            self.project,
+            crs=self.crs,
+            columns=self.column,
+            assignments=self.assignment,
+            flags=flags,
+        )
+
+    def deliver(self, command: str, results: "FieldResults", settings: "Settings") -> None:
+        """The table comes before the figures, which are slow and must not cost it if they fail."""
+        from microzone.pipeline.field.results import write_figures, write_table
+
+        language = settings.output.language
+        print_findings(results.findings, language, most=None)
+        if settings.input.strict and any(f.severity == "set_aside" for f in results.findings):
+            raise InputError(message("field_work.strict"))
+        if len(results.table) and self.out:
+            write_table(results, self.out, settings.input.positions)
+        elif len(results.table):
+            print_table(results.table)
+        if results.figures and not self.no_figures:
+            folder = self.figures or Path(
+                f"{self.out.with_suffix('') if self.out else command}_figures"
+            )
+            try:
+                with show_progress() as progress:
+                    write_figures(results, folder, progress)
+                outcome = message("field_work.figures_in", folder=str(folder))
+            except OSError as error:
+                outcome = message("field_work.no_figures", folder=str(folder), cause=error.strerror)
+            tell(outcome.text(language))
+        if results.table.empty:
+            raise InputError(message("field_work.nothing_usable"))
+
+
+def with_field_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the shared flags, and pass them as its first argument."""
+    shared = inspect.signature(FieldOptions).parameters
+    own = list(inspect.signature(command).parameters.values())[1:]
+
+    @functools.wraps(command)
+    def wrapper(**values: Any) -> None:
+        command(FieldOptions(**{name: values.pop(name) for name in shared}), **values)
+
+    wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *shared.values())}
+    wrapper.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
+    return wrapper
