@@ -15,10 +15,9 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.publish.report import write_report
 from microzone.publish.store import findings_table
-from tests.publish.browser import OfflinePage
+from tests.publish.browser import OfflinePage, find_chromium, launch_chromium
 from tests.publish.odd_study import NAME, TEXTS
 from tests.publish.printed import page_texts, variant
-from tests.publish.web_maps import browser  # noqa: F401
 
 GROUND_ONLY = ["period", "period_sigma"]
 
@@ -57,6 +56,14 @@ def report(small_study, tmp_path_factory):
 @pytest.fixture(scope="module")
 def odd_report(odd_study, tmp_path_factory):
     return Report(variant(odd_study, tmp_path_factory.mktemp("odd_report"), GROUND_ONLY))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not find_chromium():
+        pytest.skip("Chromium is not on the PATH")
+    with launch_chromium() as launched:
+        yield launched
 
 
 def test_it_leads_with_the_buildings_at_risk_and_their_uncertainty(small_study, report):
@@ -261,6 +268,13 @@ def test_turkish_has_its_own_words_and_decimal_commas(odd_report):
     )
 
 
+def test_advice_for_ground_far_from_the_survey_is_marked(odd_report):
+    # The last sites are at 1,900 m of 3,000 m and support 400 m: about half of the far district.
+    near, far = odd_report.table("district_advice")["Ölçümden uzak"]
+    assert near == "%0"
+    assert 46 <= int(far.lstrip("%")) <= 50
+
+
 def test_users_text_stays_text(odd_study, odd_report):
     assert odd_report.page.find(".//h1").text == NAME
     assert odd_report.page.xpath("//script | //*[@onerror] | //td//i[text()] | //h1/*") == []
@@ -272,8 +286,10 @@ def test_users_text_stays_text(odd_study, odd_report):
 
 
 @pytest.mark.parametrize("which", ["report", "odd_report"])
-def test_in_chromium_it_is_self_contained_fits_a_phone_and_prints_on_a4(request, tmp_path, which):
-    viewer = OfflinePage(request.getfixturevalue("browser"), viewport={"width": 360, "height": 700})
+def test_in_chromium_it_is_self_contained_fits_a_phone_and_prints_on_a4(
+    request, browser, tmp_path, which
+):
+    viewer = OfflinePage(browser, viewport={"width": 360, "height": 700})
     page = viewer.page
     page.goto(request.getfixturevalue(which).path.as_uri())
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")

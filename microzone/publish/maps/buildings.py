@@ -17,6 +17,7 @@ from microzone.publish.maps.view import View
 
 _MOST_OUTLINED = 20_000
 _SMALLEST_MM = 0.6
+_FEW, _LONE_POINT_MM = 1000, 1.4
 _DOT_MM = 0.3
 _BOTTOM_TO_TOP = ("unknown", "low", "possible", "moderate", "high")
 
@@ -58,9 +59,11 @@ def _visible_shapes(
     view: View, geometries: NDArray[np.object_], centres: NDArray[np.float64]
 ) -> NDArray[np.object_]:
     """Points, and footprints too small to show a colour, become small squares."""
-    side_m = _SMALLEST_MM * view.metres_per_mm
-    squares = shapely.box(*(centres - side_m / 2).T, *(centres + side_m / 2).T)
-    return np.where(shapely.area(geometries) >= side_m**2, geometries, squares)
+    areas_m2, least_m = shapely.area(geometries), _SMALLEST_MM * view.metres_per_mm
+    point_mm = _LONE_POINT_MM if len(geometries) <= _FEW else _SMALLEST_MM
+    half_m = np.where(areas_m2 > 0, least_m, point_mm * view.metres_per_mm)[:, None] / 2
+    squares = shapely.box(*(centres - half_m).T, *(centres + half_m).T)
+    return np.where(areas_m2 >= least_m**2, geometries, squares)
 
 
 def _dots(view: View, centres: NDArray[np.float64], level: NDArray[np.intp]) -> NDArray[np.uint8]:

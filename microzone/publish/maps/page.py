@@ -107,7 +107,7 @@ class Page:
         starts = np.arange(left - rise, right, HATCH_SPACING_MM * 2**0.5)
         ends = np.column_stack(np.broadcast_arrays(starts, bottom, starts + rise, top))
         # Pale under dark, so that it shows on any colour.
-        for line in (Stroke(HALO_COLOUR, 2.2 * HATCH_LINE.width_mm), HATCH_LINE):
+        for line in (Stroke(HALO_COLOUR, 1.8 * HATCH_LINE.width_mm), HATCH_LINE):
             self._add(_patch(segments_path(ends), None, line, self.zoom), within=path)
 
     def markers(self, points_mm: ArrayLike, shape: str, colour: str, size_mm: float) -> None:

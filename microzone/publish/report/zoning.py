@@ -1,5 +1,7 @@
 """The storeys to avoid: by zone, by district, against the plan, and as a chart."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 
 from microzone.model.legends import raster_legend
@@ -13,6 +15,7 @@ from microzone.publish.storey_chart import storey_chart
 _MOST_ZONES = 100
 _MOST_DISTRICTS = 60
 _MOST_PLANS = 40
+_NOTABLE_SHARE = 0.05
 
 
 def zones(writer: Writer) -> Blocks:
@@ -71,7 +74,18 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
         writer.figures("avoid_90", avoided("_90")),
         writer.figures("periods", map(writer.span, areas["period_min_s"], areas["period_max_s"])),
         writer.figures("range", ranges),
+        *_unsupported_column(writer, areas),
     ]
+
+
+def _unsupported_column(writer: Writer, areas: pd.DataFrame) -> Iterator[Column]:
+    """Only where some of the advice rests on ground far from any site."""
+    far = writer.study.layer("unsupported")
+    if len(far):
+        shapes = areas.geometry.make_valid()
+        inside = shapes.intersection(far.geometry[far["raster"] == "period"].union_all())
+        if ((shares := inside.area / shapes.area) >= _NOTABLE_SHARE).any():
+            yield writer.figures("unsupported", map(writer.percent, shares))
 
 
 def _beyond_law(writer: Writer, areas: pd.DataFrame) -> str:
