@@ -2,12 +2,14 @@
 
 It is in Turkish, tall, partly far from its survey, and in a CRS that has no code and is turned
 against north. Its buildings mix shapes, and its names and values look like code.
+Its site class raster has a hole.
 """
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
+import rasterio
 import shapely
 from pyproj import Transformer
 
@@ -82,6 +84,15 @@ def _write_survey(folder):
     pd.DataFrame(profiles).to_csv(folder / "profiles.csv", index=False)
 
 
+def _blank_a_band(path):
+    """As site response leaves holes round analyses that it does not trust."""
+    with rasterio.open(path) as raster:
+        profile, cells = raster.profile, raster.read(1)
+    cells[-30:-20] = profile["nodata"]
+    with rasterio.open(path, "w", **profile) as raster:
+        raster.write(cells, 1)
+
+
 @pytest.fixture(scope="session")
 def odd_study(tmp_path_factory):
     folder = tmp_path_factory.mktemp("odd")
@@ -106,4 +117,6 @@ def odd_study(tmp_path_factory):
         settings[kind] = [{"path": folder / f"{kind}.gpkg"}]
     settings["buildings"][0]["columns"] = {"building_id": "building_id", "storeys": "storeys"}
     settings |= {kind: [{"path": folder / f"{kind}.csv"}] for kind in ("hvsr", "profiles")}
-    return microzone.run(out=folder / "out", settings=settings)
+    study = microzone.run(out=folder / "out", settings=settings)
+    _blank_a_band(study.raster_path("site_class"))
+    return study

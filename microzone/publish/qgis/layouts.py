@@ -21,6 +21,7 @@ _PAPER_SIDES_MM = (1189, 841, 594, 420, 297)
 _LEFT_MM, _TOP_MM, _BOTTOM_MM = 18, 32, 17
 _PANEL_MM, _PANEL_GAP_MM, _RIGHT_MM = 77, 13, 10
 _SURROUNDINGS_M = 100
+_LETTER_MM_PER_POINT = 0.22
 
 Fit = tuple[tuple[int, int], View]
 """A page's width and height, and the map on it."""
@@ -75,8 +76,11 @@ def _compose(layout: Element, study: Study, contents: Contents, theme: Theme, vi
     items.add_map(layout, Box(*frame.bounds), view.centre, view.scale, layers, grid_m)
 
     across = left + _PANEL_MM - _LEFT_MM
-    items.add_label(layout, "title", Box(_LEFT_MM, 9, across, 9), inert(theme.title), 16, bold=True)
-    items.add_label(layout, "study", Box(_LEFT_MM, 18, across, 6), inert(study_title(study)), 12)
+    headings = (("title", theme.title, 9, 16), ("study", study_title(study), 18, 12))
+    for name, text, top, largest_pt in headings:
+        size_pt = max(min(largest_pt, across / (_LETTER_MM_PER_POINT * len(text))), 7)
+        box = Box(_LEFT_MM, top, across, 8)
+        items.add_label(layout, name, box, inert(text), size_pt, bold=name == "title")
     items.add_legend(layout, Box(left, _TOP_MM, _PANEL_MM, 140), legend)
 
     items.add_north_arrow(layout, Box(left, bottom - 92, 12, 20), phrase("print.north", language))

@@ -131,7 +131,7 @@ def label(
         settings,
         "rendering",
         drawLabels=True,
-        obstacle=False,
+        obstacle=placement == "around",
         minFeatureSize=12 if placement == "along" else 0,
         scaleVisibility=from_scale is not None,
         scaleMin=0,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from microzone.model.legends import RISK_COLOURS, raster_legend
+from microzone.model.legends import NO_VALUE_COLOUR, RISK_COLOURS, raster_legend
 from microzone.model.rasters import sample_raster
 from tests.publish.odd_study import SOUTH, TEXTS, WEST
 
@@ -62,7 +62,15 @@ def test_a_raster_is_draped_in_its_place_though_the_crs_is_turned(exported, odd_
     expected = [next(c.colour for c in classes if value <= c.upper) + "ff" for value in values]
     assert len(set(expected)) > 3
     assert ["#" + bytes(rgba).hex() for rgba in pixels[rows, columns]] == expected
-    assert pixels[0, -1, 3] == pixels[-1, 0, 3] == 0 or pixels[0, 0, 3] == pixels[-1, -1, 3] == 0
+    assert pixels[0, 0, 3] == 0
+
+
+def test_holes_in_a_raster_are_grey_and_not_clear(exported, odd_study):
+    _, files = opened(exported(odd_study, "kmz")[0])
+    grey = (*bytes.fromhex(NO_VALUE_COLOUR[1:]), 255)
+    for name, has_holes in (("site_class", True), ("vs30", False)):
+        picture = Image.open(io.BytesIO(files[f"files/map_{name}.png"])).convert("RGBA")
+        assert (grey in [colour for _, colour in picture.getcolors()]) == has_holes
 
 
 def test_every_building_is_there_and_no_text_is_html(exported, odd_study):

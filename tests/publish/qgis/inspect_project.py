@@ -75,7 +75,7 @@ def describe_layout(layout, path):
             if isinstance(item, core.QgsLayoutItemLabel)
         },
         "legend": [
-            node.data(0)
+            node.data(0).replace("\n", " ")
             for entry in legend.model().rootGroup().findLayers()
             for node in legend.model().layerLegendNodes(entry, False)
         ],

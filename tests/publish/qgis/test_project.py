@@ -9,6 +9,7 @@ import shapely
 from PIL import Image
 
 from microzone.model.legends import RISK_COLOURS, raster_legend
+from microzone.model.phrases import phrase
 from tests.publish.odd_study import COLUMNS, NAME, SOUTH, WEST
 
 WORD_JOINER = "\u2060"
@@ -178,6 +179,12 @@ def test_a_tall_area_is_upright_on_the_chosen_paper_with_true_north(seen_odd, od
         assert layout["pages"] == [[420, 594]]
         assert layout["north_deg"] == pytest.approx(-convergence_deg, abs=0.05)
         assert layout["texts"]["scale"] == "1:7.500 (A2)"
+
+
+def test_only_a_raster_with_holes_warns_that_blank_is_not_safe(seen_odd):
+    warning = phrase("print.no_value", "tr")
+    warned = [name for name, layout in seen_odd["layouts"].items() if warning in layout["legend"]]
+    assert warned == ["03 Yerel zemin sınıfı (TBDY 2018)"]
 
 
 def test_users_text_stays_text(seen_odd):
