@@ -36,7 +36,8 @@ def project_shapes(table: Columns, positions: Positions, crs: CRS) -> Shapes:
         invalid = present & ~shapely.is_valid(shapes)
     mixed = shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION
     for index in np.flatnonzero(invalid | mixed):
-        shapes[index] = _mend(shapes[index])
+        with np.errstate(all="ignore"):
+            shapes[index] = _mend(shapes[index])
     if invalid.any():
         first = int(table.sheet.rows[np.argmax(invalid)])
         table.tell("note", message("finding.shapes_mended", count=int(invalid.sum()), first=first))

@@ -40,6 +40,7 @@ _FAILURES = (
     ValueError,
     LookupError,
     NotImplementedError,
+    UnboundLocalError,  # What pyogrio raises for a CRS whose name is not UTF-8.
     OSError,
 )
 
@@ -79,9 +80,11 @@ def read_geopackage(path: Path, wanted: str | None) -> list[Sheet]:
 
 
 @contextmanager
-def plainly_named(path: Path, suffix: str, parts: Mapping[str, Path]) -> Iterator[Path]:
+def plainly_named(
+    path: Path, suffix: str, parts: Mapping[str, Path], *, copy: bool = False
+) -> Iterator[Path]:
     """The file, or a copy where pyogrio would take its name for an address or an archive."""
-    if path.suffix.lower() == suffix and not set(str(path)) & set("!#?;"):
+    if not copy and path.suffix.lower() == suffix and not set(str(path)) & set("!#?;"):
         yield path
         return
     with tempfile.TemporaryDirectory(prefix="microzone-") as folder:

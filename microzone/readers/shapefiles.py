@@ -10,6 +10,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers import limits
 from microzone.readers.gis import plainly_named, read_with_gdal
+from microzone.readers.reference_systems import parse_crs
 from microzone.readers.sheet import Sheet
 from microzone.readers.text import decode_bytes
 
@@ -26,9 +27,16 @@ def read_shapefile(path: Path, encoding: str | None) -> Sheet:
         if suffix not in parts:
             raise InputError(message("reading.shapefile_part", suffix=suffix), Place(path.name))
         limits.check_file(parts[suffix], limits.MAX_GIS_BYTES)
-    with plainly_named(path, ".shp", parts) as plain:
+    projection = parts[".prj"].read_bytes() if ".prj" in parts else b""
+    # pyogrio cannot read a system with a Turkish name in a code page, so it is not shown one.
+    foreign = not projection.isascii()
+    if foreign:
+        del parts[".prj"]
+    with plainly_named(path, ".shp", parts, copy=foreign) as plain:
         # Latin-1 hands over the bytes as they are, even a letter cut in half at a field's end.
         sheet = read_with_gdal(path, plain, None, encoding="ISO-8859-1")
+    if foreign:
+        sheet.crs = parse_crs(decode_bytes(projection, None, sheet.place())[0], sheet.place())
     _decode_attributes(sheet, _stated_code_page(parts.get(".cpg")) or encoding)
     return sheet
 

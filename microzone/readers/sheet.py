@@ -104,7 +104,8 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
             continue
         if _count_numbers(filled) >= len(filled) / 2:
             if vocabulary.headerless and best.score < 2 <= _count_numbers(filled):
-                return Heading([wanted.name for wanted in vocabulary.headerless], index, 2.0)
+                names = [wanted.name for wanted in vocabulary.headerless]
+                return Heading(names[: len(row)], index, 2.0)
             if best.score >= 2 and len(filled) >= 0.75 * sum(map(bool, best.headers)):
                 break
             continue

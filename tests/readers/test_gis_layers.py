@@ -155,3 +155,11 @@ def test_arcs_and_the_key_of_a_geopackage(tmp_path):
     buildings = read(buildings=tmp_path / "a.gpkg").buildings
     assert buildings.features.area[0] == pytest.approx(314.16, rel=0.01)
     assert buildings.fields["building_id"].tolist() == ["42"]
+
+
+def test_a_projection_with_a_turkish_name(tmp_path, points):
+    points.to_crs(5254).to_file(tmp_path / "a.shp")
+    projection = (tmp_path / "a.prj").read_text(encoding="ascii")
+    write(tmp_path, projection.replace("TUREF_TM30", "Üç_Derece_Şehir"), "a.prj", "cp1254")
+    assert not (tmp_path / "a.prj").read_bytes().isascii()
+    assert peaks_of(read(True, hvsr=tmp_path / "a.shp")) == PEAKS

@@ -27,6 +27,6 @@ def test_declared_fields_come_in_si_units_with_their_rows(tmp_path):
 
 
 def test_a_table_without_a_header(tmp_path):
-    file = InputFile(path=write(tmp_path, "STN1\t0\t0\nSTN2\t-18.25\t7.05\n"))
-    table = read_table(file, [SITE_ID, X, Y], required=[X, Y], headerless=[SITE_ID, X, Y])
+    file = InputFile(path=write(tmp_path, "STN1 0 0\nSTN2 -18.25 7.05\n"))
+    table = read_table(file, [SITE_ID, X, Y], required=[X, Y], headerless=[SITE_ID, X, Y, DEPTH])
     assert table.values.values.tolist() == [["STN1", 0, 0], ["STN2", -18.25, 7.05]]
