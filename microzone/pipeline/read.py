@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.context import Progress, no_progress
@@ -24,13 +23,8 @@ def read_inputs(
     failures = prepared.failures
     if failures and not keep_going:
         raise next(iter(failures.values()))
-    # A prepared entry's options were for its table of positions, which has been joined.
     usable = {
-        kind: tuple(
-            InputFile(path=entry.path) if entry.path in prepared.tables else entry
-            for entry in getattr(settings, kind)
-            if entry.path not in failures
-        )
+        kind: tuple(entry for entry in getattr(settings, kind) if entry.path not in failures)
         for kind in ("hvsr", "profiles")
     }
     survey = read_survey(

@@ -1,9 +1,7 @@
 """The tables of field work: travel-time picks, dispersion curves and array layouts."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -99,8 +97,9 @@ def read_curves(path: Path, options: InputSettings, findings: list[Finding]) -> 
     """Each site's fundamental mode: `frequency`, `velocity` and `sigma`, which may be NaN."""
     columns = [CURVE_FREQUENCY, PHASE_VELOCITY, VELOCITY_SIGMA]
     wanted = [SITE_ID, *columns, CURVE_PERIOD, SLOWNESS, MODE]
-    read = partial(read_table, InputFile(path=path), wanted, options, positions=True, fill_ids=True)
-    table = _last_optional(read, columns)
+    table = read_table(
+        InputFile(path=path), wanted, options, positions=True, fill_ids=True, headerless=columns
+    )
     findings += table.findings
     values = table.values.copy()
     if "velocity" not in values and "slowness" in values:
@@ -131,15 +130,21 @@ def read_layout(path: Path, options: InputSettings, findings: list[Finding]) -> 
     x, y, east, north = (replace(axis, units=LENGTH) for axis in (X, Y, EASTING, NORTHING))
     degrees = [replace(axis, kind="text") for axis in (fields.LONGITUDE, fields.LATITUDE)]
     wanted = [SITE_ID, x, y, east, north, *degrees, _ELEVATION]
-    read = partial(read_table, file, wanted, options, required=[SITE_ID])
-    table = _last_optional(read, [SITE_ID, x, y, _ELEVATION])
+    table = read_table(
+        file, wanted, options, required=[SITE_ID], headerless=[SITE_ID, x, y, _ELEVATION]
+    )
     pair = next((p for p in (["easting", "northing"], ["x", "y"]) if set(p) <= {*table.values}), [])
     stations = table.values[["site_id", *pair]].dropna()
     in_metres = (stations[pair].max() - stations[pair].min() > _METRES_OR_DEGREES).any()
     centre = (np.nan, np.nan)
     if not in_metres or "longitude" in table.values or stations[pair].to_numpy().max() > 1e5:
-        read = partial(read_table, file, [SITE_ID, _ELEVATION], options, positions=True)
-        table = _last_optional(read, [SITE_ID, X, Y, _ELEVATION])
+        table = read_table(
+            file,
+            [SITE_ID, _ELEVATION],
+            options,
+            positions=True,
+            headerless=[SITE_ID, X, Y, _ELEVATION],
+        )
         located = table.values.reindex(columns=["site_id", "longitude", "latitude"]).dropna()
         centre = (located["longitude"].mean(), located["latitude"].mean())
         if not in_metres:
@@ -149,16 +154,6 @@ def read_layout(path: Path, options: InputSettings, findings: list[Finding]) -> 
     if stations.empty:
         raise InputError(message("finding.layout_incomplete"), Place(path.name))
     return Layout(stations[["site_id", *pair]].set_axis(_LAYOUT_COLUMNS, axis=1), *centre)
-
-
-def _last_optional(read: Callable[..., Table], columns: Sequence[Field]) -> Table:
-    """Read a table that, if it has no header, holds `columns` with or without the last."""
-    try:
-        return read(headerless=columns)
-    except InputError:
-        with suppress(InputError):
-            return read(headerless=columns[:-1])
-        raise
 
 
 def _in_local_metres(stations: pd.DataFrame, centre: Sequence[float]) -> pd.DataFrame:
