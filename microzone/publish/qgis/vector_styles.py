@@ -51,10 +51,12 @@ def _buildings(style: Element, study: Study, shape: Shape) -> None:
     language, classes = study.settings.output.language, []
     for risk, colour in legends.RISK_COLOURS.items():
         # A dark outline would hide the colour of a footprint that is a few pixels wide.
+        # White has no colour to hide, and shows by its outline alone.
         darker = "#" + bytes(level * 3 // 5 for level in bytes.fromhex(colour[1:])).hex()
-        edge = replace(legends.BUILDING_OUTLINE, colour=darker)
+        edge = legends.BUILDING_OUTLINE
+        edge = edge if risk == "low" else replace(edge, colour=darker)
         footprint = dotted_when_small(fill(colour, edge), colour)
-        symbol = marker("circle", colour, 1.4, darker) if shape == "Point" else footprint
+        symbol = marker("circle", colour, 1.4, edge.colour) if shape == "Point" else footprint
         classes.append((risk, phrase(f"risk.{risk}", language), symbol))
     draw_by_code(style, "risk", classes)
     placement: Placement = "around" if shape == "Point" else "inside"
