@@ -58,7 +58,8 @@ def test_users_text_stays_text(tmp_path, open_map):
         viewer.find(text)
         part = viewer.answer().locator(".building")
         assert part.locator("h2").text_content() == f"Building{text}"
-        assert {column: facts(part)[column] for column in HOSTILE} == {c: [text] for c in HOSTILE}
+        shown = facts(part)
+        assert [shown[column] for column in HOSTILE] == [[text]] * len(HOSTILE)
     assert facts(viewer.answer().locator(".district"))[HOSTILE[5]] == [TITLE]
     viewer.find(TITLE * 2)
     viewer.page.locator("#matches .caution").wait_for()

@@ -1,6 +1,8 @@
 // Paints buildings by risk, the worst on top: as dots from afar, as footprints from near.
 
-const DOTS_BELOW_PX = 3;
+// Thousands of tiny outlines on one tile would hold up a frame, so a large city keeps dots longer.
+const DOTS_BELOW_PX = { town: 3, city: 5 };
+const MOST_IN_TOWN = 20000;
 const OUTLINE_PX = { least: 0.35, most: 1 };
 
 /** The buildings' shapes, each one's index into `resonance.risks`, and their usual size. */
@@ -23,11 +25,13 @@ const loadBuildings = remembered(async () => {
 async function buildingPainter(shownRisks) {
   const { shapes, grades, usualSize } = await loadBuildings();
   const { risks } = study.resonance;
+  const dotPx = shapes.count > MOST_IN_TOWN ? DOTS_BELOW_PX.city : DOTS_BELOW_PX.town;
   return (tile) => {
     const usualPx = usualSize * tile.scale;
     const radius = Math.min(Math.max(usualPx / 2.5, 1.5), 7);
     const byGrade = risks.map(() => []);
-    for (const row of shapesOnTile(shapes, tile, radius + 2)) byGrade[grades[row]].push(row);
+    for (const row of shapesOnTile(shapes, tile, Math.max(radius, dotPx) + 2))
+      byGrade[grades[row]].push(row);
     const groups = risks
       .map((risk, grade) => ({
         risk,
@@ -36,9 +40,10 @@ async function buildingPainter(shownRisks) {
       }))
       .filter(({ risk }) => shownRisks.has(risk))
       .reverse();
-    if (usualPx < DOTS_BELOW_PX) {
+    if (usualPx < dotPx) {
       paintPixels(tile, (pixels) => {
-        for (const group of groups) group.rows = paintDots(tile, pixels, shapes, group, usualPx);
+        for (const group of groups)
+          group.rows = paintDots(tile, pixels, shapes, group, usualPx, 2 * dotPx);
       });
     }
     useStroke(tile.context, "buildings");
@@ -55,16 +60,24 @@ async function buildingPainter(shownRisks) {
 }
 
 /** Returns the rows that are too large for a dot. */
-function paintDots({ side, west, north, scale }, pixels, shapes, { colour, rows }, usualPx) {
+function paintDots(
+  { side, west, north, scale },
+  pixels,
+  shapes,
+  { colour, rows },
+  usualPx,
+  largestPx,
+) {
   const [value, { boxes }, large] = [pixelColour(colour), shapes, []];
   const density = side / TILE_PX;
-  const width = Math.max(1, Math.round(0.8 * usualPx * density));
   const half = (scale * density) / 2;
   for (const row of rows) {
-    if (shapes.size(row) * scale > 2 * DOTS_BELOW_PX) {
+    const sizePx = shapes.size(row) * scale || usualPx;
+    if (sizePx > largestPx) {
       large.push(row);
       continue;
     }
+    const width = Math.max(1, Math.round(0.7 * sizePx * density));
     const left = Math.round((boxes[4 * row] + boxes[4 * row + 2] - 2 * west) * half - width / 2);
     const top = Math.round(
       (boxes[4 * row + 1] + boxes[4 * row + 3] - 2 * north) * half - width / 2,
