@@ -84,7 +84,7 @@ def test_it_leads_with_the_buildings_at_risk_and_their_uncertainty(small_study, 
     table = report.table("risks").set_index("Risk")
     assert table["Buildings"].astype(int).to_dict() == risks.rename(str.title).to_dict()
     high = buildings.loc[buildings["risk"] == "high", "probability"].mean()
-    assert table.loc["High", "Average probability"] == f"{100 * high:.0f} %"
+    assert table.loc["High", "Average probability of resonance"] == f"{100 * high:.0f} %"
 
 
 def test_districts_are_ranked_by_their_buildings_in_the_band(small_study, report):

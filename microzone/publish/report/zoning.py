@@ -6,6 +6,7 @@ import pandas as pd
 
 from microzone.model.legends import raster_legend
 from microzone.publish.maps.ground import class_numbers
+from microzone.publish.maps.page import keep_percent
 from microzone.publish.maps.painter import storey_span
 from microzone.publish.maps.themes import law_title, range_text
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
@@ -33,7 +34,7 @@ def zones(writer: Writer) -> Blocks:
     rest = writer.the_rest(len(shown), len(study.zones), "zones")
     note = joined(
         writer.say("zones.note"),
-        _beyond_law(writer, shown),
+        _law_cautions(writer, shown),
         rest and writer.say("zones.largest"),
         rest,
     )
@@ -48,7 +49,7 @@ def zones(writer: Writer) -> Blocks:
         ]
         rest = writer.the_rest(len(shown), len(study.districts), "districts")
         yield Heading(writer.say("zones.by_district"))
-        note = joined(writer.say("zones.district_note"), _beyond_law(writer, shown), rest)
+        note = joined(writer.say("zones.district_note"), _law_cautions(writer, shown), rest)
         yield Table("district_advice", columns, note)
 
 
@@ -88,10 +89,17 @@ def _unsupported_column(writer: Writer, areas: pd.DataFrame) -> Iterator[Column]
             yield writer.figures("unsupported", map(writer.percent, shares))
 
 
-def _beyond_law(writer: Writer, areas: pd.DataFrame) -> str:
-    most = writer.resonance["laws"][writer.resonance["main_law"]]["stated_up_to_storeys"]
+def _law_cautions(writer: Writer, areas: pd.DataFrame) -> str:
+    law, width_m = (
+        writer.resonance["laws"][writer.resonance["main_law"]],
+        writer.resonance["plan_width_m"],
+    )
+    most = law["stated_up_to_storeys"]
     is_beyond = most is not None and (areas["avoid_to_90"] >= most).any()
-    return writer.say("zones.beyond_law", most=most) if is_beyond else ""
+    return joined(
+        writer.say("zones.beyond_law", most=most) if is_beyond else "",
+        writer.label("advice.plan_width", width=width_m) if law["by_plan_width"] else "",
+    )
 
 
 def plans(writer: Writer) -> Blocks:
@@ -107,7 +115,7 @@ def plans(writer: Writer) -> Blocks:
     columns = [
         writer.words("district", map(short, shown["district_name"])),
         writer.words("in_band", verdicts),
-        writer.words("advice", shown["plan_advice"]),
+        writer.words("advice", map(keep_percent, shown["plan_advice"])),
     ]
     note = joined(writer.say("plans.note"), writer.the_rest(len(shown), len(checked), "districts"))
     yield Table("plans", columns, note)
