@@ -19,6 +19,7 @@ from microzone.surface.roughness import Roughness, RoughnessMapper
 from microzone.surface.system import System
 
 _DEFAULT_MODELS = ("exponential", "matern32")
+_SMOOTHER_MODELS = ("exponential", "matern52")
 _LONE_MODELS = ("exponential", "spherical", "matern32", "matern52")
 
 _WHOLE_LIKELIHOOD = 360  # more observations than this are taken in blocks
@@ -29,6 +30,7 @@ _SPREAD_SIZE = 160
 _ROUGHNESS_ROUNDS = 2
 _TRIAL_RATIO = 1.4
 _ANISOTROPY_EVIDENCE = 4.0  # in ln likelihood: chance gives this much to 2 % of isotropic fields
+_SMOOTHNESS_EVIDENCE = 2.0
 _WORST_SQUARE = 16.0  # one blunder must not widen every interval
 
 
@@ -45,10 +47,11 @@ class Fit:
 
 def fit_process(dataset: Dataset, model: str, fixed: Fixed) -> Fit:
     """Fit whatever is not fixed."""
+    choices: list[tuple[str, ...]]
     if model != "auto":
         choices = [(model,)]
     elif fixed.range_m is None and fixed.sill is None:
-        choices = [_DEFAULT_MODELS]  # type: ignore[list-item]
+        choices = [_DEFAULT_MODELS]
     else:
         choices = [(name,) for name in _LONE_MODELS]
     starts = [Parameters.start(dataset, models, fixed) for models in choices]
@@ -68,6 +71,7 @@ def fit_process(dataset: Dataset, model: str, fixed: Fixed) -> Fit:
         squares /= max(squares.mean(), 1e-300)
         search.roughen(mapper.map(squares))
         best, cost = search.optimise(best)
+    best, cost = _try_smoother(search, best, cost)
     best = _add_anisotropy(search, best, cost, fixed)
     held_out_factor = mapper.without_own_error(squares)
     scores = (search.scores(best) / held_out_factor)[dataset.judged]
@@ -163,6 +167,12 @@ def _likelihood_groups(dataset: Dataset, groups: list[Index]) -> list[Index]:
             counts = [np.count_nonzero(data.source[group] == source) for group in groups]
             chosen.update(np.argsort(counts, kind="stable")[-2:].tolist())
     return [*(groups[number] for number in sorted(chosen)), np.concatenate(spread)]
+
+
+def _try_smoother(search: _Search, best: Parameters, cost: float) -> tuple[Parameters, float]:
+    """A smoother model overshoots more readily, so it must be clearly the better."""
+    trial, trial_cost = search.optimise(replace(best, models=_SMOOTHER_MODELS))
+    return (trial, trial_cost) if trial_cost < cost - _SMOOTHNESS_EVIDENCE else (best, cost)
 
 
 def _add_anisotropy(search: _Search, best: Parameters, cost: float, fixed: Fixed) -> Parameters:

@@ -191,6 +191,11 @@ class Kriging:
             value = getattr(self, name)
             if value is not None and not (math.isfinite(value) and value >= least):
                 raise ValueError(f"{name} must be {wanted}, not {value}.")
+        if self.anisotropy_ratio == 1 and self.anisotropy_azimuth_deg:
+            raise ValueError(
+                "An anisotropy_ratio of 1 has no direction. Raise it, or leave out "
+                "anisotropy_azimuth_deg."
+            )
 
     def fit(
         self,

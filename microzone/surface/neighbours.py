@@ -24,8 +24,7 @@ def spread_sample(points: Array, most: int) -> Index:
     """Up to `most` of the points, from every part of the survey."""
     if len(points) <= most:
         return np.arange(len(points))
-    order = np.concatenate(compact_groups(points, max(2, len(points) // most)))
-    return order[evenly(len(points), most)]
+    return np.asarray(KDTree(points, leafsize=2).indices[evenly(len(points), most)], np.intp)
 
 
 def evenly(length: int, most: int) -> Index:

@@ -134,7 +134,7 @@ def covariate_table(covariates: ArrayLike | None, count: int) -> Array:
     table = np.asarray(covariates, float)
     if table.size == count:
         return table.reshape(count, 1)
-    if table.ndim < 2 or np.prod(table.shape[:-1]) != count:
+    if not table.ndim or np.prod(table.shape[:-1]) != count:
         raise ValueError(f"covariates need a row for each of {count} points, not {table.shape}.")
     return table.reshape(count, table.shape[-1])
 

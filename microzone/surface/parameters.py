@@ -116,10 +116,11 @@ class Parameters:
 
     def process(self) -> Process:
         def get(name: str) -> list[float]:
-            return [float(value) for value in np.exp(self.values[self.names == name])]
+            # Rounding gives a fixed value back as it was typed, not as exp(log(value)).
+            return [float(f"{value:.13g}") for value in np.exp(self.values[self.names == name])]
 
         (ratio,), (azimuth,) = get("ratio"), self.values[self.names == "azimuth"]
-        direction = ratio, float(np.degrees(azimuth) % 180) if ratio > 1 else 0.0
+        direction = ratio, round(float(np.degrees(azimuth) % 180), 11) if ratio > 1 else 0.0
         field = zip(self.models, get("sill"), get("range"), strict=True)
         drifts = zip(get("drift_sill"), get("drift_range"), strict=True)
         spread = self.dataset.variance + float(self.dataset.observations.values.var())

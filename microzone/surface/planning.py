@@ -22,7 +22,8 @@ _SITES_IN_REGION = 600
 _MOST_REGIONS = 8
 _SURROUNDINGS = 16
 _MOST_CANDIDATES = 100_000
-_NODES = 700  # for candidates and for targets, in each region
+_NODES = 600  # groups of targets in each region
+_USUAL_VARIANCE = 0.02  # only for choosing regions, before their own is known
 _QUANTILES = ndtri((np.arange(25) + 0.5) / 25)
 
 
@@ -93,7 +94,8 @@ def suggest_sites(
                 break
             number, gain = region.take_best()
             index = int(usable[number])
-            suggestions.append(Suggestion(index, *given[index].tolist(), gain))  # type: ignore[call-arg]
+            easting, northing = given[index].tolist()
+            suggestions.append(Suggestion(index, easting, northing, gain))
     return tuple(suggestions)
 
 
@@ -138,16 +140,21 @@ def _regions(
     candidates, points = candidates - dataset.origin, targets[:, :2] - dataset.origin
     of_candidate = group_of_site[nearest(tree, candidates, 1)[1][:, 0]]
     # A target belongs with its nearest candidate, so that every region has some of both.
-    of_target = of_candidate[nearest(KDTree(candidates), points, 1)[1][:, 0]]
-    gap = nearest(tree, points, 1)[0][:, 0]
-    promise = np.bincount(of_target, gap * process.places(points).roughness ** 2 + 1e-9)
+    closest = nearest(KDTree(candidates), points, 1)[1][:, 0]
+    of_target = of_candidate[closest]
+    need = (nearest(tree, points, 1)[0][:, 0] + 1) * process.places(points).roughness ** 2
+    if band:
+        usual = np.full(len(points), _USUAL_VARIANCE)
+        need *= _verdict_weights(targets[:, 2], np.sqrt(targets[:, 3] ** 2 + usual), usual, band)
+    promise = np.bincount(of_target, need + 1e-12)
     chosen = [n for n in np.argsort(-promise, kind="stable")[:_MOST_REGIONS] if promise[n] > 0]
 
     parts = []
     for number in chosen:
         own, aimed = np.flatnonzero(of_candidate == number), np.flatnonzero(of_target == number)
-        own = own[_representatives(candidates[own], max(_NODES, 4 * count))[0]]
         centres, member = _representatives(points[aimed], _NODES)
+        spread = own[_representatives(candidates[own], max(_NODES // 2, 4 * count))[0]]
+        own = np.union1d(spread, closest[aimed[centres]])
         nodes = np.vstack([candidates[own], points[aimed[centres]]])
         system = System(process, data[with_surroundings(tree, groups[number], _SURROUNDINGS)])
         places = process.places(nodes)

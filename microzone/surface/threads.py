@@ -14,33 +14,24 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _lock = threading.Lock()
-_limit = ExitStack()
-_users = 0
 
 
 @cache
-def _controller() -> Any:
-    return ThreadpoolController()
+def _blas() -> Any:
+    return ThreadpoolController().select(user_api="blas")
 
 
 @contextmanager
 def serial_blas() -> Iterator[None]:
     """Keep BLAS to one thread, which fixes the order of its sums.
 
-    The limit holds for the whole process, so the last caller to leave lifts it.
+    The limit holds for the whole process, so only a caller that set it lifts it.
     """
-    global _users
-    with _lock:
-        if not _users:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
-        _users += 1
-    try:
-        yield
-    finally:
+    with ExitStack() as stack:
         with _lock:
-            _users -= 1
-            if not _users:
-                _limit.close()
+            if any(library["num_threads"] != 1 for library in _blas().info()):
+                stack.enter_context(_blas().limit(limits=1))
+        yield
 
 
 def in_threads(

@@ -1,0 +1,63 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.stats import multivariate_normal
+from trial_surveys import synthetic_field
+
+from microzone.surface.covariance import SHAPES
+from microzone.surface.likelihood import Block
+from microzone.surface.observations import prepare
+from microzone.surface.parameters import Fixed, Parameters
+from microzone.surface.roughness import RoughnessMapper
+
+
+@pytest.fixture(params=[*((name,) for name in SHAPES), ("exponential", "matern32")])
+def case(request):
+    """Parameters with every kind free, a block, and the block's roughness map."""
+    survey, _ = synthetic_field("rough", 40, seed=0, held_out=0)
+    random = np.random.default_rng(0)
+    covariates = np.column_stack([random.normal(size=40), random.random(40) < 0.5])
+    dataset = prepare(
+        survey.points.T, survey.values, covariates, np.arange(40) % 3, None, random.random(40) / 50
+    )
+    parameters = Parameters.start(dataset, request.param, Fixed())
+    parameters = parameters.setting("ratio", 0.8, free=True).setting("azimuth", 0.6, free=True)
+    parameters = parameters.moved_to(
+        parameters.values + random.normal(0, 0.2, len(parameters.free))
+    )
+    data = dataset.observations
+    roughness = RoughnessMapper(data.points).map(random.chisquare(1, 40))
+    return parameters, Block(data, roughness.at(data.points)), roughness
+
+
+def test_the_gradient_is_that_of_the_cost(case):
+    parameters, block, _ = case
+
+    def cost(step):
+        return block.cost(
+            parameters.moved_to(parameters.values + step).process(), directional=False
+        )[0]
+
+    differences = [(cost(h) - cost(-h)) / 2e-5 for h in 1e-5 * np.eye(len(parameters.values))]
+    gradient = parameters.flatten(block.cost(parameters.process(), directional=True)[1])
+    np.testing.assert_allclose(gradient, differences, atol=1e-5)
+
+
+def test_the_cost_is_the_density_of_the_model_that_predicts(case):
+    parameters, block, roughness = case
+    data = parameters.dataset.observations
+
+    def mismatch(process):
+        design = process.design(data)[:, 1:]
+        covariance = process.covariance(data, process.places(data.points, data.source))
+        covariance += design / process.prior_precision.diagonal()[1:] @ design.T
+        contrasts = np.diff(np.eye(len(data)), axis=0)  # free of the unknown mean
+        density = multivariate_normal(cov=contrasts @ covariance @ contrasts.T)
+        return density.logpdf(contrasts @ data.values) + block.cost(process, directional=False)[0]
+
+    one, other = (
+        replace(parameters.moved_to(parameters.values + step).process(), roughness=roughness)
+        for step in (0, 0.4)
+    )
+    assert mismatch(one) == pytest.approx(mismatch(other), abs=1e-8)
