@@ -24,7 +24,7 @@ _FARTHEST = 200.0  # beyond it, products of covariances are subnormal numbers, w
 
 
 def _compiled(function: Function) -> Function:
-    options = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to keep the compiled code

@@ -1,12 +1,15 @@
 """The caller's points, checked, put in a fixed order and combined where they coincide."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 
 from microzone.surface.covariance import Array, Index
 from microzone.surface.covariates import Covariates
+from microzone.surface.neighbours import spread_sample
 
 FEW_PLACES = 10
 # What is assumed of ln values where the data cannot say, and how many points that is worth.
@@ -63,17 +66,28 @@ class Dataset:
     def places(self) -> int:
         return int(self.observations.place.max()) + 1
 
-    @property
+    @cached_property
     def extent_m(self) -> float:
         """Side of the square that evenly spread sites would fill."""
-        extent_m = float(np.sqrt(12 * self.observations.points.var(axis=0).mean()))
-        return extent_m if self.places > 1 else _ASSUMED_EXTENT_M
+        if self.places == 1:
+            return _ASSUMED_EXTENT_M
+        data = self.observations
+        extent_m = float(np.sqrt(12 * data.points.var(axis=0).mean()))
+        if self.places < FEW_PLACES:
+            return extent_m
+        # A stray site or a second town must not set the scale. In an even survey, a quarter of
+        # the sites lie within a third of the extent, so this limit is far from binding there.
+        points = data.points[np.unique(data.place, return_index=True)[1]]
+        sample = points[spread_sample(points, 200)]
+        quarter_m = np.median(np.quantile(cdist(sample, sample), 0.25, axis=1))
+        return min(extent_m, 10 * float(quarter_m))
 
     @property
     def collinear(self) -> bool:
         if self.places < 3:
             return False
-        across, along = np.linalg.eigvalsh(np.cov(self.observations.points.T))
+        across = np.linalg.eigvalsh(np.cov(self.observations.points.T, bias=True))[0]
+        along = self.extent_m**2 / 6
         return bool(across < _LINE_WIDTH**2 * along)
 
     @property

@@ -93,3 +93,14 @@ def test_the_units_of_values_and_distances_do_not_matter():
         Kriging().fit(known.points.T / 1e3, 500 + 100 * known.values).predict(new.points.T / 1e3)
     )
     np.testing.assert_allclose(other, [500 + 100 * mean, 100 * sigma], rtol=1e-5)
+
+
+@pytest.mark.parametrize("moved", [1, 100])
+def test_a_stray_site_or_a_second_town_does_not_spoil_the_first(moved):
+    known, new = trials.synthetic_city(1, 650).split(250)
+    alone = Kriging().fit(known.points[moved:].T, known.values[moved:])
+    points = known.points + 1e6 * (np.arange(250) < moved)[:, None]
+    both = Kriging().fit(points.T, known.values)
+    errors = [(fitted.predict(new.points.T)[0] - new.values).std() for fitted in (alone, both)]
+    assert errors[1] < 1.03 * errors[0]
+    assert both.summary.conditions == ()
