@@ -7,6 +7,7 @@ import typer
 
 from microzone.cli.console import show_progress
 from microzone.cli.field_options import FieldOptions, with_field_options
+from microzone.cli.typed_values import LenientCommand, parse_pair, parse_position
 from microzone.model.errors import InputError
 
 commands = typer.Typer()
@@ -17,7 +18,7 @@ PositionsOption = Annotated[
 ]
 
 
-@commands.command()
+@commands.command(cls=LenientCommand)
 @with_field_options
 def hvsr(
     options: FieldOptions,
@@ -42,7 +43,9 @@ def hvsr(
     settings = options.settings(
         {
             "input.positions": positions,
-            "records.band_hz": _pair("--band", band, "0.5,20"),
+            "records.band_hz": parse_pair("--band", band, "two frequencies, such as 0.5,20")
+            if band
+            else None,
             "records.window_s": window,
             "records.sites": overrides | dict(map(_chosen_peak, peak or ())),
         }
@@ -58,10 +61,7 @@ def array(
     options: FieldOptions,
     files: Files,
     layout: Annotated[
-        Path,
-        typer.Option(
-            "--layout", "--positions", metavar="TABLE", help="Each station's name and position."
-        ),
+        Path, typer.Option(metavar="TABLE", help="Each station's name and position.")
     ],
     site: Annotated[
         str | None, typer.Option(metavar="ID", help="The site's id; else the layout's name.")
@@ -74,9 +74,7 @@ def array(
     from microzone.pipeline.field.array import process_array
 
     settings = options.settings({})
-    position = _pair("--at", at, "29.15,40.43")
-    if position and not (abs(position[0]) <= 180 and abs(position[1]) <= 90):
-        raise InputError(f"--at {at}: give longitude and latitude in degrees, such as 29.15,40.43")
+    position = parse_position(at) if at else None
     results = process_array(files, layout, settings, site_id=site, position=position)
     options.deliver("array", results, settings)
 
@@ -111,7 +109,7 @@ def invert(
     options.deliver("invert", results, settings)
 
 
-@commands.command()
+@commands.command(cls=LenientCommand)
 @with_field_options
 def downhole(
     options: FieldOptions,
@@ -131,16 +129,6 @@ def downhole(
     settings = options.settings({"input.positions": positions})
     results = process_picks(files, settings, refraction=refraction, offset_m=offset)
     options.deliver("downhole", results, settings)
-
-
-def _pair(flag: str, text: str | None, example: str) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    try:
-        first, second = map(float, text.split(","))
-    except ValueError:
-        raise InputError(f"{flag} {text}: write two numbers, such as {example}") from None
-    return first, second
 
 
 def _chosen_peak(text: str) -> tuple[str, dict[str, object]]:

@@ -18,17 +18,19 @@ if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
     from microzone.pipeline.field.results import FieldResults
 
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Write the CSV here; else it is printed.")
+]
+
 
 @dataclass(frozen=True)
 class FieldOptions:
     """Each field is a flag."""
 
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the CSV here; else it is printed.")
-    ] = None
+    out: OutOption = None
     figures: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Folder for the figures; else COMMAND_figures."),
+        typer.Option(metavar="DIR", help="Folder for the figures; else beside --out, or here."),
     ] = None
     no_figures: Annotated[bool, typer.Option("--no-figures", help="Draw nothing: faster.")] = False
     project: Annotated[
@@ -37,6 +39,10 @@ class FieldOptions:
     crs: CrsOption = None
     column: ColumnOption = None
     assignment: SetOption = None
+    strict: Annotated[
+        bool,
+        typer.Option("--strict", help="Stop at a bad file or row instead of setting it aside."),
+    ] = False
 
     def __post_init__(self) -> None:
         if self.out and self.out.suffix.lower() != ".csv":
@@ -48,7 +54,7 @@ class FieldOptions:
             crs=self.crs,
             columns=self.column,
             assignments=self.assignment,
-            flags=flags,
+            flags={"input.strict": self.strict or None, **flags},
         )
 
     def deliver(self, command: str, results: "FieldResults", settings: "Settings") -> None:

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-from typer.core import TyperCommand
 
 from microzone.cli.console import print_findings, print_table, show_progress
+from microzone.cli.field_options import OutOption
 from microzone.cli.options import SchedulerOption, SetOption, build_settings, with_settings
+from microzone.cli.typed_values import LenientCommand
 
 if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
@@ -29,11 +30,13 @@ def _writes(what: str) -> Any:
     return typer.Option(metavar="FILE", help=f"Write {what}.", rich_help_panel="On request")
 
 
-@commands.command()
+@commands.command(cls=LenientCommand)
 def motion(
     files: Annotated[
-        list[Path], typer.Argument(help="PEER AT2, AFAD, ESM or plain columns; or folders.")
+        list[Path],
+        typer.Argument(metavar="FILES", help="PEER AT2, AFAD, ESM or plain columns; or folders."),
     ],
+    out: OutOption = None,
     units: UnitsOption = None,
     dt: StepOption = None,
     highpass: Annotated[
@@ -45,7 +48,7 @@ def motion(
     ] = 5.0,
     period: Annotated[
         list[float] | None,
-        typer.Option(metavar="SECONDS", min=0.005, max=50, help="Their periods (repeatable)."),
+        typer.Option(metavar="SECONDS...", min=0.005, max=50, help="Their periods."),
     ] = None,
     fourier: Annotated[Path | None, _writes("the smoothed Fourier spectra, as CSV")] = None,
     tensor: Annotated[Path | None, _writes("each recording's intensity tensor, as CSV")] = None,
@@ -57,26 +60,14 @@ def motion(
 
     flags = {"response.motions": files, "response.units": units, "response.time_step_s": dt}
     settings = build_settings(assignments=assignment, flags=flags)
-    request = MotionRequest(highpass, damping, period or (), spectrum, fourier, tensor, figure)
+    request = MotionRequest(highpass, damping, period or (), out, spectrum, fourier, tensor, figure)
     table, findings = measure_motions(settings, request)
     print_findings(findings, settings.output.language)
-    print_table(table)
+    if not out:
+        print_table(table)
 
 
-class _SeveralValues(TyperCommand):
-    """Lets `--motion *.AT2` and `--level 0.2 0.4` stand for repeated flags."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        spelled: list[str] = []
-        for word in args:
-            flag = spelled[-2] if len(spelled) > 1 else ""
-            is_motion = flag == "--motion" and Path(word).is_file() and not word.endswith(".toml")
-            is_level = flag == "--level" and word.replace(".", "", 1).isdigit()
-            spelled += [flag, word] if is_motion or is_level else [word]
-        return super().parse_args(ctx, spelled)
-
-
-@commands.command(cls=_SeveralValues)
+@commands.command(cls=LenientCommand)
 @with_settings(
     motion="response.motions",
     level="response.levels_g",
@@ -128,7 +119,9 @@ def response(
             "analyses for next time.",
         ),
     ] = None,
-    figures: Annotated[bool, typer.Option("--figures", help="Also draw each site.")] = False,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Draw each site and the survey here.")
+    ] = None,
     scheduler: SchedulerOption = None,
 ) -> None:
     """Shake every profile and borehole (1D site response), and print each site and level as CSV."""

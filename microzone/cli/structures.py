@@ -9,6 +9,7 @@ import typer
 
 from microzone.cli.console import print_findings
 from microzone.cli.options import SetOption, build_settings
+from microzone.cli.typed_values import LenientCommand, parse_position
 
 commands = typer.Typer()
 
@@ -23,19 +24,21 @@ LawOption = Annotated[
 StoreysOption = Annotated[
     int | None, typer.Option("--storeys", metavar="N", help="Also judge a building of N storeys.")
 ]
-ChartOption = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Draw the advice as a .png, .svg or .pdf.")
+FigureOption = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw the answer as a .png, .svg or .pdf.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON instead of words.")]
 
 
-@commands.command()
+@commands.command(cls=LenientCommand)
 def storeys(
     period: Annotated[float, typer.Option(metavar="T", help="The ground's period, in seconds.")],
     law: LawOption = None,
     count: StoreysOption = None,
-    sigma: Annotated[float, typer.Option(help="Standard deviation of ln of that period.")] = 0.0,
-    chart: ChartOption = None,
+    sigma: Annotated[
+        float, typer.Option(metavar="S", help="Standard deviation of ln of that period.")
+    ] = 0.0,
+    figure: FigureOption = None,
     assignment: SetOption = None,
     as_json: JsonOption = False,
 ) -> None:
@@ -43,7 +46,7 @@ def storeys(
     from microzone.pipeline.storey_answer import advise_period, answer_lines
 
     settings = build_settings(assignments=assignment, flags={"resonance.law": law})
-    answer = advise_period(settings, period, sigma, count, chart)
+    answer = advise_period(settings, period, sigma, count, figure)
     _print(answer, answer_lines(answer, settings.output.language), as_json)
 
 
@@ -53,7 +56,7 @@ def query(
     at: Annotated[str, typer.Option(metavar="LON,LAT", help="The place, in WGS 84 degrees.")],
     law: LawOption = None,
     count: StoreysOption = None,
-    chart: ChartOption = None,
+    figure: FigureOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """What a finished study says of one place."""
@@ -61,16 +64,21 @@ def query(
     from microzone.pipeline.query import place_lines, query_place
 
     study = open_study(out)
-    answer = query_place(study, at, law, count, chart)
+    answer = query_place(study, parse_position(at), law, count, figure)
     _print(answer, place_lines(study, answer), as_json)
 
 
 @commands.command()
 def building(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The building, as a TOML file.")],
-    figure: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the results as a .png, .svg or .pdf.")
-    ] = None,
+    file: Annotated[
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="The building, as TOML: storeys, and optionally footings, ground and hazard. "
+            "docs/one-building.md has a file to copy.",
+        ),
+    ],
+    figure: FigureOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """One building in depth: springs, modes and forces, on a fixed and a flexible base."""

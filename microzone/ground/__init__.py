@@ -5,7 +5,6 @@ from microzone.ground.attenuation import (
     kanai_acceleration_gal,
     kanai_bedrock_velocity_cm_s,
     kanai_ground_factor,
-    kanai_simple_velocity_cm_s,
 )
 from microzone.ground.equivalent_linear import SiteResponse, site_response, transfer_function
 from microzone.ground.periods import SitePeriods, site_periods
@@ -44,7 +43,6 @@ __all__ = [
     "kanai_acceleration_gal",
     "kanai_bedrock_velocity_cm_s",
     "kanai_ground_factor",
-    "kanai_simple_velocity_cm_s",
     "profile_class",
     "regression_strain_pct",
     "seed_idriss",

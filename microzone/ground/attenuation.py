@@ -19,15 +19,6 @@ def kanai_bedrock_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> NDA
     return np.asarray(10 ** (_kanai_exponent(magnitude, distance_km) - 0.631))
 
 
-def kanai_simple_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
-    """Kanai's earlier relation for the same velocity, without its near-source terms.
-
-    >>> round(float(kanai_simple_velocity_cm_s(5.5, 14)), 2)
-    5.04
-    """
-    return np.asarray(10 ** (0.61 * magnitude - 1.73 * np.log10(distance_km) - 0.67))
-
-
 def kanai_longest_period_s(magnitude: float) -> float:
     """The longest wave period for which Kanai's velocity and ground factor hold."""
     return float(10 ** (0.39 * magnitude - 1.7))

@@ -51,7 +51,7 @@ class SiteResponse:
 def transfer_function(
     column: SoilColumn,
     frequency_hz: ArrayLike,
-    motion: MotionKind = "outcrop",
+    motion_kind: MotionKind = "outcrop",
     modulus_ratio: ArrayLike | None = None,
     damping_pct: ArrayLike | None = None,
 ) -> NDArray[np.complex128]:
@@ -78,7 +78,7 @@ def transfer_function(
         least_ratio if modulus_ratio is None else np.asarray(modulus_ratio, float),
         least_damping if damping_pct is None else np.asarray(damping_pct, float),
     )
-    return layers.propagate(motion, np.zeros(1), omega, np.ones(omega.size, complex))[0]
+    return layers.propagate(motion_kind, np.zeros(1), omega, np.ones(omega.size, complex))[0]
 
 
 def site_response(
@@ -86,7 +86,7 @@ def site_response(
     acceleration_g: ArrayLike,
     time_step_s: float,
     *,
-    motion: MotionKind = "outcrop",
+    motion_kind: MotionKind = "outcrop",
     linear: bool = False,
     strain_ratio: float = 0.65,
     tolerance_pct: float = 0.1,
@@ -97,6 +97,8 @@ def site_response(
 
     Parameters
     ----------
+    motion_kind
+        Whether the motion was recorded on an outcrop, or within the rock at the column's base.
     linear
         Keep the small-strain properties.
     strain_ratio
@@ -125,7 +127,7 @@ def site_response(
     if not strain_depth_m >= 0:
         raise ValueError("the depth of the strain cannot be negative")
 
-    shaking = _Shaking(record, time_step_s, _ringing_time_s(column, motion), motion)
+    shaking = _Shaking(record, time_step_s, _ringing_time_s(column, motion_kind), motion_kind)
     tables = _CurveTables(column)
     if linear:
         ratio, damping = _small_strain(column)
@@ -169,14 +171,14 @@ def _change_pct(old: NDArray[np.float64], new: NDArray[np.float64]) -> float:
     return float(100 * (np.abs(new - old) / np.maximum(new, 1e-12)).max())
 
 
-def _ringing_time_s(column: SoilColumn, motion: MotionKind) -> float:
+def _ringing_time_s(column: SoilColumn, motion_kind: MotionKind) -> float:
     """How long the first mode takes to die down a hundredfold.
 
     That much silence follows the record, or the ringing would wrap round to its start.
     """
     travel_s = column.thickness_m / column.vs_m_s
     decay = float(np.average(_small_strain(column)[1], weights=travel_s)) / 100
-    if motion == "outcrop":
+    if motion_kind == "outcrop":
         impedance = (column.thickness_m @ column.density_kg_m3) / travel_s.sum()
         decay += 2 / np.pi * impedance / (column.rock_vs_m_s * column.rock_density_kg_m3)
     period_s = 4 * travel_s.sum()
@@ -236,20 +238,20 @@ class _Layers:
 
     def propagate(
         self,
-        motion: MotionKind,
+        motion_kind: MotionKind,
         starts: NDArray[np.float64],
         offsets: NDArray[np.float64],
         base: NDArray[np.complex128],
     ) -> tuple[NDArray[np.complex128], NDArray[np.complex64]]:
         from microzone.ground.wave_kernel import propagate
 
-        if motion not in ("outcrop", "within"):
+        if motion_kind not in ("outcrop", "within"):
             raise ValueError("the motion must be outcrop or within")
         surface = np.empty(starts.size * offsets.size, np.complex128)
         # Single precision halves the cost of the transforms, and peaks need no more.
         strain = np.empty((self.thickness_m.size, surface.size), np.complex64)
         layers = (self.thickness_m, self.slowness, self.impedance_ratio)
-        propagate(*layers, motion == "within", starts, offsets, base, surface, strain)
+        propagate(*layers, motion_kind == "within", starts, offsets, base, surface, strain)
         return surface, strain
 
 
@@ -257,12 +259,12 @@ class _Shaking:
     """A record's spectrum, and the histories that it causes in a column."""
 
     def __init__(
-        self, record_g: NDArray[np.float64], step_s: float, quiet_s: float, motion: MotionKind
+        self, record_g: NDArray[np.float64], step_s: float, quiet_s: float, motion_kind: MotionKind
     ) -> None:
         from scipy import fft
 
         self.fft = fft
-        self.motion = motion
+        self.motion_kind = motion_kind
         needed = record_g.size + quiet_s / step_s
         self.samples = 2 * fft.next_fast_len(math.ceil(needed / 2), real=True)
         self.omega_step = 2 * np.pi / (self.samples * step_s)
@@ -284,7 +286,7 @@ class _Shaking:
         return surface_g, float(100 * self._peaks(strain[index]))
 
     def _spectra(self, layers: _Layers) -> tuple[NDArray[np.complex128], NDArray[np.complex64]]:
-        return layers.propagate(self.motion, self.starts, self.offsets, self.spectrum)
+        return layers.propagate(self.motion_kind, self.starts, self.offsets, self.spectrum)
 
     def _peaks(self, spectra: NDArray[np.complexfloating]) -> NDArray[np.float64]:
         histories = self.fft.irfft(spectra, self.samples, norm="forward")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -23,6 +24,7 @@ from microzone.pipeline.laws import run_rules
 from microzone.pipeline.row_texts import row_texts
 from microzone.structures import PeriodLaw, ResonanceBand, Verdict
 from microzone.structures.resonance import RISKS
+from microzone.structures.systems import plain_words
 from microzone.surface import Targets
 
 if TYPE_CHECKING:
@@ -41,6 +43,8 @@ _COUNTED_NOTES: dict[Note, Severity] = {
     Note.OTHER_MATERIAL: "note",
 }
 _TERMS_SHOWN = 5
+# Such a column may hold the ground's period, or an era, so it is not read unasked.
+_BARE_PERIOD = re.compile(r"(fundamental |natural |dogal |hakim )?(period|periyot|t1)( sn?)?")
 
 
 @dataclass(frozen=True)
@@ -105,6 +109,7 @@ def check_buildings(context: RunContext, survey: Survey, sites: Sites) -> GeoDat
         "inspection_rank": _inspection_ranks(verdict, storeys),
     }
     _report(context, verdict, columns["period_law"], notes, fields["structure"])
+    _report_unread_periods(context, features.columns, fields)
     return with_columns(features, columns | more)
 
 
@@ -215,3 +220,10 @@ def _report(
         shown = ", ".join(f"'{term}'" for term in unknown.value_counts().index[:_TERMS_SHOWN])
         cause = message("finding.buildings_unknown_structure", count=len(unknown), terms=shown)
         context.findings.append(Finding("note", cause))
+
+
+def _report_unread_periods(context: RunContext, headers: pd.Index, fields: pd.DataFrame) -> None:
+    unread = [header for header in headers if _BARE_PERIOD.fullmatch(plain_words(str(header)))]
+    if unread and fields["measured_period_s"].isna().all():
+        cause = message("finding.buildings_period_unread", header=unread[0])
+        context.findings.append(Finding("warning", cause))

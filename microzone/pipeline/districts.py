@@ -112,7 +112,7 @@ def _plan_checks(
     advice = row_texts(partial(plan_advice, language), storeys, up_to, start, stiff, soft)
     chance = row_texts(
         lambda percent: phrase("advice.plan_probability", language, percent=percent),
-        np.round(100 * probability),
+        np.maximum(np.round(100 * probability), 1),  # "Up to 0 %" would promise too much.
     )
     context.record["resonance"]["plans"] = {
         "checked": int(np.count_nonzero(~unknown)),

@@ -28,7 +28,6 @@ from microzone.structures import (
 )
 from microzone.structures.foundations import SIGNIFICANT_STIFFNESS_RATIO
 from microzone.structures.modal import frame_stiffness_n_m, joined_springs
-from microzone.structures.resonance import RISKS
 
 Floats = NDArray[np.float64]
 Results = dict[str, Any]
@@ -282,6 +281,6 @@ def _base_results(
             "period_ratio": verdict.ratio,
             "in_band": verdict.in_band,
             "probability": verdict.probability,
-            "risk": RISKS[verdict.grade],
+            "risk": verdict.risk,
         }
     return results

@@ -1,6 +1,5 @@
 """What a finished study says of one place."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -72,30 +71,15 @@ class StudyPlace:
         return [name for name, info in self.study.rasters.items() if (info.origin or name) in far]
 
 
-def parse_position(text: str) -> tuple[float, float]:
-    """Longitude and latitude from `LON,LAT`, or from `LON;LAT` with decimal commas.
-
-    >>> parse_position("29.15,40.43"), parse_position("29,15; 40,43")
-    ((29.15, 40.43), (29.15, 40.43))
-    """
-    parts = re.split(r"\s*;\s*|,?\s+", text.strip())
-    parts = [part.replace(",", ".") for part in parts] if len(parts) == 2 else text.split(",")
-    try:
-        longitude, latitude = map(float, parts)
-    except ValueError:
-        longitude = latitude = np.nan
-    if not (abs(longitude) <= 180 and abs(latitude) <= 180):
-        raise InputError(
-            f"--at {text}: write longitude and latitude in degrees, such as 29.15,40.43."
-        )
-    return longitude, latitude
-
-
 def query_place(
-    study: Study, position: str, law: str | None, storeys: int | None, chart: Path | None
+    study: Study,
+    position: tuple[float, float],
+    law: str | None,
+    storeys: int | None,
+    chart: Path | None,
 ) -> Answer:
     """The answer of `microzone query`: that of `storeys` for the place's cell, and its maps."""
-    place = StudyPlace.find(study, *parse_position(position))
+    place = StudyPlace.find(study, *position)
     rules = Rules.of_study(study.settings.resonance, study.record).with_main_law(law)
     values: dict[str, Any] = {}
     for name, info in study.rasters.items():

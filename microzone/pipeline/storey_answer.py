@@ -20,7 +20,6 @@ from microzone.pipeline.advice import (
 )
 from microzone.pipeline.laws import Rules, check_settings
 from microzone.structures import PeriodLaw
-from microzone.structures.resonance import RISKS
 
 Answer = dict[str, Any]
 
@@ -134,7 +133,7 @@ def _building_answer(rules: Rules, language: Language, site: Answer, storeys: in
     building_s = rules.periods_s(law, storeys)
     sigma_ln = math.hypot(rules.sigma_ln(law), site["site_sigma_ln"])
     verdict = rules.band.judge(building_s, period_s, sigma_ln)
-    risk = RISKS[verdict.grade]
+    risk = verdict.risk.item()
     reasons = [phrase(f"verdict.{risk}", language)]
     if not law.is_stated_for(storeys, storeys * rules.settings.storey_height_m):
         reasons.append(phrase("reason.beyond_law", language, law=law.name))

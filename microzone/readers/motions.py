@@ -23,6 +23,7 @@ from microzone.readers.accelerograms import (
 from microzone.readers.headers import shorten
 from microzone.readers.limits import check_file
 from microzone.readers.motion_columns import read_motion_columns, workbook_as_text
+from microzone.readers.records.files import matches
 from microzone.readers.text import decode_text
 
 _SUFFIXES = (".at2", ".asc", ".acc", ".txt", ".csv", ".dat", ".xlsx", ".xls")
@@ -32,11 +33,11 @@ _STEP_RANGE_S = (0.0001, 0.1)
 _LARGEST_PGA_G = 5.0
 
 
-def motion_files(paths: Sequence[Path]) -> list[Path]:
-    """The files, with each folder replaced by the records in it."""
+def _motion_files(paths: Sequence[Path]) -> list[Path]:
+    """The files, with each folder or pattern replaced by the records in it."""
     files = []
     for path in paths:
-        found = [path]
+        found = [path] if path.exists() else matches(path) or [path]
         if path.is_dir():
             inside = sorted(path.iterdir())
             found = [p for p in inside if p.suffix.lower() in _SUFFIXES and p.name[0] not in ".~"]
@@ -51,7 +52,7 @@ def read_motions(
     paths: Sequence[Path], units: str | None = None, time_step_s: float | None = None
 ) -> list[Motion]:
     """Every component in every file, in g. `units` and `time_step_s` fill in what one omits."""
-    files = [MotionFile(path, units, time_step_s) for path in motion_files(paths)]
+    files = [MotionFile(path, units, time_step_s) for path in _motion_files(paths)]
     motions = [motion for file in files for motion in _read_file(file)]
     for motion in motions:
         place = Place(motion.path.name)

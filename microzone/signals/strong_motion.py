@@ -15,6 +15,8 @@ DRIFT_CORNER_HZ = 0.1
 
 # A record drifts when its velocity, averaged over its last fifth, is this share of the peak.
 _DRIFT_SHARE = 0.1
+# Its offset is constant when the averages of all five fifths agree to this share.
+_STEADY_SHARE = 0.02
 _INTENSITY_PERIODS_S = np.arange(10, 251) / 100
 _MEAN_PERIOD_BAND_HZ = (0.25, 20.0)
 _MEAN_PERIOD_STEP_HZ = 0.05
@@ -39,7 +41,7 @@ class MotionMeasures:
         Arias's (1974) characteristic periods Ta and Tv, and the class that Ta gives.
     drifts
         The velocity does not come back to rest, as in an unprocessed record. PGV and Tv are then
-        those of the record high-passed at 0.1 Hz.
+        taken without its offset if that is constant, else after a high-pass filter at 0.1 Hz.
     """
 
     pga_g: float
@@ -79,7 +81,11 @@ def motion_measures(acceleration_g: ArrayLike, time_step_s: float) -> MotionMeas
     velocity = velocity_cm_s(record, time_step_s)
     tail = velocity[-math.ceil(velocity.size / 5) :]
     drifts = bool(abs(tail.mean()) > _DRIFT_SHARE * np.abs(velocity).max())
-    if drifts:
+    fifths = [part.mean() for part in np.array_split(velocity, min(5, velocity.size))]
+    if drifts and np.ptp(fifths) < _STEADY_SHARE * np.abs(velocity).max():
+        # A record that starts in motion, such as a sine. A filter would ring at both its ends.
+        velocity = velocity - velocity.mean()
+    elif drifts:
         velocity = velocity_cm_s(high_pass(record, time_step_s, DRIFT_CORNER_HZ), time_step_s)
     velocity_power = np.sum((velocity / (100 * GRAVITY_M_S2)) ** 2)
 

@@ -28,6 +28,11 @@ class Verdict:
     grade: NDArray[np.int8]
 
     @property
+    def risk(self) -> NDArray[np.str_]:
+        """The grades by name."""
+        return np.asarray(np.array(RISKS)[self.grade])
+
+    @property
     def severity(self) -> NDArray[np.float64]:
         """Larger is worse: by grade, then by probability."""
         return np.asarray(np.nan_to_num(self.probability) - 2.0 * self.grade)

@@ -21,15 +21,21 @@ _TERMS = (
     ("steel", r"s[123][lmh]?"),
     ("other", r"s[45][lmh]?|pc[12][lmh]?|mh"),
     ("masonry", r"rm[12][lmh]?|urm[lmh]?|(concrete|cement) (block|masonry)s?|gaz ?beton"),
+    ("masonry", r"beton (briket|blok)"),
     ("timber", r"w1a?|w2"),
     ("other", r"pre ?cast|prefab\w*|prekast|mobile home|composite|kompozit|karma"),
     ("steel", r"(?<!reinforced )steel(?! reinforced)|metal|celik"),
     ("timber", r"wood(en)?|timber(ed)?|log|bamboo|ahsap|bagdadi|himis"),
     ("concrete_wall", r"(shear|concrete|rc) walls?|tunnel form|dual system|perde\w*|tunel kali\w+"),
-    ("concrete", r"concrete|r ?c|betonarme|beton|b ?a|bak"),
+    ("concrete", r"concrete|r ?c|betonarme|b ?a|bak"),
     ("masonry", r"masonry|bricks?|(sand|lime)?stone|adobe|mud|rammed earth"),
     ("masonry", r"yigma|kar?gir|kerpic|tugla|tas|briket"),
-    ("concrete", r"karkas|cerceve\w*"),
+    ("concrete", r"beton|karkas|cerceve\w*"),
+)
+# What a roof, a floor or an infill is made of says nothing of what carries the building.
+_OTHER_PARTS = re.compile(
+    r"\b\w+ (roof\w*|floors?|slabs?|infill\w*|cladding|veneer|bracing"
+    r"|cati\w*|doseme\w*|dolgu\w*|kaplama\w*|hatil\w*)\b"
 )
 
 
@@ -51,4 +57,8 @@ def structural_system(term: str) -> str | None:
     ['concrete', 'concrete_wall', 'masonry', None]
     """
     words = plain_words(term)
+    return _first_system(_OTHER_PARTS.sub("", words)) or _first_system(words)
+
+
+def _first_system(words: str) -> str | None:
     return next((system for system, terms in _TERMS if re.search(rf"\b({terms})\b", words)), None)

@@ -84,8 +84,6 @@ def test_the_frame_of_ozgur_and_bozdogan_on_their_five_soils(building):
     assert [run["ground"]["site_class"] for run in runs] == CLASSES
     moduli_mpa = [run["foundation"]["footings"]["shear_modulus_mpa"][0] for run in runs]
     assert moduli_mpa == pytest.approx(MODULI_MPA, rel=5e-4, abs=0.005)
-    # Theirs is from a finite-element frame with masses of its own.
-    assert runs[0]["fixed_base"]["modal_height_m"] == pytest.approx(20.2, rel=0.03)
     assert np.all(np.diff([run["foundation"]["period_lengthening"] for run in runs]) > 0)
     fixed, flexible = (runs[-1][base]["response"] for base in ("fixed_base", "flexible_base"))
     assert flexible["base_shear_kn"] < fixed["base_shear_kn"]

@@ -67,7 +67,7 @@ def test_storeys_takes_laws_settings_and_a_sigma(ask):
         ("--period 1 --law 7N", "outside 0.001 to 0.5"),
         ("--period 1 --law local", "measured period"),
         ("--period 1 --set resonance.band=[1.5,0.5]", "first below 1"),
-        ("--period 1 --chart survey.csv", "must end in .png"),
+        ("--period 1 --figure survey.csv", "must end in .png"),
     ],
 )
 def test_storeys_refuses_bad_input(cli, arguments, said):
@@ -112,7 +112,7 @@ def test_query_repeats_the_buildings_layer_the_record_and_storeys(small_study, a
 def test_query_in_words_with_a_chart(small_study, cli, tmp_path):
     (at,) = places_of(small_study, small_study.buildings[:1])
     chart = tmp_path / "charts" / "here.svg"
-    outcome = cli("query", small_study.folder, "--at", at, "--law", "ec8", "--chart", chart)
+    outcome = cli("query", small_study.folder, "--at", at, "--law", "ec8", "--figure", chart)
     assert "ec8 (T = 0.075 H^0.75): " in outcome.stdout
     assert "Vs30" in outcome.stdout and "σ of ln" in outcome.stdout
     assert "Storeys to avoid: ec8" in chart.read_text(encoding="utf-8")
@@ -137,3 +137,7 @@ def test_query_says_where_it_guesses_and_refuses_where_it_has_no_map(tmp_path, a
     for at, said in refusals.items():
         outcome = cli("query", study.folder, "--at", at)
         assert (outcome.status, said in outcome.stderr) == (2, True), outcome.stderr
+
+
+def test_a_period_may_have_a_decimal_comma(cli):
+    assert "Avoid 3–6 storeys" in cli("storeys", "--period", "0,45").stdout

@@ -127,7 +127,7 @@ def test_agrees_with_pystrata(seed, pga_g, kind, step_s):
     column, motion_g = synthetic_column(seed), synthetic_motion_g(seed, pga_g, 2048, step_s)
     profile, motion = pystrata_inputs(column, motion_g, step_s, 4096)
     their_pga_g, their_strain_pct, solver = pystrata_response(profile, motion, 0.05, kind)
-    ours = site_response(column, motion_g, step_s, motion=kind, tolerance_pct=0.05)
+    ours = site_response(column, motion_g, step_s, motion_kind=kind, tolerance_pct=0.05)
     assert np.abs(ours.surface_g).max() == pytest.approx(their_pga_g, rel=0.02)
     assert_allclose(ours.peak_strain_pct, their_strain_pct, rtol=0.02)
 
@@ -167,7 +167,7 @@ def test_a_deep_soft_column_does_not_overflow():
 def test_ringing_does_not_wrap_round_to_the_start():
     late_pulse = np.append(np.zeros(900), np.sin(np.linspace(0, 2 * np.pi, 100)))
     column = uniform(SoilCurves.linear(1), 50, 200)
-    surface_g = site_response(column, late_pulse, 0.01, motion="within", linear=True).surface_g
+    surface_g = site_response(column, late_pulse, 0.01, motion_kind="within", linear=True).surface_g
     assert np.abs(surface_g[:700]).max() < 0.01 * np.abs(surface_g).max()
 
 
@@ -176,7 +176,7 @@ def test_ringing_does_not_wrap_round_to_the_start():
     [
         lambda: site_response(uniform(vucetic_dobry(0)), [0, np.nan], 0.01),
         lambda: site_response(uniform(vucetic_dobry(0)), MOTION_G, 0),
-        lambda: site_response(uniform(vucetic_dobry(0)), MOTION_G, 0.01, motion="surface"),
+        lambda: site_response(uniform(vucetic_dobry(0)), MOTION_G, 0.01, motion_kind="surface"),
         lambda: uniform(vucetic_dobry(0), depth_m=np.inf),
         lambda: SoilColumn([1, 2], [200], [1900], [vucetic_dobry(0)]),
     ],

@@ -134,6 +134,17 @@ def test_the_local_law_is_fitted_and_used_on_request(tmp_path):
         run_town(tmp_path, buildings=rows[:5], settings={"resonance.law": "local"})
 
 
+def test_a_bare_period_column_is_not_passed_over_in_silence(tmp_path):
+    rows = [{"storeys": 13, "Periyot (s)": 0.41}]
+    unread = run_town(tmp_path / "unread", buildings=rows)
+    assert unread.buildings["period_law"][0] == "flexible"
+    assert unread.layer("findings")["code"].tolist().count("buildings_period_unread") == 1
+    named = {"input.columns": {"measured_period": "Periyot (s)"}}
+    read = run_town(tmp_path / "read", buildings=rows, settings=named)
+    assert read.buildings["building_period_s"][0] == pytest.approx(0.41)
+    assert "buildings_period_unread" not in read.layer("findings")["code"].tolist()
+
+
 def test_a_wrong_law_stops_the_run_before_it_writes(tmp_path):
     with pytest.raises(InputError, match="Did you mean rigid"):
         run_town(tmp_path, settings={"resonance.structure_laws": {"steel": "rijid"}})

@@ -58,6 +58,7 @@ def test_plan_checks(town):
     assert town.buildings["probability"][0] <= districts["plan_probability"][0] < 0.945
     assert "The nearest clear counts are 1 and 7." in districts["plan_advice"][0]
     assert "a lower building of 2–6 storeys" in districts["plan_advice"][3]
+    assert districts["plan_probability"][3] < 0.005 and "up to 1 %" in districts["plan_advice"][3]
     assert districts["plan_advice"][4:].isna().all()
     assert town.record["resonance"]["plans"] == {"checked": 4, "in_band": 2}
 

@@ -88,7 +88,7 @@ def test_answers_are_those_of_query_word_for_word(study, open_map):
     for longitude, latitude in places.T[np.isfinite(sample(study, "period", places))].tolist():
         law = str(random.choice(list(study.record["resonance"]["laws"])))
         storeys = int(random.choice([1, 2, 3, 4, 5, 6, 8, 11, 15, 40]))
-        expected = query_place(study, f"{longitude},{latitude}", law, storeys, None)
+        expected = query_place(study, (longitude, latitude), law, storeys, None)
         found = viewer.page.evaluate(
             "([x, y, plan]) => microzone.query(x, y, plan)",
             [longitude, latitude, {"law": law, "storeys": storeys}],
@@ -137,7 +137,7 @@ def test_a_click_gives_the_period_its_range_and_a_verdict(english, open_map):
     viewer, grid = open_map(english), english.record["grid"]
     viewer.tick("show-buildings", False)
     place = degrees(english, grid["west"] + 1010, grid["north"] - 710)
-    expected = query_place(english, "{},{}".format(*place), None, 5, None)
+    expected = query_place(english, place, None, 5, None)
     answer = viewer.click(*place).locator(".place")
     period_s, factor = expected["site_period_s"], np.exp(1.644854 * expected["site_sigma_ln"])
     text = answer.text_content()

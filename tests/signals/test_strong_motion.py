@@ -53,6 +53,14 @@ def test_an_offset_does_not_pass_for_velocity():
     assert offset.pgv_cm_s == pytest.approx(clean.pgv_cm_s, rel=0.03)
 
 
+@pytest.mark.parametrize("phase", [0, 1, 2.5])
+def test_a_sine_has_its_closed_form_velocity_wherever_it_starts(phase):
+    time_s = np.arange(4000) * 0.005
+    measures = motion_measures(0.2 * np.sin(4 * np.pi * time_s + phase), 0.005)
+    assert measures.pgv_cm_s == pytest.approx(0.2 * 980.665 / (4 * np.pi), rel=0.002)
+    assert measures.velocity_period_s == pytest.approx(0.5, rel=0.002)
+
+
 def test_high_pass_is_a_butterworth_filter_run_both_ways():
     ours = high_pass(MOTION_G, 0.01, 0.5)
     padded = np.pad(MOTION_G - MOTION_G.mean(), (ours.size - MOTION_G.size) // 2)

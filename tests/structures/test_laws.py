@@ -75,10 +75,12 @@ def test_a_meaningless_fit_is_refused(height_m, period_s):
 
 TERMS = {
     "concrete": "C1M|C3L|RC|R.C.|reinforced_concrete|BETONARME|B.A.|Betonarme Karkas|karkas"
-    "|concrete frame with masonry infill|steel reinforced concrete",
+    "|concrete frame with masonry infill|steel reinforced concrete"
+    "|betonarme, ahşap çatı|Concrete frame with steel bracing|concrete slab|tuğla dolgulu karkas",
     "concrete_wall": "C2H|shear wall|Tünel Kalıp|betonarme perde|Perdeli çerçeve",
-    "steel": "S1L|S3|steel_frame|ÇELİK|celik karkas",
-    "masonry": "URML|RM1M|reinforced_masonry|brick|cement_block|YIĞMA|yigma|Kâgir|kerpiç|Taş",
+    "steel": "S1L|S3|steel_frame|ÇELİK|celik karkas|steel bracing",
+    "masonry": "URML|RM1M|reinforced_masonry|brick|cement_block|YIĞMA|yigma|Kâgir|kerpiç|Taş"
+    "|yığma (beton briket)|Tuğla yığma, betonarme döşeme|brick with timber floors",
     "timber": "W1|W2|wood|timber_framing|AHŞAP|ahşap karkas|hımış",
     "other": "PC2L|MH|S5L|precast concrete|Prefabrik betonarme",
     None: "|yes|fix me|plastered|3|bagus|waterworks|baraka",

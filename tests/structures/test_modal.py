@@ -104,8 +104,8 @@ def test_pads_resist_rocking_about_their_own_centre():
     assert (joined.sway_n_m, joined.rocking_n_m_rad) == (28, 4 + 30 * 1**2 + 10 * 3**2)
 
 
-def plane_frame_period_s(count, column_m4, beam_m4):
-    """Three bays of 5 m and storeys of 3 m, with a rotation at every joint."""
+def plane_frame_first_mode(count, column_m4, beam_m4):
+    """Period and modal height of three 5 m bays and 3 m storeys, with every joint turning."""
     matrix = np.zeros((5 * (count + 1), 5 * (count + 1)))
     column = np.array(
         [[12, 18, -12, 18], [18, 36, -18, 18], [-12, -18, 12, -18], [18, 18, -18, 36]]
@@ -118,19 +118,32 @@ def plane_frame_period_s(count, column_m4, beam_m4):
                 ends = [top + line, top + line + 1]
                 matrix[np.ix_(ends, ends)] += 30e9 * beam_m4 / 5 * np.array([[4, 2], [2, 4]])
     flexibility = np.linalg.inv(matrix[5:, 5:])[::5, ::5]
-    return 2 * np.pi * np.sqrt(60e3 * np.linalg.eigvalsh(flexibility)[-1])
+    values, shapes = np.linalg.eigh(flexibility)
+    height_m = np.average(3 * np.arange(1, count + 1), weights=shapes[:, -1])
+    return 2 * np.pi * np.sqrt(60e3 * values[-1]), height_m
+
+
+def shear_frame_modes(count, column_m4, beam_m4):
+    stiffness = [
+        frame_stiffness_n_m(30e9, 3, 4 * column_m4, [3 * beam_m4 / 5] * min(storey, 2))
+        for storey in range(1, count + 1)
+    ]
+    return ShearBuilding([60e3] * count, stiffness, [3] * count).modes()
 
 
 @pytest.mark.parametrize("count", [3, 10])
 @pytest.mark.parametrize("beam_depth_m", [0.4, 0.6, 10])
 def test_stiffness_from_columns_and_beams_gives_the_period_of_a_plane_frame(count, beam_depth_m):
-    column_m4, beam_m4 = 0.4**4 / 12, 0.25 * beam_depth_m**3 / 12
-    stiffness = [
-        frame_stiffness_n_m(30e9, 3, 4 * column_m4, [3 * beam_m4 / 5] * min(storey, 2))
-        for storey in range(1, count + 1)
-    ]
-    period_s = ShearBuilding([60e3] * count, stiffness, [3] * count).modes().periods_s[0]
-    assert period_s == pytest.approx(plane_frame_period_s(count, column_m4, beam_m4), rel=0.06)
+    frame = count, 0.4**4 / 12, 0.25 * beam_depth_m**3 / 12
+    period_s, _ = plane_frame_first_mode(*frame)
+    assert shear_frame_modes(*frame).periods_s[0] == pytest.approx(period_s, rel=0.06)
+
+
+def test_the_modal_height_of_frame_b1_is_that_of_a_plane_frame_with_the_same_masses():
+    """Özgür & Bozdoğan's 20.2 m cannot be the reference: it rests on masses they do not give."""
+    frame = 10, 0.4**4 / 12, 0.25 * 0.4**3 / 12
+    _, height_m = plane_frame_first_mode(*frame)
+    assert shear_frame_modes(*frame).effective_height_m[0] == pytest.approx(height_m, rel=0.005)
 
 
 @pytest.mark.parametrize("masses", [[], [0.0], [np.nan]])

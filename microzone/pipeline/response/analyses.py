@@ -58,6 +58,11 @@ class Outcomes:
         return cls(*summary, spectrum_g, peak_pct, ratio, damping_pct, flags)
 
     @property
+    def strains_pct(self) -> NDArray[np.float64]:
+        """Every strain that is computed: at the middle of each sublayer, and last at 5 m."""
+        return np.concatenate([self.peak_strain_pct, self.strain_5m_pct[..., np.newaxis]], axis=-1)
+
+    @property
     def flagged(self) -> NDArray[np.bool_]:
         return np.asarray(np.any(list(self.flags.values()), axis=0))
 
@@ -142,7 +147,7 @@ def _analyse(shared: _Shared, task: _Task) -> dict[bytes, NDArray[np.float64]]:
             task.column,
             scale * shared.records_g[index],
             step_s,
-            motion=settings.motion_kind,
+            motion_kind=settings.motion_kind,
             linear=settings.method == "linear",
             strain_ratio=settings.strain_ratio,
             tolerance_pct=settings.tolerance_pct,

@@ -11,7 +11,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.response.saving import check_targets, save_table
+from microzone.pipeline.table_files import check_targets, save_table
 from microzone.readers.accelerograms import Motion
 from microzone.readers.motions import read_motions
 from microzone.signals import MotionMeasures, intensity_tensor, motion_measures, response_spectrum
@@ -23,15 +23,19 @@ from microzone.signals.strong_motion import DRIFT_CORNER_HZ, fourier_amplitude_m
 _PERIODS_S = np.union1d(np.geomspace(0.01, 10, 91).round(3), [0.2, 0.3, 0.5, 0.75, 1.5, 2, 3, 4, 5])
 _BAND_EDGES_HZ = 10 ** (np.arange(-20.5, 35) / 20)
 _MOST_TRACES = 18
+_USUAL_DAMPING_PCT = 5.0
+# Less than this is more likely a fraction, such as 0.05, than a percentage.
+_LEAST_LIKELY_DAMPING_PCT = 0.5
 
 
 @dataclass(frozen=True)
 class MotionRequest:
-    """How to treat the records, and the files to write beside the table of measures."""
+    """How to treat the records, and the files to write; `out` is for the table of measures."""
 
     highpass_hz: float | None = None
-    damping_pct: float = 5.0
+    damping_pct: float = _USUAL_DAMPING_PCT
     periods_s: Sequence[float] = ()
+    out: Path | None = None
     spectrum: Path | None = None
     fourier: Path | None = None
     tensor: Path | None = None
@@ -42,14 +46,20 @@ def measure_motions(
     settings: Settings, request: MotionRequest
 ) -> tuple[pd.DataFrame, list[Finding]]:
     """One row of measures for each component of `response.motions`."""
+    describes_spectrum = request.periods_s or request.damping_pct != _USUAL_DAMPING_PCT
+    if describes_spectrum and not (request.spectrum or request.figure):
+        raise InputError(message("motion.spectrum_not_asked"))
     response = settings.response
     motions = read_motions(response.motions, response.units, response.time_step_s)
-    targets = (request.spectrum, request.fourier, request.tensor, request.figure)
+    targets = (request.out, request.spectrum, request.fourier, request.tensor)
     check_targets(filter(None, targets), (motion.path for motion in motions))
     if request.figure and len(motions) > _MOST_TRACES:
         raise InputError(message("motion.too_many_traces", count=len(motions), most=_MOST_TRACES))
 
     rows, measures, findings = [], [], []
+    if 0 < request.damping_pct < _LEAST_LIKELY_DAMPING_PCT:
+        said = message("finding.slight_damping", damping=request.damping_pct)
+        findings.append(Finding("warning", said))
     for index, motion in enumerate(motions):
         row = {
             "motion": motion.name,
@@ -69,7 +79,10 @@ def measure_motions(
         save_table(_tensors(motions, findings), request.tensor)
     if request.spectrum or request.fourier or request.figure:
         findings += _save_spectra(motions, measures, request, settings)
-    return pd.DataFrame(rows), findings
+    table = pd.DataFrame(rows)
+    if request.out:
+        save_table(table, request.out)
+    return table, findings
 
 
 def _filtered(motion: Motion, corner_hz: float) -> Motion:

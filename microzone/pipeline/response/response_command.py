@@ -1,7 +1,6 @@
 """What `microzone response` does: analyse the profiles, which need no positions."""
 
-import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -13,35 +12,32 @@ from microzone.model.settings.project import Settings
 from microzone.pipeline.context import Progress
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.read import read_inputs
-from microzone.pipeline.response.saving import check_targets, save_table
 from microzone.pipeline.response.stage import check_settings
 from microzone.pipeline.response.survey import SurveyResponse, analyse_survey
 from microzone.pipeline.response.tables import ANALYSES, LAYERS, SITES, SPECTRA, TRANSFER
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.storing import input_files
+from microzone.pipeline.table_files import check_targets, save_table
 from microzone.publish.output_folder import OutputFolder
-from microzone.readers.headers import fold
 
 _PAIRS = "response_pairs"
-_FIGURES = "response_figures"
 
 
 def respond(
     settings: Settings,
     progress: Progress,
     folder: Path | None = None,
-    figures: bool = False,
+    figures: Path | None = None,
     site_ids: Sequence[str] = (),
 ) -> tuple[pd.DataFrame, list[Finding]]:
-    """The table of sites and levels. A `folder` gets the fuller tables, and the `figures`."""
+    """The table of sites and levels. The fuller tables go to `folder`, drawings to `figures`."""
     if not settings.response.motions:
         raise InputError(message("response.no_motions"))
-    if figures and not folder:
-        raise InputError(message("response.figures_need_folder"))
-    if folder and folder.is_file():
-        raise InputError(message("response.not_a_folder"), Place(str(folder)))
+    for flag, path in {"--out": folder, "--figures": figures}.items():
+        if path and path.is_file():
+            raise InputError(message("response.not_a_folder", flag=flag), Place(str(path)))
     check_settings(settings)
-    wanted = (SPECTRA, LAYERS, ANALYSES, TRANSFER) if folder else ()
+    wanted = (SPECTRA, LAYERS, ANALYSES, TRANSFER) if folder or figures else ()
     if folder:
         targets = [folder / f"{name}.csv" for name in (SITES, _PAIRS, *wanted)]
         check_targets(targets, input_files(settings))
@@ -61,8 +57,8 @@ def respond(
             save_table(each, folder / f"{name}.csv")
         if comparison := response.record["comparison"]:
             save_table(pd.DataFrame(comparison["pairs"]), folder / f"{_PAIRS}.csv")
-        if figures:
-            _draw(response, folder / _FIGURES, settings.output.language, progress)
+    if figures:
+        _draw(response, figures, settings.output.language, progress)
     from_spt = [finding for finding in sites.findings if finding.code == "vs_from_spt"]
     return table, [*survey.findings, *from_spt, *response.findings]
 
@@ -76,7 +72,7 @@ def _cache_folder(folder: Path | None, study: Path | None) -> Path | None:
 
 
 def _draw(response: SurveyResponse, folder: Path, language: Language, progress: Progress) -> None:
-    from microzone.publish.figure_files import save_figure
+    from microzone.publish.figure_files import figure_names, save_figure
     from microzone.publish.response_figures.comparison import comparison_figure
     from microzone.publish.response_figures.sites import site_figure, survey_figure
 
@@ -88,22 +84,12 @@ def _draw(response: SurveyResponse, folder: Path, language: Language, progress: 
         level_g=record["design_level_g"],
         language=language,
     )
-    save_figure(overview, folder / "survey.png")
-    if record["comparison"]:
-        save_figure(comparison_figure(record["comparison"], language), folder / "comparison.png")
     site_ids = tables[SITES]["site_id"].groupby(level=0).first()
-    for done, (site, name) in enumerate(zip(site_ids.index, _file_names(site_ids), strict=True)):
+    survey_name, comparison_name, *names = figure_names(["survey", "comparison", *site_ids])
+    save_figure(overview, folder / survey_name)
+    if record["comparison"]:
+        save_figure(comparison_figure(record["comparison"], language), folder / comparison_name)
+    for done, (site, name) in enumerate(zip(site_ids.index, names, strict=True)):
         progress("Drawing figures", done, len(site_ids))
         spectra, layers, transfer = (tables[key].loc[[site]] for key in (SPECTRA, LAYERS, TRANSFER))
         save_figure(site_figure(spectra, layers, transfer, language), folder / name)
-
-
-def _file_names(site_ids: pd.Series) -> Iterator[str]:
-    """Names that any file system takes, and none takes for the same."""
-    taken: set[str] = set()
-    for site_id in site_ids:
-        name = stem = "site_" + re.sub(r"[^a-z0-9-]+", "_", fold(site_id))[:60]
-        while name in taken:
-            name = f"{stem}.{len(taken) + 1}"
-        taken.add(name)
-        yield f"{name}.png"

@@ -32,7 +32,7 @@ from microzone.readers.headers import nearest, quoted
 # Only one batch of columns and outcomes is in memory at a time.
 _SITES_A_BATCH = 200
 _STEP = "Analysing site response"
-# Well before its limit, the method damps short periods too much.
+# This project's own threshold: well before its limit, the method departs from nonlinear analysis.
 _OVERDAMPED_PCT = 0.4
 _FLAGS = ("not_converged", "over_strain", "beyond_curves")
 _ASSUMPTIONS = (

@@ -11,7 +11,7 @@ from microzone.ground import transfer_function
 from microzone.model.phrases import phrase
 from microzone.model.settings.project import Settings
 from microzone.pipeline.response.analyses import SPECTRUM_PERIODS_S, Outcomes
-from microzone.pipeline.response.columns import SiteColumn
+from microzone.pipeline.response.columns import STRAIN_DEPTH_M, SiteColumn
 from microzone.pipeline.response.shaking import Shaking
 from microzone.pipeline.response.softening import Softening
 from microzone.signals import response_spectrum
@@ -74,7 +74,7 @@ class Tables:
     def _site(self, site: SiteColumn, outcome: Outcomes, softening: Softening) -> Columns:
         column = site.column
         period_s = self.sites.at[site.site, "period_s"]
-        worst_pct = outcome.peak_strain_pct.max(axis=1)
+        worst_pct = outcome.strains_pct.max(axis=1)
         flagged = outcome.flagged
         flags = {name: np.asarray(holds.any(axis=1)) for name, holds in outcome.flags.items()}
         spectral: Columns = {}
@@ -88,7 +88,9 @@ class Tables:
             **spectral,
             **_statistics("strain_5m", "_pct", outcome.strain_5m_pct),
             "max_strain_pct": worst_pct.max(axis=1),
-            "max_strain_depth_m": column.middle_m[worst_pct.argmax(axis=1)],
+            "max_strain_depth_m": np.append(column.middle_m, STRAIN_DEPTH_M)[
+                worst_pct.argmax(axis=1)
+            ],
             "period_s": period_s,
             **_statistics("period_softened", "_s", period_s * softening.ratio),
             "column_period_s": softening.column_period_s,
@@ -133,7 +135,7 @@ class Tables:
             "rock_pga_g": self.rock_pga_g,
             "pga_g": outcome.pga_g,
             "strain_5m_pct": outcome.strain_5m_pct,
-            "max_strain_pct": outcome.peak_strain_pct.max(axis=-1),
+            "max_strain_pct": outcome.strains_pct.max(axis=-1),
             "period_softened_s": self.sites.at[site.site, "period_s"] * softening.ratio,
             "iterations": outcome.iterations.astype(int),
             "change_pct": outcome.change_pct,

@@ -93,7 +93,7 @@ def holds_records(path: Path) -> bool:
     if path.is_dir():
         return any(map(holds_records, _files_in(path)))
     if not path.is_file():
-        return any(map(holds_records, _matches(path)))
+        return any(map(holds_records, matches(path)))
     if suffix in _RECORD_SUFFIXES or suffix in _OTHER_SUFFIXES:
         return suffix in _RECORD_SUFFIXES
     if suffix == ".zip":
@@ -111,10 +111,10 @@ def holds_records(path: Path) -> bool:
 
 
 def expand(given: Iterable[Path]) -> list[RecordFile]:
-    """Each file once. Patterns are expanded here, since Windows shells do not."""
+    """Each file once, with folders and patterns expanded."""
     files: dict[Path, RecordFile] = {}
     for entry in given:
-        found = [entry] if entry.exists() else _matches(entry)
+        found = [entry] if entry.exists() else matches(entry)
         if not found:
             raise InputError(message("reading.no_file", path=str(entry)))
         for path in found:
@@ -161,7 +161,8 @@ def setting_aside(findings: list[Finding]) -> Iterator[None]:
         findings.append(Finding("set_aside", text, error.place))
 
 
-def _matches(pattern: Path) -> list[Path]:
+def matches(pattern: Path) -> list[Path]:
+    """What a pattern stands for, since Windows shells do not expand it."""
     return sorted(map(Path, glob.glob(str(pattern), recursive=True)), key=_natural)  # noqa: PTH207
 
 

@@ -119,9 +119,10 @@ def _station(
 
 
 def _code_in_name(file: RecordFile) -> str:
-    """SAC files often leave the channel to their name: `MT1.BHZ.sac`, `MT1_z.sac`, `MT1.z`."""
-    found = re.findall(r"(?<![A-Z])(?:[A-Z][HLNP])?([ZNE])(?![A-Z])", file.origin.name.upper())
-    return str(found[-1]) if found else ""
+    """SAC files often leave the channel to their name: `MT1.BHZ.sac`, `MT1_NS.sac`, `MT1.z`."""
+    pattern = r"(?<![A-Z])(?:(UD|NS|EW)|(?:[A-Z][HLNP])?([ZNE]))(?![A-Z])"
+    found = re.findall(pattern, file.origin.name.upper())
+    return "".join(found[-1]) if found else ""
 
 
 def _component(code: str, vertical: str | None) -> str | None:

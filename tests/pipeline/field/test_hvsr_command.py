@@ -90,6 +90,12 @@ def test_one_roving_instrument_without_a_clock_keeps_its_sites_apart(hvsr):
     assert peaks(hvsr("*.mseed")) == about(MT1=1, MT2=3, MT10=8)
 
 
+def test_components_may_be_named_in_the_files_names_alone(hvsr):
+    for samples, code in zip(noise(3.0), ("UD", "NS", "EW"), strict=True):
+        write_traces(f"MT1_{code}.sac", [trace(samples, "", station="")], "SAC")
+    assert peaks(hvsr(".")) == about(MT1=3.0)
+
+
 def test_a_missing_component_is_not_borrowed_from_another_site(hvsr):
     up, north, east = noise()
     for name, samples in (("MT1_Z", up), ("MT1_N", north), ("MT2_E", east)):
@@ -143,7 +149,7 @@ def test_each_bad_record_gives_its_own_cause_and_the_batch_goes_on(hvsr):
     for place, cause in causes.items():
         (line,) = (line for line in outcome.stderr.splitlines() if f"aside: {place}:" in line)
         assert cause in line
-    assert hvsr(".", "--set", "input.strict=true").status == 2
+    assert hvsr(".", "--strict").status == 2
 
 
 def test_a_pickle_is_never_loaded(hvsr):
@@ -212,7 +218,7 @@ def test_figures_have_safe_names_and_inputs_are_never_overwritten(cli):
     before = positions.read_bytes()
     assert cli("hvsr", "*.hv", "--positions", "p.csv", "--set=output.language=tr").status == 0
     assert sorted(path.name for path in Path("hvsr_figures").iterdir()) == ["_CON.png", "_x__.png"]
-    for target, cause in (("a.hv", "name a .csv file"), ("p.csv", "one of the inputs")):
+    for target, cause in (("a.hv", "name a .csv file"), ("p.csv", "This is an input")):
         outcome = cli("hvsr", "a.hv", "--positions", "p.csv", "--out", target, "--no-figures")
         assert outcome.status == 2 and cause in outcome.stderr
     assert positions.read_bytes() == before

@@ -24,7 +24,7 @@ def test_motion_writes_what_is_asked_for(cli, reference_data, tmp_path):
     files = sorted((reference_data / "motions").glob("2023*"))
     names = {"spectrum": "s.csv", "fourier": "f.csv", "tensor": "t.csv", "figure": "m.png"}
     flags = [word for flag, name in names.items() for word in (f"--{flag}", tmp_path / name)]
-    table = cli("motion", *files, *flags, "--period", 0.005, "--period", 1).table()
+    table = cli("motion", *files, *flags, "--period", "0,005", 1).table()
     spectrum, fourier, tensor = (pd.read_csv(tmp_path / f"{stem}.csv") for stem in "sft")
     assert_allclose(spectrum["sa_g"][spectrum["period_s"] == 0.005], table["pga_g"], rtol=0.03)
     assert_allclose(tensor[["i11_m_s", "i22_m_s", "i33_m_s"]].iloc[0], table["arias_m_s"])
@@ -38,6 +38,40 @@ def test_motion_never_writes_over_a_record(cli, motions):
     before = motions[0].read_bytes()
     assert cli("motion", motions[0], "--spectrum", motions[0]).status == 2
     assert motions[0].read_bytes() == before
+
+
+def test_motion_takes_a_pattern_and_writes_its_table(cli, motions, tmp_path):
+    outcome = cli("motion", motions[0].parent / "m*.txt", "--out", tmp_path / "m.csv")
+    assert (outcome.status, outcome.stdout) == (0, "")
+    assert pd.read_csv(tmp_path / "m.csv")["pga_g"].tolist() == pytest.approx([0.2, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "said"),
+    [
+        ("--spectrum s.xlsx", 2, "must end in .csv"),
+        ("--period 1", 2, "Add --spectrum"),
+        ("--damping 2", 2, "Add --spectrum"),
+        ("--damping 0.05 --spectrum s.csv", 0, "It is in percent"),
+    ],
+)
+def test_motion_explains_slips_in_its_flags(
+    cli, motions, tmp_path, monkeypatch, flags, status, said
+):
+    monkeypatch.chdir(tmp_path)
+    outcome = cli("motion", motions[0], *flags.split())
+    assert outcome.status == status and said in outcome.stderr
+
+
+@pytest.mark.parametrize("levels", ["0.1 0.3", "0.1,0.3", "0,1 0,3", "0.1 --level 0.3"])
+def test_levels_are_read_as_people_type_them(respond, levels):
+    outcome = respond(CLAY, "--method", "linear", "--level", *levels.split())
+    assert outcome.table()["level_g"].tolist() == [0.1, 0.3]
+
+
+def test_the_largest_strain_is_never_below_that_at_5_m(respond):
+    (row,) = respond("R,30,900,rock,", "--level", 0.2).table().itertuples()
+    assert row.max_strain_pct >= row.strain_5m_pct and row.max_strain_depth_m == 5
 
 
 def test_drift_is_reported_and_can_be_filtered(cli, motions, tmp_path):
@@ -74,7 +108,9 @@ def test_the_table_sums_up_the_librarys_analyses(respond, motions):
 
 
 def test_unscaled_linear_analysis_keeps_the_period_and_peaks_at_it(respond):
-    (row,) = respond(CLAY, "--method", "linear", "--out", "o", "--figures").table().itertuples()
+    (row,) = (
+        respond(CLAY, "--method", "linear", "--out", "o", "--figures", "f").table().itertuples()
+    )
     assert row.level_g == pytest.approx((0.2 * 0.3) ** 0.5)
     assert row.period_softened_s == pytest.approx(row.period_s)
     transfer = written("response_transfer")
@@ -82,7 +118,7 @@ def test_unscaled_linear_analysis_keeps_the_period_and_peaks_at_it(respond):
     assert peak["frequency_hz"] == pytest.approx(2.5, rel=0.012)
     assert peak["linear"] == pytest.approx(1 / (1900 * 200 / 2200 / 900 + np.pi / 200), rel=0.01)
     assert_allclose(written("response_analyses")["scale_factor"], 1)
-    assert Path("o/response_figures/site_a.png").stat().st_size > 10_000
+    assert Path("f/A.png").stat().st_size > 10_000
 
 
 def test_soft_soil_under_strong_shaking_is_flagged(respond):
@@ -171,7 +207,7 @@ def test_boreholes_can_take_hardins_modulus(respond):
         (("--curves", "darendelli"), "darendeli"),
         (("--level", 300), "levels_g"),
         (("--site", "Z"), "called 'Z'"),
-        (("--figures",), "--out"),
+        (("--figures", "profiles.csv"), "Give --figures a folder"),
         (("--motion", "missing.AT2"), "missing.AT2"),
         (("--level", 0.2, "--set", "response.design_level_g=0.3"), "one of levels_g"),
     ],

@@ -1,4 +1,4 @@
-"""Write the tables that the motion and response commands are asked for."""
+"""Write the tables that a command is asked for."""
 
 from __future__ import annotations
 
@@ -16,12 +16,14 @@ if TYPE_CHECKING:
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Refuse to write over an input, a folder or another result."""
+    """Refuse to write over an input, a folder or another result, or to misname a CSV."""
     sources, taken = [path for path in inputs if path.exists()], set()
     for path in targets:
         is_input = path.exists() and any(map(path.samefile, sources))
         if is_input or path.is_dir() or path.resolve() in taken:
             raise InputError(message("response.bad_target"), Place(str(path)))
+        if path.suffix.lower() != ".csv":
+            raise InputError(message("response.not_csv"), Place(str(path)))
         taken.add(path.resolve())
 
 
