@@ -98,9 +98,10 @@ def write_peer(folder: Path) -> float:
     layer = folium.GeoJson(
         buildings,
         style_function=lambda feature: {
-            "fillColor": RISK_COLOURS[feature["properties"]["risk"]],
+            "color": RISK_COLOURS[feature["properties"]["risk"]],
             "fillOpacity": 1,
-            "stroke": False,
+            # Without an outline, a footprint smaller than a pixel is not drawn at all.
+            "weight": 1,
         },
     ).add_to(page)
     page.fit_bounds(layer.get_bounds())
@@ -123,7 +124,9 @@ def first_paint_s(browser, path: Path, drawn: str) -> float:
     reddish = ((pixels >> 16) - (pixels >> 8 & 255) > 40).sum()
     viewer.page.close()
     if viewer.faults or reddish < 2000:
-        raise SystemExit(f"{path.name} did not draw: {reddish} pixels, {viewer.faults}")
+        raise SystemExit(
+            f"{path.name} did not draw in {seconds:.1f} s: {reddish} pixels, {viewer.faults}"
+        )
     return seconds
 
 
