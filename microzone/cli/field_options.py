@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
     from microzone.pipeline.field.results import FieldResults
 
+_MOST_ROWS_SHOWN = 20
+
 OutOption = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Write the CSV here; else it is printed.")
 ]
@@ -62,7 +64,11 @@ class FieldOptions:
         from microzone.pipeline.field.results import write_figures, write_table
 
         language = settings.output.language
-        print_findings(results.findings, language, most=None)
+        # Every site's findings are shown; a table in the wrong unit has thousands on its rows.
+        of_rows = [each for each in results.findings if each.place.row is not None]
+        print_findings(of_rows, language, most=_MOST_ROWS_SHOWN)
+        of_sites = [each for each in results.findings if each.place.row is None]
+        print_findings(of_sites, language, most=None)
         if settings.input.strict and any(f.severity == "set_aside" for f in results.findings):
             raise InputError(message("field_work.strict"))
         if len(results.table) and self.out:

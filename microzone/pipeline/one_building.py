@@ -35,6 +35,7 @@ Results = dict[str, Any]
 # Real buildings lie well inside this, in seconds a storey; a slip of units does not.
 _LIKELY_PERIODS_PER_STOREY_S = (0.01, 0.5)
 _WALL_ASPECT = 6.0
+_LARGEST_LIKELY_SDS_G = 3.5
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,9 @@ def analyse_building(path: Path, figure: Path | None = None) -> Analysis:
     fixed = _shear_building(described, findings)
     site = building_site(described.ground, findings) if described.ground else None
     shaking = _shaking(described, site, place, findings)
+    if shaking and shaking.sds_g > _LARGEST_LIKELY_SDS_G:
+        doubt = message("finding.unlikely_spectrum", peak=shaking.sds_g)
+        findings.append(Finding("warning", doubt))
     results = {
         "name": described.name or path.stem,
         "storeys": {

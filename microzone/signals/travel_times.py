@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 from microzone.signals.segments import Segments, fit_segments, rising_picks
 
 MIN_PICKS = 2
+# A layer thinner than this many intervals between picks is in effect measured by one.
+_ONE_INTERVAL = 1.5
+_LATE_SLOWNESS_RATIO = 1.5
 
 
 class NoFlatLayersError(ValueError):
@@ -26,7 +29,8 @@ class TravelTimeProfile:
         Standard error of each layer's velocity, from the scatter of the picks.
     time_s, used
         For each pick as given: its time (vertical, for a downhole), and whether it was used.
-        A pick is left out when the times do not increase through it.
+        A pick is left out when the times do not increase through it, or when it is a hole's
+        deepest and alone would make a much slower layer.
     line_m, line_s
         The corners of the fitted travel-time line.
     """
@@ -69,6 +73,13 @@ def downhole_profile(
     depths, times = _checked(depth_m, time_s)
     vertical_s = times * depths / np.hypot(depths, np.asarray(source_offset_m, dtype=np.float64))
     segments, used = _fit_picks(depths, vertical_s, pick_error_s, speeding_up=False)
+    if _ends_in_a_late_pick(segments, np.unique(depths[used])):
+        # No later pick can contradict it, and its layer would be extended to the site's full depth.
+        above = depths < depths[used].max()
+        used = np.zeros_like(used)
+        segments, used[above] = _fit_picks(
+            depths[above], vertical_s[above], pick_error_s, speeding_up=False
+        )
     bottom_m = np.append(segments.start_m[1:], depths[used].max())
     return _profile(bottom_m, segments, depths, vertical_s, used)
 
@@ -104,6 +115,25 @@ def refraction_profile(
     if np.any(thickness_m <= 0):
         raise NoFlatLayersError("the intercept times fit no flat layers")
     return _profile(np.cumsum(thickness_m), segments, distances, times, used)
+
+
+def rest_on_one_interval(
+    top_m: NDArray[np.float64], pick_depths_m: NDArray[np.float64]
+) -> NDArray[np.bool_]:
+    """Which layers of a hole are hardly thicker than the spacing of its (sorted) picks.
+
+    >>> rest_on_one_interval(np.array([0.0, 2.9, 4.0]), np.arange(1.0, 9.0)).tolist()
+    [False, True, False]
+    """
+    count = pick_depths_m.size
+    intervals_above = np.interp(top_m, np.append(0.0, pick_depths_m), np.arange(count + 1))
+    return np.diff(intervals_above, append=count) < _ONE_INTERVAL
+
+
+def _ends_in_a_late_pick(segments: Segments, depth_m: NDArray[np.float64]) -> bool:
+    slowness = segments.slowness_s_m
+    is_slow = slowness.size > 1 and slowness[-1] > _LATE_SLOWNESS_RATIO * slowness[-2]
+    return bool(is_slow and rest_on_one_interval(segments.start_m, depth_m)[-1])
 
 
 def _checked(

@@ -165,3 +165,9 @@ def test_the_figure_keeps_the_name_as_text(building, tmp_path):
     assert "Taban kesme kuvveti (kN)" in outcome.stdout and "1,2229" in outcome.stdout
     drawing = (tmp_path / "b.svg").read_text(encoding="utf-8")
     assert r"Blok $\x$ {0}" in drawing and "Esnek temel" in drawing
+
+
+def test_a_spectrum_in_metres_per_second_squared_is_doubted(building):
+    outcome = building(hazard=None, spectrum={"periods_s": [0, 4], "accelerations_g": [9.8, 2]})
+    assert outcome.status == 0 and "not m/s²" in outcome.stderr
+    assert "not m/s²" not in building().stderr

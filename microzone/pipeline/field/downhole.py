@@ -21,13 +21,14 @@ from microzone.publish.field_figures.profile_figures import travel_time_figure
 from microzone.readers.records.files import setting_aside, table_files
 from microzone.readers.records.tables import SiteTable, read_picks
 from microzone.signals import TravelTimeProfile, downhole_profile, refraction_profile
-from microzone.signals.travel_times import MIN_PICKS, NoFlatLayersError
+from microzone.signals.travel_times import MIN_PICKS, NoFlatLayersError, rest_on_one_interval
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LOOSE_LAYER_SIGMA_LN = 0.25
 _REPEATS_AGREE_WITHIN = 1.2
+_ABRUPT_RATIO = 2.0
 
 
 def process_picks(
@@ -123,14 +124,19 @@ def _fit(picks: pd.DataFrame, along: str, error_s: float, place: Place) -> Trave
 def _remarks(
     picks: pd.DataFrame, along: str, profile: TravelTimeProfile, place: Place
 ) -> list[Finding]:
-    findings = [
-        Finding(
-            "set_aside",
-            message("finding.pick_not_increasing", time=1000 * pick["time"], distance=pick[along]),
-            replace(place, row=row),
-        )
-        for row, pick in picks[~profile.used].iterrows()
-    ]
+    findings = []
+    reach_m, latest_s = picks[along][profile.used].max(), profile.time_s[profile.used].max()
+    is_late = (picks[along] > reach_m) & (profile.time_s > latest_s)
+    for row, pick in picks[~profile.used].iterrows():
+        code = "pick_late" if is_late[row] else "pick_not_increasing"
+        cause = message(f"finding.{code}", time=1000 * pick["time"], distance=pick[along])
+        findings.append(Finding("set_aside", cause, replace(place, row=row)))
+    if along == "depth":
+        thin = rest_on_one_interval(profile.top_m, np.unique(picks[along][profile.used]))
+        jumps = np.abs(np.diff(np.log(profile.velocity_m_s))) > np.log(_ABRUPT_RATIO)
+        for layer in 1 + np.flatnonzero(thin[1:] & jumps):
+            values = {"top": profile.top_m[layer], "velocity": profile.velocity_m_s[layer]}
+            findings.append(Finding("warning", message("finding.layer_abrupt", **values), place))
     repeats = pd.Series(profile.time_s).groupby(picks[along].to_numpy())
     if (ratio := repeats.max() / repeats.min()).max() > _REPEATS_AGREE_WITHIN:
         cause = message("finding.picks_disagree", distance=ratio.idxmax(), ratio=ratio.max())

@@ -16,6 +16,7 @@ from microzone.pipeline.response.shaking import base_acceleration_g
 
 _FEWEST_POINTS_TO_FIT = 5
 _WEAK_CORRELATION = 0.5
+_ROUNDING = 1e-9
 
 
 def compare_strains(
@@ -35,7 +36,7 @@ def compare_strains(
     if refit:
         coefficients = (refit["factor"], refit["exponent"])
         pairs["refit_pct"] = regression_strain_pct(pairs["kg"], pairs["base_g"], unit, coefficients)
-        is_weak = not refit["correlation"] >= _WEAK_CORRELATION
+        is_weak = not refit["correlation_between_sites"] >= _WEAK_CORRELATION
         said = message("finding.weak_refit" if is_weak else "finding.refit", unit=unit, **refit)
         finding = Finding("warning" if is_weak else "note", said)
     else:
@@ -90,13 +91,23 @@ def _fit(pairs: pd.DataFrame, unit: str) -> dict[str, Any]:
     exponent = float(np.polyfit(ln_demand, ln_strain, 1)[0])
     unscaled_pct = regression_strain_pct(pairs["kg"], pairs["base_g"], unit, (1.0, exponent))
     residuals = ln_strain - np.log(unscaled_pct)
+    # Stronger shaking raises both strains, so several levels correlate even if Kg tells nothing.
+    across_demand, across_strain = (
+        each - each.groupby(pairs["level_g"]).transform("mean") for each in (ln_demand, ln_strain)
+    )
     return {
         "factor": float(np.exp(residuals.mean())),
         "exponent": exponent,
-        "correlation": float(ln_demand.corr(ln_strain)) if np.ptp(ln_strain) else 0.0,
+        "correlation": _correlation(ln_demand, ln_strain),
+        "correlation_between_sites": _correlation(across_demand, across_strain),
         "sigma_ln": float(residuals.std(ddof=2)),
         "count": len(pairs),
     }
+
+
+def _correlation(ln_demand: pd.Series, ln_strain: pd.Series) -> float:
+    varies = min(np.ptp(ln_demand), np.ptp(ln_strain)) > _ROUNDING
+    return float(ln_demand.corr(ln_strain)) if varies else 0.0
 
 
 def _misfit(pairs: pd.DataFrame, estimate: str) -> dict[str, float]:

@@ -146,6 +146,31 @@ def test_alameda_from_picks_to_a_study(cli, reference_data):
     assert vs30[["ALC008", "ALC009", "ALC014"]].tolist() == pytest.approx([223, 167, 123], rel=0.05)
 
 
+@pytest.mark.parametrize(
+    ("late_from_m", "late_ms", "said"),
+    [
+        (20, 25, "The deepest pick, 85 ms at 20 m"),
+        (20, 5, "The deepest pick"),
+        (14, 25, "rests on one interval"),
+        (20, 0, ""),
+    ],
+)
+def test_a_skipped_cycle_does_not_pass_for_soft_ground(cli, late_from_m, late_ms, said):
+    depth_m = np.arange(1, 21)
+    time_ms = np.interp(depth_m, [0, 4, 20], [0, 20, 60]) + late_ms * (depth_m >= late_from_m)
+    picks = write("a.csv", rows("depth_m,time_ms", depth_m, time_ms))
+    outcome = cli("downhole", picks, "--offset", 0, "--no-figures")
+    assert outcome.table()["vs_m_s"].iloc[-1] == pytest.approx(400, rel=0.03)
+    assert said in outcome.stderr if said else outcome.stderr == ""
+
+
+def test_soft_ground_under_two_whole_intervals_is_kept(cli):
+    depth_m = np.arange(1, 21)
+    picks = rows("depth_m,time_ms", depth_m, np.interp(depth_m, [0, 18, 20], [0, 45, 65]))
+    table = cli("downhole", write("a.csv", picks), "--offset", 0, "--no-figures").table()
+    assert table["vs_m_s"].tolist() == pytest.approx([400, 100], rel=0.01)
+
+
 def test_a_turkish_downhole_sheet_with_merged_cells(cli):
     depth_m = np.arange(0, 11.0)
     times = (np.hypot(depth_m, 2) * 5).round(2)
@@ -193,3 +218,9 @@ def test_refraction_from_a_split_spread_reads_as_a_profile(cli):
 def test_picks_that_cannot_be_used_say_why(cli, text, cause):
     outcome = cli("downhole", write("a.csv", text))
     assert outcome.status == 2 and cause in outcome.stderr
+
+
+def test_a_table_of_bad_rows_does_not_bury_the_last_word(cli):
+    picks = write("a.csv", rows("depth_m,time_ms", np.arange(-200, 0), np.arange(1, 201)))
+    lines = cli("downhole", picks, "--offset", 0).stderr.splitlines()
+    assert len(lines) < 50 and lines[-1].startswith("Error")

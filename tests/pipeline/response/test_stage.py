@@ -148,3 +148,17 @@ def test_the_refit_recovers_a_known_relation_from_near_and_trusted_pairs(unit, f
     refit, pairs = comparison["refit"], pd.DataFrame(comparison["pairs"])
     assert (refit["factor"], refit["exponent"], refit["count"]) == pytest.approx((factor, 0.8, 6))
     assert_allclose(pairs["nakamura_pct"], 100 * 7.60e-5 * 0.15 * 9.80665 * kg[:7], rtol=1e-3)
+
+
+def test_several_levels_do_not_make_kg_look_informative():
+    names, easting = list("abcdefABCDEF"), np.tile(5000.0 * np.arange(6), 2)
+    sites = gpd.GeoDataFrame(
+        {"site_id": names, "kg": np.append(np.arange(8.0, 14), np.full(6, np.nan))},
+        geometry=gpd.points_from_xy(easting, np.zeros(12)),
+    )
+    levels_g = np.repeat([0.1, 0.4], 6)
+    columns = {"site_id": names[6:] * 2, "level_g": levels_g, "strain_5m_pct": levels_g / 10}
+    results = pd.DataFrame(columns | {"trusted": True}, index=[*range(6, 12)] * 2)
+    comparison, (finding,) = compare_strains(sites, results, load_settings(None, {}))
+    assert comparison["refit"]["correlation"] > 0.9
+    assert (comparison["refit"]["correlation_between_sites"], finding.code) == (0, "weak_refit")
