@@ -10,6 +10,7 @@ from microzone.surface.observations import Observations
 from microzone.surface.process import Places, Process
 
 POINTS_IN_PRODUCT = 248  # rows of a power of two would compete for the same cache lines
+_SITES_IN_PRODUCT = 600
 
 
 def inverse_factor(matrix: Array) -> Array:
@@ -69,11 +70,13 @@ class System:
     def predict(self, places: Places, design: Array) -> tuple[Array, Array]:
         """Mean and variance of the noise-free reference surface."""
         size = len(self.places)
-        cross, white = np.empty((2, size * min(len(places), POINTS_IN_PRODUCT)))
+        # A small system takes more points at a time, so that threads seldom queue for the GIL.
+        step = POINTS_IN_PRODUCT * max(1, _SITES_IN_PRODUCT // max(size, 64))
+        cross, white = np.empty((2, size * min(len(places), step)))
         readout = self.readout
         sums, explained = np.empty((len(readout), len(places))), np.empty(len(places))
-        for start in range(0, len(places), POINTS_IN_PRODUCT):
-            part = slice(start, start + POINTS_IN_PRODUCT)
+        for start in range(0, len(places), step):
+            part = slice(start, start + step)
             targets = places[part]
             block, whitened = (b[: size * len(targets)].reshape(size, -1) for b in (cross, white))
             self.process.field_covariance(self.places, targets, block)
