@@ -134,7 +134,7 @@ def slow_frames_ms(browser, path: Path) -> list[float]:
     """The 95th percentile of frame times while panning, at the first zoom and closer ones."""
     viewer = MapPage(browser).open(path)
     found = []
-    for _ in range(4):
+    for _ in range(5):
         found.append(float(np.percentile(viewer.page.evaluate(PAN), 95)))
         viewer.page.evaluate("void microzone.map.zoomIn(1, {animate: false})")
         viewer.wait_until_drawn()
@@ -178,7 +178,7 @@ def pan(browser, folder: Path, count: int) -> None:
     )
     frames = slow_frames_ms(browser, path)
     print(
-        f"95th percentile frame while panning, at four zooms: {np.round(frames).tolist()} ms; "
+        f"95th percentile frame while panning, at five zooms: {np.round(frames).tolist()} ms; "
         f"target {FRAME_TARGET_MS}: {verdict(max(frames) <= FRAME_TARGET_MS)}"
     )
 
