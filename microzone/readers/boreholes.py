@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -10,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from microzone.model import fields
+from microzone.model.errors import InputError
 from microzone.model.fields import DEPTH, DRIVES, SPT_N, THIRD_DRIVE, TOP
 from microzone.model.phrases import Message, message
-from microzone.readers.cells import distinct, is_missing
+from microzone.readers.cells import distinct, is_date, is_missing
 from microzone.readers.columns import Columns
 from microzone.readers.depths import read_depth_ranges
 from microzone.readers.headers import fold, shorten, squash
@@ -22,6 +24,7 @@ from microzone.readers.site_rows import SiteRows, group_rows
 
 _TEST_DRIVE_MM = 300.0
 _INCREMENT_MM = 150.0
+_USUAL_DEPTHS_M = (0.0, 150.0)
 _COUNT = r"(\d{1,4}(?:[.,]\d+)?)"
 _REFUSAL_WORD = r"r|ref\.?|refu|refusal|refused|red|ret"
 _STOPPED_SHORT = re.compile(rf"{_COUNT}\s*(?:blows\s*)?(?:/|for)\s*{_COUNT}\s*(mm|cm|in|\"|'')?")
@@ -45,15 +48,18 @@ def parse_blows(text: str) -> Blows:
     (16.0, True)
     """
     text = " ".join(fold(text[:100]).split()).removeprefix("n=").removeprefix("n =").strip()
+    if is_date(text):
+        return Blows()
     if re.fullmatch(_COUNT, text):
         return Blows(_number(text)) if _number(text) <= SPT_N.valid[1] else Blows()
-    if re.fullmatch(_REFUSAL_WORD, text):
-        return Blows(refusal=True)
+    if found := re.fullmatch(rf"(?:{_REFUSAL_WORD})\+?(?: ?\(?([>\d][^()]*)\)?)?", text):
+        detail = parse_blows(found[1] or "")
+        return detail if detail.refusal else Blows(refusal=True)
     if re.fullmatch(r"wo[hr]", text):  # The rods sank under their own weight or the hammer's.
         return Blows(0.0)
     if found := re.fullmatch(rf"[>≥]=? ?{_COUNT}|{_COUNT} ?(?:\+|\(?r\)?)", text):
         return Blows(_number(found[1] or found[2]), refusal=True)
-    if found := _STOPPED_SHORT.fullmatch(text.removeprefix("r").strip(" ()")):
+    if found := _STOPPED_SHORT.fullmatch(text.strip(" ().")):
         blows, length = _number(found[1]), _number(found[2])
         scale = {"mm": 1, "cm": 10, None: 10 if length <= 30 else 1}.get(found[3], 25.4)
         if abs(length * scale - _TEST_DRIVE_MM) < 5:
@@ -78,6 +84,8 @@ def _add_drives(first: str, second: str, third: str) -> Blows:
     seating, middle, end = parse_blows(first), parse_blows(second), parse_blows(third)
     if seating.refusal or middle.refusal:
         return middle if middle.refusal else seating
+    if is_missing(second) and is_missing(third) and seating.blows >= 50:
+        return Blows(seating.blows, refusal=True)
     if is_missing(third) and middle.blows >= 50:
         return Blows(middle.blows, refusal=True)
     if end.refusal and math.isnan(end.penetration_mm):
@@ -102,7 +110,10 @@ def read_boreholes(table: Columns, other_sheets: Sequence[Sheet], need_positions
     depth = read_depth_ranges(table, field)[0]
     cause = message("finding.missing_value", field=DEPTH.name)
     table.report("set_aside", np.isnan(depth), cause, table.column(field))
+    table.report_unusual(depth, replace(field, usual=_USUAL_DEPTHS_M), table.column(field))
+    table.check_not_merged(SPT_N)
     tests = _results(table).assign(site=sites.site, depth_m=depth)
+    _question_serial_numbers(table, tests)
     tests["soil"] = table.text(fields.SOIL)
     tests["plasticity_index"] = read_plasticity(table)
     softest_first = ["site", "depth_m", "refusal", "blows", "penetration_mm"]
@@ -114,6 +125,18 @@ def read_boreholes(table: Columns, other_sheets: Sequence[Sheet], need_positions
     order = ["site", "depth_m", *Blows._fields, "soil", "plasticity_index"]
     sites.parts = tests.loc[table.kept[tests.index], order].reset_index(drop=True)
     return sites
+
+
+def _question_serial_numbers(table: Columns, tests: pd.DataFrame) -> None:
+    """A column `SPT` that reads 1, 2, 3 down every hole numbers the tests."""
+    if not table.has(SPT_N) or SPT_N.name in table.match.named:
+        return
+    given = tests[tests["blows"].notna()]
+    serial = given["blows"] == given.groupby("site").cumcount() + 1
+    labels = table.text(SPT_N).str.fullmatch(r"(?i)spt[- ]?\d+")
+    if (serial.all() and given["blows"].max() >= 3) or labels.mean() > 0.5:
+        cause = message("reading.counts_tests", header=table.header(SPT_N))
+        raise InputError(cause, table.place(None, table.column(SPT_N)))
 
 
 def _set_aside(table: Columns, rows: pd.Index, key: str) -> None:
@@ -137,7 +160,20 @@ def _results(table: Columns) -> pd.DataFrame:
     table.report(
         "set_aside", (results["blows"].isna() & ~results["refusal"]).to_numpy(), cause, column
     )
+    driven = np.array([_driven_blows(*case.split("\0", 4)[1:4]) for case in cases])[codes]
+    blows = results["blows"].to_numpy()
+    table.report(
+        "warning",
+        (np.abs(blows - driven) > 0.5) & ~results["refusal"].to_numpy(),
+        lambda i: message("finding.drives_differ", blows=blows[i], driven=driven[i]),
+        column,
+    )
     return results
+
+
+def _driven_blows(first: str, second: str, third: str) -> float:
+    driven = _add_drives(first, second, third)
+    return math.nan if driven.refusal else driven.blows
 
 
 def _result(count: str, first: str, second: str, third: str, remark: str) -> Blows:

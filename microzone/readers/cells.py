@@ -26,6 +26,11 @@ MISSING_MARKS = frozenset(
 _YES = frozenset(("true", "yes", "y", "1", "evet", "e", "dogru", "var", "ok"))
 _NO = frozenset(("false", "no", "n", "0", "hayir", "h", "yanlis", "yok"))
 _UNSEEN = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u200e\u200f]")
+_MONTH = "oca|sub|mar|nis|may|haz|tem|agu|eyl|eki|kas|ara|jan|feb|apr|jun|jul|aug|sep|oct|nov|dec"
+_DATE = re.compile(
+    r"\d{4}-\d\d-\d\d(?:t.*)?|\d\d?([-./])\d\d?\1(?:19|20)\d\d|"
+    rf"\d\d?[-. ](?:{_MONTH})|(?:{_MONTH})[-. ]\d\d"
+)
 _SPACES = " \t\n\u00a0\u2007\u2009\u202f\u200b\u200e\u200f"
 
 
@@ -73,8 +78,24 @@ def unguard(texts: pd.Series) -> pd.Series:
     return texts.str.replace(r"^'('*[-=+@0-9])", r"\1", regex=True)
 
 
+def without_zeros(cells: pd.Series) -> pd.Series:
+    """For columns in which 0 is written for a number that nobody knows."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return cells.mask(cells == 0)
+    return cells.mask(as_text(cells).str.fullmatch("0[.,]?0*"), "")
+
+
 def is_missing(text: str) -> bool:
     return fold(text) in MISSING_MARKS
+
+
+def is_date(text: str) -> bool:
+    """Whether a spreadsheet took the cell for a date, as it does with `1.5`, `4-7` and `50/12`.
+
+    >>> [is_date(text) for text in ("2024-05-01", "4.Tem", "Dec-50", "3/4/2006", "4-7-9")]
+    [True, True, True, True, False]
+    """
+    return bool(_DATE.fullmatch(fold(text[:40])))
 
 
 def as_flag(text: str) -> bool | None:

@@ -18,6 +18,7 @@ from microzone.readers.cells import (
     as_text,
     cell_text,
     distinct,
+    is_date,
     tidy_names,
     unguard,
 )
@@ -78,6 +79,19 @@ class Columns:
             self.match.inferred.discard(field.name)
             self.tell("warning", message("finding.column_inferred", field=field.name), column)
         return column
+
+    def check_not_merged(self, field: Field) -> None:
+        """A header over several columns of numbers does not say which of them is meant."""
+        if not self.has(field) or field.name in self.match.named:
+            return
+        column = self.match.columns[field.name]
+        if self.sheet.headers[column + 1 : column + 2] == [""]:
+            beside = as_text(self.sheet.cells[column + 1].head(2000))
+            if beside.str.match(r"\d").mean() > 0.5:
+                cause = message(
+                    "reading.merged_header", field=field.name, header=self.header(field)
+                )
+                raise InputError(cause, self.place(None, column))
 
     def header(self, field: Field) -> str:
         return self.sheet.headers[self.match.columns[field.name]]
@@ -170,6 +184,8 @@ class Columns:
         indices = np.flatnonzero(rows & self.kept)
         for index in indices[:MAX_FINDINGS_OF_A_KIND].tolist():
             text = cause if isinstance(cause, Message) else cause(index)
+            if column is not None and is_date(written := self.cell(index, column)):
+                text = message("finding.date_for_number", text=written)
             self.findings.append(Finding(severity, text, self.place(index, column)))
         if (more := len(indices) - MAX_FINDINGS_OF_A_KIND) > 0:
             last = int(self.sheet.rows[indices[-1]])

@@ -16,15 +16,14 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.cells import Indices
 from microzone.readers.limits import MAX_COLUMNS, check_limit, check_shape
+from microzone.readers.non_data import drop_non_data, note_merge_markers
 from microzone.readers.sheet import (
     HEADER_SEARCH_ROWS,
     MAX_FINDINGS_OF_A_KIND,
     Heading,
     Sheet,
     Vocabulary,
-    drop_non_data,
     find_heading,
-    note_merge_markers,
 )
 
 _DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
@@ -62,7 +61,8 @@ def read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> Sheet:
     sheet = Sheet(path, None, headers, cells, rows + start - 1, [], 0, misshapen, delimiter[0])
     note_merge_markers(sheet, [(number, row) for number, row in top if number < start])
     short = sheet.rows[(widths < len(headers)) & ~misshapen]
-    sheet = drop_non_data(sheet)
+    sheet.caption = heading.caption
+    sheet = drop_non_data(sheet, vocabulary)
     short = short[np.isin(short, sheet.rows)]
     for row in short[:MAX_FINDINGS_OF_A_KIND] if 2 * len(short) < len(sheet.rows) else ():
         sheet.findings.append(

@@ -13,7 +13,7 @@ from microzone.model import fields
 from microzone.model.errors import InputError
 from microzone.model.fields import HEIGHT, HEIGHT_LIMIT, PLANNED_STOREYS, STOREYS, Field
 from microzone.model.phrases import message
-from microzone.readers.cells import Floats, Mask, distinct, is_missing
+from microzone.readers.cells import Floats, Mask, distinct, is_missing, without_zeros
 from microzone.readers.columns import Columns
 from microzone.readers.headers import fold, header_of, quoted, shorten
 from microzone.readers.positions import Positions, read_positions
@@ -67,13 +67,11 @@ def _without_zeros(table: Columns, field: Field) -> Floats:
     """Shapefiles and registers write 0 for a number that nobody knows."""
     if not table.has(field):
         return np.full(len(table), np.nan)
-    cells = table.sheet.cells[table.column(field)]
-    if pd.api.types.is_numeric_dtype(cells):
-        return table.numbers(field, cells=cells.mask(cells == 0))
-    return table.numbers(field, cells=cells.mask(table.text(field).str.fullmatch("0[.,]?0*"), ""))
+    return table.numbers(field, cells=without_zeros(table.sheet.cells[table.column(field)]))
 
 
 def _storeys(table: Columns) -> tuple[Floats, Floats, pd.Series]:
+    table.check_not_merged(STOREYS)
     texts = table.text(STOREYS)
     counts, unread = _parse_column(table, STOREYS, parse_storeys, "finding.unread_storeys")
     return counts[:, 0], counts[:, 1], texts.where(unread, "")

@@ -19,8 +19,11 @@ _QUALIFIERS = frozenset(
     """min max maks std stddev stdev sd sigma error err hata sapma diff fark cov ratio orani lower
     upper alt ust low high log ln vp bodrum basement underground alti roof cati yuksekligi height
     alani area derinligi derinlik depth kotu tarihi date type tipi turu building bina structure
-    yapi ta tb sampling ornekleme class sinifi g gal normal""".split()  # noqa: SIM905
+    yapi ta tb sampling ornekleme class sinifi g gal normal sensor jeofon geophone filtre
+    filter pencere window kayit nyquist""".split()  # noqa: SIM905
 )
+_SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id"))
+_SHAPEFILE_NAME_LENGTH = 10
 _LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
 
 
@@ -187,6 +190,10 @@ def match_columns(
             match.named.add(wanted.name)
     # An empty header says that the file does not have the field.
     fields = [wanted for wanted in fields if named.get(wanted.name) != ""]
+    free = {i: _uncut(text) for i, text in free.items()}
+    if all(drive in fields and drive.name not in match.named for drive in known.DRIVES):
+        for drive, column in zip(known.DRIVES, _drives(free), strict=False):
+            settle(drive, [column])
     for search in (_by_alias, _by_last_resort, _by_layer, _by_keyword):
         for wanted in fields:
             if match.offers(wanted) and (search is not _by_layer or wanted.name in match.named):
@@ -212,8 +219,46 @@ def _keys(listed: str) -> tuple[str, ...]:
     return tuple(squash(alias) for alias in listed.split(",") if alias.strip())
 
 
-def _by_alias(wanted: Field, free: Mapping[int, str]) -> list[int]:
+@lru_cache(maxsize=20_000)
+def _uncut(text: str) -> str:
+    """The header that a Shapefile cut to ten letters, where only one field has such a header."""
+    if len(text) != _SHAPEFILE_NAME_LENGTH or not re.fullmatch(r"\w+[^\W_]", text):
+        return text
+    every = {wanted for fields in known.FIELDS_OF.values() for wanted in fields}
+    longer = {
+        alias: wanted
+        for wanted in every
+        for alias in _keys(f"{wanted.aliases},{wanted.last_resort}")
+        if alias.startswith(squash(text))
+    }
+    is_whole = any(squash(text) == squash(wanted.name) for wanted in every)
+    if is_whole or squash(text) in longer or len(set(longer.values())) != 1:
+        return text
+    return min(longer, key=lambda alias: (len(alias), alias))
+
+
+def _drives(free: Mapping[int, str]) -> list[int]:
+    """Three columns in a row such as `N15, N30, N45`, where N30 is not the test's N."""
+    names = {i: "".join(parse_header(text, ("cm",)).name) for i, text in free.items()}
+    stems = ("", "n", *_keys(known.SPT_N.aliases))
+    for i, name in names.items():
+        for ends in (("15", "30", "45"), ("15",) * 3, ("1", "2", "3")):
+            stem = name.removesuffix(ends[0])
+            if stem in stems and all(names.get(i + n) == stem + end for n, end in enumerate(ends)):
+                return [i, i + 1, i + 2]
+    return []
+
+
+@cache
+def _plain_names(wanted: Field) -> frozenset[str]:
+    """The aliases, also with a symbol before or after them: `Hakim Periyot To`."""
     aliases = _keys(f"{wanted.name},{wanted.aliases}")
+    pairs = [(a, symbol) for a in aliases for symbol in aliases if len(symbol) == 2 < len(a)]
+    return frozenset((*aliases, *(a + b for a, b in pairs), *(b + a for a, b in pairs)))
+
+
+def _by_alias(wanted: Field, free: Mapping[int, str]) -> list[int]:
+    aliases = _plain_names(wanted)
     return [i for i, text in free.items() if not _keys_of(text, wanted).isdisjoint(aliases)]
 
 
@@ -251,6 +296,8 @@ def _by_keyword(wanted: Field, free: Mapping[int, str]) -> list[int]:
         parts = {*header.name, *words(" ".join(header.remarks))}
         # `Vs 30` is an average, and a long header is a sentence.
         unfit = parts & _QUALIFIERS or (wanted.per_layer and any(map(str.isdigit, parts)))
+        # `SPT No` counts the tests.
+        unfit = unfit or (wanted is not known.SITE_ID and parts & _SERIAL_WORDS)
         if parts.intersection(_keys(wanted.keywords)) and not unfit and len(parts) <= 6:
             found.append(i)
     return found
@@ -274,8 +321,10 @@ def _settle_layers(match: Match, wanted: Field, found: list[int], free: dict[int
     if len(by_layer) < len(found):
         match.rivals.setdefault(wanted.name, found)
     elif 1 in by_layer:
-        if 29 not in by_layer:
-            by_layer.pop(30, None)  # Vs30 is not the thirtieth layer.
+        # Vs10 and Vs30 are averages, not the tenth and thirtieth layers.
+        by_layer = {
+            n: column for n, column in by_layer.items() if n % 5 or n - 1 in by_layer or not n
+        }
         match.layers[wanted.name] = by_layer
         for column in by_layer.values():
             del free[column]

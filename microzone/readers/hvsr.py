@@ -38,6 +38,7 @@ def _peak_fields(table: Columns) -> list[Field]:
 def _periods(table: Columns, given: list[Field]) -> Floats:
     values = {field: np.full(len(table), np.nan) for field in (FREQUENCY, PERIOD)}
     for field in given:
+        table.check_not_merged(field)
         column = table.column(field)
         values[field], faults = table.parse(field, column)
         table.report_faults("set_aside", faults > Fault.MISSING_VALUE, faults, field, column)

@@ -117,6 +117,11 @@ def _thicknesses(sites: SiteRows, layers: pd.DataFrame) -> Floats:
     limit = np.full(len(site), limits.MAX_LAYERS)
     refuse(first & (count > limit), "too_many_layers", count=count, limit=limit)
     thickness = stated
+    if "number" in layers and "top" not in layers and "bottom" not in layers:
+        # Neighbouring rows may be parts of one layer; numbers that start again are another site.
+        number, row = layers["number"].to_numpy(), layers["row"].to_numpy()
+        again = ~first & (number == np.roll(number, 1)) & (row > np.roll(row, 1) + 1)
+        refuse(again, "layer_number_twice", number=number)
     if "top" in layers or "bottom" in layers:
         bottom = np.where(np.isnan(bottom), top + stated, bottom)
         bottom = np.where(np.isnan(bottom) & ~last, np.roll(top, -1), bottom)

@@ -40,6 +40,8 @@ def open_tables(
     filled = [table for table in fit if len(table)]
     if not filled:
         raise InputError(message("reading.no_rows"), fit[0].place())
+    for table in filled:
+        table.sheet.check_one_table()
     return filled, [sheet for sheet in sheets if all(sheet is not t.sheet for t in filled)]
 
 

@@ -1,5 +1,6 @@
 """Where each row is: from its geometry, or from columns in degrees or projected units."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -81,6 +82,7 @@ def read_positions(table: Columns, *, need_crs: bool) -> Positions | None:
                 crs = _crs_of_numbers(
                     table, found, need_crs, local=pair[0] != LONGITUDE and _are_local(found)
                 )
+                _check_datum(table, pair, crs)
                 return _orient(table, replace(found, crs=crs), pair)
     return None
 
@@ -174,6 +176,23 @@ def _crs_of_numbers(
     return None
 
 
+def _check_datum(table: Columns, pair: tuple[Field, Field], crs: CRS | None) -> None:
+    """Warn if the headers, or else the title, say ED50 and the CRS does not, or the reverse."""
+    for text in (" ".join(map(table.header, pair)), table.sheet.caption):
+        named = re.findall(r"(?<![A-Z])(?:ED[- _]?50|WGS[- _]?84|ITRF|TUREF)", text.upper())
+        old = {name.startswith("ED") for name in named}
+        if crs and len(old) == 1 and _is_on_ed50(crs) not in old:
+            table.tell(
+                "warning", message("finding.datum_differs", named=named[0], crs=crs_name(crs))
+            )
+        if named:
+            return
+
+
+def _is_on_ed50(crs: CRS) -> bool:
+    return crs.datum is not None and "1950" in crs.datum.name
+
+
 def _crs_hint(east: float, north: float) -> Message | str:
     """The systems that such numbers could be in. The datum is never guessed."""
     for easting, northing in ((east, north), (north, east)):
@@ -208,6 +227,7 @@ def _orient(table: Columns, found: Positions, pair: tuple[Field, Field] | None) 
                 east=float(np.median(east)),
                 north=float(np.median(north)),
                 crs=crs_name(crs),
+                hint=_crs_hint(float(np.median(east)), float(np.median(north))),
             )
             raise InputError(cause, table.place())
         swap = bool(as_swapped > as_given and as_given <= 0.5)

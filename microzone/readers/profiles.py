@@ -8,14 +8,17 @@ import pandas as pd
 from microzone.model import fields
 from microzone.model.errors import InputError
 from microzone.model.fields import BOTTOM, DENSITY, DEPTH, THICKNESS, TOP, VS, Field
+from microzone.model.findings import Severity
 from microzone.model.phrases import message
-from microzone.readers.cells import Floats, Mask
+from microzone.readers.cells import Floats, Mask, without_zeros
 from microzone.readers.columns import Columns
 from microzone.readers.depths import read_depth_ranges, read_depths
 from microzone.readers.headers import Match, squash
 from microzone.readers.layering import TOLERANCE_M, stack_layers
 from microzone.readers.sheet import Sheet
 from microzone.readers.site_rows import SiteRows, group_rows
+
+_LAYER_WORD = r"(?i)\.? ?(?:tabaka|katman|layer) ?"
 
 
 def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
@@ -24,6 +27,7 @@ def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions:
     wide = VS.name in numbered and (len(numbered) > 1 or not table.has(VS))
     sites = group_rows(table, other_sheets, one_row_each=wide, need_positions=need_positions)
     if not wide:
+        table.check_not_merged(VS)
         _question_ids(sites)
         _set_aside_wandering(sites)
     layers = _from_site_rows(table) if wide else _from_layer_rows(sites)
@@ -57,8 +61,7 @@ def _set_aside_wandering(sites: SiteRows) -> None:
     rows = np.bincount(run)
     alone = np.bincount(run, np.bincount(sites.site)[sites.site] == 1)
     moves = np.bincount(run, np.diff(sites.site, prepend=-1) != 0) - 1
-    # A profile that only loses its first or last layer is two sites, with a warning.
-    wandering = (alone > 0) & (moves >= 2) & (rows >= 3)
+    wandering = (alone > 0) & (moves >= 1) & (rows >= 3)
     if len(rows) < len(table) / 2 + 2:  # Else the rows are not grouped by site.
         table.report("set_aside", wandering[run], message("finding.wandering_profile"))
 
@@ -86,22 +89,51 @@ def _from_layer_rows(sites: SiteRows) -> pd.DataFrame:
     missing = layers["vs_m_s"].isna().to_numpy() & ~heading
     cause = message("finding.missing_value", field=VS.name)
     table.report("set_aside", missing, cause, table.column(VS))
-    if table.has(fields.LAYER_NUMBER):
-        number = table.parse(fields.LAYER_NUMBER, table.column(fields.LAYER_NUMBER))[0]
-        if np.isfinite(number[table.kept & ~heading]).all():
-            layers["number"] = number
+    number = _layer_numbers(table)
+    if np.isfinite(number[table.kept & ~heading]).all():
+        layers["number"] = number
+    if not {"top", "bottom", "depth"} & set(layers):
+        _warn_of_breaks(sites, number)
     layers["density_kg_m3"] = table.numbers(DENSITY)
     layers["soil"] = table.text(fields.SOIL)
     layers["plasticity_index"] = read_plasticity(table)
     return layers[~heading] if heading.any() else layers
 
 
+def _layer_numbers(table: Columns) -> Floats:
+    """From `2`, `2. Tabaka` or `Layer 2`; NaN for any other name."""
+    if not table.has(fields.LAYER_NUMBER):
+        return np.full(len(table), np.nan)
+    cells = table.text(fields.LAYER_NUMBER).str.replace(_LAYER_WORD, "", regex=True)
+    return table.parse(fields.LAYER_NUMBER, table.column(fields.LAYER_NUMBER), cells)[0]
+
+
+def _warn_of_breaks(sites: SiteRows, number: Floats) -> None:
+    """Thicknesses stack up whatever is left out or runs together, so look for signs of either."""
+    table = sites.table
+    within = np.diff(sites.site, prepend=-1) == 0
+    order = np.lexsort([number, sites.site])
+    skips = np.zeros(len(table), bool)
+    skips[order[1:]] = (np.diff(sites.site[order]) == 0) & (np.diff(number[order]) > 1)
+    table.report("warning", skips, lambda i: message("finding.layer_skipped", number=number[i]))
+    unnamed = (table.text(fields.SITE_ID) == "").to_numpy()
+    after_gap = within & unnamed & (np.diff(table.sheet.rows, prepend=0) > 1)
+    if 2 * after_gap.sum() >= within.sum():  # The file has an empty line after each row.
+        after_gap[:] = False
+    named_again = within & ~unnamed & np.roll(unnamed, 1)
+    unnumbered = np.isnan(number)
+    table.report(
+        "warning", (after_gap | named_again) & unnumbered, message("finding.profile_restarts")
+    )
+
+
 def _depth_fields(match: Match) -> list[Field]:
     given = [field for field in fields.DEPTH_FIELDS if match.offers(field)]
-    if any(field.name not in match.vague for field in given):
-        # Then H, Z or Alt is more likely an elevation.
-        paired = {TOP, BOTTOM} if {TOP, BOTTOM} <= set(given) else set()
-        given = [field for field in given if field.name not in match.vague or field in paired]
+    paired = {TOP, BOTTOM} if {TOP, BOTTOM} <= set(given) else set()
+    # Beside a plain header, H or Z is more likely an elevation. Without From, To is the period.
+    plain = any(field.name not in match.vague for field in given)
+    doubted = set(fields.DEPTH_FIELDS if plain else (TOP, BOTTOM)) - paired
+    given = [f for f in given if f.name not in match.vague or f not in doubted] or given
     if {TOP, BOTTOM} & set(given) and DEPTH.name not in match.named:
         # Beside these, a plain depth is a middle or the depth of the hole.
         return [field for field in given if field != DEPTH]
@@ -129,7 +161,10 @@ def _from_site_rows(table: Columns) -> pd.DataFrame:
             return np.full(len(table), np.nan)
         if field == extent:
             return read_depths(table, field, column)
-        return table.numbers(field, column=column, bad="set_aside" if field == VS else "warning")
+        # Sites with fewer layers than there are columns are often filled up with zeros.
+        cells = without_zeros(table.sheet.cells[column])
+        bad: Severity = "set_aside" if field == VS else "warning"
+        return table.numbers(field, column=column, bad=bad, cells=cells)
 
     names = {VS: "vs_m_s", extent: extent.name, DENSITY: "density_kg_m3"}
     numbers = sorted({*numbered[VS.name], *numbered[extent.name]})
@@ -181,5 +216,10 @@ def _settle_depth(table: Columns, layers: pd.DataFrame) -> pd.DataFrame:
     else:
         header = table.sheet.headers[column] if column is not None else DEPTH.name
         raise InputError(message("reading.depth_ambiguous", header=header), table.place())
-    table.tell("note", message(f"finding.depth_is_{meaning}"), column)
+    # Numbered columns cannot be named with a flag.
+    table.tell(
+        "note",
+        message(f"finding.{'depths_are' if column is None else 'depth_is'}_{meaning}"),
+        column,
+    )
     return layers.rename(columns={"depth": meaning})

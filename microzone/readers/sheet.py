@@ -1,9 +1,8 @@
 """One table of a file, and how its header and data are found among titles and notes."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import accumulate
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,24 +15,14 @@ from microzone.model.errors import InputError
 from microzone.model.fields import Field
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.readers.cells import Indices, Mask, as_text, cell_text, is_missing
-from microzone.readers.headers import Match, match_columns, shorten, squash, unit_named
+from microzone.readers.cells import Indices, Mask, cell_text, is_missing
+from microzone.readers.headers import Match, match_columns, squash, unit_named
 
 HEADER_SEARCH_ROWS = 200
 MAX_FINDINGS_OF_A_KIND = 1000
 
 _NUMERIC = re.compile(r"[-+<>]?[\d.,\s]*\d[\d.,\s]*([eE][-+]?\d+)?")
-_COMMENT = r"(?:#|//)"
-# Site `#12`, and the errors of spreadsheets: `#N/A`, `#DEĞER!`.
-_NOT_A_COMMENT = r"#\d+$|#N/A$|#YOK$|#\S+[!?]$"
-_MERGE_MARKER = r"(?:<{7}|>{7}|\|{7})(?: .*)?|={7}"
-_DATE = r"\d{1,4}[-./]\d\d?[-./]\d{1,4}"
-_OUTLINE = r"(?i)(?:multi)?(?:polygon|point|linestring) ?z? ?\("
-_RULE = r"[-=_+| ]{3,}|```\w*"
-_SUMMARY = (
-    r"(?i)(?:genel )?(?:toplam|total|sum|ortalama|ort\.?|average|mean|median|min(?:imum)?|"
-    r"ma(?:x|ks)(?:imum)?|std|standart sapma)\s*:?"
-)
+COMMENT = r"(?:#|//)"
 _OTHER_UNITS = frozenset(("", "derece", "deg", "degree", "degrees", "adet", "%", "darbe", "birim"))
 
 
@@ -55,9 +44,18 @@ class Sheet:
     delimiter: str | None = None
     geometry: NDArray[np.object_] | None = None
     crs: CRS | None = None
+    caption: str = ""
+    """All that is written above the data."""
+    second_header: int | None = None
+    """The row at which a table with other columns starts."""
 
     def place(self, row: int | None = None) -> Place:
         return Place(self.path.name, self.name, row)
+
+    def check_one_table(self) -> None:
+        """Called before the rows are used, so that an untidy sheet beside them stops nothing."""
+        if self.second_header:
+            raise InputError(message("reading.second_header"), self.place(self.second_header))
 
 
 def sheet_from_frame(path: Path, frame: pd.DataFrame, name: str | None = None) -> Sheet:
@@ -92,6 +90,7 @@ class Heading:
     headers: list[str]
     end: int
     score: float
+    caption: str = ""
 
 
 def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Heading:
@@ -100,10 +99,11 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
     best, best_rank = Heading([], 0, 0.0), (-1.0, False, 0)
     for index, row in enumerate(rows):
         filled = [text for text in row if text]
-        if not filled:
+        # `Sondaj No: | SK-1 | Kot: | 12` is the head of a form, not of a table.
+        if not filled or (filled[0].endswith(":") and filled[1:2] and filled[1][-1] != ":"):
             continue
-        if _count_numbers(filled) >= len(filled) / 2:
-            if vocabulary.headerless and best.score < 2 <= _count_numbers(filled):
+        if count_numbers(filled) >= len(filled) / 2 and not _names_drives(filled, vocabulary):
+            if vocabulary.headerless and best.score < 2 <= count_numbers(filled):
                 names = [wanted.name for wanted in vocabulary.headerless]
                 return Heading(names[: len(row)], index, 2.0)
             if best.score >= 2 and len(filled) >= 0.75 * sum(map(bool, best.headers)):
@@ -115,13 +115,20 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
         heading = _extend(row, index + 1, rows, vocabulary)
         # A title may name a field or two, but it is not as wide as the table.
         score = heading.score if len(filled) > 1 else min(heading.score, 0.5)
-        rank = (score, not re.match(_COMMENT, filled[0]), len(filled) if score < 1 else 0)
+        rank = (score, not re.match(COMMENT, filled[0]), len(filled) if score < 1 else 0)
         if rank > best_rank:
             best, best_rank = heading, rank
-    return best
+    caption = " ".join(text[:200] for row in rows[: best.end] for text in row if text)
+    return replace(best, caption=caption)
 
 
-def _count_numbers(texts: Sequence[str]) -> int:
+def _names_drives(filled: list[str], vocabulary: Vocabulary) -> bool:
+    """`Derinlik | 15 | 30 | 45` is a header, though it is mostly numbers."""
+    numbers = [text for text in filled if count_numbers([text])]
+    return numbers == ["15", "30", "45"] and vocabulary.match(filled).score > len(numbers)
+
+
+def count_numbers(texts: Sequence[str]) -> int:
     return sum(bool(_NUMERIC.fullmatch(text[:40])) for text in texts)
 
 
@@ -130,39 +137,66 @@ def _extend(row: list[str], end: int, rows: list[list[str]], vocabulary: Vocabul
     headers[0] = headers[0].lstrip("# ") or headers[0]
     score = vocabulary.match(headers).score
     for below in rows[end : end + 2] if score else ():
-        if not any(below) or _count_numbers(below):
-            break
         width = max(len(headers), len(below))
         above, below = (cells + [""] * (width - len(cells)) for cells in (headers, below))
         pairs = list(zip(above, below, strict=True))
+        spans = _spans(above, below)
+        numbers = [text for text in below if count_numbers([text])]
+        if not any(below) or (numbers and not _count_parts(numbers, below, spans)):
+            break
         if _is_units_row(below):
             headers = [f"{a} ({b.strip('()[]')})" if unit_named(b) else a for a, b in pairs]
         else:
-            # Merged cells: `Koordinatlar` stands over `X` and `Y`, and the rest over nothing.
-            spans: Iterator[str] = accumulate(above, lambda left, text: text or left)
             joined = [
-                _join(*pair, span, vocabulary) for pair, span in zip(pairs, spans, strict=True)
+                _join(span or a, b, below.count(b) > 1, vocabulary)
+                for (a, b), span in zip(pairs, spans, strict=True)
             ]
             gained = vocabulary.match(joined).score > max(score, vocabulary.match(below).score)
-            if not gained or not any(b and not a for a, b in pairs):
+            only_parts = all(
+                span or not b or unit_named(b) for b, span in zip(below, spans, strict=True)
+            )
+            if not (only_parts and any(spans)) and not (
+                gained and any(b and not a for a, b in pairs)
+            ):
                 break
             headers = joined
         score, end = vocabulary.match(headers).score, end + 1
     return Heading(headers, end, score)
 
 
-def _join(above: str, below: str, span: str, vocabulary: Vocabulary) -> str:
-    """`span` is the merged cell that the column stands under."""
-    if below and (
-        layer := re.fullmatch(r"(\d+)(?:tabaka|katman)|(?:layer|tabaka|katman)(\d+)", squash(span))
-    ):
+def _spans(above: list[str], below: list[str]) -> list[str]:
+    """For each column, the merged cell that it shares with others: `Hız` over `Vp` and `Vs`."""
+    spans = [""] * len(above)
+    for column in range(1, len(above)):
+        if below[column] and below[column - 1] and not above[column]:
+            spans[column - 1] = spans[column] = spans[column - 1] or above[column - 1]
+    return spans
+
+
+def _count_parts(numbers: list[str], below: list[str], spans: list[str]) -> bool:
+    """Whether `numbers` name the parts of merged cells: layers 1, 2, 3 or drives 15, 30, 45."""
+    parts: dict[str, list[str]] = {}
+    for text, span in zip(below, spans, strict=True):
+        if text in numbers:
+            parts.setdefault(span, []).append(text)
+    return "" not in parts and all(
+        part in (["15", "30", "45"], ["15"] * 3, [str(number + 1) for number in range(len(part))])
+        for part in parts.values()
+    )
+
+
+def _join(above: str, below: str, repeated: bool, vocabulary: Vocabulary) -> str:
+    """One header from two. `repeated` says that other columns have the same `below`."""
+    if not (above and below):
+        return above or below
+    if layer := re.fullmatch(r"(\d+)(?:tabaka|katman)|(?:layer|tabaka|katman)(\d+)", squash(above)):
         return f"{below} {layer[1] or layer[2]}"
     if unit_named(below):
         return f"{above} ({below.strip('()[]')})"
-    if above and below and vocabulary.match([below]).score:
+    if not repeated and vocabulary.match([below]).score:
         unit = re.search(r"\(([^)]*)\)", above)
-        return f"{below} {unit[0]}" if unit and unit_named(unit[1]) else below
-    return f"{above} {below}".strip()
+        return f"{below} {unit[0]}" if unit and unit_named(unit[1]) and "(" not in below else below
+    return f"{above} {below}"
 
 
 def _is_units_row(texts: list[str]) -> bool:
@@ -174,114 +208,3 @@ def _is_units_row(texts: list[str]) -> bool:
     others = [text for text in texts if text and not unit_named(text)]
     marked = any(text[0] in "([°" for text in others) or set(others) == {"-"}
     return bool(named or marked) and all(map(is_unit, others))
-
-
-def drop_non_data(sheet: Sheet) -> Sheet:
-    """Take out empty rows, comments, repeated headers, totals and the notes under a table."""
-    if sheet.cells.empty:
-        return sheet
-    first = as_text(sheet.cells[0])
-    for column in sheet.cells.columns[1:]:
-        if not (blank := first == "").any():
-            break
-        first = first.mask(blank, as_text(sheet.cells[column][blank]))
-    empty = (first == "").to_numpy()
-    drop = empty.copy()
-    suspects = first.str.match(f"{_COMMENT}|(?:{_MERGE_MARKER}|{_RULE})$").to_numpy()
-    wordy = ~first.str.contains(r"\d").to_numpy()
-    suspects = suspects | first.isin(first[wordy][first[wordy].str.fullmatch(_SUMMARY)]).to_numpy()
-    suspects |= (
-        first.isin(
-            [*sheet.headers, *(header.partition(" (")[0] for header in sheet.headers)]
-        ).to_numpy()
-        & ~empty
-    )
-    skipped: list[int] = []
-    last_plain_row = np.flatnonzero(~suspects & ~empty).max(initial=-1)
-    for index, row in zip(np.flatnonzero(suspects).tolist(), _texts(sheet, suspects), strict=True):
-        verdict = _judge(row, sheet)
-        # A whole row with data after it is a site that happens to be called MAX or ORT.
-        if verdict == "summary" and all(row) and index < last_plain_row:
-            continue
-        if verdict == "other_header":
-            raise InputError(message("reading.second_header"), sheet.place(int(sheet.rows[index])))
-        if verdict:
-            drop[index] = True
-            if verdict == "merge_marker":
-                note_merge_markers(sheet, [(int(sheet.rows[index]), row)])
-            elif verdict == "commented_row" and len(sheet.findings) < MAX_FINDINGS_OF_A_KIND:
-                cause = message("finding.commented_row", text=shorten(first.iloc[index]))
-                sheet.findings.append(
-                    Finding("warning", cause, sheet.place(int(sheet.rows[index])))
-                )
-            elif verdict != "comment":
-                skipped.append(index)
-    for index in _notes_at_the_bottom(sheet, drop, empty):
-        drop[index] = True
-        skipped.append(index)
-    for index in sorted(skipped)[:MAX_FINDINGS_OF_A_KIND]:
-        cause = message("finding.not_data", text=shorten(first.iloc[index]))
-        sheet.findings.append(Finding("note", cause, sheet.place(int(sheet.rows[index]))))
-    if drop.any():
-        sheet.cells, sheet.rows = sheet.cells[~drop].reset_index(drop=True), sheet.rows[~drop]
-        sheet.misshapen = None if sheet.misshapen is None else sheet.misshapen[~drop]
-    return sheet
-
-
-def _texts(sheet: Sheet, which: Mask | slice) -> list[list[str]]:
-    return [[cell_text(value) for value in row] for row in sheet.cells[which].to_numpy(object)]
-
-
-def _judge(row: list[str], sheet: Sheet) -> str | None:
-    filled = [text for text in row if text]
-    if re.fullmatch(_MERGE_MARKER, " ".join(filled)):
-        return "merge_marker"
-    if all(re.fullmatch(_RULE, text) for text in filled):
-        return "comment"
-    if re.match(_COMMENT, filled[0]) and not re.match(_NOT_A_COMMENT, filled[0]):
-        # A row that was commented out is reported, since `#A1` could also be a site's name.
-        return "commented_row" if 2 * _count_numbers(filled) >= len(filled) else "comment"
-    if re.fullmatch(_SUMMARY, filled[0]):
-        return "summary"
-    written = [" ".join(text.split()) for text in row]
-    known = {*sheet.headers, *(header.partition(" (")[0] for header in sheet.headers)} - {""}
-    if _count_numbers(filled) or sum(text in known for text in written) < min(2, len(known)):
-        return None
-    pairs = zip(written, sheet.headers, strict=False)
-    return "header" if all(text in header for text, header in pairs) else "other_header"
-
-
-def note_merge_markers(sheet: Sheet, lines: Sequence[tuple[int, list[str]]]) -> None:
-    """Set aside those of the numbered `lines` that a failed merge left behind."""
-    for number, row in lines:
-        if re.fullmatch(_MERGE_MARKER, text := " ".join(row).strip()):
-            sheet.stray_lines += 1
-            if sheet.stray_lines <= MAX_FINDINGS_OF_A_KIND:
-                cause = message("finding.merge_marker", text=shorten(text))
-                sheet.findings.append(Finding("set_aside", cause, sheet.place(number)))
-
-
-def _notes_at_the_bottom(sheet: Sheet, drop: Mask, empty: Mask) -> list[int]:
-    """The last rows, as long as they are prose, a signature or a footnote."""
-    notes: list[int] = []
-    for index in np.flatnonzero(~drop)[1:][-50:][::-1].tolist():
-        filled = [text for text in _texts(sheet, slice(index, index + 1))[0] if text]
-        if sheet.delimiter == " " and sheet.misshapen is not None and sheet.misshapen[index]:
-            filled = [" ".join(filled)]
-        first, count = filled[0], len(re.findall(r"[^\W\d]{2,}", filled[0]))
-        labelled = re.match(r"[^\d:]+:(?: |$)|[*†(]", first)
-        apart = empty[max(index - 5, 0) : index].any()
-        prose = (
-            count > 3 if len(filled) == 1 else apart and count > 1 and not _count_numbers(filled)
-        )
-        alone = (
-            len(filled) == 1
-            and apart
-            and (count > 1 or not re.search(r"\d", first) or re.fullmatch(_DATE, first))
-        )
-        if re.match(_OUTLINE, first) or not (labelled or prose or alone):
-            break
-        if len(filled) > 2 and _count_numbers(filled) > 1:
-            break
-        notes.append(index)
-    return notes

@@ -12,13 +12,15 @@ from microzone.model.errors import InputError
 from microzone.model.fields import POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
-from microzone.readers.cells import Floats, Indices, Mask, distinct
+from microzone.readers.cells import Floats, Indices, Mask, as_text, cell_text, distinct
 from microzone.readers.columns import Columns
 from microzone.readers.headers import fold, match_columns, quoted, squash
 from microzone.readers.opening import only_table, open_tables
 from microzone.readers.positions import Positions, offers_positions, read_positions
-from microzone.readers.sheet import Sheet
+from microzone.readers.sheet import Sheet, count_numbers
 
+# Nothing, a ditto mark, or a remark under the id: `(Yeni Mah.)`.
+_AS_ABOVE = r"""(?:"|''|〃|\(\D+\))?"""
 _LOCATING = (SITE_ID, *POSITION_FIELDS)
 
 
@@ -71,7 +73,7 @@ def read_ids(table: Columns, *, fill: bool) -> pd.Series:
             break
         table.match.columns[SITE_ID.name] = column
         ids = table.text(SITE_ID)
-    if fill and (blank := ids.isin(("", '"', "''", "〃"))).any():
+    if fill and (blank := ids.str.fullmatch(_AS_ABOVE)).any():
         ids = ids.mask(blank).ffill().fillna("")
     return ids
 
@@ -92,6 +94,8 @@ def group_rows(
     if one_row_each:
         site = first_row = np.arange(len(table))
     else:
+        if not found.known[0]:
+            _question_grouping(table, ids)
         keys = pd.DataFrame(
             {"id": _one_spelling(table, ids, found), "east": found.east, "north": found.north}
         )
@@ -107,6 +111,24 @@ def group_rows(
         values[field.name] = sites.first_given(table.numbers(field))
     values["site_class"] = _stated_classes(sites)
     return sites
+
+
+def _question_grouping(table: Columns, ids: pd.Series) -> None:
+    """Rows of several sites, stacked as one, would still give a plausible profile."""
+    cells = table.sheet.cells
+    if table.has(SITE_ID):
+        starts_with_data = count_numbers([cell_text(value) for value in cells.iloc[0]]) >= 2
+        if ids.iat[0] == "" and (ids != "").any() and starts_with_data:
+            place = table.place(0, table.match.columns[SITE_ID.name])
+            raise InputError(message("reading.id_not_on_top"), place)
+        return
+    header = table.sheet.headers[0]
+    if not header or 0 in table.match.columns.values() or SITE_ID.name in table.source.columns:
+        return
+    labels = as_text(cells[0])
+    codes = pd.factorize(labels.mask(labels == "").ffill().fillna(""))[0]
+    if codes.max() and (np.diff(codes) >= 0).all() and np.bincount(codes).min() > 1:
+        raise InputError(message("reading.ids_unrecognised", header=header), table.place(None, 0))
 
 
 def _one_spelling(table: Columns, ids: pd.Series, found: Positions) -> Indices:
@@ -183,6 +205,7 @@ def _fill_down(table: Columns, found: Positions) -> Positions:
 
 
 def _join(table: Columns, lookup: Columns, needed: bool) -> Positions:
+    lookup.sheet.check_one_table()
     found = read_positions(lookup, need_crs=needed)
     if found is None:
         raise no_positions(lookup)

@@ -64,7 +64,7 @@ def _add_floors(text: str) -> tuple[float, float]:
 
 
 def parse_height_limit(text: str) -> tuple[float, float]:
-    """Storeys and metres, one of them NaN, from a plan's Yençok. A bare number is metres.
+    """Storeys and metres, each NaN if not given, from a plan's Yençok. A bare number is metres.
 
     >>> parse_height_limit("Yençok=15.50"), parse_height_limit("5 kat")
     ((nan, 15.5), (5.0, nan))
@@ -74,6 +74,11 @@ def parse_height_limit(text: str) -> tuple[float, float]:
         metres = _number(found[1])
         low, high = HEIGHT_LIMIT.valid
         return math.nan, metres if low <= metres <= high else math.nan
+    if both := re.fullmatch(r"([^(/]+)[(/]([^()/]+)\)?", text):  # `4 kat (12.50 m)`
+        one, other = map(parse_height_limit, map(str.strip, both.groups()))
+        for (storeys, _), (_, metres) in ((other, one), (one, other)):
+            if not math.isnan(storeys + metres):
+                return storeys, metres
     return parse_planned_storeys(text), math.nan
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from microzone.model.errors import InputError
-from microzone.model.fields import FIELDS_OF, NEEDS_OF
+from microzone.model.fields import FIELDS_OF, NEEDS_OF, SITE_ID
 from microzone.model.findings import NOWHERE, Finding, Place
 from microzone.model.layers import RESERVED_COLUMNS
 from microzone.model.phrases import Message, message
@@ -30,6 +30,7 @@ from microzone.readers.recognition import likeness
 from microzone.readers.reference_systems import WGS84, parse_crs
 from microzone.readers.repeats import set_aside_repeats
 from microzone.readers.sheet import Sheet
+from microzone.readers.site_rows import plain_id
 from microzone.readers.source import Source
 
 _READERS: dict[str, Callable[[Columns, Sequence[Sheet], bool], Any]] = {
@@ -144,13 +145,28 @@ def _read_file(file: _File, need_positions: bool) -> list[Any]:
         tables = [chosen]
     elif any(map(offers_positions, tables)):
         # Beside sheets with positions, one without is a summary or a calculation.
-        others += [table.sheet for table in tables if not offers_positions(table)]
+        unplaced = [table for table in tables if not offers_positions(table)]
         tables = list(filter(offers_positions, tables))
-    if others or len(tables) > 1:
+        others += [table.sheet for table in unplaced]
+        _warn_of_unread_sites(tables, unplaced)
+    if (others or len(tables) > 1) and not (file.source.own.sheet or file.source.own.layer):
         names = quoted(table.sheet.name for table in tables)
-        cause = message("finding.sheets_read", names=names)
+        left = quoted((sheet.name for sheet in others), 10)
+        rest = message("reading.sheets_left", names=left) if left else ""
+        cause = message("finding.sheets_read", names=names, rest=rest)
         tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
     return [_READERS[file.kind](table, others, need_positions) for table in tables]
+
+
+def _warn_of_unread_sites(tables: list[Columns], unplaced: list[Columns]) -> None:
+    def ids(table: Columns) -> set[str]:
+        return set(table.text(SITE_ID).unique()) - {""}
+
+    read = {plain_id(name) for table in tables for name in ids(table)} if unplaced else set()
+    for table in unplaced:
+        if lost := sorted(name for name in ids(table) if plain_id(name) not in read):
+            cause = message("finding.sheet_unplaced", ids=quoted(lost, 5), name=table.sheet.name)
+            tables[0].findings.append(Finding("warning", cause, table.place()))
 
 
 def _likeliest_layers(kind: str, tables: list[Columns]) -> list[Columns]:

@@ -14,7 +14,8 @@ from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers import limits
 from microzone.readers.archives import damaged, open_archive
-from microzone.readers.sheet import Sheet, Vocabulary, drop_non_data, find_heading
+from microzone.readers.non_data import drop_non_data
+from microzone.readers.sheet import Sheet, Vocabulary, find_heading
 
 # A cell with content; one that is only formatted closes its own tag.
 _XLSX_CELL = re.compile(
@@ -33,7 +34,8 @@ def read_workbook(path: Path, vocabulary: Vocabulary, wanted: str | None) -> lis
         if heading.headers:
             cells = pd.DataFrame(grid[heading.end :], columns=range(len(grid[0])), dtype=object)
             rows = np.arange(heading.end, len(grid)) + 1
-            sheets.append(drop_non_data(Sheet(path, name, heading.headers, cells, rows)))
+            sheet = Sheet(path, name, heading.headers, cells, rows, caption=heading.caption)
+            sheets.append(drop_non_data(sheet, vocabulary))
     return sheets
 
 

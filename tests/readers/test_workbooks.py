@@ -41,7 +41,7 @@ def test_a_real_number_is_never_taken_for_thousands(tmp_path):
 def test_a_number_that_the_spreadsheet_made_a_date_is_set_aside(tmp_path):
     rows = [["site", "f0"], ["A", datetime.date(2024, 5, 1)], ["B", 2.0], ["C", True]]
     survey = read(hvsr=write_workbook(tmp_path / "a.xlsx", {"S": rows}))
-    assert codes(survey) == ["not_a_number", "not_a_number"]
+    assert codes(survey) == ["date_for_number", "not_a_number"]
 
 
 def test_sheets_of_different_sites_are_all_read(tmp_path):
