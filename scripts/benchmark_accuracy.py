@@ -90,6 +90,14 @@ def real_cases(folder, quick):
     for count in (100, 1000):
         splits = [christchurch.shuffled(seed)[: count + 1500].split(count) for seed in (1, 2, 3)]
         yield f"Christchurch Vs30, {count} sites", splits
+    # These played no part in choosing the model.
+    columns = {"site_id": "VelID", "bottom": "Depth"}
+    for name, kind, file, options in (
+        ("SF Bay period", "profiles", "sf-bay/profiles.csv", {"columns": columns}),
+        ("Kai Tak period", "boreholes", "boreholes/kai_tak.ags", {"crs": "EPSG:2326"}),
+        ("London period", "boreholes", "boreholes/london_city_airport.ags", {"crs": "EPSG:27700"}),
+    ):
+        yield name, trials.site_periods(kind, folder / file, **options).folds()
 
 
 def synthetic_cases(quick):

@@ -8,6 +8,9 @@ from make_city import City
 from pyproj import Transformer
 from scipy.spatial.distance import cdist
 
+from microzone.model.settings.load import load_settings
+from microzone.pipeline.site_table import site_table
+
 FIELDS = (
     "rough", "smooth", "clustered", "anisotropic", "trended", "non-stationary", "outliers",
     "noisy", "basin edge",
@@ -65,6 +68,13 @@ def jakarta(folder):
     to_utm = Transformer.from_crs(4326, 32748, always_xy=True)
     points = np.column_stack(to_utm.transform(sites["longitude"], sites["latitude"]))
     return Survey(points, np.log(period_s.to_numpy()))
+
+
+def site_periods(kind, path, **options):
+    """The periods that `microzone sites` gives for a file."""
+    settings = load_settings(None, {(kind,): [{"path": path, **options}]})
+    sites, _ = site_table(settings)
+    return Survey(sites.get_coordinates().to_numpy(), np.log(sites["period_s"].to_numpy()))
 
 
 def synthetic_city(seed, count):

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from microzone.cli.console import print_findings, print_table, show_progress
+from microzone.cli.field_options import OutOption
 from microzone.cli.options import SchedulerOption, SetOption, build_settings, with_settings
 
 if TYPE_CHECKING:
@@ -45,13 +46,14 @@ def run(
 
 @commands.command()
 @with_settings
-def sites(settings: Settings) -> None:
+def sites(settings: Settings, out: OutOption = None) -> None:
     """Print each site's periods, Vs30, class, Kg and strain as CSV. Needs no coordinates."""
     from microzone.pipeline.site_table import site_table
 
-    table, findings = site_table(settings)
+    table, findings = site_table(settings, out)
     print_findings(findings, settings.output.language)
-    print_table(table)
+    if not out:
+        print_table(table)
 
 
 def _run_and_report(settings: Settings) -> None:

@@ -54,3 +54,13 @@ def test_all_three_sources_and_their_settings(cli, tmp_path):
     assert table["site_class"].fillna("").tolist() == ["", "E", "C"]
     assert table["kg"][0] == 8
     assert table["notes"][1] == "last layer extended by 10 m"
+
+
+def test_out_saves_a_table_that_excel_reads_and_spares_the_input(cli, tmp_path):
+    survey = tmp_path / "h.csv"
+    survey.write_text("site_id,period_s\nŞişli,0.5\n", encoding="utf-8")
+    assert cli("sites", "--hvsr", survey, "--out", tmp_path / "sites.csv").stdout == ""
+    assert (tmp_path / "sites.csv").read_text("utf-8").startswith("\ufeffsite_id,")
+    assert pd.read_csv(tmp_path / "sites.csv")["site_id"].tolist() == ["Şişli"]
+    assert cli("sites", "--hvsr", survey, "--out", survey).status == 2
+    assert survey.read_text("utf-8") == "site_id,period_s\nŞişli,0.5\n"
