@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -76,7 +77,7 @@ _FACTOR_LADDERS = (
     (1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.5, 3, 4, 6),
     (1.1, 1.2, 1.35, 1.5, 1.75, 2, 3),
 )
-_Z_90 = 1.6448536269514722
+RANGE_Z = NormalDist().inv_cdf(0.95)
 _STRAIN_BREAKS_PCT = (0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1)
 _HIGH_KG_BREAKS = (50, 100, 200)
 _FIXED_BREAKS = {
@@ -138,7 +139,7 @@ def range_factor(sigma_ln: float) -> float:
     >>> round(range_factor(0.25), 2)
     1.51
     """
-    return math.exp(_Z_90 * sigma_ln)
+    return math.exp(RANGE_Z * sigma_ln)
 
 
 def local_decimals(text: str, language: Language) -> str:
@@ -174,7 +175,7 @@ def raster_legend(study: Study, name: str) -> Legend:
     breaks = _breaks(study, info)
     labels = _range_labels(breaks, info, language)
     if info.kind == "sigma":
-        breaks = [math.log(factor) / _Z_90 for factor in breaks]
+        breaks = [math.log(factor) / RANGE_Z for factor in breaks]
     # In the raster's own precision, so that a stored 0.4 falls in the class that ends at 0.4.
     uppers = [float(np.float32(edge)) for edge in breaks]
     return Legend(title, _coloured(uppers, labels, ramp))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
+from microzone.model.gdal_paths import plain_route
 from microzone.model.layers import GEOPACKAGE, RECORD
 from microzone.model.rasters import RasterInfo, raster_path
 from microzone.model.settings.load import validate_settings
@@ -147,12 +148,13 @@ def _read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
     # Without these, a whole-number or yes/no column with one gap would come back as floats.
     nullable = {pa.bool_(): pd.BooleanDtype(), pa.int64(): pd.Int64Dtype()}
     try:
-        layer = pyogrio.read_dataframe(
-            path,
-            layer=name,
-            use_arrow=True,
-            arrow_to_pandas_kwargs={"types_mapper": nullable.get},
-        )
+        with plain_route(path.parent) as folder:
+            layer = pyogrio.read_dataframe(
+                folder / path.name,
+                layer=name,
+                use_arrow=True,
+                arrow_to_pandas_kwargs={"types_mapper": nullable.get},
+            )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise InputError(
             f"Its layer {name} is missing or damaged. Run the study again.", Place(str(path))

@@ -50,16 +50,11 @@ def summarise_districts(
         "period_min_s": period.lowest,
         "period_max_s": period.highest,
         "period_sigma_ln": sigma.highest,
-        **advice_columns(context, allowed),
+        **advice_columns(context, allowed, polygons),
     }
     is_partial = (period.mapped_share < _MOSTLY_MAPPED) & ~np.isnan(period.lowest)
-    cautions = {"partly_mapped": is_partial}
-    if context.unsupported is not None:
-        shapely.prepare(context.unsupported)
-        cautions["unsupported"] = shapely.intersects(context.unsupported, polygons)
-    for name, applies in cautions.items():
-        caution = " " + phrase(f"advice.{name}", language)
-        columns["advice"][applies] = columns["advice"][applies] + caution
+    caution = " " + phrase("advice.partly_mapped", language)
+    columns["advice"][is_partial] = columns["advice"][is_partial] + caution
     columns["advice"][shapely.is_missing(polygons)] = phrase("advice.no_outline", language)
     if count := np.count_nonzero(period.mapped_share < _MOSTLY_MAPPED):
         cause = message("finding.districts_off_map", count=count)

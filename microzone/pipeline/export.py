@@ -9,6 +9,7 @@ from pathlib import Path
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
+from microzone.model.gdal_paths import plain_route
 from microzone.model.phrases import Message, message
 from microzone.model.study import Study
 from microzone.publish.export.destination import claim_destination, deliver
@@ -83,7 +84,8 @@ def export_study(study: Study, chosen: Format, out: Path | None = None) -> Expor
     write = getattr(import_module(f"microzone.publish.export.{module}"), function)
     inputs = {(study.folder / name).resolve() for name in study.record["input_hashes"]}
     with claim_destination(folder) as staging:
-        notes = write(study, staging)
+        with plain_route(staging) as route:
+            notes = write(study, route)
         if file_name:
             next(staging.glob(f"*{chosen.suffix}")).rename(staging / file_name)
         return Exported(deliver(folder, file_name or chosen.name, inputs), notes)

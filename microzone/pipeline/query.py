@@ -10,7 +10,9 @@ import pyogrio
 from pyproj import Transformer
 
 from microzone.model.errors import InputError
+from microzone.model.gdal_paths import plain_route
 from microzone.model.layers import GEOPACKAGE
+from microzone.model.legends import raster_title
 from microzone.model.phrases import Language, format_number, phrase
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
@@ -43,7 +45,7 @@ class StudyPlace:
         if swapped.value("period") is not None:
             remedy = f"Longitude comes first: did you mean {latitude},{longitude}?"
         else:
-            bounds = pyogrio.read_info(study.folder / GEOPACKAGE, layer="map_area")["total_bounds"]
+            bounds = study.layer("map_area").total_bounds
             to_degrees = Transformer.from_crs(study.crs, "EPSG:4326", always_xy=True)
             west, south, east, north = to_degrees.transform_bounds(*bounds)
             remedy = (
@@ -63,7 +65,8 @@ class StudyPlace:
         """The features of a layer that it lies in."""
         point = np.array([self.easting, self.northing])
         near = (*(point - _NEAR_M), *(point + _NEAR_M))
-        return pyogrio.read_dataframe(self.study.folder / GEOPACKAGE, layer=layer, bbox=near)
+        with plain_route(self.study.folder) as folder:
+            return pyogrio.read_dataframe(folder / GEOPACKAGE, layer=layer, bbox=near)
 
     def unsupported_rasters(self) -> list[str]:
         """The rasters whose value here is far from any survey point that it was mapped from."""
@@ -125,12 +128,11 @@ def place_lines(study: Study, answer: Mapping[str, Any]) -> list[str]:
 
 
 def _value_line(study: Study, answer: Mapping[str, Any], name: str, language: Language) -> str:
-    info, value = study.rasters[name], answer["rasters"][name]
+    value = answer["rasters"][name]
     shown = value if isinstance(value, str) else format_number(float(f"{value:.3g}"), language)
     remarks = []
     if (sigma := answer["rasters"].get(f"{name}_sigma")) is not None:
         remarks.append(phrase("answer.sigma", language, sigma=sigma))
     if name in answer["unsupported_rasters"]:
         remarks.append(phrase("answer.far_value", language))
-    title = phrase(f"raster.{info.kind}", language, variant=info.variant)
-    return f"{title}: {shown}" + (f" ({'; '.join(remarks)})" if remarks else "")
+    return f"{raster_title(study, name)}: {shown}" + (f" ({'; '.join(remarks)})" if remarks else "")

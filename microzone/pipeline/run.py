@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from microzone.model.findings import Finding, Place
+from microzone.model.gdal_paths import plain_route
 from microzone.model.layers import SAVED_SETTINGS
 from microzone.model.phrases import message
 from microzone.model.settings.load import load_settings, settings_to_toml
@@ -92,7 +93,8 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
             area, layers = _compute(context, survey, clock)
         with clock.stage("store", "Storing the study"):
             record = build_record(context, survey, area, layers, folder)
-            write_geopackage(output.staging, layers)
+            with plain_route(output.staging) as staging:
+                write_geopackage(staging, layers)
             saved = settings_to_toml(settings, folder)
             (output.staging / SAVED_SETTINGS).write_text(saved, encoding="utf-8")
         staged = Study(output.staging, record, layers)

@@ -10,7 +10,8 @@ from microzone.model.settings.project import Settings
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.storing import input_files
-from microzone.pipeline.table_files import check_targets, save_table
+from microzone.pipeline.table_files import check_targets
+from microzone.publish.text_tables import save_csv
 
 
 def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFrame, list[Finding]]:
@@ -22,5 +23,5 @@ def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFram
     sites = compute_sites(survey, settings)
     if out:
         check_targets([out], input_files(settings))
-        save_table(sites.table, out)
+        save_csv(sites.table, out)
     return sites.table, [*survey.findings, *sites.findings]

@@ -18,7 +18,7 @@ def summarise(study: Study) -> list[str]:
     said = [
         message(
             "summary.ground",
-            km2=record["mapped_area_m2"] / 1e6,
+            km2=float(f"{record['mapped_area_m2'] / 1e6:.3g}"),
             sites=record["surfaces"]["period"]["count"],
             shortest=period.minimum,
             longest=period.maximum,
@@ -37,9 +37,9 @@ def summarise(study: Study) -> list[str]:
         )
     )
     if counts := record["resonance"].get("counts"):
-        said.append(
-            message("summary.buildings", in_band=counts["high"] + counts["moderate"], **counts)
-        )
+        if judged := counts["total"] - counts["unknown"]:
+            in_band = counts["high"] + counts["moderate"]
+            said.append(message("summary.buildings", in_band=in_band, judged=judged, **counts))
         if counts["unknown"]:
             said.append(message("summary.unknown", count=counts["unknown"]))
     if set_aside := sum(rows["set_aside"] for rows in record["rows"]):

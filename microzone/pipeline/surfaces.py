@@ -26,6 +26,7 @@ from microzone.pipeline.raster_writing import derive_raster
 from microzone.pipeline.sites import Sites, scenario_name, strain_scenarios_g
 from microzone.surface import FittedKriging, Kriging
 from microzone.surface.records import Validation
+from microzone.surface.support import support_distance_m
 
 # Extra error of ln value for an H/V point that fails a SESAME test, and for a column that is
 # wholly guessed. They are this project's own weights, not published ones.
@@ -54,11 +55,17 @@ def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapAr
     """Lay out the grid, write the period rasters, and add each site's check to its table."""
     settings = context.settings.surface
     periods_s = _periods_to_map(sites.table, settings)
+    if count := int((periods_s > sites.table["period_s"][periods_s.index]).sum()):
+        said = message("finding.period_floor", count=count, seconds=_SHORTEST_MAPPED_PERIOD_S)
+        context.findings.append(Finding("note", said))
     assert survey.crs is not None  # Some site has a position.
     points = site_points(sites, periods_s.index)
     covariates = load_covariates(context, survey.crs, points)
     boundary_place = Place(", ".join(file.path.name for file in context.settings.boundary))
     area = plan_area(survey.crs, points, survey.boundary, covariates, settings, boundary_place)
+    if area.grid.cell_m > (spacing_m := support_distance_m(points)):
+        said = message("finding.coarse_cell", cell=area.grid.cell_m, spacing=spacing_m)
+        context.findings.append(Finding("warning", said))
     info = RasterInfo("period", "period", "s")
     sigma_ln = _period_sigma_ln(sites.table)
     try:

@@ -1,18 +1,11 @@
-"""Write the tables that a command is asked for."""
-
-from __future__ import annotations
+"""Check where a command is asked to write its tables."""
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
-from microzone.publish.text_tables import write_csv
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
@@ -25,10 +18,3 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path]) -> None:
         if path.suffix.lower() != ".csv":
             raise InputError(message("response.not_csv"), Place(str(path)))
         taken.add(path.resolve())
-
-
-def save_table(table: DataFrame, path: Path) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # Without the mark, Excel reads Turkish letters wrongly.
-    with path.open("w", encoding="utf-8-sig", newline="") as stream:
-        write_csv(table, stream)

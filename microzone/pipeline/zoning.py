@@ -78,9 +78,10 @@ def _cut_into_faces(outline: shapely.Geometry, lines: Geometries) -> Geometries:
     return np.asarray(faces[shapely.contains(outline, shapely.point_on_surface(faces))])
 
 
-def _cells_by_face(
+def cells_by_face(
     faces: Geometries, values: NDArray[np.float32], transform: Affine
 ) -> "pd.api.typing.SeriesGroupBy":
+    """The known cells whose centre lies in each face, by the face's position."""
     face = rasterize(zip(faces, count()), values.shape, fill=-1, transform=transform, dtype="int32")
     counted = (face >= 0) & ~np.isnan(values)
     return pd.Series(values[counted], dtype=float).groupby(face[counted])
@@ -95,7 +96,7 @@ def _value_inside(context: RunContext, name: str, faces: Geometries) -> pd.Serie
 def _face_periods_s(
     context: RunContext, faces: Geometries, period_s: NDArray[np.float32], transform: Affine
 ) -> NDArray[np.float32]:
-    median_s = _cells_by_face(faces, period_s, transform).median()
+    median_s = cells_by_face(faces, period_s, transform).median()
     return np.asarray(median_s.combine_first(_value_inside(context, "period", faces)), np.float32)
 
 
@@ -158,9 +159,9 @@ def _describe(
 ) -> gpd.GeoDataFrame:
     """Each zone's range covers all its cells, those of the specks that it took in included."""
     sigma_ln, _ = read_raster(raster_path(context.folder, "period_sigma"))
-    periods = _cells_by_face(faces, period_s, transform)
+    periods = cells_by_face(faces, period_s, transform)
     inside_s = _value_inside(context, "period", faces)
-    sigmas = _cells_by_face(faces, sigma_ln, transform).median()
+    sigmas = cells_by_face(faces, sigma_ln, transform).median()
     zones = gpd.GeoDataFrame(
         {
             "period_min_s": np.floor(_hundredths(periods.min().combine_first(inside_s))) / 100,

@@ -144,3 +144,5 @@ def _require_closed(geopackage: Path) -> None:
             f"{geopackage}: it is open in another program, such as QGIS. Close it there, or use "
             "another --out. The earlier study is unchanged."
         ) from None
+    except sqlite3.DatabaseError:
+        pass  # It is damaged, so no one has it open; `commit` keeps it under another name.

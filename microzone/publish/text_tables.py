@@ -5,6 +5,8 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from pandas import DataFrame
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -30,3 +32,10 @@ def write_csv(table: DataFrame, stream: TextIO) -> None:
     plain.rename(columns=guard_formula).to_csv(
         stream, index=False, float_format="%.10g", lineterminator="\n"
     )
+
+
+def save_csv(table: DataFrame, path: Path, encoding: str = "utf-8-sig") -> None:
+    """By default with a byte-order mark, without which Excel reads Turkish letters wrongly."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w", encoding=encoding, newline="") as stream:
+        write_csv(table, stream)

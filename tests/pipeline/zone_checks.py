@@ -25,8 +25,15 @@ def assert_adoptable(study):
         transform.c + (column + 0.5) * transform.a,
         transform.f + (row + 0.5) * transform.e,
     )
+    resonance = study.record["resonance"]
+    storeys = study.raster_path(resonance["laws"][resonance["main_law"]]["raster"])
+    up_to_90, from_90 = (read_raster(storeys, band)[0][row, column] for band in (3, 4))
     for zone in zones.itertuples():
-        inside_s = period_s[row, column][shapely.contains_xy(zone.geometry, easting, northing)]
+        inside = shapely.contains_xy(zone.geometry, easting, northing)
+        if (avoided := inside & (from_90 - up_to_90 > 1)).any():
+            assert zone.avoid_from_90 <= up_to_90[avoided].min() + 1
+            assert zone.avoid_to_90 >= from_90[avoided].max() - 1
+        inside_s = period_s[row, column][inside]
         assert np.all(
             (inside_s >= zone.period_min_s - 1e-6) & (inside_s <= zone.period_max_s + 1e-6)
         )

@@ -13,7 +13,8 @@ import pandas as pd
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.pipeline.context import Progress
-from microzone.pipeline.table_files import check_targets, save_table
+from microzone.pipeline.table_files import check_targets
+from microzone.publish.text_tables import save_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -46,7 +47,7 @@ def as_table(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def write_table(results: FieldResults, path: Path, positions: Path | None) -> None:
     check_targets([path], filter(None, (*results.inputs, positions)))
-    save_table(results.table, path)
+    save_csv(results.table, path)
 
 
 def write_figures(results: FieldResults, folder: Path, progress: Progress) -> None:

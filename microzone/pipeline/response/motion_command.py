@@ -11,7 +11,8 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.table_files import check_targets, save_table
+from microzone.pipeline.table_files import check_targets
+from microzone.publish.text_tables import save_csv
 from microzone.readers.accelerograms import Motion
 from microzone.readers.motions import read_motions
 from microzone.signals import MotionMeasures, intensity_tensor, motion_measures, response_spectrum
@@ -76,12 +77,12 @@ def measure_motions(
             said = message("finding.drift", name=motion.name, corner=DRIFT_CORNER_HZ)
             findings.append(Finding("warning", said, Place(motion.path.name)))
     if request.tensor:
-        save_table(_tensors(motions, findings), request.tensor)
+        save_csv(_tensors(motions, findings), request.tensor)
     if request.spectrum or request.fourier or request.figure:
         findings += _save_spectra(motions, measures, request, settings)
     table = pd.DataFrame(rows)
     if request.out:
-        save_table(table, request.out)
+        save_csv(table, request.out)
     return table, findings
 
 
@@ -103,7 +104,7 @@ def _save_spectra(
     fouriers = [_fourier(*pair) for pair in zip(motions, measures, strict=True)]
     for tables, path in ((spectra, request.spectrum), (fouriers, request.fourier)):
         if path:
-            save_table(pd.concat(tables), path)
+            save_csv(pd.concat(tables), path)
     if request.figure:
         from microzone.publish.figure_files import save_figure
         from microzone.publish.response_figures.motions import Trace, motion_figure

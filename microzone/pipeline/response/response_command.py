@@ -17,8 +17,9 @@ from microzone.pipeline.response.survey import SurveyResponse, analyse_survey
 from microzone.pipeline.response.tables import ANALYSES, LAYERS, SITES, SPECTRA, TRANSFER
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.storing import input_files
-from microzone.pipeline.table_files import check_targets, save_table
+from microzone.pipeline.table_files import check_targets
 from microzone.publish.output_folder import OutputFolder
+from microzone.publish.text_tables import save_csv
 
 _PAIRS = "response_pairs"
 
@@ -54,9 +55,9 @@ def respond(
         table.insert(position, name, sites.table[name].reindex(table.index))
     if folder:
         for name, each in response.tables.items():
-            save_table(each, folder / f"{name}.csv")
+            save_csv(each, folder / f"{name}.csv")
         if comparison := response.record["comparison"]:
-            save_table(pd.DataFrame(comparison["pairs"]), folder / f"{_PAIRS}.csv")
+            save_csv(pd.DataFrame(comparison["pairs"]), folder / f"{_PAIRS}.csv")
     if figures:
         _draw(response, figures, settings.output.language, progress)
     from_spt = [finding for finding in sites.findings if finding.code == "vs_from_spt"]

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pyogrio
 
 from microzone.model.phrases import Message
@@ -18,8 +19,11 @@ _OPTIONS = {
 
 def write_geojson(study: Study, folder: Path) -> list[Message]:
     for name, layer in map_layers(study).items():
+        features = layer.to_crs(WGS_84)
+        for column in features.select_dtypes("float"):  # JSON has no infinity.
+            features[column] = features[column].replace([np.inf, -np.inf], np.nan)
         pyogrio.write_dataframe(
-            layer.to_crs(WGS_84),
+            features,
             folder / f"{name}.geojson",
             driver="GeoJSON",
             geometry_type="Unknown",

@@ -15,7 +15,7 @@ from microzone.model.phrases import Message, message
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
 from microzone.publish.export.features import WGS_84
-from microzone.publish.text_tables import write_csv
+from microzone.publish.text_tables import save_csv
 
 _COLUMNS = ["custom_site_id", "lon", "lat", "vs30", "vs30measured", "f0"]
 _PLACE = ["lon", "lat"]
@@ -33,17 +33,17 @@ def write_site_model(study: Study, folder: Path) -> list[Message]:
     if usable.empty:
         raise InputError(message("export.no_vs30"), Place(str(study.folder)))
     model = _one_row_a_place(usable)
-    _write(model[_COLUMNS], folder / "site_model.csv")
+    _write(model, folder / "site_model.csv")
     key = usable[[*_PLACE, "site_id", "source", "vs30_from"]].merge(model[_COLUMNS[:3]])
     key = key[["custom_site_id", "site_id", "source", "vs30_from"]]
-    _write(key, folder / "site_model_key.csv", "utf-8-sig")
+    save_csv(key, folder / "site_model_key.csv")
     measured = int(model["vs30measured"].sum())
     notes = [message("export.site_model", count=len(model), measured=measured)]
     if len(usable) < len(sites):
         notes.append(message("export.sites_left_out", count=len(sites) - len(usable)))
     grid, spacing_m = _grid_rows(study)
     if not grid.empty:
-        _write(grid[_COLUMNS], folder / "site_model_grid.csv")
+        _write(grid, folder / "site_model_grid.csv")
         notes.append(message("export.site_grid", count=len(grid), spacing=spacing_m))
     return notes
 
@@ -130,6 +130,5 @@ def _numbered(letter: str, count: int) -> list[str]:
     return [f"{letter}{number}" for number in range(1, count + 1)]
 
 
-def _write(table: pd.DataFrame, path: Path, encoding: str = "ascii") -> None:
-    with path.open("w", encoding=encoding, newline="") as file:
-        write_csv(table.round({"vs30": 1, "f0": 4}), file)
+def _write(table: pd.DataFrame, path: Path) -> None:
+    save_csv(table[_COLUMNS].round({"vs30": 1, "f0": 4}), path, "ascii")

@@ -16,7 +16,7 @@ from microzone.model.study import Study
 from microzone.publish.column_titles import column_title
 from microzone.publish.export.features import attribute_columns, map_layers
 from microzone.publish.export.short_names import short_names
-from microzone.publish.text_tables import write_csv
+from microzone.publish.text_tables import save_csv
 
 KEY_FILE = "shapefile_columns.csv"
 
@@ -44,9 +44,8 @@ def write_shapefiles(study: Study, folder: Path) -> list[Message]:
             _write(rows, path, geometry_type)
             if suffix:
                 notes.append(message("export.split", layer=name, count=len(rows), file=path.name))
-    # The byte-order mark makes Excel read it as UTF-8.
-    with (folder / KEY_FILE).open("w", encoding="utf-8-sig", newline="") as file:
-        write_csv(pd.DataFrame(key, columns=["layer", "short_name", "column", "title"]), file)
+    titles = pd.DataFrame(key, columns=["layer", "short_name", "column", "title"])
+    save_csv(titles, folder / KEY_FILE)
     return notes
 
 

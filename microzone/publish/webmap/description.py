@@ -1,7 +1,6 @@
 """All that the page's scripts know of a study, with the numbers of its blocks of data."""
 
 from dataclasses import asdict
-from statistics import NormalDist
 from typing import Any
 
 from microzone.model import legends
@@ -48,7 +47,7 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
         "basemap": {"url": output.basemap_url, "credit": output.basemap_credit},
         "chunk_rows": CHUNK_ROWS,
         "world_units": WORLD_UNITS,
-        "range_z": NormalDist().inv_cdf(0.95),
+        "range_z": legends.RANGE_Z,
         "resonance": record["resonance"],
         "laws": list(record["resonance"]["laws"]),
         "projection": projection.fit_to_study(),
