@@ -41,7 +41,7 @@ def summarise(study: Study) -> list[str]:
             in_band = counts["high"] + counts["moderate"]
             said.append(message("summary.buildings", in_band=in_band, judged=judged, **counts))
         if counts["unknown"]:
-            said.append(message("summary.unknown", count=counts["unknown"]))
+            said.append(message("summary.unknown", count=counts["unknown"], total=counts["total"]))
     if set_aside := sum(rows["set_aside"] for rows in record["rows"]):
         said.append(message("summary.set_aside", count=set_aside))
     if warnings := record["counts"]["findings"].get("warning"):

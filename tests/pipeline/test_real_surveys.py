@@ -18,7 +18,8 @@ def test_jakarta_profiles_and_buildings(cli, reference_data, tmp_path):
     period_s = study.sites.set_index("site_id")["period_s"]
     assert len(period_s) == 442
     assert period_s["LJK001"] == pytest.approx(0.5853, abs=5e-5)
-    assert [period_s.min(), period_s.max()] == pytest.approx([0.257, 0.821], abs=5e-4)
+    assert period_s.min() == pytest.approx(0.257, abs=5e-4)
+    assert period_s.max() == pytest.approx(4 * 50 / 243.8)  # LJK021 is uniform down to 100 m.
     assert study.crs.to_epsg() == 32748
 
     given = gpd.read_file(jakarta / "buildings.gpkg")
@@ -26,7 +27,8 @@ def test_jakarta_profiles_and_buildings(cli, reference_data, tmp_path):
     assert study.buildings["LEVELS"].fillna("").tolist() == given["LEVELS"].fillna("").tolist()
     assert (study.buildings["risk"] != "unknown").sum() == 1015 + 190
     assert study.buildings["reason"].str.len().min() > 0
-    assert "7,689" in outcome.stdout
+    assert "Of the 1,205 buildings that could be judged" in outcome.stdout
+    assert "6,484 of 7,689" in outcome.stdout
     assert_adoptable(study)
     for name in ("microzonation.qgz", "map.html", "report.html", "sheets.pdf"):
         assert (tmp_path / name).stat().st_size > 1000

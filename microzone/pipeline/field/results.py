@@ -52,10 +52,9 @@ def write_table(results: FieldResults, path: Path, positions: Path | None) -> No
 
 def write_figures(results: FieldResults, folder: Path, progress: Progress) -> None:
     """One PNG for each site."""
-    from microzone.publish.figure_files import figure_names
+    from microzone.publish.figure_files import figure_names, save_figure
 
-    folder.mkdir(parents=True, exist_ok=True)
     names = figure_names(site_id for site_id, _ in results.figures)
     for done, (name, (_, draw)) in enumerate(zip(names, results.figures, strict=True)):
         progress(str(message("field_work.drawing")), done, len(results.figures))
-        draw().savefig(folder / name, pil_kwargs={"compress_level": 3})
+        save_figure(draw(), folder / name)

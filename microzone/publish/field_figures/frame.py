@@ -19,7 +19,7 @@ def new_figure(
     title: str, subtitle: str, width_ratios: Sequence[float]
 ) -> tuple[Figure, list[Axes]]:
     """Panels side by side. Fixed margins draw in half the time of an automatic layout."""
-    figure = Figure(figsize=(11, 5), dpi=100)
+    figure = Figure(figsize=(11, 5))
     margins = {"left": 0.07, "right": 0.98, "bottom": 0.11, "top": 0.85, "wspace": 0.25}
     panels = figure.subplots(1, len(width_ratios), width_ratios=width_ratios, gridspec_kw=margins)
     figure.text(0.07, 0.94, title[:_MAX_TITLE], size=14, weight="bold", parse_math=False)
