@@ -71,18 +71,22 @@ def fit_quantity(
     easting, northing = site_points(sites, values.index).T
     sources = sites.table["source"].loc[values.index]
     sigma_ln = pd.Series(error_sigma_ln, sites.table.index, dtype=float).loc[values.index]
+    sigma_ln = sigma_ln.fillna(0.0)
+    reference = _reference_source(sources, context.settings.surface)
     fitted = kriging.fit(
         (easting, northing),
         np.log(values.to_numpy()),
         covariates=area.covariates.at(easting, northing),
         sources=sources.to_numpy(str),
-        reference=_reference_source(sources, context.settings.surface),
-        error_variance=sigma_ln.fillna(0.0).to_numpy() ** 2,
+        reference=reference,
+        error_variance=sigma_ln.to_numpy() ** 2,
     )
     validation = fitted.validate()
     scores = asdict(replace(validation, mean=(), sigma=(), outliers=()))
     context.record.setdefault("surfaces", {})[info.name] = {
         **asdict(fitted.summary),
+        # Kriging filters the sites' own errors out, but a new measurement would have one too.
+        "usual_site_sigma_ln": float(sigma_ln[sources == reference].median()),
         "validation": {key: value for key, value in scores.items() if value != ()},
         "variogram": asdict(fitted.variogram()),
     }
@@ -106,6 +110,7 @@ def write_quantity(
         return False
     info = replace(info, origin=info.name)
     sigma_info = RasterInfo(f"{info.name}_sigma", "sigma", "ln", origin=info.name)
+    site_sigma_ln = context.record["surfaces"][info.name]["usual_site_sigma_ln"]
     count = area.grid.count_tiles(BLOCK_CELLS)
     with (
         add_raster(context, sigma_info, area.crs, area.grid) as sigma_writer,
@@ -115,7 +120,7 @@ def write_quantity(
         for done, (row, column, median, sigma) in enumerate(tiles):
             context.progress(f"Mapping {info.name}", done, count)
             median_writer.write(row, column, median)
-            sigma_writer.write(row, column, sigma)
+            sigma_writer.write(row, column, np.hypot(sigma, site_sigma_ln))
     return True
 
 

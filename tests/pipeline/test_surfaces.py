@@ -228,3 +228,14 @@ def test_zones_of_a_rough_field_are_adoptable(tmp_path, seed):
     study = run_tables(tmp_path, settings, hvsr=site_rows(east_m, north_m, period_s=period_s))
     assert len(study.zones) > 10
     assert_adoptable(study)
+
+
+def test_the_map_is_not_surer_than_the_measurements_that_it_stands_for(tmp_path):
+    east_m, north_m = scattered(300)
+    period_s = 0.5 * np.exp(np.random.default_rng(1).normal(0, 0.3, 300))
+    survey = site_rows(east_m, north_m, period_s=period_s, period_sigma_ln=0.3)
+    study = run_tables(tmp_path, hvsr=survey[:100])
+    median_s, sigma = (
+        value_at(study, n, east_m[100:], north_m[100:]) for n in ("period", "period_sigma")
+    )
+    assert 0.85 <= np.mean(np.abs(np.log(period_s[100:] / median_s)) < 1.645 * sigma) <= 0.95
