@@ -8,6 +8,7 @@ Each case runs on a synthetic city, in a new process, from files to files. Impor
 import argparse
 import math
 import tempfile
+import time
 from pathlib import Path
 
 from measure import Measurement, measure
@@ -57,6 +58,7 @@ def plain_script(folder: Path, bounds: tuple[float, ...], cell_m: float) -> dict
 
     sites = pd.read_csv(folder / "periods.csv")
     buildings = gpd.read_file(folder / "buildings.gpkg")
+    start = time.perf_counter()
     west, south, east, north = bounds
     easting = np.arange(west + cell_m / 2, east, cell_m)
     northing = np.arange(north - cell_m / 2, south, -cell_m)
@@ -65,6 +67,7 @@ def plain_script(folder: Path, bounds: tuple[float, ...], cell_m: float) -> dict
     )
     # Not the default back end: this one needs a fifth of its memory.
     period_s = np.exp(kriging.execute("grid", easting, northing, backend="C")[0].data)
+    kriged = time.perf_counter()
     transform = rasterio.Affine(cell_m, 0, west, 0, -cell_m, north)
     layout = (easting.size, northing.size, 1, buildings.crs, transform, "float32")
     with rasterio.open(folder / "plain.tif", "w", "GTiff", *layout) as raster:
@@ -76,6 +79,7 @@ def plain_script(folder: Path, bounds: tuple[float, ...], cell_m: float) -> dict
     buildings["in_band"] = buildings["period_ratio"].between(0.5, 1.5)
     buildings.to_file(folder / "plain.gpkg")
 
+    flagged = time.perf_counter()
     left, bottom, right, top = rasterio.warp.transform_bounds(buildings.crs, 4326, *bounds)
     page = folium.Map(((bottom + top) / 2, (left + right) / 2), zoom_start=13)
     picture = matplotlib.colormaps["viridis"](period_s / period_s.max())
@@ -86,7 +90,8 @@ def plain_script(folder: Path, bounds: tuple[float, ...], cell_m: float) -> dict
         tooltip=folium.GeoJsonTooltip(["building_id", "storeys", "period_ratio"]),
     ).add_to(page)
     page.save(folder / "plain.html")
-    return {"in band": int(buildings["in_band"].sum())}
+    stages_s = {"surfaces": kriged - start, "map": time.perf_counter() - flagged}
+    return {"in band": int(buildings["in_band"].sum()), **stages_s}
 
 
 def show(name: str, measured: Measurement) -> Measurement:

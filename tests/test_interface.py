@@ -1,0 +1,82 @@
+"""Everything that users' programs and scripts may rely on. Released lines are never removed.
+
+After adding to the interface, add its lines: `PYTHONPATH=scripts python tests/test_interface.py`.
+"""
+
+import dataclasses
+import importlib
+import inspect
+from functools import cached_property
+from pathlib import Path
+
+import typer
+from make_settings_page import choices, section_of
+
+from microzone.cli.app import app
+from microzone.model.settings.project import INPUT_KINDS, Settings
+
+PINNED = Path(__file__).parent / "fixtures/interface.txt"
+PACKAGES = ("", ".ground", ".signals", ".surface", ".structures")
+
+
+def parameters(name, function):
+    """A line for each parameter, with its position unless it is keyword-only."""
+    given = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
+    for position, parameter in enumerate(given):
+        if not parameter.name.startswith("_"):
+            place = "*" if parameter.kind is parameter.KEYWORD_ONLY else position
+            optional = "" if parameter.default is parameter.empty else " optional"
+            yield f"{name}({place}: {parameter.name}{optional})"
+
+
+def python_names():
+    for suffix in PACKAGES:
+        package = importlib.import_module(f"microzone{suffix}")
+        for name in package.__all__:
+            thing, path = getattr(package, name), f"{package.__name__}.{name}"
+            yield path
+            if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
+                yield from parameters(path, thing)
+            for member, value in vars(thing).items() if inspect.isclass(thing) else ():
+                if member.startswith("_"):
+                    continue
+                if isinstance(value, property | cached_property):
+                    yield f"{path}.{member}"
+                elif inspect.isroutine(value):
+                    yield f"{path}.{member}"
+                    yield from parameters(f"{path}.{member}", getattr(thing, member))
+
+
+def flags():
+    group = typer.main.get_command(app)
+    for name, command in {"": group, **group.commands}.items():
+        for parameter in command.params:
+            for spelling in (*parameter.opts, *parameter.secondary_opts):
+                shown = spelling if spelling.startswith("-") else spelling.upper()
+                yield " ".join(filter(None, ("$ microzone", name, shown)))
+
+
+def settings(model=Settings, prefix="setting "):
+    for key, field in model.model_fields.items():
+        if section := section_of(field.annotation):
+            if key not in INPUT_KINDS[1:] or model is not Settings:
+                yield from settings(section, f"{prefix}{key}.")
+        yield prefix + key
+        yield from (f"{prefix}{key} = {choice}" for choice in choices(field.annotation))
+
+
+def interface():
+    return {*python_names(), *flags(), *settings()}
+
+
+def test_nothing_released_is_gone_or_changed():
+    assert set(PINNED.read_text("utf-8").splitlines()) - interface() == set()
+
+
+def test_nothing_is_public_by_accident():
+    assert interface() - set(PINNED.read_text("utf-8").splitlines()) == set()
+
+
+if __name__ == "__main__":
+    lines = sorted(interface() | set(PINNED.read_text("utf-8").splitlines()))
+    PINNED.write_text("\n".join(lines) + "\n", encoding="utf-8", newline="\n")
