@@ -58,9 +58,9 @@ def flags():
 
 def settings(model=Settings, prefix="setting "):
     for key, field in model.model_fields.items():
-        if section := section_of(field.annotation):
-            if key not in INPUT_KINDS[1:] or model is not Settings:
-                yield from settings(section, f"{prefix}{key}.")
+        section = section_of(field.annotation)
+        if section and key not in INPUT_KINDS[1:]:  # All kinds of input share their keys.
+            yield from settings(section, f"{prefix}{key}.")
         yield prefix + key
         yield from (f"{prefix}{key} = {choice}" for choice in choices(field.annotation))
 
