@@ -21,7 +21,9 @@ def check_output(*command, **options):
 
 
 def files_in(folder):
-    paths = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pyc")
+    paths = (
+        path for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts
+    )
     return {path.relative_to(folder).as_posix() for path in paths}
 
 
