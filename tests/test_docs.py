@@ -29,6 +29,10 @@ def example(tmp_path_factory):
 def test_the_commands_of_a_page_run_in_order(page, example, cli, tmp_path, request):
     blocks = BLOCK.findall(page.read_text("utf-8"))
     shutil.copytree(example, tmp_path / "demo")
+    for own_files in ("my-town", "kentim"):
+        shutil.copytree(
+            example, tmp_path / own_files, ignore=shutil.ignore_patterns("out", "*.toml")
+        )
     shutil.copytree(ROOT / "docs/examples", tmp_path / "docs/examples")
     for name in {name for _, code in blocks for name in re.findall(r"\bdata/([\w-]+)", code)}:
         source = request.getfixturevalue("reference_data") / name
