@@ -13,7 +13,7 @@ from microzone.model.phrases import Message, message
 from microzone.model.rasters import BLOCK_CELLS, RasterInfo
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.context import RunContext
-from microzone.pipeline.map_area import MapArea, cells_touching, polygons_of, support_of
+from microzone.pipeline.map_area import MapArea, Support, cells_touching, polygons_of, support_of
 from microzone.pipeline.raster_writing import add_raster
 from microzone.pipeline.sites import Sites
 from microzone.surface import FittedKriging, Kriging
@@ -50,7 +50,8 @@ def map_quantity(
         return False
     kriging = Kriging()
     fitted, _ = fit_quantity(context, area, sites, known, info, error_sigma_ln, kriging)
-    return write_quantity(context, area, site_points(sites, known.index), fitted, info)
+    support = support_of(site_points(sites, known.index), context.settings.surface)
+    return write_quantity(context, area, support, fitted, info)
 
 
 def site_points(sites: Sites, rows: pd.Index) -> NDArray[np.float64]:
@@ -97,12 +98,12 @@ def fit_quantity(
 def write_quantity(
     context: RunContext,
     area: MapArea,
-    points: NDArray[np.float64],
+    support: Support,
     fitted: FittedKriging,
     info: RasterInfo,
 ) -> bool:
     """Write the median and the standard deviation of the logarithm, tile by tile."""
-    outline = _outline_for(context, area, points, info)
+    outline = _outline_for(context, area, support, info)
     if outline.is_empty:
         context.findings.append(
             Finding("note", message("finding.no_site_near", quantity=_title(info)))
@@ -138,15 +139,15 @@ def _reference_source(sources: pd.Series, settings: SurfaceSettings) -> str:
 
 
 def _outline_for(
-    context: RunContext, area: MapArea, points: NDArray[np.float64], info: RasterInfo
+    context: RunContext, area: MapArea, support: Support, info: RasterInfo
 ) -> shapely.Geometry:
     """All of a boundary, with its unsupported part marked; without one, what the sites support."""
-    support, distance_m = support_of(points, context.settings.surface)
+    ground, distance_m = support.ground, support.distance_m
     record = context.record["surfaces"][info.name]
     record.update(support_distance_m=distance_m, unsupported_share=0.0)
-    if not area.is_boundary or not support.intersects(area.outline):
-        return polygons_of(area.outline.intersection(support))
-    far = polygons_of(area.outline.difference(support))
+    if not area.is_boundary or not ground.intersects(area.outline):
+        return polygons_of(area.outline.intersection(ground))
+    far = polygons_of(area.outline.difference(ground))
     if not far.is_empty:
         area.unsupported[info.name] = far
         record["unsupported_share"] = share = far.area / area.outline.area

@@ -39,31 +39,36 @@ class MapArea:
     unsupported: dict[str, shapely.Geometry] = field(default_factory=dict)
 
 
-def support_of(
-    points: NDArray[np.float64], settings: SurfaceSettings
-) -> tuple[shapely.Geometry, float]:
-    """The ground that these sites support, and how far each one reaches."""
+@dataclass(frozen=True)
+class Support:
+    """The ground that some sites support, and how far each one reaches."""
+
+    ground: shapely.Geometry
+    distance_m: float
+
+
+def support_of(points: NDArray[np.float64], settings: SurfaceSettings) -> Support:
     distance_m = settings.max_distance_m or support_distance_m(points)
     area = supported_area(points, distance_m, close_gaps=settings.max_distance_m is None)
-    return area, distance_m
+    return Support(area, distance_m)
 
 
 def plan_area(
     crs: CRS,
     points: NDArray[np.float64],
+    support: Support,
     boundary: shapely.Geometry | None,
     covariates: Covariates,
     settings: SurfaceSettings,
     boundary_place: Place,
 ) -> MapArea:
-    support, _ = support_of(points, settings)
-    if boundary is not None and not boundary.intersects(support):
+    if boundary is not None and not boundary.intersects(support.ground):
         raise InputError(
             f"The boundary is {boundary.distance(shapely.multipoints(points)) / 1000:,.1f} km from "
             "the nearest site, so there is nothing to map it from. Check the CRS of both files.",
             boundary_place,
         )
-    outline = polygons_of(support if boundary is None else boundary)
+    outline = polygons_of(support.ground if boundary is None else boundary)
     cell_m = settings.cell_m or default_cell_m(outline.area, outline.bounds)
     grid = Grid.covering(outline.bounds, cell_m)
     if grid.rows * grid.columns > MOST_GRID_CELLS:

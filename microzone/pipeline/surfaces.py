@@ -21,7 +21,7 @@ from microzone.pipeline.kriged_rasters import (
     site_points,
     write_quantity,
 )
-from microzone.pipeline.map_area import MapArea, plan_area
+from microzone.pipeline.map_area import MapArea, plan_area, support_of
 from microzone.pipeline.raster_writing import derive_raster
 from microzone.pipeline.sites import Sites, scenario_name, strain_scenarios_g
 from microzone.surface import FittedKriging, Kriging
@@ -62,7 +62,10 @@ def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapAr
     points = site_points(sites, periods_s.index)
     covariates = load_covariates(context, survey.crs, points)
     boundary_place = Place(", ".join(file.path.name for file in context.settings.boundary))
-    area = plan_area(survey.crs, points, survey.boundary, covariates, settings, boundary_place)
+    support = support_of(points, settings)
+    area = plan_area(
+        survey.crs, points, support, survey.boundary, covariates, settings, boundary_place
+    )
     if area.grid.cell_m > (spacing_m := support_distance_m(points)):
         said = message("finding.coarse_cell", cell=area.grid.cell_m, spacing=spacing_m)
         context.findings.append(Finding("warning", said))
@@ -77,7 +80,7 @@ def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapAr
             raise  # With nothing fixed by the user, the fault is ours.
         raise InputError(f"[surface]: {error}") from error
     _compare_with_neighbours(context, sites.table, periods_s.index, validation)
-    write_quantity(context, area, points, fitted, info)
+    write_quantity(context, area, support, fitted, info)
     context.unsupported = area.unsupported.get("period")
     return area, fitted
 
