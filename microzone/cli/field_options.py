@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from microzone.cli.console import print_findings, print_table, show_progress, tell
-from microzone.cli.options import ColumnOption, CrsOption, SetOption, build_settings
+from microzone.cli.options import ColumnOption, CrsOption, SetOption, build_settings, declare_flags
 from microzone.model.errors import InputError
 from microzone.model.phrases import message
 
@@ -99,6 +99,4 @@ def with_field_options(command: Callable[..., None]) -> Callable[..., None]:
     def wrapper(**values: Any) -> None:
         command(FieldOptions(**{name: values.pop(name) for name in shared}), **values)
 
-    wrapper.__annotations__ = {each.name: each.annotation for each in (*own, *shared.values())}
-    wrapper.__signature__ = inspect.Signature([*own, *shared.values()])  # type: ignore[attr-defined]
-    return wrapper
+    return declare_flags(wrapper, [*own, *shared.values()])

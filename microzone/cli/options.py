@@ -126,9 +126,15 @@ def with_settings(
         settings = _project_settings(flags, **{name: values.pop(name) for name in shared})
         command(settings, **values)
 
-    parameters = {**shared, **own}
-    wrapper.__annotations__ = {name: each.annotation for name, each in parameters.items()}
-    wrapper.__signature__ = inspect.Signature(list(parameters.values()))  # type: ignore[attr-defined]
+    return declare_flags(wrapper, [*shared.values(), *own.values()])
+
+
+def declare_flags(
+    wrapper: Callable[..., None], parameters: Sequence[inspect.Parameter]
+) -> Callable[..., None]:
+    """Make Typer see these parameters on a function that takes only keywords."""
+    wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+    wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     return wrapper
 
 
