@@ -3,6 +3,12 @@
 GEOPACKAGE = "microzonation.gpkg"
 RECORD = "run.json"
 SAVED_SETTINGS = "settings.toml"
+PRODUCT_FILES = {
+    "map": "map.html",
+    "report": "report.html",
+    "sheets": "sheets.pdf",
+    "qgis": "microzonation.qgz",
+}
 
 # Every study holds these, empty if need be, with this geometry type (None: a plain table).
 LAYERS: dict[str, str | None] = {

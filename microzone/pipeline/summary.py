@@ -2,15 +2,9 @@
 
 import math
 
+from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import message, phrase
 from microzone.model.study import Study
-
-_TO_OPEN = {
-    "map": "map.html",
-    "report": "report.html",
-    "sheets": "sheets.pdf",
-    "qgis": "microzonation.qgz",
-}
 
 
 def summarise(study: Study) -> list[str]:
@@ -50,6 +44,6 @@ def summarise(study: Study) -> list[str]:
     language = study.settings.output.language
     return [line.text(language) for line in said] + [
         f"  {name:<18} {phrase(f'summary.open_{product}', language)}"
-        for product, name in _TO_OPEN.items()
+        for product, name in PRODUCT_FILES.items()
         if product in study.settings.output.products
     ]

@@ -3,6 +3,7 @@
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.transforms import Bbox
 
+from microzone.model.layers import PRODUCT_FILES
 from microzone.model.legends import study_title
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
@@ -57,7 +58,7 @@ def write_sheets(study: Study) -> None:
         "Creator": f"microzone {study.record['version']}",
         "CreationDate": None,
     }
-    with plain_style(), PdfPages(study.folder / "sheets.pdf", metadata=about) as file:
+    with plain_style(), PdfPages(study.folder / PRODUCT_FILES["sheets"], metadata=about) as file:
         page = Page(*size, zoom)
         extents = {theme.bounds for theme in maps.values()}
         painters = {bounds: Painter(study, view(bounds, size), text_pt=8) for bounds in extents}

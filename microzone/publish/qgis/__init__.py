@@ -2,13 +2,14 @@
 
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from microzone.model.layers import PRODUCT_FILES
 from microzone.model.study import Study
 from microzone.publish.qgis.contents import gather_contents
 from microzone.publish.qgis.markup import document
 from microzone.publish.qgis.project import build_project
 from microzone.publish.qgis.style_table import store_styles
 
-PROJECT = "microzonation.qgz"
+PROJECT = PRODUCT_FILES["qgis"]
 
 
 def write_qgis_project(study: Study) -> None:

@@ -4,6 +4,7 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
+from microzone.model.layers import PRODUCT_FILES
 from microzone.model.legends import HATCH_LINE, study_title
 from microzone.model.study import Study
 from microzone.publish.maps.page import plain_style
@@ -53,4 +54,4 @@ def write_report(study: Study) -> None:
         label=writer.label,
         hatch=HATCH_LINE,
     )
-    (study.folder / "report.html").write_text(page, encoding="utf-8", newline="\n")
+    (study.folder / PRODUCT_FILES["report"]).write_text(page, encoding="utf-8", newline="\n")

@@ -1,5 +1,6 @@
 """`map.html`: the study as one web page that works from disk, with no network."""
 
+from microzone.model.layers import PRODUCT_FILES
 from microzone.model.legends import study_title
 from microzone.model.study import Study
 from microzone.publish.webmap.blocks import Blocks
@@ -10,7 +11,7 @@ from microzone.publish.webmap.document import page_end, page_start
 def write_web_map(study: Study) -> None:
     """Write `map.html` into the study's folder."""
     title = study_title(study)
-    with (study.folder / "map.html").open("wb") as page:
+    with (study.folder / PRODUCT_FILES["map"]).open("wb") as page:
         page.write(page_start(title, study.settings.output.language).encode("utf-8"))
         blocks = Blocks(page)
         study_block = blocks.add_json(describe_study(blocks, study, title))
