@@ -15,14 +15,14 @@ from make_city import City, write_city
 
 from microzone.model.settings.buildings import HazardSettings
 from microzone.model.settings.load import load_settings
-from microzone.pipeline.buildings import check_buildings
+from microzone.pipeline.buildings.laws import prepare_laws
+from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.context import RunContext
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.hazard import write_hazard_rasters
-from microzone.pipeline.laws import prepare_laws
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.sites import compute_sites
-from microzone.pipeline.surfaces import map_ground, map_period
+from microzone.pipeline.surfaces.ground_maps import map_ground, map_period
+from microzone.pipeline.surfaces.hazard import write_hazard_rasters
 
 TARGET_RATIO = 2.0
 REPEATS = 3

@@ -25,7 +25,7 @@ from make_city import City, write_city
 from measure import measure
 
 import microzone
-from microzone.model.legends import RISK_COLOURS
+from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.webmap import write_web_map
 
 sys.path.insert(0, str(Path(__file__).parents[1]))

@@ -6,10 +6,10 @@ from pathlib import Path
 from matplotlib.transforms import Bbox
 
 import microzone
-from microzone.publish.maps.legend import draw_legend
-from microzone.publish.maps.page import plain_style, to_png, wrap
-from microzone.publish.maps.picture import MapPictures
-from microzone.publish.maps.themes import themes
+from microzone.publish.cartography.themes import themes
+from microzone.publish.print.legend import draw_legend
+from microzone.publish.print.page import plain_style, to_png, wrap
+from microzone.publish.print.picture import MapPictures
 
 ROOT = Path(__file__).resolve().parents[1]
 MAP_MM, PANEL_MM = 200, 62

@@ -9,7 +9,7 @@ from pyproj import Transformer
 from scipy.spatial.distance import cdist
 
 from microzone.model.settings.load import load_settings
-from microzone.pipeline.site_table import site_table
+from microzone.pipeline.commands.sites import site_table
 
 FIELDS = (
     "rough", "smooth", "clustered", "anisotropic", "trended", "non-stationary", "outliers",

@@ -22,7 +22,7 @@ def tell(text: str) -> None:
 
 
 def print_table(table: DataFrame) -> None:
-    from microzone.publish.text_tables import write_csv
+    from microzone.publish.text.tables import write_csv
 
     write_csv(table, sys.stdout)
 

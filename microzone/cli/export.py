@@ -33,7 +33,7 @@ def export(
     """Write a finished study for other programs: GIS, Google Earth, CAD, Excel or OpenQuake."""
     from microzone.model.phrases import phrase
     from microzone.model.study import open_study
-    from microzone.pipeline.export import export_study, parse_formats
+    from microzone.pipeline.commands.export import export_study, parse_formats
 
     chosen, study = parse_formats(formats), open_study(folder)
     language = study.settings.output.language

@@ -30,7 +30,7 @@ def init(
 ) -> None:
     """Look at the files in DIR and write a commented microzone.toml for them."""
     from microzone.model.settings.load import relative_path
-    from microzone.pipeline.init import write_project
+    from microzone.pipeline.commands.init import write_project
 
     settings = build_settings(crs=crs, columns=column, assignments=assignment)
     language = settings.output.language
@@ -49,7 +49,7 @@ def init(
 @with_settings
 def check(settings: Settings) -> None:
     """Read every input, list all findings and account for every row. Computes nothing."""
-    from microzone.pipeline.check import check_project
+    from microzone.pipeline.commands.check import check_project
 
     language = settings.output.language
     with show_progress() as progress:

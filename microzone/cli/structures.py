@@ -43,7 +43,7 @@ def storeys(
     as_json: JsonOption = False,
 ) -> None:
     """Storeys to avoid on ground of one period, and the stiffness that clears the band."""
-    from microzone.pipeline.storey_answer import advise_period, answer_lines
+    from microzone.pipeline.commands.storeys import advise_period, answer_lines
 
     settings = build_settings(assignments=assignment, flags={"resonance.law": law})
     answer = advise_period(settings, period, sigma, count, figure)
@@ -61,7 +61,7 @@ def query(
 ) -> None:
     """What a finished study says of one place."""
     from microzone.model.study import open_study
-    from microzone.pipeline.query import place_lines, query_place
+    from microzone.pipeline.commands.query import place_lines, query_place
 
     study = open_study(out)
     answer = query_place(study, parse_position(at), law, count, figure)
@@ -82,8 +82,8 @@ def building(
     as_json: JsonOption = False,
 ) -> None:
     """One building in depth: springs, modes and forces, on a fixed and a flexible base."""
-    from microzone.pipeline.one_building import analyse_building
-    from microzone.publish.building_text import building_lines
+    from microzone.pipeline.commands.building import analyse_building
+    from microzone.publish.text.building import building_lines
 
     analysis = analyse_building(file, figure)
     print_findings(analysis.findings, analysis.language)

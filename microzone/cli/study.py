@@ -25,7 +25,7 @@ def demo(
     assignment: SetOption = None,
 ) -> None:
     """Copy the synthetic example city to DIR and run it."""
-    from microzone.pipeline.demo import copy_example
+    from microzone.pipeline.commands.demo import copy_example
 
     _run_and_report(build_settings(copy_example(folder), assignments=assignment))
 
@@ -48,7 +48,7 @@ def run(
 @with_settings
 def sites(settings: Settings, out: OutOption = None) -> None:
     """Print each site's periods, Vs30, class, Kg and strain as CSV. Needs no coordinates."""
-    from microzone.pipeline.site_table import site_table
+    from microzone.pipeline.commands.sites import site_table
 
     table, findings = site_table(settings, out)
     print_findings(findings, settings.output.language)

@@ -10,7 +10,7 @@ import shapely
 from numpy.typing import NDArray
 
 from microzone.model.rasters import BLOCK_CELLS
-from microzone.pipeline.footprints import Floats
+from microzone.pipeline.buildings.footprints import Floats
 
 Indices = NDArray[np.intp]
 

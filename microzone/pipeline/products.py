@@ -10,7 +10,7 @@ _WRITERS: dict[Product, tuple[str, str]] = {
     "qgis": ("microzone.publish.qgis", "write_qgis_project"),
     "map": ("microzone.publish.webmap", "write_web_map"),
     "report": ("microzone.publish.report", "write_report"),
-    "sheets": ("microzone.publish.sheets", "write_sheets"),
+    "sheets": ("microzone.publish.print.sheets", "write_sheets"),
 }
 
 

@@ -17,24 +17,24 @@ from microzone.model.settings.load import load_settings, settings_to_toml
 from microzone.model.settings.project import Settings
 from microzone.model.study import Study
 from microzone.model.survey import Survey
-from microzone.pipeline import laws
-from microzone.pipeline.buildings import check_buildings
+from microzone.pipeline.buildings import laws
+from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.context import Progress, RunContext, no_progress
-from microzone.pipeline.districts import summarise_districts
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.hazard import write_hazard_rasters
-from microzone.pipeline.map_area import MapArea
 from microzone.pipeline.products import write_product
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import compute_sites
-from microzone.pipeline.storeys import advise_zones, write_storey_rasters
-from microzone.pipeline.storing import build_record, gather_layers, input_files
-from microzone.pipeline.suggestions import suggest_survey
-from microzone.pipeline.surfaces import map_ground, map_period, period_kriging
-from microzone.pipeline.zoning import draw_zones
-from microzone.publish.output_folder import claim_output
-from microzone.publish.store import write_geopackage, write_record
+from microzone.pipeline.store import build_record, gather_layers, input_files
+from microzone.pipeline.surfaces.ground_maps import map_ground, map_period, period_kriging
+from microzone.pipeline.surfaces.hazard import write_hazard_rasters
+from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.suggestions import suggest_survey
+from microzone.pipeline.zoning.districts import summarise_districts
+from microzone.pipeline.zoning.storeys import advise_zones, write_storey_rasters
+from microzone.pipeline.zoning.zones import draw_zones
+from microzone.publish.store.output_folder import claim_output
+from microzone.publish.store.study_files import write_geopackage, write_record
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ from pyproj import CRS
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.survey import UserLayer
-from microzone.readers import reference_systems as systems
-from microzone.readers.attributes import own_columns
-from microzone.readers.features import FeatureRows
-from microzone.readers.geometry import points_at, project_shapes
-from microzone.readers.reference_systems import WGS84, crs_name
-from microzone.readers.site_rows import SiteRows
-from microzone.readers.strays import Located
+from microzone.readers.kinds.features import FeatureRows
+from microzone.readers.places import reference_systems as systems
+from microzone.readers.places.geometry import points_at, project_shapes
+from microzone.readers.places.reference_systems import WGS84, crs_name
+from microzone.readers.places.site_rows import SiteRows
+from microzone.readers.places.strays import Located
+from microzone.readers.tables.attributes import own_columns
 
 SOURCE_OF = {"hvsr": "hvsr", "profiles": "profile", "boreholes": "borehole"}
 

@@ -9,13 +9,13 @@ import shapely
 from microzone.model import fields
 from microzone.model.fields import FIELDS_OF, NEEDS_OF, SITE_ID
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.readers.columns import Columns
-from microzone.readers.formats import read_sheets
-from microzone.readers.headers import match_columns, squash
-from microzone.readers.positions import offers_positions
-from microzone.readers.sheet import Sheet, Vocabulary
-from microzone.readers.site_rows import plain_id
+from microzone.readers.formats.detection import read_sheets
+from microzone.readers.places.positions import offers_positions
+from microzone.readers.places.site_rows import plain_id
 from microzone.readers.source import Source
+from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.headers import match_columns, squash
+from microzone.readers.tables.sheet import Sheet, Vocabulary
 
 _NAMES = {
     "buildings": ("building", "footprint", "bina", "yapi"),

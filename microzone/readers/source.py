@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.readers.numbers import DecimalMark
+from microzone.readers.values.numbers import DecimalMark
 
 
 @dataclass(frozen=True)

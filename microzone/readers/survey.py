@@ -17,21 +17,27 @@ from microzone.model.phrases import Message, message
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.settings.project import INPUT_KINDS, Settings
 from microzone.model.survey import RowCount, Survey
-from microzone.readers import assembly, strays
-from microzone.readers.boreholes import read_boreholes
-from microzone.readers.columns import Columns
-from microzone.readers.features import read_areas, read_buildings, read_districts
-from microzone.readers.headers import quoted
-from microzone.readers.hvsr import read_hvsr
-from microzone.readers.opening import check_field_names, check_headers, only_table, open_tables
-from microzone.readers.positions import offers_positions
-from microzone.readers.profiles import read_profiles
+from microzone.readers import assembly
+from microzone.readers.kinds.boreholes import read_boreholes
+from microzone.readers.kinds.features import read_areas, read_buildings, read_districts
+from microzone.readers.kinds.hvsr import read_hvsr
+from microzone.readers.kinds.profiles import read_profiles
+from microzone.readers.places import strays
+from microzone.readers.places.positions import offers_positions
+from microzone.readers.places.reference_systems import WGS84, parse_crs
+from microzone.readers.places.repeats import set_aside_repeats
+from microzone.readers.places.site_rows import plain_id
 from microzone.readers.recognition import likeness
-from microzone.readers.reference_systems import WGS84, parse_crs
-from microzone.readers.repeats import set_aside_repeats
-from microzone.readers.sheet import Sheet
-from microzone.readers.site_rows import plain_id
 from microzone.readers.source import Source
+from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.headers import quoted
+from microzone.readers.tables.opening import (
+    check_field_names,
+    check_headers,
+    only_table,
+    open_tables,
+)
+from microzone.readers.tables.sheet import Sheet
 
 _READERS: dict[str, Callable[[Columns, Sequence[Sheet], bool], Any]] = {
     "hvsr": read_hvsr,

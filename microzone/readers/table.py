@@ -11,10 +11,10 @@ from microzone.model.errors import InputError
 from microzone.model.fields import POSITION_FIELDS, SITE_ID, Field
 from microzone.model.findings import Finding
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.readers.opening import check_headers, only_table, open_tables
-from microzone.readers.reference_systems import WGS84
-from microzone.readers.site_rows import locate_rows, read_ids
+from microzone.readers.places.reference_systems import WGS84
+from microzone.readers.places.site_rows import locate_rows, read_ids
 from microzone.readers.source import Source
+from microzone.readers.tables.opening import check_headers, only_table, open_tables
 
 
 @dataclass(frozen=True)

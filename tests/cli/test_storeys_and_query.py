@@ -7,7 +7,7 @@ from statistics import NormalDist
 import geopandas as gpd
 import pytest
 
-from microzone.pipeline.footprints import standing_points
+from microzone.pipeline.buildings.footprints import standing_points
 from tests.pipeline.level_town import plot, position, run_town
 
 STOREYS_KEYS = """site_period_s site_sigma_ln band band_periods_s law formula allowed_up_to

@@ -1,7 +1,6 @@
 import re
 import string
 import tomllib
-from collections import Counter
 from pathlib import Path
 
 import microzone
@@ -14,16 +13,11 @@ def placeholders(text):
     return {name for _, name, _, _ in string.Formatter().parse(text) if name}
 
 
-def test_every_phrase_has_both_languages_with_the_same_values():
-    for key, texts in catalogue().items():
-        assert set(texts) == {"en", "tr"}, key
-        assert placeholders(texts["en"]) == placeholders(texts["tr"]), key
-
-
-def test_no_phrase_is_stated_twice():
-    files = (PACKAGE / "model/phrases").glob("*.toml")
-    keys = Counter(k for file in files for k, _ in _flatten(tomllib.loads(file.read_text("utf-8"))))
-    assert [key for key, count in keys.items() if count > 1] == []
+def test_turkish_has_every_phrase_with_the_same_values():
+    turkish = dict(_flatten(tomllib.loads((PACKAGE / "model/phrases/tr.toml").read_text("utf-8"))))
+    assert turkish.keys() == catalogue().keys()
+    for key, english in catalogue().items():
+        assert placeholders(english) == placeholders(turkish[key]), key
 
 
 def test_every_phrase_that_the_source_names_exists():

@@ -14,7 +14,7 @@ import pytest
 
 import microzone
 from microzone import InputError, MicrozoneError
-from microzone.publish.output_folder import claim_output
+from microzone.publish.store.output_folder import claim_output
 from tests.pipeline.surveys import run_tables, scattered, site_rows
 
 EAST_M, NORTH_M = scattered(25)

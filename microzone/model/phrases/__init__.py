@@ -1,4 +1,4 @@
-"""Every phrase shown to people, in English and Turkish, from the TOML files beside this one."""
+"""Every phrase shown to people, from one TOML file a language. English fills any gap."""
 
 import string
 import tomllib
@@ -35,7 +35,7 @@ def message(key: str, /, **values: object) -> Message:
 
 def phrase(key: str, language: Language, /, **values: object) -> str:
     """The phrase `key` with `values` filled in; a value may itself be a `Message`."""
-    return _Formatter(language).format(catalogue()[key][language], **values)
+    return _Formatter(language).format(catalogue(language).get(key, key), **values)
 
 
 def format_number(value: float, language: Language, spec: str = "g") -> str:
@@ -49,18 +49,17 @@ def format_number(value: float, language: Language, spec: str = "g") -> str:
 
 
 @cache
-def catalogue() -> dict[str, dict[str, str]]:
-    """All phrases by dotted key, then by language."""
-    phrases: dict[str, dict[str, str]] = {}
-    for resource in files(__package__).iterdir():
-        if resource.name.endswith(".toml"):
-            phrases.update(_flatten(tomllib.loads(resource.read_text(encoding="utf-8"))))
-    return phrases
+def catalogue(language: Language = "en") -> dict[str, str]:
+    """All phrases of a language by dotted key, in English where it has none of its own."""
+    own = dict(
+        _flatten(tomllib.loads((files(__package__) / f"{language}.toml").read_text("utf-8")))
+    )
+    return own if language == "en" else catalogue() | own
 
 
-def _flatten(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, dict[str, str]]]:
+def _flatten(table: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for name, entry in table.items():
-        if isinstance(entry.get("en"), str):
+        if isinstance(entry, str):
             yield prefix + name, entry
         else:
             yield from _flatten(entry, f"{prefix}{name}.")

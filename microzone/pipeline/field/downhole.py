@@ -17,7 +17,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.pipeline.field.results import FieldResults, as_table
-from microzone.publish.field_figures.profile_figures import travel_time_figure
+from microzone.publish.figures.profiles import travel_time_figure
 from microzone.readers.records.files import setting_aside, table_files
 from microzone.readers.records.tables import SiteTable, read_picks
 from microzone.signals import TravelTimeProfile, downhole_profile, refraction_profile

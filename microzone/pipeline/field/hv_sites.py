@@ -66,7 +66,7 @@ class HvSite:
         }
 
     def figure(self, language: Language) -> Figure:
-        from microzone.publish.field_figures.hv_figure import PeakMark, hv_figure
+        from microzone.publish.figures.hv import PeakMark, hv_figure
 
         def mark(peak: HvPeak) -> PeakMark:
             return PeakMark(peak.frequency_hz, peak.amplitude, peak.frequency_sigma_ln, peak.narrow)

@@ -22,7 +22,7 @@ from microzone.pipeline.executor import open_executor
 from microzone.pipeline.field.dinver import dinver_profiles
 from microzone.pipeline.field.profile_spread import spread_columns
 from microzone.pipeline.field.results import FieldResults, as_table
-from microzone.publish.field_figures.profile_figures import inversion_figure, models_figure
+from microzone.publish.figures.profiles import inversion_figure, models_figure
 from microzone.readers.records.files import setting_aside, table_files, text_kind
 from microzone.readers.records.tables import SiteTable, read_curves
 from microzone.signals import Inversion, invert_dispersion

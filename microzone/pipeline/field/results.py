@@ -12,9 +12,9 @@ import pandas as pd
 
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
+from microzone.pipeline.commands.table_files import check_targets
 from microzone.pipeline.context import Progress
-from microzone.pipeline.table_files import check_targets
-from microzone.publish.text_tables import save_csv
+from microzone.publish.text.tables import save_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,7 +52,7 @@ def write_table(results: FieldResults, path: Path, positions: Path | None) -> No
 
 def write_figures(results: FieldResults, folder: Path, progress: Progress) -> None:
     """One PNG for each site."""
-    from microzone.publish.figure_files import figure_names, save_figure
+    from microzone.publish.figures.files import figure_names, save_figure
 
     names = figure_names(site_id for site_id, _ in results.figures)
     for done, (name, (_, draw)) in enumerate(zip(names, results.figures, strict=True)):

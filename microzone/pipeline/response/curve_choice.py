@@ -18,8 +18,8 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.model.settings.response import ResponseSettings
-from microzone.readers.curve_tables import read_curve_tables
-from microzone.readers.headers import nearest, quoted, squash
+from microzone.readers.kinds.curve_tables import read_curve_tables
+from microzone.readers.tables.headers import nearest, quoted, squash
 
 _FAMILIES = ("auto", "vucetic_dobry", "seed_idriss", "darendeli", "hardin_drnevich")
 _SAND, _ROCK = seed_idriss(), schnabel_rock()

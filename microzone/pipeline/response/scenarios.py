@@ -15,9 +15,9 @@ from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo
 from microzone.model.settings.response import Scenario
 from microzone.pipeline.context import RunContext
-from microzone.pipeline.map_area import MapArea
-from microzone.pipeline.raster_writing import derive_raster
-from microzone.readers.accelerograms import G_PER_UNIT
+from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.readers.motions.accelerograms import G_PER_UNIT
 
 Floats = NDArray[np.float64]
 Relation = Callable[[float, Floats, Floats], Floats]

@@ -9,8 +9,8 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.readers.accelerograms import Motion
-from microzone.readers.motions import read_motions
+from microzone.readers.motions.accelerograms import Motion
+from microzone.readers.motions.files import read_motions
 
 # Vanmarcke's (1979) limits for problems with large strains.
 _SCALE_LIMITS = (0.5, 2.0)

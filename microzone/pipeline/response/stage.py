@@ -12,8 +12,8 @@ if TYPE_CHECKING:
 
     from microzone.model.settings.project import Settings
     from microzone.pipeline.context import RunContext
-    from microzone.pipeline.map_area import MapArea
     from microzone.pipeline.sites import Sites
+    from microzone.pipeline.surfaces.map_area import MapArea
 
 
 def check_settings(settings: Settings) -> None:

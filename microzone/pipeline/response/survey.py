@@ -27,7 +27,7 @@ from microzone.pipeline.response.shaking import Shaking, load_shaking
 from microzone.pipeline.response.softening import soften
 from microzone.pipeline.response.tables import SITES, Tables
 from microzone.pipeline.sites import Sites
-from microzone.readers.headers import nearest, quoted
+from microzone.readers.tables.headers import nearest, quoted
 
 # Only one batch of columns and outcomes is in memory at a time.
 _SITES_A_BATCH = 200

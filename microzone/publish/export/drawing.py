@@ -12,8 +12,8 @@ from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.lldxf import const
 
-from microzone.model.legends import HATCH_LINE, HATCH_SPACING_MM, Stroke
 from microzone.model.phrases import Language, phrase
+from microzone.publish.cartography.legends import HATCH_LINE, HATCH_SPACING_MM, Stroke
 
 _TEXT_STYLE = "MICROZONE"
 _LONGEST_TEXT = 250

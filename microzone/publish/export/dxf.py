@@ -6,15 +6,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from microzone.model import legends
-from microzone.model.legends import study_title
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
+from microzone.publish.cartography import legends
+from microzone.publish.cartography.legends import study_title
+from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.drawing import Drawing
 from microzone.publish.export.features import STEM, label_points, zone_labels
-from microzone.publish.maps.ground import class_numbers
-from microzone.publish.maps.themes import crs_name, law_title
-from microzone.publish.maps.view import round_up
+from microzone.publish.print.ground import class_numbers
+from microzone.publish.print.view import round_up
 
 _PLOT_WIDTH_MM = 800
 _BUILDING_TEXT_M = 1.5

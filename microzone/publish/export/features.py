@@ -6,7 +6,7 @@ import shapely
 
 from microzone.model.phrases import Language, phrase
 from microzone.model.study import Study
-from microzone.publish.column_titles import is_ours
+from microzone.publish.cartography.column_titles import is_ours
 
 WGS_84 = "EPSG:4326"
 STEM = "microzonation"

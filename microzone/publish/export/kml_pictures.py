@@ -11,15 +11,15 @@ from PIL import Image
 from rasterio.features import geometry_mask
 from rasterio.warp import reproject
 
-from microzone.model.legends import HATCH_LINE, NO_VALUE_COLOUR, Legend
 from microzone.model.phrases import phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
+from microzone.publish.cartography.legends import HATCH_LINE, NO_VALUE_COLOUR, Legend
 from microzone.publish.export.features import WGS_84
-from microzone.publish.maps.ground import class_numbers
-from microzone.publish.maps.keys import Key, KeyGroup
-from microzone.publish.maps.legend import draw_legend
-from microzone.publish.maps.page import Page, plain_style, to_png
+from microzone.publish.print.ground import class_numbers
+from microzone.publish.print.keys import Key, KeyGroup
+from microzone.publish.print.legend import draw_legend
+from microzone.publish.print.page import Page, plain_style, to_png
 
 _SIDE_PIXELS = 1600
 _HATCH_PIXELS = 10

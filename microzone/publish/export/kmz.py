@@ -12,10 +12,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from microzone.model import legends
-from microzone.model.legends import study_title
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
+from microzone.publish.cartography import legends
+from microzone.publish.cartography.legends import study_title
+from microzone.publish.cartography.themes import themes
 from microzone.publish.export import kml, kml_pictures
 from microzone.publish.export.features import (
     STEM,
@@ -24,9 +25,8 @@ from microzone.publish.export.features import (
     verdict_columns,
     zone_labels,
 )
-from microzone.publish.maps.ground import class_numbers
-from microzone.publish.maps.keys import Key, KeyGroup
-from microzone.publish.maps.themes import themes
+from microzone.publish.print.ground import class_numbers
+from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.xml_elements import add, inert
 
 _FILL_ALPHA = 180

@@ -15,7 +15,7 @@ from microzone.model.phrases import Message, message
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
 from microzone.publish.export.features import WGS_84
-from microzone.publish.text_tables import save_csv
+from microzone.publish.text.tables import save_csv
 
 _COLUMNS = ["custom_site_id", "lon", "lat", "vs30", "vs30measured", "f0"]
 _PLACE = ["lon", "lat"]

@@ -13,10 +13,10 @@ import shapely
 from microzone.model.errors import MicrozoneError
 from microzone.model.phrases import Message, message
 from microzone.model.study import Study
-from microzone.publish.column_titles import column_title
+from microzone.publish.cartography.column_titles import column_title
 from microzone.publish.export.features import attribute_columns, map_layers
 from microzone.publish.export.short_names import short_names
-from microzone.publish.text_tables import save_csv
+from microzone.publish.text.tables import save_csv
 
 KEY_FILE = "shapefile_columns.csv"
 

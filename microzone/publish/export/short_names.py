@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from microzone.model.layers import RESERVED_COLUMNS
-from microzone.publish.column_titles import is_ours
+from microzone.publish.cartography.column_titles import is_ours
 
 _LONGEST = 10
 # A name that fits as it is needs no entry.

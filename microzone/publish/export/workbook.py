@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from microzone.model.legends import RISK_COLOURS, study_title
 from microzone.model.phrases import Language, Message, format_number, message, phrase
 from microzone.model.study import Study
-from microzone.publish.column_titles import column_title, is_ours, value_labels
+from microzone.publish.cartography.column_titles import column_title, is_ours, value_labels
+from microzone.publish.cartography.legends import RISK_COLOURS, study_title
+from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.features import STEM, WGS_84, attribute_columns, verdict_columns
-from microzone.publish.maps.themes import crs_name, law_title
-from microzone.publish.text_tables import guard_formula
+from microzone.publish.text.tables import guard_formula
 
 _TABLES = (
     "zones", "districts", "buildings", "sites", "soil_layers", "site_response",

@@ -9,11 +9,11 @@ import shapely
 from numpy.typing import NDArray
 
 from microzone.model.layers import GEOPACKAGE
-from microzone.model.legends import raster_legend
 from microzone.model.phrases import catalogue, phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
-from microzone.publish.maps.themes import Theme
+from microzone.publish.cartography.legends import raster_legend
+from microzone.publish.cartography.themes import Theme
 from microzone.publish.qgis.styles import raster_style
 from microzone.publish.qgis.vector_styles import Shape, vector_style
 from microzone.publish.xml_elements import inert

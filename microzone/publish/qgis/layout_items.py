@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, tostring
 
-from microzone.model.legends import CONTOUR_LINE
+from microzone.publish.cartography.legends import CONTOUR_LINE
 from microzone.publish.qgis.contents import Layer
 from microzone.publish.qgis.markup import add_options, add_text_style, font
 from microzone.publish.qgis.symbols import add_symbol, fill, line

@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element
 import numpy as np
 from matplotlib.transforms import Bbox
 
-from microzone.model.legends import study_title
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
-from microzone.publish.maps.themes import Theme, crs_name, law_title, themes
-from microzone.publish.maps.view import View, round_up
+from microzone.publish.cartography.legends import study_title
+from microzone.publish.cartography.themes import Theme, crs_name, law_title, themes
+from microzone.publish.print.view import View, round_up
 from microzone.publish.qgis import layout_items as items
 from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.qgis.layout_items import Box

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element, tostring
 
 from pyproj import CRS
 
-from microzone.model.legends import LABEL_COLOUR
+from microzone.publish.cartography.legends import LABEL_COLOUR
 from microzone.publish.xml_elements import add, inert, set_attributes
 
 VERSION = "3.22.0-Białowieża"

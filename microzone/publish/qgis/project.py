@@ -2,8 +2,8 @@
 
 from xml.etree.ElementTree import Element
 
-from microzone.model.legends import study_title
 from microzone.model.study import Study
+from microzone.publish.cartography.legends import study_title
 from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.qgis.layouts import add_layouts
 from microzone.publish.qgis.markup import add_crs, root

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from microzone.model.legends import HALO_COLOUR, HATCH_LINE, HATCH_SPACING_MM, Stroke
+from microzone.publish.cartography.legends import HALO_COLOUR, HATCH_LINE, HATCH_SPACING_MM, Stroke
 from microzone.publish.qgis.markup import add_options, rgba
 from microzone.publish.xml_elements import add
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Literal
 from xml.etree.ElementTree import Element
 
-from microzone.model import legends
 from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
+from microzone.publish.cartography import legends
 from microzone.publish.qgis.styles import (
     Placement,
     draw_alike,

@@ -5,9 +5,9 @@ from importlib.resources import files
 from jinja2 import Environment, StrictUndefined
 
 from microzone.model.layers import PRODUCT_FILES
-from microzone.model.legends import HATCH_LINE, study_title
 from microzone.model.study import Study
-from microzone.publish.maps.page import plain_style
+from microzone.publish.cartography.legends import HATCH_LINE, study_title
+from microzone.publish.print.page import plain_style
 from microzone.publish.report import answer, atlas, basis, buildings, ground, shaking, zoning
 from microzone.publish.report.writer import Writer
 

@@ -2,7 +2,7 @@
 
 import math
 
-from microzone.model.legends import RISK_COLOURS
+from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
 from microzone.publish.report.buildings import worst_districts
 from microzone.publish.report.writer import Writer, joined, short

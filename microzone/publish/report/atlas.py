@@ -1,6 +1,6 @@
 """The maps of the ground, and the reason for any required one that is missing."""
 
-from microzone.publish.maps.themes import REQUIRED_MAPS, RESPONSE_KINDS, crs_name
+from microzone.publish.cartography.themes import REQUIRED_MAPS, RESPONSE_KINDS, crs_name
 from microzone.publish.report.blocks import Blocks, Gallery, Heading, Paragraph
 from microzone.publish.report.writer import Writer, joined
 

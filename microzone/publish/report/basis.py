@@ -8,7 +8,7 @@ import pandas as pd
 
 from microzone.model.findings import Place, Severity
 from microzone.model.layers import GEOPACKAGE
-from microzone.publish.maps.themes import crs_name, law_title
+from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.report.blocks import Blocks, Bullets, Heading, Paragraph, Table
 from microzone.publish.report.writer import Writer, short
 

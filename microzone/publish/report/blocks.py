@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from microzone.publish.maps.keys import KeyGroup
+from microzone.publish.print.keys import KeyGroup
 
 Size = Literal["large", "medium", "small", "chart"]
 """A large map fills the width, a medium one has its legend beside it, a small one takes half."""

@@ -4,7 +4,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from microzone.model.legends import RISK_COLOURS
+from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.charts import risk_by_storeys
 from microzone.publish.report.writer import Writer, joined, short

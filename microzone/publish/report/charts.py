@@ -12,9 +12,9 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocato
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from microzone.model.legends import RISK_COLOURS, SOURCE_COLOURS, SOURCE_SHAPES
 from microzone.model.phrases import Language, format_number, phrase
-from microzone.publish.maps.page import MARKERS, wrap
+from microzone.publish.cartography.legends import RISK_COLOURS, SOURCE_COLOURS, SOURCE_SHAPES
+from microzone.publish.print.page import MARKERS, wrap
 
 _WIDTH_IN = 7.0
 _INK = "#225ea8"

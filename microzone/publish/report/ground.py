@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from microzone.model.legends import raster_title
+from microzone.publish.cartography.legends import raster_title
 from microzone.publish.report import charts
 from microzone.publish.report.blocks import Blocks, Cell, Paragraph, Table
 from microzone.publish.report.buildings import position_column

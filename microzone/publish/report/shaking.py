@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from microzone.model.legends import RISK_COLOURS
 from microzone.model.phrases import catalogue
+from microzone.publish.cartography.legends import RISK_COLOURS
+from microzone.publish.figures.response import study_figures
 from microzone.publish.report.atlas import small_maps
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
-from microzone.publish.response_figures import study_figures
 
 _MOST_MOTIONS = 40
 _RESULTS = {

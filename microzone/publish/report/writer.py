@@ -7,12 +7,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from microzone.model.layers import GEOPACKAGE
-from microzone.model.legends import RISK_COLOURS, range_factor
 from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
-from microzone.publish.maps.page import keep_percent, to_png
-from microzone.publish.maps.picture import MapPictures
-from microzone.publish.maps.themes import Bounds, themes
+from microzone.publish.cartography.legends import RISK_COLOURS, range_factor
+from microzone.publish.cartography.themes import Bounds, themes
+from microzone.publish.print.page import keep_percent, to_png
+from microzone.publish.print.picture import MapPictures
 from microzone.publish.report.blocks import Cell, Column, Picture, Size
 
 NOTHING = "—"

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from microzone.model.legends import raster_legend
-from microzone.publish.maps.ground import class_numbers
-from microzone.publish.maps.page import keep_percent
-from microzone.publish.maps.painter import storey_span
-from microzone.publish.maps.themes import law_title, range_text
+from microzone.publish.cartography.legends import raster_legend
+from microzone.publish.cartography.themes import law_title, range_text
+from microzone.publish.figures.storey_chart import storey_chart
+from microzone.publish.print.ground import class_numbers
+from microzone.publish.print.page import keep_percent
+from microzone.publish.print.painter import storey_span
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
-from microzone.publish.storey_chart import storey_chart
 
 _MOST_ZONES = 100
 _MOST_DISTRICTS = 60

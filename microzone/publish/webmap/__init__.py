@@ -1,8 +1,8 @@
 """`map.html`: the study as one web page that works from disk, with no network."""
 
 from microzone.model.layers import PRODUCT_FILES
-from microzone.model.legends import study_title
 from microzone.model.study import Study
+from microzone.publish.cartography.legends import study_title
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.description import describe_study
 from microzone.publish.webmap.document import page_end, page_start

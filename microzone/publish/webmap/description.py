@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from microzone.model import legends
 from microzone.model.phrases import catalogue
 from microzone.model.study import Study
+from microzone.publish.cartography import legends
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import CHUNK_ROWS
 from microzone.publish.webmap.layers import pack_layers
@@ -37,8 +37,8 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
         "title": title,
         "language": output.language,
         "phrases": {
-            key: texts[output.language]
-            for key, texts in catalogue().items()
+            key: text
+            for key, text in catalogue(output.language).items()
             if key.startswith(_PHRASES)
         },
         "version": record["version"],

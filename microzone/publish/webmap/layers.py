@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from microzone.model.study import Study
-from microzone.publish.column_titles import column_title, is_ours, value_labels
+from microzone.publish.cartography.column_titles import column_title, is_ours, value_labels
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import Packed, pack_column, pack_rounded
 from microzone.publish.webmap.projection import Projection

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from microzone.model.legends import NO_VALUE_COLOUR, Legend, raster_legend
 from microzone.model.phrases import Language, phrase
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.study import Study
+from microzone.publish.cartography.legends import NO_VALUE_COLOUR, Legend, raster_legend
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import Packed, pack_float32, pack_rounded
 

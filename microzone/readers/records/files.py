@@ -13,8 +13,8 @@ from typing import Literal
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.readers.archives import open_archive
-from microzone.readers.formats import TABLE_SUFFIXES
+from microzone.readers.formats.archives import open_archive
+from microzone.readers.formats.detection import TABLE_SUFFIXES
 
 TextKind = Literal["saf", "cityshark", "tromino", "hv", "dinver"]
 

@@ -9,12 +9,12 @@ from pyproj import Geod, Transformer
 
 import microzone
 from microzone.model.errors import InputError
-from microzone.model.legends import raster_legend
 from microzone.model.phrases import catalogue
 from microzone.model.rasters import read_raster, sample_raster
 from microzone.model.settings.load import load_settings
 from microzone.pipeline.response.comparison import compare_strains
-from microzone.publish.response_figures import study_figures
+from microzone.publish.cartography.legends import raster_legend
+from microzone.publish.figures.response import study_figures
 
 QUAKE = {"name": "Fay $1$", "magnitude": 7.0, "longitude": 29.1, "latitude": 41.0, "depth_km": 12}
 QUIET = {"surface.cell_m": 40, "output.products": []}

@@ -116,7 +116,7 @@ def test_no_writer_passes_off_a_file_that_was_cut_short(out):
 import resource, sys
 import microzone
 from microzone.model.errors import MicrozoneError
-from microzone.pipeline.export import FORMATS, export_study
+from microzone.pipeline.commands.export import FORMATS, export_study
 resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
 for each in FORMATS:
     try:

@@ -5,7 +5,7 @@ import geopandas as gpd
 import pytest
 import shapely
 
-from microzone.model.legends import RISK_COLOURS
+from microzone.publish.cartography.legends import RISK_COLOURS
 from tests.publish.odd_study import TEXTS
 
 pytestmark = pytest.mark.filterwarnings("ignore:Non closed ring")

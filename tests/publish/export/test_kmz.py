@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from microzone.model.legends import NO_VALUE_COLOUR, RISK_COLOURS, raster_legend
 from microzone.model.rasters import sample_raster
+from microzone.publish.cartography.legends import NO_VALUE_COLOUR, RISK_COLOURS, raster_legend
 from tests.publish.odd_study import SOUTH, TEXTS, WEST
 
 

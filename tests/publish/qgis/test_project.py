@@ -8,8 +8,8 @@ import rasterio
 import shapely
 from PIL import Image
 
-from microzone.model.legends import RISK_COLOURS, raster_legend
 from microzone.model.phrases import phrase
+from microzone.publish.cartography.legends import RISK_COLOURS, raster_legend
 from tests.publish.odd_study import COLUMNS, NAME, SOUTH, WEST
 
 WORD_JOINER = "\u2060"

@@ -1,0 +1,1 @@
+"""Every building, judged against the ground under it."""

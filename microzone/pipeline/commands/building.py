@@ -1,0 +1,290 @@
+"""One building by mode superposition, on a fixed and on a flexible base."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.ground import average_vs
+from microzone.model.building_file import BuildingFile, Storey
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.phrases import Language, message
+from microzone.pipeline.buildings.laws import Rules
+from microzone.pipeline.commands.building_site import BuildingSite, building_site
+from microzone.pipeline.commands.storeys import plain_data
+from microzone.readers.kinds.building_file import read_building_file
+from microzone.structures import (
+    DesignSpectrum,
+    Footing,
+    ShearBuilding,
+    Springs,
+    modulus_ratio,
+    period_lengthening,
+    stiffness_ratio,
+)
+from microzone.structures.foundations import SIGNIFICANT_STIFFNESS_RATIO
+from microzone.structures.modal import frame_stiffness_n_m, joined_springs
+
+Floats = NDArray[np.float64]
+Results = dict[str, Any]
+
+# Real buildings lie well inside this, in seconds a storey; a slip of units does not.
+_LIKELY_PERIODS_PER_STOREY_S = (0.01, 0.5)
+_WALL_ASPECT = 6.0
+_LARGEST_LIKELY_SDS_G = 3.5
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """`results` is plain data: what `--json` prints."""
+
+    results: Results
+    language: Language
+    findings: list[Finding]
+
+
+@dataclass(frozen=True)
+class _Shaking:
+    """`sds_g` is the spectrum's peak, from which the ground's softening is read."""
+
+    sds_g: float
+    acceleration_g: Callable[[Floats], Floats]
+    record: Results
+
+
+def analyse_building(path: Path, figure: Path | None = None) -> Analysis:
+    """All that the file allows; findings say what is left out, and why."""
+    described, place = read_building_file(path), Place(str(path))
+    findings: list[Finding] = []
+    fixed = _shear_building(described, findings)
+    site = building_site(described.ground, findings) if described.ground else None
+    shaking = _shaking(described, site, place, findings)
+    if shaking and shaking.sds_g > _LARGEST_LIKELY_SDS_G:
+        doubt = message("finding.unlikely_spectrum", peak=shaking.sds_g)
+        findings.append(Finding("warning", doubt))
+    results = {
+        "name": described.name or path.stem,
+        "storeys": {
+            "level_m": np.cumsum(fixed.height_m),
+            "mass_t": np.divide(fixed.mass_kg, 1e3),
+            "stiffness_kn_m": np.divide(fixed.stiffness_n_m, 1e3),
+        },
+        "ground": site
+        and {
+            "site_period_s": site.period_s,
+            "site_sigma_ln": site.sigma_ln,
+            "vs30_m_s": site.vs30_m_s,
+            "site_class": site.site_class,
+        },
+        "spectrum": shaking and shaking.record,
+        "foundation": None,
+        "fixed_base": _base_results(described, fixed, site, shaking),
+        "flexible_base": None,
+    }
+    if founded := _foundation(described, fixed, site, shaking, findings):
+        springs, results["foundation"] = founded
+        flexible = replace(fixed, base=springs)
+        results["flexible_base"] = _base_results(described, flexible, site, shaking)
+    results = plain_data(results)
+    if figure is not None:
+        from microzone.publish.figures.building import building_figure
+        from microzone.publish.figures.files import save_figure
+
+        save_figure(building_figure(results, described.language), figure)
+    return Analysis(results, described.language, findings)
+
+
+def _shear_building(described: BuildingFile, findings: list[Finding]) -> ShearBuilding:
+    storeys = [storey for storey in described.storeys for _ in range(storey.count)]
+    stiffness_n_m = [
+        1e3 * storey.stiffness_kn_m
+        if storey.stiffness_kn_m
+        else _frame_stiffness_n_m(described, storey, storeys[max(index - 1, 0) : index])
+        for index, storey in enumerate(storeys)
+    ]
+    masses_kg = [1e3 * storey.mass_t for storey in storeys]
+    building = ShearBuilding(masses_kg, stiffness_n_m, [storey.height_m for storey in storeys])
+    period_s = building.modes().periods_s[0]
+    shortest_s, longest_s = _LIKELY_PERIODS_PER_STOREY_S
+    columns = [group for storey in storeys for group in storey.columns]
+    doubts = {
+        "rigid_beams": any(storey.columns and not storey.beams for storey in storeys),
+        "walls_as_columns": any(each.along_m >= _WALL_ASPECT * each.across_m for each in columns),
+        "unlikely_period": not shortest_s <= period_s / len(storeys) <= longest_s,
+    }
+    findings += [
+        Finding("warning", message(f"finding.{name}", period=period_s))
+        for name, holds in doubts.items()
+        if holds
+    ]
+    return building
+
+
+def _frame_stiffness_n_m(described: BuildingFile, storey: Storey, below: list[Storey]) -> float:
+    inertia_m4 = sum(each.count * each.across_m * each.along_m**3 / 12 for each in storey.columns)
+    # A storey without beams of its own is rigid on top, and holds the one above it fixed.
+    floors = [storey, *(lower for lower in below if lower.beams)]
+    beams_m3 = [
+        sum(each.count * each.width_m * each.depth_m**3 / 12 / each.span_m for each in floor.beams)
+        or np.inf
+        for floor in floors
+    ]
+    modulus_pa = 1e6 * described.elastic_modulus_mpa
+    return frame_stiffness_n_m(modulus_pa, storey.height_m, inertia_m4, beams_m3)
+
+
+def _shaking(
+    described: BuildingFile, site: BuildingSite | None, place: Place, findings: list[Finding]
+) -> _Shaking | None:
+    own = described.spectrum
+    if own and own.periods_s:
+
+        def from_table(periods_s: Floats) -> Floats:
+            if periods_s.min() < own.periods_s[0] or periods_s.max() > own.periods_s[-1]:
+                raise InputError(
+                    f"The building's periods run from {periods_s.min():.3g} to "
+                    f"{periods_s.max():.3g} s. Extend spectrum.periods_s to cover them.",
+                    place,
+                )
+            return np.interp(periods_s, own.periods_s, own.accelerations_g)
+
+        record = {"source": "table", **dict.fromkeys(("sds_g", "sd1_g", "ta_s", "tb_s"))}
+        return _Shaking(max(own.accelerations_g), from_table, record)
+
+    hazard = described.hazard if described.hazard.ss or not site else site.settings.hazard
+    if own and own.sds and own.sd1:
+        spectrum = DesignSpectrum(own.sds, own.sd1)
+    elif site and hazard.ss and hazard.s1:
+        spectrum = DesignSpectrum.for_site(hazard.ss, hazard.s1, site.site_class or "")
+    else:
+        findings.append(Finding("note", message("finding.no_spectrum")))
+        return None
+    sds_g = np.asarray(spectrum.sds_g).item()
+    if np.isnan(sds_g):
+        findings.append(Finding("warning", message("finding.no_code_spectrum")))
+        return None
+    start_s, end_s = spectrum.corner_periods_s
+    record = {"source": "tbdy", **vars(spectrum), "ta_s": start_s, "tb_s": end_s}
+    return _Shaking(sds_g, spectrum.acceleration_g, record)
+
+
+def _foundation(
+    described: BuildingFile,
+    fixed: ShearBuilding,
+    site: BuildingSite | None,
+    shaking: _Shaking | None,
+    findings: list[Finding],
+) -> tuple[Springs, Results] | None:
+    def left_out(cause: str) -> None:
+        findings.append(
+            Finding(
+                "note" if cause == "footings" else "warning",
+                message(f"finding.flexible_needs_{cause}"),
+            )
+        )
+
+    ground, groups = described.ground, described.footings
+    if not (groups and ground and site):
+        left_out("footings")
+        return None
+    if site.profile is None:
+        left_out("profile")
+        return None
+    sds_g = shaking.sds_g if shaking else np.nan
+    reduction = ground.modulus_ratio or modulus_ratio(site.site_class or "", sds_g).item()
+    if np.isnan(reduction):
+        left_out("study" if shaking or site.site_class == "ZF" else "shaking")
+        return None
+
+    footings = Footing(
+        *np.array([(each.along_m, each.across_m, each.depth_m) for each in groups]).T
+    )
+    depths_m = [ground.averaging_depth_m or depth_m for depth_m in footings.influence_depth_m]
+    small_strain_m_s = np.array([average_vs(site.profile, depth_m).item() for depth_m in depths_m])
+    vs_m_s = small_strain_m_s * np.sqrt(reduction)
+    modulus_pa = ground.density_kg_m3 * vs_m_s**2
+    each_one = footings.springs(modulus_pa, ground.poisson_ratio)
+    rows = [
+        (index, group.count, position_m)
+        for index, group in enumerate(groups)
+        for position_m in group.positions_m or (0.0,)
+    ]
+    kinds, counts, positions_m = map(np.array, zip(*rows, strict=True))
+    by_row = Springs(*(values[kinds] for values in vars(each_one).values()))
+    springs = joined_springs(by_row, counts, positions_m)
+
+    modes = fixed.modes()
+    first = modes.periods_s[0], modes.effective_mass_kg[0], modes.effective_height_m[0]
+    ratio = stiffness_ratio(first[2], vs_m_s.min(), first[0])
+    return springs, {
+        "modulus_ratio": reduction,
+        "footings": {
+            "averaging_depth_m": depths_m,
+            "small_strain_vs_m_s": small_strain_m_s,
+            "shear_modulus_mpa": modulus_pa / 1e6,
+            **_spring_results(each_one),
+        },
+        **_spring_results(springs),
+        "stiffness_ratio": ratio,
+        "interaction_matters": ratio > SIGNIFICANT_STIFFNESS_RATIO,
+        "period_lengthening": replace(fixed, base=springs).modes().periods_s[0] / first[0],
+        "period_lengthening_formula": period_lengthening(*first, springs),
+    }
+
+
+def _spring_results(springs: Springs) -> Results:
+    return {
+        "vertical_spring_mn_m": springs.vertical_n_m / 1e6,
+        "sway_spring_mn_m": springs.sway_n_m / 1e6,
+        "rocking_spring_mnm_rad": springs.rocking_n_m_rad / 1e6,
+    }
+
+
+def _base_results(
+    described: BuildingFile,
+    building: ShearBuilding,
+    site: BuildingSite | None,
+    shaking: _Shaking | None,
+) -> Results:
+    modes = building.modes()
+    accelerations_g = shaking.acceleration_g(modes.periods_s) if shaking else None
+    results: Results = {
+        "modes": {
+            "period_s": modes.periods_s,
+            "participation": modes.participation,
+            "mass_share": modes.effective_mass_kg / np.sum(building.mass_kg),
+            "sae_g": accelerations_g,
+            "shape": modes.shapes,
+        },
+        "modal_height_m": modes.effective_height_m[0],
+        "response": None,
+        "resonance": None,
+    }
+    if accelerations_g is not None:
+        response = building.respond(accelerations_g)
+        results["response"] = {
+            "acceleration_g": response.acceleration_g,
+            "force_kn": response.force_n / 1e3,
+            "shear_kn": response.shear_n / 1e3,
+            "overturning_knm": response.overturning_n_m / 1e3,
+            "displacement_mm": response.displacement_m * 1e3,
+            "drift_mm": response.drift_m * 1e3,
+            "base_shear_kn": response.shear_n[0] / 1e3,
+            "base_overturning_knm": response.overturning_n_m[0] / 1e3,
+            "roof_displacement_mm": response.displacement_m[-1] * 1e3,
+        }
+    if site:
+        settings = described.resonance or site.settings.resonance
+        sigma_ln = np.hypot(settings.law_sigma_ln, site.sigma_ln)
+        verdict = Rules(settings).band.judge(modes.periods_s[0], site.period_s, sigma_ln)
+        results["resonance"] = {
+            "period_ratio": verdict.ratio,
+            "in_band": verdict.in_band,
+            "probability": verdict.probability,
+            "risk": verdict.risk,
+        }
+    return results

@@ -1,0 +1,70 @@
+"""The ground under one building: a profile in its file, or a place in a finished study."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from microzone.ground import Profiles, average_vs, site_class, site_periods
+from microzone.model.building_file import GroundUnderBuilding
+from microzone.model.findings import Finding, Severity
+from microzone.model.phrases import message
+from microzone.model.settings.project import Settings
+
+_CLASS_DEPTH_M = 30.0
+
+
+@dataclass(frozen=True)
+class BuildingSite:
+    """`profile` holds one profile; it and `vs30_m_s` are None where a study has no Vs."""
+
+    period_s: float
+    sigma_ln: float
+    profile: Profiles | None
+    vs30_m_s: float | None
+    site_class: str | None
+    settings: Settings = field(default_factory=Settings)
+
+
+def building_site(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
+    site = _from_study(ground, findings) if ground.study else _from_profile(ground, findings)
+    return replace(site, site_class=ground.site_class or site.site_class)
+
+
+def _from_profile(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
+    profile = Profiles.from_lists([ground.thickness_m], [ground.vs_m_s])
+    periods, vs30_m_s = site_periods(profile), average_vs(profile)
+    if extended_m := periods.extended_m.item():
+        severity: Severity = "warning" if profile.depth_m.item() < _CLASS_DEPTH_M else "note"
+        findings.append(Finding(severity, message("finding.short_profile", metres=extended_m)))
+    period_s = periods.period_s["travel_time"].item()
+    return BuildingSite(period_s, 0.0, profile, vs30_m_s.item(), site_class(vs30_m_s).item())
+
+
+def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
+    from microzone.model.study import open_study
+    from microzone.pipeline.buildings.nearest_profiles import NearestProfiles
+    from microzone.pipeline.commands.query import StudyPlace
+    from microzone.pipeline.surfaces.hazard import SITE_SPECIFIC_CLASS, marked_ground
+
+    assert ground.study and ground.at
+    study = open_study(ground.study)
+    place = StudyPlace.find(study, *ground.at)
+    if {"period", "vs30"} & set(place.unsupported_rasters()):
+        findings.append(Finding("warning", message("finding.place_unsupported")))
+    period_s, sigma_ln, vs30_m_s = map(place.value, ("period", "period_sigma", "vs30"))
+    site = BuildingSite(period_s or np.nan, sigma_ln or 0.0, None, vs30_m_s, None, study.settings)
+    if vs30_m_s is None:
+        return site
+    point = np.array([place.easting]), np.array([place.northing])
+    is_marked = marked_ground(study.sites)(*point).item()
+    site = replace(
+        site, site_class=SITE_SPECIFIC_CLASS if is_marked else site_class(vs30_m_s).item()
+    )
+    layers = study.layer("soil_layers").fillna({"thickness_m": np.inf})
+    layers["site"] = layers["site_fid"] - 1
+    nearest = NearestProfiles.find(study.sites, layers, point, np.array([vs30_m_s]))
+    if not nearest or nearest.distance_m > study.settings.interaction.max_profile_distance_m:
+        return site
+    borrowed = {"metres": nearest.distance_m.item(), "scale": nearest.scale.item()}
+    findings.append(Finding("note", message("finding.borrowed_profile", **borrowed)))
+    return replace(site, profile=nearest.profiles_at(np.arange(1)))

@@ -1,0 +1,27 @@
+"""The per-site table alone, which needs no positions."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding
+from microzone.model.settings.project import Settings
+from microzone.pipeline.commands.table_files import check_targets
+from microzone.pipeline.read import read_inputs
+from microzone.pipeline.sites import compute_sites
+from microzone.pipeline.store import input_files
+from microzone.publish.text.tables import save_csv
+
+
+def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFrame, list[Finding]]:
+    """The table and its findings. With `out`, the table is also saved there."""
+    if not (settings.hvsr or settings.profiles or settings.boreholes):
+        raise InputError("There are no sites. Give --hvsr, --profiles or --boreholes.")
+    surveys_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
+    survey = read_inputs(surveys_only, need_positions=False)
+    sites = compute_sites(survey, settings)
+    if out:
+        check_targets([out], input_files(settings))
+        save_csv(sites.table, out)
+    return sites.table, [*survey.findings, *sites.findings]

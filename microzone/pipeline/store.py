@@ -1,0 +1,130 @@
+"""Gather a run's results into the layers and the record of a study."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from microzone.model.layers import LAYERS
+from microzone.model.settings.load import relative_path, settings_as_data
+from microzone.model.settings.project import Settings
+from microzone.model.survey import Survey
+from microzone.model.swap import WORK_FOLDER
+from microzone.model.version import STUDY_FORMAT, __version__
+from microzone.pipeline.context import RunContext
+from microzone.pipeline.sites import Sites
+from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.publish.store.output_folder import file_hash
+from microzone.publish.store.study_files import as_plain_data, findings_table
+from microzone.readers.records.files import expand
+
+_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
+
+
+def gather_layers(
+    context: RunContext,
+    survey: Survey,
+    sites: Sites,
+    area: MapArea,
+    results: Mapping[str, pd.DataFrame | None],
+) -> dict[str, pd.DataFrame]:
+    soil_layers = _with_site_ids(sites.layers, sites).replace({"thickness_m": np.inf}, np.nan)
+    soil_layers.insert(3, "bottom_m", soil_layers["top_m"] + soil_layers["thickness_m"])
+    found = {
+        "sites": sites.table,
+        "soil_layers": soil_layers,
+        "hv_curves": None if survey.hv_curves is None else _with_site_ids(survey.hv_curves, sites),
+        "findings": findings_table(context.findings, context.settings.output.language),
+        "map_area": gpd.GeoDataFrame(
+            {"is_boundary": [area.is_boundary]}, geometry=[area.outline], crs=area.crs
+        ),
+        "unsupported": gpd.GeoDataFrame(
+            {"raster": pd.Series(list(area.unsupported), dtype=str)},
+            geometry=list(area.unsupported.values()),
+            crs=area.crs,
+        ),
+        **results,
+    }
+    empty = {name: gpd.GeoDataFrame(geometry=[], crs=area.crs) for name in LAYERS}
+    return empty | {name: layer for name, layer in found.items() if layer is not None}
+
+
+def build_record(
+    context: RunContext,
+    survey: Survey,
+    area: MapArea,
+    layers: Mapping[str, pd.DataFrame],
+    folder: Path,
+) -> dict[str, Any]:
+    """`run.json`, with paths relative to `folder`, the study's final place."""
+    settings = context.settings
+    record = {
+        "program": "microzone",
+        "version": __version__,
+        "format": STUDY_FORMAT,
+        "created": datetime.now(UTC).isoformat(timespec="seconds"),
+        "settings": settings_as_data(settings, folder),
+        "input_hashes": {
+            relative_path(path, folder): file_hash(path) for path in input_files(settings)
+        },
+        "rows": [
+            {**asdict(rows), "path": relative_path(rows.path, folder), "read": rows.read}
+            for rows in survey.row_counts
+        ],
+        "counts": {
+            "sites": len(layers["sites"]),
+            "sites_by_source": Counter(layers["sites"]["source"]),
+            "buildings": len(layers["buildings"]),
+            "findings": Counter(finding.severity for finding in context.findings),
+        },
+        "layers": {name: len(layer) for name, layer in layers.items()},
+        "crs": area.crs.to_string() if area.crs.to_authority() else area.crs.name,
+        "crs_wkt": area.crs.to_wkt(),
+        "grid": asdict(area.grid),
+        "mapped_area_m2": area.outline.area,
+        "rasters": {
+            name: {key: value for key, value in asdict(info).items() if key != "name"}
+            for name, info in context.rasters.items()
+        },
+        **context.record,
+    }
+    return dict(as_plain_data(record))
+
+
+def input_files(settings: Settings) -> list[Path]:
+    """Every file that the settings name, with a shapefile's other parts and a folder's content."""
+    output = settings.output.folder
+    found: list[Path] = []
+    for path in _paths_in(settings.model_dump(exclude={"output"})):
+        if not path.is_file():  # A folder or a pattern.
+            holds_output = output is not None and output != path and output.is_relative_to(path)
+            inside = (file.path for file in expand([path]))
+            found += [file for file in inside if not (holds_output and output in file.parents)]
+        elif path.suffix.lower() == ".shp":
+            found += [path, *map(path.with_suffix, _SHAPEFILE_PARTS)]
+        else:
+            found.append(path)
+    return [
+        path for path in dict.fromkeys(found) if path.is_file() and WORK_FOLDER not in path.parts
+    ]
+
+
+def _paths_in(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | tuple | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _paths_in(item)
+
+
+def _with_site_ids(rows: pd.DataFrame, sites: Sites) -> pd.DataFrame:
+    """Ids need not be unique, so rows also carry their site's feature id, which counts from 1."""
+    site = rows["site"].to_numpy(int)
+    keys = pd.DataFrame({"site_fid": site + 1, "site_id": sites.table["site_id"].array[site]})
+    return pd.concat([keys, rows.drop(columns="site").reset_index(drop=True)], axis=1)

@@ -1,0 +1,100 @@
+"""Covariates of the kriging: rasters such as elevation, and classed polygons such as geology."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.phrases import message
+from microzone.model.rasters import interpolate_raster
+from microzone.model.settings.surface import Covariate
+from microzone.pipeline.context import RunContext
+from microzone.readers.kinds.covariates import is_geotiff, open_geotiff, read_class_polygons
+
+Floats = NDArray[np.float64]
+
+_MOST_CLASSES = 60
+
+
+@dataclass(frozen=True)
+class _RasterCovariate:
+    path: Path
+    to_raster: Any
+
+    def at(self, easting: Floats, northing: Floats) -> Floats:
+        with open_geotiff(self.path) as raster:
+            return interpolate_raster(raster, *self.to_raster.transform(easting, northing))[:, None]
+
+
+@dataclass(frozen=True)
+class _ClassCovariate:
+    shapes: NDArray[np.object_]
+
+    def at(self, easting: Floats, northing: Floats) -> Floats:
+        """One column of 0 or 1 for each class; NaN outside them all."""
+        inside = np.column_stack([shapely.intersects_xy(s, easting, northing) for s in self.shapes])
+        first = inside.argmax(axis=1)[:, None] == np.arange(len(self.shapes))
+        return np.where(inside.any(axis=1, keepdims=True), first, np.nan)
+
+
+@dataclass(frozen=True)
+class Covariates:
+    members: tuple[_RasterCovariate | _ClassCovariate, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.members)
+
+    def at(self, easting: Floats, northing: Floats) -> Floats | None:
+        """A row of values for each point, with NaN where one is not known."""
+        return np.hstack([each.at(easting, northing) for each in self.members]) if self else None
+
+
+def load_covariates(context: RunContext, crs: CRS, site_points: Floats) -> Covariates:
+    members = []
+    for setting in context.settings.surface.covariates:
+        place = Place(setting.path.name)
+        member = _load(context, setting, crs, place)
+        missed = int(np.isnan(member.at(*site_points.T)[:, 0]).sum())
+        if missed == len(site_points):
+            raise InputError("This covariate has no value at any site. Check its CRS.", place)
+        if missed:
+            said = message("finding.covariate_gaps", count=missed, total=len(site_points))
+            context.findings.append(Finding("warning", said, place))
+        members.append(member)
+    return Covariates(tuple(members))
+
+
+def _load(
+    context: RunContext, setting: Covariate, crs: CRS, place: Place
+) -> _RasterCovariate | _ClassCovariate:
+    if is_geotiff(setting.path):
+        with open_geotiff(setting.path) as raster:
+            return _RasterCovariate(
+                setting.path, Transformer.from_crs(crs, raster.crs, always_xy=True)
+            )
+    if setting.column is None:
+        raise InputError(
+            "A covariate is a GeoTIFF, or polygons with `column` naming their classes. Add "
+            "`column` to its [[surface.covariates]] table, or save the raster as a GeoTIFF.",
+            place,
+        )
+    options = context.settings.input
+    options = options.model_copy(update={"crs": setting.crs or options.crs, "columns": {}})
+    polygons = read_class_polygons(
+        setting.path, setting.column, crs, layer=setting.layer, options=options
+    )
+    shapes = polygons.dissolve("class").geometry.to_numpy()
+    if not 1 <= len(shapes) <= _MOST_CLASSES:
+        raise InputError(
+            f"Column '{setting.column}' has {len(shapes)} classes, and 1 to {_MOST_CLASSES} can be "
+            "used. Name the column of the geological unit.",
+            place,
+        )
+    shapely.prepare(shapes)
+    return _ClassCovariate(shapes)

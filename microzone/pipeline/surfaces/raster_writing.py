@@ -1,0 +1,67 @@
+"""Add rasters to the study that a run is assembling."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import rasterio
+from affine import Affine
+from numpy.typing import NDArray
+
+from microzone.model.rasters import RasterInfo, raster_path
+from microzone.pipeline.context import RunContext
+from microzone.publish.store.geotiff import TileWriter, write_geotiff
+from microzone.surface.grid import Grid
+
+
+def grid_transform(grid: Grid) -> Affine:
+    return Affine(grid.cell_m, 0, grid.west, 0, -grid.cell_m, grid.north)
+
+
+@contextmanager
+def add_raster(
+    context: RunContext, info: RasterInfo, crs: Any, grid: Grid, dtype: str = "float32"
+) -> Iterator[TileWriter]:
+    """Open a raster for its tiles, and list it in the context once it is whole."""
+    path = raster_path(context.folder, info.name)
+    with write_geotiff(path, info, crs, grid_transform(grid), grid.shape, dtype) as writer:
+        yield writer
+    context.rasters[info.name] = writer.info
+
+
+def derive_raster(
+    context: RunContext,
+    info: RasterInfo,
+    sources: Sequence[str],
+    function: Callable[..., NDArray[Any]],
+    *,
+    dtype: str = "float32",
+    with_positions: bool = False,
+) -> None:
+    """Write a raster that follows cell by cell from earlier ones.
+
+    `function` gets one flat float64 array for each source, holding the cells of a tile that all
+    the sources know, and then their easting and northing if `with_positions`. It returns an array
+    of shape (cells,) or (bands, cells), with NaN for no data.
+    """
+    info = replace(info, origin=context.rasters[sources[0]].origin)
+    with ExitStack() as stack:
+        inputs = [
+            stack.enter_context(rasterio.open(raster_path(context.folder, name)))
+            for name in sources
+        ]
+        first = inputs[0]
+        grid = Grid(first.bounds.left, first.bounds.top, first.res[0], first.height, first.width)
+        writer = stack.enter_context(add_raster(context, info, first.crs, grid, dtype))
+        for row, column, tile in grid.tiles(first.block_shapes[0][0]):
+            window = ((row, row + tile.rows), (column, column + tile.columns))
+            cells = [raster.read(1, window=window) for raster in inputs]
+            known = np.all([band != first.nodata for band in cells], axis=0)
+            if known.any():
+                arguments = [band[known].astype(np.float64) for band in cells]
+                values = function(*arguments, *(tile.centres(known) if with_positions else ()))
+                result = np.full((*np.shape(values)[:-1], *tile.shape), np.nan)
+                result[..., known] = values
+                writer.write(row, column, result)

@@ -1,0 +1,1 @@
+"""Period zones and districts, with the storeys to avoid in each."""

@@ -1,1 +1,0 @@
-"""The figure by which each site's field result is checked."""

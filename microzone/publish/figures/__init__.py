@@ -1,0 +1,1 @@
+"""Charts of field results, motions, site response and buildings."""

@@ -1,0 +1,82 @@
+"""The colours of the ground on a printed map: a raster's classes, or the zones."""
+
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from matplotlib.colors import to_rgba_array
+from matplotlib.path import Path
+from matplotlib.transforms import Bbox
+from numpy.typing import ArrayLike, NDArray
+from rasterio.features import geometry_mask
+from rasterio.transform import array_bounds
+
+from microzone.model.phrases import phrase
+from microzone.model.rasters import read_raster
+from microzone.model.study import Study
+from microzone.publish.cartography.legends import (
+    NO_VALUE_COLOUR,
+    ZONE_LINE,
+    Legend,
+    faded,
+    raster_legend,
+)
+from microzone.publish.print.keys import Key, KeyGroup
+from microzone.publish.print.page import Page
+from microzone.publish.print.view import View
+
+_FINEST_CELL_MM = 0.15
+_MOST_CELLS = 4_000_000
+
+
+def class_numbers(legend: Legend, values: ArrayLike) -> NDArray[np.intp]:
+    """The place of each value among a legend's classes; one past the last for no value."""
+    uppers = np.array([entry.upper for entry in legend.classes])
+    return np.searchsorted(uppers, np.asarray(values, np.float32))
+
+
+def draw_raster(
+    page: Page, view: View, study: Study, name: str, outline: Path, is_backdrop: bool
+) -> KeyGroup:
+    legend = raster_legend(study, name)
+    if is_backdrop:
+        pale = tuple(replace(entry, colour=faded(entry.colour)) for entry in legend.classes)
+        legend = replace(legend, classes=pale)
+    grid = study.record["grid"]
+    needed = (
+        grid["rows"]
+        * grid["columns"]
+        * (grid["cell_m"] / view.metres_per_mm / _FINEST_CELL_MM) ** 2
+    )
+    max_cells = int(min(needed, _MOST_CELLS)) + 1
+    values, transform = read_raster(study.raster_path(name), legend.band, max_cells)
+    classes = class_numbers(legend, values)
+    colours = [*(entry.colour for entry in legend.classes), NO_VALUE_COLOUR]
+    palette = np.rint(255 * to_rgba_array(colours)[:, :3]).astype(np.uint8)
+    box = Bbox(view.to_mm(np.reshape(array_bounds(*values.shape, transform), (2, 2))))
+    page.image(palette[classes], box, within=outline)
+
+    blank = np.isnan(values)
+    group = _keys(legend, classes[~blank])
+    # Thinned cells at the very edge may be empty although the ground there is mapped.
+    inland = shapely.buffer(study.layer("map_area").geometry, -2 * transform.a, quad_segs=1)
+    if not inland.is_empty.all() and (blank & ~geometry_mask(inland, blank.shape, transform)).any():
+        label = phrase("print.no_value", study.settings.output.language)
+        group.keys.append(Key(label, colour=NO_VALUE_COLOUR))
+    return group
+
+
+def draw_zones(page: Page, view: View, study: Study) -> KeyGroup:
+    legend, zones = raster_legend(study, "period"), study.zones
+    classes = class_numbers(legend, zones["period_median_s"])
+    for number, entry in enumerate(legend.classes):
+        page.shape(
+            view.area_path(zones.geometry.to_numpy()[classes == number]), entry.colour, ZONE_LINE
+        )
+    return _keys(legend, classes)
+
+
+def _keys(legend: Legend, classes: NDArray[np.intp]) -> KeyGroup:
+    """The classes from the lowest on the map to the highest."""
+    shown = legend.classes[classes.min() : classes.max() + 1] if classes.size else ()
+    return KeyGroup(legend.title, [Key(entry.label, colour=entry.colour) for entry in shown])

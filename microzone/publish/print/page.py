@@ -1,0 +1,212 @@
+"""A sheet of paper to draw on, in millimetres from its lower left corner."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.image import AxesImage
+from matplotlib.lines import Line2D
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path
+from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Bbox, TransformedBbox
+from numpy.typing import ArrayLike, NDArray
+from PIL import Image
+
+from microzone.publish.cartography.legends import (
+    HALO_COLOUR,
+    HATCH_LINE,
+    HATCH_SPACING_MM,
+    LABEL_COLOUR,
+    Stroke,
+)
+
+MM_PER_INCH = 25.4
+POINTS_PER_MM = 72 / MM_PER_INCH
+
+# Each with the size that makes it look as large as the others.
+MARKERS = {"triangle": ("^", 1.1), "square": ("s", 0.85), "circle": ("o", 1.0), "star": ("*", 1.9)}
+
+_LINE_SPACING = 1.3
+_EXACT_COLOURS = 64
+
+
+@contextmanager
+def plain_style() -> Iterator[None]:
+    """Set aside the user's matplotlibrc, which could crop a page and so change its scale."""
+    with matplotlib.style.context("default"), warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes; the tables still show it.
+        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
+        yield
+
+
+def to_png(figure: Figure, dpi: int) -> bytes:
+    figure.set_dpi(dpi)
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
+    file = io.BytesIO()
+    _with_palette(np.asarray(canvas.buffer_rgba())).save(file, "png")
+    return file.getvalue()
+
+
+def _with_palette(rgba: NDArray[np.uint8]) -> Image.Image:
+    """A third of the size. The commonest colours, which are the legend's, stay exact."""
+    shared = 256 - _EXACT_COLOURS
+    reduced = Image.fromarray(rgba).convert("RGB").quantize(shared, Image.Quantize.FASTOCTREE)
+    codes = rgba.view("<u4")[..., 0] & 0xFFFFFF
+    seen, counts = np.unique(codes[::3, ::3], return_counts=True)
+    exact = seen[np.argsort(-counts)[:_EXACT_COLOURS]].astype("<u4")
+    places = np.zeros(2**24, np.uint8)
+    places[exact] = shared + np.arange(exact.size)
+    picture = Image.fromarray(np.maximum(places[codes], np.asarray(reduced)))
+    palette = bytes(reduced.getpalette() or ()).ljust(3 * shared, b"\0")[: 3 * shared]
+    picture.putpalette(palette + exact.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
+    return picture
+
+
+def box_path(box: Bbox) -> Path:
+    return Path([*box.corners()[[0, 2, 3, 1]], box.p0], closed=True)
+
+
+def segments_path(ends: ArrayLike) -> Path:
+    """Straight lines, each given as x0, y0, x1, y1."""
+    points = np.reshape(ends, (-1, 2))
+    return Path(points, np.tile([Path.MOVETO, Path.LINETO], len(points) // 2))
+
+
+class Page:
+    """Things are drawn in the order they are given, and only inside `window` while it is set.
+
+    The paper, and all that is on it, comes out `zoom` times as large as the millimetres say.
+    """
+
+    def __init__(self, width_mm: float, height_mm: float, zoom: float = 1.0) -> None:
+        self.zoom = zoom
+        self.figure = Figure((zoom * width_mm / MM_PER_INCH, zoom * height_mm / MM_PER_INCH))
+        self._axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width_mm), ylim=(0, height_mm))
+        self._axes.set_axis_off()
+        self.window: Bbox | None = None
+        self._drawn: list[Artist] = []
+
+    def clear(self) -> None:
+        """Far quicker than a new page."""
+        while self._drawn:
+            self._drawn.pop().remove()
+
+    def shape(self, path: Path, fill: str | None = None, line: Stroke | None = None) -> None:
+        self._add(_patch(path, fill, line, self.zoom))
+
+    def hatch(self, path: Path) -> None:
+        (left, bottom), (right, top) = np.min(path.vertices, 0), np.max(path.vertices, 0)
+        rise = top - bottom
+        starts = np.arange(left - rise, right, HATCH_SPACING_MM * 2**0.5)
+        ends = np.column_stack(np.broadcast_arrays(starts, bottom, starts + rise, top))
+        # Pale under dark, so that it shows on any colour.
+        for line in (Stroke(HALO_COLOUR, 1.8 * HATCH_LINE.width_mm), HATCH_LINE):
+            self._add(_patch(segments_path(ends), None, line, self.zoom), within=path)
+
+    def markers(self, points_mm: ArrayLike, shape: str, colour: str, size_mm: float) -> None:
+        marker, factor = MARKERS[shape]
+        x, y = np.reshape(points_mm, (-1, 2)).T
+        size_pt = self.zoom * size_mm * POINTS_PER_MM
+        points = Line2D(x, y, linestyle="none", color=colour, marker=marker)
+        points.set(markersize=size_pt * factor, mec=HALO_COLOUR, mew=size_pt / 9)
+        self._add(points)
+
+    def image(self, pixels: NDArray[np.uint8], box: Bbox, within: Path | None = None) -> None:
+        """Rows of RGB or RGBA from the top down, never blended with their neighbours."""
+        image = AxesImage(self._axes, interpolation="none", extent=(box.x0, box.x1, box.y0, box.y1))
+        image.set_data(pixels)
+        self._add(image, within)
+
+    def text(
+        self, x: float, y: float, text: str, size_pt: float, bold: bool = False, **style: Any
+    ) -> None:
+        """One line, standing on `y` unless `va` says otherwise."""
+        style = {"color": LABEL_COLOUR, "rotation_mode": "anchor", "parse_math": False, **style}
+        self._add(Text(x, y, text, fontproperties=font(self.zoom * size_pt, bold), **style))
+
+    def paragraph(
+        self, x: float, top: float, lines: list[str], size_pt: float, bold: bool = False
+    ) -> float:
+        """Write lines down from `top`, and return the level under them."""
+        step = line_height_mm(size_pt)
+        for number, line in enumerate(lines):
+            self.text(x, top - (number + 0.75) * step, line, size_pt, bold)
+        return top - len(lines) * step
+
+    def _add(self, artist: Artist, within: Path | None = None) -> None:
+        artist.set_zorder(1)
+        artist.set_transform(self._axes.transData)
+        self._drawn.append(self._axes.add_artist(artist))
+        if self.window is not None:
+            artist.set_clip_box(TransformedBbox(self.window, self._axes.transData))
+        if within is not None:
+            artist.set_clip_path(within, self._axes.transData)
+
+
+def _patch(path: Path, fill: str | None, line: Stroke | None, zoom: float) -> PathPatch:
+    patch = PathPatch(path, facecolor=fill or "none", linewidth=0, joinstyle="round", snap=False)
+    if line:
+        patch.set(edgecolor=line.colour, linewidth=zoom * line.width_mm * POINTS_PER_MM)
+        if line.dashes_mm:
+            patch.set_linestyle((0, [length / line.width_mm for length in line.dashes_mm]))
+    return patch
+
+
+@lru_cache
+def font(size_pt: float, bold: bool = False) -> FontProperties:
+    return FontProperties(family=["DejaVu Sans"], size=size_pt, weight="bold" if bold else "normal")
+
+
+def line_height_mm(size_pt: float) -> float:
+    return _LINE_SPACING * size_pt / POINTS_PER_MM
+
+
+def wrap(
+    text: str, width_mm: float, size_pt: float, bold: bool = False, most_lines: int = 12
+) -> list[str]:
+    """Break text into lines that fit; what does not fit in `most_lines` gives way to dots."""
+    room = width_mm * POINTS_PER_MM / size_pt
+    rest, lines = one_line(text), list[str]()
+    while rest and len(lines) < most_lines:
+        widths = np.cumsum([_width_em(letter, bold) for letter in rest[:400]])
+        end = max(int(np.searchsorted(widths, room, side="right")), 1)
+        if end < len(rest) and len(lines) == most_lines - 1:
+            return [*lines, rest[: end - 2] + "…"]
+        if end < len(rest) and " " in rest[: end + 1]:
+            end = rest.rindex(" ", 0, end + 1)
+        lines.append(rest[:end])
+        rest = rest[end:].lstrip()
+    return lines
+
+
+def one_line(text: str) -> str:
+    """Without line ends and control characters."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text)
+    return keep_percent(" ".join(shown.split()))
+
+
+def keep_percent(text: str) -> str:
+    """Forbid a line break between a number and its per cent sign."""
+    return re.sub(r"(?<=\d) %(?!\d)", "\N{NO-BREAK SPACE}%", text)
+
+
+@lru_cache(maxsize=4096)
+def _width_em(letter: str, bold: bool) -> float:
+    def width(text: str) -> float:
+        return text_to_path.get_text_width_height_descent(text, font(1, bold), ismath=False)[0]
+
+    # Between two bars, since a space or a side bearing alone has no ink to measure.
+    return width(f"|{letter}|") - width("||")

@@ -1,0 +1,163 @@
+"""`sheets.pdf`: every map of a study on a sheet of its own, at a true, round scale."""
+
+from matplotlib.backends.backend_pdf import PdfPages
+from matplotlib.transforms import Bbox
+
+from microzone.model.layers import PRODUCT_FILES
+from microzone.model.phrases import phrase
+from microzone.model.study import Study
+from microzone.publish.cartography.legends import study_title
+from microzone.publish.cartography.themes import Bounds, Theme, crs_name, themes
+from microzone.publish.print.furniture import (
+    FRAME_LINE,
+    THIN_LINE,
+    draw_grid,
+    draw_north_arrow,
+    draw_scale_bar,
+)
+from microzone.publish.print.keys import KeyGroup
+from microzone.publish.print.legend import draw_legend
+from microzone.publish.print.page import (
+    Page,
+    box_path,
+    line_height_mm,
+    plain_style,
+    segments_path,
+    wrap,
+)
+from microzone.publish.print.painter import Painter
+from microzone.publish.print.view import View
+
+# Width and height, and the size of lettering and lines against that on A3.
+_PAPERS = {
+    "A4": (297, 210, 0.8),
+    "A3": (420, 297, 1.0),
+    "A2": (594, 420, 1.15),
+    "A1": (841, 594, 1.35),
+    "A0": (1189, 841, 1.6),
+}
+_MARGIN_MM = 10.0
+_GRID_LABELS_MM = 5.0
+_PANEL_MM = 82.0
+_PADDING_MM = 4.0
+_SCALE_BLOCK_MM = 22.0
+
+
+def write_sheets(study: Study) -> None:
+    width_mm, height_mm, zoom = _PAPERS[study.settings.output.paper]
+    width, height, maps = width_mm / zoom, height_mm / zoom, themes(study)
+
+    def view(bounds: Bounds, size: tuple[float, float]) -> View:
+        return View.fitting(bounds, _frame(*size)).at_round_scale(zoom)
+
+    size = min(
+        (width, height), (height, width), key=lambda size: view(maps["period"].bounds, size).scale
+    )
+    about = {
+        "Title": study_title(study),
+        "Creator": f"microzone {study.record['version']}",
+        "CreationDate": None,
+    }
+    with plain_style(), PdfPages(study.folder / PRODUCT_FILES["sheets"], metadata=about) as file:
+        page = Page(*size, zoom)
+        extents = {theme.bounds for theme in maps.values()}
+        painters = {bounds: Painter(study, view(bounds, size), text_pt=8) for bounds in extents}
+        for number, theme in enumerate(maps.values(), 1):
+            painter = painters[theme.bounds]
+            count = phrase("print.sheet", painter.language, number=number, count=len(maps))
+            _draw_sheet(page, painter, theme, count)
+            file.savefig(page.figure)
+
+
+def _frame(width: float, height: float) -> Bbox:
+    corner = _MARGIN_MM + _GRID_LABELS_MM
+    right = width - _MARGIN_MM - _PANEL_MM - _PADDING_MM
+    return Bbox.from_extents(corner, corner, right, height - _MARGIN_MM)
+
+
+def _draw_sheet(page: Page, painter: Painter, theme: Theme, count: str) -> None:
+    page.clear()
+    frame, legend = painter.view.frame, painter.draw(page, theme)
+    if legend[0].title == theme.title:
+        legend[0] = KeyGroup(phrase("print.legend", painter.language), legend[0].keys)
+    draw_grid(page, painter.view, 40, 7)
+
+    panel = _Panel(
+        page, Bbox.from_bounds(frame.x1 + _PADDING_MM, frame.y0, _PANEL_MM, frame.height)
+    )
+    panel.from_top(study_title(painter.study), 9.5, most_lines=3)
+    panel.from_top(theme.title, 13, bold=True, most_lines=4)
+    panel.rule_under_top()
+    _title_block(panel, painter, count)
+    panel.from_bottom(theme.note, 7.5)
+    draw_legend(page, legend, panel.free(), 8.5)
+
+
+def _title_block(panel: "_Panel", painter: Painter, count: str) -> None:
+    """From the foot of the panel up."""
+    record, language = painter.study.record, painter.language
+    made = phrase("print.made", language, date=record["created"][:10], version=record["version"])
+    panel.from_bottom(f"{count} · {made}", 7)
+    panel.rule_over_bottom()
+    panel.from_bottom(phrase("print.screening", language), 7.5, bold=True)
+    panel.rule_over_bottom()
+    north = phrase("print.true_north", language, degrees=round(painter.north_deg, 1) + 0)
+    grid = phrase("print.grid", language, crs=crs_name(painter.study))
+    panel.from_bottom(f"{grid} {north}", 7, most_lines=5)
+
+    block, page = panel.reserve(_SCALE_BLOCK_MM), panel.page
+    page.text(
+        block.x0,
+        block.y0 + 16,
+        phrase("print.scale", language, scale=painter.view.scale / page.zoom),
+        12,
+        True,
+    )
+    page.text(
+        block.x0,
+        block.y0 + 12,
+        phrase("print.paper", language, paper=painter.study.settings.output.paper),
+        7,
+    )
+    draw_scale_bar(page, painter.view, (block.x0 + 1, block.y0 + 3), 60, language)
+    draw_north_arrow(page, (block.x1 - 6, block.y0 + 13), 14, painter.north_deg, language)
+    panel.rule_over_bottom()
+
+
+class _Panel:
+    """The column beside the map, filled from both ends towards the legend."""
+
+    def __init__(self, page: Page, box: Bbox) -> None:
+        self.page, self._box = page, box
+        inner = box.padded(-_PADDING_MM)
+        self._left, self._width = inner.x0, inner.width
+        self._top, self._bottom = inner.y1, inner.y0 - 1
+        page.shape(box_path(box), line=FRAME_LINE)
+
+    def from_top(self, text: str, size_pt: float, most_lines: int, bold: bool = False) -> None:
+        lines = wrap(text, self._width, size_pt, bold, most_lines)
+        self._top = self.page.paragraph(self._left, self._top, lines, size_pt, bold) - 2
+
+    def from_bottom(
+        self, text: str, size_pt: float, most_lines: int = 14, bold: bool = False
+    ) -> None:
+        lines = wrap(text, self._width, size_pt, bold, most_lines)
+        block = self.reserve(len(lines) * line_height_mm(size_pt))
+        self.page.paragraph(self._left, block.y1, lines, size_pt, bold)
+
+    def reserve(self, height_mm: float) -> Bbox:
+        self._bottom += height_mm
+        return Bbox.from_bounds(self._left, self._bottom - height_mm, self._width, height_mm)
+
+    def rule_under_top(self) -> None:
+        self._rule(self._top - 1)
+        self._top -= 5
+
+    def rule_over_bottom(self) -> None:
+        self._rule(self.reserve(5).y0 + 2.5)
+
+    def free(self) -> Bbox:
+        return Bbox.from_extents(self._left, self._bottom + 2, self._left + self._width, self._top)
+
+    def _rule(self, y: float) -> None:
+        self.page.shape(segments_path([self._box.x0, y, self._box.x1, y]), line=THIN_LINE)

@@ -1,0 +1,1 @@
+"""A study's own files, and the folder that holds them."""

@@ -1,0 +1,148 @@
+"""The output folder: a new study replaces the earlier one whole, and nothing else is touched."""
+
+import errno
+import hashlib
+import shutil
+import sqlite3
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+from microzone.model.errors import InputError, MicrozoneError
+from microzone.model.findings import Place
+from microzone.model.layers import GEOPACKAGE, RECORD
+from microzone.model.study import read_record
+from microzone.model.swap import JOURNAL, WORK_FOLDER, Move, sole_use, swap
+from microzone.publish.store.disk_space import ran_out_of_room
+
+_STAGING = f"{WORK_FOLDER}/new"
+_REPLACED = f"{WORK_FOLDER}/replaced"
+
+
+def file_hash(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@dataclass(frozen=True)
+class OutputFolder:
+    """A folder that this run alone is writing to."""
+
+    folder: Path
+
+    @property
+    def staging(self) -> Path:
+        return self.folder / _STAGING
+
+    @property
+    def cache(self) -> Path:
+        return self.folder / WORK_FOLDER / "cache"
+
+    def staged_hashes(self) -> dict[str, str]:
+        return {name: file_hash(self.staging / name) for name in self._staged_names()}
+
+    def commit(self, inputs: Collection[Path]) -> dict[str, str]:
+        """Put the staged study in place.
+
+        A file in its way that we did not write, or that was changed since, is kept under another
+        name. Returns those files' old and new names.
+        """
+        new = self._staged_names()
+        record = read_record(self.folder)
+        ours: Mapping[str, str] = record.get("files", {}) if record else {}
+        moves: list[Move] = []
+        kept = {}
+        # The record goes first and comes last, so that a half-made swap never looks like a study.
+        for name in dict.fromkeys([RECORD, *new, *ours]):
+            path = self.folder / name
+            if ".." in Path(name).parts or Path(name).anchor or not path.exists():
+                continue
+            if path.resolve() in inputs:
+                raise InputError(
+                    "This input would be replaced by the new study. Copy it to another folder and "
+                    "use the copy, or choose another --out.",
+                    Place(str(path)),
+                )
+            if path.is_file() and (record if name == RECORD else ours.get(name) == file_hash(path)):
+                moves.append((name, f"{_REPLACED}/{name}"))
+            else:
+                kept[name] = self._free_name(name)
+                moves.append((name, kept[name]))
+        moves += [(f"{_STAGING}/{name}", name) for name in sorted(new, key=RECORD.__eq__)]
+        _require_closed(self.folder / GEOPACKAGE)
+        swap(self.folder, moves)
+        return kept
+
+    def _staged_names(self) -> list[str]:
+        files = sorted(path for path in self.staging.rglob("*") if path.is_file())
+        return [path.relative_to(self.staging).as_posix() for path in files]
+
+    def _free_name(self, name: str) -> str:
+        path = Path(name)
+        names = (path.with_stem(f"{path.stem}.kept-{number}").as_posix() for number in count(1))
+        return next(free for free in names if not (self.folder / free).exists())
+
+
+@contextmanager
+def claim_output(folder: Path) -> Iterator[OutputFolder]:
+    """Take the folder for one run, and explain a failure to write to it."""
+    if folder.exists() and not folder.is_dir():
+        raise InputError("This is a file. Give --out a folder.", Place(str(folder)))
+    output = OutputFolder(folder)
+    with ExitStack() as stack:
+        try:
+            (folder / WORK_FOLDER).mkdir(parents=True, exist_ok=True)
+            stack.enter_context(sole_use(folder))
+            read_record(folder)  # Refuses to replace a study of a newer format.
+            _require_closed(folder / GEOPACKAGE)
+            _clear_work(folder)
+            stack.callback(_clear_work, folder)
+            output.staging.mkdir()
+            yield output
+        except MicrozoneError:
+            raise
+        except Exception as error:
+            if cause := write_failure(error, folder):
+                raise MicrozoneError(f"{cause} Any earlier study there is unchanged.") from error
+            raise
+
+
+def _clear_work(folder: Path) -> None:
+    if not (folder / JOURNAL).exists():  # Else they are needed to undo it.
+        for name in (_STAGING, _REPLACED):
+            shutil.rmtree(folder / name, ignore_errors=True)
+
+
+def write_failure(error: Exception, folder: Path) -> str | None:
+    if ran_out_of_room(error, folder / _STAGING):
+        return (
+            f"{folder}: the disk is full, or takes no file this large. Free some space, or use "
+            "another --out."
+        )
+    if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return (
+            f"{error.filename or folder}: it is read-only, or open in another program such as "
+            "QGIS. Close it or allow writing, or use another --out."
+        )
+    return None
+
+
+def _require_closed(geopackage: Path) -> None:
+    """A program that still has SQLite's side files open would write them into the new study."""
+    if not any(Path(f"{geopackage}-{side}").exists() for side in ("wal", "shm", "journal")):
+        return
+    try:
+        # With no one else connected, this also folds in the side files that a crash left behind.
+        with closing(sqlite3.connect(geopackage, timeout=0, isolation_level=None)) as database:
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+            database.execute("BEGIN EXCLUSIVE")
+            database.execute("COMMIT")
+    except sqlite3.OperationalError:
+        raise MicrozoneError(
+            f"{geopackage}: it is open in another program, such as QGIS. Close it there, or use "
+            "another --out. The earlier study is unchanged."
+        ) from None
+    except sqlite3.DatabaseError:
+        pass  # It is damaged, so no one has it open; `commit` keeps it under another name.

@@ -1,0 +1,225 @@
+"""Vs profiles: one layer a row, or one site a row. A profile with a broken layer is set aside."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from microzone.model import fields
+from microzone.model.errors import InputError
+from microzone.model.fields import BOTTOM, DENSITY, DEPTH, THICKNESS, TOP, VS, Field
+from microzone.model.findings import Severity
+from microzone.model.phrases import message
+from microzone.readers.kinds.layering import TOLERANCE_M, stack_layers
+from microzone.readers.places.site_rows import SiteRows, group_rows
+from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.headers import Match, squash
+from microzone.readers.tables.sheet import Sheet
+from microzone.readers.values.cells import Floats, Mask, without_zeros
+from microzone.readers.values.depths import read_depth_ranges, read_depths
+
+_LAYER_WORD = r"(?i)\.? ?(?:tabaka|katman|layer) ?"
+
+
+def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
+    numbered = table.match.layers
+    # Beside a plain Vs, a lone `Vs1` is the velocity corrected for overburden.
+    wide = VS.name in numbered and (len(numbered) > 1 or not table.has(VS))
+    sites = group_rows(table, other_sheets, one_row_each=wide, need_positions=need_positions)
+    if not wide:
+        table.check_not_merged(VS)
+        _question_ids(sites)
+        _set_aside_wandering(sites)
+    layers = _from_site_rows(table) if wide else _from_layer_rows(sites)
+    layers["site"] = sites.site[layers["row"]]
+    if "depth" in layers:
+        layers = _settle_depth(table, layers)
+    sites.parts = stack_layers(sites, layers)
+    return sites
+
+
+def _question_ids(sites: SiteRows) -> None:
+    """A column that only counts the rows would make a site of every layer."""
+    table, ids = sites.table, sites.values["site_id"]
+    if not 1 < ids.nunique() == len(table) or fields.SITE_ID.name in table.match.named:
+        return
+    if not table.has(fields.SITE_ID):
+        return
+    places = pd.Series(sites.positions.east + 1j * sites.positions.north)
+    counter = squash(table.header(fields.SITE_ID)) in ("no", "nr", "id", "sirano")
+    if (counter and places.isna().all()) or places.dropna().duplicated().mean() >= 0.5:
+        cause = message("reading.id_counts_rows", header=table.header(fields.SITE_ID))
+        raise InputError(cause, table.place())
+
+
+def _set_aside_wandering(sites: SiteRows) -> None:
+    """A slip in one layer's coordinates must not cut a profile into two that both look whole."""
+    table = sites.table
+    if table.ids is None or not table.has(fields.SITE_ID):
+        return
+    run = np.cumsum(np.diff(pd.factorize(table.ids)[0], prepend=-1) != 0)
+    rows = np.bincount(run)
+    alone = np.bincount(run, np.bincount(sites.site)[sites.site] == 1)
+    moves = np.bincount(run, np.diff(sites.site, prepend=-1) != 0) - 1
+    wandering = (alone > 0) & (moves >= 1) & (rows >= 3)
+    if len(rows) < len(table) / 2 + 2:  # Else the rows are not grouped by site.
+        table.report("set_aside", wandering[run], message("finding.wandering_profile"))
+
+
+def _from_layer_rows(sites: SiteRows) -> pd.DataFrame:
+    table = sites.table
+    layers = pd.DataFrame({"row": np.arange(len(table))})
+    layers["vs_m_s"] = table.numbers(VS, bad="set_aside")
+    given = _depth_fields(table.match)
+    for field in filter(table.has, given):
+        if field == DEPTH:
+            start, end, ranged = read_depth_ranges(table, field)
+            if ranged.any():
+                layers["top"], layers["bottom"] = start, end
+            else:
+                layers["depth"] = start
+        else:
+            layers[field.name] = read_depths(table, field, table.column(field))
+    if len(layers.columns) == 2:
+        raise _no_depths(table)
+    # A row with only the site's name and position may head its layers.
+    heading = np.zeros(len(table), bool)
+    heading[sites.first_row[np.bincount(sites.site) > 1]] = True
+    heading &= layers.drop(columns="row").isna().all(axis="columns").to_numpy()
+    missing = layers["vs_m_s"].isna().to_numpy() & ~heading
+    cause = message("finding.missing_value", field=VS.name)
+    table.report("set_aside", missing, cause, table.column(VS))
+    number = _layer_numbers(table)
+    if np.isfinite(number[table.kept & ~heading]).all():
+        layers["number"] = number
+    if not {"top", "bottom", "depth"} & set(layers):
+        _warn_of_breaks(sites, number)
+    layers["density_kg_m3"] = table.numbers(DENSITY)
+    layers["soil"] = table.text(fields.SOIL)
+    layers["plasticity_index"] = read_plasticity(table)
+    return layers[~heading] if heading.any() else layers
+
+
+def _layer_numbers(table: Columns) -> Floats:
+    """From `2`, `2. Tabaka` or `Layer 2`; NaN for any other name."""
+    if not table.has(fields.LAYER_NUMBER):
+        return np.full(len(table), np.nan)
+    cells = table.text(fields.LAYER_NUMBER).str.replace(_LAYER_WORD, "", regex=True)
+    return table.parse(fields.LAYER_NUMBER, table.column(fields.LAYER_NUMBER), cells)[0]
+
+
+def _warn_of_breaks(sites: SiteRows, number: Floats) -> None:
+    """Thicknesses stack up whatever is left out or runs together, so look for signs of either."""
+    table = sites.table
+    within = np.diff(sites.site, prepend=-1) == 0
+    order = np.lexsort([number, sites.site])
+    skips = np.zeros(len(table), bool)
+    skips[order[1:]] = (np.diff(sites.site[order]) == 0) & (np.diff(number[order]) > 1)
+    table.report("warning", skips, lambda i: message("finding.layer_skipped", number=number[i]))
+    unnamed = (table.text(fields.SITE_ID) == "").to_numpy()
+    after_gap = within & unnamed & (np.diff(table.sheet.rows, prepend=0) > 1)
+    if 2 * after_gap.sum() >= within.sum():  # The file has an empty line after each row.
+        after_gap[:] = False
+    named_again = within & ~unnamed & np.roll(unnamed, 1)
+    unnumbered = np.isnan(number)
+    table.report(
+        "warning", (after_gap | named_again) & unnumbered, message("finding.profile_restarts")
+    )
+
+
+def _depth_fields(match: Match) -> list[Field]:
+    given = [field for field in fields.DEPTH_FIELDS if match.offers(field)]
+    paired = {TOP, BOTTOM} if {TOP, BOTTOM} <= set(given) else set()
+    # Beside a plain header, H or Z is more likely an elevation. Without From, To is the period.
+    plain = any(field.name not in match.vague for field in given)
+    doubted = set(fields.DEPTH_FIELDS if plain else (TOP, BOTTOM)) - paired
+    given = [f for f in given if f.name not in match.vague or f not in doubted] or given
+    if {TOP, BOTTOM} & set(given) and DEPTH.name not in match.named:
+        # Beside these, a plain depth is a middle or the depth of the hole.
+        return [field for field in given if field != DEPTH]
+    return given
+
+
+def read_plasticity(table: Columns) -> Floats:
+    """The plasticity index; laboratories write NP for a soil that has none."""
+    if not table.has(fields.PLASTICITY_INDEX):
+        return np.full(len(table), np.nan)
+    cells = table.sheet.cells[table.column(fields.PLASTICITY_INDEX)].astype(object)
+    non_plastic = table.text(fields.PLASTICITY_INDEX).str.fullmatch(r"(?i)n\.?p\.?")
+    return table.numbers(fields.PLASTICITY_INDEX, cells=cells.mask(non_plastic, 0))
+
+
+def _from_site_rows(table: Columns) -> pd.DataFrame:
+    numbered = table.match.layers
+    extent = THICKNESS if THICKNESS.name in numbered else DEPTH
+    if extent.name not in numbered:
+        raise _no_depths(table)
+
+    def values(field: Field, number: int) -> Floats:
+        column = numbered.get(field.name, {}).get(number)
+        if column is None:
+            return np.full(len(table), np.nan)
+        if field == extent:
+            return read_depths(table, field, column)
+        # Sites with fewer layers than there are columns are often filled up with zeros.
+        cells = without_zeros(table.sheet.cells[column])
+        bad: Severity = "set_aside" if field == VS else "warning"
+        return table.numbers(field, column=column, bad=bad, cells=cells)
+
+    names = {VS: "vs_m_s", extent: extent.name, DENSITY: "density_kg_m3"}
+    numbers = sorted({*numbered[VS.name], *numbered[extent.name]})
+    grids = {
+        name: np.column_stack([values(field, number) for number in numbers])
+        for field, name in names.items()
+    }
+    filled: Mask = np.isfinite(grids["vs_m_s"]) | (grids[extent.name] > 0)
+    # Up to the last layer that has anything, and the first in any case.
+    present = np.logical_or.accumulate(filled[:, ::-1], axis=1)[:, ::-1]
+    present[:, 0] = True
+    holes = present & np.isnan(grids["vs_m_s"])
+    for index, number in enumerate(numbers):
+        cause = message("finding.missing_value", field=VS.name)
+        table.report("set_aside", holes[:, index], cause, numbered[VS.name].get(number))
+    row, place = np.nonzero(present)
+    layers = pd.DataFrame({name: grid[present] for name, grid in grids.items()})
+    return layers.assign(row=row, number=place, soil="", plasticity_index=np.nan)
+
+
+def _no_depths(table: Columns) -> InputError:
+    return InputError(message("reading.no_layer_depths"), table.place())
+
+
+def _settle_depth(table: Columns, layers: pd.DataFrame) -> pd.DataFrame:
+    """Whether a column that is only called depth holds each layer's top or its bottom."""
+    column = table.match.columns.get(DEPTH.name)
+    usable = layers[table.kept[layers["row"]] & layers["depth"].notna()]
+    ordered = usable.sort_values(["site", "depth"], kind="stable")
+    rank = ordered.groupby("site").cumcount()
+    first, second = (ordered[rank == n].set_index("site") for n in (0, 1))
+    at_surface = first["depth"] == 0
+    # Some programs list the surface as a layer without thickness, with the first layer's Vs.
+    # Only a staircase, which has two rows at each boundary, shows that this is such a list.
+    steps = first["vs_m_s"] == second["vs_m_s"].reindex(first.index)
+    if "thickness" in layers:
+        as_bottom = (first["depth"] - first["thickness"].fillna(0)).abs() <= TOLERANCE_M
+        meaning = "bottom" if as_bottom.mean() > 0.5 else "top" if at_surface.mean() > 0.5 else ""
+        if not meaning:
+            # The middles of the layers give their order; the depth of the hole does not.
+            middles = len(ordered) == len(layers) and not layers.duplicated(["site", "depth"]).any()
+            return (layers.assign(number=layers["depth"]) if middles else layers).drop(
+                columns="depth"
+            )
+    elif not at_surface.any() or (steps.all() and ordered.duplicated(["site", "depth"]).any()):
+        meaning = "bottom"
+    elif at_surface.all() and not steps.all():
+        meaning = "top"
+    else:
+        header = table.sheet.headers[column] if column is not None else DEPTH.name
+        raise InputError(message("reading.depth_ambiguous", header=header), table.place())
+    # Numbered columns cannot be named with a flag.
+    table.tell(
+        "note",
+        message(f"finding.{'depths_are' if column is None else 'depth_is'}_{meaning}"),
+        column,
+    )
+    return layers.rename(columns={"depth": meaning})

@@ -1,0 +1,1 @@
+"""Positions, reference systems, and which site a row belongs to."""

@@ -1,0 +1,263 @@
+"""Where each row is: from its geometry, or from columns in degrees or projected units."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+from pyproj import CRS
+
+from microzone.model.errors import InputError
+from microzone.model.fields import EASTING, LATITUDE, LONGITUDE, NORTHING, WKT, Field, X, Y
+from microzone.model.phrases import Message, message
+from microzone.readers.places import reference_systems as systems
+from microzone.readers.places.reference_systems import TURKIYE, WGS84, crs_name, parse_crs
+from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.headers import squash
+from microzone.readers.values.cells import Floats, Mask, as_text, distinct
+from microzone.readers.values.degrees import parse_angle
+from microzone.readers.values.numbers import Fault
+
+_PAIRS = ((LONGITUDE, LATITUDE), (EASTING, NORTHING), (X, Y))
+_SAMPLE = 2000
+
+
+@dataclass(frozen=True)
+class Positions:
+    """The place of each row, NaN where it has none."""
+
+    east: Floats
+    north: Floats
+    crs: CRS | None
+    """None for projected numbers whose CRS nobody stated."""
+    shapes: NDArray[np.object_] | None = None
+    """The geometries of a GIS layer; `east` and `north` are then their centres."""
+
+    @property
+    def known(self) -> Mask:
+        return np.isfinite(self.east) & np.isfinite(self.north)
+
+    def to(self, crs: CRS) -> tuple[Floats, Floats]:
+        if self.crs is None:
+            return np.full(len(self.east), np.nan), np.full(len(self.east), np.nan)
+        return systems.transform(self.east, self.north, self.crs, crs)
+
+    def swapped(self, rows: Mask | bool = True) -> "Positions":
+        east, north = np.where(rows, self.north, self.east), np.where(rows, self.east, self.north)
+        shapes = self.shapes
+        if shapes is not None:
+            shapes = np.where(rows, shapely.transform(shapes, lambda xy: xy[:, ::-1]), shapes)
+        return replace(self, east=east, north=north, shapes=shapes)
+
+    def take(self, rows: NDArray[np.intp]) -> "Positions":
+        """The positions of `rows`; -1 has none."""
+        east, north = (np.append(values, np.nan)[rows] for values in (self.east, self.north))
+        return Positions(east, north, self.crs)
+
+
+def offers_positions(table: Columns) -> bool:
+    match = table.match
+    pairs = any(match.offers(first) and match.offers(second) for first, second in _PAIRS)
+    return pairs or table.sheet.geometry is not None or match.offers(WKT)
+
+
+def read_positions(table: Columns, *, need_crs: bool) -> Positions | None:
+    """The rows' positions, or None if the table has no such columns."""
+    pairs = [pair for pair in _PAIRS if all(map(table.match.offers, pair))]
+    own_crs = table.source.own.crs
+    if own_crs and parse_crs(own_crs, table.place()).is_projected:
+        pairs.sort(key=lambda pair: LONGITUDE in pair)
+    pairs.sort(key=lambda pair: not any(field.name in table.match.named for field in pair))
+    if not (pairs and pairs[0][0].name in table.match.named):
+        shapes = _shapes(table)
+        if shapes is not None:
+            return _orient(table, _of_shapes(table, shapes, need_crs), None)
+    for pair in pairs:
+        if all(map(table.has, pair)):
+            east, north = (_coordinates(table, field) for field in pair)
+            found = _without_origin(Positions(east, north, None))
+            if found.known.any() or pair is pairs[-1]:
+                crs = _crs_of_numbers(
+                    table, found, need_crs, local=pair[0] != LONGITUDE and _are_local(found)
+                )
+                _check_datum(table, pair, crs)
+                return _orient(table, replace(found, crs=crs), pair)
+    return None
+
+
+def _shapes(table: Columns) -> NDArray[np.object_] | None:
+    shapes = table.sheet.geometry
+    if shapes is None and table.has(WKT):
+        with np.errstate(invalid="ignore"):
+            shapes = shapely.from_wkt(table.text(WKT).to_numpy(object), on_invalid="ignore")
+    return None if shapes is None or shapely.is_missing(shapes).all() else shapes
+
+
+def _of_shapes(table: Columns, shapes: NDArray[np.object_], need_crs: bool) -> Positions:
+    bounds = shapely.bounds(shapes)
+    with np.errstate(invalid="ignore", over="ignore"):
+        east, north = (bounds[:, 0] + bounds[:, 2]) / 2, (bounds[:, 1] + bounds[:, 3]) / 2
+    found = _without_origin(Positions(east, north, None, shapes))
+    stated = table.sheet.crs
+    if stated is not None and stated.is_geographic and not _are_degrees(found):
+        # GeoJSON is in degrees by definition, yet is often written in a local grid.
+        stated = None
+    if stated is None:
+        return replace(found, crs=_crs_of_numbers(table, found, need_crs))
+    own = table.source.own.crs
+    if own and not parse_crs(own, table.place()).equals(stated.to_2d(), ignore_axis_order=True):
+        table.tell("warning", message("finding.crs_ignored", own=own, stated=crs_name(stated)))
+    return replace(found, crs=stated.to_2d())
+
+
+def _without_origin(found: Positions) -> Positions:
+    """`0, 0` is what a receiver without a fix writes."""
+    absent = ((found.east == 0) & (found.north == 0)) | ~found.known
+    east, north = np.where(absent, np.nan, found.east), np.where(absent, np.nan, found.north)
+    return replace(found, east=east, north=north)
+
+
+def _coordinates(table: Columns, field: Field) -> Floats:
+    column = table.column(field)
+    cells = table.sheet.cells[column]
+    angles = np.full(len(cells), np.nan)
+    if not pd.api.types.is_numeric_dtype(cells):
+        texts = as_text(cells)
+        # `41 00 36` is an angle, and `4 540 000` is not.
+        spaced = r"^-?\d{1,3} +\d{1,2}(?:[.,]\d+| +\d{1,2}(?:[.,]\d+)?)?$"
+        written = texts.str.contains(rf"[°º˚:'′’NSWKGB]|^[ED]|[ED]$|{spaced}").to_numpy()
+        if written.any():
+            codes, different = distinct(texts[written])
+            angles[written] = np.array([parse_angle(text) for text in different])[codes]
+            cells = cells.mask(np.isfinite(angles), "")
+    ranged = replace(field, usual=(-180.0, 180.0)) if field in (LONGITUDE, LATITUDE) else field
+    values, faults = table.parse(ranged, column, cells)
+    table.report_faults("warning", faults > Fault.MISSING_VALUE, faults, field, column)
+    return np.where(np.isfinite(angles), angles, values)
+
+
+def _are_degrees(found: Positions) -> bool:
+    known = found.known
+    small = (np.abs(found.east[known]) <= 360) & (np.abs(found.north[known]) <= 360)
+    return bool(2 * small.sum() >= known.sum())
+
+
+def _are_local(found: Positions) -> bool:
+    """Whether small numbers are metres from a peg: as degrees, most would be countries apart."""
+    points = np.column_stack([found.east, found.north])[found.known]
+    if not len(points):
+        return False
+    ordered = np.sort(points, axis=1)  # So that swapped rows do not count as far.
+    spread = np.median(np.abs(ordered - np.median(ordered, axis=0)).max(axis=1))
+    return bool(spread > 10 or not (points % 1).any())
+
+
+def _crs_of_numbers(
+    table: Columns, found: Positions, need_crs: bool, *, local: bool = False
+) -> CRS | None:
+    source, place = table.source, table.place()
+    given = parse_crs(source.crs, place) if source.crs else None
+    if table.sheet.geometry is None and table.sheet.crs is not None:
+        given = table.sheet.crs
+    if _are_degrees(found) and not local:
+        return given if given and given.is_geographic else WGS84
+    if given and given.is_projected:
+        return given
+    if source.working_crs and (working := parse_crs(source.working_crs)).is_projected:
+        table.tell("note", message("finding.crs_of_project", crs=crs_name(working)))
+        return working
+    east, north = (float(np.nanmedian(values)) for values in (found.east, found.north))
+    cause = message("finding.no_crs", east=east, north=north, hint=_crs_hint(east, north))
+    if need_crs:
+        raise InputError(cause, place)
+    table.tell("note", cause)
+    return None
+
+
+def _check_datum(table: Columns, pair: tuple[Field, Field], crs: CRS | None) -> None:
+    """Warn if the headers, or else the title, say ED50 and the CRS does not, or the reverse."""
+    for text in (" ".join(map(table.header, pair)), table.sheet.caption):
+        named = re.findall(r"(?<![A-Z])(?:ED[- _]?50|WGS[- _]?84|ITRF|TUREF)", text.upper())
+        old = {name.startswith("ED") for name in named}
+        if crs and len(old) == 1 and _is_on_ed50(crs) not in old:
+            table.tell(
+                "warning", message("finding.datum_differs", named=named[0], crs=crs_name(crs))
+            )
+        if named:
+            return
+
+
+def _is_on_ed50(crs: CRS) -> bool:
+    return crs.datum is not None and "1950" in crs.datum.name
+
+
+def _crs_hint(east: float, north: float) -> Message | str:
+    """The systems that such numbers could be in. The datum is never guessed."""
+    for easting, northing in ((east, north), (north, east)):
+        if 3.95e6 < northing < 4.7e6:
+            if 1e5 < easting < 9e5:
+                return message("reading.hint_turkish")
+            if 9 <= (zone := int(easting // 1e6)) <= 15:
+                return message(
+                    "reading.hint_gauss_kruger", turef=5260 + zone, ed50=2197 + zone, zone=zone
+                )
+    return message("reading.hint_hong_kong") if 8e5 < east < 8.7e5 and 8e5 < north < 8.5e5 else ""
+
+
+def _orient(table: Columns, found: Positions, pair: tuple[Field, Field] | None) -> Positions:
+    """Settle which number is east, and say so."""
+    crs, order = found.crs, table.source.axis_order
+    if crs is None or not found.known.any():
+        return found
+    by_letter = pair == (X, Y)
+    if order and by_letter and order == "x_north":
+        found = found.swapped()
+    step = max(1, int(found.known.sum()) // _SAMPLE)
+    east, north = (values[found.known][::step] for values in (found.east, found.north))
+    if crs.is_geographic:
+        swap = not order and _degrees_are_swapped(table, east, north, pair)
+    else:
+        as_given = systems.in_area_of_use(east, north, crs).mean()
+        as_swapped = 0.0 if order else systems.in_area_of_use(north, east, crs).mean()
+        if max(as_given, as_swapped) == 0:
+            cause = message(
+                "reading.outside_crs",
+                east=float(np.median(east)),
+                north=float(np.median(north)),
+                crs=crs_name(crs),
+                hint=_crs_hint(float(np.median(east)), float(np.median(north))),
+            )
+            raise InputError(cause, table.place())
+        swap = bool(as_swapped > as_given and as_given <= 0.5)
+        if by_letter and not order and min(as_given, as_swapped) > 0.5:
+            table.tell("warning", message("finding.axes_assumed", crs=crs_name(crs)))
+            return found
+    if by_letter and not order:
+        key = "finding.x_is_north" if swap else "finding.x_is_east"
+        table.tell("note", message(key, crs=crs_name(crs)))
+    elif swap:
+        table.tell("warning", message("finding.axes_swapped"))
+    return found.swapped() if swap else found
+
+
+def _degrees_are_swapped(
+    table: Columns, east: Floats, north: Floats, pair: tuple[Field, Field] | None
+) -> bool:
+    if np.mean(np.abs(north) > 90) > 0.5:
+        return bool(np.mean(np.abs(east) <= 90) > 0.5)
+    as_given = systems.within(east, north, TURKIYE).mean() > 0.5
+    as_swapped = systems.within(north, east, TURKIYE).mean() > 0.5
+    if pair is None or not as_swapped:
+        return False
+    if as_given:
+        if pair == (X, Y):
+            cause = message("reading.axes_ambiguous", x=east[0], y=north[0])
+            raise InputError(cause, table.place())
+        return False
+    if pair == (X, Y) or "boylam" in squash(table.header(pair[0])):
+        return True
+    # Swapped, Türkiye lies in Arabia and the Levant, where people survey too.
+    table.tell("warning", message("finding.maybe_swapped", east=east[0], north=north[0]))
+    return False

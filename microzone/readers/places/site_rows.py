@@ -1,0 +1,238 @@
+"""Which site each row belongs to, and where that is: what all kinds of survey have in common."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from microzone.model import fields
+from microzone.model.errors import InputError
+from microzone.model.fields import POSITION_FIELDS, SITE_ID
+from microzone.model.phrases import message
+from microzone.model.settings.inputs import InputFile
+from microzone.readers.places.positions import Positions, offers_positions, read_positions
+from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.headers import fold, match_columns, quoted, squash
+from microzone.readers.tables.opening import only_table, open_tables
+from microzone.readers.tables.sheet import Sheet, count_numbers
+from microzone.readers.values.cells import Floats, Indices, Mask, as_text, cell_text, distinct
+
+# Nothing, a ditto mark, or a remark under the id: `(Yeni Mah.)`.
+_AS_ABOVE = r"""(?:"|''|〃|\(\D+\))?"""
+_LOCATING = (SITE_ID, *POSITION_FIELDS)
+
+
+@dataclass
+class SiteRows:
+    """The sites of one table, numbered in the order in which they first appear."""
+
+    table: Columns
+    site: Indices
+    """The site of each row."""
+    first_row: Indices
+    """The index of each site's first row."""
+    positions: Positions
+    """The position of each site."""
+    values: pd.DataFrame
+    """What is known of each site."""
+    parts: pd.DataFrame | None = None
+    """Layers or tests, each with its `site`."""
+
+    @property
+    def kept(self) -> Mask:
+        """The sites that still have a row in use."""
+        return np.bincount(self.site, self.table.kept, len(self.first_row)) > 0
+
+    def first_given(self, values: Floats) -> Floats:
+        """For each site, the least of its rows' values, so that their order cannot matter."""
+        result = np.full(len(self.first_row), np.nan)
+        given = np.isfinite(values)
+        np.fmin.at(result, self.site[given], values[given])
+        return result
+
+    def first_rows(self, sites: Mask) -> Mask:
+        """Of each of `sites`, the first row that is in use."""
+        rows = np.flatnonzero(sites[self.site] & self.table.kept)
+        mask = np.zeros(len(self.site), bool)
+        mask[rows[np.unique(self.site[rows], return_index=True)[1]]] = True
+        return mask
+
+    def drop(self, sites: Mask) -> None:
+        """Stop using the remaining rows of `sites`, whose reason has been given."""
+        self.table.kept[sites[self.site]] = False
+
+
+def read_ids(table: Columns, *, fill: bool) -> pd.Series:
+    """Each row's site id. With `fill`, an empty one is that of the row above: a merged cell."""
+    ids = table.text(SITE_ID)
+    for column in table.match.reserves.get(SITE_ID.name, ()):
+        # A column `borehole` that is mostly empty is not what names the sites.
+        if ids.iat[0] != "" if fill else (ids != "").mean() > 0.5:
+            break
+        table.match.columns[SITE_ID.name] = column
+        ids = table.text(SITE_ID)
+    if fill and (blank := ids.str.fullmatch(_AS_ABOVE)).any():
+        ids = ids.mask(blank).ffill().fillna("")
+    return ids
+
+
+def group_rows(
+    table: Columns, other_sheets: Sequence[Sheet], *, one_row_each: bool, need_positions: bool
+) -> SiteRows:
+    """Group rows into sites: one id at one place."""
+    ids = read_ids(table, fill=not one_row_each)
+    if not one_row_each and not table.has(SITE_ID):
+        # One sheet or file for each borehole.
+        ids = pd.Series(table.sheet.name or table.sheet.path.stem, ids.index, dtype="str")
+    table.ids = ids
+    table.set_aside_misshapen()
+    found = locate_rows(table, other_sheets, fill=not one_row_each, needed=need_positions)
+    if found is None:
+        found = Positions(np.full(len(table), np.nan), np.full(len(table), np.nan), None)
+    if one_row_each:
+        site = first_row = np.arange(len(table))
+    else:
+        if not found.known[0]:
+            _question_grouping(table, ids)
+        keys = pd.DataFrame(
+            {"id": _one_spelling(table, ids, found), "east": found.east, "north": found.north}
+        )
+        site = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy(np.intp)
+        first_row = np.unique(site, return_index=True)[1]
+    names = ids.iloc[first_row].reset_index(drop=True)
+    by_row = pd.Series(table.sheet.rows[first_row]).astype("str")
+    if not table.has(SITE_ID) and len(first_row) > 1 and not one_row_each:
+        names = names + "-" + by_row
+    values = pd.DataFrame({"site_id": names.mask(names == "", by_row)})
+    sites = SiteRows(table, site, first_row, found.take(first_row), values)
+    for field in (fields.PERIOD_SIGMA, fields.VS30_SIGMA):
+        values[field.name] = sites.first_given(table.numbers(field))
+    values["site_class"] = _stated_classes(sites)
+    return sites
+
+
+def _question_grouping(table: Columns, ids: pd.Series) -> None:
+    """Rows of several sites, stacked as one, would still give a plausible profile."""
+    cells = table.sheet.cells
+    if table.has(SITE_ID):
+        starts_with_data = count_numbers([cell_text(value) for value in cells.iloc[0]]) >= 2
+        if ids.iat[0] == "" and (ids != "").any() and starts_with_data:
+            place = table.place(0, table.match.columns[SITE_ID.name])
+            raise InputError(message("reading.id_not_on_top"), place)
+        return
+    header = table.sheet.headers[0]
+    if not header or 0 in table.match.columns.values() or SITE_ID.name in table.source.columns:
+        return
+    labels = as_text(cells[0])
+    codes = pd.factorize(labels.mask(labels == "").ffill().fillna(""))[0]
+    if codes.max() and (np.diff(codes) >= 0).all() and np.bincount(codes).min() > 1:
+        raise InputError(message("reading.ids_unrecognised", header=header), table.place(None, 0))
+
+
+def _one_spelling(table: Columns, ids: pd.Series, found: Positions) -> Indices:
+    """A code for each row's id. At one place `SK-1` is `sk 1`; without a place that is asked."""
+    codes, names = pd.factorize(ids)
+    loose = pd.Series(names).str.replace("[İı]", "i", regex=True).str.lower()
+    alike = pd.factorize(loose.str.replace(r"(\D)[-_ .]+", r"\1", regex=True))[0]
+    respelled = pd.Series(alike).duplicated().to_numpy()[codes] & ~found.known
+    first_of_name = ~pd.Series(codes).duplicated().to_numpy()
+    table.report("warning", respelled & first_of_name, message("finding.id_respelled"))
+    return np.asarray(np.where(found.known, alike[codes] + len(names), codes))
+
+
+def _stated_classes(sites: SiteRows) -> pd.Series:
+    if not sites.table.has(fields.SITE_CLASS):
+        return pd.Series("", range(len(sites.first_row)), dtype="str")
+    classes = sites.table.text(fields.SITE_CLASS)
+    stated = (classes != "").to_numpy()
+    # The last in the alphabet is the softest.
+    softest = classes[stated].str.upper().groupby(sites.site[stated]).max()
+    return softest.reindex(range(len(sites.first_row)), fill_value="")
+
+
+def locate_rows(
+    table: Columns, other_sheets: Sequence[Sheet], *, fill: bool, needed: bool
+) -> Positions | None:
+    """Positions from the rows themselves, or by id from another file or sheet."""
+    source = table.source
+    found = None if source.own.positions else read_positions(table, need_crs=needed)
+    if found is not None:
+        return _fill_down(table, found) if fill else found
+    if path := source.own.positions or source.shared.positions:
+        options = source.own.model_dump(include={"crs", "encoding", "decimal", "axis_order"})
+        shared = source.shared.model_copy(
+            update={"columns": source.columns, "sheet": None, "layer": None}
+        )
+        other = replace(source, own=InputFile(path=path, **options), shared=shared, frame=None)
+        candidates = open_tables(other, _LOCATING, [[SITE_ID]])[0]
+        return _join(table, only_table(_with_positions(candidates) or candidates[:1]), needed)
+    candidates = _with_positions(
+        [
+            Columns(sheet, match_columns(sheet.headers, _LOCATING, source.columns), source)
+            for sheet in other_sheets
+        ]
+    )
+    if candidates and table.ids is not None:
+        # A workbook may list the positions of each kind of survey on a sheet of its own.
+        wanted = set(map(squash, table.ids.unique()))
+        shared_ids = [len(wanted & set(map(squash, c.text(SITE_ID).unique()))) for c in candidates]
+        if max(shared_ids) and shared_ids.count(max(shared_ids)) == 1:
+            return _join(table, candidates[int(np.argmax(shared_ids))], needed)
+    if needed:
+        raise no_positions(table)
+    return None
+
+
+def no_positions(table: Columns) -> InputError:
+    cause = message("reading.no_positions", headers=quoted(table.sheet.headers))
+    return InputError(cause, table.place())
+
+
+def _with_positions(tables: list[Columns]) -> list[Columns]:
+    return [table for table in tables if offers_positions(table) and table.match.offers(SITE_ID)]
+
+
+def _fill_down(table: Columns, found: Positions) -> Positions:
+    """Rows without a position take that of their site."""
+    if found.known.all() or table.ids is None:
+        return found
+    points = pd.DataFrame({"east": found.east, "north": found.north})
+    site = pd.factorize(table.ids)[0]
+    filled = points.groupby(site).ffill().groupby(site).bfill()
+    return Positions(filled["east"].to_numpy(), filled["north"].to_numpy(), found.crs)
+
+
+def _join(table: Columns, lookup: Columns, needed: bool) -> Positions:
+    lookup.sheet.check_one_table()
+    found = read_positions(lookup, need_crs=needed)
+    if found is None:
+        raise no_positions(lookup)
+    if table.ids is None or (table.ids == "").all():
+        raise table.lacks([SITE_ID])
+    table.findings += [finding for finding in lookup.findings if finding.severity != "set_aside"]
+    table.tell("note", message("finding.positions_joined", source=lookup.place().text()))
+    usable = (
+        found.known if lookup.sheet.misshapen is None else found.known & ~lookup.sheet.misshapen
+    )
+    places = pd.DataFrame({"id": lookup.text(SITE_ID), "east": found.east, "north": found.north})
+    places = places[usable].drop_duplicates()
+    codes, ids = distinct(table.ids)
+    rows, doubtful = np.full(len(ids), -1), np.zeros(len(ids), bool)
+    # As written first; then `sk 1` may be `SK-1`.
+    for form in (str, plain_id):
+        keys = pd.Series(places.index, [form(name) for name in places["id"].tolist()])
+        repeated = keys.index.duplicated(keep=False)
+        wanted = pd.Index([form(name) for name in ids], dtype=object)
+        open_ids = (rows < 0) & ~doubtful
+        doubtful |= open_ids & wanted.isin(keys.index[repeated])
+        rows = np.where(open_ids, keys[~repeated].reindex(wanted, fill_value=-1), rows)
+    cause = message("finding.several_positions", source=lookup.place().text())
+    table.report("set_aside" if needed else "warning", doubtful[codes], cause)
+    return found.take(rows[codes])
+
+
+def plain_id(name: str) -> str:
+    """Letters and numbers apart, so that `SK-1-1` is not `SK-11`."""
+    return " ".join(part.lstrip("0") for part in re.findall(r"[^\W\d_]+|\d+", fold(name)))

@@ -1,0 +1,1 @@
+"""A table's header, its data rows, and which column holds which field."""

@@ -1,0 +1,308 @@
+"""A table whose columns are known as fields, and the account of its rows."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from microzone.model.errors import InputError
+from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, VS, Field
+from microzone.model.findings import Finding, Place, Severity
+from microzone.model.phrases import Message, message
+from microzone.readers.source import Source
+from microzone.readers.tables.headers import (
+    Match,
+    foreign_remarks,
+    header_of,
+    quoted,
+    shorten,
+    unit_named,
+)
+from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
+from microzone.readers.values.cells import (
+    Floats,
+    Indices,
+    Mask,
+    as_flag,
+    as_text,
+    cell_text,
+    distinct,
+    is_date,
+    tidy_names,
+    unguard,
+)
+from microzone.readers.values.numbers import DecimalMark, Fault, Readings, choose_mark, read_numbers
+
+Cause = Message | Callable[[int], Message]
+"""Why rows are reported: one message for all, or one for each row's index."""
+
+
+class Columns:
+    """Gives each field's values in SI units, and records what was wrong with them."""
+
+    def __init__(self, sheet: Sheet, match: Match, source: Source) -> None:
+        self.sheet = sheet
+        self.match = match
+        self.source = source
+        self.findings = list(sheet.findings)
+        self.kept: Mask = np.ones(len(sheet.cells), bool)
+        self.ids: pd.Series | None = None
+        """The site of each row, which findings name once it is known."""
+
+    def __len__(self) -> int:
+        return len(self.kept)
+
+    def has(self, field: Field) -> bool:
+        """Whether one column holds the field. Several that differ are a question to the user."""
+        if rivals := self.match.rivals.get(field.name):
+            texts = {column: as_text(self.sheet.cells[column]) for column in rivals}
+            filled = [column for column in rivals if (texts[column] != "").any()] or rivals
+            if any(not texts[column].equals(texts[filled[0]]) for column in filled[1:]):
+                headers = [self.sheet.headers[column] for column in filled]
+                key = "several_columns" if len(set(headers)) > 1 else "same_header"
+                cause = message(
+                    f"reading.{key}", field=field.name, headers=quoted(headers), first=headers[0]
+                )
+                raise InputError(cause, self.place())
+            self.match.columns[field.name] = filled[0]
+            del self.match.rivals[field.name]
+        return field.name in self.match.columns
+
+    def lacks(self, group: Sequence[Field]) -> InputError:
+        """The error for a table that has none of `group`."""
+        cause = message(
+            "reading.no_column",
+            fields=" / ".join(field.name for field in group),
+            field=group[0].name,
+            headers=quoted(self.sheet.headers),
+        )
+        return InputError(cause, self.place())
+
+    def column(self, field: Field) -> int:
+        """The position of a field's column, which the caller is about to rely on."""
+        column = self.match.columns[field.name]
+        if field.name in self.match.inferred:
+            self.match.inferred.discard(field.name)
+            self.tell("warning", message("finding.column_inferred", field=field.name), column)
+        return column
+
+    def check_not_merged(self, field: Field) -> None:
+        """A header over several columns of numbers does not say which of them is meant."""
+        if not self.has(field) or field.name in self.match.named:
+            return
+        column = self.match.columns[field.name]
+        if self.sheet.headers[column + 1 : column + 2] == [""]:
+            beside = as_text(self.sheet.cells[column + 1].head(2000))
+            if beside.str.match(r"\d").mean() > 0.5:
+                cause = message(
+                    "reading.merged_header", field=field.name, header=self.header(field)
+                )
+                raise InputError(cause, self.place(None, column))
+
+    def header(self, field: Field) -> str:
+        return self.sheet.headers[self.match.columns[field.name]]
+
+    def text(self, field: Field) -> pd.Series:
+        """The field as trimmed text; all "" if the table lacks it."""
+        if not self.has(field):
+            return self._blank
+        return unguard(tidy_names(as_text(self.sheet.cells[self.column(field)])))
+
+    def flags(self, field: Field) -> pd.Series:
+        codes, texts = distinct(self.text(field))
+        return pd.Series(pd.array([as_flag(text) for text in texts], "boolean").take(codes))
+
+    def numbers(
+        self,
+        field: Field,
+        *,
+        required: bool = False,
+        bad: Severity = "warning",
+        column: int | None = None,
+        cells: pd.Series | None = None,
+    ) -> Floats:
+        """The field in its SI unit, with NaN for what cannot be used.
+
+        A `required` field sets aside every row that lacks it. Otherwise an empty cell is no fault
+        and a faulty one is reported as `bad`. `cells` stands in for the column's own.
+        """
+        if column is None and not self.has(field):
+            return np.full(len(self), np.nan)
+        column = self.column(field) if column is None else column
+        values, faults = self.parse(field, column, cells)
+        faulty = faults > (Fault.NONE if required else Fault.MISSING_VALUE)
+        self.report_faults("set_aside" if required else bad, faulty, faults, field, column)
+        self.report_unusual(values, field, column)
+        return values
+
+    def report_unusual(self, values: Floats, field: Field, column: int) -> None:
+        low, high = field.usual
+        self.report(
+            "warning",
+            (values < low) | (values > high),
+            lambda i: message(
+                "finding.unusual_value",
+                value=values[i],
+                unit=f" {field.unit}".rstrip(),
+                low=low,
+                high=high,
+            ),
+            column,
+        )
+
+    def parse(
+        self, field: Field, column: int, cells: pd.Series | None = None
+    ) -> tuple[Floats, Indices]:
+        """Values and their `Fault`s, of which nothing is reported yet."""
+        stated = self.unit(field, column)
+        cells = self.sheet.cells[column] if cells is None else cells
+        readings = read_numbers(cells, stated or field.unit)
+        factor = field.units[stated] if stated else 1.0
+        values = self._settle_decimal_mark(readings, field, factor, column) * factor
+        if not stated:
+            values = values * self._infer_unit(values, field, column)
+        outside = (values < field.valid[0]) | (values > field.valid[1])
+        faults = np.where(outside, Fault.OUT_OF_RANGE, readings.faults).astype(np.intp)
+        return np.where(outside, np.nan, values), faults
+
+    def report_faults(
+        self, severity: Severity, rows: Mask, faults: Indices, field: Field, column: int
+    ) -> None:
+        def cause(index: int) -> Message:
+            return message(
+                f"finding.{Fault(faults[index]).name.lower()}",
+                field=field.name,
+                text=self.cell(index, column),
+                low=field.valid[0],
+                high=field.valid[1],
+                unit=f" {field.unit}".rstrip(),
+            )
+
+        self.report(severity, rows, cause, column)
+
+    def cell(self, index: int, column: int) -> str:
+        return shorten(cell_text(self.sheet.cells.iat[index, column]))
+
+    def report(
+        self, severity: Severity, rows: Mask, cause: Cause, column: int | None = None
+    ) -> None:
+        """A finding for each of `rows` that is still in use; `set_aside` ends that use."""
+        indices = np.flatnonzero(rows & self.kept)
+        for index in indices[:MAX_FINDINGS_OF_A_KIND].tolist():
+            text = cause if isinstance(cause, Message) else cause(index)
+            if column is not None and is_date(written := self.cell(index, column)):
+                text = message("finding.date_for_number", text=written)
+            self.findings.append(Finding(severity, text, self.place(index, column)))
+        if (more := len(indices) - MAX_FINDINGS_OF_A_KIND) > 0:
+            last = int(self.sheet.rows[indices[-1]])
+            self.tell(severity, message("finding.more_rows", count=more, last=last), column)
+        if severity == "set_aside":
+            self.kept[indices] = False
+
+    def tell(self, severity: Severity, cause: Message, column: int | None = None) -> None:
+        """A finding about the whole table, or a whole column."""
+        finding = Finding(severity, cause, self.place(None, column))
+        if finding not in self.findings[-20:]:
+            self.findings.append(finding)
+
+    def place(self, index: int | None = None, column: int | None = None) -> Place:
+        named = index is not None and self.ids is not None and self.match.offers(SITE_ID)
+        return Place(
+            self.sheet.path.name,
+            self.sheet.name,
+            None if index is None else int(self.sheet.rows[index]),
+            None if column is None else shorten(self.sheet.headers[column]),
+            shorten(self.ids.iat[index]) or None if named and self.ids is not None else None,
+        )
+
+    def set_aside_misshapen(self, severity: Severity = "set_aside") -> None:
+        if self.sheet.misshapen is not None:
+            cause = message("finding.misshapen_row", count=len(self.sheet.headers))
+            self.report(severity, self.sheet.misshapen, cause)
+
+    def unit(self, field: Field, column: int) -> str | None:
+        """By the file's own setting, its header, the shared setting, then a sister column."""
+        if not field.units:
+            return None
+        sisters: Sequence[Field] = DEPTH_FIELDS if field in DEPTH_FIELDS else ()
+        header = header_of(self.sheet.headers[column], field)
+        settled = header.unit or field.name in self.source.own.units
+        for remark in () if settled else foreign_remarks(self.sheet.headers[column], field):
+            if unit_named(remark):
+                raise self._unknown_unit(remark, field, column)
+            if field.name not in self.source.shared.units:
+                cause = message("finding.unit_unread", text=remark, field=field.name)
+                self.tell("warning", cause, column)
+        names = [field.name, *(sister.name for sister in sisters)]
+        alike = [
+            *(self.match.columns.get(name) for name in names),
+            *(other for name in names for other in self.match.layers.get(name, {}).values()),
+        ]
+        spellings = [
+            self.source.own.units.get(field.name),
+            header.unit,
+            *(self.source.own.units.get(name) for name in names),
+            *(self.source.shared.units.get(name) for name in names),
+            *(header_of(self.sheet.headers[i], field).unit for i in alike if i is not None),
+        ]
+        spelling = next(filter(None, spellings), None)
+        if spelling and not unit_named(spelling, field.units):
+            raise self._unknown_unit(spelling, field, column)
+        return spelling and unit_named(spelling, field.units)
+
+    def _unknown_unit(self, spelling: str, field: Field, column: int) -> InputError:
+        cause = message(
+            "reading.unknown_unit", unit=spelling, field=field.name, units=", ".join(field.units)
+        )
+        return InputError(cause, self.place(None, column))
+
+    def _infer_unit(self, values: Floats, field: Field, column: int) -> float:
+        """The factor of a column that states no unit and makes no sense in ours."""
+        known = values[values > 0]
+        low, high = field.valid
+        if not known.size or low <= (middle := float(np.median(known))) <= high:
+            return 1.0
+        fitting = [unit for unit, factor in field.units.items() if low <= middle * factor <= high]
+        if not fitting:
+            return 1.0
+        if field == DENSITY:
+            # Soils differ by less than the units do, so only one can be meant.
+            self.tell("note", message("finding.unit_inferred", unit=fitting[0]), column)
+            return field.units[fitting[0]]
+        if field == HEIGHT or (known.size < 3 and field != VS):
+            return 1.0
+        cause = message(
+            "reading.implausible_unit",
+            value=middle,
+            unit=field.unit,
+            field=field.name,
+            likely=fitting[0],
+        )
+        raise InputError(cause, self.place(None, column))
+
+    def _settle_decimal_mark(
+        self, readings: Readings, field: Field, factor: float, column: int
+    ) -> Floats:
+        valid = (field.valid[0] / factor, field.valid[1] / factor)
+        usual = (field.usual[0] / factor, field.usual[1] / factor)
+        mark = self.source.own.decimal or readings.proven or self.source.decimal
+        mark = mark or choose_mark(readings, valid, usual, lambda: self._decimal_mark)
+        if mark is None:
+            index = int(np.argmax(readings.ambiguous))
+            text = self.cell(index, column)
+            if self.sheet.delimiter == ";" or "." not in text or self._decimal_mark == "comma":
+                cause = message("reading.ambiguous_number", text=text)
+                raise InputError(cause, self.place(index, column))
+        return readings.comma if mark == "comma" else readings.point
+
+    @cached_property
+    def _blank(self) -> pd.Series:
+        return pd.Series("", self.sheet.cells.index, dtype="str")
+
+    @cached_property
+    def _decimal_mark(self) -> DecimalMark | None:
+        """The mark that the file's other columns prove."""
+        sample = self.sheet.cells.head(2000)
+        marks = {read_numbers(sample[column]).proven for column in sample.columns[:100]} - {None}
+        return marks.pop() if len(marks) == 1 else None

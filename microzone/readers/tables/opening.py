@@ -1,0 +1,105 @@
+"""Open an input as tables of known fields, or say which column it lacks."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from microzone.model.errors import InputError
+from microzone.model.fields import Field
+from microzone.model.findings import NOWHERE, Place
+from microzone.model.phrases import message
+from microzone.readers.formats.detection import read_sheets
+from microzone.readers.source import Source
+from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.headers import find_header, nearest, quoted
+from microzone.readers.tables.sheet import Sheet, Vocabulary, sheet_from_frame
+
+Needs = Sequence[Sequence[Field]]
+"""A table must have one field of each group."""
+
+
+def open_tables(
+    source: Source, fields: Sequence[Field], needs: Needs, headerless: Sequence[Field] = ()
+) -> tuple[list[Columns], list[Sheet]]:
+    """The sheets or layers that have what is needed, and the others."""
+    place = Place(source.path.name)
+    check_field_names([*source.own.columns, *source.own.units], fields, place)
+    vocabulary = Vocabulary(fields, source.columns, headerless)
+    if source.frame is None:
+        sheets = read_sheets(source, vocabulary)
+    else:
+        sheets = [sheet_from_frame(source.path, source.frame)]
+    if not sheets:
+        raise InputError(message("reading.no_header"), place)
+    source.headers_seen.extend(header for sheet in sheets for header in sheet.headers)
+    chosen = _named_sheets(sheets, source)
+    check_headers(source.own.columns, [h for sheet in chosen for h in sheet.headers], place)
+    tables = [Columns(sheet, vocabulary.match(sheet.headers), source) for sheet in chosen]
+    fit = [table for table in tables if not _lacking(table, needs)]
+    if not fit:
+        best = max(tables, key=lambda table: table.match.score)
+        raise best.lacks(_lacking(best, needs))
+    filled = [table for table in fit if len(table)]
+    if not filled:
+        raise InputError(message("reading.no_rows"), fit[0].place())
+    for table in filled:
+        table.sheet.check_one_table()
+    return filled, [sheet for sheet in sheets if all(sheet is not t.sheet for t in filled)]
+
+
+def only_table(tables: Sequence[Columns]) -> Columns:
+    """The one table of a file; of several, the user must choose."""
+    if len(tables) > 1:
+        raise which_sheet(tables)
+    return tables[0]
+
+
+def which_sheet(tables: Sequence[Columns]) -> InputError:
+    sheets = [table.sheet for table in tables]
+    cause = message(
+        "reading.several_sheets",
+        names=quoted(sheet.name for sheet in sheets),
+        key="sheet" if sheets[0].geometry is None else "layer",
+        first=sheets[0].name,
+    )
+    return InputError(cause, Place(sheets[0].path.name))
+
+
+def check_field_names(names: Iterable[str], fields: Iterable[Field], place: Place) -> None:
+    known = list(dict.fromkeys(field.name for field in fields))
+    for name in names:
+        if name not in known:
+            hint = nearest(name, known)
+            cause = message("reading.unknown_field", name=name, hint=hint, fields=", ".join(known))
+            raise InputError(cause, place)
+
+
+def check_headers(named: Mapping[str, str], headers: Sequence[str], place: Place = NOWHERE) -> None:
+    """Every header that the user named must exist, or a typo would pass for a choice."""
+    for field, header in named.items():
+        if header and not find_header(header, headers):
+            cause = message(
+                "reading.unknown_header",
+                field=field,
+                header=header,
+                hint=nearest(header, headers),
+                headers=quoted(dict.fromkeys(headers)),
+            )
+            raise InputError(cause, place)
+
+
+def _lacking(table: Columns, needs: Needs) -> Sequence[Field]:
+    return next((group for group in needs if not any(map(table.match.offers, group))), ())
+
+
+def _named_sheets(sheets: list[Sheet], source: Source) -> list[Sheet]:
+    names = [sheet.name or "" for sheet in sheets]
+    own = source.own.sheet or source.own.layer
+    for wanted in filter(None, [own] if own else [source.shared.sheet, source.shared.layer]):
+        if found := find_header(wanted, names):
+            return [sheets[found[0]]]
+        # A shared name is for the files that offer a choice of that kind.
+        of_its_kind = (wanted == source.shared.layer) == (sheets[0].geometry is not None)
+        if any(names) and (own or (len(sheets) > 1 and of_its_kind)):
+            hint = nearest(wanted, names)
+            cause = message("reading.unknown_sheet", name=wanted, hint=hint, names=quoted(names))
+            raise InputError(cause, Place(source.path.name))
+    return sheets

@@ -1,0 +1,1 @@
+"""Single cells: numbers, angles, depths and storey counts as people write them."""
