@@ -7,13 +7,14 @@ import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.gdal_paths import plain_route
 from microzone.model.layers import GEOPACKAGE, RECORD
 from microzone.model.rasters import RasterInfo, raster_path
+from microzone.model.record import Record
 from microzone.model.settings.load import validate_settings
 from microzone.model.swap import recover
 from microzone.model.version import STUDY_FORMAT
@@ -38,7 +39,7 @@ class Study:
     """
 
     def __init__(
-        self, folder: Path, record: dict[str, Any], layers: Mapping[str, DataFrame] | None = None
+        self, folder: Path, record: Record, layers: Mapping[str, DataFrame] | None = None
     ) -> None:
         self.folder = folder
         self.record = record
@@ -123,7 +124,7 @@ def open_study(folder: str | os.PathLike[str]) -> Study:
     return Study(path, record)
 
 
-def read_record(folder: Path) -> dict[str, Any] | None:
+def read_record(folder: Path) -> Record | None:
     """A folder's `run.json`, if it is one of ours. A newer format is refused."""
     try:
         record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
@@ -137,7 +138,7 @@ def read_record(folder: Path) -> dict[str, Any] | None:
             f"and this microzone reads up to {STUDY_FORMAT}. Install a newer microzone.",
             Place(str(folder)),
         )
-    return record
+    return cast(Record, record)
 
 
 def _read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:

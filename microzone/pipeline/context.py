@@ -1,6 +1,5 @@
 """What the stages of one run share."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,13 +10,7 @@ from microzone.model.findings import Finding
 from microzone.model.rasters import RasterInfo
 from microzone.model.settings.project import Settings
 from microzone.pipeline.executor import Executor
-
-Progress = Callable[[str, int, int], None]
-"""Told the name of a step, and how many of how many parts are done (0 of 0 if uncounted)."""
-
-
-def no_progress(step: str, done: int, total: int) -> None:
-    """Show nothing."""
+from microzone.pipeline.workspace import Progress, StageResult, Workspace, _merged, no_progress
 
 
 @dataclass
@@ -47,3 +40,12 @@ class RunContext:
     record: dict[str, Any] = field(default_factory=dict)
     rasters: dict[str, RasterInfo] = field(default_factory=dict)
     unsupported: Geometry | None = None
+
+    @property
+    def workspace(self) -> Workspace:
+        return Workspace(self.folder, self.cache_folder, self.executor, self.progress)
+
+    def add(self, result: StageResult) -> None:
+        self.findings += result.findings
+        self.rasters |= {info.name: info for info in result.rasters}
+        self.record = _merged(self.record, result.record)

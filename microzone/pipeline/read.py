@@ -6,8 +6,8 @@ import pandas as pd
 
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
-from microzone.pipeline.context import Progress, no_progress
 from microzone.pipeline.field.project_inputs import prepare_inputs
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.survey import error_finding, read_survey
 
 

@@ -19,7 +19,7 @@ from microzone.model.study import Study
 from microzone.model.survey import Survey
 from microzone.pipeline.buildings import laws
 from microzone.pipeline.buildings.verdicts import check_buildings
-from microzone.pipeline.context import Progress, RunContext, no_progress
+from microzone.pipeline.context import RunContext
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.products import write_product
 from microzone.pipeline.read import read_inputs
@@ -30,6 +30,7 @@ from microzone.pipeline.surfaces.ground_maps import map_ground, map_period, peri
 from microzone.pipeline.surfaces.hazard import write_hazard_rasters
 from microzone.pipeline.surfaces.map_area import MapArea
 from microzone.pipeline.surfaces.suggestions import suggest_survey
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
 from microzone.pipeline.zoning.storeys import advise_zones, write_storey_rasters
 from microzone.pipeline.zoning.zones import draw_zones
@@ -102,7 +103,7 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
         for product in dict.fromkeys(settings.output.products):
             with clock.stage(product, f"Publishing: {product}"):
                 write_product(product, staged)
-        record.update(timings_s=clock.seconds, files=output.staged_hashes())
+        record.update({"timings_s": clock.seconds, "files": output.staged_hashes()})
         write_record(output.staging, record)
         kept = output.commit(input_files(settings))
     for name, new_name in kept.items():

@@ -5,13 +5,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from microzone.model.layers import LAYERS
+from microzone.model.record import Record
 from microzone.model.settings.load import relative_path, settings_as_data
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
@@ -61,7 +62,7 @@ def build_record(
     area: MapArea,
     layers: Mapping[str, pd.DataFrame],
     folder: Path,
-) -> dict[str, Any]:
+) -> Record:
     """`run.json`, with paths relative to `folder`, the study's final place."""
     settings = context.settings
     record = {
@@ -94,7 +95,7 @@ def build_record(
         },
         **context.record,
     }
-    return dict(as_plain_data(record))
+    return cast(Record, as_plain_data(record))
 
 
 def input_files(settings: Settings) -> list[Path]:

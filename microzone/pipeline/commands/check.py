@@ -8,9 +8,9 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.context import Progress, no_progress
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.run import check_settings
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.survey import error_finding
 
 

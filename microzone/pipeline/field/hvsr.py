@@ -14,10 +14,10 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import Message, message
 from microzone.model.settings.project import Settings
 from microzone.model.settings.records import RecordSettings, SiteOverride
-from microzone.pipeline.context import Progress, no_progress
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.field.hv_sites import HvSite, judge_site
 from microzone.pipeline.field.results import FieldResults, as_table
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.records.channels import COMPONENTS, align
 from microzone.readers.records.files import RecordFile, gather_records, setting_aside, text_kind
 from microzone.readers.records.geopsy import read_hv

@@ -17,11 +17,11 @@ from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import Message, message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.context import Progress, no_progress
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.field.dinver import dinver_profiles
 from microzone.pipeline.field.profile_spread import spread_columns
 from microzone.pipeline.field.results import FieldResults, as_table
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.publish.figures.profiles import inversion_figure, models_figure
 from microzone.readers.records.files import setting_aside, table_files, text_kind
 from microzone.readers.records.tables import SiteTable, read_curves

@@ -11,7 +11,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, ReadingOptions
 from microzone.model.settings.project import Settings
-from microzone.pipeline.context import Progress, no_progress
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.records.files import expand, holds_records, text_kind
 
 

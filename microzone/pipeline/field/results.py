@@ -13,7 +13,7 @@ import pandas as pd
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.pipeline.commands.table_files import check_targets
-from microzone.pipeline.context import Progress
+from microzone.pipeline.workspace import Progress
 from microzone.publish.text.tables import save_csv
 
 if TYPE_CHECKING:

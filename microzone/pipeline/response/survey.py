@@ -16,7 +16,6 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.context import Progress
 from microzone.pipeline.executor import Executor
 from microzone.pipeline.response.analyses import STRAIN_LIMIT_PCT, Analyser
 from microzone.pipeline.response.cache import AnalysisCache
@@ -27,6 +26,7 @@ from microzone.pipeline.response.shaking import Shaking, load_shaking
 from microzone.pipeline.response.softening import soften
 from microzone.pipeline.response.tables import SITES, Tables
 from microzone.pipeline.sites import Sites
+from microzone.pipeline.workspace import Progress
 from microzone.readers.tables.headers import nearest, quoted
 
 # Only one batch of columns and outcomes is in memory at a time.

@@ -1,0 +1,132 @@
+"""The content of `run.json`. A key that is not required may be absent from a stored study."""
+
+from typing import Any, NotRequired, TypedDict
+
+Section = dict[str, Any]
+"""A dataclass of the science or a section of the settings, as plain data."""
+
+
+class Scores(TypedDict):
+    rmse: float
+    skill: float
+    coverage_90: float
+
+
+class ValidationRecord(TypedDict):
+    leave_one_out: Scores | None
+    blocked: Scores | None
+    block_size_m: float | None
+
+
+class SurfaceRecord(TypedDict):
+    """One kriged quantity: the fields of `surface.records.Summary`, and how well it predicts."""
+
+    engine: str
+    count: int
+    places: int
+    structures: list[Section]
+    nugget: float
+    reference: str | None
+    sources: list[Section]
+    conditions: list[str]
+    usual_site_sigma_ln: float
+    validation: ValidationRecord
+    variogram: dict[str, list[float]]
+    support_distance_m: float
+    unsupported_share: float
+
+
+class LawRecord(TypedDict):
+    raster: str
+    formula: str
+    sigma_ln: float
+    by_plan_width: bool
+    stated_from_storeys: int
+    stated_up_to_storeys: int | None
+    periods_s: list[float]
+
+
+class ResonanceRecord(TypedDict, total=False):
+    """The rules of the verdict, and its totals over buildings and plans."""
+
+    band: list[float]
+    high_risk_band: list[float]
+    possible_probability: float
+    measured_sigma_ln: float
+    storey_height_m: float
+    plan_width_m: float
+    tolerance: float
+    confidence: float
+    confidence_z: float
+    risks: list[str]
+    main_law: str
+    laws: dict[str, LawRecord]
+    structure_laws: dict[str, str]
+    local_law: Section | None
+    counts: dict[str, int]
+    expected_in_resonance: float
+    laws_used: dict[str, int]
+    plans: dict[str, int]
+
+
+class InteractionRecord(TypedDict):
+    assumptions: Section
+    stiffness_ratio_limit: float
+    counts: dict[str, int]
+    median_lengthening: float | None
+
+
+class Results(TypedDict, total=False):
+    """What the stages add to the record."""
+
+    resonance: ResonanceRecord
+    surfaces: dict[str, SurfaceRecord]
+    hazard: dict[str, float]
+    period_breaks_s: list[float]
+    zone_min_area_m2: float
+    response: Section
+    interaction: InteractionRecord
+
+
+class RowsRecord(TypedDict):
+    kind: str
+    path: str
+    used: int
+    set_aside: int
+    read: int
+
+
+class Counts(TypedDict):
+    sites: int
+    sites_by_source: dict[str, int]
+    buildings: int
+    findings: dict[str, int]
+
+
+class GridRecord(TypedDict):
+    west: float
+    north: float
+    cell_m: float
+    rows: int
+    columns: int
+
+
+class Record(Results):
+    """Paths count from the study's folder. `files` holds the SHA-256 of each file written."""
+
+    program: str
+    version: str
+    format: int
+    created: str
+    settings: Section
+    input_hashes: dict[str, str]
+    rows: list[RowsRecord]
+    counts: Counts
+    layers: dict[str, int]
+    crs: str
+    crs_wkt: str
+    grid: GridRecord
+    mapped_area_m2: float
+    rasters: dict[str, Section]
+    timings_s: NotRequired[dict[str, float]]
+    files: NotRequired[dict[str, str]]
