@@ -15,7 +15,7 @@ from make_city import City, write_city
 
 from microzone.model.settings.buildings import HazardSettings
 from microzone.model.settings.load import load_settings
-from microzone.pipeline.buildings.laws import prepare_laws
+from microzone.pipeline.buildings.laws import prepare_rules
 from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.context import RunContext
 from microzone.pipeline.executor import open_executor
@@ -47,7 +47,7 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
     with open_executor(settings.compute) as executor:
         context = RunContext(settings, folder / "out", folder / "cache", executor)
         (context.folder / "rasters").mkdir(parents=True)
-        prepare_laws(context, survey)
+        context.record["resonance"] = prepare_rules(settings.resonance).as_record()
         area, _ = map_period(context, survey, sites)
         map_ground(context, area, sites)
 

@@ -117,8 +117,9 @@ def _compute(
 ) -> tuple[MapArea, dict[str, pd.DataFrame]]:
     with clock.stage("sites", "Computing the sites"):
         sites = compute_sites(survey, context.settings)
-        context.findings += [*survey.findings, *sites.findings]
-        laws.prepare_laws(context, survey)
+        rules = laws.prepare_rules(context.settings.resonance, survey.buildings)
+        context.findings += [*survey.findings, *sites.findings, *rules.findings]
+        context.record["resonance"] = rules.as_record()
     with clock.stage("surfaces", "Kriging"):
         area, fitted = map_period(context, survey, sites)
         map_ground(context, area, sites)

@@ -22,8 +22,10 @@ from microzone.structures.resonance import CONFIDENCE, CONFIDENCE_Z, RISKS, TOLE
 from microzone.structures.systems import SYSTEM_LAWS, plain_words, structural_system
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from microzone.model.settings.project import Settings
-    from microzone.model.survey import Survey
+    from microzone.model.survey import UserLayer
     from microzone.pipeline.context import RunContext
 
 _AUTO, _LOCAL, _DEFAULT_LAW = "auto", "local", "flexible"
@@ -37,6 +39,7 @@ class Rules:
 
     settings: ResonanceSettings
     local: FittedLaw | None = None
+    findings: tuple[Finding, ...] = ()
 
     @classmethod
     def of_study(cls, settings: ResonanceSettings, record: Mapping[str, Any]) -> Rules:
@@ -147,17 +150,19 @@ class Rules:
 
 
 def check_settings(settings: Settings) -> None:
-    """Refuse a law that does not exist, before any work is done."""
+    """Refuse a law that does not exist, before any file is read."""
     resonance = settings.resonance
     for name in (*resonance.law, *resonance.structure_laws.values()):
         if plain_words(name) != _LOCAL:
             _named_law(name)
 
 
-def prepare_laws(context: RunContext, survey: Survey) -> None:
-    """Fit the local law where enough buildings are measured, and record the rules of the run."""
-    rules = Rules(context.settings.resonance, _fit_local_law(context, survey))
-    context.record["resonance"] = rules.as_record()
+def prepare_rules(settings: ResonanceSettings, buildings: UserLayer | None = None) -> Rules:
+    """Fit the local law where enough buildings are measured; refuse a law that cannot be had."""
+    rules = Rules(settings) if buildings is None else _with_local_law(settings, buildings.fields)
+    for name in (*settings.law, *settings.structure_laws.values()):
+        rules.law(name)
+    return rules
 
 
 def run_rules(context: RunContext) -> Rules:
@@ -184,23 +189,19 @@ def _term_key(term: str) -> str:
     return plain_words(term).replace(" ", "_")
 
 
-def _fit_local_law(context: RunContext, survey: Survey) -> FittedLaw | None:
-    if survey.buildings is None:
-        return None
-    fields, settings = survey.buildings.fields, context.settings.resonance
+def _with_local_law(settings: ResonanceSettings, fields: DataFrame) -> Rules:
     measured = fields[fields["measured_period_s"].notna()]
     storeys = measured["storeys_min"].where(measured["storeys_min"] == measured["storeys_max"])
     height_m = measured["height_m"].fillna(storeys * settings.storey_height_m).dropna()
     if len(height_m) < settings.local_law_min_buildings:
-        return None
+        return Rules(settings)
     try:
         fit = fit_period_law(height_m, measured.loc[height_m.index, "measured_period_s"])
     except ValueError:
-        cause = message("finding.local_law_not_fitted", count=len(height_m))
-        context.findings.append(Finding("warning", cause))
-        return None
-    context.findings.append(Finding("note", message("finding.local_law", **_fit_record(fit))))
-    return fit
+        said = message("finding.local_law_not_fitted", count=len(height_m))
+        return Rules(settings, None, (Finding("warning", said),))
+    said = message("finding.local_law", **_fit_record(fit))
+    return Rules(settings, fit, (Finding("note", said),))
 
 
 def _fit_record(fit: FittedLaw) -> dict[str, Any]:

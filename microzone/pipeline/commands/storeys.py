@@ -18,7 +18,7 @@ from microzone.pipeline.advice import (
     storey_advice,
     storeys_to_avoid,
 )
-from microzone.pipeline.buildings.laws import Rules, check_settings
+from microzone.pipeline.buildings.laws import Rules, prepare_rules
 from microzone.structures import PeriodLaw
 
 Answer = dict[str, Any]
@@ -42,8 +42,7 @@ def advise_period(
         )
     if not 0 <= sigma_ln <= 2:
         raise InputError(f"--sigma {sigma_ln:g}: give the deviation of ln period, from 0 to 2.")
-    check_settings(settings)
-    rules = Rules(settings.resonance)
+    rules = prepare_rules(settings.resonance)
     return storey_answer(rules, settings.output.language, period_s, sigma_ln, storeys, chart)
 
 
