@@ -9,7 +9,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.model.kinds import INPUT_KINDS
+from microzone.model.settings.project import Settings
 
 PAGE = Path(__file__).resolve().parents[1] / "docs/settings.md"
 
@@ -74,7 +75,7 @@ def tables(title: str, model: type[BaseModel], prefix: str = "") -> Iterator[str
     yield "\n".join([f"## {title}", "", "| Key | Default | Meaning |", "|---|---|---|", *rows, ""])
     for key, field in fields.items():
         section, name = section_of(field.annotation), prefix + key
-        if section is None or name in INPUT_KINDS[1:]:
+        if section is None or name in list(INPUT_KINDS)[1:]:
             continue
         heading = {tuple: f"`[[{name}]]`", dict: f"`[{name}.NAME]`"}.get(
             get_origin(field.annotation), f"`[{name}]`"

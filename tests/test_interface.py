@@ -13,7 +13,8 @@ import typer
 from make_settings_page import choices, section_of
 
 from microzone.cli.app import app
-from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.model.kinds import INPUT_KINDS
+from microzone.model.settings.project import Settings
 
 PINNED = Path(__file__).parent / "fixtures/interface.txt"
 PACKAGES = ("", ".ground", ".signals", ".surface", ".structures")
@@ -59,7 +60,7 @@ def flags():
 def settings(model=Settings, prefix="setting "):
     for key, field in model.model_fields.items():
         section = section_of(field.annotation)
-        if section and key not in INPUT_KINDS[1:]:  # All kinds of input share their keys.
+        if section and key not in list(INPUT_KINDS)[1:]:  # All kinds of input share their keys.
             yield from settings(section, f"{prefix}{key}.")
         yield prefix + key
         yield from (f"{prefix}{key} = {choice}" for choice in choices(field.annotation))

@@ -11,13 +11,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from microzone.model.errors import InputError
+from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS, InputKind
 
 if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
 
 
-def _files(help_text: str) -> Any:
-    return typer.Option(metavar="FILE", help=help_text, rich_help_panel="Inputs (each repeatable)")
+def _input_flag(kind: InputKind) -> inspect.Parameter:
+    flag = typer.Option(metavar="FILE", help=kind.help, rich_help_panel="Inputs (each repeatable)")
+    annotation = Annotated[list[Path] | None, flag]
+    return inspect.Parameter(
+        kind.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
 
 
 CrsOption = Annotated[
@@ -75,24 +80,18 @@ def _project_settings(
             metavar="[PROJECT]", help="A microzone.toml or its folder; else the one that is here."
         ),
     ] = None,
-    hvsr: Annotated[list[Path] | None, _files("H/V points, or a folder of records.")] = None,
-    profiles: Annotated[list[Path] | None, _files("Layered Vs profiles.")] = None,
-    boreholes: Annotated[list[Path] | None, _files("Boreholes with SPT: a table or AGS.")] = None,
-    buildings: Annotated[list[Path] | None, _files("Building footprints or points.")] = None,
-    boundary: Annotated[list[Path] | None, _files("The area to map.")] = None,
-    districts: Annotated[list[Path] | None, _files("Neighbourhoods, blocks or parcels.")] = None,
     crs: CrsOption = None,
     column: ColumnOption = None,
     assignment: SetOption = None,
     strict: Annotated[
         bool, typer.Option("--strict", help="Stop at a bad row instead of setting it aside.")
     ] = False,
+    **inputs: list[Path] | None,
 ) -> Settings:
     from microzone.model.settings.load import PROJECT_FILE
 
-    surveys = {"hvsr": hvsr, "profiles": profiles, "boreholes": boreholes}
-    inputs = {**surveys, "buildings": buildings, "boundary": boundary, "districts": districts}
-    if project is None and not any(surveys.values()) and Path(PROJECT_FILE).is_file():
+    has_survey = any(inputs[kind.name] for kind in SURVEY_KINDS)
+    if project is None and not has_survey and Path(PROJECT_FILE).is_file():
         project = Path(PROJECT_FILE)
     if project is None and not any(inputs.values()):
         raise InputError(
@@ -119,6 +118,7 @@ def with_settings(
     if command is None:
         return functools.partial(with_settings, **setting_of_flag)
     shared, own = _flags_of(_project_settings), _flags_of(command)
+    shared |= {name: _input_flag(kind) for name, kind in INPUT_KINDS.items()}
 
     @functools.wraps(command)
     def wrapper(**values: Any) -> None:
@@ -144,4 +144,5 @@ def _flags_of(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     return {
         name: parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY)
         for name, parameter in list(signature.parameters.items())[1:]
+        if parameter.kind is not inspect.Parameter.VAR_KEYWORD
     }

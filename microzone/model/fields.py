@@ -231,6 +231,7 @@ SPT_N = Field(
 FIRST_DRIVE = Field("first_drive", "0-15, spt 0-15, n 0-15, 0-15 cm", kind="text")
 SECOND_DRIVE = Field("second_drive", "15-30, spt 15-30, n 15-30, 15-30 cm", kind="text")
 THIRD_DRIVE = Field("third_drive", "30-45, spt 30-45, n 30-45, 30-45 cm", kind="text")
+DRIVES = (FIRST_DRIVE, SECOND_DRIVE, THIRD_DRIVE)
 REMARK = Field(
     "remark", last_resort="remarks, açıklama, not, notlar, note, notes, comment", kind="text"
 )
@@ -291,27 +292,3 @@ HEIGHT_LIMIT = Field(
     units=LENGTH,
     valid=(2.5, 1000.0),
 )
-
-_OF_A_SITE = (SITE_ID, *POSITION_FIELDS, PERIOD_SIGMA, VS30_SIGMA, SITE_CLASS)
-DRIVES = (FIRST_DRIVE, SECOND_DRIVE, THIRD_DRIVE)
-_OF_SOIL = (SOIL, PLASTICITY_INDEX)
-
-# Where two fields could claim one column, the earlier has it: N is a blow count before a northing.
-FIELDS_OF = {
-    "hvsr": (FREQUENCY, PERIOD, AMPLITUDE, CLEAR_PEAK, RELIABLE, *_OF_A_SITE),
-    "profiles": (VS, *DEPTH_FIELDS, LAYER_NUMBER, DENSITY, *_OF_SOIL, *_OF_A_SITE),
-    "boreholes": (SPT_N, *DRIVES, DEPTH, TOP, REMARK, *_OF_SOIL, *_OF_A_SITE),
-    "buildings": (STOREYS, HEIGHT, MEASURED_PERIOD, STRUCTURE, BUILDING_ID, *POSITION_FIELDS),
-    "boundary": POSITION_FIELDS,
-    "districts": (PLANNED_STOREYS, HEIGHT_LIMIT, DISTRICT_NAME, WKT),
-}
-
-# A table of each kind must have one field of each group.
-NEEDS_OF: dict[str, tuple[tuple[Field, ...], ...]] = {
-    "hvsr": ((FREQUENCY, PERIOD),),
-    "profiles": ((VS,), DEPTH_FIELDS),
-    "boreholes": ((SPT_N, THIRD_DRIVE), (DEPTH, TOP)),
-    "buildings": (),
-    "boundary": (),
-    "districts": (),
-}

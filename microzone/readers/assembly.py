@@ -9,6 +9,7 @@ import shapely
 from pyproj import CRS
 
 from microzone.model.findings import Finding
+from microzone.model.kinds import SURVEY_KINDS
 from microzone.model.phrases import message
 from microzone.model.survey import UserLayer
 from microzone.readers.kinds.features import FeatureRows
@@ -18,8 +19,6 @@ from microzone.readers.places.reference_systems import WGS84, crs_name
 from microzone.readers.places.site_rows import SiteRows
 from microzone.readers.places.strays import Located
 from microzone.readers.tables.attributes import own_columns
-
-SOURCE_OF = {"hvsr": "hvsr", "profiles": "profile", "boreholes": "borehole"}
 
 _SITE_TYPES = {
     "site_id": "str",
@@ -34,16 +33,6 @@ _SITE_TYPES = {
     "period_sigma_ln": "float64",
     "vs30_sigma_ln": "float64",
     "site_class": "str",
-}
-_OF_SOIL = {"soil": "str", "plasticity_index": "float64"}
-_PART_TYPES = {
-    "profiles": {"site": "int64"}
-    | dict.fromkeys(("thickness_m", "vs_m_s", "density_kg_m3"), "float64")
-    | _OF_SOIL,
-    "boreholes": {"site": "int64"}
-    | dict.fromkeys(("depth_m", "blows", "penetration_mm"), "float64")
-    | {"refusal": "bool"}
-    | _OF_SOIL,
 }
 
 
@@ -72,17 +61,17 @@ def choose_working_crs(
 
 def join_sites(
     surveys: Mapping[str, Sequence[SiteRows]], crs: CRS | None
-) -> tuple[gpd.GeoDataFrame, pd.DataFrame, pd.DataFrame]:
-    """The sites that are in use, their layers and their tests."""
+) -> tuple[gpd.GeoDataFrame, dict[str, pd.DataFrame]]:
+    """The sites that are in use, and each kind's table of rows by depth."""
     frames, points = [], [np.empty(0, object)]
-    parts: dict[str, list[pd.DataFrame]] = {kind: [] for kind in _PART_TYPES}
+    parts: dict[str, list[pd.DataFrame]] = {kind.name: [] for kind in SURVEY_KINDS}
     count = 0
-    for kind, source in SOURCE_OF.items():
-        for sites in surveys[kind]:
+    for kind in SURVEY_KINDS:
+        for sites in surveys[kind.name]:
             kept = sites.kept
             longitude, latitude = sites.positions.to(WGS84)
             frame = sites.values.assign(
-                source=source,
+                source=kind.source,
                 file=sites.table.sheet.path.name,
                 longitude=np.where(longitude > 180, longitude - 360, longitude),
                 latitude=latitude,
@@ -91,11 +80,15 @@ def join_sites(
             points.append(points_at(*sites.positions.to(crs or WGS84))[kept])
             if sites.parts is not None:
                 used = sites.parts[kept[sites.parts["site"]]]
-                parts[kind].append(used.assign(site=(count + np.cumsum(kept) - 1)[used["site"]]))
+                number = count + np.cumsum(kept) - 1
+                parts[kind.name].append(used.assign(site=number[used["site"]]))
             count += int(kept.sum())
     table = gpd.GeoDataFrame(_stack(frames, _SITE_TYPES), geometry=np.concatenate(points), crs=crs)
-    layers, tests = (_stack(parts[kind], types) for kind, types in _PART_TYPES.items())
-    return table, layers, tests
+    return table, {
+        kind.table: _stack(parts[kind.name], {"site": "int64", **kind.columns})
+        for kind in SURVEY_KINDS
+        if kind.table
+    }
 
 
 def _stack(frames: Sequence[pd.DataFrame], types: Mapping[str, str]) -> pd.DataFrame:

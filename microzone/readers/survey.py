@@ -10,13 +10,15 @@ from typing import Any
 import pandas as pd
 
 from microzone.model.errors import InputError
-from microzone.model.fields import FIELDS_OF, NEEDS_OF, SITE_ID
+from microzone.model.fields import SITE_ID
 from microzone.model.findings import NOWHERE, Finding, Place
+from microzone.model.kinds import EVERY_FIELD, INPUT_KINDS, SURVEY_KINDS, InputKind, SurveyKind
 from microzone.model.layers import RESERVED_COLUMNS
 from microzone.model.phrases import Message, message
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.model.settings.project import Settings
 from microzone.model.survey import RowCount, Survey
+from microzone.model.words import quoted
 from microzone.readers import assembly
 from microzone.readers.kinds.boreholes import read_boreholes
 from microzone.readers.kinds.features import read_areas, read_buildings, read_districts
@@ -30,7 +32,6 @@ from microzone.readers.places.site_rows import plain_id
 from microzone.readers.recognition import likeness
 from microzone.readers.source import Source
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import quoted
 from microzone.readers.tables.opening import (
     check_field_names,
     check_headers,
@@ -53,7 +54,7 @@ _READERS: dict[str, Callable[[Columns, Sequence[Sheet], bool], Any]] = {
 class _File:
     """One input, and what each of its tables gave."""
 
-    kind: str
+    kind: InputKind
     source: Source
     parts: list[Any] = field(default_factory=list)
 
@@ -70,7 +71,7 @@ class _File:
         tables = [part.table for part in self.parts]
         used = sum(int(table.kept.sum()) for table in tables)
         read = sum(len(table) + table.sheet.stray_lines for table in tables)
-        return RowCount(self.kind, self.source.path, used, read - used)
+        return RowCount(self.kind.name, self.source.path, used, read - used)
 
 
 def read_survey(
@@ -94,8 +95,8 @@ def read_survey(
     errors: list[InputError] = []
     files = [
         _File(kind, _source(own, settings, tables.get(own.path)))
-        for kind in INPUT_KINDS
-        for own in getattr(settings, kind)
+        for kind in INPUT_KINDS.values()
+        for own in settings.files(kind)
     ]
     for file in files:
         with _collect(errors):
@@ -144,8 +145,8 @@ def _collect(errors: list[InputError]) -> Iterator[None]:
 
 
 def _read_file(file: _File, need_positions: bool) -> list[Any]:
-    tables, others = open_tables(file.source, FIELDS_OF[file.kind], NEEDS_OF[file.kind])
-    if file.kind not in assembly.SOURCE_OF:
+    tables, others = open_tables(file.source, file.kind.fields, file.kind.needs)
+    if not isinstance(file.kind, SurveyKind):
         chosen = only_table(_likeliest_layers(file.kind, tables))
         others += [table.sheet for table in tables if table is not chosen]
         tables = [chosen]
@@ -161,7 +162,7 @@ def _read_file(file: _File, need_positions: bool) -> list[Any]:
         rest = message("reading.sheets_left", names=left) if left else ""
         cause = message("finding.sheets_read", names=names, rest=rest)
         tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
-    return [_READERS[file.kind](table, others, need_positions) for table in tables]
+    return [_READERS[file.kind.name](table, others, need_positions) for table in tables]
 
 
 def _warn_of_unread_sites(tables: list[Columns], unplaced: list[Columns]) -> None:
@@ -175,7 +176,7 @@ def _warn_of_unread_sites(tables: list[Columns], unplaced: list[Columns]) -> Non
             tables[0].findings.append(Finding("warning", cause, table.place()))
 
 
-def _likeliest_layers(kind: str, tables: list[Columns]) -> list[Columns]:
+def _likeliest_layers(kind: InputKind, tables: list[Columns]) -> list[Columns]:
     """Of a file's layers, those that look most like buildings, districts or a boundary."""
     ranks = [likeness(kind, table) for table in tables]
     return [table for table, rank in zip(tables, ranks, strict=True) if rank == max(ranks)]
@@ -185,8 +186,7 @@ def _check_shared_options(settings: Settings, files: Sequence[_File]) -> list[In
     errors: list[InputError] = []
     options = settings.input
     with _collect(errors):
-        known = [field for fields in FIELDS_OF.values() for field in fields]
-        check_field_names([*options.columns, *options.units], known, NOWHERE)
+        check_field_names([*options.columns, *options.units], EVERY_FIELD, NOWHERE)
         if all(file.source.headers_seen for file in files):
             check_headers(options.columns, [h for f in files for h in f.source.headers_seen])
     with _collect(errors):
@@ -198,8 +198,8 @@ def _check_shared_options(settings: Settings, files: Sequence[_File]) -> list[In
 def _assemble(
     settings: Settings, files: Sequence[_File], need_positions: bool, errors: list[InputError]
 ) -> Survey:
-    of = {kind: [p for f in files if f.kind == kind for p in f.parts] for kind in INPUT_KINDS}
-    surveys = [part for kind in assembly.SOURCE_OF for part in of[kind]]
+    of = {kind: [p for f in files if f.kind.name == kind for p in f.parts] for kind in INPUT_KINDS}
+    surveys = [part for kind in SURVEY_KINDS for part in of[kind.name]]
     layers = of["buildings"] + of["boundary"] + of["districts"]
     near_km = settings.input.stray_distance_km
     project = None
@@ -210,12 +210,12 @@ def _assemble(
     strays.undo_swapped_rows(of["buildings"], near_km)
     outline = assembly.join_areas(of["boundary"], WGS84)
     strays.set_aside_strays(surveys, outline, near_km, need_positions)
-    for kind in assembly.SOURCE_OF:
+    for kind in SURVEY_KINDS:
         with _collect(errors):
-            set_aside_repeats(of[kind])
+            set_aside_repeats(of[kind.name])
     findings: list[Finding] = []
     crs = assembly.choose_working_crs(project, surveys + layers, findings)
-    sites, profile_layers, tests = assembly.join_sites(of, crs)
+    sites, by_depth = assembly.join_sites(of, crs)
     longitude, latitude = sites["longitude"].to_numpy(), sites["latitude"].to_numpy()
     strays.warn_of_distant_layers(layers, longitude, latitude, near_km)
     buildings, districts = (
@@ -226,7 +226,14 @@ def _assemble(
     )
     boundary = assembly.join_areas(of["boundary"], crs)
     return Survey(
-        crs, sites, profile_layers, tests, buildings, districts, boundary, (), tuple(findings)
+        crs=crs,
+        sites=sites,
+        buildings=buildings,
+        districts=districts,
+        boundary=boundary,
+        row_counts=(),
+        findings=tuple(findings),
+        **by_depth,
     )
 
 

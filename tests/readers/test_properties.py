@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from microzone.model.errors import InputError
-from microzone.model.settings.project import INPUT_KINDS
+from microzone.model.kinds import INPUT_KINDS
 from tests.readers.inputs import account, as_csv, layers_of, read, write, write_workbook
 
 NAMES = st.from_regex(r"[A-CÇİŞ0][0-9ığü-]{0,3}[0-9]", fullmatch=True)
@@ -144,7 +144,7 @@ STARTS = [
 @given(
     st.sampled_from(STARTS),
     st.binary(max_size=200) | st.text(max_size=60).map(str.encode),
-    st.sampled_from(INPUT_KINDS),
+    st.sampled_from(list(INPUT_KINDS)),
 )
 def test_arbitrary_bytes_never_give_a_traceback(folder, start, data, kind):
     path = folder / "arbitrary.csv"

@@ -13,7 +13,8 @@ from pydantic import BaseModel, ValidationError
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
-from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.model.kinds import INPUT_KINDS
+from microzone.model.settings.project import Settings
 from microzone.model.version import PROJECT_FORMAT
 
 PROJECT_FILE = "microzone.toml"

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from microzone.model.kinds import SURVEY_KINDS, InputKind
 from microzone.model.settings.buildings import (
     HazardSettings,
     InteractionSettings,
@@ -21,8 +22,6 @@ from microzone.model.settings.records import RecordSettings
 from microzone.model.settings.response import ResponseSettings
 from microzone.model.settings.section import Section
 from microzone.model.settings.surface import ComputeSettings, SurfaceSettings, ZoneSettings
-
-INPUT_KINDS = ("hvsr", "profiles", "boreholes", "buildings", "boundary", "districts")
 
 
 class Settings(Section):
@@ -53,3 +52,12 @@ class Settings(Section):
     response: ResponseSettings = ResponseSettings()
     output: OutputSettings = OutputSettings()
     compute: ComputeSettings = ComputeSettings()
+
+    def files(self, kind: InputKind) -> tuple[InputFile, ...]:
+        """The inputs of one kind."""
+        files: tuple[InputFile, ...] = getattr(self, kind.name)
+        return files
+
+    @property
+    def has_survey(self) -> bool:
+        return any(map(self.files, SURVEY_KINDS))

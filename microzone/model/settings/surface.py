@@ -1,12 +1,16 @@
 """How site values become maps."""
 
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field, PositiveFloat, PositiveInt
 
+from microzone.model.kinds import SOURCES
 from microzone.model.settings.section import ProjectPath, Section
 
-Source = Literal["hvsr", "profile", "borehole"]
+if TYPE_CHECKING:
+    Source = str
+else:
+    Source = Literal[tuple(SOURCES)]
 
 
 class Covariate(Section):
@@ -26,7 +30,7 @@ class SurfaceSettings(Section):
         None, description="How far from a site the survey supports the map; else from its spacing"
     )
     sources: tuple[Source, ...] = Field(
-        ("hvsr", "profile", "borehole"), min_length=1, description="Kinds of site to map from"
+        tuple(SOURCES), min_length=1, description="Kinds of site to map from"
     )
     reference: Source | None = Field(
         None, description="The source the map stands for; else H/V from ten points, or profiles"

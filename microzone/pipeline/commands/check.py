@@ -33,7 +33,7 @@ def check_project(settings: Settings, progress: Progress = no_progress) -> Check
         findings.append(error_finding(error))
     survey = read_inputs(settings, keep_going=True, progress=progress)
     findings += survey.findings
-    if not (settings.hvsr or settings.profiles or settings.boreholes):
+    if not settings.has_survey:
         findings.append(Finding("warning", message("finding.no_survey")))
     counts = pd.DataFrame(
         [(c.kind, c.path.name, c.read, c.used, c.set_aside) for c in survey.row_counts],

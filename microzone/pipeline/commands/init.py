@@ -10,19 +10,20 @@ import tomli_w
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
+from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.load import PROJECT_FILE, relative_path, settings_as_data
-from microzone.model.settings.project import INPUT_KINDS, Settings
+from microzone.model.settings.project import Settings
+from microzone.model.words import shorten
 from microzone.pipeline.read import read_inputs
-from microzone.readers.assembly import SOURCE_OF
 from microzone.readers.formats.detection import ARCHIVE_SUFFIXES, GIS_SUFFIXES, TABLE_SUFFIXES
 from microzone.readers.recognition import Recognised, recognise
 from microzone.readers.records.files import holds_records, text_kind
-from microzone.readers.tables.headers import shorten
 
 # Of one layer in several formats, the earliest here is used.
 _SUFFIXES = (*GIS_SUFFIXES, *ARCHIVE_SUFFIXES, *TABLE_SUFFIXES)
+_SURVEYS = {kind.name for kind in SURVEY_KINDS}
 _DEEPEST_FOLDER = 3
 # Written out even at their defaults, since they are what most users come to change.
 _ALWAYS_SHOWN = {
@@ -50,7 +51,7 @@ class Draft:
 
     @property
     def runs(self) -> bool:
-        return any(entry.kind in SOURCE_OF and not entry.problem for entry in self.entries)
+        return any(entry.kind in _SURVEYS and not entry.problem for entry in self.entries)
 
 
 def write_project(folder: Path, settings: Settings) -> Draft:
@@ -134,14 +135,14 @@ def _find_inputs(draft: Draft, settings: Settings) -> None:
     for path in sorted(places.keys() - used):
         label = Place(relative_path(path, folder))
         draft.findings.append(Finding("note", message("finding.file_unrecognised"), label))
-    draft.entries.sort(key=lambda entry: (INPUT_KINDS.index(entry.kind), entry.file.path))
+    draft.entries.sort(key=lambda entry: (list(INPUT_KINDS).index(entry.kind), entry.file.path))
 
 
 def _entries_of(path: Path, tables: Sequence[Recognised]) -> list[Entry]:
     inputs = [table for table in tables if table.kind in INPUT_KINDS]
     kinds = {table.kind for table in inputs}
     # The sheets of one kind of survey are read together, without being named.
-    together = len(kinds) == 1 and kinds <= SOURCE_OF.keys()
+    together = len(kinds) == 1 and kinds <= _SURVEYS
     has_own_list = any(table.kind == "positions" for table in tables)
     entries = []
     for table in inputs[:1] if together else inputs:

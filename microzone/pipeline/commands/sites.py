@@ -16,7 +16,7 @@ from microzone.publish.text.tables import save_csv
 
 def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFrame, list[Finding]]:
     """The table and its findings. With `out`, the table is also saved there."""
-    if not (settings.hvsr or settings.profiles or settings.boreholes):
+    if not settings.has_survey:
         raise InputError("There are no sites. Give --hvsr, --profiles or --boreholes.")
     surveys_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
     survey = read_inputs(surveys_only, need_positions=False)

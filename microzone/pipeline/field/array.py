@@ -11,6 +11,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import NOWHERE, Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
+from microzone.model.words import quoted
 from microzone.pipeline.field.hvsr import too_short
 from microzone.pipeline.field.results import FieldResults, as_table
 from microzone.publish.figures.array import array_figure
@@ -19,7 +20,6 @@ from microzone.readers.records.files import gather_records
 from microzone.readers.records.recordings import Recording, read_recordings
 from microzone.readers.records.site_names import match_names
 from microzone.readers.records.tables import read_layout
-from microzone.readers.tables.headers import quoted
 from microzone.signals import ArrayDispersion, spac_dispersion
 from microzone.signals.windows import TooFewWindowsError
 

@@ -18,8 +18,8 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.model.settings.response import ResponseSettings
+from microzone.model.words import did_you_mean, quoted, squash
 from microzone.readers.kinds.curve_tables import read_curve_tables
-from microzone.readers.tables.headers import nearest, quoted, squash
 
 _FAMILIES = ("auto", "vucetic_dobry", "seed_idriss", "darendeli", "hardin_drnevich")
 _SAND, _ROCK = seed_idriss(), schnabel_rock()
@@ -54,7 +54,7 @@ class CurveChoice:
                 self.own[key] = table.name, SoilCurves.from_tables(table.modulus, table.damping)
         if settings.curves not in _FAMILIES and squash(settings.curves) not in self.own:
             names = [*_FAMILIES, *(name for name, _ in self.own.values())]
-            hint = nearest(settings.curves, names)
+            hint = did_you_mean(settings.curves, names)
             raise InputError(
                 message("curves.unknown", name=settings.curves, hint=hint, names=quoted(names))
             )

@@ -16,6 +16,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
+from microzone.model.words import did_you_mean, quoted
 from microzone.pipeline.executor import Executor
 from microzone.pipeline.response.analyses import STRAIN_LIMIT_PCT, Analyser
 from microzone.pipeline.response.cache import AnalysisCache
@@ -27,7 +28,6 @@ from microzone.pipeline.response.softening import soften
 from microzone.pipeline.response.tables import SITES, Tables
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.workspace import Progress
-from microzone.readers.tables.headers import nearest, quoted
 
 # Only one batch of columns and outcomes is in memory at a time.
 _SITES_A_BATCH = 200
@@ -110,7 +110,9 @@ def _chosen_profiles(sites: Sites, site_ids: Sequence[str]) -> np.ndarray:
     if known.empty:
         raise InputError(message("response.no_profiles"))
     for name in set(site_ids) - set(known):
-        raise InputError(message("response.no_such_site", name=name, hint=nearest(name, known)))
+        raise InputError(
+            message("response.no_such_site", name=name, hint=did_you_mean(name, known))
+        )
     return np.flatnonzero(known.isin(site_ids)) if site_ids else np.arange(len(known))
 
 

@@ -14,10 +14,10 @@ from microzone.model import fields
 from microzone.model.errors import InputError
 from microzone.model.fields import DEPTH, DRIVES, SPT_N, THIRD_DRIVE, TOP
 from microzone.model.phrases import Message, message
+from microzone.model.words import fold, shorten, squash
 from microzone.readers.kinds.profiles import read_plasticity
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import fold, shorten, squash
 from microzone.readers.tables.sheet import Sheet
 from microzone.readers.values.cells import distinct, is_date, is_missing
 from microzone.readers.values.depths import read_depth_ranges

@@ -13,10 +13,11 @@ from microzone.model import fields
 from microzone.model.errors import InputError
 from microzone.model.fields import HEIGHT, HEIGHT_LIMIT, PLANNED_STOREYS, STOREYS, Field
 from microzone.model.phrases import message
+from microzone.model.words import fold, quoted, shorten
 from microzone.readers.places.positions import Positions, read_positions
 from microzone.readers.places.site_rows import locate_rows
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import fold, header_of, quoted, shorten
+from microzone.readers.tables.headers import header_of
 from microzone.readers.tables.sheet import Sheet
 from microzone.readers.values.cells import Floats, Mask, distinct, is_missing, without_zeros
 from microzone.readers.values.storeys import (

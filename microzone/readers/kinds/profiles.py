@@ -10,10 +10,11 @@ from microzone.model.errors import InputError
 from microzone.model.fields import BOTTOM, DENSITY, DEPTH, THICKNESS, TOP, VS, Field
 from microzone.model.findings import Severity
 from microzone.model.phrases import message
+from microzone.model.words import squash
 from microzone.readers.kinds.layering import TOLERANCE_M, stack_layers
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import Match, squash
+from microzone.readers.tables.headers import Match
 from microzone.readers.tables.sheet import Sheet
 from microzone.readers.values.cells import Floats, Mask, without_zeros
 from microzone.readers.values.depths import read_depth_ranges, read_depths

@@ -11,7 +11,7 @@ from scipy.constants import g as GRAVITY_M_S2
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
-from microzone.readers.tables.headers import fold, shorten
+from microzone.model.words import fold, shorten
 
 NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 

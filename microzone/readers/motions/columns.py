@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.model.words import fold
 from microzone.readers.formats.workbooks import read_grids
 from microzone.readers.motions.accelerograms import (
     FEWEST_SAMPLES,
@@ -22,7 +23,6 @@ from microzone.readers.motions.accelerograms import (
     read_samples,
     spaced_cells,
 )
-from microzone.readers.tables.headers import fold
 from microzone.readers.values.cells import cell_text
 
 _MOST_COMPONENTS = 3

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.model.words import shorten
 from microzone.readers.formats.encodings import decode_text
 from microzone.readers.limits import check_file
 from microzone.readers.motions.accelerograms import (
@@ -24,7 +25,6 @@ from microzone.readers.motions.accelerograms import (
 )
 from microzone.readers.motions.columns import read_motion_columns, workbook_as_text
 from microzone.readers.records.files import matches
-from microzone.readers.tables.headers import shorten
 
 _SUFFIXES = (".at2", ".asc", ".acc", ".txt", ".csv", ".dat", ".xlsx", ".xls")
 _HEADER_LINES = 100

@@ -12,10 +12,10 @@ from pyproj import CRS
 from microzone.model.errors import InputError
 from microzone.model.fields import EASTING, LATITUDE, LONGITUDE, NORTHING, WKT, Field, X, Y
 from microzone.model.phrases import Message, message
+from microzone.model.words import squash
 from microzone.readers.places import reference_systems as systems
 from microzone.readers.places.reference_systems import TURKIYE, WGS84, crs_name, parse_crs
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import squash
 from microzone.readers.values.cells import Floats, Mask, as_text, distinct
 from microzone.readers.values.degrees import parse_angle
 from microzone.readers.values.numbers import Fault

@@ -10,7 +10,7 @@ from pyproj.exceptions import CRSError, ProjError
 from microzone.model.errors import InputError
 from microzone.model.findings import NOWHERE, Place
 from microzone.model.phrases import message
-from microzone.readers.tables.headers import shorten
+from microzone.model.words import shorten
 from microzone.readers.values.cells import Floats, Mask
 
 WGS84 = CRS.from_epsg(4326)

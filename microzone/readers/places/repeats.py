@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from microzone.model.fields import SITE_ID
 from microzone.model.phrases import Message, message
+from microzone.model.words import quoted
 from microzone.readers.places.reference_systems import WGS84
 from microzone.readers.places.site_rows import SiteRows
-from microzone.readers.tables.headers import quoted
 from microzone.readers.tables.opening import which_sheet
 
 

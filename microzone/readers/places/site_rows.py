@@ -12,9 +12,10 @@ from microzone.model.errors import InputError
 from microzone.model.fields import POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
+from microzone.model.words import fold, quoted, squash
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import fold, match_columns, quoted, squash
+from microzone.readers.tables.headers import match_columns
 from microzone.readers.tables.opening import only_table, open_tables
 from microzone.readers.tables.sheet import Sheet, count_numbers
 from microzone.readers.values.cells import Floats, Indices, Mask, as_text, cell_text, distinct

@@ -10,11 +10,11 @@ from microzone.model.errors import InputError
 from microzone.model.fields import VS
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.model.words import shorten
 from microzone.readers.formats.encodings import decode_text
 from microzone.readers.records.channels import stated_position
 from microzone.readers.records.files import RecordFile
 from microzone.readers.records.site_names import Identity
-from microzone.readers.tables.headers import shorten
 
 _MIN_CURVE_POINTS = 10
 

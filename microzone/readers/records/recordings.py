@@ -9,13 +9,13 @@ from itertools import takewhile
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
+from microzone.model.words import quoted
 from microzone.readers.limits import check_file
 from microzone.readers.records.channels import COMPONENTS, Channel, Station
 from microzone.readers.records.files import RecordFile, setting_aside, text_kind
 from microzone.readers.records.site_names import Identity
 from microzone.readers.records.text_records import read_text_record
 from microzone.readers.records.waveforms import has_obspy, read_waveforms, waveform_format
-from microzone.readers.tables.headers import quoted
 
 # 2 January 2000: clocks that were never set start in 1970, 1980 or 2000.
 _UNSET_CLOCK_BEFORE_S = 946_771_200

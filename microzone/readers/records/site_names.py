@@ -13,6 +13,7 @@ from microzone.model.fields import EASTING, NORTHING, SITE_ID, Field, X, Y
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, InputSettings
+from microzone.model.words import quoted
 from microzone.readers.places.positions import read_positions
 from microzone.readers.places.reference_systems import WGS84
 from microzone.readers.places.site_rows import plain_id
@@ -20,7 +21,6 @@ from microzone.readers.records.channels import Position
 from microzone.readers.records.files import RecordFile
 from microzone.readers.source import Source
 from microzone.readers.table import read_table
-from microzone.readers.tables.headers import quoted
 from microzone.readers.tables.opening import open_tables
 
 RECORD_FILE = Field(

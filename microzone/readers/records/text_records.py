@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
+from microzone.model.words import shorten
 from microzone.readers.formats.encodings import decode_text
 from microzone.readers.records.channels import (
     COMPONENTS,
@@ -22,7 +23,6 @@ from microzone.readers.records.channels import (
     stated_position,
 )
 from microzone.readers.records.files import RecordFile, TextKind
-from microzone.readers.tables.headers import shorten
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 _DATA_LINE = re.compile(rf"(?m)^[ \t]*{_NUMBER}(?:[ \t;]+{_NUMBER}){{2,}}[ \t;]*$")

@@ -15,9 +15,9 @@ import numpy as np
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
+from microzone.model.words import shorten
 from microzone.readers.records.channels import Channel, Station, stated_position
 from microzone.readers.records.files import RecordFile
-from microzone.readers.tables.headers import shorten
 
 # A pickle runs code when it is read, and the others only point to further files.
 _REFUSED_FORMATS = frozenset(("PICKLE", "CSS", "NNSA_KB_CORE", "Q"))

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from microzone.model.phrases import message
+from microzone.model.words import shorten
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import shorten
 from microzone.readers.values.cells import as_text, cell_text
 
 _OF_GEOPACKAGE = ("fid", "geom", "geometry")

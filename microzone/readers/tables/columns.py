@@ -10,15 +10,9 @@ from microzone.model.errors import InputError
 from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, VS, Field
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, message
+from microzone.model.words import quoted, shorten
 from microzone.readers.source import Source
-from microzone.readers.tables.headers import (
-    Match,
-    foreign_remarks,
-    header_of,
-    quoted,
-    shorten,
-    unit_named,
-)
+from microzone.readers.tables.headers import Match, foreign_remarks, header_of, unit_named
 from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
 from microzone.readers.values.cells import (
     Floats,

@@ -1,19 +1,17 @@
 """Which column holds which field, and in which unit, from the words of its header."""
 
-import difflib
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 
 from microzone.model import fields as known
 from microzone.model.fields import Field
-from microzone.model.phrases import Message, message
+from microzone.model.kinds import EVERY_FIELD
+from microzone.model.words import squash, words
 
 _KNOWN_UNITS = (*known.LENGTH, *known.SPEED, *known.TIME, *known.HERTZ, *known.MASS_DENSITY)
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
-_CAMEL_CASE = re.compile(r"(?<=[a-zçğıöşü]{2})(?=[A-ZÇĞİÖŞÜ])")
 # With one of these words, a header is about a field but does not hold it: `f0 min`, `Bodrum Kat`.
 _QUALIFIERS = frozenset(
     """min max maks std stddev stdev sd sigma error err hata sapma diff fark cov ratio orani lower
@@ -25,43 +23,6 @@ _QUALIFIERS = frozenset(
 _SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id"))
 _SHAPEFILE_NAME_LENGTH = 10
 _LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
-
-
-def fold(text: str) -> str:
-    """Lower case without accents, so that İ, I, ı and i are one letter.
-
-    >>> fold("DERİNLİK"), fold("Kalınlık"), fold("f₀")
-    ('derinlik', 'kalinlik', 'f0')
-    """
-    decomposed = unicodedata.normalize("NFKD", text.replace("ı", "i"))
-    return "".join(letter for letter in decomposed if not unicodedata.combining(letter)).lower()
-
-
-def words(text: str) -> tuple[str, ...]:
-    return tuple(re.findall(r"[^\W_]+|%", fold(_CAMEL_CASE.sub(" ", text))))
-
-
-def squash(text: str) -> str:
-    """Only the letters and digits, folded."""
-    return "".join(words(text))
-
-
-def nearest(name: str, choices: Iterable[str]) -> Message | str:
-    """A sentence that suggests the choice most like `name`, or nothing."""
-    by_key = {squash(choice): choice for choice in choices}
-    close = difflib.get_close_matches(squash(name), by_key, n=1, cutoff=0.5)
-    return message("reading.did_you_mean", name=by_key[close[0]]) if close else ""
-
-
-def quoted(names: Iterable[object], most: int = 40) -> str:
-    shown = [f"'{shorten(name)}'" for name in names if name != ""]
-    return ", ".join(shown[:most] + ["…"] * (len(shown) > most))
-
-
-def shorten(value: object, most: int = 60) -> str:
-    """A user's text, fit to be shown on one line."""
-    text = "".join(letter if letter.isprintable() else " " for letter in str(value)[: most + 1])
-    return text if len(text) <= most else text[: most - 1] + "…"
 
 
 def unit_named(text: str, units: Iterable[str] = _KNOWN_UNITS) -> str | None:
@@ -224,14 +185,13 @@ def _uncut(text: str) -> str:
     """The header that a Shapefile cut to ten letters, where only one field has such a header."""
     if len(text) != _SHAPEFILE_NAME_LENGTH or not re.fullmatch(r"\w+[^\W_]", text):
         return text
-    every = {wanted for fields in known.FIELDS_OF.values() for wanted in fields}
     longer = {
         alias: wanted
-        for wanted in every
+        for wanted in EVERY_FIELD
         for alias in _keys(f"{wanted.aliases},{wanted.last_resort}")
         if alias.startswith(squash(text))
     }
-    is_whole = any(squash(text) == squash(wanted.name) for wanted in every)
+    is_whole = any(squash(text) == squash(wanted.name) for wanted in EVERY_FIELD)
     if is_whole or squash(text) in longer or len(set(longer.values())) != 1:
         return text
     return min(longer, key=lambda alias: (len(alias), alias))

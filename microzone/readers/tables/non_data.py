@@ -8,7 +8,7 @@ import pandas as pd
 
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
-from microzone.readers.tables.headers import shorten
+from microzone.model.words import shorten
 from microzone.readers.tables.sheet import (
     COMMENT,
     MAX_FINDINGS_OF_A_KIND,

@@ -6,10 +6,11 @@ from microzone.model.errors import InputError
 from microzone.model.fields import Field
 from microzone.model.findings import NOWHERE, Place
 from microzone.model.phrases import message
+from microzone.model.words import did_you_mean, quoted
 from microzone.readers.formats.detection import read_sheets
 from microzone.readers.source import Source
 from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.headers import find_header, nearest, quoted
+from microzone.readers.tables.headers import find_header
 from microzone.readers.tables.sheet import Sheet, Vocabulary, sheet_from_frame
 
 Needs = Sequence[Sequence[Field]]
@@ -67,7 +68,7 @@ def check_field_names(names: Iterable[str], fields: Iterable[Field], place: Plac
     known = list(dict.fromkeys(field.name for field in fields))
     for name in names:
         if name not in known:
-            hint = nearest(name, known)
+            hint = did_you_mean(name, known)
             cause = message("reading.unknown_field", name=name, hint=hint, fields=", ".join(known))
             raise InputError(cause, place)
 
@@ -80,7 +81,7 @@ def check_headers(named: Mapping[str, str], headers: Sequence[str], place: Place
                 "reading.unknown_header",
                 field=field,
                 header=header,
-                hint=nearest(header, headers),
+                hint=did_you_mean(header, headers),
                 headers=quoted(dict.fromkeys(headers)),
             )
             raise InputError(cause, place)
@@ -99,7 +100,7 @@ def _named_sheets(sheets: list[Sheet], source: Source) -> list[Sheet]:
         # A shared name is for the files that offer a choice of that kind.
         of_its_kind = (wanted == source.shared.layer) == (sheets[0].geometry is not None)
         if any(names) and (own or (len(sheets) > 1 and of_its_kind)):
-            hint = nearest(wanted, names)
+            hint = did_you_mean(wanted, names)
             cause = message("reading.unknown_sheet", name=wanted, hint=hint, names=quoted(names))
             raise InputError(cause, Place(source.path.name))
     return sheets

@@ -15,7 +15,8 @@ from microzone.model.errors import InputError
 from microzone.model.fields import Field
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.readers.tables.headers import Match, match_columns, squash, unit_named
+from microzone.model.words import squash
+from microzone.readers.tables.headers import Match, match_columns, unit_named
 from microzone.readers.values.cells import Indices, Mask, cell_text, is_missing
 
 HEADER_SEARCH_ROWS = 200

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from microzone.readers.tables.headers import fold
+from microzone.model.words import fold
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -4,7 +4,7 @@ import math
 import re
 
 from microzone.model.fields import HEIGHT_LIMIT, STOREYS
-from microzone.readers.tables.headers import fold
+from microzone.model.words import fold
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
 _STOREY_WORD = re.compile(r"\s*(?<![a-z])(?:katli|kat|storeys?|stor(?:y|ies)|floors?|levels?)\b\.?")

@@ -1,7 +1,7 @@
 import pytest
 
 from microzone.model.errors import InputError
-from microzone.model.fields import FIELDS_OF
+from microzone.model.kinds import INPUT_KINDS
 from microzone.readers.tables.headers import match_columns
 from tests.readers.inputs import codes, layers_of, read, write
 
@@ -39,7 +39,7 @@ from tests.readers.inputs import codes, layers_of, read, write
     ],
 )
 def test_headers(kind, header, field):
-    match = match_columns([header], FIELDS_OF[kind], {})
+    match = match_columns([header], INPUT_KINDS[kind].fields, {})
     assert (list(match.columns), match.layers) == ([field] if field else [], {})
 
 

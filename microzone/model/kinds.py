@@ -1,0 +1,130 @@
+"""Each kind of input, declared once. Flags, readers, `init` and the maps' markers draw on this.
+
+A new kind of survey needs its row here, its fields in `fields.py`, its reader in
+`readers/kinds`, its table in `Settings` and `Survey`, and the phrase `source.<source>`.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from microzone.model import fields as f
+from microzone.model.fields import Field
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputKind:
+    """One kind of input file.
+
+    Attributes
+    ----------
+    name
+        Its flag, `--name`, and its table in the project file, `[[name]]`.
+    fields
+        Where two could claim one column, the earlier has it: N is a blow count before a northing.
+    needs
+        A table must have one field of each group.
+    name_words
+        Folded words that suggest this kind in the name of a file or layer.
+    """
+
+    name: str
+    help: str
+    fields: tuple[Field, ...]
+    needs: tuple[tuple[Field, ...], ...] = ()
+    name_words: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurveyKind(InputKind):
+    """A kind of input whose rows become sites.
+
+    Attributes
+    ----------
+    source
+        What its sites have in the column `source`.
+    marker, colour
+        How maps draw its sites.
+    gives_vs
+        Whether its sites have a layered Vs profile, measured or correlated.
+    telltale
+        A table with this field, plainly named, is of this kind whatever else it would serve as.
+    table, columns
+        The attribute of `Survey` that holds its rows by depth, and their types.
+    """
+
+    source: str
+    marker: str
+    colour: str
+    gives_vs: bool
+    telltale: Field | None = None
+    table: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+
+_SITE = (f.SITE_ID, *f.POSITION_FIELDS, f.PERIOD_SIGMA, f.VS30_SIGMA, f.SITE_CLASS)
+_SOIL = (f.SOIL, f.PLASTICITY_INDEX)
+_SOIL_COLUMNS = {"soil": "str", "plasticity_index": "float64"}
+
+HVSR = SurveyKind(
+    name="hvsr",
+    help="H/V points, or a folder of records.",
+    fields=(f.FREQUENCY, f.PERIOD, f.AMPLITUDE, f.CLEAR_PEAK, f.RELIABLE, *_SITE),
+    needs=((f.FREQUENCY, f.PERIOD),),
+    source="hvsr",
+    marker="triangle",
+    colour="#000000",
+    gives_vs=False,
+)
+PROFILES = SurveyKind(
+    name="profiles",
+    help="Layered Vs profiles.",
+    fields=(f.VS, *f.DEPTH_FIELDS, f.LAYER_NUMBER, f.DENSITY, *_SOIL, *_SITE),
+    needs=((f.VS,), f.DEPTH_FIELDS),
+    source="profile",
+    marker="square",
+    colour="#0072b2",
+    gives_vs=True,
+    table="layers",
+    columns=dict.fromkeys(("thickness_m", "vs_m_s", "density_kg_m3"), "float64") | _SOIL_COLUMNS,
+)
+BOREHOLES = SurveyKind(
+    name="boreholes",
+    help="Boreholes with SPT: a table or AGS.",
+    fields=(f.SPT_N, *f.DRIVES, f.DEPTH, f.TOP, f.REMARK, *_SOIL, *_SITE),
+    needs=((f.SPT_N, f.THIRD_DRIVE), (f.DEPTH, f.TOP)),
+    source="borehole",
+    marker="circle",
+    colour="#cc79a7",
+    gives_vs=True,
+    # A log may also list the Vs that was worked out from its blows.
+    telltale=f.SPT_N,
+    table="spt",
+    columns=dict.fromkeys(("depth_m", "blows", "penetration_mm"), "float64")
+    | {"refusal": "bool"}
+    | _SOIL_COLUMNS,
+)
+BUILDINGS = InputKind(
+    name="buildings",
+    help="Building footprints or points.",
+    fields=(f.STOREYS, f.HEIGHT, f.MEASURED_PERIOD, f.STRUCTURE, f.BUILDING_ID, *f.POSITION_FIELDS),
+    name_words=("building", "footprint", "bina", "yapi"),
+)
+BOUNDARY = InputKind(
+    name="boundary",
+    help="The area to map.",
+    fields=f.POSITION_FIELDS,
+    name_words=("boundary", "outline", "studyarea", "sinir", "calismaalan", "incelemealan"),
+)
+DISTRICTS = InputKind(
+    name="districts",
+    help="Neighbourhoods, blocks or parcels.",
+    fields=(f.PLANNED_STOREYS, f.HEIGHT_LIMIT, f.DISTRICT_NAME, f.WKT),
+    name_words=("district", "neighbo", "mahalle", "imar", "parsel", "parcel"),
+)
+
+SURVEY_KINDS = (HVSR, PROFILES, BOREHOLES)
+INPUT_KINDS = {kind.name: kind for kind in (*SURVEY_KINDS, BUILDINGS, BOUNDARY, DISTRICTS)}
+SOURCES = {kind.source: kind for kind in SURVEY_KINDS}
+"""The kind of each value of the sites' column `source`."""
+SURVEY_FLAGS = ", ".join(f"--{kind.name}" for kind in SURVEY_KINDS)
+EVERY_FIELD = tuple(dict.fromkeys(each for kind in INPUT_KINDS.values() for each in kind.fields))
