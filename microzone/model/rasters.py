@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.model.quantities import QUANTITIES, Quantity
+
 if TYPE_CHECKING:
     from affine import Affine
 
@@ -24,7 +26,7 @@ class RasterInfo:
     Attributes
     ----------
     kind
-        Picks the legend, and the title, which is the phrase `raster.<kind>`.
+        Its row of `QUANTITIES`. Its title is the phrase `raster.<kind>`.
     variant
         Tells rasters of one kind apart, as `{variant}` in the title: a law, or an acceleration.
     bands
@@ -46,6 +48,16 @@ class RasterInfo:
     origin: str = ""
     minimum: float | None = None
     maximum: float | None = None
+
+    @classmethod
+    def of(cls, kind: str, name: str = "", variant: str = "") -> RasterInfo:
+        """A raster of a declared quantity, named after it unless it has a name of its own."""
+        return cls(name or kind, kind, QUANTITIES[kind].unit, variant)
+
+    @property
+    def quantity(self) -> Quantity:
+        """Its declaration; a plain one for a kind that a later version wrote."""
+        return QUANTITIES.get(self.kind) or Quantity(self.kind)
 
 
 def raster_path(study_folder: Path, name: str) -> Path:

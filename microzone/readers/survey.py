@@ -9,11 +9,11 @@ from typing import Any
 
 import pandas as pd
 
+from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.errors import InputError
 from microzone.model.fields import SITE_ID
 from microzone.model.findings import NOWHERE, Finding, Place
 from microzone.model.kinds import EVERY_FIELD, INPUT_KINDS, SURVEY_KINDS, InputKind, SurveyKind
-from microzone.model.layers import RESERVED_COLUMNS
 from microzone.model.phrases import Message, message
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.settings.project import Settings

@@ -2,25 +2,10 @@
 
 import re
 
-from microzone.model.layers import RESERVED_COLUMNS
+from microzone.model.columns import column_of, is_ours
 from microzone.model.phrases import Language, catalogue, format_number, phrase
 
 _SCENARIO_COLUMN = re.compile(r"strain_pct_(\d)(\d+)g")
-_CODE_FAMILIES = {
-    "risk": "risk",
-    "risk_fixed_base": "risk",
-    "risk_flexible_base": "risk",
-    "risk_softened": "risk",
-    "band_shift": "band_shift",
-    "severity": "severity",
-    "source": "source",
-    "strain_class": "strain_class",
-}
-
-
-def is_ours(layer: str, column: str) -> bool:
-    """False for a column of the user's own, even one named like ours in another layer."""
-    return layer not in RESERVED_COLUMNS or column in RESERVED_COLUMNS[layer]
 
 
 def column_title(layer: str, column: str, language: Language) -> str:
@@ -43,8 +28,8 @@ def value_labels(layer: str, column: str, language: Language) -> dict[str, str]:
     >>> value_labels("buildings", "risk", "tr")["high"]
     'Yüksek'
     """
-    if column not in _CODE_FAMILIES or not is_ours(layer, column):
+    if not (codes := column_of(layer, column).codes):
         return {}
-    prefix = f"{_CODE_FAMILIES[column]}."
+    prefix = f"{codes}."
     keys = (key for key in catalogue() if key.startswith(prefix))
     return {key.removeprefix(prefix): phrase(key, language) for key in keys}

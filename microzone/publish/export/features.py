@@ -4,9 +4,9 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
+from microzone.model.columns import is_ours
 from microzone.model.phrases import Language, phrase
 from microzone.model.study import Study
-from microzone.publish.cartography.column_titles import is_ours
 
 WGS_84 = "EPSG:4326"
 STEM = "microzonation"

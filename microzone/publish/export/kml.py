@@ -6,8 +6,9 @@ from xml.etree.ElementTree import Element
 import pandas as pd
 import shapely
 
+from microzone.model.columns import is_ours
 from microzone.model.phrases import Language, format_number, phrase
-from microzone.publish.cartography.column_titles import column_title, is_ours, value_labels
+from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.cartography.legends import Stroke
 from microzone.publish.export.features import attribute_columns
 from microzone.publish.export.short_names import short_names

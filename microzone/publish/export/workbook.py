@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from microzone.model.columns import is_ours
 from microzone.model.phrases import Language, Message, format_number, message, phrase
 from microzone.model.study import Study
-from microzone.publish.cartography.column_titles import column_title, is_ours, value_labels
+from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.cartography.legends import RISK_COLOURS, study_title
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.features import STEM, WGS_84, attribute_columns, verdict_columns

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Literal
 from xml.etree.ElementTree import Element
 
+from microzone.model.columns import is_ours
 from microzone.model.study import Study
-from microzone.publish.cartography.column_titles import column_title, is_ours, value_labels
+from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.cartography.legends import HALO_COLOUR, LABEL_COLOUR, Legend
 from microzone.publish.qgis.markup import add_options, add_text_style, rgba, root
 from microzone.publish.qgis.symbols import Symbol, add_symbol

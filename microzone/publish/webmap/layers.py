@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from microzone.model.columns import is_ours
 from microzone.model.study import Study
-from microzone.publish.cartography.column_titles import column_title, is_ours, value_labels
+from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import Packed, pack_column, pack_rounded
 from microzone.publish.webmap.projection import Projection

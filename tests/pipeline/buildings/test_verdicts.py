@@ -7,8 +7,8 @@ import pyogrio
 import pytest
 import shapely
 
+from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.errors import InputError
-from microzone.model.layers import RESERVED_COLUMNS
 from microzone.model.phrases import catalogue
 from microzone.model.rasters import RasterInfo, sample_raster
 from microzone.pipeline.buildings.footprints import plan_sides_m, standing_points

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from microzone.model.layers import RESERVED_COLUMNS
+from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.phrases import catalogue
 from microzone.publish.export.short_names import fixed_name, short_names
 from tests.publish.odd_study import COLUMNS, TEXTS

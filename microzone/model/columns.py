@@ -1,0 +1,203 @@
+"""The columns of a study's layers, and how the products show them.
+
+A column's title is the phrase `field.<name>`. One that needs nothing special needs no row here,
+except in the user's own layers, where a row is what makes it ours and reserves its name.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from microzone.model.quantities import LOG, Transform
+
+Showing = Literal["web", "brief"]
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of one layer.
+
+    Attributes
+    ----------
+    short
+        Its name in a shapefile, if its own has over ten letters. People build models and joins
+        on these, so none may ever change.
+    sigma, transform
+        The column that holds its standard deviation, and the scale on which that is stated.
+    format
+        A Python format, where three significant digits will not do.
+    codes
+        For a column of codes, the table of phrases that words them.
+    shown
+        "web": the web map holds it. "brief": it is among the few that sum up a row.
+    """
+
+    name: str
+    short: str = ""
+    sigma: str = ""
+    transform: Transform = LOG
+    format: str = ""
+    codes: str = ""
+    shown: tuple[Showing, ...] = ("web",)
+
+
+_BRIEF: tuple[Showing, ...] = ("web", "brief")
+_POSITION = (
+    Column("longitude", format=".6f", shown=()),
+    Column("latitude", format=".6f", shown=()),
+)
+_AREA = (
+    Column("period_min_s", "t_min_s"),
+    Column("period_max_s", "t_max_s"),
+    Column("period_sigma_ln", "t_sigma"),
+    Column("avoid_from"),
+    Column("avoid_to"),
+    Column("avoid_from_90", "av90_from"),
+    Column("avoid_to_90", "av90_to"),
+    Column("advice"),
+)
+
+COLUMNS: dict[str, tuple[Column, ...]] = {
+    "sites": (
+        *_POSITION,
+        Column("source", codes="source"),
+        Column("period_s", sigma="period_sigma_ln", shown=_BRIEF),
+        Column("period_sigma_ln", "t_sigma"),
+        Column("period_rms_s", "t_rms_s"),
+        Column("period_mean_s", "t_mean_s"),
+        Column("period_mexico_s", "t_mexico_s"),
+        Column("period_japan_s", "t_japan_s"),
+        Column("period_travel_time_s", "t_travel_s"),
+        Column("period_exact_s", "t_exact_s"),
+        Column("vs30_m_s", sigma="vs30_sigma_ln", shown=_BRIEF),
+        Column("vs30_sigma_ln", "vs30_sigma"),
+        Column("site_class", shown=_BRIEF),
+        Column("amplitude", shown=_BRIEF),
+        Column("kg", shown=_BRIEF),
+        Column("strain_pct", shown=_BRIEF),
+        Column("strain_class", "strain_cls", codes="strain_class"),
+        Column("profile_depth_m", "depth_m"),
+        Column("column_depth_m", "column_m"),
+        Column("bedrock_reached", "bedrock"),
+        Column("neighbours_period_s", "nb_t_s", sigma="neighbours_sigma_ln"),
+        Column("neighbours_sigma_ln", "nb_sigma"),
+    ),
+    "soil_layers": tuple(Column(n, shown=_BRIEF) for n in ("top_m", "bottom_m", "vs_m_s", "soil")),
+    "hv_curves": tuple(Column(n, shown=_BRIEF) for n in ("frequency_hz", "amplitude", "sigma_ln")),
+    "zones": (*_AREA, Column("period_median_s", "t_median_s")),
+    "districts": (
+        *_AREA,
+        Column("district_name", "district"),
+        Column("mapped_share", "map_share", format=".0%"),
+        Column("buildings_total", "n_total"),
+        Column("buildings_high", "n_high"),
+        Column("buildings_moderate", "n_moderate"),
+        Column("buildings_possible", "n_possible"),
+        Column("buildings_low", "n_low"),
+        Column("buildings_unknown", "n_unknown"),
+        Column("expected_in_resonance", "n_expected"),
+        Column("plan_storeys", "plan_n"),
+        Column("plan_in_band", "plan_band"),
+        Column("plan_probability", "plan_prob", format=".0%"),
+        Column("plan_advice", "plan_note"),
+        Column("clear_storeys_below", "clear_n_lo"),
+        Column("clear_storeys_above", "clear_n_hi"),
+        Column("clear_c_below", "clear_c_lo"),
+        Column("clear_c_above", "clear_c_hi"),
+    ),
+    # The web map holds the verdict and its grounds. Springs and moduli would double the page.
+    "buildings": (
+        Column("inspection_rank", "insp_rank", shown=_BRIEF),
+        Column("building_label", "bld_label", shown=_BRIEF),
+        Column("risk", codes="risk", shown=_BRIEF),
+        Column("probability", "prob", format=".0%", shown=_BRIEF),
+        Column("storeys_used", "bld_n", shown=_BRIEF),
+        Column("period_law"),
+        Column("building_period_s", "bld_t_s", sigma="building_sigma_ln", shown=_BRIEF),
+        Column("building_sigma_ln", "bld_sigma"),
+        Column("site_period_s", "site_t_s", sigma="site_sigma_ln", shown=_BRIEF),
+        Column("site_sigma_ln", "site_sigma", shown=_BRIEF),
+        Column("period_ratio", "t_ratio", format=".2f", shown=_BRIEF),
+        Column("in_band", shown=()),
+        Column("reason", shown=_BRIEF),
+        Column("tbdy_class"),
+        Column("sds_g", shown=()),
+        Column("sd1_g", shown=()),
+        Column("sae_g", shown=()),
+        Column("profile_distance_m", "prof_dst_m", shown=()),
+        Column("foundation_vs_m_s", "fnd_vs_m_s", shown=()),
+        Column("shear_modulus_mpa", "g_mpa", shown=()),
+        Column("sway_spring_mn_m", "k_sway", shown=()),
+        Column("rocking_spring_mnm_rad", "k_rocking", shown=()),
+        Column("stiffness_ratio", "rs", shown=()),
+        Column("interaction_matters", "ssi_needed", shown=()),
+        Column("interaction_note", "ssi_note"),
+        Column("period_lengthening", "t_lengthen", shown=()),
+        Column("period_fixed_base_s", "t_fixed_s", shown=()),
+        Column("period_flexible_base_s", "t_flex_s", sigma="building_sigma_ln"),
+        Column("risk_fixed_base", "risk_fixed", codes="risk"),
+        Column("risk_flexible_base", "risk_flex", codes="risk"),
+        Column("sae_flexible_base_g", "sae_flex_g", shown=()),
+        Column("band_shift", codes="band_shift", shown=()),
+        Column("site_period_softened_s", "site_ts_s"),
+        Column("period_ratio_softened", "ratio_soft", shown=()),
+        Column("in_band_softened", "band_soft", shown=()),
+        Column("risk_softened", "risk_soft", codes="risk"),
+    ),
+    "site_response": (
+        Column("motion_count", "n_motions"),
+        Column("pga_g", sigma="pga_sigma_ln", format=".2f", shown=_BRIEF),
+        Column("pga_sigma_ln", "pga_sigma"),
+        Column("pga_amplification", "pga_amp", "pga_amplification_sigma_ln", format=".2f",
+               shown=_BRIEF),
+        Column("pga_amplification_sigma_ln", "amp_sigma"),
+        Column("sa_02s_sigma_ln", "sa02_sigma"),
+        Column("sa_1s_sigma_ln", "sa1_sigma"),
+        Column("strain_5m_pct", "str5_pct", "strain_5m_sigma_ln", format=".3f", shown=_BRIEF),
+        Column("strain_5m_sigma_ln", "str5_sigma"),
+        Column("max_strain_pct", "strmax_pct"),
+        Column("max_strain_depth_m", "strmax_z_m"),
+        Column("period_softened_s", "ts_s", "period_softened_sigma_ln", format=".2f", shown=_BRIEF),
+        Column("period_softened_sigma_ln", "ts_sigma"),
+        Column("column_period_s", "col_t_s"),
+        Column("column_period_softened_s", "col_ts_s"),
+        Column("rock_depth_m", "rock_z_m"),
+        Column("rock_vs_m_s", "rock_vs"),
+        Column("rock_assumed", "rock_guess"),
+        Column("not_converged_count", "n_unconv"),
+        Column("over_strain_count", "n_overstr"),
+        Column("beyond_curves_count", "n_beyond"),
+        Column("flagged_count", "n_flagged"),
+    ),
+    "survey_suggestions": (
+        *_POSITION,
+        Column("verdicts_settled", "settled"),
+        Column("variance_share", "var_share", format=".0%"),
+    ),
+    "findings": (Column("severity", codes="severity"),),
+    "map_area": (Column("is_boundary", "boundary"),),
+}  # fmt: skip
+
+RESERVED_COLUMNS = {
+    layer: tuple(column.name for column in COLUMNS[layer]) for layer in ("buildings", "districts")
+}
+"""The columns that we add to the layers that users give us."""
+
+
+def is_ours(layer: str, name: str) -> bool:
+    """False for a column of the user's own, even one named like ours in another layer."""
+    return layer not in RESERVED_COLUMNS or any(name == each.name for each in COLUMNS[layer])
+
+
+def column_of(layer: str, name: str) -> Column:
+    """The declaration of a column in this layer, else in another, else a plain one.
+
+    >>> column_of("site_response", "source").codes, column_of("buildings", "source").codes
+    ('source', '')
+    """
+    layers = (COLUMNS.get(layer, ()), *COLUMNS.values()) if is_ours(layer, name) else ()
+    return next((each for row in layers for each in row if each.name == name), Column(name))
+
+
+def brief_columns(layer: str) -> list[Column]:
+    """The few columns that sum up a row of a layer."""
+    return [column for column in COLUMNS[layer] if "brief" in column.shown]
