@@ -5,12 +5,16 @@ as Gençoğlu (1974) gives them. Distances are to the hypocentre.
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from microzone.ground.checks import require_positive, require_within
+from microzone.ground.profiles import Floats
 
 KANAI_SHORTEST_PERIOD_S = 0.05
+MAGNITUDES = (0.0, 10.0)
 
 
-def kanai_bedrock_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
+def kanai_bedrock_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> Floats:
     """Velocity amplitude in the bedrock.
 
     >>> round(float(kanai_bedrock_velocity_cm_s(7, 140)), 2)
@@ -24,18 +28,19 @@ def kanai_longest_period_s(magnitude: float) -> float:
     return float(10 ** (0.39 * magnitude - 1.7))
 
 
-def kanai_ground_factor(wave_period_s: ArrayLike, site_period_s: ArrayLike) -> NDArray[np.float64]:
+def kanai_ground_factor(wave_period_s: ArrayLike, site_period_s: ArrayLike) -> Floats:
     """Surface over bedrock motion, for waves of one period.
 
     >>> round(float(kanai_ground_factor(1.0, 0.9)), 2)
     3.02
     """
+    require_positive(wave_period_s=wave_period_s, site_period_s=site_period_s)
     site_s = np.asarray(site_period_s, float)
     tuning = np.asarray(wave_period_s, float) / site_s
     return np.asarray(1 / np.hypot(1 - tuning**2, 0.2 / np.sqrt(site_s) * tuning))
 
 
-def kanai_peak_ground_factor(magnitude: float, site_period_s: ArrayLike) -> NDArray[np.float64]:
+def kanai_peak_ground_factor(magnitude: float, site_period_s: ArrayLike) -> Floats:
     """The largest ground factor over the wave periods that the earthquake holds.
 
     >>> round(float(kanai_peak_ground_factor(7, 1.0)), 2)
@@ -49,25 +54,30 @@ def kanai_peak_ground_factor(magnitude: float, site_period_s: ArrayLike) -> NDAr
 
 def kanai_acceleration_gal(
     magnitude: float, distance_km: ArrayLike, site_period_s: ArrayLike
-) -> NDArray[np.float64]:
+) -> Floats:
     """Peak acceleration at the surface of ground with the given period.
 
     >>> round(float(kanai_acceleration_gal(7, 120, 0.2)), 1)
     90.4
     """
+    require_positive(site_period_s=site_period_s)
     source = 10 ** (_kanai_exponent(magnitude, distance_km) + 0.167)
     return np.asarray(5 / np.sqrt(site_period_s) * source)
 
 
-def esteva_acceleration_gal(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
+def esteva_acceleration_gal(magnitude: float, distance_km: ArrayLike) -> Floats:
     """Peak acceleration on firm ground; Esteva's R is the distance with 20 km added in quadrature.
 
     >>> round(float(esteva_acceleration_gal(7, (100**2 - 20**2) ** 0.5)), 1)
     21.3
     """
+    require_within(*MAGNITUDES, magnitude=magnitude)
+    require_within(0, distance_km=distance_km)
     return np.asarray(1230 * np.exp(0.8 * magnitude) / (np.hypot(distance_km, 20) + 25) ** 2)
 
 
-def _kanai_exponent(magnitude: float, distance_km: ArrayLike) -> NDArray[np.float64]:
+def _kanai_exponent(magnitude: float, distance_km: ArrayLike) -> Floats:
+    require_within(*MAGNITUDES, magnitude=magnitude)
+    require_positive(distance_km=distance_km)
     x = np.asarray(distance_km, float)
     return np.asarray(0.61 * magnitude - (1.66 + 3.6 / x) * np.log10(x) - 1.83 / x)

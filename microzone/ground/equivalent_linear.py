@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.constants import g as GRAVITY_M_S2
 
+from microzone.ground.checks import require_positive, require_within
+from microzone.ground.profiles import Floats
 from microzone.ground.soil_column import SoilColumn
 
 MotionKind = Literal["outcrop", "within"]
@@ -37,10 +39,10 @@ class SiteResponse:
         Some layer's effective strain is past the end of its curves.
     """
 
-    surface_g: NDArray[np.float64]
-    peak_strain_pct: NDArray[np.float64]
-    modulus_ratio: NDArray[np.float64]
-    damping_pct: NDArray[np.float64]
+    surface_g: Floats
+    peak_strain_pct: Floats
+    modulus_ratio: Floats
+    damping_pct: Floats
     strain_at_depth_pct: float
     iterations: int
     change_pct: float
@@ -72,12 +74,12 @@ def transfer_function(
     omega = 2 * np.pi * np.array(frequency_hz, float, ndmin=1)
     if omega.ndim != 1 or not (np.isfinite(omega) & (omega >= 0)).all():
         raise ValueError("give a list of frequencies, none negative")
-    least_ratio, least_damping = _small_strain(column)
-    layers = _Layers.of(
-        column,
-        least_ratio if modulus_ratio is None else np.asarray(modulus_ratio, float),
-        least_damping if damping_pct is None else np.asarray(damping_pct, float),
-    )
+    ratio, damping = _small_strain(column)
+    ratio = ratio if modulus_ratio is None else np.asarray(modulus_ratio, float)
+    damping = damping if damping_pct is None else np.asarray(damping_pct, float)
+    require_positive(modulus_ratio=ratio)
+    require_within(0, 50, damping_pct=damping)
+    layers = _WaveLayers.of(column, ratio, damping)
     return layers.propagate(motion_kind, np.zeros(1), omega, np.ones(omega.size, complex))[0]
 
 
@@ -122,10 +124,10 @@ def site_response(
     record = np.asarray(acceleration_g, float)
     if record.ndim != 1 or record.size < 2 or not np.isfinite(record).all():
         raise ValueError("the motion must be a series of finite accelerations")
-    if not (time_step_s > 0 and 0 < strain_ratio <= 1 and max_iterations >= 1):
+    if not (0 < time_step_s < np.inf and 0 < strain_ratio <= 1 and max_iterations >= 1):
         raise ValueError("give a positive time step and iteration count, and a strain ratio to 1")
-    if not strain_depth_m >= 0:
-        raise ValueError("the depth of the strain cannot be negative")
+    if not (strain_depth_m >= 0 and tolerance_pct >= 0):
+        raise ValueError("the depth of the strain and the tolerance cannot be negative")
 
     shaking = _Shaking(record, time_step_s, _ringing_time_s(column, motion_kind), motion_kind)
     tables = _CurveTables(column)
@@ -137,14 +139,14 @@ def site_response(
 
     iterations, change_pct = 0, 0.0
     while True:
-        layers = _Layers.of(column, ratio, damping)
+        layers = _WaveLayers.of(column, ratio, damping)
         peak_pct = shaking.peak_strain_pct(layers)
         iterations += 1
         if linear:
             break
         next_ratio, next_damping = tables.at(strain_ratio * peak_pct)
         change_pct = max(_change_pct(ratio, next_ratio), _change_pct(damping, next_damping))
-        if change_pct <= tolerance_pct or iterations == max_iterations:
+        if change_pct <= tolerance_pct or iterations >= max_iterations:
             break
         ratio, damping = next_ratio, next_damping
 
@@ -163,11 +165,11 @@ def site_response(
     )
 
 
-def _small_strain(column: SoilColumn) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _small_strain(column: SoilColumn) -> tuple[Floats, Floats]:
     return np.ones(len(column.curves)), np.array([each.damping_pct[0] for each in column.curves])
 
 
-def _change_pct(old: NDArray[np.float64], new: NDArray[np.float64]) -> float:
+def _change_pct(old: Floats, new: Floats) -> float:
     return float(100 * (np.abs(new - old) / np.maximum(new, 1e-12)).max())
 
 
@@ -199,25 +201,21 @@ class _CurveTables:
         self.ratio = np.concatenate([each.modulus_ratio for each in column.curves])
         self.damping = np.concatenate([each.damping_pct for each in column.curves])
 
-    def at(
-        self, strain_pct: NDArray[np.float64]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def at(self, strain_pct: Floats) -> tuple[Floats, Floats]:
         place = np.log(np.clip(strain_pct, self.first_pct, self.last_pct)) + self.shift
         return np.interp(place, self.axis, self.ratio), np.interp(place, self.axis, self.damping)
 
 
 @dataclass(frozen=True)
-class _Layers:
+class _WaveLayers:
     """A column as the waves see it; `impedance_ratio` is each layer's over the next one's."""
 
-    thickness_m: NDArray[np.float64]
+    thickness_m: Floats
     slowness: NDArray[np.complex128]
     impedance_ratio: NDArray[np.complex128]
 
     @classmethod
-    def of(
-        cls, column: SoilColumn, ratio: NDArray[np.float64], damping_pct: NDArray[np.float64]
-    ) -> "_Layers":
+    def of(cls, column: SoilColumn, ratio: Floats, damping_pct: Floats) -> "_WaveLayers":
         if not ratio.shape == damping_pct.shape == column.vs_m_s.shape:
             raise ValueError("give one modulus ratio and one damping for each layer")
         loss = np.append(damping_pct, column.rock_damping_pct) / 50
@@ -226,7 +224,7 @@ class _Layers:
         impedance = velocity * np.append(column.density_kg_m3, column.rock_density_kg_m3)
         return cls(column.thickness_m, 1 / velocity[:-1], impedance[:-1] / impedance[1:])
 
-    def with_probe(self, depth_m: float) -> tuple["_Layers", int]:
+    def with_probe(self, depth_m: float) -> tuple["_WaveLayers", int]:
         """The same ground with a layer of no thickness at `depth_m`, and that layer's index."""
         bottom_m = np.cumsum(self.thickness_m)
         at = min(int(np.searchsorted(bottom_m, depth_m - 1e-6)), bottom_m.size - 1)
@@ -234,13 +232,15 @@ class _Layers:
         thickness_m = np.insert(self.thickness_m, at, [self.thickness_m[at] - below_m, 0.0])
         thickness_m[at + 2] = below_m
         slowness = np.insert(self.slowness, at, [self.slowness[at]] * 2)
-        return _Layers(thickness_m, slowness, np.insert(self.impedance_ratio, at, [1, 1])), at + 1
+        return _WaveLayers(
+            thickness_m, slowness, np.insert(self.impedance_ratio, at, [1, 1])
+        ), at + 1
 
     def propagate(
         self,
         motion_kind: MotionKind,
-        starts: NDArray[np.float64],
-        offsets: NDArray[np.float64],
+        starts: Floats,
+        offsets: Floats,
         base: NDArray[np.complex128],
     ) -> tuple[NDArray[np.complex128], NDArray[np.complex64]]:
         from microzone.ground.wave_kernel import propagate
@@ -259,7 +259,7 @@ class _Shaking:
     """A record's spectrum, and the histories that it causes in a column."""
 
     def __init__(
-        self, record_g: NDArray[np.float64], step_s: float, quiet_s: float, motion_kind: MotionKind
+        self, record_g: Floats, step_s: float, quiet_s: float, motion_kind: MotionKind
     ) -> None:
         from scipy import fft
 
@@ -277,17 +277,17 @@ class _Shaking:
         velocity = self.spectrum[1:] / (1j * self.omega_step * np.arange(1, self.spectrum.size))
         return float(self._peaks(np.append(0, velocity)))
 
-    def peak_strain_pct(self, layers: _Layers) -> NDArray[np.float64]:
+    def peak_strain_pct(self, layers: _WaveLayers) -> Floats:
         return 100 * self._peaks(self._spectra(layers)[1])
 
-    def surface_and_strain(self, layers: _Layers, index: int) -> tuple[NDArray[np.float64], float]:
+    def surface_and_strain(self, layers: _WaveLayers, index: int) -> tuple[Floats, float]:
         surface, strain = self._spectra(layers)
         surface_g = self.fft.irfft(surface, self.samples, norm="forward") / GRAVITY_M_S2
         return surface_g, float(100 * self._peaks(strain[index]))
 
-    def _spectra(self, layers: _Layers) -> tuple[NDArray[np.complex128], NDArray[np.complex64]]:
+    def _spectra(self, layers: _WaveLayers) -> tuple[NDArray[np.complex128], NDArray[np.complex64]]:
         return layers.propagate(self.motion_kind, self.starts, self.offsets, self.spectrum)
 
-    def _peaks(self, spectra: NDArray[np.complexfloating]) -> NDArray[np.float64]:
+    def _peaks(self, spectra: NDArray[np.complexfloating]) -> Floats:
         histories = self.fft.irfft(spectra, self.samples, norm="forward")
         return np.asarray(np.maximum(histories.max(axis=-1), -histories.min(axis=-1)), float)

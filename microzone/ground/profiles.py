@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.ground.checks import require_positive
+
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
@@ -50,8 +52,7 @@ class Profiles:
             raise ValueError("only the last layer of a profile may be infinite")
         if not np.all((self.vs_m_s > 0) & np.isfinite(self.vs_m_s)):
             raise ValueError("every Vs must be finite and above zero")
-        if np.any(self.density_kg_m3 <= 0):
-            raise ValueError("every density must be above zero, or NaN if it is not known")
+        require_positive(density_kg_m3=self.density_kg_m3)
 
     @classmethod
     def from_lists(
@@ -61,19 +62,17 @@ class Profiles:
         density_kg_m3: Sequence[ArrayLike] | None = None,
     ) -> "Profiles":
         """Build from one list of layer values for each profile."""
-        counts = [np.size(layers) for layers in thickness_m]
-        given = [vs_m_s] if density_kg_m3 is None else [vs_m_s, density_kg_m3]
-        if any([np.size(layers) for layers in values] != counts for values in given):
+        shapes = [np.shape(layers) for layers in thickness_m]
+        if {len(shape) for shape in shapes} != {1}:
+            raise ValueError("give a list of layers for each profile, such as [[10, 20]] for one")
+        if density_kg_m3 is None:
+            density_kg_m3 = [np.full(shape, np.nan) for shape in shapes]
+        if any(list(map(np.shape, values)) != shapes for values in (vs_m_s, density_kg_m3)):
             raise ValueError("thickness, Vs and density must list the same layers")
-        vs = np.hstack(vs_m_s, dtype=float)
-        return cls(
-            np.hstack(thickness_m, dtype=float),
-            vs,
-            np.full(vs.size, np.nan)
-            if density_kg_m3 is None
-            else np.hstack(density_kg_m3, dtype=float),
-            np.array(counts, dtype=np.intp),
+        thickness, vs, density = (
+            np.hstack(values, dtype=float) for values in (thickness_m, vs_m_s, density_kg_m3)
         )
+        return cls(thickness, vs, density, np.array(shapes, np.intp).ravel())
 
     def __len__(self) -> int:
         return self.layer_counts.size
@@ -119,6 +118,8 @@ class Profiles:
 
     def depth_to_m(self, vs_m_s: float) -> Floats:
         """Depth to the first layer of at least this Vs; infinite where there is none."""
+        if not 0 < vs_m_s < np.inf:
+            raise ValueError("the Vs to look for must be finite and above zero")
         depth_m = np.full(len(self), np.inf)
         stiff = self.vs_m_s >= vs_m_s
         np.minimum.at(depth_m, self.owner[stiff], self.top_m[stiff])

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from microzone.ground.profiles import Indices, Profiles, average_vs
+from microzone.ground.checks import require_positive
+from microzone.ground.profiles import Floats, Indices, Profiles, average_vs
 
 _M_PER_FT = 0.3048
 
@@ -37,6 +38,7 @@ def class_index(vs30_m_s: ArrayLike, code: str) -> Indices:
     """Position of each class in the code's table. A boundary belongs to the softer class."""
     if code not in CLASS_TABLES:
         raise ValueError(f"unknown code {code!r}: choose from {', '.join(CLASS_TABLES)}")
+    require_positive(vs30_m_s=vs30_m_s)
     # Rounded, so that a uniform 360 m/s is not lifted over the limit by floating point.
     limits = np.round(CLASS_TABLES[code].limits_m_s, 4)
     vs30 = np.round(np.asarray(vs30_m_s, dtype=float), 4)
@@ -86,6 +88,6 @@ def tbdy_bars_rock_class(profiles: Profiles, foundation_depth_m: float = 0.0) ->
 
 def _soil_over_rock_m(
     profiles: Profiles, soil_limit_m_s: float, foundation_depth_m: float
-) -> NDArray[np.float64]:
+) -> Floats:
     below = profiles.between(foundation_depth_m, foundation_depth_m + 30.0)
     return below.depth_to_m(float(np.nextafter(soil_limit_m_s, np.inf))).round(6)

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from microzone.ground.checks import require_positive, require_within
+from microzone.ground.profiles import Floats
 
 _ATMOSPHERE_KPA = 101.325
 _PSI_KPA = 6.894757
@@ -46,9 +49,9 @@ class SoilCurves:
     Values are interpolated along the logarithm of strain, and held beyond the table's ends.
     """
 
-    strain_pct: NDArray[np.float64]
-    modulus_ratio: NDArray[np.float64]
-    damping_pct: NDArray[np.float64]
+    strain_pct: Floats
+    modulus_ratio: Floats
+    damping_pct: Floats
 
     def __post_init__(self) -> None:
         for name in ("strain_pct", "modulus_ratio", "damping_pct"):
@@ -86,10 +89,9 @@ def vucetic_dobry(plasticity_index: float) -> SoilCurves:
     >>> float(vucetic_dobry(30).modulus_ratio[6])  # at 0.1 %
     0.53
     """
-    if not plasticity_index >= 0:
-        raise ValueError("the plasticity index cannot be negative")
+    require_within(0, plasticity_index=plasticity_index)
 
-    def between(chart: tuple[tuple[float, ...], ...]) -> NDArray[np.float64]:
+    def between(chart: tuple[tuple[float, ...], ...]) -> Floats:
         by_strain = zip(*chart, strict=True)
         return np.array([np.interp(plasticity_index, _CHART_PLASTICITIES, at) for at in by_strain])
 
@@ -130,8 +132,9 @@ def darendeli(
     >>> round(float(darendeli(101.325).damping_pct[0]), 2)
     0.84
     """
-    if not (mean_stress_kpa > 0 and plasticity_index >= 0 and ocr >= 1):
-        raise ValueError("give a positive stress, a plasticity from 0 and an OCR from 1")
+    require_positive(mean_stress_kpa=mean_stress_kpa, frequency_hz=frequency_hz)
+    require_within(0, plasticity_index=plasticity_index)
+    require_within(1, ocr=ocr, cycles=cycles)
     stress_atm = mean_stress_kpa / _ATMOSPHERE_KPA
     reference_pct = (0.0352 + 0.0010 * plasticity_index * ocr**0.3246) * stress_atm**0.3483
     least_damping_pct = (
@@ -171,6 +174,8 @@ def hardin_gmax_kpa(
     factor, limit = (2630, 2.17) if round_grains else (1230, 2.973)
     if not (0 < void_ratio < limit and mean_stress_kpa > 0):
         raise ValueError(f"give a void ratio between 0 and {limit}, and a positive stress")
+    require_within(0, plasticity_index=plasticity_index, mean_stress_kpa=mean_stress_kpa)
+    require_within(1, ocr=ocr)
     history: float = ocr ** float(np.interp(plasticity_index, *_HARDIN_OCR_EXPONENT))
     packing = (limit - void_ratio) ** 2 / (1 + void_ratio)
     return factor * packing * history * math.sqrt(mean_stress_kpa * _PSI_KPA)
@@ -195,6 +200,10 @@ def hardin_drnevich(
 
     Stresses and strength are effective. Damping is not let below 0.5 %.
     """
+    require_positive(gmax_kpa=gmax_kpa, vertical_stress_kpa=vertical_stress_kpa, k0=k0)
+    require_within(0, cohesion_kpa=cohesion_kpa, frequency_hz=frequency_hz)
+    require_within(0, 90, friction_deg=friction_deg)
+    require_within(1, cycles=cycles)
     friction = math.radians(friction_deg)
     radius = (1 + k0) / 2 * vertical_stress_kpa * math.sin(friction)
     radius += cohesion_kpa * math.cos(friction)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from microzone.ground.checks import require_positive, require_within
 from microzone.ground.profiles import Floats, Indices
 
 # a and b of Vs = a N^b in m/s, for all soils.
@@ -32,6 +33,9 @@ def full_drive_blows(
     >>> full_drive_blows([0, 50, 50], [np.nan, 200, np.nan], [False, True, True])
     array([  1.,  75., 100.])
     """
+    require_within(0, blows=blows, penetration_mm=penetration_mm)
+    if not 0 <= limits[0] <= limits[1]:
+        raise ValueError("give the lower limit first, and none below zero")
     counted, driven_mm = np.asarray(blows, dtype=float), np.asarray(penetration_mm, dtype=float)
     with np.errstate(divide="ignore", invalid="ignore"):
         scaled = counted * _COUNTED_DRIVE_MM / np.minimum(driven_mm, _COUNTED_DRIVE_MM)
@@ -54,6 +58,8 @@ def vs_from_spt(blows: ArrayLike, correlation: str | tuple[float, float] = "iyis
             raise ValueError(f"unknown relation {correlation!r}: use {', '.join(CORRELATIONS)}")
         correlation = CORRELATIONS[correlation]
     factor, exponent = correlation
+    require_within(0, blows=blows)
+    require_positive(correlation=correlation)
     return np.asarray(factor * np.asarray(blows, dtype=float) ** exponent)
 
 

@@ -3,22 +3,24 @@
 Importing this module loads numba, so its users import it where they call it.
 """
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from microzone.ground.compiling import compiled
+from microzone.ground.profiles import Floats
 
 # Amplitudes under this are set to zero: subnormal numbers are very slow on some processors.
 _NEGLIGIBLE = 1e-25
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
+@compiled
 def propagate(
-    thickness_m: NDArray[np.float64],
+    thickness_m: Floats,
     slowness: NDArray[np.complex128],
     impedance_ratio: NDArray[np.complex128],
     within: bool,
-    block_starts: NDArray[np.float64],
-    block_offsets: NDArray[np.float64],
+    block_starts: Floats,
+    block_offsets: Floats,
     base: NDArray[np.complex128],
     surface: NDArray[np.complex128],
     strain: NDArray[np.complex64],

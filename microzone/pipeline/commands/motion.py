@@ -90,7 +90,8 @@ def _filtered(motion: Motion, corner_hz: float) -> Motion:
     try:
         filtered_g = high_pass(motion.acceleration_g, motion.time_step_s, corner_hz)
     except ValueError as error:
-        raise InputError(f"--highpass {corner_hz:g}: {error}.", Place(motion.path.name)) from None
+        said = message("motion.bad_highpass", corner=corner_hz, most=0.5 / motion.time_step_s)
+        raise InputError(said, Place(motion.path.name)) from error
     return replace(motion, acceleration_g=filtered_g)
 
 

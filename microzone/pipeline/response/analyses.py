@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.ground import SoilColumn, site_response
+from microzone.ground.profiles import Floats
 from microzone.model.settings.response import ResponseSettings
 from microzone.model.version import __version__
 from microzone.pipeline.executor import Executor
@@ -33,18 +34,18 @@ _SOLVER_SETTINGS = {"motion_kind", "method", "strain_ratio", "tolerance_pct", "m
 class Outcomes:
     """All analyses of one column. Axes: level, motion, and then period or sublayer."""
 
-    pga_g: NDArray[np.float64]
-    strain_5m_pct: NDArray[np.float64]
-    iterations: NDArray[np.float64]
-    change_pct: NDArray[np.float64]
-    spectrum_g: NDArray[np.float64]
-    peak_strain_pct: NDArray[np.float64]
-    modulus_ratio: NDArray[np.float64]
-    damping_pct: NDArray[np.float64]
+    pga_g: Floats
+    strain_5m_pct: Floats
+    iterations: Floats
+    change_pct: Floats
+    spectrum_g: Floats
+    peak_strain_pct: Floats
+    modulus_ratio: Floats
+    damping_pct: Floats
     flags: dict[str, NDArray[np.bool_]]
 
     @classmethod
-    def from_rows(cls, rows: NDArray[np.float64]) -> "Outcomes":
+    def from_rows(cls, rows: Floats) -> "Outcomes":
         ends = np.cumsum([len(_SCALARS), SPECTRUM_PERIODS_S.size])
         scalars, spectrum_g, of_layers = np.split(rows, ends, axis=-1)
         pga_g, strain_pct, iterations, change_pct, converged, beyond = np.moveaxis(scalars, -1, 0)
@@ -58,7 +59,7 @@ class Outcomes:
         return cls(*summary, spectrum_g, peak_pct, ratio, damping_pct, flags)
 
     @property
-    def strains_pct(self) -> NDArray[np.float64]:
+    def strains_pct(self) -> Floats:
         """Every strain that is computed: at the middle of each sublayer, and last at 5 m."""
         return np.concatenate([self.peak_strain_pct, self.strain_5m_pct[..., np.newaxis]], axis=-1)
 
@@ -69,7 +70,7 @@ class Outcomes:
 
 @dataclass(frozen=True)
 class _Shared:
-    records_g: list[NDArray[np.float64]]
+    records_g: list[Floats]
     time_steps_s: list[float]
     settings: ResponseSettings
 
@@ -138,7 +139,7 @@ class Analyser:
         ]
 
 
-def _analyse(shared: _Shared, task: _Task) -> dict[bytes, NDArray[np.float64]]:
+def _analyse(shared: _Shared, task: _Task) -> dict[bytes, Floats]:
     """Each analysis as one row of numbers, which `Outcomes.from_rows` takes apart."""
     settings, rows = shared.settings, {}
     for key, (index, scale) in task.scaled_motions.items():

@@ -8,7 +8,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from microzone.ground.profiles import Floats
 
 _FILE = "site_response.sqlite"
 _WAIT_S = 10
@@ -39,7 +41,7 @@ class AnalysisCache:
         self._database: sqlite3.Connection | None = None
         self._open()
 
-    def get(self, keys: Iterable[bytes]) -> dict[bytes, NDArray[np.float64]]:
+    def get(self, keys: Iterable[bytes]) -> dict[bytes, Floats]:
         found = {}
         for key in keys:
             if self._database is None:
@@ -54,7 +56,7 @@ class AnalysisCache:
                 found[key] = np.frombuffer(row[1], "<f8")
         return found
 
-    def put(self, results: Mapping[bytes, NDArray[np.float64]]) -> None:
+    def put(self, results: Mapping[bytes, Floats]) -> None:
         if self._database is None:
             return
         blobs = {key: numbers.astype("<f8").tobytes() for key, numbers in results.items()}

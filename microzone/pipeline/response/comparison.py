@@ -8,6 +8,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from microzone.ground import ground_strain_pct, regression_strain_pct
+from microzone.ground.vulnerability import fit_strain_regression
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.ground import StrainSettings
@@ -16,7 +17,6 @@ from microzone.pipeline.response.shaking import base_acceleration_g
 
 _FEWEST_POINTS_TO_FIT = 5
 _WEAK_CORRELATION = 0.5
-_ROUNDING = 1e-9
 
 
 def compare_strains(
@@ -30,16 +30,17 @@ def compare_strains(
     published = StrainSettings().regression_coefficients
     pairs["published_pct"] = regression_strain_pct(pairs["kg"], pairs["base_g"], unit, published)
     used = pairs[pairs["trusted"]]
-    points = used["hvsr_site"].nunique()
-    refit = _fit(used, unit) if used["kg"].nunique() >= _FEWEST_POINTS_TO_FIT else None
-    pairs["refit_pct"] = np.nan
-    if refit:
+    refit, pairs["refit_pct"] = None, np.nan
+    if used["kg"].nunique() >= _FEWEST_POINTS_TO_FIT:
+        kg, base_g, computed_pct = used[["kg", "base_g", "computed_pct"]].to_numpy().T
+        refit = fit_strain_regression(kg, base_g, computed_pct, unit)
         coefficients = (refit["factor"], refit["exponent"])
         pairs["refit_pct"] = regression_strain_pct(pairs["kg"], pairs["base_g"], unit, coefficients)
         is_weak = not refit["correlation_between_sites"] >= _WEAK_CORRELATION
         said = message("finding.weak_refit" if is_weak else "finding.refit", unit=unit, **refit)
         finding = Finding("warning" if is_weak else "note", said)
     else:
+        points = used["hvsr_site"].nunique()
         said = message("finding.no_refit", count=points, needed=_FEWEST_POINTS_TO_FIT)
         finding = Finding("note", said)
     comparison = {
@@ -83,31 +84,6 @@ def _pairs(sites: pd.DataFrame, results: pd.DataFrame, settings: Settings) -> pd
             * ground_strain_pct(kg, 1, strain.base_vs_m_s, strain.efficiency),
         }
     )
-
-
-def _fit(pairs: pd.DataFrame, unit: str) -> dict[str, Any]:
-    """Least squares on the logarithms, in the unit that `[strain]` would read the result in."""
-    ln_demand, ln_strain = np.log(pairs["kg"] * pairs["base_g"]), np.log(pairs["computed_pct"])
-    exponent = float(np.polyfit(ln_demand, ln_strain, 1)[0])
-    unscaled_pct = regression_strain_pct(pairs["kg"], pairs["base_g"], unit, (1.0, exponent))
-    residuals = ln_strain - np.log(unscaled_pct)
-    # Stronger shaking raises both strains, so several levels correlate even if Kg tells nothing.
-    across_demand, across_strain = (
-        each - each.groupby(pairs["level_g"]).transform("mean") for each in (ln_demand, ln_strain)
-    )
-    return {
-        "factor": float(np.exp(residuals.mean())),
-        "exponent": exponent,
-        "correlation": _correlation(ln_demand, ln_strain),
-        "correlation_between_sites": _correlation(across_demand, across_strain),
-        "sigma_ln": float(residuals.std(ddof=2)),
-        "count": len(pairs),
-    }
-
-
-def _correlation(ln_demand: pd.Series, ln_strain: pd.Series) -> float:
-    varies = min(np.ptp(ln_demand), np.ptp(ln_strain)) > _ROUNDING
-    return float(ln_demand.corr(ln_strain)) if varies else 0.0
 
 
 def _misfit(pairs: pd.DataFrame, estimate: str) -> dict[str, float]:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from pyproj import Transformer
 
 from microzone.ground import attenuation
+from microzone.ground.profiles import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo
@@ -19,7 +19,6 @@ from microzone.pipeline.surfaces.map_area import MapArea
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.readers.motions.accelerograms import G_PER_UNIT
 
-Floats = NDArray[np.float64]
 Relation = Callable[[float, Floats, Floats], Floats]
 """From magnitude, hypocentral distance and site period."""
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from microzone.ground.profiles import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
@@ -26,13 +26,13 @@ class Shaking:
     """
 
     motions: list[Motion]
-    levels_g: NDArray[np.float64]
-    scales: NDArray[np.float64]
+    levels_g: Floats
+    scales: Floats
     design_level_g: float
     findings: list[Finding]
 
 
-def base_acceleration_g(level_g: NDArray[np.float64], settings: Settings) -> NDArray[np.float64]:
+def base_acceleration_g(level_g: Floats, settings: Settings) -> Floats:
     """Nakamura's acceleration under the soil: half that on an outcrop, as in Subaşı et al."""
     return level_g / 2 if settings.response.motion_kind == "outcrop" else level_g
 

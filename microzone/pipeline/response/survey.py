@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from microzone.ground.softening import soften
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
@@ -24,7 +25,6 @@ from microzone.pipeline.response.columns import site_columns
 from microzone.pipeline.response.comparison import compare_strains
 from microzone.pipeline.response.curve_choice import CurveChoice
 from microzone.pipeline.response.shaking import Shaking, load_shaking
-from microzone.pipeline.response.softening import soften
 from microzone.pipeline.response.tables import SITES, Tables
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.workspace import Progress
@@ -79,7 +79,11 @@ def analyse_survey(
                 [site.column for site in batch], partial(report, len(guessed), len(batch))
             )
             depths_m = sites.table["column_depth_m"][[site.site for site in batch]].to_numpy()
-            softenings = soften(batch, outcomes, settings.period.method, depths_m)
+            shaken = [
+                (site.column, site.measured_below, outcome.modulus_ratio)
+                for site, outcome in zip(batch, outcomes, strict=True)
+            ]
+            softenings = soften(shaken, settings.period.method, depths_m)
             for site, outcome, softening in zip(batch, outcomes, softenings, strict=True):
                 tables.add(site, outcome, softening)
                 curves_used.update(set(site.curve_names))

@@ -8,12 +8,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from microzone.ground import transfer_function
+from microzone.ground.profiles import Floats
+from microzone.ground.softening import Softening
 from microzone.model.phrases import phrase
 from microzone.model.settings.project import Settings
 from microzone.pipeline.response.analyses import SPECTRUM_PERIODS_S, Outcomes
 from microzone.pipeline.response.columns import STRAIN_DEPTH_M, SiteColumn
 from microzone.pipeline.response.shaking import Shaking
-from microzone.pipeline.response.softening import Softening
 from microzone.signals import response_spectrum
 
 SITES, SPECTRA, LAYERS = "site_response", "response_spectra", "response_layers"
@@ -23,7 +24,7 @@ _TRANSFER_FREQUENCIES_HZ = np.geomspace(0.1, 25, 241)
 # The two periods at which TBDY states its hazard.
 _LISTED_PERIODS_S = {"sa_02s": 0.2, "sa_1s": 1.0}
 
-Columns = dict[str, Any]
+_Broadcast = dict[str, Any]
 """Columns by name, which broadcast against each other; the first axis is the level."""
 
 
@@ -52,7 +53,7 @@ class Tables:
         }
         for name, parts in self.parts.items():
             levels_g = self.shaking.levels_g
-            own: Columns = makers[name]()
+            own: _Broadcast = makers[name]()
             columns = {
                 "site": site.site,
                 "level_g": levels_g if name == SITES else levels_g[:, np.newaxis],
@@ -71,13 +72,13 @@ class Tables:
             frames[name] = frame
         return frames
 
-    def _site(self, site: SiteColumn, outcome: Outcomes, softening: Softening) -> Columns:
+    def _site(self, site: SiteColumn, outcome: Outcomes, softening: Softening) -> _Broadcast:
         column = site.column
         period_s = self.sites.at[site.site, "period_s"]
         worst_pct = outcome.strains_pct.max(axis=1)
         flagged = outcome.flagged
         flags = {name: np.asarray(holds.any(axis=1)) for name, holds in outcome.flags.items()}
-        spectral: Columns = {}
+        spectral: _Broadcast = {}
         for stem, at_s in _LISTED_PERIODS_S.items():
             index = SPECTRUM_PERIODS_S.tolist().index(at_s)
             spectral |= _statistics(stem, "_g", outcome.spectrum_g[..., index])
@@ -97,14 +98,14 @@ class Tables:
             "column_period_softened_s": _median(softening.column_period_softened_s),
             "rock_depth_m": column.thickness_m.sum(),
             "rock_vs_m_s": column.rock_vs_m_s,
-            "rock_assumed": site.rock_assumed,
+            "rock_assumed": not site.measured_below.vs_m_s.size,
             **{f"{name}_count": holds.sum(axis=1) for name, holds in outcome.flags.items()},
             "flagged_count": flagged.sum(axis=1),
             "trusted": flagged.mean(axis=1) < self.settings.response.flagged_share,
             "flags": self._flag_texts(flags),
         }
 
-    def _spectra(self, outcome: Outcomes) -> Columns:
+    def _spectra(self, outcome: Outcomes) -> _Broadcast:
         return {
             "oscillator_period_s": SPECTRUM_PERIODS_S,
             "rock_sa_g": _median(self.rock_spectra_g),
@@ -113,7 +114,7 @@ class Tables:
             "flagged_count": outcome.flagged.sum(axis=1, keepdims=True),
         }
 
-    def _layers(self, site: SiteColumn, outcome: Outcomes) -> Columns:
+    def _layers(self, site: SiteColumn, outcome: Outcomes) -> _Broadcast:
         column = site.column
         return {
             "middle_m": column.middle_m,
@@ -128,7 +129,7 @@ class Tables:
             "flagged_count": outcome.flagged.sum(axis=1, keepdims=True),
         }
 
-    def _analyses(self, site: SiteColumn, outcome: Outcomes, softening: Softening) -> Columns:
+    def _analyses(self, site: SiteColumn, outcome: Outcomes, softening: Softening) -> _Broadcast:
         return {
             "motion": np.array([motion.name for motion in self.shaking.motions], object),
             "scale_factor": self.shaking.scales,
@@ -142,8 +143,8 @@ class Tables:
             "flags": self._flag_texts(outcome.flags),
         }
 
-    def _transfer(self, site: SiteColumn, outcome: Outcomes) -> Columns:
-        def amplitude(*properties: NDArray[np.float64]) -> NDArray[np.float64]:
+    def _transfer(self, site: SiteColumn, outcome: Outcomes) -> _Broadcast:
+        def amplitude(*properties: Floats) -> Floats:
             kind = self.settings.response.motion_kind
             return np.abs(
                 transfer_function(site.column, _TRANSFER_FREQUENCIES_HZ, kind, *properties)
@@ -168,17 +169,17 @@ class Tables:
         return np.array(texts, object).reshape(stacked.shape[:-1])
 
 
-def _logarithm(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _logarithm(values: Floats) -> Floats:
     # Damping may be zero, and a deep column passes nothing at high frequencies.
     return np.asarray(np.log(np.maximum(values, 1e-30)))
 
 
-def _median(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _median(values: Floats) -> Floats:
     """The lognormal median over the motions."""
     return np.asarray(np.exp(_logarithm(values).mean(axis=1)))
 
 
-def _statistics(stem: str, unit: str, values: NDArray[np.float64]) -> Columns:
+def _statistics(stem: str, unit: str, values: Floats) -> _Broadcast:
     """The median and, given several motions, the standard deviation of the logarithm."""
     sigma_ln = _logarithm(values).std(axis=1, ddof=1) if values.shape[1] > 1 else np.nan
     return {f"{stem}{unit}": _median(values), f"{stem}_sigma_ln": sigma_ln}
