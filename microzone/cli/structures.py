@@ -43,7 +43,8 @@ def storeys(
     as_json: JsonOption = False,
 ) -> None:
     """Storeys to avoid on ground of one period, and the stiffness that clears the band."""
-    from microzone.pipeline.commands.storeys import advise_period, answer_lines
+    from microzone.pipeline.commands.storeys import advise_period
+    from microzone.publish.text.answers import answer_lines
 
     settings = build_settings(assignments=assignment, flags={"resonance.law": law})
     answer = advise_period(settings, period, sigma, count, figure)
@@ -61,7 +62,8 @@ def query(
 ) -> None:
     """What a finished study says of one place."""
     from microzone.model.study import open_study
-    from microzone.pipeline.commands.query import place_lines, query_place
+    from microzone.pipeline.commands.query import query_place
+    from microzone.publish.text.answers import place_lines
 
     study = open_study(out)
     answer = query_place(study, parse_position(at), law, count, figure)

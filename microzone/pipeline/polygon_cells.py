@@ -9,8 +9,8 @@ import rasterio
 import shapely
 from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.rasters import BLOCK_CELLS
-from microzone.pipeline.buildings.footprints import Floats
 
 Indices = NDArray[np.intp]
 

@@ -22,7 +22,8 @@ from microzone.pipeline.context import RunContext
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import MapArea
 from microzone.publish.store.output_folder import file_hash
-from microzone.publish.store.study_files import as_plain_data, findings_table
+from microzone.publish.store.study_files import findings_table
+from microzone.publish.text.json_data import plain_data
 from microzone.readers.records.files import expand
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
@@ -95,7 +96,7 @@ def build_record(
         },
         **context.record,
     }
-    return cast(Record, as_plain_data(record))
+    return cast(Record, plain_data(record))
 
 
 def input_files(settings: Settings) -> list[Path]:

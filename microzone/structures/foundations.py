@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from microzone.structures.checks import Floats, require_positive, require_site_classes
 from microzone.structures.resonance import TOLERANCE
 
 SIGNIFICANT_STIFFNESS_RATIO = 0.05
@@ -21,7 +22,7 @@ _MODULUS_RATIOS = {
 }
 
 
-def modulus_ratio(site_class: ArrayLike, sds_g: ArrayLike) -> NDArray[np.float64]:
+def modulus_ratio(site_class: ArrayLike, sds_g: ArrayLike) -> Floats:
     """G/G0 under the design shaking; NaN on ground that needs a site-specific study.
 
     That is all of ZF, and ZE where SDS exceeds 1 (Özgür & Bozdoğan, 2022, table 2).
@@ -29,6 +30,8 @@ def modulus_ratio(site_class: ArrayLike, sds_g: ArrayLike) -> NDArray[np.float64
     >>> modulus_ratio(["ZC", "ZE", "ZE"], [1.0, 1.0, 1.1]).tolist()
     [0.75, 0.05, nan]
     """
+    require_site_classes(site_class)
+    require_positive(sds_g=sds_g, or_zero=True)
     classes, peak_g = np.broadcast_arrays(site_class, np.asarray(sds_g, float) / 2.5)
     ratio = np.full(classes.shape, np.nan)
     for name, ratios in _MODULUS_RATIOS.items():
@@ -44,9 +47,13 @@ def modulus_ratio(site_class: ArrayLike, sds_g: ArrayLike) -> NDArray[np.float64
 class Springs:
     """Static stiffness of a rigid footing that sways in one direction."""
 
-    vertical_n_m: NDArray[np.float64]
-    sway_n_m: NDArray[np.float64]
-    rocking_n_m_rad: NDArray[np.float64]
+    vertical_n_m: Floats
+    sway_n_m: Floats
+    rocking_n_m_rad: Floats
+
+    def __post_init__(self) -> None:
+        if any(np.less_equal(stiffness, 0).any() for stiffness in vars(self).values()):
+            raise ValueError("a spring's stiffness must be above zero")
 
 
 @dataclass(frozen=True)
@@ -66,21 +73,28 @@ class Footing:
     across_m: ArrayLike
     depth_m: ArrayLike = 0.0
 
+    def __post_init__(self) -> None:
+        require_positive(along_m=self.along_m, across_m=self.across_m)
+        require_positive(depth_m=self.depth_m, or_zero=True)
+
     @property
-    def _half_width_m(self) -> NDArray[np.float64]:
+    def _half_width_m(self) -> Floats:
         return np.asarray(np.minimum(self.along_m, self.across_m) / 2)
 
     @property
-    def _aspect(self) -> NDArray[np.float64]:
+    def _aspect(self) -> Floats:
         return np.asarray(np.maximum(self.along_m, self.across_m) / (2 * self._half_width_m))
 
     @property
-    def influence_depth_m(self) -> NDArray[np.float64]:
+    def influence_depth_m(self) -> Floats:
         """The depth to which Vs is averaged: the embedment plus (B³ L)^0.25."""
         return np.asarray(np.add(self.depth_m, self._half_width_m * self._aspect**0.25))
 
     def springs(self, shear_modulus_pa: ArrayLike, poisson_ratio: float) -> Springs:
         """Springs on a uniform half-space, with their embedment factors (Pais & Kausel, 1988)."""
+        require_positive(shear_modulus_pa=shear_modulus_pa)
+        if not 0 <= poisson_ratio <= 0.5:
+            raise ValueError(f"poisson_ratio must be from 0 to 0.5, not {poisson_ratio:g}")
         half_width, aspect = self._half_width_m, self._aspect
         sunk = np.divide(self.depth_m, half_width)
         lengthwise = np.greater_equal(self.along_m, self.across_m)
@@ -100,20 +114,20 @@ class Footing:
         )
 
 
-def stiffness_ratio(
-    modal_height_m: ArrayLike, vs_m_s: ArrayLike, period_s: ArrayLike
-) -> NDArray[np.float64]:
+def stiffness_ratio(modal_height_m: ArrayLike, vs_m_s: ArrayLike, period_s: ArrayLike) -> Floats:
     """Rs = h / (Vs T), the building's stiffness over the ground's; Vs is the strain-reduced one."""
+    require_positive(modal_height_m=modal_height_m, vs_m_s=vs_m_s, period_s=period_s)
     return np.asarray(np.divide(modal_height_m, np.multiply(vs_m_s, period_s)), float)
 
 
 def period_lengthening(
     period_s: ArrayLike, modal_mass_kg: ArrayLike, modal_height_m: ArrayLike, springs: Springs
-) -> NDArray[np.float64]:
+) -> Floats:
     """The period on springs over that on a fixed base: √(1 + k/Kx + k h²/Kyy).
 
     The mass and the height are the effective ones of the fixed-base first mode.
     """
+    require_positive(period_s=period_s, modal_mass_kg=modal_mass_kg, modal_height_m=modal_height_m)
     stiffness_n_m = np.multiply(modal_mass_kg, np.square(np.divide(2 * np.pi, period_s)))
     flexibility = 1 / springs.sway_n_m + np.square(modal_height_m) / springs.rocking_n_m_rad
     return np.asarray(np.sqrt(1 + stiffness_n_m * flexibility))

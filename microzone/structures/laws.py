@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.structures.checks import Floats, require_positive
+
 _CONCRETE = ("concrete", "concrete_wall")
 _NUMBER = r"(\d*\.?\d+)"
 _PER_STOREY = re.compile(rf"{_NUMBER}n?")
 _BY_HEIGHT = re.compile(rf"{_NUMBER}h(?:\^{_NUMBER})?")
-_FACTOR_RANGE = (0.001, 0.5)
-_EXPONENT_RANGE = (0.3, 1.5)
+FACTOR_RANGE = (0.001, 0.5)
+EXPONENT_RANGE = (0.3, 1.5)
 _LEAST_HEIGHT_SPREAD = 1.5
 
 
@@ -34,10 +36,17 @@ class PeriodLaw:
     min_height_m: float = 0.0
     max_height_m: float = np.inf
 
+    def __post_init__(self) -> None:
+        factors = (self.per_storey_s, self.height_factor)
+        if not (min(factors) >= 0 and 0 < sum(factors) < np.inf and self.height_exponent > 0):
+            raise ValueError("a law's period must be above zero, and rise with the building")
+
     def period_s(
         self, storeys: ArrayLike, height_m: ArrayLike, plan_width_m: ArrayLike = np.nan
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         """The period of buildings of these sizes."""
+        require_positive(storeys=storeys, height_m=height_m, or_zero=True)
+        require_positive(plan_width_m=plan_width_m)
         by_height = self.height_factor * np.asarray(height_m, float) ** self.height_exponent
         if self.by_plan_width:
             by_height = by_height / np.sqrt(plan_width_m)
@@ -96,11 +105,11 @@ def period_law(name: str) -> PeriodLaw:
     if text in PUBLISHED_LAWS:
         return PUBLISHED_LAWS[text]
     if match := _PER_STOREY.fullmatch(text):
-        factor = _within(float(match[1]), _FACTOR_RANGE, "factor")
+        factor = _within(float(match[1]), FACTOR_RANGE, "factor")
         return PeriodLaw(f"{factor:g}N", per_storey_s=factor)
     if match := _BY_HEIGHT.fullmatch(text):
-        factor = _within(float(match[1]), _FACTOR_RANGE, "factor")
-        exponent = _within(float(match[2] or 1), _EXPONENT_RANGE, "exponent")
+        factor = _within(float(match[1]), FACTOR_RANGE, "factor")
+        exponent = _within(float(match[2] or 1), EXPONENT_RANGE, "exponent")
         return PeriodLaw(f"{factor:g}H^{exponent:g}", 0.0, factor, exponent)
     raise ValueError(f"'{name}' is not a period law")
 
@@ -128,12 +137,15 @@ def fit_period_law(height_m: ArrayLike, period_s: ArrayLike) -> FittedLaw:
     'T = 0.1 H^0.5'
     """
     heights, periods = np.asarray(height_m, float), np.asarray(period_s, float)
+    require_positive(height_m=heights, period_s=periods)
+    if heights.ndim != 1 or heights.shape != periods.shape or np.isnan(heights + periods).any():
+        raise ValueError("give one height and one period for each building")
     count = heights.size
     if count < 3 or heights.max() < _LEAST_HEIGHT_SPREAD * heights.min():
         raise ValueError("the buildings are too few or too alike in height")
     ln_height, ln_period = np.log(heights), np.log(periods)
     exponent, ln_factor = np.polyfit(ln_height, ln_period, 1)
-    _within(exponent, _EXPONENT_RANGE, "exponent")
+    _within(exponent, EXPONENT_RANGE, "exponent")
     residuals = ln_period - ln_factor - exponent * ln_height
     # 2 / count is the mean leverage: the line itself is uncertain too.
     variance = residuals @ residuals / (count - 2) * (1 + 2 / count)

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from microzone.structures.checks import Floats, require_positive
 from microzone.structures.foundations import Springs
 from microzone.structures.spectrum import GRAVITY_M_S2
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -109,6 +108,7 @@ class ShearBuilding:
 
     def respond(self, spectral_acceleration_g: ArrayLike) -> ModalResponse:
         """Combine the modes by SRSS, each quantity on its own, given each mode's acceleration."""
+        require_positive(spectral_acceleration_g=spectral_acceleration_g, or_zero=True)
         mass, stiffness, height = self._storeys
         modes = self.modes()
         roof_g = np.multiply(modes.participation, spectral_acceleration_g)

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtr
 
+from microzone.structures.checks import Floats, require_positive
+
 RISKS = ("high", "moderate", "possible", "low", "unknown")
 """Grades, worst first. `Verdict.grade` counts along them."""
 
@@ -22,9 +24,9 @@ class Verdict:
     """Buildings against their ground. `grade` is an index into high, moderate, possible, low and
     unknown; where it is unknown the ratio and probability are NaN and `in_band` is false."""
 
-    ratio: NDArray[np.float64]
+    ratio: Floats
     in_band: NDArray[np.bool_]
-    probability: NDArray[np.float64]
+    probability: Floats
     grade: NDArray[np.int8]
 
     @property
@@ -33,7 +35,7 @@ class Verdict:
         return np.asarray(np.array(RISKS)[self.grade])
 
     @property
-    def severity(self) -> NDArray[np.float64]:
+    def severity(self) -> Floats:
         """Larger is worse: by grade, then by probability."""
         return np.asarray(np.nan_to_num(self.probability) - 2.0 * self.grade)
 
@@ -58,11 +60,23 @@ class ResonanceBand:
     high_risk: tuple[float, float] = (0.8, 1.2)
     possible_probability: float = 0.25
 
+    def __post_init__(self) -> None:
+        for name, (low, high) in (("limits", self.limits), ("high_risk", self.high_risk)):
+            if not 0 < low < high < np.inf:
+                raise ValueError(f"{name} must be two ratios above zero, the smaller first")
+        if not 0 < self.possible_probability <= 1:
+            raise ValueError("possible_probability must be above 0 and at most 1")
+
     def judge(
         self, building_period_s: ArrayLike, site_period_s: ArrayLike, sigma_ln: ArrayLike
     ) -> Verdict:
-        """Judge buildings whose ln(T / Tz) has the standard deviation `sigma_ln`."""
-        ratio = np.asarray(np.divide(building_period_s, site_period_s), float)
+        """Judge buildings whose ln(T / Tz) has the standard deviation `sigma_ln`.
+
+        The verdict is unknown where any of the three is NaN.
+        """
+        require_positive(building_period_s=building_period_s, site_period_s=site_period_s)
+        require_positive(sigma_ln=sigma_ln, or_zero=True)
+        ratio = np.where(np.isnan(sigma_ln), np.nan, np.divide(building_period_s, site_period_s))
         in_band = _between(ratio, self.limits)
         low, high = np.log(self.limits)
         with np.errstate(divide="ignore", invalid="ignore"):
@@ -81,7 +95,7 @@ class ResonanceBand:
 
     def allowed_storeys(
         self, storey_periods_s: ArrayLike, site_period_s: ArrayLike, sigma_ln: ArrayLike = 0.0
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    ) -> tuple[Floats, Floats]:
         """The last storey count below the band, and the first above it.
 
         Parameters
@@ -98,6 +112,10 @@ class ResonanceBand:
             The first is 0 if no count is below the band. They are neighbours if no count is in
             it, and NaN where the ground's period is.
         """
+        require_positive(storey_periods_s=storey_periods_s, site_period_s=site_period_s)
+        require_positive(sigma_ln=sigma_ln, or_zero=True)
+        if not np.all(np.diff(storey_periods_s, prepend=0) >= 0):
+            raise ValueError("storey_periods_s must rise with the count of storeys")
         margin = np.exp(CONFIDENCE_Z * np.asarray(sigma_ln, float))
         site = np.asarray(site_period_s, float)
         shortest = self.limits[0] * (1 - TOLERANCE) * site / margin
@@ -110,15 +128,16 @@ class ResonanceBand:
 
     def clearing_stiffness(
         self, site_period_s: ArrayLike, storeys: ArrayLike
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    ) -> tuple[Floats, Floats]:
         """The C of T = C N, in seconds a storey, below or above which `storeys` clear the band.
 
         >>> [round(float(c), 4) for c in ResonanceBand().clearing_stiffness(0.5, 6)]
         [0.0417, 0.125]
         """
+        require_positive(site_period_s=site_period_s, storeys=storeys)
         per_storey = np.asarray(np.divide(site_period_s, storeys), float)
         return self.limits[0] * per_storey, self.limits[1] * per_storey
 
 
-def _between(ratio: NDArray[np.float64], limits: tuple[float, float]) -> NDArray[np.bool_]:
+def _between(ratio: Floats, limits: tuple[float, float]) -> NDArray[np.bool_]:
     return (ratio >= limits[0] * (1 - TOLERANCE)) & (ratio <= limits[1] * (1 + TOLERANCE))

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from microzone.structures.checks import Floats, require_positive, require_site_classes
 
 GRAVITY_M_S2 = 9.81
 _LONG_CORNER_S = 6.0
@@ -41,9 +43,14 @@ class DesignSpectrum:
     sds_g: ArrayLike
     sd1_g: ArrayLike
 
+    def __post_init__(self) -> None:
+        require_positive(sds_g=self.sds_g, sd1_g=self.sd1_g)
+
     @classmethod
     def for_site(cls, ss_g: float, s1_g: float, site_class: ArrayLike) -> "DesignSpectrum":
         """From the hazard map's Ss and S1 and classes such as "ZD"; NaN on ZF or no class."""
+        require_positive(ss_g=ss_g, s1_g=s1_g)
+        require_site_classes(site_class)
         classes = np.asarray(site_class)
         sds, sd1 = np.full(classes.shape, np.nan), np.full(classes.shape, np.nan)
         for name in _FS:
@@ -53,13 +60,14 @@ class DesignSpectrum:
         return cls(sds, sd1)
 
     @property
-    def corner_periods_s(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def corner_periods_s(self) -> tuple[Floats, Floats]:
         """TA and TB, between which the spectrum is flat."""
         end = np.asarray(np.divide(self.sd1_g, self.sds_g), float)
         return 0.2 * end, end
 
-    def acceleration_g(self, period_s: ArrayLike) -> NDArray[np.float64]:
+    def acceleration_g(self, period_s: ArrayLike) -> Floats:
         """Sae, equation 2.2."""
+        require_positive(period_s=period_s, or_zero=True)
         period = np.asarray(period_s, float)
         start, end = self.corner_periods_s
         rising = np.minimum(0.4 + 0.6 * period / start, 1.0)

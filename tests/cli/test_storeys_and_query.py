@@ -64,7 +64,7 @@ def test_storeys_takes_laws_settings_and_a_sigma(ask):
         ("--period 1 --sigma nan", "--sigma"),
         ("--period 1 --storeys 0", "from 1 to 200"),
         ("--period 1 --law flexable", "Did you mean flexible?"),
-        ("--period 1 --law 7N", "outside 0.001 to 0.5"),
+        ("--period 1 --law 7N", "factor from 0.001 to 0.5"),
         ("--period 1 --law local", "measured period"),
         ("--period 1 --set resonance.band=[1.5,0.5]", "first below 1"),
         ("--period 1 --figure survey.csv", "must end in .png"),

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from microzone.model.arrays import Floats
 
 
 def standing_points(geometries: NDArray[Any]) -> tuple[Floats, Floats]:

@@ -10,15 +10,15 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message, phrase
 from microzone.model.settings.buildings import InteractionSettings
-from microzone.pipeline.buildings.columns import Columns, risk_names
-from microzone.pipeline.buildings.footprints import Floats, plan_sides_m
+from microzone.pipeline.buildings.footprints import plan_sides_m
 from microzone.pipeline.buildings.laws import run_rules
 from microzone.pipeline.buildings.nearest_profiles import NearestProfiles
 from microzone.pipeline.buildings.periods import ACROSS_PLAN, ALONG_PLAN, Cases, Note
-from microzone.pipeline.row_texts import row_texts
+from microzone.pipeline.layer_columns import NewColumns, risk_names, row_texts
 from microzone.pipeline.surfaces.hazard import Ground
 from microzone.structures import Footing, modulus_ratio, period_lengthening, stiffness_ratio
 from microzone.structures.foundations import SIGNIFICANT_STIFFNESS_RATIO
@@ -35,7 +35,7 @@ class Sprung:
     """The flexible-base period of each case, NaN if it has none, and the buildings' columns."""
 
     period_s: Floats
-    columns: Columns
+    columns: NewColumns
 
 
 def put_on_springs(
@@ -145,7 +145,7 @@ def _notes(
 
 
 def _report(
-    context: RunContext, columns: Columns, shift: NDArray[np.int64], site_specific: int
+    context: RunContext, columns: NewColumns, shift: NDArray[np.int64], site_specific: int
 ) -> None:
     lengthening = columns["period_lengthening"][~np.isnan(columns["period_lengthening"])]
     context.record["interaction"] = {

@@ -12,12 +12,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.buildings import MAX_STOREYS, ResonanceSettings
 from microzone.structures import FittedLaw, PeriodLaw, ResonanceBand, fit_period_law, period_law
-from microzone.structures.laws import PUBLISHED_LAWS
+from microzone.structures.laws import EXPONENT_RANGE, FACTOR_RANGE, PUBLISHED_LAWS
 from microzone.structures.resonance import CONFIDENCE, CONFIDENCE_Z, RISKS, TOLERANCE
 from microzone.structures.systems import SYSTEM_LAWS, plain_words, structural_system
 
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
     from microzone.model.survey import UserLayer
     from microzone.pipeline.context import RunContext
+
+ALLOWED_BANDS = ("allowed_up_to", "allowed_from", "allowed_up_to_90", "allowed_from_90")
 
 _AUTO, _LOCAL, _DEFAULT_LAW = "auto", "local", "flexible"
 _FITTED_FIELDS = ("height_factor", "height_exponent", "min_height_m", "max_height_m")
@@ -90,7 +93,7 @@ class Rules:
         is_local = self.local is not None and law == self.local.law
         return self.local.sigma_ln if self.local and is_local else self.settings.law_sigma_ln
 
-    def periods_s(self, law: PeriodLaw, storeys: ArrayLike = _COUNTS) -> NDArray[np.float64]:
+    def periods_s(self, law: PeriodLaw, storeys: ArrayLike = _COUNTS) -> Floats:
         """The periods of so many storeys of the usual height; by default, of 1, 2, 3 and more."""
         heights_m = np.multiply(storeys, self.settings.storey_height_m)
         return law.period_s(storeys, heights_m, self.settings.plan_width_m)
@@ -105,7 +108,7 @@ class Rules:
 
     def allowed(
         self, law: PeriodLaw, shortest_s: ArrayLike, longest_s: ArrayLike, site_sigma_ln: ArrayLike
-    ) -> NDArray[np.float64]:
+    ) -> Floats:
         """The four bands of a storey raster, for ground anywhere between two periods."""
         periods_s = self.periods_s(law)
         bands = []
@@ -169,6 +172,25 @@ def run_rules(context: RunContext) -> Rules:
     return Rules.of_study(context.settings.resonance, context.record)
 
 
+def storeys_to_avoid(allowed: Floats) -> dict[str, Floats]:
+    """The counts between the allowed ranges of `Rules.allowed`; NaN where there is none."""
+    avoided = {}
+    for suffix, (up_to, start) in (("", allowed[:2]), ("_90", allowed[2:])):
+        has_any = start - up_to > 1
+        avoided[f"avoid_from{suffix}"] = np.where(has_any, up_to + 1, np.nan)
+        avoided[f"avoid_to{suffix}"] = np.where(has_any, start - 1, np.nan)
+    return avoided
+
+
+def nearest_clear_storeys(allowed: Floats) -> dict[str, Floats]:
+    """The counts on either side of the band; NaN where there is none."""
+    up_to, start = allowed[:2]
+    return {
+        "clear_storeys_below": np.where(up_to > 0, up_to, np.nan),
+        "clear_storeys_above": np.where(start <= MAX_STOREYS, start, np.nan),
+    }
+
+
 def storey_raster_name(law: PeriodLaw) -> str:
     """A file name without the points and carets of a written law."""
     return "storeys_" + re.sub(r"\W", "_", law.name.lower())
@@ -177,12 +199,12 @@ def storey_raster_name(law: PeriodLaw) -> str:
 def _named_law(name: str) -> PeriodLaw:
     try:
         return period_law(_DEFAULT_LAW if plain_words(name) == _AUTO else name)
-    except ValueError as error:
+    except ValueError:
         names = [_AUTO, *PUBLISHED_LAWS, _LOCAL]
-        nearest = get_close_matches(name.lower(), names, n=1)
-        key = "error.misspelt_law" if nearest else "error.unknown_law"
-        cause = message(key, cause=str(error), names=", ".join(nearest or names))
-        raise InputError(cause) from None
+        if nearest := get_close_matches(name.lower(), names, n=1):
+            raise InputError(message("error.misspelt_law", name=name, names=nearest[0])) from None
+        values = {"names": ", ".join(names), "factor": FACTOR_RANGE, "exponent": EXPONENT_RANGE}
+        raise InputError(message("error.unknown_law", name=name, **values)) from None
 
 
 def _term_key(term: str) -> str:

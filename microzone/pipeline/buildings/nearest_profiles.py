@@ -12,7 +12,7 @@ from pandas import DataFrame
 from scipy.spatial import KDTree
 
 from microzone.ground import Profiles, average_vs
-from microzone.pipeline.buildings.footprints import Floats
+from microzone.model.arrays import Floats
 
 _PLACES_AT_ONCE = 20_000
 

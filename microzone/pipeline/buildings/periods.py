@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.survey import UserLayer
-from microzone.pipeline.buildings.footprints import Floats, first_largest, plan_sides_m
+from microzone.pipeline.buildings.footprints import first_largest, plan_sides_m
 from microzone.pipeline.buildings.laws import Rules
 from microzone.structures import PeriodLaw, ResonanceBand, Verdict
 from microzone.structures.systems import structural_system

@@ -12,16 +12,23 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.rasters import raster_path, sample_raster
-from microzone.pipeline.buildings.columns import Columns, band_flags, risk_names, with_columns
-from microzone.pipeline.buildings.footprints import Floats, standing_points
+from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.buildings.interaction import put_on_springs
 from microzone.pipeline.buildings.laws import run_rules
 from microzone.pipeline.buildings.periods import Cases, Note, building_cases, notes_where
-from microzone.pipeline.row_texts import row_texts
+from microzone.pipeline.layer_columns import (
+    NewColumns,
+    band_flags,
+    risk_names,
+    row_texts,
+    with_columns,
+)
 from microzone.pipeline.surfaces.hazard import Ground
+from microzone.publish.text.advice import law_name
 from microzone.structures import PeriodLaw, ResonanceBand, Verdict
 from microzone.structures.resonance import RISKS
 from microzone.structures.systems import plain_words
@@ -73,7 +80,7 @@ def check_buildings(context: RunContext, survey: Survey, sites: Sites) -> GeoDat
 
     judged, period_s = judge(cases.period_s), cases.period_s
     notes = _place_notes(context, points, site_period_s)
-    more: Columns = {}
+    more: NewColumns = {}
     if "sds" in context.rasters:
         ground = Ground.under(context.folder, points)
         more = ground.columns(judged.period_s)
@@ -146,7 +153,7 @@ def _softened_columns(
     period_s: Floats,
     points: tuple[Floats, Floats],
     site_sigma_ln: Floats,
-) -> Columns:
+) -> NewColumns:
     softened_s = _sample(context, "period_softened", points)
     if "period_softened_sigma" in context.rasters:
         site_sigma_ln = _sample(context, "period_softened_sigma", points)
@@ -197,7 +204,12 @@ def _reason(
     lowest: float,
     highest: float,
 ) -> str:
-    values = {"law": laws[law].name, "storeys": storeys, "lowest": lowest, "highest": highest}
+    values = {
+        "law": law_name(laws[law].name),
+        "storeys": storeys,
+        "lowest": lowest,
+        "highest": highest,
+    }
     keys = [f"reason.{str(note.name).lower()}" for note in Note(notes)]
     return " ".join(phrase(key, language, **values) for key in (f"verdict.{RISKS[grade]}", *keys))
 

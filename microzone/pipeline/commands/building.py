@@ -15,7 +15,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import Language, message
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.commands.building_site import BuildingSite, building_site
-from microzone.pipeline.commands.storeys import plain_data
+from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
 from microzone.readers.kinds.building_file import read_building_file
 from microzone.structures import (
     DesignSpectrum,
@@ -89,7 +89,7 @@ def analyse_building(path: Path, figure: Path | None = None) -> Analysis:
         springs, results["foundation"] = founded
         flexible = replace(fixed, base=springs)
         results["flexible_base"] = _base_results(described, flexible, site, shaking)
-    results = plain_data(results)
+    results = plain_data(results, RASTER_DIGITS)
     if figure is not None:
         from microzone.publish.figures.building import building_figure
         from microzone.publish.figures.files import save_figure

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from microzone.model.errors import InputError
-from microzone.model.phrases import Language, phrase
+from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.settings.project import Settings
-from microzone.pipeline.advice import (
+from microzone.pipeline.buildings.laws import (
     ALLOWED_BANDS,
+    Rules,
     nearest_clear_storeys,
-    plan_advice,
-    storey_advice,
+    prepare_rules,
     storeys_to_avoid,
 )
-from microzone.pipeline.buildings.laws import Rules, prepare_rules
+from microzone.publish.text.advice import law_name, plan_advice, storey_advice
+from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
 from microzone.structures import PeriodLaw
 
 Answer = dict[str, Any]
@@ -36,12 +37,9 @@ def advise_period(
 ) -> Answer:
     """The answer of `microzone storeys`."""
     if not _SITE_PERIODS_S[0] <= period_s <= _SITE_PERIODS_S[1]:
-        raise InputError(
-            f"--period {period_s:g}: give the ground's period in seconds, from "
-            f"{_SITE_PERIODS_S[0]:g} to {_SITE_PERIODS_S[1]:g}. A frequency f0 is a period of 1/f0."
-        )
+        raise InputError(message("error.period_flag", period=period_s, limits=_SITE_PERIODS_S))
     if not 0 <= sigma_ln <= 2:
-        raise InputError(f"--sigma {sigma_ln:g}: give the deviation of ln period, from 0 to 2.")
+        raise InputError(message("error.sigma_flag", sigma=sigma_ln))
     rules = prepare_rules(settings.resonance)
     return storey_answer(rules, settings.output.language, period_s, sigma_ln, storeys, chart)
 
@@ -56,7 +54,7 @@ def storey_answer(
 ) -> Answer:
     """Plain data with the layers' column names as keys; also draws the `chart`, if one is named."""
     if storeys is not None and not 1 <= storeys <= MAX_STOREYS:
-        raise InputError(f"--storeys {storeys}: give a count from 1 to {MAX_STOREYS}.")
+        raise InputError(message("error.storeys_flag", storeys=storeys, most=MAX_STOREYS))
     main, *others = (_law_answer(rules, law, language, period_s, sigma_ln) for law in rules.chosen)
     answer = {
         "site_period_s": period_s,
@@ -73,47 +71,9 @@ def storey_answer(
         from microzone.publish.figures.files import save_figure
         from microzone.publish.figures.storey_chart import storey_chart
 
-        figure = storey_chart(
-            rules.as_record(),
-            language,
-            site_period_s=period_s,
-            site_sigma_ln=sigma_ln,
-            storeys=storeys,
-        )
-        save_figure(figure, chart)
-    return dict(plain_data(answer))
-
-
-def answer_lines(answer: Mapping[str, Any], language: Language) -> list[str]:
-    """An answer in words."""
-    shortest_s, longest_s = answer["band_periods_s"]
-    key = "answer.period_with_sigma" if answer["site_sigma_ln"] else "answer.period"
-    lines = [
-        phrase(key, language, **answer),
-        phrase("answer.band", language, shortest=shortest_s, longest=longest_s),
-        *(phrase("answer.law", language, **law) for law in (answer, *answer["other_laws"])),
-    ]
-    if answer["storeys"] is not None:
-        values = {**answer, "risk": phrase(f"risk.{answer['risk']}", language).lower()}
-        lines += [
-            "",
-            answer["plan_advice"],
-            phrase("answer.building", language, percent=100 * answer["probability"], **values),
-        ]
-    return lines
-
-
-def plain_data(value: Any) -> Any:
-    """Fit for JSON: NaN becomes None, and a stored 0.400000006 is 0.4 again."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: plain_data(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain_data(item) for item in value]
-    if isinstance(value, float):
-        return float(f"{value:.7g}") if math.isfinite(value) else None
-    return value
+        site: Answer = {"site_period_s": period_s, "site_sigma_ln": sigma_ln, "storeys": storeys}
+        save_figure(storey_chart(rules.as_record(), language, **site), chart)
+    return dict(plain_data(answer, RASTER_DIGITS))
 
 
 def _law_answer(
@@ -135,7 +95,7 @@ def _building_answer(rules: Rules, language: Language, site: Answer, storeys: in
     risk = verdict.risk.item()
     reasons = [phrase(f"verdict.{risk}", language)]
     if not law.is_stated_for(storeys, storeys * rules.settings.storey_height_m):
-        reasons.append(phrase("reason.beyond_law", language, law=law.name))
+        reasons.append(phrase("reason.beyond_law", language, law=law_name(law.name)))
     up_to, start = site["allowed_up_to"], site["allowed_from"]
     stiff, soft = map(float, rules.band.clearing_stiffness(period_s, storeys))
     clear = nearest_clear_storeys(np.where(verdict.in_band, [up_to, start], np.nan))

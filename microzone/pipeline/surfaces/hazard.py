@@ -13,12 +13,11 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from microzone.ground import site_class
+from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo, raster_path, sample_raster
-from microzone.pipeline.buildings.columns import Columns
-from microzone.pipeline.buildings.footprints import Floats
-from microzone.pipeline.row_texts import row_texts
+from microzone.pipeline.layer_columns import NewColumns, row_texts
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.structures import DesignSpectrum
 
@@ -54,7 +53,7 @@ class Ground:
         classes = np.where(is_marked, SITE_SPECIFIC_CLASS, site_class(vs30_m_s, "tbdy"))
         return cls(points, vs30_m_s, classes, DesignSpectrum(sds_g, sd1_g))
 
-    def columns(self, period_s: Floats) -> Columns:
+    def columns(self, period_s: Floats) -> NewColumns:
         return {
             "tbdy_class": row_texts(lambda name: name or None, self.site_class),
             "sds_g": self.spectrum.sds_g,

@@ -10,16 +10,16 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message, phrase
 from microzone.model.rasters import raster_path
-from microzone.pipeline.advice import nearest_clear_storeys, plan_advice
-from microzone.pipeline.buildings.columns import Columns, whole_numbers, with_columns
-from microzone.pipeline.buildings.footprints import Floats, standing_points
-from microzone.pipeline.buildings.laws import Rules, run_rules
+from microzone.pipeline.buildings.footprints import standing_points
+from microzone.pipeline.buildings.laws import Rules, nearest_clear_storeys, run_rules
+from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers, with_columns
 from microzone.pipeline.polygon_cells import CellRange, cell_ranges
-from microzone.pipeline.row_texts import row_texts
 from microzone.pipeline.zoning.storeys import advice_columns
+from microzone.publish.text.advice import plan_advice
 from microzone.structures.resonance import RISKS, TOLERANCE
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ def summarise_districts(
     return with_columns(features, columns)
 
 
-def _building_counts(polygons: NDArray[Any], buildings: GeoDataFrame) -> Columns:
+def _building_counts(polygons: NDArray[Any], buildings: GeoDataFrame) -> NewColumns:
     easting, northing = standing_points(buildings.geometry.to_numpy())
     placed = np.flatnonzero(~np.isnan(easting))
     tree = shapely.STRtree(shapely.points(easting[placed], northing[placed]))
@@ -95,7 +95,7 @@ def _planned_storeys(fields: pd.DataFrame, storey_height_m: float) -> Floats:
 
 def _plan_checks(
     context: RunContext, storeys: Floats, allowed: Floats, period: CellRange, sigma: CellRange
-) -> Columns:
+) -> NewColumns:
     rules, language = run_rules(context), context.settings.output.language
     band = rules.band
     up_to, start = allowed[:2]

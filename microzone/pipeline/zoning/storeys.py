@@ -8,14 +8,20 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from microzone.model.arrays import Floats
 from microzone.model.phrases import phrase
 from microzone.model.rasters import RasterInfo, raster_path, read_raster
-from microzone.pipeline.advice import ALLOWED_BANDS, Floats, storey_advice, storeys_to_avoid
-from microzone.pipeline.buildings.columns import Columns, whole_numbers, with_columns
-from microzone.pipeline.buildings.laws import Rules, run_rules, storey_raster_name
-from microzone.pipeline.row_texts import row_texts
+from microzone.pipeline.buildings.laws import (
+    ALLOWED_BANDS,
+    Rules,
+    run_rules,
+    storey_raster_name,
+    storeys_to_avoid,
+)
+from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers, with_columns
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.zoning.zones import Geometries, cells_by_face
+from microzone.publish.text.advice import storey_advice
 from microzone.structures import PeriodLaw
 
 if TYPE_CHECKING:
@@ -51,7 +57,7 @@ def advise_zones(context: RunContext, zones: GeoDataFrame) -> GeoDataFrame:
     return with_columns(zones, advice_columns(context, allowed, polygons))
 
 
-def advice_columns(context: RunContext, allowed: Floats, polygons: Geometries) -> Columns:
+def advice_columns(context: RunContext, allowed: Floats, polygons: Geometries) -> NewColumns:
     """The storeys to avoid under the main law, as numbers and in words."""
     rules, language = run_rules(context), context.settings.output.language
     stated_up_to = rules.stated_up_to_storeys(rules.main)

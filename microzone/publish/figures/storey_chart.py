@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from microzone.model.phrases import Language, format_number, phrase
+from microzone.publish.text.advice import law_name
 
 _COLOURS = {"margin": "#fee8c8", "band": "#fc8d59", "high": "#b30000"}
 _GROUND_COLOUR = "#0b4f8a"
@@ -40,7 +41,9 @@ def storey_chart(
     counts, periods_s = np.arange(1, shown + 1), periods_s[:shown]
 
     def label(key: str) -> str:
-        return phrase(f"storey_chart.{key}", language, law=name, formula=chosen["formula"])
+        return phrase(
+            f"storey_chart.{key}", language, law=law_name(name), formula=chosen["formula"]
+        )
 
     figure = Figure(figsize=(7.2, 4.8), layout="constrained")
     axes = figure.subplots()

@@ -1,7 +1,6 @@
 """Store a study: its GeoPackage, its record and the settings that repeat it."""
 
 import json
-import math
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -59,17 +58,6 @@ def write_geopackage(folder: Path, layers: Mapping[str, pd.DataFrame]) -> None:
 def write_record(folder: Path, record: Mapping[str, Any]) -> None:
     text = json.dumps(record, ensure_ascii=False, indent=1, allow_nan=False)
     (folder / RECORD).write_text(text + "\n", encoding="utf-8")
-
-
-def as_plain_data(value: Any) -> Any:
-    """What JSON can hold: lists for tuples and arrays, and None for numbers that are not finite."""
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): as_plain_data(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [as_plain_data(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _geometry_type(name: str, layer: pd.DataFrame) -> tuple[str | None, bool]:

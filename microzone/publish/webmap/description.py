@@ -14,7 +14,8 @@ from microzone.publish.webmap.rasters import pack_rasters
 from microzone.publish.webmap.shapes import WORLD_UNITS
 
 _PHRASES = (
-    "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "layer.", "source.",
+    "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "law_name.",
+    "layer.", "source.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
     "field.probability", "print.note.", "print.no_value",
 )  # fmt: skip

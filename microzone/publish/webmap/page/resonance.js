@@ -1,5 +1,5 @@
 // Storeys to avoid and verdicts, by the rules in the study's record. This repeats
-// pipeline/storey_answer.py under the same key names, and a test holds the two together.
+// pipeline/commands/storeys.py under the same key names, and a test holds the two together.
 
 /** The standard normal distribution function, by Marsaglia's (2004) series. */
 function normalCdf(z) {
@@ -38,7 +38,7 @@ function lawAnswer(name, periodS, sigmaLn) {
     from90 - upTo90 > 1 &&
       (upTo90 !== upTo || from90 !== from) &&
       say("advice.avoid_90", { storeys: storeysText(upTo90 + 1, from90 - 1) }),
-    most !== null && from > most && say("advice.beyond_law", { law: name, most }),
+    most !== null && from > most && say("advice.beyond_law", { law: lawName(name), most }),
     law.by_plan_width && say("advice.plan_width", { width: study.resonance.plan_width_m }),
   ].filter(Boolean);
   return {
@@ -91,7 +91,7 @@ function storeyVerdict(place, name, storeys) {
     storeys < law.stated_from_storeys || storeys > (law.stated_up_to_storeys ?? Infinity);
   const reasons = [
     say(`verdict.${risk}`),
-    isBeyondLaw && say("reason.beyond_law", { law: name }),
+    isBeyondLaw && say("reason.beyond_law", { law: lawName(name) }),
     !place.supported && say("reason.unsupported"),
   ];
   return {

@@ -34,6 +34,10 @@ function say(key, values = {}) {
   );
 }
 
+function lawName(name) {
+  return study.phrases[`law_name.${name}`] ?? name;
+}
+
 function lawTitle(name) {
   return study.phrases[`law.${name}`] ?? name;
 }

@@ -2,34 +2,13 @@
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
-from microzone.model.phrases import Language, phrase
+from microzone.model.phrases import Language, Message, catalogue, message, phrase
 from microzone.model.settings.buildings import MAX_STOREYS
 
-Floats = NDArray[np.float64]
 
-ALLOWED_BANDS = ("allowed_up_to", "allowed_from", "allowed_up_to_90", "allowed_from_90")
-
-
-def storeys_to_avoid(allowed: Floats) -> dict[str, Floats]:
-    """The counts between the allowed ranges of `Rules.allowed`; NaN where there is none."""
-    avoided = {}
-    for suffix, (up_to, start) in (("", allowed[:2]), ("_90", allowed[2:])):
-        has_any = start - up_to > 1
-        avoided[f"avoid_from{suffix}"] = np.where(has_any, up_to + 1, np.nan)
-        avoided[f"avoid_to{suffix}"] = np.where(has_any, start - 1, np.nan)
-    return avoided
-
-
-def nearest_clear_storeys(allowed: Floats) -> dict[str, Floats]:
-    """The counts on either side of the band; NaN where there is none."""
-    up_to, start = allowed[:2]
-    return {
-        "clear_storeys_below": np.where(up_to > 0, up_to, np.nan),
-        "clear_storeys_above": np.where(start <= MAX_STOREYS, start, np.nan),
-    }
+def law_name(law: str) -> Message | str:
+    """A named law as sentences call it; a written one, such as 0.075N, stays as it is."""
+    return message(f"law_name.{law}") if f"law_name.{law}" in catalogue() else law
 
 
 def storey_advice(language: Language, law: str, stated_up_to: int | None, *allowed: float) -> str:
@@ -48,7 +27,9 @@ def storey_advice(language: Language, law: str, stated_up_to: int | None, *allow
             phrase("advice.avoid_90", language, storeys=_storeys(language, *counts_90))
         )
     if stated_up_to is not None and start > stated_up_to:
-        sentences.append(phrase("advice.beyond_law", language, law=law, most=stated_up_to))
+        sentences.append(
+            phrase("advice.beyond_law", language, law=law_name(law), most=stated_up_to)
+        )
     return " ".join(sentences)
 
 

@@ -1,0 +1,52 @@
+"""Results and sentences as the columns of a layer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from microzone.model.arrays import Floats
+from microzone.structures import Verdict
+from microzone.structures.resonance import RISKS
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
+NewColumns = dict[str, Any]
+
+
+def with_columns(features: GeoDataFrame, columns: NewColumns) -> GeoDataFrame:
+    """The features with our columns after their own, and the geometry last."""
+    table, geometry = features.assign(**columns), features.geometry.name
+    return table[[*table.columns.drop(geometry), geometry]]
+
+
+def risk_names(verdict: Verdict) -> Any:
+    return pd.array(RISKS, dtype="str").take(verdict.grade)
+
+
+def band_flags(verdict: Verdict) -> Any:
+    """`in_band`, left empty where there is no verdict."""
+    return pd.arrays.BooleanArray(verdict.in_band, np.isnan(verdict.ratio))
+
+
+def whole_numbers(values: Floats) -> Any:
+    """Counts, left empty where they are NaN."""
+    return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
+
+
+def row_texts(describe: Callable[..., str | None], *columns: ArrayLike) -> Any:
+    """A text column holding `describe(*row)` for each row; equal rows are worded only once."""
+    arrays = [np.asarray(column) for column in columns]
+    case = np.zeros(len(arrays[0]), np.int64)
+    for array in arrays:
+        codes, values = pd.factorize(array, use_na_sentinel=False)
+        case, _ = pd.factorize(case * len(values) + codes)
+    example = np.zeros(case.max(initial=-1) + 1, np.int64)
+    example[case] = np.arange(case.size)
+    rows = zip(*(array[example].tolist() for array in arrays), strict=True)
+    return pd.array([describe(*row) for row in rows], dtype="str").take(case)
