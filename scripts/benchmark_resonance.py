@@ -21,8 +21,9 @@ from microzone.pipeline.context import RunContext
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.sites import compute_sites
-from microzone.pipeline.surfaces.ground_maps import map_ground, map_period
+from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.hazard import write_hazard_rasters
+from microzone.pipeline.surfaces.map_area import plan_area
 
 TARGET_RATIO = 2.0
 REPEATS = 3
@@ -48,8 +49,8 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
         context = RunContext(settings, folder / "out", folder / "cache", executor)
         (context.folder / "rasters").mkdir(parents=True)
         context.record["resonance"] = prepare_rules(settings.resonance).as_record()
-        area, _ = map_period(context, survey, sites)
-        map_ground(context, area, sites)
+        area = plan_area(settings, sites, survey.boundary)
+        context.add(map_ground(context.workspace, settings, area, sites))
 
         def check() -> None:
             assert len(check_buildings(context, survey, sites)) == count

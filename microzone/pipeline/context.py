@@ -10,6 +10,7 @@ from microzone.model.findings import Finding
 from microzone.model.rasters import RasterInfo
 from microzone.model.settings.project import Settings
 from microzone.pipeline.executor import Executor
+from microzone.pipeline.surfaces import kriged_rasters, raster_writing
 from microzone.pipeline.workspace import Progress, StageResult, Workspace, _merged, no_progress
 
 
@@ -40,6 +41,7 @@ class RunContext:
     record: dict[str, Any] = field(default_factory=dict)
     rasters: dict[str, RasterInfo] = field(default_factory=dict)
     unsupported: Geometry | None = None
+    coverage: dict[str, Any] = field(default_factory=dict)
 
     @property
     def workspace(self) -> Workspace:
@@ -47,5 +49,19 @@ class RunContext:
 
     def add(self, result: StageResult) -> None:
         self.findings += result.findings
+        self.coverage |= result.coverage
         self.rasters |= {info.name: info for info in result.rasters}
         self.record = _merged(self.record, result.record)
+
+
+def derive_raster(
+    context: RunContext, info: RasterInfo, names: Any, *rest: Any, **options: Any
+) -> None:
+    sources = [context.rasters[name] for name in names]
+    made = raster_writing.derive_raster(context.workspace, info, sources, *rest, **options)
+    context.rasters[info.name] = made
+
+
+def map_quantity(context: RunContext, *arguments: Any) -> bool:
+    context.add(result := kriged_rasters.map_quantity(context.workspace, *arguments))
+    return bool(result.rasters)

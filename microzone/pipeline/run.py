@@ -26,9 +26,9 @@ from microzone.pipeline.read import read_inputs
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.store import build_record, gather_layers, input_files
-from microzone.pipeline.surfaces.ground_maps import map_ground, map_period, period_kriging
+from microzone.pipeline.surfaces.ground_maps import map_ground, period_kriging
 from microzone.pipeline.surfaces.hazard import write_hazard_rasters
-from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.map_area import MapArea, plan_area
 from microzone.pipeline.surfaces.suggestions import suggest_survey
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
@@ -121,8 +121,9 @@ def _compute(
         context.findings += [*survey.findings, *sites.findings, *rules.findings]
         context.record["resonance"] = rules.as_record()
     with clock.stage("surfaces", "Kriging"):
-        area, fitted = map_period(context, survey, sites)
-        map_ground(context, area, sites)
+        area = plan_area(context.settings, sites, survey.boundary)
+        context.add(ground := map_ground(context.workspace, context.settings, area, sites))
+        context.unsupported = ground.unsupported
         write_hazard_rasters(context, sites)
     with clock.stage("zoning", "Drawing the zones"):
         write_storey_rasters(context)
@@ -135,7 +136,7 @@ def _compute(
         results["buildings"] = buildings = check_buildings(context, survey, sites)
         results["districts"] = summarise_districts(context, survey, buildings)
     with clock.stage("suggestions", "Choosing where to measure next"):
-        results["survey_suggestions"] = suggest_survey(context, area, fitted, buildings)
+        results |= ground.layers | suggest_survey(context.settings, ground, buildings).layers
     return area, gather_layers(context, survey, sites, area, results)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from microzone.ground import (
     Profiles,
@@ -18,6 +19,7 @@ from microzone.ground import (
     vulnerability_index,
 )
 from microzone.ground.periods import METHODS
+from microzone.ground.profiles import Floats
 from microzone.ground.site_classes import tbdy_bars_rock_class
 from microzone.ground.spt import layer_thickness_m
 from microzone.model.findings import Finding
@@ -49,6 +51,10 @@ class Sites:
     profiles: Profiles
     profile_sites: np.ndarray
     findings: tuple[Finding, ...]
+
+    def points(self, rows: pd.Index) -> Floats:
+        """Easting and northing of these sites, a row for each."""
+        return np.asarray(shapely.get_coordinates(self.table.geometry.loc[rows].to_numpy()))
 
 
 def compute_sites(survey: Survey, settings: Settings) -> Sites:

@@ -38,6 +38,7 @@ def gather_layers(
 ) -> dict[str, pd.DataFrame]:
     soil_layers = _with_site_ids(sites.layers, sites).replace({"thickness_m": np.inf}, np.nan)
     soil_layers.insert(3, "bottom_m", soil_layers["top_m"] + soil_layers["thickness_m"])
+    far = {name: c.unsupported for name, c in context.coverage.items() if c.unsupported}
     found = {
         "sites": sites.table,
         "soil_layers": soil_layers,
@@ -47,8 +48,8 @@ def gather_layers(
             {"is_boundary": [area.is_boundary]}, geometry=[area.outline], crs=area.crs
         ),
         "unsupported": gpd.GeoDataFrame(
-            {"raster": pd.Series(list(area.unsupported), dtype=str)},
-            geometry=list(area.unsupported.values()),
+            {"raster": pd.Series(list(far), dtype=str)},
+            geometry=list(far.values()),
             crs=area.crs,
         ),
         **results,

@@ -11,6 +11,7 @@ from microzone.model.record import Results
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+    from shapely import Geometry
 
     from microzone.model.findings import Finding
     from microzone.model.rasters import RasterInfo
@@ -34,6 +35,15 @@ class Workspace:
     progress: Progress = no_progress
 
 
+@dataclass(frozen=True)
+class Coverage:
+    """The source that a kriged raster stands for, how far its sites reach, and what lies beyond."""
+
+    reference: str
+    distance_m: float
+    unsupported: Geometry | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class StageResult:
     """What a stage adds to the study. A subclass also carries what later stages need."""
@@ -42,6 +52,10 @@ class StageResult:
     rasters: tuple[RasterInfo, ...] = ()
     layers: Mapping[str, DataFrame] = field(default_factory=dict)
     record: Results = field(default_factory=lambda: Results())
+    coverage: Mapping[str, Coverage] = field(default_factory=dict)
+
+    def raster(self, name: str) -> RasterInfo:
+        return {info.name: info for info in self.rasters}[name]
 
     def has_raster(self, name: str) -> bool:
         return any(info.name == name for info in self.rasters)
@@ -57,6 +71,7 @@ def combine(*results: StageResult) -> StageResult:
         rasters=tuple(info for result in results for info in result.rasters),
         layers={name: layer for result in results for name, layer in result.layers.items()},
         record=record,
+        coverage={name: each for result in results for name, each in result.coverage.items()},
     )
 
 

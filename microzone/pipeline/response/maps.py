@@ -9,11 +9,9 @@ import shapely
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo
-from microzone.pipeline.context import RunContext
+from microzone.pipeline.context import RunContext, derive_raster, map_quantity
 from microzone.pipeline.sites import Sites, scenario_name
-from microzone.pipeline.surfaces.kriged_rasters import map_quantity
 from microzone.pipeline.surfaces.map_area import MapArea, polygons_of
-from microzone.pipeline.surfaces.raster_writing import derive_raster
 
 
 def map_level(

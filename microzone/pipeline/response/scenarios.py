@@ -14,9 +14,8 @@ from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo
 from microzone.model.settings.response import Scenario
-from microzone.pipeline.context import RunContext
+from microzone.pipeline.context import RunContext, derive_raster
 from microzone.pipeline.surfaces.map_area import MapArea
-from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.readers.motions.accelerograms import G_PER_UNIT
 
 Relation = Callable[[float, Floats, Floats], Floats]

@@ -9,15 +9,14 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
+from microzone.ground.profiles import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.rasters import interpolate_raster
+from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import Covariate
-from microzone.pipeline.context import RunContext
 from microzone.readers.kinds.covariates import is_geotiff, open_geotiff, read_class_polygons
-
-Floats = NDArray[np.float64]
 
 _MOST_CLASSES = 60
 
@@ -55,23 +54,25 @@ class Covariates:
         return np.hstack([each.at(easting, northing) for each in self.members]) if self else None
 
 
-def load_covariates(context: RunContext, crs: CRS, site_points: Floats) -> Covariates:
-    members = []
-    for setting in context.settings.surface.covariates:
+def load_covariates(
+    settings: Settings, crs: CRS, site_points: Floats
+) -> tuple[Covariates, list[Finding]]:
+    members, findings = [], []
+    for setting in settings.surface.covariates:
         place = Place(setting.path.name)
-        member = _load(context, setting, crs, place)
+        member = _load(settings, setting, crs, place)
         missed = int(np.isnan(member.at(*site_points.T)[:, 0]).sum())
         if missed == len(site_points):
-            raise InputError("This covariate has no value at any site. Check its CRS.", place)
+            raise InputError(message("surface.covariate_elsewhere"), place)
         if missed:
             said = message("finding.covariate_gaps", count=missed, total=len(site_points))
-            context.findings.append(Finding("warning", said, place))
+            findings.append(Finding("warning", said, place))
         members.append(member)
-    return Covariates(tuple(members))
+    return Covariates(tuple(members)), findings
 
 
 def _load(
-    context: RunContext, setting: Covariate, crs: CRS, place: Place
+    settings: Settings, setting: Covariate, crs: CRS, place: Place
 ) -> _RasterCovariate | _ClassCovariate:
     if is_geotiff(setting.path):
         with open_geotiff(setting.path) as raster:
@@ -79,22 +80,16 @@ def _load(
                 setting.path, Transformer.from_crs(crs, raster.crs, always_xy=True)
             )
     if setting.column is None:
-        raise InputError(
-            "A covariate is a GeoTIFF, or polygons with `column` naming their classes. Add "
-            "`column` to its [[surface.covariates]] table, or save the raster as a GeoTIFF.",
-            place,
-        )
-    options = context.settings.input
-    options = options.model_copy(update={"crs": setting.crs or options.crs, "columns": {}})
+        raise InputError(message("surface.covariate_column"), place)
+    options = settings.input.model_copy(
+        update={"crs": setting.crs or settings.input.crs, "columns": {}}
+    )
     polygons = read_class_polygons(
         setting.path, setting.column, crs, layer=setting.layer, options=options
     )
     shapes = polygons.dissolve("class").geometry.to_numpy()
     if not 1 <= len(shapes) <= _MOST_CLASSES:
-        raise InputError(
-            f"Column '{setting.column}' has {len(shapes)} classes, and 1 to {_MOST_CLASSES} can be "
-            "used. Name the column of the geological unit.",
-            place,
-        )
+        values = {"column": setting.column, "count": len(shapes), "most": _MOST_CLASSES}
+        raise InputError(message("surface.covariate_classes", **values), place)
     shapely.prepare(shapes)
     return _ClassCovariate(shapes)

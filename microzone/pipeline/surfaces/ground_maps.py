@@ -1,184 +1,161 @@
 """The maps of the ground: period, Vs30, amplification and Kg, and what follows from them."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from shapely import Geometry
 
 from microzone.ground import ground_strain_pct, regression_strain_pct
 from microzone.ground.site_classes import CLASS_TABLES, class_index
+from microzone.ground.uncertainty import guessed_sigma_ln, peak_sigma_ln
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo
+from microzone.model.settings.ground import StrainSettings
+from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
-from microzone.model.survey import Survey
-from microzone.pipeline.context import RunContext
 from microzone.pipeline.sites import Sites, scenario_name, strain_scenarios_g
-from microzone.pipeline.surfaces.covariates import load_covariates
 from microzone.pipeline.surfaces.kriged_rasters import (
+    FittedQuantity,
     fit_quantity,
     map_quantity,
-    site_points,
     write_quantity,
 )
-from microzone.pipeline.surfaces.map_area import MapArea, plan_area, support_of
+from microzone.pipeline.surfaces.map_area import MapArea, period_sites
 from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.surface import FittedKriging, Kriging
-from microzone.surface.records import Validation
-from microzone.surface.support import support_distance_m
 
-# Extra error of ln value for an H/V point that fails a SESAME test, and for a column that is
-# wholly guessed. They are this project's own weights, not published ones.
-_DOUBTFUL_PEAK_SIGMA_LN = 0.25
-_GUESSED_COLUMN_SIGMA_LN = 0.35
 # 25 Hz, the top of the H/V band. On bare rock a period tends to zero, and its logarithm with it.
 _SHORTEST_MAPPED_PERIOD_S = 0.04
 
 
+@dataclass(frozen=True, kw_only=True)
+class GroundMaps(StageResult):
+    """The rasters of the ground, and the `sites` layer with each site's check by its neighbours."""
+
+    area: MapArea
+    period_surface: FittedKriging
+
+    @property
+    def unsupported(self) -> Geometry | None:
+        """The part of the period map that is far from any site, if there is one."""
+        return self.coverage["period"].unsupported
+
+
 def period_kriging(settings: SurfaceSettings) -> Kriging:
+    fixed = ("model", "range_m", "sill", "nugget", "anisotropy_ratio", "anisotropy_azimuth_deg")
     try:
-        return Kriging(
-            model=settings.model,
-            range_m=settings.range_m,
-            sill=settings.sill,
-            nugget=settings.nugget,
-            anisotropy_ratio=settings.anisotropy_ratio,
-            anisotropy_azimuth_deg=settings.anisotropy_azimuth_deg,
-            engine=settings.engine,
-        )
+        return Kriging(**settings.model_dump(include={*fixed, "engine"}))
     except ValueError as error:
-        raise InputError(f"[surface]: {error}") from None
+        raise InputError(message("surface.unusable", cause=str(error))) from None
 
 
-def map_period(context: RunContext, survey: Survey, sites: Sites) -> tuple[MapArea, FittedKriging]:
-    """Lay out the grid, write the period rasters, and add each site's check to its table."""
-    settings = context.settings.surface
-    periods_s = _periods_to_map(sites.table, settings)
-    if count := int((periods_s > sites.table["period_s"][periods_s.index]).sum()):
-        said = message("finding.period_floor", count=count, seconds=_SHORTEST_MAPPED_PERIOD_S)
-        context.findings.append(Finding("note", said))
-    assert survey.crs is not None  # Some site has a position.
-    points = site_points(sites, periods_s.index)
-    covariates = load_covariates(context, survey.crs, points)
-    boundary_place = Place(", ".join(file.path.name for file in context.settings.boundary))
-    support = support_of(points, settings)
-    area = plan_area(
-        survey.crs, points, support, survey.boundary, covariates, settings, boundary_place
-    )
-    if area.grid.cell_m > (spacing_m := support_distance_m(points)):
-        said = message("finding.coarse_cell", cell=area.grid.cell_m, spacing=spacing_m)
-        context.findings.append(Finding("warning", said))
-    info = RasterInfo("period", "period", "s")
-    sigma_ln = _period_sigma_ln(sites.table)
-    try:
-        fitted, validation = fit_quantity(
-            context, area, sites, periods_s, info, sigma_ln, period_kriging(settings)
-        )
-    except ValueError as error:
-        if period_kriging(settings) == Kriging():
-            raise  # With nothing fixed by the user, the fault is ours.
-        raise InputError(f"[surface]: {error}") from error
-    _compare_with_neighbours(context, sites.table, periods_s.index, validation)
-    write_quantity(context, area, support, fitted, info)
-    context.unsupported = area.unsupported.get("period")
-    return area, fitted
-
-
-def map_ground(context: RunContext, area: MapArea, sites: Sites) -> None:
-    """Write the other rasters that the inputs allow."""
-    table, settings = sites.table, context.settings
-    vs30_m_s = table["vs30_m_s"]
-    chosen = vs30_m_s.where(table["source"].isin(settings.surface.sources))
-    known_m = table["profile_depth_m"] - settings.site_class.foundation_depth_m
-    guessed_share = (1 - known_m / 30).clip(0, 1)
-    sigma_ln = np.hypot(table["vs30_sigma_ln"].fillna(0), _GUESSED_COLUMN_SIGMA_LN * guessed_share)
-    # Choosing H/V alone for the period must not take the Vs30 map away.
-    vs30_m_s = chosen if chosen.count() else vs30_m_s
-    if map_quantity(context, area, sites, vs30_m_s, RasterInfo("vs30", "vs30", "m/s"), sigma_ln):
-        _map_site_class(context, table)
-
-    doubt_ln = _peak_doubt_ln(table)
-    amplification = RasterInfo("amplification", "amplification")
-    map_quantity(context, area, sites, table["amplitude"], amplification, doubt_ln)
-    if map_quantity(context, area, sites, table["kg"], RasterInfo("kg", "kg", "s"), 2 * doubt_ln):
-        _map_strain(context)
-
-
-def _periods_to_map(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Series:
-    usable = table["period_s"].notna() & table.geometry.notna()
-    chosen = usable & table["source"].isin(settings.sources)
-    present = ", ".join(sorted(table["source"][usable].unique()))
-    if not usable.any():
-        raise InputError(
-            "No site has both a period and a position, so there is nothing to map. "
-            "Give --hvsr, --profiles or --boreholes; `microzone check` lists what is wrong."
-        )
-    if not chosen.any():
-        raise InputError(f"surface.sources leaves no site to map. The survey has: {present}.")
-    if settings.reference and settings.reference not in set(table["source"][chosen]):
-        raise InputError(
-            f"surface.reference is {settings.reference}, but no such site is mapped. "
-            f"Choose one of surface.sources that the survey has: {present}."
-        )
-    return table["period_s"][chosen].clip(lower=_SHORTEST_MAPPED_PERIOD_S)
-
-
-def _peak_doubt_ln(table: pd.DataFrame) -> pd.Series:
+def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: Sites) -> GroundMaps:
+    """Write the period rasters, and the others that the inputs allow."""
+    table = sites.table
     failed = sum((~table[test].fillna(True)).astype(float) for test in ("clear_peak", "reliable"))
-    return _DOUBTFUL_PEAK_SIGMA_LN * np.sqrt(failed)
+    peak_ln = peak_sigma_ln(failed)
+    period, surface = _map_period(workspace, area, sites, peak_ln)
+    vs30 = _map_vs30(workspace, settings, area, sites)
+    of_peaks = partial(map_quantity, workspace, area, sites)
+    amplitude = of_peaks(table["amplitude"], RasterInfo("amplification", "amplification"), peak_ln)
+    kg = of_peaks(table["kg"], RasterInfo("kg", "kg", "s"), 2 * peak_ln)
+    strains = _map_strain(workspace, settings.strain, kg.raster("kg")) if kg.rasters else ()
+    planned = StageResult(findings=area.findings)
+    maps = combine(planned, period, vs30, amplitude, kg, StageResult(rasters=tuple(strains)))
+    return GroundMaps(**vars(maps), area=area, period_surface=surface)
 
 
-def _period_sigma_ln(table: pd.DataFrame) -> pd.Series:
-    guessed_share = (table["extended_m"] / table["column_depth_m"]).fillna(0)
-    stated_ln = table["period_sigma_ln"].fillna(0)
-    guessed_ln = _GUESSED_COLUMN_SIGMA_LN * guessed_share
-    return np.sqrt(stated_ln**2 + guessed_ln**2 + _peak_doubt_ln(table) ** 2)
+def _map_period(
+    workspace: Workspace, area: MapArea, sites: Sites, peak_ln: ArrayLike
+) -> tuple[StageResult, FittedKriging]:
+    table, kriging = sites.table, period_kriging(area.settings)
+    periods_s = table["period_s"][period_sites(table, area.settings)]
+    findings = []
+    if count := int((periods_s < _SHORTEST_MAPPED_PERIOD_S).sum()):
+        said = message("finding.period_floor", count=count, seconds=_SHORTEST_MAPPED_PERIOD_S)
+        findings.append(Finding("note", said))
+    guessed_ln = guessed_sigma_ln(table["extended_m"] / table["column_depth_m"])
+    sigma_ln = np.sqrt(table["period_sigma_ln"].fillna(0) ** 2 + guessed_ln**2 + np.square(peak_ln))
+    workspace.progress(message("progress.fitting", name="period"), 0, 0)
+    try:
+        floored_s = periods_s.clip(lower=_SHORTEST_MAPPED_PERIOD_S)
+        fitted = fit_quantity(area, sites, floored_s, sigma_ln, kriging)
+    except ValueError as error:
+        if kriging == Kriging():
+            raise  # With nothing fixed by the user, the fault is ours.
+        raise InputError(message("surface.unusable", cause=str(error))) from error
+    written = write_quantity(workspace, area, fitted, RasterInfo("period", "period", "s"))
+    checked = _compare_with_neighbours(table, fitted)
+    return combine(StageResult(findings=tuple(findings)), written, checked), fitted.kriging
 
 
-def _compare_with_neighbours(
-    context: RunContext, table: pd.DataFrame, rows: pd.Index, validation: Validation
-) -> None:
-    table["mapped"] = table.index.isin(rows)
-    table["neighbours_period_s"] = table["neighbours_sigma_ln"] = np.nan
-    table["disagrees"] = table.index.isin(rows[list(validation.outliers)])
-    if validation.mean:
-        table.loc[rows, "neighbours_period_s"] = np.exp(validation.mean)
-        table.loc[rows, "neighbours_sigma_ln"] = validation.sigma
-    for site in table[table["disagrees"]].itertuples():
-        said = message("finding.disagrees", own=site.period_s, around=site.neighbours_period_s)
-        context.findings.append(Finding("warning", said, Place(site.file, site_id=site.site_id)))
+def _compare_with_neighbours(table: pd.DataFrame, fitted: FittedQuantity) -> StageResult:
+    validation, rows = fitted.kriging.validate(), fitted.rows
+    table = table.assign(
+        mapped=table.index.isin(rows),
+        neighbours_period_s=pd.Series(np.exp(validation.mean or np.nan), rows),
+        neighbours_sigma_ln=pd.Series(validation.sigma or np.nan, rows),
+        disagrees=table.index.isin(rows[list(validation.outliers)]),
+    )
+    findings = (
+        Finding(
+            "warning",
+            message("finding.disagrees", own=site.period_s, around=site.neighbours_period_s),
+            Place(site.file, site_id=site.site_id),
+        )
+        for site in table[table["disagrees"]].itertuples()
+    )
+    return StageResult(findings=tuple(findings), layers={"sites": table})
 
 
-def _map_site_class(context: RunContext, table: pd.DataFrame) -> None:
-    code = context.settings.site_class.code
-    info = RasterInfo("site_class", "site_class", variant=code, classes=CLASS_TABLES[code].names)
-    derive_raster(context, info, ["vs30"], lambda vs30: class_index(vs30, code) + 1, dtype="int16")
-    for name, count in table["site_class"].value_counts().items():
-        if name and name not in info.classes:
-            said = message("finding.class_not_on_map", name=name, count=count)
-            context.findings.append(Finding("warning", said))
+def _map_vs30(workspace: Workspace, settings: Settings, area: MapArea, sites: Sites) -> StageResult:
+    table, code = sites.table, settings.site_class.code
+    chosen = table["vs30_m_s"].where(table["source"].isin(settings.surface.sources))
+    # Choosing H/V alone for the period must not take the Vs30 map away.
+    vs30_m_s = chosen if chosen.count() else table["vs30_m_s"]
+    known_m = table["profile_depth_m"] - settings.site_class.foundation_depth_m
+    sigma_ln = np.hypot(table["vs30_sigma_ln"].fillna(0), guessed_sigma_ln(1 - known_m / 30))
+    maps = map_quantity(
+        workspace, area, sites, vs30_m_s, RasterInfo("vs30", "vs30", "m/s"), sigma_ln
+    )
+    if not maps.rasters:
+        return maps
+    classes = derive_raster(
+        workspace,
+        RasterInfo("site_class", "site_class", variant=code, classes=CLASS_TABLES[code].names),
+        [maps.raster("vs30")],
+        lambda vs30: class_index(vs30, code) + 1,
+        dtype="int16",
+    )
+    findings = (
+        Finding("warning", message("finding.class_not_on_map", name=name, count=count))
+        for name, count in table["site_class"].value_counts().items()
+        if name and name not in classes.classes
+    )
+    return combine(maps, StageResult(findings=tuple(findings), rasters=(classes,)))
 
 
-def _map_strain(context: RunContext) -> None:
-    settings = context.settings.strain
-    for acceleration_g in strain_scenarios_g(settings):
-        strains = {
-            "strain": partial(
-                ground_strain_pct,
-                base_vs_m_s=settings.base_vs_m_s,
-                efficiency=settings.efficiency,
-            )
-        }
-        if settings.regression_unit:
-            strains["strain_regression"] = partial(
-                regression_strain_pct,
-                unit=settings.regression_unit,
-                coefficients=settings.regression_coefficients,
-            )
+def _map_strain(
+    workspace: Workspace, settings: StrainSettings, kg: RasterInfo
+) -> Iterator[RasterInfo]:
+    strains = {
+        "strain": partial(
+            ground_strain_pct, base_vs_m_s=settings.base_vs_m_s, efficiency=settings.efficiency
+        )
+    }
+    if unit := settings.regression_unit:
+        strains["strain_regression"] = partial(
+            regression_strain_pct, unit=unit, coefficients=settings.regression_coefficients
+        )
+    for level_g in strain_scenarios_g(settings):
         for kind, strain_pct in strains.items():
-            name = f"{kind}_{scenario_name(acceleration_g)}"
-            info = RasterInfo(name, kind, "%", variant=f"{acceleration_g:g}")
-            derive_raster(
-                context, info, ["kg"], partial(strain_pct, base_acceleration_g=acceleration_g)
-            )
+            info = RasterInfo(f"{kind}_{scenario_name(level_g)}", kind, "%", f"{level_g:g}")
+            at_level = partial(strain_pct, base_acceleration_g=level_g)
+            yield derive_raster(workspace, info, [kg], at_level)

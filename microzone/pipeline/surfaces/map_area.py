@@ -1,17 +1,21 @@
-"""Decide what ground is mapped, and on which grid."""
+"""Decide what ground is mapped, from which sites, and on which grid."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 from rasterio.features import geometry_mask
 
 from microzone.model.errors import InputError
-from microzone.model.findings import Place
+from microzone.model.findings import Finding, Place
+from microzone.model.phrases import message
+from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
-from microzone.pipeline.surfaces.covariates import Covariates
+from microzone.pipeline.sites import Sites
+from microzone.pipeline.surfaces.covariates import Covariates, load_covariates
 from microzone.pipeline.surfaces.raster_writing import grid_transform
 from microzone.surface.grid import Grid, default_cell_m
 from microzone.surface.support import support_distance_m, supported_area
@@ -21,14 +25,9 @@ MOST_GRID_CELLS = 1_000_000_000
 
 @dataclass(frozen=True)
 class MapArea:
-    """The ground that the study covers.
+    """The ground that the study covers, and how it is mapped.
 
-    Attributes
-    ----------
-    outline
-        The user's boundary if `is_boundary`, else the ground that the period sites support.
-    unsupported
-        For each kriged raster, the part that is drawn although it is far from that raster's sites.
+    `outline` is the user's boundary if `is_boundary`, else the ground that the sites support.
     """
 
     crs: CRS
@@ -36,7 +35,8 @@ class MapArea:
     is_boundary: bool
     grid: Grid
     covariates: Covariates
-    unsupported: dict[str, shapely.Geometry] = field(default_factory=dict)
+    settings: SurfaceSettings
+    findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True)
@@ -53,31 +53,41 @@ def support_of(points: NDArray[np.float64], settings: SurfaceSettings) -> Suppor
     return Support(area, distance_m)
 
 
-def plan_area(
-    crs: CRS,
-    points: NDArray[np.float64],
-    support: Support,
-    boundary: shapely.Geometry | None,
-    covariates: Covariates,
-    settings: SurfaceSettings,
-    boundary_place: Place,
-) -> MapArea:
-    if boundary is not None and not boundary.intersects(support.ground):
-        raise InputError(
-            f"The boundary is {boundary.distance(shapely.multipoints(points)) / 1000:,.1f} km from "
-            "the nearest site, so there is nothing to map it from. Check the CRS of both files.",
-            boundary_place,
-        )
-    outline = polygons_of(support.ground if boundary is None else boundary)
-    cell_m = settings.cell_m or default_cell_m(outline.area, outline.bounds)
-    grid = Grid.covering(outline.bounds, cell_m)
+def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | None) -> MapArea:
+    """Lay out the grid and load the covariates. Raises `InputError` if there can be no map."""
+    surface, crs = settings.surface, sites.table.crs
+    points = sites.points(period_sites(sites.table, surface))
+    covariates, findings = load_covariates(settings, crs, points)
+    supported = support_of(points, surface).ground
+    if boundary is not None and not boundary.intersects(supported):
+        distance_km = boundary.distance(shapely.multipoints(points)) / 1000
+        place = Place(", ".join(file.path.name for file in settings.boundary))
+        raise InputError(message("surface.boundary_far", km=distance_km), place)
+    outline = polygons_of(supported if boundary is None else boundary)
+    usual_m = default_cell_m(outline.area, outline.bounds)
+    grid = Grid.covering(outline.bounds, surface.cell_m or usual_m)
     if grid.rows * grid.columns > MOST_GRID_CELLS:
-        raise InputError(
-            f"Cells of {cell_m:g} m give a grid of {grid.columns:,} by {grid.rows:,}, and the "
-            f"limit is {MOST_GRID_CELLS:,} cells. Use a larger --cell, such as "
-            f"{default_cell_m(outline.area, outline.bounds):g}, or a smaller --boundary."
-        )
-    return MapArea(crs, outline, boundary is not None, grid, covariates)
+        limits = {"most": MOST_GRID_CELLS, "usual": usual_m}
+        size = {"cell": grid.cell_m, "columns": grid.columns, "rows": grid.rows}
+        raise InputError(message("surface.grid_too_large", **size, **limits))
+    if grid.cell_m > (spacing_m := support_distance_m(points)):
+        said = message("finding.coarse_cell", cell=grid.cell_m, spacing=spacing_m)
+        findings.append(Finding("warning", said))
+    return MapArea(crs, outline, boundary is not None, grid, covariates, surface, tuple(findings))
+
+
+def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
+    """The rows of the sites from which the period is mapped."""
+    usable = table["period_s"].notna() & table.geometry.notna()
+    chosen = usable & table["source"].isin(settings.sources)
+    present = ", ".join(sorted(table["source"][usable].unique()))
+    if not usable.any():
+        raise InputError(message("surface.no_sites"))
+    if not chosen.any():
+        raise InputError(message("surface.no_sources", present=present))
+    if settings.reference and settings.reference not in set(table["source"][chosen]):
+        raise InputError(message("surface.no_reference", name=settings.reference, present=present))
+    return table.index[chosen]
 
 
 def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:

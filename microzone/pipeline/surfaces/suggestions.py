@@ -6,10 +6,11 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from microzone.pipeline.buildings.verdicts import suggestion_targets
-from microzone.pipeline.context import RunContext
-from microzone.pipeline.surfaces.map_area import MapArea
-from microzone.surface import FittedKriging, suggest_sites
+from microzone.model.settings.project import Settings
+from microzone.pipeline.buildings.footprints import standing_points
+from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.workspace import StageResult
+from microzone.surface import Targets, suggest_sites
 from microzone.surface.grid import Grid
 
 _CANDIDATES = 4000
@@ -17,9 +18,9 @@ _MOST_LATTICE_POINTS = 1_000_000
 
 
 def suggest_survey(
-    context: RunContext, area: MapArea, fitted: FittedKriging, buildings: gpd.GeoDataFrame | None
-) -> gpd.GeoDataFrame | None:
-    count = context.settings.surface.suggestions
+    settings: Settings, ground: GroundMaps, buildings: gpd.GeoDataFrame | None
+) -> StageResult:
+    area, count = ground.area, settings.surface.suggestions
     spacing_m = max(
         math.sqrt(area.outline.area / _CANDIDATES),
         math.sqrt(area.outline.envelope.area / _MOST_LATTICE_POINTS),
@@ -28,10 +29,11 @@ def suggest_survey(
     easting, northing = lattice.centres(np.ones(lattice.shape, dtype=bool))
     inside = shapely.contains_xy(area.outline, easting, northing)
     if not count or not inside.any():
-        return None
+        return StageResult()
     judged = buildings is not None and buildings["probability"].notna().any()
-    targets = suggestion_targets(context, buildings) if judged else None
-    places = suggest_sites(fitted, (easting[inside], northing[inside]), targets, count=count)
+    targets = _targets(buildings, settings.resonance.band) if judged else None
+    candidates = easting[inside], northing[inside]
+    places = suggest_sites(ground.period_surface, candidates, targets, count=count)
     points = gpd.GeoSeries.from_xy(
         [place.easting for place in places], [place.northing for place in places], crs=area.crs
     )
@@ -44,4 +46,14 @@ def suggest_survey(
         "verdicts_settled": gains if judged else np.nan,
         "variance_share": np.nan if judged else gains,
     }
-    return gpd.GeoDataFrame(columns, geometry=points)
+    return StageResult(layers={"survey_suggestions": gpd.GeoDataFrame(columns, geometry=points)})
+
+
+def _targets(buildings: gpd.GeoDataFrame, band: tuple[float, float]) -> Targets:
+    return Targets(
+        *standing_points(buildings.geometry.to_numpy()),
+        np.log(buildings["building_period_s"].to_numpy()),
+        buildings["building_sigma_ln"].to_numpy(),
+        np.log(buildings["site_period_s"].to_numpy()),
+        band,
+    )

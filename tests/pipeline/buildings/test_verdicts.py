@@ -14,9 +14,8 @@ from microzone.model.rasters import RasterInfo, sample_raster
 from microzone.pipeline.buildings.footprints import plan_sides_m, standing_points
 from microzone.pipeline.buildings.periods import Note
 from microzone.pipeline.buildings.verdicts import check_buildings
-from microzone.pipeline.context import RunContext
+from microzone.pipeline.context import RunContext, derive_raster
 from microzone.pipeline.read import read_inputs
-from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.structures.systems import structural_system
 from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
 

@@ -1,0 +1,20 @@
+"""How far a site's own values may be from the truth, as standard deviations of their logarithms."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from microzone.ground.profiles import Floats
+
+# These are this project's own weights, not published ones.
+_FAILED_TEST_SIGMA_LN = 0.25
+_GUESSED_COLUMN_SIGMA_LN = 0.35
+
+
+def peak_sigma_ln(failed_tests: ArrayLike) -> Floats:
+    """The extra error of an H/V peak that fails one or both groups of SESAME tests."""
+    return np.asarray(_FAILED_TEST_SIGMA_LN * np.sqrt(failed_tests))
+
+
+def guessed_sigma_ln(guessed_share: ArrayLike) -> Floats:
+    """The error of an average over a column of which this share lies below the data."""
+    return np.asarray(_GUESSED_COLUMN_SIGMA_LN * np.clip(np.nan_to_num(guessed_share), 0, 1))
