@@ -19,9 +19,9 @@ from microzone.ground import (
     vulnerability_index,
 )
 from microzone.ground.periods import METHODS
-from microzone.ground.profiles import Floats
 from microzone.ground.site_classes import tbdy_bars_rock_class
 from microzone.ground.spt import layer_thickness_m
+from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.ground import SptSettings, StrainSettings

@@ -64,8 +64,8 @@ def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: S
     period, surface = _map_period(workspace, area, sites, peak_ln)
     vs30 = _map_vs30(workspace, settings, area, sites)
     of_peaks = partial(map_quantity, workspace, area, sites)
-    amplitude = of_peaks(table["amplitude"], RasterInfo("amplification", "amplification"), peak_ln)
-    kg = of_peaks(table["kg"], RasterInfo("kg", "kg", "s"), 2 * peak_ln)
+    amplitude = of_peaks(table["amplitude"], RasterInfo.of("amplification"), peak_ln)
+    kg = of_peaks(table["kg"], RasterInfo.of("kg"), 2 * peak_ln)
     strains = _map_strain(workspace, settings.strain, kg.raster("kg")) if kg.rasters else ()
     planned = StageResult(findings=area.findings)
     maps = combine(planned, period, vs30, amplitude, kg, StageResult(rasters=tuple(strains)))
@@ -83,15 +83,15 @@ def _map_period(
         findings.append(Finding("note", said))
     guessed_ln = guessed_sigma_ln(table["extended_m"] / table["column_depth_m"])
     sigma_ln = np.sqrt(table["period_sigma_ln"].fillna(0) ** 2 + guessed_ln**2 + np.square(peak_ln))
-    workspace.progress(message("progress.fitting", name="period"), 0, 0)
+    info = RasterInfo.of("period")
     try:
         floored_s = periods_s.clip(lower=_SHORTEST_MAPPED_PERIOD_S)
-        fitted = fit_quantity(area, sites, floored_s, sigma_ln, kriging)
+        fitted = fit_quantity(workspace, area, sites, floored_s, info, sigma_ln, kriging)
     except ValueError as error:
         if kriging == Kriging():
             raise  # With nothing fixed by the user, the fault is ours.
         raise InputError(message("surface.unusable", cause=str(error))) from error
-    written = write_quantity(workspace, area, fitted, RasterInfo("period", "period", "s"))
+    written = write_quantity(workspace, area, fitted, info)
     checked = _compare_with_neighbours(table, fitted)
     return combine(StageResult(findings=tuple(findings)), written, checked), fitted.kriging
 
@@ -122,9 +122,7 @@ def _map_vs30(workspace: Workspace, settings: Settings, area: MapArea, sites: Si
     vs30_m_s = chosen if chosen.count() else table["vs30_m_s"]
     known_m = table["profile_depth_m"] - settings.site_class.foundation_depth_m
     sigma_ln = np.hypot(table["vs30_sigma_ln"].fillna(0), guessed_sigma_ln(1 - known_m / 30))
-    maps = map_quantity(
-        workspace, area, sites, vs30_m_s, RasterInfo("vs30", "vs30", "m/s"), sigma_ln
-    )
+    maps = map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), sigma_ln)
     if not maps.rasters:
         return maps
     classes = derive_raster(
@@ -156,6 +154,6 @@ def _map_strain(
         )
     for level_g in strain_scenarios_g(settings):
         for kind, strain_pct in strains.items():
-            info = RasterInfo(f"{kind}_{scenario_name(level_g)}", kind, "%", f"{level_g:g}")
+            info = RasterInfo.of(kind, f"{kind}_{scenario_name(level_g)}", f"{level_g:g}")
             at_level = partial(strain_pct, base_acceleration_g=level_g)
             yield derive_raster(workspace, info, [kg], at_level)

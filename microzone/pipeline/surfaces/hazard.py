@@ -17,8 +17,8 @@ from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo, raster_path, sample_raster
-from microzone.pipeline.layer_columns import NewColumns, row_texts
 from microzone.pipeline.context import derive_raster
+from microzone.pipeline.layer_columns import NewColumns, row_texts
 from microzone.structures import DesignSpectrum
 
 if TYPE_CHECKING:

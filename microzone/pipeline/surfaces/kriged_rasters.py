@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from microzone.model.findings import Finding
 from microzone.model.phrases import Message, message
+from microzone.model.quantities import LOG, UNTRANSFORMED, Transform
 from microzone.model.rasters import BLOCK_CELLS, RasterInfo
 from microzone.model.record import SurfaceRecord
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import MapArea, cells_touching, polygons_of, support_of
 from microzone.pipeline.surfaces.raster_writing import add_raster
-from microzone.pipeline.workspace import Coverage, StageResult, Workspace
+from microzone.pipeline.workspace import Coverage, StageResult, Workspace, combine
 from microzone.surface import FittedKriging, Kriging
 from microzone.surface.grid import Grid
 
@@ -55,22 +56,35 @@ def map_quantity(
 ) -> StageResult:
     """Write `info.name` and `<name>_sigma` from one value, or NaN, for each site.
 
-    With too few sites, the result has a finding and no raster.
+    `error_sigma_ln` and the sigma raster are on the scale of the quantity's transform. With too
+    few sites, the result has a finding and no raster.
     """
     known = pd.Series(np.asarray(values, dtype=float), sites.table.index)
-    known = known[(known > 0) & np.isfinite(known) & sites.table.geometry.notna()]
-    if len(known) < _FEWEST_SITES:
-        too_few = message("finding.not_mapped", quantity=_title(info), count=len(known))
-        return StageResult(findings=(Finding("note", too_few),) if len(known) else ())
-    workspace.progress(message("progress.fitting", name=info.name), 0, 0)
-    fitted = fit_quantity(area, sites, known, error_sigma_ln, Kriging())
-    return write_quantity(workspace, area, fitted, info)
+    known = known[known.notna() & sites.table.geometry.notna()]
+    usable, findings, maps = known[info.quantity.transform.admits(known)], [], StageResult()
+    if count := len(known) - len(usable):
+        said = message("finding.off_the_scale", quantity=_title(info), count=count)
+        findings.append(Finding("warning", said))
+    if len(usable) >= _FEWEST_SITES:
+        fitted = fit_quantity(workspace, area, sites, usable, info, error_sigma_ln, Kriging())
+        maps = write_quantity(workspace, area, fitted, info)
+    elif len(usable):
+        said = message("finding.not_mapped", quantity=_title(info), count=len(usable))
+        findings.append(Finding("note", said))
+    return combine(StageResult(findings=tuple(findings)), maps)
 
 
 def fit_quantity(
-    area: MapArea, sites: Sites, values: pd.Series, error_sigma_ln: ArrayLike, kriging: Kriging
+    workspace: Workspace,
+    area: MapArea,
+    sites: Sites,
+    values: pd.Series,
+    info: RasterInfo,
+    error_sigma_ln: ArrayLike,
+    kriging: Kriging,
 ) -> FittedQuantity:
-    """Fit the logarithm of `values`, which are indexed by their rows of the sites."""
+    """Fit the transform of `values`, which are indexed by their rows of the sites."""
+    workspace.progress(message("progress.fitting", name=info.name), 0, 0)
     points = sites.points(values.index)
     sources = sites.table["source"].loc[values.index]
     sigma_ln = pd.Series(error_sigma_ln, sites.table.index, dtype=float).loc[values.index]
@@ -78,7 +92,7 @@ def fit_quantity(
     reference = _reference_source(sources, area.settings)
     fitted = kriging.fit(
         (points[:, 0], points[:, 1]),
-        np.log(values.to_numpy()),
+        info.quantity.transform.forward(values.to_numpy()),
         covariates=area.covariates.at(*points.T),
         sources=sources.to_numpy(str),
         reference=reference,
@@ -103,7 +117,7 @@ def write_quantity(
         outline = polygons_of(area.outline.intersection(support.ground))
         far = shapely.MultiPolygon()
     share, title = far.area / area.outline.area, _title(info)
-    findings = list(_fit_findings(fitted.kriging, title))
+    findings = list(_fit_findings(fitted.kriging, info))
     if share >= _NOTABLE_UNSUPPORTED_SHARE:
         values = {"quantity": title, "percent": 100 * share, "metres": support.distance_m}
         findings.append(Finding("warning", message("finding.unsupported", **values)))
@@ -152,13 +166,17 @@ def _write_tiles(
     info: RasterInfo,
 ) -> tuple[RasterInfo, RasterInfo]:
     info = replace(info, origin=info.name)
-    sigma_info = RasterInfo(f"{info.name}_sigma", "sigma", "ln", origin=info.name)
+    transform = info.quantity.transform
+    unit = info.unit if transform is UNTRANSFORMED else "ln"
+    sigma_info = RasterInfo(f"{info.name}_sigma", "sigma", unit, origin=info.name)
     step, count = message("progress.mapping", name=info.name), area.grid.count_tiles(BLOCK_CELLS)
     with (
         add_raster(workspace, sigma_info, area.crs, area.grid) as sigma_writer,
         add_raster(workspace, info, area.crs, area.grid) as median_writer,
     ):
-        tiles = workspace.executor.map(_krige_tile, fitted.kriging, _tiles_to_krige(area, outline))
+        tiles = workspace.executor.map(
+            _krige_tile, (fitted.kriging, transform), _tiles_to_krige(area, outline)
+        )
         for done, (row, column, median, sigma) in enumerate(tiles):
             workspace.progress(step, done, count)
             median_writer.write(row, column, median)
@@ -175,30 +193,33 @@ def _tiles_to_krige(area: MapArea, outline: shapely.Geometry) -> Iterator[_Tile]
 
 
 def _krige_tile(
-    fitted: FittedKriging, task: _Tile
+    surface: tuple[FittedKriging, Transform], task: _Tile
 ) -> tuple[int, int, NDArray[np.float32], NDArray[np.float32]]:
-    row, column, tile, mapped, covariates = task
+    (fitted, transform), (row, column, tile, mapped, covariates) = surface, task
     median, sigma = np.full((2, *tile.shape), np.nan, dtype=np.float32)
-    mean_ln, sigma[mapped] = fitted.predict(tile.centres(mapped), covariates=covariates, workers=1)
-    median[mapped] = np.exp(mean_ln)
+    mean, sigma[mapped] = fitted.predict(tile.centres(mapped), covariates=covariates, workers=1)
+    median[mapped] = transform.inverse(mean)
     return row, column, median, sigma
 
 
-def _fit_findings(fitted: FittedKriging, quantity: Message) -> Iterator[Finding]:
-    summary = fitted.summary
+def _fit_findings(fitted: FittedKriging, info: RasterInfo) -> Iterator[Finding]:
+    summary, quantity = fitted.summary, _title(info)
     for condition in summary.conditions:
         if condition != "large_offset":
             said = message(f"finding.surface_{condition}", quantity=quantity, count=summary.places)
             yield Finding("warning", said)
     for source in summary.sources[1:]:
+        is_factor = info.quantity.transform is LOG
+        is_large = is_factor and source.large_offset
+        code = "large_offset" if is_large else "source_offset" if is_factor else "source_differs"
         said = message(
-            "finding.large_offset" if source.large_offset else "finding.source_offset",
+            f"finding.{code}",
             quantity=quantity,
             source=message(f"source.{source.source}"),
             reference=message(f"source.{summary.reference}"),
-            factor=float(np.exp(source.offset)),
+            factor=float(np.exp(source.offset * is_factor)),
         )
-        yield Finding("warning" if source.large_offset else "note", said)
+        yield Finding("warning" if is_large else "note", said)
     scores = fitted.validate().leave_one_out
     if scores and summary.places >= _FEWEST_FOR_COVERAGE and scores.coverage_90 < _HONEST_COVERAGE:
         said = message("finding.low_coverage", quantity=quantity, percent=100 * scores.coverage_90)

@@ -18,8 +18,8 @@ from microzone.pipeline.buildings.laws import (
     storey_raster_name,
     storeys_to_avoid,
 )
-from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers, with_columns
 from microzone.pipeline.context import derive_raster
+from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers, with_columns
 from microzone.pipeline.zoning.zones import Geometries, cells_by_face
 from microzone.publish.text.advice import storey_advice
 from microzone.structures import PeriodLaw
