@@ -8,9 +8,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from microzone.cli import export, field, reading, shaking, structures, study
-from microzone.cli.console import tell
+from microzone.cli import console, export, field, reading, shaking, structures, study
 from microzone.model.errors import InputError, MicrozoneError
+from microzone.model.findings import Place
+from microzone.model.phrases import message, phrase
 from microzone.model.version import __version__
 
 app = typer.Typer(
@@ -48,26 +49,25 @@ def main() -> NoReturn:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
     arguments = [argument for argument in sys.argv[1:] if argument != "--debug"]
+    console.speak_as_stated(*arguments, "language = en")
     try:
         app(arguments, prog_name="microzone")
     except Exception as error:
         if "--debug" in sys.argv:
             raise
-        tell(f"Error: {_explain(error)}")
+        language = console.language
+        console.tell(f"{phrase('severity.error', language)}: {_explained(error).text(language)}")
         sys.exit(2 if isinstance(error, InputError) else 1)
     sys.exit(0)
 
 
-def _explain(error: Exception) -> str:
+def _explained(error: Exception) -> MicrozoneError:
     if isinstance(error, MicrozoneError):
-        return str(error)
+        return error
     if isinstance(error, MemoryError):
-        return "The computer ran out of memory. Close other programs, or use a larger --cell."
+        return MicrozoneError(message("console.out_of_memory"))
     if isinstance(error, OSError) and error.errno:
-        remedy = "Free some space." if error.errno == errno.ENOSPC else ""
-        where = f"{error.filename}: " if error.filename else ""
-        return f"{where}{os.strerror(error.errno)}. {remedy}".strip()
-    return (
-        f"microzone met a fault of its own ({type(error).__name__}: {error}). "
-        "Run the command again with --debug, and report what it prints."
-    )
+        cause = message("console.system_error", cause=os.strerror(error.errno))
+        cause = message("console.disk_full") if error.errno == errno.ENOSPC else cause
+        return MicrozoneError(cause, Place(error.filename and str(error.filename)))
+    return MicrozoneError(message("console.own_fault", kind=type(error).__name__, cause=str(error)))

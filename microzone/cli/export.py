@@ -5,7 +5,10 @@ from typing import Annotated
 
 import typer
 
-from microzone.cli.console import tell
+from microzone.cli.console import print_findings, tell
+from microzone.cli.options import open_stored_study
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
 
 commands = typer.Typer()
 
@@ -31,15 +34,11 @@ def export(
     ] = None,
 ) -> None:
     """Write a finished study for other programs: GIS, Google Earth, CAD, Excel or OpenQuake."""
-    from microzone.model.phrases import phrase
-    from microzone.model.study import open_study
     from microzone.pipeline.commands.export import export_study, parse_formats
 
-    chosen, study = parse_formats(formats), open_study(folder)
-    language = study.settings.output.language
+    chosen, study = parse_formats(formats), open_stored_study(folder)
     for each in chosen:
-        tell(f"Exporting: {each.name} ...")
+        tell(message("console.exporting", name=each.name))
         exported = export_study(study, each, out)
-        for note in exported.notes:
-            tell(f"{phrase('severity.note', language)}: {note.text(language)}")
+        print_findings((Finding("note", note) for note in exported.notes), most=None)
         print(*exported.files, sep="\n")

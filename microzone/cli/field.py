@@ -8,7 +8,8 @@ import typer
 from microzone.cli.console import show_progress
 from microzone.cli.field_options import FieldOptions, with_field_options
 from microzone.cli.typed_values import LenientCommand, parse_pair, parse_position
-from microzone.model.errors import InputError
+from microzone.model.errors import bad_flag
+from microzone.model.phrases import message
 
 commands = typer.Typer()
 
@@ -40,12 +41,11 @@ def hvsr(
 
     # A site's name may hold dots, so its override cannot be a dotted setting.
     overrides = options.settings({}).records.model_dump()["sites"]
+    form = message("console.two_frequencies")
     settings = options.settings(
         {
             "input.positions": positions,
-            "records.band_hz": parse_pair("--band", band, "two frequencies, such as 0.5,20")
-            if band
-            else None,
+            "records.band_hz": parse_pair("--band", band, form, "0.5,20") if band else None,
             "records.window_s": window,
             "records.sites": overrides | dict(map(_chosen_peak, peak or ())),
         }
@@ -134,6 +134,6 @@ def downhole(
 def _chosen_peak(text: str) -> tuple[str, dict[str, object]]:
     site, _, value = (part.strip() for part in text.rpartition("="))
     if not (site and value):
-        raise InputError(f"--peak {text}: write SITE=HZ or SITE=none, such as MT12=0.8")
+        raise bad_flag("--peak", text, "SITE=HZ | SITE=none", "MT12=0.8")
     no_peak = value.lower() == "none"
     return site, {"no_peak": True} if no_peak else {"frequency_hz": value.replace(",", ".")}

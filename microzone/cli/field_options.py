@@ -48,7 +48,7 @@ class FieldOptions:
 
     def __post_init__(self) -> None:
         if self.out and self.out.suffix.lower() != ".csv":
-            raise InputError(f"--out {self.out}: name a .csv file. For a folder, see --figures.")
+            raise InputError(message("console.out_not_csv", path=self.out))
 
     def settings(self, flags: Mapping[str, object]) -> "Settings":
         return build_settings(
@@ -63,12 +63,11 @@ class FieldOptions:
         """The table comes before the figures, which are slow and must not cost it if they fail."""
         from microzone.pipeline.field.results import write_figures, write_table
 
-        language = settings.output.language
         # Every site's findings are shown; a table in the wrong unit has thousands on its rows.
         of_rows = [each for each in results.findings if each.place.row is not None]
-        print_findings(of_rows, language, most=_MOST_ROWS_SHOWN)
+        print_findings(of_rows, most=_MOST_ROWS_SHOWN)
         of_sites = [each for each in results.findings if each.place.row is None]
-        print_findings(of_sites, language, most=None)
+        print_findings(of_sites, most=None)
         if settings.input.strict and any(f.severity == "set_aside" for f in results.findings):
             raise InputError(message("field_work.strict"))
         if len(results.table) and self.out:
@@ -85,7 +84,7 @@ class FieldOptions:
                 outcome = message("field_work.figures_in", folder=str(folder))
             except OSError as error:
                 outcome = message("field_work.no_figures", folder=str(folder), cause=error.strerror)
-            tell(outcome.text(language))
+            tell(outcome)
         if results.table.empty:
             raise InputError(message("field_work.nothing_usable"))
 

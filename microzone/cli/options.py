@@ -10,11 +10,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from microzone.model.errors import InputError
+from microzone.cli.console import speak, speak_as_stated
+from microzone.model.errors import InputError, bad_flag
 from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS, InputKind
+from microzone.model.phrases import message
 
 if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
+    from microzone.model.study import Study
 
 
 def _input_flag(kind: InputKind) -> inspect.Parameter:
@@ -52,8 +55,9 @@ def build_settings(
     flags: Mapping[str, object] | None = None,
 ) -> Settings:
     """Settings from a project file and flags. `flags` holds values by dotted name, or None."""
-    from microzone.model.settings.load import load_settings, parse_assignment
+    from microzone.model.settings.load import PROJECT_FILE, load_settings, parse_assignment
 
+    speak_as_stated(*assignments or (), project, project and project / PROJECT_FILE)
     overrides: dict[tuple[str, ...], object] = {
         (kind,): [{"path": path} for path in paths]
         for kind, paths in (inputs or {}).items()
@@ -62,13 +66,24 @@ def build_settings(
     for column in columns or ():
         field, equals, header = column.partition("=")
         if not (equals and field.strip() and header.strip()):
-            raise InputError(f"--column {column}: write FIELD=HEADER, such as frequency=f0_ip")
+            raise bad_flag("--column", column, "FIELD=HEADER", "frequency=f0_ip")
         overrides["input", "columns", field.strip()] = header.strip()
     overrides.update(map(parse_assignment, assignments or ()))
     for name, value in {"input.crs": crs, **(flags or {})}.items():
         if value is not None:
             overrides[tuple(name.split("."))] = value
-    return load_settings(project, overrides)
+    settings = load_settings(project, overrides)
+    speak(settings.output.language)
+    return settings
+
+
+def open_stored_study(folder: Path) -> Study:
+    """Open a finished study, and speak its language from then on."""
+    from microzone.model.study import open_study
+
+    study = open_study(folder)
+    speak(study.settings.output.language)
+    return study
 
 
 def _project_settings(
@@ -94,10 +109,7 @@ def _project_settings(
     if project is None and not has_survey and Path(PROJECT_FILE).is_file():
         project = Path(PROJECT_FILE)
     if project is None and not any(inputs.values()):
-        raise InputError(
-            f"There is no {PROJECT_FILE} here. Name a project, or a survey with --hvsr, --profiles "
-            "or --boreholes. `microzone init DIR` writes a project for a folder of files."
-        )
+        raise InputError(message("console.no_project", name=PROJECT_FILE))
     return build_settings(
         project,
         inputs=inputs,

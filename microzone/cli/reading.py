@@ -11,7 +11,7 @@ from microzone.cli.console import print_findings, print_table, show_progress, te
 from microzone.cli.options import ColumnOption, CrsOption, SetOption, build_settings, with_settings
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
-from microzone.model.phrases import phrase
+from microzone.model.phrases import message
 
 if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
@@ -29,20 +29,19 @@ def init(
     assignment: SetOption = None,
 ) -> None:
     """Look at the files in DIR and write a commented microzone.toml for them."""
-    from microzone.model.settings.load import relative_path
+    from microzone.model.settings.section import relative_path
     from microzone.pipeline.commands.init import write_project
 
     settings = build_settings(crs=crs, columns=column, assignments=assignment)
-    language = settings.output.language
     draft = write_project(folder, settings)
-    print_findings(draft.findings, language, most=None)
+    print_findings(draft.findings, most=None)
     if not draft.runs:
-        raise InputError(phrase("init.no_survey", language), Place(str(folder)))
+        raise InputError(message("init.no_survey"), Place(str(folder)))
     for entry in draft.entries:
         if not entry.problem:
             name = relative_path(entry.file.path, draft.path.parent)
             print(f"{entry.kind:<10} {name} {entry.file.sheet or entry.file.layer or ''}".rstrip())
-    tell(phrase("init.ready", language, path=draft.path, folder=folder))
+    tell(message("init.ready", path=draft.path, folder=folder))
 
 
 @commands.command()
@@ -51,12 +50,11 @@ def check(settings: Settings) -> None:
     """Read every input, list all findings and account for every row. Computes nothing."""
     from microzone.pipeline.commands.check import check_project
 
-    language = settings.output.language
     with show_progress() as progress:
         checked = check_project(settings, progress)
-    print_findings(checked.findings, language, most=None)
+    print_findings(checked.findings, most=None)
     print_table(checked.row_counts)
     if checked.errors:
-        tell(phrase("check.unusable", language, count=checked.errors))
+        tell(message("check.unusable", count=checked.errors))
         raise typer.Exit(2)
-    tell(phrase("check.usable", language, count=checked.site_count))
+    tell(message("check.usable", count=checked.site_count))

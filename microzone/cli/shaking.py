@@ -62,7 +62,7 @@ def motion(
     settings = build_settings(assignments=assignment, flags=flags)
     request = MotionRequest(highpass, damping, period or (), out, spectrum, fourier, tensor, figure)
     table, findings = measure_motions(settings, request)
-    print_findings(findings, settings.output.language)
+    print_findings(findings)
     if not out:
         print_table(table)
 
@@ -129,5 +129,5 @@ def response(
 
     with show_progress() as progress:
         table, findings = respond(settings, progress, out, figures, site or ())
-    print_findings(findings, settings.output.language)
+    print_findings(findings)
     print_table(table)

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from microzone.cli.console import print_findings
-from microzone.cli.options import SetOption, build_settings
+from microzone.cli.console import print_findings, speak_as_stated
+from microzone.cli.options import SetOption, build_settings, open_stored_study
 from microzone.cli.typed_values import LenientCommand, parse_position
 
 commands = typer.Typer()
@@ -61,11 +61,10 @@ def query(
     as_json: JsonOption = False,
 ) -> None:
     """What a finished study says of one place."""
-    from microzone.model.study import open_study
     from microzone.pipeline.commands.query import query_place
     from microzone.publish.text.answers import place_lines
 
-    study = open_study(out)
+    study = open_stored_study(out)
     answer = query_place(study, parse_position(at), law, count, figure)
     _print(answer, place_lines(study, answer), as_json)
 
@@ -87,8 +86,9 @@ def building(
     from microzone.pipeline.commands.building import analyse_building
     from microzone.publish.text.building import building_lines
 
+    speak_as_stated(file)
     analysis = analyse_building(file, figure)
-    print_findings(analysis.findings, analysis.language)
+    print_findings(analysis.findings)
     _print(analysis.results, building_lines(analysis.results, analysis.language), as_json)
 
 

@@ -51,7 +51,7 @@ def sites(settings: Settings, out: OutOption = None) -> None:
     from microzone.pipeline.commands.sites import site_table
 
     table, findings = site_table(settings, out)
-    print_findings(findings, settings.output.language)
+    print_findings(findings)
     if not out:
         print_table(table)
 
@@ -62,5 +62,5 @@ def _run_and_report(settings: Settings) -> None:
 
     with show_progress() as progress:
         outcome = run_study(settings, progress)
-    print_findings(outcome.findings, settings.output.language)
+    print_findings(outcome.findings)
     print("", *summarise(outcome.study), sep="\n")

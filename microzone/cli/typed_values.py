@@ -6,7 +6,8 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from microzone.model.errors import InputError
+from microzone.model.errors import bad_flag
+from microzone.model.phrases import Message, message
 
 _NUMBER = r"\d*[.,]?\d+"
 _NUMBER_FLAGS = frozenset(
@@ -41,10 +42,10 @@ def _continues(flag: str, word: str) -> bool:
     return flag in _NUMBER_FLAGS and bool(re.fullmatch(_NUMBER, word))
 
 
-def parse_pair(flag: str, text: str, wanted: str) -> tuple[float, float]:
+def parse_pair(flag: str, text: str, form: Message | str, example: str) -> tuple[float, float]:
     """Two numbers from `A,B`, or from `A;B` with decimal commas.
 
-    >>> parse_pair("--band", "0.5,20", ""), parse_pair("--band", "0,5; 20", "")
+    >>> parse_pair("--band", "0.5,20", "", ""), parse_pair("--band", "0,5; 20", "", "")
     ((0.5, 20.0), (0.5, 20.0))
     """
     parts = re.split(r"\s*;\s*|,?\s+", text.strip())
@@ -52,14 +53,14 @@ def parse_pair(flag: str, text: str, wanted: str) -> tuple[float, float]:
     try:
         first, second = map(float, parts)
     except ValueError:
-        raise InputError(f"{flag} {text}: write {wanted}.") from None
+        raise bad_flag(flag, text, form, example) from None
     return first, second
 
 
 def parse_position(text: str) -> tuple[float, float]:
     """The longitude and latitude of `--at`."""
-    wanted = "longitude, then latitude, in degrees, such as 29.15,40.43"
-    longitude, latitude = parse_pair("--at", text, wanted)
+    wanted = message("console.position"), "29.15,40.43"
+    longitude, latitude = parse_pair("--at", text, *wanted)
     if not (abs(longitude) <= 180 and abs(latitude) <= 90):
-        raise InputError(f"--at {text}: write {wanted}.")
+        raise bad_flag("--at", text, *wanted)
     return longitude, latitude

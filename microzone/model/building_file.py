@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, model_validator
 
-from microzone.model.phrases import Language
+from microzone.model.phrases import Language, message
 from microzone.model.settings.buildings import (
     MAX_STOREYS,
     HazardSettings,
@@ -50,9 +50,9 @@ class Storey(Section):
     @model_validator(mode="after")
     def _one_stiffness(self) -> Self:
         if (self.stiffness_kn_m is None) == (not self.columns):
-            raise ValueError("give either stiffness_kn_m or columns")
+            raise ValueError(message("setting.rule.one_stiffness"))
         if self.beams and not self.columns:
-            raise ValueError("beams go with columns, not with stiffness_kn_m")
+            raise ValueError(message("setting.rule.beams_need_columns"))
         return self
 
 
@@ -93,9 +93,9 @@ class GroundUnderBuilding(SoilElasticity):
     def _one_source(self) -> Self:
         has_profile = bool(self.thickness_m or self.vs_m_s)
         if has_profile == bool(self.study or self.at) or bool(self.study) != bool(self.at):
-            raise ValueError("give either thickness_m and vs_m_s, or study and at")
+            raise ValueError(message("setting.rule.one_ground"))
         if len(self.thickness_m) != len(self.vs_m_s):
-            raise ValueError("thickness_m and vs_m_s must list the same number of layers")
+            raise ValueError(message("setting.rule.same_layers"))
         return self
 
 
@@ -111,11 +111,11 @@ class OwnSpectrum(Section):
     def _one_form(self) -> Self:
         given = [bool(each) for each in (self.sds, self.sd1, self.periods_s, self.accelerations_g)]
         if given not in ([True, True, False, False], [False, False, True, True]):
-            raise ValueError("give either sds and sd1, or periods_s and accelerations_g")
+            raise ValueError(message("setting.rule.one_spectrum"))
         if len(self.periods_s) != len(self.accelerations_g):
-            raise ValueError("periods_s and accelerations_g must be equally long")
+            raise ValueError(message("setting.rule.same_periods"))
         if any(first >= second for first, second in pairwise(self.periods_s)):
-            raise ValueError("each of periods_s must be longer than the one before")
+            raise ValueError(message("setting.rule.rising_periods"))
         return self
 
 
@@ -138,13 +138,13 @@ class BuildingFile(Section):
     @model_validator(mode="after")
     def _parts_agree(self) -> Self:
         if not 1 <= sum(storey.count for storey in self.storeys) <= MAX_STOREYS:
-            raise ValueError(f"a building has 1 to {MAX_STOREYS} storeys")
+            raise ValueError(message("setting.rule.storey_count", most=MAX_STOREYS))
         if self.spectrum and self.hazard.ss:
-            raise ValueError("give either [hazard] or [spectrum]")
+            raise ValueError(message("setting.rule.hazard_or_spectrum"))
         if (self.footings or self.hazard.ss) and not self.ground:
-            raise ValueError("[[footings]] and [hazard] need a [ground]")
+            raise ValueError(message("setting.rule.needs_ground"))
         # Pads left at one place would resist rocking only by their own small springs.
         is_several = len(self.footings) > 1 or any(group.count > 1 for group in self.footings)
         if is_several and not all(group.positions_m for group in self.footings):
-            raise ValueError("with more than one footing, each [[footings]] needs positions_m")
+            raise ValueError(message("setting.rule.needs_positions"))
         return self

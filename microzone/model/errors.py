@@ -1,17 +1,14 @@
 """Errors that are shown to users as they are, without a traceback."""
 
+
 from microzone.model.findings import NOWHERE, Place
-from microzone.model.phrases import Message
+from microzone.model.phrases import Language, Message, message
 
 
 class MicrozoneError(Exception):
-    """The job cannot be finished, for a cause that the message explains (exit status 1)."""
+    """The job cannot be finished, for a cause that the message explains (exit status 1).
 
-
-class InputError(MicrozoneError):
-    """A file, flag or setting cannot be used (exit status 2).
-
-    `cause` says what is wrong and how to mend it; `place` says where.
+    `cause` says what is wrong and how to mend it; `place` says where. `str(error)` is English.
     """
 
     def __init__(self, cause: Message | str, place: Place = NOWHERE) -> None:
@@ -19,6 +16,18 @@ class InputError(MicrozoneError):
         self.cause = cause
         self.place = place
 
+    def text(self, language: Language = "en") -> str:
+        """The place, the cause and the remedy, in one language."""
+        return self.place.before(self.cause, language)
+
     def __str__(self) -> str:
-        place = self.place.text()
-        return f"{place}: {self.cause}" if place else str(self.cause)
+        return self.text()
+
+
+class InputError(MicrozoneError):
+    """A file, flag or setting cannot be used (exit status 2)."""
+
+
+def bad_flag(flag: str, text: str, form: Message | str, example: str) -> InputError:
+    """The error for a flag whose value is not written in the right form."""
+    return InputError(message("console.bad_flag", flag=flag, text=text, form=form, example=example))

@@ -29,6 +29,11 @@ class Place:
         ]
         return ", ".join(part for part in parts if part)
 
+    def before(self, cause: Message | str, language: Language = "en") -> str:
+        """This place, if it is one, and then the cause."""
+        said = cause if isinstance(cause, str) else cause.text(language)
+        return f"{place}: {said}" if (place := self.text(language)) else said
+
 
 NOWHERE = Place()
 
@@ -47,5 +52,4 @@ class Finding:
         return self.message.key.rpartition(".")[2]
 
     def text(self, language: Language = "en") -> str:
-        place, cause = self.place.text(language), self.message.text(language)
-        return f"{place}: {cause}" if place else cause
+        return self.place.before(self.message, language)

@@ -52,7 +52,7 @@ class Study:
     def settings(self) -> Settings:
         """The settings it was made with."""
         place = Place(str(self.folder / RECORD))
-        return validate_settings(self.record["settings"], place, self.folder)
+        return validate_settings(self.record["settings"], place, self.folder, stored=True)
 
     @cached_property
     def crs(self) -> CRS:

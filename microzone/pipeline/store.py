@@ -13,8 +13,9 @@ import pandas as pd
 
 from microzone.model.layers import LAYERS
 from microzone.model.record import Record
-from microzone.model.settings.load import relative_path, settings_as_data
+from microzone.model.settings.load import settings_as_data
 from microzone.model.settings.project import Settings
+from microzone.model.settings.section import relative_path
 from microzone.model.survey import Survey
 from microzone.model.swap import WORK_FOLDER
 from microzone.model.version import STUDY_FORMAT, __version__

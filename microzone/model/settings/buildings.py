@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from microzone.model.settings.section import Section
+from microzone.model.phrases import message
+from microzone.model.settings.section import FARTHEST_M, Section
 
 MAX_STOREYS = 200
 """Storey advice stops here, above any building that stands."""
@@ -12,11 +13,12 @@ MAX_STOREYS = 200
 
 def _around_one(limits: tuple[float, float]) -> tuple[float, float]:
     if not limits[0] < 1 < limits[1]:
-        raise ValueError("give two ratios, the first below 1 and the second above it")
+        raise ValueError(message("setting.rule.around_one"))
     return limits
 
 
-RatioLimits = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_around_one)]
+Ratio = Annotated[float, Field(ge=0.01, le=100)]
+RatioLimits = Annotated[tuple[Ratio, Ratio], AfterValidator(_around_one)]
 
 
 class ResonanceSettings(Section):
@@ -37,13 +39,13 @@ class ResonanceSettings(Section):
         0.25, gt=0, lt=1, description="Probability from which risk outside the band is possible"
     )
     law_sigma_ln: float = Field(0.25, ge=0, le=1, description="Scatter of ln period about a law")
-    measured_sigma_ln: float = Field(0.05, ge=0, le=1, description="That of a measured period")
+    measured_sigma_ln: float = Field(0.05, ge=0, le=1, description="The same of a measured period")
     storey_height_m: float = Field(3.0, ge=2, le=10, description="Used where no height is given")
     plan_width_m: float = Field(
         15.0, ge=2, le=500, description="D of the plan_width law where there is no footprint"
     )
     local_law_min_buildings: int = Field(
-        10, ge=5, description="Measured buildings needed to fit the local law"
+        10, ge=5, le=100_000, description="Measured buildings needed to fit the local law"
     )
 
 
@@ -56,9 +58,9 @@ class HazardSettings(Section):
     @model_validator(mode="after")
     def _both_or_neither(self) -> Self:
         if (self.ss is None) != (self.s1 is None):
-            raise ValueError("give both ss and s1")
+            raise ValueError(message("setting.rule.ss_and_s1"))
         if self.ss is not None and self.s1 is not None and self.s1 > self.ss:
-            raise ValueError("s1 is larger than ss: they may be swapped")
+            raise ValueError(message("setting.rule.s1_above_ss"))
         return self
 
 
@@ -83,8 +85,14 @@ class InteractionSettings(SoilElasticity):
         0.7, ge=0.5, le=1, description="Share of the mass and the height in the first mode"
     )
     assumed_footprint_m2: float | None = Field(
-        None, ge=10, description="Area of buildings given as points; else they get no springs"
+        None,
+        ge=10,
+        le=100_000,
+        description="Area of buildings given as points; else they get no springs",
     )
-    max_profile_distance_m: PositiveFloat = Field(
-        2000.0, description="Buildings farther from every Vs profile get no springs"
+    max_profile_distance_m: float = Field(
+        2000.0,
+        gt=0,
+        le=FARTHEST_M,
+        description="Buildings farther from every Vs profile get no springs",
     )

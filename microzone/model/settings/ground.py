@@ -1,10 +1,12 @@
 """How each site's period, class and strain are computed."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field
 
-from microzone.model.settings.section import Section
+from microzone.model.settings.section import Acceleration, Section
+
+Coefficient = Annotated[float, Field(gt=0, le=10)]
 
 
 class PeriodSettings(Section):
@@ -13,10 +15,12 @@ class PeriodSettings(Section):
     method: Literal["travel_time", "rms", "mean", "mexico", "japan", "exact"] = Field(
         "travel_time", description="The method whose period is mapped"
     )
-    depth: PositiveFloat | Literal["auto", "bedrock"] = Field(
+    depth: Annotated[float, Field(gt=0, le=10_000)] | Literal["auto", "bedrock"] = Field(
         50.0, description="Height of the soil column: metres, auto or bedrock"
     )
-    bedrock_vs_m_s: PositiveFloat = Field(760.0, description="Vs from which a layer is bedrock")
+    bedrock_vs_m_s: float = Field(
+        760.0, ge=100, le=5000, description="Vs from which a layer is bedrock"
+    )
 
 
 class SiteClassSettings(Section):
@@ -31,24 +35,26 @@ class SptSettings(Section):
 
     correlation: (
         Literal["iyisan", "hasancebi_ulusay", "dikmen", "imai_tonouchi", "ohta_goto"]
-        | tuple[PositiveFloat, PositiveFloat]
+        | tuple[Annotated[float, Field(ge=5, le=1000)], Annotated[float, Field(gt=0, le=1.5)]]
     ) = Field("iyisan", description="A published relation, or [a, b] of Vs = a N^b")
-    max_blows: float = Field(100.0, ge=50, description="Cap on N; refusals are scaled up to it")
+    max_blows: float = Field(
+        100.0, ge=50, le=1000, description="Cap on N; refusals are scaled up to it"
+    )
     min_blows: float = Field(1.0, gt=0, le=10, description="Floor on N, since N = 0 occurs")
 
 
 class StrainSettings(Section):
     """`[strain]`: ground strain from H/V peaks."""
 
-    base_accelerations_g: tuple[PositiveFloat, ...] = Field(
+    base_accelerations_g: tuple[Acceleration, ...] = Field(
         (0.15, 0.20, 0.25), description="Acceleration at the base in each scenario"
     )
-    design_acceleration_g: PositiveFloat = Field(0.20, description="The scenario of strain_pct")
-    base_vs_m_s: PositiveFloat = Field(800.0, description="Vs of the base")
+    design_acceleration_g: Acceleration = Field(0.20, description="The scenario of strain_pct")
+    base_vs_m_s: float = Field(800.0, ge=100, le=5000, description="Vs of the base")
     efficiency: float = Field(0.6, gt=0, le=1, description="Share of the peak force that acts")
     regression_unit: Literal["gal_percent", "m_s2_fraction"] | None = Field(
         None, description="Also map Subaşı et al.'s regression, read in these units"
     )
-    regression_coefficients: tuple[PositiveFloat, PositiveFloat] = Field(
+    regression_coefficients: tuple[Coefficient, Coefficient] = Field(
         (5.5e-5, 0.94), description="Factor and exponent of that regression"
     )

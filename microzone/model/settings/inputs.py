@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import Field, PositiveFloat
+from pydantic import Field
 
 from microzone.model.settings.section import ProjectPath, Section
 
@@ -35,6 +35,9 @@ class InputSettings(ReadingOptions):
     """`[input]`: options for every file; `--crs`, `--column` and `--strict` set these."""
 
     strict: bool = Field(False, description="Stop at a bad row instead of setting it aside")
-    stray_distance_km: PositiveFloat = Field(
-        20.0, description="A site nearer than this to the rest is never taken for a stray"
+    stray_distance_km: float = Field(
+        20.0,
+        gt=0,
+        le=40_000,
+        description="A site nearer than this to the rest is never taken for a stray",
     )

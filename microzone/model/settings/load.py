@@ -1,19 +1,18 @@
 """Build the settings from a project file and flags, and write them back."""
 
-import os
 import tomllib
-import typing
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import tomli_w
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
-from microzone.model.errors import InputError
+from microzone.model.errors import InputError, bad_flag
 from microzone.model.findings import Place
 from microzone.model.kinds import INPUT_KINDS
+from microzone.model.phrases import message
+from microzone.model.settings.faults import member_types, section_of, validated
 from microzone.model.settings.project import Settings
 from microzone.model.version import PROJECT_FORMAT
 
@@ -44,12 +43,18 @@ def load_settings(project: Path | None = None, overrides: Overrides | None = Non
     return validate_settings(content, Place(str(project) if project else None))
 
 
-def validate_settings(content: Mapping[str, Any], place: Place, folder: Path = Path()) -> Settings:
-    """Check plain data, naming every fault at once."""
+def validate_settings(
+    content: Mapping[str, Any], place: Place, folder: Path = Path(), *, stored: bool = False
+) -> Settings:
+    """Check plain data, naming every fault at once. A `stored` study's may be out of bounds."""
+    return validated(Settings, content, place, folder=folder, stored=stored)
+
+
+def parse_toml(text: str, place: Place) -> dict[str, Any]:
     try:
-        return Settings.model_validate(content, context={"folder": folder})
-    except ValidationError as error:
-        raise InputError(explain_faults(error, Settings), place) from None
+        return tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(message("setting.not_toml", cause=str(error)), place) from None
 
 
 def parse_assignment(assignment: str) -> tuple[tuple[str, ...], object]:
@@ -60,22 +65,14 @@ def parse_assignment(assignment: str) -> tuple[tuple[str, ...], object]:
     """
     name, equals, text = assignment.partition("=")
     if not equals or not name.strip():
-        raise InputError(f"--set {assignment}: write SECTION.KEY=VALUE, such as period.depth=30")
+        raise bad_flag("--set", assignment, "SECTION.KEY=VALUE", "period.depth=30")
     return tuple(name.strip().split(".")), _parse_value(text.strip())
 
 
 def settings_as_data(settings: Settings, folder: Path) -> dict[str, Any]:
     """Every setting that has a value, as plain data, with paths relative to `folder`."""
-
-    def plain(value: Any) -> Any:
-        if isinstance(value, dict):
-            return {key: plain(item) for key, item in value.items() if item is not None}
-        if isinstance(value, list | tuple):
-            return [plain(item) for item in value]
-        return relative_path(value, folder) if isinstance(value, Path) else value
-
-    data = plain(settings.model_dump())
-    return {key: value for key, value in data.items() if value or key not in INPUT_KINDS}
+    written = settings.model_dump(mode="json", exclude_none=True, context={"folder": folder})
+    return {key: value for key, value in written.items() if value or key not in INPUT_KINDS}
 
 
 def settings_to_toml(settings: Settings, folder: Path) -> str:
@@ -83,66 +80,24 @@ def settings_to_toml(settings: Settings, folder: Path) -> str:
     return tomli_w.dumps(settings_as_data(settings, folder))
 
 
-def relative_path(path: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(path, folder)).as_posix()
-    except ValueError:  # Windows has no relative path between drives.
-        return path.as_posix()
-
-
-def explain_faults(error: ValidationError, model: type[BaseModel]) -> str:
-    """One line for each setting at fault, with the nearest known key for an unknown one."""
-    causes: dict[str, list[str]] = {}
-    for fault in error.errors():
-        name, known = _locate(fault["loc"], model)
-        if fault["type"] == "extra_forbidden":
-            cause = f"is not a setting. {_suggestion(str(fault['loc'][-1]), known, model)}"
-        elif fault["type"] == "missing":
-            cause = "is missing. Add it"
-        else:
-            wish = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-            wish = wish.replace("a valid tuple", "a list, such as [a, b]")
-            shown = "" if isinstance(fault["input"], dict) else f" {fault['input']!r}"
-            cause = f"cannot be{shown or ' used'}: {wish}"
-        causes.setdefault(name, []).append(cause)
-    # A setting that takes several forms fails once for each of them.
-    lines = [
-        f"{name or 'The file'} "
-        + ", or ".join([first, *(other.partition(": ")[2] or other for other in others)])
-        for name, (first, *others) in causes.items()
-    ]
-    return "\n".join(line if line.endswith("?") else f"{line}." for line in lines)
-
-
 def _read_project(path: Path) -> dict[str, Any]:
     place = Place(str(path))
     if not path.is_file():
-        raise InputError("There is no such project file. Make one with `microzone init`.", place)
+        raise InputError(message("setting.no_project"), place)
     if path.suffix.lower() != ".toml" or path.stat().st_size > _LARGEST_PROJECT_BYTES:
-        raise InputError(
-            "This is not a project file (.toml). Give a survey after --hvsr, --profiles or "
-            "--boreholes.",
-            place,
-        )
+        raise InputError(message("setting.not_a_project"), place)
     try:
         raw = path.read_bytes()
         is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-        content = tomllib.loads(raw.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        content = parse_toml(raw.decode("utf-16" if is_utf16 else "utf-8-sig"), place)
     except OSError as error:
-        raise InputError(f"It cannot be read: {error.strerror}.", place) from None
+        raise InputError(message("reading.cannot_open", cause=error.strerror), place) from None
     except UnicodeDecodeError:
-        raise InputError("It is not UTF-8 text. Save it again as UTF-8.", place) from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{error}. Put text in quotes, and write decimals with a point and paths with /.", place
-        ) from None
+        raise InputError(message("setting.not_utf8"), place) from None
     version = content.get("format", PROJECT_FORMAT)
     if isinstance(version, int) and version > PROJECT_FORMAT:
-        raise InputError(
-            f"It has format {version}, and this microzone reads up to {PROJECT_FORMAT}. "
-            "Install a newer microzone.",
-            place,
-        )
+        cause = message("setting.newer_format", format=version, newest=PROJECT_FORMAT)
+        raise InputError(cause, place)
     return content
 
 
@@ -164,21 +119,9 @@ def _assign(content: dict[str, Any], keys: Sequence[str], value: object) -> None
             item for entry in found for item in (entry if isinstance(entry, list) else [entry])
         ]
         if not all(isinstance(table, dict) for table in tables):
-            raise InputError(f"{'.'.join(keys)} is not a setting: {key} holds a single value.")
+            raise InputError(message("setting.single_value", name=".".join(keys), key=key))
     for table in tables:
         table[keys[-1]] = value
-
-
-def _members(annotation: Any) -> list[Any]:
-    """The plain types within a union, tuple or annotated type."""
-    arguments = typing.get_args(annotation)
-    return [kind for item in arguments for kind in _members(item)] if arguments else [annotation]
-
-
-def _section_of(model: type[BaseModel], key: str) -> type[BaseModel] | None:
-    field = model.model_fields.get(key)
-    kinds = _members(field.annotation) if field else []
-    return next((k for k in kinds if isinstance(k, type) and issubclass(k, BaseModel)), None)
 
 
 def _anchor_paths(table: dict[str, Any], model: type[BaseModel], folder: Path) -> None:
@@ -187,34 +130,11 @@ def _anchor_paths(table: dict[str, Any], model: type[BaseModel], folder: Path) -
     def anchored(value: Any, key: str) -> Any:
         if isinstance(value, list):
             return [anchored(item, key) for item in value]
-        if isinstance(value, dict) and (section := _section_of(model, key)):
+        if isinstance(value, dict) and (section := section_of(model, key)):
             _anchor_paths(value, section, folder)
-        elif isinstance(value, str) and Path in _members(model.model_fields[key].annotation):
+        elif isinstance(value, str) and Path in member_types(model.model_fields[key].annotation):
             return folder / value.replace("\\", "/")
         return value
 
     for key in table.keys() & model.model_fields.keys():
         table[key] = anchored(table[key], key)
-
-
-def _locate(location: Sequence[str | int], model: type[BaseModel]) -> tuple[str, list[str]]:
-    """The dotted name of a fault's setting, and the keys that are valid beside it."""
-    name, known = "", list(model.model_fields)
-    section: type[BaseModel] | None = model
-    for step in location:
-        if isinstance(step, int):
-            name += f"[{step + 1}]"
-        elif section is not None:
-            name, known = f"{name}.{step}", list(section.model_fields)
-            section = _section_of(section, step)
-    return name.removeprefix("."), known
-
-
-def _suggestion(key: str, known: list[str], model: type[BaseModel]) -> str:
-    if nearest := get_close_matches(key.lower(), known, n=1):
-        return f"Did you mean {nearest[0]}?"
-    for name in model.model_fields:
-        section = _section_of(model, name)
-        if section and key in section.model_fields and name not in INPUT_KINDS:
-            return f"Did you mean {name}.{key}?"
-    return f"The keys here are {', '.join(known)}"

@@ -3,9 +3,9 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, PositiveFloat
+from pydantic import AfterValidator, Field
 
-from microzone.model.phrases import Language
+from microzone.model.phrases import Language, message
 from microzone.model.settings.section import ProjectPath, Section
 
 Product = Literal["qgis", "map", "report", "sheets"]
@@ -13,18 +13,18 @@ Product = Literal["qgis", "map", "report", "sheets"]
 
 def _rising(breaks: tuple[float, ...]) -> tuple[float, ...]:
     if not 1 <= len(breaks) <= 20 or any(low >= high for low, high in pairwise(breaks)):
-        raise ValueError("give 1 to 20 breaks, each larger than the one before")
+        raise ValueError(message("setting.rule.rising_breaks"))
     return breaks
 
 
-Breaks = Annotated[tuple[PositiveFloat, ...], AfterValidator(_rising)]
+Breaks = Annotated[tuple[Annotated[float, Field(gt=0, le=10_000)], ...], AfterValidator(_rising)]
 
 
 class OutputSettings(Section):
     """`[output]`."""
 
     folder: ProjectPath | None = Field(None, description="Else `out`, beside the project file")
-    language: Language = Field("en", description="Language of the maps and the report")
+    language: Language = Field("en", description="Language of the maps, the report and messages")
     products: tuple[Product, ...] = Field(
         ("qgis", "map", "report", "sheets"), description="What to make beside the stored study"
     )

@@ -2,31 +2,35 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, PositiveFloat, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from microzone.model.phrases import message
 from microzone.model.settings.section import Section
 
 
 def _low_then_high(band: tuple[float, float]) -> tuple[float, float]:
     if band[0] >= band[1]:
-        raise ValueError("give the lower frequency first")
+        raise ValueError(message("setting.rule.low_then_high"))
     return band
 
 
-Band = Annotated[tuple[PositiveFloat, PositiveFloat], AfterValidator(_low_then_high)]
+Frequency = Annotated[float, Field(ge=0.001, le=1000)]
+Band = Annotated[tuple[Frequency, Frequency], AfterValidator(_low_then_high)]
 
 
 class SiteOverride(Section):
     """`[records.sites.NAME]`: the surveyor's own judgement of one H/V curve."""
 
     band_hz: Band | None = Field(None, description="Where to look for this site's peak")
-    frequency_hz: PositiveFloat | None = Field(None, description="Take the peak at this frequency")
+    frequency_hz: float | None = Field(
+        None, ge=0.01, le=500, description="Take the peak at this frequency"
+    )
     no_peak: bool = Field(False, description="Report no peak, whatever the curve shows")
 
     @model_validator(mode="after")
     def _one_judgement(self) -> Self:
         if self.no_peak and self.frequency_hz:
-            raise ValueError("give frequency_hz or no_peak, not both")
+            raise ValueError(message("setting.rule.one_judgement"))
         return self
 
 
@@ -35,7 +39,7 @@ class RecordSettings(Section):
 
     window_s: float = Field(60.0, ge=2, le=3600, description="Length of the H/V windows")
     taper: float = Field(0.1, ge=0, le=1, description="Share of a window under the Tukey taper")
-    transient_ratio: Literal[0] | Annotated[float, Field(gt=1)] = Field(
+    transient_ratio: Literal[0] | Annotated[float, Field(gt=1, le=1e6)] = Field(
         5.0, description="Drop a window with a burst of this many times the usual level; 0 for none"
     )
     smoothing: float = Field(40.0, ge=5, le=500, description="Konno-Ohmachi constant b")
@@ -48,8 +52,11 @@ class RecordSettings(Section):
     vertical_channel: str | None = Field(
         None, max_length=1, description="Last character of the vertical's channel, if it is not Z"
     )
-    geopsy_window_s: PositiveFloat | None = Field(
-        None, description="Window length behind .hv files that have no .log beside them"
+    geopsy_window_s: float | None = Field(
+        None,
+        ge=1,
+        le=3600,
+        description="Window length behind .hv files that have no .log beside them",
     )
     sites: dict[str, SiteOverride] = Field({}, description="Overrides, by site")
 
@@ -60,6 +67,6 @@ class RecordSettings(Section):
     min_curve_error: float = Field(
         0.05, gt=0, le=0.5, description="Least error of a dispersion curve, as a share of velocity"
     )
-    seed: int = Field(0, ge=0, description="Seed of the inversion's search")
+    seed: int = Field(0, ge=0, lt=2**64, description="Seed of the inversion's search")
 
-    pick_error_ms: PositiveFloat = Field(0.5, description="Least error of a travel-time pick")
+    pick_error_ms: float = Field(0.5, gt=0, le=100, description="Least error of a travel-time pick")

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic import Field
 
 from microzone.model.kinds import SOURCES
-from microzone.model.settings.section import ProjectPath, Section
+from microzone.model.settings.section import FARTHEST_M, ProjectPath, Section
 
 if TYPE_CHECKING:
     Source = str
@@ -25,9 +25,14 @@ class Covariate(Section):
 class SurfaceSettings(Section):
     """`[surface]`: the grid and the kriging. Covariance settings apply to ln period."""
 
-    cell_m: PositiveFloat | None = Field(None, description="Cell size; else from the survey")
-    max_distance_m: PositiveFloat | None = Field(
-        None, description="How far from a site the survey supports the map; else from its spacing"
+    cell_m: float | None = Field(
+        None, gt=0, le=100_000, description="Cell size; else from the survey"
+    )
+    max_distance_m: float | None = Field(
+        None,
+        gt=0,
+        le=FARTHEST_M,
+        description="How far from a site the survey supports the map; else from its spacing",
     )
     sources: tuple[Source, ...] = Field(
         tuple(SOURCES), min_length=1, description="Kinds of site to map from"
@@ -38,12 +43,14 @@ class SurfaceSettings(Section):
     covariates: tuple[Covariate, ...] = Field((), description="Rasters or geology that help")
     engine: Literal["auto", "exact", "local", "pykrige"] = Field("auto", description="The solver")
     model: str = Field("auto", description="Covariance model")
-    range_m: PositiveFloat | None = Field(None, description="Fixed range")
-    sill: PositiveFloat | None = Field(None, description="Fixed partial sill")
-    nugget: float | None = Field(None, ge=0, description="Fixed nugget")
-    anisotropy_ratio: float | None = Field(None, ge=1, description="Long range over short range")
+    range_m: float | None = Field(None, ge=1, le=FARTHEST_M, description="Fixed range")
+    sill: float | None = Field(None, gt=0, le=100, description="Fixed partial sill")
+    nugget: float | None = Field(None, ge=0, le=100, description="Fixed nugget")
+    anisotropy_ratio: float | None = Field(
+        None, ge=1, le=100, description="Long range over short range"
+    )
     anisotropy_azimuth_deg: float | None = Field(
-        None, description="Direction of the long range, clockwise from north"
+        None, ge=-360, le=360, description="Direction of the long range, clockwise from north"
     )
     suggestions: int = Field(10, ge=0, le=500, description="Places to suggest for new H/V points")
 
@@ -51,13 +58,16 @@ class SurfaceSettings(Section):
 class ZoneSettings(Section):
     """`[zones]`: the polygons that a plan can adopt."""
 
-    min_area_m2: PositiveFloat | None = Field(
-        None, description="Smaller zones join a neighbour; else from the size of the map"
+    min_area_m2: float | None = Field(
+        None,
+        gt=0,
+        le=1e12,
+        description="Smaller zones join a neighbour; else from the size of the map",
     )
 
 
 class ComputeSettings(Section):
     """`[compute]`: where the work runs. Results do not depend on it."""
 
-    workers: PositiveInt | None = Field(None, description="Local threads; else one a core")
+    workers: int | None = Field(None, gt=0, le=4096, description="Local threads; else one a core")
     scheduler: str | None = Field(None, description="Address of a Dask scheduler")

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
+from microzone.model.phrases import message
 from microzone.model.settings.load import PROJECT_FILE
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -17,14 +18,11 @@ def copy_example(folder: Path) -> Path:
     )
     contents = {file.name: file.read_bytes() for file in example.iterdir() if file.is_file()}
     if folder.is_file():
-        raise InputError("This is a file. Name a new folder for the example.", Place(str(folder)))
+        raise InputError(message("console.example_in_file"), Place(str(folder)))
     for name, content in contents.items():
         if (folder / name).exists() and (folder / name).read_bytes() != content:
-            raise InputError(
-                "The example would overwrite this file. Name a new folder, or run the project "
-                f'that is there with: microzone run "{folder}"',
-                Place(str(folder / name)),
-            )
+            cause = message("console.example_overwrites", folder=folder)
+            raise InputError(cause, Place(str(folder / name)))
     folder.mkdir(parents=True, exist_ok=True)
     for name, content in contents.items():
         (folder / name).write_bytes(content)

@@ -13,8 +13,9 @@ from microzone.model.findings import Finding, Place
 from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.inputs import InputFile
-from microzone.model.settings.load import PROJECT_FILE, relative_path, settings_as_data
+from microzone.model.settings.load import PROJECT_FILE, settings_as_data
 from microzone.model.settings.project import Settings
+from microzone.model.settings.section import relative_path
 from microzone.model.words import shorten
 from microzone.pipeline.read import read_inputs
 from microzone.readers.formats.detection import ARCHIVE_SUFFIXES, GIS_SUFFIXES, TABLE_SUFFIXES

@@ -6,6 +6,7 @@ import pandas as pd
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
+from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.pipeline.commands.table_files import check_targets
 from microzone.pipeline.read import read_inputs
@@ -17,7 +18,7 @@ from microzone.publish.text.tables import save_csv
 def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFrame, list[Finding]]:
     """The table and its findings. With `out`, the table is also saved there."""
     if not settings.has_survey:
-        raise InputError("There are no sites. Give --hvsr, --profiles or --boreholes.")
+        raise InputError(message("console.no_sites"))
     surveys_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
     survey = read_inputs(surveys_only, need_positions=False)
     sites = compute_sites(survey, settings)
