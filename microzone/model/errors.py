@@ -1,6 +1,5 @@
 """Errors that are shown to users as they are, without a traceback."""
 
-
 from microzone.model.findings import NOWHERE, Place
 from microzone.model.phrases import Language, Message, message
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from microzone.model.phrases import Message
 from microzone.model.record import Results
 
 if TYPE_CHECKING:
@@ -17,11 +18,11 @@ if TYPE_CHECKING:
     from microzone.model.rasters import RasterInfo
     from microzone.pipeline.executor import Executor
 
-Progress = Callable[[str, int, int], None]
+Progress = Callable[[Message | str, int, int], None]
 """Told the name of a step, and how many of how many parts are done (0 of 0 if uncounted)."""
 
 
-def no_progress(step: str, done: int, total: int) -> None:
+def no_progress(step: Message | str, done: int, total: int) -> None:
     """Show nothing."""
 
 

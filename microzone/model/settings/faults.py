@@ -3,7 +3,6 @@
 import re
 import typing
 from collections.abc import Mapping, Sequence
-from difflib import get_close_matches
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -11,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import Message, catalogue, joined, message
+from microzone.model.words import closest
 
 Model = typing.TypeVar("Model", bound=BaseModel)
 
@@ -88,6 +88,6 @@ def _suggestion(location: Sequence[str | int], model: type[BaseModel]) -> Messag
         for name, field in model.model_fields.items()
         if isinstance(field.default, BaseModel) and key in type(field.default).model_fields
     ]
-    if nearest := get_close_matches(key.lower(), known, n=1) or elsewhere:
-        return message("setting.nearest", name=nearest[0])
+    if nearest := closest(key, known) or next(iter(elsewhere), None):
+        return message("setting.nearest", name=nearest)
     return message("setting.keys", keys=", ".join(known))
