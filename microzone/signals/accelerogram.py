@@ -1,29 +1,28 @@
 """What every strong-motion measure starts from: a checked record, its velocity, a filter."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from microzone.signals.arrays import Floats, require_positive
 
 _FILTER_ORDER = 4
 
 
-def checked_record(acceleration_g: ArrayLike, time_step_s: float) -> NDArray[np.float64]:
+def checked_record(acceleration_g: ArrayLike, time_step_s: float) -> Floats:
     """The record as an array of floats; ValueError if it is not one."""
     record = np.ascontiguousarray(acceleration_g, float)
     if record.ndim != 1 or record.size < 2 or not np.isfinite(record).all():
         raise ValueError("the record must be a series of finite accelerations")
-    if not 0 < time_step_s < np.inf:
-        raise ValueError("the time step must be positive")
+    require_positive(time_step_s=time_step_s)
     return record
 
 
-def running_integral(values: NDArray[np.float64], time_step_s: float) -> NDArray[np.float64]:
+def running_integral(values: Floats, time_step_s: float) -> Floats:
     """The trapezoidal integral from the first sample to each one."""
     return np.append(0, np.cumsum(values[1:] + values[:-1]) * time_step_s / 2)
 
 
-def high_pass(
-    acceleration_g: NDArray[np.float64], time_step_s: float, corner_hz: float
-) -> NDArray[np.float64]:
+def high_pass(acceleration_g: Floats, time_step_s: float, corner_hz: float) -> Floats:
     """The record without its mean and its slow drift, by a zero-phase Butterworth filter.
 
     The result is longer, by equal pads at both ends: the filter's ringing lies in them, and

@@ -3,22 +3,21 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.constants import g as GRAVITY_M_S2
 
 from microzone.signals.accelerogram import checked_record, running_integral
+from microzone.signals.arrays import Floats
 
 _INTENSITY_PER_G2_S = np.pi * GRAVITY_M_S2 / 2
 
 
-def intensity_history_m_s(
-    acceleration_g: NDArray[np.float64], time_step_s: float
-) -> NDArray[np.float64]:
+def intensity_history_m_s(acceleration_g: Floats, time_step_s: float) -> Floats:
     """How Arias intensity builds up, sample by sample."""
     return running_integral(_INTENSITY_PER_G2_S * acceleration_g**2, time_step_s)
 
 
-def intensity_tensor(components_g: ArrayLike, time_step_s: float) -> NDArray[np.float64]:
+def intensity_tensor(components_g: ArrayLike, time_step_s: float) -> Floats:
     """Arias's (1970) tensor, in m/s, of simultaneous records along perpendicular axes.
 
     Its diagonal holds the components' intensities, and its trace does not depend on the axes.
@@ -44,7 +43,7 @@ def smoothed_fourier_m_s(
     intensity_m_s: float,
     acceleration_period_s: float,
     velocity_period_s: float,
-) -> NDArray[np.float64]:
+) -> Floats:
     """Arias's (1974) smooth Fourier amplitude with a record's intensity and periods.
 
     It is NaN for a record so nearly harmonic that Tv < sqrt(3) Ta: no curve of the family fits.

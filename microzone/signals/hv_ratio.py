@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from microzone.signals.arrays import Floats, require_positive
 from microzone.signals.smoothing import konno_ohmachi
 from microzone.signals.windows import WindowCount, window_spectra
 
@@ -41,6 +42,14 @@ class HvProcessing:
     frequency_range_hz: tuple[float, float] = (0.1, 50.0)
     frequency_count: int = 512
 
+    def __post_init__(self) -> None:
+        require_positive(window_s=self.window_s, smoothing=self.smoothing)
+        require_positive(frequency_range_hz=np.diff([0, *self.frequency_range_hz]))
+        if not 0 <= self.taper <= 1 or not (self.transient_ratio or np.inf) > 1:
+            raise ValueError("taper must be from 0 to 1, and transient_ratio above 1")
+        if self.horizontals not in ("quadratic", "geometric"):
+            raise ValueError("horizontals must be quadratic or geometric")
+
 
 @dataclass(frozen=True)
 class HvCurve:
@@ -58,15 +67,21 @@ class HvCurve:
         Mean and standard deviation of the windows' peak frequency, where only those are known.
     """
 
-    frequency_hz: NDArray[np.float64]
-    amplitude: NDArray[np.float64]
-    sigma_ln: NDArray[np.float64]
+    frequency_hz: Floats
+    amplitude: Floats
+    sigma_ln: Floats
     smoothing: float = 40.0
     window_s: float | None = None
     windows: WindowCount | None = None
-    window_amplitudes: NDArray[np.float64] | None = None
-    horizontal_spectrum: tuple[NDArray[np.float64], NDArray[np.float64]] | None = None
+    window_amplitudes: Floats | None = None
+    horizontal_spectrum: tuple[Floats, Floats] | None = None
     stated_peak_hz: tuple[float, float] | None = None
+
+    def __post_init__(self) -> None:
+        if not np.shape(self.frequency_hz) == np.shape(self.amplitude) == np.shape(self.sigma_ln):
+            raise ValueError("each frequency needs one amplitude and one sigma_ln")
+        steps_hz = np.diff(self.frequency_hz, prepend=0)
+        require_positive(frequency_step_hz=steps_hz, amplitude=self.amplitude)
 
 
 def hv_curve(
@@ -92,6 +107,7 @@ def hv_curve(
     >>> curve.windows.used, round(float(curve.amplitude.max()), 3)
     (5, 3.0)
     """
+    require_positive(sampling_rate_hz=sampling_rate_hz)
     processing = processing or HvProcessing()
     centre_hz = np.geomspace(*processing.frequency_range_hz, processing.frequency_count)
     centre_hz = centre_hz[

@@ -1,11 +1,18 @@
 """From a Rayleigh dispersion curve to layered Vs profiles. Needs disba."""
 
+import tempfile
 from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from microzone.signals.arrays import Floats, require_positive
 
 MIN_POINTS = 4
+_MAX_POINTS = 30
 _DENSITY_G_CM3 = 1.9
 # From dry sand to saturated clay. A curve hardly constrains it, so it adds to the spread.
 _POISSON_RANGE = (0.25, 0.49)
@@ -36,19 +43,29 @@ class Inversion:
         Half the longest wavelength. The curve says little of what lies deeper.
     """
 
-    top_m: NDArray[np.float64]
-    vs_m_s: NDArray[np.float64]
-    velocity_m_s: NDArray[np.float64]
+    top_m: Floats
+    vs_m_s: Floats
+    velocity_m_s: Floats
     misfit: float
     resolved_depth_m: float
 
 
+@cache
+def _disba() -> Any:
+    """disba, whose kernels insist on a cache: a temporary one serves where there is no other."""
+    try:
+        return import_module("disba")
+    except RuntimeError:
+        config: Any = import_module("numba").config
+        config.CACHE_DIR = tempfile.mkdtemp(prefix="microzone-")
+        return import_module("disba")
+
+
 def rayleigh_velocity(
     frequency_hz: ArrayLike, top_m: ArrayLike, vs_m_s: ArrayLike, poisson: ArrayLike
-) -> NDArray[np.float64]:
+) -> Floats:
     """Phase velocity of the fundamental Rayleigh mode at uniform density; NaN if there is none."""
-    from disba import DispersionError, surf96
-
+    disba = _disba()
     period_s = 1 / np.asarray(frequency_hz, dtype=np.float64)
     order = np.argsort(period_s)
     vs_km_s = np.asarray(vs_m_s, dtype=np.float64) / 1000
@@ -61,11 +78,33 @@ def rayleigh_velocity(
     step_km_s = 0.02 * float(vs_km_s.min())
     try:
         # The arguments 0, 0, 2: fundamental mode, phase velocity, Rayleigh waves by Dunkin.
-        found = surf96(period_s[order], thickness_km, vp_km_s, vs_km_s, density, 0, 0, 2, step_km_s)
-    except (DispersionError, ZeroDivisionError):
+        found = disba.surf96(
+            period_s[order], thickness_km, vp_km_s, vs_km_s, density, 0, 0, 2, step_km_s
+        )
+    except (disba.DispersionError, ZeroDivisionError):
         return velocity_m_s
     velocity_m_s[order] = np.where(found > 0, 1000 * found, np.nan)
     return velocity_m_s
+
+
+def thin_curve(curve: Floats) -> Floats:
+    """Rows of frequency, velocity and error, averaged in at most 30 bands, lowest first.
+
+    The search's time grows with the points, and a curve is smooth.
+    """
+    bands = np.log(curve[0])
+    if bands.size > _MAX_POINTS:
+        bands = np.digitize(
+            bands, np.linspace(bands.min(), bands.max(), _MAX_POINTS + 1)[1:-1], True
+        )
+    return np.array([curve[:, bands == band].mean(axis=1) for band in np.unique(bands)]).T
+
+
+def spread_ln(values: Floats) -> float:
+    """How far the logarithms of the other values lie from the first's, in root mean square."""
+    return (
+        float(np.sqrt(np.mean(np.log(values[1:] / values[0]) ** 2))) if values[1:].size else np.nan
+    )
 
 
 def invert_dispersion(
@@ -102,12 +141,9 @@ def invert_dispersion(
     from scipy.optimize import differential_evolution
 
     curve = np.array(np.broadcast_arrays(frequency_hz, velocity_m_s, sigma_m_s), dtype=np.float64)
-    if (
-        curve.ndim != 2
-        or curve.shape[1] < MIN_POINTS
-        or not np.all(np.isfinite(curve) & (curve > 0))
-    ):
-        raise ValueError(f"a curve needs {MIN_POINTS} or more points, all with positive values")
+    if curve.ndim != 2 or curve.shape[1] < MIN_POINTS:
+        raise ValueError(f"a curve needs {MIN_POINTS} or more points")
+    require_positive(curve=curve, depth_of_interest_m=depth_of_interest_m)
     if layers < 2:
         raise ValueError("a model needs two layers or more")
     frequencies, observed, sigma = curve
@@ -152,9 +188,9 @@ def invert_dispersion(
 class _ModelSpace:
     """Layered models as points of a unit cube: interfaces, velocities, then Poisson's ratios."""
 
-    frequency_hz: NDArray[np.float64]
-    velocity_m_s: NDArray[np.float64]
-    sigma_m_s: NDArray[np.float64]
+    frequency_hz: Floats
+    velocity_m_s: Floats
+    sigma_m_s: Floats
     layers: int
     reversals: bool
     depth_range_m: tuple[float, float]
@@ -164,9 +200,7 @@ class _ModelSpace:
     def unknowns(self) -> int:
         return 2 * self.layers + 1
 
-    def model(
-        self, point: NDArray[np.float64]
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]:
+    def model(self, point: Floats) -> tuple[Floats, Floats, Floats]:
         depths, speeds, ratios = point[: self.layers - 1], point[self.layers - 1 : -2], point[-2:]
         # Interfaces keep their distance, so that no layer is a mere sliver.
         spaced = _in_order(depths) + np.arange(depths.size) * _GAP_SHARE
@@ -180,42 +214,40 @@ class _ModelSpace:
         shares = np.repeat(ratios, [1, self.layers - 1])
         return top_m, vs_m_s, _POISSON_RANGE[0] + shares * (_POISSON_RANGE[1] - _POISSON_RANGE[0])
 
-    def misfit(self, point: NDArray[np.float64]) -> float:
+    def misfit(self, point: Floats) -> float:
         return self._misfit(self.model(point))
 
-    def cost(self, point: NDArray[np.float64]) -> float:
+    def cost(self, point: Floats) -> float:
         model = self.model(point)
         steps = np.diff(np.log(model[1]))
         oddness = np.abs(steps).sum() + np.sum((2 * point[-2:] - 1) ** 2)
         return self._misfit(model) ** 2 + _ODDNESS_WEIGHT * float(oddness)
 
-    def _misfit(self, model: tuple[NDArray[np.float64], ...]) -> float:
+    def _misfit(self, model: tuple[Floats, ...]) -> float:
         fitted = rayleigh_velocity(self.frequency_hz, *model)
         residuals = (fitted - self.velocity_m_s) / self.sigma_m_s
         misfit = float(np.sqrt(residuals @ residuals / residuals.size))
         return misfit if misfit < _FAILED_MISFIT else _FAILED_MISFIT
 
 
-def _in_order(shares: NDArray[np.float64]) -> NDArray[np.float64]:
+def _in_order(shares: Floats) -> Floats:
     """Rising values distributed as sorted uniform ones, without the folds that sorting makes."""
-    rising: NDArray[np.float64] = 1 - np.cumprod(
-        (1 - shares) ** (1 / np.arange(shares.size, 0, -1))
-    )
+    rising: Floats = 1 - np.cumprod((1 - shares) ** (1 / np.arange(shares.size, 0, -1)))
     return rising
 
 
-def _on_log_scale(shares: NDArray[np.float64], limits: tuple[float, float]) -> NDArray[np.float64]:
-    values: NDArray[np.float64] = limits[0] * (limits[1] / limits[0]) ** shares
+def _on_log_scale(shares: Floats, limits: tuple[float, float]) -> Floats:
+    values: Floats = limits[0] * (limits[1] / limits[0]) ** shares
     return values
 
 
 def _walk(
-    space: _ModelSpace, start: NDArray[np.float64], limit: float, random: np.random.Generator
-) -> list[NDArray[np.float64]]:
+    space: _ModelSpace, start: Floats, limit: float, random: np.random.Generator
+) -> list[Floats]:
     """Models spread evenly over those whose misfit is within `limit`."""
     misfits = np.array([space.misfit(point) for point in start])
     walkers = np.where((misfits <= limit)[:, None], start, start[misfits.argmin()])
-    samples: list[NDArray[np.float64]] = []
+    samples: list[Floats] = []
     for step in range(1, _WALK_STEPS + 1):
         # Differences between walkers have the size and the direction of the acceptable region.
         moves = random.permutation(walkers) - random.permutation(walkers)

@@ -3,15 +3,15 @@
 Importing this module loads numba, so its users import it where they call it.
 """
 
+from functools import partial
+
 import numba
 import numpy as np
-from numpy.typing import NDArray
+
+from microzone.signals.arrays import Floats
 
 
-@numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
-def oscillator_peaks(
-    ground: NDArray[np.float64], step_s: float, omega: NDArray[np.float64], damping: float
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _peaks(ground: Floats, step_s: float, omega: Floats, damping: float) -> tuple[Floats, Floats]:
     """Peak relative displacement and velocity, exact for a motion that is linear between samples.
 
     With p a root of the oscillator's characteristic equation, q' = p q + ground is a first-order
@@ -36,3 +36,10 @@ def oscillator_peaks(
             displacement[k] = max(displacement[k], abs(im))
             velocity[k] = max(velocity[k], abs(pole_re[k] * im + pole_im[k] * re))
     return displacement / pole_im, velocity / pole_im
+
+
+_compile = partial(numba.njit, nogil=True, error_model="numpy", fastmath=True)
+try:
+    oscillator_peaks = _compile(cache=True)(_peaks)
+except RuntimeError:  # nowhere to keep the compiled code
+    oscillator_peaks = _compile()(_peaks)

@@ -4,10 +4,11 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.constants import g as GRAVITY_M_S2
 
 from microzone.signals.accelerogram import checked_record
+from microzone.signals.arrays import Floats, require_positive
 
 # With fewer samples a cycle, straight lines between them lose over 0.5 % of the response.
 _SAMPLES_PER_CYCLE = 40
@@ -19,10 +20,10 @@ _PAD_SAMPLES = 64
 class ResponseSpectrum:
     """Peak responses at each period: pseudo-acceleration, and true relative velocity."""
 
-    period_s: NDArray[np.float64]
-    acceleration_g: NDArray[np.float64]
-    velocity_cm_s: NDArray[np.float64]
-    displacement_cm: NDArray[np.float64]
+    period_s: Floats
+    acceleration_g: Floats
+    velocity_cm_s: Floats
+    displacement_cm: Floats
 
 
 def response_spectrum(
@@ -47,8 +48,9 @@ def response_spectrum(
 
     record = checked_record(acceleration_g, time_step_s)
     periods = np.array(period_s, float, ndmin=1)
-    if periods.ndim != 1 or not (np.isfinite(periods) & (periods > 0)).all():
-        raise ValueError("give a list of positive periods")
+    require_positive(period_s=periods)
+    if periods.ndim != 1:
+        raise ValueError("give a list of periods")
     if not 0 <= damping_pct < 100:
         raise ValueError("damping must be from 0 to under 100 %")
 

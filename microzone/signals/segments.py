@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from microzone.signals.arrays import Floats
+
 _TRIAL_BENDS_PER_INTERVAL = 10
 _MAX_SEGMENTS = 12
 _MIN_PICKS_PER_SEGMENT = 2
@@ -15,17 +17,17 @@ _MAX_SWEEPS = 30
 class Segments:
     """A continuous broken line through the origin; `start_m` begins with 0."""
 
-    start_m: NDArray[np.float64]
-    slowness_s_m: NDArray[np.float64]
-    slowness_sigma_s_m: NDArray[np.float64]
-    residual_s: NDArray[np.float64]
+    start_m: Floats
+    slowness_s_m: Floats
+    slowness_sigma_s_m: Floats
+    residual_s: Floats
 
     @property
-    def start_s(self) -> NDArray[np.float64]:
+    def start_s(self) -> Floats:
         return np.append(0.0, np.cumsum(np.diff(self.start_m) * self.slowness_s_m[:-1]))
 
 
-def rising_picks(distance_m: NDArray[np.float64], time_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+def rising_picks(distance_m: Floats, time_s: Floats) -> NDArray[np.bool_]:
     """The largest set of picks whose time rises with distance, and of equal sets the smoothest.
 
     One late pick therefore costs that pick, and not the good ones after it.
@@ -54,9 +56,7 @@ def rising_picks(distance_m: NDArray[np.float64], time_s: NDArray[np.float64]) -
     return kept[1:]
 
 
-def _kink(
-    distances: NDArray[np.float64], times: NDArray[np.float64], previous: NDArray[np.intp], end: int
-) -> float:
+def _kink(distances: Floats, times: Floats, previous: NDArray[np.intp], end: int) -> float:
     chain = [previous[previous[end]], previous[end], end]
     if not chain[1]:
         return 0.0
@@ -65,8 +65,8 @@ def _kink(
 
 
 def fit_segments(
-    distance_m: NDArray[np.float64],
-    time_s: NDArray[np.float64],
+    distance_m: Floats,
+    time_s: Floats,
     *,
     pick_error_s: float,
     speeding_up: bool = False,
@@ -98,15 +98,15 @@ def fit_segments(
     return min(fits, key=information)
 
 
-def _hinges(distance_m: NDArray[np.float64], bends: NDArray[np.float64]) -> NDArray[np.float64]:
+def _hinges(distance_m: Floats, bends: Floats) -> Floats:
     return np.maximum(distance_m[:, None] - bends, 0.0)
 
 
 def _best_bend(
-    distance_m: NDArray[np.float64],
-    time_s: NDArray[np.float64],
-    bends: NDArray[np.float64],
-    trials: NDArray[np.float64],
+    distance_m: Floats,
+    time_s: Floats,
+    bends: Floats,
+    trials: Floats,
 ) -> float | None:
     """The further bend that lowers the residual most, leaving every segment enough picks."""
     picks_before = np.searchsorted(distance_m, trials, side="right")
@@ -123,11 +123,11 @@ def _best_bend(
 
 
 def _settle(
-    distance_m: NDArray[np.float64],
-    time_s: NDArray[np.float64],
-    bends: NDArray[np.float64],
-    trials: NDArray[np.float64],
-) -> NDArray[np.float64]:
+    distance_m: Floats,
+    time_s: Floats,
+    bends: Floats,
+    trials: Floats,
+) -> Floats:
     """Move each bend in turn to its best place, until none moves."""
     for _ in range(_MAX_SWEEPS):
         before = bends.copy()
@@ -140,9 +140,9 @@ def _settle(
 
 
 def _fit(
-    distance_m: NDArray[np.float64],
-    time_s: NDArray[np.float64],
-    bends: NDArray[np.float64],
+    distance_m: Floats,
+    time_s: Floats,
+    bends: Floats,
     pick_error_s: float,
 ) -> Segments:
     start_m = np.append(0.0, bends)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from microzone.signals.arrays import Floats
 from microzone.signals.hv_ratio import HvCurve
 from microzone.signals.smoothing import half_height_width
 
@@ -117,6 +117,8 @@ def hv_peaks(curve: HvCurve, band_hz: tuple[float, float] = (0.0, np.inf)) -> tu
     >>> round(fundamental_peak(hv_peaks(curve)).frequency_hz, 1)
     0.8
     """
+    if not 0 <= band_hz[0] < band_hz[1]:
+        raise ValueError("band_hz must rise from zero or more")
     amplitude = curve.amplitude
     inner = amplitude[1:-1]
     tops = 1 + np.flatnonzero(
@@ -141,6 +143,12 @@ def fundamental_peak(peaks: Sequence[HvPeak]) -> HvPeak | None:
     return next(iter(clear + shaped), None)
 
 
+def may_be_fundamental(other: HvPeak, chosen: HvPeak | None) -> bool:
+    """Whether a peak that was passed over is low and marked enough to be the true fundamental."""
+    marked = other.criteria.trough_below or other.criteria.trough_above
+    return marked and (not chosen or other.frequency_hz < chosen.frequency_hz)
+
+
 def peak_near(curve: HvCurve, frequency_hz: float) -> HvPeak:
     """The curve's highest point within 10 % of a frequency that someone chose, judged as a peak.
 
@@ -161,7 +169,7 @@ def _between(curve: HvCurve, low_hz: float, high_hz: float) -> slice:
     )
 
 
-def _saddles(amplitude: NDArray[np.float64], top: int) -> tuple[int, int]:
+def _saddles(amplitude: Floats, top: int) -> tuple[int, int]:
     """The lowest point on each side before the curve ends or climbs above the peak."""
     higher = np.flatnonzero(amplitude > amplitude[top])
     start = higher[higher < top].max(initial=-1) + 1

@@ -3,13 +3,15 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
+
+from microzone.signals.arrays import Floats, require_positive
 
 
 def konno_ohmachi(
     frequency_hz: ArrayLike, spectra: ArrayLike, centre_hz: ArrayLike, bandwidth: float = 40.0
-) -> NDArray[np.float64]:
+) -> Floats:
     """Smooth spectra with a window of constant width in log frequency.
 
     The window is (sin x / x)^4 with x = b log10(f / fc), cut at its first zeros as in Geopsy.
@@ -41,10 +43,9 @@ def konno_ohmachi(
     values = np.asarray(spectra)
     if values.shape[-1] != frequencies.size or np.any(np.diff(frequencies) <= 0):
         raise ValueError("frequency_hz must rise, with one value for each point of a spectrum")
-    if bandwidth <= 0 or np.any(centres <= 0):
-        raise ValueError("bandwidth and centre_hz must be positive")
+    require_positive(bandwidth=bandwidth, centre_hz=centres)
     weights = _weights(frequencies.tobytes(), centres.tobytes(), bandwidth)
-    smoothed: NDArray[np.float64] = (weights @ values.reshape(-1, frequencies.size).T).T
+    smoothed: Floats = (weights @ values.reshape(-1, frequencies.size).T).T
     return smoothed.reshape(*values.shape[:-1], centres.size)
 
 

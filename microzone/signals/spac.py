@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import j0
 
+from microzone.signals.arrays import Floats, require_positive
 from microzone.signals.hv_ratio import USABLE_SHARE_OF_RATE
 from microzone.signals.smoothing import konno_ohmachi
 from microzone.signals.windows import WindowCount, window_spectra
@@ -44,13 +45,13 @@ class ArrayDispersion:
         happens with a wrong clock, reversed polarity or a loose sensor.
     """
 
-    frequency_hz: NDArray[np.float64]
-    velocity_m_s: NDArray[np.float64]
-    sigma_m_s: NDArray[np.float64]
+    frequency_hz: Floats
+    velocity_m_s: Floats
+    sigma_m_s: Floats
     resolved: NDArray[np.bool_]
     wavelength_range_m: tuple[float, float]
-    distance_m: NDArray[np.float64]
-    coherency: NDArray[np.float64]
+    distance_m: Floats
+    coherency: Floats
     out_of_step: NDArray[np.bool_]
     windows: WindowCount
 
@@ -87,8 +88,9 @@ def spac_dispersion(
         raise ValueError("SPAC needs three or more stations, each with a position")
     first, second = np.triu_indices(easting.size, 1)
     distance_m = np.hypot(easting[first] - easting[second], northing[first] - northing[second])
-    if not np.all(distance_m > 0):
-        raise ValueError("two stations share one position")
+    if not np.all(np.isfinite(distance_m) & (distance_m > 0)):
+        raise ValueError("two stations share one position, or one has none")
+    require_positive(sampling_rate_hz=sampling_rate_hz, window_s=window_s)
 
     lowest_hz = max(_LOWEST_HZ, 10 / window_s)
     highest_hz = min(_HIGHEST_HZ, USABLE_SHARE_OF_RATE * sampling_rate_hz)
@@ -101,7 +103,7 @@ def spac_dispersion(
     lags = np.broadcast_to(np.asarray(lags_s, dtype=np.float64), easting.shape)
     spectra = windows.spectra * np.exp(-2j * np.pi * lags[:, None, None] * windows.frequency_hz)
 
-    def smooth(one: int, other: int) -> NDArray[np.float64]:
+    def smooth(one: int, other: int) -> Floats:
         cross = (spectra[one] * spectra[other].conj()).real
         return konno_ohmachi(windows.frequency_hz, cross, frequency_hz)
 
@@ -149,10 +151,10 @@ def spac_dispersion(
 
 
 def _fit_bessel(
-    frequency_hz: NDArray[np.float64],
-    distance_m: NDArray[np.float64],
-    coherencies: NDArray[np.float64],
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    frequency_hz: Floats,
+    distance_m: Floats,
+    coherencies: Floats,
+) -> tuple[Floats, Floats]:
     """For each set of coherencies and each frequency: the velocity, and the share explained."""
     velocity_m_s = np.empty((len(coherencies), frequency_hz.size))
     explained = np.empty_like(velocity_m_s)
@@ -174,7 +176,7 @@ def _fit_bessel(
     return velocity_m_s, explained
 
 
-def _longest_band(sound: NDArray[np.bool_], velocity_m_s: NDArray[np.float64]) -> NDArray[np.bool_]:
+def _longest_band(sound: NDArray[np.bool_], velocity_m_s: Floats) -> NDArray[np.bool_]:
     """The longest run of sound points along which the velocity does not jump."""
     smooth = np.abs(np.diff(np.log(velocity_m_s))) < np.log(_MAX_JUMP)
     run = np.cumsum(np.concatenate([[True], ~(smooth & sound[1:] & sound[:-1])]))
@@ -183,7 +185,7 @@ def _longest_band(sound: NDArray[np.bool_], velocity_m_s: NDArray[np.float64]) -
     return band
 
 
-def _out_of_step(coherency: NDArray[np.float64], stations: int) -> NDArray[np.bool_]:
+def _out_of_step(coherency: Floats, stations: int) -> NDArray[np.bool_]:
     """Stations whose coherency with the rest is under half the array's, where that is high."""
     matrix = np.full((stations, stations, coherency.shape[1]), np.nan)
     first, second = np.triu_indices(stations, 1)

@@ -4,11 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.constants import g as GRAVITY_M_S2
 
 from microzone.signals.accelerogram import checked_record, high_pass, running_integral
 from microzone.signals.arias import arias_class, intensity_history_m_s
+from microzone.signals.arrays import Floats
 from microzone.signals.oscillators import response_spectrum
 
 DRIFT_CORNER_HZ = 0.1
@@ -112,14 +113,14 @@ def motion_measures(acceleration_g: ArrayLike, time_step_s: float) -> MotionMeas
     )
 
 
-def velocity_cm_s(acceleration_g: NDArray[np.float64], time_step_s: float) -> NDArray[np.float64]:
+def velocity_cm_s(acceleration_g: Floats, time_step_s: float) -> Floats:
     """Ground velocity, starting from rest."""
     return running_integral(100 * GRAVITY_M_S2 * acceleration_g, time_step_s)
 
 
 def fourier_amplitude_m_s(
-    acceleration_g: NDArray[np.float64], time_step_s: float, band_edges_hz: NDArray[np.float64]
-) -> NDArray[np.float64]:
+    acceleration_g: Floats, time_step_s: float, band_edges_hz: Floats
+) -> Floats:
     """Root-mean-square Fourier amplitude between each edge and the next."""
     frequency_hz, power = _power(acceleration_g, time_step_s, np.diff(band_edges_hz).min())
     energy = np.interp(band_edges_hz, frequency_hz, running_integral(power, frequency_hz[1]))
@@ -127,23 +128,20 @@ def fourier_amplitude_m_s(
     return np.asarray(GRAVITY_M_S2 * time_step_s * np.sqrt(mean_power))
 
 
-def _power(
-    record: NDArray[np.float64], time_step_s: float, widest_step_hz: float
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _power(record: Floats, time_step_s: float, widest_step_hz: float) -> tuple[Floats, Floats]:
     size = max(2 * record.size, math.ceil(1 / (widest_step_hz * time_step_s)))
-    return np.asarray(np.fft.rfftfreq(size, time_step_s), float), np.abs(
-        np.fft.rfft(record, size)
-    ) ** 2
+    power = np.abs(np.fft.rfft(record, size)) ** 2
+    return np.arange(power.size) * (1 / (size * time_step_s)), power
 
 
-def _mean_period_s(record: NDArray[np.float64], time_step_s: float) -> float:
+def _mean_period_s(record: Floats, time_step_s: float) -> float:
     frequency_hz, power = _power(record, time_step_s, _MEAN_PERIOD_STEP_HZ)
     lowest, highest = _MEAN_PERIOD_BAND_HZ
     band = (frequency_hz >= lowest) & (frequency_hz <= highest)
     return float(np.average(1 / frequency_hz[band], weights=power[band]))
 
 
-def _third_peak(record: NDArray[np.float64]) -> float:
+def _third_peak(record: Floats) -> float:
     crossings = np.flatnonzero(np.diff(record > 0)) + 1
     peaks = np.sort(np.maximum.reduceat(np.abs(record), np.append(0, crossings)))
     return float(peaks[-3]) if peaks.size >= 3 else math.nan

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.signals.arrays import Floats, require_positive
 from microzone.signals.segments import Segments, fit_segments, rising_picks
 
 MIN_PICKS = 2
 # A layer thinner than this many intervals between picks is in effect measured by one.
 _ONE_INTERVAL = 1.5
-_LATE_SLOWNESS_RATIO = 1.5
+_LATE_SLOWNESS_RATIO, _ABRUPT_RATIO = 1.5, 2.0
 
 
 class NoFlatLayersError(ValueError):
@@ -35,14 +36,14 @@ class TravelTimeProfile:
         The corners of the fitted travel-time line.
     """
 
-    top_m: NDArray[np.float64]
-    bottom_m: NDArray[np.float64]
-    velocity_m_s: NDArray[np.float64]
-    velocity_sigma_ln: NDArray[np.float64]
-    time_s: NDArray[np.float64]
+    top_m: Floats
+    bottom_m: Floats
+    velocity_m_s: Floats
+    velocity_sigma_ln: Floats
+    time_s: Floats
     used: NDArray[np.bool_]
-    line_m: NDArray[np.float64]
-    line_s: NDArray[np.float64]
+    line_m: Floats
+    line_s: Floats
     misfit_s: float
 
 
@@ -117,9 +118,14 @@ def refraction_profile(
     return _profile(np.cumsum(thickness_m), segments, distances, times, used)
 
 
-def rest_on_one_interval(
-    top_m: NDArray[np.float64], pick_depths_m: NDArray[np.float64]
-) -> NDArray[np.bool_]:
+def abrupt_layers(profile: TravelTimeProfile, depth_m: Floats) -> NDArray[np.intp]:
+    """The layers of a hole that halve or double the velocity on the word of one interval."""
+    thin = rest_on_one_interval(profile.top_m, np.unique(depth_m[profile.used]))
+    jumps = np.abs(np.diff(np.log(profile.velocity_m_s))) > np.log(_ABRUPT_RATIO)
+    return 1 + np.flatnonzero(thin[1:] & jumps)
+
+
+def rest_on_one_interval(top_m: Floats, pick_depths_m: Floats) -> NDArray[np.bool_]:
     """Which layers of a hole are hardly thicker than the spacing of its (sorted) picks.
 
     >>> rest_on_one_interval(np.array([0.0, 2.9, 4.0]), np.arange(1.0, 9.0)).tolist()
@@ -130,30 +136,28 @@ def rest_on_one_interval(
     return np.diff(intervals_above, append=count) < _ONE_INTERVAL
 
 
-def _ends_in_a_late_pick(segments: Segments, depth_m: NDArray[np.float64]) -> bool:
+def _ends_in_a_late_pick(segments: Segments, depth_m: Floats) -> bool:
     slowness = segments.slowness_s_m
     is_slow = slowness.size > 1 and slowness[-1] > _LATE_SLOWNESS_RATIO * slowness[-2]
     return bool(is_slow and rest_on_one_interval(segments.start_m, depth_m)[-1])
 
 
-def _checked(
-    distance_m: ArrayLike, time_s: ArrayLike
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _checked(distance_m: ArrayLike, time_s: ArrayLike) -> tuple[Floats, Floats]:
     distances, times = np.asarray(distance_m, np.float64), np.asarray(time_s, np.float64)
     if distances.ndim != 1 or distances.shape != times.shape:
         raise ValueError("each pick needs one distance and one time")
-    if not np.all(np.isfinite(distances + times) & (distances > 0) & (times > 0)):
-        raise ValueError("distances and times must be positive")
+    require_positive(distances=distances, times=times)
     return distances, times
 
 
 def _fit_picks(
-    distance_m: NDArray[np.float64],
-    time_s: NDArray[np.float64],
+    distance_m: Floats,
+    time_s: Floats,
     pick_error_s: float,
     *,
     speeding_up: bool,
 ) -> tuple[Segments, NDArray[np.bool_]]:
+    require_positive(time_s=time_s, pick_error_s=pick_error_s)
     # Repeated blows, or shots from both ends, give several times for one distance.
     distances, group = np.unique(distance_m, return_inverse=True)
     times = np.array([np.median(time_s[group == index]) for index in range(distances.size)])
@@ -167,10 +171,10 @@ def _fit_picks(
 
 
 def _profile(
-    bottom_m: NDArray[np.float64],
+    bottom_m: Floats,
     segments: Segments,
-    distance_m: NDArray[np.float64],
-    time_s: NDArray[np.float64],
+    distance_m: Floats,
+    time_s: Floats,
     used: NDArray[np.bool_],
 ) -> TravelTimeProfile:
     line_m = np.append(segments.start_m, distance_m[used].max())

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
+from microzone.signals.arrays import Floats
+
 _BLOCK_S = 1.0
 _MIN_BLOCK_SAMPLES = 16
 
@@ -36,7 +38,7 @@ class WindowCount:
 class WindowSpectra:
     """Complex Fourier spectra by channel, window and frequency."""
 
-    frequency_hz: NDArray[np.float64]
+    frequency_hz: Floats
     spectra: NDArray[np.complex64]
     count: WindowCount
 

@@ -92,7 +92,7 @@ def analyse_building(path: Path, figure: Path | None = None) -> Analysis:
     results = plain_data(results, RASTER_DIGITS)
     if figure is not None:
         from microzone.publish.figures.building import building_figure
-        from microzone.publish.figures.files import save_figure
+        from microzone.publish.figures.kit import save_figure
 
         save_figure(building_figure(results, described.language), figure)
     return Analysis(results, described.language, findings)

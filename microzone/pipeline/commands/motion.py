@@ -107,7 +107,7 @@ def _save_spectra(
         if path:
             save_csv(pd.concat(tables), path)
     if request.figure:
-        from microzone.publish.figures.files import save_figure
+        from microzone.publish.figures.kit import save_figure
         from microzone.publish.figures.motions import Trace, motion_figure
 
         traces = []

@@ -73,7 +73,7 @@ def _cache_folder(folder: Path | None, study: Path | None) -> Path | None:
 
 
 def _draw(response: SurveyResponse, folder: Path, language: Language, progress: Progress) -> None:
-    from microzone.publish.figures.files import figure_names, save_figure
+    from microzone.publish.figures.kit import figure_names, save_figure
     from microzone.publish.figures.site_response import site_figure, survey_figure
     from microzone.publish.figures.strain_comparison import comparison_figure
 

@@ -68,7 +68,7 @@ def storey_answer(
     if storeys is not None:
         answer |= _building_answer(rules, language, answer, storeys)
     if chart is not None:
-        from microzone.publish.figures.files import save_figure
+        from microzone.publish.figures.kit import save_figure
         from microzone.publish.figures.storey_chart import storey_chart
 
         site: Answer = {"site_period_s": period_s, "site_sigma_ln": sigma_ln, "storeys": storeys}

@@ -1,4 +1,4 @@
-"""Dinver's layered models as a profile."""
+"""Dinver's layered models as a profile, and the spread of any such set of models."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from microzone.ground import Profiles
+from microzone.ground import Profiles, average_vs, site_periods
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.field.profile_spread import spread_columns
 from microzone.readers.records.files import RecordFile
 from microzone.readers.records.geopsy import read_dinver
 from microzone.readers.records.site_names import Identity, name_sites
+from microzone.signals.inversion import spread_ln
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,19 @@ class DinverProfile:
     table: pd.DataFrame
     top_m: Sequence[np.ndarray]
     vs_m_s: Sequence[np.ndarray]
+
+
+def spread_columns(profiles: Profiles, settings: Settings) -> dict[str, float]:
+    """Vs30 and period of the first profile, as `run` computes them, with the others' spread."""
+    periods = site_periods(profiles, settings.period.depth, settings.period.bedrock_vs_m_s)
+    period_s = periods.period_s[settings.period.method]
+    vs30_m_s = average_vs(profiles, from_m=settings.site_class.foundation_depth_m)
+    return {
+        "vs30_m_s": vs30_m_s[0],
+        "vs30_sigma_ln": spread_ln(vs30_m_s),
+        "period_s": period_s[0],
+        "period_sigma_ln": spread_ln(period_s),
+    }
 
 
 def dinver_profiles(file: RecordFile, settings: Settings, findings: list[Finding]) -> DinverProfile:

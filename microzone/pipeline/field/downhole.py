@@ -1,12 +1,9 @@
 """From downhole, seismic-cone and refraction picks to a table of Vs profiles."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -16,19 +13,15 @@ from microzone.model.fields import VS
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.pipeline.field.results import FieldResults, as_table
+from microzone.pipeline.field.results import FieldResults, SiteFigure, as_table
 from microzone.publish.figures.profiles import travel_time_figure
 from microzone.readers.records.files import setting_aside, table_files
 from microzone.readers.records.tables import SiteTable, read_picks
 from microzone.signals import TravelTimeProfile, downhole_profile, refraction_profile
-from microzone.signals.travel_times import MIN_PICKS, NoFlatLayersError, rest_on_one_interval
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from microzone.signals.travel_times import MIN_PICKS, NoFlatLayersError, abrupt_layers
 
 _LOOSE_LAYER_SIGMA_LN = 0.25
 _REPEATS_AGREE_WITHIN = 1.2
-_ABRUPT_RATIO = 2.0
 
 
 def process_picks(
@@ -44,7 +37,7 @@ def process_picks(
     """
     findings: list[Finding] = []
     parts = []
-    figures: list[tuple[str, Callable[[], Figure]]] = []
+    figures: list[SiteFigure] = []
     files = table_files(paths, settings.input.positions)
     for file in files:
         sites: list[SiteTable] = []
@@ -132,9 +125,7 @@ def _remarks(
         cause = message(f"finding.{code}", time=1000 * pick["time"], distance=pick[along])
         findings.append(Finding("set_aside", cause, replace(place, row=row)))
     if along == "depth":
-        thin = rest_on_one_interval(profile.top_m, np.unique(picks[along][profile.used]))
-        jumps = np.abs(np.diff(np.log(profile.velocity_m_s))) > np.log(_ABRUPT_RATIO)
-        for layer in 1 + np.flatnonzero(thin[1:] & jumps):
+        for layer in abrupt_layers(profile, picks[along].to_numpy()):
             values = {"top": profile.top_m[layer], "velocity": profile.velocity_m_s[layer]}
             findings.append(Finding("warning", message("finding.layer_abrupt", **values), place))
     repeats = pd.Series(profile.time_s).groupby(picks[along].to_numpy())
@@ -151,9 +142,7 @@ def _remarks(
 def _layers(site: SiteTable, profile: TravelTimeProfile) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "site_id": site.site_id,
-            "longitude": site.longitude,
-            "latitude": site.latitude,
+            **site.label,
             "top_m": profile.top_m,
             "bottom_m": profile.bottom_m,
             "vs_m_s": profile.velocity_m_s,

@@ -12,7 +12,7 @@ from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Language, Message, message
 from microzone.model.settings.records import SiteOverride
 from microzone.signals import HvCurve, HvPeak, SesameCriteria, fundamental_peak, hv_peaks
-from microzone.signals.sesame import peak_near
+from microzone.signals.sesame import may_be_fundamental, peak_near
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,10 +66,7 @@ class HvSite:
         }
 
     def figure(self, language: Language) -> Figure:
-        from microzone.publish.figures.hv import PeakMark, hv_figure
-
-        def mark(peak: HvPeak) -> PeakMark:
-            return PeakMark(peak.frequency_hz, peak.amplitude, peak.frequency_sigma_ln, peak.narrow)
+        from microzone.publish.figures.hv import hv_figure
 
         curve, peak = self.curve, self.peak
         verdict = "none" if not peak else "clear" if peak.clear else "unclear"
@@ -81,8 +78,8 @@ class HvSite:
             sigma_ln=curve.sigma_ln,
             window_amplitudes=curve.window_amplitudes,
             band_hz=self.band_hz,
-            peak=mark(peak) if peak else None,
-            other_peaks=list(map(mark, self.other_peaks)),
+            peak=peak,
+            other_peaks=self.other_peaks,
             verdict=verdict,
             criteria=self.criteria,
         )
@@ -121,12 +118,6 @@ def _describe(peak: HvPeak) -> str:
     return f"{peak.frequency_hz:.3g} Hz (A {peak.amplitude:.1f}{quality})"
 
 
-def _is_rival(other: HvPeak, chosen: HvPeak | None) -> bool:
-    """Whether a peak that was passed over is low and marked enough to be the true fundamental."""
-    marked = other.criteria.trough_below or other.criteria.trough_above
-    return marked and (not chosen or other.frequency_hz < chosen.frequency_hz)
-
-
 def _remarks(site: HvSite) -> Iterator[tuple[Severity, Message]]:
     peak, windows = site.peak, site.curve.windows
     if windows and windows.with_gaps:
@@ -139,7 +130,7 @@ def _remarks(site: HvSite) -> Iterator[tuple[Severity, Message]]:
         searched = site.band_hz[0] <= each.frequency_hz <= site.band_hz[1]
         if each.narrow and searched:
             yield "warning", message("finding.narrow_peak", frequency=each.frequency_hz)
-        elif searched and not site.by_hand and _is_rival(each, peak):
+        elif searched and not site.by_hand and may_be_fundamental(each, peak):
             values = {"frequency": each.frequency_hz, "amplitude": each.amplitude}
             yield "warning", message("finding.peak_passed_over", site=site.site_id, **values)
     if not peak:

@@ -1,7 +1,7 @@
 """From ambient-noise records and `.hv` results to a table of H/V peaks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -113,15 +113,8 @@ def _curves(
                 yield _stated_curve(file, records)
         else:
             raw.append(file)
-    processing = HvProcessing(
-        window_s=records.window_s,
-        taper=records.taper,
-        transient_ratio=records.transient_ratio or None,
-        smoothing=records.smoothing,
-        horizontals=records.horizontals,
-        frequency_range_hz=records.frequency_range_hz,
-        frequency_count=records.frequency_count,
-    )
+    options = records.model_dump(include={field.name for field in fields(HvProcessing)})
+    processing = HvProcessing(**options)
     done = 0
     # Files are read here, one at a time, while the workers compute: ObsPy is not thread-safe.
     with open_executor(settings.compute) as executor:

@@ -1,13 +1,10 @@
 """From dispersion curves to a table of Vs profiles."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -18,21 +15,15 @@ from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import Message, message
 from microzone.model.settings.project import Settings
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.field.dinver import dinver_profiles
-from microzone.pipeline.field.profile_spread import spread_columns
-from microzone.pipeline.field.results import FieldResults, as_table
+from microzone.pipeline.field.dinver import dinver_profiles, spread_columns
+from microzone.pipeline.field.results import FieldResults, SiteFigure, as_table
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.publish.figures.profiles import inversion_figure, models_figure
 from microzone.readers.records.files import setting_aside, table_files, text_kind
 from microzone.readers.records.tables import SiteTable, read_curves
 from microzone.signals import Inversion, invert_dispersion
-from microzone.signals.inversion import MIN_POINTS
+from microzone.signals.inversion import MIN_POINTS, thin_curve
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-# The search's time grows with the points, and a curve is smooth.
-_MAX_POINTS = 30
 _HOPELESS_MISFIT = 2.0
 _VS30_DEPTH_M, _RULE_DEPTH_M = 30.0, 50.0
 _UNSEEN_TOP_M = 5.0
@@ -52,7 +43,7 @@ def invert_curves(
     """The `invert` command: layers and a figure for each site of each file."""
     findings: list[Finding] = []
     parts, curves = [], []
-    figures: list[tuple[str, Callable[[], Figure]]] = []
+    figures: list[SiteFigure] = []
     language = settings.output.language
     files = table_files(paths, settings.input.positions)
     for file in files:
@@ -94,10 +85,7 @@ def _prepare(site: SiteTable, min_error: float, findings: list[Finding]) -> _Cur
     if not (rows["sigma"] >= least * 0.999).all():
         cause = message("finding.curve_error_raised", percent=100 * min_error)
         findings.append(Finding("note", cause, site.place))
-    rows = rows.assign(sigma=np.fmax(rows["sigma"], least))
-    many = len(rows) > _MAX_POINTS
-    bins = pd.cut(np.log(rows["frequency"]), _MAX_POINTS) if many else rows["frequency"].to_numpy()
-    return _Curve(site, *rows.groupby(bins).mean().dropna().to_numpy().T)
+    return _Curve(site, *thin_curve(rows.assign(sigma=np.fmax(rows["sigma"], least)).to_numpy().T))
 
 
 def _search(
@@ -140,9 +128,7 @@ def _layers(site: SiteTable, inversion: Inversion, settings: Settings) -> pd.Dat
     )
     return pd.DataFrame(
         {
-            "site_id": site.site_id,
-            "longitude": site.longitude,
-            "latitude": site.latitude,
+            **site.label,
             "top_m": np.append(0.0, bottom_m[:-1]),
             "bottom_m": bottom_m,
             "vs_m_s": vs_m_s[kept],

@@ -1,7 +1,5 @@
 """What a field command gives: a table, findings, and a figure for each site."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,16 +17,19 @@ from microzone.publish.text.tables import save_csv
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+SiteFigure = tuple[str, Callable[[], "Figure"]]
+"""A site's id, and a function that draws it."""
+
 _SIGNIFICANT_DIGITS = 5
 _POSITION_DECIMALS = 7
 
 
 @dataclass(frozen=True)
 class FieldResults:
-    """`figures` holds each site's id and a function that draws it; `inputs`, every file read."""
+    """`inputs` names every file that was read, so that none is overwritten."""
 
     table: pd.DataFrame
-    figures: Sequence[tuple[str, Callable[[], Figure]]]
+    figures: Sequence[SiteFigure]
     findings: Sequence[Finding]
     inputs: Collection[Path]
 
@@ -52,7 +53,7 @@ def write_table(results: FieldResults, path: Path, positions: Path | None) -> No
 
 def write_figures(results: FieldResults, folder: Path, progress: Progress) -> None:
     """One PNG for each site."""
-    from microzone.publish.figures.files import figure_names, save_figure
+    from microzone.publish.figures.kit import figure_names, save_figure
 
     names = figure_names(site_id for site_id, _ in results.figures)
     for done, (name, (_, draw)) in enumerate(zip(names, results.figures, strict=True)):

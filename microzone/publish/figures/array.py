@@ -6,8 +6,17 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy.special import j0
 
-from microzone.model.phrases import Language, phrase
-from microzone.publish.figures.frame import BLUE, GREY, ORANGE, PALE, label_axes, new_figure
+from microzone.model.phrases import Language
+from microzone.publish.figures.kit import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    add_legend,
+    finish,
+    site_page,
+    wording,
+)
 
 
 def array_figure(
@@ -22,15 +31,12 @@ def array_figure(
     coherency: np.ndarray,
 ) -> Figure:
     """`stations` is names, eastings and northings; `curve`, frequency, velocity and its scatter."""
-
-    def words(key: str, **values: object) -> str:
-        return phrase(f"field_figure.{key}", language, **values)
-
+    words = wording("field_figure", language)
     frequency_hz, velocity_m_s, sigma_m_s = (values[resolved] for values in curve)
     subtitle = words("no_band")
     if resolved.any():
         subtitle = words("band", low=frequency_hz[0], high=frequency_hz[-1])
-    figure, (plan, fit, axes) = new_figure(site_id, subtitle, (2, 2, 3))
+    figure, (plan, fit, axes) = site_page(site_id, subtitle, (2, 2, 3))
     figure.subplots_adjust(wspace=0.35)
 
     names, easting, northing = stations
@@ -40,14 +46,14 @@ def array_figure(
         plan.text(*point, f"{name[:12]}\n", ha="center", size=7, parse_math=False)
     plan.set_aspect("equal", adjustable="datalim")
     plan.margins(0.2)
-    label_axes(plan, "across", "along", language)
+    finish(plan, "across", "along", language)
 
     phase = 2 * np.pi * np.outer(distance_m, frequency_hz / velocity_m_s)
     fit.plot(phase.ravel(), coherency[:, resolved].ravel(), ".", color=GREY, markersize=2)
     span = np.linspace(0, phase.max(initial=8.0), 300)
     fit.plot(span, j0(span), color=ORANGE, label="J₀")
-    fit.legend(loc="upper right")
-    label_axes(fit, "phase", "coherency", language)
+    add_legend(fit, "upper right")
+    finish(fit, "phase", "coherency", language)
 
     axes.set_xscale("log")
     axes.plot(curve[0][~resolved], curve[1][~resolved], "o", color=PALE, label=words("unresolved"))
@@ -56,6 +62,6 @@ def array_figure(
         axes.plot(curve[0], wavelength_m * curve[0], "--", color=GREY, linewidth=1, label=label)
     shown_hz, shown_m_s = (frequency_hz, velocity_m_s) if resolved.any() else curve[:2]
     axes.set(xlim=(shown_hz[0] / 2, shown_hz[-1] * 2), ylim=(0, 1.8 * shown_m_s.max()))
-    axes.legend(loc="lower left", fontsize=9)
-    label_axes(axes, "frequency", "phase_velocity", language)
+    add_legend(axes, "lower left")
+    finish(axes, "frequency", "phase_velocity", language)
     return figure

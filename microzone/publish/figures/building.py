@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
 from microzone.model.phrases import Language, format_number, phrase
+from microzone.publish.figures.kit import BLUE, ORANGE, number_axes
 from microzone.publish.text.building import bases_of
 
 _STYLES: dict[str, dict[str, Any]] = {
-    "fixed_base": {"color": "#0072b2"},
-    "flexible_base": {"color": "#d55e00", "linestyle": "--"},
+    "fixed_base": {"color": BLUE},
+    "flexible_base": {"color": ORANGE, "linestyle": "--"},
 }
 _PANELS_IN_A_ROW = 4
 
@@ -26,7 +27,10 @@ def building_figure(results: Mapping[str, Any], language: Language) -> Figure:
     figure.suptitle(results["name"], parse_math=False)
     grid = figure.subplots(rows, _PANELS_IN_A_ROW, sharey=True, squeeze=False)
     for axes in grid.flat:
-        _frame(axes, levels_m[-1], language)
+        axes.axvline(0, color="0.7", linewidth=0.8)
+        axes.set_ylim(0, 1.03 * levels_m[-1])
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        number_axes(axes, language)
     for axes in grid[:, 0]:
         axes.set_ylabel(phrase("building.level_m", language))
 
@@ -47,15 +51,6 @@ def building_figure(results: Mapping[str, Any], language: Language) -> Figure:
     handles = grid[0, 0].get_legend_handles_labels()[0]
     figure.legend(handles, labels, loc="outside lower center", ncols=2, frameon=False)
     return figure
-
-
-def _frame(axes: Axes, top_m: float, language: Language) -> None:
-    axes.axvline(0, color="0.7", linewidth=0.8)
-    axes.set_ylim(0, 1.03 * top_m)
-    axes.spines[["top", "right"]].set_visible(False)
-    axes.xaxis.set_major_locator(MaxNLocator(4))
-    for axis in (axes.xaxis, axes.yaxis):
-        axis.set_major_formatter(FuncFormatter(lambda x, _: format_number(x, language, ".10g")))
 
 
 def _plot_floors(

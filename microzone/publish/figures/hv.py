@@ -1,7 +1,7 @@
 """One site's H/V curve, its peaks and the SESAME criteria."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,18 +9,30 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from microzone.model.phrases import Language, format_number, phrase
-from microzone.publish.figures.frame import BLUE, GREY, ORANGE, PALE, label_axes, new_figure
+from microzone.publish.figures.kit import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    add_legend,
+    finish,
+    site_page,
+    wording,
+)
 
 _MARKS = {True: ("✓", BLUE), False: ("✗", ORANGE), None: ("?", GREY)}
 _RELIABILITY_CRITERIA = 3
 
 
-@dataclass(frozen=True)
-class PeakMark:
-    frequency_hz: float
-    amplitude: float
-    sigma_ln: float
-    narrow: bool
+class PeakMark(Protocol):
+    @property
+    def frequency_hz(self) -> float: ...
+    @property
+    def amplitude(self) -> float: ...
+    @property
+    def frequency_sigma_ln(self) -> float: ...
+    @property
+    def narrow(self) -> bool: ...
 
 
 def hv_figure(
@@ -38,15 +50,12 @@ def hv_figure(
     criteria: Mapping[str, bool | None],
 ) -> Figure:
     """`verdict` is clear, unclear or none; `criteria` begins with the three of reliability."""
-
-    def words(key: str, **values: object) -> str:
-        return phrase(f"field_figure.{key}", language, **values)
-
+    words = wording("field_figure", language)
     subtitle = words(f"verdict_{verdict}")
     if peak:
         f0 = peak.frequency_hz
         subtitle += words("peak_values", frequency=f0, period=1 / f0, amplitude=peak.amplitude)
-    figure, (axes, side) = new_figure(site_id, subtitle, (3, 1))
+    figure, (axes, side) = site_page(site_id, subtitle, (3, 1))
     axes.set_xscale("log")
     if window_amplitudes is not None:
         lines = [np.column_stack([frequency_hz, each]) for each in window_amplitudes]
@@ -61,8 +70,10 @@ def hv_figure(
             axes.axvspan(*ends, facecolor="none", edgecolor=PALE, hatch="//", linewidth=0)
     if peak:
         axes.plot(peak.frequency_hz, peak.amplitude, "o", color=ORANGE, label=words("fundamental"))
-        if np.isfinite(peak.sigma_ln):
-            scatter_hz = peak.frequency_hz * np.exp([-peak.sigma_ln, peak.sigma_ln])
+        if np.isfinite(peak.frequency_sigma_ln):
+            scatter_hz = peak.frequency_hz * np.exp(
+                [-peak.frequency_sigma_ln, peak.frequency_sigma_ln]
+            )
             axes.axvspan(*scatter_hz, color=ORANGE, alpha=0.15, linewidth=0)
     for other in other_peaks:
         text = format_number(other.frequency_hz, language, ".3g")
@@ -73,9 +84,9 @@ def hv_figure(
     searched = (frequency_hz >= band_hz[0]) & (frequency_hz <= band_hz[1])
     tallest = max(amplitude[searched].max(initial=2.0), peak.amplitude if peak else 0)
     axes.set(xlim=(frequency_hz[0], frequency_hz[-1]), ylim=(0, 1.6 * tallest))
-    label_axes(axes, "frequency", "ratio", language)
+    finish(axes, "frequency", "ratio", language)
     on_the_left = not peak or peak.frequency_hz**2 < frequency_hz[0] * frequency_hz[-1]
-    axes.legend(loc="upper right" if on_the_left else "upper left", fontsize=9)
+    add_legend(axes, "upper right" if on_the_left else "upper left")
     side.set_axis_off()
     if peak:
         _list_criteria(side, criteria, language)

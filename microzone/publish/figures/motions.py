@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from microzone.model.phrases import Language, phrase
-from microzone.publish.figures.axes import COLOURS, add_legend, finish
+from microzone.publish.figures.kit import COLOURS, add_legend, finish
 
 _LINE_STYLES = ("-", "-.", ":")
 _FOURIER_RANGE = 1e3

@@ -8,7 +8,16 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from microzone.model.phrases import Language, phrase
-from microzone.publish.figures.frame import BLUE, GREY, ORANGE, PALE, label_axes, new_figure
+from microzone.publish.figures.kit import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    add_legend,
+    finish,
+    site_page,
+    wording,
+)
 
 _MAX_MODELS_DRAWN = 200
 _LEAST_DEPTH_SHOWN_M = 30.0
@@ -26,13 +35,13 @@ def inversion_figure(
 ) -> Figure:
     """`observed` is frequency, velocity and error; `summary`, a row of the command's table."""
     subtitle = phrase("field_figure.inversion", language, **summary)
-    figure, (axes, profile) = new_figure(site_id, subtitle, (3, 2))
+    figure, (axes, profile) = site_page(site_id, subtitle, (3, 2))
     axes.set_xscale("log")
     measured, fitted = (phrase(f"field_figure.{key}", language) for key in ("measured", "best"))
     axes.errorbar(*observed, fmt="o", color=GREY, markersize=4, label=measured)
     axes.plot(observed[0], fitted_m_s, color=BLUE, linewidth=2, label=fitted)
-    axes.legend(loc="upper right")
-    label_axes(axes, "frequency", "phase_velocity", language)
+    add_legend(axes, "upper right")
+    finish(axes, "frequency", "phase_velocity", language)
     resolved_m = summary["resolved_depth_m"]
     label = phrase("field_figure.resolved_depth", language)
     profile.axhline(resolved_m, color=ORANGE, linestyle="--", label=label)
@@ -44,7 +53,7 @@ def models_figure(
     site_id: str, language: Language, top_m: Sequence[np.ndarray], vs_m_s: Sequence[np.ndarray]
 ) -> Figure:
     """Models that another program found, the best first."""
-    figure, (profile, spare) = new_figure(site_id, phrase("field_figure.dinver", language), (1, 1))
+    figure, (profile, spare) = site_page(site_id, phrase("field_figure.dinver", language), (1, 1))
     spare.set_axis_off()
     depth_m = max(1.15 * max(tops[-1] for tops in top_m), _LEAST_DEPTH_SHOWN_M)
     _draw_models(profile, top_m, vs_m_s, depth_m, language)
@@ -65,14 +74,12 @@ def travel_time_figure(
 
     Each row of `layers` is a top, a bottom, a velocity and the error of its logarithm.
     """
-
-    def words(key: str) -> str:
-        return phrase(f"field_figure.{key}", language)
+    words = wording("field_figure", language)
 
     def points(distance_m: np.ndarray, time_s: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         return (1000 * time_s, distance_m) if along == "depth" else (distance_m, 1000 * time_s)
 
-    figure, (axes, profile) = new_figure(site_id, words(f"picks_by_{along}"), (3, 2))
+    figure, (axes, profile) = site_page(site_id, words(f"picks_by_{along}"), (3, 2))
     across, up = points(*picks)
     axes.plot(*points(*line), color=BLUE, label=words("fitted_layers"))
     axes.plot(across[used], up[used], "o", color="black", markersize=4, label=words("picks"))
@@ -82,18 +89,18 @@ def travel_time_figure(
     depth_m = bottom_m[-1] if np.isfinite(bottom_m[-1]) else max(1.4 * top_m[-1], 5.0)
     if along == "depth":
         axes.set(xlim=0, ylim=(1.05 * max(depth_m, up.max()), 0))
-        label_axes(axes, "vertical_time", "depth", language)
+        finish(axes, "vertical_time", "depth", language)
     else:
         axes.set(xlim=0, ylim=0)
-        label_axes(axes, "distance", "time", language)
-    axes.legend(loc="upper right" if along == "depth" else "lower right")
+        finish(axes, "distance", "first_arrival", language)
+    add_legend(axes, "upper right" if along == "depth" else "lower right")
 
     steps = _steps(top_m, vs_m_s, depth_m)
     low, high = steps[:, 0] * np.exp(np.outer([-1, 1], np.repeat(sigma_ln, 2)))
     profile.fill_betweenx(steps[:, 1], low, high, color=BLUE, alpha=0.2, linewidth=0)
     profile.plot(*steps.T, color=BLUE, linewidth=2)
     profile.set(xlim=(0, 1.25 * vs_m_s.max()), ylim=(1.05 * depth_m, 0))
-    label_axes(profile, "vs", "depth", language)
+    finish(profile, "vs", "depth", language)
     return figure
 
 
@@ -117,5 +124,5 @@ def _draw_models(
     axes.plot(*best.T, color=BLUE, linewidth=2, label=phrase("field_figure.best", language))
     fastest_m_s = np.percentile([steps[:, 0].max() for steps in (best, *shown)], 90)
     axes.set(xlim=(0, 1.25 * max(fastest_m_s, best[:, 0].max())), ylim=(depth_m, 0))
-    axes.legend(loc="lower left", fontsize=9)
-    label_axes(axes, "vs", "depth", language)
+    add_legend(axes, "lower left")
+    finish(axes, "vs", "depth", language)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from microzone.model.phrases import Language, phrase
-from microzone.publish.figures.axes import COLOURS, FLAG_COLOUR, add_legend, finish
+from microzone.publish.figures.kit import BLUE, COLOURS, ORANGE, add_legend, finish
 
 _MOST_LINES = 500
 
@@ -40,7 +40,7 @@ def site_figure(
     right.plot(gain["frequency_hz"], gain["linear"], "k", linewidth=0.8, label=linear)
     right.set_ylim(bottom=0)
     finish(right, "frequency", "transfer", language, "x")
-    add_legend(right)
+    add_legend(right, "best")
     _finish_spectra_and_strain(left, middle, layers, language)
     return figure
 
@@ -63,7 +63,7 @@ def survey_figure(
     # Ids may repeat, so a site's rows are told by their starting again at the surface.
     starts = np.flatnonzero(layers["middle_m"] == layers["thickness_m"] / 2)
     strains = np.split(layers[["peak_strain_pct", "middle_m"]].to_numpy(), starts[1:])
-    for key, members, colour in (("sites", trusted, "0.55"), ("untrusted", ~trusted, FLAG_COLOUR)):
+    for key, members, colour in (("sites", trusted, "0.55"), ("untrusted", ~trusted, ORANGE)):
         if count := int(members.sum()):
             shown = np.flatnonzero(members)[:: -(-count // _MOST_LINES)]
             alpha = float(np.clip(4 / np.sqrt(shown.size), 0.2, 0.9))
@@ -76,7 +76,7 @@ def survey_figure(
     if trusted.any():
         median_g = np.median(curves[trusted, :, 1], axis=0)
         label = phrase("response.legend.median", language)
-        left.plot(period_s, median_g, color=COLOURS[0], linewidth=2, label=label)
+        left.plot(period_s, median_g, color=BLUE, linewidth=2, label=label)
     rock = phrase("response.legend.rock", language)
     left.plot(period_s, spectra["rock_sa_g"].iloc[: period_s.size], "k:", label=rock)
     right.autoscale_view()

@@ -5,9 +5,10 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import MaxNLocator
 
-from microzone.model.phrases import Language, format_number, phrase
+from microzone.model.phrases import Language, phrase
+from microzone.publish.figures.kit import number_axes
 from microzone.publish.text.advice import law_name
 
 _COLOURS = {"margin": "#fee8c8", "band": "#fc8d59", "high": "#b30000"}
@@ -70,8 +71,7 @@ def storey_chart(
     axes.set_ylim(0.4, shown + 0.6)
     axes.set(xlabel=label("period"), ylabel=label("storeys"))
     axes.set_title(label("title"), parse_math=False)
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: format_number(value, language)))
     axes.yaxis.set_major_locator(MaxNLocator(20, integer=True, steps=[1, 2, 5, 10]))
-    axes.spines[["top", "right"]].set_visible(False)
+    number_axes(axes, language)
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
     return figure

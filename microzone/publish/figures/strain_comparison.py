@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from microzone.model.phrases import Language, phrase
-from microzone.publish.figures.axes import COLOURS, FLAG_COLOUR, add_legend, finish
+from microzone.publish.figures.kit import BLUE, COLOURS, ORANGE, add_legend, finish
 
 
 def comparison_figure(comparison: Mapping[str, Any], language: Language) -> Figure:
@@ -19,8 +19,8 @@ def comparison_figure(comparison: Mapping[str, Any], language: Language) -> Figu
     figure = Figure((6.4, 5), layout="constrained")
     axes = figure.subplots()
     for key, members, marker, colour in (
-        ("pairs", pairs[pairs["trusted"]], "o", COLOURS[0]),
-        ("untrusted", pairs[~pairs["trusted"]], "x", FLAG_COLOUR),
+        ("pairs", pairs[pairs["trusted"]], "o", BLUE),
+        ("untrusted", pairs[~pairs["trusted"]], "x", ORANGE),
     ):
         if len(members):
             label = phrase(f"response.legend.{key}", language, count=len(members))
@@ -35,5 +35,5 @@ def comparison_figure(comparison: Mapping[str, Any], language: Language) -> Figu
             axes.plot(nakamura_pct, pairs[f"{key}_pct"], line, color=colour, label=label)
     axes.set_title(phrase(f"response.unit.{comparison['unit']}", language), loc="right", fontsize=8)
     finish(axes, "nakamura", "computed", language, "xy")
-    add_legend(axes)
+    add_legend(axes, "best")
     return figure

@@ -28,6 +28,7 @@ from microzone.readers.values.cells import cell_text
 _MOST_COMPONENTS = 3
 _HEADING_LINES = 500
 _NOT_A_VALUE = re.compile(r"nan|-?inf(inity)?|n/a|null|#(n/a|yok|\S+[!?])")
+_DELIMITER = re.compile(r"[,;|\t]")
 _DATA_LINE = re.compile(r"""[-+.,;|"'\s\d]*\d[-+.,;|"'\s\deEdD]*""")
 _STATED_STEP = re.compile(
     r"(?:\bdt|time ?step|delta ?t|sampling interval|zaman (?:adimi|araligi))"
@@ -44,7 +45,7 @@ def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
     lines = unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")
     first = _first_row(lines, path)
     heading = [line for line in lines[:first] if line.strip(' \t,;"')]
-    rows, delimiter = _split(lines, first)
+    rows = _rows(lines, first)
     if len(rows[0][1]) == 2 and rows[0][1][0] == str(len(rows) - 1):
         # DEEPSOIL opens with the number of samples and their step.
         heading.append(f"dt {rows.pop(0)[1][1]}")
@@ -56,7 +57,7 @@ def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
             raise InputError(cause, Place(path.name, row=row))
     samples = read_samples(rows, path)
     table = samples[: samples.size // width * width].reshape(-1, width)
-    names = _column_names(heading, delimiter, width)
+    names = _column_names(heading, width)
     # The samples may be numbered too; time is the column that rises more slowly.
     clocks = [index for index in range(width) if width > 1 and _rises(table[:, index])]
     time_s = min((table[:, index] for index in clocks), key=np.ptp, default=None)
@@ -111,34 +112,31 @@ def _is_text(line: str) -> bool:
     )
 
 
-def _split(lines: list[str], first: int) -> tuple[list[Row], str | None]:
-    """The rows of data with decimal points, and the mark between cells; None for spaces."""
+def _rows(lines: list[str], first: int) -> list[Row]:
+    """The rows of data, with decimal points. No number holds a delimiter, so any parts them."""
     end = len(lines)
     while _is_text(lines[end - 1]):
         end -= 1
-    sample = "\n".join(lines[first : min(end, first + 50)])
-    comma_delimits = "." in sample or '","' in sample or ',"' in sample or ", " in sample
-    marks = [";", "\t", "|", *([","] if comma_delimits else [])]
-    delimiter = next((mark for mark in marks if mark in sample), None)
+    comma_is_decimal = not re.search(r'\.|,[" ]', "\n".join(lines[first : min(end, first + 50)]))
     rows = []
     for number, line in enumerate(lines[first:end], first + 1):
         line = re.sub(r'"([^"]*)"', lambda quoted: quoted[1].replace(",", "."), line)
-        if delimiter != ",":
+        if comma_is_decimal or re.search(r"[;|\t]", line):
             line = line.replace(",", ".")
-        line = line.strip(f" \t\u00a0{delimiter or ''}")
-        cells = line.split(delimiter) if delimiter else spaced_cells(line)
+        line = line.strip(" \t,;|")
+        cells = _DELIMITER.split(line) if _DELIMITER.search(line) else spaced_cells(line)
         if line and not (line.startswith(("#", "//")) and _is_text(line)):
-            rows.append((number, [cell.strip(" \t\u00a0'") for cell in cells]))
-    return rows, delimiter
+            rows.append((number, [cell.strip(" '") for cell in cells]))
+    return rows
 
 
-def _column_names(heading: list[str], delimiter: str | None, width: int) -> list[str]:
+def _column_names(heading: list[str], width: int) -> list[str]:
     """The last line of the heading, with the one above it if the last holds only units."""
 
     def cells(line: str) -> list[str]:
-        line = line.strip(f" \t#{delimiter or ''}")
-        found = line.split(delimiter) if delimiter else re.findall(r"\S+(?: [(\[].*?[)\]])?", line)
-        return [cell.strip(' \t"') for cell in found]
+        found = _DELIMITER.split(line := line.strip(" \t#,;|"))
+        found = found if len(found) == width > 1 else re.findall(r"\S+(?: [(\[].*?[)\]])?", line)
+        return [cell.strip(' "') for cell in found]
 
     above, last = map(cells, ["", "", *heading][-2:])
     if len(last) != width or any(re.fullmatch(NUMBER, cell) for cell in last):

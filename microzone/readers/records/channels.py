@@ -1,7 +1,7 @@
 """Recorded channels, and how they are brought to one span of time."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ class Station:
     channels: Mapping[str, Channel]
     names: tuple[str, ...] = ()
     position: Position | None = None
-    codes: tuple[str, ...] = field(default=())
+    codes: tuple[str, ...] = ()
 
 
 def stated_position(east: float, north: float) -> Position | None:

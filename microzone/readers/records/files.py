@@ -15,6 +15,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.formats.archives import open_archive
 from microzone.readers.formats.detection import TABLE_SUFFIXES
+from microzone.readers.records.obspy_formats import waveform_format
 
 TextKind = Literal["saf", "cityshark", "tromino", "hv", "dinver"]
 
@@ -105,8 +106,6 @@ def holds_records(path: Path) -> bool:
         return not suffixes.isdisjoint({*_RECORD_SUFFIXES, ".dat"})
     if (kind := text_kind(path)) or suffix == ".txt":
         return kind not in (None, "dinver")
-    from microzone.readers.records.waveforms import waveform_format
-
     return waveform_format(path) is not None
 
 

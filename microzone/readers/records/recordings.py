@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
-from itertools import takewhile
+from os.path import commonprefix
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
@@ -13,9 +13,10 @@ from microzone.model.words import quoted
 from microzone.readers.limits import check_file
 from microzone.readers.records.channels import COMPONENTS, Channel, Station
 from microzone.readers.records.files import RecordFile, setting_aside, text_kind
+from microzone.readers.records.obspy_formats import has_obspy, waveform_format
 from microzone.readers.records.site_names import Identity
 from microzone.readers.records.text_records import read_text_record
-from microzone.readers.records.waveforms import has_obspy, read_waveforms, waveform_format
+from microzone.readers.records.waveforms import read_waveforms
 
 # 2 January 2000: clocks that were never set start in 1970, 1980 or 2000.
 _UNSET_CLOCK_BEFORE_S = 946_771_200
@@ -143,17 +144,12 @@ def _numbers(name: str) -> list[str]:
     return re.findall(r"\d+", name)
 
 
-def _common_start(texts: Sequence[str]) -> str:
-    alike = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
-    return "".join(letters[0] for letters in alike)
-
-
 def _shared_stem(files: Sequence[RecordFile]) -> str:
     """The files' name without the channel: `MT1.BHZ.sac` and its partners give `MT1`."""
     stems = [file.stem for file in files]
-    start = _common_start(stems)
+    start = commonprefix(stems)  # noqa: RUF071
     if start == stems[0] == stems[-1]:
         return start
-    end = _common_start([stem[len(start) :][::-1] for stem in stems])[::-1]
+    end = commonprefix([stem[len(start) :][::-1] for stem in stems])[::-1]  # noqa: RUF071
     start = re.sub(r"(?i)(?<![a-z])[a-z][hlnp]$", "", start).rstrip("._- ")
     return (start + end).strip("._- ") or files[0].origin.parent.name

@@ -73,6 +73,11 @@ class SiteTable:
     rows: pd.DataFrame
     place: Place
 
+    @property
+    def label(self) -> dict[str, object]:
+        """The columns that name and place the site in a table of results."""
+        return {"site_id": self.site_id, "longitude": self.longitude, "latitude": self.latitude}
+
 
 @dataclass(frozen=True)
 class Layout:

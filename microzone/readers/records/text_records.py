@@ -144,9 +144,8 @@ def _epoch_s(text: str) -> float:
         if found:
             first, month, third, hour, minute = map(int, found.groups()[:5])
             year, day = (first, third) if first > 31 else (third, first)
-            return datetime(year, month, day, hour, minute, tzinfo=UTC).timestamp() + float(
-                found[6]
-            )
+            start = datetime(year, month, day, hour, minute, tzinfo=UTC)
+            return start.timestamp() + float(found[6])
     return 0.0
 
 

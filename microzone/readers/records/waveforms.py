@@ -3,11 +3,7 @@
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from functools import cache
-from importlib.util import find_spec
-from pathlib import Path
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,9 +14,8 @@ from microzone.model.phrases import message
 from microzone.model.words import shorten
 from microzone.readers.records.channels import Channel, Station, stated_position
 from microzone.readers.records.files import RecordFile
+from microzone.readers.records.obspy_formats import obspy_function
 
-# A pickle runs code when it is read, and the others only point to further files.
-_REFUSED_FORMATS = frozenset(("PICKLE", "CSS", "NNSA_KB_CORE", "Q"))
 _COMPONENT_OF_CODE = {
     **dict.fromkeys(("Z", "V", "UD"), "Z"),
     **dict.fromkeys(("N", "1", "Y", "R", "NS"), "N"),
@@ -28,35 +23,6 @@ _COMPONENT_OF_CODE = {
 }
 _MAX_SAMPLES = 100_000_000
 _LONG_PAUSE_S = 900.0
-
-
-def has_obspy() -> bool:
-    return find_spec("obspy") is not None
-
-
-def waveform_format(path: Path) -> str | None:
-    """ObsPy's name for a file's format; None if it knows none, or is not installed."""
-    if not has_obspy():
-        return None
-    from obspy.core.util.base import ENTRY_POINTS
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        for name in ENTRY_POINTS["waveform"]:
-            # The tests meet files of every kind, and fail on them in every way.
-            with suppress(Exception):
-                if name not in _REFUSED_FORMATS and _plugin(name, "isFormat")(str(path)):
-                    return str(name)
-    return None
-
-
-@cache
-def _plugin(name: str, function: str) -> Callable[..., Any]:
-    from obspy.core.util.misc import buffered_load_entry_point
-
-    group = f"obspy.plugin.waveform.{name}"
-    loaded: Callable[..., Any] = buffered_load_entry_point("obspy", group, function)
-    return loaded
 
 
 def read_waveforms(
@@ -67,7 +33,7 @@ def read_waveforms(
         warnings.simplefilter("always")
         try:
             # `obspy.read` would take the name for a pattern, and spends as long again on look-ups.
-            stream = _plugin(format_name, "readFormat")(str(file.path))
+            stream = obspy_function(format_name, "readFormat")(str(file.path))
         except Exception as error:
             cause = message("finding.record_damaged", format=format_name, cause=_brief(error, file))
             raise InputError(cause, file.place) from error
