@@ -131,7 +131,7 @@ def fourier_amplitude_m_s(
 def _power(record: Floats, time_step_s: float, widest_step_hz: float) -> tuple[Floats, Floats]:
     size = max(2 * record.size, math.ceil(1 / (widest_step_hz * time_step_s)))
     power = np.abs(np.fft.rfft(record, size)) ** 2
-    return np.arange(power.size) * (1 / (size * time_step_s)), power
+    return np.asarray(np.fft.rfftfreq(size, time_step_s), float), power
 
 
 def _mean_period_s(record: Floats, time_step_s: float) -> float:

@@ -120,7 +120,7 @@ def _curves(
     with open_executor(settings.compute) as executor:
         for identity, curve in executor.map(_measure, processing, _tasks(raw, records, findings)):
             done += len(identity.files)
-            progress(str(message("field_work.processing")), done, len(raw))
+            progress(message("field_work.processing"), done, len(raw))
             if isinstance(curve, Message):
                 findings.append(Finding("set_aside", curve, Place(identity.label)))
             else:

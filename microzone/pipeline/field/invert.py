@@ -95,7 +95,7 @@ def _search(
         return
     if find_spec("disba") is None:
         raise MicrozoneError(message("finding.needs_field_extra", package="disba"))
-    step = str(message("field_work.inverting"))
+    step = message("field_work.inverting")
     progress(step, 0, len(curves))
     with open_executor(settings.compute) as executor:
         for done, inversion in enumerate(executor.map(_invert, settings, curves), 1):

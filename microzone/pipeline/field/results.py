@@ -57,5 +57,5 @@ def write_figures(results: FieldResults, folder: Path, progress: Progress) -> No
 
     names = figure_names(site_id for site_id, _ in results.figures)
     for done, (name, (_, draw)) in enumerate(zip(names, results.figures, strict=True)):
-        progress(str(message("field_work.drawing")), done, len(results.figures))
+        progress(message("field_work.drawing"), done, len(results.figures))
         save_figure(draw(), folder / name)

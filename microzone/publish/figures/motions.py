@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.phrases import Language, phrase
 from microzone.publish.figures.kit import COLOURS, add_legend, finish
 
@@ -21,8 +21,8 @@ class Trace:
 
     name: str
     time_step_s: float
-    acceleration_g: NDArray[np.float64]
-    intensity_m_s: NDArray[np.float64]
+    acceleration_g: Floats
+    intensity_m_s: Floats
     spectrum: pd.DataFrame
     fourier: pd.DataFrame
 

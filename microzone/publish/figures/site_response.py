@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.phrases import Language, phrase
 from microzone.publish.figures.kit import BLUE, COLOURS, ORANGE, add_legend, finish
 
@@ -84,7 +84,7 @@ def survey_figure(
     return figure
 
 
-def _band(median: pd.Series, sigma_ln: pd.Series) -> NDArray[np.float64]:
+def _band(median: pd.Series, sigma_ln: pd.Series) -> Floats:
     return np.array([median / np.exp(sigma_ln), median * np.exp(sigma_ln)])
 
 

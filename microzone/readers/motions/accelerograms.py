@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.constants import g as GRAVITY_M_S2
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
@@ -50,7 +50,7 @@ class Motion:
     recording: str
     component: str
     time_step_s: float
-    acceleration_g: NDArray[np.float64]
+    acceleration_g: Floats
     station_vs30_m_s: float | None = None
 
     @property
@@ -79,7 +79,7 @@ def spaced_cells(line: str) -> list[str]:
     return _RUN_TOGETHER.sub(" -", line).split()
 
 
-def read_samples(rows: list[Row], path: Path) -> NDArray[np.float64]:
+def read_samples(rows: list[Row], path: Path) -> Floats:
     """All cells in reading order. No sample can be skipped, so any bad one is an error."""
     try:
         values = np.array([_as_float(cell) for _, cells in rows for cell in cells])

@@ -5,8 +5,8 @@ import unicodedata
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
@@ -146,12 +146,12 @@ def _column_names(heading: list[str], width: int) -> list[str]:
     return last
 
 
-def _rises(values: NDArray[np.float64]) -> bool:
+def _rises(values: Floats) -> bool:
     steps = np.diff(values)
     return bool(steps.size and np.mean(steps >= 0) > 0.9 and np.mean(steps > 0) > 0.4)
 
 
-def _is_integral(table: NDArray[np.float64], index: int) -> bool:
+def _is_integral(table: Floats, index: int) -> bool:
     """Whether a column is the velocity or displacement that follows from the one before it."""
     if index == 0:
         return False
@@ -160,7 +160,7 @@ def _is_integral(table: NDArray[np.float64], index: int) -> bool:
 
 
 def _time_step_s(
-    time_s: NDArray[np.float64] | None, rows: list[Row], heading: list[str], file: MotionFile
+    time_s: Floats | None, rows: list[Row], heading: list[str], file: MotionFile
 ) -> float:
     if time_s is not None:
         steps = np.diff(time_s)

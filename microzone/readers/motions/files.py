@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
@@ -166,7 +166,7 @@ def _header_number(fields: dict[str, str], key: str, path: Path) -> float:
     return float(text)
 
 
-def _body(lines: list[str], first: int, count: float, path: Path) -> NDArray[np.float64]:
+def _body(lines: list[str], first: int, count: float, path: Path) -> Floats:
     """The samples under a header, which must be as many as it says."""
     rows = [
         (number, cells)

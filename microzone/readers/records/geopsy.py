@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.fields import VS
 from microzone.model.findings import Place
@@ -27,9 +27,9 @@ class GeopsyCurve:
     """
 
     identity: Identity
-    frequency_hz: NDArray[np.float64]
-    amplitude: NDArray[np.float64]
-    sigma_ln: NDArray[np.float64]
+    frequency_hz: Floats
+    amplitude: Floats
+    sigma_ln: Floats
     window_count: int | None
     peak_hz: tuple[float, float] | None
     window_s: float | None
@@ -41,9 +41,9 @@ class DinverModel:
     """One layered model; its last thickness is infinite."""
 
     misfit: float
-    thickness_m: NDArray[np.float64]
-    vs_m_s: NDArray[np.float64]
-    density_kg_m3: NDArray[np.float64]
+    thickness_m: Floats
+    vs_m_s: Floats
+    density_kg_m3: Floats
 
 
 def read_hv(file: RecordFile) -> GeopsyCurve:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
@@ -149,7 +149,7 @@ def _epoch_s(text: str) -> float:
     return 0.0
 
 
-def _read_samples(body: str, width: int, place: Place) -> NDArray[np.float64]:
+def _read_samples(body: str, width: int, place: Place) -> Floats:
     body = body.replace(",", ".").replace(";", " ").rstrip()
     rest, _, last = body.rpartition("\n")
     # A logger whose battery dies stops in mid-line.
