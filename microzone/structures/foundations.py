@@ -1,5 +1,6 @@
 """Foundation springs and period lengthening, after Özgür & Bozdoğan (2022)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -112,6 +113,20 @@ class Footing:
             scale / (2 - poisson_ratio) * sway,
             scale * half_width**2 / (1 - poisson_ratio) * rocking,
         )
+
+
+def joined_springs(
+    springs: Springs, counts: Sequence[int], positions_m: Sequence[Sequence[float]]
+) -> Springs:
+    """Footings tied into one rigid base, which rocks about their vertical springs' centre.
+
+    Each kind of footing stands in rows, at its `positions_m` along the shaking, `counts` a row.
+    """
+    kind = np.repeat(np.arange(len(counts)), [len(rows) for rows in positions_m])
+    vertical, sway, rocking = (np.multiply(each, counts)[kind] for each in vars(springs).values())
+    row_m = np.concatenate(positions_m)
+    arms_m = row_m - np.average(row_m, weights=vertical)
+    return Springs(vertical.sum(), sway.sum(), np.sum(rocking + vertical * arms_m**2))
 
 
 def stiffness_ratio(modal_height_m: ArrayLike, vs_m_s: ArrayLike, period_s: ArrayLike) -> Floats:

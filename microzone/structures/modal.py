@@ -1,6 +1,5 @@
 """Modes of a shear building on a fixed base or on springs, and their superposition."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,6 +108,7 @@ class ShearBuilding:
     def respond(self, spectral_acceleration_g: ArrayLike) -> ModalResponse:
         """Combine the modes by SRSS, each quantity on its own, given each mode's acceleration."""
         require_positive(spectral_acceleration_g=spectral_acceleration_g, or_zero=True)
+        require_positive(spectral_acceleration_g=spectral_acceleration_g, or_zero=True)
         mass, stiffness, height = self._storeys
         modes = self.modes()
         roof_g = np.multiply(modes.participation, spectral_acceleration_g)
@@ -119,43 +119,6 @@ class ShearBuilding:
         moment, drift = _sum_from_roof(shear * height), shear / stiffness
         by_mode = (acceleration_g, force, shear, moment, displacement, drift)
         return ModalResponse(*(np.linalg.norm(values, axis=0) for values in by_mode))
-
-
-def frame_stiffness_n_m(
-    modulus_pa: float,
-    height_m: float,
-    column_inertia_m4: float,
-    beam_stiffnesses_m3: Sequence[float] = (np.inf,),
-) -> float:
-    """Lateral stiffness of one storey of a frame: 12 E I / h³, reduced for bending beams.
-
-    The reduction is Muto's, on the storey's totals.
-
-    Parameters
-    ----------
-    column_inertia_m4
-        The sum over the storey's columns.
-    beam_stiffnesses_m3
-        The sum of I / span over the beams of the floor above, then of the floor below. A storey
-        that is fixed at its foot has only the first. Infinite for rigid beams.
-    """
-    ratio = 2 * float(np.mean(beam_stiffnesses_m3)) * height_m / column_inertia_m4
-    release = 1.5 if len(beam_stiffnesses_m3) == 1 else 2.0
-    return (1 - release / (2 + ratio)) * 12 * modulus_pa * column_inertia_m4 / height_m**3
-
-
-def joined_springs(springs: Springs, counts: Floats, positions_m: Floats) -> Springs:
-    """Footings tied into one rigid base: `counts` of each, at these places along the shaking.
-
-    Their vertical springs resist rocking about their common centre of stiffness.
-    """
-    vertical = springs.vertical_n_m * counts
-    arms_m = positions_m - np.average(positions_m, weights=vertical)
-    return Springs(
-        np.asarray(vertical.sum()),
-        np.asarray(np.sum(springs.sway_n_m * counts)),
-        np.asarray(np.sum(springs.rocking_n_m_rad * counts + vertical * arms_m**2)),
-    )
 
 
 def _sum_from_roof(values: Floats) -> Floats:

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from scipy.linalg import eigh
 
 from microzone.structures import Footing, ShearBuilding, Springs, period_lengthening
-from microzone.structures.modal import frame_stiffness_n_m, joined_springs
+from microzone.structures.foundations import joined_springs
+from microzone.structures.frames import frame_stiffness_n_m
 from tests.structures.published import MODULI_MPA
 
 # Bayülke (1974) in t·s²/cm and t/cm; only their ratio matters.
@@ -100,7 +101,7 @@ def test_lengthening_formula_agrees_with_eigenvalues_and_grows_as_the_paper_foun
 
 def test_pads_resist_rocking_about_their_own_centre():
     pads = Springs(np.array([10.0, 10.0]), np.array([7.0, 7.0]), np.array([1.0, 1.0]))
-    joined = joined_springs(pads, np.array([3, 1]), np.array([100, 104]))
+    joined = joined_springs(pads, [3, 1], [[100], [104]])
     assert (joined.sway_n_m, joined.rocking_n_m_rad) == (28, 4 + 30 * 1**2 + 10 * 3**2)
 
 

@@ -17,7 +17,7 @@ from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.rasters import raster_path, sample_raster
 from microzone.pipeline.buildings.footprints import standing_points
-from microzone.pipeline.buildings.interaction import put_on_springs
+from microzone.pipeline.buildings.interaction import analyse_interaction
 from microzone.pipeline.buildings.laws import run_rules
 from microzone.pipeline.buildings.periods import Cases, Note, building_cases, notes_where
 from microzone.pipeline.layer_columns import (
@@ -85,13 +85,19 @@ def check_buildings(context: RunContext, survey: Survey, sites: Sites) -> GeoDat
         ground = Ground.under(context.folder, points)
         more = ground.columns(judged.period_s)
         site = (site_period_s, site_sigma_ln)
-        sprung = put_on_springs(context, sites, geometries, ground, cases, site)
-        if sprung is not None:
-            more |= sprung.columns
+        support_m = context.record["surfaces"]["vs30"]["support_distance_m"]
+        flexible = analyse_interaction(
+            context.settings, rules.band, sites, geometries, ground, cases, site, support_m
+        )
+        if flexible is not None:
+            context.add(flexible)
+            more |= flexible.columns
             if context.settings.interaction.verdict == "flexible_base":
-                period_s = np.where(np.isnan(sprung.period_s), period_s, sprung.period_s)
+                period_s = np.where(np.isnan(flexible.period_s), period_s, flexible.period_s)
                 judged = judge(period_s)
-                notes |= notes_where({Note.FLEXIBLE_BASE: ~np.isnan(sprung.period_s[judged.case])})
+                notes |= notes_where(
+                    {Note.FLEXIBLE_BASE: ~np.isnan(flexible.period_s[judged.case])}
+                )
     if "period_softened" in context.rasters:
         more |= _softened_columns(context, rules.band, cases, period_s, points, site_sigma_ln)
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from microzone.ground import average_vs
+from microzone.model.arrays import Floats
 from microzone.model.building_file import BuildingFile, Storey
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
@@ -26,10 +26,9 @@ from microzone.structures import (
     period_lengthening,
     stiffness_ratio,
 )
-from microzone.structures.foundations import SIGNIFICANT_STIFFNESS_RATIO
-from microzone.structures.modal import frame_stiffness_n_m, joined_springs
+from microzone.structures.foundations import SIGNIFICANT_STIFFNESS_RATIO, joined_springs
+from microzone.structures.frames import frame_stiffness_n_m, section_inertia_m4
 
-Floats = NDArray[np.float64]
 Results = dict[str, Any]
 
 # Real buildings lie well inside this, in seconds a storey; a slip of units does not.
@@ -64,8 +63,8 @@ def analyse_building(path: Path, figure: Path | None = None) -> Analysis:
     site = building_site(described.ground, findings) if described.ground else None
     shaking = _shaking(described, site, place, findings)
     if shaking and shaking.sds_g > _LARGEST_LIKELY_SDS_G:
-        doubt = message("finding.unlikely_spectrum", peak=shaking.sds_g)
-        findings.append(Finding("warning", doubt))
+        cause = message("finding.unlikely_spectrum", peak=shaking.sds_g)
+        findings.append(Finding("warning", cause))
     results = {
         "name": described.name or path.stem,
         "storeys": {
@@ -111,25 +110,30 @@ def _shear_building(described: BuildingFile, findings: list[Finding]) -> ShearBu
     period_s = building.modes().periods_s[0]
     shortest_s, longest_s = _LIKELY_PERIODS_PER_STOREY_S
     columns = [group for storey in storeys for group in storey.columns]
-    doubts = {
+    warnings = {
         "rigid_beams": any(storey.columns and not storey.beams for storey in storeys),
         "walls_as_columns": any(each.along_m >= _WALL_ASPECT * each.across_m for each in columns),
         "unlikely_period": not shortest_s <= period_s / len(storeys) <= longest_s,
     }
     findings += [
         Finding("warning", message(f"finding.{name}", period=period_s))
-        for name, holds in doubts.items()
+        for name, holds in warnings.items()
         if holds
     ]
     return building
 
 
 def _frame_stiffness_n_m(described: BuildingFile, storey: Storey, below: list[Storey]) -> float:
-    inertia_m4 = sum(each.count * each.across_m * each.along_m**3 / 12 for each in storey.columns)
+    inertia_m4 = sum(
+        each.count * section_inertia_m4(each.across_m, each.along_m) for each in storey.columns
+    )
     # A storey without beams of its own is rigid on top, and holds the one above it fixed.
     floors = [storey, *(lower for lower in below if lower.beams)]
     beams_m3 = [
-        sum(each.count * each.width_m * each.depth_m**3 / 12 / each.span_m for each in floor.beams)
+        sum(
+            each.count * section_inertia_m4(each.width_m, each.depth_m) / each.span_m
+            for each in floor.beams
+        )
         or np.inf
         for floor in floors
     ]
@@ -145,11 +149,8 @@ def _shaking(
 
         def from_table(periods_s: Floats) -> Floats:
             if periods_s.min() < own.periods_s[0] or periods_s.max() > own.periods_s[-1]:
-                raise InputError(
-                    f"The building's periods run from {periods_s.min():.3g} to "
-                    f"{periods_s.max():.3g} s. Extend spectrum.periods_s to cover them.",
-                    place,
-                )
+                ends = {"shortest": periods_s.min(), "longest": periods_s.max()}
+                raise InputError(message("building.spectrum_too_short", **ends), place)
             return np.interp(periods_s, own.periods_s, own.accelerations_g)
 
         record = {"source": "table", **dict.fromkeys(("sds_g", "sd1_g", "ta_s", "tb_s"))}
@@ -179,25 +180,16 @@ def _foundation(
     shaking: _Shaking | None,
     findings: list[Finding],
 ) -> tuple[Springs, Results] | None:
-    def left_out(cause: str) -> None:
-        findings.append(
-            Finding(
-                "note" if cause == "footings" else "warning",
-                message(f"finding.flexible_needs_{cause}"),
-            )
-        )
-
     ground, groups = described.ground, described.footings
     if not (groups and ground and site):
-        left_out("footings")
-        return None
-    if site.profile is None:
-        left_out("profile")
+        findings.append(Finding("note", message("finding.flexible_needs_footings")))
         return None
     sds_g = shaking.sds_g if shaking else np.nan
     reduction = ground.modulus_ratio or modulus_ratio(site.site_class or "", sds_g).item()
-    if np.isnan(reduction):
-        left_out("study" if shaking or site.site_class == "ZF" else "shaking")
+    if site.profile is None or np.isnan(reduction):
+        needed = "study" if shaking or site.site_class == "ZF" else "shaking"
+        needed = "profile" if site.profile is None else needed
+        findings.append(Finding("warning", message(f"finding.flexible_needs_{needed}")))
         return None
 
     footings = Footing(
@@ -208,14 +200,8 @@ def _foundation(
     vs_m_s = small_strain_m_s * np.sqrt(reduction)
     modulus_pa = ground.density_kg_m3 * vs_m_s**2
     each_one = footings.springs(modulus_pa, ground.poisson_ratio)
-    rows = [
-        (index, group.count, position_m)
-        for index, group in enumerate(groups)
-        for position_m in group.positions_m or (0.0,)
-    ]
-    kinds, counts, positions_m = map(np.array, zip(*rows, strict=True))
-    by_row = Springs(*(values[kinds] for values in vars(each_one).values()))
-    springs = joined_springs(by_row, counts, positions_m)
+    rows_m = [group.positions_m or (0.0,) for group in groups]
+    springs = joined_springs(each_one, [group.count for group in groups], rows_m)
 
     modes = fixed.modes()
     first = modes.periods_s[0], modes.effective_mass_kg[0], modes.effective_height_m[0]

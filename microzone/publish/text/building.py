@@ -6,7 +6,7 @@ from typing import Any
 from microzone.model.phrases import Language, format_number, phrase
 
 Results = Mapping[str, Any]
-Column = tuple[str, str, Sequence[str]]
+_TextColumn = tuple[str, str, Sequence[str]]
 """A title, the base that it is about, and its cells."""
 
 _MODES_SHOWN = 6
@@ -21,7 +21,7 @@ def bases_of(results: Results) -> dict[str, Results]:
 def building_lines(results: Results, language: Language) -> list[str]:
     bases, count = bases_of(results), len(results["storeys"]["level_m"])
 
-    def side_by_side(part: str, specs: Mapping[str, str], rows: slice) -> list[Column]:
+    def side_by_side(part: str, specs: Mapping[str, str], rows: slice) -> list[_TextColumn]:
         return [
             (
                 phrase(f"building.{key}", language),
@@ -33,7 +33,7 @@ def building_lines(results: Results, language: Language) -> list[str]:
             if base[part][key]
         ]
 
-    def numbered(key: str, numbers: range) -> Column:
+    def numbered(key: str, numbers: range) -> _TextColumn:
         return phrase(f"building.{key}", language), "", [str(number) for number in numbers]
 
     floors, top_down = numbered("storey", range(count, 0, -1)), slice(None, None, -1)
@@ -93,7 +93,7 @@ def _heading_lines(results: Results, language: Language) -> list[str]:
     return lines
 
 
-def _summary(bases: Mapping[str, Results], language: Language) -> list[Column]:
+def _summary(bases: Mapping[str, Results], language: Language) -> list[_TextColumn]:
     cells: dict[str, dict[str, str]] = {}
     for name, base in bases.items():
         numbers = {"building.period_s": (base["modes"]["period_s"][0], ".3f")}
@@ -122,7 +122,7 @@ def _numbers(values: Sequence[float], spec: str, language: Language) -> list[str
     return [format_number(value, language, spec) for value in values]
 
 
-def _table(columns: Sequence[Column]) -> list[str]:
+def _table(columns: Sequence[_TextColumn]) -> list[str]:
     """Right-aligned columns; neighbours with one title share it."""
     groups: dict[str, list[list[str]]] = {}
     for title, base, cells in columns:
