@@ -1,6 +1,5 @@
 """One way to run many independent tasks: on local threads, or on a Dask cluster."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -12,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.settings.surface import ComputeSettings
+from microzone.surface.threads import usable_cores
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -60,14 +60,9 @@ def open_executor(settings: ComputeSettings) -> Iterator[Executor]:
             with _connect(settings.scheduler) as client:
                 yield _dask_executor(client)
         else:
-            workers = settings.workers or _usable_cores()
+            workers = settings.workers or usable_cores()
             with ThreadPoolExecutor(workers) as pool:
                 yield Executor(pool.submit, lambda shared: shared, workers)
-
-
-def _usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    return len(affinity(0)) if affinity else os.cpu_count() or 1
 
 
 def _connect(address: str) -> Any:

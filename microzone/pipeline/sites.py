@@ -1,5 +1,6 @@
 """Each site's period, Vs30, class, Kg and strain."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import geopandas as gpd
@@ -22,7 +23,8 @@ from microzone.ground.periods import METHODS
 from microzone.ground.site_classes import tbdy_bars_rock_class
 from microzone.ground.spt import layer_thickness_m
 from microzone.model.arrays import Floats
-from microzone.model.findings import Finding
+from microzone.model.findings import Finding, Severity
+from microzone.model.kinds import BOREHOLES
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.ground import SptSettings, StrainSettings
 from microzone.model.settings.project import Settings
@@ -177,7 +179,7 @@ def _notes(table: pd.DataFrame, rock_barred: pd.Series, language: Language) -> p
     }
     notes = extension_m.map(extended).astype(str).fillna("")
     conditions = {
-        "from_spt": table["source"] == "borehole",
+        "from_spt": table["source"] == BOREHOLES.source,
         "no_bedrock": ~table["bedrock_reached"].fillna(True),
         "rock_barred": rock_barred,
         "stated_zf": table["site_class"] == "ZF",
@@ -189,32 +191,15 @@ def _notes(table: pd.DataFrame, rock_barred: pd.Series, language: Language) -> p
     return notes.str.removesuffix("; ")
 
 
-def _findings(table: pd.DataFrame, rock_barred: pd.Series, settings: Settings) -> list[Finding]:
-    columns = int(table["column_depth_m"].count())
-    much_extended = int(
-        (table["extended_m"] > _MUCH_EXTENDED_SHARE * table["column_depth_m"]).sum()
-    )
-    no_bedrock = int((~table["bedrock_reached"].fillna(True)).sum())
-    boreholes = int((table["source"] == "borehole").sum())
-    correlation = str(settings.spt.correlation)
-    candidates = [
-        (
-            much_extended,
-            Finding(
-                "warning", message("finding.much_extended", count=much_extended, total=columns)
-            ),
-        ),
-        (
-            no_bedrock,
-            Finding("note", message("finding.no_bedrock", count=no_bedrock, total=columns)),
-        ),
-        (
-            rock_barred.any(),
-            Finding("warning", message("finding.rock_barred", count=int(rock_barred.sum()))),
-        ),
-        (
-            boreholes,
-            Finding("note", message("finding.vs_from_spt", count=boreholes, relation=correlation)),
-        ),
+def _findings(table: pd.DataFrame, rock_barred: pd.Series, settings: Settings) -> Iterator[Finding]:
+    values = {"total": table["column_depth_m"].count(), "relation": str(settings.spt.correlation)}
+    much_extended = table["extended_m"] > _MUCH_EXTENDED_SHARE * table["column_depth_m"]
+    cases: list[tuple[Severity, str, pd.Series]] = [
+        ("warning", "finding.much_extended", much_extended),
+        ("note", "finding.no_bedrock", ~table["bedrock_reached"].fillna(True)),
+        ("warning", "finding.rock_barred", rock_barred),
+        ("note", "finding.vs_from_spt", table["source"] == BOREHOLES.source),
     ]
-    return [finding for applies, finding in candidates if applies]
+    for severity, key, holds in cases:
+        if count := int(holds.sum()):
+            yield Finding(severity, message(key, count=count, **values))

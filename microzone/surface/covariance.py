@@ -8,12 +8,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from microzone.surface import kernels
-
-Array = NDArray[np.float64]
-Index = NDArray[np.intp]
+from microzone.surface.arrays import Floats
 
 
 @dataclass(frozen=True)
@@ -25,9 +22,9 @@ class Shape:
 
     code: int
     rate: float
-    stretch: Callable[[Array, Array], Array]
+    stretch: Callable[[Floats, Floats], Floats]
 
-    def correlation(self, distance: Array, range_m: float) -> Array:
+    def correlation(self, distance: Floats, range_m: float) -> Floats:
         out = np.empty(distance.shape)
         kernels.correlate(self.code, distance.ravel() * (self.rate / range_m), out.ravel())
         return out
@@ -42,7 +39,7 @@ SHAPES = {
 }
 
 
-def isotropic(points: Array, ratio: float, azimuth_deg: float) -> Array:
+def isotropic(points: Floats, ratio: float, azimuth_deg: float) -> Floats:
     """Coordinates along and across the long axis, stretched so that one range serves both."""
     if ratio == 1:
         return points

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.neighbours import nearest
 
 _BENDS = 6
@@ -18,10 +18,10 @@ class _Covariate:
     """A class (0 or 1, no knots) or a measure, with its known values for filling gaps."""
 
     tree: KDTree
-    known: Array
-    knots: Array | None
+    known: Floats
+    knots: Floats | None
 
-    def columns(self, values: Array) -> Array:
+    def columns(self, values: Floats) -> Floats:
         if self.knots is None:
             return np.asarray(np.clip(values, 0, 1) - self.known.mean())[:, None]
         if len(self.knots) < 2:
@@ -32,7 +32,7 @@ class _Covariate:
         ramps = np.clip((values[:, None] - self.knots[:-1]) / np.diff(self.knots), 0, 1) - 0.5
         return np.column_stack([(held - self.known.mean()) / self.known.std(), ramps])
 
-    def guess(self, points: Array) -> tuple[Array, Array]:
+    def guess(self, points: Floats) -> tuple[Floats, Floats]:
         """Mean and variance of the columns at the nearest sites, weighted to vary smoothly."""
         distance, index = nearest(self.tree, points, _DONORS)
         distance += 1e-9
@@ -51,10 +51,10 @@ class Covariates:
     """Turns covariates into regression columns. Columns of one `group` share a prior variance."""
 
     _each: tuple[_Covariate | None, ...]
-    group: Index
+    group: Indices
 
     @classmethod
-    def learn(cls, points: Array, table: Array) -> "Covariates":
+    def learn(cls, points: Floats, table: Floats) -> "Covariates":
         each: list[_Covariate | None] = []
         group: list[int] = []
         for number, values in enumerate(table.T):
@@ -76,9 +76,9 @@ class Covariates:
     def count(self) -> int:
         return len(self._each)
 
-    def columns(self, points: Array, table: Array) -> tuple[Array, Array]:
+    def columns(self, points: Floats, table: Floats) -> tuple[Floats, Floats]:
         """The columns, and their variance where a missing covariate had to be guessed."""
-        columns, doubt = np.zeros((2, len(points), len(self.group)))
+        columns, guess_variance = np.zeros((2, len(points), len(self.group)))
         start = 0
         for covariate, values in zip(self._each, table.T, strict=True):
             if covariate is None:
@@ -88,6 +88,8 @@ class Covariates:
             span = slice(start, start + own.shape[1])
             columns[:, span] = own
             if missing.any():
-                columns[missing, span], doubt[missing, span] = covariate.guess(points[missing])
+                columns[missing, span], guess_variance[missing, span] = covariate.guess(
+                    points[missing]
+                )
             start = span.stop
-        return columns, doubt
+        return columns, guess_variance

@@ -9,7 +9,7 @@ the interpolation of Fong & Darve (2009), with the error checked for every site 
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.process import Places
 from microzone.surface.system import POINTS_IN_PRODUCT, System, lower_product
 from microzone.surface.threads import in_threads
@@ -39,10 +39,10 @@ class ExactSolver:
         # With a roughness map, the first structure and the rest each need a series.
         self._factors = [(1.0, 0.0), (0.0, 1.0)] if system.process.roughness else [(1.0, 1.0)]
 
-    def predict(self, places: Places, design: Array, workers: int | None) -> tuple[Array, Array]:
+    def predict(self, places: Places, design: Floats, workers: int | None) -> tuple[Floats, Floats]:
         patches = _patches(places.points)
 
-        def solve(rows: Index) -> tuple[Array, Array]:
+        def solve(rows: Indices) -> tuple[Floats, Floats]:
             return self._predict_patch(places[rows], design[rows])
 
         mean, variance = np.empty((2, len(places)))
@@ -50,7 +50,7 @@ class ExactSolver:
             mean[rows], variance[rows] = result
         return mean, variance
 
-    def _predict_patch(self, places: Places, design: Array) -> tuple[Array, Array]:
+    def _predict_patch(self, places: Places, design: Floats) -> tuple[Floats, Floats]:
         system = self.system
         room = 0.7 * len(system.places) - len(_FIRST_DEGREE) * len(self._factors)
         if room <= 0 or len(places) < _LEAST_IN_PATCH or not self._well_conditioned:
@@ -87,7 +87,7 @@ class ExactSolver:
             explained[part] = np.einsum("ij,ij->j", terms, product)
         return system.conclude(places, design, sums, explained)
 
-    def _expand(self, centre: Array, half: Array) -> tuple[Array, Index]:
+    def _expand(self, centre: Floats, half: Floats) -> tuple[Floats, Indices]:
         """Each distant site's series over a patch, and the sites for which no series will do."""
         sites, process = self.system.places, self.system.process
         distance, radius = np.hypot(*(sites.points - centre).T), float(np.hypot(*half))
@@ -108,7 +108,7 @@ class ExactSolver:
         return np.where(near, 0, np.vstack(kept)).T, np.flatnonzero(near)
 
 
-def _patches(points: Array) -> list[Index]:
+def _patches(points: Floats) -> list[Indices]:
     """Halve the points' bounding box across its longer side until every part is small enough."""
     axes = np.ascontiguousarray(points.T)
     patches, pending = [], [np.arange(len(points))]

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.likelihood import Block
 from microzone.surface.neighbours import compact_groups, evenly, nearest, spread_sample
 from microzone.surface.observations import FEW_PLACES, Dataset
@@ -42,7 +42,7 @@ class Fit:
     """
 
     process: Process
-    held_out_factor: Array
+    held_out_factor: Floats
 
 
 def fit_process(dataset: Dataset, model: str, fixed: Fixed) -> Fit:
@@ -80,7 +80,7 @@ def fit_process(dataset: Dataset, model: str, fixed: Fixed) -> Fit:
     return Fit(search.process(best).widened(float(np.clip(widening, 0.5, 2))), held_out_factor)
 
 
-def blocks_of(dataset: Dataset) -> list[Index]:
+def blocks_of(dataset: Dataset) -> list[Indices]:
     """Compact groups that hold each observation once and are quick to solve."""
     points = dataset.observations.points
     return compact_groups(points, _BLOCK_SIZE if len(points) > _WHOLE_LIKELIHOOD else len(points))
@@ -104,7 +104,7 @@ class _Search:
     def process(self, parameters: Parameters) -> Process:
         return replace(parameters.process(), roughness=self._roughness)
 
-    def cost(self, parameters: Parameters) -> tuple[float, Array]:
+    def cost(self, parameters: Parameters) -> tuple[float, Floats]:
         total, slope = parameters.prior_cost()
         process, directional = parameters.process(), parameters.directional
         for block in self._blocks:
@@ -121,7 +121,7 @@ class _Search:
         # At this scale the optimiser's first step is about the right length.
         scale = 1 + sum(map(len, self._fitted_groups)) / 12
 
-        def objective(values: Array) -> tuple[float, Array]:
+        def objective(values: Floats) -> tuple[float, Floats]:
             cost, slope = self.cost(start.moved_to(values))
             return cost / scale, slope / scale
 
@@ -143,7 +143,7 @@ class _Search:
         deviations = data.values - data.values.mean()
         return bool(deviations @ deviations[near[:, 1:]].sum(axis=1) > 0)
 
-    def scores(self, parameters: Parameters) -> Array:
+    def scores(self, parameters: Parameters) -> Floats:
         """Each observation's leave-one-out error within its block, over its standard deviation."""
         process, data = self.process(parameters), self.dataset.observations
         scores = np.empty(len(data))
@@ -153,7 +153,7 @@ class _Search:
         return scores
 
 
-def _likelihood_groups(dataset: Dataset, groups: list[Index]) -> list[Index]:
+def _likelihood_groups(dataset: Dataset, groups: list[Indices]) -> list[Indices]:
     """Blocks from all over the survey, and one spread across it that sees the long distances."""
     if len(groups) == 1:
         return groups

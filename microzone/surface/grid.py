@@ -7,6 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from microzone.surface.arrays import Floats
+
 Bounds = tuple[float, float, float, float]
 """West, south, east and north, in metres."""
 
@@ -58,7 +60,7 @@ class Grid:
     def count_tiles(self, side: int) -> int:
         return math.ceil(self.rows / side) * math.ceil(self.columns / side)
 
-    def centres(self, chosen: NDArray[np.bool_]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def centres(self, chosen: NDArray[np.bool_]) -> tuple[Floats, Floats]:
         """Easting and northing of the chosen cells, row by row."""
         row, column = np.nonzero(chosen)
         return self.west + (column + 0.5) * self.cell_m, self.north - (row + 0.5) * self.cell_m

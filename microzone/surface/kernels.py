@@ -10,9 +10,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from microzone.surface.arrays import Floats
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 EXPONENTIAL, SPHERICAL, GAUSSIAN, MATERN32, MATERN52 = range(5)
@@ -32,7 +32,7 @@ def _compiled(function: Function) -> Function:
 
 
 @_compiled
-def decay(t: Array, out: Array) -> None:
+def decay(t: Floats, out: Floats) -> None:
     """exp(-t) for t >= 0, as a power of two times a short series."""
     for i in range(len(t)):
         x = -t[i] if t[i] < _FARTHEST else -_FARTHEST
@@ -46,7 +46,7 @@ def decay(t: Array, out: Array) -> None:
 
 
 @_compiled
-def correlate(shape: int, t: Array, out: Array) -> None:
+def correlate(shape: int, t: Floats, out: Floats) -> None:
     """The correlation of one shape at scaled distances t, which it may spoil."""
     if shape == SPHERICAL:
         for i in range(len(t)):
@@ -64,7 +64,7 @@ def correlate(shape: int, t: Array, out: Array) -> None:
 
 
 @_compiled
-def fill_covariance(terms: Array, rows: Array, columns: Array, out: Array) -> None:
+def fill_covariance(terms: Floats, rows: Floats, columns: Floats, out: Floats) -> None:
     """Covariances between two sets of places.
 
     `terms` has a row of shape, 1 / scale and sill for each structure. `rows` and `columns` hold

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microzone.surface.covariance import SHAPES, Array
+from microzone.surface.arrays import Floats
+from microzone.surface.covariance import SHAPES
 from microzone.surface.exact import ExactSolver
 from microzone.surface.fitting import Fit, blocks_of, fit_process
 from microzone.surface.local import LocalSolver
@@ -53,7 +54,7 @@ class FittedKriging:
         *,
         covariates: ArrayLike | None = None,
         workers: int | None = None,
-    ) -> tuple[Array, Array]:
+    ) -> tuple[Floats, Floats]:
         """Predict the surface.
 
         Parameters
@@ -91,13 +92,13 @@ class FittedKriging:
                     )
         return mean.reshape(easting.shape), sigma.reshape(easting.shape)
 
-    def _predict(self, points: Array, table: Array, workers: int | None) -> tuple[Array, Array]:
+    def _predict(self, points: Floats, table: Floats, workers: int | None) -> tuple[Floats, Floats]:
         process = self._fit.process
         places = process.places(points)
-        columns, doubt = self._dataset.covariates.columns(points, table)
+        columns, guess_variance = self._dataset.covariates.columns(points, table)
         mean, variance = self._solver.predict(places, process.reference_design(columns), workers)
         effects = self._solver.trend.coefficients[1 : 1 + columns.shape[1]]
-        return mean, np.sqrt(variance + process.nugget(places) + doubt @ effects**2)
+        return mean, np.sqrt(variance + process.nugget(places) + guess_variance @ effects**2)
 
     def validate(self) -> Validation:
         """Leave-one-out and spatially blocked errors, with the fitted covariance kept."""
@@ -223,6 +224,11 @@ class Kriging:
             The source that the surface stands for; by default the most numerous.
         error_variance
             A variance for each point, on top of its source's fitted error.
+
+        Returns
+        -------
+        surface
+            It predicts, validates and describes itself.
         """
         fixed = Fixed(
             self.range_m, self.sill, self.nugget, self.anisotropy_ratio, self.anisotropy_azimuth_deg

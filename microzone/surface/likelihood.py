@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import pdist, squareform
 
-from microzone.surface.covariance import SHAPES, Array, isotropic
+from microzone.surface.arrays import Floats
+from microzone.surface.covariance import SHAPES, isotropic
 from microzone.surface.observations import Observations
 from microzone.surface.process import Process
 from microzone.surface.system import inverse_factor
@@ -15,21 +16,21 @@ from microzone.surface.system import inverse_factor
 class Gradient:
     """Derivatives by the logarithm of each parameter, and by the azimuth in radians."""
 
-    sill: Array
-    range: Array
-    ratio: Array
-    azimuth: Array
-    noise: Array
-    gain: Array
-    drift_sill: Array
-    drift_range: Array
-    effect: Array
+    sill: Floats
+    range: Floats
+    ratio: Floats
+    azimuth: Floats
+    noise: Floats
+    gain: Floats
+    drift_sill: Floats
+    drift_range: Floats
+    effect: Floats
 
 
 class Block:
     """Observations whose likelihood is taken together. Pairs are held once, as `pdist` does."""
 
-    def __init__(self, observations: Observations, roughness: Array) -> None:
+    def __init__(self, observations: Observations, roughness: Floats) -> None:
         self._observations = observations
         self._roughness = roughness
         self._first, self._second = np.triu_indices(len(observations), 1)
@@ -107,13 +108,17 @@ class Block:
         )
 
 
-def _term(model: str, range_m: float, size: Array | float, distance: Array) -> tuple[Array, Array]:
+def _term(
+    model: str, range_m: float, size: Floats | float, distance: Floats
+) -> tuple[Floats, Floats]:
     shape = SHAPES[model]
     correlation = shape.correlation(distance, range_m)
     return size * correlation, size * shape.stretch(distance * (shape.rate / range_m), correlation)
 
 
-def _restricted(matrix: Array, design: Array, prior: Array, values: Array) -> tuple[float, Array]:
+def _restricted(
+    matrix: Floats, design: Floats, prior: Floats, values: Floats
+) -> tuple[float, Floats]:
     """The cost with the trend integrated out, and its derivative by each entry of the matrix."""
     whitener = inverse_factor(matrix)
     white_design = whitener @ design

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.neighbours import nearest, spread_sample
 from microzone.surface.observations import Observations
 from microzone.surface.process import Places, Process
@@ -31,12 +31,12 @@ _DISTANT_SITES = 12
 class _Box:
     """`low` and `high` include the overlap. A box has two halves, cut along `axis`, or none."""
 
-    low: Array
-    high: Array
+    low: Floats
+    high: Floats
     axis: int
     halves: tuple["_Box", ...]
 
-    def weights(self, points: Array) -> Array:
+    def weights(self, points: Floats) -> Floats:
         ramp = (self.high - self.low) * 2 * _OVERLAP / (1 + 2 * _OVERLAP)
         inside = np.clip(np.minimum(points - self.low, self.high - points) / ramp, 0, 1)
         smooth = inside * inside * (3 - 2 * inside)
@@ -46,7 +46,7 @@ class _Box:
 class LocalSolver:
     """Predicts from the sites around each box, about one trend for the whole survey."""
 
-    def __init__(self, process: Process, observations: Observations, blocks: list[Index]) -> None:
+    def __init__(self, process: Process, observations: Observations, blocks: list[Indices]) -> None:
         self._process, self._observations = process, observations
         information, score = process.prior_precision, np.zeros(len(process.prior_precision))
         for block in blocks:
@@ -70,10 +70,10 @@ class LocalSolver:
             samples += [np.flatnonzero(observations.source == s) for s in range(len(process.gain))]
         self._samples = [(sample, KDTree(points[sample])) for sample in samples]
 
-    def predict(self, places: Places, design: Array, workers: int | None) -> tuple[Array, Array]:
+    def predict(self, places: Places, design: Floats, workers: int | None) -> tuple[Floats, Floats]:
         held = np.clip(places.points, *self._limits)  # the outer boxes serve all that lies beyond
 
-        def solve(task: tuple[_Box, Index]) -> tuple[Index, Array]:
+        def solve(task: tuple[_Box, Indices]) -> tuple[Indices, Floats]:
             box, rows = task
             system = System(self._process, self._observations[self._sites(box)], self.trend)
             mean, variance = system.predict(places[rows], design[rows])
@@ -85,7 +85,7 @@ class LocalSolver:
             totals[rows] += weighted
         return totals[:, 0] / totals[:, 2], totals[:, 1] / totals[:, 2]
 
-    def _sites(self, box: _Box) -> Index:
+    def _sites(self, box: _Box) -> Indices:
         centre, side = (box.low + box.high)[None] / 2, box.high - box.low
         found = [
             nearest(self._tree, box.low + _PROBES * side, _NEAR_EACH_PROBE)[1].ravel(),
@@ -98,7 +98,7 @@ class LocalSolver:
         return np.unique(np.concatenate(found))
 
 
-def _divide(low: Array, high: Array, points: Array, depth: int) -> _Box:
+def _divide(low: Floats, high: Floats, points: Floats, depth: int) -> _Box:
     overlap = _OVERLAP * (high - low)
     outer_low, outer_high = low - overlap, high + overlap
     points = points[((points >= outer_low) & (points <= outer_high)).all(axis=1)]
@@ -113,7 +113,7 @@ def _divide(low: Array, high: Array, points: Array, depth: int) -> _Box:
     return _Box(outer_low, outer_high, axis, halves)
 
 
-def _share_out(root: _Box, points: Array) -> list[tuple[_Box, Index]]:
+def _share_out(root: _Box, points: Floats) -> list[tuple[_Box, Indices]]:
     """Each undivided box that holds any of the points, with their rows."""
     axes = np.ascontiguousarray(points.T)
     tasks, pending = [], [(root, np.arange(len(points)))]

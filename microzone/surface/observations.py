@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.distance import cdist
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.covariates import Covariates
 from microzone.surface.neighbours import spread_sample
 
@@ -27,17 +27,17 @@ class Observations:
     `error` is a known variance on top of the fitted noise, and `columns` are the covariates'.
     """
 
-    points: Array
-    values: Array
-    error: Array
-    source: Index
-    place: Index
-    columns: Array
+    points: Floats
+    values: Floats
+    error: Floats
+    source: Indices
+    place: Indices
+    columns: Floats
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, rows: Index) -> "Observations":
+    def __getitem__(self, rows: Indices) -> "Observations":
         return Observations(*(field[rows] for field in vars(self).values()))
 
 
@@ -49,12 +49,12 @@ class Dataset:
     """
 
     observations: Observations
-    origin: Array
+    origin: Floats
     covariates: Covariates
     labels: tuple[str, ...]
-    row: Index
-    input_values: Array
-    input_error: Array
+    row: Indices
+    input_values: Floats
+    input_error: Floats
     variance: float
     constant: bool
 
@@ -91,7 +91,7 @@ class Dataset:
         return bool(across < _LINE_WIDTH**2 * along)
 
     @property
-    def judged(self) -> Index:
+    def judged(self) -> Indices:
         """The observations that scores are taken on: the reference's, unless they are few."""
         reference = np.flatnonzero(self.observations.source == 0)
         return reference if len(reference) >= FEW_PLACES else np.arange(len(self.observations))
@@ -132,8 +132,8 @@ def prepare(
 
     variance, constant = _variance(data[order], source[order], int(place.max()) + 1)
     learnt = Covariates.learn(points[order], table[order])
-    columns, doubt = learnt.columns(points[order], table[order])
-    guessed = variance * doubt.sum(axis=1) / max(1, learnt.count)
+    columns, guess_variance = learnt.columns(points[order], table[order])
+    guessed = variance * guess_variance.sum(axis=1) / max(1, learnt.count)
     each = Observations(
         points[order], data[order], error[order] + guessed, source[order], place[order], columns
     )
@@ -141,7 +141,7 @@ def prepare(
     return Dataset(combined, origin, learnt, labels, row, data, error, variance, constant)
 
 
-def covariate_table(covariates: ArrayLike | None, count: int) -> Array:
+def covariate_table(covariates: ArrayLike | None, count: int) -> Floats:
     """Covariates with a row for each point; a lone covariate needs no axis of its own."""
     if covariates is None:
         return np.empty((count, 0))
@@ -153,7 +153,7 @@ def covariate_table(covariates: ArrayLike | None, count: int) -> Array:
     return table.reshape(count, table.shape[-1])
 
 
-def _finite(name: str, values: ArrayLike, count: int) -> Array:
+def _finite(name: str, values: ArrayLike, count: int) -> Floats:
     array = np.array(values, float).ravel()
     if len(array) != count:
         raise ValueError(f"{name} has {len(array)} entries, but there are {count} values.")
@@ -165,7 +165,7 @@ def _finite(name: str, values: ArrayLike, count: int) -> Array:
 
 def _number_sources(
     sources: ArrayLike | None, reference: str | None, count: int
-) -> tuple[tuple[str, ...], Index]:
+) -> tuple[tuple[str, ...], Indices]:
     if sources is None:
         if reference is not None:
             raise ValueError("A reference needs sources: one label for each point.")
@@ -182,7 +182,7 @@ def _number_sources(
     return labels, np.array([labels.index(name) for name in names], np.intp)[inverse]
 
 
-def _variance(values: Array, source: Index, places: int) -> tuple[float, bool]:
+def _variance(values: Floats, source: Indices, places: int) -> tuple[float, bool]:
     """Variance about each source's mean, and whether there is none."""
     means = np.bincount(source, values) / np.bincount(source)
     deviations = values - means[source]
@@ -194,7 +194,7 @@ def _variance(values: Array, source: Index, places: int) -> tuple[float, bool]:
     return squares / freedom, constant
 
 
-def _combine(each: Observations, row: Index, variance: float) -> Observations:
+def _combine(each: Observations, row: Indices, variance: float) -> Observations:
     """Average the points of each row. Repeats share their nugget, so they earn no extra trust."""
     repeats = np.bincount(row)
     if repeats.max() == 1:

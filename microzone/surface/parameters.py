@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from microzone.surface.covariance import Array
+from microzone.surface.arrays import Floats
 from microzone.surface.likelihood import Gradient
 from microzone.surface.observations import Dataset
 from microzone.surface.process import DRIFT_MODEL, Process
@@ -52,11 +52,11 @@ class Parameters:
     dataset: Dataset
     models: tuple[str, ...]
     names: np.ndarray
-    values: Array
+    values: Floats
     free: np.ndarray
-    centre: Array
-    sigma: Array
-    bounds: Array
+    centre: Floats
+    sigma: Floats
+    bounds: Floats
 
     @classmethod
     def start(cls, dataset: Dataset, models: tuple[str, ...], fixed: Fixed) -> "Parameters":
@@ -94,7 +94,7 @@ class Parameters:
             free=np.where(chosen, free, self.free),
         )
 
-    def moved_to(self, free_values: Array) -> "Parameters":
+    def moved_to(self, free_values: Floats) -> "Parameters":
         values = self.values.copy()
         values[self.free] = free_values
         return replace(self, values=values)
@@ -103,12 +103,12 @@ class Parameters:
     def directional(self) -> bool:
         return bool(self.free[np.isin(self.names, ("ratio", "azimuth"))].any())
 
-    def prior_cost(self) -> tuple[float, Array]:
+    def prior_cost(self) -> tuple[float, Floats]:
         """Negative log prior of the free parameters, and its gradient."""
         scores = ((self.values - self.centre) / self.sigma)[self.free]
         return float(scores @ scores / 2), scores / self.sigma[self.free]
 
-    def flatten(self, gradient: Gradient) -> Array:
+    def flatten(self, gradient: Gradient) -> Floats:
         """The gradient by the free parameters."""
         by_group = np.bincount(self.dataset.covariates.group, gradient.effect)
         parts = vars(gradient) | {"effect": by_group}

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 from scipy.special import ndtr, ndtri
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.kriging import Coordinates, FittedKriging
 from microzone.surface.neighbours import compact_groups, nearest, with_surroundings
 from microzone.surface.records import Suggestion
@@ -42,6 +42,12 @@ class Targets:
     ln_site_period: ArrayLike
     band: tuple[float, float] = (0.5, 1.5)
 
+    def __post_init__(self) -> None:
+        if not 0 < self.band[0] < self.band[1] < np.inf:
+            raise ValueError(f"band must be two rising ratios above 0, not {self.band}.")
+        if np.any(np.less(self.sigma, 0)):
+            raise ValueError("sigma cannot be negative.")
+
 
 def suggest_sites(
     fitted: FittedKriging,
@@ -54,6 +60,18 @@ def suggest_sites(
 
     Each place allows for those before it. Without usable targets, or if no verdict is in doubt,
     the aim is the least variance over the candidates themselves.
+
+    Parameters
+    ----------
+    candidates
+        Easting and northing, in metres, of the places that could be measured.
+    count
+        The most places to return.
+
+    Returns
+    -------
+    suggestions
+        Each place's index among the candidates, its position, and its gain.
 
     References
     ----------
@@ -102,7 +120,9 @@ def suggest_sites(
 class _Region:
     """Candidates and groups of targets around one set of sites, with their covariances."""
 
-    def __init__(self, covariance: Array, nugget: Array, weights: Array, numbers: Index) -> None:
+    def __init__(
+        self, covariance: Floats, nugget: Floats, weights: Floats, numbers: Indices
+    ) -> None:
         self._covariance = covariance[:, : len(numbers)].copy()
         self._nugget, self._weights, self._numbers = nugget, weights, numbers
         self._open = np.ones(len(numbers), bool)
@@ -125,8 +145,8 @@ class _Region:
 
 def _regions(
     fitted: FittedKriging,
-    candidates: Array,
-    targets: Array,
+    candidates: Floats,
+    targets: Floats,
     band: tuple[float, float] | None,
     count: int,
 ) -> list[_Region]:
@@ -177,8 +197,8 @@ def _regions(
 
 
 def _verdict_weights(
-    ln_ratio: Array, scatter: Array, variance: Array, band: tuple[float, float]
-) -> Array:
+    ln_ratio: Floats, scatter: Floats, variance: Floats, band: tuple[float, float]
+) -> Floats:
     """Wrong verdicts saved for each unit of variance removed under a building.
 
     A verdict drawn with probability p is wrong 2 p (1 - p) of the time. Knowing the ground would
@@ -189,7 +209,7 @@ def _verdict_weights(
     return np.asarray(2 * (high - low).var(axis=1) / variance)
 
 
-def _representatives(points: Array, most: int) -> tuple[Index, Index]:
+def _representatives(points: Floats, most: int) -> tuple[Indices, Indices]:
     """One point from each occupied square of the finest grid that has at most `most` of them.
 
     Also gives, for every point, the position of its representative in that list.
@@ -210,6 +230,6 @@ def _representatives(points: Array, most: int) -> tuple[Index, Index]:
     return order[np.cumsum(sizes) - sizes], member
 
 
-def _table(*columns: ArrayLike) -> Array:
+def _table(*columns: ArrayLike) -> Floats:
     arrays = np.broadcast_arrays(*(np.asarray(column, float) for column in columns))
     return np.column_stack([array.ravel() for array in arrays])

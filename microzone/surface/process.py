@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from microzone.surface.covariance import SHAPES, Array, Index, isotropic
+from microzone.surface.arrays import Floats, Indices
+from microzone.surface.covariance import SHAPES, isotropic
 from microzone.surface.kernels import fill_covariance
 from microzone.surface.observations import Observations
 from microzone.surface.records import Structure
@@ -29,22 +30,22 @@ class Places:
     The table's rows are two isotropic coordinates, gain times roughness, and gain.
     """
 
-    table: Array
+    table: Floats
 
     def __len__(self) -> int:
         return int(self.table.shape[1])
 
-    def __getitem__(self, chosen: Index | slice) -> "Places":
+    def __getitem__(self, chosen: Indices | slice) -> "Places":
         if isinstance(chosen, slice):
             return Places(self.table[:, chosen].copy())
         return Places(self.table.take(chosen, axis=1))
 
     @property
-    def points(self) -> Array:
+    def points(self) -> Floats:
         return self.table[:2].T
 
     @property
-    def roughness(self) -> Array:
+    def roughness(self) -> Floats:
         return np.asarray(self.table[2] / self.table[3])
 
 
@@ -56,14 +57,14 @@ class Process:
     """
 
     structures: tuple[Structure, ...]
-    noise: Array
-    gain: Array
+    noise: Floats
+    gain: Floats
     drift: tuple[Structure | None, ...]
-    effect_variance: Array
+    effect_variance: Floats
     offset_variance: float
     roughness: Roughness | None = None
 
-    def places(self, points: Array, source: Index | int = 0) -> Places:
+    def places(self, points: Floats, source: Indices | int = 0) -> Places:
         """The points as a source reads them."""
         first = self.structures[0]
         table = np.empty((4, len(points)))
@@ -73,7 +74,7 @@ class Process:
             table[2] *= self.roughness.at(points)
         return Places(table)
 
-    def field_covariance(self, rows: Places, columns: Places, out: Array | None = None) -> Array:
+    def field_covariance(self, rows: Places, columns: Places, out: Floats | None = None) -> Floats:
         if out is None:
             out = np.empty((len(rows), len(columns)))
         terms = [
@@ -83,21 +84,21 @@ class Process:
         fill_covariance(np.array(terms), rows.table, columns.table, out)
         return out
 
-    def field_variance(self, places: Places) -> Array:
+    def field_variance(self, places: Places) -> Floats:
         first, *others = self.structures
         return first.sill * places.roughness**2 + sum(other.sill for other in others)
 
-    def nugget(self, places: Places) -> Array:
+    def nugget(self, places: Places) -> Floats:
         return np.asarray(self.noise[0] * places.roughness**2)
 
-    def drift_covariance(self, source: int, rows: Places, columns: Places) -> Array:
+    def drift_covariance(self, source: int, rows: Places, columns: Places) -> Floats:
         drift = self.drift[source]
         if drift is None:
             return np.zeros((len(rows), len(columns)))
         distance = cdist(rows.points, columns.points)
         return drift.sill * SHAPES[drift.model].correlation(distance, drift.range_m)
 
-    def covariance(self, observations: Observations, places: Places) -> Array:
+    def covariance(self, observations: Observations, places: Places) -> Floats:
         """Covariance of the observations about their trend."""
         matrix = self.field_covariance(places, places)
         for source in range(1, len(self.gain)):
@@ -107,19 +108,19 @@ class Process:
         matrix.flat[:: len(matrix) + 1] += noise
         return matrix
 
-    def design(self, observations: Observations) -> Array:
+    def design(self, observations: Observations) -> Floats:
         """Columns of the trend: the mean, the covariates', and an offset for each other source."""
         source = observations.source[:, None]
         offsets = source == np.arange(1, len(self.gain))
         return np.hstack([np.ones(source.shape), self.gain[source] * observations.columns, offsets])
 
-    def reference_design(self, columns: Array) -> Array:
+    def reference_design(self, columns: Floats) -> Floats:
         """The same columns for the reference source at new places."""
         count = len(columns)
         return np.hstack([np.ones((count, 1)), columns, np.zeros((count, len(self.gain) - 1))])
 
     @property
-    def prior_precision(self) -> Array:
+    def prior_precision(self) -> Floats:
         """Of the trend's coefficients. Nothing is assumed of the mean."""
         offsets = np.full(len(self.gain) - 1, 1 / self.offset_variance)
         return np.diag(np.concatenate([[0], 1 / self.effect_variance, offsets]))

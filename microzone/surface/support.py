@@ -2,16 +2,17 @@
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from scipy.spatial import Delaunay, KDTree, QhullError
 from shapely.errors import GEOSException
+
+from microzone.surface.arrays import Floats, Indices
 
 _NEAREST_M, _FARTHEST_M = 150.0, 2500.0
 _NEIGHBOURS = 4
 _ARC_SEGMENTS = 8
 
 
-def support_distance_m(points: NDArray[np.float64]) -> float:
+def support_distance_m(points: Floats) -> float:
     """How far a site speaks for its surroundings: about the survey's own spacing.
 
     That is the distance within which three sites in four have four neighbours, held between
@@ -25,9 +26,7 @@ def support_distance_m(points: NDArray[np.float64]) -> float:
     return float(np.clip(np.quantile(distance_m, 0.75), _NEAREST_M, _FARTHEST_M).round())
 
 
-def supported_area(
-    points: NDArray[np.float64], distance_m: float, *, close_gaps: bool
-) -> shapely.Geometry:
+def supported_area(points: Floats, distance_m: float, *, close_gaps: bool) -> shapely.Geometry:
     """The ground within `distance_m` of a point, and on request the narrow gaps in it."""
     places = np.unique(points, axis=0)
     try:
@@ -42,9 +41,7 @@ def supported_area(
     return area.simplify(distance_m / 200)
 
 
-def _dense_core(
-    places: NDArray[np.float64], distance_m: float
-) -> tuple[shapely.Geometry, NDArray[np.intp]]:
+def _dense_core(places: Floats, distance_m: float) -> tuple[shapely.Geometry, Indices]:
     """Triangles that their corners' circles cover, and the places whose circles reach outside.
 
     Joining triangles is far quicker than joining a circle for each of 50,000 sites.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import lapack
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.observations import Observations
 from microzone.surface.process import Places, Process
 
@@ -13,7 +13,7 @@ POINTS_IN_PRODUCT = 248  # rows of a power of two would compete for the same cac
 _SITES_IN_PRODUCT = 600
 
 
-def inverse_factor(matrix: Array) -> Array:
+def inverse_factor(matrix: Floats) -> Floats:
     """Inverse of the lower Cholesky factor.
 
     A smooth model without a nugget can be singular in floating point. It then gets the least
@@ -27,7 +27,7 @@ def inverse_factor(matrix: Array) -> Array:
     raise ValueError("The covariance of the sites is not positive definite.")
 
 
-def lower_product(lower: Array, matrix: Array, out: Array) -> None:
+def lower_product(lower: Floats, matrix: Floats, out: Floats) -> None:
     """`lower @ matrix`, in panels that skip the zeros. Unlike SciPy's dtrmm, it frees the GIL."""
     rows = 32 if len(lower) < 400 else 128
     for start in range(0, len(lower), rows):
@@ -39,11 +39,11 @@ def lower_product(lower: Array, matrix: Array, out: Array) -> None:
 class Trend:
     """Coefficients of the trend, whose covariance is `root.T @ root`."""
 
-    coefficients: Array
-    root: Array
+    coefficients: Floats
+    root: Floats
 
     @classmethod
-    def solve(cls, information: Array, score: Array) -> "Trend":
+    def solve(cls, information: Floats, score: Floats) -> "Trend":
         root = inverse_factor(information)
         return cls(root.T @ (root @ score), root)
 
@@ -67,7 +67,7 @@ class System:
         self.trend = trend or Trend.solve(self.information + process.prior_precision, self.score)
         self.residuals = values - self.design @ self.trend.coefficients
 
-    def predict(self, places: Places, design: Array) -> tuple[Array, Array]:
+    def predict(self, places: Places, design: Floats) -> tuple[Floats, Floats]:
         """Mean and variance of the noise-free reference surface."""
         size = len(self.places)
         # A small system takes more points at a time, so that threads seldom queue for the GIL.
@@ -86,18 +86,18 @@ class System:
         return self.conclude(places, design, sums, explained)
 
     @property
-    def readout(self) -> Array:
+    def readout(self) -> Floats:
         return np.vstack([self.residuals, self.design.T])
 
     def conclude(
-        self, places: Places, design: Array, sums: Array, explained: Array
-    ) -> tuple[Array, Array]:
+        self, places: Places, design: Floats, sums: Floats, explained: Floats
+    ) -> tuple[Floats, Floats]:
         """Mean and variance, from the whitened covariances times `readout` and squared."""
         unmatched = self.trend.root @ (design.T - sums[1:])
         variance = self.process.field_variance(places) - explained + (unmatched**2).sum(axis=0)
         return design @ self.trend.coefficients + sums[0], np.maximum(variance, 0)
 
-    def posterior(self, cross: Array, prior: Array, design: Array) -> tuple[Array, Array]:
+    def posterior(self, cross: Floats, prior: Floats, design: Floats) -> tuple[Floats, Floats]:
         """Mean and covariance of any linear quantities, given their prior covariances.
 
         `cross` is that with the observations, a column for each quantity.
@@ -107,7 +107,7 @@ class System:
         mean = design @ self.trend.coefficients + self.residuals @ whitened
         return mean, prior - whitened.T @ whitened + unmatched.T @ unmatched
 
-    def held_out(self, *groupings: Index) -> list[tuple[Array, Array]]:
+    def held_out(self, *groupings: Indices) -> list[tuple[Floats, Floats]]:
         """Error and variance of each observation when its group is left out (Dubrule 1983).
 
         A grouping labels each observation; those with a negative label get NaN.

@@ -34,13 +34,16 @@ def serial_blas() -> Iterator[None]:
         yield
 
 
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
 def in_threads(
     function: Callable[[Task], Result], tasks: Sequence[Task], workers: int | None
 ) -> Iterator[Result]:
     """`function` of each task, in order, on `workers` threads or one for each core."""
-    if workers is None:
-        affinity = getattr(os, "sched_getaffinity", None)
-        workers = len(affinity(0)) if affinity else os.cpu_count() or 1
+    workers = workers or usable_cores()
     if workers == 1 or len(tasks) < 2:
         yield from map(function, tasks)
     else:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtri
 
-from microzone.surface.covariance import Array, Index
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.fitting import Fit
 from microzone.surface.neighbours import compact_groups, with_surroundings
 from microzone.surface.observations import Dataset
@@ -55,7 +55,7 @@ def shows_pattern(scores: Scores, count: int) -> bool:
     return bool(scores.skill > max(_LEAST_SKILL, 1 - np.exp(-2 * _PATTERN_EVIDENCE / count)))
 
 
-def _held_out_locally(dataset: Dataset, fit: Fit, block: Index) -> Array:
+def _held_out_locally(dataset: Dataset, fit: Fit, block: Indices) -> Floats:
     data = dataset.observations
     tree = KDTree(fit.process.places(data.points).points)
     batch = block // _BLOCKS_SOLVED_TOGETHER
@@ -70,14 +70,14 @@ def _held_out_locally(dataset: Dataset, fit: Fit, block: Index) -> Array:
 
 
 def _at_input_points(
-    dataset: Dataset, fit: Fit, error: Array, variance: Array
-) -> tuple[Array, Array]:
+    dataset: Dataset, fit: Fit, error: Floats, variance: Floats
+) -> tuple[Floats, Floats]:
     data, row = dataset.observations, dataset.row
     variance = np.maximum(variance - data.error, 1e-12 * variance) * fit.held_out_factor**2
     return (data.values - error)[row], np.sqrt(variance[row] + dataset.input_error)
 
 
-def _scores(dataset: Dataset, mean: Array, sigma: Array, group: Index) -> Scores:
+def _scores(dataset: Dataset, mean: Floats, sigma: Floats, group: Indices) -> Scores:
     """The plain mean to beat is that of the point's source, with the same group left out."""
     data = dataset.observations
     cell = group * dataset.sources + data.source

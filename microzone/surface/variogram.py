@@ -3,7 +3,8 @@
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from microzone.surface.covariance import SHAPES, Array
+from microzone.surface.arrays import Floats
+from microzone.surface.covariance import SHAPES
 from microzone.surface.observations import Dataset
 from microzone.surface.process import Process
 from microzone.surface.records import Variogram
@@ -15,7 +16,7 @@ _CURVE_POINTS = 60
 _DIRECTIONS = np.linspace(0, np.pi, 18, endpoint=False)
 
 
-def describe_variogram(dataset: Dataset, process: Process, coefficients: Array) -> Variogram:
+def describe_variogram(dataset: Dataset, process: Process, coefficients: Floats) -> Variogram:
     """Of the values less their trend, out to half of the longest distance."""
     if dataset.constant or dataset.places < 3:
         return Variogram()
@@ -31,7 +32,7 @@ def describe_variogram(dataset: Dataset, process: Process, coefficients: Array) 
     pairs = np.bincount(number)
     filled = pairs > 0
 
-    def bin_means(values: Array) -> tuple[float, ...]:
+    def bin_means(values: Floats) -> tuple[float, ...]:
         return tuple((np.bincount(number, values[kept])[filled] / pairs[filled]).tolist())
 
     lags = reach * np.linspace(0, 1, _CURVE_POINTS) ** 1.5

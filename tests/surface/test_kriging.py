@@ -43,6 +43,21 @@ def test_a_fixed_model_equals_pykrige(engine, model, ratio, azimuth_deg):
     np.testing.assert_allclose([mean, sigma**2], peer.execute("points", *new), atol=1e-8, rtol=0)
 
 
+@pytest.mark.parametrize("model", ["spherical", "exponential", "gaussian"])
+def test_the_pykrige_engine_uses_pykriges_own_variogram(model, monkeypatch):
+    extras = {"covariates": SURVEY.points[:, 0], "error_variance": np.full(150, 0.02)}
+
+    def mean(engine):
+        fitted = Kriging(model, 1800, 0.2, 0.01, engine=engine).fit(
+            SURVEY.points.T, SURVEY.values, **extras
+        )
+        return fitted.predict(NEW.points.T, covariates=NEW.points[:, 0])[0]
+
+    np.testing.assert_allclose(mean("pykrige"), mean("exact"), atol=1e-8)
+    monkeypatch.setitem(OrdinaryKriging.variogram_dict, model, lambda _, distance: distance)
+    assert abs(mean("pykrige") - mean("exact")).max() > 0.01
+
+
 @pytest.mark.parametrize("count", [7, 150])  # PyKrige's two requests are told apart by size
 def test_the_pykrige_engine_solves_the_default_model_with_sources(count):
     extras = {"sources": np.arange(150) % 3, "error_variance": np.arange(150) % 2 * 0.02}

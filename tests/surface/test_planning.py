@@ -64,3 +64,11 @@ def test_no_more_places_are_suggested_than_there_are():
     fitted = KRIGING.fit(*survey(30))
     assert {s.index for s in suggest_sites(fitted, ([1, np.nan, 900], [1, 2, 3]))} == {0, 2}
     assert suggest_sites(fitted, ([], [])) == suggest_sites(fitted, GRID, count=0) == ()
+
+
+@pytest.mark.parametrize(
+    ("sigma", "band"), [(0.2, (1.5, 0.5)), (0.2, (0, 1.5)), (0.2, (np.nan, 1)), (-0.2, (0.5, 1.5))]
+)
+def test_targets_refuse_a_senseless_band_or_sigma(sigma, band):
+    with pytest.raises(ValueError, match=r"band|sigma"):
+        Targets([0], [0], [0], [sigma], [0], band)

@@ -32,7 +32,7 @@ class Message:
     """A phrase and its values, to be put into a language when it is shown."""
 
     key: str
-    values: Mapping[str, object] = field(default_factory=dict, hash=False)
+    values: Mapping[str, object] = field(default_factory=dict)
 
     def text(self, language: Language = "en") -> str:
         return phrase(self.key, language, **self.values)
