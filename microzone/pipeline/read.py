@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from microzone.model.kinds import HVSR, SURVEY_KINDS
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.field.project_inputs import prepare_inputs
@@ -24,8 +25,8 @@ def read_inputs(
     if failures and not keep_going:
         raise next(iter(failures.values()))
     usable = {
-        kind: tuple(entry for entry in getattr(settings, kind) if entry.path not in failures)
-        for kind in ("hvsr", "profiles")
+        kind.name: tuple(entry for entry in settings.files(kind) if entry.path not in failures)
+        for kind in SURVEY_KINDS
     }
     survey = read_survey(
         settings.model_copy(update=usable),
@@ -43,7 +44,7 @@ def read_inputs(
 def _of_sites(curves: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     """The curves of the sites in use, by their row in `survey.sites`."""
     keys = ["file", "site_id"]
-    sites = survey.sites.loc[survey.sites["source"] == "hvsr", keys]
+    sites = survey.sites.loc[survey.sites["source"] == HVSR.source, keys]
     # Two folders of one name may hold sites of one name: better no curve than the wrong one.
     sites = sites.drop_duplicates(keep=False).reset_index(names="site")
     return sites.merge(curves, on=keys).drop(columns=keys)

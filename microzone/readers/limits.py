@@ -37,12 +37,8 @@ def check_file(path: Path, max_bytes: int | None = None) -> None:
 
 def check_limit(what: str, count: float, limit: float, place: Place) -> None:
     if count > limit:
-        raise InputError(
-            message(
-                "reading.too_large", what=message(f"reading.limit.{what}"), count=count, limit=limit
-            ),
-            place,
-        )
+        unit = message(f"reading.limit.{what}")
+        raise InputError(message("reading.too_large", what=unit, count=count, limit=limit), place)
 
 
 def check_shape(rows: int, columns: int, place: Place) -> None:

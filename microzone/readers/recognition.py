@@ -24,7 +24,7 @@ from microzone.readers.formats.detection import read_sheets
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.site_rows import plain_id
 from microzone.readers.source import Source
-from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns
 from microzone.readers.tables.sheet import Sheet, Vocabulary
 
@@ -41,6 +41,7 @@ class Recognised:
     is_layer: bool
     located: bool
     ids: frozenset[str]
+    headers: list[str]
 
 
 def recognise(path: Path, options: InputSettings) -> list[Recognised]:
@@ -49,19 +50,21 @@ def recognise(path: Path, options: InputSettings) -> list[Recognised]:
     found = []
     for sheet in read_sheets(source, Vocabulary(EVERY_FIELD, options.columns)):
         as_kind = {
-            kind: Columns(sheet, match_columns(sheet.headers, kind.fields, options.columns), source)
+            kind: FieldTable(
+                sheet, match_columns(sheet.headers, kind.fields, options.columns), source
+            )
             for kind in INPUT_KINDS.values()
         }
         kind = _kind_of(sheet, as_kind) if len(sheet.cells) else None
         table = as_kind[INPUT_KINDS.get(kind or "", HVSR)]
         named = SITE_ID.name in table.match.columns
         ids = frozenset(map(plain_id, table.text(SITE_ID).unique())) if named else frozenset()
-        located = offers_positions(table)
-        found.append(Recognised(kind, sheet.name, sheet.geometry is not None, located, ids))
+        is_layer, located = sheet.geometry is not None, offers_positions(table)
+        found.append(Recognised(kind, sheet.name, is_layer, located, ids, sheet.headers))
     return found
 
 
-def _kind_of(sheet: Sheet, as_kind: dict[InputKind, Columns]) -> str | None:
+def _kind_of(sheet: Sheet, as_kind: dict[InputKind, FieldTable]) -> str | None:
     def offers(kind: InputKind, field: fields.Field) -> bool:
         match = as_kind[kind].match
         return match.offers(field) and field.name not in match.vague
@@ -99,7 +102,7 @@ def _are_footprints(sheet: Sheet) -> bool:
     return bool(np.nanmedian(shapely.area(sheet.geometry)) * scale < _LARGEST_USUAL_FOOTPRINT_M2)
 
 
-def likeness(kind: InputKind, table: Columns) -> tuple[bool, ...]:
+def likeness(kind: InputKind, table: FieldTable) -> tuple[bool, ...]:
     """How much a table looks like buildings, districts or a boundary; the greatest is likeliest."""
     name = table.sheet.name or ""
     # `Mahalle Sınırları` are districts.
@@ -112,7 +115,7 @@ def is_named_as(kind: InputKind, name: str) -> bool:
     return any(word in squash(name) for word in kind.name_words)
 
 
-def has_polygons(table: Columns) -> bool:
+def has_polygons(table: FieldTable) -> bool:
     shapes = table.sheet.geometry
     if shapes is None:
         outlines = table.match.offers(fields.WKT) and table.text(fields.WKT).str.contains("POLYGON")

@@ -1,12 +1,12 @@
 """One input, with its own options laid over those that all inputs share."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 import pandas as pd
 
-from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.readers.values.numbers import DecimalMark
+from microzone.model.settings.inputs import InputFile, InputSettings, ReadingOptions
 
 
 @dataclass(frozen=True)
@@ -19,27 +19,19 @@ class Source:
     """Stands in for the CRS of projected numbers that have none."""
     frame: pd.DataFrame | None = None
     """A table in memory that is read instead of the file."""
+    need_positions: bool = False
+    """Whether rows that cannot be placed on a map are of no use."""
     headers_seen: list[str] = field(default_factory=list)
 
     @property
     def path(self) -> Path:
         return self.own.path
 
-    @property
-    def crs(self) -> str | None:
-        return self.own.crs or self.shared.crs
-
-    @property
-    def encoding(self) -> str | None:
-        return self.own.encoding or self.shared.encoding
-
-    @property
-    def decimal(self) -> DecimalMark | None:
-        return self.own.decimal or self.shared.decimal
-
-    @property
-    def axis_order(self) -> str | None:
-        return self.own.axis_order or self.shared.axis_order
+    @cached_property
+    def options(self) -> InputSettings:
+        """The shared options, overridden by those that the file has."""
+        own = {name: getattr(self.own, name) for name in ReadingOptions.model_fields}
+        return self.shared.model_copy(update={name: own[name] for name in own if own[name]})
 
     @property
     def columns(self) -> dict[str, str]:

@@ -31,16 +31,15 @@ from microzone.readers.places.repeats import set_aside_repeats
 from microzone.readers.places.site_rows import plain_id
 from microzone.readers.recognition import likeness
 from microzone.readers.source import Source
-from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.opening import (
     check_field_names,
     check_headers,
     only_table,
     open_tables,
 )
-from microzone.readers.tables.sheet import Sheet
 
-_READERS: dict[str, Callable[[Columns, Sequence[Sheet], bool], Any]] = {
+_READERS: dict[str, Callable[[FieldTable], Any]] = {
     "hvsr": read_hvsr,
     "profiles": read_profiles,
     "boreholes": read_boreholes,
@@ -94,20 +93,20 @@ def read_survey(
     """
     errors: list[InputError] = []
     files = [
-        _File(kind, _source(own, settings, tables.get(own.path)))
+        _File(kind, _source(own, settings, tables.get(own.path), need_positions))
         for kind in INPUT_KINDS.values()
         for own in settings.files(kind)
     ]
     for file in files:
         with _collect(errors):
-            file.parts = _read_file(file, need_positions)
+            file.parts = _read_file(file)
     # A mistyped flag comes first, since it may be why a file could not be read.
     errors[:0] = _check_shared_options(settings, files)
     survey = _assemble(settings, files, need_positions, errors)
     findings = [*survey.findings, *(finding for file in files for finding in file.findings)]
     for file in files:
         # A second copy of a file adds nothing, but nothing is wrong with it.
-        repeats = any(finding.code == "repeated_site" for finding in file.findings)
+        repeats = any(part.table.repeats_a_site for part in file.parts)
         if file.parts and not file.row_count.used and not repeats:
             errors.append(_nothing_usable(file))
     if settings.input.strict:
@@ -123,11 +122,14 @@ def read_survey(
     )
 
 
-def _source(own: InputFile, settings: Settings, frame: pd.DataFrame | None) -> Source:
+def _source(
+    own: InputFile, settings: Settings, frame: pd.DataFrame | None, need_positions: bool
+) -> Source:
     if frame is None:
-        return Source(own, settings.input, settings.crs)
-    # The options were for the files that the table was made from, and are spent.
-    return Source(InputFile(path=own.path), InputSettings(axis_order="x_east"), frame=frame)
+        return Source(own, settings.input, settings.crs, need_positions=need_positions)
+    # The options applied to the files that the table was made from, not to the table.
+    plain = InputSettings(axis_order="x_east")
+    return Source(InputFile(path=own.path), plain, frame=frame, need_positions=need_positions)
 
 
 def error_finding(error: InputError) -> Finding:
@@ -144,29 +146,28 @@ def _collect(errors: list[InputError]) -> Iterator[None]:
         errors.append(error)
 
 
-def _read_file(file: _File, need_positions: bool) -> list[Any]:
-    tables, others = open_tables(file.source, file.kind.fields, file.kind.needs)
+def _read_file(file: _File) -> list[Any]:
+    found = tables = open_tables(file.source, file.kind.fields, file.kind.needs)
     if not isinstance(file.kind, SurveyKind):
-        chosen = only_table(_likeliest_layers(file.kind, tables))
-        others += [table.sheet for table in tables if table is not chosen]
-        tables = [chosen]
-    elif any(map(offers_positions, tables)):
+        tables = [only_table(_likeliest_layers(file.kind, found))]
+    elif placed := list(filter(offers_positions, found)):
         # Beside sheets with positions, one without is a summary or a calculation.
-        unplaced = [table for table in tables if not offers_positions(table)]
-        tables = list(filter(offers_positions, tables))
-        others += [table.sheet for table in unplaced]
-        _warn_of_unread_sites(tables, unplaced)
+        tables = placed
+        _warn_of_unread_sites(placed, [table for table in found if table not in placed])
+    others = [*tables[0].other_sheets, *(table.sheet for table in found if table not in tables)]
+    for table in tables:
+        table.other_sheets = others
     if (others or len(tables) > 1) and not (file.source.own.sheet or file.source.own.layer):
         names = quoted(table.sheet.name for table in tables)
         left = quoted((sheet.name for sheet in others), 10)
         rest = message("reading.sheets_left", names=left) if left else ""
         cause = message("finding.sheets_read", names=names, rest=rest)
         tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
-    return [_READERS[file.kind.name](table, others, need_positions) for table in tables]
+    return [_READERS[file.kind.name](table) for table in tables]
 
 
-def _warn_of_unread_sites(tables: list[Columns], unplaced: list[Columns]) -> None:
-    def ids(table: Columns) -> set[str]:
+def _warn_of_unread_sites(tables: list[FieldTable], unplaced: list[FieldTable]) -> None:
+    def ids(table: FieldTable) -> set[str]:
         return set(table.text(SITE_ID).unique()) - {""}
 
     read = {plain_id(name) for table in tables for name in ids(table)} if unplaced else set()
@@ -176,7 +177,7 @@ def _warn_of_unread_sites(tables: list[Columns], unplaced: list[Columns]) -> Non
             tables[0].findings.append(Finding("warning", cause, table.place()))
 
 
-def _likeliest_layers(kind: InputKind, tables: list[Columns]) -> list[Columns]:
+def _likeliest_layers(kind: InputKind, tables: list[FieldTable]) -> list[FieldTable]:
     """Of a file's layers, those that look most like buildings, districts or a boundary."""
     ranks = [likeness(kind, table) for table in tables]
     return [table for table, rank in zip(tables, ranks, strict=True) if rank == max(ranks)]
@@ -238,6 +239,7 @@ def _assemble(
 
 
 def _nothing_usable(file: _File) -> InputError:
-    reasons = [finding for finding in file.findings if finding.severity == "set_aside"]
-    first = next((f for f in reasons if f.code != "broken_profile"), reasons[0])
+    # In the order of reporting, a cause comes before what follows from it.
+    reported = (finding for part in file.parts for finding in part.table.findings)
+    first = next(finding for finding in reported if finding.severity == "set_aside")
     return InputError(message("reading.nothing_usable", cause=first.message), first.place)

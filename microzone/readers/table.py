@@ -12,7 +12,7 @@ from microzone.model.fields import POSITION_FIELDS, SITE_ID, Field
 from microzone.model.findings import Finding
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.readers.places.reference_systems import WGS84
-from microzone.readers.places.site_rows import locate_rows, read_ids
+from microzone.readers.places.site_rows import find_positions, read_ids
 from microzone.readers.source import Source
 from microzone.readers.tables.opening import check_headers, only_table, open_tables
 
@@ -59,8 +59,7 @@ def read_table(
     """
     source = Source(file, options or InputSettings())
     wanted = list(dict.fromkeys([*fields, *((SITE_ID, *POSITION_FIELDS) if positions else ())]))
-    tables, other_sheets = open_tables(source, wanted, [[field] for field in required], headerless)
-    table = only_table(tables)
+    table = only_table(open_tables(source, wanted, [[field] for field in required], headerless))
     named = {field.name: source.columns.get(field.name, "") for field in fields}
     check_headers(named, table.sheet.headers, table.place())
     table.ids = read_ids(table, fill=fill_ids)
@@ -74,7 +73,7 @@ def read_table(
         else:
             values[field.name] = table.ids if field == SITE_ID else table.text(field)
     crs = None
-    if positions and (found := locate_rows(table, other_sheets, fill=fill_ids, needed=False)):
+    if positions and (found := find_positions(table, fill=fill_ids)):
         values["longitude"], values["latitude"] = found.to(WGS84)
         if found.crs is None or found.crs.is_projected:
             values["easting"], values["northing"], crs = found.east, found.north, found.crs

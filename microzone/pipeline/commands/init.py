@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,7 +10,7 @@ import tomli_w
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
-from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS
+from microzone.model.kinds import HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.load import PROJECT_FILE, settings_as_data
@@ -21,6 +21,8 @@ from microzone.pipeline.read import read_inputs
 from microzone.readers.formats.detection import ARCHIVE_SUFFIXES, GIS_SUFFIXES, TABLE_SUFFIXES
 from microzone.readers.recognition import Recognised, recognise
 from microzone.readers.records.files import holds_records, text_kind
+from microzone.readers.tables.headers import find_header
+from microzone.readers.tables.opening import check_headers
 
 # Of one layer in several formats, the earliest here is used.
 _SUFFIXES = (*GIS_SUFFIXES, *ARCHIVE_SUFFIXES, *TABLE_SUFFIXES)
@@ -49,6 +51,7 @@ class Draft:
     path: Path
     entries: list[Entry] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+    headers: dict[Path, list[str]] = field(default_factory=dict)
 
     @property
     def runs(self) -> bool:
@@ -67,13 +70,12 @@ def write_project(folder: Path, settings: Settings) -> Draft:
     if draft.path.exists():
         raise InputError(message("init.exists"), Place(str(draft.path)))
     _find_inputs(draft, settings)
+    check_headers(settings.input.columns, [h for seen in draft.headers.values() for h in seen])
     for entry in draft.entries:
-        _try_alone(entry, settings)
+        _try_alone(entry, settings, draft.headers)
     draft.findings += [entry.problem for entry in draft.entries if entry.problem]
     if not draft.runs:
         return draft
-    if settings.input.columns:
-        _check_shared_columns(draft, settings)
     with draft.path.open("x", encoding="utf-8") as file:
         file.write("\n".join(_lines(draft, settings)) + "\n")
     return draft
@@ -108,6 +110,7 @@ def _find_inputs(draft: Draft, settings: Settings) -> None:
             cause = message("finding.file_left_out", cause=error.cause)
             draft.findings.append(Finding("warning", cause, label))
             continue
+        draft.headers[path] = [header for table in tables for header in table.headers]
         entries = _entries_of(path, tables)
         if not entries and (lists := [table for table in tables if table.kind == "positions"]):
             places[path] = lists[0].ids
@@ -127,11 +130,12 @@ def _find_inputs(draft: Draft, settings: Settings) -> None:
     # A folder is read with all that is under it.
     holders = {path.parent for path in records}
     for holder in sorted(holder for holder in holders if holders.isdisjoint(holder.parents)):
-        draft.entries.append(Entry("hvsr", _with_nearest_positions(holder, holder, list(places))))
-    for path in models:
         draft.entries.append(
-            Entry("profiles", _with_nearest_positions(path, path.parent, list(places)))
+            Entry(HVSR.name, _with_nearest_positions(holder, holder, list(places)))
         )
+    for path in models:
+        file = _with_nearest_positions(path, path.parent, list(places))
+        draft.entries.append(Entry(PROFILES.name, file))
     used = {entry.file.positions for entry in draft.entries}
     for path in sorted(places.keys() - used):
         label = Place(relative_path(path, folder))
@@ -159,22 +163,16 @@ def _with_nearest_positions(path: Path, folder: Path, places: Sequence[Path]) ->
     return InputFile(path=path, positions=candidates[0] if len(candidates) == 1 else None)
 
 
-def _try_alone(entry: Entry, settings: Settings) -> None:
-    alone = settings.model_copy(update={entry.kind: (entry.file,)})
-    for finding in read_inputs(alone, keep_going=True).findings:
-        # A shared column may be another file's.
-        elsewhere = finding.code == "unknown_header" and not finding.place.file
-        if finding.severity == "error" and not elsewhere:
-            cause = message("finding.file_left_out", cause=finding.message)
-            entry.problem = entry.problem or Finding("warning", cause, finding.place)
-
-
-def _check_shared_columns(draft: Draft, settings: Settings) -> None:
-    usable = [entry for entry in draft.entries if not entry.problem]
-    inputs = {kind: tuple(e.file for e in usable if e.kind == kind) for kind in INPUT_KINDS}
-    for finding in read_inputs(settings.model_copy(update=inputs), keep_going=True).findings:
-        if finding.code == "unknown_header":
-            raise InputError(finding.message, finding.place)
+def _try_alone(entry: Entry, settings: Settings, headers: Mapping[Path, Sequence[str]]) -> None:
+    # A shared column may be another file's.
+    own = [*headers.get(entry.file.path, ()), *headers.get(entry.file.positions or Path(), ())]
+    columns = {k: v for k, v in settings.input.columns.items() if not v or find_header(v, own)}
+    shared = settings.input.model_copy(update={"columns": columns})
+    alone = settings.model_copy(update={entry.kind: (entry.file,), "input": shared})
+    findings = read_inputs(alone, keep_going=True).findings
+    if error := next((finding for finding in findings if finding.severity == "error"), None):
+        cause = message("finding.file_left_out", cause=error.message)
+        entry.problem = Finding("warning", cause, error.place)
 
 
 def _lines(draft: Draft, settings: Settings) -> Iterator[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from pyproj import CRS
 
 from microzone.model.errors import InputError
-from microzone.model.findings import Finding, Place
+from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers.limits import MAX_ROWS, check_limit
 from microzone.readers.tables.sheet import Sheet
@@ -66,7 +66,7 @@ def read_ags(path: Path, text: str) -> Sheet:
     sheet.misshapen = np.array(tests.misshapen)
     if untested := len(hole_of.keys() - set(columns["site_id"])):
         cause = message("finding.holes_without_spt", count=untested, total=len(hole_of))
-        sheet.findings.append(Finding("note", cause, place))
+        sheet.tell("note", cause)
     return sheet
 
 

@@ -11,8 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
 
+from microzone.model.arrays import Indices
 from microzone.model.errors import InputError
-from microzone.model.findings import Finding, Place
+from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers.limits import MAX_COLUMNS, check_limit, check_shape
 from microzone.readers.tables.non_data import drop_non_data, note_merge_markers
@@ -24,7 +25,6 @@ from microzone.readers.tables.sheet import (
     Vocabulary,
     find_heading,
 )
-from microzone.readers.values.cells import Indices
 
 _DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 _TOP_CHARACTERS = 500_000
@@ -65,9 +65,7 @@ def read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> Sheet:
     sheet = drop_non_data(sheet, vocabulary)
     short = short[np.isin(short, sheet.rows)]
     for row in short[:MAX_FINDINGS_OF_A_KIND] if 2 * len(short) < len(sheet.rows) else ():
-        sheet.findings.append(
-            Finding("warning", message("finding.short_row"), sheet.place(int(row)))
-        )
+        sheet.tell("warning", message("finding.short_row"), row)
     return sheet
 
 

@@ -41,7 +41,7 @@ def _read(path: Path, source: Source, vocabulary: Vocabulary, *, unpack: bool) -
     if start == b"SQLite format 3\0":
         return gis.read_geopackage(path, source.own.layer or source.own.sheet)
     if start.startswith(b"\0\0\x27\x0a"):
-        return [read_shapefile(path, source.encoding)]
+        return [read_shapefile(path, source.options.encoding)]
     if start.startswith(b"PAR1"):
         return [gis.read_parquet(path)]
     if start.startswith(b"PK\3\4"):
@@ -52,7 +52,7 @@ def _read(path: Path, source: Source, vocabulary: Vocabulary, *, unpack: bool) -
         return read_workbook(path, vocabulary, source.own.sheet or source.shared.sheet)
     if path.suffix.lower() in SHAPEFILE_PARTS:
         raise InputError(message("reading.name_the_shp"), Place(path.name))
-    return [_read_text(path, source.encoding, vocabulary)]
+    return [_read_text(path, source.options.encoding, vocabulary)]
 
 
 def _read_text(path: Path, encoding: str | None, vocabulary: Vocabulary) -> Sheet:

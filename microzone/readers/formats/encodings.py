@@ -54,7 +54,8 @@ def decode_bytes(data: bytes, encoding: str | None, place: Place) -> tuple[str, 
             raise InputError(message("reading.not_text"), place)
         text = text.replace("\x00", "")
     if "\r" in text:
-        text = re.sub(r"\r+\n|\r", "\n", text) if "\r\r" in text else _unix_line_ends(text)
+        text = re.sub(r"\r+\n", "\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
     return text, guessed
 
 
@@ -81,10 +82,6 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
-
-
-def _unix_line_ends(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _proven_encoding(data: bytes) -> str | None:

@@ -4,6 +4,7 @@ GDAL picks a driver by a file's content, and some drivers follow links. So it is
 whose first bytes are those of a GeoPackage or a Shapefile.
 """
 
+import re
 import shutil
 import sqlite3
 import tempfile
@@ -30,6 +31,7 @@ from microzone.readers import limits
 from microzone.readers.formats.archives import damaged
 from microzone.readers.tables.sheet import Sheet, sheet_from_frame
 
+_REACHES_OUTSIDE = re.compile(r"(?i)virtual(?:ogr|shape|text|dbf|xl)|ogr_geocode")
 _FAILURES = (
     pyogrio.errors.DataSourceError,
     pyogrio.errors.DataLayerError,
@@ -55,16 +57,8 @@ def _geopackage_layers(path: Path) -> list[str]:
             ).fetchall()
     except (sqlite3.Error, UnicodeError) as error:
         raise damaged(path, error) from error
-    outside = (
-        "virtualogr",
-        "virtualshape",
-        "virtualtext",
-        "virtualdbf",
-        "virtualxl",
-        "ogr_geocode",
-    )
     for (statement,) in schema:
-        if any(word in str(statement).lower() for word in outside):
+        if _REACHES_OUTSIDE.search(str(statement)):
             raise InputError(message("reading.points_elsewhere"), Place(path.name))
     return [str(name) for (name,) in names if name != "layer_styles"]
 

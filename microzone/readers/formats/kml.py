@@ -11,6 +11,7 @@ import shapely
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
@@ -18,7 +19,6 @@ from microzone.readers.formats.archives import damaged
 from microzone.readers.limits import check_shape
 from microzone.readers.places.reference_systems import WGS84
 from microzone.readers.tables.sheet import Sheet, sheet_from_frame
-from microzone.readers.values.cells import Floats
 
 # ArcGIS writes attributes as an HTML table in the description; people write `name: value` lines.
 _TABLE_ROW = re.compile(r"(?i)<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</td>\s*</tr>")

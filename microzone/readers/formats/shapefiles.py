@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from microzone.model.errors import InputError
-from microzone.model.findings import Finding, Place
+from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers import limits
 from microzone.readers.formats.encodings import decode_bytes
@@ -69,4 +69,4 @@ def _decode_attributes(sheet: Sheet, encoding: str | None) -> None:
         sheet.cells[column] = mended.take(codes, allow_fill=True)
     if guessed:
         cause = message("finding.encoding_guessed", name=guessed)
-        sheet.findings.append(Finding("note", cause, sheet.place()))
+        sheet.tell("note", cause)

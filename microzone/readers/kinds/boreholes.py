@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
@@ -11,14 +10,12 @@ import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.errors import InputError
 from microzone.model.fields import DEPTH, DRIVES, SPT_N, THIRD_DRIVE, TOP
 from microzone.model.phrases import Message, message
 from microzone.model.words import fold, shorten, squash
 from microzone.readers.kinds.profiles import read_plasticity
 from microzone.readers.places.site_rows import SiteRows, group_rows
-from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.sheet import Sheet
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.cells import distinct, is_date, is_missing
 from microzone.readers.values.depths import read_depth_ranges
 
@@ -101,8 +98,8 @@ def _from_remark(remark: str) -> Blows:
     return Blows(refusal=bool(_REMARKED.search(text)))
 
 
-def read_boreholes(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
-    sites = group_rows(table, other_sheets, one_row_each=False, need_positions=need_positions)
+def read_boreholes(table: FieldTable) -> SiteRows:
+    sites = group_rows(table, one_row_each=False)
     by_top = TOP.name in table.match.named or not table.match.offers(DEPTH)
     field = TOP if by_top and table.has(TOP) else DEPTH
     if not table.has(field):
@@ -127,7 +124,7 @@ def read_boreholes(table: Columns, other_sheets: Sequence[Sheet], need_positions
     return sites
 
 
-def _question_serial_numbers(table: Columns, tests: pd.DataFrame) -> None:
+def _question_serial_numbers(table: FieldTable, tests: pd.DataFrame) -> None:
     """A column `SPT` that reads 1, 2, 3 down every hole numbers the tests."""
     if not table.has(SPT_N) or SPT_N.name in table.match.named:
         return
@@ -135,15 +132,14 @@ def _question_serial_numbers(table: Columns, tests: pd.DataFrame) -> None:
     serial = given["blows"] == given.groupby("site").cumcount() + 1
     labels = table.text(SPT_N).str.fullmatch(r"(?i)spt[- ]?\d+")
     if (serial.all() and given["blows"].max() >= 3) or labels.mean() > 0.5:
-        cause = message("reading.counts_tests", header=table.header(SPT_N))
-        raise InputError(cause, table.place(None, table.column(SPT_N)))
+        raise table.error("reading.counts_tests", table.column(SPT_N), header=table.header(SPT_N))
 
 
-def _set_aside(table: Columns, rows: pd.Index, key: str) -> None:
+def _set_aside(table: FieldTable, rows: pd.Index, key: str) -> None:
     table.report("set_aside", np.isin(np.arange(len(table)), rows), message(f"finding.{key}"))
 
 
-def _results(table: Columns) -> pd.DataFrame:
+def _results(table: FieldTable) -> pd.DataFrame:
     parts = [table.text(field) for field in (SPT_N, *DRIVES, fields.REMARK)]
     codes, cases = distinct(reduce(lambda left, right: left + "\0" + right, parts))
     results = pd.DataFrame([_result(*case.split("\0", 4)) for case in cases]).iloc[codes]
@@ -162,12 +158,9 @@ def _results(table: Columns) -> pd.DataFrame:
     )
     driven = np.array([_driven_blows(*case.split("\0", 4)[1:4]) for case in cases])[codes]
     blows = results["blows"].to_numpy()
-    table.report(
-        "warning",
-        (np.abs(blows - driven) > 0.5) & ~results["refusal"].to_numpy(),
-        lambda i: message("finding.drives_differ", blows=blows[i], driven=driven[i]),
-        column,
-    )
+    differ = (np.abs(blows - driven) > 0.5) & ~results["refusal"].to_numpy()
+    conflict = message("finding.drives_differ", blows=blows, driven=driven)
+    table.report("warning", differ, conflict, column)
     return results
 
 

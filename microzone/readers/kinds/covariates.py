@@ -39,10 +39,9 @@ def read_class_polygons(
 ) -> gpd.GeoDataFrame:
     """Valid polygons in `crs`, with `column` as the text `class`. Unclassed ones are left out."""
     file = InputFile(path=path, layer=layer, columns={_CLASS.name: column})
-    table = only_table(
-        open_tables(Source(file, options or InputSettings()), [_CLASS], [[_CLASS]])[0]
-    )
-    shapes = project_shapes(table, read_areas(table, (), True).positions, crs)
+    source = Source(file, options or InputSettings(), need_positions=True)
+    table = only_table(open_tables(source, [_CLASS], [[_CLASS]]))
+    shapes = project_shapes(table, read_areas(table).positions, crs)
     classes = table.text(_CLASS)
     polygons = gpd.GeoDataFrame({_CLASS.name: classes}, geometry=shapes, crs=crs)
     return polygons[(classes != "") & (shapely.area(shapes) > 0)].reset_index(drop=True)

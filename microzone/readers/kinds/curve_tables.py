@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.fields import Field
 from microzone.model.findings import Place
@@ -49,8 +48,8 @@ class CurveTable:
     """Two curves, each as strains in percent, rising, and its values at them."""
 
     name: str
-    modulus: tuple[NDArray[np.float64], NDArray[np.float64]]
-    damping: tuple[NDArray[np.float64], NDArray[np.float64]]
+    modulus: tuple[Floats, Floats]
+    damping: tuple[Floats, Floats]
 
 
 def read_curve_tables(path: Path) -> list[CurveTable]:
@@ -80,9 +79,7 @@ def read_curve_tables(path: Path) -> list[CurveTable]:
     return curves
 
 
-def _curve(
-    points: pd.DataFrame, field: Field, name: str, place: Place
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _curve(points: pd.DataFrame, field: Field, name: str, place: Place) -> tuple[Floats, Floats]:
     given = points.dropna(subset=field.name).drop_duplicates([_STRAIN.name, field.name])
     given = given.sort_values(_STRAIN.name, kind="stable")
     if len(given) < 2 or given[_STRAIN.name].duplicated().any():

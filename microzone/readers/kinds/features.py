@@ -1,7 +1,7 @@
 """Buildings, districts and boundaries: every row is kept, whatever is wrong with it."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,16 +10,15 @@ import pandas as pd
 import shapely
 
 from microzone.model import fields
-from microzone.model.errors import InputError
+from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import HEIGHT, HEIGHT_LIMIT, PLANNED_STOREYS, STOREYS, Field
 from microzone.model.phrases import message
 from microzone.model.words import fold, quoted, shorten
 from microzone.readers.places.positions import Positions, read_positions
 from microzone.readers.places.site_rows import locate_rows
-from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import header_of
-from microzone.readers.tables.sheet import Sheet
-from microzone.readers.values.cells import Floats, Mask, distinct, is_missing, without_zeros
+from microzone.readers.values.cells import distinct, is_missing, without_zeros
 from microzone.readers.values.storeys import (
     NO_LIMIT,
     parse_height_limit,
@@ -35,22 +34,21 @@ _STOREY_HEIGHTS_M = (1.8, 15.0)
 class FeatureRows:
     """One layer of the user's: where each row is, and what we read in it."""
 
-    table: Columns
+    table: FieldTable
     positions: Positions
     values: pd.DataFrame
 
 
-def read_buildings(table: Columns, other_sheets: Sequence[Sheet], needed: bool) -> FeatureRows:
+def read_buildings(table: FieldTable) -> FeatureRows:
     ids = table.text(fields.BUILDING_ID)
     table.ids = ids
-    found = locate_rows(table, other_sheets, fill=False, needed=needed)
+    positions = locate_rows(table, fill=False)
     table.ids = None
-    nothing = np.full(len(table), np.nan)
-    positions = found or Positions(nothing, nothing, None)
     values = pd.DataFrame({"building_id": ids})
     values["storeys_min"], values["storeys_max"], values["storeys_text"] = _storeys(table)
-    values["height_m"] = _without_zeros(table, HEIGHT)
-    values["measured_period_s"] = _without_zeros(table, fields.MEASURED_PERIOD)
+    # Shapefiles and registers write 0 for a number that nobody knows.
+    values["height_m"] = table.numbers(HEIGHT, tidy=without_zeros)
+    values["measured_period_s"] = table.numbers(fields.MEASURED_PERIOD, tidy=without_zeros)
     values["structure"] = table.text(fields.STRUCTURE)
     if not any(map(table.has, (STOREYS, HEIGHT, fields.MEASURED_PERIOD))):
         cause = message("finding.no_storeys_column", headers=quoted(table.sheet.headers))
@@ -64,14 +62,7 @@ def read_buildings(table: Columns, other_sheets: Sequence[Sheet], needed: bool) 
     return FeatureRows(table, positions, values)
 
 
-def _without_zeros(table: Columns, field: Field) -> Floats:
-    """Shapefiles and registers write 0 for a number that nobody knows."""
-    if not table.has(field):
-        return np.full(len(table), np.nan)
-    return table.numbers(field, cells=without_zeros(table.sheet.cells[table.column(field)]))
-
-
-def _storeys(table: Columns) -> tuple[Floats, Floats, pd.Series]:
+def _storeys(table: FieldTable) -> tuple[Floats, Floats, pd.Series]:
     table.check_not_merged(STOREYS)
     texts = table.text(STOREYS)
     counts, unread = _parse_column(table, STOREYS, parse_storeys, "finding.unread_storeys")
@@ -79,7 +70,7 @@ def _storeys(table: Columns) -> tuple[Floats, Floats, pd.Series]:
 
 
 def _parse_column(
-    table: Columns, field: Field, parse: Callable[[str], Any], key: str
+    table: FieldTable, field: Field, parse: Callable[[str], Any], key: str
 ) -> tuple[Floats, Mask]:
     """What `parse` makes of each cell, and the cells that say something else."""
     codes, texts = distinct(table.text(field))
@@ -95,19 +86,15 @@ def _is_free(text: str) -> bool:
     return not NO_LIMIT.isdisjoint(re.findall(r"[a-z]+", fold(text[:100])))
 
 
-def _question_heights(table: Columns, values: pd.DataFrame) -> None:
+def _question_heights(table: FieldTable, values: pd.DataFrame) -> None:
     height, low, high = (values[n].to_numpy() for n in ("height_m", "storeys_min", "storeys_max"))
     odd = (height < _STOREY_HEIGHTS_M[0] * low) | (height > _STOREY_HEIGHTS_M[1] * high)
-    table.report(
-        "warning",
-        odd,
-        lambda i: message("finding.height_and_storeys", height=height[i], storeys=low[i]),
-        table.match.columns.get(HEIGHT.name),
-    )
+    cause = message("finding.height_and_storeys", height=height, storeys=low)
+    table.report("warning", odd, cause, table.match.columns.get(HEIGHT.name))
 
 
-def read_districts(table: Columns, other_sheets: Sequence[Sheet], needed: bool) -> FeatureRows:
-    positions = read_areas(table, other_sheets, needed).positions
+def read_districts(table: FieldTable) -> FeatureRows:
+    positions = read_areas(table).positions
     key = "finding.unread_limit"
     planned = _parse_column(table, PLANNED_STOREYS, parse_planned_storeys, key)[0][:, 0]
     storeys, metres = _height_limits(table, key)
@@ -116,9 +103,9 @@ def read_districts(table: Columns, other_sheets: Sequence[Sheet], needed: bool) 
     return FeatureRows(table, positions, values)
 
 
-def _height_limits(table: Columns, key: str) -> tuple[Floats, Floats]:
+def _height_limits(table: FieldTable, key: str) -> tuple[Floats, Floats]:
     """Yençok holds metres (15.50) or storeys (5), so a bare whole number says neither."""
-    nothing = np.full(len(table), np.nan)
+    nothing = table.no_numbers()
     if not table.has(HEIGHT_LIMIT):
         return nothing, nothing
     column, header = table.column(HEIGHT_LIMIT), table.header(HEIGHT_LIMIT)
@@ -131,33 +118,29 @@ def _height_limits(table: Columns, key: str) -> tuple[Floats, Floats]:
     if "".join(name.name) != "yencok":
         return storeys, metres
     bare = table.text(HEIGHT_LIMIT).str.fullmatch(r"\D*\d+").to_numpy() & np.isfinite(metres)
-    table.report(
-        "warning",
-        bare,
-        lambda i: message("finding.limit_ambiguous", value=metres[i], header=header),
-        column,
-    )
+    cause = message("finding.limit_ambiguous", value=metres, header=header)
+    table.report("warning", bare, cause, column)
     return storeys, np.where(bare, np.nan, metres)
 
 
-def read_areas(table: Columns, _: Sequence[Sheet], needed: bool) -> FeatureRows:
+def read_areas(table: FieldTable) -> FeatureRows:
     """A layer of polygons. A closed line is the outline of one, and so is a table of corners."""
-    found = read_positions(table, need_crs=needed)
+    found = read_positions(table, need_crs=table.source.need_positions)
     if found is not None and found.shapes is None and found.known.sum() >= 3:
         outline = shapely.Polygon(np.column_stack([found.east, found.north])[found.known])
         if not outline.is_valid:
-            raise InputError(message("reading.corners_cross"), table.place())
+            raise table.error("reading.corners_cross")
         shapes = np.array([outline] + [None] * (len(table) - 1), object)
         return FeatureRows(table, replace(found, shapes=shapes), pd.DataFrame())
     if found is None or found.shapes is None:
-        raise InputError(message("reading.no_polygons"), table.place())
+        raise table.error("reading.no_polygons")
     shapes = found.shapes.copy()
     for index in np.flatnonzero(shapely.get_dimensions(shapes) == 1):
         area = shapely.build_area(shapely.node(shapely.force_2d(shapes[index])))
         shapes[index] = shapes[index] if area.is_empty else area
     is_area = (shapely.get_dimensions(shapes) == 2) & ~shapely.is_empty(shapes)
     if not is_area.any():
-        raise InputError(message("reading.no_polygons"), table.place())
+        raise table.error("reading.no_polygons")
     table.report("warning", ~is_area, message("finding.not_a_polygon"))
     shapes[~is_area] = None
     return FeatureRows(table, replace(found, shapes=shapes), pd.DataFrame())

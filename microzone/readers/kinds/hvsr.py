@@ -1,24 +1,21 @@
 """Tables of H/V peaks: one site a row."""
 
-from collections.abc import Sequence
-
 import numpy as np
 
+from microzone.model.arrays import Floats
 from microzone.model.fields import AMPLITUDE, CLEAR_PEAK, FREQUENCY, PERIOD, RELIABLE, Field
 from microzone.model.phrases import message
 from microzone.readers.places.site_rows import SiteRows, group_rows
-from microzone.readers.tables.columns import Columns
-from microzone.readers.tables.sheet import Sheet
-from microzone.readers.values.cells import Floats
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.numbers import Fault
 
 # Beyond their rounding, f0 and T0 may be this far from each other's inverse.
 _TOLERANCE = 0.05
 
 
-def read_hvsr(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
+def read_hvsr(table: FieldTable) -> SiteRows:
     given = _peak_fields(table)
-    sites = group_rows(table, other_sheets, one_row_each=True, need_positions=need_positions)
+    sites = group_rows(table, one_row_each=True)
     sites.values["period_s"] = _periods(table, given)
     sites.values["amplitude"] = table.numbers(AMPLITUDE)
     for flag in (CLEAR_PEAK, RELIABLE):
@@ -26,7 +23,7 @@ def read_hvsr(table: Columns, other_sheets: Sequence[Sheet], need_positions: boo
     return sites
 
 
-def _peak_fields(table: Columns) -> list[Field]:
+def _peak_fields(table: FieldTable) -> list[Field]:
     """The user's choice; else what is named plainly; else what only a keyword points to."""
     match = table.match
     offered = [field for field in (FREQUENCY, PERIOD) if match.offers(field)]
@@ -35,8 +32,8 @@ def _peak_fields(table: Columns) -> list[Field]:
     return [field for field in named or plain or offered if table.has(field)]
 
 
-def _periods(table: Columns, given: list[Field]) -> Floats:
-    values = {field: np.full(len(table), np.nan) for field in (FREQUENCY, PERIOD)}
+def _periods(table: FieldTable, given: list[Field]) -> Floats:
+    values = {field: table.no_numbers() for field in (FREQUENCY, PERIOD)}
     for field in given:
         table.check_not_merged(field)
         column = table.column(field)
@@ -48,16 +45,10 @@ def _periods(table: Columns, given: list[Field]) -> Floats:
     no_peak = np.isnan(frequency) & np.isnan(period)
     table.report("set_aside", no_peak, message("finding.no_peak"), column)
     frequency_error, period_error = _rounding_error(frequency), _rounding_error(period)
+    differ = np.abs(np.log(frequency * period)) > _TOLERANCE + frequency_error + period_error
+    values_of_rows = {"frequency": frequency, "period": period, "inverse": 1 / frequency}
     table.report(
-        "set_aside",
-        np.abs(np.log(frequency * period)) > _TOLERANCE + frequency_error + period_error,
-        lambda i: message(
-            "finding.peak_contradiction",
-            frequency=frequency[i],
-            period=period[i],
-            inverse=1 / frequency[i],
-        ),
-        column,
+        "set_aside", differ, message("finding.peak_contradiction", **values_of_rows), column
     )
     return np.where(np.isnan(period) | (frequency_error < period_error), 1 / frequency, period)
 

@@ -1,14 +1,14 @@
 """Stack the layers of all profiles at once, from the surface down and without gaps."""
 
-from collections.abc import Callable
-
 import numpy as np
 import pandas as pd
 
+from microzone.model.arrays import Floats, Mask
+from microzone.model.findings import Severity
 from microzone.model.phrases import Message, message
-from microzone.readers import limits
+from microzone.readers.limits import MAX_LAYERS
 from microzone.readers.places.site_rows import SiteRows
-from microzone.readers.values.cells import Floats, Indices, Mask
+from microzone.readers.tables.field_table import cause_at
 
 TOLERANCE_M = 0.11
 """Depths rounded to a decimetre may disagree by this much."""
@@ -28,12 +28,8 @@ def stack_layers(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
         broken[sites.site[before & ~table.kept]] = True
     else:
         layers = layers.assign(thickness_m=np.nan)
-    counts = np.bincount(sites.site, minlength=len(broken))
-    table.report(
-        "set_aside",
-        sites.first_rows(broken),
-        lambda i: message("finding.broken_profile", count=counts[sites.site[i]]),
-    )
+    cause = message("finding.broken_profile", count=np.bincount(sites.site)[sites.site])
+    table.report("set_aside", sites.first_rows(broken), cause)
     sites.drop(broken)
     used = ~broken[layers["site"]] & (layers["thickness_m"] > 0)
     return layers.loc[used, _KEPT].reset_index(drop=True)
@@ -61,7 +57,7 @@ def _without_repeats(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
         return layers
     compared = layers[[*keys, "site", "vs_m_s", *({"thickness"} & set(layers))]].fillna(-1.0)
     repeated = (compared == compared.shift()).all(axis="columns").to_numpy()
-    _report(sites, layers, repeated, lambda _: message("finding.repeated_row"))
+    _report(sites, layers, repeated, message("finding.repeated_row"))
     return layers[~repeated]
 
 
@@ -80,7 +76,7 @@ def _without_repeated_blocks(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFr
     resumed = pd.Series(site[starts]).duplicated().to_numpy() & ~repeated
     # A site whose blocks differ is continued, not repeated, even where two blocks are alike.
     repeated = repeated & ~np.isin(site[starts], site[starts][resumed])
-    _report(sites, layers, repeated[block], lambda _: message("finding.repeated_row"))
+    _report(sites, layers, repeated[block], message("finding.repeated_row"))
     rows = np.zeros(len(sites.site), bool)
     rows[layers["row"].to_numpy()[starts & resumed[block]]] = True
     sites.table.report("warning", rows, message("finding.profile_resumed"))
@@ -107,15 +103,11 @@ def _thicknesses(sites: SiteRows, layers: pd.DataFrame) -> Floats:
         for name in ("top", "bottom", "thickness")
     )
 
-    def refuse(which: Mask, key: str, **values: Floats | Indices) -> None:
-        def cause(index: int) -> Message:
-            return message(f"finding.{key}", **{name: v[index] for name, v in values.items()})
-
-        _report(sites, layers, which, cause)
+    def refuse(which: Mask, key: str, **values: object) -> None:
+        _report(sites, layers, which, message(f"finding.{key}", **values))
 
     count = np.bincount(site)[site]
-    limit = np.full(len(site), limits.MAX_LAYERS)
-    refuse(first & (count > limit), "too_many_layers", count=count, limit=limit)
+    refuse(first & (count > MAX_LAYERS), "too_many_layers", count=count, limit=MAX_LAYERS)
     thickness = stated
     if "number" in layers and "top" not in layers and "bottom" not in layers:
         # Neighbouring rows may be parts of one layer; numbers that start again are another site.
@@ -136,12 +128,10 @@ def _thicknesses(sites: SiteRows, layers: pd.DataFrame) -> Floats:
         if "top" not in layers:
             # Two velocities down to one depth are a fault, unless they draw a step of a staircase.
             tied = (bottom == above) & ~first & (last | (vs != np.roll(vs, -1)))
-            refuse(
-                tied & ~(last & (vs != np.roll(vs, 1)) & _in_steps(vs, last)),
-                "depth_twice",
-                depth=bottom,
-            )
-        _warn_of_unmeasured_tops(sites, layers, first & (top > TOLERANCE_M), top)
+            last_step = last & (vs != np.roll(vs, 1)) & _in_steps(vs, last)
+            refuse(tied & ~last_step, "depth_twice", depth=bottom)
+        cause = message("finding.top_extended", top=top)
+        _report(sites, layers, first & (top > TOLERANCE_M), cause, "warning")
         thickness = np.round(np.where(np.isnan(bottom) & last, np.nan, bottom - above), 9)
         thickness = np.where(last & np.isnan(bottom) & (stated > 0), stated, thickness)
     refuse(np.isnan(thickness) & ~last, "no_thickness")
@@ -153,18 +143,14 @@ def _in_steps(vs: Floats, last: Mask) -> Mask:
     return np.asarray((np.roll(vs, 1) == np.roll(vs, 2)) & ~np.roll(last, 1) & ~np.roll(last, 2))
 
 
-def _warn_of_unmeasured_tops(
-    sites: SiteRows, layers: pd.DataFrame, which: Mask, top: Floats
-) -> None:
-    tops = np.zeros(len(sites.site))
-    tops[layers["row"].to_numpy()[which]] = top[which]
-    sites.table.report("warning", tops > 0, lambda i: message("finding.top_extended", top=tops[i]))
-
-
 def _report(
-    sites: SiteRows, layers: pd.DataFrame, which: Mask, cause: Callable[[int], Message]
+    sites: SiteRows,
+    layers: pd.DataFrame,
+    which: Mask,
+    cause: Message,
+    severity: Severity = "set_aside",
 ) -> None:
-    """Set aside the rows that hold the layers `which`."""
+    """Report the rows that hold the layers `which`. Arrays in `cause` have a value a layer."""
     layer_of_row = np.full(len(sites.site), -1)
     layer_of_row[layers["row"].to_numpy()[which]] = np.flatnonzero(which)
-    sites.table.report("set_aside", layer_of_row >= 0, lambda row: cause(layer_of_row[row]))
+    sites.table.report(severity, layer_of_row >= 0, lambda row: cause_at(cause, layer_of_row[row]))

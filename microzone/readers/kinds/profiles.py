@@ -1,32 +1,29 @@
 """Vs profiles: one layer a row, or one site a row. A profile with a broken layer is set aside."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.errors import InputError
+from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import BOTTOM, DENSITY, DEPTH, THICKNESS, TOP, VS, Field
 from microzone.model.findings import Severity
 from microzone.model.phrases import message
 from microzone.model.words import squash
 from microzone.readers.kinds.layering import TOLERANCE_M, stack_layers
 from microzone.readers.places.site_rows import SiteRows, group_rows
-from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import Match
-from microzone.readers.tables.sheet import Sheet
-from microzone.readers.values.cells import Floats, Mask, without_zeros
+from microzone.readers.values.cells import without_zeros
 from microzone.readers.values.depths import read_depth_ranges, read_depths
 
 _LAYER_WORD = r"(?i)\.? ?(?:tabaka|katman|layer) ?"
 
 
-def read_profiles(table: Columns, other_sheets: Sequence[Sheet], need_positions: bool) -> SiteRows:
+def read_profiles(table: FieldTable) -> SiteRows:
     numbered = table.match.layers
     # Beside a plain Vs, a lone `Vs1` is the velocity corrected for overburden.
     wide = VS.name in numbered and (len(numbered) > 1 or not table.has(VS))
-    sites = group_rows(table, other_sheets, one_row_each=wide, need_positions=need_positions)
+    sites = group_rows(table, one_row_each=wide)
     if not wide:
         table.check_not_merged(VS)
         _question_ids(sites)
@@ -49,8 +46,7 @@ def _question_ids(sites: SiteRows) -> None:
     places = pd.Series(sites.positions.east + 1j * sites.positions.north)
     counter = squash(table.header(fields.SITE_ID)) in ("no", "nr", "id", "sirano")
     if (counter and places.isna().all()) or places.dropna().duplicated().mean() >= 0.5:
-        cause = message("reading.id_counts_rows", header=table.header(fields.SITE_ID))
-        raise InputError(cause, table.place())
+        raise table.error("reading.id_counts_rows", header=table.header(fields.SITE_ID))
 
 
 def _set_aside_wandering(sites: SiteRows) -> None:
@@ -82,7 +78,7 @@ def _from_layer_rows(sites: SiteRows) -> pd.DataFrame:
         else:
             layers[field.name] = read_depths(table, field, table.column(field))
     if len(layers.columns) == 2:
-        raise _no_depths(table)
+        raise table.error("reading.no_layer_depths")
     # A row with only the site's name and position may head its layers.
     heading = np.zeros(len(table), bool)
     heading[sites.first_row[np.bincount(sites.site) > 1]] = True
@@ -101,10 +97,10 @@ def _from_layer_rows(sites: SiteRows) -> pd.DataFrame:
     return layers[~heading] if heading.any() else layers
 
 
-def _layer_numbers(table: Columns) -> Floats:
+def _layer_numbers(table: FieldTable) -> Floats:
     """From `2`, `2. Tabaka` or `Layer 2`; NaN for any other name."""
     if not table.has(fields.LAYER_NUMBER):
-        return np.full(len(table), np.nan)
+        return table.no_numbers()
     cells = table.text(fields.LAYER_NUMBER).str.replace(_LAYER_WORD, "", regex=True)
     return table.parse(fields.LAYER_NUMBER, table.column(fields.LAYER_NUMBER), cells)[0]
 
@@ -116,16 +112,14 @@ def _warn_of_breaks(sites: SiteRows, number: Floats) -> None:
     order = np.lexsort([number, sites.site])
     skips = np.zeros(len(table), bool)
     skips[order[1:]] = (np.diff(sites.site[order]) == 0) & (np.diff(number[order]) > 1)
-    table.report("warning", skips, lambda i: message("finding.layer_skipped", number=number[i]))
+    table.report("warning", skips, message("finding.layer_skipped", number=number))
     unnamed = (table.text(fields.SITE_ID) == "").to_numpy()
     after_gap = within & unnamed & (np.diff(table.sheet.rows, prepend=0) > 1)
     if 2 * after_gap.sum() >= within.sum():  # The file has an empty line after each row.
         after_gap[:] = False
     named_again = within & ~unnamed & np.roll(unnamed, 1)
-    unnumbered = np.isnan(number)
-    table.report(
-        "warning", (after_gap | named_again) & unnumbered, message("finding.profile_restarts")
-    )
+    restarts = (after_gap | named_again) & np.isnan(number)
+    table.report("warning", restarts, message("finding.profile_restarts"))
 
 
 def _depth_fields(match: Match) -> list[Field]:
@@ -133,39 +127,37 @@ def _depth_fields(match: Match) -> list[Field]:
     paired = {TOP, BOTTOM} if {TOP, BOTTOM} <= set(given) else set()
     # Beside a plain header, H or Z is more likely an elevation. Without From, To is the period.
     plain = any(field.name not in match.vague for field in given)
-    doubted = set(fields.DEPTH_FIELDS if plain else (TOP, BOTTOM)) - paired
-    given = [f for f in given if f.name not in match.vague or f not in doubted] or given
+    unlikely = set(fields.DEPTH_FIELDS if plain else (TOP, BOTTOM)) - paired
+    given = [f for f in given if f.name not in match.vague or f not in unlikely] or given
     if {TOP, BOTTOM} & set(given) and DEPTH.name not in match.named:
         # Beside these, a plain depth is a middle or the depth of the hole.
         return [field for field in given if field != DEPTH]
     return given
 
 
-def read_plasticity(table: Columns) -> Floats:
+def read_plasticity(table: FieldTable) -> Floats:
     """The plasticity index; laboratories write NP for a soil that has none."""
-    if not table.has(fields.PLASTICITY_INDEX):
-        return np.full(len(table), np.nan)
-    cells = table.sheet.cells[table.column(fields.PLASTICITY_INDEX)].astype(object)
     non_plastic = table.text(fields.PLASTICITY_INDEX).str.fullmatch(r"(?i)n\.?p\.?")
-    return table.numbers(fields.PLASTICITY_INDEX, cells=cells.mask(non_plastic, 0))
+    return table.numbers(
+        fields.PLASTICITY_INDEX, tidy=lambda cells: cells.astype(object).mask(non_plastic, 0)
+    )
 
 
-def _from_site_rows(table: Columns) -> pd.DataFrame:
+def _from_site_rows(table: FieldTable) -> pd.DataFrame:
     numbered = table.match.layers
     extent = THICKNESS if THICKNESS.name in numbered else DEPTH
     if extent.name not in numbered:
-        raise _no_depths(table)
+        raise table.error("reading.no_layer_depths")
 
     def values(field: Field, number: int) -> Floats:
         column = numbered.get(field.name, {}).get(number)
         if column is None:
-            return np.full(len(table), np.nan)
+            return table.no_numbers()
         if field == extent:
             return read_depths(table, field, column)
         # Sites with fewer layers than there are columns are often filled up with zeros.
-        cells = without_zeros(table.sheet.cells[column])
         bad: Severity = "set_aside" if field == VS else "warning"
-        return table.numbers(field, column=column, bad=bad, cells=cells)
+        return table.numbers(field, column=column, bad=bad, tidy=without_zeros)
 
     names = {VS: "vs_m_s", extent: extent.name, DENSITY: "density_kg_m3"}
     numbers = sorted({*numbered[VS.name], *numbered[extent.name]})
@@ -186,11 +178,7 @@ def _from_site_rows(table: Columns) -> pd.DataFrame:
     return layers.assign(row=row, number=place, soil="", plasticity_index=np.nan)
 
 
-def _no_depths(table: Columns) -> InputError:
-    return InputError(message("reading.no_layer_depths"), table.place())
-
-
-def _settle_depth(table: Columns, layers: pd.DataFrame) -> pd.DataFrame:
+def _settle_depth(table: FieldTable, layers: pd.DataFrame) -> pd.DataFrame:
     """Whether a column that is only called depth holds each layer's top or its bottom."""
     column = table.match.columns.get(DEPTH.name)
     usable = layers[table.kept[layers["row"]] & layers["depth"].notna()]
@@ -216,11 +204,8 @@ def _settle_depth(table: Columns, layers: pd.DataFrame) -> pd.DataFrame:
         meaning = "top"
     else:
         header = table.sheet.headers[column] if column is not None else DEPTH.name
-        raise InputError(message("reading.depth_ambiguous", header=header), table.place())
+        raise table.error("reading.depth_ambiguous", header=header)
     # Numbered columns cannot be named with a flag.
-    table.tell(
-        "note",
-        message(f"finding.{'depths_are' if column is None else 'depth_is'}_{meaning}"),
-        column,
-    )
+    key = f"finding.{'depths_are' if column is None else 'depth_is'}_{meaning}"
+    table.tell("note", message(key), column)
     return layers.rename(columns={"depth": meaning})

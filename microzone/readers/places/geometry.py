@@ -2,19 +2,16 @@
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 from pyproj import CRS
 
+from microzone.model.arrays import Floats, Shapes
 from microzone.model.phrases import message
 from microzone.readers.places.positions import Positions
 from microzone.readers.places.reference_systems import transform
-from microzone.readers.tables.columns import Columns
-from microzone.readers.values.cells import Floats
-
-Shapes = NDArray[np.object_]
+from microzone.readers.tables.field_table import FieldTable
 
 
-def project_shapes(table: Columns, positions: Positions, crs: CRS) -> Shapes:
+def project_shapes(table: FieldTable, positions: Positions, crs: CRS) -> Shapes:
     """A valid 2D shape in `crs` for each row, or None."""
     source = positions.crs
     if source is None:

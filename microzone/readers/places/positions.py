@@ -6,22 +6,27 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from pyproj import CRS
 
+from microzone.model.arrays import Floats, Indices, Mask, Shapes
 from microzone.model.errors import InputError
 from microzone.model.fields import EASTING, LATITUDE, LONGITUDE, NORTHING, WKT, Field, X, Y
+from microzone.model.findings import Finding
 from microzone.model.phrases import Message, message
 from microzone.model.words import squash
 from microzone.readers.places import reference_systems as systems
 from microzone.readers.places.reference_systems import TURKIYE, WGS84, crs_name, parse_crs
-from microzone.readers.tables.columns import Columns
-from microzone.readers.values.cells import Floats, Mask, as_text, distinct
+from microzone.readers.tables.field_table import FieldTable
+from microzone.readers.values.cells import as_text, distinct
 from microzone.readers.values.degrees import parse_angle
 from microzone.readers.values.numbers import Fault
 
 _PAIRS = ((LONGITUDE, LATITUDE), (EASTING, NORTHING), (X, Y))
 _SAMPLE = 2000
+
+
+class SwapSuspicion(Finding):
+    """A warning that is withdrawn if other files show the coordinates to be swapped indeed."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,7 @@ class Positions:
     north: Floats
     crs: CRS | None
     """None for projected numbers whose CRS nobody stated."""
-    shapes: NDArray[np.object_] | None = None
+    shapes: Shapes | None = None
     """The geometries of a GIS layer; `east` and `north` are then their centres."""
 
     @property
@@ -51,19 +56,19 @@ class Positions:
             shapes = np.where(rows, shapely.transform(shapes, lambda xy: xy[:, ::-1]), shapes)
         return replace(self, east=east, north=north, shapes=shapes)
 
-    def take(self, rows: NDArray[np.intp]) -> "Positions":
+    def take(self, rows: Indices) -> "Positions":
         """The positions of `rows`; -1 has none."""
         east, north = (np.append(values, np.nan)[rows] for values in (self.east, self.north))
         return Positions(east, north, self.crs)
 
 
-def offers_positions(table: Columns) -> bool:
+def offers_positions(table: FieldTable) -> bool:
     match = table.match
     pairs = any(match.offers(first) and match.offers(second) for first, second in _PAIRS)
     return pairs or table.sheet.geometry is not None or match.offers(WKT)
 
 
-def read_positions(table: Columns, *, need_crs: bool) -> Positions | None:
+def read_positions(table: FieldTable, *, need_crs: bool) -> Positions | None:
     """The rows' positions, or None if the table has no such columns."""
     pairs = [pair for pair in _PAIRS if all(map(table.match.offers, pair))]
     own_crs = table.source.own.crs
@@ -87,7 +92,7 @@ def read_positions(table: Columns, *, need_crs: bool) -> Positions | None:
     return None
 
 
-def _shapes(table: Columns) -> NDArray[np.object_] | None:
+def _shapes(table: FieldTable) -> Shapes | None:
     shapes = table.sheet.geometry
     if shapes is None and table.has(WKT):
         with np.errstate(invalid="ignore"):
@@ -95,7 +100,7 @@ def _shapes(table: Columns) -> NDArray[np.object_] | None:
     return None if shapes is None or shapely.is_missing(shapes).all() else shapes
 
 
-def _of_shapes(table: Columns, shapes: NDArray[np.object_], need_crs: bool) -> Positions:
+def _of_shapes(table: FieldTable, shapes: Shapes, need_crs: bool) -> Positions:
     bounds = shapely.bounds(shapes)
     with np.errstate(invalid="ignore", over="ignore"):
         east, north = (bounds[:, 0] + bounds[:, 2]) / 2, (bounds[:, 1] + bounds[:, 3]) / 2
@@ -119,7 +124,7 @@ def _without_origin(found: Positions) -> Positions:
     return replace(found, east=east, north=north)
 
 
-def _coordinates(table: Columns, field: Field) -> Floats:
+def _coordinates(table: FieldTable, field: Field) -> Floats:
     column = table.column(field)
     cells = table.sheet.cells[column]
     angles = np.full(len(cells), np.nan)
@@ -155,10 +160,10 @@ def _are_local(found: Positions) -> bool:
 
 
 def _crs_of_numbers(
-    table: Columns, found: Positions, need_crs: bool, *, local: bool = False
+    table: FieldTable, found: Positions, need_crs: bool, *, local: bool = False
 ) -> CRS | None:
     source, place = table.source, table.place()
-    given = parse_crs(source.crs, place) if source.crs else None
+    given = parse_crs(source.options.crs, place) if source.options.crs else None
     if table.sheet.geometry is None and table.sheet.crs is not None:
         given = table.sheet.crs
     if _are_degrees(found) and not local:
@@ -176,7 +181,7 @@ def _crs_of_numbers(
     return None
 
 
-def _check_datum(table: Columns, pair: tuple[Field, Field], crs: CRS | None) -> None:
+def _check_datum(table: FieldTable, pair: tuple[Field, Field], crs: CRS | None) -> None:
     """Warn if the headers, or else the title, say ED50 and the CRS does not, or the reverse."""
     for text in (" ".join(map(table.header, pair)), table.sheet.caption):
         named = re.findall(r"(?<![A-Z])(?:ED[- _]?50|WGS[- _]?84|ITRF|TUREF)", text.upper())
@@ -206,9 +211,9 @@ def _crs_hint(east: float, north: float) -> Message | str:
     return message("reading.hint_hong_kong") if 8e5 < east < 8.7e5 and 8e5 < north < 8.5e5 else ""
 
 
-def _orient(table: Columns, found: Positions, pair: tuple[Field, Field] | None) -> Positions:
+def _orient(table: FieldTable, found: Positions, pair: tuple[Field, Field] | None) -> Positions:
     """Settle which number is east, and say so."""
-    crs, order = found.crs, table.source.axis_order
+    crs, order = found.crs, table.source.options.axis_order
     if crs is None or not found.known.any():
         return found
     by_letter = pair == (X, Y)
@@ -222,14 +227,9 @@ def _orient(table: Columns, found: Positions, pair: tuple[Field, Field] | None) 
         as_given = systems.in_area_of_use(east, north, crs).mean()
         as_swapped = 0.0 if order else systems.in_area_of_use(north, east, crs).mean()
         if max(as_given, as_swapped) == 0:
-            cause = message(
-                "reading.outside_crs",
-                east=float(np.median(east)),
-                north=float(np.median(north)),
-                crs=crs_name(crs),
-                hint=_crs_hint(float(np.median(east)), float(np.median(north))),
-            )
-            raise InputError(cause, table.place())
+            x, y = float(np.median(east)), float(np.median(north))
+            hint = _crs_hint(x, y)
+            raise table.error("reading.outside_crs", east=x, north=y, crs=crs_name(crs), hint=hint)
         swap = bool(as_swapped > as_given and as_given <= 0.5)
         if by_letter and not order and min(as_given, as_swapped) > 0.5:
             table.tell("warning", message("finding.axes_assumed", crs=crs_name(crs)))
@@ -243,7 +243,7 @@ def _orient(table: Columns, found: Positions, pair: tuple[Field, Field] | None) 
 
 
 def _degrees_are_swapped(
-    table: Columns, east: Floats, north: Floats, pair: tuple[Field, Field] | None
+    table: FieldTable, east: Floats, north: Floats, pair: tuple[Field, Field] | None
 ) -> bool:
     if np.mean(np.abs(north) > 90) > 0.5:
         return bool(np.mean(np.abs(east) <= 90) > 0.5)
@@ -253,11 +253,11 @@ def _degrees_are_swapped(
         return False
     if as_given:
         if pair == (X, Y):
-            cause = message("reading.axes_ambiguous", x=east[0], y=north[0])
-            raise InputError(cause, table.place())
+            raise table.error("reading.axes_ambiguous", x=east[0], y=north[0])
         return False
     if pair == (X, Y) or "boylam" in squash(table.header(pair[0])):
         return True
     # Swapped, Türkiye lies in Arabia and the Levant, where people survey too.
-    table.tell("warning", message("finding.maybe_swapped", east=east[0], north=north[0]))
+    cause = message("finding.maybe_swapped", east=east[0], north=north[0])
+    table.findings.append(SwapSuspicion("warning", cause, table.place()))
     return False

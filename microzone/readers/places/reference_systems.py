@@ -7,11 +7,11 @@ import numpy as np
 from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
+from microzone.model.arrays import Floats, Mask
 from microzone.model.errors import InputError
 from microzone.model.findings import NOWHERE, Place
 from microzone.model.phrases import message
 from microzone.model.words import shorten
-from microzone.readers.values.cells import Floats, Mask
 
 WGS84 = CRS.from_epsg(4326)
 TURKIYE = (25.6, 35.8, 44.9, 42.2)

@@ -41,6 +41,7 @@ def set_aside_repeats(surveys: Sequence[SiteRows]) -> None:
 
         sites.table.report("set_aside", sites.first_rows(origin >= 0), cause)
         sites.drop(origin >= 0)
+        sites.table.repeats_a_site = len(own) > 0
         again = remeasured["site"][
             remeasured.duplicated("identity") & (remeasured["table"] == number)
         ]

@@ -1,24 +1,24 @@
 """Which site each row belongs to, and where that is: what all kinds of survey have in common."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from microzone.model import fields
+from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.errors import InputError
 from microzone.model.fields import POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
 from microzone.model.words import fold, quoted, squash
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
-from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns
 from microzone.readers.tables.opening import only_table, open_tables
-from microzone.readers.tables.sheet import Sheet, count_numbers
-from microzone.readers.values.cells import Floats, Indices, Mask, as_text, cell_text, distinct
+from microzone.readers.tables.sheet import count_numbers
+from microzone.readers.values.cells import as_text, cell_text, distinct
 
 # Nothing, a ditto mark, or a remark under the id: `(Yeni Mah.)`.
 _AS_ABOVE = r"""(?:"|''|〃|\(\D+\))?"""
@@ -29,7 +29,7 @@ _LOCATING = (SITE_ID, *POSITION_FIELDS)
 class SiteRows:
     """The sites of one table, numbered in the order in which they first appear."""
 
-    table: Columns
+    table: FieldTable
     site: Indices
     """The site of each row."""
     first_row: Indices
@@ -65,7 +65,7 @@ class SiteRows:
         self.table.kept[sites[self.site]] = False
 
 
-def read_ids(table: Columns, *, fill: bool) -> pd.Series:
+def read_ids(table: FieldTable, *, fill: bool) -> pd.Series:
     """Each row's site id. With `fill`, an empty one is that of the row above: a merged cell."""
     ids = table.text(SITE_ID)
     for column in table.match.reserves.get(SITE_ID.name, ()):
@@ -79,9 +79,7 @@ def read_ids(table: Columns, *, fill: bool) -> pd.Series:
     return ids
 
 
-def group_rows(
-    table: Columns, other_sheets: Sequence[Sheet], *, one_row_each: bool, need_positions: bool
-) -> SiteRows:
+def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
     """Group rows into sites: one id at one place."""
     ids = read_ids(table, fill=not one_row_each)
     if not one_row_each and not table.has(SITE_ID):
@@ -89,9 +87,7 @@ def group_rows(
         ids = pd.Series(table.sheet.name or table.sheet.path.stem, ids.index, dtype="str")
     table.ids = ids
     table.set_aside_misshapen()
-    found = locate_rows(table, other_sheets, fill=not one_row_each, needed=need_positions)
-    if found is None:
-        found = Positions(np.full(len(table), np.nan), np.full(len(table), np.nan), None)
+    found = locate_rows(table, fill=not one_row_each)
     if one_row_each:
         site = first_row = np.arange(len(table))
     else:
@@ -114,7 +110,7 @@ def group_rows(
     return sites
 
 
-def _question_grouping(table: Columns, ids: pd.Series) -> None:
+def _question_grouping(table: FieldTable, ids: pd.Series) -> None:
     """Rows of several sites, stacked as one, would still give a plausible profile."""
     cells = table.sheet.cells
     if table.has(SITE_ID):
@@ -129,10 +125,10 @@ def _question_grouping(table: Columns, ids: pd.Series) -> None:
     labels = as_text(cells[0])
     codes = pd.factorize(labels.mask(labels == "").ffill().fillna(""))[0]
     if codes.max() and (np.diff(codes) >= 0).all() and np.bincount(codes).min() > 1:
-        raise InputError(message("reading.ids_unrecognised", header=header), table.place(None, 0))
+        raise table.error("reading.ids_unrecognised", 0, header=header)
 
 
-def _one_spelling(table: Columns, ids: pd.Series, found: Positions) -> Indices:
+def _one_spelling(table: FieldTable, ids: pd.Series, found: Positions) -> Indices:
     """A code for each row's id. At one place `SK-1` is `sk 1`; without a place that is asked."""
     codes, names = pd.factorize(ids)
     loose = pd.Series(names).str.replace("[İı]", "i", regex=True).str.lower()
@@ -153,26 +149,32 @@ def _stated_classes(sites: SiteRows) -> pd.Series:
     return softest.reindex(range(len(sites.first_row)), fill_value="")
 
 
-def locate_rows(
-    table: Columns, other_sheets: Sequence[Sheet], *, fill: bool, needed: bool
-) -> Positions | None:
+def locate_rows(table: FieldTable, *, fill: bool) -> Positions:
+    """Each row's position. A table may lack them only if they are not needed."""
+    found = find_positions(table, fill=fill)
+    if found is None and table.source.need_positions:
+        raise _no_positions(table)
+    return found or Positions(table.no_numbers(), table.no_numbers(), None)
+
+
+def find_positions(table: FieldTable, *, fill: bool) -> Positions | None:
     """Positions from the rows themselves, or by id from another file or sheet."""
-    source = table.source
+    source, needed = table.source, table.source.need_positions
     found = None if source.own.positions else read_positions(table, need_crs=needed)
     if found is not None:
         return _fill_down(table, found) if fill else found
-    if path := source.own.positions or source.shared.positions:
+    if path := source.options.positions:
         options = source.own.model_dump(include={"crs", "encoding", "decimal", "axis_order"})
         shared = source.shared.model_copy(
             update={"columns": source.columns, "sheet": None, "layer": None}
         )
         other = replace(source, own=InputFile(path=path, **options), shared=shared, frame=None)
-        candidates = open_tables(other, _LOCATING, [[SITE_ID]])[0]
+        candidates = open_tables(other, _LOCATING, [[SITE_ID]])
         return _join(table, only_table(_with_positions(candidates) or candidates[:1]), needed)
     candidates = _with_positions(
         [
-            Columns(sheet, match_columns(sheet.headers, _LOCATING, source.columns), source)
-            for sheet in other_sheets
+            FieldTable(sheet, match_columns(sheet.headers, _LOCATING, source.columns), source)
+            for sheet in table.other_sheets
         ]
     )
     if candidates and table.ids is not None:
@@ -181,21 +183,18 @@ def locate_rows(
         shared_ids = [len(wanted & set(map(squash, c.text(SITE_ID).unique()))) for c in candidates]
         if max(shared_ids) and shared_ids.count(max(shared_ids)) == 1:
             return _join(table, candidates[int(np.argmax(shared_ids))], needed)
-    if needed:
-        raise no_positions(table)
     return None
 
 
-def no_positions(table: Columns) -> InputError:
-    cause = message("reading.no_positions", headers=quoted(table.sheet.headers))
-    return InputError(cause, table.place())
+def _no_positions(table: FieldTable) -> InputError:
+    return table.error("reading.no_positions", headers=quoted(table.sheet.headers))
 
 
-def _with_positions(tables: list[Columns]) -> list[Columns]:
+def _with_positions(tables: list[FieldTable]) -> list[FieldTable]:
     return [table for table in tables if offers_positions(table) and table.match.offers(SITE_ID)]
 
 
-def _fill_down(table: Columns, found: Positions) -> Positions:
+def _fill_down(table: FieldTable, found: Positions) -> Positions:
     """Rows without a position take that of their site."""
     if found.known.all() or table.ids is None:
         return found
@@ -205,11 +204,11 @@ def _fill_down(table: Columns, found: Positions) -> Positions:
     return Positions(filled["east"].to_numpy(), filled["north"].to_numpy(), found.crs)
 
 
-def _join(table: Columns, lookup: Columns, needed: bool) -> Positions:
+def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
     lookup.sheet.check_one_table()
     found = read_positions(lookup, need_crs=needed)
     if found is None:
-        raise no_positions(lookup)
+        raise _no_positions(lookup)
     if table.ids is None or (table.ids == "").all():
         raise table.lacks([SITE_ID])
     table.findings += [finding for finding in lookup.findings if finding.severity != "set_aside"]
@@ -220,17 +219,17 @@ def _join(table: Columns, lookup: Columns, needed: bool) -> Positions:
     places = pd.DataFrame({"id": lookup.text(SITE_ID), "east": found.east, "north": found.north})
     places = places[usable].drop_duplicates()
     codes, ids = distinct(table.ids)
-    rows, doubtful = np.full(len(ids), -1), np.zeros(len(ids), bool)
+    rows, ambiguous = np.full(len(ids), -1), np.zeros(len(ids), bool)
     # As written first; then `sk 1` may be `SK-1`.
     for form in (str, plain_id):
         keys = pd.Series(places.index, [form(name) for name in places["id"].tolist()])
         repeated = keys.index.duplicated(keep=False)
         wanted = pd.Index([form(name) for name in ids], dtype=object)
-        open_ids = (rows < 0) & ~doubtful
-        doubtful |= open_ids & wanted.isin(keys.index[repeated])
+        open_ids = (rows < 0) & ~ambiguous
+        ambiguous |= open_ids & wanted.isin(keys.index[repeated])
         rows = np.where(open_ids, keys[~repeated].reindex(wanted, fill_value=-1), rows)
     cause = message("finding.several_positions", source=lookup.place().text())
-    table.report("set_aside" if needed else "warning", doubtful[codes], cause)
+    table.report("set_aside" if needed else "warning", ambiguous[codes], cause)
     return found.take(rows[codes])
 
 

@@ -6,9 +6,11 @@ import numpy as np
 import shapely
 from pyproj import CRS
 
+from microzone.model.arrays import Floats, Mask
 from microzone.model.findings import Severity
 from microzone.model.phrases import Message, message
 from microzone.readers.kinds.features import FeatureRows
+from microzone.readers.places.positions import SwapSuspicion
 from microzone.readers.places.reference_systems import (
     TURKIYE,
     WGS84,
@@ -17,7 +19,6 @@ from microzone.readers.places.reference_systems import (
     within,
 )
 from microzone.readers.places.site_rows import SiteRows
-from microzone.readers.values.cells import Floats, Mask
 
 Located = SiteRows | FeatureRows
 
@@ -45,7 +46,7 @@ def undo_swapped_files(inputs: Sequence[Located], project: CRS | None, near_km: 
     anchor, middle = max(placed, key=lambda entry: (trust(entry), len(entry[0].table)))
     for item, (east, north) in placed:
         crs = item.positions.crs
-        if item.table.source.axis_order or not (crs and crs.is_geographic):
+        if item.table.source.options.axis_order or not (crs and crs.is_geographic):
             continue
         both = np.array([east, north]), np.array([north, east])
         as_given, as_swapped = distance_km(*both, middle)
@@ -54,7 +55,7 @@ def undo_swapped_files(inputs: Sequence[Located], project: CRS | None, near_km: 
         if to_project or (to_anchor and item is not anchor):
             item.positions = item.positions.swapped()
             findings = item.table.findings
-            findings[:] = [finding for finding in findings if finding.code != "maybe_swapped"]
+            findings[:] = [each for each in findings if not isinstance(each, SwapSuspicion)]
             item.table.tell("warning", message("finding.axes_swapped"))
 
 
@@ -72,7 +73,7 @@ def undo_swapped_rows(inputs: Sequence[Located], near_km: float) -> None:
     middle, radius_km = core
     for item, place in zip(inputs, places, strict=True):
         far = item.positions.known & ~(_distances(place, middle) <= radius_km)
-        if far.any() and not item.table.source.axis_order and item.positions.shapes is None:
+        if far.any() and not item.table.source.options.axis_order and item.positions.shapes is None:
             back = _distances(item.positions.swapped().to(WGS84), middle)
             swap = far & (back <= max(1.5 * radius_km, near_km))
             item.positions = item.positions.swapped(swap)
@@ -103,13 +104,7 @@ def set_aside_strays(
     total = sum(np.count_nonzero(np.isfinite(distance)) for distance in distances)
     for sites, stray, distance in zip(surveys, far, distances, strict=True):
         if count <= max(3, total / 20) and 2 * count < total:
-            row_km = distance[sites.site]
-            sites.table.report(
-                severity,
-                sites.first_rows(stray),
-                lambda i, km=row_km: message("finding.stray_point", km=km[i]),  # type: ignore[misc]
-            )
-            sites.drop(stray & needed)
+            _report(sites, severity, stray, message("finding.stray_point", km=distance[sites.site]))
         elif stray.any():
             cause = message("finding.far_group", count=int(stray.sum()), km=distance[stray].min())
             sites.table.tell("warning", cause)

@@ -153,7 +153,7 @@ def _header_positions(
         if each.position:
             frame = pd.DataFrame({"easting": [each.position.east], "northing": each.position.north})
             source = Source(InputFile(path=each.files[0].origin), plain, frame=frame)
-            table = open_tables(source, [EASTING, NORTHING], [])[0][0]
+            table = open_tables(source, [EASTING, NORTHING], [])[0]
             try:
                 found = read_positions(table, need_crs=not options.positions)
             except InputError as error:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from microzone.model.phrases import message
 from microzone.model.words import shorten
-from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.cells import as_text, cell_text
 
 _OF_GEOPACKAGE = ("fid", "geom", "geometry")
@@ -17,7 +17,7 @@ _WHOLE = r"(?:-?[1-9]\d{0,14}|0)?"
 _DECIMAL = r"(?:-?(?:[1-9]\d{0,14}|0)(?:\.\d+)?)?"
 
 
-def own_columns(tables: Sequence[Columns], reserved: Iterable[str]) -> pd.DataFrame:
+def own_columns(tables: Sequence[FieldTable], reserved: Iterable[str]) -> pd.DataFrame:
     """The rows of all `tables` in order. Columns of one name, in any case, are one column."""
     taken = {name.casefold() for name in (*reserved, *_OF_GEOPACKAGE)}
     spelling: dict[str, str] = {}
@@ -35,7 +35,7 @@ def own_columns(tables: Sequence[Columns], reserved: Iterable[str]) -> pd.DataFr
     return pd.DataFrame({name: _storable(cells) for name, cells in joined.items()}, joined.index)
 
 
-def _free_names(table: Columns, reserved: set[str]) -> dict[int, str]:
+def _free_names(table: FieldTable, reserved: set[str]) -> dict[int, str]:
     headers = [shorten(header, 200).strip() for header in table.sheet.headers]
     used, spoken_for = set(reserved), {header.casefold() for header in headers}
     names = {}

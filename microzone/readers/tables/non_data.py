@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from microzone.model.findings import Finding
+from microzone.model.arrays import Mask
 from microzone.model.phrases import message
 from microzone.model.words import shorten
 from microzone.readers.tables.sheet import (
@@ -16,7 +16,7 @@ from microzone.readers.tables.sheet import (
     Vocabulary,
     count_numbers,
 )
-from microzone.readers.values.cells import Mask, as_text, cell_text
+from microzone.readers.values.cells import as_text, cell_text
 
 # Site `#12`, and the errors of spreadsheets: `#N/A`, `#DEĞER!`.
 _NOT_A_COMMENT = r"#\d+$|#N/A$|#YOK$|#\S+[!?]$"
@@ -74,9 +74,7 @@ def drop_non_data(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
                 note_merge_markers(sheet, [(int(sheet.rows[index]), row)])
             elif verdict == "commented_row" and len(sheet.findings) < MAX_FINDINGS_OF_A_KIND:
                 cause = message("finding.commented_row", text=shorten(first.iloc[index]))
-                sheet.findings.append(
-                    Finding("warning", cause, sheet.place(int(sheet.rows[index])))
-                )
+                sheet.tell("warning", cause, sheet.rows[index])
             elif verdict != "comment":
                 skipped.append(index)
     for index in _notes_at_the_bottom(sheet, drop, empty):
@@ -84,7 +82,7 @@ def drop_non_data(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
         skipped.append(index)
     for index in sorted(skipped)[:MAX_FINDINGS_OF_A_KIND]:
         cause = message("finding.not_data", text=shorten(first.iloc[index]))
-        sheet.findings.append(Finding("note", cause, sheet.place(int(sheet.rows[index]))))
+        sheet.tell("note", cause, sheet.rows[index])
     if drop.any():
         sheet.cells, sheet.rows = sheet.cells[~drop].reset_index(drop=True), sheet.rows[~drop]
         sheet.misshapen = None if sheet.misshapen is None else sheet.misshapen[~drop]
@@ -144,7 +142,7 @@ def note_merge_markers(sheet: Sheet, lines: Sequence[tuple[int, list[str]]]) -> 
             sheet.stray_lines += 1
             if sheet.stray_lines <= MAX_FINDINGS_OF_A_KIND:
                 cause = message("finding.merge_marker", text=shorten(text))
-                sheet.findings.append(Finding("set_aside", cause, sheet.place(number)))
+                sheet.tell("set_aside", cause, number)
 
 
 def _notes_at_the_bottom(sheet: Sheet, drop: Mask, empty: Mask) -> list[int]:

@@ -9,7 +9,7 @@ from microzone.model.phrases import message
 from microzone.model.words import did_you_mean, quoted
 from microzone.readers.formats.detection import read_sheets
 from microzone.readers.source import Source
-from microzone.readers.tables.columns import Columns
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import find_header
 from microzone.readers.tables.sheet import Sheet, Vocabulary, sheet_from_frame
 
@@ -19,8 +19,8 @@ Needs = Sequence[Sequence[Field]]
 
 def open_tables(
     source: Source, fields: Sequence[Field], needs: Needs, headerless: Sequence[Field] = ()
-) -> tuple[list[Columns], list[Sheet]]:
-    """The sheets or layers that have what is needed, and the others."""
+) -> list[FieldTable]:
+    """The sheets or layers that have what is needed."""
     place = Place(source.path.name)
     check_field_names([*source.own.columns, *source.own.units], fields, place)
     vocabulary = Vocabulary(fields, source.columns, headerless)
@@ -33,27 +33,28 @@ def open_tables(
     source.headers_seen.extend(header for sheet in sheets for header in sheet.headers)
     chosen = _named_sheets(sheets, source)
     check_headers(source.own.columns, [h for sheet in chosen for h in sheet.headers], place)
-    tables = [Columns(sheet, vocabulary.match(sheet.headers), source) for sheet in chosen]
+    tables = [FieldTable(sheet, vocabulary.match(sheet.headers), source) for sheet in chosen]
     fit = [table for table in tables if not _lacking(table, needs)]
     if not fit:
         best = max(tables, key=lambda table: table.match.score)
         raise best.lacks(_lacking(best, needs))
     filled = [table for table in fit if len(table)]
     if not filled:
-        raise InputError(message("reading.no_rows"), fit[0].place())
+        raise fit[0].error("reading.no_rows")
     for table in filled:
         table.sheet.check_one_table()
-    return filled, [sheet for sheet in sheets if all(sheet is not t.sheet for t in filled)]
+        table.other_sheets = [s for s in sheets if all(s is not each.sheet for each in filled)]
+    return filled
 
 
-def only_table(tables: Sequence[Columns]) -> Columns:
+def only_table(tables: Sequence[FieldTable]) -> FieldTable:
     """The one table of a file; of several, the user must choose."""
     if len(tables) > 1:
         raise which_sheet(tables)
     return tables[0]
 
 
-def which_sheet(tables: Sequence[Columns]) -> InputError:
+def which_sheet(tables: Sequence[FieldTable]) -> InputError:
     sheets = [table.sheet for table in tables]
     cause = message(
         "reading.several_sheets",
@@ -87,7 +88,7 @@ def check_headers(named: Mapping[str, str], headers: Sequence[str], place: Place
             raise InputError(cause, place)
 
 
-def _lacking(table: Columns, needs: Needs) -> Sequence[Field]:
+def _lacking(table: FieldTable, needs: Needs) -> Sequence[Field]:
     return next((group for group in needs if not any(map(table.match.offers, group))), ())
 
 

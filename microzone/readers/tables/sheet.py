@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from pyproj import CRS
 
+from microzone.model.arrays import Indices, Mask, Shapes
 from microzone.model.errors import InputError
 from microzone.model.fields import Field
-from microzone.model.findings import Finding, Place
-from microzone.model.phrases import message
+from microzone.model.findings import Finding, Place, Severity
+from microzone.model.phrases import Message, message
 from microzone.model.words import squash
 from microzone.readers.tables.headers import Match, match_columns, unit_named
-from microzone.readers.values.cells import Indices, Mask, cell_text, is_missing
+from microzone.readers.values.cells import cell_text, is_missing
 
 HEADER_SEARCH_ROWS = 200
 MAX_FINDINGS_OF_A_KIND = 1000
@@ -43,7 +43,7 @@ class Sheet:
     misshapen: Mask | None = None
     """Rows whose cells do not line up with the header."""
     delimiter: str | None = None
-    geometry: NDArray[np.object_] | None = None
+    geometry: Shapes | None = None
     crs: CRS | None = None
     caption: str = ""
     """All that is written above the data."""
@@ -52,6 +52,9 @@ class Sheet:
 
     def place(self, row: int | None = None) -> Place:
         return Place(self.path.name, self.name, row)
+
+    def tell(self, severity: Severity, cause: Message, row: int | None = None) -> None:
+        self.findings.append(Finding(severity, cause, self.place(row and int(row))))
 
     def check_one_table(self) -> None:
         """Called before the rows are used, so that an untidy sheet beside them stops nothing."""

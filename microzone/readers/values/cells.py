@@ -7,13 +7,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Indices
 from microzone.model.words import fold
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 
 MISSING_MARKS = frozenset(
     (

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import Field
-from microzone.readers.tables.columns import Columns
-from microzone.readers.values.cells import Floats, Mask, as_text
+from microzone.readers.tables.field_table import FieldTable
+from microzone.readers.values.cells import as_text
 
 _NUMBER = r"\d[\d.,]*"
 _RANGE = rf"^({_NUMBER})\s*m?\s*(?:-|–|—|~|to|ile)\s*(.*)$"
@@ -16,16 +17,16 @@ _ENDLESS = (
 
 
 def read_depths(
-    table: Columns, field: Field, column: int, cells: pd.Series | None = None
+    table: FieldTable, field: Field, column: int, cells: pd.Series | None = None
 ) -> Floats:
     """A thickness or depth in metres; NaN where it is empty or says that the layer has no end."""
     cells = table.sheet.cells[column] if cells is None else cells
     if not pd.api.types.is_numeric_dtype(cells):
         cells = cells.mask(as_text(cells).str.fullmatch(_ENDLESS), "")
-    return table.numbers(field, bad="set_aside", column=column, cells=cells)
+    return table.numbers(field, bad="set_aside", column=column, tidy=lambda _: cells)
 
 
-def read_depth_ranges(table: Columns, field: Field) -> tuple[Floats, Floats, Mask]:
+def read_depth_ranges(table: FieldTable, field: Field) -> tuple[Floats, Floats, Mask]:
     """The start (or only value) and end of each cell, and which cells are ranges."""
     column = table.column(field)
     cells = table.sheet.cells[column]

@@ -12,8 +12,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats, Mask
 from microzone.readers.tables.headers import unit_named
-from microzone.readers.values.cells import Floats, Mask, as_text, is_missing, unguard
+from microzone.readers.values.cells import as_text, is_missing, unguard
 
 DecimalMark = Literal["point", "comma"]
 

@@ -58,9 +58,9 @@ def _add_floors(text: str) -> tuple[float, float]:
     if kinds - _BELOW_GROUND - _GROUND - _NORMAL - _PARTIAL:
         return _UNREAD
     whole = sum(count for count, kind in floors if kind in _GROUND | _NORMAL)
-    doubtful = sum(count for count, kind in floors if kind in _PARTIAL)
+    partial = sum(count for count, kind in floors if kind in _PARTIAL)
     # `B+4` does not say whether the ground floor is one of the four.
-    return whole, whole + doubtful + (not kinds & _GROUND)
+    return whole, whole + partial + (not kinds & _GROUND)
 
 
 def parse_height_limit(text: str) -> tuple[float, float]:

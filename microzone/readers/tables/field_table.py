@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.errors import InputError
 from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, VS, Field
 from microzone.model.findings import Finding, Place, Severity
@@ -15,9 +16,6 @@ from microzone.readers.source import Source
 from microzone.readers.tables.headers import Match, foreign_remarks, header_of, unit_named
 from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
 from microzone.readers.values.cells import (
-    Floats,
-    Indices,
-    Mask,
     as_flag,
     as_text,
     cell_text,
@@ -29,10 +27,17 @@ from microzone.readers.values.cells import (
 from microzone.readers.values.numbers import DecimalMark, Fault, Readings, choose_mark, read_numbers
 
 Cause = Message | Callable[[int], Message]
-"""Why rows are reported: one message for all, or one for each row's index."""
+"""Why rows are reported. An array among a message's values holds one value for each row."""
 
 
-class Columns:
+def cause_at(cause: Cause, index: int) -> Message:
+    if not isinstance(cause, Message):
+        return cause(index)
+    values = {k: v[index] if isinstance(v, np.ndarray) else v for k, v in cause.values.items()}
+    return Message(cause.key, values)
+
+
+class FieldTable:
     """Gives each field's values in SI units, and records what was wrong with them."""
 
     def __init__(self, sheet: Sheet, match: Match, source: Source) -> None:
@@ -43,9 +48,19 @@ class Columns:
         self.kept: Mask = np.ones(len(sheet.cells), bool)
         self.ids: pd.Series | None = None
         """The site of each row, which findings name once it is known."""
+        self.other_sheets: Sequence[Sheet] = ()
+        """The sheets of the file that hold something else, such as positions."""
+        self.repeats_a_site = False
 
     def __len__(self) -> int:
         return len(self.kept)
+
+    def no_numbers(self) -> Floats:
+        return np.full(len(self), np.nan)
+
+    def error(self, key: str, column: int | None = None, /, **values: object) -> InputError:
+        """The error that refuses the whole table, with the phrase `key`."""
+        return InputError(message(key, **values), self.place(None, column))
 
     def has(self, field: Field) -> bool:
         """Whether one column holds the field. Several that differ are a question to the user."""
@@ -55,23 +70,17 @@ class Columns:
             if any(not texts[column].equals(texts[filled[0]]) for column in filled[1:]):
                 headers = [self.sheet.headers[column] for column in filled]
                 key = "several_columns" if len(set(headers)) > 1 else "same_header"
-                cause = message(
+                raise self.error(
                     f"reading.{key}", field=field.name, headers=quoted(headers), first=headers[0]
                 )
-                raise InputError(cause, self.place())
             self.match.columns[field.name] = filled[0]
             del self.match.rivals[field.name]
         return field.name in self.match.columns
 
     def lacks(self, group: Sequence[Field]) -> InputError:
         """The error for a table that has none of `group`."""
-        cause = message(
-            "reading.no_column",
-            fields=" / ".join(field.name for field in group),
-            field=group[0].name,
-            headers=quoted(self.sheet.headers),
-        )
-        return InputError(cause, self.place())
+        names, headers = " / ".join(field.name for field in group), quoted(self.sheet.headers)
+        return self.error("reading.no_column", fields=names, field=group[0].name, headers=headers)
 
     def column(self, field: Field) -> int:
         """The position of a field's column, which the caller is about to rely on."""
@@ -89,10 +98,8 @@ class Columns:
         if self.sheet.headers[column + 1 : column + 2] == [""]:
             beside = as_text(self.sheet.cells[column + 1].head(2000))
             if beside.str.match(r"\d").mean() > 0.5:
-                cause = message(
-                    "reading.merged_header", field=field.name, header=self.header(field)
-                )
-                raise InputError(cause, self.place(None, column))
+                header = self.header(field)
+                raise self.error("reading.merged_header", column, field=field.name, header=header)
 
     def header(self, field: Field) -> str:
         return self.sheet.headers[self.match.columns[field.name]]
@@ -114,17 +121,18 @@ class Columns:
         required: bool = False,
         bad: Severity = "warning",
         column: int | None = None,
-        cells: pd.Series | None = None,
+        tidy: Callable[[pd.Series], pd.Series] | None = None,
     ) -> Floats:
         """The field in its SI unit, with NaN for what cannot be used.
 
         A `required` field sets aside every row that lacks it. Otherwise an empty cell is no fault
-        and a faulty one is reported as `bad`. `cells` stands in for the column's own.
+        and a faulty one is reported as `bad`. `tidy` rewrites the cells before they are read.
         """
         if column is None and not self.has(field):
-            return np.full(len(self), np.nan)
+            return self.no_numbers()
         column = self.column(field) if column is None else column
-        values, faults = self.parse(field, column, cells)
+        cells = self.sheet.cells[column]
+        values, faults = self.parse(field, column, tidy(cells) if tidy else cells)
         faulty = faults > (Fault.NONE if required else Fault.MISSING_VALUE)
         self.report_faults("set_aside" if required else bad, faulty, faults, field, column)
         self.report_unusual(values, field, column)
@@ -132,18 +140,9 @@ class Columns:
 
     def report_unusual(self, values: Floats, field: Field, column: int) -> None:
         low, high = field.usual
-        self.report(
-            "warning",
-            (values < low) | (values > high),
-            lambda i: message(
-                "finding.unusual_value",
-                value=values[i],
-                unit=f" {field.unit}".rstrip(),
-                low=low,
-                high=high,
-            ),
-            column,
-        )
+        unit = f" {field.unit}".rstrip()
+        cause = message("finding.unusual_value", value=values, unit=unit, low=low, high=high)
+        self.report("warning", (values < low) | (values > high), cause, column)
 
     def parse(
         self, field: Field, column: int, cells: pd.Series | None = None
@@ -184,7 +183,7 @@ class Columns:
         """A finding for each of `rows` that is still in use; `set_aside` ends that use."""
         indices = np.flatnonzero(rows & self.kept)
         for index in indices[:MAX_FINDINGS_OF_A_KIND].tolist():
-            text = cause if isinstance(cause, Message) else cause(index)
+            text = cause_at(cause, index)
             if column is not None and is_date(written := self.cell(index, column)):
                 text = message("finding.date_for_number", text=written)
             self.findings.append(Finding(severity, text, self.place(index, column)))
@@ -246,10 +245,8 @@ class Columns:
         return spelling and unit_named(spelling, field.units)
 
     def _unknown_unit(self, spelling: str, field: Field, column: int) -> InputError:
-        cause = message(
-            "reading.unknown_unit", unit=spelling, field=field.name, units=", ".join(field.units)
-        )
-        return InputError(cause, self.place(None, column))
+        values = {"unit": spelling, "field": field.name, "units": ", ".join(field.units)}
+        return self.error("reading.unknown_unit", column, **values)
 
     def _infer_unit(self, values: Floats, field: Field, column: int) -> float:
         """The factor of a column that states no unit and makes no sense in ours."""
@@ -266,21 +263,15 @@ class Columns:
             return field.units[fitting[0]]
         if field == HEIGHT or (known.size < 3 and field != VS):
             return 1.0
-        cause = message(
-            "reading.implausible_unit",
-            value=middle,
-            unit=field.unit,
-            field=field.name,
-            likely=fitting[0],
-        )
-        raise InputError(cause, self.place(None, column))
+        said = {"value": middle, "unit": field.unit, "field": field.name, "likely": fitting[0]}
+        raise self.error("reading.implausible_unit", column, **said)
 
     def _settle_decimal_mark(
         self, readings: Readings, field: Field, factor: float, column: int
     ) -> Floats:
         valid = (field.valid[0] / factor, field.valid[1] / factor)
         usual = (field.usual[0] / factor, field.usual[1] / factor)
-        mark = self.source.own.decimal or readings.proven or self.source.decimal
+        mark = self.source.own.decimal or readings.proven or self.source.options.decimal
         mark = mark or choose_mark(readings, valid, usual, lambda: self._decimal_mark)
         if mark is None:
             index = int(np.argmax(readings.ambiguous))
