@@ -144,7 +144,7 @@ def _soil(test: dict[str, str], strata: list[dict[str, str]]) -> str:
 
 
 def _plasticity(test: dict[str, str], samples: list[dict[str, str]]) -> str:
-    """That of a sample from within half a metre of the test."""
+    """The plasticity index of a sample taken within half a metre of the test."""
     for sample in samples:
         if abs(_number(sample["SAMP_TOP"]) - _number(test["ISPT_TOP"])) <= 0.5:
             index = _number(sample["CLSS_LL"]) - _number(sample["CLSS_PL"])

@@ -67,7 +67,7 @@ def _features(document: Any) -> list[dict[str, Any]] | None:
 
 
 def _lenient_shape(geometry: Any) -> shapely.Geometry | None:
-    """What GEOS refuses but people write: a ring that is not closed, or numbers in quotes."""
+    """Read a geometry that GEOS refuses, such as an unclosed ring or numbers in quotes."""
     try:
         return shapely.geometry.shape(geometry)
     except (

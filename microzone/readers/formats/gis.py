@@ -1,4 +1,4 @@
-"""GeoPackage and GeoParquet layers, and the one door to GDAL.
+"""GeoPackage and GeoParquet layers, and the only module that calls GDAL.
 
 GDAL picks a driver by a file's content, and some drivers follow links. So it is handed only files
 whose first bytes are those of a GeoPackage or a Shapefile.

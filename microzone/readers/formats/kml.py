@@ -67,7 +67,7 @@ def _corners(element: Element) -> Floats:
 
 
 def _shape(placemark: Element) -> shapely.Geometry | None:
-    """Its areas, else its lines, else its points: a label's anchor is not part of a footprint."""
+    """A placemark's areas, else its lines, else its points, which may only anchor a label."""
     try:
         if polygons := placemark.findall(".//{*}Polygon"):
             parts = []

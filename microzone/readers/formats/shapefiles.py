@@ -42,7 +42,7 @@ def read_shapefile(path: Path, encoding: str | None) -> Sheet:
 
 
 def _stated_code_page(sidecar: Path | None) -> str | None:
-    """That of a .cpg. UTF-8 proves itself, and the .dbf's own mark is too often a default."""
+    """The code page that a .cpg names. The .dbf's own mark is too often a mere default."""
     if sidecar is None:
         return None
     with sidecar.open("rb") as stream:

@@ -60,7 +60,7 @@ def read_grids(path: Path, wanted: str | None) -> dict[str, list[list[Any]]]:
 
 
 def _check_extents(archive: zipfile.ZipFile, place: Place) -> None:
-    """The library lays each sheet out in full, so one far cell could exhaust the memory."""
+    """Refuse a sheet with a far-off cell, since the library lays each sheet out in full."""
     for name in archive.namelist():
         if name.lower().endswith("workbook.bin"):
             raise InputError(message("reading.not_text"), place)

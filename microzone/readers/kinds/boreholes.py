@@ -125,7 +125,7 @@ def read_boreholes(table: FieldTable) -> SiteRows:
 
 
 def _question_serial_numbers(table: FieldTable, tests: pd.DataFrame) -> None:
-    """A column `SPT` that reads 1, 2, 3 down every hole numbers the tests."""
+    """Refuse blow counts that read 1, 2, 3 down every hole: they number the tests."""
     if not table.has(SPT_N) or SPT_N.name in table.match.named:
         return
     given = tests[tests["blows"].notna()]

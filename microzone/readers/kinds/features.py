@@ -104,7 +104,7 @@ def read_districts(table: FieldTable) -> FeatureRows:
 
 
 def _height_limits(table: FieldTable, key: str) -> tuple[Floats, Floats]:
-    """Yençok holds metres (15.50) or storeys (5), so a bare whole number says neither."""
+    """The limits in storeys and in metres. Under Yençok, a bare whole number could be either."""
     nothing = table.no_numbers()
     if not table.has(HEIGHT_LIMIT):
         return nothing, nothing

@@ -24,7 +24,7 @@ def read_hvsr(table: FieldTable) -> SiteRows:
 
 
 def _peak_fields(table: FieldTable) -> list[Field]:
-    """The user's choice; else what is named plainly; else what only a keyword points to."""
+    """Frequency, period or both: those the user named, else plain headers, else keywords."""
     match = table.match
     offered = [field for field in (FREQUENCY, PERIOD) if match.offers(field)]
     named = [field for field in offered if field.name in match.named]

@@ -51,7 +51,7 @@ def _in_order(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without_repeats(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
-    """A layer that states its place and comes twice is one. Equal thicknesses prove nothing."""
+    """Set aside a layer that repeats another's depth or number, and its velocity."""
     keys = [name for name in ("top", "bottom", "number") if name in layers]
     if not keys:
         return layers
@@ -62,7 +62,7 @@ def _without_repeats(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
 
 
 def _without_repeated_blocks(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
-    """Layers known only by thickness follow the file's order, so a site in two places is odd."""
+    """Set aside a site's block of rows that comes twice; warn of one that is continued later."""
     site = layers["site"].to_numpy()
     starts = np.diff(site, prepend=-1) != 0
     if starts.sum() == len(np.unique(site)):
@@ -84,7 +84,7 @@ def _without_repeated_blocks(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFr
 
 
 def _warn_of_doubled_profiles(sites: SiteRows, layers: pd.DataFrame) -> None:
-    """Two equal halves may be a profile pasted twice, or ground that alternates."""
+    """Warn of a profile with two equal halves, which may have been pasted twice."""
     site, values = layers["site"].to_numpy(), layers[["thickness", "vs_m_s"]].to_numpy()
     count = np.bincount(site, minlength=len(sites.first_row))
     start = (np.cumsum(count) - count)[site]

@@ -37,7 +37,7 @@ def read_profiles(table: FieldTable) -> SiteRows:
 
 
 def _question_ids(sites: SiteRows) -> None:
-    """A column that only counts the rows would make a site of every layer."""
+    """Refuse ids that only count the rows, which would make a site of every layer."""
     table, ids = sites.table, sites.values["site_id"]
     if not 1 < ids.nunique() == len(table) or fields.SITE_ID.name in table.match.named:
         return
@@ -50,7 +50,7 @@ def _question_ids(sites: SiteRows) -> None:
 
 
 def _set_aside_wandering(sites: SiteRows) -> None:
-    """A slip in one layer's coordinates must not cut a profile into two that both look whole."""
+    """Set aside a profile that a slip in one layer's coordinates would cut in two."""
     table = sites.table
     if table.ids is None or not table.has(fields.SITE_ID):
         return
@@ -106,7 +106,7 @@ def _layer_numbers(table: FieldTable) -> Floats:
 
 
 def _warn_of_breaks(sites: SiteRows, number: Floats) -> None:
-    """Thicknesses stack up whatever is left out or runs together, so look for signs of either."""
+    """Warn of signs that a layer is missing or that two profiles have run together."""
     table = sites.table
     within = np.diff(sites.site, prepend=-1) == 0
     order = np.lexsort([number, sites.site])

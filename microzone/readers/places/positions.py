@@ -118,7 +118,7 @@ def _of_shapes(table: FieldTable, shapes: Shapes, need_crs: bool) -> Positions:
 
 
 def _without_origin(found: Positions) -> Positions:
-    """`0, 0` is what a receiver without a fix writes."""
+    """Treat `0, 0` as no position: it is what a receiver without a fix writes."""
     absent = ((found.east == 0) & (found.north == 0)) | ~found.known
     east, north = np.where(absent, np.nan, found.east), np.where(absent, np.nan, found.north)
     return replace(found, east=east, north=north)

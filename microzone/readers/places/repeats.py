@@ -82,7 +82,7 @@ def _hashes(frame: pd.DataFrame) -> NDArray[np.uint64]:
 
 
 def _refuse_rival_sheets(surveys: Sequence[SiteRows], remeasured: pd.DataFrame) -> None:
-    """Sheets that give other values for the same sites are drafts of one another."""
+    """Ask which sheet to read, where several give different values for the same sites."""
     paths = remeasured["table"].map(lambda number: str(surveys[number].table.sheet.path))
     sheets = remeasured.groupby([remeasured["identity"], paths])["table"].transform("nunique")
     if len(rivals := remeasured["table"][sheets > 1].unique()):

@@ -111,7 +111,7 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
 
 
 def _question_grouping(table: FieldTable, ids: pd.Series) -> None:
-    """Rows of several sites, stacked as one, would still give a plausible profile."""
+    """Refuse a table whose sites cannot be told apart: stacked, they would look like one."""
     cells = table.sheet.cells
     if table.has(SITE_ID):
         starts_with_data = count_numbers([cell_text(value) for value in cells.iloc[0]]) >= 2
@@ -234,5 +234,5 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
 
 
 def plain_id(name: str) -> str:
-    """Letters and numbers apart, so that `SK-1-1` is not `SK-11`."""
+    """An id's words and numbers, so that `sk 01` is `SK-1` but `SK-1-1` is not `SK-11`."""
     return " ".join(part.lstrip("0") for part in re.findall(r"[^\W\d_]+|\d+", fold(name)))

@@ -83,7 +83,7 @@ def undo_swapped_rows(inputs: Sequence[Located], near_km: float) -> None:
 def set_aside_strays(
     surveys: Sequence[SiteRows], boundary: shapely.Geometry | None, near_km: float, needed: bool
 ) -> None:
-    """Sites without a position, and the few that are far from all others, cannot be mapped."""
+    """Set aside sites without a position, and the few that are far from all others."""
     severity: Severity = "set_aside" if needed else "warning"
     places = []
     for sites in surveys:
@@ -113,7 +113,7 @@ def set_aside_strays(
 def warn_of_distant_layers(
     layers: Sequence[FeatureRows], longitude: Floats, latitude: Floats, near_km: float
 ) -> None:
-    """A layer that is nowhere near any site has the wrong CRS, or is of another town."""
+    """Warn of a layer that is nowhere near any site: its CRS or its town is wrong."""
     for layer in layers:
         east, north = layer.positions.to(WGS84)
         if np.isfinite(longitude).any() and (middle := centre_of(east, north)):

@@ -91,7 +91,7 @@ class FieldTable:
         return column
 
     def check_not_merged(self, field: Field) -> None:
-        """A header over several columns of numbers does not say which of them is meant."""
+        """Refuse a header that stands over several columns of numbers."""
         if not self.has(field) or field.name in self.match.named:
             return
         column = self.match.columns[field.name]
@@ -215,7 +215,7 @@ class FieldTable:
             self.report(severity, self.sheet.misshapen, cause)
 
     def unit(self, field: Field, column: int) -> str | None:
-        """By the file's own setting, its header, the shared setting, then a sister column."""
+        """A column's unit: by the file's setting, its header, the shared setting or its kin."""
         if not field.units:
             return None
         sisters: Sequence[Field] = DEPTH_FIELDS if field in DEPTH_FIELDS else ()

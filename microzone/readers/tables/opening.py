@@ -75,7 +75,7 @@ def check_field_names(names: Iterable[str], fields: Iterable[Field], place: Plac
 
 
 def check_headers(named: Mapping[str, str], headers: Sequence[str], place: Place = NOWHERE) -> None:
-    """Every header that the user named must exist, or a typo would pass for a choice."""
+    """Refuse a named header that no column has, so that a typo is not ignored."""
     for field, header in named.items():
         if header and not find_header(header, headers):
             cause = message(

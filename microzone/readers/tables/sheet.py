@@ -57,7 +57,7 @@ class Sheet:
         self.findings.append(Finding(severity, cause, self.place(row and int(row))))
 
     def check_one_table(self) -> None:
-        """Called before the rows are used, so that an untidy sheet beside them stops nothing."""
+        """Refuse a sheet that holds a second table. Only sheets that are used are checked."""
         if self.second_header:
             raise InputError(message("reading.second_header"), self.place(self.second_header))
 
@@ -76,7 +76,7 @@ def sheet_from_frame(path: Path, frame: pd.DataFrame, name: str | None = None) -
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """What a header is known by."""
+    """The fields to look for in a header, and the columns that the user named."""
 
     fields: Sequence[Field]
     named: Mapping[str, str]

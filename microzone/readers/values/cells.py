@@ -67,7 +67,7 @@ def tidy_names(texts: pd.Series) -> pd.Series:
 
 
 def unguard(texts: pd.Series) -> pd.Series:
-    """Without what keeps a spreadsheet from changing a text: `'=A1`, `'007` or `="007"`."""
+    """Remove the marks that keep a spreadsheet from changing a text: `'=A1`, `'007` or `="007"`."""
     if not (texts.str.startswith("'").any() or texts.str.startswith('="').any()):
         return texts
     texts = texts.str.replace(r'^="(.*)"$', r"\1", regex=True)
@@ -75,7 +75,7 @@ def unguard(texts: pd.Series) -> pd.Series:
 
 
 def without_zeros(cells: pd.Series) -> pd.Series:
-    """For columns in which 0 is written for a number that nobody knows."""
+    """Empty the zeros of a column in which 0 stands for an unknown number."""
     if pd.api.types.is_numeric_dtype(cells):
         return cells.mask(cells == 0)
     return cells.mask(as_text(cells).str.fullmatch("0[.,]?0*"), "")
