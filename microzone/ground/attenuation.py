@@ -4,14 +4,20 @@ They are historical: good for comparing one part of a city with another, not for
 as Gençoğlu (1974) gives them. Distances are to the hypocentre.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.constants import g as GRAVITY_M_S2
 
 from microzone.ground.checks import require_positive, require_within
 from microzone.ground.profiles import Floats
 
 KANAI_SHORTEST_PERIOD_S = 0.05
 MAGNITUDES = (0.0, 10.0)
+# Gençoğlu draws the relations over these distances. Nearer, Kanai's grow without bound.
+DISTANCES_KM = (10.0, 300.0)
+_G_PER_GAL = np.float64(0.01 / GRAVITY_M_S2)
 
 
 def kanai_bedrock_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> Floats:
@@ -81,3 +87,15 @@ def _kanai_exponent(magnitude: float, distance_km: ArrayLike) -> Floats:
     require_positive(distance_km=distance_km)
     x = np.asarray(distance_km, float)
     return np.asarray(0.61 * magnitude - (1.66 + 3.6 / x) * np.log10(x) - 1.83 / x)
+
+
+PeakMotion = Callable[[float, Floats, Floats], Floats]
+"""At the surface, in g or cm/s, from magnitude, distance and site period."""
+
+PEAK_MOTIONS: dict[tuple[str, str], PeakMotion] = {
+    ("pga", "Kanai"): lambda m, km, s: _G_PER_GAL * kanai_acceleration_gal(m, km, s),
+    ("pga", "Esteva"): lambda m, km, _: _G_PER_GAL * esteva_acceleration_gal(m, km),
+    ("pgv", "Kanai"): lambda m, km, s: (
+        kanai_bedrock_velocity_cm_s(m, km) * kanai_peak_ground_factor(m, s)
+    ),
+}

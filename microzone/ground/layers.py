@@ -103,8 +103,8 @@ class Layers:
         return replace(self, vs_m_s=vs_m_s)
 
     def _above(self, thickness_m: float, vs_m_s: float, density_kg_m3: float) -> "Layers":
-        undescribed = (thickness_m, vs_m_s, density_kg_m3, math.nan, np.array("", object))
-        return Layers(*map(np.append, vars(self).values(), undescribed))
+        new: tuple[Any, ...] = (thickness_m, vs_m_s, density_kg_m3, math.nan, np.array("", object))
+        return Layers(*map(np.append, vars(self).values(), new))
 
     def _ending_in(self, thickness_m: float) -> "Layers":
         return replace(self, thickness_m=np.append(self.thickness_m[:-1], thickness_m))

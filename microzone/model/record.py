@@ -76,6 +76,31 @@ class InteractionRecord(TypedDict):
     median_lengthening: float | None
 
 
+class StrainComparison(TypedDict):
+    """Estimates of strain from Kg against the computed one."""
+
+    pairs: list[Section]
+    unit: str
+    nakamura: dict[str, float]
+    published: dict[str, float]
+    refit: dict[str, float] | None
+
+
+class ResponseRecord(TypedDict, total=False):
+    """`scenarios` comes from scenario earthquakes, and the rest from motions."""
+
+    levels_g: list[float]
+    design_level_g: float
+    motions: list[Section]
+    assumptions: Section
+    strain_limit_pct: float
+    sites_by_curves: dict[str, int]
+    counts: dict[str, int]
+    comparison: StrainComparison | None
+    blank_shares: list[float]
+    scenarios: list[Section]
+
+
 class Results(TypedDict, total=False):
     """What the stages add to the record."""
 
@@ -84,7 +109,7 @@ class Results(TypedDict, total=False):
     hazard: dict[str, float]
     period_breaks_s: list[float]
     zone_min_area_m2: float
-    response: Section
+    response: ResponseRecord
     interaction: InteractionRecord
 
 

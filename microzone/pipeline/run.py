@@ -131,7 +131,11 @@ def _compute(
         results = {"zones": advise_zones(context, zones), "contours": contours}
     if context.settings.response.motions or context.settings.response.scenarios:
         with clock.stage("response", "Computing the shaking"):
-            results |= response.analyse_response(context, area, sites)
+            shaken = response.analyse_response(
+                context.workspace, context.settings, area, sites, ground
+            )
+            context.add(shaken)
+            results |= shaken.layers
     with clock.stage("buildings", "Checking the buildings"):
         results["buildings"] = buildings = check_buildings(context, survey, sites)
         results["districts"] = summarise_districts(context, survey, buildings)

@@ -13,11 +13,11 @@ from microzone.pipeline.commands.table_files import check_targets
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.response.stage import check_settings
-from microzone.pipeline.response.survey import SurveyResponse, analyse_survey
+from microzone.pipeline.response.survey import analyse_survey
 from microzone.pipeline.response.tables import ANALYSES, LAYERS, SITES, SPECTRA, TRANSFER
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.store import input_files
-from microzone.pipeline.workspace import Progress
+from microzone.pipeline.workspace import Progress, StageResult
 from microzone.publish.store.output_folder import OutputFolder
 from microzone.publish.text.tables import save_csv
 
@@ -50,13 +50,13 @@ def respond(
         cache = _cache_folder(folder, settings.output.folder)
         response = analyse_survey(sites, settings, executor, cache, progress, wanted, site_ids)
 
-    table = response.tables[SITES]
+    table = response.layers[SITES]
     for position, name in enumerate(("longitude", "latitude"), 2):
         table.insert(position, name, sites.table[name].reindex(table.index))
     if folder:
-        for name, each in response.tables.items():
+        for name, each in response.layers.items():
             save_csv(each, folder / f"{name}.csv")
-        if comparison := response.record["comparison"]:
+        if comparison := response.record["response"]["comparison"]:
             save_csv(pd.DataFrame(comparison["pairs"]), folder / f"{_PAIRS}.csv")
     if figures:
         _draw(response, figures, settings.output.language, progress)
@@ -72,12 +72,12 @@ def _cache_folder(folder: Path | None, study: Path | None) -> Path | None:
     return cache if cache and cache.parent.is_dir() else None
 
 
-def _draw(response: SurveyResponse, folder: Path, language: Language, progress: Progress) -> None:
+def _draw(response: StageResult, folder: Path, language: Language, progress: Progress) -> None:
     from microzone.publish.figures.kit import figure_names, save_figure
     from microzone.publish.figures.site_response import site_figure, survey_figure
     from microzone.publish.figures.strain_comparison import comparison_figure
 
-    tables, record = response.tables, response.record
+    tables, record = response.layers, response.record["response"]
     overview = survey_figure(
         tables[SITES],
         tables[SPECTRA],
@@ -91,6 +91,6 @@ def _draw(response: SurveyResponse, folder: Path, language: Language, progress: 
     if record["comparison"]:
         save_figure(comparison_figure(record["comparison"], language), folder / comparison_name)
     for done, (site, name) in enumerate(zip(site_ids.index, names, strict=True)):
-        progress("Drawing figures", done, len(site_ids))
+        progress(message("progress.figures"), done, len(site_ids))
         spectra, layers, transfer = (tables[key].loc[[site]] for key in (SPECTRA, LAYERS, TRANSFER))
         save_figure(site_figure(spectra, layers, transfer, language), folder / name)

@@ -9,6 +9,7 @@ import numpy as np
 from microzone.ground import SoilColumn
 from microzone.ground.layers import Layers
 from microzone.ground.profiles import Indices
+from microzone.model.kinds import BOREHOLES
 from microzone.model.settings.project import Settings
 from microzone.pipeline.response.curve_choice import CurveChoice, Sublayer
 from microzone.pipeline.sites import Sites
@@ -54,7 +55,7 @@ def site_columns(
     for profile in chosen:
         site = int(sites.profile_sites[profile])
         layers = everything[profiles.first_layer[profile] : profiles.last_layer[profile] + 1]
-        if response.void_ratios and sites.table.at[site, "source"] == "borehole":
+        if response.void_ratios and sites.table.at[site, "source"] == BOREHOLES.source:
             plasticity = list(map(curves.plasticity_index, layers.soil, layers.plasticity_index))
             stiffened = replace(layers, plasticity_index=np.array(plasticity)).with_hardin_vs(
                 response.void_ratios, response.water_table_m, response.k0, response.ocr

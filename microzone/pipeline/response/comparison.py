@@ -1,7 +1,5 @@
 """Nakamura's strain against the computed one, and Subaşı et al.'s relation fitted anew."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import shapely
@@ -11,6 +9,7 @@ from microzone.ground import ground_strain_pct, regression_strain_pct
 from microzone.ground.vulnerability import fit_strain_regression
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
+from microzone.model.record import StrainComparison
 from microzone.model.settings.ground import StrainSettings
 from microzone.model.settings.project import Settings
 from microzone.pipeline.response.shaking import base_acceleration_g
@@ -21,7 +20,7 @@ _WEAK_CORRELATION = 0.5
 
 def compare_strains(
     sites: pd.DataFrame, results: pd.DataFrame, settings: Settings
-) -> tuple[dict[str, Any] | None, list[Finding]]:
+) -> tuple[StrainComparison | None, list[Finding]]:
     """Pair each analysed site with the nearest H/V point, if one stands near it."""
     pairs = _pairs(sites, results, settings)
     if pairs.empty:
@@ -43,7 +42,7 @@ def compare_strains(
         points = used["hvsr_site"].nunique()
         said = message("finding.no_refit", count=points, needed=_FEWEST_POINTS_TO_FIT)
         finding = Finding("note", said)
-    comparison = {
+    comparison: StrainComparison = {
         "pairs": pairs.drop(columns="hvsr_site").to_dict("records"),
         "unit": unit,
         "nakamura": _misfit(used, "nakamura_pct"),

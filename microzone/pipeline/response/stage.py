@@ -1,19 +1,12 @@
 """Site response and scenario earthquakes as a stage of a run. Its work is imported on demand."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from microzone.model.errors import InputError
+from microzone.model.kinds import SURVEY_KINDS
 from microzone.model.phrases import message
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-    from microzone.model.settings.project import Settings
-    from microzone.pipeline.context import RunContext
-    from microzone.pipeline.sites import Sites
-    from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.model.settings.project import Settings
+from microzone.pipeline.sites import Sites
+from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.workspace import StageResult, Workspace, combine
 
 
 def check_settings(settings: Settings) -> None:
@@ -23,7 +16,7 @@ def check_settings(settings: Settings) -> None:
         if response.levels_g or response.curve_tables:
             raise InputError(message("response.no_motions"))
         return
-    if not (settings.profiles or settings.boreholes):
+    if not (any(settings.files(kind) for kind in SURVEY_KINDS if kind.gives_vs)):
         raise InputError(message("response.no_profiles"))
 
     from microzone.pipeline.response.curve_choice import CurveChoice
@@ -33,44 +26,16 @@ def check_settings(settings: Settings) -> None:
     CurveChoice(response)
 
 
-def analyse_response(context: RunContext, area: MapArea, sites: Sites) -> dict[str, DataFrame]:
-    """Write the rasters that `[response]` asks for, and return its tables."""
-    tables = _analyse_sites(context, area, sites) if context.settings.response.motions else {}
-    if context.settings.response.scenarios:
-        from microzone.pipeline.response.scenarios import map_scenarios
+def analyse_response(
+    workspace: Workspace, settings: Settings, area: MapArea, sites: Sites, ground: StageResult
+) -> StageResult:
+    """The rasters and tables that `[response]` asks for. `ground` holds the period map."""
+    from microzone.pipeline.response.maps import map_response
+    from microzone.pipeline.response.scenarios import map_scenarios
 
-        context.record.setdefault("response", {})["scenarios"] = map_scenarios(context, area)
-    return tables
-
-
-def _analyse_sites(context: RunContext, area: MapArea, sites: Sites) -> dict[str, DataFrame]:
-    import geopandas as gpd
-
-    from microzone.pipeline.response.maps import map_level
-    from microzone.pipeline.response.survey import analyse_survey
-    from microzone.pipeline.response.tables import LAYERS, SITES, SPECTRA
-
-    response = analyse_survey(
-        sites,
-        context.settings,
-        context.executor,
-        context.cache_folder,
-        context.progress,
-        (SPECTRA, LAYERS),
-    )
-    context.findings.extend(response.findings)
-    record = context.record["response"] = response.record
-    results = response.tables[SITES]
-    mapped = results[results["source"].isin(context.settings.surface.sources)]
-    # Choosing H/V alone for the period must not take these maps away.
-    mapped = results if mapped.empty else mapped
-    record["blank_shares"] = [
-        map_level(context, area, sites, of_level, level_g == record["design_level_g"])
-        for level_g, of_level in mapped.groupby("level_g")
-    ]
-    tables = {
-        name: table.set_axis(table.index + 1).reset_index(names="site_fid")
-        for name, table in response.tables.items()
-    }
-    positions = sites.table.geometry[results.index].to_numpy()
-    return tables | {SITES: gpd.GeoDataFrame(tables[SITES], geometry=positions, crs=area.crs)}
+    parts = []
+    if settings.response.motions:
+        parts.append(map_response(workspace, settings, area, sites, ground))
+    if scenarios := settings.response.scenarios:
+        parts.append(map_scenarios(workspace, scenarios, area, ground.raster("period")))
+    return combine(*parts)

@@ -3,11 +3,9 @@
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +14,7 @@ from microzone.ground.softening import soften
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
+from microzone.model.record import ResponseRecord
 from microzone.model.settings.project import Settings
 from microzone.model.words import did_you_mean, quoted
 from microzone.pipeline.executor import Executor
@@ -24,14 +23,14 @@ from microzone.pipeline.response.cache import AnalysisCache
 from microzone.pipeline.response.columns import site_columns
 from microzone.pipeline.response.comparison import compare_strains
 from microzone.pipeline.response.curve_choice import CurveChoice
-from microzone.pipeline.response.shaking import Shaking, load_shaking
+from microzone.pipeline.response.shaking import load_shaking
 from microzone.pipeline.response.tables import SITES, Tables
 from microzone.pipeline.sites import Sites
-from microzone.pipeline.workspace import Progress
+from microzone.pipeline.workspace import Progress, StageResult
 
 # Only one batch of columns and outcomes is in memory at a time.
 _SITES_A_BATCH = 200
-_STEP = "Analysing site response"
+_STEP = message("progress.site_response")
 # This project's own threshold: well before its limit, the method departs from nonlinear analysis.
 _OVERDAMPED_PCT = 0.4
 _FLAGS = ("not_converged", "over_strain", "beyond_curves")
@@ -42,15 +41,6 @@ _ASSUMPTIONS = (
 )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class SurveyResponse:
-    """Tables by name, indexed by the site's row; and the part of `run.json` that they give."""
-
-    tables: dict[str, pd.DataFrame]
-    record: dict[str, Any]
-    findings: list[Finding]
-
-
 def analyse_survey(
     sites: Sites,
     settings: Settings,
@@ -59,8 +49,8 @@ def analyse_survey(
     progress: Progress,
     wanted: Collection[str] = (),
     site_ids: Sequence[str] = (),
-) -> SurveyResponse:
-    """Make the table of sites and levels, and the `wanted` others, for all sites or those named."""
+) -> StageResult:
+    """The table of sites and levels and the `wanted` others, indexed by the site's row."""
     chosen = _chosen_profiles(sites, site_ids)
     shaking, curves = load_shaking(settings), CurveChoice(settings.response)
     progress(_STEP, 0, chosen.size)
@@ -98,15 +88,20 @@ def analyse_survey(
     findings += _flag_findings(results, sites.table, counts)
     if cache.failure:
         findings.append(Finding("note", message("finding.not_kept", cause=cache.failure)))
-    record = {
-        **_describe(shaking),
+    record: ResponseRecord = {
+        "levels_g": shaking.levels_g.tolist(),
+        "design_level_g": shaking.design_level_g,
+        "motions": [
+            {"name": motion.name, "pga_g": motion.pga_g, "scale_factors": scales.tolist()}
+            for motion, scales in zip(shaking.motions, shaking.scales.T, strict=True)
+        ],
         "assumptions": {key: getattr(settings.response, key) for key in _ASSUMPTIONS},
         "strain_limit_pct": STRAIN_LIMIT_PCT,
         "sites_by_curves": dict(sorted(curves_used.items())),
         "counts": counts,
         "comparison": comparison,
     }
-    return SurveyResponse(frames, record, findings)
+    return StageResult(findings=tuple(findings), layers=frames, record={"response": record})
 
 
 def _chosen_profiles(sites: Sites, site_ids: Sequence[str]) -> np.ndarray:
@@ -114,21 +109,9 @@ def _chosen_profiles(sites: Sites, site_ids: Sequence[str]) -> np.ndarray:
     if known.empty:
         raise InputError(message("response.no_profiles"))
     for name in set(site_ids) - set(known):
-        raise InputError(
-            message("response.no_such_site", name=name, hint=did_you_mean(name, known))
-        )
+        hint = did_you_mean(name, known)
+        raise InputError(message("response.no_such_site", name=name, hint=hint))
     return np.flatnonzero(known.isin(site_ids)) if site_ids else np.arange(len(known))
-
-
-def _describe(shaking: Shaking) -> dict[str, Any]:
-    return {
-        "levels_g": shaking.levels_g.tolist(),
-        "design_level_g": shaking.design_level_g,
-        "motions": [
-            {"name": motion.name, "pga_g": motion.pga_g, "scale_factors": scales.tolist()}
-            for motion, scales in zip(shaking.motions, shaking.scales.T, strict=True)
-        ],
-    }
 
 
 def _counts(results: pd.DataFrame, computed: int) -> dict[str, int]:
