@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from difflib import get_close_matches
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +16,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.buildings import MAX_STOREYS, ResonanceSettings
+from microzone.model.words import closest
 from microzone.structures import FittedLaw, PeriodLaw, ResonanceBand, fit_period_law, period_law
 from microzone.structures.laws import EXPONENT_RANGE, FACTOR_RANGE, PUBLISHED_LAWS
 from microzone.structures.resonance import CONFIDENCE, CONFIDENCE_Z, RISKS, TOLERANCE
@@ -201,8 +201,8 @@ def _named_law(name: str) -> PeriodLaw:
         return period_law(_DEFAULT_LAW if plain_words(name) == _AUTO else name)
     except ValueError:
         names = [_AUTO, *PUBLISHED_LAWS, _LOCAL]
-        if nearest := get_close_matches(name.lower(), names, n=1):
-            raise InputError(message("error.misspelt_law", name=name, names=nearest[0])) from None
+        if nearest := closest(name, names):
+            raise InputError(message("error.misspelt_law", name=name, names=nearest)) from None
         values = {"names": ", ".join(names), "factor": FACTOR_RANGE, "exponent": EXPONENT_RANGE}
         raise InputError(message("error.unknown_law", name=name, **values)) from None
 
