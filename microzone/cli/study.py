@@ -58,7 +58,7 @@ def sites(settings: Settings, out: OutOption = None) -> None:
 
 def _run_and_report(settings: Settings) -> None:
     from microzone.pipeline.run import run_study
-    from microzone.pipeline.summary import summarise
+    from microzone.publish.text.summary import summarise
 
     with show_progress() as progress:
         outcome = run_study(settings, progress)

@@ -9,7 +9,7 @@ from microzone.model.study import Study
 _WRITERS: dict[Product, tuple[str, str]] = {
     "qgis": ("microzone.publish.qgis", "write_qgis_project"),
     "map": ("microzone.publish.webmap", "write_web_map"),
-    "report": ("microzone.publish.report", "write_report"),
+    "report": ("microzone.pipeline.commands.report", "write_report"),
     "sheets": ("microzone.publish.print.sheets", "write_sheets"),
 }
 

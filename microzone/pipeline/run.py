@@ -32,8 +32,7 @@ from microzone.pipeline.surfaces.map_area import MapArea, plan_area
 from microzone.pipeline.surfaces.suggestions import suggest_survey
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
-from microzone.pipeline.zoning.storeys import advise_zones, write_storey_rasters
-from microzone.pipeline.zoning.zones import draw_zones
+from microzone.pipeline.zoning.zones import zone_ground
 from microzone.publish.store.output_folder import claim_output
 from microzone.publish.store.study_files import write_geopackage, write_record
 
@@ -126,9 +125,8 @@ def _compute(
         context.unsupported = ground.unsupported
         write_hazard_rasters(context, sites)
     with clock.stage("zoning", "Drawing the zones"):
-        write_storey_rasters(context)
-        zones, contours = draw_zones(context, area)
-        results = {"zones": advise_zones(context, zones), "contours": contours}
+        context.add(zoning := zone_ground(context.workspace, context.settings, rules, ground))
+        results = dict(zoning.layers)
     if context.settings.response.motions or context.settings.response.scenarios:
         with clock.stage("response", "Computing the shaking"):
             shaken = response.analyse_response(
@@ -138,7 +136,10 @@ def _compute(
             results |= shaken.layers
     with clock.stage("buildings", "Checking the buildings"):
         results["buildings"] = buildings = check_buildings(context, survey, sites)
-        results["districts"] = summarise_districts(context, survey, buildings)
+        language = context.settings.output.language
+        plans = summarise_districts(context.workspace, language, rules, survey, ground, buildings)
+        context.add(plans)
+        results |= plans.layers
     with clock.stage("suggestions", "Choosing where to measure next"):
         results |= ground.layers | suggest_survey(context.settings, ground, buildings).layers
     return area, gather_layers(context, survey, sites, area, results)

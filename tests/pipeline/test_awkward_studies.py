@@ -10,7 +10,7 @@ import pytest
 import shapely
 
 import microzone
-from microzone.pipeline.summary import summarise
+from microzone.publish.text.summary import summarise
 from tests.pipeline.surveys import CRS, SOUTH, WEST, codes, run_tables, scattered, site_rows
 from tests.pipeline.zone_checks import assert_adoptable
 

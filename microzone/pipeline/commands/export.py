@@ -1,7 +1,5 @@
 """Export a finished study in another program's format."""
 
-import difflib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import import_module
@@ -12,6 +10,7 @@ from microzone.model.findings import Place
 from microzone.model.gdal_paths import plain_route
 from microzone.model.phrases import Message, message
 from microzone.model.study import Study
+from microzone.model.words import closest, squash
 from microzone.publish.export.destination import claim_destination, deliver
 
 
@@ -29,12 +28,14 @@ class Format:
 
 
 FORMATS = (
-    Format("shapefile", "shapefile:write_shapefiles", ("shp", "shape", "esrishapefile")),
-    Format("geojson", "geojson:write_geojson", ("json",)),
-    Format("kmz", "kmz:write_kmz", ("kml", "googleearth"), ".kmz"),
-    Format("dxf", "dxf:write_dxf", ("cad", "autocad", "netcad"), ".dxf"),
-    Format("xlsx", "workbook:write_workbook", ("excel", "xls"), ".xlsx"),
-    Format("openquake", "openquake:write_site_model", ("oq", "sitemodel")),
+    Format(
+        "shapefile", "publish.export.shapefile:write_shapefiles", ("shp", "shape", "esrishapefile")
+    ),
+    Format("geojson", "publish.export.geojson:write_geojson", ("json",)),
+    Format("kmz", "publish.export.kmz:write_kmz", ("kml", "googleearth"), ".kmz"),
+    Format("dxf", "publish.export.dxf:write_dxf", ("cad", "autocad", "netcad"), ".dxf"),
+    Format("xlsx", "publish.export.workbook:write_workbook", ("excel", "xls"), ".xlsx"),
+    Format("openquake", "pipeline.commands.site_model:write_site_model", ("oq", "sitemodel")),
 )
 _INSTEAD = {
     "csv": "table", "ods": "table", "dwg": "cad", "ncz": "cad", "pdf": "stored", "html": "stored",
@@ -58,16 +59,16 @@ def parse_formats(texts: Sequence[str]) -> list[Format]:
     known = {name: each for each in FORMATS for name in (each.name, *each.synonyms)}
     found = []
     for text in ",".join(texts).split(","):
-        word = re.sub(r"[\W_]", "", text.replace("İ", "i").replace("ı", "i").lower())
+        word = squash(text)
         if word not in known:
             names = ", ".join(each.name for each in FORMATS)
             hint: Message | str = ""
             if word in _INSTEAD:
                 hint = message(f"export.instead.{_INSTEAD[word]}")
-            elif near := difflib.get_close_matches(word, known, 1):
-                hint = message("export.instead.nearest", name=known[near[0]].name)
+            elif near := closest(word, known):
+                hint = message("export.instead.nearest", name=known[near].name)
             said = message("export.unknown_format", name=text, names=names, hint=hint)
-            raise InputError(said.text().strip(), Place("--format"))
+            raise InputError(said, Place("--format"))
         found.append(known[word])
     return list(dict.fromkeys(found))
 
@@ -81,7 +82,7 @@ def export_study(study: Study, chosen: Format, out: Path | None = None) -> Expor
             raise InputError(message(key, name=chosen.name), Place(str(folder)))
         folder, file_name = folder.parent, folder.name
     module, function = chosen.writer.split(":")
-    write = getattr(import_module(f"microzone.publish.export.{module}"), function)
+    write = getattr(import_module(f"microzone.{module}"), function)
     inputs = {(study.folder / name).resolve() for name in study.record["input_hashes"]}
     with claim_destination(folder) as staging:
         with plain_route(staging) as route:

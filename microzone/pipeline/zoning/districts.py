@@ -1,47 +1,47 @@
 """Neighbourhoods, blocks or parcels: their ground, their buildings and their planned heights."""
 
-from __future__ import annotations
-
 from functools import partial
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
+from geopandas import GeoDataFrame
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
-from microzone.model.phrases import message, phrase
+from microzone.model.phrases import Language, message, phrase
 from microzone.model.rasters import raster_path
+from microzone.model.record import Results
+from microzone.model.survey import Survey
 from microzone.pipeline.buildings.footprints import standing_points
-from microzone.pipeline.buildings.laws import Rules, nearest_clear_storeys, run_rules
+from microzone.pipeline.buildings.laws import Rules, nearest_clear_storeys
 from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers, with_columns
-from microzone.pipeline.polygon_cells import CellRange, cell_ranges
-from microzone.pipeline.zoning.storeys import advice_columns
+from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.workspace import StageResult, Workspace
+from microzone.pipeline.zoning.advice import advice_columns
+from microzone.pipeline.zoning.cells import CellRange, cell_ranges
 from microzone.publish.text.advice import plan_advice
 from microzone.structures.resonance import RISKS, TOLERANCE
-
-if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
-
-    from microzone.model.survey import Survey
-    from microzone.pipeline.context import RunContext
+from microzone.surface.contours import Geometries
 
 _MOSTLY_MAPPED = 0.9
 _SIGMAS_TRIED = 9
 
 
 def summarise_districts(
-    context: RunContext, survey: Survey, buildings: GeoDataFrame | None
-) -> GeoDataFrame | None:
+    workspace: Workspace,
+    language: Language,
+    rules: Rules,
+    survey: Survey,
+    ground: GroundMaps,
+    buildings: GeoDataFrame | None,
+) -> StageResult:
     """The `districts` layer: every input row, in order, with advice for all of its ground."""
     if survey.districts is None:
-        return None
+        return StageResult()
     features, fields = survey.districts.features, survey.districts.fields
-    rules, polygons = run_rules(context), features.geometry.to_numpy()
-    language = context.settings.output.language
-    paths = [raster_path(context.folder, name) for name in ("period", "period_sigma")]
+    polygons = features.geometry.to_numpy()
+    paths = [raster_path(workspace.folder, name) for name in ("period", "period_sigma")]
     period, sigma = cell_ranges(paths, polygons)
     allowed = rules.allowed(rules.main, period.lowest, period.highest, sigma.highest)
     columns = {
@@ -50,24 +50,27 @@ def summarise_districts(
         "period_min_s": period.lowest,
         "period_max_s": period.highest,
         "period_sigma_ln": sigma.highest,
-        **advice_columns(context, allowed, polygons),
+        **advice_columns(rules, language, ground, allowed, polygons),
     }
     is_partial = (period.mapped_share < _MOSTLY_MAPPED) & ~np.isnan(period.lowest)
     caution = " " + phrase("advice.partly_mapped", language)
     columns["advice"][is_partial] = columns["advice"][is_partial] + caution
     columns["advice"][shapely.is_missing(polygons)] = phrase("advice.no_outline", language)
-    if count := np.count_nonzero(period.mapped_share < _MOSTLY_MAPPED):
-        cause = message("finding.districts_off_map", count=count)
-        context.findings.append(Finding("warning", cause))
+    count = np.count_nonzero(period.mapped_share < _MOSTLY_MAPPED)
+    off_map = Finding("warning", message("finding.districts_off_map", count=count))
     if buildings is not None:
         columns |= _building_counts(polygons, buildings)
     storeys = _planned_storeys(fields, rules.settings.storey_height_m)
+    record = Results()
     if not np.isnan(storeys).all():
-        columns |= _plan_checks(context, storeys, allowed, period, sigma)
-    return with_columns(features, columns)
+        columns |= _plan_checks(rules, language, storeys, allowed, period, sigma)
+        checked = columns["plan_in_band"].dropna()
+        record["resonance"] = {"plans": {"checked": len(checked), "in_band": int(checked.sum())}}
+    layers = {"districts": with_columns(features, columns)}
+    return StageResult(findings=(off_map,) if count else (), layers=layers, record=record)
 
 
-def _building_counts(polygons: NDArray[Any], buildings: GeoDataFrame) -> NewColumns:
+def _building_counts(polygons: Geometries, buildings: GeoDataFrame) -> NewColumns:
     easting, northing = standing_points(buildings.geometry.to_numpy())
     placed = np.flatnonzero(~np.isnan(easting))
     tree = shapely.STRtree(shapely.points(easting[placed], northing[placed]))
@@ -94,9 +97,13 @@ def _planned_storeys(fields: pd.DataFrame, storey_height_m: float) -> Floats:
 
 
 def _plan_checks(
-    context: RunContext, storeys: Floats, allowed: Floats, period: CellRange, sigma: CellRange
+    rules: Rules,
+    language: Language,
+    storeys: Floats,
+    allowed: Floats,
+    period: CellRange,
+    sigma: CellRange,
 ) -> NewColumns:
-    rules, language = run_rules(context), context.settings.output.language
     band = rules.band
     up_to, start = allowed[:2]
     in_band, unknown = (storeys > up_to) & (storeys < start), np.isnan(storeys + up_to)
@@ -109,10 +116,6 @@ def _plan_checks(
         lambda percent: phrase("advice.plan_probability", language, percent=percent),
         np.maximum(np.round(100 * probability), 1),  # "Up to 0 %" would promise too much.
     )
-    context.record["resonance"]["plans"] = {
-        "checked": int(np.count_nonzero(~unknown)),
-        "in_band": int(np.count_nonzero(in_band)),
-    }
     return {
         "plan_storeys": whole_numbers(storeys),
         "plan_in_band": pd.arrays.BooleanArray(in_band, unknown),
@@ -127,12 +130,12 @@ def _plan_checks(
 def _highest_probability(
     rules: Rules, storeys: Floats, period: CellRange, sigma: CellRange
 ) -> Floats:
-    """That of the planned building, on the district's ground that puts it nearest mid-band."""
+    """The planned building's probability of resonance on the worst ground of each district."""
     building_s = rules.periods_s(rules.main, storeys)
     site_s = np.clip(
         building_s / np.sqrt(np.prod(rules.band.limits)), period.lowest, period.highest
     )
-    # Doubt raises the probability outside the band and lowers it inside, so its range is tried.
+    # Sigma raises the probability outside the band and lowers it inside, so its range is tried.
     site_sigmas = np.linspace(sigma.lowest, sigma.highest, _SIGMAS_TRIED)
     sigmas = np.hypot(site_sigmas, rules.sigma_ln(rules.main))
     return np.asarray(rules.band.judge(building_s, site_s, sigmas).probability.max(axis=0))

@@ -1,173 +1,102 @@
-"""Period contours, and the zones between them."""
+"""Period contours, the zones between them, and the storeys to avoid in each cell and zone."""
 
-import heapq
+from functools import partial
 from itertools import count
+from pathlib import Path
 
-import contourpy
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from affine import Affine
-from numpy.typing import NDArray
 from rasterio.features import rasterize
-from scipy.ndimage import distance_transform_edt
 
-from microzone.model.rasters import raster_path, read_raster, sample_raster
-from microzone.pipeline.context import RunContext
-from microzone.pipeline.surfaces.map_area import MapArea, polygons_of
+from microzone.model.arrays import Floats
+from microzone.model.rasters import RasterInfo, raster_path, read_raster, sample_raster
+from microzone.model.settings.project import Settings
+from microzone.pipeline.buildings.laws import ALLOWED_BANDS, Rules, storey_raster_name
+from microzone.pipeline.layer_columns import with_columns
+from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.workspace import StageResult, Workspace
+from microzone.pipeline.zoning.advice import advice_columns
 from microzone.publish.cartography.legends import period_breaks_s
+from microzone.structures import PeriodLaw
+from microzone.surface.contours import Geometries, contour_lines, cut_into_faces, merge_slivers
 
-_SPECK_CELLS = 9
-_SPECK_SHARE = 1 / 1000
-_LARGEST_DEFAULT_SPECK_M2 = 1e6
-
-Geometries = NDArray[np.object_]
+_SLIVER_CELLS = 9
+_SLIVER_SHARE = 1 / 1000
+_LARGEST_DEFAULT_SLIVER_M2 = 1e6
 
 
-def draw_zones(context: RunContext, area: MapArea) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
-    """Zones that fill the mapped area exactly, and the contours that they follow."""
-    period_s, transform = read_raster(raster_path(context.folder, "period"))
-    breaks_s = context.settings.output.period_breaks_s or period_breaks_s(
+def zone_ground(
+    workspace: Workspace, settings: Settings, rules: Rules, ground: GroundMaps
+) -> StageResult:
+    """A storey raster for each law, and zones that fill the mapped area exactly."""
+    area, path = ground.area, raster_path(workspace.folder, "period")
+    rasters = tuple(_storey_raster(workspace, rules, law, ground) for law in rules.chosen)
+    period_s, transform = read_raster(path)
+    breaks_s = settings.output.period_breaks_s or period_breaks_s(
         float(np.nanmin(period_s)), float(np.nanmax(period_s))
     )
-    context.record["period_breaks_s"] = list(breaks_s)
-    min_area_m2 = context.settings.zones.min_area_m2 or max(
-        _SPECK_CELLS * abs(transform.determinant),
-        min(_SPECK_SHARE * area.outline.area, _LARGEST_DEFAULT_SPECK_M2),
+    min_area_m2 = settings.zones.min_area_m2 or max(
+        _SLIVER_CELLS * abs(transform.determinant),
+        min(_SLIVER_SHARE * area.outline.area, _LARGEST_DEFAULT_SLIVER_M2),
     )
-    context.record["zone_min_area_m2"] = min_area_m2
+    corner_m, step_m = (transform.c, transform.f), (transform.a, transform.e)
+    levels_s, lines = contour_lines(period_s, corner_m, step_m, breaks_s)
+    faces = cut_into_faces(area.outline, lines)
+    classes = np.searchsorted(np.float32(breaks_s), np.float32(_statistics(path, faces)["median"]))
+    zones = _describe(workspace.folder, merge_slivers(faces, classes, min_area_m2))
+    allowed = _allowed_in_zones(workspace.folder, rules, zones)
+    advice = advice_columns(rules, settings.output.language, ground, allowed, zones.geometry.array)
 
-    levels_s, lines = _contour_lines(period_s, transform, breaks_s)
-    faces = _cut_into_faces(area.outline, lines)
-    faces = _merge_specks(
-        faces, _face_periods_s(context, faces, period_s, transform), breaks_s, min_area_m2
-    )
-    zones = _describe(context, faces, period_s, transform)
     contours = gpd.GeoDataFrame({"period_s": levels_s}, geometry=lines, crs=area.crs)
     contours.geometry = contours.intersection(area.outline)
     contours = contours.explode(ignore_index=True)
-    return zones.set_crs(area.crs), contours[contours.length > 0].reset_index(drop=True)
-
-
-def _contour_lines(
-    period_s: NDArray[np.float32], transform: Affine, breaks_s: tuple[float, ...]
-) -> tuple[list[float], Geometries]:
-    """Contours that run on past the edge of the map, so that they cut it cleanly."""
-    padded = np.pad(period_s, 1, constant_values=np.nan)
-    nearest = distance_transform_edt(np.isnan(padded), return_distances=False, return_indices=True)
-    easting = transform.c + (np.arange(padded.shape[1]) - 0.5) * transform.a
-    northing = transform.f + (np.arange(padded.shape[0]) - 0.5) * transform.e
-    generator = contourpy.contour_generator(
-        easting, northing, padded[tuple(nearest)], line_type=contourpy.LineType.Separate
+    return StageResult(
+        rasters=rasters,
+        layers={
+            "zones": with_columns(zones.set_crs(area.crs), advice),
+            "contours": contours[contours.length > 0].reset_index(drop=True),
+        },
+        record={"period_breaks_s": list(breaks_s), "zone_min_area_m2": min_area_m2},
     )
-    found = [
-        (level_s, shapely.LineString(points))
-        for level_s in breaks_s
-        # In the raster's own precision: a cell that holds the break belongs below it.
-        for points in generator.lines(float(np.float32(level_s)))
-        if len(points) > 1
-    ]
-    lines = np.array([line for _, line in found], dtype=object)
-    return [level_s for level_s, _ in found], shapely.simplify(lines, transform.a / 10)
 
 
-def _cut_into_faces(outline: shapely.Geometry, lines: Geometries) -> Geometries:
-    edges = shapely.union_all([outline.boundary, *lines])
-    faces = shapely.get_parts(shapely.polygonize([edges]))
-    return np.asarray(faces[shapely.contains(outline, shapely.point_on_surface(faces))])
+def _storey_raster(
+    workspace: Workspace, rules: Rules, law: PeriodLaw, ground: GroundMaps
+) -> RasterInfo:
+    def allowed(period_s: Floats, sigma_ln: Floats) -> Floats:
+        return rules.allowed(law, period_s, period_s, sigma_ln)
+
+    info = RasterInfo(storey_raster_name(law), "storeys", "storeys", law.name, ALLOWED_BANDS)
+    sources = [ground.raster(name) for name in ("period", "period_sigma")]
+    return derive_raster(workspace, info, sources, allowed, dtype="int16")
 
 
-def cells_by_face(
-    faces: Geometries, values: NDArray[np.float32], transform: Affine
-) -> "pd.api.typing.SeriesGroupBy":
-    """The known cells whose centre lies in each face, by the face's position."""
+def _statistics(path: Path, faces: Geometries, band: int = 1) -> pd.DataFrame:
+    """The `min`, `median` and `max` of a raster over the cells whose centre lies in each face."""
+    values, transform = read_raster(path, band)
     face = rasterize(zip(faces, count()), values.shape, fill=-1, transform=transform, dtype="int32")
     counted = (face >= 0) & ~np.isnan(values)
-    return pd.Series(values[counted], dtype=float).groupby(face[counted])
+    cells = pd.Series(values[counted], dtype=float).groupby(face[counted])
+    # A face too thin to hold the centre of a cell takes the value under a point in it.
+    inside = sample_raster(path, *shapely.get_coordinates(shapely.point_on_surface(faces)).T, band)
+    names = ["min", "median", "max"]
+    return cells.agg(names).combine_first(pd.DataFrame(dict.fromkeys(names, inside)))
 
 
-def _value_inside(context: RunContext, name: str, faces: Geometries) -> pd.Series:
-    """For faces too thin to hold the centre of a cell."""
-    easting, northing = shapely.get_coordinates(shapely.point_on_surface(faces)).T
-    return pd.Series(sample_raster(raster_path(context.folder, name), easting, northing))
-
-
-def _face_periods_s(
-    context: RunContext, faces: Geometries, period_s: NDArray[np.float32], transform: Affine
-) -> NDArray[np.float32]:
-    median_s = cells_by_face(faces, period_s, transform).median()
-    return np.asarray(median_s.combine_first(_value_inside(context, "period", faces)), np.float32)
-
-
-def _merge_specks(
-    faces: Geometries,
-    periods_s: NDArray[np.float32],
-    breaks_s: tuple[float, ...],
-    min_area_m2: float,
-) -> Geometries:
-    """Join each small face, smallest first, to the neighbour that shares most of its edge."""
-    classes = np.searchsorted(np.array(breaks_s, np.float32), periods_s)
-    members = {face: [face] for face in range(len(faces))}
-    areas_m2 = shapely.area(faces)
-    borders_m = _shared_borders_m(faces)
-
-    def absorb(keeper: int, other: int) -> None:
-        members[keeper] += members.pop(other)
-        areas_m2[keeper] += areas_m2[other]
-        for neighbour, length_m in borders_m.pop(other).items():
-            del borders_m[neighbour][other]
-            if neighbour != keeper:
-                total_m = borders_m[keeper].get(neighbour, 0.0) + length_m
-                borders_m[keeper][neighbour] = borders_m[neighbour][keeper] = total_m
-
-    def absorb_own_class(keeper: int) -> None:
-        while alike := [face for face in borders_m[keeper] if classes[face] == classes[keeper]]:
-            absorb(keeper, alike[0])
-
-    queue = [(areas_m2[face], face) for face in members]
-    heapq.heapify(queue)
-    while queue:
-        area_m2, face = heapq.heappop(queue)
-        if face not in members or area_m2 != areas_m2[face]:
-            continue
-        if area_m2 < min_area_m2 and borders_m[face]:
-            keeper = max(borders_m[face], key=borders_m[face].__getitem__)
-            absorb(keeper, face)
-            face = keeper
-        absorb_own_class(face)
-        if areas_m2[face] != area_m2:
-            heapq.heappush(queue, (areas_m2[face], face))
-    merged = [shapely.union_all(faces[group]) for group in members.values()]
-    return np.asarray(shapely.get_parts(polygons_of(shapely.GeometryCollection(merged))))
-
-
-def _shared_borders_m(faces: Geometries) -> dict[int, dict[int, float]]:
-    first, second = shapely.STRtree(faces).query(faces, predicate="intersects")
-    first, second = first[first < second], second[first < second]
-    rings = shapely.boundary(faces)
-    lengths_m = shapely.length(shapely.intersection(rings[first], rings[second]))
-    borders_m: dict[int, dict[int, float]] = {face: {} for face in range(len(faces))}
-    for one, other, length_m in zip(first.tolist(), second.tolist(), lengths_m, strict=True):
-        if length_m > 0:
-            borders_m[one][other] = borders_m[other][one] = length_m
-    return borders_m
-
-
-def _describe(
-    context: RunContext, faces: Geometries, period_s: NDArray[np.float32], transform: Affine
-) -> gpd.GeoDataFrame:
-    """Each zone's range covers all its cells, those of the specks that it took in included."""
-    sigma_ln, _ = read_raster(raster_path(context.folder, "period_sigma"))
-    periods = cells_by_face(faces, period_s, transform)
-    inside_s = _value_inside(context, "period", faces)
-    sigmas = cells_by_face(faces, sigma_ln, transform).median()
+def _describe(folder: Path, faces: Geometries) -> gpd.GeoDataFrame:
+    """Each zone's range covers all its cells, those of the slivers that it took in included."""
+    period_s = _statistics(raster_path(folder, "period"), faces)
+    # Free of float32's error, so that rounding outwards leaves a stored 0.4 s as it is.
+    hundredths = (100 * period_s).round(4)
     zones = gpd.GeoDataFrame(
         {
-            "period_min_s": np.floor(_hundredths(periods.min().combine_first(inside_s))) / 100,
-            "period_max_s": np.ceil(_hundredths(periods.max().combine_first(inside_s))) / 100,
-            "period_median_s": periods.median().combine_first(inside_s),
-            "period_sigma_ln": sigmas.combine_first(_value_inside(context, "period_sigma", faces)),
+            "period_min_s": np.floor(hundredths["min"]) / 100,
+            "period_max_s": np.ceil(hundredths["max"]) / 100,
+            "period_median_s": period_s["median"],
+            "period_sigma_ln": _statistics(raster_path(folder, "period_sigma"), faces)["median"],
             "area_m2": shapely.area(faces),
         },
         geometry=faces,
@@ -177,6 +106,12 @@ def _describe(
     return zones
 
 
-def _hundredths(period_s: pd.Series) -> pd.Series:
-    """Free of float32's error, so that rounding outwards leaves a stored 0.4 s as it is."""
-    return (100 * period_s).round(4)
+def _allowed_in_zones(folder: Path, rules: Rules, zones: gpd.GeoDataFrame) -> Floats:
+    names = ("period_min_s", "period_max_s", "period_sigma_ln")
+    allowed = rules.allowed(rules.main, *(zones[name].to_numpy(float) for name in names))
+    # The zone's sigma is that of a typical place, and its advice must hold at the least known too.
+    path = raster_path(folder, storey_raster_name(rules.main))
+    in_cells = partial(_statistics, path, zones.geometry.to_numpy())
+    allowed[2] = np.fmin(allowed[2], in_cells(band=3)["min"])
+    allowed[3] = np.fmax(allowed[3], in_cells(band=4)["max"])
+    return allowed

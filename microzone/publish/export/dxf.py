@@ -6,13 +6,19 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from microzone.model.kinds import SOURCES
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.legends import study_title
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.drawing import Drawing
-from microzone.publish.export.features import STEM, label_points, zone_labels
+from microzone.publish.export.features import (
+    STEM,
+    far_ground,
+    label_points,
+    unplaced_notes,
+    zone_labels,
+)
 from microzone.publish.print.ground import class_numbers
 from microzone.publish.print.view import round_up
 
@@ -37,10 +43,7 @@ def write_dxf(study: Study, folder: Path) -> list[Message]:
     legend_left = east + 20 * metres_per_mm
     _draw_legend(drawing, study, keys, legend_left, north)
     drawing.save(folder / f"{STEM}.dxf", (west, south, legend_left + 300 * metres_per_mm, north))
-    notes = [message("export.dxf_crs", crs=crs_name(study))]
-    if unplaced := int(study.buildings.geometry.isna().sum()):
-        notes.append(message("export.unplaced", count=unplaced))
-    return notes
+    return [message("export.dxf_crs", crs=crs_name(study)), *unplaced_notes(study)]
 
 
 def _draw_zones(drawing: Drawing, study: Study) -> Keys:
@@ -80,9 +83,8 @@ def _draw_contours(drawing: Drawing, study: Study) -> None:
 
 
 def _draw_borders(drawing: Drawing, study: Study) -> Keys:
-    language, keys = drawing.language, []
-    unsupported, districts = study.layer("unsupported"), study.districts
-    if not (far := unsupported.geometry[unsupported["raster"] == "period"]).empty:
+    language, districts, keys = drawing.language, study.districts, []
+    if not (far := far_ground(study)).empty:
         layer = drawing.line_layer("unsupported", legends.HATCH_LINE)
         drawing.fill(layer, far)
         keys.append((layer, phrase("legend.unsupported", language)))
@@ -117,7 +119,7 @@ def _draw_buildings(drawing: Drawing, study: Study) -> Keys:
 def _draw_points(drawing: Drawing, study: Study) -> None:
     height_m, suggestions = 2 * drawing.metres_per_mm, study.layer("survey_suggestions")
     for source, sites in study.sites.groupby("source"):
-        layer = drawing.layer(f"sites_{source}", legends.SOURCE_COLOURS[source])
+        layer = drawing.layer(f"sites_{source}", SOURCES[source].colour)
         drawing.trace(layer, sites.geometry)
     _label(drawing, drawing.layer("site_labels"), study.sites, "site_id", height_m, rise=1.4)
     if not suggestions.empty:
@@ -137,7 +139,7 @@ def _label(
 
 def _draw_legend(drawing: Drawing, study: Study, keys: Keys, left: float, top: float) -> None:
     layer, mm, language = drawing.layer("legend"), drawing.metres_per_mm, drawing.language
-    drawing.write(layer, left, top - 6 * mm, [study_title(study)], 6 * mm, centred=False)
+    drawing.write(layer, left, top - 6 * mm, [legends.study_title(study)], 6 * mm, centred=False)
     northing = top - 14 * mm
     for shown, text in keys:
         northing -= 8 * mm

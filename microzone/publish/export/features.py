@@ -4,17 +4,12 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
-from microzone.model.columns import is_ours
-from microzone.model.phrases import Language, phrase
+from microzone.model.columns import brief_columns, is_ours
+from microzone.model.phrases import Language, Message, message, phrase
 from microzone.model.study import Study
 
 WGS_84 = "EPSG:4326"
 STEM = "microzonation"
-
-_VERDICT_COLUMNS = (
-    "inspection_rank", "building_label", "risk", "probability", "storeys_used",
-    "building_period_s", "site_period_s", "site_sigma_ln", "period_ratio", "reason",
-)  # fmt: skip
 
 
 def map_layers(study: Study) -> dict[str, gpd.GeoDataFrame]:
@@ -30,7 +25,18 @@ def attribute_columns(layer: pd.DataFrame) -> list[str]:
 def verdict_columns(buildings: pd.DataFrame) -> list[str]:
     """A building's verdict in brief, then the user's own columns, such as its address."""
     own = [name for name in attribute_columns(buildings) if not is_ours("buildings", name)]
-    return [*_VERDICT_COLUMNS, *own]
+    return [*(each.name for each in brief_columns("buildings") if each.name in buildings), *own]
+
+
+def far_ground(study: Study, raster: str = "period") -> gpd.GeoSeries:
+    """The part of a kriged raster that is far from its sites: one row, or none."""
+    unsupported = study.layer("unsupported")
+    return unsupported.geometry[unsupported["raster"] == raster]
+
+
+def unplaced_notes(study: Study) -> list[Message]:
+    count = int(study.buildings.geometry.isna().sum())
+    return [message("export.unplaced", count=count)] if count else []
 
 
 def label_points(areas: gpd.GeoDataFrame) -> gpd.GeoSeries:

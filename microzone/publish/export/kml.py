@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element
 import pandas as pd
 import shapely
 
-from microzone.model.columns import is_ours
+from microzone.model.columns import column_of, is_ours
 from microzone.model.phrases import Language, format_number, phrase
 from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.cartography.legends import Stroke
-from microzone.publish.export.features import attribute_columns
+from microzone.publish.export.features import attribute_columns, verdict_columns
 from microzone.publish.export.short_names import short_names
 from microzone.publish.xml_elements import add, inert
 
@@ -23,39 +23,27 @@ Record = Sequence[tuple[str, str, str]]
 """Each value's field, title and text."""
 
 
-class Table:
-    """A layer's columns as the balloons show them: under their titles, in words, rounded."""
+def records(layer: str, rows: pd.DataFrame, language: Language) -> Iterator[Record]:
+    """The rows as the balloons show them: under their titles, in words, rounded."""
+    columns = verdict_columns(rows) if layer == "buildings" else attribute_columns(rows)
+    shorts = short_names(layer, columns).values()
+    fields = [f"{short}_input" if short.lower() in _TAKEN_NAMES else short for short in shorts]
+    titles = [inert(column_title(layer, column, language)) for column in columns]
+    for cells in zip(*(_texts(layer, c, rows[c], language) for c in columns), strict=True):
+        yield [each for each in zip(fields, titles, cells, strict=True) if each[2]]
 
-    def __init__(
-        self, name: str, layer: pd.DataFrame, language: Language, columns: Sequence[str] | None
-    ) -> None:
-        self.name = name
-        self.language: Language = language
-        shown = [c for c in columns or attribute_columns(layer) if layer[c].notna().any()]
-        self.fields = {
-            column: f"{short}_input" if short.lower() in _TAKEN_NAMES else short
-            for column, short in short_names(name, shown).items()
-        }
 
-    def records(self, rows: pd.DataFrame) -> Iterator[Record]:
-        titles = [inert(column_title(self.name, column, self.language)) for column in self.fields]
-        texts = [self._texts(column, rows[column]) for column in self.fields]
-        for cells in zip(*texts, strict=True):
-            yield [
-                each for each in zip(self.fields.values(), titles, cells, strict=True) if each[2]
-            ]
-
-    def _texts(self, column: str, cells: pd.Series) -> Iterator[str]:
-        language, ours = self.language, is_ours(self.name, column)
-        words: dict[object, str] = dict(value_labels(self.name, column, language).items())
-        if cells.dtype.kind == "b":
-            words = {True: phrase("export.yes", language), False: phrase("export.no", language)}
-        for value in cells.to_numpy(object, na_value=None):
-            if ours and isinstance(value, float):
-                spec = ".0f" if abs(value) >= 100 else ".3g"
-                yield format_number(value, language, ".6f" if column.endswith("itude") else spec)
-            else:
-                yield "" if value is None else words.get(value) or inert(str(value))
+def _texts(layer: str, column: str, cells: pd.Series, language: Language) -> Iterator[str]:
+    ours, declared = is_ours(layer, column), column_of(layer, column).format
+    words: dict[object, str] = dict(value_labels(layer, column, language).items())
+    if cells.dtype.kind == "b":
+        words = {True: phrase("export.yes", language), False: phrase("export.no", language)}
+    for value in cells.to_numpy(object, na_value=None):
+        if ours and isinstance(value, float):
+            usual = ".0f" if abs(value) >= 100 else ".3g"
+            yield format_number(value, language, declared if declared.endswith("f") else usual)
+        else:
+            yield "" if value is None else words.get(value) or inert(str(value))
 
 
 def colour_code(colour: str, alpha: int = 255) -> str:

@@ -15,7 +15,7 @@ from microzone.model.phrases import phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import HATCH_LINE, NO_VALUE_COLOUR, Legend
-from microzone.publish.export.features import WGS_84
+from microzone.publish.export.features import WGS_84, far_ground
 from microzone.publish.print.ground import class_numbers
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.legend import draw_legend
@@ -72,7 +72,7 @@ def raster_keys(study: Study, name: str, legend: Legend, has_gaps: bool = False)
     keys = [Key(entry.label, colour=entry.colour) for entry in legend.classes]
     if has_gaps:
         keys.append(Key(phrase("print.no_value", language), colour=NO_VALUE_COLOUR))
-    if (study.layer("unsupported")["raster"] == study.rasters[name].origin).any():
+    if len(far_ground(study, study.rasters[name].origin)):
         keys.append(Key(phrase("legend.unsupported", language), "hatch"))
     return KeyGroup(legend.title, keys)
 
@@ -101,8 +101,7 @@ def _frame(study: Study) -> tuple[tuple[float, float, float, float], Affine]:
 
 
 def _hatch_lines(study: Study, origin: str, transform: Affine) -> NDArray[np.bool_]:
-    unsupported, shape = study.layer("unsupported"), (_SIDE_PIXELS, _SIDE_PIXELS)
-    areas = unsupported.geometry[unsupported["raster"] == origin]
+    areas, shape = far_ground(study, origin), (_SIDE_PIXELS, _SIDE_PIXELS)
     if areas.empty:
         return np.zeros(shape, bool)
     steps = np.arange(_SIDE_PIXELS)

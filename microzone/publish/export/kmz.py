@@ -12,17 +12,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from microzone.model.kinds import SOURCES
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.legends import study_title
 from microzone.publish.cartography.themes import themes
 from microzone.publish.export import kml, kml_pictures
 from microzone.publish.export.features import (
     STEM,
     WGS_84,
     label_points,
-    verdict_columns,
+    unplaced_notes,
     zone_labels,
 )
 from microzone.publish.print.ground import class_numbers
@@ -42,9 +42,7 @@ def write_kmz(study: Study, folder: Path) -> list[Message]:
             document.write()
         for name, picture in document.pictures.items():
             archive.writestr(name, picture)
-    notes = []
-    if unplaced := int(study.buildings.geometry.isna().sum()):
-        notes.append(message("export.unplaced", count=unplaced))
+    notes = unplaced_notes(study)
     if len(study.buildings) >= _SLOW_FROM_BUILDINGS:
         notes.append(message("export.heavy_kmz", count=len(study.buildings)))
     return notes
@@ -58,23 +56,12 @@ class _Document:
         self.language = study.settings.output.language
         self.pictures: dict[str, bytes] = {}
         self.period_legend = legends.raster_legend(study, "period")
-        self.tables = {
-            name: kml.Table(name, study.layer(name), self.language, columns)
-            for name, columns in (
-                ("zones", None),
-                ("districts", None),
-                ("sites", None),
-                ("survey_suggestions", None),
-                ("buildings", verdict_columns(study.buildings)),
-            )
-            if study.record["layers"][name]
-        }
 
     def write(self) -> None:
         self.stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
         self.stream.write('<kml xmlns="http://www.opengis.net/kml/2.2"><Document>\n')
         head = Element("head")
-        add(head, "name", inert(study_title(self.study)))
+        add(head, "name", inert(legends.study_title(self.study)))
         add(head, "open", True)
         add(head, "description", phrase("summary.screening", self.language))
         head.extend(self._styles())
@@ -86,14 +73,15 @@ class _Document:
         self.stream.write("</Document></kml>\n")
 
     def _styles(self) -> Iterator[Element]:
-        icons = {shape: f"files/{shape}.png" for shape in (*legends.SOURCE_SHAPES.values(), "star")}
+        shapes = [*(kind.marker for kind in SOURCES.values()), "circle", "star"]
+        icons = {shape: f"files/{shape}.png" for shape in shapes}
         self.pictures |= {path: kml_pictures.icon(shape) for shape, path in icons.items()}
         for number, entry in enumerate(self.period_legend.classes):
             yield kml.style(f"zone_{number}", legends.ZONE_LINE, entry.colour, _FILL_ALPHA)
         for risk, colour in legends.RISK_COLOURS.items():
             yield kml.style(f"risk_{risk}", legends.BUILDING_OUTLINE, colour, icon=icons["circle"])
-        for source, colour in legends.SOURCE_COLOURS.items():
-            yield kml.style(source, colour=colour, icon=icons[legends.SOURCE_SHAPES[source]])
+        for source, kind in SOURCES.items():
+            yield kml.style(source, colour=kind.colour, icon=icons[kind.marker])
         yield kml.style("suggestion", colour=legends.SUGGESTION_COLOUR, icon=icons["star"])
         yield kml.style("district", legends.DISTRICT_LINE)
         yield kml.style("contour", legends.CONTOUR_LINE)
@@ -178,13 +166,12 @@ class _Document:
         rows: gpd.GeoDataFrame,
         names: Sequence[object],
         styles: str | Sequence[str],
-        table: str = "",
+        layer: str = "",
         visible: bool = True,
     ) -> None:
+        """With a `layer`, each placemark has a balloon of its row."""
         shapes = rows.geometry.to_crs(WGS_84).orient_polygons()
-        records: Iterator[kml.Record] = (
-            self.tables[table].records(rows) if table else iter([()] * len(rows))
-        )
+        records = kml.records(layer, rows, self.language) if layer else [()] * len(rows)
         each_style = np.broadcast_to(pd.Series(styles).to_numpy(), len(rows))
         for name, style, shape, record in zip(names, each_style, shapes, records, strict=True):
             self._put(kml.placemark(str(name), style, shape, record, visible))

@@ -4,11 +4,11 @@ People build models and joins on ours, so none of them may ever change.
 """
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from itertools import count
 
 from microzone.model.columns import RESERVED_COLUMNS, column_of, is_ours
+from microzone.model.words import without_accents
 
 _LONGEST = 10
 
@@ -45,6 +45,6 @@ def short_names(layer: str, columns: Sequence[str]) -> dict[str, str]:
 
 
 def _stem(column: str) -> str:
-    letters = unicodedata.normalize("NFKD", column.replace("ı", "i")).encode("ascii", "ignore")
+    letters = without_accents(column).encode("ascii", "ignore")
     name = re.sub(r"\W+", "_", letters.decode()).strip("_") or "field"
     return (name if name[0].isalpha() else f"f{name}")[:_LONGEST]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from microzone.model.columns import is_ours
+from microzone.model.columns import column_of, is_ours
 from microzone.model.phrases import Language, Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography.column_titles import column_title, value_labels
@@ -18,18 +18,15 @@ from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.features import STEM, WGS_84, attribute_columns, verdict_columns
 from microzone.publish.text.tables import guard_formula
 
-_TABLES = (
-    "zones", "districts", "buildings", "sites", "soil_layers", "site_response",
-    "survey_suggestions", "findings",
-)  # fmt: skip
+_FIRST_TABLES = ("zones", "districts", "buildings", "sites", "soil_layers", "site_response")
+_NOT_TABLES = ("contours", "map_area", "unsupported", "hv_curves")
 _SHEET_ROWS = 1_048_575
 _SHEET_NAME_LETTERS = 31
 _CELL_LETTERS = 32_767
 _EXACT_WHOLE_NUMBERS = 10**15
 _ROWS_AT_ONCE = 20_000
-_DEGREES = ("longitude", "latitude")
 
-Column = tuple[str, pd.Series, str]
+SheetColumn = tuple[str, pd.Series, str]
 """A header, its cells and their number format."""
 
 
@@ -49,7 +46,7 @@ def write_workbook(study: Study, folder: Path) -> list[Message]:
     return [*book.notes, *cuts]
 
 
-def _about(study: Study) -> list[Column]:
+def _about(study: Study) -> list[SheetColumn]:
     language, resonance = study.settings.output.language, study.record["resonance"]
     low, high = resonance["band"]
     facts = {
@@ -73,21 +70,23 @@ def _about(study: Study) -> list[Column]:
     ]
 
 
-def _tables(study: Study) -> Iterator[tuple[str, list[Column]]]:
+def _tables(study: Study) -> Iterator[tuple[str, list[SheetColumn]]]:
     language, rows = study.settings.output.language, study.record["layers"]
     if rows["buildings"]:
         buildings = study.buildings
         ranked = buildings.dropna(subset="inspection_rank").sort_values("inspection_rank")
         columns = _columns("buildings", ranked, verdict_columns(ranked), language)
         yield phrase("export.sheet.inspect", language), columns
-    for name in _TABLES:
-        if rows.get(name):
+    for name in dict.fromkeys([*_FIRST_TABLES, *rows]):
+        if rows.get(name) and name not in _NOT_TABLES:
             table = study.layer(name)
             columns = _columns(name, table, attribute_columns(table), language)
             yield phrase(f"layer.{name}", language), columns
 
 
-def _columns(layer: str, table: pd.DataFrame, names: list[str], language: Language) -> list[Column]:
+def _columns(
+    layer: str, table: pd.DataFrame, names: list[str], language: Language
+) -> list[SheetColumn]:
     columns = []
     for name in names:
         cells, labels = table[name], value_labels(layer, name, language)
@@ -96,7 +95,7 @@ def _columns(layer: str, table: pd.DataFrame, names: list[str], language: Langua
         columns.append((column_title(layer, name, language), shown, number_format))
     if layer == "buildings":
         points = table.geometry.representative_point().to_crs(WGS_84)
-        for name, cells in zip(_DEGREES, (points.x, points.y), strict=True):
+        for name, cells in (("longitude", points.x), ("latitude", points.y)):
             columns.append((phrase(f"field.{name}", language), cells, _number_format(name, cells)))
     return columns
 
@@ -105,10 +104,8 @@ def _number_format(name: str, cells: pd.Series) -> str:
     """Cells keep their full value, and show about three digits of a typical one."""
     if cells.dtype.kind != "f" or not (cells.dropna() % 1).any():
         return ""
-    if name in _DEGREES:
-        return "0.000000"
-    if name.endswith(("probability", "_share")):
-        return "0%"
+    if declared := column_of("", name).format:
+        return format(0, declared)  # Excel writes a format as its zero: 0.00, or 0%.
     typical = cells[cells != 0].abs().median()
     decimals = int(np.clip(2 - np.floor(np.log10(typical)), 0, 4))
     return "#,##0" + ("." + "0" * decimals if decimals else "")
@@ -132,7 +129,7 @@ class _Book:
             for risk, colour in RISK_COLOURS.items()
         }
 
-    def add_table(self, title: str, columns: list[Column], filters: bool = True) -> None:
+    def add_table(self, title: str, columns: list[SheetColumn], filters: bool = True) -> None:
         """A table too long for one sheet goes on in the next."""
         total = len(columns[0][1])
         starts = range(0, max(total, 1), _SHEET_ROWS)
@@ -149,7 +146,7 @@ class _Book:
                 rows = slice(first, min(first + _ROWS_AT_ONCE, stop))
                 self._add_rows(sheet, first - start + 1, columns, rows)
 
-    def _add_header(self, sheet: Any, columns: list[Column]) -> None:
+    def _add_header(self, sheet: Any, columns: list[SheetColumn]) -> None:
         lines = 1
         for number, (title, cells, number_format) in enumerate(columns):
             is_text = cells.dtype.kind not in "biuf"
@@ -166,7 +163,9 @@ class _Book:
         sheet.set_paper(9)
         sheet.repeat_rows(0)
 
-    def _add_rows(self, sheet: Any, first_row: int, columns: list[Column], rows: slice) -> None:
+    def _add_rows(
+        self, sheet: Any, first_row: int, columns: list[SheetColumn], rows: slice
+    ) -> None:
         values = [cells.iloc[rows].to_numpy(object, na_value=None) for _, cells, _ in columns]
         styles = [self._risk_styles if title == self._risk_title else {} for title, _, _ in columns]
         for row, cells in enumerate(zip(*values, strict=True), start=first_row):

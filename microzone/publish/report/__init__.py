@@ -9,7 +9,7 @@ from microzone.model.study import Study
 from microzone.publish.cartography.legends import HATCH_LINE, study_title
 from microzone.publish.print.page import plain_style
 from microzone.publish.report import answer, atlas, basis, buildings, ground, shaking, zoning
-from microzone.publish.report.writer import Writer
+from microzone.publish.report.writer import PeriodComparison, Writer
 
 _SECTIONS = {
     "answer": answer.summary,
@@ -32,10 +32,10 @@ _SECTIONS = {
 }
 
 
-def write_report(study: Study) -> None:
+def write_page(study: Study, comparison: PeriodComparison) -> None:
     """A section for which the study has nothing is left out."""
     with plain_style():
-        writer = Writer(study)
+        writer = Writer(study, comparison)
         sections = {name: list(blocks(writer)) for name, blocks in _SECTIONS.items()}
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True

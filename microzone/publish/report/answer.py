@@ -55,7 +55,7 @@ def _buildings(writer: Writer, counts: dict[str, int]) -> Blocks:
     columns = [
         writer.words("risk", map(writer.risk, grades)),
         writer.numbers("buildings", (counts[grade] for grade in grades)),
-        writer.figures("mean_probability", (writer.percent(probability.get(g)) for g in grades)),
+        writer.percents("mean_probability", map(probability.get, grades)),
         writer.words("meaning", (writer.label(f"verdict.{grade}") for grade in grades)),
     ]
     yield Table("risks", columns)

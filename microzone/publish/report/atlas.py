@@ -1,6 +1,6 @@
 """The maps of the ground, and the reason for any required one that is missing."""
 
-from microzone.publish.cartography.themes import REQUIRED_MAPS, RESPONSE_KINDS, crs_name
+from microzone.publish.cartography.themes import REQUIRED_MAPS, crs_name
 from microzone.publish.report.blocks import Blocks, Gallery, Heading, Paragraph
 from microzone.publish.report.writer import Writer, joined
 
@@ -48,12 +48,13 @@ def small_maps(writer: Writer, section: str) -> Blocks:
 
 def _section(writer: Writer, name: str) -> str | None:
     info = writer.study.rasters[name]
-    if name in REQUIRED_MAPS or info.kind == "sigma":
+    section = info.quantity.section
+    if info.quantity.required or section == "uncertainty":
         return None
-    if info.kind in RESPONSE_KINDS:
+    if section == "response":
         design = f"{writer.record['response']['design_level_g']:.3g}"
-        return "response" if info.variant == design else None
-    return "scenarios" if info.kind.startswith("scenario") else "maps"
+        return section if info.variant == design else None
+    return section if section == "scenarios" else "maps"
 
 
 def _sheets(writer: Writer) -> str:

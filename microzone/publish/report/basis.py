@@ -7,6 +7,7 @@ from typing import get_args
 import pandas as pd
 
 from microzone.model.findings import Place, Severity
+from microzone.model.kinds import BOREHOLES, SOURCES
 from microzone.model.layers import GEOPACKAGE
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.report.blocks import Blocks, Bullets, Heading, Paragraph, Table
@@ -66,7 +67,7 @@ def assumptions(writer: Writer) -> Blocks:
 def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
     study, record = writer.study, writer.record
     settings, sources = study.settings, record["counts"]["sites_by_source"]
-    if sources.keys() & {"profile", "borehole"}:
+    if any(SOURCES[source].gives_vs for source in sources):
         depth = settings.period.depth
         column = writer.say(
             f"assume.depth.{depth if isinstance(depth, str) else 'fixed'}",
@@ -76,7 +77,7 @@ def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
         yield "period", {"method": writer.say(f"method.{settings.period.method}"), "column": column}
         code = writer.label(f"code.{settings.site_class.code}")
         yield "site_class", {"code": code, "depth": settings.site_class.foundation_depth_m}
-    if "borehole" in sources:
+    if BOREHOLES.source in sources:
         relation = settings.spt.correlation
         name = (
             writer.say(f"spt.{relation}")
@@ -132,13 +133,13 @@ def limits(writer: Writer) -> Blocks:
         [writer.say(f"limits.{key}") for key in ("low", "laws", "weak", "other", "legal")]
     )
     yield Heading(writer.say("references.title"))
-    rasters, record = writer.study.rasters, writer.record
+    rasters, record = writer.study.rasters.values(), writer.record
     cited = {
-        "keceli": True,
         "keskin": writer.study.sites["period_exact_s"].notna().any(),
-        "subasi": "kg" in rasters or "counts" in record.get("response", {}),
+        "subasi": "counts" in record.get("response", {}),
         "ozgur": "interaction" in record,
-        "tbdy": "hazard" in record
-        or ("site_class" in rasters and rasters["site_class"].variant == "tbdy"),
+        "tbdy": any(info.variant == "tbdy" for info in rasters),
     }
-    yield Bullets([writer.say(f"references.{key}") for key, is_used in cited.items() if is_used])
+    keys = [key for info in rasters for key in info.quantity.cites]
+    keys += [key for key, is_used in cited.items() if is_used]
+    yield Bullets([writer.say(f"references.{key}") for key in dict.fromkeys(keys)])

@@ -92,7 +92,7 @@ def inspect_first(writer: Writer) -> Blocks:
         writer.figures(
             "site_period", map(writer.with_range, first["site_period_s"], first["site_sigma_ln"])
         ),
-        writer.figures("probability", map(writer.percent, first["probability"])),
+        writer.percents("probability", first["probability"]),
         writer.words("risk", map(writer.risk, first["risk"])),
         position_column(writer, degrees.x, degrees.y),
     ]

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
-from numpy.typing import NDArray
+from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
-from microzone.model.phrases import Language, format_number, phrase
-from microzone.publish.cartography.legends import RISK_COLOURS, SOURCE_COLOURS, SOURCE_SHAPES
+from microzone.model.arrays import Floats
+from microzone.model.kinds import SOURCES
+from microzone.model.phrases import Language, phrase
+from microzone.publish.cartography.legends import RISK_COLOURS
+from microzone.publish.figures.kit import number_axes
 from microzone.publish.print.page import MARKERS, wrap
 
 _WIDTH_IN = 7.0
@@ -49,9 +51,7 @@ def risk_by_storeys(storeys: pd.Series, risks: pd.Series, language: Language) ->
     return figure
 
 
-def method_differences(
-    names: Sequence[str], differences: NDArray[np.float64], language: Language
-) -> Figure:
+def method_differences(names: Sequence[str], differences: Floats, language: Language) -> Figure:
     """One column of `differences` for each method, as shares of the exact period."""
     figure, (axes,) = _figure(2.3)
     low, lower, median, upper, high = 100 * np.percentile(differences, [5, 25, 50, 75, 95], axis=0)
@@ -88,10 +88,10 @@ def left_out(sites: pd.DataFrame, language: Language) -> Figure:
     stated = np.linspace(0, 0.99, 100)
     for source, scores in (errors / sites["neighbours_sigma_ln"]).groupby(sites["source"]):
         held = np.searchsorted(np.sort(scores), ndtri(0.5 + stated / 2)) / scores.size
-        marker = MARKERS[SOURCE_SHAPES[source]][0]
+        marker = MARKERS[SOURCES[source].marker][0]
         style: dict[str, Any] = {"marker": marker, "markevery": 10, "markersize": 4}
         coverage.plot(
-            100 * stated, 100 * held, color=SOURCE_COLOURS[source], linewidth=1.3, **style
+            100 * stated, 100 * held, color=SOURCES[source].colour, linewidth=1.3, **style
         )
     coverage.set(xlim=(0, 100), ylim=(0, 100), box_aspect=1)
     _finish(coverage, language, "stated", "held")
@@ -124,30 +124,18 @@ def _against(axes: Axes, sites: pd.DataFrame, x: str, y: str, language: Language
     low, high = sites[[x, y]].min(axis=None) / 1.25, sites[[x, y]].max(axis=None) * 1.25
     equal = phrase("report.axis.equal", language)
     axes.plot([low, high], [low, high], color="0.3", linewidth=0.9, linestyle="--", label=equal)
-    for source, colour in SOURCE_COLOURS.items():
+    for source, kind in SOURCES.items():
         own = sites[sites["source"] == source]
         if len(own):
             label = phrase(
                 "print.counted", language, name=phrase(f"source.{source}", language), count=len(own)
             )
             own = own.sample(min(len(own), _MOST_POINTS), random_state=0)
-            marker, size = MARKERS[SOURCE_SHAPES[source]]
+            marker, size = MARKERS[kind.marker]
             size *= 4.5 if len(sites) < 500 else 2.5
-            axes.plot(
-                own[x],
-                own[y],
-                marker,
-                color=colour,
-                markersize=size,
-                markeredgewidth=0,
-                alpha=0.7,
-                label=label,
-            )
+            style: dict[str, Any] = {"markersize": size, "markeredgewidth": 0, "alpha": 0.7}
+            axes.plot(own[x], own[y], marker, color=kind.colour, label=label, **style)
     axes.set(xscale="log", yscale="log", xlim=(low, high), ylim=(low, high), box_aspect=1)
-    for axis in (axes.xaxis, axes.yaxis):
-        is_wide = high / low > 5
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)) if is_wide else MaxNLocator(5))
-        axis.set_minor_locator(NullLocator())
 
 
 def _finish(axes: Axes, language: Language, x: str, y: str) -> None:
@@ -155,10 +143,7 @@ def _finish(axes: Axes, language: Language, x: str, y: str) -> None:
         axis.set_label_text(key and phrase(f"report.axis.{key}", language), fontsize=8.5)
         if axis.get_scale() == "linear":
             axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
-        axis.set_major_formatter(
-            FuncFormatter(lambda at, _: format_number(round(at, 10) + 0, language, ",.8g"))
-        )
+    number_axes(axes, language, ",.8g")
     axes.tick_params(labelsize=8)
     axes.grid(color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
-    axes.spines[["top", "right"]].set_visible(False)

@@ -1,34 +1,31 @@
 """How far the ground's period can be trusted: methods, sources and validation."""
 
 import math
+from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-
+from microzone.model.quantities import UNTRANSFORMED
 from microzone.publish.cartography.legends import raster_title
 from microzone.publish.report import charts
 from microzone.publish.report.blocks import Blocks, Cell, Paragraph, Table
 from microzone.publish.report.buildings import position_column
 from microzone.publish.report.writer import Writer, joined
 
-_METHODS = ("travel_time", "rms", "mean", "mexico", "japan", "exact")
 _COMPARED = ("period", "vs30")
 _SAME_PERIOD = 0.0005
-_PAIR_DISTANCE_M = 250.0
 _FEWEST_PAIRS = 3
 _MOST_VARIOGRAMS = 4
 _MOST_SUGGESTIONS = 10
 
 
 def period_methods(writer: Writer) -> Blocks:
-    periods_s = writer.study.sites[[f"period_{method}_s" for method in _METHODS]].dropna()
+    periods_s = writer.comparison.periods_s
     if periods_s.empty:
         yield Paragraph(writer.say("methods.no_profiles"), "aside")
         return
-    names = [writer.say(f"method.{method}") for method in _METHODS]
+    names = [writer.say(f"method.{method}") for method in periods_s]
     chosen = writer.say(f"method.{writer.study.settings.period.method}")
     yield Paragraph(writer.say("methods.reading", count=len(periods_s), method=chosen))
-    differences = periods_s.div(periods_s["period_exact_s"], axis=0) - 1
+    differences = writer.comparison.differences
     if differences.abs().max(axis=None) < _SAME_PERIOD:
         yield Paragraph(writer.say("methods.all_agree"))
         return
@@ -58,14 +55,17 @@ def sources(writer: Writer) -> Blocks:
     ]
     reference = writer.record["surfaces"]["period"]["reference"]
     title = writer.label(f"source.{reference}")
-    pairs = _nearby_pairs(writer.study.sites, reference)
+    pairs = writer.comparison.pairs
     if not fits and len(pairs) < _FEWEST_PAIRS:
         yield Paragraph(writer.say("sources.single", source=title), "aside")
         return
     yield Paragraph(writer.say("sources.reading", source=title))
     if len(pairs) >= _FEWEST_PAIRS:
         caption = writer.say(
-            "sources.caption", source=title, count=len(pairs), metres=_PAIR_DISTANCE_M
+            "sources.caption",
+            source=title,
+            count=len(pairs),
+            metres=writer.comparison.pair_distance_m,
         )
         yield writer.chart("sources", charts.source_pairs(pairs, title, writer.language), caption)
     if not fits:
@@ -81,27 +81,12 @@ def sources(writer: Writer) -> Blocks:
         writer.words("source", (writer.label(f"source.{fit['source']}") for _, _, fit in fits)),
         writer.numbers("sites", (fit["count"] for _, _, fit in fits)),
         writer.figures("ratio", (ratio(reference, fit) for _, reference, fit in fits)),
-        writer.figures(
-            "ratio_spread",
-            (writer.percent(math.expm1(fit["offset_spread"]) or math.nan) for _, _, fit in fits),
+        writer.percents(
+            "ratio_spread", (math.expm1(fit["offset_spread"]) or math.nan for _, _, fit in fits)
         ),
-        writer.figures(
-            "measurement_error", (writer.percent(math.expm1(fit["error"])) for _, _, fit in fits)
-        ),
+        writer.percents("measurement_error", (math.expm1(fit["error"]) for _, _, fit in fits)),
     ]
     yield Table("sources", columns, writer.say("sources.note"))
-
-
-def _nearby_pairs(sites: pd.DataFrame, reference: str) -> pd.DataFrame:
-    """Each site of another source, with the period of the reference site that is next to it."""
-    placed = sites.loc[
-        sites.geometry.notna() & (sites["period_s"] > 0), ["source", "period_s", "geometry"]
-    ]
-    own, others = placed[placed["source"] == reference], placed[placed["source"] != reference]
-    other, nearest = own.sindex.nearest(
-        others.geometry, return_all=False, max_distance=_PAIR_DISTANCE_M
-    )
-    return others.iloc[other].assign(reference_s=own["period_s"].to_numpy()[nearest])
 
 
 def validation(writer: Writer) -> Blocks:
@@ -115,13 +100,21 @@ def validation(writer: Writer) -> Blocks:
     def scores(test: str, key: str) -> list[float]:
         return [(fit["validation"].get(test) or {}).get(key, math.nan) for fit in surfaces.values()]
 
+    def errors(test: str) -> Iterator[str]:
+        for name, rmse in zip(surfaces, scores(test, "rmse"), strict=True):
+            info = study.rasters[name]
+            if info.quantity.transform is UNTRANSFORMED:
+                yield f"{writer.number(rmse, '.2g')} {info.unit}"
+            else:
+                yield writer.percent(math.expm1(rmse))
+
     columns = [
         writer.words("map", (raster_title(study, name) for name in surfaces)),
         writer.numbers("sites", (fit["count"] for fit in surfaces.values())),
-        writer.figures("error", map(writer.percent, np.expm1(scores("leave_one_out", "rmse")))),
-        writer.figures("blocked_error", map(writer.percent, np.expm1(scores("blocked", "rmse")))),
+        writer.figures("error", errors("leave_one_out")),
+        writer.figures("blocked_error", errors("blocked")),
         writer.numbers("skill", scores("leave_one_out", "skill"), ".2f"),
-        writer.figures("coverage", map(writer.percent, scores("leave_one_out", "coverage_90"))),
+        writer.percents("coverage", scores("leave_one_out", "coverage_90")),
     ]
     yield Table("validation", columns, writer.say("validation.note"))
 
@@ -160,7 +153,7 @@ def suggestions(writer: Writer) -> Blocks:
     gains = (
         writer.numbers("verdicts", shown["verdicts_settled"], ",.2f")
         if by_verdicts
-        else writer.figures("variance", (writer.percent(v, ".1f") for v in shown["variance_share"]))
+        else writer.percents("variance", shown["variance_share"], ".1f")
     )
     yield Paragraph(writer.say("suggestions.reading"), link="validation")
     columns = [

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from microzone.model.columns import brief_columns
 from microzone.model.phrases import catalogue
 from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.figures.response import study_figures
@@ -13,12 +14,6 @@ from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Parag
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
 
 _MOST_MOTIONS = 40
-_RESULTS = {
-    "pga_g": ".2f",
-    "pga_amplification": ".2f",
-    "strain_5m_pct": ".3f",
-    "period_softened_s": ".2f",
-}
 
 
 def interaction(writer: Writer) -> Blocks:
@@ -28,12 +23,12 @@ def interaction(writer: Writer) -> Blocks:
     counts, buildings = record["counts"], writer.study.buildings
     yield Paragraph(writer.say("interaction.meaning"))
     if counts["computed"]:
-        sprung = buildings.loc[
+        flexible = buildings.loc[
             buildings["period_lengthening"].notna(),
             ["period_lengthening", "risk_fixed_base", "risk_flexible_base"],
         ]
         low, high = (
-            writer.percent(v - 1) for v in sprung["period_lengthening"].quantile([0.05, 0.95])
+            writer.percent(v - 1) for v in flexible["period_lengthening"].quantile([0.05, 0.95])
         )
         median = writer.percent(record["median_lengthening"] - 1)
         limit = record["stiffness_ratio_limit"]
@@ -44,7 +39,7 @@ def interaction(writer: Writer) -> Blocks:
         grades = [grade for grade in RISK_COLOURS if grade != "unknown"]
         columns = [
             writer.numbers(
-                base, sprung[f"risk_{base}"].value_counts().reindex(grades, fill_value=0)
+                base, flexible[f"risk_{base}"].value_counts().reindex(grades, fill_value=0)
             )
             for base in ("fixed_base", "flexible_base")
         ]
@@ -109,13 +104,13 @@ def _levels(writer: Writer, record: Mapping[str, Any]) -> Table:
         writer.numbers("trusted", map(len, trusted)),
         *(
             Column(
-                writer.label(f"field.{name}"),
-                [spread(sites[name], spec) for sites in trusted],
+                writer.label(f"field.{column.name}"),
+                [spread(sites[column.name], column.format) for sites in trusted],
                 True,
             )
-            for name, spec in _RESULTS.items()
+            for column in brief_columns("site_response")
         ),
-        writer.figures("blank", map(writer.percent, record["blank_shares"])),
+        writer.percents("blank", record["blank_shares"]),
     ]
     return Table("levels", columns, writer.say("response.levels_note"))
 

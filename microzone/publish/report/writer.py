@@ -2,6 +2,7 @@
 
 from base64 import b64encode
 from collections.abc import Iterable
+from dataclasses import dataclass
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -21,9 +22,23 @@ _DPI = 200
 _MAP_WIDTH_MM_AND_TEXT_PT = {"large": (178, 7.5), "medium": (150, 7.5), "small": (100, 6.5)}
 
 
+@dataclass(frozen=True)
+class PeriodComparison:
+    """The sites' periods held against each other.
+
+    `periods_s` has a column for each method, the exact one last, and `differences` the same as
+    shares of the exact one. `pairs` are sites with the `reference_s` of a neighbour.
+    """
+
+    periods_s: pd.DataFrame
+    differences: pd.DataFrame
+    pairs: pd.DataFrame
+    pair_distance_m: float
+
+
 class Writer:
-    def __init__(self, study: Study) -> None:
-        self.study, self.record = study, study.record
+    def __init__(self, study: Study, comparison: PeriodComparison) -> None:
+        self.study, self.record, self.comparison = study, study.record, comparison
         self.resonance = study.record["resonance"]
         self.language = study.settings.output.language
         self.themes = themes(study)
@@ -70,6 +85,9 @@ class Writer:
 
     def numbers(self, key: str, values: Iterable[float], spec: str = ",.0f") -> Column:
         return self.figures(key, (self.number(value, spec) for value in values))
+
+    def percents(self, key: str, shares: Iterable[float], spec: str = ".0f") -> Column:
+        return self.figures(key, (self.percent(share, spec) for share in shares))
 
     def the_rest(self, shown: int, total: int, layer: str) -> str:
         """Where to find the rows that a table leaves out."""

@@ -6,6 +6,7 @@ import pandas as pd
 
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.cartography.themes import law_title, range_text
+from microzone.publish.export.features import far_ground
 from microzone.publish.figures.storey_chart import storey_chart
 from microzone.publish.print.ground import class_numbers
 from microzone.publish.print.page import keep_percent
@@ -45,7 +46,7 @@ def zones(writer: Writer) -> Blocks:
         columns = [
             writer.words("district", map(short, shown["district_name"])),
             *_advice_columns(writer, shown),
-            writer.figures("mapped", map(writer.percent, shown["mapped_share"])),
+            writer.percents("mapped", shown["mapped_share"]),
         ]
         rest = writer.the_rest(len(shown), len(study.districts), "districts")
         yield Heading(writer.say("zones.by_district"))
@@ -81,12 +82,11 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
 
 def _unsupported_column(writer: Writer, areas: pd.DataFrame) -> Iterator[Column]:
     """Only where some of the advice rests on ground far from any site."""
-    far = writer.study.layer("unsupported")
-    if len(far):
+    if len(far := far_ground(writer.study)):
         shapes = areas.geometry.make_valid()
-        inside = shapes.intersection(far.geometry[far["raster"] == "period"].union_all())
+        inside = shapes.intersection(far.union_all())
         if ((shares := inside.area / shapes.area) >= _NOTABLE_SHARE).any():
-            yield writer.figures("unsupported", map(writer.percent, shares))
+            yield writer.percents("unsupported", shares)
 
 
 def _law_cautions(writer: Writer, areas: pd.DataFrame) -> str:

@@ -5,7 +5,8 @@ import rasterio
 import shapely
 from affine import Affine
 
-from microzone.pipeline import polygon_cells
+from microzone.pipeline.zoning.cells import cell_ranges
+from microzone.surface import polygon_cells
 from tests.pipeline.level_town import plot, run_town
 
 DISTRICTS = [
@@ -75,8 +76,8 @@ def test_the_advice_of_a_district_covers_every_building_in_it(small_study):
 
 
 def test_cell_ranges_agree_with_testing_every_cell(tmp_path, monkeypatch):
-    monkeypatch.setattr(polygon_cells, "BLOCK_CELLS", 16)
-    monkeypatch.setattr(polygon_cells, "_TILE_COLUMNS", 16)
+    monkeypatch.setattr(polygon_cells, "_STRIP_ROWS", 16)
+    monkeypatch.setattr(polygon_cells, "_CELLS_AT_ONCE", 700)
     monkeypatch.setattr(polygon_cells, "_POLYGONS_AT_ONCE", 41)
     random = np.random.default_rng(4)
     values = random.uniform(0.1, 2, (40, 50)).astype("float32")
@@ -95,7 +96,7 @@ def test_cell_ranges_agree_with_testing_every_cell(tmp_path, monkeypatch):
         shapely.box(-100, -100, 900, 900).difference(shapely.box(15, 15, 485, 385)),
         shapely.box(500, 0, 600, 100),
     ]
-    (found,) = polygon_cells.cell_ranges([tmp_path / "a.tif"], np.array([*polygons, None]))
+    (found,) = cell_ranges([tmp_path / "a.tif"], np.array([*polygons, None]))
 
     west, north = np.meshgrid(np.arange(0, 500, 10), np.arange(400, 0, -10))
     cells = shapely.box(west + 1e-4, north - 10 + 1e-4, west + 10 - 1e-4, north - 1e-4)

@@ -9,7 +9,7 @@ import pytest
 from microzone.model.errors import InputError
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
-from microzone.publish.export.openquake import write_site_model
+from microzone.pipeline.commands.site_model import write_site_model
 from tests.publish.odd_study import SOUTH
 
 

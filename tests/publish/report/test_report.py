@@ -13,7 +13,7 @@ from PIL import Image
 import microzone
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.publish.report import write_report
+from microzone.pipeline.commands.report import write_report
 from microzone.publish.store.study_files import findings_table
 from tests.publish.browser import OfflinePage, find_chromium, launch_chromium
 from tests.publish.odd_study import NAME, TEXTS

@@ -7,14 +7,15 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
+from microzone.model.kinds import PROFILES
 from microzone.model.phrases import Message, message
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
-from microzone.publish.export.features import WGS_84
+from microzone.publish.export.features import WGS_84, far_ground
 from microzone.publish.text.tables import save_csv
 
 _COLUMNS = ["custom_site_id", "lon", "lat", "vs30", "vs30measured", "f0"]
@@ -59,7 +60,7 @@ def _site_rows(study: Study) -> pd.DataFrame:
     sites = study.sites
     easting, northing = sites.geometry.x.to_numpy(), sites.geometry.y.to_numpy()
     has_own = sites["vs30_m_s"].notna()
-    is_profile = has_own & (sites["source"] == "profile")
+    is_profile = has_own & (sites["source"] == PROFILES.source)
     is_measured = is_profile & (sites["profile_depth_m"] >= _VS30_DEPTH_M)
     # Sources differ in period by a factor that the map takes out, so one source speaks for f0.
     is_reference = sites["source"] == study.record["surfaces"]["period"]["reference"]
@@ -113,15 +114,12 @@ def _grid_rows(study: Study) -> tuple[pd.DataFrame, float]:
     return model.assign(custom_site_id=_numbered("G", len(model))), step * cell_m
 
 
-def _supported_values(
-    study: Study, raster: str, easting: NDArray[np.float64], northing: NDArray[np.float64]
-) -> NDArray[np.float64]:
+def _supported_values(study: Study, raster: str, easting: Floats, northing: Floats) -> Floats:
     """The map's values, but none where it is hatched: a site model cannot carry that warning."""
     if raster not in study.rasters:
         return np.full(len(easting), np.nan)
     values = sample_raster(study.raster_path(raster), easting, northing)
-    unsupported = study.layer("unsupported")
-    for area in unsupported.geometry[unsupported["raster"] == raster]:
+    for area in far_ground(study, raster):
         values[shapely.intersects_xy(area, easting, northing)] = np.nan
     return values
 

@@ -1,0 +1,28 @@
+"""Compare a stored study's periods between methods and between sources, and write its report."""
+
+import pandas as pd
+
+from microzone.model.study import Study
+from microzone.publish.report import write_page
+from microzone.publish.report.writer import PeriodComparison
+
+_METHODS = ("travel_time", "rms", "mean", "mexico", "japan", "exact")
+_PAIR_DISTANCE_M = 250.0
+
+
+def write_report(study: Study) -> None:
+    sites = study.sites
+    periods_s = pd.DataFrame({method: sites[f"period_{method}_s"] for method in _METHODS}).dropna()
+    differences = periods_s.div(periods_s["exact"], axis=0) - 1
+    pairs = _nearby_pairs(sites, study.record["surfaces"]["period"]["reference"])
+    write_page(study, PeriodComparison(periods_s, differences, pairs, _PAIR_DISTANCE_M))
+
+
+def _nearby_pairs(sites: pd.DataFrame, reference: str | None) -> pd.DataFrame:
+    """Each site of another source, with the period of the reference site that is next to it."""
+    placed = sites[sites.geometry.notna() & (sites["period_s"] > 0)]
+    own, others = placed[placed["source"] == reference], placed[placed["source"] != reference]
+    other, nearest = own.sindex.nearest(
+        others.geometry, return_all=False, max_distance=_PAIR_DISTANCE_M
+    )
+    return others.iloc[other].assign(reference_s=own["period_s"].to_numpy()[nearest])
