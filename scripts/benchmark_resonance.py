@@ -24,6 +24,7 @@ from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.hazard import write_hazard_rasters
 from microzone.pipeline.surfaces.map_area import plan_area
+from microzone.pipeline.workspace import StageResult
 
 TARGET_RATIO = 2.0
 REPEATS = 3
@@ -48,12 +49,13 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
     with open_executor(settings.compute) as executor:
         context = RunContext(settings, folder / "out", folder / "cache", executor)
         (context.folder / "rasters").mkdir(parents=True)
-        context.record["resonance"] = prepare_rules(settings.resonance).as_record()
+        rules = prepare_rules(settings.resonance)
         area = plan_area(settings, sites, survey.boundary)
         context.add(map_ground(context.workspace, settings, area, sites))
 
         def check() -> None:
-            assert len(check_buildings(context, survey, sites)) == count
+            maps = StageResult(rasters=tuple(context.rasters.values()), coverage=context.coverage)
+            check_buildings(context.folder, settings, rules, survey.buildings, sites, maps)
 
         def read_bare() -> None:
             pyogrio.read_dataframe(folder / "buildings.gpkg", use_arrow=True)

@@ -1,20 +1,16 @@
 """Results and sentences as the columns of a layer."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from geopandas import GeoDataFrame
 from numpy.typing import ArrayLike
 
 from microzone.model.arrays import Floats
 from microzone.structures import Verdict
 from microzone.structures.resonance import RISKS
-
-if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
 
 NewColumns = dict[str, Any]
 

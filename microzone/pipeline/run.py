@@ -30,7 +30,7 @@ from microzone.pipeline.surfaces.ground_maps import map_ground, period_kriging
 from microzone.pipeline.surfaces.hazard import write_hazard_rasters
 from microzone.pipeline.surfaces.map_area import MapArea, plan_area
 from microzone.pipeline.surfaces.suggestions import suggest_survey
-from microzone.pipeline.workspace import Progress, no_progress
+from microzone.pipeline.workspace import Progress, StageResult, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
 from microzone.pipeline.zoning.zones import zone_ground
 from microzone.publish.store.output_folder import claim_output
@@ -135,7 +135,12 @@ def _compute(
             context.add(shaken)
             results |= shaken.layers
     with clock.stage("buildings", "Checking the buildings"):
-        results["buildings"] = buildings = check_buildings(context, survey, sites)
+        maps = StageResult(rasters=tuple(context.rasters.values()), coverage=context.coverage)
+        checked = check_buildings(
+            context.folder, context.settings, rules, survey.buildings, sites, maps
+        )
+        context.add(checked)
+        results["buildings"] = buildings = checked.layers.get("buildings")
         language = context.settings.output.language
         plans = summarise_districts(context.workspace, language, rules, survey, ground, buildings)
         context.add(plans)

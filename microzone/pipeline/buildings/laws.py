@@ -27,7 +27,6 @@ if TYPE_CHECKING:
 
     from microzone.model.settings.project import Settings
     from microzone.model.survey import UserLayer
-    from microzone.pipeline.context import RunContext
 
 ALLOWED_BANDS = ("allowed_up_to", "allowed_from", "allowed_up_to_90", "allowed_from_90")
 
@@ -166,10 +165,6 @@ def prepare_rules(settings: ResonanceSettings, buildings: UserLayer | None = Non
     for name in (*settings.law, *settings.structure_laws.values()):
         rules.law(name)
     return rules
-
-
-def run_rules(context: RunContext) -> Rules:
-    return Rules.of_study(context.settings.resonance, context.record)
 
 
 def storeys_to_avoid(allowed: Floats) -> dict[str, Floats]:

@@ -18,7 +18,7 @@ from microzone.pipeline.buildings.laws import (
     prepare_rules,
     storeys_to_avoid,
 )
-from microzone.publish.text.advice import law_name, plan_advice, storey_advice
+from microzone.publish.text.advice import plan_advice, storey_advice, verdict_reason
 from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
 from microzone.structures import PeriodLaw
 
@@ -93,9 +93,7 @@ def _building_answer(rules: Rules, language: Language, site: Answer, storeys: in
     sigma_ln = math.hypot(rules.sigma_ln(law), site["site_sigma_ln"])
     verdict = rules.band.judge(building_s, period_s, sigma_ln)
     risk = verdict.risk.item()
-    reasons = [phrase(f"verdict.{risk}", language)]
-    if not law.is_stated_for(storeys, storeys * rules.settings.storey_height_m):
-        reasons.append(phrase("reason.beyond_law", language, law=law_name(law.name)))
+    is_stated = law.is_stated_for(storeys, storeys * rules.settings.storey_height_m)
     up_to, start = site["allowed_up_to"], site["allowed_from"]
     stiff, soft = map(float, rules.band.clearing_stiffness(period_s, storeys))
     clear = nearest_clear_storeys(np.where(verdict.in_band, [up_to, start], np.nan))
@@ -107,7 +105,7 @@ def _building_answer(rules: Rules, language: Language, site: Answer, storeys: in
         "in_band": verdict.in_band,
         "probability": verdict.probability,
         "risk": risk,
-        "reason": " ".join(reasons),
+        "reason": verdict_reason(language, risk, [] if is_stated else ["beyond_law"], law.name),
         **_whole(clear),
         "clear_c_below": stiff,
         "clear_c_above": soft,

@@ -1,5 +1,4 @@
 import shutil
-from copy import deepcopy
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,12 @@ from microzone.model.errors import InputError
 from microzone.model.phrases import catalogue
 from microzone.model.rasters import RasterInfo, sample_raster
 from microzone.pipeline.buildings.footprints import plan_sides_m, standing_points
+from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.buildings.periods import Note
 from microzone.pipeline.buildings.verdicts import check_buildings
-from microzone.pipeline.context import RunContext, derive_raster
 from microzone.pipeline.read import read_inputs
+from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.workspace import Coverage, StageResult, Workspace
 from microzone.structures.systems import structural_system
 from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
 
@@ -162,11 +163,13 @@ def test_ground_far_from_the_survey_is_said_to_be_a_guess_in_turkish_too(tmp_pat
 
 def test_softened_ground_gets_a_verdict_of_its_own(town, tmp_path):
     folder = shutil.copytree(town.folder, tmp_path / "out")
-    context = RunContext(town.settings, folder, folder, None, record=deepcopy(town.record))
-    context.rasters.update(town.rasters)
-    info = RasterInfo("period_softened", "period_softened")
-    derive_raster(context, info, ["period"], lambda period_s: 2 * period_s)
-    checked = check_buildings(context, read_inputs(town.settings), None).set_index("building_id")
+    workspace, info = Workspace(folder, folder, None), RasterInfo(*["period_softened"] * 2)
+    info = derive_raster(workspace, info, [town.rasters["period"]], lambda period_s: 2 * period_s)
+    coverage = {"period": Coverage("profile", 1000, None)}
+    maps = StageResult(rasters=(*town.rasters.values(), info), coverage=coverage)
+    rules, buildings = Rules(town.settings.resonance), read_inputs(town.settings).buildings
+    result = check_buildings(folder, town.settings, rules, buildings, None, maps)
+    checked = result.layers["buildings"].set_index("building_id")
     columns = ["risk", "risk_softened", "period_ratio_softened"]
     assert checked.loc["open", columns].tolist() == ["low", "moderate", pytest.approx(1.25)]
     assert checked.loc["range around", columns].tolist() == ["high", "high", pytest.approx(0.875)]
