@@ -22,7 +22,7 @@ QUIET = {"surface.cell_m": 40, "output.products": []}
 
 @pytest.fixture(scope="module")
 def study(small_project, motions, tmp_path_factory):
-    swapped = QUAKE | {"longitude": 41.0, "latitude": 29.1}
+    swapped = QUAKE | {"name": "Swapped", "longitude": 41.0, "latitude": 29.1}
     settings = {
         "response.motions": motions,
         "response.levels_g": [0.1, 0.8],
