@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from microzone.structures.checks import Floats, require_positive
 
 RISKS = ("high", "moderate", "possible", "low", "unknown")
-"""Grades, worst first. `Verdict.grade` counts along them."""
+"""Grades, worst first. `Verdict.grade` is an index into them."""
 
 TOLERANCE = 1e-6
 """Both ends of a band are inside it, to this share: 0.4 s in a float32 raster is 0.400000006 s."""

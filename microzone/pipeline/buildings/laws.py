@@ -45,7 +45,7 @@ class Rules:
 
     @classmethod
     def of_study(cls, settings: ResonanceSettings, record: Mapping[str, Any]) -> Rules:
-        """The rules of a run whose laws are prepared, or of a finished one."""
+        """The rules that a stored study was judged by."""
         fit = record["resonance"]["local_law"]
         if fit is None:
             return cls(settings)

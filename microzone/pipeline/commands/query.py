@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pyogrio
 from pyproj import Transformer
-from pyproj.enums import TransformDirection
 
 from microzone.model.errors import InputError
 from microzone.model.gdal_paths import plain_route
@@ -46,9 +45,8 @@ class StudyPlace:
         if swapped.value("period") is not None:
             said = message("error.place_swapped", place=given, swapped=f"{latitude},{longitude}")
             raise InputError(said)
-        bounds = to_study.transform_bounds(
-            *study.layer("map_area").total_bounds, direction=TransformDirection.INVERSE
-        )
+        west, south, east, north = study.layer("map_area").total_bounds
+        bounds = to_study.transform_bounds(west, south, east, north, direction="INVERSE")
         raise InputError(message("error.place_off_map", place=given, bounds=bounds))
 
     def value(self, raster: str) -> float | None:
