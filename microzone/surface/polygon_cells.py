@@ -8,9 +8,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from microzone.surface.arrays import Floats
 from microzone.surface.grid import Grid
 
-Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 _Runs = NDArray[np.intp]
 """Stretches of cells along rows. Its four lines: polygon, row, first column, column after last."""

@@ -8,9 +8,10 @@ from pathlib import Path
 import numpy as np
 import rasterio
 
+from microzone.model.arrays import Floats
 from microzone.surface.contours import Geometries
 from microzone.surface.grid import Grid
-from microzone.surface.polygon_cells import Cells, Floats, polygon_cells
+from microzone.surface.polygon_cells import Cells, polygon_cells
 
 _READ_CACHE_BYTES = 64 * 2**20
 

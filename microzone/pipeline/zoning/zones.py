@@ -45,7 +45,8 @@ def zone_ground(
     corner_m, step_m = (transform.c, transform.f), (transform.a, transform.e)
     levels_s, lines = contour_lines(period_s, corner_m, step_m, breaks_s)
     faces = cut_into_faces(area.outline, lines)
-    classes = np.searchsorted(np.float32(breaks_s), np.float32(_statistics(path, faces)["median"]))
+    medians_s = np.array(_statistics(path, faces)["median"], np.float32)
+    classes = np.array(breaks_s, np.float32).searchsorted(medians_s)
     zones = _describe(workspace.folder, merge_slivers(faces, classes, min_area_m2))
     allowed = _allowed_in_zones(workspace.folder, rules, zones)
     advice = advice_columns(rules, settings.output.language, ground, allowed, zones.geometry.array)
@@ -81,7 +82,8 @@ def _statistics(path: Path, faces: Geometries, band: int = 1) -> pd.DataFrame:
     counted = (face >= 0) & ~np.isnan(values)
     cells = pd.Series(values[counted], dtype=float).groupby(face[counted])
     # A face too thin to hold the centre of a cell takes the value under a point in it.
-    inside = sample_raster(path, *shapely.get_coordinates(shapely.point_on_surface(faces)).T, band)
+    easting, northing = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    inside = sample_raster(path, easting, northing, band)
     names = ["min", "median", "max"]
     return cells.agg(names).combine_first(pd.DataFrame(dict.fromkeys(names, inside)))
 

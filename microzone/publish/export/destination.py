@@ -48,7 +48,7 @@ def claim_destination(folder: Path) -> Iterator[Path]:
         cause = None if isinstance(error, MicrozoneError) else write_failure(error, folder)
         _remove_unused(made)
         if cause:
-            raise MicrozoneError(f"{cause} Nothing was exported.") from error
+            raise MicrozoneError(message("export.failed", cause=cause)) from error
         raise
 
 

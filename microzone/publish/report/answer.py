@@ -12,7 +12,7 @@ _NOTABLE_SHARE = 0.005
 
 
 def summary(writer: Writer) -> Blocks:
-    counts = writer.resonance.get("counts")
+    counts = writer.resonance.get("counts", {})
     judged = counts and counts["unknown"] < counts["total"]
     if judged:
         yield from _buildings(writer, counts)

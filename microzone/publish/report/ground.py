@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 from microzone.model.quantities import UNTRANSFORMED
 from microzone.publish.cartography.legends import raster_title
@@ -71,7 +72,7 @@ def sources(writer: Writer) -> Blocks:
     if not fits:
         return
 
-    def ratio(reference: str, source: dict[str, float]) -> str | Cell:
+    def ratio(reference: str | None, source: dict[str, float]) -> str | Cell:
         if str(source["source"]) == reference:
             return writer.say("sources.reference")
         return writer.with_range(math.exp(source["offset"]), source["offset_error"])
@@ -98,7 +99,8 @@ def validation(writer: Writer) -> Blocks:
     yield writer.map("period_sigma", "medium")
 
     def scores(test: str, key: str) -> list[float]:
-        return [(fit["validation"].get(test) or {}).get(key, math.nan) for fit in surfaces.values()]
+        tests: list[Any] = [fit["validation"].get(test) for fit in surfaces.values()]
+        return [each[key] if each else math.nan for each in tests]
 
     def errors(test: str) -> Iterator[str]:
         for name, rmse in zip(surfaces, scores(test, "rmse"), strict=True):

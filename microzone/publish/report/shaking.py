@@ -30,7 +30,7 @@ def interaction(writer: Writer) -> Blocks:
         low, high = (
             writer.percent(v - 1) for v in flexible["period_lengthening"].quantile([0.05, 0.95])
         )
-        median = writer.percent(record["median_lengthening"] - 1)
+        median = writer.percent(flexible["period_lengthening"].median() - 1)
         limit = record["stiffness_ratio_limit"]
         said = writer.say(
             "interaction.result", **counts, median=median, low=low, high=high, limit=limit
