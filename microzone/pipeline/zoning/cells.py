@@ -39,8 +39,8 @@ def read_cells(paths: Sequence[Path], polygons: Geometries) -> Iterator[tuple[Ce
 
 def cell_ranges(paths: Sequence[Path], polygons: Geometries) -> list[CellRange]:
     """The range of each raster in each polygon."""
-    count = len(polygons)
-    ranges = [CellRange(*np.full((2, count), np.nan), np.zeros(count)) for _ in paths]
+    count, empty = len(polygons), np.full(len(polygons), np.nan)
+    ranges = [CellRange(empty.copy(), empty.copy(), np.zeros(count)) for _ in paths]
     for cells, rasters in read_cells(paths, polygons):
         for found, values in zip(ranges, rasters, strict=True):
             np.fmin.at(found.lowest, cells.polygon, values)

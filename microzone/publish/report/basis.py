@@ -94,7 +94,7 @@ def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
         yield "covariates", {"files": ", ".join(names)}
     yield "zones", {"hectares": record["zone_min_area_m2"] / 1e4}
     if hazard := record.get("hazard"):
-        yield "hazard", hazard
+        yield "hazard", dict(hazard)
 
 
 def _about_buildings(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
