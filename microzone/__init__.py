@@ -7,13 +7,14 @@ from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.version import __version__
 
 if TYPE_CHECKING:
-    from microzone.model.study import Study, open_study
+    from microzone.model.study import Study
     from microzone.pipeline.run import run
+    from microzone.publish.store.opening import open_study
 
 __all__ = ["InputError", "MicrozoneError", "Study", "__version__", "open_study", "run"]
 
 # Loaded on first use, so that `microzone --help` does not wait for the GIS libraries.
-_HOMES = {"Study": "model.study", "open_study": "model.study", "run": "pipeline.run"}
+_HOMES = {"Study": "model.study", "open_study": "publish.store.opening", "run": "pipeline.run"}
 
 
 def __getattr__(name: str) -> object:

@@ -12,12 +12,12 @@ from pathlib import Path
 
 import pyogrio
 from make_city import City, write_city
+from microzone.pipeline.context import RunContext
 
 from microzone.model.settings.buildings import HazardSettings
 from microzone.model.settings.load import load_settings
 from microzone.pipeline.buildings.laws import prepare_rules
 from microzone.pipeline.buildings.verdicts import check_buildings
-from microzone.pipeline.context import RunContext
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.sites import compute_sites

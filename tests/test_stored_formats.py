@@ -7,9 +7,9 @@ from pathlib import Path
 import pytest
 
 import microzone
+from microzone.model.layers import PRODUCT_FILES
 from microzone.model.rasters import read_raster
 from microzone.model.settings.load import load_settings
-from microzone.pipeline.products import write_product
 
 
 @pytest.fixture
@@ -43,8 +43,12 @@ def test_the_study_can_be_queried_exported_and_published(city, cli):
     answer = cli("query", city / "study", "--at", "29.1147,40.4253", "--storeys", 5, "--json")
     assert json.loads(answer.stdout)["site_period_s"] == pytest.approx(0.11351, rel=1e-4)
     assert cli("export", city / "study", "--format", "xlsx").status == 0
-    write_product("map", microzone.open_study(city / "study"))
-    assert (city / "study/map.html").is_file()
+    for survey in city.glob("*.csv"):
+        survey.unlink()
+    assert cli("publish", city / "study").status == 0
+    for name in PRODUCT_FILES.values():
+        assert (city / "study" / name).stat().st_size > 1000
+    test_the_study_opens_whole(city)
 
 
 def test_both_project_files_load_and_a_new_run_replaces_the_study(city):

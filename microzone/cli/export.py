@@ -1,21 +1,39 @@
-"""The command export."""
+"""The commands that work from a stored study: publish and export."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from microzone.cli.console import print_findings, tell
-from microzone.cli.options import open_stored_study
+from microzone.cli.console import print_findings, show_progress, speak_as_stated, tell
+from microzone.cli.options import SetOption, open_stored_study
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 
 commands = typer.Typer()
 
+_Folder = Annotated[Path, typer.Argument(metavar="OUT", help="The output folder of a run.")]
+
+
+@commands.command()
+def publish(folder: _Folder, assignment: SetOption = None) -> None:
+    """Make the web map, QGIS project, report and sheets again from a stored study alone."""
+    from microzone.model.settings.load import parse_assignment
+    from microzone.pipeline.commands.publish import publish_study
+
+    open_stored_study(folder)
+    speak_as_stated(*assignment or ())
+    with show_progress() as progress:
+        files, findings = publish_study(
+            folder, dict(map(parse_assignment, assignment or ())), progress
+        )
+    print_findings(findings)
+    print(*files, sep="\n")
+
 
 @commands.command()
 def export(
-    folder: Annotated[Path, typer.Argument(metavar="OUT", help="The output folder of a run.")],
+    folder: _Folder,
     formats: Annotated[
         list[str],
         typer.Option(

@@ -79,7 +79,7 @@ def build_settings(
 
 def open_stored_study(folder: Path) -> Study:
     """Open a finished study, and speak its language from then on."""
-    from microzone.model.study import open_study
+    from microzone.publish.store.opening import open_study
 
     study = open_study(folder)
     speak(study.settings.output.language)

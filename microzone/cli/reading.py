@@ -47,7 +47,7 @@ def init(
 @commands.command()
 @with_settings
 def check(settings: Settings) -> None:
-    """Read every input, list all findings and account for every row. Computes nothing."""
+    """Read every input, list all findings and account for every row. Makes no maps."""
     from microzone.pipeline.commands.check import check_project
 
     with show_progress() as progress:

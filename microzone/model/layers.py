@@ -2,6 +2,7 @@
 
 GEOPACKAGE = "microzonation.gpkg"
 RECORD = "run.json"
+WORK_FOLDER = ".microzone"
 SAVED_SETTINGS = "settings.toml"
 PRODUCT_FILES = {
     "map": "map.html",

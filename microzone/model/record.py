@@ -1,6 +1,8 @@
 """The content of `run.json`. A key that is not required may be absent from a stored study."""
 
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired
+
+from typing_extensions import TypedDict
 
 Section = dict[str, Any]
 """A dataclass of the science or a section of the settings, as plain data."""

@@ -2,24 +2,22 @@
 
 from __future__ import annotations
 
-import json
-import os
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.gdal_paths import plain_route
 from microzone.model.layers import GEOPACKAGE, RECORD
+from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo, raster_path
 from microzone.model.record import Record
 from microzone.model.settings.load import validate_settings
-from microzone.model.swap import recover
-from microzone.model.version import STUDY_FORMAT
 
 if TYPE_CHECKING:
+    from folium import Map
     from geopandas import GeoDataFrame
     from pandas import DataFrame
     from pyproj import CRS
@@ -106,39 +104,18 @@ class Study:
         """What the run noticed about the inputs and the results."""
         return self.layer("findings")
 
+    def explore(self) -> Map:
+        """An interactive map for a notebook: the zones, buildings and sites.
 
-def open_study(folder: str | os.PathLike[str]) -> Study:
-    """Open the study that a run wrote to `folder`. Layers are read when they are asked for."""
-    path = Path(folder).resolve()
-    if path.name in (RECORD, GEOPACKAGE):
-        path = path.parent
-    recover(path)
-    record = read_record(path)
-    if record is None:
-        hint = "Give the output folder of `microzone run`."
-        if read_record(path / "out"):
-            hint = f"Did you mean {Path(folder, 'out')}?"
-        raise InputError(
-            f"There is no study here (no readable {RECORD}). {hint}", Place(str(folder))
-        )
-    return Study(path, record)
+        Returns
+        -------
+        folium.Map
+            Add layers of your own to it, or save it. It loads Leaflet and its street tiles from
+            the network; `map.html` needs none, and holds every building.
+        """
+        from microzone.publish.notebook import notebook_map
 
-
-def read_record(folder: Path) -> Record | None:
-    """A folder's `run.json`, if it is one of ours. A newer format is refused."""
-    try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
-    except (FileNotFoundError, NotADirectoryError, IsADirectoryError, ValueError):
-        return None
-    if not isinstance(record, dict) or record.get("program") != "microzone":
-        return None
-    if record["format"] > STUDY_FORMAT:
-        raise InputError(
-            f"This study has format {record['format']}, from microzone {record.get('version')}, "
-            f"and this microzone reads up to {STUDY_FORMAT}. Install a newer microzone.",
-            Place(str(folder)),
-        )
-    return cast(Record, record)
+        return notebook_map(self)
 
 
 def _read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
@@ -157,9 +134,7 @@ def _read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
                 arrow_to_pandas_kwargs={"types_mapper": nullable.get},
             )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise InputError(
-            f"Its layer {name} is missing or damaged. Run the study again.", Place(str(path))
-        ) from error
+        raise InputError(message("store.layer_damaged", name=name), Place(str(path))) from error
     for column, dtype in layer.dtypes.items():
         if dtype in nullable.values() and not layer[column].hasnans:
             layer[column] = layer[column].astype(dtype.numpy_dtype)

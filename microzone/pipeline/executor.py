@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from threadpoolctl import threadpool_limits
 
 from microzone.model.errors import InputError, MicrozoneError
+from microzone.model.phrases import message
 from microzone.model.settings.surface import ComputeSettings
 from microzone.surface.threads import usable_cores
 
@@ -69,16 +70,12 @@ def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError as error:
-        raise MicrozoneError(
-            '--scheduler needs Dask. In microzone\'s folder, run: pip install ".[cluster]"'
-        ) from error
+        raise MicrozoneError(message("cluster.no_dask")) from error
     connect: Any = distributed.Client
     try:
         return connect(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address}. Start it, or leave out --scheduler."
-        ) from error
+        raise InputError(message("cluster.no_scheduler", address=address)) from error
 
 
 def _dask_executor(client: Any) -> Executor:
@@ -87,9 +84,7 @@ def _dask_executor(client: Any) -> Executor:
     try:
         client.wait_for_workers(1, timeout=_CONNECT_TIMEOUT_S)
     except DaskTimeout as error:
-        raise InputError(
-            "The Dask scheduler has no workers. Start some with `dask worker ADDRESS`."
-        ) from error
+        raise InputError(message("cluster.no_workers")) from error
 
     def submit(function: Callable[..., Any], handle: Any, task: Any) -> Any:
         return client.submit(_run_on_one_core, function, handle, _Sealed(task), pure=False)

@@ -7,34 +7,27 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-import pandas as pd
-
-from microzone.model.findings import Finding, Place
-from microzone.model.gdal_paths import plain_route
-from microzone.model.layers import SAVED_SETTINGS
+from microzone.model.findings import Finding
 from microzone.model.phrases import message
-from microzone.model.settings.load import load_settings, settings_to_toml
+from microzone.model.settings.load import load_settings
 from microzone.model.settings.project import Settings
 from microzone.model.study import Study
 from microzone.model.survey import Survey
-from microzone.pipeline.buildings import laws
 from microzone.pipeline.buildings.verdicts import check_buildings
-from microzone.pipeline.context import RunContext
 from microzone.pipeline.executor import open_executor
+from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.products import write_product
 from microzone.pipeline.read import read_inputs
-from microzone.pipeline.response import stage as response
-from microzone.pipeline.sites import compute_sites
-from microzone.pipeline.store import build_record, gather_layers, input_files
-from microzone.pipeline.surfaces.ground_maps import map_ground, period_kriging
-from microzone.pipeline.surfaces.hazard import write_hazard_rasters
-from microzone.pipeline.surfaces.map_area import MapArea, plan_area
+from microzone.pipeline.response.stage import analyse_response
+from microzone.pipeline.store import input_files, store_study
+from microzone.pipeline.surfaces.ground_maps import map_ground
+from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.suggestions import suggest_survey
-from microzone.pipeline.workspace import Progress, StageResult, no_progress
+from microzone.pipeline.workspace import Progress, StageResult, Workspace, combine, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
 from microzone.pipeline.zoning.zones import zone_ground
 from microzone.publish.store.output_folder import claim_output
-from microzone.publish.store.study_files import write_geopackage, write_record
+from microzone.publish.store.study_files import write_record
 
 
 @dataclass(frozen=True)
@@ -73,81 +66,54 @@ def run(
     return run_study(load_settings(None if project is None else Path(project), overrides)).study
 
 
-def check_settings(settings: Settings) -> None:
-    """Refuse, before any work, the settings that only the science can judge."""
-    laws.check_settings(settings)
-    period_kriging(settings.surface)
-    response.check_settings(settings)
-
-
 def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
     folder = settings.output.folder
     assert folder is not None  # Loading the settings gives it its default.
     check_settings(settings)
     clock = _Clock(progress)
-    with clock.stage("read", "Reading the inputs"):
+    with clock.stage("read"):
         survey = read_inputs(settings, progress=progress)
+    with clock.stage("sites"):
+        plan = plan_run(settings, survey)
     with claim_output(folder) as output:
         with open_executor(settings.compute) as executor:
-            context = RunContext(settings, output.staging, output.cache, executor, progress)
-            area, layers = _compute(context, survey, clock)
-        with clock.stage("store", "Storing the study"):
-            record = build_record(context, survey, area, layers, folder)
-            with plain_route(output.staging) as staging:
-                write_geopackage(staging, layers)
-            saved = settings_to_toml(settings, folder)
-            (output.staging / SAVED_SETTINGS).write_text(saved, encoding="utf-8")
-        staged = Study(output.staging, record, layers)
-        staged.settings = settings  # The record's paths count from the final folder.
+            workspace = Workspace(output.staging, output.cache, executor, progress)
+            results = _compute(workspace, settings, survey, plan, clock)
+        with clock.stage("store"):
+            staged = store_study(output, settings, survey, plan, results)
         for product in dict.fromkeys(settings.output.products):
-            with clock.stage(product, f"Publishing: {product}"):
+            with clock.stage(product):
                 write_product(product, staged)
-        record.update({"timings_s": clock.seconds, "files": output.staged_hashes()})
+        record = staged.record | {"timings_s": clock.seconds, "files": output.staged_hashes()}
         write_record(output.staging, record)
         kept = output.commit(input_files(settings))
-    for name, new_name in kept.items():
-        said = message("finding.file_kept", name=new_name)
-        context.findings.append(Finding("warning", said, Place(name)))
-    return Outcome(Study(folder, record), context.findings)
+    return Outcome(Study(folder, record), [*results.findings, *kept])
 
 
 def _compute(
-    context: RunContext, survey: Survey, clock: "_Clock"
-) -> tuple[MapArea, dict[str, pd.DataFrame]]:
-    with clock.stage("sites", "Computing the sites"):
-        sites = compute_sites(survey, context.settings)
-        rules = laws.prepare_rules(context.settings.resonance, survey.buildings)
-        context.findings += [*survey.findings, *sites.findings, *rules.findings]
-        context.record["resonance"] = rules.as_record()
-    with clock.stage("surfaces", "Kriging"):
-        area = plan_area(context.settings, sites, survey.boundary)
-        context.add(ground := map_ground(context.workspace, context.settings, area, sites))
-        context.unsupported = ground.unsupported
-        write_hazard_rasters(context, sites)
-    with clock.stage("zoning", "Drawing the zones"):
-        context.add(zoning := zone_ground(context.workspace, context.settings, rules, ground))
-        results = dict(zoning.layers)
-    if context.settings.response.motions or context.settings.response.scenarios:
-        with clock.stage("response", "Computing the shaking"):
-            shaken = response.analyse_response(
-                context.workspace, context.settings, area, sites, ground
-            )
-            context.add(shaken)
-            results |= shaken.layers
-    with clock.stage("buildings", "Checking the buildings"):
-        maps = StageResult(rasters=tuple(context.rasters.values()), coverage=context.coverage)
-        checked = check_buildings(
-            context.folder, context.settings, rules, survey.buildings, sites, maps
-        )
-        context.add(checked)
-        results["buildings"] = buildings = checked.layers.get("buildings")
-        language = context.settings.output.language
-        plans = summarise_districts(context.workspace, language, rules, survey, ground, buildings)
-        context.add(plans)
-        results |= plans.layers
-    with clock.stage("suggestions", "Choosing where to measure next"):
-        results |= ground.layers | suggest_survey(context.settings, ground, buildings).layers
-    return area, gather_layers(context, survey, sites, area, results)
+    workspace: Workspace, settings: Settings, survey: Survey, plan: Plan, clock: "_Clock"
+) -> StageResult:
+    sites, rules, area = plan.sites, plan.rules, plan.area
+    given = StageResult(
+        findings=(*survey.findings, *sites.findings, *rules.findings),
+        record={"resonance": rules.as_record()},
+    )
+    with clock.stage("surfaces"):
+        ground = map_ground(workspace, settings, area, sites)
+        maps = combine(ground, map_hazard(workspace, settings.hazard, sites, ground))
+    with clock.stage("zoning"):
+        zoning = zone_ground(workspace, settings, rules, ground)
+        maps = combine(maps, zoning)
+    if settings.response.motions or settings.response.scenarios:
+        with clock.stage("response"):
+            maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
+    with clock.stage("buildings"):
+        checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
+        buildings, language = checked.layers.get("buildings"), settings.output.language
+        districts = summarise_districts(workspace, language, rules, survey, ground, buildings)
+    with clock.stage("suggestions"):
+        suggestions = suggest_survey(settings, ground, buildings)
+    return combine(given, maps, checked, districts, suggestions)
 
 
 class _Clock:
@@ -158,8 +124,8 @@ class _Clock:
         self.seconds: dict[str, float] = {}
 
     @contextmanager
-    def stage(self, name: str, announcement: str) -> Iterator[None]:
-        self.progress(announcement, 0, 0)
+    def stage(self, name: str) -> Iterator[None]:
+        self.progress(message(f"progress.{name}"), 0, 0)
         start = time.perf_counter()
         yield
         self.seconds[name] = round(time.perf_counter() - start, 3)

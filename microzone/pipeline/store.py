@@ -11,40 +11,54 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from microzone.model.layers import LAYERS
+from microzone.model.gdal_paths import plain_route
+from microzone.model.layers import LAYERS, SAVED_SETTINGS, WORK_FOLDER
+from microzone.model.phrases import Language
 from microzone.model.record import Record
-from microzone.model.settings.load import settings_as_data
+from microzone.model.settings.load import settings_as_data, settings_to_toml
 from microzone.model.settings.project import Settings
 from microzone.model.settings.section import relative_path
+from microzone.model.study import Study
 from microzone.model.survey import Survey
-from microzone.model.swap import WORK_FOLDER
 from microzone.model.version import STUDY_FORMAT, __version__
-from microzone.pipeline.context import RunContext
+from microzone.pipeline.preflight import Plan
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import MapArea
-from microzone.publish.store.output_folder import file_hash
-from microzone.publish.store.study_files import findings_table
+from microzone.pipeline.workspace import StageResult
+from microzone.publish.store.output_folder import OutputFolder, file_hash
+from microzone.publish.store.study_files import findings_table, write_geopackage
 from microzone.publish.text.json_data import plain_data
 from microzone.readers.records.files import expand
 
 _SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
-def gather_layers(
-    context: RunContext,
-    survey: Survey,
-    sites: Sites,
-    area: MapArea,
-    results: Mapping[str, pd.DataFrame | None],
+def store_study(
+    output: OutputFolder, settings: Settings, survey: Survey, plan: Plan, results: StageResult
+) -> Study:
+    """Write the GeoPackage and the settings beside the staged rasters."""
+    layers = _gather_layers(survey, plan, results, settings.output.language)
+    with plain_route(output.staging) as staging:
+        write_geopackage(staging, layers)
+    saved = settings_to_toml(settings, output.folder)
+    (output.staging / SAVED_SETTINGS).write_text(saved, encoding="utf-8")
+    record = _build_record(settings, survey, plan.area, results, layers, output.folder)
+    staged = Study(output.staging, record, layers)
+    staged.settings = settings  # The record's paths count from the final folder.
+    return staged
+
+
+def _gather_layers(
+    survey: Survey, plan: Plan, results: StageResult, language: Language
 ) -> dict[str, pd.DataFrame]:
+    sites, area = plan.sites, plan.area
     soil_layers = _with_site_ids(sites.layers, sites).replace({"thickness_m": np.inf}, np.nan)
     soil_layers.insert(3, "bottom_m", soil_layers["top_m"] + soil_layers["thickness_m"])
-    far = {name: c.unsupported for name, c in context.coverage.items() if c.unsupported}
+    far = {name: c.unsupported for name, c in results.coverage.items() if c.unsupported}
     found = {
-        "sites": sites.table,
         "soil_layers": soil_layers,
         "hv_curves": None if survey.hv_curves is None else _with_site_ids(survey.hv_curves, sites),
-        "findings": findings_table(context.findings, context.settings.output.language),
+        "findings": findings_table(results.findings, language),
         "map_area": gpd.GeoDataFrame(
             {"is_boundary": [area.is_boundary]}, geometry=[area.outline], crs=area.crs
         ),
@@ -53,21 +67,21 @@ def gather_layers(
             geometry=list(far.values()),
             crs=area.crs,
         ),
-        **results,
+        **results.layers,
     }
     empty = {name: gpd.GeoDataFrame(geometry=[], crs=area.crs) for name in LAYERS}
     return empty | {name: layer for name, layer in found.items() if layer is not None}
 
 
-def build_record(
-    context: RunContext,
+def _build_record(
+    settings: Settings,
     survey: Survey,
     area: MapArea,
+    results: StageResult,
     layers: Mapping[str, pd.DataFrame],
     folder: Path,
 ) -> Record:
     """`run.json`, with paths relative to `folder`, the study's final place."""
-    settings = context.settings
     record = {
         "program": "microzone",
         "version": __version__,
@@ -85,7 +99,7 @@ def build_record(
             "sites": len(layers["sites"]),
             "sites_by_source": Counter(layers["sites"]["source"]),
             "buildings": len(layers["buildings"]),
-            "findings": Counter(finding.severity for finding in context.findings),
+            "findings": Counter(finding.severity for finding in results.findings),
         },
         "layers": {name: len(layer) for name, layer in layers.items()},
         "crs": area.crs.to_string() if area.crs.to_authority() else area.crs.name,
@@ -93,10 +107,10 @@ def build_record(
         "grid": asdict(area.grid),
         "mapped_area_m2": area.outline.area,
         "rasters": {
-            name: {key: value for key, value in asdict(info).items() if key != "name"}
-            for name, info in context.rasters.items()
+            info.name: {key: value for key, value in asdict(info).items() if key != "name"}
+            for info in results.rasters
         },
-        **context.record,
+        **results.record,
     }
     return cast(Record, plain_data(record))
 

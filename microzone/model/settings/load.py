@@ -36,7 +36,7 @@ def load_settings(project: Path | None = None, overrides: Overrides | None = Non
         content = _read_project(project)
         _anchor_paths(content, Settings, project.parent)
     for keys, value in (overrides or {}).items():
-        _assign(content, keys, value)
+        assign(content, keys, value)
     output = content.setdefault("output", {})
     if isinstance(output, dict):
         output.setdefault("folder", (project.parent if project else Path()) / DEFAULT_OUTPUT)
@@ -110,7 +110,7 @@ def _parse_value(text: str) -> object:
         return text
 
 
-def _assign(content: dict[str, Any], keys: Sequence[str], value: object) -> None:
+def assign(content: dict[str, Any], keys: Sequence[str], value: object) -> None:
     tables = [content]
     for key in keys[:-1]:
         # `hvsr.sheet=…` reaches every [[hvsr]] table.

@@ -41,10 +41,10 @@ def _from_profile(ground: GroundUnderBuilding, findings: list[Finding]) -> Build
 
 
 def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
-    from microzone.model.study import open_study
     from microzone.pipeline.buildings.nearest_profiles import NearestProfiles
     from microzone.pipeline.commands.query import StudyPlace
     from microzone.pipeline.surfaces.hazard import SITE_SPECIFIC_CLASS, marked_ground
+    from microzone.publish.store.opening import open_study
 
     assert ground.study and ground.at
     study = open_study(ground.study)

@@ -8,8 +8,8 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
+from microzone.pipeline.preflight import check_settings, plan_run
 from microzone.pipeline.read import read_inputs
-from microzone.pipeline.run import check_settings
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.survey import error_finding
 
@@ -35,6 +35,12 @@ def check_project(settings: Settings, progress: Progress = no_progress) -> Check
     findings += survey.findings
     if not settings.has_survey:
         findings.append(Finding("warning", message("finding.no_survey")))
+    elif not any(finding.severity == "error" for finding in findings):
+        try:
+            plan = plan_run(settings, survey)
+            findings += [*plan.rules.findings, *plan.area.findings]
+        except InputError as error:
+            findings.append(error_finding(error))
     counts = pd.DataFrame(
         [(c.kind, c.path.name, c.read, c.used, c.set_aside) for c in survey.row_counts],
         columns=["kind", "file", "rows_read", "rows_used", "rows_set_aside"],

@@ -17,8 +17,9 @@ from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo, raster_path, sample_raster
-from microzone.pipeline.context import derive_raster
 from microzone.pipeline.layer_columns import NewColumns, row_texts
+from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.workspace import StageResult, Workspace
 from microzone.structures import DesignSpectrum
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
 
     from geopandas import GeoDataFrame
 
-    from microzone.pipeline.context import RunContext
+    from microzone.model.settings.buildings import HazardSettings
     from microzone.pipeline.sites import Sites
 
 SITE_SPECIFIC_CLASS = "ZF"
@@ -62,24 +63,29 @@ class Ground:
         }
 
 
-def write_hazard_rasters(context: RunContext, sites: Sites) -> None:
+def map_hazard(
+    workspace: Workspace, settings: HazardSettings, sites: Sites, ground: StageResult
+) -> StageResult:
     """Write `sds` and `sd1`, with no value wherever the nearest classed site is marked ZF."""
-    ss_g, s1_g = context.settings.hazard.ss, context.settings.hazard.s1
+    ss_g, s1_g = settings.ss, settings.s1
     if ss_g is None or s1_g is None:
-        return
-    if "vs30" not in context.rasters:
-        context.findings.append(Finding("warning", message("finding.hazard_without_vs30")))
-        return
-    context.record["hazard"] = {"ss": ss_g, "s1": s1_g}
+        return StageResult()
+    if not ground.has_raster("vs30"):
+        return StageResult(findings=(Finding("warning", message("finding.hazard_without_vs30")),))
     is_marked = marked_ground(sites.table)
 
     def coefficient(name: str, vs30_m_s: Floats, *position: Floats) -> Floats:
         classes = np.where(is_marked(*position), SITE_SPECIFIC_CLASS, site_class(vs30_m_s, "tbdy"))
         return np.asarray(getattr(DesignSpectrum.for_site(ss_g, s1_g, classes), f"{name}_g"))
 
-    for name in ("sds", "sd1"):
-        info = RasterInfo(name, name, "g")
-        derive_raster(context, info, ["vs30"], partial(coefficient, name), with_positions=True)
+    vs30 = [ground.raster("vs30")]
+    rasters = (
+        derive_raster(
+            workspace, RasterInfo.of(name), vs30, partial(coefficient, name), with_positions=True
+        )
+        for name in ("sds", "sd1")
+    )
+    return StageResult(rasters=tuple(rasters), record={"hazard": {"ss": ss_g, "s1": s1_g}})
 
 
 def marked_ground(sites: GeoDataFrame) -> Callable[[Floats, Floats], NDArray[np.bool_]]:

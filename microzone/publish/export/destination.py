@@ -10,10 +10,11 @@ from pathlib import Path
 
 from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
+from microzone.model.layers import WORK_FOLDER
 from microzone.model.phrases import message
-from microzone.model.swap import JOURNAL, WORK_FOLDER, sole_use, swap
 from microzone.publish.store.disk_space import ran_out_of_room, require_room
 from microzone.publish.store.output_folder import file_hash, write_failure
+from microzone.publish.store.swap import JOURNAL, sole_use, swap
 
 _LEDGER = f"{WORK_FOLDER}/exports.json"
 _WORK = f"{WORK_FOLDER}/export"

@@ -11,11 +11,12 @@ from itertools import count
 from pathlib import Path
 
 from microzone.model.errors import InputError, MicrozoneError
-from microzone.model.findings import Place
-from microzone.model.layers import GEOPACKAGE, RECORD
-from microzone.model.study import read_record
-from microzone.model.swap import JOURNAL, WORK_FOLDER, Move, sole_use, swap
+from microzone.model.findings import Finding, Place
+from microzone.model.layers import GEOPACKAGE, RECORD, WORK_FOLDER
+from microzone.model.phrases import Message, message
 from microzone.publish.store.disk_space import ran_out_of_room
+from microzone.publish.store.opening import read_record
+from microzone.publish.store.swap import JOURNAL, Move, sole_use, swap
 
 _STAGING = f"{WORK_FOLDER}/new"
 _REPLACED = f"{WORK_FOLDER}/replaced"
@@ -43,11 +44,11 @@ class OutputFolder:
     def staged_hashes(self) -> dict[str, str]:
         return {name: file_hash(self.staging / name) for name in self._staged_names()}
 
-    def commit(self, inputs: Collection[Path]) -> dict[str, str]:
-        """Put the staged study in place.
+    def commit(self, inputs: Collection[Path], *, keep_others: bool = False) -> list[Finding]:
+        """Put the staged files in place, and remove the earlier study's unless `keep_others`.
 
         A file in its way that we did not write, or that was changed since, is kept under another
-        name. Returns those files' old and new names.
+        name, with a finding.
         """
         new = self._staged_names()
         record = read_record(self.folder)
@@ -55,16 +56,12 @@ class OutputFolder:
         moves: list[Move] = []
         kept = {}
         # The record goes first and comes last, so that a half-made swap never looks like a study.
-        for name in dict.fromkeys([RECORD, *new, *ours]):
+        for name in dict.fromkeys([RECORD, *new, *(() if keep_others else ours)]):
             path = self.folder / name
             if ".." in Path(name).parts or Path(name).anchor or not path.exists():
                 continue
             if path.resolve() in inputs:
-                raise InputError(
-                    "This input would be replaced by the new study. Copy it to another folder and "
-                    "use the copy, or choose another --out.",
-                    Place(str(path)),
-                )
+                raise InputError(message("store.input_in_the_way"), Place(str(path)))
             if path.is_file() and (record if name == RECORD else ours.get(name) == file_hash(path)):
                 moves.append((name, f"{_REPLACED}/{name}"))
             else:
@@ -73,7 +70,10 @@ class OutputFolder:
         moves += [(f"{_STAGING}/{name}", name) for name in sorted(new, key=RECORD.__eq__)]
         _require_closed(self.folder / GEOPACKAGE)
         swap(self.folder, moves)
-        return kept
+        return [
+            Finding("warning", message("finding.file_kept", name=new), Place(name))
+            for name, new in kept.items()
+        ]
 
     def _staged_names(self) -> list[str]:
         files = sorted(path for path in self.staging.rglob("*") if path.is_file())
@@ -89,7 +89,7 @@ class OutputFolder:
 def claim_output(folder: Path) -> Iterator[OutputFolder]:
     """Take the folder for one run, and explain a failure to write to it."""
     if folder.exists() and not folder.is_dir():
-        raise InputError("This is a file. Give --out a folder.", Place(str(folder)))
+        raise InputError(message("store.is_file"), Place(str(folder)))
     output = OutputFolder(folder)
     with ExitStack() as stack:
         try:
@@ -105,7 +105,7 @@ def claim_output(folder: Path) -> Iterator[OutputFolder]:
             raise
         except Exception as error:
             if cause := write_failure(error, folder):
-                raise MicrozoneError(f"{cause} Any earlier study there is unchanged.") from error
+                raise MicrozoneError(message("store.unchanged", cause=cause)) from error
             raise
 
 
@@ -115,17 +115,12 @@ def _clear_work(folder: Path) -> None:
             shutil.rmtree(folder / name, ignore_errors=True)
 
 
-def write_failure(error: Exception, folder: Path) -> str | None:
+def write_failure(error: Exception, folder: Path) -> Message | None:
+    """The cause and the remedy, if the error comes from a full disk or a file that is held."""
     if ran_out_of_room(error, folder / _STAGING):
-        return (
-            f"{folder}: the disk is full, or takes no file this large. Free some space, or use "
-            "another --out."
-        )
+        return message("store.disk_full", path=str(folder))
     if isinstance(error, OSError) and error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
-        return (
-            f"{error.filename or folder}: it is read-only, or open in another program such as "
-            "QGIS. Close it or allow writing, or use another --out."
-        )
+        return message("store.read_only", path=str(error.filename or folder))
     return None
 
 
@@ -140,9 +135,6 @@ def _require_closed(geopackage: Path) -> None:
             database.execute("BEGIN EXCLUSIVE")
             database.execute("COMMIT")
     except sqlite3.OperationalError:
-        raise MicrozoneError(
-            f"{geopackage}: it is open in another program, such as QGIS. Close it there, or use "
-            "another --out. The earlier study is unchanged."
-        ) from None
+        raise MicrozoneError(message("store.open_elsewhere"), Place(str(geopackage))) from None
     except sqlite3.DatabaseError:
         pass  # It is damaged, so no one has it open; `commit` keeps it under another name.

@@ -8,8 +8,10 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from microzone.model.errors import MicrozoneError
+from microzone.model.findings import Place
+from microzone.model.layers import WORK_FOLDER
+from microzone.model.phrases import message
 
-WORK_FOLDER = ".microzone"
 JOURNAL = f"{WORK_FOLDER}/swap.json"
 _LOCK = f"{WORK_FOLDER}/lock"
 
@@ -23,9 +25,7 @@ def sole_use(folder: Path, wait_s: float = 0) -> Iterator[None]:
     try:
         lock = FileLock(folder / _LOCK).acquire(timeout=wait_s)
     except Timeout:
-        raise MicrozoneError(
-            f"{folder}: another run is writing here. Wait for it to end, or use another --out."
-        ) from None
+        raise MicrozoneError(message("store.other_run"), Place(str(folder))) from None
     with lock:
         _undo(folder)
         yield

@@ -1,0 +1,34 @@
+"""All that can be judged before the work starts. `check` and `run` both pass through here."""
+
+from dataclasses import dataclass
+
+from microzone.model.settings.project import Settings
+from microzone.model.survey import Survey
+from microzone.pipeline.buildings import laws
+from microzone.pipeline.response import stage as response
+from microzone.pipeline.sites import Sites, compute_sites
+from microzone.pipeline.surfaces.ground_maps import period_kriging
+from microzone.pipeline.surfaces.map_area import MapArea, plan_area
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What a run works from."""
+
+    sites: Sites
+    rules: laws.Rules
+    area: MapArea
+
+
+def check_settings(settings: Settings) -> None:
+    """Refuse, before the inputs are read, the settings that only the science can judge."""
+    laws.check_settings(settings)
+    period_kriging(settings.surface)
+    response.check_settings(settings)
+
+
+def plan_run(settings: Settings, survey: Survey) -> Plan:
+    """Compute the sites and lay out the map, or raise `InputError` for what would stop the run."""
+    sites = compute_sites(survey, settings)
+    rules = laws.prepare_rules(settings.resonance, survey.buildings)
+    return Plan(sites, rules, plan_area(settings, sites, survey.boundary))
