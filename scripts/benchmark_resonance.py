@@ -12,7 +12,6 @@ from pathlib import Path
 
 import pyogrio
 from make_city import City, write_city
-from microzone.pipeline.context import RunContext
 
 from microzone.model.settings.buildings import HazardSettings
 from microzone.model.settings.load import load_settings
@@ -22,9 +21,9 @@ from microzone.pipeline.executor import open_executor
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.surfaces.ground_maps import map_ground
-from microzone.pipeline.surfaces.hazard import write_hazard_rasters
+from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.map_area import plan_area
-from microzone.pipeline.workspace import StageResult
+from microzone.pipeline.workspace import Workspace, combine
 
 TARGET_RATIO = 2.0
 REPEATS = 3
@@ -47,15 +46,14 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
     survey = read_inputs(settings)
     sites = compute_sites(survey, settings)
     with open_executor(settings.compute) as executor:
-        context = RunContext(settings, folder / "out", folder / "cache", executor)
-        (context.folder / "rasters").mkdir(parents=True)
+        workspace = Workspace(folder / "out", folder / "cache", executor)
+        (workspace.folder / "rasters").mkdir(parents=True)
         rules = prepare_rules(settings.resonance)
         area = plan_area(settings, sites, survey.boundary)
-        context.add(map_ground(context.workspace, settings, area, sites))
+        maps = combine(map_ground(workspace, settings, area, sites))
 
         def check() -> None:
-            maps = StageResult(rasters=tuple(context.rasters.values()), coverage=context.coverage)
-            check_buildings(context.folder, settings, rules, survey.buildings, sites, maps)
+            check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
 
         def read_bare() -> None:
             pyogrio.read_dataframe(folder / "buildings.gpkg", use_arrow=True)
@@ -65,7 +63,7 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
             "read and validate": best_seconds(lambda: read_inputs(settings), clock),
             "resonance check": best_seconds(check, clock),
         }
-        write_hazard_rasters(context, sites)
+        maps = combine(maps, map_hazard(workspace, settings.hazard, sites, maps))
         seconds["the same with springs"] = best_seconds(check, clock)
     return seconds
 
