@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -62,9 +63,10 @@ class Study:
     @cached_property
     def rasters(self) -> dict[str, RasterInfo]:
         """What each of its rasters holds, by name."""
+        stored = (RasterInfo(name, **info) for name, info in self.record["rasters"].items())
         return {
-            name: RasterInfo(name, **info | {key: tuple(info[key]) for key in ("bands", "classes")})
-            for name, info in self.record["rasters"].items()
+            info.name: replace(info, bands=tuple(info.bands), classes=tuple(info.classes))
+            for info in stored
         }
 
     def raster_path(self, name: str) -> Path:

@@ -15,6 +15,7 @@ from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
+from microzone.model.record import ResonanceRecord
 from microzone.model.settings.buildings import MAX_STOREYS, ResonanceSettings
 from microzone.model.words import closest
 from microzone.structures import FittedLaw, PeriodLaw, ResonanceBand, fit_period_law, period_law
@@ -118,11 +119,16 @@ class Rules:
             bands += [up_to, start]
         return np.stack(bands)
 
-    def as_record(self) -> dict[str, Any]:
+    def as_record(self) -> ResonanceRecord:
         """All that a page needs to give the verdicts that `query` gives."""
-        shared = {"possible_probability", "measured_sigma_ln", "storey_height_m", "plan_width_m"}
+        settings = self.settings
         return {
-            **self.settings.model_dump(mode="json", include={"band", "high_risk_band", *shared}),
+            "band": list(settings.band),
+            "high_risk_band": list(settings.high_risk_band),
+            "possible_probability": settings.possible_probability,
+            "measured_sigma_ln": settings.measured_sigma_ln,
+            "storey_height_m": settings.storey_height_m,
+            "plan_width_m": settings.plan_width_m,
             "tolerance": TOLERANCE,
             "confidence": CONFIDENCE,
             "confidence_z": CONFIDENCE_Z,
