@@ -3,7 +3,7 @@
 A new map needs a row of `QUANTITIES` and the phrases `raster.<kind>` and `print.note.<kind>`.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import NormalDist
 from typing import Any, Literal
@@ -12,6 +12,8 @@ import numpy as np
 
 RANGE_Z = NormalDist().inv_cdf(0.95)
 """How many sigmas the 90 % range reaches to each side."""
+
+MOST_CLASSES = 9
 
 Section = Literal["resonance", "ground", "response", "scenarios", "uncertainty"]
 Ramp = Literal["period", "uncertainty", "softness", "stiffness", "shaking"]
@@ -75,6 +77,8 @@ class Quantity:
         classes. With neither these nor `breaks`, it takes round steps.
     classing
         "each_value" for a raster with only a few values; "storeys" for the storeys to avoid.
+    variants
+        The table of phrases that words the `variant` of its rasters.
     section
         Its place in the report, and in the web map's list.
     cites
@@ -99,8 +103,9 @@ class Quantity:
     transform: Transform = LOG
     breaks: Breaks = ()
     ladders: tuple[Breaks, ...] = ()
-    classing: Literal["ranges", "each_value", "storeys"] = "ranges"
+    classing: Literal["ranges", "sigma", "each_value", "storeys"] = "ranges"
     ramp: Ramp = "shaking"
+    variants: str = ""
     section: Section = "ground"
     cites: tuple[str, ...] = ()
     required: bool = False
@@ -110,7 +115,7 @@ class Quantity:
     shows_sites: bool = False
 
 
-PERIOD_LADDERS_S = (
+_PERIOD_LADDERS_S = (
     (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1,
      1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4, 5, 7, 10),
     (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.6, 2, 3, 4, 6, 10),
@@ -126,13 +131,14 @@ _STRAIN_BREAKS_PCT = (0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1)
 
 # The required maps are shown in the order of this table.
 _TABLE = (
-    Quantity("site_class", ramp="softness", required=True, shows_sites=True),
+    Quantity("site_class", ramp="softness", variants="code", required=True, shows_sites=True),
     Quantity("vs30", "m/s", "vs30_m_s", chosen_sources=True, ladders=_VS30_LADDERS_M_S,
              ramp="stiffness", required=True),
-    Quantity("period", "s", "period_s", chosen_sources=True, ladders=PERIOD_LADDERS_S,
+    Quantity("period", "s", "period_s", chosen_sources=True, ladders=_PERIOD_LADDERS_S,
              ramp="period", section="resonance", cites=("keceli",), required=True, exact=True),
     Quantity("amplification", "", "amplitude", required=True),
-    Quantity("storeys", "storeys", classing="storeys", ramp="period", section="resonance"),
+    Quantity("storeys", "storeys", classing="storeys", ramp="period", variants="law",
+             section="resonance"),
     Quantity("kg", "s", "kg", cites=("subasi",)),
     Quantity("strain", "%", breaks=_STRAIN_BREAKS_PCT, proportional=True),
     Quantity("strain_regression", "%", breaks=_STRAIN_BREAKS_PCT),
@@ -144,10 +150,25 @@ _TABLE = (
              section="response"),
     Quantity("softening", "", "period_softened_s", "site_response",
              breaks=(1.05, 1.1, 1.2, 1.35, 1.5, 2), section="response"),
-    Quantity("period_softened", "s", ladders=PERIOD_LADDERS_S, ramp="period", section="response"),
+    Quantity("period_softened", "s", ladders=_PERIOD_LADDERS_S, ramp="period", section="response"),
     Quantity("scenario_pga", "g", section="scenarios"),
     Quantity("scenario_pgv", "cm/s", section="scenarios"),
     # The raster `<name>_sigma`, on the scale of the transform of `<name>`.
-    Quantity("sigma", "ln", ramp="uncertainty", section="uncertainty"),
+    Quantity("sigma", "ln", classing="sigma", ramp="uncertainty", section="uncertainty"),
 )  # fmt: skip
 QUANTITIES = {quantity.kind: quantity for quantity in _TABLE}
+
+
+def period_breaks_s(shortest_s: float, longest_s: float) -> Breaks:
+    """The finest round steps that cut this range into a readable number of classes.
+
+    >>> period_breaks_s(0.26, 0.82)
+    (0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
+    """
+    return finest_breaks(_PERIOD_LADDERS_S, shortest_s, longest_s)
+
+
+def finest_breaks(ladders: Sequence[Sequence[float]], low: float, high: float) -> Breaks:
+    """The steps between `low` and `high` of the first ladder that has few enough of them."""
+    choices = [tuple(float(s) for s in steps if low <= np.float32(s) < high) for steps in ladders]
+    return next((breaks for breaks in choices if len(breaks) < MOST_CLASSES), choices[-1])

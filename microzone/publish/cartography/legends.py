@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from microzone.model.phrases import Language, catalogue, format_number, phrase
+from microzone.model.quantities import MOST_CLASSES, RANGE_Z, Ramp, Transform, finest_breaks
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.settings.output import OutputSettings
 
@@ -22,10 +23,14 @@ if TYPE_CHECKING:
 # Each ramp darkens steadily, so it reads in grey print and with any colour vision. Most are
 # ColorBrewer schemes (Brewer, Harrower and Pennsylvania State University). The ground's period is
 # drawn in cool colours, so that the warm ones of the buildings stand out on it.
-_PERIOD = ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494")
-_DOUBT = ("#efedf5", "#c6c4df", "#9e9ac8", "#756bb1", "#54278f")
 _SOFTNESS = ("#ffffe5", "#fdd07f", "#f58b23", "#c24802", "#662506")
-_SHAKING = ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177")
+RAMPS: dict[Ramp, tuple[str, ...]] = {
+    "period": ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494"),
+    "uncertainty": ("#efedf5", "#c6c4df", "#9e9ac8", "#756bb1", "#54278f"),
+    "softness": _SOFTNESS,
+    "stiffness": _SOFTNESS[::-1],
+    "shaking": ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177"),
+}
 
 # Five lightnesses, so that grey print keeps them apart. The pale ones need BUILDING_OUTLINE.
 RISK_COLOURS = {
@@ -35,8 +40,6 @@ RISK_COLOURS = {
     "low": "#ffffff",
     "unknown": "#b3b3b3",
 }
-SOURCE_COLOURS = {"hvsr": "#000000", "profile": "#0072b2", "borehole": "#cc79a7"}
-SOURCE_SHAPES = {"hvsr": "triangle", "profile": "square", "borehole": "circle"}
 SUGGESTION_COLOUR = "#d0008f"
 HALO_COLOUR = "#ffffff"
 LABEL_COLOUR = "#1a1a1a"
@@ -60,41 +63,14 @@ BUILDING_OUTLINE = Stroke("#333333", 0.06)
 HATCH_LINE = Stroke("#333333", 0.2)
 HATCH_SPACING_MM = 2.0
 
-_MOST_CLASSES = 9
-_PERIOD_LADDERS_S = (
-    (0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1,
-     1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4, 5, 7, 10),
-    (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.6, 2, 3, 4, 6, 10),
-    (0.1, 0.2, 0.4, 0.6, 0.8, 1, 1.5, 2, 3, 5, 10),
-    (0.1, 0.2, 0.4, 0.6, 1, 2, 4, 8),
-)  # fmt: skip
-# Every ladder of Vs30 has TBDY's class limits, so that no colour straddles two classes.
-_VS30_LADDERS_M_S = (
-    (120, 140, 160, 180, 200, 220, 250, 280, 320, 360, 400, 450, 500, 600, 760, 1000, 1500),
-    (150, 180, 220, 280, 360, 500, 760, 1500),
-)
 _FACTOR_LADDERS = (
     (1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.5, 3, 4, 6),
     (1.1, 1.2, 1.35, 1.5, 1.75, 2, 3),
 )
-RANGE_Z = NormalDist().inv_cdf(0.95)
-_STRAIN_BREAKS_PCT = (0.01, 0.03, 0.1, 0.2, 0.3, 0.5, 1)
 _HIGH_KG_BREAKS = (50, 100, 200)
-_FIXED_BREAKS = {
-    "strain": _STRAIN_BREAKS_PCT,
-    "strain_regression": _STRAIN_BREAKS_PCT,
-    "strain_1d": _STRAIN_BREAKS_PCT,
-    "softening": (1.05, 1.1, 1.2, 1.35, 1.5, 2),
-}
-_BY_SITE_CLASS = ("sds", "sd1")
-_RAMPS = {
-    "period": _PERIOD,
-    "period_softened": _PERIOD,
-    "storeys": _PERIOD,
-    "sigma": _DOUBT,
-    "vs30": _SOFTNESS[::-1],
-    "site_class": _SOFTNESS,
-}
+
+Classes = tuple[Sequence[float], Sequence[str]]
+"""The upper limits of all classes but the last, and the labels of all."""
 
 
 @dataclass(frozen=True)
@@ -114,14 +90,14 @@ class Legend:
     classes: tuple[LegendClass, ...]
     band: int = 1
 
+    def faded(self) -> Legend:
+        pale = tuple(replace(each, colour=faded(each.colour)) for each in self.classes)
+        return replace(self, classes=pale)
 
-def period_breaks_s(shortest_s: float, longest_s: float) -> tuple[float, ...]:
-    """The finest round steps that cut this range into a readable number of classes.
-
-    >>> period_breaks_s(0.26, 0.82)
-    (0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
-    """
-    return _finest(_PERIOD_LADDERS_S, shortest_s, longest_s)
+    def class_numbers(self, values: ArrayLike) -> NDArray[np.intp]:
+        """The place of each value among the classes; one past the last for no value."""
+        uppers = np.array([each.upper for each in self.classes])
+        return np.searchsorted(uppers, np.asarray(values, np.float32))
 
 
 def faded(colour: str) -> str:
@@ -142,6 +118,11 @@ def range_factor(sigma_ln: float) -> float:
     return math.exp(RANGE_Z * sigma_ln)
 
 
+def range_reach(sigma: float, transform: Transform) -> float:
+    """How far the 90 % range reaches: a factor, or a difference if there is no transform."""
+    return RANGE_Z * sigma if transform.name == "none" else range_factor(sigma)
+
+
 def local_decimals(text: str, language: Language) -> str:
     """A formula or a level, with the language's decimal mark."""
     return re.sub(r"(?<=\d)\.(?=\d)", ",", text) if language == "tr" else text
@@ -153,90 +134,92 @@ def study_title(study: Study) -> str:
 
 def raster_title(study: Study, name: str) -> str:
     info, language = study.rasters[name], study.settings.output.language
+    variant = local_decimals(info.variant, language)
     if info.kind == "sigma":
-        median = raster_title(study, name.removesuffix("_sigma"))
-        return phrase("raster.sigma", language, variant=median)
-    named = {"site_class": "code", "storeys": "law"}.get(info.kind)
-    return phrase(f"raster.{info.kind}", language, variant=_variant(info, named, language))
+        variant = raster_title(study, name.removesuffix("_sigma"))
+    elif (key := f"{info.quantity.variants}.{info.variant}") in catalogue():
+        variant = phrase(key, language)
+    return phrase(f"raster.{_wording(study, name)}", language, variant=variant)
+
+
+def raster_note(study: Study, name: str) -> str:
+    """How to read a raster: the note on its kind and that on its section, where there are any."""
+    keys = (f"print.note.{k}" for k in (_wording(study, name), study.rasters[name].quantity.section))
+    return " ".join(phrase(k, study.settings.output.language) for k in keys if k in catalogue())
 
 
 def raster_legend(study: Study, name: str) -> Legend:
     """The legend of a raster, in the study's language. Zones are drawn with that of `period`."""
     info, language = study.rasters[name], study.settings.output.language
-    title, ramp = raster_title(study, name), _RAMPS.get(info.kind, _SHAKING)
-    if info.kind == "storeys":
-        uppers, labels = _storey_classes(study, name, language)
-        return Legend(title, _coloured(uppers, labels, ramp), band=2)
-    if info.classes:
-        uppers = [code + 0.5 for code in range(1, len(info.classes))]
-        return Legend(title, _coloured(uppers, info.classes, ramp))
-    if info.kind in _BY_SITE_CLASS:
-        return Legend(title, _coloured(*_each_value(study, name, language), ramp))
-    breaks = _breaks(study, info)
-    labels = _range_labels(breaks, info, language)
-    if info.kind == "sigma":
-        breaks = [math.log(factor) / RANGE_Z for factor in breaks]
-    # In the raster's own precision, so that a stored 0.4 falls in the class that ends at 0.4.
-    uppers = [float(np.float32(edge)) for edge in breaks]
-    return Legend(title, _coloured(uppers, labels, ramp))
+    classing = _each_code if info.classes else _CLASSINGS[info.quantity.classing]
+    uppers, labels = classing(study, info, language)
+    classes = _coloured(uppers, labels, RAMPS[info.quantity.ramp])
+    return Legend(raster_title(study, name), classes, band=2 if classing is _storey_classes else 1)
 
 
-def _variant(info: RasterInfo, family: str | None, language: Language) -> str:
-    if family and f"{family}.{info.variant}" in catalogue():
-        return phrase(f"{family}.{info.variant}", language)
-    return local_decimals(info.variant, language)
+def _transform(study: Study, name: str) -> Transform:
+    """The transform of a raster; for a sigma, that of the raster which it belongs to."""
+    return study.rasters[name.removesuffix("_sigma")].quantity.transform
 
 
-def _breaks(study: Study, info: RasterInfo) -> Sequence[float]:
-    low, high = info.minimum or 0.0, info.maximum or 0.0
-    if info.kind == "period":
-        return tuple(study.record["period_breaks_s"])
-    if info.kind == "period_softened":
-        return period_breaks_s(low, high)
-    if info.kind == "sigma":
-        return _finest(_FACTOR_LADDERS, range_factor(low), range_factor(high))
-    if info.kind == "vs30":
-        return _finest(_VS30_LADDERS_M_S, low, high)
-    if info.kind == "kg":
+def _wording(study: Study, name: str) -> str:
+    """The last part of the keys of a raster's phrases."""
+    kind = study.rasters[name].kind
+    return f"sigma_{_transform(study, name).name}" if kind == "sigma" else kind
+
+
+def _each_code(study: Study, info: RasterInfo, language: Language) -> Classes:
+    return [code + 0.5 for code in range(1, len(info.classes))], info.classes
+
+
+def _value_ranges(study: Study, info: RasterInfo, language: Language) -> Classes:
+    low, high, quantity = info.minimum or 0.0, info.maximum or 0.0, info.quantity
+    breaks = quantity.breaks or finest_breaks(quantity.ladders or [_steps(low, high)], low, high)
+    if info.name == "period":  # The zones were cut at these.
+        breaks = tuple(study.record["period_breaks_s"])
+    elif info.name == "kg":
         breaks = study.settings.output.kg_breaks
-        # The default breaks alone would paint a deep basin in one colour.
-        is_default = breaks == OutputSettings().kg_breaks
-        return breaks + _within(_HIGH_KG_BREAKS, 0, high) if is_default else breaks
-    return _FIXED_BREAKS.get(info.kind) or _round_steps(low, high)
+        if breaks == OutputSettings().kg_breaks:  # Alone, they would paint a deep basin one colour.
+            breaks += finest_breaks([_HIGH_KG_BREAKS], 0, high)
+    return _as_stored(breaks), _range_labels(breaks, low, high, language)
 
 
-def _finest(ladders: Sequence[Sequence[float]], low: float, high: float) -> tuple[float, ...]:
-    choices = (_within(ladder, low, high) for ladder in ladders)
-    return next(breaks for breaks in choices if len(breaks) < _MOST_CLASSES)
+def _sigma_ranges(study: Study, info: RasterInfo, language: Language) -> Classes:
+    """Classes of a sigma, labelled with the reach of the 90 % range."""
+    transform = _transform(study, info.name)
+    low, high = (range_reach(sigma or 0.0, transform) for sigma in (info.minimum, info.maximum))
+    is_factor = transform.name != "none"
+    reaches = finest_breaks(_FACTOR_LADDERS if is_factor else [_steps(low, high)], low, high)
+    sigmas = [(math.log(reach) if is_factor else reach) / RANGE_Z for reach in reaches]
+    return _as_stored(sigmas), _range_labels(reaches, low, high, language)
 
 
-def _within(ladder: Sequence[float], low: float, high: float) -> tuple[float, ...]:
-    return tuple(float(step) for step in ladder if low <= np.float32(step) < high)
+def _as_stored(breaks: Sequence[float]) -> list[float]:
+    """In a raster's own precision, so that a stored 0.4 falls in the class that ends at 0.4."""
+    return [float(np.float32(edge)) for edge in breaks]
 
 
-def _round_steps(low: float, high: float) -> tuple[float, ...]:
+def _steps(low: float, high: float) -> list[float]:
+    """Up to seven even, round steps that cover a range."""
     span = max(high - low, abs(high) / 20, 1e-9)
     decade = 10.0 ** math.floor(math.log10(span / 7))
     step = next(factor * decade for factor in (1, 2, 5, 10) if span / (factor * decade) <= 7)
     multiples = range(math.floor(low / step), math.ceil(high / step) + 1)
-    return _within([round(multiple * step, 12) for multiple in multiples], low, high)
+    return [round(multiple * step, 12) for multiple in multiples]
 
 
-def _range_labels(breaks: Sequence[float], info: RasterInfo, language: Language) -> list[str]:
-    """Units are in the title."""
+def _range_labels(breaks: Sequence[float], low: float, high: float, language: Language) -> list[str]:
+    """Labels for the classes between `breaks`. Units are in the title."""
     if not breaks:
-        limits = [info.minimum or 0.0, info.maximum or 0.0]
-        if info.kind == "sigma":
-            limits = [range_factor(sigma_ln) for sigma_ln in limits]
-        low, high = (format_number(float(f"{limit:.3g}"), language) for limit in limits)
-        return [low if low == high else f"{low} – {high}"]
+        first, last = (format_number(float(f"{limit:.3g}"), language) for limit in (low, high))
+        return [first if first == last else f"{first} – {last}"]
     edges = [format_number(edge, language) for edge in breaks]
     return [f"≤ {edges[0]}", *(f"{a} – {b}" for a, b in pairwise(edges)), f"> {edges[-1]}"]
 
 
-def _each_value(study: Study, name: str, language: Language) -> tuple[list[float], list[str]]:
+def _each_value(study: Study, info: RasterInfo, language: Language) -> Classes:
     """A class for each value of a raster that has only a few."""
-    info, cells = study.rasters[name], read_raster(study.raster_path(name))[0]
+    cells = read_raster(study.raster_path(info.name))[0]
     # Thinning may miss a value that few cells have; the record still knows the extremes.
     seen = np.append(np.unique(cells), [info.minimum or 0.0, info.maximum or 0.0])
     values = np.unique(seen[~np.isnan(seen)].round(3)).tolist()
@@ -244,12 +227,12 @@ def _each_value(study: Study, name: str, language: Language) -> tuple[list[float
     return uppers, [format_number(value, language) for value in values]
 
 
-def _storey_classes(study: Study, name: str, language: Language) -> tuple[list[float], list[str]]:
+def _storey_classes(study: Study, info: RasterInfo, language: Language) -> Classes:
     """Classes of `allowed_from`, each labelled with every count to avoid anywhere within it."""
-    up_to, allowed_from = (read_raster(study.raster_path(name), band)[0] for band in (1, 2))
+    up_to, allowed_from = (read_raster(study.raster_path(info.name), band)[0] for band in (1, 2))
     present = np.unique(allowed_from[~np.isnan(allowed_from)])
     uppers, labels = [], []
-    for group in np.array_split(present, min(present.size, _MOST_CLASSES)):
+    for group in np.array_split(present, min(present.size, MOST_CLASSES)):
         avoids = (
             (allowed_from >= group[0]) & (allowed_from <= group[-1]) & (allowed_from > up_to + 1)
         )
@@ -261,6 +244,14 @@ def _storey_classes(study: Study, name: str, language: Language) -> tuple[list[f
             labels.append(phrase("legend.avoid_none", language))
         uppers.append(float(group[-1]) + 0.5)
     return uppers[:-1], labels
+
+
+_CLASSINGS = {
+    "ranges": _value_ranges,
+    "sigma": _sigma_ranges,
+    "each_value": _each_value,
+    "storeys": _storey_classes,
+}
 
 
 def _coloured(

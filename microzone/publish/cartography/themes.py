@@ -1,17 +1,22 @@
-"""The maps that a study has, in the order people want them, and what to say under each."""
+"""The maps that a study has, in the order people want them: what each shows, and what it says.
+
+The report, the sheets and the QGIS layouts all draw from these descriptions.
+"""
 
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 
 from microzone.model.phrases import Language, catalogue, phrase
+from microzone.model.quantities import LOG, QUANTITIES, Quantity, Transform
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import local_decimals, range_factor, raster_title
+from microzone.publish.cartography import legends
 
-REQUIRED_MAPS = ("site_class", "vs30", "period", "amplification")
+REQUIRED_MAPS = tuple(kind for kind, quantity in QUANTITIES.items() if quantity.required)
 """Those that a Turkish microzonation study must have."""
-RESPONSE_KINDS = ("pga", "pga_amplification", "strain_1d", "softening", "period_softened")
+RESPONSE_KINDS = tuple(kind for kind, each in QUANTITIES.items() if each.section == "response")
 
 Bounds = tuple[float, ...]
 
@@ -20,15 +25,59 @@ _CLOSE_UP_MARGIN_M = 100.0
 
 
 @dataclass(frozen=True)
+class SitesUsed:
+    """The sites that a map was kriged from: those of `sources` that have its quantity."""
+
+    quantity: Quantity
+    sources: tuple[str, ...]
+
+    def rows(self, study: Study) -> pd.DataFrame:
+        quantity, sites = self.quantity, study.sites
+        table = study.layer(quantity.site_layer)
+        has_value = quantity.transform.admits(table[quantity.site_column].astype(float))
+        if table is not sites:
+            has_value = sites["site_id"].isin(table["site_id"][has_value])
+        return sites[has_value & sites["source"].isin(self.sources)]
+
+    def sql(self) -> str:
+        """The same choice, as a filter on the GeoPackage's `sites`."""
+        quantity = self.quantity
+        has_value = f"{quantity.site_column} > {max(quantity.transform.above, -1e30)}"
+        if quantity.site_layer != "sites":
+            has_value = f"site_id IN (SELECT site_id FROM {quantity.site_layer} WHERE {has_value})"
+        return f"{has_value} AND source IN ({', '.join(map(repr, self.sources))})"
+
+
+@dataclass(frozen=True)
 class Theme:
-    """One map. `raster` colours the ground; for zones it gives only the legend."""
+    """One map.
+
+    Attributes
+    ----------
+    raster
+        Colours the ground; for zones it gives only the legend.
+    origin
+        The kriged raster whose unsupported ground is hatched.
+    overlays
+        The layers that are drawn over the ground, besides `sites` and the subject.
+    """
 
     name: str
     title: str
     note: str
     raster: str
+    origin: str
     bounds: Bounds
+    overlays: tuple[str, ...]
+    sites: SitesUsed | None = None
     subject: Literal["buildings", "zones", "raster"] = "raster"
+
+
+_OVERLAYS = {
+    "zones": ("map_area",),
+    "period": ("map_area", "districts", "contours"),
+    "period_sigma": ("survey_suggestions", "map_area", "districts"),
+}
 
 
 def crs_name(study: Study) -> str:
@@ -40,10 +89,8 @@ def crs_name(study: Study) -> str:
 
 def law_title(study: Study, law: str) -> str:
     """A period law's name and formula."""
-    language = study.settings.output.language
-    formula = local_decimals(
-        study.record["resonance"]["laws"].get(law, {}).get("formula", ""), language
-    )
+    language, laws = study.settings.output.language, study.record["resonance"]["laws"]
+    formula = legends.local_decimals(laws[law]["formula"], language) if law in laws else ""
     if f"law.{law}" not in catalogue():
         return formula or law
     return ", ".join(filter(None, [phrase(f"law.{law}", language), formula]))
@@ -54,33 +101,52 @@ def themes(study: Study) -> dict[str, Theme]:
     language, resonance = study.settings.output.language, study.record["resonance"]
     low, high = resonance["band"]
     values = {"low": low, "high": high, "law": law_title(study, resonance["main_law"])}
-    found, whole = [], tuple(study.layer("map_area").total_bounds)
-    for subject in ("buildings", "zones"):
-        if study.record["layers"][subject]:
-            title = phrase(f"print.map.{subject}", language)
-            note = phrase(f"print.note.{subject}", language, **values)
-            bounds = _built_bounds(study, whole) if subject == "buildings" else whole
-            found.append(Theme(subject, title, note, "period", bounds, subject))
+    found, whole = {}, tuple(study.layer("map_area").total_bounds)
+
+    def overlays(name: str) -> tuple[str, ...]:
+        return _OVERLAYS.get(name, ("map_area", "districts"))
+
+    for name in ("buildings", "zones"):
+        if study.record["layers"][name]:
+            title = phrase(f"print.map.{name}", language)
+            note = phrase(f"print.note.{name}", language, **values)
+            bounds = _built_bounds(study, whole) if name == "buildings" else whole
+            found[name] = Theme(
+                name, title, note, "period", "period", bounds, overlays(name), subject=name
+            )
     first = [name for name in (*REQUIRED_MAPS, "period_sigma") if name in study.rasters]
     rest = sorted(
-        (name for name in study.rasters if name not in first),
-        key=lambda name: {"storeys": 0, "sigma": 2}.get(study.rasters[name].kind, 1),
+        (name for name, info in study.rasters.items() if info.quantity.is_map),
+        key=lambda n: {"resonance": 0, "uncertainty": 2}.get(study.rasters[n].quantity.section, 1),
     )
-    found += [
-        Theme(name, raster_title(study, name), _note(study, name), name, whole)
-        for name in first + rest
-    ]
-    return {theme.name: theme for theme in found}
+    for name in dict.fromkeys(first + rest):
+        title, note = legends.raster_title(study, name), _note(study, name)
+        origin, sites = study.rasters[name].origin, _sites_used(study, name)
+        found[name] = Theme(name, title, note, name, origin, whole, overlays(name), sites)
+    return found
 
 
-def range_text(sigma_ln: float, language: Language) -> str:
+def range_text(sigma: float, language: Language, transform: Transform = LOG) -> str:
     """How far the 90 % range reaches below and above a value.
 
     >>> range_text(0.25, "en")
     '−34 % to +51 %'
     """
-    factor = range_factor(sigma_ln)
-    return phrase("print.span", language, below=100 * (1 - 1 / factor), above=100 * (factor - 1))
+    reach = legends.range_reach(sigma, transform)
+    if transform.name == "none":
+        return phrase("print.span_none", language, reach=reach)
+    percents = {"below": 100 * (1 - 1 / reach), "above": 100 * (reach - 1)}
+    return phrase(f"print.span_{transform.name}", language, **percents)
+
+
+def _sites_used(study: Study, name: str) -> SitesUsed | None:
+    """Sites are drawn on a kriged map and on its uncertainty, but not on all that follows."""
+    info = study.rasters[name]
+    fit = study.record["surfaces"].get(info.origin)
+    if fit and (name.removesuffix("_sigma") == info.origin or info.quantity.shows_sites):
+        sources = tuple(each["source"] for each in fit["sources"])
+        return SitesUsed(study.rasters[info.origin].quantity, sources)
+    return None
 
 
 def _built_bounds(study: Study, whole: Bounds) -> Bounds:
@@ -96,22 +162,18 @@ def _built_bounds(study: Study, whole: Bounds) -> Bounds:
 def _note(study: Study, name: str) -> str:
     """What the map shows, and how sure it is."""
     info, language = study.rasters[name], study.settings.output.language
-    said = []
-    if f"print.note.{info.kind}" in catalogue():
-        said.append(phrase(f"print.note.{info.kind}", language))
-    if info.kind in RESPONSE_KINDS:
-        said.append(phrase("print.note.response", language))
-    own = f"{name}_sigma" in study.rasters
-    sigma = study.rasters.get(f"{name if own else info.origin}_sigma")
-    # A scenario's doubt is that of its relation, beside which the map's is nothing.
-    if not info.kind.startswith(("sigma", "scenario")) and sigma and sigma.maximum:
-        said.append(
-            phrase(
-                "print.range" if own else "print.inherited_range",
-                language,
-                origin=raster_title(study, info.origin),
-                least=range_text(sigma.minimum or 0.0, language),
-                most=range_text(sigma.maximum, language),
-            )
-        )
-    return " ".join(said)
+    said = legends.raster_note(study, name)
+    source = name if f"{name}_sigma" in study.rasters else info.origin
+    sigma = study.rasters.get(f"{source}_sigma")
+    # A scenario's error is that of its relation, which is far larger than the map's.
+    if info.quantity.section in ("uncertainty", "scenarios") or not (sigma and sigma.maximum):
+        return said
+    transform = study.rasters[source].quantity.transform
+    sureness = phrase(
+        "print.range" if source == name else "print.inherited_range",
+        language,
+        origin=legends.raster_title(study, source),
+        least=range_text(sigma.minimum or 0.0, language, transform),
+        most=range_text(sigma.maximum, language, transform),
+    )
+    return f"{said} {sureness}".strip()

@@ -18,7 +18,6 @@ from microzone.publish.cartography.legends import (
     NO_VALUE_COLOUR,
     ZONE_LINE,
     Legend,
-    faded,
     raster_legend,
 )
 from microzone.publish.print.keys import Key, KeyGroup
@@ -29,19 +28,11 @@ _FINEST_CELL_MM = 0.15
 _MOST_CELLS = 4_000_000
 
 
-def class_numbers(legend: Legend, values: ArrayLike) -> NDArray[np.intp]:
-    """The place of each value among a legend's classes; one past the last for no value."""
-    uppers = np.array([entry.upper for entry in legend.classes])
-    return np.searchsorted(uppers, np.asarray(values, np.float32))
-
-
 def draw_raster(
     page: Page, view: View, study: Study, name: str, outline: Path, is_backdrop: bool
 ) -> KeyGroup:
     legend = raster_legend(study, name)
-    if is_backdrop:
-        pale = tuple(replace(entry, colour=faded(entry.colour)) for entry in legend.classes)
-        legend = replace(legend, classes=pale)
+    legend = legend.faded() if is_backdrop else legend
     grid = study.record["grid"]
     needed = (
         grid["rows"]
@@ -50,7 +41,7 @@ def draw_raster(
     )
     max_cells = int(min(needed, _MOST_CELLS)) + 1
     values, transform = read_raster(study.raster_path(name), legend.band, max_cells)
-    classes = class_numbers(legend, values)
+    classes = legend.class_numbers(values)
     colours = [*(entry.colour for entry in legend.classes), NO_VALUE_COLOUR]
     palette = np.rint(255 * to_rgba_array(colours)[:, :3]).astype(np.uint8)
     box = Bbox(view.to_mm(np.reshape(array_bounds(*values.shape, transform), (2, 2))))
@@ -68,7 +59,7 @@ def draw_raster(
 
 def draw_zones(page: Page, view: View, study: Study) -> KeyGroup:
     legend, zones = raster_legend(study, "period"), study.zones
-    classes = class_numbers(legend, zones["period_median_s"])
+    classes = legend.class_numbers(zones["period_median_s"])
     for number, entry in enumerate(legend.classes):
         page.shape(
             view.area_path(zones.geometry.to_numpy()[classes == number]), entry.colour, ZONE_LINE

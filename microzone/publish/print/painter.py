@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 from matplotlib.path import Path
 
+from microzone.model.kinds import SOURCES
 from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
@@ -30,7 +31,6 @@ _PAPER_PER_PARCEL_MM2 = 12.0
 _PAPER_UNDER_SITES = 0.03
 _SITE_SIZES_MM = (0.5, 2.0)
 
-_SITE_COLUMNS = {"vs30": "vs30_m_s", "amplification": "amplitude", "kg": "kg"}
 _NUDGES_MM = np.array([(0, 0), (0, 3.5), (0, -3.5), (5, 0), (-5, 0)])
 
 
@@ -55,16 +55,15 @@ class Painter:
             groups = [
                 draw_raster(page, self.view, self.study, theme.raster, self._outline, is_backdrop)
             ]
-        origin = self.study.rasters[theme.raster].origin
-        keys = self._unsupported(page, origin)
+        keys = self._unsupported(page, theme.origin)
         if theme.subject == "buildings":
             groups.insert(0, draw_buildings(page, self.view, self.study))
-        keys += self._borders(page, with_districts=theme.subject != "zones")
-        if theme.name == "period":
+        keys += self._borders(page, with_districts="districts" in theme.overlays)
+        if "contours" in theme.overlays:
             keys += self._contours(page)
-        if theme.name in (origin, f"{origin}_sigma", "site_class"):
-            keys += self._sites(page, origin)
-        if theme.name == "period_sigma":
+        if theme.sites:
+            keys += self._sites(page, theme.sites.rows(self.study))
+        if "survey_suggestions" in theme.overlays:
             keys += self._suggestions(page)
         else:
             (self._zone_names() if theme.subject == "zones" else self._district_names).draw(page)
@@ -135,25 +134,19 @@ class Painter:
         page.shape(path, line=legends.CONTOUR_LINE)
         return [Key(self._say("layer.contours"), "line", line=legends.CONTOUR_LINE)]
 
-    def _sites(self, page: Page, origin: str) -> list[Key]:
-        """The sites that the raster `origin` was kriged from, unless they would cover it."""
-        sites = self.study.sites
-        if origin == "period":
-            used = sites["mapped"].to_numpy(bool)
-        else:
-            used = sites[_SITE_COLUMNS.get(origin, "vs30_m_s")].notna().to_numpy()
-        points, row = shapely.get_coordinates(sites.geometry.to_numpy()[used], return_index=True)
+    def _sites(self, page: Page, sites: pd.DataFrame) -> list[Key]:
+        """Draw these sites, unless they are so many that they would cover the map."""
+        points, row = shapely.get_coordinates(sites.geometry.to_numpy(), return_index=True)
         smallest_mm, largest_mm = _SITE_SIZES_MM
         size_mm = np.sqrt(_PAPER_UNDER_SITES * self._mapped_mm2 / max(len(points), 1))
         if size_mm < smallest_mm:
             return []
         size_mm = min(size_mm, largest_mm * self.text_pt / 8)
-        sources, keys = sites["source"][used].to_numpy(str)[row], []
-        for source, colour in legends.SOURCE_COLOURS.items():
+        sources, keys = sites["source"].to_numpy(str)[row], []
+        for source, kind in SOURCES.items():
             if (chosen := sources == source).any():
-                shape = legends.SOURCE_SHAPES[source]
-                page.markers(self.view.to_mm(points[chosen]), shape, colour, size_mm)
-                keys.append(Key(self._say(f"source.{source}"), shape, colour))
+                page.markers(self.view.to_mm(points[chosen]), kind.marker, kind.colour, size_mm)
+                keys.append(Key(self._say(f"source.{source}"), kind.marker, kind.colour))
         return keys
 
     def _suggestions(self, page: Page) -> list[Key]:

@@ -26,65 +26,37 @@ from microzone.publish.print.page import (
     wrap,
 )
 from microzone.publish.print.painter import Painter
-from microzone.publish.print.view import View
+from microzone.publish.print.paper import PADDING_MM, Paper
 
-# Width and height, and the size of lettering and lines against that on A3.
-_PAPERS = {
-    "A4": (297, 210, 0.8),
-    "A3": (420, 297, 1.0),
-    "A2": (594, 420, 1.15),
-    "A1": (841, 594, 1.35),
-    "A0": (1189, 841, 1.6),
-}
-_MARGIN_MM = 10.0
-_GRID_LABELS_MM = 5.0
-_PANEL_MM = 82.0
-_PADDING_MM = 4.0
 _SCALE_BLOCK_MM = 22.0
 
 
 def write_sheets(study: Study) -> None:
-    width_mm, height_mm, zoom = _PAPERS[study.settings.output.paper]
-    width, height, maps = width_mm / zoom, height_mm / zoom, themes(study)
-
-    def view(bounds: Bounds, size: tuple[float, float]) -> View:
-        return View.fitting(bounds, _frame(*size)).at_round_scale(zoom)
-
-    size = min(
-        (width, height), (height, width), key=lambda size: view(maps["period"].bounds, size).scale
-    )
+    paper, maps = Paper.of(study), themes(study)
     about = {
         "Title": study_title(study),
         "Creator": f"microzone {study.record['version']}",
         "CreationDate": None,
     }
     with plain_style(), PdfPages(study.folder / PRODUCT_FILES["sheets"], metadata=about) as file:
-        page = Page(*size, zoom)
+        page = Page(paper.width, paper.height, paper.zoom)
         extents = {theme.bounds for theme in maps.values()}
-        painters = {bounds: Painter(study, view(bounds, size), text_pt=8) for bounds in extents}
+        painters = {bounds: Painter(study, paper.view(bounds), text_pt=8) for bounds in extents}
         for number, theme in enumerate(maps.values(), 1):
             painter = painters[theme.bounds]
             count = phrase("print.sheet", painter.language, number=number, count=len(maps))
-            _draw_sheet(page, painter, theme, count)
+            _draw_sheet(page, paper, painter, theme, count)
             file.savefig(page.figure)
 
 
-def _frame(width: float, height: float) -> Bbox:
-    corner = _MARGIN_MM + _GRID_LABELS_MM
-    right = width - _MARGIN_MM - _PANEL_MM - _PADDING_MM
-    return Bbox.from_extents(corner, corner, right, height - _MARGIN_MM)
-
-
-def _draw_sheet(page: Page, painter: Painter, theme: Theme, count: str) -> None:
+def _draw_sheet(page: Page, paper: Paper, painter: Painter, theme: Theme, count: str) -> None:
     page.clear()
-    frame, legend = painter.view.frame, painter.draw(page, theme)
+    legend = painter.draw(page, theme)
     if legend[0].title == theme.title:
         legend[0] = KeyGroup(phrase("print.legend", painter.language), legend[0].keys)
     draw_grid(page, painter.view, 40, 7)
 
-    panel = _Panel(
-        page, Bbox.from_bounds(frame.x1 + _PADDING_MM, frame.y0, _PANEL_MM, frame.height)
-    )
+    panel = _Panel(page, paper.panel)
     panel.from_top(study_title(painter.study), 9.5, most_lines=3)
     panel.from_top(theme.title, 13, bold=True, most_lines=4)
     panel.rule_under_top()
@@ -129,7 +101,7 @@ class _Panel:
 
     def __init__(self, page: Page, box: Bbox) -> None:
         self.page, self._box = page, box
-        inner = box.padded(-_PADDING_MM)
+        inner = box.padded(-PADDING_MM)
         self._left, self._width = inner.x0, inner.width
         self._top, self._bottom = inner.y1, inner.y0 - 1
         page.shape(box_path(box), line=FRAME_LINE)

@@ -12,10 +12,10 @@ from microzone.model.layers import GEOPACKAGE
 from microzone.model.phrases import catalogue, phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import raster_legend
-from microzone.publish.cartography.themes import Theme
+from microzone.publish.cartography.legends import raster_legend, raster_title
+from microzone.publish.cartography.themes import Theme, themes
 from microzone.publish.qgis.styles import raster_style
-from microzone.publish.qgis.vector_styles import Shape, vector_style
+from microzone.publish.qgis.vector_styles import Shape, sites_style, vector_style
 from microzone.publish.xml_elements import inert
 
 _SHAPES: tuple[Shape, ...] = ("Point", "Line", "Polygon")
@@ -39,8 +39,35 @@ class Layer:
         # QGIS replaces an id of fewer than eleven characters.
         return f"microzone_{self.key}_layer"
 
+    def subset(self, key: str, where: str) -> "Layer":
+        return replace(self, key=key, source=f"{self.source}|subset={where}")
+
 
 @dataclass(frozen=True)
+class Ground:
+    """The layers that belong to one map alone.
+
+    Attributes
+    ----------
+    hatch
+        Where it is far from any survey point, if it is anywhere.
+    gaps
+        A grey ground to show through it, if it lacks values inside the mapped area.
+    sites
+        The sites that it was kriged from, if it shows them.
+    """
+
+    colours: Layer
+    hatch: list[Layer]
+    gaps: list[Layer]
+    sites: list[Layer]
+
+    @property
+    def layers(self) -> list[Layer]:
+        """From the top down, without the sites."""
+        return [*self.hatch, self.colours, *self.gaps]
+
+
 class Contents:
     """Every layer of the project.
 
@@ -49,84 +76,58 @@ class Contents:
     vectors
         By table, without the empty ones. QGIS draws one shape a layer, so a table of points and
         footprints gives two layers, the more numerous first.
-    hatches
-        By raster, and for "zones": where it is far from any survey point, if it is anywhere.
-    gaps
-        By raster: a grey ground to show through it, if it lacks values inside the mapped area.
     zone_outlines
         The zones' borders and labels alone.
     backdrop, mask
         The mapped area in a pale colour, and white all round it, which trims the edge cells.
     """
 
-    vectors: dict[str, list[Layer]]
-    rasters: dict[str, Layer]
-    hatches: dict[str, list[Layer]]
-    gaps: dict[str, list[Layer]]
-    zone_outlines: list[Layer]
-    backdrop: list[Layer]
-    mask: list[Layer]
+    def __init__(self, study: Study) -> None:
+        self._study, self.themes = study, themes(study)
+        self._off_map = _blank_cells(study, "period")
+        tables = [table for table, rows in study.record["layers"].items() if rows]
+        self.vectors = {table: _vector_layers(study, table) for table in tables}
+        self.grounds = {name: self._ground(theme) for name, theme in self.themes.items()}
+        self.zone_outlines = self._restyled("zones", "zone_outlines", "qgis.zone_outlines")
+        self.backdrop = self._restyled("map_area", "backdrop", "qgis.backdrop")
+        self.mask = self._restyled("map_area", "mask", "qgis.mask")
 
     def of(self, *tables: str) -> list[Layer]:
         return [layer for table in tables for layer in self.vectors.get(table, [])]
 
-    def ground(self, theme: Theme) -> list[Layer]:
-        """What colours the ground of a map, from its hatching down."""
-        if theme.subject == "raster":
-            return [*self.hatches[theme.name], self.rasters[theme.name], *self.gaps[theme.name]]
-        colours = self.of("zones") if theme.subject == "zones" else self.backdrop
-        return [*self.hatches["zones"], *colours]
+    def _ground(self, theme: Theme) -> Ground:
+        study, hatch, gaps, sites = self._study, [], [], []
+        if self.of("unsupported") and (study.layer("unsupported")["raster"] == theme.origin).any():
+            where = f"raster = '{theme.origin}'"
+            hatch = [each.subset(f"hatch_{theme.name}", where) for each in self.of("unsupported")]
+        if (_blank_cells(study, theme.raster) & ~self._off_map).any():
+            grey = self._restyled("map_area", "gaps", "print.no_value")
+            gaps = [replace(layer, key=f"gaps_{theme.name}") for layer in grey]
+        if theme.sites:
+            (every_site,) = self.of("sites")
+            used = every_site.subset(f"sites_{theme.origin}", theme.sites.sql())
+            style = sites_style(study, theme.sites.sources)
+            sites = [replace(used, name=inert(raster_title(study, theme.origin)), style=style)]
+        colours = self.of("zones")[0] if theme.subject == "zones" else _raster_layer(study, theme)
+        return Ground(colours, hatch, gaps, sites)
 
-
-def gather_contents(study: Study) -> Contents:
-    tables = [table for table, rows in study.record["layers"].items() if rows]
-    vectors = {table: _vector_layers(study, table) for table in tables}
-    language, off_map = study.settings.output.language, _blank_cells(study, "period")
-
-    def second_look(table: str, look: str, title: str = "", suffix: str = "") -> list[Layer]:
-        name = phrase(title or f"qgis.{look}", language)
+    def _restyled(self, table: str, look: str, title: str) -> list[Layer]:
+        study, name = self._study, phrase(title, self._study.settings.output.language)
         return [
-            replace(
-                layer,
-                key=look + suffix,
-                name=name,
-                style=vector_style(study, table, layer.shape, look),
-            )
-            for layer in vectors.get(table, [])
+            replace(layer, key=look, name=name, style=vector_style(study, table, layer.shape, look))
+            for layer in self.of(table)
         ]
-
-    def hatch(key: str, origin: str) -> list[Layer]:
-        return [
-            replace(layer, key=f"hatch_{key}", source=f"{layer.source}|subset=raster = '{origin}'")
-            for layer in vectors.get("unsupported", [])
-            if (study.layer("unsupported")["raster"] == origin).any()
-        ]
-
-    def gaps(name: str) -> list[Layer]:
-        has_gaps = (_blank_cells(study, name) & ~off_map).any()
-        return second_look("map_area", "gaps", "print.no_value", f"_{name}") if has_gaps else []
-
-    origins = {"zones": "period"} | {name: info.origin for name, info in study.rasters.items()}
-    return Contents(
-        vectors,
-        rasters={name: _raster_layer(study, name) for name in study.rasters},
-        hatches={key: hatch(key, origin) for key, origin in origins.items()},
-        gaps={name: gaps(name) for name in study.rasters},
-        zone_outlines=second_look("zones", "zone_outlines"),
-        backdrop=second_look("map_area", "backdrop"),
-        mask=second_look("map_area", "mask"),
-    )
 
 
 def _blank_cells(study: Study, name: str) -> NDArray[np.bool_]:
     return np.isnan(read_raster(study.raster_path(name), max_cells=_GAP_SEARCH_CELLS)[0])
 
 
-def _raster_layer(study: Study, name: str) -> Layer:
-    legend = raster_legend(study, name)
-    path = study.raster_path(name).relative_to(study.folder).as_posix()
-    style = raster_style(legend)
-    return Layer(f"raster_{name}", inert(legend.title), f"./{path}", style, is_raster=True)
+def _raster_layer(study: Study, theme: Theme) -> Layer:
+    legend = raster_legend(study, theme.raster)
+    path = study.raster_path(theme.raster).relative_to(study.folder).as_posix()
+    style = raster_style(legend.faded() if theme.subject == "buildings" else legend)
+    return Layer(f"raster_{theme.name}", inert(legend.title), f"./{path}", style, is_raster=True)
 
 
 def _vector_layers(study: Study, table: str) -> list[Layer]:

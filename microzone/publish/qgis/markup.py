@@ -9,6 +9,7 @@ from microzone.publish.cartography.legends import LABEL_COLOUR
 from microzone.publish.xml_elements import add, inert, set_attributes
 
 VERSION = "3.22.0-Białowieża"
+EDGES = ("xmin", "ymin", "xmax", "ymax")
 
 
 def root(**attributes: object) -> Element:

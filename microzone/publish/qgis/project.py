@@ -6,7 +6,7 @@ from microzone.model.study import Study
 from microzone.publish.cartography.legends import study_title
 from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.qgis.layouts import add_layouts
-from microzone.publish.qgis.markup import add_crs, root
+from microzone.publish.qgis.markup import EDGES, add_crs, root
 from microzone.publish.qgis.tree import add_node, layer_tree, layers_in
 from microzone.publish.xml_elements import add, inert
 
@@ -45,12 +45,8 @@ def _add_layer(parent: Element, layer: Layer, study: Study) -> None:
 def _add_first_view(project: Element, study: Study) -> None:
     west, south, east, north = study.layer("map_area").total_bounds
     margin = _VIEW_MARGIN * max(east - west, north - south)
-    view = {
-        "xmin": west - margin,
-        "ymin": south - margin,
-        "xmax": east + margin,
-        "ymax": north + margin,
-    }
+    edges = (west - margin, south - margin, east + margin, north + margin)
+    view = dict(zip(EDGES, edges, strict=True))
     canvas = add(project, "mapcanvas", name="theMapCanvas", annotationsVisible=True)
     add(canvas, "units", "meters")
     extent = add(canvas, "extent")

@@ -12,9 +12,7 @@ _BY_EXPRESSION = 3
 
 
 @dataclass(frozen=True)
-class Stratum:
-    """What QGIS calls a symbol layer."""
-
+class SymbolLayer:
     kind: str
     properties: Mapping[str, object]
     inner: "Symbol | None" = None
@@ -26,7 +24,7 @@ class Symbol:
     """A fill, line or marker, from the bottom up."""
 
     kind: str
-    strata: tuple[Stratum, ...]
+    layers: tuple[SymbolLayer, ...]
 
 
 def fill(colour: str | None, edge: Stroke | None = None) -> Symbol:
@@ -37,12 +35,12 @@ def fill(colour: str | None, edge: Stroke | None = None) -> Symbol:
         "joinstyle": "round",
     }
     outline = {"outline_color": rgba(edge.colour), "outline_width": edge.width_mm} if edge else {}
-    return Symbol("fill", (Stratum("SimpleFill", properties | outline),))
+    return Symbol("fill", (SymbolLayer("SimpleFill", properties | outline),))
 
 
 def line(*strokes: Stroke, kind: str = "line") -> Symbol:
     """A line, or with the kind "fill" a polygon's outline."""
-    strata = []
+    layers = []
     for stroke in strokes:
         properties = {
             "line_color": rgba(stroke.colour),
@@ -53,8 +51,8 @@ def line(*strokes: Stroke, kind: str = "line") -> Symbol:
             "joinstyle": "round",
             "capstyle": "flat",
         }
-        strata.append(Stratum("SimpleLine", properties))
-    return Symbol(kind, tuple(strata))
+        layers.append(SymbolLayer("SimpleLine", properties))
+    return Symbol(kind, tuple(layers))
 
 
 def cased(stroke: Stroke) -> tuple[Stroke, Stroke]:
@@ -70,7 +68,7 @@ def marker(shape: str, colour: str, size_mm: float, edge: str = HALO_COLOUR) -> 
         "outline_color": rgba(edge),
         "outline_width": size_mm / 10,
     }
-    return Symbol("marker", (Stratum("SimpleMarker", properties),))
+    return Symbol("marker", (SymbolLayer("SimpleMarker", properties),))
 
 
 def dotted_when_small(area: Symbol, colour: str) -> Symbol:
@@ -78,25 +76,25 @@ def dotted_when_small(area: Symbol, colour: str) -> Symbol:
     dot = marker("square", colour, 0.5, edge=colour)
     options = {"point_on_surface": True, "point_on_all_parts": False}
     return Symbol(
-        "fill", (Stratum("CentroidFill", options, dot, "@map_scale > 30000"), *area.strata)
+        "fill", (SymbolLayer("CentroidFill", options, dot, "@map_scale > 30000"), *area.layers)
     )
 
 
 def hatching() -> Symbol:
     pattern = {"angle": 45, "distance": HATCH_SPACING_MM, "distance_unit": "MM"}
-    strata = (Stratum("LinePatternFill", pattern, line(stroke)) for stroke in cased(HATCH_LINE))
-    return Symbol("fill", tuple(strata))
+    layers = (SymbolLayer("LinePatternFill", pattern, line(stroke)) for stroke in cased(HATCH_LINE))
+    return Symbol("fill", tuple(layers))
 
 
 def add_symbol(parent: Element, symbol: Symbol, name: str, level: int = 0) -> None:
     """Where a renderer uses levels, a higher one is drawn later."""
     element = add(parent, "symbol", name=name, type=symbol.kind, alpha=1, clip_to_extent=True)
-    for number, stratum in enumerate(symbol.strata):
-        layer = add(element, "layer", class_=stratum.kind, enabled=True, pass_=level)
-        add_options(layer, stratum.properties)
-        if stratum.only_if:
-            rule = {"active": "true", "expression": stratum.only_if, "type": _BY_EXPRESSION}
+    for number, part in enumerate(symbol.layers):
+        layer = add(element, "layer", class_=part.kind, enabled=True, pass_=level)
+        add_options(layer, part.properties)
+        if part.only_if:
+            rule = {"active": "true", "expression": part.only_if, "type": _BY_EXPRESSION}
             rules = {"name": "", "type": "collection", "properties": {"enabled": rule}}
             add_options(add(layer, "data_defined_properties"), rules)
-        if stratum.inner:
-            add_symbol(layer, stratum.inner, f"@{name}@{number}")
+        if part.inner:
+            add_symbol(layer, part.inner, f"@{name}@{number}")

@@ -34,9 +34,11 @@ class Group:
 def layer_tree(study: Study, contents: Contents) -> Group:
     language = study.settings.output.language
     others = contents.of(*(t for t in contents.vectors if t not in _PLACED + _DRAWN_WITH_MAPS))
-    survey = [
+    used = {layer.key: layer for ground in contents.grounds.values() for layer in ground.sites}
+    survey: list[Group | Leaf] = [
         *_leaves(contents.of("survey_suggestions"), checked=False),
         *_leaves(contents.of("sites")),
+        Group(phrase("qgis.group.sites_used", language), _leaves(used.values()), False, False),
         *_leaves((layer for layer in others if layer.shape), checked=False),
     ]
     planning = [
@@ -87,10 +89,9 @@ def add_node(parent: Element, node: Group | Leaf) -> Element:
 def _maps(study: Study, contents: Contents) -> list[Group]:
     """Each map is a group with its own hatching, so that one click shows both."""
     maps = []
-    for theme in themes(study).values():
-        if theme.subject != "buildings":
-            first = theme.name == "period"
-            maps.append(Group(inert(theme.title), _leaves(contents.ground(theme)), first, first))
+    for theme in contents.themes.values():
+        first, layers = theme.name == "period", contents.grounds[theme.name].layers
+        maps.append(Group(inert(theme.title), _leaves(layers), first, first))
     name = phrase("qgis.backdrop", study.settings.output.language)
     return [*maps, Group(name, _leaves(contents.backdrop), checked=False, expanded=False)]
 

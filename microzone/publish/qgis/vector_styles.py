@@ -1,10 +1,11 @@
 """How each vector layer of a study is drawn and labelled."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import Literal
 from xml.etree.ElementTree import Element
 
+from microzone.model.kinds import SOURCES
 from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
@@ -23,25 +24,41 @@ from microzone.publish.xml_elements import add
 Shape = Literal["Point", "Line", "Polygon"]
 
 _GEOMETRY_CODES = {"Point": 0, "Line": 1, "Polygon": 2, None: 4}
-_BACKDROP_COLOUR = "#eaeef0"
+# The looks that are one symbol and no more, and the symbol of any other layer by its shape.
+_SYMBOLS = {
+    "map_area": fill(None, legends.BOUNDARY_LINE),
+    "gaps": fill(legends.NO_VALUE_COLOUR),
+    "unsupported": hatching(),
+    "Point": marker("circle", legends.LABEL_COLOUR, 2),
+    "Line": line(legends.CONTOUR_LINE),
+    "Polygon": fill("#eaeef0"),
+}
 
 
 def vector_style(study: Study, table: str, shape: Shape | None, look: str = "") -> Element:
     """The style of one shape in a table: its usual look, or the one that is named."""
-    style = table_style(study, table)
-    if shape:
-        _LOOKS.get(look or table, _plain)(style, study, shape)
+    style, look = table_style(study, table), look or table
+    if shape and look in _LOOKS:
+        _LOOKS[look](style, study, shape)
+    elif shape:
+        draw_alike(style, _SYMBOLS.get(look, _SYMBOLS[shape]))
     add(style, "layerGeometryType", _GEOMETRY_CODES[shape])
     return style
 
 
-def _sites(style: Element, study: Study, shape: Shape) -> None:
-    language, present = study.settings.output.language, set(study.sites["source"])
-    shapes = legends.SOURCE_SHAPES
+def sites_style(study: Study, sources: Collection[str]) -> Element:
+    """The style of the sites, with only these sources in its legend."""
+    style = table_style(study, "sites")
+    _sites(style, study, "Point", sources)
+    return style
+
+
+def _sites(style: Element, study: Study, shape: Shape, sources: Collection[str] = ()) -> None:
+    language = study.settings.output.language
     classes = [
-        (source, phrase(f"source.{source}", language), marker(shapes[source], colour, 2.2))
-        for source, colour in legends.SOURCE_COLOURS.items()
-        if source in present
+        (source, phrase(f"source.{source}", language), marker(kind.marker, kind.colour, 2.2))
+        for source, kind in SOURCES.items()
+        if source in (sources or study.record["counts"]["sites_by_source"])
     ]
     draw_by_code(style, "source", classes)
     label(style, '"site_id"', "around", size_pt=7, priority=3, from_scale=5000)
@@ -104,29 +121,8 @@ def _suggestions(style: Element, study: Study, shape: Shape) -> None:
     label(style, '"rank"', "around", size_pt=9, bold=True, priority=9)
 
 
-def _map_area(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, fill(None, legends.BOUNDARY_LINE))
-
-
-def _gaps(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, fill(legends.NO_VALUE_COLOUR))
-
-
 def _mask(style: Element, study: Study, shape: Shape) -> None:
     draw_outside(style, fill("#ffffff"))
-
-
-def _unsupported(style: Element, study: Study, shape: Shape) -> None:
-    draw_alike(style, hatching())
-
-
-def _plain(style: Element, study: Study, shape: Shape) -> None:
-    symbols = {
-        "Point": marker("circle", legends.LABEL_COLOUR, 2),
-        "Line": line(legends.CONTOUR_LINE),
-        "Polygon": fill(_BACKDROP_COLOUR),
-    }
-    draw_alike(style, symbols[shape])
 
 
 _LOOKS: dict[str, Callable[[Element, Study, Shape], None]] = {
@@ -137,8 +133,5 @@ _LOOKS: dict[str, Callable[[Element, Study, Shape], None]] = {
     "contours": _contours,
     "districts": _districts,
     "survey_suggestions": _suggestions,
-    "map_area": _map_area,
-    "gaps": _gaps,
     "mask": _mask,
-    "unsupported": _unsupported,
 }

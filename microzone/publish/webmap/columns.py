@@ -1,5 +1,6 @@
 """Columns of values, cut into chunks so that a click unpacks only the rows round its own."""
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.model.quantities import Transform
 from microzone.publish.webmap.blocks import Blocks
 
 CHUNK_ROWS = 32_768
@@ -58,6 +60,11 @@ def pack_column(blocks: Blocks, column: pd.Series) -> Packed:
     # Larger integers are text too: a JavaScript number would change the last digits of an id.
     chunks = [_texts(blocks, chunk.astype("str")) for chunk in _chunks(column.array)]
     return {"type": "text", "chunks": chunks}
+
+
+def pack_transform(transform: Transform) -> Packed:
+    """What `rangeText` needs to turn a sigma into a range."""
+    return {"name": transform.name, "least": max(transform.least, -sys.float_info.max)}
 
 
 def _chunks(values: Any) -> Iterator[Any]:

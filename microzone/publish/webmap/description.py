@@ -3,6 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
+from microzone.model.quantities import RANGE_Z
+from microzone.model.kinds import SOURCES
 from microzone.model.phrases import catalogue
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
@@ -17,7 +19,7 @@ _PHRASES = (
     "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "law_name.",
     "layer.", "source.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
-    "field.probability", "print.note.", "print.no_value",
+    "field.probability", "print.no_value",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,
@@ -48,7 +50,7 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
         "basemap": {"url": output.basemap_url, "credit": output.basemap_credit},
         "chunk_rows": CHUNK_ROWS,
         "world_units": WORLD_UNITS,
-        "range_z": legends.RANGE_Z,
+        "range_z": RANGE_Z,
         "resonance": record["resonance"],
         "laws": list(record["resonance"]["laws"]),
         "projection": projection.fit_to_study(),
@@ -58,8 +60,8 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
         "sites_by_source": record["counts"]["sites_by_source"],
         "style": {
             "risk_colours": legends.RISK_COLOURS,
-            "source_colours": legends.SOURCE_COLOURS,
-            "source_shapes": legends.SOURCE_SHAPES,
+            "source_colours": {source: kind.colour for source, kind in SOURCES.items()},
+            "source_shapes": {source: kind.marker for source, kind in SOURCES.items()},
             "suggestion_colour": legends.SUGGESTION_COLOUR,
             "halo_colour": legends.HALO_COLOUR,
             "hatch_spacing_mm": legends.HATCH_SPACING_MM,

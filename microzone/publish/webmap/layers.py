@@ -6,34 +6,21 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from microzone.model.columns import is_ours
+from microzone.model.columns import brief_columns, column_of, is_ours
 from microzone.model.study import Study
 from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.webmap.blocks import Blocks
-from microzone.publish.webmap.columns import Packed, pack_column, pack_rounded
+from microzone.publish.webmap.columns import Packed, pack_column, pack_rounded, pack_transform
 from microzone.publish.webmap.projection import Projection
 from microzone.publish.webmap.shapes import pack_shapes
 
-# The verdict and its grounds. Springs and moduli would double the page: the GeoPackage has them.
-_BUILDING_COLUMNS = (
-    "building_label", "risk", "reason", "storeys_used", "period_law", "building_period_s",
-    "building_sigma_ln", "site_period_s", "site_sigma_ln", "period_ratio", "probability",
-    "inspection_rank", "tbdy_class", "period_flexible_base_s", "risk_fixed_base",
-    "risk_flexible_base", "interaction_note", "site_period_softened_s", "risk_softened",
-)  # fmt: skip
 _DRAWN = (
     "buildings", "sites", "zones", "contours", "districts", "survey_suggestions", "map_area",
     "unsupported",
 )  # fmt: skip
 _LABELLED = ("zones", "contours", "districts")
 _LONG_SIDED = (*_LABELLED, "map_area", "unsupported")
-_SITE_TABLES = {
-    "soil_layers": ("top_m", "bottom_m", "vs_m_s", "soil"),
-    "hv_curves": ("frequency_hz", "amplitude", "sigma_ln"),
-}
-_POSITION_COLUMNS = ("longitude", "latitude")
-# As `query` prints them: rounding twice could change the last digit.
-_TWO_DECIMALS = ("probability", "period_ratio")
+_SITE_TABLES = ("soil_layers", "hv_curves")
 _DIGITS, _FINE_DIGITS = 3, 4
 # A side that is straight in the study's CRS bends on the page, by under 1 cm in this length.
 _LONGEST_SIDE_M = 400
@@ -56,7 +43,8 @@ def _drawn(blocks: Blocks, study: Study, projection: Projection, name: str) -> P
     if name in _LONG_SIDED:
         geometries = shapely.segmentize(geometries, _LONGEST_SIDE_M)
     grain = _BUILDING_GRAIN if name == "buildings" else 1
-    shown = [c for c in layer.columns if c != layer.geometry.name and _is_shown(name, c)]
+    attributes = layer.columns.drop(layer.geometry.name)
+    shown = [column for column in attributes if "web" in column_of(name, column).shown]
     packed = {
         "shapes": pack_shapes(blocks, projection, geometries, name != "contours", grain),
         "columns": _columns(blocks, study, name, layer, shown),
@@ -69,17 +57,11 @@ def _drawn(blocks: Blocks, study: Study, projection: Projection, name: str) -> P
 
 def _by_site(blocks: Blocks, study: Study, name: str) -> Packed:
     """The rows of site i are those from `starts[i]` up to `starts[i + 1]`."""
-    table = study.layer(name)[["site_fid", *_SITE_TABLES[name]]]
-    table = table.sort_values("site_fid", kind="stable")
+    table = study.layer(name).sort_values("site_fid", kind="stable")
     starts = np.searchsorted(table["site_fid"], np.arange(len(study.sites) + 1) + 1)
-    columns = _columns(blocks, study, name, table, _SITE_TABLES[name])
+    shown = [column.name for column in brief_columns(name) if column.name in table]
+    columns = _columns(blocks, study, name, table, shown)
     return {"starts": blocks.add_integers(starts), "columns": columns}
-
-
-def _is_shown(layer: str, column: str) -> bool:
-    if not is_ours(layer, column):
-        return True
-    return column in _BUILDING_COLUMNS if layer == "buildings" else column not in _POSITION_COLUMNS
 
 
 def _columns(
@@ -87,10 +69,11 @@ def _columns(
 ) -> list[Packed]:
     language, columns = study.settings.output.language, []
     for name in names:
-        is_users, column = not is_ours(layer, name), table[name]
+        is_users, column, declared = not is_ours(layer, name), table[name], column_of(layer, name)
         if is_users or not pd.api.types.is_float_dtype(column):
             packed = pack_column(blocks, column)
-        elif name in _TWO_DECIMALS:
+        elif declared.format in (".2f", ".0%"):
+            # As `query` prints them: rounding twice could change the last digit.
             packed = pack_column(blocks, column.round(2))
         else:
             digits = _FINE_DIGITS if layer in _SITE_TABLES else _DIGITS
@@ -101,6 +84,10 @@ def _columns(
                 "title": column_title(layer, name, language),
                 "own": is_users,
                 "labels": value_labels(layer, name, language),
+                "format": declared.format,
+                "brief": "brief" in declared.shown,
+                "sigma": declared.sigma,
+                "transform": pack_transform(declared.transform),
                 **packed,
             }
         )

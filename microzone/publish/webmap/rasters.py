@@ -6,17 +6,13 @@ from numpy.typing import NDArray
 from microzone.model.phrases import Language, phrase
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import NO_VALUE_COLOUR, Legend, raster_legend
+from microzone.publish.cartography.legends import NO_VALUE_COLOUR, Legend, raster_legend, raster_note
 from microzone.publish.webmap.blocks import Blocks
-from microzone.publish.webmap.columns import Packed, pack_float32, pack_rounded
+from microzone.publish.webmap.columns import Packed, pack_float32, pack_rounded, pack_transform
 
 MOST_CELLS = 4_000_000
 
-# Verdicts are worked out from these two. The rest are only shown, to the digits of `query`.
-_EXACT = ("period", "period_sigma")
 _SHOWN_DIGITS = 3
-# These are a multiple of their origin, and so share its scatter.
-_PROPORTIONAL_KINDS = ("strain", "pga_amplification")
 
 
 def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
@@ -30,14 +26,17 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
         rasters.append(
             {
                 "name": info.name,
-                "kind": info.kind,
+                "section": info.quantity.section,
+                "is_map": info.quantity.is_map,
+                "transform": pack_transform(info.quantity.transform),
+                "note": raster_note(study, info.name),
                 "origin": info.origin or info.name,
                 "sigma": _sigma_name(study, info),
                 "class_names": info.classes,
                 "title": legend.title,
                 "legend": keys,
                 "classes": blocks.add_bytes(classes.tobytes()),
-                "values": _pack_values(blocks, info, cells.ravel()),
+                "values": _pack_values(blocks, study, info, cells.ravel()),
             }
         )
     own = study.record["grid"]
@@ -59,9 +58,7 @@ def _classify(
 ) -> tuple[NDArray[np.uint8], list[Packed]]:
     """Each cell's place among the keys, from 1; 0 off the map."""
     keys = [{"colour": each.colour, "label": each.label} for each in legend.classes]
-    classes = np.ones(cells.shape, np.uint8)
-    for each in legend.classes[:-1]:
-        classes += cells > each.upper
+    classes = legend.class_numbers(cells).astype(np.uint8) + 1
     classes[np.isnan(cells)] = 0
     if (gaps := is_mapped & np.isnan(cells)).any():
         keys.append({"colour": NO_VALUE_COLOUR, "label": phrase("print.no_value", language)})
@@ -69,14 +66,14 @@ def _classify(
     return classes, keys
 
 
-def _pack_values(blocks: Blocks, info: RasterInfo, cells: NDArray[np.float32]) -> Packed | None:
-    if info.kind == "storeys":
+def _pack_values(blocks: Blocks, study: Study, info: RasterInfo, cells: NDArray[np.float32]) -> Packed | None:
+    if info.quantity.classing == "storeys":
         return None
-    if info.name in _EXACT:
+    if study.rasters[info.name.removesuffix("_sigma")].quantity.exact:
         return pack_float32(blocks, cells)
     return pack_rounded(blocks, cells, _SHOWN_DIGITS)
 
 
 def _sigma_name(study: Study, info: RasterInfo) -> str | None:
-    name = f"{info.origin if info.kind in _PROPORTIONAL_KINDS else info.name}_sigma"
+    name = f"{info.origin if info.quantity.proportional else info.name}_sigma"
     return name if name in study.rasters else None

@@ -13,15 +13,14 @@ function checkbox(id, checked, onChange, ...label) {
   );
 }
 
-function rasterGroup({ kind }) {
-  if (kind === "period" || kind === "storeys") return "resonance";
-  return kind === "sigma" ? "uncertainty" : "ground";
+function rasterGroup({ section }) {
+  return ["resonance", "uncertainty"].includes(section) ? section : "ground";
 }
 
 function rasterChoice(view, answerPanel) {
   const groups = ["resonance", "ground", "uncertainty"].map((group) => {
     const options = study.rasters
-      .filter((raster) => rasterGroup(raster) === group)
+      .filter((raster) => raster.is_map && rasterGroup(raster) === group)
       .map(({ name, title }) =>
         element("option", { value: name, selected: name === view.rasterName }, title),
       );

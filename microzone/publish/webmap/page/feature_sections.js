@@ -1,36 +1,24 @@
 // The parts of an answer that speak of one building, site, district or suggested point.
 
-// A value's column, and the column of its standard deviation of ln.
-const SIGMA_COLUMNS = {
-  building_period_s: "building_sigma_ln",
-  period_flexible_base_s: "building_sigma_ln",
-  site_period_s: "site_sigma_ln",
-  period_s: "period_sigma_ln",
-  vs30_m_s: "vs30_sigma_ln",
-  neighbours_period_s: "neighbours_sigma_ln",
-};
-const SHARE_COLUMNS = ["probability", "plan_probability", "mapped_share", "variance_share"];
-const SITE_COLUMNS = ["period_s", "vs30_m_s", "site_class", "amplitude", "kg", "strain_pct"];
-
 function valueText(column, value) {
   if (column.own) return cellText(column, value);
-  if (SHARE_COLUMNS.includes(column.name)) return say("webmap.percent", { percent: 100 * value });
+  if (column.format === ".0%") return say("webmap.percent", { percent: 100 * value });
   if (column.name === "period_law")
     return value === "measured" ? say("webmap.measured") : lawTitle(value);
-  return column.name === "period_ratio" ? formatNumber(value, ".2f") : cellText(column, value);
+  return column.format ? formatNumber(value, column.format) : cellText(column, value);
 }
 
 /** The facts of a row, for the columns that `accepts`. A sigma becomes its value's range. */
 function factsOf(layer, row, accepts) {
-  const sigmaOf = (column) => !column.own && SIGMA_COLUMNS[column.name];
   const columns = study.layers[layer].columns;
-  const sigmas = columns.map(sigmaOf);
+  const sigmas = columns.map((column) => column.sigma);
   return columns
     .filter((column) => accepts(column) && !sigmas.includes(column.name))
     .filter((column) => row[column.name] !== null && row[column.name] !== "")
     .map((column) => {
-      const [value, sigma] = [row[column.name], sigmaOf(column) && row[sigmaOf(column)]];
-      return [column.title, valueText(column, value), sigma && rangeText(value, sigma)];
+      const [value, sigma] = [row[column.name], column.sigma && row[column.sigma]];
+      const range = sigma && rangeText(value, sigma, column.transform);
+      return [column.title, valueText(column, value), range];
     });
 }
 
@@ -97,12 +85,12 @@ async function siteSection(index) {
     rowsOfSite("hv_curves", index),
   ]);
   const samples = curve.filter((sample) => sample.amplitude !== null);
-  const rest = oursExcept("site_id", "source", "notes", ...SITE_COLUMNS);
+  const rest = (column) => !column.brief && oursExcept("site_id", "source", "notes")(column);
   return section(
     "site",
     say(`webmap.site.${row.source}`),
     row.site_id,
-    factTable(factsOf("sites", row, (column) => SITE_COLUMNS.includes(column.name))),
+    factTable(factsOf("sites", row, (column) => column.brief)),
     row.notes && caution(`${columnOf("sites", "notes").title}: ${row.notes}`),
     row.disagrees && caution(say("webmap.disagrees", { around: row.neighbours_period_s })),
     layers.length > 0 && [

@@ -10,9 +10,8 @@ function keyGroup(title, rows) {
   return rows.length > 0 && [element("h2", {}, title), element("ul", { class: "key" }, rows)];
 }
 
-function rasterKey({ legend, kind }, isHatched) {
+function rasterKey({ legend, note }, isHatched) {
   const rows = legend.map(({ colour, label }) => keyRow(colourSwatch(colour), label));
-  const note = study.phrases[`print.note.${kind}`];
   const isNarrow = legend.every(({ label }) => label.length < 14);
   const hatching = keyRow(swatch(drawHatching, true), say("legend.unsupported"));
   return [

@@ -54,23 +54,26 @@ function lawAdvice({ law, formula, sentences: [first, ...rest] }) {
 }
 
 function groundFacts({ rasters: values, unsupported_rasters: far }) {
-  const isShown = ({ name, kind }) => name in values && name !== "period" && kind !== "sigma";
-  return study.rasters.filter(isShown).map(({ name, title, sigma, origin }) => {
+  const isShown = ({ name, section, is_map: isMap }) =>
+    isMap && name in values && name !== "period" && section !== "uncertainty";
+  return study.rasters.filter(isShown).map((raster) => {
+    const { name, title } = raster;
     const value = values[name];
     if (value === null) return [title, say("print.no_value")];
-    const remarks = [uncertainty(value, values[sigma], origin === name ? null : origin, values)];
+    const remarks = [uncertainty(raster, values)];
     if (far.includes(name)) remarks.push(say("answer.far_value"));
     return [title, typeof value === "number" ? formatNumber(value) : value, remarks.join("; ")];
   });
 }
 
 /** A value's own range; for one that follows from another map, how sure that map is. */
-function uncertainty(value, sigma, origin, values) {
-  if (sigma != null) return rangeText(value, sigma);
+function uncertainty({ name, sigma, origin, transform }, values) {
+  if (values[sigma] != null) return rangeText(values[name], values[sigma], transform);
   const originSigma = values[`${origin}_sigma`];
   if (originSigma == null) return say("webmap.no_range");
-  const range = rangeText(values[origin], originSigma);
-  return say("webmap.follows", { origin: rasterNamed(origin).title, range });
+  const source = rasterNamed(origin);
+  const range = rangeText(values[origin], originSigma, source.transform);
+  return say("webmap.follows", { origin: source.title, range });
 }
 
 function storeyCheck(place, plan) {

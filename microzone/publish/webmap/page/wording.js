@@ -42,10 +42,18 @@ function lawTitle(name) {
   return study.phrases[`law.${name}`] ?? name;
 }
 
-/** "90 % range …" of a lognormal value. */
-function rangeText(median, sigmaLn) {
-  const factor = Math.exp(study.range_z * sigmaLn);
-  return say("webmap.range", { low: median / factor, high: median * factor });
+// As in model/quantities.py: onto the scale on which a sigma is stated, and back.
+const TRANSFORMS = {
+  log: [Math.log, Math.exp],
+  log1p: [Math.log1p, Math.expm1],
+  none: [Number, Number],
+};
+
+/** "90 % range …" of a value, which is lognormal unless a transform says otherwise. */
+function rangeText(value, sigma, { name, least } = { name: "log", least: 0 }) {
+  const [forward, backward] = TRANSFORMS[name];
+  const end = (z) => Math.max(backward(forward(value) + z * sigma), least);
+  return say("webmap.range", { low: end(-study.range_z), high: end(study.range_z) });
 }
 
 function cellText(column, value) {

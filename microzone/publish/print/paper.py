@@ -1,0 +1,54 @@
+"""The paper of a study's sheets and the map's place on it, for the PDF and for QGIS alike."""
+
+from dataclasses import dataclass
+
+from matplotlib.transforms import Bbox
+
+from microzone.model.study import Study
+from microzone.publish.cartography.themes import Bounds
+from microzone.publish.print.view import View
+
+# Width and height, and the size of lettering and lines against that on A3.
+_PAPERS = {
+    "A4": (297, 210, 0.8),
+    "A3": (420, 297, 1.0),
+    "A2": (594, 420, 1.15),
+    "A1": (841, 594, 1.35),
+    "A0": (1189, 841, 1.6),
+}
+_MARGIN_MM = 10.0
+_GRID_LABELS_MM = 5.0
+_PANEL_MM = 82.0
+PADDING_MM = 4.0
+
+
+@dataclass(frozen=True)
+class Paper:
+    """Lengths are in millimetres from the lower left corner, and print `zoom` times as large."""
+
+    width: float
+    height: float
+    zoom: float
+
+    @classmethod
+    def of(cls, study: Study) -> "Paper":
+        """The study's paper, lying whichever way gives its map the larger scale."""
+        long_mm, short_mm, zoom = _PAPERS[study.settings.output.paper]
+        long, short, whole = long_mm / zoom, short_mm / zoom, study.layer("map_area").total_bounds
+        ways = (cls(long, short, zoom), cls(short, long, zoom))
+        return min(ways, key=lambda paper: paper.view(whole).scale)
+
+    @property
+    def frame(self) -> Bbox:
+        corner, right = _MARGIN_MM + _GRID_LABELS_MM, self.width - _MARGIN_MM - _PANEL_MM
+        return Bbox.from_extents(corner, corner, right - PADDING_MM, self.height - _MARGIN_MM)
+
+    @property
+    def panel(self) -> Bbox:
+        """The column beside the map, for titles, legend and notes."""
+        frame = self.frame
+        return Bbox.from_bounds(frame.x1 + PADDING_MM, frame.y0, _PANEL_MM, frame.height)
+
+    def view(self, bounds: Bounds) -> View:
+        """All of `bounds`, at a round scale."""
+        return View.fitting(bounds, self.frame).at_round_scale(self.zoom)
