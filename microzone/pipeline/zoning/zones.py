@@ -11,6 +11,7 @@ import shapely
 from rasterio.features import rasterize
 
 from microzone.model.arrays import Floats
+from microzone.model.quantities import period_breaks_s
 from microzone.model.rasters import RasterInfo, raster_path, read_raster, sample_raster
 from microzone.model.settings.project import Settings
 from microzone.pipeline.buildings.laws import ALLOWED_BANDS, Rules, storey_raster_name
@@ -19,7 +20,6 @@ from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace
 from microzone.pipeline.zoning.advice import advice_columns
-from microzone.publish.cartography.legends import period_breaks_s
 from microzone.structures import PeriodLaw
 from microzone.surface.contours import Geometries, contour_lines, cut_into_faces, merge_slivers
 

@@ -125,7 +125,7 @@ def range_reach(sigma: float, transform: Transform) -> float:
 
 def local_decimals(text: str, language: Language) -> str:
     """A formula or a level, with the language's decimal mark."""
-    return re.sub(r"(?<=\d)\.(?=\d)", ",", text) if language == "tr" else text
+    return re.sub(r"(?<=\d)\.(?=\d)", phrase("number.decimal_mark", language), text)
 
 
 def study_title(study: Study) -> str:
@@ -144,7 +144,9 @@ def raster_title(study: Study, name: str) -> str:
 
 def raster_note(study: Study, name: str) -> str:
     """How to read a raster: the note on its kind and that on its section, where there are any."""
-    keys = (f"print.note.{k}" for k in (_wording(study, name), study.rasters[name].quantity.section))
+    keys = (
+        f"print.note.{k}" for k in (_wording(study, name), study.rasters[name].quantity.section)
+    )
     return " ".join(phrase(k, study.settings.output.language) for k in keys if k in catalogue())
 
 
@@ -208,7 +210,9 @@ def _steps(low: float, high: float) -> list[float]:
     return [round(multiple * step, 12) for multiple in multiples]
 
 
-def _range_labels(breaks: Sequence[float], low: float, high: float, language: Language) -> list[str]:
+def _range_labels(
+    breaks: Sequence[float], low: float, high: float, language: Language
+) -> list[str]:
     """Labels for the classes between `breaks`. Units are in the title."""
     if not breaks:
         first, last = (format_number(float(f"{limit:.3g}"), language) for limit in (low, high))

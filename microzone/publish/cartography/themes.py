@@ -16,7 +16,6 @@ from microzone.publish.cartography import legends
 
 REQUIRED_MAPS = tuple(kind for kind, quantity in QUANTITIES.items() if quantity.required)
 """Those that a Turkish microzonation study must have."""
-RESPONSE_KINDS = tuple(kind for kind, each in QUANTITIES.items() if each.section == "response")
 
 Bounds = tuple[float, ...]
 

@@ -19,7 +19,6 @@ from microzone.publish.export.features import (
     unplaced_notes,
     zone_labels,
 )
-from microzone.publish.print.ground import class_numbers
 from microzone.publish.print.view import round_up
 
 _PLOT_WIDTH_MM = 800
@@ -48,7 +47,7 @@ def write_dxf(study: Study, folder: Path) -> list[Message]:
 
 def _draw_zones(drawing: Drawing, study: Study) -> Keys:
     legend, zones = legends.raster_legend(study, "period"), study.zones
-    classes, keys = class_numbers(legend, zones["period_median_s"]), []
+    classes, keys = legend.class_numbers(zones["period_median_s"]), []
     for number in np.unique(classes):
         entry = legend.classes[number]
         layer = drawing.layer("zone_fill", entry.colour, suffix=str(number + 1), clear=True)

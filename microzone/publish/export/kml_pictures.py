@@ -16,7 +16,6 @@ from microzone.model.rasters import read_raster
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import HATCH_LINE, NO_VALUE_COLOUR, Legend
 from microzone.publish.export.features import WGS_84, far_ground
-from microzone.publish.print.ground import class_numbers
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.legend import draw_legend
 from microzone.publish.print.page import Page, plain_style, to_png
@@ -39,7 +38,7 @@ def raster(study: Study, name: str, legend: Legend) -> Draped:
     """A raster in its legend's colours, hatched where it is far from any survey point."""
     bounds, transform = _frame(study)
     cells, placing = read_raster(study.raster_path(name), legend.band)
-    classes = (class_numbers(legend, cells) + 1).astype(np.uint8)
+    classes = (legend.class_numbers(cells) + 1).astype(np.uint8)
     off_map = np.isnan(read_raster(study.raster_path("period"))[0])
     classes[off_map & np.isnan(cells)] = 0
     pixels = np.zeros((_SIDE_PIXELS, _SIDE_PIXELS), np.uint8)

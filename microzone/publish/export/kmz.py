@@ -25,7 +25,6 @@ from microzone.publish.export.features import (
     unplaced_notes,
     zone_labels,
 )
-from microzone.publish.print.ground import class_numbers
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.xml_elements import add, inert
 
@@ -100,7 +99,7 @@ class _Document:
     def _zones(self) -> None:
         zones, legend = self.study.zones, self.period_legend
         self._legend("zones", kml_pictures.raster_keys(self.study, "period", legend), True)
-        styles = [f"zone_{number}" for number in class_numbers(legend, zones["period_median_s"])]
+        styles = [f"zone_{number}" for number in legend.class_numbers(zones["period_median_s"])]
         with self._folder(phrase("layer.zones", self.language)):
             self._placemarks(zones, zones["zone_id"], styles, "zones")
         self._labels(zones, [", ".join(lines) for lines in zone_labels(zones, self.language)])

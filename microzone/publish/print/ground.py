@@ -1,13 +1,11 @@
 """The colours of the ground on a printed map: a raster's classes, or the zones."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 from matplotlib.colors import to_rgba_array
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from rasterio.features import geometry_mask
 from rasterio.transform import array_bounds
 

@@ -7,7 +7,7 @@ from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import study_title
-from microzone.publish.cartography.themes import Bounds, Theme, crs_name, themes
+from microzone.publish.cartography.themes import Theme, crs_name, themes
 from microzone.publish.print.furniture import (
     FRAME_LINE,
     THIN_LINE,

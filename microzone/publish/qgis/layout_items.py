@@ -8,9 +8,9 @@ from xml.etree.ElementTree import Element, tostring
 
 from matplotlib.transforms import Bbox
 
+from microzone.publish.cartography.legends import CONTOUR_LINE
 from microzone.publish.print.paper import Paper
 from microzone.publish.print.view import View, round_up
-from microzone.publish.cartography.legends import CONTOUR_LINE
 from microzone.publish.qgis.contents import Layer
 from microzone.publish.qgis.markup import EDGES, add_options, add_text_style, font
 from microzone.publish.qgis.symbols import add_symbol, fill, line
@@ -58,7 +58,9 @@ class Layout:
         page = self._add("page", Bbox.from_bounds(0, 0, paper.width, paper.height), parent=pages)
         add_symbol(page, fill("#ffffff"), "")
 
-    def add_label(self, name: str, box: Bbox, text: str, size_pt: float, bold: bool = False) -> None:
+    def add_label(
+        self, name: str, box: Bbox, text: str, size_pt: float, bold: bool = False
+    ) -> None:
         item = self._add("label", box, name)
         set_attributes(item, labelText=text, htmlState=0, halign=_ALIGN_LEFT, valign=_ALIGN_TOP)
         set_attributes(item, marginX=0, marginY=0)

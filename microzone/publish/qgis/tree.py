@@ -6,7 +6,6 @@ from xml.etree.ElementTree import Element
 
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
-from microzone.publish.cartography.themes import themes
 from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.xml_elements import add, inert, set_attributes
 

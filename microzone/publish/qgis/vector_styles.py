@@ -6,7 +6,7 @@ from typing import Literal
 from xml.etree.ElementTree import Element
 
 from microzone.model.kinds import SOURCES
-from microzone.model.phrases import format_number, phrase
+from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.qgis.styles import (
@@ -104,7 +104,7 @@ def _advice(study: Study, suffix: str) -> str:
 
 def _contours(style: Element, study: Study, shape: Shape) -> None:
     draw_alike(style, line(legends.CONTOUR_LINE))
-    decimal_mark = format_number(0.5, study.settings.output.language)[1]
+    decimal_mark = phrase("number.decimal_mark", study.settings.output.language)
     text = f"""replace(to_string(round("period_s", 3)), '.', '{decimal_mark}') || ' s'"""
     label(style, text, "along", size_pt=7)
 

@@ -8,7 +8,6 @@ from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.cartography.themes import law_title, range_text
 from microzone.publish.export.features import far_ground
 from microzone.publish.figures.storey_chart import storey_chart
-from microzone.publish.print.ground import class_numbers
 from microzone.publish.print.page import keep_percent
 from microzone.publish.print.painter import storey_span
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
@@ -26,7 +25,7 @@ def zones(writer: Writer) -> Blocks:
     yield writer.map("zones")
     shown = study.zones.nlargest(_MOST_ZONES, "area_m2").sort_index()
     legend = raster_legend(study, "period")
-    colours = (legend.classes[n].colour for n in class_numbers(legend, shown["period_median_s"]))
+    colours = (legend.classes[n].colour for n in legend.class_numbers(shown["period_median_s"]))
     columns = [
         writer.words("zone", map(Cell, shown["zone_id"], colours)),
         *_advice_columns(writer, shown),

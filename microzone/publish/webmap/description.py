@@ -3,9 +3,9 @@
 from dataclasses import asdict
 from typing import Any
 
-from microzone.model.quantities import RANGE_Z
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import catalogue
+from microzone.model.quantities import RANGE_Z
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.webmap.blocks import Blocks
@@ -19,7 +19,7 @@ _PHRASES = (
     "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "law_name.",
     "layer.", "source.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
-    "field.probability", "print.no_value",
+    "field.probability", "print.no_value", "number.",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.polynomial import polyvander2d
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
 
-Floats = NDArray[np.float64]
+from microzone.model.arrays import Floats
+from microzone.model.record import GridRecord
 
 _MERCATOR_LIMIT_DEG = 89.9
 _FIT_POINTS = 24
@@ -19,7 +20,7 @@ _MARGIN = 0.02
 class Projection:
     """Made for one study, whose `grid` is that of its record."""
 
-    def __init__(self, crs: CRS, grid: dict[str, Any]) -> None:
+    def __init__(self, crs: CRS, grid: GridRecord) -> None:
         # The transformation that `query` uses, so that a datum is shifted the same way.
         self._to_study = Transformer.from_crs("EPSG:4326", crs, always_xy=True)
         width_m, height_m = grid["columns"] * grid["cell_m"], grid["rows"] * grid["cell_m"]

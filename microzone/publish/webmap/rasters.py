@@ -6,7 +6,12 @@ from numpy.typing import NDArray
 from microzone.model.phrases import Language, phrase
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import NO_VALUE_COLOUR, Legend, raster_legend, raster_note
+from microzone.publish.cartography.legends import (
+    NO_VALUE_COLOUR,
+    Legend,
+    raster_legend,
+    raster_note,
+)
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import Packed, pack_float32, pack_rounded, pack_transform
 
@@ -20,25 +25,24 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
     period_s, transform = read_raster(study.raster_path("period"), max_cells=MOST_CELLS)
     is_mapped, rasters = ~np.isnan(period_s), []
     for info in study.rasters.values():
-        legend = raster_legend(study, info.name)
-        cells = read_raster(study.raster_path(info.name), legend.band, MOST_CELLS)[0]
-        classes, keys = _classify(cells, legend, is_mapped, study.settings.output.language)
-        rasters.append(
-            {
-                "name": info.name,
-                "section": info.quantity.section,
-                "is_map": info.quantity.is_map,
-                "transform": pack_transform(info.quantity.transform),
-                "note": raster_note(study, info.name),
-                "origin": info.origin or info.name,
-                "sigma": _sigma_name(study, info),
-                "class_names": info.classes,
-                "title": legend.title,
-                "legend": keys,
-                "classes": blocks.add_bytes(classes.tobytes()),
-                "values": _pack_values(blocks, study, info, cells.ravel()),
-            }
-        )
+        packed: Packed = {
+            "name": info.name,
+            "origin": info.origin or info.name,
+            "section": info.quantity.section,
+            "is_map": info.quantity.is_map,
+            "sigma": _sigma_name(study, info),
+            "transform": pack_transform(info.quantity.transform),
+            "class_names": info.classes,
+        }
+        legend = raster_legend(study, info.name) if info.quantity.is_map else None
+        cells = read_raster(study.raster_path(info.name), legend.band if legend else 1, MOST_CELLS)[
+            0
+        ]
+        if legend:
+            classes, keys = _classify(cells, legend, is_mapped, study.settings.output.language)
+            packed |= {"title": legend.title, "note": raster_note(study, info.name), "legend": keys}
+            packed["classes"] = blocks.add_bytes(classes.tobytes())
+        rasters.append(packed | {"values": _pack_values(blocks, study, info, cells.ravel())})
     own = study.record["grid"]
     grid = {
         "west": transform.c,
@@ -66,7 +70,9 @@ def _classify(
     return classes, keys
 
 
-def _pack_values(blocks: Blocks, study: Study, info: RasterInfo, cells: NDArray[np.float32]) -> Packed | None:
+def _pack_values(
+    blocks: Blocks, study: Study, info: RasterInfo, cells: NDArray[np.float32]
+) -> Packed | None:
     if info.quantity.classing == "storeys":
         return None
     if study.rasters[info.name.removesuffix("_sigma")].quantity.exact:

@@ -7,18 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.colors import to_rgb
 
+from microzone.model.quantities import period_breaks_s
 from microzone.model.rasters import read_raster
 from microzone.publish.cartography import legends
 from microzone.publish.cartography.legends import (
+    RAMPS,
     RISK_COLOURS,
     faded,
-    period_breaks_s,
     raster_legend,
 )
 from tests.publish.printed import variant
 
 COLOUR_VISIONS = ("normal", "protanomaly", "deuteranomaly", "tritanomaly")
-RAMPS = {**legends._RAMPS, "any other": legends._SHAKING}
 
 
 def seen(colours, vision):

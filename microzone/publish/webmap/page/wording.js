@@ -1,7 +1,9 @@
 // Phrases and numbers in the study's language, formatted as Python formats them.
 
 function localMarks(number) {
-  return study.language === "tr" ? number.replace(/[.,]/g, (m) => (m === "." ? "," : ".")) : number;
+  return number.replace(/[.,]/g, (mark) =>
+    say(mark === "." ? "number.decimal_mark" : "number.thousands_mark"),
+  );
 }
 
 /** `toFixed`, except that an exact half goes to the even digit. */
