@@ -32,7 +32,7 @@ rename, renames = Path.rename, iter(range(1, 1000))
 Path.rename = lambda *paths: os._exit(9) if moment == str(next(renames)) else rename(*paths)
 changes = {("surface", "cell_m"): 50, ("output", "products"): ["qgis"]}
 settings = load_settings(Path(project), changes)
-run_study(settings, lambda step, done, total: step.startswith(moment) and os._exit(9))
+run_study(settings, lambda step, done, total: str(step).startswith(moment) and os._exit(9))
 """
 
 

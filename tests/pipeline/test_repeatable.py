@@ -69,7 +69,7 @@ def test_dask_gives_the_same_rasters_when_a_worker_is_killed(small_project, tmp_
     killed = threading.Event()
 
     def kill_a_worker(step, done, total):
-        if step == "Mapping period" and done == 2:
+        if str(step) == "Mapping period" and done == 2:
             assert total > 12
             victim.kill()
             killed.set()
