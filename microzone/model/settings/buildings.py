@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from microzone.model.phrases import message
-from microzone.model.settings.section import FARTHEST_M, Section
+from microzone.model.settings.section import Distance, Section
 
 MAX_STOREYS = 200
 """Storey advice stops here, above any building that stands."""
@@ -90,9 +90,6 @@ class InteractionSettings(SoilElasticity):
         le=100_000,
         description="Area of buildings given as points; else they get no springs",
     )
-    max_profile_distance_m: float = Field(
-        2000.0,
-        gt=0,
-        le=FARTHEST_M,
-        description="Buildings farther from every Vs profile get no springs",
+    max_profile_distance_m: Distance = Field(
+        2000.0, description="Buildings farther from every Vs profile get no springs"
     )

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from microzone.model.settings.section import Acceleration, Section
 
+RockVs = Annotated[float, Field(ge=100, le=5000)]
 Coefficient = Annotated[float, Field(gt=0, le=10)]
 
 
@@ -18,9 +19,7 @@ class PeriodSettings(Section):
     depth: Annotated[float, Field(gt=0, le=10_000)] | Literal["auto", "bedrock"] = Field(
         50.0, description="Height of the soil column: metres, auto or bedrock"
     )
-    bedrock_vs_m_s: float = Field(
-        760.0, ge=100, le=5000, description="Vs from which a layer is bedrock"
-    )
+    bedrock_vs_m_s: RockVs = Field(760.0, description="Vs from which a layer is bedrock")
 
 
 class SiteClassSettings(Section):
@@ -50,7 +49,7 @@ class StrainSettings(Section):
         (0.15, 0.20, 0.25), description="Acceleration at the base in each scenario"
     )
     design_acceleration_g: Acceleration = Field(0.20, description="The scenario of strain_pct")
-    base_vs_m_s: float = Field(800.0, ge=100, le=5000, description="Vs of the base")
+    base_vs_m_s: RockVs = Field(800.0, description="Vs of the base")
     efficiency: float = Field(0.6, gt=0, le=1, description="Share of the peak force that acts")
     regression_unit: Literal["gal_percent", "m_s2_fraction"] | None = Field(
         None, description="Also map Subaşı et al.'s regression, read in these units"

@@ -7,8 +7,8 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from microzone.model.phrases import message
 from microzone.model.settings.section import (
-    FARTHEST_M,
     Acceleration,
+    Distance,
     ProjectPath,
     Section,
     is_stored,
@@ -92,11 +92,8 @@ class ResponseSettings(Section):
         {}, description="Boreholes' layers of these soils take Hardin's Gmax instead of SPT's Vs"
     )
 
-    pair_distance_m: float = Field(
-        250.0,
-        gt=0,
-        le=FARTHEST_M,
-        description="How near an H/V point must be to a profile to be compared with it",
+    pair_distance_m: Distance = Field(
+        250.0, description="How near an H/V point must be to a profile to be compared with it"
     )
     scenarios: tuple[Scenario, ...] = Field((), description="Earthquakes to map")
 

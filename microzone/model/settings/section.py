@@ -17,8 +17,8 @@ from pydantic import (
     field_validator,
 )
 
-FARTHEST_M = 1e9
-"""A distance beyond any on Earth, for those who write a huge one to mean "no limit"."""
+Distance = Annotated[float, Field(gt=0, le=1e9)]
+"""In metres. The bound lets a huge one stand for "no limit"."""
 
 Acceleration = Annotated[float, Field(ge=0.001, le=3), AfterValidator(lambda g: round(g, 6))]
 """In g. Rasters and columns are named by its digits, which within these bounds are its own."""

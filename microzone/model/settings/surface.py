@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 from pydantic import Field
 
 from microzone.model.kinds import SOURCES
-from microzone.model.settings.section import FARTHEST_M, ProjectPath, Section
+from microzone.model.settings.section import Distance, ProjectPath, Section
 
 if TYPE_CHECKING:
     Source = str
@@ -25,14 +25,9 @@ class Covariate(Section):
 class SurfaceSettings(Section):
     """`[surface]`: the grid and the kriging. Covariance settings apply to ln period."""
 
-    cell_m: float | None = Field(
-        None, gt=0, le=100_000, description="Cell size; else from the survey"
-    )
-    max_distance_m: float | None = Field(
-        None,
-        gt=0,
-        le=FARTHEST_M,
-        description="How far from a site the survey supports the map; else from its spacing",
+    cell_m: Distance | None = Field(None, description="Cell size; else from the survey")
+    max_distance_m: Distance | None = Field(
+        None, description="How far from a site the survey supports the map; else from its spacing"
     )
     sources: tuple[Source, ...] = Field(
         tuple(SOURCES), min_length=1, description="Kinds of site to map from"
@@ -43,7 +38,7 @@ class SurfaceSettings(Section):
     covariates: tuple[Covariate, ...] = Field((), description="Rasters or geology that help")
     engine: Literal["auto", "exact", "local", "pykrige"] = Field("auto", description="The solver")
     model: str = Field("auto", description="Covariance model")
-    range_m: float | None = Field(None, ge=1, le=FARTHEST_M, description="Fixed range")
+    range_m: float | None = Field(None, ge=1, le=1e9, description="Fixed range")
     sill: float | None = Field(None, gt=0, le=100, description="Fixed partial sill")
     nugget: float | None = Field(None, ge=0, le=100, description="Fixed nugget")
     anisotropy_ratio: float | None = Field(
