@@ -103,6 +103,13 @@ class ResponseRecord(TypedDict, total=False):
     scenarios: list[Section]
 
 
+class CaveatRecord(TypedDict):
+    """`values` fill the phrase `caveat.<code>`."""
+
+    code: str
+    values: dict[str, float]
+
+
 class Results(TypedDict, total=False):
     """What the stages add to the record."""
 
@@ -111,6 +118,7 @@ class Results(TypedDict, total=False):
     hazard: dict[str, float]
     period_breaks_s: list[float]
     zone_min_area_m2: float
+    caveats: list[CaveatRecord]
     response: ResponseRecord
     interaction: InteractionRecord
 

@@ -14,6 +14,7 @@ from microzone.model.settings.project import Settings
 from microzone.model.study import Study
 from microzone.model.survey import Survey
 from microzone.pipeline.buildings.verdicts import check_buildings
+from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.products import write_product
@@ -113,7 +114,8 @@ def _compute(
         districts = summarise_districts(workspace, language, rules, survey, ground, buildings)
     with clock.stage("suggestions"):
         suggestions = suggest_survey(settings, ground, buildings)
-    return combine(given, maps, checked, districts, suggestions)
+    results = combine(given, maps, checked, districts, suggestions)
+    return combine(results, rank_caveats(workspace.folder, results, False))
 
 
 class _Clock:

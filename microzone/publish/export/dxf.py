@@ -1,5 +1,6 @@
 """A drawing for CAD, in metres in the study's CRS, with a layer for each class."""
 
+import textwrap
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.drawing import Drawing
 from microzone.publish.export.features import (
     STEM,
+    cautions,
     far_ground,
     label_points,
     unplaced_notes,
@@ -23,6 +25,7 @@ from microzone.publish.print.view import round_up
 
 _PLOT_WIDTH_MM = 800
 _BUILDING_TEXT_M = 1.5
+_NOTE_LETTERS = 110
 
 Keys = list[tuple[str, str]]
 """The layers that the legend explains, and its words for them."""
@@ -107,7 +110,7 @@ def _draw_buildings(drawing: Drawing, study: Study) -> Keys:
         if risk != "low":
             drawing.fill(layer, shapes[shapes.area > 0])
         drawing.trace(layer, shapes)
-        label = f"{phrase('field.risk', language)}: {phrase(f'risk.{risk}', language)}"
+        label = f"{phrase('field.risk', language)}: {phrase(f'risk_key.{risk}', language)}"
         keys.append((layer, label))
     layer = drawing.layer("building_labels", on=False)
     ranked = buildings[buildings["inspection_rank"].notna()]
@@ -150,7 +153,9 @@ def _draw_legend(drawing: Drawing, study: Study, keys: Keys, left: float, top: f
         phrase(
             "zone_label.law", language, law=law_title(study, study.record["resonance"]["main_law"])
         ),
-        phrase("summary.screening", language),
+        *(line for said in cautions(study) for line in textwrap.wrap(said, _NOTE_LETTERS)),
         crs_name(study),
     ]
-    drawing.write(layer, left, northing - 16 * mm, notes, 3 * mm, centred=False)
+    drawing.write(
+        layer, left, northing - (8 + 2.25 * len(notes)) * mm, notes, 3 * mm, centred=False
+    )

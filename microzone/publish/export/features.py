@@ -7,6 +7,7 @@ import shapely
 from microzone.model.columns import brief_columns, is_ours
 from microzone.model.phrases import Language, Message, message, phrase
 from microzone.model.study import Study
+from microzone.publish.text.caveats import main_caveat
 
 WGS_84 = "EPSG:4326"
 STEM = "microzonation"
@@ -32,6 +33,14 @@ def far_ground(study: Study, raster: str = "period") -> gpd.GeoSeries:
     """The part of a kriged raster that is far from its sites: one row, or none."""
     unsupported = study.layer("unsupported")
     return unsupported.geometry[unsupported["raster"] == raster]
+
+
+def cautions(study: Study) -> list[str]:
+    """What must travel with the results into any other program."""
+    said = [message("summary.screening"), main_caveat(study.record)]
+    if study.record["layers"]["buildings"]:
+        said.insert(1, message("summary.low"))
+    return [each.text(study.settings.output.language) for each in said]
 
 
 def unplaced_notes(study: Study) -> list[Message]:

@@ -21,6 +21,7 @@ from microzone.publish.export import kml, kml_pictures
 from microzone.publish.export.features import (
     STEM,
     WGS_84,
+    cautions,
     label_points,
     unplaced_notes,
     zone_labels,
@@ -62,7 +63,7 @@ class _Document:
         head = Element("head")
         add(head, "name", inert(legends.study_title(self.study)))
         add(head, "open", True)
-        add(head, "description", phrase("summary.screening", self.language))
+        add(head, "description", " ".join(cautions(self.study)))
         head.extend(self._styles())
         self._put(*head)
         self._maps()
@@ -119,7 +120,7 @@ class _Document:
         buildings, language = self.study.buildings, self.language
         if buildings.empty:
             return
-        labels = {risk: phrase(f"risk.{risk}", language) for risk in legends.RISK_COLOURS}
+        labels = {risk: phrase(f"risk_key.{risk}", language) for risk in legends.RISK_COLOURS}
         keys = [Key(labels[risk], colour=colour) for risk, colour in legends.RISK_COLOURS.items()]
         with self._folder(phrase("layer.buildings", language)):
             self._legend(

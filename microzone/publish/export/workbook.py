@@ -15,7 +15,13 @@ from microzone.model.study import Study
 from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.cartography.legends import RISK_COLOURS, study_title
 from microzone.publish.cartography.themes import crs_name, law_title
-from microzone.publish.export.features import STEM, WGS_84, attribute_columns, verdict_columns
+from microzone.publish.export.features import (
+    STEM,
+    WGS_84,
+    attribute_columns,
+    cautions,
+    verdict_columns,
+)
 from microzone.publish.text.tables import guard_formula
 
 _FIRST_TABLES = ("zones", "districts", "buildings", "sites", "soil_layers", "site_response")
@@ -55,9 +61,13 @@ def _about(study: Study) -> list[SheetColumn]:
         "law": law_title(study, resonance["main_law"]),
         "band": phrase("export.about.band_value", language, low=low, high=high),
         "sigma": phrase("export.about.sigma_value", language),
-        "limits": phrase("summary.screening", language),
     }
     rows = {phrase(f"export.about.{key}", language): text for key, text in facts.items()}
+    rows[phrase("export.about.limits", language)] = " ".join(cautions(study))
+    if study.record["layers"]["buildings"]:
+        for risk in RISK_COLOURS:
+            label = f"{phrase('field.risk', language)}: {phrase(f'risk.{risk}', language)}"
+            rows[label] = phrase(f"report.meaning.{risk}", language)
     for key, value in study.record.get("interaction", {}).get("assumptions", {}).items():
         label = phrase("export.about.interaction", language, what=message(f"assumption.{key}"))
         if isinstance(value, str):
@@ -152,7 +162,8 @@ class _Book:
             is_text = cells.dtype.kind not in "biuf"
             letters = max(map(len, map(str, cells.head(200))), default=0) if is_text else 0
             width = min(max(letters + 2, 14), 100)
-            style = self.workbook.add_format({"num_format": number_format or "General"})
+            wraps = {"text_wrap": letters > width, "valign": "top"}
+            style = self.workbook.add_format({"num_format": number_format or "General", **wraps})
             sheet.set_column(number, number, width, style)
             lines = max(lines, min(1 + len(title) // (width - 3), 5))
         sheet.set_row(0, 15 * lines + 3)

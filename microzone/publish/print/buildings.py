@@ -45,7 +45,10 @@ def draw_buildings(page: Page, view: View, study: Study) -> KeyGroup:
     keys = [
         Key(
             phrase(
-                "print.counted", language, name=phrase(f"risk.{risk}", language), count=counts[risk]
+                "print.counted",
+                language,
+                name=phrase(f"risk_key.{risk}", language),
+                count=counts[risk],
             ),
             colour=colour,
         )

@@ -27,6 +27,7 @@ from microzone.publish.print.page import (
 )
 from microzone.publish.print.painter import Painter
 from microzone.publish.print.paper import PADDING_MM, Paper
+from microzone.publish.text.caveats import main_caveat
 
 _SCALE_BLOCK_MM = 22.0
 
@@ -61,6 +62,9 @@ def _draw_sheet(page: Page, paper: Paper, painter: Painter, theme: Theme, count:
     panel.from_top(theme.title, 13, bold=True, most_lines=4)
     panel.rule_under_top()
     _title_block(panel, painter, count)
+    if painter.study.rasters[theme.raster].quantity.section == "resonance":
+        panel.from_bottom(main_caveat(painter.study.record).text(painter.language), 7.5, bold=True)
+        panel.rule_over_bottom()
     panel.from_bottom(theme.note, 7.5)
     draw_legend(page, legend, panel.free(), 8.5)
 

@@ -74,7 +74,7 @@ def _buildings(style: Element, study: Study, shape: Shape) -> None:
         edge = edge if risk == "low" else replace(edge, colour=darker)
         footprint = dotted_when_small(fill(colour, edge), colour)
         symbol = marker("circle", colour, 1.4, edge.colour) if shape == "Point" else footprint
-        classes.append((risk, phrase(f"risk.{risk}", language), symbol))
+        classes.append((risk, phrase(f"risk_key.{risk}", language), symbol))
     draw_by_code(style, "risk", classes)
     placement: Placement = "around" if shape == "Point" else "inside"
     label(style, '"building_label"', placement, size_pt=7, priority=2, from_scale=1000)

@@ -6,6 +6,7 @@ from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
 from microzone.publish.report.buildings import worst_districts
 from microzone.publish.report.writer import Writer, joined, short
+from microzone.publish.text.caveats import main_caveat
 
 _NAMED_DISTRICTS = 3
 _NOTABLE_SHARE = 0.005
@@ -28,6 +29,7 @@ def summary(writer: Writer) -> Blocks:
         _softening(writer),
     )
     yield Bullets([point for point in points if point])
+    yield Paragraph(writer.text(main_caveat(writer.record)), "caution")
     severities = writer.record["counts"]["findings"]
     if count := sum(severities.values()) - severities.get("note", 0):
         yield Paragraph(writer.say("answer.warnings", count=count), link="findings")
@@ -56,7 +58,7 @@ def _buildings(writer: Writer, counts: dict[str, int]) -> Blocks:
         writer.words("risk", map(writer.risk, grades)),
         writer.numbers("buildings", (counts[grade] for grade in grades)),
         writer.percents("mean_probability", map(probability.get, grades)),
-        writer.words("meaning", (writer.label(f"verdict.{grade}") for grade in grades)),
+        writer.words("meaning", (writer.say(f"meaning.{grade}") for grade in grades)),
     ]
     yield Table("risks", columns)
 

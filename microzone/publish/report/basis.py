@@ -12,6 +12,7 @@ from microzone.model.layers import GEOPACKAGE
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.report.blocks import Blocks, Bullets, Heading, Paragraph, Table
 from microzone.publish.report.writer import Writer, short
+from microzone.publish.text.caveats import caveats
 
 _MOST_OF_A_KIND = 8
 _MOST_FILES = 40
@@ -129,9 +130,8 @@ def _about_buildings(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
 
 def limits(writer: Writer) -> Blocks:
     yield Paragraph(writer.label("print.screening"), "caution")
-    yield Bullets(
-        [writer.say(f"limits.{key}") for key in ("low", "laws", "weak", "other", "legal")]
-    )
+    general = [writer.say(f"limits.{key}") for key in ("low", "other", "legal")]
+    yield Bullets([*map(writer.text, caveats(writer.record)), *general])
     yield Heading(writer.say("references.title"))
     rasters, record = writer.study.rasters.values(), writer.record
     cited = {

@@ -37,7 +37,7 @@ def risk_by_storeys(storeys: pd.Series, risks: pd.Series, language: Language) ->
                 some + 1,
                 heights[some],
                 bottom=below[some],
-                label=phrase(f"risk.{grade}", language),
+                label=phrase(f"risk_key.{grade}", language),
                 **style,
             )
             below += heights

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from microzone.model.layers import GEOPACKAGE
-from microzone.model.phrases import format_number, phrase
+from microzone.model.phrases import Message, format_number, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import RISK_COLOURS, range_factor
 from microzone.publish.cartography.themes import Bounds, themes
@@ -47,6 +47,9 @@ class Writer:
     def label(self, key: str, /, **values: object) -> str:
         """Any phrase, by its full key."""
         return keep_percent(phrase(key, self.language, **values))
+
+    def text(self, said: Message) -> str:
+        return keep_percent(said.text(self.language))
 
     def say(self, key: str, /, **values: object) -> str:
         """One of the report's own phrases."""

@@ -5,6 +5,7 @@ import math
 from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import message, phrase
 from microzone.model.study import Study
+from microzone.publish.text.caveats import main_caveat
 
 
 def summarise(study: Study) -> list[str]:
@@ -34,13 +35,18 @@ def summarise(study: Study) -> list[str]:
         if judged := counts["total"] - counts["unknown"]:
             in_band = counts["high"] + counts["moderate"]
             said.append(message("summary.buildings", in_band=in_band, judged=judged, **counts))
+            said.append(message("summary.low"))
         if counts["unknown"]:
             said.append(message("summary.unknown", count=counts["unknown"], total=counts["total"]))
     if set_aside := sum(rows["set_aside"] for rows in record["rows"]):
         said.append(message("summary.set_aside", count=set_aside))
     if warnings := record["counts"]["findings"].get("warning"):
         said.append(message("summary.warnings", count=warnings))
-    said += [message("summary.screening"), message("summary.folder", folder=study.folder)]
+    said += [
+        main_caveat(record),
+        message("summary.screening"),
+        message("summary.folder", folder=study.folder),
+    ]
     language = study.settings.output.language
     return [line.text(language) for line in said] + [
         f"  {name:<18} {phrase(f'summary.open_{product}', language)}"

@@ -17,7 +17,7 @@ from microzone.publish.webmap.shapes import WORLD_UNITS
 
 _PHRASES = (
     "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "law_name.",
-    "layer.", "source.",
+    "layer.", "source.", "risk_key.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
     "field.probability", "print.no_value", "number.",
 )  # fmt: skip

@@ -24,7 +24,7 @@ function rasterKey({ legend, note }, isHatched) {
 function riskRows(shownRisks) {
   return study.resonance.risks
     .filter((risk) => shownRisks.has(risk) && study.resonance.counts[risk] > 0)
-    .map((risk) => keyRow(colourSwatch(study.style.risk_colours[risk]), say(`risk.${risk}`)));
+    .map((risk) => keyRow(colourSwatch(study.style.risk_colours[risk]), say(`risk_key.${risk}`)));
 }
 
 function siteRows() {
