@@ -271,6 +271,12 @@ STRUCTURE = Field(
         yapı türü, yapı tipi, yapı cinsi, yapım türü, yapı sistemi, construction""",
     kind="text",
 )
+DAMAGE = Field(
+    "damage",
+    last_resort="""damage grade, damage state, damage level, damage class, hasar durumu,
+        hasar derecesi, hasar düzeyi, hasar seviyesi, hasar sınıfı, hasar""",
+    kind="text",
+)
 
 DISTRICT_NAME = Field(
     "name",

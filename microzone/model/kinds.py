@@ -106,7 +106,15 @@ BOREHOLES = SurveyKind(
 BUILDINGS = InputKind(
     name="buildings",
     help="Building footprints or points.",
-    fields=(f.STOREYS, f.HEIGHT, f.MEASURED_PERIOD, f.STRUCTURE, f.BUILDING_ID, *f.POSITION_FIELDS),
+    fields=(
+        f.STOREYS,
+        f.HEIGHT,
+        f.MEASURED_PERIOD,
+        f.STRUCTURE,
+        f.DAMAGE,
+        f.BUILDING_ID,
+        *f.POSITION_FIELDS,
+    ),
     name_words=("building", "footprint", "bina", "yapi"),
 )
 BOUNDARY = InputKind(

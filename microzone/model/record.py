@@ -110,6 +110,27 @@ class CaveatRecord(TypedDict):
     values: dict[str, float]
 
 
+class DamageGroup(TypedDict):
+    """Buildings by grade of damage, 0 to 5; the damaged share and its 90 % interval."""
+
+    group: Any
+    counts: list[int]
+    share: Any
+
+
+class DamageRecord(TypedDict):
+    """Damaged means of grade `threshold` or worse. `difference` is between the two `sides`."""
+
+    threshold: int
+    block_m: float
+    neighbour_correlation: float
+    by_risk: list[DamageGroup]
+    by_ratio: list[DamageGroup]
+    by_storeys: list[DamageGroup]
+    sides: list[DamageGroup]
+    difference: tuple[float, float, float] | None
+
+
 class Results(TypedDict, total=False):
     """What the stages add to the record."""
 
@@ -119,6 +140,7 @@ class Results(TypedDict, total=False):
     period_breaks_s: list[float]
     zone_min_area_m2: float
     caveats: list[CaveatRecord]
+    damage: DamageRecord
     response: ResponseRecord
     interaction: InteractionRecord
 

@@ -13,6 +13,7 @@ from microzone.model.settings.load import load_settings
 from microzone.model.settings.project import Settings
 from microzone.model.study import Study
 from microzone.model.survey import Survey
+from microzone.pipeline.buildings.damage import compare_damage
 from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.executor import open_executor
@@ -112,9 +113,10 @@ def _compute(
         checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
         buildings, language = checked.layers.get("buildings"), settings.output.language
         districts = summarise_districts(workspace, language, rules, survey, ground, buildings)
+        damage = compare_damage(rules.band, survey.buildings, buildings)
     with clock.stage("suggestions"):
         suggestions = suggest_survey(settings, ground, buildings)
-    results = combine(given, maps, checked, districts, suggestions)
+    results = combine(given, maps, checked, districts, damage, suggestions)
     return combine(results, rank_caveats(workspace.folder, results, False))
 
 

@@ -8,7 +8,16 @@ from microzone.model.layers import PRODUCT_FILES
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import HATCH_LINE, study_title
 from microzone.publish.print.page import plain_style
-from microzone.publish.report import answer, atlas, basis, buildings, ground, shaking, zoning
+from microzone.publish.report import (
+    answer,
+    atlas,
+    basis,
+    buildings,
+    damage,
+    ground,
+    shaking,
+    zoning,
+)
 from microzone.publish.report.writer import PeriodComparison, Writer
 
 _SECTIONS = {
@@ -17,6 +26,7 @@ _SECTIONS = {
     "zones": zoning.zones,
     "plans": zoning.plans,
     "inspect": buildings.inspect_first,
+    "damage": damage.damage,
     "maps": atlas.maps,
     "storeys": zoning.storey_charts,
     "interaction": shaking.interaction,

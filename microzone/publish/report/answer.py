@@ -3,6 +3,7 @@
 import math
 
 from microzone.publish.cartography.legends import RISK_COLOURS
+from microzone.publish.report import damage
 from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
 from microzone.publish.report.buildings import worst_districts
 from microzone.publish.report.writer import Writer, joined, short
@@ -27,6 +28,7 @@ def summary(writer: Writer) -> Blocks:
         _plans(writer),
         _interaction(writer),
         _softening(writer),
+        damage.finding(writer),
     )
     yield Bullets([point for point in points if point])
     yield Paragraph(writer.text(main_caveat(writer.record)), "caution")

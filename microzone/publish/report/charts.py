@@ -19,7 +19,7 @@ from microzone.publish.figures.kit import number_axes
 from microzone.publish.print.page import MARKERS, wrap
 
 _WIDTH_IN = 7.0
-_INK = "#225ea8"
+_INK, _BAND = "#225ea8", "#fde3d0"
 _TALLEST_SHOWN = 30
 _MOST_POINTS = 3000
 
@@ -48,6 +48,24 @@ def risk_by_storeys(storeys: pd.Series, risks: pd.Series, language: Language) ->
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.grid(False, axis="x")
     figure.legend(loc="outside right upper", fontsize=8, frameon=False)
+    return figure
+
+
+def damage_shares(
+    labels: Sequence[str], shares: Sequence[Any], in_band: Sequence[bool], language: Language
+) -> Figure:
+    """Each share comes with the ends of its interval."""
+    figure, (axes,) = _figure(2.4)
+    share, low, high = 100 * np.transpose(shares)
+    places = np.arange(len(labels))
+    for place in places[list(in_band)]:
+        axes.axvspan(place - 0.5, place + 0.5, color=_BAND, linewidth=0)
+    axes.vlines(places, low, high, color=_INK, linewidth=1.5)
+    axes.plot(places, share, "o", color=_INK, clip_on=False)
+    axes.set(ylim=(0, None), xlim=(-0.5, len(labels) - 0.5))
+    _finish(axes, language, "period_ratio", "damaged")
+    axes.set_xticks(places, labels)
+    axes.grid(False, axis="x")
     return figure
 
 

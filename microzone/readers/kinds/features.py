@@ -19,6 +19,7 @@ from microzone.readers.places.site_rows import locate_rows
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import header_of
 from microzone.readers.values.cells import distinct, is_missing, without_zeros
+from microzone.readers.values.damage import parse_damage
 from microzone.readers.values.storeys import (
     NO_LIMIT,
     parse_height_limit,
@@ -50,6 +51,8 @@ def read_buildings(table: FieldTable) -> FeatureRows:
     values["height_m"] = table.numbers(HEIGHT, tidy=without_zeros)
     values["measured_period_s"] = table.numbers(fields.MEASURED_PERIOD, tidy=without_zeros)
     values["structure"] = table.text(fields.STRUCTURE)
+    grades, _ = _parse_column(table, fields.DAMAGE, parse_damage, "finding.unread_damage")
+    values["damage"] = grades[:, 0]
     if not any(map(table.has, (STOREYS, HEIGHT, fields.MEASURED_PERIOD))):
         cause = message("finding.no_storeys_column", headers=quoted(table.sheet.headers))
         table.tell("warning", cause)
