@@ -1,6 +1,7 @@
 """The empirical variogram beside the fitted one."""
 
 import numpy as np
+from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 
 from microzone.surface.arrays import Floats
@@ -10,6 +11,7 @@ from microzone.surface.process import Process
 from microzone.surface.records import Variogram
 
 _MOST_SITES = 1500
+_NEIGHBOURS = 24
 _MOST_BINS = 15
 _PAIRS_PER_BIN = 20
 _CURVE_POINTS = 60
@@ -17,14 +19,21 @@ _DIRECTIONS = np.linspace(0, np.pi, 18, endpoint=False)
 
 
 def describe_variogram(dataset: Dataset, process: Process, coefficients: Floats) -> Variogram:
-    """Of the values less their trend, out to half of the longest distance."""
+    """Of the values less their trend, over the distances that decide a prediction.
+
+    That is as far as a typical site's nearest two dozen lie. They screen off the rest, so the fit
+    is not meant to match beyond.
+    """
     if dataset.constant or dataset.places < 3:
         return Variogram()
     # Unlike an even sample, a random one keeps its share of close pairs.
     data = dataset.observations[np.random.default_rng(0).permutation(dataset.judged)[:_MOST_SITES]]
     residuals = data.values - process.design(data) @ coefficients
     distance, half_squares = pdist(data.points), pdist(residuals[:, None], "sqeuclidean") / 2
-    reach = max(distance.max() / 2, np.quantile(distance, 0.5))
+    places = np.unique(data.points, axis=0)
+    to_neighbour, _ = KDTree(places).query(places, [min(_NEIGHBOURS + 1, len(places))])
+    half_way = max(distance.max() / 2, np.quantile(distance, 0.5))
+    reach = min(np.median(to_neighbour), half_way)
     kept = distance <= reach
     bins = int(np.clip(kept.sum() / _PAIRS_PER_BIN, 2, _MOST_BINS))
     # Bins are narrower at short distances, which matter most.

@@ -1,36 +1,55 @@
 """The maps of the ground, and the reason for any required one that is missing."""
 
 from microzone.publish.cartography.themes import REQUIRED_MAPS, crs_name
-from microzone.publish.report.blocks import Blocks, Gallery, Heading, Paragraph
+from microzone.publish.report.blocks import Blocks, Gallery, Heading, Paragraph, Table
 from microzone.publish.report.writer import Writer, joined
 
-_MOST_SMALL_MAPS = 12
+_MOST_SMALL_MAPS = 16
+# The thirteen maps of the ministry's Format-4. Those that a study can have go by their quantity.
+_MINISTRY_MAPS_MADE = (
+    "period",
+    "site_class",
+    "vs30",
+    "amplification",
+    "lpi",
+    "water_depth",
+    "slope",
+)
+_MINISTRY_MAPS_NOT_MADE = (
+    "geology", "seismotectonics", "mass_movement", "flood", "avalanche", "suitability",
+)  # fmt: skip
+_STAND_INS = {"amplification": ("pga_amplification", "amplification_vs30")}
 
 
 def maps(writer: Writer) -> Blocks:
-    yield Paragraph(
-        joined(
-            writer.say("maps.required"),
-            writer.say("maps.grid", crs=crs_name(writer.study)),
-            _sheets(writer),
-        )
-    )
-    for name in REQUIRED_MAPS:
-        if name not in writer.themes:
-            yield _missing(writer, name)
+    yield Paragraph(writer.say("maps.required"))
+    yield _ministry_list(writer)
+    yield Paragraph(joined(writer.say("maps.grid", crs=crs_name(writer.study)), _sheets(writer)))
     yield from (writer.map(name, "medium") for name in REQUIRED_MAPS if name in writer.themes)
     yield Heading(writer.say("maps.others"))
     yield from small_maps(writer, "maps")
 
 
-def _missing(writer: Writer, name: str) -> Paragraph:
-    said = writer.say(f"maps.missing.{name}")
+def _ministry_list(writer: Writer) -> Table:
     kinds = {info.kind for info in writer.study.rasters.values()}
-    if name == "amplification" and "pga_amplification" in kinds:
-        return Paragraph(
-            joined(said, writer.say("maps.computed_amplification")), "caution", "response"
-        )
-    return Paragraph(said, "caution")
+
+    def remark(name: str) -> tuple[str, str]:
+        if name in kinds:
+            return "yes", ""
+        if other := next((kind for kind in _STAND_INS.get(name, ()) if kind in kinds), None):
+            return "maps.in_part", writer.say(f"maps.stand_in.{other}")
+        if name in _MINISTRY_MAPS_MADE:
+            return "no", writer.say(f"maps.missing.{name}")
+        return "no", writer.say("maps.never" if name == "suitability" else "maps.elsewhere")
+
+    names = (*_MINISTRY_MAPS_MADE, *_MINISTRY_MAPS_NOT_MADE)
+    remarks = [remark(name) for name in names]
+    columns = [
+        writer.words("map", (writer.say(f"maps.ministry.{name}") for name in names)),
+        writer.words("given", (writer.say(key) for key, _ in remarks)),
+        writer.words("remark", (text for _, text in remarks)),
+    ]
+    return Table("ministry", columns)
 
 
 def small_maps(writer: Writer, section: str) -> Blocks:

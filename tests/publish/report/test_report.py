@@ -140,7 +140,10 @@ def test_it_has_the_four_required_maps_and_every_chart(report):
     maps = ["buildings", "zones", "site_class", "vs30", "period", "amplification", "period_sigma"]
     charts = ["chart_flexible", "methods", "sources", "left_out", "variograms"]
     assert {*maps, *charts, "kg", "strain_020g", "sds", "storeys_flexible"} <= set(report.figures)
-    assert "could not be made" not in report.text("maps")
+    given = report.table("ministry").set_index("Map")["In this study"]
+    assert len(given) == 13
+    assert set(given[["Dominant period", "Local site class", "Vs30", "Amplification"]]) == {"Yes"}
+    assert set(given[["Flood hazard", "Suitability for settlement"]]) == {"No"}
     assert report.path.stat().st_size < 3e6
 
 
