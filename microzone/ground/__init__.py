@@ -6,7 +6,15 @@ from microzone.ground.attenuation import (
     kanai_bedrock_velocity_cm_s,
     kanai_ground_factor,
 )
+from microzone.ground.cones import vs_from_cpt
 from microzone.ground.equivalent_linear import SiteResponse, site_response, transfer_function
+from microzone.ground.liquefaction.indices import (
+    LiquefactionIndices,
+    cpt_volumetric_strain_pct,
+    liquefaction_indices,
+    spt_volumetric_strain_pct,
+)
+from microzone.ground.liquefaction.triggering import Triggering, cpt_triggering, spt_triggering
 from microzone.ground.periods import SitePeriods, site_periods
 from microzone.ground.profiles import Profiles, average_vs
 from microzone.ground.site_classes import profile_class, site_class
@@ -28,12 +36,16 @@ from microzone.ground.vulnerability import (
 )
 
 __all__ = [
+    "LiquefactionIndices",
     "Profiles",
     "SitePeriods",
     "SiteResponse",
     "SoilColumn",
     "SoilCurves",
+    "Triggering",
     "average_vs",
+    "cpt_triggering",
+    "cpt_volumetric_strain_pct",
     "darendeli",
     "esteva_acceleration_gal",
     "full_drive_blows",
@@ -43,14 +55,18 @@ __all__ = [
     "kanai_acceleration_gal",
     "kanai_bedrock_velocity_cm_s",
     "kanai_ground_factor",
+    "liquefaction_indices",
     "profile_class",
     "regression_strain_pct",
     "seed_idriss",
     "site_class",
     "site_periods",
     "site_response",
+    "spt_triggering",
+    "spt_volumetric_strain_pct",
     "strain_behaviour",
     "transfer_function",
+    "vs_from_cpt",
     "vs_from_spt",
     "vucetic_dobry",
     "vulnerability_index",

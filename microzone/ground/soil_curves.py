@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from microzone.ground.checks import require_positive, require_within
+from microzone.ground.cones import ATMOSPHERE_KPA
 from microzone.ground.profiles import Floats
 
-_ATMOSPHERE_KPA = 101.325
 _PSI_KPA = 6.894757
 _KG_CM2_KPA = 98.0665
 
@@ -135,7 +135,7 @@ def darendeli(
     require_positive(mean_stress_kpa=mean_stress_kpa, frequency_hz=frequency_hz)
     require_within(0, plasticity_index=plasticity_index)
     require_within(1, ocr=ocr, cycles=cycles)
-    stress_atm = mean_stress_kpa / _ATMOSPHERE_KPA
+    stress_atm = mean_stress_kpa / ATMOSPHERE_KPA
     reference_pct = (0.0352 + 0.0010 * plasticity_index * ocr**0.3246) * stress_atm**0.3483
     least_damping_pct = (
         (0.8005 + 0.0129 * plasticity_index * ocr**-0.1069)

@@ -1,0 +1,97 @@
+"""Tests down many holes at once: the ground that each stands for, and the stresses on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from microzone.ground.profiles import Floats, Indices
+
+WATER_KN_M3 = 9.81
+# Peat can be as light as water, and the methods divide by the effective stress.
+_LEAST_EFFECTIVE_SHARE = 0.02
+# How far a borehole's first test reaches up, and its last one down.
+_SPT_UP_M, _SPT_DOWN_M = 3.0, (0.45, 0.75)
+_CONE_REACH_M = 0.25
+
+
+@dataclass(frozen=True)
+class Holes:
+    """Tests in flat arrays, by hole and then by rising depth. Holes are numbered from 0."""
+
+    hole: Indices
+    depth_m: Floats
+
+    def __post_init__(self) -> None:
+        steps = np.diff(self.hole, prepend=-1)
+        if not np.all((steps == 1) | ((steps == 0) & (np.diff(self.depth_m, prepend=np.inf) > 0))):
+            raise ValueError("tests must come by hole, and then by rising depth")
+
+    @cached_property
+    def first(self) -> Indices:
+        return np.flatnonzero(np.diff(self.hole, prepend=-1))
+
+    @cached_property
+    def last(self) -> Indices:
+        return np.flatnonzero(np.diff(self.hole, append=-1))
+
+    def total(self, values: Floats | NDArray[np.bool_]) -> Floats:
+        """The sum over each hole's tests."""
+        return np.bincount(self.hole, values, self.first.size).astype(float)
+
+    def above(self, values: Floats, at_first: float | Floats) -> Floats:
+        """For each test, the value of the one above it."""
+        shifted = np.roll(values, 1)
+        shifted[self.first] = at_first
+        return shifted
+
+    def below(self, values: Floats, at_last: float | Floats) -> Floats:
+        """For each test, the value of the one below it."""
+        shifted = np.roll(values, -1)
+        shifted[self.last] = at_last
+        return shifted
+
+    def spt_layers(self) -> tuple[Floats, Floats]:
+        """The top and bottom of the ground that each test stands for: halfway to its neighbours."""
+        z = self.depth_m
+        top_m = (z + self.above(z, np.nan)) / 2
+        down_m = np.clip(np.nan_to_num(z - top_m)[self.last], *_SPT_DOWN_M)
+        top_m[self.first] = np.maximum(z[self.first] - _SPT_UP_M, 0)
+        return top_m, self.below(top_m, z[self.last] + down_m)
+
+    def cone_layers(self) -> tuple[Floats, Floats]:
+        """The same for readings, which do not reach across a drilled or lost stretch."""
+        z, first, last = self.depth_m, self.first, self.last
+        step_m = (z[last] - z[first]) / np.maximum(last - first, 1)
+        reach_m = np.maximum(step_m, _CONE_REACH_M)[self.hole]
+        top_m = np.maximum((z + self.above(z, -np.inf)) / 2, np.maximum(z - reach_m, 0))
+        return top_m, np.minimum((z + self.below(z, z[last] + step_m)) / 2, z + reach_m)
+
+    def total_stress_kpa(
+        self, water_m: Floats, given_kn_m3: Floats, usual_kn_m3: tuple[float, float]
+    ) -> Floats:
+        """Vertical stress at each test. `water_m` is the depth of the water at each.
+
+        A given unit weight holds halfway to the next test, or to the water table between them.
+        Where it is NaN, the usual weights above and below the water table are taken.
+        """
+        z = self.depth_m
+        upper_m = self.above(z, 0.0)
+        is_between = (upper_m < water_m) & (water_m <= z)
+        change_m = np.where(is_between, water_m, (upper_m + z) / 2)
+
+        def weight(top_m: Floats, bottom_m: Floats, kn_m3: Floats) -> Floats:
+            wet_m = np.maximum(bottom_m - np.maximum(top_m, water_m), 0)
+            usual = usual_kn_m3[0] * (bottom_m - top_m - wet_m) + usual_kn_m3[1] * wet_m
+            return np.where(np.isnan(kn_m3), usual, kn_m3 * (bottom_m - top_m))
+
+        upper_kn_m3 = self.above(given_kn_m3, given_kn_m3[self.first])
+        steps = weight(upper_m, change_m, upper_kn_m3) + weight(change_m, z, given_kn_m3)
+        # One running sum over all holes would make the rounding depend on their order.
+        return np.concatenate([part.cumsum() for part in np.split(steps, self.first[1:])])
+
+    def effective_stress_kpa(self, total_kpa: Floats, water_m: Floats) -> Floats:
+        """With hydrostatic water."""
+        pore_kpa = WATER_KN_M3 * np.maximum(self.depth_m - water_m, 0)
+        return np.maximum(total_kpa - pore_kpa, _LEAST_EFFECTIVE_SHARE * total_kpa)
