@@ -53,6 +53,7 @@ class ResonanceRecord(TypedDict, total=False):
 
     band: list[float]
     high_risk_band: list[float]
+    ground_periods: list[str]
     possible_probability: float
     measured_sigma_ln: float
     storey_height_m: float
@@ -67,6 +68,9 @@ class ResonanceRecord(TypedDict, total=False):
     local_law: Section | None
     counts: dict[str, int]
     expected_in_resonance: float
+    expected_in_resonance_90: list[float]
+    flags_by_period: dict[str, int]
+    remarks: dict[str, int]
     laws_used: dict[str, int]
     plans: dict[str, int]
 

@@ -14,6 +14,7 @@ from microzone.model.settings.project import Settings
 from microzone.model.study import Study
 from microzone.model.survey import Survey
 from microzone.pipeline.buildings.damage import compare_damage
+from microzone.pipeline.buildings.storey_rasters import map_storeys
 from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.executor import open_executor
@@ -103,12 +104,13 @@ def _compute(
     with clock.stage("surfaces"):
         ground = map_ground(workspace, settings, area, sites)
         maps = combine(ground, map_hazard(workspace, settings.hazard, sites, ground))
-    with clock.stage("zoning"):
-        zoning = zone_ground(workspace, settings, rules, ground)
-        maps = combine(maps, zoning)
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
+    with clock.stage("zoning"):
+        maps = combine(maps, map_storeys(workspace, rules, maps))
+        zoning = zone_ground(workspace, settings, rules, ground)
+        maps = combine(maps, zoning)
     with clock.stage("buildings"):
         checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
         buildings, language = checked.layers.get("buildings"), settings.output.language

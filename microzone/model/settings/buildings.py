@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from microzone.model.ground_periods import PERIOD_KINDS, PeriodKind
 from microzone.model.phrases import message
 from microzone.model.settings.section import Distance, Section
 
@@ -32,6 +33,12 @@ class ResonanceSettings(Section):
     )
     structure_laws: dict[str, str] = Field(
         {}, description="The law of a structure value, or of a system such as masonry"
+    )
+    ground_periods: tuple[PeriodKind, ...] = Field(
+        PERIOD_KINDS,
+        min_length=1,
+        description="The ground's periods to judge against, of which the worst decides; mapped "
+        "alone is the published method",
     )
     band: RatioLimits = Field((0.5, 1.5), description="Building over ground period in resonance")
     high_risk_band: RatioLimits = Field((0.8, 1.2), description="The part of it graded high")

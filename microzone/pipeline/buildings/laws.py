@@ -14,11 +14,13 @@ from numpy.typing import ArrayLike, NDArray
 from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
+from microzone.model.ground_periods import BUILDABLE_S_PER_STOREY, PERIOD_RASTERS
 from microzone.model.phrases import message
 from microzone.model.record import ResonanceRecord
 from microzone.model.settings.buildings import MAX_STOREYS, ResonanceSettings
 from microzone.model.words import closest
 from microzone.structures import FittedLaw, PeriodLaw, ResonanceBand, fit_period_law, period_law
+from microzone.structures.ground_periods import GroundPeriods, GroundVerdict, StoreyLimits
 from microzone.structures.laws import EXPONENT_RANGE, FACTOR_RANGE, PUBLISHED_LAWS
 from microzone.structures.resonance import CONFIDENCE, CONFIDENCE_Z, RISKS, TOLERANCE
 from microzone.structures.systems import SYSTEM_LAWS, plain_words, structural_system
@@ -47,6 +49,8 @@ class Rules:
     @classmethod
     def of_study(cls, settings: ResonanceSettings, record: Mapping[str, Any]) -> Rules:
         """The rules that a stored study was judged by."""
+        if "ground_periods" not in record["resonance"]:  # Release 1.0 knew one period.
+            settings = settings.model_copy(update={"ground_periods": ("mapped",)})
         fit = record["resonance"]["local_law"]
         if fit is None:
             return cls(settings)
@@ -106,6 +110,58 @@ class Rules:
     def _stated(self, law: PeriodLaw) -> NDArray[np.bool_]:
         return law.is_stated_for(_COUNTS, _COUNTS * self.settings.storey_height_m)
 
+    def ground(
+        self, rasters: Mapping[str, Floats], unsupported: ArrayLike = False
+    ) -> GroundPeriods:
+        """The chosen periods at some places, from the values of the `ground_rasters` there.
+
+        The first row is the mapped period. If it is not chosen, it stands in only where no chosen
+        one has a value.
+        """
+        mapped_s, mapped_sigma_ln = rasters["period"], rasters["period_sigma"]
+        chosen = ("mapped", *self.settings.ground_periods)
+        names = [
+            name for name, kind in PERIOD_RASTERS.items() if kind in chosen and name in rasters
+        ]
+        sigma_ln = np.array([rasters.get(f"{name}_sigma", mapped_sigma_ln) for name in names])
+        period_s = np.array([rasters[name] for name in names])
+        period_s[:, np.isnan(mapped_s)] = np.nan
+        if "mapped" not in self.settings.ground_periods:
+            period_s[0, ~np.isnan(period_s[1:]).all(axis=0)] = np.nan
+
+        def mask(name: str) -> NDArray[np.bool_]:
+            return np.broadcast_to(np.equal(rasters.get(name, 0), 1), mapped_s.shape)
+
+        return GroundPeriods(
+            tuple(PERIOD_RASTERS[name] for name in names),
+            period_s,
+            sigma_ln,
+            np.outer(np.equal(names, "period_fundamental"), mask("period_lower_bound")),
+            mask("no_amplification"),
+            mask("column_mostly_rock"),
+            np.broadcast_to(np.asarray(unsupported, bool), mapped_s.shape),
+        )
+
+    def limits(self, law: PeriodLaw, ground: GroundPeriods) -> StoreyLimits:
+        """The storey counts that a law puts in the band of each of the ground's periods."""
+        return ground.storey_limits(self.band, self.periods_s(law), self.sigma_ln(law))
+
+    def judge_storeys(self, storeys: ArrayLike, ground: GroundPeriods) -> GroundVerdict:
+        """The verdict of a count of storeys, or of one count a place, under the main law."""
+        return ground.judge(self.band, self.periods_s(self.main, storeys), self.sigma_ln(self.main))
+
+    def clearing_stiffness(
+        self, storeys: ArrayLike, shortest_s: ArrayLike, longest_s: ArrayLike
+    ) -> tuple[Floats, Floats]:
+        """The C of T = C N below or above which `storeys` clear ground between two periods.
+
+        Each is NaN if no building could be made so stiff, or so flexible.
+        """
+        stiff = self.band.clearing_stiffness(shortest_s, storeys)[0]
+        soft = self.band.clearing_stiffness(longest_s, storeys)[1]
+        least, most = BUILDABLE_S_PER_STOREY
+        return np.where(stiff >= least, stiff, np.nan), np.where(soft <= most, soft, np.nan)
+
     def allowed(
         self, law: PeriodLaw, shortest_s: ArrayLike, longest_s: ArrayLike, site_sigma_ln: ArrayLike
     ) -> Floats:
@@ -125,6 +181,7 @@ class Rules:
         return {
             "band": list(settings.band),
             "high_risk_band": list(settings.high_risk_band),
+            "ground_periods": list(settings.ground_periods),
             "possible_probability": settings.possible_probability,
             "measured_sigma_ln": settings.measured_sigma_ln,
             "storey_height_m": settings.storey_height_m,

@@ -34,20 +34,22 @@ def derive_raster(
     sources: Sequence[RasterInfo],
     function: Callable[..., NDArray[Any]],
     *,
+    optional: Sequence[RasterInfo] = (),
     dtype: str = "float32",
     with_positions: bool = False,
 ) -> RasterInfo:
     """Write a raster that follows cell by cell from earlier ones.
 
     `function` gets one flat float64 array for each source, holding the cells of a tile that all
-    the sources know, and then their easting and northing if `with_positions`. It returns an array
-    of shape (cells,) or (bands, cells), with NaN for no data.
+    the sources know; then one for each `optional` raster, with NaN in its gaps; and then the cells'
+    easting and northing if `with_positions`. It returns an array of shape (cells,) or
+    (bands, cells), with NaN for no data.
     """
     info = replace(info, origin=info.origin or sources[0].origin)
     with ExitStack() as stack:
         inputs = [
             stack.enter_context(rasterio.open(raster_path(workspace.folder, source.name)))
-            for source in sources
+            for source in (*sources, *optional)
         ]
         first = inputs[0]
         grid = Grid(first.bounds.left, first.bounds.top, first.res[0], first.height, first.width)
@@ -55,9 +57,12 @@ def derive_raster(
         for row, column, tile in grid.tiles(first.block_shapes[0][0]):
             window = ((row, row + tile.rows), (column, column + tile.columns))
             cells = [raster.read(1, window=window) for raster in inputs]
-            known = np.all([band != first.nodata for band in cells], axis=0)
+            known = np.all([band != first.nodata for band in cells[: len(sources)]], axis=0)
             if known.any():
-                arguments = [band[known].astype(np.float64) for band in cells]
+                arguments = [
+                    np.where(band[known] == raster.nodata, np.nan, band[known].astype(np.float64))
+                    for band, raster in zip(cells, inputs, strict=True)
+                ]
                 values = function(*arguments, *(tile.centres(known) if with_positions else ()))
                 result = np.full((*np.shape(values)[:-1], *tile.shape), np.nan)
                 result[..., known] = values

@@ -12,15 +12,13 @@ from rasterio.features import rasterize
 
 from microzone.model.arrays import Floats
 from microzone.model.quantities import period_breaks_s
-from microzone.model.rasters import RasterInfo, raster_path, read_raster, sample_raster
+from microzone.model.rasters import raster_path, read_raster, sample_raster
 from microzone.model.settings.project import Settings
-from microzone.pipeline.buildings.laws import ALLOWED_BANDS, Rules, storey_raster_name
+from microzone.pipeline.buildings.laws import Rules, storey_raster_name
 from microzone.pipeline.layer_columns import with_columns
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
-from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace
 from microzone.pipeline.zoning.advice import advice_columns
-from microzone.structures import PeriodLaw
 from microzone.surface.contours import Geometries, contour_lines, cut_into_faces, merge_slivers
 
 _SLIVER_CELLS = 9
@@ -31,9 +29,8 @@ _LARGEST_DEFAULT_SLIVER_M2 = 1e6
 def zone_ground(
     workspace: Workspace, settings: Settings, rules: Rules, ground: GroundMaps
 ) -> StageResult:
-    """A storey raster for each law, and zones that fill the mapped area exactly."""
+    """Zones that fill the mapped area exactly."""
     area, path = ground.area, raster_path(workspace.folder, "period")
-    rasters = tuple(_storey_raster(workspace, rules, law, ground) for law in rules.chosen)
     period_s, transform = read_raster(path)
     breaks_s = settings.output.period_breaks_s or period_breaks_s(
         float(np.nanmin(period_s)), float(np.nanmax(period_s))
@@ -55,24 +52,12 @@ def zone_ground(
     contours.geometry = contours.intersection(area.outline)
     contours = contours.explode(ignore_index=True)
     return StageResult(
-        rasters=rasters,
         layers={
             "zones": with_columns(zones.set_crs(area.crs), advice),
             "contours": contours[contours.length > 0].reset_index(drop=True),
         },
         record={"period_breaks_s": list(breaks_s), "zone_min_area_m2": min_area_m2},
     )
-
-
-def _storey_raster(
-    workspace: Workspace, rules: Rules, law: PeriodLaw, ground: GroundMaps
-) -> RasterInfo:
-    def allowed(period_s: Floats, sigma_ln: Floats) -> Floats:
-        return rules.allowed(law, period_s, period_s, sigma_ln)
-
-    info = RasterInfo(storey_raster_name(law), "storeys", "storeys", law.name, ALLOWED_BANDS)
-    sources = [ground.raster(name) for name in ("period", "period_sigma")]
-    return derive_raster(workspace, info, sources, allowed, dtype="int16")
 
 
 def _statistics(path: Path, faces: Geometries, band: int = 1) -> pd.DataFrame:
