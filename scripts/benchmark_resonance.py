@@ -63,7 +63,7 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
             "read and validate": best_seconds(lambda: read_inputs(settings), clock),
             "resonance check": best_seconds(check, clock),
         }
-        maps = combine(maps, map_hazard(workspace, settings.hazard, sites, maps))
+        maps = combine(maps, map_hazard(workspace, settings.hazard, area, sites, maps))
         seconds["the same with springs"] = best_seconds(check, clock)
     return seconds
 

@@ -95,6 +95,9 @@ def _project_settings(
             metavar="[PROJECT]", help="A microzone.toml or its folder; else the one that is here."
         ),
     ] = None,
+    elevation: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A GeoTIFF of heights, for the slope.")
+    ] = None,
     crs: CrsOption = None,
     column: ColumnOption = None,
     assignment: SetOption = None,
@@ -116,7 +119,7 @@ def _project_settings(
         crs=crs,
         columns=column,
         assignments=assignment,
-        flags={"input.strict": strict or None, **flags},
+        flags={"input.strict": strict or None, "terrain.elevation": elevation, **flags},
     )
 
 

@@ -31,7 +31,6 @@ CLASS_TABLES = {
     ),
 }
 _EC8_THIN_SOIL_M = (5.0, 20.0)
-_TBDY_MOST_SOIL_ON_ROCK_M = 3.0
 
 
 def class_index(vs30_m_s: ArrayLike, code: str) -> Indices:
@@ -79,11 +78,13 @@ def profile_class(
     return np.where(thin & np.isin(site_class(soil_vs, code), ("C", "D")), "E", classes)
 
 
-def tbdy_bars_rock_class(profiles: Profiles, foundation_depth_m: float = 0.0) -> NDArray[np.bool_]:
-    """Where Vs30 says ZA or ZB over more than 3 m of soil, which TBDY 16.4.3 does not allow."""
-    is_rock = np.isin(profile_class(profiles, "tbdy", foundation_depth_m), ("ZA", "ZB"))
-    soil_m = _soil_over_rock_m(profiles, CLASS_TABLES["tbdy"].limits_m_s[1], foundation_depth_m)
-    return is_rock & (soil_m > _TBDY_MOST_SOIL_ON_ROCK_M)
+def class_probabilities(vs30_m_s: Floats, sigma_ln: Floats, code: str) -> Floats:
+    """For each lognormal Vs30, a row with the probability of each class of the code's table."""
+    from scipy.special import ndtr
+
+    reach = np.log(vs30_m_s[:, None] / np.array(CLASS_TABLES[code].limits_m_s))
+    above = ndtr(reach / np.maximum(sigma_ln, 1e-9)[:, None])
+    return np.asarray(np.diff(above, prepend=0, append=1))
 
 
 def _soil_over_rock_m(

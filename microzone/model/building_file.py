@@ -8,7 +8,7 @@ from pydantic import Field, NonNegativeFloat, model_validator
 from microzone.model.phrases import Language, message
 from microzone.model.settings.buildings import (
     MAX_STOREYS,
-    HazardSettings,
+    HazardValues,
     ResonanceSettings,
     SoilElasticity,
 )
@@ -131,7 +131,7 @@ class BuildingFile(Section):
     storeys: tuple[Storey, ...] = Field(description="From the ground up")
     footings: tuple[FootingGroup, ...] = Field((), description="The foundation")
     ground: GroundUnderBuilding | None = Field(None, description="The ground under it")
-    hazard: HazardSettings = HazardSettings()
+    hazard: HazardValues = HazardValues()
     spectrum: OwnSpectrum | None = Field(None, description="A spectrum instead of [hazard]")
     resonance: ResonanceSettings | None = Field(None, description="Else the study's, or defaults")
 

@@ -16,7 +16,7 @@ RANGE_Z = NormalDist().inv_cdf(0.95)
 MOST_CLASSES = 9
 
 Section = Literal["resonance", "ground", "response", "scenarios", "uncertainty"]
-Ramp = Literal["period", "uncertainty", "softness", "stiffness", "shaking"]
+Ramp = Literal["period", "uncertainty", "certainty", "softness", "stiffness", "shaking"]
 Breaks = tuple[float, ...]
 
 
@@ -137,6 +137,10 @@ _TABLE = (
     Quantity("period", "s", "period_s", chosen_sources=True, ladders=_PERIOD_LADDERS_S,
              ramp="period", section="resonance", cites=("keceli",), required=True, exact=True),
     Quantity("amplification", "", "amplitude", required=True),
+    Quantity("amplification_vs30", variants="relation"),
+    Quantity("site_class_probability", breaks=(0.5, 0.7, 0.9), ramp="certainty", variants="code",
+             section="uncertainty", shows_sites=True),
+    Quantity("slope", "%", breaks=(10, 20, 30, 40), ramp="softness"),
     Quantity("storeys", "storeys", classing="storeys", ramp="period", variants="law",
              section="resonance"),
     Quantity("kg", "s", "kg", cites=("subasi",)),
@@ -144,6 +148,8 @@ _TABLE = (
     Quantity("strain_regression", "%", breaks=_STRAIN_BREAKS_PCT),
     Quantity("sds", "g", classing="each_value", cites=("tbdy",)),
     Quantity("sd1", "g", classing="each_value", cites=("tbdy",)),
+    Quantity("ss", "g"),
+    Quantity("s1", "g"),
     Quantity("pga", "g", "pga_g", "site_response", section="response"),
     Quantity("pga_amplification", section="response", proportional=True),
     Quantity("strain_1d", "%", "strain_5m_pct", "site_response", breaks=_STRAIN_BREAKS_PCT,

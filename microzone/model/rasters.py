@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.quantities import QUANTITIES, Quantity
 
 if TYPE_CHECKING:
@@ -74,12 +76,33 @@ def sample_raster(
         easting, northing = np.atleast_1d(easting), np.atleast_1d(northing)
         transform = raster.transform
         row = np.floor((northing - transform.f) / transform.e)
-        return _read_cells(raster, band, row, np.floor((easting - transform.c) / transform.a))
+        return read_cells(raster, row, np.floor((easting - transform.c) / transform.a), band)
+
+
+def read_cells(raster: Any, row: Floats, column: Floats, band: int = 1) -> Floats:
+    """Scattered cells of an open raster, a block at a time; NaN where it has none."""
+    values = np.full(row.shape, np.nan)
+    inside = (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
+    all_rows, all_columns = row[inside].astype(np.int64), column[inside].astype(np.int64)
+    block = (all_rows // BLOCK_CELLS) * raster.width + all_columns // BLOCK_CELLS
+    order, found = np.argsort(block, kind="stable"), np.empty(block.size)
+    for group in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
+        if group.size:
+            rows, columns = all_rows[group], all_columns[group]
+            window = ((rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1))
+            cells = raster.read(band, window=window, masked=True)
+            picked = cells[rows - rows.min(), columns - columns.min()]
+            found[group] = picked.astype(np.float64).filled(np.nan)
+    values[inside] = found
+    return values
 
 
 def interpolate_raster(
-    raster: Any, easting: NDArray[np.float64], northing: NDArray[np.float64]
-) -> NDArray[np.float64]:
+    raster: Any,
+    easting: Floats,
+    northing: Floats,
+    read: Callable[[Any, Floats, Floats], Floats] = read_cells,
+) -> Floats:
     """An open raster's first band between its cell centres; NaN where the point's cell is empty."""
     inverse = ~raster.transform
     with np.errstate(invalid="ignore"):
@@ -87,31 +110,11 @@ def interpolate_raster(
         row = inverse.d * easting + inverse.e * northing + inverse.f - 0.5
         rows = np.floor(row) + np.array([[0], [0], [1], [1]])
         columns = np.floor(column) + np.array([[0], [1], [0], [1]])
-        corners = _read_cells(raster, 1, rows.ravel(), columns.ravel()).reshape(4, -1)
+        corners = read(raster, rows, columns)
         weights = (1 - np.abs(rows - row)) * (1 - np.abs(columns - column))
         own = np.take_along_axis(corners, weights.argmax(axis=0)[None], axis=0)[0]
         values = np.nansum(weights * corners, axis=0) / (weights * ~np.isnan(corners)).sum(axis=0)
     return np.where(np.isnan(own), np.nan, values)
-
-
-def _read_cells(
-    raster: Any, band: int, row: NDArray[np.float64], column: NDArray[np.float64]
-) -> NDArray[np.float64]:
-    values = np.full(row.shape, np.nan)
-    inside = np.flatnonzero(
-        (column >= 0) & (column < raster.width) & (row >= 0) & (row < raster.height)
-    )
-    all_rows, all_columns = row[inside].astype(np.int64), column[inside].astype(np.int64)
-    block = (all_rows // BLOCK_CELLS) * raster.width + all_columns // BLOCK_CELLS
-    order = np.argsort(block, kind="stable")
-    for group in np.split(order, np.flatnonzero(np.diff(block[order])) + 1):
-        if group.size:
-            rows, columns = all_rows[group], all_columns[group]
-            window = ((rows.min(), rows.max() + 1), (columns.min(), columns.max() + 1))
-            cells = raster.read(band, window=window, masked=True)
-            picked = cells[rows - rows.min(), columns - columns.min()]
-            values[inside[group]] = picked.astype(np.float64).filled(np.nan)
-    return values
 
 
 def read_raster(

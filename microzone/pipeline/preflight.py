@@ -8,6 +8,7 @@ from microzone.pipeline.buildings import laws
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import Sites, compute_sites
 from microzone.pipeline.surfaces.ground_maps import period_kriging
+from microzone.pipeline.surfaces.hazard import check_hazard
 from microzone.pipeline.surfaces.map_area import MapArea, plan_area
 
 
@@ -31,4 +32,6 @@ def plan_run(settings: Settings, survey: Survey) -> Plan:
     """Compute the sites and lay out the map, or raise `InputError` for what would stop the run."""
     sites = compute_sites(survey, settings)
     rules = laws.prepare_rules(settings.resonance, survey.buildings)
-    return Plan(sites, rules, plan_area(settings, sites, survey.boundary))
+    area = plan_area(settings, sites, survey.boundary)
+    check_hazard(settings.hazard, area)
+    return Plan(sites, rules, area)

@@ -26,6 +26,7 @@ from microzone.pipeline.store import input_files, store_study
 from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.suggestions import suggest_survey
+from microzone.pipeline.surfaces.terrain import map_slope
 from microzone.pipeline.workspace import Progress, StageResult, Workspace, combine, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
 from microzone.pipeline.zoning.zones import zone_ground
@@ -103,7 +104,8 @@ def _compute(
     )
     with clock.stage("surfaces"):
         ground = map_ground(workspace, settings, area, sites)
-        maps = combine(ground, map_hazard(workspace, settings.hazard, sites, ground))
+        hazard = map_hazard(workspace, settings.hazard, area, sites, ground)
+        maps = combine(ground, hazard, map_slope(workspace, area))
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))

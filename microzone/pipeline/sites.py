@@ -13,14 +13,12 @@ from microzone.ground import (
     average_vs,
     full_drive_blows,
     ground_strain_pct,
-    profile_class,
     site_periods,
     strain_behaviour,
     vs_from_spt,
     vulnerability_index,
 )
 from microzone.ground.periods import METHODS
-from microzone.ground.site_classes import tbdy_bars_rock_class
 from microzone.ground.spt import layer_thickness_m
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding, Severity
@@ -29,6 +27,7 @@ from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.ground import SptSettings, StrainSettings
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
+from microzone.pipeline.site_classes import class_sites
 
 _LAYER_COLUMNS = ["site", "thickness_m", "vs_m_s", "density_kg_m3", "soil", "plasticity_index"]
 _MUCH_EXTENDED_SHARE = 0.5
@@ -70,28 +69,28 @@ def compute_sites(survey: Survey, settings: Settings) -> Sites:
 
     given = survey.sites
     computed = _profile_columns(profiles, settings).set_index(profile_sites).reindex(given.index)
+    classes = class_sites(given, computed["vs30_m_s"], layers, profiles, settings.site_class)
     period_s = computed[f"period_{settings.period.method}_s"].fillna(given["period_s"])
     table = pd.concat(
         [
             given[["site_id", "source", "longitude", "latitude"]],
             period_s.rename("period_s"),
             computed[[*(f"period_{method}_s" for method in METHODS), "vs30_m_s"]],
-            _site_classes(given["site_class"], computed["site_class"]),
+            classes.columns,
             _strain_columns(given["amplitude"], given["period_s"], settings.strain),
             given[["period_sigma_ln", "vs30_sigma_ln", "reliable", "clear_peak"]],
             computed[["profile_depth_m", "column_depth_m", "extended_m", "bedrock_reached"]],
         ],
         axis=1,
     )
-    rock_barred = computed["rock_barred"].fillna(False).astype(bool)
-    table["notes"] = _notes(table, rock_barred, settings.output.language)
+    table["notes"] = _notes(table, classes.notes, settings.output.language)
     table["file"] = given["file"]
     return Sites(
         gpd.GeoDataFrame(table, geometry=given.geometry, crs=survey.crs),
         layers,
         profiles,
         profile_sites,
-        tuple(_findings(table, rock_barred, settings)),
+        (*_findings(table, settings), *classes.findings),
     )
 
 
@@ -116,37 +115,35 @@ def _layers_from_spt(tests: pd.DataFrame, settings: SptSettings) -> pd.DataFrame
         (settings.min_blows, settings.max_blows),
     )
     # Two tests at one depth stand for the same ground.
-    merged = tests.assign(spt_n=blows).groupby(["site", "depth_m"], as_index=False)
-    layers = merged.agg({"spt_n": "mean", "soil": "max", "plasticity_index": "mean"})
+    n60 = tests.reindex(columns=["n60", "energy_ratio_pct"])
+    n60 = n60["n60"].fillna(blows * n60["energy_ratio_pct"].fillna(60) / 60)
+    merged = tests.assign(
+        spt_n=blows, spt_n60=n60.clip(settings.min_blows, settings.max_blows)
+    ).groupby(["site", "depth_m"], as_index=False)
+    layers = merged.agg(
+        {"spt_n": "mean", "spt_n60": "mean", "soil": "max", "plasticity_index": "mean"}
+    )
     return layers.assign(
         thickness_m=layer_thickness_m(
             layers["site"].to_numpy(np.intp), layers["depth_m"].to_numpy(float)
         ),
         vs_m_s=vs_from_spt(layers["spt_n"], settings.correlation),
         density_kg_m3=np.nan,
-    )[[*_LAYER_COLUMNS, "spt_n"]]
+    )[[*_LAYER_COLUMNS, "spt_n", "spt_n60"]]
 
 
 def _profile_columns(profiles: Profiles, settings: Settings) -> pd.DataFrame:
     periods = site_periods(profiles, settings.period.depth, settings.period.bedrock_vs_m_s)
-    code, foundation_m = settings.site_class.code, settings.site_class.foundation_depth_m
     return pd.DataFrame(
         {
             **{f"period_{method}_s": values for method, values in periods.period_s.items()},
-            "vs30_m_s": average_vs(profiles, from_m=foundation_m),
-            "site_class": profile_class(profiles, code, foundation_m),
+            "vs30_m_s": average_vs(profiles, from_m=settings.site_class.foundation_depth_m),
             "profile_depth_m": profiles.depth_m,
             "column_depth_m": periods.column_depth_m,
             "extended_m": periods.extended_m,
             "bedrock_reached": pd.array(periods.bedrock_reached, dtype="boolean"),
-            "rock_barred": tbdy_bars_rock_class(profiles, foundation_m) & (code == "tbdy"),
         }
     )
-
-
-def _site_classes(stated: pd.Series, computed: pd.Series) -> pd.Series:
-    """Our class, except where the user states ZF, which Vs cannot show."""
-    return computed.fillna("").astype(str).mask(stated == "ZF", "ZF").rename("site_class")
 
 
 def _strain_columns(
@@ -171,7 +168,7 @@ def _strain_columns(
     )
 
 
-def _notes(table: pd.DataFrame, rock_barred: pd.Series, language: Language) -> pd.Series:
+def _notes(table: pd.DataFrame, of_class: dict[str, pd.Series], language: Language) -> pd.Series:
     extension_m = np.ceil(table["extended_m"] * 10) / 10
     extended = {
         metres: phrase("site_note.extended", language, metres=metres) + "; "
@@ -181,8 +178,7 @@ def _notes(table: pd.DataFrame, rock_barred: pd.Series, language: Language) -> p
     conditions = {
         "from_spt": table["source"] == BOREHOLES.source,
         "no_bedrock": ~table["bedrock_reached"].fillna(True),
-        "rock_barred": rock_barred,
-        "stated_zf": table["site_class"] == "ZF",
+        **of_class,
         "no_clear_peak": ~table["clear_peak"].fillna(True),
         "unreliable": ~table["reliable"].fillna(True),
     }
@@ -191,13 +187,12 @@ def _notes(table: pd.DataFrame, rock_barred: pd.Series, language: Language) -> p
     return notes.str.removesuffix("; ")
 
 
-def _findings(table: pd.DataFrame, rock_barred: pd.Series, settings: Settings) -> Iterator[Finding]:
+def _findings(table: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
     values = {"total": table["column_depth_m"].count(), "relation": str(settings.spt.correlation)}
     much_extended = table["extended_m"] > _MUCH_EXTENDED_SHARE * table["column_depth_m"]
     cases: list[tuple[Severity, str, pd.Series]] = [
         ("warning", "finding.much_extended", much_extended),
         ("note", "finding.no_bedrock", ~table["bedrock_reached"].fillna(True)),
-        ("warning", "finding.rock_barred", rock_barred),
         ("note", "finding.vs_from_spt", table["source"] == BOREHOLES.source),
     ]
     for severity, key, holds in cases:

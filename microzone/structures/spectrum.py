@@ -47,16 +47,16 @@ class DesignSpectrum:
         require_positive(sds_g=self.sds_g, sd1_g=self.sd1_g)
 
     @classmethod
-    def for_site(cls, ss_g: float, s1_g: float, site_class: ArrayLike) -> "DesignSpectrum":
+    def for_site(cls, ss_g: ArrayLike, s1_g: ArrayLike, site_class: ArrayLike) -> "DesignSpectrum":
         """From the hazard map's Ss and S1 and classes such as "ZD"; NaN on ZF or no class."""
         require_positive(ss_g=ss_g, s1_g=s1_g)
         require_site_classes(site_class)
-        classes = np.asarray(site_class)
+        ss, s1, classes = np.broadcast_arrays(ss_g, s1_g, site_class)
         sds, sd1 = np.full(classes.shape, np.nan), np.full(classes.shape, np.nan)
         for name in _FS:
             here = classes == name
-            sds[here] = ss_g * np.interp(ss_g, _SS_G, _FS[name])
-            sd1[here] = s1_g * np.interp(s1_g, _S1_G, _F1[name])
+            sds[here] = ss[here] * np.interp(ss[here], _SS_G, _FS[name])
+            sd1[here] = s1[here] * np.interp(s1[here], _S1_G, _F1[name])
         return cls(sds, sd1)
 
     @property

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 from microzone.ground import Profiles, average_vs, profile_class, site_class
-from microzone.ground.site_classes import tbdy_bars_rock_class
 
 
 def test_the_five_profiles_of_ozgur_and_bozdogan():
@@ -18,8 +17,6 @@ def test_the_five_profiles_of_ozgur_and_bozdogan():
     )
     assert average_vs(profiles) == pytest.approx([1506.5, 762.0, 362.8, 193.4, 157.1], abs=0.05)
     assert profile_class(profiles).tolist() == ["ZA", "ZB", "ZC", "ZD", "ZE"]
-    assert tbdy_bars_rock_class(profiles).tolist() == [False, True, False, False, False]
-    assert not tbdy_bars_rock_class(profiles, foundation_depth_m=7).any()
 
 
 @pytest.mark.parametrize(

@@ -79,7 +79,9 @@ def test_every_phrase_is_used():
     """A phrase is named whole, or fits a computed key and has its own words in the source."""
     named = set(re.findall(r"[\"'`]([\w.]+)[\"'`]", SOURCE))
     words = set(re.findall(r"[a-z0-9]+", SOURCE.lower()))
-    given_whole = {name for name in named if "." in name} | set(re.findall(r'codes="(\w+)', SOURCE))
+    given_whole = {name for name in named if "." in name} | set(
+        re.findall(r'(?:codes|variants)="(\w+)', SOURCE)
+    )
     tables = {rf"{re.escape(name)}\.(.*)" for name in given_whole}
 
     def is_computed(key):

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from microzone.model.ground_periods import PERIOD_KINDS, PeriodKind
 from microzone.model.phrases import message
-from microzone.model.settings.section import Distance, Section
+from microzone.model.settings.section import Distance, ProjectPath, Section
 
 MAX_STOREYS = 200
 """Storey advice stops here, above any building that stands."""
@@ -56,8 +56,8 @@ class ResonanceSettings(Section):
     )
 
 
-class HazardSettings(Section):
-    """`[hazard]`: the national hazard map's values for the city, at one ground-motion level."""
+class HazardValues(Section):
+    """`[hazard]`: the national hazard map's values for one place, at one ground-motion level."""
 
     ss: float | None = Field(None, gt=0, le=5, description="Ss, in g, at short periods")
     s1: float | None = Field(None, gt=0, le=3, description="S1, in g, at 1 s")
@@ -69,6 +69,15 @@ class HazardSettings(Section):
         if self.ss is not None and self.s1 is not None and self.s1 > self.ss:
             raise ValueError(message("setting.rule.s1_above_ss"))
         return self
+
+
+class HazardSettings(HazardValues):
+    """`[hazard]`: the national hazard map, as one pair of values for the city or as its table."""
+
+    grid: ProjectPath | None = Field(None, description="The table of nodes; it outranks ss and s1")
+    level: Literal["DD-1", "DD-2", "DD-3", "DD-4"] = Field(
+        "DD-2", description="The level to take from it"
+    )
 
 
 class SoilElasticity(Section):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from microzone.model.settings.section import Acceleration, Section
+from microzone.model.settings.section import Acceleration, ProjectPath, Section
 
 RockVs = Annotated[float, Field(ge=100, le=5000)]
 Coefficient = Annotated[float, Field(gt=0, le=10)]
@@ -27,6 +27,22 @@ class SiteClassSettings(Section):
 
     code: Literal["tbdy", "ec8", "asce7_22"] = Field("tbdy", description="The building code")
     foundation_depth_m: float = Field(0.0, ge=0, le=50, description="Depth at which Vs30 starts")
+    amplification: (
+        Literal["midorikawa", "borcherdt_weak", "borcherdt_strong"]
+        | tuple[Annotated[float, Field(gt=0, le=10_000)], Annotated[float, Field(gt=0, le=2)]]
+    ) = Field(
+        "midorikawa", description="Without H/V amplitudes: a relation, or [a, b] of a Vs30^-b"
+    )
+
+
+class TerrainSettings(Section):
+    """`[terrain]`: an elevation model, for the slope and the groundwater's level."""
+
+    elevation: ProjectPath | None = Field(None, description="A GeoTIFF of heights, in any CRS")
+    unit: Literal["m", "ft"] | None = Field(
+        None, description="Of the heights, if it states none; else m"
+    )
+    covariate: bool = Field(False, description="Also let the heights guide the kriging")
 
 
 class SptSettings(Section):

@@ -15,6 +15,7 @@ from microzone.model.settings.ground import (
     SiteClassSettings,
     SptSettings,
     StrainSettings,
+    TerrainSettings,
 )
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.settings.output import OutputSettings
@@ -44,6 +45,7 @@ class Settings(Section):
     site_class: SiteClassSettings = SiteClassSettings()
     spt: SptSettings = SptSettings()
     strain: StrainSettings = StrainSettings()
+    terrain: TerrainSettings = TerrainSettings()
     surface: SurfaceSettings = SurfaceSettings()
     zones: ZoneSettings = ZoneSettings()
     resonance: ResonanceSettings = ResonanceSettings()

@@ -77,7 +77,7 @@ def check_buildings(
     more: NewColumns = {}
     flexible = None
     if maps.has_raster("sds"):
-        ground, support_m = Ground.under(folder, points), maps.coverage["vs30"].distance_m
+        ground, support_m = Ground.under(folder, points, maps), maps.coverage["vs30"].distance_m
         flexible = analyse_interaction(
             settings, rules.band, sites, geometries, ground, cases, site, support_m
         )

@@ -156,7 +156,7 @@ def _shaking(
         record = {"source": "table", **dict.fromkeys(("sds_g", "sd1_g", "ta_s", "tb_s"))}
         return _Shaking(max(own.accelerations_g), from_table, record)
 
-    hazard = described.hazard if described.hazard.ss or not site else site.settings.hazard
+    hazard = described.hazard if described.hazard.ss or not site else site.hazard
     if own and own.sds and own.sd1:
         spectrum = DesignSpectrum(own.sds, own.sd1)
     elif site and hazard.ss and hazard.s1:

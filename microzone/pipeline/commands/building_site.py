@@ -5,9 +5,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from microzone.ground import Profiles, average_vs, site_class, site_periods
+from microzone.ground.class_rules import ROCK_CLASSES, has_soil_cover
 from microzone.model.building_file import GroundUnderBuilding
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import message
+from microzone.model.settings.buildings import HazardValues
 from microzone.model.settings.project import Settings
 
 _CLASS_DEPTH_M = 30.0
@@ -23,6 +25,7 @@ class BuildingSite:
     vs30_m_s: float | None
     site_class: str | None
     settings: Settings = field(default_factory=Settings)
+    hazard: HazardValues = field(default_factory=HazardValues)
 
 
 def building_site(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
@@ -37,13 +40,20 @@ def _from_profile(ground: GroundUnderBuilding, findings: list[Finding]) -> Build
         severity: Severity = "warning" if profile.depth_m.item() < _CLASS_DEPTH_M else "note"
         findings.append(Finding(severity, message("finding.short_profile", metres=extended_m)))
     period_s = periods.period_s["travel_time"].item()
-    return BuildingSite(period_s, 0.0, profile, vs30_m_s.item(), site_class(vs30_m_s).item())
+    own = site_class(vs30_m_s).item()
+    if (
+        not ground.site_class
+        and own in ROCK_CLASSES
+        and has_soil_cover(profile, [""] * profile.vs_m_s.size).item()
+    ):
+        findings.append(Finding("warning", message("finding.own_class_barred", name=own)))
+    return BuildingSite(period_s, 0.0, profile, vs30_m_s.item(), own)
 
 
 def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
     from microzone.pipeline.buildings.nearest_profiles import NearestProfiles
     from microzone.pipeline.commands.query import StudyPlace
-    from microzone.pipeline.surfaces.hazard import SITE_SPECIFIC_CLASS, marked_ground
+    from microzone.pipeline.surfaces.class_maps import ClassMap
     from microzone.publish.store.opening import open_study
 
     assert ground.study and ground.at
@@ -56,10 +66,10 @@ def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> Buildin
     if vs30_m_s is None:
         return site
     point = np.array([place.easting]), np.array([place.northing])
-    is_marked = marked_ground(study.sites)(*point).item()
-    site = replace(
-        site, site_class=SITE_SPECIFIC_CLASS if is_marked else site_class(vs30_m_s).item()
-    )
+    classing, hazard = ClassMap.of(study.sites, "tbdy"), study.settings.hazard
+    code = classing.at(np.array([vs30_m_s]), np.zeros(1), *point)[0].item()
+    values = HazardValues(ss=place.value("ss") or hazard.ss, s1=place.value("s1") or hazard.s1)
+    site = replace(site, site_class=classing.names[int(code) - 1], hazard=values)
     layers = study.layer("soil_layers").fillna({"thickness_m": np.inf})
     layers["site"] = layers["site_fid"] - 1
     nearest = NearestProfiles.find(study.sites, layers, point, np.array([vs30_m_s]))

@@ -17,6 +17,7 @@ from microzone.model.rasters import interpolate_raster
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import Covariate
 from microzone.readers.kinds.covariates import is_geotiff, open_geotiff, read_class_polygons
+from microzone.readers.kinds.elevation import Elevation
 
 _MOST_CLASSES = 60
 
@@ -28,7 +29,7 @@ class _RasterCovariate:
 
     def at(self, easting: Floats, northing: Floats) -> Floats:
         with open_geotiff(self.path) as raster:
-            return interpolate_raster(raster, *self.to_raster.transform(easting, northing))[:, None]
+            return interpolate_raster(raster, *self.to_raster.transform(easting, northing))
 
 
 @dataclass(frozen=True)
@@ -44,31 +45,37 @@ class _ClassCovariate:
 
 @dataclass(frozen=True)
 class Covariates:
-    members: tuple[_RasterCovariate | _ClassCovariate, ...] = ()
+    members: tuple[_RasterCovariate | _ClassCovariate | Elevation, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.members)
 
     def at(self, easting: Floats, northing: Floats) -> Floats | None:
         """A row of values for each point, with NaN where one is not known."""
-        return np.hstack([each.at(easting, northing) for each in self.members]) if self else None
+        return (
+            np.column_stack([each.at(easting, northing) for each in self.members]) if self else None
+        )
 
 
 def load_covariates(
-    settings: Settings, crs: CRS, site_points: Floats
+    settings: Settings, crs: CRS, site_points: Floats, elevation: Elevation | None
 ) -> tuple[Covariates, list[Finding]]:
-    members, findings = [], []
-    for setting in settings.surface.covariates:
-        place = Place(setting.path.name)
-        member = _load(settings, setting, crs, place)
-        missed = int(np.isnan(member.at(*site_points.T)[:, 0]).sum())
+    members: list[tuple[Path, _RasterCovariate | _ClassCovariate | Elevation]] = [
+        (each.path, _load(settings, each, crs, Place(each.path.name)))
+        for each in settings.surface.covariates
+    ]
+    if elevation and settings.terrain.covariate:
+        members.append((elevation.path, elevation))
+    findings = []
+    for path, member in members:
+        place, values = Place(path.name), member.at(*site_points.T)
+        missed = int(np.isnan(values.reshape(len(site_points), -1)[:, 0]).sum())
         if missed == len(site_points):
             raise InputError(message("surface.covariate_elsewhere"), place)
         if missed:
             said = message("finding.covariate_gaps", count=missed, total=len(site_points))
             findings.append(Finding("warning", said, place))
-        members.append(member)
-    return Covariates(tuple(members)), findings
+    return Covariates(tuple(member for _, member in members)), findings
 
 
 def _load(

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from shapely import Geometry
 
 from microzone.ground import ground_strain_pct, regression_strain_pct
-from microzone.ground.site_classes import CLASS_TABLES, class_index
+from microzone.ground.amplification import vs30_amplification
 from microzone.ground.uncertainty import guessed_sigma_ln, peak_sigma_ln
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
@@ -20,6 +20,7 @@ from microzone.model.settings.ground import StrainSettings
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites, scenario_name, strain_scenarios_g
+from microzone.pipeline.surfaces.class_maps import map_classes
 from microzone.pipeline.surfaces.kriged_rasters import (
     FittedQuantity,
     fit_quantity,
@@ -65,6 +66,10 @@ def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: S
     vs30 = _map_vs30(workspace, settings, area, sites)
     of_peaks = partial(map_quantity, workspace, area, sites)
     amplitude = of_peaks(table["amplitude"], RasterInfo.of("amplification"), peak_ln)
+    if vs30.rasters and not amplitude.rasters:
+        amplitude = combine(
+            amplitude, _estimate_amplification(workspace, settings, vs30.raster("vs30"))
+        )
     kg = of_peaks(table["kg"], RasterInfo.of("kg"), 2 * peak_ln)
     strains = _map_strain(workspace, settings.strain, kg.raster("kg")) if kg.rasters else ()
     planned = StageResult(findings=area.findings)
@@ -125,19 +130,17 @@ def _map_vs30(workspace: Workspace, settings: Settings, area: MapArea, sites: Si
     maps = map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), sigma_ln)
     if not maps.rasters:
         return maps
-    classes = derive_raster(
-        workspace,
-        RasterInfo("site_class", "site_class", variant=code, classes=CLASS_TABLES[code].names),
-        [maps.raster("vs30")],
-        lambda vs30: class_index(vs30, code) + 1,
-        dtype="int16",
-    )
-    findings = (
-        Finding("warning", message("finding.class_not_on_map", name=name, count=count))
-        for name, count in table["site_class"].value_counts().items()
-        if name and name not in classes.classes
-    )
-    return combine(maps, StageResult(findings=tuple(findings), rasters=(classes,)))
+    return combine(maps, map_classes(workspace, table, maps, code))
+
+
+def _estimate_amplification(
+    workspace: Workspace, settings: Settings, vs30: RasterInfo
+) -> StageResult:
+    relation = settings.site_class.amplification
+    variant = relation if isinstance(relation, str) else "{:g} Vs30^−{:g}".format(*relation)
+    info = RasterInfo.of("amplification_vs30", variant=variant)
+    estimate = partial(vs30_amplification, relation=relation)
+    return StageResult(rasters=(derive_raster(workspace, info, [vs30], estimate),))
 
 
 def _map_strain(

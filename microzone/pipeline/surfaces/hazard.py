@@ -1,43 +1,40 @@
-"""The TBDY design spectrum across the city, from the hazard map's Ss and S1 and the Vs30 map."""
+"""The TBDY design spectrum across the city, from the hazard map's Ss and S1 and the class map."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 import shapely
-from numpy.typing import NDArray
-from scipy.spatial import KDTree
+from numpy.typing import ArrayLike, NDArray
+from pyproj import Transformer
 
-from microzone.ground import site_class
 from microzone.model.arrays import Floats
-from microzone.model.findings import Finding
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo, raster_path, sample_raster
 from microzone.pipeline.layer_columns import NewColumns, row_texts
+from microzone.pipeline.surfaces.class_maps import map_classes
 from microzone.pipeline.surfaces.raster_writing import derive_raster
-from microzone.pipeline.workspace import StageResult, Workspace
+from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.readers.kinds.hazard_grid import HazardGrid, read_hazard_grid
+from microzone.readers.limits import check_file
 from microzone.structures import DesignSpectrum
 
 if TYPE_CHECKING:
-    from collections.abc import Callable
     from pathlib import Path
-
-    from geopandas import GeoDataFrame
 
     from microzone.model.settings.buildings import HazardSettings
     from microzone.pipeline.sites import Sites
-
-SITE_SPECIFIC_CLASS = "ZF"
+    from microzone.pipeline.surfaces.map_area import MapArea
 
 
 @dataclass(frozen=True)
 class Ground:
-    """What the maps say under some points. Off the Vs30 map the class is ""; on ZF there is no
-    spectrum."""
+    """What the maps say under some points. Off the Vs30 map the class is ""; ZF has no spectrum."""
 
     points: tuple[Floats, Floats]
     vs30_m_s: Floats
@@ -45,14 +42,14 @@ class Ground:
     spectrum: DesignSpectrum
 
     @classmethod
-    def under(cls, study_folder: Path, points: tuple[Floats, Floats]) -> Ground:
-        vs30_m_s, sds_g, sd1_g = (
+    def under(cls, study_folder: Path, points: tuple[Floats, Floats], maps: StageResult) -> Ground:
+        classes = _tbdy_classes(maps)
+        assert classes  # The spectrum was mapped from them.
+        vs30_m_s, sds_g, sd1_g, codes = (
             sample_raster(raster_path(study_folder, name), *points)
-            for name in ("vs30", "sds", "sd1")
+            for name in ("vs30", "sds", "sd1", classes.name)
         )
-        is_marked = ~np.isnan(vs30_m_s) & np.isnan(sds_g)
-        classes = np.where(is_marked, SITE_SPECIFIC_CLASS, site_class(vs30_m_s, "tbdy"))
-        return cls(points, vs30_m_s, classes, DesignSpectrum(sds_g, sd1_g))
+        return cls(points, vs30_m_s, _names(classes, codes), DesignSpectrum(sds_g, sd1_g))
 
     def columns(self, period_s: Floats) -> NewColumns:
         return {
@@ -63,39 +60,76 @@ class Ground:
         }
 
 
+def spectral_values(
+    settings: HazardSettings, longitude: ArrayLike, latitude: ArrayLike
+) -> tuple[Floats, Floats]:
+    """Ss and S1 at places, in g. NaN without `[hazard]`, or for a place that is not on its grid."""
+    if settings.grid:
+        check_file(settings.grid)
+        changed = settings.grid.stat().st_mtime_ns
+        return _grid(settings.grid, settings.level, changed).at(longitude, latitude)
+    ones = np.ones(np.size(longitude))
+    return ones * (settings.ss or np.nan), ones * (settings.s1 or np.nan)
+
+
+def check_hazard(settings: HazardSettings, area: MapArea) -> None:
+    """Refuse a grid that cannot be read, or that does not cover the map."""
+    if settings.grid:
+        corners = shapely.get_coordinates(area.outline.convex_hull).T
+        if np.isnan(spectral_values(settings, *_to_degrees(area).transform(*corners))[0]).any():
+            raise InputError(message("hazard.elsewhere"), Place(settings.grid.name))
+
+
 def map_hazard(
-    workspace: Workspace, settings: HazardSettings, sites: Sites, ground: StageResult
+    workspace: Workspace, settings: HazardSettings, area: MapArea, sites: Sites, maps: StageResult
 ) -> StageResult:
-    """Write `sds` and `sd1`, with no value wherever the nearest classed site is marked ZF."""
-    ss_g, s1_g = settings.ss, settings.s1
-    if ss_g is None or s1_g is None:
+    """Write `sds` and `sd1`, which have no value on ZF; from a grid, `ss` and `s1` too."""
+    if not (settings.ss or settings.grid):
         return StageResult()
-    if not ground.has_raster("vs30"):
+    if not maps.has_raster("vs30"):
         return StageResult(findings=(Finding("warning", message("finding.hazard_without_vs30")),))
-    is_marked = marked_ground(sites.table)
+    added = StageResult()
+    if not (classes := _tbdy_classes(maps)):
+        added = map_classes(workspace, sites.table, maps, "tbdy", "site_class_tbdy")
+        classes = added.rasters[0]
+    to_degrees = _to_degrees(area)
 
-    def coefficient(name: str, vs30_m_s: Floats, *position: Floats) -> Floats:
-        classes = np.where(is_marked(*position), SITE_SPECIFIC_CLASS, site_class(vs30_m_s, "tbdy"))
-        return np.asarray(getattr(DesignSpectrum.for_site(ss_g, s1_g, classes), f"{name}_g"))
-
-    vs30 = [ground.raster("vs30")]
-    rasters = (
-        derive_raster(
-            workspace, RasterInfo.of(name), vs30, partial(coefficient, name), with_positions=True
+    def values_g(name: str, codes: Floats, *position: Floats) -> Floats:
+        degrees = to_degrees.transform(*position) if settings.grid else position
+        ss_g, s1_g = spectral_values(settings, *degrees)
+        spectrum = DesignSpectrum.for_site(ss_g, s1_g, _names(classes, codes))
+        return np.asarray(
+            {"ss": ss_g, "s1": s1_g, "sds": spectrum.sds_g, "sd1": spectrum.sd1_g}[name]
         )
-        for name in ("sds", "sd1")
-    )
-    return StageResult(rasters=tuple(rasters), record={"hazard": {"ss": ss_g, "s1": s1_g}})
+
+    rasters = {
+        name: derive_raster(
+            workspace, RasterInfo.of(name), [classes], partial(values_g, name), with_positions=True
+        )
+        for name in ("sds", "sd1", *(("ss", "s1") if settings.grid else ()))
+    }
+    record = {"ss": settings.ss or 0.0, "s1": settings.s1 or 0.0}
+    if settings.grid:
+        record = {name: rasters[name].maximum or 0.0 for name in record}
+        record |= {f"{name}_least": rasters[name].minimum or 0.0 for name in record}
+    both = Finding("note", message("finding.hazard_grid_outranks"))
+    findings = (both,) if settings.grid and settings.ss else ()
+    own = StageResult(findings=findings, rasters=tuple(rasters.values()), record={"hazard": record})
+    return combine(added, own)
 
 
-def marked_ground(sites: GeoDataFrame) -> Callable[[Floats, Floats], NDArray[np.bool_]]:
-    """Tells, by easting and northing, where the nearest site that has a class is marked ZF."""
-    classed = sites[(sites["site_class"].fillna("") != "") & sites.geometry.notna()]
-    marks = (classed["site_class"] == SITE_SPECIFIC_CLASS).to_numpy()
-    if not marks.any():
-        return lambda easting, northing: np.zeros(easting.shape, bool)
-    # A marked site outranks an unmarked one at the same place.
-    places = pd.DataFrame(shapely.get_coordinates(classed.geometry.to_numpy()))
-    marks = pd.Series(marks).groupby([places[0], places[1]]).transform("any").to_numpy()
-    tree = KDTree(places.to_numpy())
-    return lambda easting, northing: marks[tree.query(np.column_stack([easting, northing]))[1]]
+@lru_cache(maxsize=1)
+def _grid(path: Path, level: str, changed_ns: int) -> HazardGrid:
+    return read_hazard_grid(path, level)
+
+
+def _to_degrees(area: MapArea) -> Transformer:
+    return Transformer.from_crs(area.crs, "EPSG:4326", always_xy=True)
+
+
+def _tbdy_classes(maps: StageResult) -> RasterInfo | None:
+    return next((each for each in maps.rasters if each.classes and each.variant == "tbdy"), None)
+
+
+def _names(classes: RasterInfo, codes: Floats) -> NDArray[np.str_]:
+    return np.asarray(np.array(["", *classes.classes])[np.nan_to_num(codes).astype(np.intp)])

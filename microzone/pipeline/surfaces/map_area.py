@@ -17,6 +17,7 @@ from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.covariates import Covariates, load_covariates
 from microzone.pipeline.surfaces.raster_writing import grid_transform
+from microzone.readers.kinds.elevation import Elevation, read_elevation
 from microzone.surface.grid import Grid, default_cell_m
 from microzone.surface.support import support_distance_m, supported_area
 
@@ -37,6 +38,7 @@ class MapArea:
     covariates: Covariates
     settings: SurfaceSettings
     findings: tuple[Finding, ...]
+    elevation: Elevation | None
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,11 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
     """Lay out the grid and load the covariates. Raises `InputError` if there can be no map."""
     surface, crs = settings.surface, sites.table.crs
     points = sites.points(period_sites(sites.table, surface))
-    covariates, findings = load_covariates(settings, crs, points)
+    terrain = settings.terrain
+    elevation = read_elevation(terrain.elevation, terrain.unit, crs) if terrain.elevation else None
+    if elevation and np.isnan(elevation.at(*points.T)).all():
+        raise InputError(message("terrain.elsewhere"), Place(elevation.path.name))
+    covariates, findings = load_covariates(settings, crs, points, elevation)
     supported = support_of(points, surface).ground
     if boundary is not None and not boundary.intersects(supported):
         distance_km = boundary.distance(shapely.multipoints(points)) / 1000
@@ -73,7 +79,8 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
     if grid.cell_m > (spacing_m := support_distance_m(points)):
         said = message("finding.coarse_cell", cell=grid.cell_m, spacing=spacing_m)
         findings.append(Finding("warning", said))
-    return MapArea(crs, outline, boundary is not None, grid, covariates, surface, tuple(findings))
+    is_boundary = boundary is not None
+    return MapArea(crs, outline, is_boundary, grid, covariates, surface, tuple(findings), elevation)
 
 
 def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:

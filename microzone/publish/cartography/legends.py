@@ -24,9 +24,11 @@ if TYPE_CHECKING:
 # ColorBrewer schemes (Brewer, Harrower and Pennsylvania State University). The ground's period is
 # drawn in cool colours, so that the warm ones of the buildings stand out on it.
 _SOFTNESS = ("#ffffe5", "#fdd07f", "#f58b23", "#c24802", "#662506")
+_UNCERTAINTY = ("#efedf5", "#c6c4df", "#9e9ac8", "#756bb1", "#54278f")
 RAMPS: dict[Ramp, tuple[str, ...]] = {
     "period": ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494"),
-    "uncertainty": ("#efedf5", "#c6c4df", "#9e9ac8", "#756bb1", "#54278f"),
+    "uncertainty": _UNCERTAINTY,
+    "certainty": _UNCERTAINTY[::-1],
     "softness": _SOFTNESS,
     "stiffness": _SOFTNESS[::-1],
     "shaking": ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177"),
@@ -40,6 +42,7 @@ RISK_COLOURS = {
     "low": "#ffffff",
     "unknown": "#b3b3b3",
 }
+_SITE_SPECIFIC_COLOUR = "#7b68c8"
 SUGGESTION_COLOUR = "#d0008f"
 HALO_COLOUR = "#ffffff"
 LABEL_COLOUR = "#1a1a1a"
@@ -156,6 +159,10 @@ def raster_legend(study: Study, name: str) -> Legend:
     classing = _each_code if info.classes else _CLASSINGS[info.quantity.classing]
     uppers, labels = classing(study, info, language)
     classes = _coloured(uppers, labels, RAMPS[info.quantity.ramp])
+    if info.classes[-1:] == ("ZF",):  # It is no step on the scale of stiffness.
+        graded = _coloured(uppers[:-1], labels[:-1], RAMPS[info.quantity.ramp])
+        colours = [*(each.colour for each in graded), _SITE_SPECIFIC_COLOUR]
+        classes = tuple(replace(each, colour=c) for each, c in zip(classes, colours, strict=True))
     return Legend(raster_title(study, name), classes, band=2 if classing is _storey_classes else 1)
 
 
@@ -227,6 +234,8 @@ def _each_value(study: Study, info: RasterInfo, language: Language) -> Classes:
     # Thinning may miss a value that few cells have; the record still knows the extremes.
     seen = np.append(np.unique(cells), [info.minimum or 0.0, info.maximum or 0.0])
     values = np.unique(seen[~np.isnan(seen)].round(3)).tolist()
+    if len(values) > MOST_CLASSES:
+        return _value_ranges(study, info, language)
     uppers = [(low + high) / 2 for low, high in pairwise(values)]
     return uppers, [format_number(value, language) for value in values]
 

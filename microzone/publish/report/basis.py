@@ -95,7 +95,10 @@ def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
         yield "covariates", {"files": ", ".join(names)}
     yield "zones", {"hectares": record["zone_min_area_m2"] / 1e4}
     if hazard := record.get("hazard"):
-        yield "hazard", dict(hazard)
+        yield (
+            "hazard_grid" if "ss_least" in hazard else "hazard",
+            {**hazard, "level": settings.hazard.level},
+        )
 
 
 def _about_buildings(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:

@@ -1,0 +1,36 @@
+"""The slope of the ground, from the user's elevation model."""
+
+import numpy as np
+
+from microzone.ground.terrain import slope_pct
+from microzone.model.findings import Finding, Place
+from microzone.model.phrases import message
+from microzone.model.rasters import BLOCK_CELLS, RasterInfo
+from microzone.pipeline.surfaces.map_area import MapArea, cells_touching
+from microzone.pipeline.surfaces.raster_writing import add_raster
+from microzone.pipeline.workspace import StageResult, Workspace
+
+# The cell of the free world-wide models. Anything coarser misses the slopes that a plan cares for.
+_COARSE_CELL_M = 35.0
+_NOTABLE_VOID_SHARE = 0.02
+
+
+def map_slope(workspace: Workspace, area: MapArea) -> StageResult:
+    """Write `slope`: in each cell, that of the elevation model's own cell under its centre."""
+    if area.elevation is None:
+        return StageResult()
+    cells, voids, step_m = 0, 0, 0.0
+    with add_raster(workspace, RasterInfo.of("slope"), area.crs, area.grid) as writer:
+        for row, column, tile in area.grid.tiles(BLOCK_CELLS):
+            if (mapped := cells_touching(area.outline, tile)).any():
+                heights_m, *steps_m = area.elevation.windows(*tile.centres(mapped))
+                slopes = np.full(tile.shape, np.nan)
+                slopes[mapped] = slope_pct(heights_m, *steps_m)
+                writer.write(row, column, slopes)
+                cells, voids = cells + mapped.sum(), voids + np.isnan(slopes[mapped]).sum()
+                step_m = float(np.nanmax(steps_m, initial=step_m))
+    said = [message("finding.slope_coarse", metres=step_m)] if step_m > _COARSE_CELL_M else []
+    if voids > _NOTABLE_VOID_SHARE * cells:
+        said.append(message("finding.slope_voids", percent=100 * voids / cells))
+    findings = tuple(Finding("warning", each, Place(area.elevation.path.name)) for each in said)
+    return StageResult(findings=findings, rasters=(writer.info,))
