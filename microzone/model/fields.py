@@ -218,20 +218,71 @@ SOIL = Field(
         litoloji, lithology, soil description, material""",
     kind="text",
 )
-PLASTICITY_INDEX = Field("plasticity_index", "pi, ip, plastisite indisi", valid=(0.0, 500.0))
+PLASTICITY_INDEX = Field(
+    "plasticity_index",
+    "pi, ip, plasticity, plastisite, plastisite indisi, plastisite indeksi",
+    valid=(0.0, 500.0),
+)
 
 SPT_N = Field(
     "spt_n",
     """spt, n spt, n30, spt n30, n value, spt n value, spt value, n değeri, spt değeri,
     spt n değeri, darbe, darbe sayısı, spt darbe sayısı, blows, blow count, n arazi, n field""",
-    last_resort="n, n60, spt n60",
+    last_resort="n",
     keywords="spt, n30",
     valid=(0.0, 1000.0),
 )
+N60 = Field("n60", "spt n60, n60 value, n60 değeri, düzeltilmiş n60", valid=SPT_N.valid)
 FIRST_DRIVE = Field("first_drive", "0-15, spt 0-15, n 0-15, 0-15 cm", kind="text")
 SECOND_DRIVE = Field("second_drive", "15-30, spt 15-30, n 15-30, 15-30 cm", kind="text")
 THIRD_DRIVE = Field("third_drive", "30-45, spt 30-45, n 30-45, 30-45 cm", kind="text")
 DRIVES = (FIRST_DRIVE, SECOND_DRIVE, THIRD_DRIVE)
+PERCENT = {"%": 1.0, "fraction": 100.0}
+WATER_DEPTH = Field(
+    "water_depth",
+    """depth to water, depth to groundwater, water table, water table depth, water level,
+    groundwater, groundwater depth, groundwater level, groundwater table, static water level, gwd,
+    gwl, gwt, yass, yas seviyesi, yas derinliği, yeraltı suyu, yeraltı su seviyesi,
+    yeraltı suyu seviyesi, yeraltı su derinliği, yeraltı suyu derinliği, yeraltı su düzeyi,
+    yeraltı suyu düzeyi, su seviyesi, su derinliği, su tablası, statik seviye,
+    statik su seviyesi""",
+    last_resort="yas, water, wl, dw",
+    keywords="groundwater, gwl, yass",
+    units=LENGTH,
+    valid=(-20.0, 1000.0),
+)
+FINES = Field(
+    "fines",
+    """fines content, fine content, percent fines, fines pct, fc, passing 200, passing no 200,
+    no 200, p200, silt clay, ince dane, ince dane oranı, ince dane içeriği, ince dane yüzdesi,
+    ince tane, ince tane oranı, ince tane içeriği, ince tane yüzdesi, ince oranı, ince malzeme,
+    idi, ido, kil silt, silt kil, no 200 geçen, 200 nolu elek, 200 nolu elekten geçen""",
+    last_resort="200",
+    keywords="fines",
+    units=PERCENT,
+    valid=(0.0, 100.0),
+)
+UNIT_WEIGHT = Field(
+    "unit_weight",
+    """bulk unit weight, total unit weight, natural unit weight, birim hacim ağırlık, bha, γ, γn,
+    birim hacim ağırlığı, doğal birim hacim ağırlık, doğal birim hacim ağırlığı, birim ağırlık""",
+    last_resort="gamma, saturated unit weight, γsat, γdoygun, bulk density, density, yoğunluk",
+    units={"kN/m3": 1.0} | {u: f / MASS_DENSITY["kN/m3"] for u, f in MASS_DENSITY.items()},
+    valid=(9.0, 35.0),
+)
+LIQUID_LIMIT = Field("liquid_limit", "ll, likit limit, likit limiti", valid=(0.0, 1000.0))
+PLASTIC_LIMIT = Field("plastic_limit", "pl, wp, plastik limit, plastik limiti", valid=(0.0, 500.0))
+LABORATORY = (FINES, UNIT_WEIGHT, PLASTICITY_INDEX, LIQUID_LIMIT, PLASTIC_LIMIT)
+ENERGY_RATIO = Field(
+    "energy_ratio",
+    """er, erat, etr, hammer energy, hammer energy ratio, hammer efficiency, energy ratio pct,
+    enerji oranı, tokmak enerji oranı, tokmak enerjisi, şahmerdan enerji oranı, enerji verimi""",
+    units=PERCENT,
+    valid=(20.0, 100.0),
+)
+ENERGY_FACTOR = Field(
+    "energy_factor", "ce, enerji düzeltmesi, enerji oranı düzeltme katsayısı", valid=(0.3, 1.7)
+)
 REMARK = Field(
     "remark", last_resort="remarks, açıklama, not, notlar, note, notes, comment", kind="text"
 )

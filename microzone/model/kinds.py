@@ -63,6 +63,7 @@ class SurveyKind(InputKind):
 
 _SITE = (f.SITE_ID, *f.POSITION_FIELDS, f.PERIOD_SIGMA, f.VS30_SIGMA, f.SITE_CLASS)
 _SOIL = (f.SOIL, f.PLASTICITY_INDEX)
+_BLOWS = (f.N60, f.SPT_N, *f.DRIVES, f.ENERGY_RATIO, f.ENERGY_FACTOR)
 _SOIL_COLUMNS = {"soil": "str", "plasticity_index": "float64"}
 
 HVSR = SurveyKind(
@@ -90,8 +91,8 @@ PROFILES = SurveyKind(
 BOREHOLES = SurveyKind(
     name="boreholes",
     help="Boreholes with SPT: a table or AGS.",
-    fields=(f.SPT_N, *f.DRIVES, f.DEPTH, f.TOP, f.REMARK, *_SOIL, *_SITE),
-    needs=((f.SPT_N, f.THIRD_DRIVE), (f.DEPTH, f.TOP)),
+    fields=(*_BLOWS, f.WATER_DEPTH, f.DEPTH, f.TOP, f.REMARK, f.SOIL, *f.LABORATORY, *_SITE),
+    needs=((f.SPT_N, f.THIRD_DRIVE, f.N60), (f.DEPTH, f.TOP)),
     source="borehole",
     marker="circle",
     colour="#cc79a7",
@@ -101,7 +102,8 @@ BOREHOLES = SurveyKind(
     table="spt",
     columns=dict.fromkeys(("depth_m", "blows", "penetration_mm"), "float64")
     | {"refusal": "bool"}
-    | _SOIL_COLUMNS,
+    | _SOIL_COLUMNS
+    | dict.fromkeys(("fines_pct", "unit_weight_kn_m3", "energy_ratio_pct", "n60"), "float64"),
 )
 BUILDINGS = InputKind(
     name="buildings",

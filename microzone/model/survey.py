@@ -59,7 +59,8 @@ class Survey:
         One row a site, indexed 0 to n - 1, in input order: `site_id`, `source` (hvsr, profile or
         borehole), `file`, `longitude`, `latitude`, a point or None, and where the input gives
         them `period_s`, `amplitude`, `clear_peak` and `reliable` (nullable booleans),
-        `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's).
+        `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's);
+        `water_depth_m` (NaN if unknown, infinite for a dry hole).
     layers
         Layers of the Vs profiles, by site and then from the top down, without gaps: `site` (index
         into `sites`), `thickness_m` (infinite for a last layer without one), `vs_m_s`,
@@ -67,7 +68,8 @@ class Survey:
     spt
         Tests of the boreholes, by site and then by depth: `site`, `depth_m`, `blows` (NaN for a
         refusal without a count), `penetration_mm` (NaN unless the drive was stopped short),
-        `refusal`, `soil`, `plasticity_index`.
+        `refusal`, `soil`, and NaN where absent `plasticity_index`, `fines_pct`,
+        `unit_weight_kn_m3`, `energy_ratio_pct` and `n60` (as the user gave it).
     hv_curves
         H/V curves of the sites that came as records: `site`, `frequency_hz`, `amplitude`,
         `sigma_ln`.

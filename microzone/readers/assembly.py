@@ -33,6 +33,7 @@ _SITE_TYPES = {
     "period_sigma_ln": "float64",
     "vs30_sigma_ln": "float64",
     "site_class": "str",
+    "water_depth_m": "float64",
 }
 
 

@@ -68,7 +68,7 @@ class _File:
     @property
     def row_count(self) -> RowCount:
         tables = [part.table for part in self.parts]
-        used = sum(int(table.kept.sum()) for table in tables)
+        used = sum(int(table.kept.sum()) + table.joined_rows for table in tables)
         read = sum(len(table) + table.sheet.stray_lines for table in tables)
         return RowCount(self.kind.name, self.source.path, used, read - used)
 

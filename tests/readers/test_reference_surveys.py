@@ -62,7 +62,7 @@ def test_alameda(reference_data):
 
 @pytest.mark.parametrize(
     ("name", "crs", "holes", "tests", "refusals"),
-    [("london_city_airport", "27700", 47, 478, 250), ("kai_tak", "2326", 79, 1273, 139)],
+    [("london_city_airport", "27700", 47, 478, 271), ("kai_tak", "2326", 79, 1273, 139)],
 )
 def test_ags(reference_data, name, crs, holes, tests, refusals):
     survey = read(True, boreholes=reference_data / f"boreholes/{name}.ags", shared={"crs": crs})

@@ -1,167 +1,152 @@
-"""AGS4 and AGS3 borehole files, as one table of SPT results."""
+"""AGS 4 and AGS 3 borehole files, as one table of SPT results."""
 
-import csv
+import math
 import re
 from collections import defaultdict
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pyproj import CRS
 
 from microzone.model.errors import InputError
+from microzone.model.fields import UNIT_WEIGHT
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.readers.formats.ags_groups import Groups, Row, by_hole, hole_key, read_groups
+from microzone.readers.formats.ags_holes import as_cell, sheet_of
+from microzone.readers.formats.ags_spt import Verdict, judge_tests
 from microzone.readers.limits import MAX_ROWS, check_limit
-from microzone.readers.tables.sheet import Sheet
+from microzone.readers.tables.headers import unit_named
+from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
+from microzone.readers.values.samples import PROPERTIES, join_samples
 
-_START = re.compile(r'^\s*(?:"?GROUP"?,\s*"?\w{4}"?|"\*\*\??\w{3,4}"),*\s*$', re.MULTILINE)
-# The national grids of the AGS4 abbreviation list.
-_GRIDS = {"OSGB": 27700, "OSI": 29903, "ITM": 2157}
-_TEST_DRIVE = range(3, 7)
-
-
-@dataclass
-class _Group:
-    headings: list[str] = field(default_factory=list)
-    units: dict[str, str] = field(default_factory=dict)
-    rows: list[dict[str, str]] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
-    misshapen: list[bool] = field(default_factory=list)
-
-    def add(self, line: int, cells: list[str]) -> None:
-        self.rows.append(defaultdict(str, zip(self.headings, cells, strict=False)))
-        self.lines.append(line)
-        self.misshapen.append(any(cells[len(self.headings) :]))
-
-
-def is_ags(text: str) -> bool:
-    return bool(_START.search(text[:2000]))
+# The sieves that stand for the limit of fines: 0.063 mm in Europe, and No. 200.
+_FINES_SIEVES_MM = (0.06, 0.08)
 
 
 def read_ags(path: Path, text: str) -> Sheet:
-    """One row for each SPT, with its hole's position and the soil at its depth."""
-    place = Place(path.name)
-    check_limit("rows", text.count("\n"), MAX_ROWS, place)
-    groups = _read_groups(text)
-    tests, holes = groups["ISPT"], groups["LOCA"] if "LOCA" in groups else groups["HOLE"]
-    if not tests.rows:
-        raise InputError(message("reading.no_spt"), place)
-    hole_of = {hole["ID"]: hole for hole in holes.rows}
-    located = [hole_of.get(test["ID"], defaultdict(str)) for test in tests.rows]
-    strata, samples = _by_hole(groups["GEOL"]), _by_hole(groups["LLPL"], groups["CLSS"])
+    """One row for each SPT, with its hole, the soil at its depth and the nearest sample."""
+    check_limit("rows", text.count("\n"), MAX_ROWS, Place(path.name))
+    groups = read_groups(text)
+    tests = _merged_tests(groups["ISPT"])
+    if not tests:
+        raise InputError(message("reading.no_spt"), Place(path.name))
+    verdicts, strata = judge_tests(tests), by_hole(groups["GEOL"])
+    laboratory = _laboratory(tests, groups, strata)
     columns = {
-        "site_id": [test["ID"] for test in tests.rows],
-        f"depth ({tests.units.get('ISPT_TOP') or 'm'})": [test["ISPT_TOP"] for test in tests.rows],
-        "spt_n": [_blow_count(test) for test in tests.rows],
-        "remark": [test["ISPT_REM"] for test in tests.rows],
-        "soil": [_soil(test, strata[test["ID"]]) for test in tests.rows],
-        "plasticity_index": [_plasticity(test, samples[test["ID"]]) for test in tests.rows],
+        "depth (m)": [as_cell(test.metres("ISPT_TOP")) or test["ISPT_TOP"] for test in tests],
+        "spt_n": [
+            str(verdict.result) or test["ISPT_NVAL"] or test["ISPT_REP"]
+            for test, verdict in zip(tests, verdicts, strict=True)
+        ],
+        "n60": [test["ISPT_N60"] for test in tests],
+        "energy_ratio": [test["ISPT_ERAT"] for test in tests],
+        "remark": [test["ISPT_REM"] for test in tests],
+        "soil": [_soil(_stratum(test, test.metres("ISPT_TOP"), strata)) for test in tests],
+        **{
+            header: [as_cell(value) for value in laboratory[name]]
+            for header, name in zip(("fines", "pi", "unit_weight"), PROPERTIES, strict=True)
+        },
     }
-    coordinates, crs = _coordinates(located)
-    headers = [*columns, *coordinates]
-    cells = pd.DataFrame(dict(enumerate([*columns.values(), *coordinates.values()])), dtype="str")
-    sheet = Sheet(path, None, headers, cells, np.array(tests.lines), crs=crs, delimiter=",")
-    sheet.misshapen = np.array(tests.misshapen)
-    if untested := len(hole_of.keys() - set(columns["site_id"])):
-        cause = message("finding.holes_without_spt", count=untested, total=len(hole_of))
-        sheet.tell("note", cause)
+    sheet = sheet_of(path, groups, tests, columns)
+    _report_conflicts(sheet, tests, verdicts)
+    holes = by_hole(groups["LOCA"], groups["HOLE"])
+    if untested := len(holes.keys() - set(map(hole_key, tests))):
+        sheet.tell("note", message("finding.holes_without_spt", count=untested, total=len(holes)))
     return sheet
 
 
-def _read_groups(text: str) -> dict[str, _Group]:
-    groups: dict[str, _Group] = defaultdict(_Group)
-    group, version_3 = _Group(), False
-    for number, line in enumerate(text.split("\n"), 1):
-        # Line by line, so that a stray quote in a description cannot swallow the rows after it.
-        cells = [cell.strip() for cell in next(csv.reader([line], skipinitialspace=True), [])]
-        if not any(cells):
-            continue
-        tag, rest = cells[0], cells[1:]
-        if tag.startswith("**") or (tag == "GROUP" and rest):
-            version_3 = tag != "GROUP"
-            group = groups[tag.strip("*?") if version_3 else rest[0]]
-            group.headings = []
-        elif tag == "HEADING" or (version_3 and tag.startswith("*")):
-            group.headings += [_heading(cell) for cell in (cells if version_3 else rest) if cell]
-        elif tag in ("UNIT", "<UNITS>"):
-            group.units = dict(zip(group.headings, cells if version_3 else rest, strict=False))
-        elif tag == "<CONT>" and group.rows:
-            for heading, more in zip(group.headings[1:], rest, strict=False):
-                group.rows[-1][heading] += more
-        elif version_3 or tag == "DATA":
-            group.add(number, cells if version_3 else rest)
-    return groups
+def _merged_tests(rows: Sequence[Row]) -> list[Row]:
+    """A repeated group may add headings to tests that an earlier one has listed."""
+    tests: list[Row] = []
+    first: dict[tuple[str, float], Row] = {}
+    for row in rows:
+        earlier = first.setdefault((hole_key(row), row.metres("ISPT_TOP")), row)
+        shared = (row.keys() & earlier.keys()) - {"ID", "ISPT_TOP"}
+        differs = any(row[name] and earlier[name] not in ("", row[name]) for name in shared)
+        if earlier.units is row.units or differs:
+            tests.append(row)
+        else:
+            earlier.absorb(row)
+    return tests
 
 
-def _heading(cell: str) -> str:
-    """A heading under one name in both versions: AGS3 says HOLE where AGS4 says LOCA."""
-    return re.sub("^(HOLE|LOCA)_", "", cell.strip("*?").upper())
+def _report_conflicts(sheet: Sheet, tests: Sequence[Row], verdicts: Sequence[Verdict]) -> None:
+    pairs = list(zip(tests, verdicts, strict=True))
+    for test, verdict in [pair for pair in pairs if pair[1].conflicts][:MAX_FINDINGS_OF_A_KIND]:
+        others = ", ".join(f"{name} = {result}" for name, result in verdict.conflicts.items())
+        cause = message("finding.test_conflicts", used=str(verdict.result), others=others)
+        sheet.tell("warning", cause, test.line)
+    if hidden := [test.line for test, verdict in pairs if verdict.hidden_refusal]:
+        sheet.tell("warning", message("finding.hidden_refusals", count=len(hidden)), hidden[0])
 
 
-def _by_hole(*groups: _Group) -> dict[str, list[dict[str, str]]]:
-    rows = defaultdict(list)
-    for group in groups:
-        for row in group.rows:
-            rows[row["ID"]].append(row)
-    return rows
+def _stratum(row: Row, depth_m: float, strata: dict[str, list[Row]]) -> Row:
+    for stratum in strata[hole_key(row)]:
+        if stratum.metres("GEOL_TOP") <= depth_m < stratum.metres("GEOL_BASE"):
+            return stratum
+    return Row()
 
 
-def _number(text: str) -> float:
-    return float(text) if re.fullmatch(r"[0-9]{1,9}(\.[0-9]*)?", text) else np.nan
-
-
-def _blow_count(test: dict[str, str]) -> str:
-    """N as a log would write it. AGS leaves it empty when the drive was stopped short."""
-    if test["ISPT_NVAL"]:
-        return test["ISPT_NVAL"]
-    drives = [(_number(test[f"ISPT_INC{n}"]), _number(test[f"ISPT_PEN{n}"])) for n in _TEST_DRIVE]
-    blows = sum(count for count, _ in drives if count >= 0)
-    length_mm = sum(length for count, length in drives if count >= 0)
-    if blows and 0 < length_mm <= 300:
-        return f"{blows:g}/{length_mm:g}mm"
-    reported = test["ISPT_REP"]
-    if found := re.search(r"(\d+) *(?:/|for) *(\d+) *(?:mm|\*)?\)?$", reported):
-        # An asterisk marks a test that did not get through the seating drive.
-        return f"{found[1]}/{found[2]}mm" if "," not in reported.rpartition("(")[0] else "R"
-    if found := re.search(r"N *= *(\d+)", reported):
-        return found[1]
-    main, total_mm = _number(test["ISPT_MAIN"]), _number(test["ISPT_NPEN"])
-    if main > 0 and 150 < total_mm <= 450:
-        return f"{main:g}/{total_mm - 150:g}mm"
-    return reported or ("R" if main >= 50 or _number(test["ISPT_SEAT"]) >= 25 else "")
-
-
-def _soil(test: dict[str, str], strata: list[dict[str, str]]) -> str:
+def _soil(stratum: Row) -> str:
     """The stratum's main constituent, which descriptions write in capitals."""
-    depth = _number(test["ISPT_TOP"])
-    for stratum in strata:
-        if _number(stratum["GEOL_TOP"]) <= depth < _number(stratum["GEOL_BASE"]):
-            names = re.findall(r"\b[A-Z]{4,}(?: [A-Z]{4,})*\b", stratum["GEOL_DESC"])
-            return str(names[0] if names else stratum["GEOL_DESC"][:80]).lower()
-    return ""
+    names = re.findall(r"\b[A-Z]{4,}(?: [A-Z]{4,})*\b", stratum["GEOL_DESC"])
+    return str(names[0] if names else stratum["GEOL_DESC"][:80]).lower()
 
 
-def _plasticity(test: dict[str, str], samples: list[dict[str, str]]) -> str:
-    """The plasticity index of a sample taken within half a metre of the test."""
-    for sample in samples:
-        if abs(_number(sample["SAMP_TOP"]) - _number(test["ISPT_TOP"])) <= 0.5:
-            index = _number(sample["CLSS_LL"]) - _number(sample["CLSS_PL"])
-            if text := sample["LLPL_PI"] or (f"{index:g}" if index >= 0 else ""):
-                return text
-    return ""
+def _laboratory(tests: Sequence[Row], groups: Groups, strata: dict[str, list[Row]]) -> pd.DataFrame:
+    """The properties of each test, from samples of its own stratum."""
+
+    def located(row: Row, depth_m: float) -> dict[str, object]:
+        stratum = _stratum(row, depth_m, strata)
+        return {"hole": f"{hole_key(row)} {stratum.line}", "depth_m": depth_m}
+
+    columns = ["hole", "depth_m", "base_m", *PROPERTIES]
+    samples = [
+        {**located(row, _sample_depth_m(row)), name: value}
+        for row, name, value in _results(groups)
+        if value >= 0
+    ]
+    places = [located(test, test.metres("ISPT_TOP")) for test in tests]
+    types = {"hole": "str"} | dict.fromkeys(columns[1:], "float64")
+    frames = [pd.DataFrame(rows, columns=columns).astype(types) for rows in (places, samples)]
+    return join_samples(*frames)[0]
 
 
-def _coordinates(holes: list[dict[str, str]]) -> tuple[dict[str, list[str]], CRS | None]:
-    """Degrees where every hole has them, else the national grid and its CRS, if it is named."""
+def _sample_depth_m(row: Row) -> float:
+    top_m = row.metres("SAMP_TOP")
+    return top_m if top_m >= 0 else row.metres("SPEC_DPTH")
 
-    def values(heading: str) -> list[str]:
-        return [hole[heading] for hole in holes]
 
-    if any(values("LAT")) and (all(values("LAT")) or not any(values("NATE"))):
-        return {"longitude": values("LON"), "latitude": values("LAT")}, None
-    grids = {name.upper() for name in values("GREF") if name}
-    code = _GRIDS.get(grids.pop()) if len(grids) == 1 else None
-    crs = CRS.from_epsg(code) if code else None
-    return {"easting": values("NATE"), "northing": values("NATN")}, crs
+def _results(groups: Groups) -> Iterator[tuple[Row, str, float]]:
+    """Each laboratory result: its row, the property, and its value or NaN."""
+    for group in ("LLPL", "CLSS"):
+        for row in groups[group]:
+            limits = [f"{group}_{name}" for name in ("PI", "LL", "PL")]
+            index, liquid, plastic = map(row.number, limits)
+            if any(row[name].upper().replace(".", "") == "NP" for name in limits):
+                index = 0.0
+            yield row, "plasticity_index", index if index >= 0 else liquid - plastic
+    for group in ("LDEN", "CLSS"):
+        for row in groups[group]:
+            unit = unit_named(row.units.get(f"{group}_BDEN", ""), UNIT_WEIGHT.units) or "t/m3"
+            yield (
+                row,
+                "unit_weight_kn_m3",
+                row.number(f"{group}_BDEN") * UNIT_WEIGHT.units[unit] or math.nan,
+            )
+    summarised = set()
+    for row in groups["GRAG"]:
+        fines = row.number("GRAG_FINE")
+        fines = fines if fines >= 0 else row.number("GRAG_SILT") + row.number("GRAG_CLAY")
+        summarised |= {(hole_key(row), _sample_depth_m(row))} if fines >= 0 else set()
+        yield row, "fines_pct", fines
+    sieved = defaultdict(list)
+    for group in ("GRAT", "GRAD"):
+        for row in groups[group]:
+            if _FINES_SIEVES_MM[0] <= row.number(f"{group}_SIZE") <= _FINES_SIEVES_MM[1]:
+                sieved[hole_key(row), _sample_depth_m(row)].append((row, f"{group}_PERP"))
+    for sample in sieved.keys() - summarised:
+        passing = [row.number(heading) for row, heading in sieved[sample]]
+        yield sieved[sample][0][0], "fines_pct", float(np.fmin.reduce(passing))

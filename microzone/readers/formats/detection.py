@@ -10,7 +10,8 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.formats import gis
-from microzone.readers.formats.ags import is_ags, read_ags
+from microzone.readers.formats.ags import read_ags
+from microzone.readers.formats.ags_groups import is_ags
 from microzone.readers.formats.archives import open_archive
 from microzone.readers.formats.delimited import read_delimited
 from microzone.readers.formats.encodings import read_text

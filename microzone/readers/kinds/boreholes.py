@@ -1,127 +1,81 @@
 """Boreholes with SPT: one test a row. A refusal is stiff ground, never a missing value."""
 
 import math
-import re
 from dataclasses import replace
 from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.fields import DEPTH, DRIVES, SPT_N, THIRD_DRIVE, TOP
+from microzone.model.arrays import Floats, Mask
+from microzone.model.fields import DEPTH, DRIVES, N60, SPT_N, THIRD_DRIVE, TOP
 from microzone.model.phrases import Message, message
-from microzone.model.words import fold, shorten, squash
-from microzone.readers.kinds.profiles import read_plasticity
+from microzone.model.words import shorten, squash
+from microzone.readers.kinds.soil_tests import (
+    STANDARD_ENERGY_PCT,
+    read_energy_ratios,
+    read_laboratory,
+    read_water_depths,
+)
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.field_table import FieldTable
-from microzone.readers.values.cells import distinct, is_date, is_missing
+from microzone.readers.values.blows import (
+    STOPPING_BLOWS,
+    TEST_DRIVE_MM,
+    Blows,
+    add_drives,
+    from_remark,
+    parse_blows,
+)
+from microzone.readers.values.cells import distinct, is_missing
 from microzone.readers.values.depths import read_depth_ranges
+from microzone.readers.values.samples import PROPERTIES, join_samples
 
-_TEST_DRIVE_MM = 300.0
-_INCREMENT_MM = 150.0
 _USUAL_DEPTHS_M = (0.0, 150.0)
-_COUNT = r"(\d{1,4}(?:[.,]\d+)?)"
-_REFUSAL_WORD = r"r|ref\.?|refu|refusal|refused|red|ret"
-_STOPPED_SHORT = re.compile(rf"{_COUNT}\s*(?:blows\s*)?(?:/|for)\s*{_COUNT}\s*(mm|cm|in|\"|'')?")
-_REMARKED = re.compile(r"\b(?:refu|refusal|refused)\b|^r$|>\s*50|\b50\s*\+")
-
-
-class Blows(NamedTuple):
-    """One test's result. NaN blows without a refusal is a cell that could not be read."""
-
-    blows: float = math.nan
-    penetration_mm: float = math.nan
-    refusal: bool = False
-
-
-def parse_blows(text: str) -> Blows:
-    """Read N as logs write it. A bare penetration is in centimetres up to 30, else millimetres.
-
-    >>> parse_blows("50/12")
-    Blows(blows=50.0, penetration_mm=120.0, refusal=True)
-    >>> parse_blows("4-7-9").blows, parse_blows(">50").refusal
-    (16.0, True)
-    """
-    text = " ".join(fold(text[:100]).split()).removeprefix("n=").removeprefix("n =").strip()
-    if is_date(text):
-        return Blows()
-    if re.fullmatch(_COUNT, text):
-        return Blows(_number(text)) if _number(text) <= SPT_N.valid[1] else Blows()
-    if found := re.fullmatch(rf"(?:{_REFUSAL_WORD})\+?(?: ?\(?([>\d][^()]*)\)?)?", text):
-        detail = parse_blows(found[1] or "")
-        return detail if detail.refusal else Blows(refusal=True)
-    if re.fullmatch(r"wo[hr]", text):  # The rods sank under their own weight or the hammer's.
-        return Blows(0.0)
-    if found := re.fullmatch(rf"[>≥]=? ?{_COUNT}|{_COUNT} ?(?:\+|\(?r\)?)", text):
-        return Blows(_number(found[1] or found[2]), refusal=True)
-    if found := _STOPPED_SHORT.fullmatch(text.strip(" ().")):
-        blows, length = _number(found[1]), _number(found[2])
-        scale = {"mm": 1, "cm": 10, None: 10 if length <= 30 else 1}.get(found[3], 25.4)
-        if abs(length * scale - _TEST_DRIVE_MM) < 5:
-            return Blows(blows)
-        # Nobody stops a test after a few blows: `7/9` is two increments, or a date.
-        if length * scale < _TEST_DRIVE_MM and (found[3] or blows >= 25):
-            return Blows(blows, length * scale or math.nan, True)
-    drives = re.split(r" ?[-,;+] ?| " if re.search(r"[-,;+ ]", text) else "/", text)
-    if len(drives) == 3 and drives[0].isdigit():
-        return _add_drives(*drives)
-    if len(drives) == 2 and drives[0].isdigit() and (last := parse_blows(drives[1])).refusal:
-        return last
-    return Blows()
-
-
-def _number(text: str) -> float:
-    return float(text.replace(",", "."))
-
-
-def _add_drives(first: str, second: str, third: str) -> Blows:
-    """N from the second and third 15 cm of the drive."""
-    seating, middle, end = parse_blows(first), parse_blows(second), parse_blows(third)
-    if seating.refusal or middle.refusal:
-        return middle if middle.refusal else seating
-    if is_missing(second) and is_missing(third) and seating.blows >= 50:
-        return Blows(seating.blows, refusal=True)
-    if is_missing(third) and middle.blows >= 50:
-        return Blows(middle.blows, refusal=True)
-    if end.refusal and math.isnan(end.penetration_mm):
-        return Blows(refusal=True)
-    return Blows(middle.blows + end.blows, _INCREMENT_MM + end.penetration_mm, end.refusal)
-
-
-def _from_remark(remark: str) -> Blows:
-    text = fold(remark[:500])
-    found = _STOPPED_SHORT.search(text)
-    if found and (result := parse_blows(found[0])).refusal:
-        return result
-    return Blows(refusal=bool(_REMARKED.search(text)))
+# N60 over N and its energy factor: rods, liner and bore can explain this much, and no more.
+_OTHER_CORRECTIONS = (0.7, 1.55)
 
 
 def read_boreholes(table: FieldTable) -> SiteRows:
     sites = group_rows(table, one_row_each=False)
-    by_top = TOP.name in table.match.named or not table.match.offers(DEPTH)
-    field = TOP if by_top and table.has(TOP) else DEPTH
-    if not table.has(field):
-        raise table.lacks([DEPTH])
-    depth = read_depth_ranges(table, field)[0]
-    cause = message("finding.missing_value", field=DEPTH.name)
-    table.report("set_aside", np.isnan(depth), cause, table.column(field))
-    table.report_unusual(depth, replace(field, usual=_USUAL_DEPTHS_M), table.column(field))
+    depth_m, base_m = read_row_depths(table)
     table.check_not_merged(SPT_N)
-    tests = _results(table).assign(site=sites.site, depth_m=depth)
-    _question_serial_numbers(table, tests)
+    laboratory = read_laboratory(table)
+    tests = _results(table, read_energy_ratios(sites), laboratory.notna().any(axis=1).to_numpy())
+    tests = tests.join(laboratory).assign(site=sites.site, depth_m=depth_m)
     tests["soil"] = table.text(fields.SOIL)
-    tests["plasticity_index"] = read_plasticity(table)
+    _question_serial_numbers(table, tests)
+    is_test = (tests["blows"].notna() | tests["refusal"]).to_numpy()
+    reach_m = -sites.first_given(np.where(is_test, -depth_m, np.nan))
+    sites.values["water_depth_m"] = read_water_depths(sites, reach_m)
+    if (is_sample := table.kept & ~is_test).any():
+        rows = tests.assign(hole=sites.site, base_m=base_m)
+        tests[PROPERTIES], used = join_samples(rows, rows[is_sample])
+        is_used = np.isin(np.arange(len(table)), used) & np.isfinite(reach_m[sites.site])
+        table.report("set_aside", is_sample & ~is_used, message("finding.sample_without_test"))
+        table.mark_joined(is_sample)
     softest_first = ["site", "depth_m", "refusal", "blows", "penetration_mm"]
-    tests = tests[table.kept].sort_values([*softest_first, "soil", "plasticity_index"])
+    tests = tests[table.kept].sort_values([*softest_first, "soil", *PROPERTIES])
     _set_aside(table, tests.index[tests.duplicated(softest_first)], "repeated_row")
     tests = tests[table.kept[tests.index]]
     # The softer result stands, whichever came first.
     _set_aside(table, tests.index[tests.duplicated(["site", "depth_m"])], "test_twice")
-    order = ["site", "depth_m", *Blows._fields, "soil", "plasticity_index"]
-    sites.parts = tests.loc[table.kept[tests.index], order].reset_index(drop=True)
+    sites.parts = tests[table.kept[tests.index]].reset_index(drop=True)
     return sites
+
+
+def read_row_depths(table: FieldTable) -> tuple[Floats, Floats]:
+    """Where each test or sample starts, and where it ends if its cell is a range."""
+    by_top = TOP.name in table.match.named or not table.match.offers(DEPTH)
+    field = TOP if by_top and table.has(TOP) else DEPTH
+    if not table.has(field):
+        raise table.lacks([DEPTH])
+    top_m, base_m, _ = read_depth_ranges(table, field)
+    cause = message("finding.missing_value", field=DEPTH.name)
+    table.report("set_aside", np.isnan(top_m), cause, table.column(field))
+    table.report_unusual(top_m, replace(field, usual=_USUAL_DEPTHS_M), table.column(field))
+    return top_m, base_m
 
 
 def _question_serial_numbers(table: FieldTable, tests: pd.DataFrame) -> None:
@@ -139,38 +93,94 @@ def _set_aside(table: FieldTable, rows: pd.Index, key: str) -> None:
     table.report("set_aside", np.isin(np.arange(len(table)), rows), message(f"finding.{key}"))
 
 
-def _results(table: FieldTable) -> pd.DataFrame:
-    parts = [table.text(field) for field in (SPT_N, *DRIVES, fields.REMARK)]
+def _results(table: FieldTable, energy_pct: Floats, is_sampled: Mask) -> pd.DataFrame:
+    """Each row's result. One without any is set aside, unless it `is_sampled`."""
+    parts = [table.text(field) for field in (SPT_N, *DRIVES, fields.REMARK, N60)]
     codes, cases = distinct(reduce(lambda left, right: left + "\0" + right, parts))
-    results = pd.DataFrame([_result(*case.split("\0", 4)) for case in cases]).iloc[codes]
-    results = results.reset_index(drop=True)
-    column = table.column(SPT_N if table.has(SPT_N) else THIRD_DRIVE)
-    if "60" in squash(table.sheet.headers[column]):
+    settled = [_settle(*case.split("\0", 5)[:5]) for case in cases]
+    corrected = [parse_blows(case.rpartition("\0")[2]) for case in cases]
+    results = pd.DataFrame(
+        [
+            each[0] if each[0].known or not n60.refusal else n60
+            for each, n60 in zip(settled, corrected, strict=True)
+        ]
+    ).iloc[codes]
+    results = results.reset_index(drop=True).assign(energy_ratio_pct=energy_pct)
+    results["n60"] = np.array([math.nan if each.refusal else each.blows for each in corrected])[
+        codes
+    ]
+    field = next(filter(table.has, (SPT_N, THIRD_DRIVE, N60)))
+    column, written = table.column(field), table.text(field)
+    blows, length_mm = (results[name].to_numpy() for name in ("blows", "penetration_mm"))
+    is_soft = (blows > 0) & (blows * TEST_DRIVE_MM / length_mm < STOPPING_BLOWS / 2)
+    too_few = message("finding.soft_short_drive", blows=blows, length=length_mm)
+    table.report("warning", is_soft, too_few, column)
+    results.loc[is_soft, ["penetration_mm", "refusal"]] = [math.nan, False]
+    if field is SPT_N and "60" in squash(table.header(SPT_N)):
         table.tell("note", message("finding.corrected_blows"), column)
+        results["n60"] = results["n60"].fillna(results["blows"])
+    else:
+        _use_corrected_blows(table, results)
 
     def cause(index: int) -> Message:
-        if is_missing(text := parts[0].iat[index]):
+        if is_missing(text := written.iat[index]):
             return message("finding.missing_value", field=SPT_N.name)
         return message("finding.not_a_blow_count", text=shorten(text))
 
-    table.report(
-        "set_aside", (results["blows"].isna() & ~results["refusal"]).to_numpy(), cause, column
-    )
-    driven = np.array([_driven_blows(*case.split("\0", 4)[1:4]) for case in cases])[codes]
-    blows = results["blows"].to_numpy()
-    differ = (np.abs(blows - driven) > 0.5) & ~results["refusal"].to_numpy()
-    conflict = message("finding.drives_differ", blows=blows, driven=driven)
-    table.report("warning", differ, conflict, column)
+    is_empty = np.array([result.is_empty_drive for result, _ in settled])[codes]
+    table.report("warning", is_empty, message("finding.empty_drive"), column)
+    unread = (results["blows"].isna() & ~results["refusal"]).to_numpy()
+    table.report("set_aside", is_empty | (unread & ~is_sampled), cause, column)
+    differs = np.array([conflict is not None for _, conflict in settled])[codes]
+    table.report("warning", differs, lambda index: settled[codes[index]][1] or cause(index), column)
     return results
 
 
-def _driven_blows(first: str, second: str, third: str) -> float:
-    driven = _add_drives(first, second, third)
-    return math.nan if driven.refusal else driven.blows
+def _settle(
+    count: str, first: str, second: str, third: str, remark: str
+) -> tuple[Blows, Message | None]:
+    """The result that N, the three drives and the remark give together, and any conflict."""
+    stated, driven, remarked = (
+        parse_blows(count),
+        add_drives(first, second, third),
+        from_remark(remark),
+    )
+    if is_missing(count) or (not stated.known and driven.known):
+        return driven if driven.known else remarked, None
+    stopped = driven if driven.refusal else remarked if not driven.known else Blows()
+    if stated.refusal:
+        return (
+            stopped if stopped.penetration_mm > 0 and not stated.penetration_mm > 0 else stated,
+            None,
+        )
+    # For a stopped drive, logs write N as 0, as 50, or as the blows so far.
+    if stopped.refusal and (stated.blows in (0, stopped.blows) or stated.blows >= STOPPING_BLOWS):
+        return stopped if stopped.blows > 0 or not stated.blows else Blows(
+            stated.blows, refusal=True
+        ), None
+    if stated.known and stopped.refusal:
+        return stated, message("finding.refusal_differs", blows=stated.blows)
+    if abs(stated.blows - driven.blows) > 0.5:
+        return stated, message("finding.drives_differ", blows=stated.blows, driven=driven.blows)
+    return stated, None
 
 
-def _result(count: str, first: str, second: str, third: str, remark: str) -> Blows:
-    if not is_missing(count):
-        return parse_blows(count)
-    driven = _add_drives(first, second, third)
-    return driven if driven.refusal or not math.isnan(driven.blows) else _from_remark(remark)
+def _use_corrected_blows(table: FieldTable, results: pd.DataFrame) -> None:
+    """Work N back from N60 where only that is given, and compare them where both are."""
+    if not table.has(N60):
+        return
+    factor = results["energy_ratio_pct"] / STANDARD_ENERGY_PCT
+    # Beside a count, a zero is a cell that nobody filled in; a refusal's N60 is no measurement.
+    results["n60"] = results["n60"].mask(
+        results["refusal"] | ((results["n60"] == 0) & (results["blows"] > 0))
+    )
+    low, high = (results["blows"] * factor * end for end in _OTHER_CORRECTIONS)
+    differs = (results["n60"] < low - 1) | (results["n60"] > high + 1)
+    values = {name: results[name].to_numpy() for name in ("n60", "blows", "energy_ratio_pct")}
+    table.report(
+        "warning", differs.to_numpy(), message("finding.n60_differs", **values), table.column(N60)
+    )
+    only_corrected = results["blows"].isna() & results["n60"].notna()
+    if (only_corrected & factor.isna()).any():
+        table.tell("note", message("finding.corrected_blows"), table.column(N60))
+    results["blows"] = results["blows"].mask(only_corrected, results["n60"] / factor.fillna(1))

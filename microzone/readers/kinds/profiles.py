@@ -10,6 +10,7 @@ from microzone.model.findings import Severity
 from microzone.model.phrases import message
 from microzone.model.words import squash
 from microzone.readers.kinds.layering import TOLERANCE_M, stack_layers
+from microzone.readers.kinds.soil_tests import read_plasticity
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import Match
@@ -133,14 +134,6 @@ def _depth_fields(match: Match) -> list[Field]:
         # Beside these, a plain depth is a middle or the depth of the hole.
         return [field for field in given if field != DEPTH]
     return given
-
-
-def read_plasticity(table: FieldTable) -> Floats:
-    """The plasticity index; laboratories write NP for a soil that has none."""
-    non_plastic = table.text(fields.PLASTICITY_INDEX).str.fullmatch(r"(?i)n\.?p\.?")
-    return table.numbers(
-        fields.PLASTICITY_INDEX, tidy=lambda cells: cells.astype(object).mask(non_plastic, 0)
-    )
 
 
 def _from_site_rows(table: FieldTable) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.errors import InputError
-from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, VS, Field
+from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, UNIT_WEIGHT, VS, Field
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, message
 from microzone.model.words import quoted, shorten
@@ -51,6 +51,8 @@ class FieldTable:
         self.other_sheets: Sequence[Sheet] = ()
         """The sheets of the file that hold something else, such as positions."""
         self.repeats_a_site = False
+        self.joined_rows = 0
+        """How many rows were used by adding them to others, and are no longer `kept`."""
 
     def __len__(self) -> int:
         return len(self.kept)
@@ -193,6 +195,10 @@ class FieldTable:
         if severity == "set_aside":
             self.kept[indices] = False
 
+    def mark_joined(self, rows: Mask) -> None:
+        self.joined_rows += int(np.count_nonzero(rows & self.kept))
+        self.kept[rows] = False
+
     def tell(self, severity: Severity, cause: Message, column: int | None = None) -> None:
         """A finding about the whole table, or a whole column."""
         finding = Finding(severity, cause, self.place(None, column))
@@ -257,7 +263,7 @@ class FieldTable:
         fitting = [unit for unit, factor in field.units.items() if low <= middle * factor <= high]
         if not fitting:
             return 1.0
-        if field == DENSITY:
+        if field in (DENSITY, UNIT_WEIGHT):
             # Soils differ by less than the units do, so only one can be meant.
             self.tell("note", message("finding.unit_inferred", unit=fitting[0]), column)
             return field.units[fitting[0]]

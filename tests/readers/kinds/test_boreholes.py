@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from microzone.model.errors import InputError
-from microzone.readers.kinds.boreholes import parse_blows
+from microzone.readers.values.blows import parse_blows
 from tests.readers.inputs import account, codes
 
 
