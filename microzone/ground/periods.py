@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from microzone.ground.bedrock import Bedrock, find_bedrock
 from microzone.ground.profiles import (
     DEPTH_TOLERANCE_M,
     Floats,
@@ -22,6 +23,7 @@ _STIFF_DEPTH_M = 30.0
 _STIFF_VS30_M_S = 500.0
 _THINNEST_COLUMN_M = 1.0
 _BISECTIONS = 44
+_DISTINCT_PEAK_RATIO = 0.75
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,8 @@ def site_periods(
     profiles: Profiles,
     depth: float | Literal["auto", "bedrock"] = RULE_DEPTH_M,
     bedrock_vs_m_s: float = 760.0,
+    *,
+    logged_rock: ArrayLike = False,
 ) -> SitePeriods:
     """Periods by the six methods that Keskin & Bozdoğan (2023) compare.
 
@@ -59,15 +63,19 @@ def site_periods(
     ----------
     depth
         Height of the column in metres. "auto" takes 30 m where Vs30 is 500 m/s or more, else 50 m.
-        "bedrock" stops at the first layer of `bedrock_vs_m_s`, but takes at least 1 m; without
-        such a layer it takes the whole profile, and at least 50 m.
+        "bedrock" stops at real rock, but takes at least 1 m; without rock it takes the whole
+        profile, and at least 50 m.
+    bedrock_vs_m_s
+        Rock is the first layer of this Vs that is no mere crust or lens over soft ground.
+    logged_rock
+        For each layer, whether it counts as rock whatever its Vs.
 
     Examples
     --------
     >>> site_periods(Profiles.from_lists([[50]], [[200]])).period_s["travel_time"]
     array([1.])
     """
-    bedrock_m = profiles.depth_to_m(bedrock_vs_m_s)
+    bedrock_m = find_bedrock(profiles, bedrock_vs_m_s, logged_rock).depth_m
     if depth == "auto":
         stiff = average_vs(profiles).round(6) >= _STIFF_VS30_M_S
         height_m = np.where(stiff, _STIFF_DEPTH_M, RULE_DEPTH_M)
@@ -86,6 +94,22 @@ def site_periods(
         np.maximum(height_m - profiles.depth_m, 0.0).round(9),
         bedrock_m <= height_m + DEPTH_TOLERANCE_M,
     )
+
+
+def natural_periods(profiles: Profiles, bedrock: Bedrock) -> tuple[Floats, Floats]:
+    """The first mode of the column down to rock, and that of the soil over a sharp step in it.
+
+    Where no rock was reached, the first is that of the known column, which deeper soil can only
+    lengthen. The second is NaN without such a step, or if the two are nearly the same.
+    """
+
+    def first_mode_s(depth_m: Floats) -> Floats:
+        return _exact(profiles.between(0.0, np.fmax(depth_m, _THINNEST_COLUMN_M)))
+
+    fundamental_s = first_mode_s(np.minimum(bedrock.depth_m, profiles.depth_m))
+    upper_s = first_mode_s(bedrock.contrast_depth_m)
+    is_distinct = (bedrock.contrast_depth_m > 0) & (upper_s < _DISTINCT_PEAK_RATIO * fundamental_s)
+    return fundamental_s, np.where(is_distinct, upper_s, np.nan)
 
 
 def _rms(column: Profiles) -> Floats:

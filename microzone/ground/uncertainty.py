@@ -8,6 +8,8 @@ from microzone.ground.profiles import Floats
 # These are this project's own weights, not published ones.
 _FAILED_TEST_SIGMA_LN = 0.25
 _GUESSED_COLUMN_SIGMA_LN = 0.35
+COLUMN_MODEL_SIGMA_LN = 0.15
+"""Of taking the first mode of a measured column, on a rigid base, for the ground's own period."""
 
 
 def peak_sigma_ln(failed_tests: ArrayLike) -> Floats:

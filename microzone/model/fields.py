@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 _FOOT_M = 0.3048
@@ -142,6 +142,34 @@ AMPLITUDE = Field(
     keywords="a0, amplitude, amplification, büyütme, büyütmesi, genlik",
     valid=(0.1, 100.0),
     usual=(0.5, 30.0),
+)
+CLEAR_AMPLITUDE = 2.0
+"""The least amplitude of a clear H/V peak (SESAME 2004)."""
+SECOND_FREQUENCY = replace(
+    FREQUENCY,
+    name="second_frequency",
+    aliases="f1, second peak, secondary peak, second peak frequency, ikinci pik, ikinci frekans",
+    last_resort="",
+    keywords="",
+)
+SECOND_PERIOD = replace(
+    PERIOD, name="second_period", aliases="t1, ikinci periyot", last_resort="", keywords=""
+)
+SECOND_AMPLITUDE = Field(
+    "second_amplitude", "a1, second peak amplitude, ikinci genlik", valid=AMPLITUDE.valid
+)
+THIRD_FREQUENCY = replace(
+    SECOND_FREQUENCY, name="third_frequency", aliases="f2, third peak, üçüncü pik"
+)
+THIRD_AMPLITUDE = Field("third_amplitude", "a2, third peak amplitude", valid=AMPLITUDE.valid)
+OTHER_PEAKS = Field("other_peaks", "diğer pikler", kind="text")
+FURTHER_PEAK_FIELDS = (
+    SECOND_FREQUENCY,
+    SECOND_PERIOD,
+    SECOND_AMPLITUDE,
+    THIRD_FREQUENCY,
+    THIRD_AMPLITUDE,
+    OTHER_PEAKS,
 )
 CLEAR_PEAK = Field("clear_peak", "belirgin pik, net pik", kind="flag")
 RELIABLE = Field("reliable", "güvenilir", kind="flag")

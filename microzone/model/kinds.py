@@ -46,6 +46,9 @@ class SurveyKind(InputKind):
         How maps draw its sites.
     gives_vs
         Whether its sites have a layered Vs profile, measured or correlated.
+    relation_sigma_ln
+        The error of the relation that gives its Vs. All its sites share it, so it never averages
+        away.
     telltale
         A table with this field, plainly named, is of this kind whatever else it would serve as.
     table, columns
@@ -56,6 +59,7 @@ class SurveyKind(InputKind):
     marker: str
     colour: str
     gives_vs: bool
+    relation_sigma_ln: float = 0.0
     telltale: Field | None = None
     table: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
@@ -69,7 +73,16 @@ _SOIL_COLUMNS = {"soil": "str", "plasticity_index": "float64"}
 HVSR = SurveyKind(
     name="hvsr",
     help="H/V points, or a folder of records.",
-    fields=(f.FREQUENCY, f.PERIOD, f.AMPLITUDE, f.CLEAR_PEAK, f.RELIABLE, *_SITE),
+    fields=(
+        f.FREQUENCY,
+        f.PERIOD,
+        f.AMPLITUDE,
+        f.CLEAR_PEAK,
+        f.RELIABLE,
+        *f.FURTHER_PEAK_FIELDS,
+        f.REMARK,
+        *_SITE,
+    ),
     needs=((f.FREQUENCY, f.PERIOD),),
     source="hvsr",
     marker="triangle",
@@ -97,6 +110,8 @@ BOREHOLES = SurveyKind(
     marker="circle",
     colour="#cc79a7",
     gives_vs=True,
+    # Its 90 % range, a factor of 1.5, spans the five published relations from N = 5 to 50.
+    relation_sigma_ln=0.25,
     # A log may also list the Vs that was worked out from its blows.
     telltale=f.SPT_N,
     table="spt",

@@ -136,6 +136,13 @@ _TABLE = (
              ramp="stiffness", required=True),
     Quantity("period", "s", "period_s", chosen_sources=True, ladders=_PERIOD_LADDERS_S,
              ramp="period", section="resonance", cites=("keceli",), required=True, exact=True),
+    Quantity("period_fundamental", "s", "period_fundamental_s", chosen_sources=True,
+             ladders=_PERIOD_LADDERS_S, ramp="period", section="resonance", exact=True),
+    *(Quantity(kind, "s", f"{kind}_s", chosen_sources=True, ladders=_PERIOD_LADDERS_S,
+               ramp="period", section="resonance", exact=True)
+      for kind in ("period_second_peak", "period_third_peak")),
+    *(Quantity(kind, section="resonance", is_map=False, exact=True)
+      for kind in ("period_lower_bound", "no_amplification", "column_mostly_rock")),
     Quantity("amplification", "", "amplitude", required=True),
     Quantity("amplification_vs30", variants="relation"),
     Quantity("site_class_probability", breaks=(0.5, 0.7, 0.9), ramp="certainty", variants="code",

@@ -39,6 +39,8 @@ class RasterInfo:
         The kriged raster that it follows from, whose rows in `unsupported` apply to it.
     minimum, maximum
         Of its first band.
+    is_copy
+        Whether it only repeats its origin under another name, so that nothing shows it twice.
     """
 
     name: str
@@ -50,11 +52,16 @@ class RasterInfo:
     origin: str = ""
     minimum: float | None = None
     maximum: float | None = None
+    is_copy: bool = False
 
     @classmethod
     def of(cls, kind: str, name: str = "", variant: str = "") -> RasterInfo:
         """A raster of a declared quantity, named after it unless it has a name of its own."""
         return cls(name or kind, kind, QUANTITIES[kind].unit, variant)
+
+    @property
+    def is_map(self) -> bool:
+        return self.quantity.is_map and not self.is_copy
 
     @property
     def quantity(self) -> Quantity:

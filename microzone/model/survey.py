@@ -61,6 +61,8 @@ class Survey:
         them `period_s`, `amplitude`, `clear_peak` and `reliable` (nullable booleans),
         `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's);
         `water_depth_m` (NaN if unknown, infinite for a dry hole).
+        An H/V point may have `period_second_peak_s` and `period_third_peak_s`, or no period at
+        all; `no_peak` says that its input calls the curve flat.
     layers
         Layers of the Vs profiles, by site and then from the top down, without gaps: `site` (index
         into `sites`), `thickness_m` (infinite for a last layer without one), `vs_m_s`,

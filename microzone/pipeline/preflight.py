@@ -7,9 +7,9 @@ from microzone.model.survey import Survey
 from microzone.pipeline.buildings import laws
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import Sites, compute_sites
-from microzone.pipeline.surfaces.ground_maps import period_kriging
 from microzone.pipeline.surfaces.hazard import check_hazard
 from microzone.pipeline.surfaces.map_area import MapArea, plan_area
+from microzone.pipeline.surfaces.period_maps import period_kriging
 
 
 @dataclass(frozen=True)

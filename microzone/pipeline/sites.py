@@ -18,11 +18,15 @@ from microzone.ground import (
     vs_from_spt,
     vulnerability_index,
 )
-from microzone.ground.periods import METHODS
+from microzone.ground.bedrock import LOGGED_ROCK_BLOWS, LOGGED_ROCK_VS_M_S, find_bedrock
+from microzone.ground.periods import METHODS, natural_periods
+from microzone.ground.soil_kinds import soil_kind
 from microzone.ground.spt import layer_thickness_m
-from microzone.model.arrays import Floats
+from microzone.ground.uncertainty import COLUMN_MODEL_SIGMA_LN, peak_sigma_ln
+from microzone.model.arrays import Floats, Mask
+from microzone.model.fields import CLEAR_AMPLITUDE
 from microzone.model.findings import Finding, Severity
-from microzone.model.kinds import BOREHOLES
+from microzone.model.kinds import BOREHOLES, HVSR, SOURCES
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.ground import SptSettings, StrainSettings
 from microzone.model.settings.project import Settings
@@ -68,7 +72,8 @@ def compute_sites(survey: Survey, settings: Settings) -> Sites:
     layers.insert(1, "top_m", profiles.top_m)
 
     given = survey.sites
-    computed = _profile_columns(profiles, settings).set_index(profile_sites).reindex(given.index)
+    computed = _profile_columns(profiles, _logged_rock(layers), settings)
+    computed = computed.set_index(profile_sites).reindex(given.index)
     classes = class_sites(given, computed["vs30_m_s"], layers, profiles, settings.site_class)
     period_s = computed[f"period_{settings.period.method}_s"].fillna(given["period_s"])
     table = pd.concat(
@@ -83,6 +88,7 @@ def compute_sites(survey: Survey, settings: Settings) -> Sites:
         ],
         axis=1,
     )
+    table = table.join(_natural_periods(given, computed))
     table["notes"] = _notes(table, classes.notes, settings.output.language)
     table["file"] = given["file"]
     return Sites(
@@ -132,8 +138,59 @@ def _layers_from_spt(tests: pd.DataFrame, settings: SptSettings) -> pd.DataFrame
     )[[*_LAYER_COLUMNS, "spt_n", "spt_n60"]]
 
 
-def _profile_columns(profiles: Profiles, settings: Settings) -> pd.DataFrame:
-    periods = site_periods(profiles, settings.period.depth, settings.period.bedrock_vs_m_s)
+def peak_errors_ln(table: pd.DataFrame) -> pd.Series:
+    """The extra error of each H/V point that fails SESAME's tests."""
+    failed = sum((~table[test].fillna(True)).astype(float) for test in ("clear_peak", "reliable"))
+    return pd.Series(peak_sigma_ln(failed), table.index)
+
+
+def relation_errors_ln(table: pd.DataFrame) -> pd.Series:
+    """The error that each site shares with its whole source, because its Vs is correlated."""
+    return table["source"].map({name: kind.relation_sigma_ln for name, kind in SOURCES.items()})
+
+
+def _logged_rock(layers: pd.DataFrame) -> Mask:
+    descriptions = layers["soil"].fillna("")
+    rocks = [text for text in descriptions.unique() if soil_kind(text) == "rock"]
+    is_stiff = (layers["spt_n"] >= LOGGED_ROCK_BLOWS) | (layers["vs_m_s"] >= LOGGED_ROCK_VS_M_S)
+    return np.asarray(descriptions.isin(rocks) & is_stiff)
+
+
+def _natural_periods(given: pd.DataFrame, computed: pd.DataFrame) -> pd.DataFrame:
+    """The fundamental period and further peaks, from H/V or from the column down to rock."""
+    peaks_s = given[["period_s", "period_second_peak_s", "period_third_peak_s"]].to_numpy(float)
+    longest_s, second_s, third_s = -np.sort(-peaks_s, axis=1).T
+    is_column, is_hv = computed["fundamental_s"].notna(), given["source"] == HVSR.source
+    fundamental_s = computed["fundamental_s"].fillna(pd.Series(longest_s))
+    errors_ln = [
+        given["period_sigma_ln"].fillna(0),
+        peak_errors_ln(given),
+        relation_errors_ln(given),
+        COLUMN_MODEL_SIGMA_LN * is_column,
+    ]
+    is_weak = given["period_s"].isna() | (given["amplitude"] < CLEAR_AMPLITUDE)
+    hv_amplifies = (~is_weak | ~np.isnan(second_s)).astype("boolean").where(is_hv)
+    return pd.DataFrame(
+        {
+            "period_fundamental_s": fundamental_s,
+            "period_fundamental_sigma_ln": np.sqrt(sum(e**2 for e in errors_ln)).where(
+                fundamental_s.notna()
+            ),
+            "period_is_lower_bound": is_column & computed["rock_depth_m"].isna(),
+            "period_second_peak_s": computed["second_peak_s"].fillna(pd.Series(second_s)),
+            "period_third_peak_s": third_s,
+            "rock_depth_m": computed["rock_depth_m"],
+            "amplifies": computed["has_contrast"].fillna(hv_amplifies),
+            "no_peak": given["no_peak"],
+        }
+    )
+
+
+def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: Settings) -> pd.DataFrame:
+    rock_m_s = settings.period.bedrock_vs_m_s
+    periods = site_periods(profiles, settings.period.depth, rock_m_s, logged_rock=logged_rock)
+    bedrock = find_bedrock(profiles, rock_m_s, logged_rock)
+    fundamental_s, second_peak_s = natural_periods(profiles, bedrock)
     return pd.DataFrame(
         {
             **{f"period_{method}_s": values for method, values in periods.period_s.items()},
@@ -142,6 +199,10 @@ def _profile_columns(profiles: Profiles, settings: Settings) -> pd.DataFrame:
             "column_depth_m": periods.column_depth_m,
             "extended_m": periods.extended_m,
             "bedrock_reached": pd.array(periods.bedrock_reached, dtype="boolean"),
+            "fundamental_s": fundamental_s,
+            "second_peak_s": second_peak_s,
+            "rock_depth_m": np.where(np.isinf(bedrock.depth_m), np.nan, bedrock.depth_m),
+            "has_contrast": pd.array(bedrock.has_contrast, dtype="boolean"),
         }
     )
 
@@ -177,9 +238,11 @@ def _notes(table: pd.DataFrame, of_class: dict[str, pd.Series], language: Langua
     notes = extension_m.map(extended).astype(str).fillna("")
     conditions = {
         "from_spt": table["source"] == BOREHOLES.source,
-        "no_bedrock": ~table["bedrock_reached"].fillna(True),
+        "no_bedrock": table["period_is_lower_bound"],
+        "rock_deeper": table["rock_depth_m"] > table["column_depth_m"],
         **of_class,
-        "no_clear_peak": ~table["clear_peak"].fillna(True),
+        "no_peak": _lacks_peak(table),
+        "no_clear_peak": ~table["clear_peak"].fillna(True) & table["period_s"].notna(),
         "unreliable": ~table["reliable"].fillna(True),
     }
     for name, holds in conditions.items():
@@ -187,12 +250,18 @@ def _notes(table: pd.DataFrame, of_class: dict[str, pd.Series], language: Langua
     return notes.str.removesuffix("; ")
 
 
+def _lacks_peak(table: pd.DataFrame) -> pd.Series:
+    return (table["source"] == HVSR.source) & table["period_s"].isna()
+
+
 def _findings(table: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
     values = {"total": table["column_depth_m"].count(), "relation": str(settings.spt.correlation)}
     much_extended = table["extended_m"] > _MUCH_EXTENDED_SHARE * table["column_depth_m"]
     cases: list[tuple[Severity, str, pd.Series]] = [
         ("warning", "finding.much_extended", much_extended),
-        ("note", "finding.no_bedrock", ~table["bedrock_reached"].fillna(True)),
+        ("note", "finding.no_bedrock", table["period_is_lower_bound"]),
+        ("note", "finding.rock_deeper", table["rock_depth_m"] > table["column_depth_m"]),
+        ("note", "finding.peakless_kept", _lacks_peak(table)),
         ("note", "finding.vs_from_spt", table["source"] == BOREHOLES.source),
     ]
     for severity, key, holds in cases:

@@ -1,9 +1,14 @@
 """Groups of points that lie together."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from microzone.surface.arrays import Floats, Indices
+
+_AVERAGED = 8
 
 
 def compact_groups(points: Floats, most: int) -> list[Indices]:
@@ -43,3 +48,49 @@ def nearest(tree: KDTree, points: Floats, count: int) -> tuple[Floats, Indices]:
 def with_surroundings(tree: KDTree, group: Indices, count: int) -> Indices:
     """A group of the tree's points and the `count` nearest of each, in order of index."""
     return np.union1d(group, nearest(tree, tree.data[group], count)[1])
+
+
+def spacing_m(points: Floats) -> float:
+    """The usual distance from a place to its fourth neighbour; infinite for a single place."""
+    places = np.unique(points, axis=0)
+    if len(places) < 2:
+        return np.inf
+    return float(np.median(nearest(KDTree(places), places, 5)[0][:, -1]))
+
+
+@dataclass(frozen=True)
+class Territory:
+    """The ground that belongs to some sites rather than to their rivals.
+
+    A point belongs if its nearest member is under `ratio` times as far as its nearest rival, and
+    within `reach_m`.
+    """
+
+    members: KDTree
+    rivals: KDTree
+    ratio: float = 1.0
+    reach_m: float = np.inf
+
+    def holds(self, points: Floats) -> NDArray[np.bool_]:
+        own_m = self.members.query(points)[0]
+        inside = own_m <= self.reach_m
+        if self.rivals.n:
+            inside &= own_m < self.ratio * self.rivals.query(points)[0]
+        return np.asarray(inside)
+
+
+@dataclass(frozen=True)
+class LocalAverage:
+    """The sites' values, spread between them by inverse distance."""
+
+    sites: KDTree
+    values: Floats
+
+    def at(self, points: Floats) -> Floats:
+        if not np.ptp(self.values):
+            return np.full(len(points), self.values[0])
+        distance_m, near = nearest(self.sites, points, _AVERAGED)
+        distance_m += 1e-6
+        # The farthest has almost no weight, so the result has no seams where the neighbours change.
+        weights = (1 / distance_m - 0.999 / distance_m[:, -1:]) ** 2
+        return np.asarray(np.average(self.values[near], 1, weights))

@@ -33,7 +33,7 @@ class SurfaceSettings(Section):
         tuple(SOURCES), min_length=1, description="Kinds of site to map from"
     )
     reference: Source | None = Field(
-        None, description="The source the map stands for; else H/V from ten points, or profiles"
+        None, description="The source the map stands for; else H/V from three points, or profiles"
     )
     covariates: tuple[Covariate, ...] = Field((), description="Rasters or geology that help")
     engine: Literal["auto", "exact", "local", "pykrige"] = Field("auto", description="The solver")

@@ -1,7 +1,7 @@
 """Krige one quantity from the sites to a raster and its uncertainty."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 from typing import cast
 
 import numpy as np
@@ -9,41 +9,31 @@ import pandas as pd
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import Message, message
-from microzone.model.quantities import LOG, UNTRANSFORMED, Transform
+from microzone.model.quantities import LOG, UNTRANSFORMED
 from microzone.model.rasters import BLOCK_CELLS, RasterInfo
 from microzone.model.record import SurfaceRecord
-from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites
+from microzone.pipeline.surfaces.fitted_quantity import (
+    FEWEST_SITES,
+    FittedQuantity,
+    Patch,
+    SiteErrors,
+    fit_quantity,
+)
 from microzone.pipeline.surfaces.map_area import MapArea, cells_touching, polygons_of, support_of
 from microzone.pipeline.surfaces.raster_writing import add_raster
 from microzone.pipeline.workspace import Coverage, StageResult, Workspace, combine
-from microzone.surface import FittedKriging, Kriging
+from microzone.surface import Kriging
 from microzone.surface.grid import Grid
 
-_FEWEST_SITES = 3
-_FEWEST_HVSR_AS_REFERENCE = 10
 _NOTABLE_UNSUPPORTED_SHARE = 0.05
 _HONEST_COVERAGE = 0.8
 _FEWEST_FOR_COVERAGE = 30
 
 _Tile = tuple[int, int, Grid, NDArray[np.bool_], NDArray[np.float64] | None]
-
-
-@dataclass(frozen=True)
-class FittedQuantity:
-    """A surface fitted to the sites `rows`, which stand at `points`.
-
-    Kriging filters the sites' own errors out, but a new measurement would have one too:
-    `site_sigma_ln` is the usual one.
-    """
-
-    kriging: FittedKriging
-    rows: pd.Index
-    points: NDArray[np.float64]
-    reference: str
-    site_sigma_ln: float
 
 
 def map_quantity(
@@ -52,7 +42,8 @@ def map_quantity(
     sites: Sites,
     values: ArrayLike,
     info: RasterInfo,
-    error_sigma_ln: ArrayLike = 0.0,
+    error_sigma_ln: ArrayLike | SiteErrors = 0.0,
+    patches: tuple[Patch, ...] = (),
 ) -> StageResult:
     """Write `info.name` and `<name>_sigma` from one value, or NaN, for each site.
 
@@ -65,66 +56,51 @@ def map_quantity(
     if count := len(known) - len(usable):
         said = message("finding.off_the_scale", quantity=_title(info), count=count)
         findings.append(Finding("warning", said))
-    if len(usable) >= _FEWEST_SITES:
-        fitted = fit_quantity(workspace, area, sites, usable, info, error_sigma_ln, Kriging())
-        maps = write_quantity(workspace, area, fitted, info)
+    if len(usable) >= FEWEST_SITES:
+        workspace.progress(message("progress.fitting", name=info.name), 0, 0)
+        errors = (
+            error_sigma_ln if isinstance(error_sigma_ln, SiteErrors) else SiteErrors(error_sigma_ln)
+        )
+        fitted = fit_quantity(area, sites, usable, info.quantity.transform, errors, Kriging())
+        supported_by = np.vstack([fitted.points, *(patch.ground.members.data for patch in patches)])
+        fitted = replace(fitted, patches=patches)
+        maps = write_quantity(workspace, area, fitted, info, supported_by=supported_by)
     elif len(usable):
         said = message("finding.not_mapped", quantity=_title(info), count=len(usable))
         findings.append(Finding("note", said))
     return combine(StageResult(findings=tuple(findings)), maps)
 
 
-def fit_quantity(
+def write_quantity(
     workspace: Workspace,
     area: MapArea,
-    sites: Sites,
-    values: pd.Series,
+    fitted: FittedQuantity,
     info: RasterInfo,
-    error_sigma_ln: ArrayLike,
-    kriging: Kriging,
-) -> FittedQuantity:
-    """Fit the transform of `values`, which are indexed by their rows of the sites."""
-    workspace.progress(message("progress.fitting", name=info.name), 0, 0)
-    points = sites.points(values.index)
-    sources = sites.table["source"].loc[values.index]
-    sigma_ln = pd.Series(error_sigma_ln, sites.table.index, dtype=float).loc[values.index]
-    sigma_ln = sigma_ln.fillna(0.0)
-    reference = _reference_source(sources, area.settings)
-    fitted = kriging.fit(
-        (points[:, 0], points[:, 1]),
-        info.quantity.transform.forward(values.to_numpy()),
-        covariates=area.covariates.at(*points.T),
-        sources=sources.to_numpy(str),
-        reference=reference,
-        error_variance=sigma_ln.to_numpy() ** 2,
-    )
-    usual_ln = float(sigma_ln[sources == reference].median())
-    return FittedQuantity(fitted, values.index, points, reference, usual_ln)
-
-
-def write_quantity(
-    workspace: Workspace, area: MapArea, fitted: FittedQuantity, info: RasterInfo
+    *,
+    supported_by: Floats,
+    is_told: bool = True,
 ) -> StageResult:
     """Write the median and its sigma, and report on the fit.
 
     A boundary is mapped whole, and its unsupported part is marked. Without one, only the ground
-    that the sites support is mapped.
+    that the sites at `supported_by` support is mapped. A map that repeats the sites of another
+    leaves the findings to that one, and is not `is_told`.
     """
-    support = support_of(fitted.points, area.settings)
+    support = support_of(supported_by, area.settings)
     if area.is_boundary and support.ground.intersects(area.outline):
         outline, far = area.outline, polygons_of(area.outline.difference(support.ground))
     else:
         outline = polygons_of(area.outline.intersection(support.ground))
         far = shapely.MultiPolygon()
     share, title = far.area / area.outline.area, _title(info)
-    findings = list(_fit_findings(fitted.kriging, info))
+    findings = list(_fit_findings(fitted, info))
     if share >= _NOTABLE_UNSUPPORTED_SHARE:
         values = {"quantity": title, "percent": 100 * share, "metres": support.distance_m}
         findings.append(Finding("warning", message("finding.unsupported", **values)))
     if outline.is_empty:
         findings.append(Finding("note", message("finding.no_site_near", quantity=title)))
     return StageResult(
-        findings=tuple(findings),
+        findings=tuple(findings) if is_told else (),
         rasters=() if outline.is_empty else _write_tiles(workspace, area, outline, fitted, info),
         record={"surfaces": {info.name: _record(fitted, support.distance_m, share)}},
         coverage={
@@ -137,25 +113,28 @@ def _title(info: RasterInfo) -> Message:
     return message(f"raster.{info.kind}", variant=info.variant)
 
 
-def _reference_source(sources: pd.Series, settings: SurfaceSettings) -> str:
-    counts = sources.value_counts()
-    if settings.reference in counts:
-        return str(settings.reference)
-    if counts.get("hvsr", 0) >= _FEWEST_HVSR_AS_REFERENCE:
-        return "hvsr"
-    return next(source for source in ("profile", "hvsr", "borehole") if source in counts)
-
-
 def _record(fitted: FittedQuantity, distance_m: float, unsupported_share: float) -> SurfaceRecord:
     scores = asdict(replace(fitted.kriging.validate(), mean=(), sigma=(), outliers=()))
     record = asdict(fitted.kriging.summary) | {
-        "usual_site_sigma_ln": fitted.site_sigma_ln,
+        "usual_site_sigma_ln": fitted.site_sigma,
+        "sources": list(_source_records(fitted)),
         "validation": {key: value for key, value in scores.items() if value != ()},
         "variogram": asdict(fitted.kriging.variogram()),
         "support_distance_m": distance_m,
         "unsupported_share": unsupported_share,
     }
     return cast(SurfaceRecord, record)
+
+
+def _source_records(fitted: FittedQuantity) -> Iterator[dict[str, object]]:
+    """The reference first. A source that never meets it has no offset, and is `apart` in whole."""
+    learnt = {each.source: each for each in fitted.kriging.summary.sources}
+    for source in dict.fromkeys([fitted.reference, *fitted.counts]):
+        summary = learnt.get(source, replace(learnt[fitted.reference], source=source))
+        yield asdict(summary) | {
+            "count": fitted.counts[source],
+            "apart": fitted.apart.get(source, 0),
+        }
 
 
 def _write_tiles(
@@ -174,13 +153,11 @@ def _write_tiles(
         add_raster(workspace, sigma_info, area.crs, area.grid) as sigma_writer,
         add_raster(workspace, info, area.crs, area.grid) as median_writer,
     ):
-        tiles = workspace.executor.map(
-            _krige_tile, (fitted.kriging, transform), _tiles_to_krige(area, outline)
-        )
+        tiles = workspace.executor.map(_krige_tile, fitted, _tiles_to_krige(area, outline))
         for done, (row, column, median, sigma) in enumerate(tiles):
             workspace.progress(step, done, count)
             median_writer.write(row, column, median)
-            sigma_writer.write(row, column, np.hypot(sigma, fitted.site_sigma_ln))
+            sigma_writer.write(row, column, sigma)
     return median_writer.info, sigma_writer.info
 
 
@@ -193,17 +170,16 @@ def _tiles_to_krige(area: MapArea, outline: shapely.Geometry) -> Iterator[_Tile]
 
 
 def _krige_tile(
-    surface: tuple[FittedKriging, Transform], task: _Tile
+    fitted: FittedQuantity, task: _Tile
 ) -> tuple[int, int, NDArray[np.float32], NDArray[np.float32]]:
-    (fitted, transform), (row, column, tile, mapped, covariates) = surface, task
+    row, column, tile, mapped, covariates = task
     median, sigma = np.full((2, *tile.shape), np.nan, dtype=np.float32)
-    mean, sigma[mapped] = fitted.predict(tile.centres(mapped), covariates=covariates, workers=1)
-    median[mapped] = transform.inverse(mean)
+    median[mapped], sigma[mapped] = fitted.at(np.column_stack(tile.centres(mapped)), covariates)
     return row, column, median, sigma
 
 
-def _fit_findings(fitted: FittedKriging, info: RasterInfo) -> Iterator[Finding]:
-    summary, quantity = fitted.summary, _title(info)
+def _fit_findings(fitted: FittedQuantity, info: RasterInfo) -> Iterator[Finding]:
+    summary, quantity = fitted.kriging.summary, _title(info)
     for condition in summary.conditions:
         if condition != "large_offset":
             said = message(f"finding.surface_{condition}", quantity=quantity, count=summary.places)
@@ -220,7 +196,15 @@ def _fit_findings(fitted: FittedKriging, info: RasterInfo) -> Iterator[Finding]:
             factor=float(np.exp(source.offset * is_factor)),
         )
         yield Finding("warning" if is_large else "note", said)
-    scores = fitted.validate().leave_one_out
+    for name, count in fitted.apart.items():
+        sources = {
+            "source": message(f"source.{name}"),
+            "reference": message(f"source.{fitted.reference}"),
+        }
+        yield Finding(
+            "note", message("finding.source_apart", quantity=quantity, count=count, **sources)
+        )
+    scores = fitted.kriging.validate().leave_one_out
     if scores and summary.places >= _FEWEST_FOR_COVERAGE and scores.coverage_90 < _HONEST_COVERAGE:
         said = message("finding.low_coverage", quantity=quantity, percent=100 * scores.coverage_90)
         yield Finding("warning", said)

@@ -11,6 +11,7 @@ from rasterio.features import geometry_mask
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
+from microzone.model.kinds import HVSR
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
@@ -58,7 +59,7 @@ def support_of(points: NDArray[np.float64], settings: SurfaceSettings) -> Suppor
 def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | None) -> MapArea:
     """Lay out the grid and load the covariates. Raises `InputError` if there can be no map."""
     surface, crs = settings.surface, sites.table.crs
-    points = sites.points(period_sites(sites.table, surface))
+    points = sites.points(surveyed_sites(sites.table, surface))
     terrain = settings.terrain
     elevation = read_elevation(terrain.elevation, terrain.unit, crs) if terrain.elevation else None
     if elevation and np.isnan(elevation.at(*points.T)).all():
@@ -95,6 +96,13 @@ def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
     if settings.reference and settings.reference not in set(table["source"][chosen]):
         raise InputError(message("surface.no_reference", name=settings.reference, present=present))
     return table.index[chosen]
+
+
+def surveyed_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
+    """The rows of `period_sites`, and those of the H/V points that have no peak."""
+    is_hv = (table["source"] == HVSR.source) & table.geometry.notna()
+    is_hv &= HVSR.source in settings.sources
+    return period_sites(table, settings).union(table.index[is_hv])
 
 
 def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:

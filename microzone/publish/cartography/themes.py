@@ -115,7 +115,7 @@ def themes(study: Study) -> dict[str, Theme]:
             )
     first = [name for name in (*REQUIRED_MAPS, "period_sigma") if name in study.rasters]
     rest = sorted(
-        (name for name, info in study.rasters.items() if info.quantity.is_map),
+        (name for name, info in study.rasters.items() if info.is_map),
         key=lambda n: {"resonance": 0, "uncertainty": 2}.get(study.rasters[n].quantity.section, 1),
     )
     for name in dict.fromkeys(first + rest):

@@ -75,6 +75,8 @@ def sources(writer: Writer) -> Blocks:
     def ratio(reference: str | None, source: dict[str, float]) -> str | Cell:
         if str(source["source"]) == reference:
             return writer.say("sources.reference")
+        if not source["offset_error"]:
+            return writer.say("sources.apart")
         return writer.with_range(math.exp(source["offset"]), source["offset_error"])
 
     columns = [

@@ -42,7 +42,7 @@ def place_lines(study: Study, answer: Mapping[str, Any]) -> list[str]:
         lines.append(phrase("answer.zone", language, **zone))
     values = answer["rasters"]
     for name, value in values.items():
-        is_listed = study.rasters[name].quantity.is_map and not name.endswith("_sigma")
+        is_listed = study.rasters[name].is_map and not name.endswith("_sigma")
         if value is not None and name != "period" and is_listed:
             lines.append(_value_line(study, answer, name, language))
     if "sds" in values and values["sds"] is None and values["vs30"] is not None:

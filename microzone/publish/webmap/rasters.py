@@ -29,12 +29,12 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
             "name": info.name,
             "origin": info.origin or info.name,
             "section": info.quantity.section,
-            "is_map": info.quantity.is_map,
+            "is_map": info.is_map,
             "sigma": _sigma_name(study, info),
             "transform": pack_transform(info.quantity.transform),
             "class_names": info.classes,
         }
-        legend = raster_legend(study, info.name) if info.quantity.is_map else None
+        legend = raster_legend(study, info.name) if info.is_map else None
         cells = read_raster(study.raster_path(info.name), legend.band if legend else 1, MOST_CELLS)[
             0
         ]

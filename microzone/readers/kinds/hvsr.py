@@ -1,25 +1,64 @@
 """Tables of H/V peaks: one site a row."""
 
-import numpy as np
+import re
 
-from microzone.model.arrays import Floats
+import numpy as np
+import pandas as pd
+
+from microzone.model import fields
+from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import AMPLITUDE, CLEAR_PEAK, FREQUENCY, PERIOD, RELIABLE, Field
 from microzone.model.phrases import message
+from microzone.model.words import fold
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.field_table import FieldTable
+from microzone.readers.values.cells import as_text, distinct, is_date
 from microzone.readers.values.numbers import Fault
 
 # Beyond their rounding, f0 and T0 may be this far from each other's inverse.
 _TOLERANCE = 0.05
+_SAME_PEAK_LN = np.log(1.25)
+_MOST_IN_CELL = 5
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_SEVERAL = rf"{_NUMBER}(?:\s*[/;&]\s*{_NUMBER})+"
+_WITH_ERROR = rf"^({_NUMBER})\s*(?:±|\+/?-)\s*({_NUMBER})\s*(%?)"
+# As `microzone hvsr` writes them: `3.3 Hz (A 6.0 clear)`.
+_OTHER_PEAK = re.compile(rf"({_NUMBER}) ?(?:Hz)?(?: ?\(A ({_NUMBER})([^)]*)\))?", re.IGNORECASE)
+_SAYS_NO_PEAK = (
+    r"\bflat\b|\bno (?:clear )?peak|\bpeakless|\bduz\b|\bpik (?:yok|gozlenme|bulunma|vermiyor)"
+    r"|\bpiksiz|\bdatar\b|\bplan[oa]\b|\bsin pico|\bpiatt[oa]\b|\bnessun picco"
+)
 
 
 def read_hvsr(table: FieldTable) -> SiteRows:
     given = _peak_fields(table)
     sites = group_rows(table, one_row_each=True)
-    sites.values["period_s"] = _periods(table, given)
-    sites.values["amplitude"] = table.numbers(AMPLITUDE)
+    values = sites.values
     for flag in (CLEAR_PEAK, RELIABLE):
-        sites.values[flag.name] = table.flags(flag)
+        values[flag.name] = table.flags(flag)
+    periods_s, error_ln, is_called_flat = _periods(table, given)
+    amplitudes = _amplitudes(table, len(periods_s))
+    # Of several peaks in one cell, the fundamental is the longest.
+    order = np.argsort(-periods_s, axis=0, kind="stable")
+    periods_s, amplitudes = (np.take_along_axis(a, order, 0) for a in (periods_s, amplitudes))
+    values["period_s"], values["amplitude"] = periods_s[0], amplitudes[0]
+    values["period_sigma_ln"] = values["period_sigma_ln"].fillna(pd.Series(error_ln))
+    further = [*zip(periods_s[1:], amplitudes[1:], strict=True), *_further_peaks(table)]
+    values["period_second_peak_s"], values["period_third_peak_s"] = _two_clearest(
+        periods_s[0], further
+    )
+
+    is_blank, column = np.isnan(periods_s[0]), table.column(given[0])
+    remark = table.text(fields.REMARK)
+    is_called_flat |= _says_no_peak(remark) | (amplitudes[0] < fields.CLEAR_AMPLITUDE)
+    is_called_flat |= ~values["clear_peak"].fillna(True).to_numpy(bool)
+    values["no_peak"] = is_blank & is_called_flat
+    # "No access" or "sensor failed" is no evidence of the ground.
+    is_unexplained = is_blank & ~is_called_flat
+    table.report(
+        "set_aside", is_unexplained & (remark != "").to_numpy(), message("finding.no_peak"), column
+    )
+    table.report("warning", is_unexplained, message("finding.blank_peak"), column)
     return sites
 
 
@@ -32,25 +71,103 @@ def _peak_fields(table: FieldTable) -> list[Field]:
     return [field for field in named or plain or offered if table.has(field)]
 
 
-def _periods(table: FieldTable, given: list[Field]) -> Floats:
-    values = {field: table.no_numbers() for field in (FREQUENCY, PERIOD)}
+def _periods(table: FieldTable, given: list[Field]) -> tuple[Floats, Floats, Mask]:
+    """Periods (peaks by rows), the relative error written beside them, and where "flat" is."""
+    values = {field: table.no_numbers()[None] for field in (FREQUENCY, PERIOD)}
+    error_ln, is_flat = table.no_numbers(), np.zeros(len(table), bool)
     for field in given:
         table.check_not_merged(field)
         column = table.column(field)
-        values[field], faults = table.parse(field, column)
-        table.report_faults("set_aside", faults > Fault.MISSING_VALUE, faults, field, column)
-        table.report_unusual(values[field], field, column)
-    frequency, period = values[FREQUENCY], values[PERIOD]
-    column = table.column(given[0])
-    no_peak = np.isnan(frequency) & np.isnan(period)
-    table.report("set_aside", no_peak, message("finding.no_peak"), column)
+        parts, relative_error = _split_cells(table.sheet.cells[column])
+        parsed = [table.parse(field, column, part) for part in parts]
+        values[field] = np.array([numbers for numbers, _ in parsed])
+        faults = np.max([faults for _, faults in parsed], axis=0)
+        if (faults > Fault.MISSING_VALUE).any():
+            is_flat |= _says_no_peak(as_text(table.sheet.cells[column]))
+        is_faulty = (faults > Fault.MISSING_VALUE) & ~is_flat
+        table.report_faults("set_aside", is_faulty, faults, field, column)
+        table.report_unusual(values[field][0], field, column)
+        error_ln = np.fmax(error_ln, relative_error)
+    frequency, period = values[FREQUENCY][0], values[PERIOD][0]
     frequency_error, period_error = _rounding_error(frequency), _rounding_error(period)
     differ = np.abs(np.log(frequency * period)) > _TOLERANCE + frequency_error + period_error
-    values_of_rows = {"frequency": frequency, "period": period, "inverse": 1 / frequency}
-    table.report(
-        "set_aside", differ, message("finding.peak_contradiction", **values_of_rows), column
+    of_rows = {"frequency": frequency, "period": period, "inverse": 1 / frequency}
+    cause = message("finding.peak_contradiction", **of_rows)
+    table.report("set_aside", differ, cause, table.column(given[0]))
+    first_s = np.where(np.isnan(period) | (frequency_error < period_error), 1 / frequency, period)
+    rest_s = max(1 / values[FREQUENCY][1:], values[PERIOD][1:], key=len)
+    return np.vstack([first_s, rest_s]), error_ln, is_flat
+
+
+def _split_cells(cells: pd.Series) -> tuple[list[pd.Series], Floats]:
+    """The cells' first values, their second and so on, and the relative error of `2.4 ± 0.1`."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return [cells], np.full(len(cells), np.nan)
+    texts = as_text(cells)
+    written = texts.str.extract(_WITH_ERROR)
+    value, error = (written[n].str.replace(",", ".").astype(float) for n in (0, 1))
+    relative = (error / value.mask(written[2] == "%", 100)).where(lambda share: share < 1)
+    first = cells.astype(object).mask(value.notna(), written[0])
+    is_several = texts.str.fullmatch(_SEVERAL) & ~texts.map(is_date).astype(bool)
+    if not is_several.any():
+        return [first], relative.to_numpy()
+    pieces = texts.where(is_several, "").str.split(
+        r"\s*[/;&]\s*", regex=True, n=_MOST_IN_CELL - 1, expand=True
     )
-    return np.where(np.isnan(period) | (frequency_error < period_error), 1 / frequency, period)
+    rest = [pieces[n].fillna("") for n in pieces.columns[1:]]
+    return [first.mask(is_several, pieces[0]), *rest], relative.to_numpy()
+
+
+def _amplitudes(table: FieldTable, count: int) -> Floats:
+    """A row for each of a cell's `count` peaks. One amplitude stands for them all."""
+    if not table.has(AMPLITUDE):
+        return np.full((count, len(table)), np.nan)
+    column = table.column(AMPLITUDE)
+    first, *rest = _split_cells(table.sheet.cells[column])[0]
+    amplitudes = np.tile(table.numbers(AMPLITUDE, tidy=lambda _: first), (count, 1))
+    for row, cells in zip(amplitudes[1:], rest, strict=False):
+        own = table.parse(AMPLITUDE, column, cells)[0]
+        row[:] = np.where(np.isnan(own), row, own)
+    return amplitudes
+
+
+def _further_peaks(table: FieldTable) -> list[tuple[Floats, Floats]]:
+    """The periods and amplitudes of columns such as f1 and A1, and of `other_peaks`."""
+    second = table.numbers(fields.SECOND_AMPLITUDE)
+    peaks = [
+        (1 / table.numbers(fields.SECOND_FREQUENCY), second),
+        (table.numbers(fields.SECOND_PERIOD), second),
+        (1 / table.numbers(fields.THIRD_FREQUENCY), table.numbers(fields.THIRD_AMPLITUDE)),
+    ]
+    listed = table.text(fields.OTHER_PEAKS).str.extractall(_OTHER_PEAK)
+    frequency, amplitude = (listed[n].str.replace(",", ".").astype(float) for n in (0, 1))
+    is_clear = amplitude.isna() | (listed[2].str.strip() == "clear")
+    clear = pd.DataFrame({"period": 1 / frequency, "amplitude": amplitude})
+    for _, nth in clear[is_clear & frequency.between(*FREQUENCY.valid)].groupby("match"):
+        period_s, height = nth.droplevel("match").reindex(table.sheet.cells.index).to_numpy().T
+        peaks.append((period_s, height))
+    return peaks
+
+
+def _two_clearest(main_s: Floats, peaks: list[tuple[Floats, Floats]]) -> Floats:
+    """The two highest further peaks that are clear and distinct, the longer period first."""
+    periods_s, amplitudes = np.array(peaks).transpose(1, 0, 2)
+    heights = np.where(
+        np.isnan(periods_s), 0, np.nan_to_num(amplitudes, nan=fields.CLEAR_AMPLITUDE)
+    )
+    chosen, rows = [main_s], np.arange(len(main_s))
+    for _ in range(2):
+        heights[np.abs(np.log(periods_s / chosen[-1])) < _SAME_PEAK_LN] = 0
+        best = heights.argmax(axis=0)
+        chosen.append(
+            np.where(heights[best, rows] >= fields.CLEAR_AMPLITUDE, periods_s[best, rows], np.nan)
+        )
+    return np.asarray(-np.sort(-np.array(chosen[1:]), axis=0))
+
+
+def _says_no_peak(texts: pd.Series) -> Mask:
+    codes, different = distinct(texts)
+    return np.array([bool(re.search(_SAYS_NO_PEAK, fold(text[:200]))) for text in different])[codes]
 
 
 def _rounding_error(values: Floats) -> Floats:

@@ -1,0 +1,79 @@
+"""Where real rock starts under a profile, and what contrasts lie above it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from microzone.ground.profiles import Floats, Profiles, levels, sum_above
+
+# Under real rock, the average Vs down to any depth keeps this share of the bedrock's Vs.
+_SUSTAINED_SHARE = 0.8
+_HALF_SPACE_M = 30.0
+# With rock a fifth denser than soil, an impedance ratio of 2: SESAME's least amplitude of a peak.
+_LEAST_CONTRAST = 1.7
+_SHARP_CONTRAST = 3.0
+# A layer is rock by its description only if it is also this stiff: "mudstone" can be a soft clay.
+LOGGED_ROCK_BLOWS, LOGGED_ROCK_VS_M_S = 50.0, 500.0
+
+
+@dataclass(frozen=True)
+class Bedrock:
+    """What each profile shows of the rock under it.
+
+    Attributes
+    ----------
+    depth_m
+        Depth to real rock; infinite where the profile does not reach it.
+    has_contrast
+        Whether the slowest layer is slow enough, against the rock, to trap waves.
+    contrast_depth_m
+        Depth of the sharpest step in Vs above the rock; NaN without a sharp one.
+    """
+
+    depth_m: Floats
+    has_contrast: NDArray[np.bool_]
+    contrast_depth_m: Floats
+
+
+def find_bedrock(
+    profiles: Profiles, bedrock_vs_m_s: float = 760.0, logged_rock: ArrayLike = False
+) -> Bedrock:
+    """Find the first layer of `bedrock_vs_m_s` that is no mere crust or lens over soft ground.
+
+    `logged_rock` marks the layers that count as rock whatever their Vs.
+
+    >>> find_bedrock(Profiles.from_lists([[2, 2, 36, 10]], [[200, 800, 160, 900]])).depth_m
+    array([40.])
+    """
+    vs_m_s = np.where(logged_rock, np.maximum(profiles.vs_m_s, bedrock_vs_m_s), profiles.vs_m_s)
+    thickness_m = np.where(np.isinf(profiles.thickness_m), _HALF_SPACE_M, profiles.thickness_m)
+    delay_s = thickness_m * (1 / vs_m_s - 1 / (_SUSTAINED_SHARE * bedrock_vs_m_s))
+    depth_m = np.full(len(profiles), np.inf)
+    # From the bottom up: the most that a wave falls behind, from a layer's top to any depth.
+    worst_s = np.zeros(len(profiles))
+    for owners, layers in reversed(list(levels(profiles))):
+        worst_s[owners] = np.maximum(worst_s[owners] + delay_s[layers], 0)
+        is_rock = (vs_m_s[layers] >= bedrock_vs_m_s) & (worst_s[owners] == 0)
+        depth_m[owners[is_rock]] = profiles.top_m[layers[is_rock]]
+    fastest = np.maximum(np.maximum.reduceat(vs_m_s, profiles.first_layer), bedrock_vs_m_s)
+    has_contrast = fastest >= _LEAST_CONTRAST * np.minimum.reduceat(vs_m_s, profiles.first_layer)
+    stiffened = replace(profiles, vs_m_s=vs_m_s, thickness_m=thickness_m)
+    return Bedrock(depth_m, has_contrast, _sharpest_step_m(stiffened, depth_m))
+
+
+def _sharpest_step_m(profiles: Profiles, rock_m: Floats) -> Floats:
+    """A step is the average Vs of as much ground again below an interface, over that above it."""
+    layer_s = profiles.thickness_m / profiles.vs_m_s
+    # Laid end to end, all profiles share one curve of travel time against depth.
+    along_m, along_s = (np.r_[0, np.cumsum(values)] for values in (profiles.thickness_m, layer_s))
+    top_m, owner = profiles.top_m, profiles.owner
+    known_m = np.minimum(top_m, profiles.depth_m[owner] - top_m)
+    below_s = np.interp(along_m[:-1] + known_m, along_m, along_s) - along_s[:-1]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        step = (known_m / below_s * sum_above(profiles, layer_s) / top_m).round(6)
+    sharp = np.flatnonzero((step >= _SHARP_CONTRAST) & (top_m < rock_m[owner]))
+    sharp = sharp[np.argsort(step[sharp], kind="stable")]
+    depth_m = np.full(len(profiles), np.nan)
+    depth_m[owner[sharp]] = top_m[sharp]  # The sharpest is written last.
+    return depth_m

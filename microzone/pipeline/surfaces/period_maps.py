@@ -1,0 +1,287 @@
+"""The ground's periods (mapped, fundamental, further peaks), and masks of what limits them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from microzone.ground.uncertainty import COLUMN_MODEL_SIGMA_LN, guessed_sigma_ln
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.kinds import HVSR
+from microzone.model.phrases import message
+from microzone.model.quantities import LOG
+from microzone.model.rasters import RasterInfo
+from microzone.model.settings.surface import SurfaceSettings
+from microzone.pipeline.sites import Sites, peak_errors_ln, relation_errors_ln
+from microzone.pipeline.surfaces.fitted_quantity import (
+    FittedQuantity,
+    Patch,
+    SiteErrors,
+    fit_quantity,
+    reference_source,
+)
+from microzone.pipeline.surfaces.kriged_rasters import write_quantity
+from microzone.pipeline.surfaces.map_area import MapArea, period_sites, surveyed_sites
+from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.surface import FittedKriging, Kriging
+from microzone.surface.neighbours import Territory, nearest
+from microzone.surface.support import support_distance_m
+
+# 25 Hz, the top of the H/V band. On bare rock a period tends to zero, and its logarithm with it.
+SHORTEST_PERIOD_S = 0.04
+FLAT_GROUND_SIGMA_LN = 0.5
+# Ground between two sites could be like either. So what raises a verdict reaches past halfway to
+# the next site, and what clears one stops short of it.
+_PAST_HALFWAY, _SHORT_OF_HALFWAY = 1.5, 0.67
+# A neighbour settles a lower bound if its period is this many times the bound. A column must be
+# clearly longer, since the holes that reach rock are the ones where it is shallow.
+_SETTLED_BY_HV, _SETTLED_BY_COLUMN = 0.8, 1.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class PeriodMaps(StageResult):
+    """`flat_ground` lies amid H/V points that found no peak, if there is any."""
+
+    surface: FittedKriging
+    flat_ground: Territory | None
+
+
+def period_kriging(settings: SurfaceSettings) -> Kriging:
+    fixed = ("model", "range_m", "sill", "nugget", "anisotropy_ratio", "anisotropy_azimuth_deg")
+    try:
+        return Kriging(**settings.model_dump(include={*fixed, "engine"}))
+    except ValueError as error:
+        raise InputError(message("surface.unusable", cause=str(error))) from None
+
+
+def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps:
+    """Write every period that the sites support, each with its whole sigma."""
+    mapper = _PeriodMapper(workspace, area, sites)
+    period, fitted = mapper.mapped_period()
+    fundamental, bounded = mapper.fundamental(period, fitted)
+    peaks = [mapper.further_peak(name) for name in ("period_second_peak", "period_third_peak")]
+    masks = StageResult(rasters=tuple(mapper.masks(period.raster("period"), fitted, bounded)))
+    maps = combine(period, fundamental, *peaks, masks)
+    return PeriodMaps(**vars(maps), surface=fitted.kriging, flat_ground=mapper.flat_ground)
+
+
+class _PeriodMapper:
+    """Holds what the maps of one survey have in common."""
+
+    def __init__(self, workspace: Workspace, area: MapArea, sites: Sites) -> None:
+        self.workspace, self.area, self.sites = workspace, area, sites
+        self.table = sites.table.loc[period_sites(sites.table, area.settings)]
+        self.surveyed = sites.table.loc[surveyed_sites(sites.table, area.settings)]
+        self.write = partial(
+            write_quantity, workspace, area, supported_by=sites.points(self.surveyed.index)
+        )
+        self.spacing_m = support_distance_m(sites.points(self.surveyed.index))
+        self.flat_ground = self._flat_ground()
+        flat = SHORTEST_PERIOD_S, FLAT_GROUND_SIGMA_LN
+        self.flat_patches = (Patch(self.flat_ground, flat),) if self.flat_ground else ()
+        is_column = sites.table["column_depth_m"].notna()
+        own_ln = np.hypot(sites.table["period_sigma_ln"].fillna(0), peak_errors_ln(sites.table))
+        method_ln = np.hypot(relation_errors_ln(sites.table), COLUMN_MODEL_SIGMA_LN * is_column)
+        self.mode_errors = SiteErrors(own_ln, method=method_ln)
+
+    def mapped_period(self) -> tuple[StageResult, FittedQuantity]:
+        """The map of `period_s`. When it stands for H/V, columns join by their fundamental."""
+        table, everyone = self.table, self.sites.table
+        reference = reference_source(table["source"], self.area.settings.reference)
+        guessed_ln = guessed_sigma_ln(everyone["extended_m"] / everyone["column_depth_m"])
+        periods_s, is_bound = table["period_s"], everyone["period_is_lower_bound"]
+        errors = SiteErrors(self.mode_errors.own, guessed_ln, relation_errors_ln(everyone))
+        if reference == HVSR.source:
+            is_whole = everyone["rock_depth_m"].notna()
+            periods_s = table["period_fundamental_s"].where(is_whole, periods_s)
+            periods_s = periods_s.mask(is_bound, np.fmax(periods_s, table["period_fundamental_s"]))
+            errors = replace(self.mode_errors, guessed=guessed_ln * ~is_whole)
+        fitted = self._fit(
+            "period", periods_s, errors, reference, is_bound & (reference == HVSR.source)
+        )
+        fitted = replace(fitted, patches=self.flat_patches)
+        findings = []
+        if count := int((periods_s < SHORTEST_PERIOD_S).sum()):
+            said = message("finding.period_floor", count=count, seconds=SHORTEST_PERIOD_S)
+            findings.append(Finding("note", said))
+        written = self.write(fitted, RasterInfo.of("period"))
+        checked = _compare_with_neighbours(everyone, fitted)
+        return combine(StageResult(findings=tuple(findings)), written, checked), fitted
+
+    def fundamental(
+        self, period: StageResult, mapped: FittedQuantity
+    ) -> tuple[StageResult, Territory | None]:
+        """The map of the fundamental period, and the ground on which it is only a lower bound."""
+        table, info = self.table, RasterInfo.of("period_fundamental")
+        periods_s, is_bound = table["period_fundamental_s"], table["period_is_lower_bound"]
+        is_hv = table["source"] == HVSR.source
+        if (
+            mapped.reference == HVSR.source
+            and not is_bound.any()
+            and (periods_s == table["period_s"])[is_hv].all()
+        ):
+            return StageResult(rasters=tuple(self._copies(period, info))), None
+
+        def fit(rows: pd.Index) -> FittedQuantity:
+            sources = table["source"][rows]
+            reference = reference_source(
+                sources[~is_bound] if (~is_bound[rows]).any() else sources, HVSR.source
+            )
+            return self._fit(
+                info.name,
+                periods_s[rows],
+                self.mode_errors,
+                reference,
+                unchanged=self.sites.table["period_is_lower_bound"],
+            )
+
+        known = table.index[~is_bound]
+        unsettled, exceeding = self._open_bounds()
+        bounded = self._territory(
+            unsettled, self.surveyed.index.difference(table.index[is_bound]), _PAST_HALFWAY
+        )
+        # A bound far below the periods round it must not pull them down, but it is all that is
+        # known of its own ground.
+        fitted = fit(known.union(exceeding))
+        patches = self.flat_patches
+        if bounded and len(exceeding) < len(unsettled):
+            patches = (Patch(bounded, fit(unsettled)), *patches)
+        counts = table["source"][known.union(unsettled)].value_counts().to_dict()
+        written = self.write(replace(fitted, patches=patches, counts=counts), info, is_told=False)
+        return written, bounded
+
+    def further_peak(self, name: str) -> StageResult:
+        """A further peak is mapped only near the sites that have it."""
+        periods_s = self.table[f"{name}_s"].dropna()
+        if periods_s.empty:
+            return StageResult()
+        sources = self.surveyed["source"]
+        lacking = sources.index[sources.isin([HVSR.source, *sources[periods_s.index]])]
+        members, rivals = (
+            self._tree(rows) for rows in (periods_s.index, lacking.difference(periods_s.index))
+        )
+        fitted = self._fit(
+            name,
+            periods_s,
+            self.mode_errors,
+            reference_source(sources[periods_s.index], HVSR.source),
+            kriging=Kriging(),
+        )
+        near = Territory(members, rivals, _PAST_HALFWAY, 2 * self.spacing_m)
+        return self.write(replace(fitted, only_within=near), RasterInfo.of(name), is_told=False)
+
+    def masks(
+        self, period: RasterInfo, mapped: FittedQuantity, bounded: Territory | None
+    ) -> Iterator[RasterInfo]:
+        table, amplifies = self.table, self.surveyed["amplifies"].fillna(True)
+        is_rock = table["rock_depth_m"] < table["column_depth_m"] / 2
+        is_rock &= mapped.reference != HVSR.source
+        territories = {
+            "period_lower_bound": bounded,
+            "no_amplification": self._territory(
+                amplifies.index[~amplifies], amplifies.index[amplifies]
+            ),
+            "column_mostly_rock": self._territory(table.index[is_rock], table.index[~is_rock]),
+        }
+        for name, ground in territories.items():
+            if ground:
+                yield derive_raster(
+                    self.workspace,
+                    RasterInfo.of(name),
+                    [period],
+                    partial(_holds, ground),
+                    dtype="int16",
+                    with_positions=True,
+                )
+
+    def _fit(
+        self,
+        name: str,
+        periods_s: pd.Series,
+        errors: SiteErrors,
+        reference: str,
+        groups: pd.Series | int = 0,
+        *,
+        unchanged: pd.Series | bool = False,
+        kriging: Kriging | None = None,
+    ) -> FittedQuantity:
+        self.workspace.progress(message("progress.fitting", name=name), 0, 0)
+        kriging = kriging or period_kriging(self.area.settings)
+        floored_s = periods_s.clip(lower=SHORTEST_PERIOD_S)
+        options = {"reference": reference, "groups": groups, "unchanged": unchanged}
+        try:
+            return fit_quantity(self.area, self.sites, floored_s, LOG, errors, kriging, **options)
+        except ValueError as error:
+            if kriging == Kriging():
+                raise  # With nothing fixed by the user, the fault is ours.
+            raise InputError(message("surface.unusable", cause=str(error))) from error
+
+    def _copies(self, period: StageResult, info: RasterInfo) -> Iterator[RasterInfo]:
+        for suffix in ("", "_sigma"):
+            source = period.raster(f"period{suffix}")
+            copy = replace(source if suffix else info, name=info.name + suffix, is_copy=True)
+            yield derive_raster(self.workspace, copy, [source], np.positive)
+
+    def _open_bounds(self) -> tuple[pd.Index, pd.Index]:
+        """The lower bounds that no neighbour settles, and those that the nearest does not reach."""
+        is_bound = self.table["period_is_lower_bound"].to_numpy(bool)
+        bounds, known = self.table[is_bound], self.table[~is_bound]
+        if bounds.empty or known.empty:
+            return bounds.index, bounds.index
+        distance_m, near = self._tree(known.index).query(self.sites.points(bounds.index))
+        neighbour = known.iloc[near]
+        factor = np.where(neighbour["source"] == HVSR.source, _SETTLED_BY_HV, _SETTLED_BY_COLUMN)
+        exceeds = (
+            factor * bounds["period_fundamental_s"].to_numpy()
+            > neighbour["period_fundamental_s"].to_numpy()
+        )
+        reach_m = min(support_distance_m(self.sites.points(known.index)), 2 * self.spacing_m)
+        return bounds.index[exceeds | (distance_m > reach_m)], bounds.index[exceeds]
+
+    def _flat_ground(self) -> Territory | None:
+        """One flat curve may be a poor record, so it takes two side by side to redraw the map."""
+        is_flat = self.surveyed["no_peak"].fillna(False).to_numpy(bool)
+        if not is_flat.any():
+            return None
+        points = self.sites.points(self.surveyed.index)
+        _, near = nearest(KDTree(points), points[is_flat], 5)
+        members = self.surveyed.index[is_flat][is_flat[near].sum(axis=1) > 1]
+        return self._territory(members, self.table.index, _SHORT_OF_HALFWAY)
+
+    def _territory(
+        self, members: pd.Index, rivals: pd.Index, ratio: float = 1.0
+    ) -> Territory | None:
+        return Territory(self._tree(members), self._tree(rivals), ratio) if len(members) else None
+
+    def _tree(self, rows: pd.Index) -> KDTree:
+        return KDTree(self.sites.points(rows))
+
+
+def _holds(ground: Territory, _period_s: np.ndarray, *position: np.ndarray) -> np.ndarray:
+    return ground.holds(np.column_stack(position))
+
+
+def _compare_with_neighbours(table: pd.DataFrame, fitted: FittedQuantity) -> StageResult:
+    validation, rows = fitted.kriging.validate(), fitted.rows
+    # Kriging may have seen another value than the site's `period_s`, so the ratio is carried over.
+    own_s = table["period_s"][rows].clip(lower=SHORTEST_PERIOD_S)
+    table = table.assign(
+        mapped=table.index.isin(rows),
+        neighbours_period_s=own_s * np.exp(np.subtract(validation.mean or np.nan, fitted.values)),
+        neighbours_sigma_ln=pd.Series(validation.sigma or np.nan, rows),
+        disagrees=table.index.isin(rows[list(validation.outliers)]),
+    )
+    findings = (
+        Finding(
+            "warning",
+            message("finding.disagrees", own=site.period_s, around=site.neighbours_period_s),
+            Place(site.file, site_id=site.site_id),
+        )
+        for site in table[table["disagrees"]].itertuples()
+    )
+    return StageResult(findings=tuple(findings), layers={"sites": table})
