@@ -182,6 +182,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("verdicts_settled", "settled"),
         Column("variance_share", "var_share", format=".0%"),
     ),
+    "survey_grid": _POSITION,
     "findings": (Column("severity", codes="severity"),),
     "map_area": (Column("is_boundary", "boundary"),),
 }  # fmt: skip

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -125,18 +125,25 @@ def interpolate_raster(
 
 
 def read_raster(
-    path: Path, band: int = 1, max_cells: int = 4_000_000
+    path: Path, band: int = 1, max_cells: int = 4_000_000, within: Sequence[float] | None = None
 ) -> tuple[NDArray[np.float32], Affine]:
-    """A whole band, with NaN for no data, and its transform; thinned if over `max_cells`."""
+    """A band, with NaN for no data, and its transform; thinned if over `max_cells`.
+
+    With the bounds `within`, only the cells that touch them, or else the nearest one.
+    """
     import rasterio
     from affine import Affine
 
     with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), rasterio.open(path) as raster:
-        step = math.ceil(math.sqrt(raster.width * raster.height / max_cells))
-        rows, columns = math.ceil(raster.height / step), math.ceil(raster.width / step)
-        cells = raster.read(band, out_shape=(rows, columns), masked=True)
-        full = raster.transform
-        transform = Affine(
-            full.a * raster.width / columns, 0, full.c, 0, full.e * raster.height / rows, full.f
-        )
+        full, shape = raster.transform, np.array(raster.shape)
+        west, south, east, north = raster.bounds if within is None else within
+        offsets = (np.array([[north, west], [south, east]]) - (full.f, full.c)) / (full.e, full.a)
+        start = np.floor(offsets[0]).clip(0, shape - 1).astype(int)
+        size = np.ceil(offsets[1]).clip(start + 1, shape).astype(int) - start
+        thinned = -(-size // math.ceil(math.sqrt(size.prod() / max_cells)))
+        window = tuple(zip(start.tolist(), (start + size).tolist(), strict=True))
+        cells = raster.read(band, out_shape=tuple(thinned.tolist()), window=window, masked=True)
+    (top, left), (down, across) = start.tolist(), (size / thinned).tolist()
+    corner = (full.c + full.a * left, full.f + full.e * top)
+    transform = Affine(full.a * across, 0, corner[0], 0, full.e * down, corner[1])
     return cells.astype(np.float32).filled(np.nan), transform

@@ -34,4 +34,8 @@ def plan_run(settings: Settings, survey: Survey) -> Plan:
     rules = laws.prepare_rules(settings.resonance, survey.buildings)
     area = plan_area(settings, sites, survey.boundary)
     check_hazard(settings.hazard, area)
+    if settings.output.scale:
+        from microzone.publish.print.series import plan_series  # Loads matplotlib.
+
+        plan_series(settings.output, area.outline)
     return Plan(sites, rules, area)

@@ -19,13 +19,14 @@ from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
-from microzone.pipeline.products import write_product
+from microzone.pipeline.products import missing_plan_maps, write_product
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.response.stage import analyse_response
 from microzone.pipeline.store import input_files, store_study
 from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.suggestions import suggest_survey
+from microzone.pipeline.surfaces.survey_grid import lay_survey_grid
 from microzone.pipeline.surfaces.terrain import map_slope
 from microzone.pipeline.workspace import Progress, StageResult, Workspace, combine, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
@@ -91,7 +92,7 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
         record = staged.record | {"timings_s": clock.seconds, "files": output.staged_hashes()}
         write_record(output.staging, record)
         kept = output.commit(input_files(settings))
-    return Outcome(Study(folder, record), [*results.findings, *kept])
+    return Outcome(Study(folder, record), [*results.findings, *missing_plan_maps(staged), *kept])
 
 
 def _compute(
@@ -120,7 +121,8 @@ def _compute(
         damage = compare_damage(rules.band, survey.buildings, buildings)
     with clock.stage("suggestions"):
         suggestions = suggest_survey(settings, ground, buildings)
-    results = combine(given, maps, checked, districts, damage, suggestions)
+        grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
+    results = combine(given, maps, checked, districts, damage, suggestions, grid)
     return combine(results, rank_caveats(workspace.folder, results, False))
 
 

@@ -110,6 +110,8 @@ def odd_study(tmp_path_factory):
         "surface.max_distance_m": 400,
         "output.language": "tr",
         "output.paper": "A2",
+        "output.scale": 2000,
+        "output.scale_maps": ["period"],
         "output.products": ["qgis"],
     }
     for kind, layer in layers.items():

@@ -29,6 +29,13 @@ class OutputSettings(Section):
         ("qgis", "map", "report", "sheets"), description="What to make beside the stored study"
     )
     paper: Literal["A4", "A3", "A2", "A1", "A0"] = Field("A3", description="Size of the sheets")
+    scale: int | None = Field(
+        None, ge=200, le=100_000, description="Also cut maps into numbered sheets at 1:this"
+    )
+    scale_maps: tuple[str, ...] = Field(
+        (), description="The maps to cut, by name; else the zones and the required maps"
+    )
+    survey_grid_m: float = Field(250.0, ge=10, le=10_000, description="Side of the survey's cells")
     period_breaks_s: Breaks | None = Field(None, description="Period classes, and so the zones")
     kg_breaks: Breaks = Field((3.0, 5.0, 10.0, 20.0), description="Kg classes")
     basemap_url: str = Field(

@@ -13,14 +13,14 @@ from microzone.model.phrases import message
 from microzone.model.settings.load import Overrides, assign, validate_settings
 from microzone.model.settings.output import OutputSettings
 from microzone.model.study import Study
-from microzone.pipeline.products import write_product
+from microzone.pipeline.products import missing_plan_maps, write_product
 from microzone.pipeline.workspace import Progress
 from microzone.publish.store.opening import open_study
 from microzone.publish.store.output_folder import claim_output
 from microzone.publish.store.study_files import write_record
 
-# The period's classes are the zones' limits, so they are a result.
-_FIXED = ("folder", "period_breaks_s")
+# The period's classes are the zones' limits, so they are a result, as the survey grid is.
+_FIXED = ("folder", "period_breaks_s", "survey_grid_m")
 _CHANGEABLE = [
     "name",
     *(f"output.{key}" for key in OutputSettings.model_fields if key not in _FIXED),
@@ -61,6 +61,7 @@ def publish_study(
         write_record(output.staging, record)
         inputs = [(stored.folder / name).resolve() for name in record["input_hashes"]]
         findings = output.commit(inputs, keep_others=True)
+    findings += missing_plan_maps(staged)
     if staged.settings.output.language != stored.settings.output.language:
         findings.append(Finding("warning", message("publish.stored_language")))
     return [stored.folder / PRODUCT_FILES[product] for product in products], findings

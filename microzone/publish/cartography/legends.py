@@ -44,6 +44,7 @@ RISK_COLOURS = {
 }
 _SITE_SPECIFIC_COLOUR = "#7b68c8"
 SUGGESTION_COLOUR = "#d0008f"
+SURVEY_CELL_COLOURS = {"tested": "#ffffff", "untested": "#fdd07f"}
 HALO_COLOUR = "#ffffff"
 LABEL_COLOUR = "#1a1a1a"
 NO_VALUE_COLOUR = "#bdbdbd"
@@ -63,6 +64,8 @@ DISTRICT_LINE = Stroke("#3d3d3d", 0.3, (2.0, 1.0))
 ZONE_LINE = Stroke("#1a1a1a", 0.2)
 CONTOUR_LINE = Stroke("#404040", 0.15)
 BUILDING_OUTLINE = Stroke("#333333", 0.06)
+SURVEY_CELL_LINE = Stroke("#595959", 0.12)
+TILE_LINE = Stroke("#b2182b", 0.35)
 HATCH_LINE = Stroke("#333333", 0.2)
 HATCH_SPACING_MM = 2.0
 

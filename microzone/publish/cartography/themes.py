@@ -16,6 +16,8 @@ from microzone.publish.cartography import legends
 
 REQUIRED_MAPS = tuple(kind for kind, quantity in QUANTITIES.items() if quantity.required)
 """Those that a Turkish microzonation study must have."""
+SUBJECTS = ("buildings", "zones", "survey_grid")
+"""The maps that are of a layer, not of a raster."""
 
 Bounds = tuple[float, ...]
 
@@ -54,7 +56,7 @@ class Theme:
     Attributes
     ----------
     raster
-        Colours the ground; for zones it gives only the legend.
+        Colours the ground; for zones it gives only the legend, and the survey grid has none.
     origin
         The kriged raster whose unsupported ground is hatched.
     overlays
@@ -69,11 +71,17 @@ class Theme:
     bounds: Bounds
     overlays: tuple[str, ...]
     sites: SitesUsed | None = None
-    subject: Literal["buildings", "zones", "raster"] = "raster"
+    subject: Literal["buildings", "zones", "survey_grid", "index", "raster"] = "raster"
+
+    @property
+    def is_faded(self) -> bool:
+        """Whether the raster is only a pale ground under the subject."""
+        return self.subject in ("buildings", "index")
 
 
 _OVERLAYS = {
     "zones": ("map_area",),
+    "survey_grid": ("sites", "map_area", "districts"),
     "period": ("map_area", "districts", "contours"),
     "period_sigma": ("survey_suggestions", "map_area", "districts"),
 }
@@ -122,6 +130,12 @@ def themes(study: Study) -> dict[str, Theme]:
         title, note = legends.raster_title(study, name), _note(study, name)
         origin, sites = study.rasters[name].origin, _sites_used(study, name)
         found[name] = Theme(name, title, note, name, origin, whole, overlays(name), sites)
+    if study.record["layers"].get(name := "survey_grid"):
+        cells, cell_m = study.layer(name), study.settings.output.survey_grid_m
+        counts = {"count": len(cells), "lacking": int((cells["tests"] == 0).sum())}
+        note = phrase("print.note.survey_grid", language, cell=cell_m, **counts)
+        title = phrase("print.map.survey_grid", language)
+        found[name] = Theme(name, title, note, "", "", whole, overlays(name), subject="survey_grid")
     return found
 
 

@@ -19,7 +19,9 @@ def fixed_name(column: str) -> str | None:
     >>> fixed_name("risk"), fixed_name("period_ratio"), fixed_name("strain_pct_020g")
     ('risk', 't_ratio', 'str_020g')
     """
-    name = column_of("", column).short or column.replace("strain_pct_", "str_")
+    name = column_of("", column).short or column.replace("strain_pct_", "str_").replace(
+        "tests_", "n_"
+    )
     return name if len(name) <= _LONGEST else None
 
 

@@ -22,13 +22,13 @@ _DOT_MM = 0.3
 _BOTTOM_TO_TOP = ("unknown", "low", "possible", "moderate", "high")
 
 
-def draw_buildings(page: Page, view: View, study: Study) -> KeyGroup:
+def draw_buildings(page: Page, view: View, study: Study, with_counts: bool) -> KeyGroup:
     geometries = study.buildings.geometry.to_numpy()
     level = pd.Index(_BOTTOM_TO_TOP).get_indexer(study.buildings["risk"])
     bounds = shapely.bounds(geometries)
     centres = (bounds[:, :2] + bounds[:, 2:]) / 2
     ground = view.ground
-    seen = ((centres > ground.p0) & (centres < ground.p1)).all(axis=1)
+    seen = ((bounds[:, 2:] > ground.p0) & (bounds[:, :2] < ground.p1)).all(axis=1)
     is_crowded = np.count_nonzero(seen) > _MOST_OUTLINED
     if is_crowded:
         page.image(_dots(view, centres[seen], level[seen]), view.frame)
@@ -42,19 +42,12 @@ def draw_buildings(page: Page, view: View, study: Study) -> KeyGroup:
             page.shape(path, RISK_COLOURS[risk])
 
     language, counts = study.settings.output.language, study.record["resonance"]["counts"]
-    keys = [
-        Key(
-            phrase(
-                "print.counted",
-                language,
-                name=phrase(f"risk_key.{risk}", language),
-                count=counts[risk],
-            ),
-            colour=colour,
-        )
-        for risk, colour in RISK_COLOURS.items()
-        if counts[risk]
-    ]
+    keys = []
+    for risk, colour in RISK_COLOURS.items():
+        label = phrase(f"risk_key.{risk}", language)
+        if with_counts:
+            label = phrase("print.counted", language, name=label, count=counts[risk])
+        keys += [Key(label, colour=colour)] if counts[risk] else []
     return KeyGroup(phrase("print.crowded_risk" if is_crowded else "field.risk", language), keys)
 
 
@@ -73,7 +66,7 @@ def _dots(view: View, centres: NDArray[np.float64], level: NDArray[np.intp]) -> 
     """A picture of the frame in which each pixel shows the worst building that stands in it."""
     size = np.ceil(np.divide(view.frame.size, _DOT_MM)).astype(int)
     cells = ((centres - view.ground.p0) / view.ground.size * size).astype(int)
-    column, row = np.minimum(cells, size - 1).T
+    column, row = np.clip(cells, 0, size - 1).T
     worst = np.zeros(size[::-1], np.intp)
     np.maximum.at(worst, (row, column), level + 1)
     colours = to_rgba_array(["none", *(RISK_COLOURS[risk] for risk in _BOTTOM_TO_TOP)])

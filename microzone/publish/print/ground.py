@@ -14,6 +14,8 @@ from microzone.model.rasters import read_raster
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import (
     NO_VALUE_COLOUR,
+    SURVEY_CELL_COLOURS,
+    SURVEY_CELL_LINE,
     ZONE_LINE,
     Legend,
     raster_legend,
@@ -24,6 +26,7 @@ from microzone.publish.print.view import View
 
 _FINEST_CELL_MM = 0.15
 _MOST_CELLS = 4_000_000
+_SMALLEST_OUTLINED_MM = 1.0
 
 
 def draw_raster(
@@ -31,14 +34,9 @@ def draw_raster(
 ) -> KeyGroup:
     legend = raster_legend(study, name)
     legend = legend.faded() if is_backdrop else legend
-    grid = study.record["grid"]
-    needed = (
-        grid["rows"]
-        * grid["columns"]
-        * (grid["cell_m"] / view.metres_per_mm / _FINEST_CELL_MM) ** 2
-    )
-    max_cells = int(min(needed, _MOST_CELLS)) + 1
-    values, transform = read_raster(study.raster_path(name), legend.band, max_cells)
+    max_cells = int(min(view.frame.width * view.frame.height / _FINEST_CELL_MM**2, _MOST_CELLS))
+    path, within = study.raster_path(name), tuple(view.ground.extents)
+    values, transform = read_raster(path, legend.band, max_cells, within)
     classes = legend.class_numbers(values)
     colours = [*(entry.colour for entry in legend.classes), NO_VALUE_COLOUR]
     palette = np.rint(255 * to_rgba_array(colours)[:, :3]).astype(np.uint8)
@@ -56,13 +54,24 @@ def draw_raster(
 
 
 def draw_zones(page: Page, view: View, study: Study) -> KeyGroup:
-    legend, zones = raster_legend(study, "period"), study.zones
+    legend, zones = raster_legend(study, "period"), view.in_sight(study.zones)
     classes = legend.class_numbers(zones["period_median_s"])
     for number, entry in enumerate(legend.classes):
         page.shape(
             view.area_path(zones.geometry.to_numpy()[classes == number]), entry.colour, ZONE_LINE
         )
     return _keys(legend, classes)
+
+
+def draw_survey_grid(page: Page, view: View, study: Study) -> KeyGroup:
+    cells, language, keys = study.layer("survey_grid"), study.settings.output.language, []
+    has_room = study.settings.output.survey_grid_m > _SMALLEST_OUTLINED_MM * view.metres_per_mm
+    for name, chosen in (("tested", cells["tests"] > 0), ("untested", cells["tests"] == 0)):
+        colour = SURVEY_CELL_COLOURS[name]
+        path = view.area_path(cells.geometry[chosen].to_numpy())
+        page.shape(path, colour, SURVEY_CELL_LINE if has_room else None)
+        keys.append(Key(phrase(f"legend.cell_{name}", language), colour=colour))
+    return KeyGroup(phrase("layer.survey_grid", language), keys)
 
 
 def _keys(legend: Legend, classes: NDArray[np.intp]) -> KeyGroup:

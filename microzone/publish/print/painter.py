@@ -1,11 +1,13 @@
 """Draw any of a study's maps inside one frame."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 import shapely
 from matplotlib.path import Path
+from matplotlib.transforms import Bbox
 
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import format_number, phrase
@@ -14,7 +16,7 @@ from microzone.publish.cartography import legends
 from microzone.publish.cartography.themes import Theme
 from microzone.publish.print.buildings import draw_buildings
 from microzone.publish.print.furniture import true_north_deg
-from microzone.publish.print.ground import draw_raster, draw_zones
+from microzone.publish.print.ground import draw_raster, draw_survey_grid, draw_zones
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.labels import Labels
 from microzone.publish.print.page import Page
@@ -23,6 +25,7 @@ from microzone.publish.print.view import View
 _MOST_NAMED_DISTRICTS = 80
 _MOST_LABELLED_ZONES = 150
 _ROOM_FOR_ADVICE_MM = 3.5
+_MOST_NAMED_SITES = 200
 _MOST_SUGGESTIONS = 30
 _PARCEL_LINE = legends.Stroke(legends.DISTRICT_LINE.colour, 0.08)
 
@@ -35,10 +38,13 @@ _NUDGES_MM = np.array([(0, 0), (0, 3.5), (0, -3.5), (5, 0), (-5, 0)])
 
 
 class Painter:
-    """Keeps what all the maps of one view share. `text_pt` is the size of its labels."""
+    """Keeps what all the maps of one view share. `text_pt` is the size of its labels.
 
-    def __init__(self, study: Study, view: View, text_pt: float) -> None:
-        self.study, self.view, self.text_pt = study, view, text_pt
+    A tile of a series names its sites, and its legend gives no counts of the whole study.
+    """
+
+    def __init__(self, study: Study, view: View, text_pt: float, is_tile: bool = False) -> None:
+        self.study, self.view, self.text_pt, self.is_tile = study, view, text_pt, is_tile
         self.language = study.settings.output.language
         self.north_deg = true_north_deg(study.crs, view.centre)
         area = study.layer("map_area").geometry
@@ -50,25 +56,38 @@ class Painter:
         page.window = self.view.frame
         if theme.subject == "zones":
             groups = [draw_zones(page, self.view, self.study)]
+        elif theme.subject == "survey_grid":
+            groups = [draw_survey_grid(page, self.view, self.study)]
         else:
-            is_backdrop = theme.subject == "buildings"
-            groups = [
-                draw_raster(page, self.view, self.study, theme.raster, self._outline, is_backdrop)
-            ]
+            outline, is_faded = self._outline, theme.is_faded
+            groups = [draw_raster(page, self.view, self.study, theme.raster, outline, is_faded)]
         keys = self._unsupported(page, theme.origin)
         if theme.subject == "buildings":
-            groups.insert(0, draw_buildings(page, self.view, self.study))
+            groups.insert(0, draw_buildings(page, self.view, self.study, not self.is_tile))
         keys += self._borders(page, with_districts="districts" in theme.overlays)
         if "contours" in theme.overlays:
             keys += self._contours(page)
-        if theme.sites:
-            keys += self._sites(page, theme.sites.rows(self.study))
+        if theme.sites or "sites" in theme.overlays:
+            keys += self._sites(
+                page, theme.sites.rows(self.study) if theme.sites else self.study.sites
+            )
         if "survey_suggestions" in theme.overlays:
             keys += self._suggestions(page)
         else:
             (self._zone_names() if theme.subject == "zones" else self._district_names).draw(page)
         page.window = None
         return [*groups, KeyGroup("", keys)]
+
+    def number_tiles(self, page: Page, tiles: Sequence[Bbox]) -> Key:
+        """Outline the tiles of a series over the map, each with its number."""
+        squares = self.view.area_path([shapely.box(*tile.extents) for tile in tiles])
+        page.shape(squares, line=legends.TILE_LINE)
+        size_pt = min(14, 1.2 * min(tiles[0].size) / self.view.metres_per_mm)
+        style = {"ha": "left", "va": "top", "color": legends.TILE_LINE.colour}
+        for number, tile in enumerate(tiles, 1):
+            x, y = self.view.to_mm((tile.x0, tile.y1)) + size_pt / 14 * np.array([1, -1])
+            page.text(x, y, str(number), size_pt, True, **style)
+        return Key(self._say("layer.sheet_index"), "line", line=legends.TILE_LINE)
 
     def _unsupported(self, page: Page, origin: str) -> list[Key]:
         far = self.study.layer("unsupported")
@@ -102,9 +121,8 @@ class Painter:
 
     @cached_property
     def _district_names(self) -> Labels:
-        labels, districts = Labels(self.view.frame), self.study.districts
+        labels, districts = Labels(self.view.frame), self.view.in_sight(self.study.districts)
         if 0 < len(districts) <= _MOST_NAMED_DISTRICTS:
-            districts = districts[districts.area > 0]
             districts = districts.iloc[np.argsort(-districts.area.to_numpy())]
             places = self.view.to_mm(shapely.get_coordinates(districts.representative_point()))
             for name, place in zip(districts["district_name"], places, strict=True):
@@ -113,7 +131,7 @@ class Painter:
 
     def _zone_names(self) -> Labels:
         labels = Labels(self.view.frame)
-        zones = self.study.zones.nlargest(_MOST_LABELLED_ZONES, "area_m2")
+        zones = self.view.in_sight(self.study.zones).nlargest(_MOST_LABELLED_ZONES, "area_m2")
         radii = shapely.maximum_inscribed_circle(zones.geometry.to_numpy(), self.view.metres_per_mm)
         places = self.view.to_mm(shapely.get_coordinates(shapely.get_point(radii, 0)))
         is_roomy = shapely.length(radii) > _ROOM_FOR_ADVICE_MM * self.view.metres_per_mm
@@ -142,7 +160,14 @@ class Painter:
         if size_mm < smallest_mm:
             return []
         size_mm = min(size_mm, largest_mm * self.text_pt / 8)
-        sources, keys = sites["source"].to_numpy(str)[row], []
+        seen = ((points > self.view.ground.p0) & (points < self.view.ground.p1)).all(axis=1)
+        points, sites = points[seen], sites.iloc[row[seen]]
+        if self.is_tile and len(sites) <= _MOST_NAMED_SITES:
+            labels = Labels(self.view.frame)
+            for name, place in zip(sites["site_id"], self.view.to_mm(points), strict=True):
+                labels.place([str(name)], place + 0.8 * _NUDGES_MM[1:3], self.text_pt - 2)
+            labels.draw(page)
+        sources, keys = sites["source"].to_numpy(str), []
         for source, kind in SOURCES.items():
             if (chosen := sources == source).any():
                 page.markers(self.view.to_mm(points[chosen]), kind.marker, kind.colour, size_mm)

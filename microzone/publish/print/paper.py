@@ -32,9 +32,13 @@ class Paper:
 
     @classmethod
     def of(cls, study: Study) -> "Paper":
-        """The study's paper, lying whichever way gives its map the larger scale."""
-        long_mm, short_mm, zoom = _PAPERS[study.settings.output.paper]
-        long, short, whole = long_mm / zoom, short_mm / zoom, study.layer("map_area").total_bounds
+        return cls.choose(study.settings.output.paper, study.layer("map_area").total_bounds)
+
+    @classmethod
+    def choose(cls, name: str, whole: Bounds) -> "Paper":
+        """The paper of this name, lying whichever way gives `whole` the larger scale."""
+        long_mm, short_mm, zoom = _PAPERS[name]
+        long, short = long_mm / zoom, short_mm / zoom
         ways = (cls(long, short, zoom), cls(short, long, zoom))
         return min(ways, key=lambda paper: paper.view(whole).scale)
 

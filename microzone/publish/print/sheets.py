@@ -1,12 +1,15 @@
-"""`sheets.pdf`: every map of a study on a sheet of its own, at a true, round scale."""
+"""`sheets.pdf`: every map of a study on a sheet of its own, then any plan sheets."""
 
+from itertools import product
+
+import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.transforms import Bbox
 
 from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import study_title
+from microzone.publish.cartography.legends import NO_VALUE_COLOUR, study_title
 from microzone.publish.cartography.themes import Theme, crs_name, themes
 from microzone.publish.print.furniture import (
     FRAME_LINE,
@@ -27,13 +30,18 @@ from microzone.publish.print.page import (
 )
 from microzone.publish.print.painter import Painter
 from microzone.publish.print.paper import PADDING_MM, Paper
+from microzone.publish.print.series import Series, index_theme, series_of, tiled_themes
+from microzone.publish.print.view import middle
 from microzone.publish.text.caveats import main_caveat
 
 _SCALE_BLOCK_MM = 22.0
+_NEIGHBOURS_MM = 21.0
+_TEXT_PT = 8
 
 
 def write_sheets(study: Study) -> None:
     paper, maps = Paper.of(study), themes(study)
+    series, language = series_of(study), study.settings.output.language
     about = {
         "Title": study_title(study),
         "Creator": f"microzone {study.record['version']}",
@@ -42,19 +50,41 @@ def write_sheets(study: Study) -> None:
     with plain_style(), PdfPages(study.folder / PRODUCT_FILES["sheets"], metadata=about) as file:
         page = Page(paper.width, paper.height, paper.zoom)
         extents = {theme.bounds for theme in maps.values()}
-        painters = {bounds: Painter(study, paper.view(bounds), text_pt=8) for bounds in extents}
+        painters = {bounds: Painter(study, paper.view(bounds), _TEXT_PT) for bounds in extents}
+        count = len(maps) + (series is not None)
         for number, theme in enumerate(maps.values(), 1):
-            painter = painters[theme.bounds]
-            count = phrase("print.sheet", painter.language, number=number, count=len(maps))
-            _draw_sheet(page, paper, painter, theme, count)
+            said = phrase("print.sheet", language, number=number, count=count)
+            _draw_sheet(page, paper, painters[theme.bounds], theme, said)
             file.savefig(page.figure)
+        if series:
+            theme = index_theme(study, series, maps)
+            said = phrase("print.sheet", language, number=count, count=count)
+            painter = Painter(study, paper.view(theme.bounds), _TEXT_PT)
+            _draw_sheet(page, paper, painter, theme, said, series)
+            file.savefig(page.figure)
+            tiles = [Painter(study, series.view(tile), _TEXT_PT, True) for tile in series.tiles]
+            for theme, (number, painter) in product(tiled_themes(study, maps), enumerate(tiles, 1)):
+                said = phrase("series.sheet", language, number=number, count=len(tiles))
+                _draw_sheet(page, paper, painter, theme, said, series, number)
+                file.savefig(page.figure)
 
 
-def _draw_sheet(page: Page, paper: Paper, painter: Painter, theme: Theme, count: str) -> None:
+def _draw_sheet(
+    page: Page,
+    paper: Paper,
+    painter: Painter,
+    theme: Theme,
+    count: str,
+    series: Series | None = None,
+    tile_number: int = 0,
+) -> None:
+    """One map. With a series it is that tile of it, or without a number its index."""
     page.clear()
     legend = painter.draw(page, theme)
     if legend[0].title == theme.title:
         legend[0] = KeyGroup(phrase("print.legend", painter.language), legend[0].keys)
+    if series and not tile_number:
+        legend[-1].keys.append(painter.number_tiles(page, series.tiles))
     draw_grid(page, painter.view, 40, 7)
 
     panel = _Panel(page, paper.panel)
@@ -62,11 +92,25 @@ def _draw_sheet(page: Page, paper: Paper, painter: Painter, theme: Theme, count:
     panel.from_top(theme.title, 13, bold=True, most_lines=4)
     panel.rule_under_top()
     _title_block(panel, painter, count)
-    if painter.study.rasters[theme.raster].quantity.section == "resonance":
+    if theme.raster and painter.study.rasters[theme.raster].quantity.section == "resonance":
         panel.from_bottom(main_caveat(painter.study.record).text(painter.language), 7.5, bold=True)
+    if series and tile_number:
+        _draw_neighbours(page, panel.reserve(_NEIGHBOURS_MM), series, tile_number)
         panel.rule_over_bottom()
     panel.from_bottom(theme.note, 7.5)
     draw_legend(page, legend, panel.free(), 8.5)
+
+
+def _draw_neighbours(page: Page, box: Bbox, series: Series, own_number: int) -> None:
+    """The number of this sheet among those of the sheets that adjoin it."""
+    own, size = series.tiles[own_number - 1], np.array([13, box.height / 3])
+    for number, tile in enumerate(series.tiles, 1):
+        steps = np.rint((tile.p0 - own.p0) / own.size)
+        if np.abs(steps).max() <= 1:
+            x, y = centre = middle(box) + steps * size
+            square, is_own = Bbox([centre - size / 2, centre + size / 2]), number == own_number
+            page.shape(box_path(square), NO_VALUE_COLOUR if is_own else None, THIN_LINE)
+            page.text(x, y, str(number), 11 if is_own else 8, is_own, ha="center", va="center")
 
 
 def _title_block(panel: "_Panel", painter: Painter, count: str) -> None:

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 _ROUND_SCALES = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)
 _CLEARANCE_MM = 3.0
@@ -65,6 +69,15 @@ class View:
         offsets_mm = (np.asarray(points, float) - self.centre) / self.metres_per_mm
         return np.asarray(offsets_mm + middle(self.frame))
 
+    def in_sight(self, areas: "GeoDataFrame") -> "GeoDataFrame":
+        """The areas that show, cut to the frame, so that a label finds a place on each."""
+        frame = shapely.box(*self.ground.extents)
+        areas = areas[areas.envelope.intersects(frame)]
+        is_cut = ~areas.envelope.within(frame)
+        cut = areas.geometry[is_cut].make_valid().intersection(frame)
+        areas = areas.set_geometry(areas.geometry.mask(is_cut, cut))
+        return areas[areas.area > 0]
+
     def area_path(self, geometries: ArrayLike) -> Path:
         """The polygons among `geometries` as one path, with their holes."""
         parts = self._parts(geometries, keep_shapes=True)
@@ -75,13 +88,15 @@ class View:
         return self._path(self._parts(geometries, keep_shapes=False), closed=False)
 
     def _parts(self, geometries: ArrayLike, keep_shapes: bool) -> NDArray[np.object_]:
+        """What is in view, cut a little outside the frame so that the cut does not show."""
+        near = self.ground.padded(_CLEARANCE_MM * self.metres_per_mm).extents
         parts = shapely.get_parts(shapely.get_parts(geometries))
-        parts = shapely.simplify(
-            parts, _FINEST_DETAIL_MM * self.metres_per_mm, preserve_topology=keep_shapes
-        )
-        return np.asarray(
-            parts[shapely.intersects(shapely.box(*self.ground.extents), shapely.envelope(parts))]
-        )
+        parts = parts[shapely.intersects(shapely.box(*near), shapely.envelope(parts))]
+        is_cut = ~shapely.contains(shapely.box(*near), shapely.envelope(parts))
+        cut = shapely.intersection(shapely.make_valid(parts[is_cut]), shapely.box(*near))
+        parts = np.concatenate([parts[~is_cut], shapely.get_parts(shapely.get_parts(cut))])
+        detail_m = _FINEST_DETAIL_MM * self.metres_per_mm
+        return np.asarray(shapely.simplify(parts, detail_m, preserve_topology=keep_shapes))
 
     def _path(self, lines: NDArray[np.object_], closed: bool) -> Path:
         points, line = shapely.get_coordinates(lines, return_index=True)

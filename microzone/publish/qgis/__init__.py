@@ -7,6 +7,7 @@ from microzone.model.study import Study
 from microzone.publish.qgis.contents import Contents
 from microzone.publish.qgis.markup import document
 from microzone.publish.qgis.project import build_project
+from microzone.publish.qgis.sheet_index import write_sheet_index
 from microzone.publish.qgis.style_table import store_styles
 
 PROJECT = PRODUCT_FILES["qgis"]
@@ -18,6 +19,8 @@ def write_qgis_project(study: Study) -> None:
     for name in study.rasters.keys() & contents.grounds.keys():
         style = document(contents.grounds[name].colours.style)
         study.raster_path(name).with_suffix(".qml").write_bytes(style)
+    if contents.series:
+        write_sheet_index(study, contents.series)
     store_styles(study, contents.vectors)
     with ZipFile(study.folder / PROJECT, "w", ZIP_DEFLATED) as archive:
         archive.writestr("microzonation.qgs", document(build_project(study, contents)))

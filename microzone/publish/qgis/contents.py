@@ -14,8 +14,10 @@ from microzone.model.rasters import read_raster
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import raster_legend, raster_title
 from microzone.publish.cartography.themes import Theme, themes
+from microzone.publish.print.series import index_theme, series_of
+from microzone.publish.qgis.sheet_index import SHEET_INDEX
 from microzone.publish.qgis.styles import raster_style
-from microzone.publish.qgis.vector_styles import Shape, sites_style, vector_style
+from microzone.publish.qgis.vector_styles import Shape, sheet_index_style, sites_style, vector_style
 from microzone.publish.xml_elements import inert
 
 _SHAPES: tuple[Shape, ...] = ("Point", "Line", "Polygon")
@@ -87,6 +89,12 @@ class Contents:
         self._off_map = _blank_cells(study, "period")
         tables = [table for table, rows in study.record["layers"].items() if rows]
         self.vectors = {table: _vector_layers(study, table) for table in tables}
+        self.series, self.sheet_index = series_of(study), None
+        if self.series:
+            self.themes["index"] = index_theme(study, self.series, self.themes)
+            name = phrase("layer.sheet_index", study.settings.output.language)
+            style = sheet_index_style(study)
+            self.sheet_index = Layer("sheet_index", name, f"./{SHEET_INDEX}", style, "Polygon")
         self.grounds = {name: self._ground(theme) for name, theme in self.themes.items()}
         self.zone_outlines = self._restyled("zones", "zone_outlines", "qgis.zone_outlines")
         self.backdrop = self._restyled("map_area", "backdrop", "qgis.backdrop")
@@ -100,7 +108,7 @@ class Contents:
         if self.of("unsupported") and (study.layer("unsupported")["raster"] == theme.origin).any():
             where = f"raster = '{theme.origin}'"
             hatch = [each.subset(f"hatch_{theme.name}", where) for each in self.of("unsupported")]
-        if (_blank_cells(study, theme.raster) & ~self._off_map).any():
+        if theme.raster and (_blank_cells(study, theme.raster) & ~self._off_map).any():
             grey = self._restyled("map_area", "gaps", "print.no_value")
             gaps = [replace(layer, key=f"gaps_{theme.name}") for layer in grey]
         if theme.sites:
@@ -108,7 +116,8 @@ class Contents:
             used = every_site.subset(f"sites_{theme.origin}", theme.sites.sql())
             style = sites_style(study, theme.sites.sources)
             sites = [replace(used, name=inert(raster_title(study, theme.origin)), style=style)]
-        colours = self.of("zones")[0] if theme.subject == "zones" else _raster_layer(study, theme)
+        is_vector = theme.subject in ("zones", "survey_grid")
+        colours = self.of(theme.subject)[0] if is_vector else _raster_layer(study, theme)
         return Ground(colours, hatch, gaps, sites)
 
     def _restyled(self, table: str, look: str, title: str) -> list[Layer]:
@@ -126,7 +135,7 @@ def _blank_cells(study: Study, name: str) -> NDArray[np.bool_]:
 def _raster_layer(study: Study, theme: Theme) -> Layer:
     legend = raster_legend(study, theme.raster)
     path = study.raster_path(theme.raster).relative_to(study.folder).as_posix()
-    style = raster_style(legend.faded() if theme.subject == "buildings" else legend)
+    style = raster_style(legend.faded() if theme.is_faded else legend)
     return Layer(f"raster_{theme.name}", inert(legend.title), f"./{path}", style, is_raster=True)
 
 

@@ -27,6 +27,7 @@ _ITEM_TYPES = {
 }
 _LEGEND_LINE_LETTERS = 36
 _ALIGN_LEFT, _ALIGN_TOP = 1, 32
+_FIXED_SCALE = 0
 # Crosses, with their coordinates outside the frame, below it and to its left.
 _GRID = {
     "name": "grid", "show": True, "gridStyle": 1, "crossLength": 1.2, "gridFrameStyle": 3,
@@ -58,6 +59,18 @@ class Layout:
         page = self._add("page", Bbox.from_bounds(0, 0, paper.width, paper.height), parent=pages)
         add_symbol(page, fill("#ffffff"), "")
 
+    @property
+    def is_atlas(self) -> bool:
+        return self.element.find("Atlas") is not None
+
+    def make_atlas(self, index: Layer) -> None:
+        """One page for each tile of the index. Call this before the map is added."""
+        atlas = add(self.element, "Atlas", enabled=True, coverageLayer=index.id, hideCoverage=True)
+        set_attributes(atlas, sortFeatures=True, sortKey='"sheet"', sortAscending=True)
+        set_attributes(
+            atlas, pageNameExpression='"sheet"', filenamePattern="""'sheet_' || "sheet" """
+        )
+
     def add_label(
         self, name: str, box: Bbox, text: str, size_pt: float, bold: bool = False
     ) -> None:
@@ -72,6 +85,7 @@ class Layout:
         item = self._add("map", view.frame)
         set_attributes(item, frame="true", outlineWidthM="0.3,mm", keepLayerSet="true")
         add(item, "Extent", **dict(zip(EDGES, view.ground.extents, strict=True)))
+        add(item, "AtlasMap", atlasDriven=self.is_atlas, scalingMode=_FIXED_SCALE, margin=0)
         layer_set = add(item, "LayerSet")
         for layer in layers:
             add(layer_set, "Layer", layer.id)

@@ -10,7 +10,7 @@ from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.xml_elements import add, inert, set_attributes
 
 _PLACED = ("survey_suggestions", "sites", "buildings", "districts", "contours", "map_area")
-_DRAWN_WITH_MAPS = ("zones", "unsupported")
+_DRAWN_WITH_MAPS = ("zones", "unsupported", "survey_grid")
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ def layer_tree(study: Study, contents: Contents) -> Group:
         *_leaves(contents.of("buildings", "map_area", "districts")),
         *_leaves(contents.zone_outlines),
         *_leaves(contents.of("contours"), checked=False),
+        *_leaves(filter(None, [contents.sheet_index]), checked=False),
         *_leaves(contents.mask, checked=False),
     ]
     tables = _leaves(layer for layer in others if not layer.shape)

@@ -9,6 +9,7 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.qgis.markup import root
 from microzone.publish.qgis.styles import (
     Placement,
     draw_alike,
@@ -51,6 +52,37 @@ def sites_style(study: Study, sources: Collection[str]) -> Element:
     style = table_style(study, "sites")
     _sites(style, study, "Point", sources)
     return style
+
+
+def sheet_index_style(study: Study) -> Element:
+    style = root()
+    add(
+        add(style, "aliases"),
+        "alias",
+        field="sheet",
+        name=phrase("layer.sheet_index", study.settings.output.language),
+    )
+    draw_alike(style, fill(None, legends.TILE_LINE))
+    label(
+        style,
+        '"sheet"',
+        "inside",
+        size_pt=12,
+        colour=legends.TILE_LINE.colour,
+        bold=True,
+        priority=10,
+    )
+    return style
+
+
+def _survey_grid(style: Element, study: Study, shape: Shape) -> None:
+    language, edge = study.settings.output.language, legends.SURVEY_CELL_LINE
+    classes = [
+        (name, phrase(f"legend.cell_{name}", language), fill(colour, edge))
+        for name, colour in legends.SURVEY_CELL_COLOURS.items()
+    ]
+    draw_by_code(style, """if("tests" > 0, 'tested', 'untested')""", classes)
+    label(style, '"cell_id"', "inside", size_pt=7, priority=1, from_scale=15_000)
 
 
 def _sites(style: Element, study: Study, shape: Shape, sources: Collection[str] = ()) -> None:
@@ -133,5 +165,6 @@ _LOOKS: dict[str, Callable[[Element, Study, Shape], None]] = {
     "contours": _contours,
     "districts": _districts,
     "survey_suggestions": _suggestions,
+    "survey_grid": _survey_grid,
     "mask": _mask,
 }

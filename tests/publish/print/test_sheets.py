@@ -30,7 +30,7 @@ def stated_scale(text):
 
 def test_every_raster_has_a_sheet_with_a_whole_title_block(small_study, sheets):
     texts = page_texts(sheets)
-    assert len(texts) == len(small_study.rasters) + 2
+    assert len(texts) == len(small_study.rasters) + 3
     for name in small_study.rasters:
         assert any(raster_title(small_study, name) in text for text in texts), name
     for number, text in enumerate(texts, 1):
@@ -99,8 +99,8 @@ def test_buildings_have_the_colour_of_their_risk(small_study, sheets):
 
 
 def test_a_tall_turkish_study_with_awkward_names(odd_study, tmp_path):
-    path = printed(variant(odd_study, tmp_path, ["period"]))
-    text = page_texts(path)[-1]
+    path = printed(variant(odd_study, tmp_path, ["period"], {"scale": None}))
+    text = page_texts(path)[-2]
     assert "Şişli [% 7*7 %] $CURRENT_DATE <b>&amp; {{ 7*7 }}" in text
     assert "yapısal değerlendirme değildir" in text
     assert "Ölçüm noktalarından uzak" in text

@@ -87,6 +87,16 @@ def describe_layout(layout, path):
     return seen
 
 
+def describe_atlas(layout):
+    atlas, pages = layout.atlas(), []
+    atlas.beginRender()
+    for number in range(atlas.count()):
+        atlas.seekTo(number)
+        pages.append(describe_layout(layout, None))
+    atlas.endRender()
+    return pages
+
+
 def inspect(folder, results, printed):
     project = core.QgsProject.instance()
     project.read(str(folder / "microzonation.qgz"))
@@ -95,6 +105,7 @@ def inspect(folder, results, printed):
     alone = {path.stem: core.QgsRasterLayer(str(path)) for path in folder.glob("rasters/*.tif")}
     for name in ("buildings", "zones", "sites", "findings"):
         alone[name] = core.QgsVectorLayer(f"{folder / 'microzonation.gpkg'}|layername={name}")
+    layouts = project.layoutManager().printLayouts()
     return {
         "crs": project.crs().toWkt(core.QgsCoordinateReferenceSystem.WKT_PREFERRED),
         "authid": project.crs().authid(),
@@ -106,8 +117,10 @@ def inspect(folder, results, printed):
                 layout,
                 results / f"{layout.name()[:2]}.png" if layout.name()[3:] in printed else None,
             )
-            for layout in project.layoutManager().printLayouts()
+            for layout in layouts
+            if not layout.atlas().enabled()
         },
+        "atlases": [describe_atlas(layout) for layout in layouts if layout.atlas().enabled()],
         "alone": {
             name: describe_layer(layer)
             | (

@@ -10,6 +10,7 @@ from PIL import Image
 
 from microzone.model.phrases import phrase
 from microzone.publish.cartography.legends import RISK_COLOURS, raster_legend
+from microzone.publish.print.series import series_of
 from tests.publish.odd_study import COLUMNS, NAME, SOUTH, WEST
 
 WORD_JOINER = "\u2060"
@@ -141,7 +142,7 @@ def test_ground_far_from_the_survey_is_hatched_and_the_rest_is_not(seen_odd):
 
 
 def test_each_map_has_a_complete_layout_at_a_true_round_scale(seen, small_study):
-    assert len(seen["layouts"]) == len(small_study.rasters) + 2
+    assert len(seen["layouts"]) == len(small_study.rasters) + 3
     area = small_study.layer("map_area").geometry[0]
     for name, layout in seen["layouts"].items():
         assert layout["pages"] == [[420, 297]]
@@ -179,6 +180,21 @@ def test_a_tall_area_is_upright_on_the_chosen_paper_with_true_north(seen_odd, od
         assert layout["pages"] == [[420, 594]]
         assert layout["north_deg"] == pytest.approx(-convergence_deg, abs=0.05)
         assert layout["texts"]["scale"] == "1:7.500 (A2)"
+
+
+def test_an_atlas_has_the_pages_of_the_plan_sheets(seen_odd, odd_study):
+    (pages,), series = seen_odd["atlases"], series_of(odd_study)
+    assert len(pages) == len(series.tiles) > 2
+    for number, (page, tile) in enumerate(zip(pages, series.tiles, strict=True), 1):
+        assert page["scale"] == pytest.approx(2000)
+        assert page["extent"] == pytest.approx(series.view(tile).ground.extents, abs=0.01)
+        assert page["texts"]["sheet"] == f"Plan paftası {number} / {len(pages)}"
+
+
+def test_a_layouts_layer_of_sites_holds_those_that_its_map_used(seen, small_study):
+    for name in ("period", "vs30", "kg"):
+        used = small_study.record["surfaces"][name]["count"]
+        assert seen["layers"][f"microzone_sites_{name}_layer"]["count"] == used
 
 
 def test_only_a_raster_with_holes_warns_that_blank_is_not_safe(seen_odd):
