@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from microzone.model.errors import InputError, MicrozoneError
+from microzone.model.host import prepare_host
 from microzone.model.version import __version__
 
 if TYPE_CHECKING:
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
     from microzone.publish.store.opening import open_study
 
 __all__ = ["InputError", "MicrozoneError", "Study", "__version__", "open_study", "run"]
+
+prepare_host()
 
 # Loaded on first use, so that `microzone --help` does not wait for the GIS libraries.
 _HOMES = {"Study": "model.study", "open_study": "publish.store.opening", "run": "pipeline.run"}

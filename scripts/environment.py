@@ -29,7 +29,8 @@ def prepare(extra: str = "") -> Path:
     if not stamp.exists() or stamp.read_text(encoding="ascii") != wanted:
         print("Installing microzone and what it needs. This takes a few minutes, once.", flush=True)
         target = f".[{extra}]" if extra else "."
-        if subprocess.call([python, "-m", "pip", "install", "--quiet", "-e", target], cwd=ROOT):
+        install = ["install", "--quiet", "--prefer-binary", "-e", target]
+        if subprocess.call([python, "-m", "pip", *install], cwd=ROOT):
             sys.exit("The install failed; pip's message is above. Check the network and try again.")
         stamp.write_text(wanted, encoding="ascii")
     return python

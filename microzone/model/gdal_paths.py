@@ -7,6 +7,7 @@ from pathlib import Path
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
+from microzone.model.phrases import message
 
 _ADDRESS_MARKS = frozenset("!;")
 
@@ -26,8 +27,5 @@ def plain_route(folder: Path) -> Iterator[Path]:
         try:
             link.symlink_to(folder, target_is_directory=True)
         except OSError:
-            raise InputError(
-                "GIS files cannot be used under this path. Take the ! or ; out of its name.",
-                Place(str(folder)),
-            ) from None
+            raise InputError(message("store.odd_path"), Place(str(folder))) from None
         yield link

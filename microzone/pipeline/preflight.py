@@ -1,7 +1,10 @@
 """All that can be judged before the work starts. `check` and `run` both pass through here."""
 
 from dataclasses import dataclass
+from importlib.util import find_spec
 
+from microzone.model.errors import InputError
+from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.buildings import laws
@@ -25,6 +28,8 @@ def check_settings(settings: Settings) -> None:
     """Refuse, before the inputs are read, the settings that only the science can judge."""
     laws.check_settings(settings)
     period_kriging(settings.surface)
+    if settings.surface.engine == "pykrige" and not find_spec("pykrige"):
+        raise InputError(message("surface.no_pykrige"))
     response.check_settings(settings)
 
 

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import pandas as pd
 
-from microzone.model.kinds import HVSR, SURVEY_KINDS
+from microzone.model.kinds import HVSR, INPUT_KINDS, SURVEY_KINDS, InputKind
+from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.field.project_inputs import prepare_inputs
 from microzone.pipeline.workspace import Progress, no_progress
+from microzone.readers.records.files import holds_records, matches
 from microzone.readers.survey import error_finding, read_survey
 
 
@@ -20,6 +22,8 @@ def read_inputs(
     progress: Progress = no_progress,
 ) -> Survey:
     """With `keep_going`, a file that cannot be used becomes a finding instead of an error."""
+    named = {name: _without_wildcards(settings, kind) for name, kind in INPUT_KINDS.items()}
+    settings = settings.model_copy(update=named)
     prepared = prepare_inputs(settings, progress)
     failures = prepared.failures
     if failures and not keep_going:
@@ -39,6 +43,19 @@ def read_inputs(
         findings=(*map(error_finding, failures.values()), *prepared.findings, *survey.findings),
         hv_curves=None if prepared.curves is None else _of_sites(prepared.curves, survey),
     )
+
+
+def _without_wildcards(settings: Settings, kind: InputKind) -> tuple[InputFile, ...]:
+    """One entry for each table that a pattern names. Records stay together, to be paired up."""
+    entries: list[InputFile] = []
+    for entry in settings.files(kind):
+        found = [] if entry.path.exists() else matches(entry.path)
+        if kind is HVSR and any(path.is_dir() or holds_records(path) for path in found):
+            found = []
+        # Excel leaves a lock file beside each open workbook.
+        found = [path for path in found if not path.name.startswith("~$")]
+        entries += [entry.model_copy(update={"path": path}) for path in found] or [entry]
+    return tuple(entries)
 
 
 def _of_sites(curves: pd.DataFrame, survey: Survey) -> pd.DataFrame:

@@ -109,6 +109,7 @@ def test_a_swap_that_the_system_refuses_is_undone(out, monkeypatch, code, expect
         return rename(source, target)
 
     monkeypatch.setattr(Path, "rename", refuse)
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
     with pytest.raises(MicrozoneError, match=expected):
         rerun(out)
     assert contents(out) == before

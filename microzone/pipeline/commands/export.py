@@ -12,6 +12,7 @@ from microzone.model.phrases import Message, message
 from microzone.model.study import Study
 from microzone.model.words import closest, squash
 from microzone.publish.export.destination import claim_destination, deliver
+from microzone.publish.store.swap import patiently
 
 
 @dataclass(frozen=True)
@@ -88,5 +89,5 @@ def export_study(study: Study, chosen: Format, out: Path | None = None) -> Expor
         with plain_route(staging) as route:
             notes = write(study, route)
         if file_name:
-            next(staging.glob(f"*{chosen.suffix}")).rename(staging / file_name)
+            patiently(next(staging.glob(f"*{chosen.suffix}")).rename, staging / file_name)
         return Exported(deliver(folder, file_name or chosen.name, inputs), notes)

@@ -18,6 +18,7 @@ from microzone.pipeline.workspace import Progress
 from microzone.publish.store.opening import open_study
 from microzone.publish.store.output_folder import claim_output
 from microzone.publish.store.study_files import write_record
+from microzone.publish.store.swap import patiently
 
 # The period's classes are the zones' limits, so they are a result, as the survey grid is.
 _FIXED = ("folder", "period_breaks_s", "survey_grid_m")
@@ -51,7 +52,7 @@ def publish_study(
             write_product(product, staged)
         for path in borrowed:
             if path.name != GEOPACKAGE or "qgis" not in products:  # It holds QGIS's styles.
-                path.unlink()
+                patiently(path.unlink)
         made = {*stored.settings.output.products, *products}
         record["settings"]["output"]["products"] = [
             p for p in OutputSettings().products if p in made

@@ -13,8 +13,12 @@ from affine import Affine
 from numpy.typing import NDArray
 from rasterio.windows import Window
 
+from microzone.model.errors import MicrozoneError
+from microzone.model.findings import Place
+from microzone.model.phrases import message
 from microzone.model.rasters import BLOCK_CELLS, RasterInfo
 from microzone.publish.store.disk_space import require_room
+from microzone.publish.store.swap import patiently
 
 NODATA = -9999
 _CACHE_MB = 96
@@ -86,4 +90,7 @@ def write_geotiff(
             bigtiff="if_safer",
         )
         require_room(path)
-    draft.unlink()
+        with rasterio.open(path) as written:
+            if not (written.crs and written.crs.is_projected):
+                raise MicrozoneError(message("store.crs_lost"), Place(path.name))
+    patiently(draft.unlink)

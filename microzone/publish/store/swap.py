@@ -1,7 +1,8 @@
 """Replace the files of a study all together or not at all."""
 
 import json
-from collections.abc import Iterator, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -14,9 +15,22 @@ from microzone.model.phrases import message
 
 JOURNAL = f"{WORK_FOLDER}/swap.json"
 _LOCK = f"{WORK_FOLDER}/lock"
+_PAUSES_S = (0.05, 0.1, 0.25, 0.5, 1, 1, 1, 1, 1)
 
 Move = tuple[str, str]
 """From and to, relative to the study's folder."""
+
+
+def patiently(change: Callable[..., object], *paths: Path) -> None:
+    """Rename or delete a file, waiting out the moment for which a virus scanner holds it."""
+    for pause_s in _PAUSES_S:
+        try:
+            change(*paths)
+        except PermissionError:
+            time.sleep(pause_s)
+        else:
+            return
+    change(*paths)
 
 
 @contextmanager
@@ -36,15 +50,15 @@ def swap(folder: Path, moves: Sequence[Move]) -> None:
     journal = folder / JOURNAL
     draft = journal.with_suffix(".draft")
     draft.write_text(json.dumps(moves), encoding="utf-8")
-    draft.replace(journal)
+    patiently(draft.replace, journal)
     try:
         for source, target in moves:
             (folder / target).parent.mkdir(parents=True, exist_ok=True)
-            (folder / source).rename(folder / target)
+            patiently((folder / source).rename, folder / target)
     except BaseException:
         _undo(folder)
         raise
-    journal.unlink()
+    patiently(journal.unlink)
 
 
 def recover(folder: Path) -> None:
@@ -64,5 +78,5 @@ def _undo(folder: Path) -> None:
             continue
         source, target = (folder / name for name in names)
         if target.exists() and not source.exists():
-            target.rename(source)
-    journal.unlink()
+            patiently(target.rename, source)
+    patiently(journal.unlink)

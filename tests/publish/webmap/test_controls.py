@@ -213,6 +213,12 @@ def test_the_basemap_waits_for_its_click_and_then_lies_true(with_basemap, open_m
     np.testing.assert_array_equal(viewer.picture()[y, x][clear], expected[clear])
 
 
+def test_openstreetmaps_policy_is_told_before_anything_is_fetched(study, tmp_path, open_map):
+    viewer = open_map(with_map(study, tmp_path))
+    assert viewer.page.is_visible("#basemap-policy")
+    assert viewer.requests == []
+
+
 def test_a_refused_basemap_is_explained(with_basemap, open_map):
     viewer = open_map(with_basemap("{z}/{x}/{y}.png?key={key}"))
     viewer.tick("basemap")

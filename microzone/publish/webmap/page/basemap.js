@@ -5,7 +5,13 @@ function basemapControl(view, onShown) {
   const failure = caution(say("webmap.basemap_failed"));
   const creditLine = L.control({ position: "bottomright" });
   // Leaflet's own attribution would take the credit for HTML.
-  creditLine.onAdd = () => element("div", { id: "credit" }, credit);
+  const isOsm = /^https?:\/\/([^/]*\.)?openstreetmap\.org\//.test(url);
+  const terms = { href: "https://www.openstreetmap.org/copyright", target: "_blank" };
+  creditLine.onAdd = () =>
+    element("div", { id: "credit" }, isOsm ? element("a", terms, credit) : credit);
+  // Its servers want a Referer, and may send their refusal as a picture, which raises no error.
+  const refusal = element("small", { id: "basemap-policy" }, say("webmap.basemap_policy"));
+  refusal.hidden = !(isOsm && location.protocol === "file:");
   // Leaflet throws on a placeholder that it does not know; the server's refusal is clearer.
   const template = url.replace(/\{(?!(?:[szxyr]|-y)\})/g, "%7B");
   const tiles = L.tileLayer(template, {
@@ -25,5 +31,5 @@ function basemapControl(view, onShown) {
     hasLoaded = false;
     if (isOn) onShown();
   };
-  return [checkbox("basemap", false, toggle, say("webmap.basemap")), failure];
+  return [checkbox("basemap", false, toggle, say("webmap.basemap")), refusal, failure];
 }

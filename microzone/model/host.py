@@ -1,0 +1,34 @@
+"""Shield GDAL and PROJ from what other programs and the user's language do to the process."""
+
+import locale
+import os
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+# PostGIS for Windows sets these for everyone, and QGIS for its children.
+_FOREIGN = ("PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH")
+_DOTLESS_I_LANGUAGES = ("tr", "tu", "az", "crh")
+
+
+def prepare_host() -> None:
+    """Call this before the GIS libraries are loaded. It changes only this process."""
+    _use_own_data()
+    # GDAL matches its options without regard to case, which fails where "I" lowers to "ı".
+    if locale.setlocale(locale.LC_CTYPE).lower().startswith(_DOTLESS_I_LANGUAGES):
+        try:
+            locale.setlocale(locale.LC_CTYPE, "C.UTF-8")
+        except locale.Error:
+            locale.setlocale(locale.LC_CTYPE, "C")
+
+
+def _use_own_data() -> None:
+    """Another PROJ's database would strip the CRS from rasters. Conda's libraries carry none."""
+    if not any(name in os.environ for name in _FOREIGN) or not (found := find_spec("rasterio")):
+        return
+    own = Path(found.origin or "").with_name("proj_data")
+    if own.is_dir():
+        for name in _FOREIGN:
+            os.environ.pop(name, None)
+        if loaded := sys.modules.get("rasterio.env"):
+            loaded.set_proj_data_search_path(str(own))
