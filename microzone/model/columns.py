@@ -77,6 +77,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("vs30_m_s", sigma="vs30_sigma_ln", shown=_BRIEF),
         Column("vs30_sigma_ln", "vs30_sigma"),
         Column("site_class", shown=_BRIEF),
+        Column("water_depth_m", "water_m"),
+        Column("water_is_lower_bound", "water_dry"),
         Column("site_class_n60", "class_n60"),
         Column("has_soil_cover", "soil_cover", shown=()),
         Column("has_soil_log", "soil_log", shown=()),

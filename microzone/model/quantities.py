@@ -4,7 +4,7 @@ A new map needs a row of `QUANTITIES` and the phrases `raster.<kind>` and `print
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import NormalDist
 from typing import Any, Literal
 
@@ -16,7 +16,7 @@ RANGE_Z = NormalDist().inv_cdf(0.95)
 MOST_CLASSES = 9
 
 Section = Literal["resonance", "ground", "response", "scenarios", "uncertainty"]
-Ramp = Literal["period", "uncertainty", "certainty", "softness", "stiffness", "shaking"]
+Ramp = Literal["period", "uncertainty", "certainty", "water", "softness", "stiffness", "shaking"]
 Breaks = tuple[float, ...]
 
 
@@ -147,6 +147,9 @@ _TABLE = (
     Quantity("amplification_vs30", variants="relation"),
     Quantity("site_class_probability", breaks=(0.5, 0.7, 0.9), ramp="certainty", variants="code",
              section="uncertainty", shows_sites=True),
+    Quantity("water_depth", "m", "water_depth_m", transform=replace(UNTRANSFORMED, least=0),
+             ladders=((1, 2, 3, 4, 5, 7, 10, 15, 20), (2, 5, 10, 20, 50)), ramp="water"),
+    Quantity("water_level", "m", "water_depth_m", transform=UNTRANSFORMED, ramp="water"),
     Quantity("slope", "%", breaks=(10, 20, 30, 40), ramp="softness"),
     Quantity("storeys", "storeys", classing="storeys", ramp="period", variants="law",
              section="resonance"),

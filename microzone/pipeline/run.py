@@ -24,6 +24,7 @@ from microzone.pipeline.read import read_inputs
 from microzone.pipeline.response.stage import analyse_response
 from microzone.pipeline.store import input_files, store_study
 from microzone.pipeline.surfaces.ground_maps import map_ground
+from microzone.pipeline.surfaces.groundwater import map_groundwater
 from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.suggestions import suggest_survey
 from microzone.pipeline.surfaces.survey_grid import lay_survey_grid
@@ -106,7 +107,8 @@ def _compute(
     with clock.stage("surfaces"):
         ground = map_ground(workspace, settings, area, sites)
         hazard = map_hazard(workspace, settings.hazard, area, sites, ground)
-        maps = combine(ground, hazard, map_slope(workspace, area))
+        water, slope = map_groundwater(workspace, area, sites), map_slope(workspace, area)
+        maps = combine(ground, hazard, water, slope)
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))

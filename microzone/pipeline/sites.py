@@ -89,6 +89,9 @@ def compute_sites(survey: Survey, settings: Settings) -> Sites:
         axis=1,
     )
     table = table.join(_natural_periods(given, computed))
+    is_dry = np.isinf(given["water_depth_m"])
+    table["water_depth_m"] = given["water_depth_m"].mask(is_dry, computed["profile_depth_m"])
+    table["water_is_lower_bound"] = is_dry.astype("boolean").mask(given["water_depth_m"].isna())
     table["notes"] = _notes(table, classes.notes, settings.output.language)
     table["file"] = given["file"]
     return Sites(
