@@ -120,6 +120,15 @@ BOREHOLES = SurveyKind(
     | _SOIL_COLUMNS
     | dict.fromkeys(("fines_pct", "unit_weight_kn_m3", "energy_ratio_pct", "n60"), "float64"),
 )
+WELLS = SurveyKind(
+    name=BOREHOLES.name,
+    help="Water depths that belong to no borehole. They are given with the boreholes.",
+    fields=(f.WATER_DEPTH, *_SITE),
+    source="well",
+    marker="circle",
+    colour="#56b4e9",
+    gives_vs=False,
+)
 BUILDINGS = InputKind(
     name="buildings",
     help="Building footprints or points.",
@@ -149,7 +158,7 @@ DISTRICTS = InputKind(
 
 SURVEY_KINDS = (HVSR, PROFILES, BOREHOLES)
 INPUT_KINDS = {kind.name: kind for kind in (*SURVEY_KINDS, BUILDINGS, BOUNDARY, DISTRICTS)}
-SOURCES = {kind.source: kind for kind in SURVEY_KINDS}
+SOURCES = {kind.source: kind for kind in (*SURVEY_KINDS, WELLS)}
 """The kind of each value of the sites' column `source`."""
 SURVEY_FLAGS = ", ".join(f"--{kind.name}" for kind in SURVEY_KINDS)
 EVERY_FIELD = tuple(dict.fromkeys(each for kind in INPUT_KINDS.values() for each in kind.fields))

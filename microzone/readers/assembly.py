@@ -75,7 +75,7 @@ def join_sites(
             kept = sites.kept
             longitude, latitude = sites.positions.to(WGS84)
             frame = sites.values.assign(
-                source=kind.source,
+                source=sites.values.get("source", kind.source),
                 file=sites.table.sheet.path.name,
                 longitude=np.where(longitude > 180, longitude - 360, longitude),
                 latitude=latitude,

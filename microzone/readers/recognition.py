@@ -21,6 +21,7 @@ from microzone.model.kinds import (
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.words import squash
 from microzone.readers.formats.detection import read_sheets
+from microzone.readers.kinds.borehole_tables import is_side_table
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.site_rows import plain_id
 from microzone.readers.source import Source
@@ -42,6 +43,8 @@ class Recognised:
     located: bool
     ids: frozenset[str]
     headers: list[str]
+    goes_with_logs: bool = False
+    """Whether it gives boreholes their water depths or laboratory results."""
 
 
 def recognise(path: Path, options: InputSettings) -> list[Recognised]:
@@ -60,7 +63,8 @@ def recognise(path: Path, options: InputSettings) -> list[Recognised]:
         named = SITE_ID.name in table.match.columns
         ids = frozenset(map(plain_id, table.text(SITE_ID).unique())) if named else frozenset()
         is_layer, located = sheet.geometry is not None, offers_positions(table)
-        found.append(Recognised(kind, sheet.name, is_layer, located, ids, sheet.headers))
+        is_side = kind in (None, "positions") and is_side_table(sheet, source)
+        found.append(Recognised(kind, sheet.name, is_layer, located, ids, sheet.headers, is_side))
     return found
 
 

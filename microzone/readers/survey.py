@@ -13,13 +13,21 @@ from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.errors import InputError
 from microzone.model.fields import SITE_ID
 from microzone.model.findings import NOWHERE, Finding, Place
-from microzone.model.kinds import EVERY_FIELD, INPUT_KINDS, SURVEY_KINDS, InputKind, SurveyKind
+from microzone.model.kinds import (
+    BOREHOLES,
+    EVERY_FIELD,
+    INPUT_KINDS,
+    SURVEY_KINDS,
+    InputKind,
+    SurveyKind,
+)
 from microzone.model.phrases import Message, message
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.settings.project import Settings
 from microzone.model.survey import RowCount, Survey
 from microzone.model.words import quoted
 from microzone.readers import assembly
+from microzone.readers.kinds.borehole_tables import join_side_tables, side_file, side_sheets
 from microzone.readers.kinds.boreholes import read_boreholes
 from microzone.readers.kinds.features import read_areas, read_buildings, read_districts
 from microzone.readers.kinds.hvsr import read_hvsr
@@ -147,7 +155,12 @@ def _collect(errors: list[InputError]) -> Iterator[None]:
 
 
 def _read_file(file: _File) -> list[Any]:
-    found = tables = open_tables(file.source, file.kind.fields, file.kind.needs)
+    try:
+        found = tables = open_tables(file.source, file.kind.fields, file.kind.needs)
+    except InputError as error:
+        if file.kind is not BOREHOLES:
+            raise
+        return side_file(file.source, error)
     if not isinstance(file.kind, SurveyKind):
         tables = [only_table(_likeliest_layers(file.kind, found))]
     elif placed := list(filter(offers_positions, found)):
@@ -157,13 +170,17 @@ def _read_file(file: _File) -> list[Any]:
     others = [*tables[0].other_sheets, *(table.sheet for table in found if table not in tables)]
     for table in tables:
         table.other_sheets = others
-    if (others or len(tables) > 1) and not (file.source.own.sheet or file.source.own.layer):
-        names = quoted(table.sheet.name for table in tables)
+    sides = list(side_sheets(tables)) if file.kind is BOREHOLES else []
+    others = [sheet for sheet in others if all(sheet is not side.table.sheet for side in sides)]
+    if (others or sides or len(tables) > 1) and not (
+        file.source.own.sheet or file.source.own.layer
+    ):
+        names = quoted(table.sheet.name for table in (*tables, *(side.table for side in sides)))
         left = quoted((sheet.name for sheet in others), 10)
         rest = message("reading.sheets_left", names=left) if left else ""
         cause = message("finding.sheets_read", names=names, rest=rest)
         tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
-    return [_READERS[file.kind.name](table) for table in tables]
+    return [_READERS[file.kind.name](table) for table in tables] + sides
 
 
 def _warn_of_unread_sites(tables: list[FieldTable], unplaced: list[FieldTable]) -> None:
@@ -200,6 +217,7 @@ def _assemble(
     settings: Settings, files: Sequence[_File], need_positions: bool, errors: list[InputError]
 ) -> Survey:
     of = {kind: [p for f in files if f.kind.name == kind for p in f.parts] for kind in INPUT_KINDS}
+    of[BOREHOLES.name] = join_side_tables(of[BOREHOLES.name], errors)
     surveys = [part for kind in SURVEY_KINDS for part in of[kind.name]]
     layers = of["buildings"] + of["boundary"] + of["districts"]
     near_km = settings.input.stray_distance_km

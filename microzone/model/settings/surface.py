@@ -4,13 +4,15 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from microzone.model.kinds import SOURCES
+from microzone.model.kinds import SOURCES, WELLS
 from microzone.model.settings.section import Distance, ProjectPath, Section
+
+_MAPPED = tuple(source for source in SOURCES if source != WELLS.source)
 
 if TYPE_CHECKING:
     Source = str
 else:
-    Source = Literal[tuple(SOURCES)]
+    Source = Literal[_MAPPED]
 
 
 class Covariate(Section):
@@ -30,7 +32,7 @@ class SurfaceSettings(Section):
         None, description="How far from a site the survey supports the map; else from its spacing"
     )
     sources: tuple[Source, ...] = Field(
-        tuple(SOURCES), min_length=1, description="Kinds of site to map from"
+        _MAPPED, min_length=1, description="Kinds of site to map from"
     )
     reference: Source | None = Field(
         None, description="The source the map stands for; else H/V from three points, or profiles"

@@ -10,7 +10,7 @@ import tomli_w
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
-from microzone.model.kinds import HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS
+from microzone.model.kinds import BOREHOLES, HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.load import PROJECT_FILE, settings_as_data
@@ -44,6 +44,7 @@ class Entry:
     file: InputFile
     needs_positions_of: frozenset[str] = frozenset()
     problem: Finding | None = None
+    goes_with_logs: bool = False
 
 
 @dataclass
@@ -71,8 +72,13 @@ def write_project(folder: Path, settings: Settings) -> Draft:
         raise InputError(message("init.exists"), Place(str(draft.path)))
     _find_inputs(draft, settings)
     check_headers(settings.input.columns, [h for seen in draft.headers.values() for h in seen])
-    for entry in draft.entries:
-        _try_alone(entry, settings, draft.headers)
+    for entry in sorted(draft.entries, key=lambda entry: entry.goes_with_logs):
+        logs = [
+            e.file
+            for e in draft.entries
+            if e.kind == entry.kind and not e.goes_with_logs and not e.problem
+        ]
+        _try_alone(entry, settings, draft.headers, logs if entry.goes_with_logs else ())
     draft.findings += [entry.problem for entry in draft.entries if entry.problem]
     if not draft.runs:
         return draft
@@ -114,7 +120,9 @@ def _find_inputs(draft: Draft, settings: Settings) -> None:
         entries = _entries_of(path, tables)
         if not entries and (lists := [table for table in tables if table.kind == "positions"]):
             places[path] = lists[0].ids
-        elif not entries:
+        if not entries and any(table.goes_with_logs for table in tables):
+            entries = [Entry(BOREHOLES.name, InputFile(path=path), goes_with_logs=True)]
+        elif not entries and path not in places:
             draft.findings.append(Finding("note", message("finding.file_unrecognised"), label))
         for entry in entries:
             if (first := seen.setdefault((path.with_suffix(""), entry.kind), path)) == path:
@@ -163,12 +171,18 @@ def _with_nearest_positions(path: Path, folder: Path, places: Sequence[Path]) ->
     return InputFile(path=path, positions=candidates[0] if len(candidates) == 1 else None)
 
 
-def _try_alone(entry: Entry, settings: Settings, headers: Mapping[Path, Sequence[str]]) -> None:
+def _try_alone(
+    entry: Entry,
+    settings: Settings,
+    headers: Mapping[Path, Sequence[str]],
+    logs: Sequence[InputFile] = (),
+) -> None:
     # A shared column may be another file's.
     own = [*headers.get(entry.file.path, ()), *headers.get(entry.file.positions or Path(), ())]
+    own += [header for log in logs for header in headers.get(log.path, ())]
     columns = {k: v for k, v in settings.input.columns.items() if not v or find_header(v, own)}
     shared = settings.input.model_copy(update={"columns": columns})
-    alone = settings.model_copy(update={entry.kind: (entry.file,), "input": shared})
+    alone = settings.model_copy(update={entry.kind: (*logs, entry.file), "input": shared})
     findings = read_inputs(alone, keep_going=True).findings
     if error := next((finding for finding in findings if finding.severity == "error"), None):
         cause = message("finding.file_left_out", cause=error.message)

@@ -32,6 +32,7 @@ from microzone.readers.values.cells import distinct, is_missing
 from microzone.readers.values.depths import read_depth_ranges
 from microzone.readers.values.samples import PROPERTIES, join_samples
 
+_BARE_INCHES = r"(\b(?:[2-9]\d|\d{3}) ?/ ?(?:\d|1[0-2])(?:\.\d+)?)$"
 _USUAL_DEPTHS_M = (0.0, 150.0)
 # N60 over N and its energy factor: rods, liner and bore can explain this much, and no more.
 _OTHER_CORRECTIONS = (0.7, 1.55)
@@ -51,8 +52,8 @@ def read_boreholes(table: FieldTable) -> SiteRows:
     sites.values["water_depth_m"] = read_water_depths(sites, reach_m)
     if (is_sample := table.kept & ~is_test).any():
         rows = tests.assign(hole=sites.site, base_m=base_m)
-        tests[PROPERTIES], used = join_samples(rows, rows[is_sample])
-        is_used = np.isin(np.arange(len(table)), used) & np.isfinite(reach_m[sites.site])
+        filled, used = join_samples(rows[is_test], rows[is_sample])
+        tests.loc[is_test, PROPERTIES], is_used = filled, np.isin(np.arange(len(table)), used)
         table.report("set_aside", is_sample & ~is_used, message("finding.sample_without_test"))
         table.mark_joined(is_sample)
     softest_first = ["site", "depth_m", "refusal", "blows", "penetration_mm"]
@@ -96,6 +97,9 @@ def _set_aside(table: FieldTable, rows: pd.Index, key: str) -> None:
 def _results(table: FieldTable, energy_pct: Floats, is_sampled: Mask) -> pd.DataFrame:
     """Each row's result. One without any is set aside, unless it `is_sampled`."""
     parts = [table.text(field) for field in (SPT_N, *DRIVES, fields.REMARK, N60)]
+    if any(table.unit(f, table.column(f)) == "ft" for f in (DEPTH, TOP) if table.has(f)):
+        # Logs in feet give a bare penetration in inches: `50/5`.
+        parts[:4] = [part.str.replace(_BARE_INCHES, r"\1in", regex=True) for part in parts[:4]]
     codes, cases = distinct(reduce(lambda left, right: left + "\0" + right, parts))
     settled = [_settle(*case.split("\0", 5)[:5]) for case in cases]
     corrected = [parse_blows(case.rpartition("\0")[2]) for case in cases]

@@ -120,3 +120,28 @@ def test_ags3(read_text):
 def test_ags_without_spt(read_text):
     with pytest.raises(InputError, match="no SPT results"):
         read_text("boreholes", AGS3.partition('"**ISPT"')[0])
+
+
+@pytest.mark.parametrize(
+    ("row", "expected", "found"),
+    [
+        ("50,20,50/10,,", [50, 100, 1], []),
+        ("0,20,50/10,,", [50, 100, 1], []),
+        ("R,20,30,50/10,", [80, 250, 1], []),
+        ("50,,,,Refü", [50, nan, 1], []),
+        ("50,,,,no refusal", [50, nan, 0], []),
+        ("23,,,,Refü", [23, nan, 0], ["refusal_differs"]),
+        ("23,4,5,6,", [23, nan, 0], ["drives_differ"]),
+        ("1/45cm,,,,", [2 / 3, nan, 0], []),
+        ("3/225mm,,,,", [3, nan, 0], ["soft_short_drive"]),
+    ],
+)
+def test_n_the_drives_and_the_remark_are_read_together(read_text, row, expected, found):
+    survey = read_text("boreholes", f"site,depth,N,0-15,15-30,30-45,remark\nA,3,{row}\n")
+    np.testing.assert_allclose(results_of(survey)[0, 1:], expected)
+    assert codes(survey) == found
+
+
+def test_a_log_in_feet_gives_its_penetrations_in_inches(read_text):
+    survey = read_text("boreholes", "site,depth (ft),N\nA,5,50/5\nA,10,5/7/9\n")
+    np.testing.assert_allclose(results_of(survey)[:, 1:3], [[50, 127], [16, nan]])
