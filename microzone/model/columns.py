@@ -53,6 +53,8 @@ _AREA = (
     Column("avoid_to"),
     Column("avoid_from_90", "av90_from"),
     Column("avoid_to_90", "av90_to"),
+    Column("uncleared_from", "open_from"),
+    Column("unsupported_share", "far_share", format=".0%"),
     Column("advice"),
 )
 
@@ -108,6 +110,9 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("expected_in_resonance", "n_expected"),
         Column("plan_storeys", "plan_n"),
         Column("plan_in_band", "plan_band"),
+        Column("plan_in_band_share", "plan_share", format=".0%"),
+        Column("plan_risk", codes="risk"),
+        Column("plan_governing_period", "plan_gov", codes="area.period"),
         Column("plan_probability", "plan_prob", format=".0%"),
         Column("plan_advice", "plan_note"),
         Column("clear_storeys_below", "clear_n_lo"),
@@ -115,6 +120,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("clear_c_below", "clear_c_lo"),
         Column("clear_c_above", "clear_c_hi"),
     ),
+    "district_shares": (Column("in_band_share", "band_share", format=".0%"),),
     # The web map holds the verdict and its grounds. Springs and moduli would double the page.
     "buildings": (
         Column("inspection_rank", "insp_rank", shown=_BRIEF),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.model.kinds import HVSR, PROFILES
 from microzone.model.rasters import raster_path, read_raster
 from microzone.model.record import CaveatRecord, Results
@@ -35,14 +36,17 @@ _Found = Iterator[tuple[str, float, dict[str, float]]]
 """Each caveat's code, the share of the study that it touches, and its phrase's other values."""
 
 
-def rank_caveats(folder: Path, results: StageResult, periods_left_out: bool) -> StageResult:
+def rank_caveats(folder: Path, results: StageResult) -> StageResult:
     """The study's caveats, the one that matters most first."""
     found = [*_of_the_map(results.record), *_of_the_buildings(results)]
     if results.has_raster("period_lower_bound"):
         mask, _ = read_raster(raster_path(folder, "period_lower_bound"))
         mapped = ~np.isnan(read_raster(raster_path(folder, "period"))[0])
         found.append(("lower_bound", float((mask[mapped] == 1).mean()), {}))
-    found += [("periods_left_out", float(periods_left_out), {}), ("estimated_periods", 1.0, {})]
+    found += [
+        ("periods_left_out", _leaves_periods_out(results), {}),
+        ("estimated_periods", 1.0, {}),
+    ]
     found.sort(key=lambda each: -_SERIOUSNESS[each[0]] * each[1])
     caveats = [
         CaveatRecord(code=code, values={"percent": 100 * share, **values})
@@ -50,6 +54,12 @@ def rank_caveats(folder: Path, results: StageResult, periods_left_out: bool) -> 
         if share >= _LEAST_SHARE
     ]
     return StageResult(record={"caveats": caveats})
+
+
+def _leaves_periods_out(results: StageResult) -> bool:
+    chosen = results.record["resonance"]["ground_periods"]
+    found = (info.name for info in results.rasters if info.is_map and info.name in PERIOD_RASTERS)
+    return any(PERIOD_RASTERS[name] not in chosen for name in found if name != "period")
 
 
 def _of_the_map(record: Results) -> _Found:

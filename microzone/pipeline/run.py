@@ -114,18 +114,17 @@ def _compute(
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
     with clock.stage("zoning"):
         maps = combine(maps, map_storeys(workspace, rules, maps))
-        zoning = zone_ground(workspace, settings, rules, ground)
-        maps = combine(maps, zoning)
+        maps = combine(maps, zone_ground(workspace, settings, rules, area, maps))
     with clock.stage("buildings"):
         checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
         buildings, language = checked.layers.get("buildings"), settings.output.language
-        districts = summarise_districts(workspace, language, rules, survey, ground, buildings)
+        districts = summarise_districts(workspace, language, rules, survey, maps, buildings)
         damage = compare_damage(rules.band, survey.buildings, buildings)
     with clock.stage("suggestions"):
         suggestions = suggest_survey(settings, ground, buildings)
         grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
     results = combine(given, maps, checked, districts, damage, suggestions, grid)
-    return combine(results, rank_caveats(workspace.folder, results, False))
+    return combine(results, rank_caveats(workspace.folder, results))
 
 
 class _Clock:

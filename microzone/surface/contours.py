@@ -37,7 +37,8 @@ def contour_lines(
         if len(points) > 1
     ]
     lines = np.array([line for _, line in found], dtype=object)
-    return [level for level, _ in found], shapely.simplify(lines, step_m[0] / 10)
+    # Not simplified: one cell on the wrong side would widen the advice of a whole zone.
+    return [level for level, _ in found], lines
 
 
 def cut_into_faces(outline: shapely.Geometry, lines: Geometries) -> Geometries:

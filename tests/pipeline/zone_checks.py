@@ -27,16 +27,15 @@ def assert_adoptable(study):
     )
     resonance = study.record["resonance"]
     storeys = study.raster_path(resonance["laws"][resonance["main_law"]]["raster"])
-    up_to_90, from_90 = (read_raster(storeys, band)[0][row, column] for band in (3, 4))
+    bands = [read_raster(storeys, band)[0][row, column] for band in (1, 2, 3, 4)]
     for zone in zones.itertuples():
         inside = shapely.contains_xy(zone.geometry, easting, northing)
-        if (avoided := inside & (from_90 - up_to_90 > 1)).any():
-            assert zone.avoid_from_90 <= up_to_90[avoided].min() + 1
-            assert zone.avoid_to_90 >= from_90[avoided].max() - 1
+        # Every count that one of its cells must avoid, and not a storey more.
+        for suffix, (up_to, start) in (("", bands[:2]), ("_90", bands[2:])):
+            if (avoided := inside & (start - up_to > 1)).any():
+                assert getattr(zone, f"avoid_from{suffix}") == up_to[avoided].min() + 1
+                assert getattr(zone, f"avoid_to{suffix}") == start[avoided].max() - 1
         inside_s = period_s[row, column][inside]
         assert np.all(
             (inside_s >= zone.period_min_s - 1e-6) & (inside_s <= zone.period_max_s + 1e-6)
         )
-        if zone.period_max_s > 0.1 and study.record["resonance"]["main_law"] == "flexible":
-            assert zone.avoid_from == max(1, np.ceil(5 * zone.period_min_s - 1e-9))
-            assert zone.avoid_to == np.floor(15 * zone.period_max_s + 1e-9)

@@ -1,26 +1,63 @@
 """The storeys to avoid in a zone or a district, as the columns of its layer."""
 
 from functools import partial
+from typing import Any
 
-import shapely
+import numpy as np
 
-from microzone.model.arrays import Floats
-from microzone.model.phrases import Language, phrase
-from microzone.pipeline.buildings.laws import Rules, storeys_to_avoid
+from microzone.model.arrays import Floats, Mask
+from microzone.model.phrases import Language
+from microzone.model.settings.buildings import MAX_STOREYS
+from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers
-from microzone.pipeline.surfaces.ground_maps import GroundMaps
-from microzone.publish.text.advice import storey_advice
-from microzone.surface.contours import Geometries
+from microzone.pipeline.zoning.areas import AreaGround
+from microzone.publish.text.areas import AreaFacts, LawFacts, area_advice, count_ranges
+
+MOSTLY_KNOWN = 0.9
 
 
-def advice_columns(
-    rules: Rules, language: Language, ground: GroundMaps, allowed: Floats, polygons: Geometries
-) -> NewColumns:
-    """The storeys to avoid under the main law, as numbers and in words."""
-    stated_up_to = rules.stated_up_to_storeys(rules.main)
-    advice = row_texts(partial(storey_advice, language, rules.main.name, stated_up_to), *allowed)
-    shapely.prepare(ground.unsupported)
-    is_far = shapely.intersects(ground.unsupported, polygons)
-    advice[is_far] = advice[is_far] + " " + phrase("advice.unsupported", language)
-    avoided = {name: whole_numbers(counts) for name, counts in storeys_to_avoid(allowed).items()}
-    return {**avoided, "advice": advice}
+def advice_columns(rules: Rules, language: Language, ground: AreaGround) -> NewColumns:
+    """Every count that is in a band anywhere in each area, as numbers and in words."""
+    columns = {}
+    for suffix, allowed in (("", ground.allowed), ("_90", ground.allowed_90)):
+        columns[f"avoid_from{suffix}"] = whole_numbers(allowed.lowest + 1)
+        columns[f"avoid_to{suffix}"] = whole_numbers(allowed.highest - 1)
+    mapped, open_from = ground.mapped_share, ground.open_from.lowest
+    kinds = {
+        kind: row_texts(_span, each.lowest, each.highest) for kind, each in ground.by_kind.items()
+    }
+    facts = AreaFacts(
+        is_mapped=~np.isnan(ground.mapped_s.lowest),
+        in_band=marked_counts(ground.is_in_band),
+        unclear=marked_counts(ground.is_unclear),
+        in_band_mostly=marked_counts(ground.in_band_share > mapped[:, None] / 2),
+        tallest=np.fmax.reduce([each.highest for each in ground.by_kind.values()]),
+        open_from=open_from,
+        lower_bound_pct=percent(ground.lower_bound_share, at_least=~np.isnan(open_from)),
+        no_amplification_pct=np.round(100 * ground.no_amplification_share),
+        unsupported_pct=np.round(100 * ground.unsupported_share),
+        is_partly_mapped=mapped < MOSTLY_KNOWN,
+        **kinds,
+    )
+    law = LawFacts(rules.main.name, rules.main.formula, rules.stated_up_to_storeys(rules.main))
+    return columns | {
+        "uncleared_from": whole_numbers(open_from),
+        "unsupported_share": ground.unsupported_share.round(3),
+        "advice": row_texts(partial(area_advice, language, law), *facts),
+    }
+
+
+def percent(share: Floats, at_least: Any = False) -> Floats:
+    """Whole percent, but never none for some, nor all for nearly all."""
+    rounded = np.clip(np.round(100 * share), 1, np.where(share > 1 - 1e-6, 100, 99))
+    return np.where((share > 0) | at_least, rounded, 0)
+
+
+def marked_counts(chosen: Mask) -> Any:
+    """The counts that each row marks, such as "2–4, 9–25"."""
+    patterns, row = np.unique(chosen[:, : MAX_STOREYS + 1], axis=0, return_inverse=True)
+    return np.array([count_ranges(np.flatnonzero(each)) for each in patterns], object)[row]
+
+
+def _span(first: float, last: float) -> str:
+    return "" if np.isnan(first) else count_ranges(range(int(first), int(last) + 1))

@@ -7,6 +7,7 @@ import shapely
 from microzone.model.columns import brief_columns, is_ours
 from microzone.model.phrases import Language, Message, message, phrase
 from microzone.model.study import Study
+from microzone.publish.cartography.storey_labels import avoided_storeys
 from microzone.publish.text.caveats import main_caveat
 
 WGS_84 = "EPSG:4326"
@@ -56,11 +57,12 @@ def label_points(areas: gpd.GeoDataFrame) -> gpd.GeoSeries:
 
 def zone_labels(zones: pd.DataFrame, language: Language) -> list[list[str]]:
     """The lines of each zone's label: its id, and the storeys to avoid if there are any."""
-    labels = [[zone_id] for zone_id in zones["zone_id"]]
-    for key, suffix in (("avoid", ""), ("avoid_90", "_90")):
-        ends = zip(zones[f"avoid_from{suffix}"], zones[f"avoid_to{suffix}"], strict=True)
-        for lines, (first, last) in zip(labels, ends, strict=True):
-            if pd.notna(first):
-                counts = f"{first}–{last}" if last > first else str(first)
-                lines.append(phrase(f"zone_label.{key}", language, counts=counts))
-    return labels
+    return [
+        [zone["zone_id"]]
+        + [
+            phrase(f"zone_label.avoid{suffix}", language, counts=counts)
+            for suffix in ("", "_90")
+            if (counts := avoided_storeys(zone, suffix))
+        ]
+        for zone in zones.to_dict("records")
+    ]

@@ -9,7 +9,14 @@ from matplotlib.transforms import Bbox
 from numpy.typing import NDArray
 
 from microzone.publish.cartography.legends import HALO_COLOUR, LABEL_COLOUR, Stroke
-from microzone.publish.print.page import POINTS_PER_MM, Page, font, line_height_mm, one_line
+from microzone.publish.print.page import (
+    POINTS_PER_MM,
+    Page,
+    box_path,
+    font,
+    line_height_mm,
+    one_line,
+)
 from microzone.publish.print.view import middle
 
 _HALO = Stroke(HALO_COLOUR, 0.8)
@@ -18,10 +25,13 @@ _LONGEST_NAME = 28
 
 
 class Labels:
-    """Outlines of letters: they take a halo, and cost little to draw on page after page."""
+    """Outlines of letters: they take a halo, and cost little to draw on page after page.
 
-    def __init__(self, frame: Bbox) -> None:
-        self._frame = frame
+    `on_plates` sets each on a white box instead, which reads on the darkest colour.
+    """
+
+    def __init__(self, frame: Bbox, on_plates: bool = False) -> None:
+        self._frame, self._on_plates = frame, on_plates
         self._paths: list[Path] = []
         self._taken: list[Bbox] = []
 
@@ -56,7 +66,10 @@ class Labels:
     def draw(self, page: Page) -> None:
         if self._paths:
             path = Path.make_compound_path(*self._paths)
-            page.shape(path, line=_HALO)
+            if self._on_plates:
+                page.shape(Path.make_compound_path(*map(box_path, self._taken)), HALO_COLOUR, _HALO)
+            else:
+                page.shape(path, line=_HALO)
             page.shape(path, LABEL_COLOUR)
 
 

@@ -13,6 +13,7 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.storey_labels import avoided_storeys
 from microzone.publish.cartography.themes import Theme
 from microzone.publish.print.buildings import draw_buildings
 from microzone.publish.print.furniture import true_north_deg
@@ -130,13 +131,13 @@ class Painter:
         return labels
 
     def _zone_names(self) -> Labels:
-        labels = Labels(self.view.frame)
+        labels = Labels(self.view.frame, on_plates=True)
         zones = self.view.in_sight(self.study.zones).nlargest(_MOST_LABELLED_ZONES, "area_m2")
         radii = shapely.maximum_inscribed_circle(zones.geometry.to_numpy(), self.view.metres_per_mm)
         places = self.view.to_mm(shapely.get_coordinates(shapely.get_point(radii, 0)))
         is_roomy = shapely.length(radii) > _ROOM_FOR_ADVICE_MM * self.view.metres_per_mm
         for zone, place, has_room in zip(zones.itertuples(), places, is_roomy, strict=True):
-            counts = storey_span(zone.avoid_from, zone.avoid_to)
+            counts = avoided_storeys(zone._asdict())
             # Bare numbers would be read as the storeys that a plan allows.
             advice = [phrase("print.avoid", self.language, counts=counts)] if counts else []
             # Never nudged: a zone's advice must not stand on its neighbour.
@@ -193,14 +194,3 @@ class Painter:
 
     def _say(self, key: str) -> str:
         return phrase(key, self.language)
-
-
-def storey_span(first: float, last: float) -> str:
-    """A range of storeys, or nothing for none.
-
-    >>> storey_span(3, 6), storey_span(1, 1), storey_span(pd.NA, pd.NA)
-    ('3–6', '1', '')
-    """
-    if pd.isna(first):
-        return ""
-    return f"{first:.0f}" if first == last else f"{first:.0f}–{last:.0f}"

@@ -101,8 +101,12 @@ def label(
     bold: bool = False,
     priority: int = 5,
     from_scale: int | None = None,
+    on_plate: bool = False,
 ) -> None:
-    """Label the features; with `from_scale`, only at 1:`from_scale` and closer."""
+    """Label the features; with `from_scale`, only at 1:`from_scale` and closer.
+
+    A white plate keeps a label readable on dark colours and over markers.
+    """
     style.set("labelsEnabled", "1")
     settings = add(add(style, "labeling", type="simple"), "settings")
     text = add_text_style(settings, size_pt, colour, bold, fieldName=expression, isExpression=True)
@@ -116,6 +120,10 @@ def label(
         bufferOpacity=0.9,
         bufferJoinStyle=128,
     )
+    if on_plate:
+        margin = {"shapeSizeX": 0.7, "shapeSizeY": 0.3, "shapeSizeUnit": "MM"}
+        plate = {"shapeFillColor": rgba(HALO_COLOUR), "shapeOpacity": 0.9, "shapeBorderWidth": 0}
+        add(text, "background", shapeDraw=True, shapeType=0, shapeSizeType=0, **margin, **plate)
     add(settings, "text-format", multilineAlign=1)
     add(
         settings,

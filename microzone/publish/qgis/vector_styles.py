@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
+from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.qgis.markup import root
@@ -117,12 +118,14 @@ def _zones(style: Element, study: Study, shape: Shape) -> None:
     symbols = [fill(each.colour, legends.ZONE_LINE) for each in legend.classes]
     draw_by_value(style, "period_median_s", legend, symbols)
     text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}'
-    label(style, text, "inside", size_pt=7.5, bold=True, priority=8)
+    label(style, text, "inside", size_pt=7.5, bold=True, priority=8, on_plate=True)
 
 
 def _zone_outlines(style: Element, study: Study, shape: Shape) -> None:
     draw_alike(style, fill(None, legends.ZONE_LINE))
-    label(style, f'"zone_id" || {_advice(study, "")}', "inside", bold=True, priority=8)
+    label(
+        style, f'"zone_id" || {_advice(study, "")}', "inside", bold=True, priority=8, on_plate=True
+    )
 
 
 def _advice(study: Study, suffix: str) -> str:
@@ -130,7 +133,8 @@ def _advice(study: Study, suffix: str) -> str:
     first, last = f'"avoid_from{suffix}"', f'"avoid_to{suffix}"'
     wording = phrase(f"zone_label.avoid{suffix}", study.settings.output.language, counts="\0")
     before, after = wording.replace("'", "''").split("\0")
-    counts = f"{first} || if({last} > {first}, '–' || {last}, '')"
+    rest = f"if({last} >= {MAX_STOREYS}, '+', if({last} > {first}, '–' || {last}, ''))"
+    counts = f"{first} || {rest}"
     return rf"coalesce('\n{before}' || {counts} || '{after}', '')"
 
 

@@ -7,6 +7,7 @@ from microzone.publish.report import damage
 from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
 from microzone.publish.report.buildings import worst_districts
 from microzone.publish.report.writer import Writer, joined, short
+from microzone.publish.report.zoning import plan_count
 from microzone.publish.text.caveats import main_caveat
 
 _NAMED_DISTRICTS = 3
@@ -23,11 +24,11 @@ def summary(writer: Writer) -> Blocks:
         yield Paragraph(writer.say("answer.none_judged" if counts else "answer.no_buildings"))
     points = (
         _where(writer),
+        _by_period(writer),
         joined(_ground(writer) if judged else "", _accuracy(writer)),
         _zones(writer),
-        _plans(writer),
+        plan_count(writer),
         _interaction(writer),
-        _softening(writer),
         damage.finding(writer),
     )
     yield Bullets([point for point in points if point])
@@ -44,17 +45,20 @@ def _buildings(writer: Writer, counts: dict[str, int]) -> Blocks:
     lead = "answer.in_band" if in_band else "answer.none_in_band"
     yield Paragraph(writer.say(lead, in_band=in_band, judged=judged, share=share, **counts), "lead")
     expected = writer.resonance["expected_in_resonance"]
+    ends = [float(f"{n:.3g}") for n in writer.resonance.get("expected_in_resonance_90", ())]
     unknown = counts["unknown"] and writer.say("answer.unknown", **counts)
     yield Paragraph(
         joined(
             writer.say("answer.resonance"),
             writer.say("answer.expected", expected=float(f"{expected:.3g}")),
+            writer.say("answer.expected_range", low=ends[0], high=ends[1]) if ends else "",
             unknown or "",
         )
     )
     yield Shares({colour: counts[grade] for grade, colour in RISK_COLOURS.items()})
     buildings = writer.study.buildings
-    probability = buildings["probability"].groupby(buildings["risk"]).mean()
+    probability = buildings["probability"].groupby(buildings["risk"]).mean().to_dict()
+    probability["unknown"] = math.nan
     grades = list(RISK_COLOURS)
     columns = [
         writer.words("risk", map(writer.risk, grades)),
@@ -119,24 +123,18 @@ def _zones(writer: Writer) -> str:
     )
 
 
-def _plans(writer: Writer) -> str:
-    plans = writer.resonance.get("plans")
-    return writer.say("plans.count", **plans) if plans and plans["checked"] else ""
-
-
 def _interaction(writer: Writer) -> str:
     counts = writer.record.get("interaction", {}).get("counts")
     return writer.say("interaction.shift", **counts) if counts and counts["computed"] else ""
 
 
-def _softening(writer: Writer) -> str:
-    buildings = writer.study.buildings
-    if "in_band_softened" not in buildings:
+def _by_period(writer: Writer) -> str:
+    """How many flags rest on each period of the ground, where more than the mapped one decides."""
+    flags = {kind: n for kind, n in writer.resonance.get("flags_by_period", {}).items() if n}
+    if flags.keys() <= {"mapped"}:
         return ""
-    softened = buildings["in_band_softened"].dropna().astype(bool)
-    return writer.say(
-        "answer.softened",
-        level=writer.record["response"]["design_level_g"],
-        more=int((softened & ~buildings["in_band"][softened.index].astype(bool)).sum()),
-        judged=len(softened),
+    counted = (
+        writer.label("print.counted", name=writer.label(f"area.period.{kind}"), count=count)
+        for kind, count in flags.items()
     )
+    return writer.say("answer.by_period", periods=", ".join(counted))

@@ -4,13 +4,15 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from microzone.model.ground_periods import PERIOD_KINDS
 from microzone.publish.cartography.legends import RISK_COLOURS
-from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
+from microzone.publish.report.blocks import Blocks, Bullets, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.charts import risk_by_storeys
 from microzone.publish.report.writer import Writer, joined, short
 
 _MOST_DISTRICTS = 60
 _MOST_TO_INSPECT = 25
+_FLAGS = ["high", "moderate", "possible"]
 
 
 def worst_districts(districts: pd.DataFrame) -> pd.DataFrame:
@@ -29,10 +31,36 @@ def where(writer: Writer) -> Blocks:
         yield _district_table(writer, districts)
     else:
         yield Paragraph(writer.say("buildings.no_districts"), "aside")
+    yield from _grounds_of_flags(writer)
     judged = buildings.loc[buildings["risk"] != "unknown", ["storeys_used", "risk"]].dropna()
     if len(judged):
         chart = risk_by_storeys(judged["storeys_used"], judged["risk"], writer.language)
         yield writer.chart("by_storeys", chart, writer.say("buildings.by_storeys"))
+
+
+def _grounds_of_flags(writer: Writer) -> Blocks:
+    """Which period decided each flag, and what qualifies the verdicts."""
+    buildings = writer.study.buildings
+    flagged = buildings[buildings["risk"].isin(_FLAGS)]
+    if "governing_period" not in buildings or flagged.empty:
+        return
+    counts = pd.crosstab(flagged["governing_period"], flagged["risk"])
+    kinds = [kind for kind in PERIOD_KINDS if kind in counts.index]
+    counts = counts.reindex(index=kinds, columns=_FLAGS, fill_value=0)
+    columns = [
+        writer.words("rests_on", (writer.label(f"area.period.{kind}") for kind in kinds)),
+        writer.words("meaning", (writer.say(f"buildings.period.{kind}") for kind in kinds)),
+        *(
+            Column(writer.label(f"risk.{risk}"), [*map(writer.number, counts[risk])], True)
+            for risk in _FLAGS
+        ),
+    ]
+    remarks = writer.resonance.get("remarks", {}).items()
+    said = [writer.say(f"buildings.remark.{key}", count=n) for key, n in remarks if n]
+    yield Heading(writer.say("buildings.by_period"))
+    yield Table("flags", columns)
+    if said:
+        yield Bullets(said)
 
 
 def _district_table(writer: Writer, districts: pd.DataFrame) -> Table:
@@ -79,6 +107,8 @@ def inspect_first(writer: Writer) -> Blocks:
         short(label) + marks.get(remark, "")
         for label, remark in zip(first["building_label"], remarks, strict=True)
     )
+    ground_s = first.get("governing_period_s", first["site_period_s"])
+    sigma_ln = first.get("governing_sigma_ln", first["site_sigma_ln"])
     columns = [
         writer.numbers("rank", first["inspection_rank"]),
         writer.words(
@@ -89,9 +119,7 @@ def inspect_first(writer: Writer) -> Blocks:
             "building_period",
             map(writer.with_range, first["building_period_s"], first["building_sigma_ln"]),
         ),
-        writer.figures(
-            "site_period", map(writer.with_range, first["site_period_s"], first["site_sigma_ln"])
-        ),
+        writer.figures("site_period", map(writer.with_range, ground_s, sigma_ln)),
         writer.percents("probability", first["probability"]),
         writer.words("risk", map(writer.risk, first["risk"])),
         position_column(writer, degrees.x, degrees.y),

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
 from matplotlib.ticker import MaxNLocator
 from scipy.special import ndtri
 
@@ -16,11 +18,12 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import Language, phrase
 from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.figures.kit import number_axes
-from microzone.publish.print.page import MARKERS, wrap
+from microzone.publish.print.page import MARKERS, one_line, wrap
 
 _WIDTH_IN = 7.0
 _INK, _BAND = "#225ea8", "#fde3d0"
-_TALLEST_SHOWN = 30
+_TALLEST_SHOWN, _TALLEST_CHARTED = 30, 45
+_SHARES = LinearSegmentedColormap.from_list("", ["#ffffff", "#fdae6b", "#a63603"])
 _MOST_POINTS = 3000
 
 
@@ -48,6 +51,37 @@ def risk_by_storeys(storeys: pd.Series, risks: pd.Series, language: Language) ->
     axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     axes.grid(False, axis="x")
     figure.legend(loc="outside right upper", fontsize=8, frameon=False)
+    return figure
+
+
+def district_shares(
+    names: Sequence[str],
+    shares: pd.DataFrame,
+    planned: Floats,
+    uncleared: Floats,
+    language: Language,
+) -> Figure:
+    """`shares` has a row for each district, and a column for each count that is in a band."""
+    wanted = np.nanmax([shares.columns.max() + 1, *planned, *uncleared, 8])
+    counts = np.arange(1, min(int(wanted), _TALLEST_CHARTED) + 1)
+    percents = 100 * shares.reindex(columns=counts).fillna(0).to_numpy()
+    figure, (axes,) = _figure(0.75 + 0.26 * len(names))
+    edges = np.arange(len(counts) + 1) + 0.5, np.arange(len(names) + 1) - 0.5
+    axes.pcolormesh(*edges, percents, cmap=_SHARES, vmin=0, vmax=100, ec="0.88", linewidth=0.3)
+    size_pt = min(7.5, 180 / len(counts))
+    for (row, column), share in np.ndenumerate(percents):
+        is_open = counts[column] >= uncleared[row]
+        text = f"{share:.0f}" if share >= 0.5 else "?" if is_open else "<1" if share else ""
+        style: dict[str, Any] = {"color": "white" if share > 70 else "black", "size": size_pt}
+        axes.text(counts[column], row, text, ha="center", va="center_baseline", **style)
+    for row, storeys in enumerate(planned):
+        if storeys <= counts[-1]:
+            axes.add_patch(Rectangle((storeys - 0.5, row - 0.5), 1, 1, fill=False, lw=1.6))
+    _finish(axes, language, "storeys", "")
+    axes.set_xticks(counts if len(counts) <= 30 else counts[1::2])
+    axes.set_yticks(range(len(names)), [one_line(name) for name in names], parse_math=False)
+    axes.invert_yaxis()
+    axes.grid(False)
     return figure
 
 

@@ -112,7 +112,10 @@ def test_plans_in_the_band_come_first(small_study, report):
         " ".join(a.split()) for a in districts["plan_advice"][table["District"]]
     ]
     in_band = districts["plan_in_band"].sum()
-    assert list(table["In the band"]) == ["Yes"] * in_band + ["No"] * (len(districts) - in_band)
+    assert list(table["In the band"][:in_band]) == ["Yes"] * in_band
+    others = districts["plan_risk"][table["District"][in_band:]]
+    words = {"low": "No", "possible": "Possibly", "unknown": "Unknown"}
+    assert list(table["In the band"][in_band:]) == list(others.map(words))
 
 
 def test_the_inspection_list_can_be_found_on_the_ground(small_study, report):
@@ -254,8 +257,11 @@ def test_site_response_and_scenarios_have_their_sections(tmp_path):
     assert "historical screening" in shaken.text("scenarios")
     assert shaken.table("scenarios")["Scenario"][0] == "<b>Gemlik"
     assert "computed by site response is mapped instead" in shaken.text("maps")
-    more = (study.buildings["in_band_softened"] & ~study.buildings["in_band"]).sum()
-    assert f"brings {more} more buildings into the band" in shaken.text("answer")
+    flagged = study.buildings.query("risk in ('high', 'moderate', 'possible')")
+    softened = (flagged["governing_period"] == "softened").sum()
+    assert f"softened period ({softened})" in shaken.text("answer")
+    counts = shaken.table("flags").set_index("Period that decided").iloc[:, 1:].astype(int)
+    assert (counts.loc["softened period"].sum(), counts.sum(axis=None)) == (softened, len(flagged))
 
 
 def test_turkish_has_its_own_words_and_decimal_commas(odd_report):
