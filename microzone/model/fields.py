@@ -350,6 +350,12 @@ STRUCTURE = Field(
         yapı türü, yapı tipi, yapı cinsi, yapım türü, yapı sistemi, construction""",
     kind="text",
 )
+YEAR_BUILT = Field(
+    "year_built",
+    """built year, construction year, year of construction, yr built, start_date, yapım yılı,
+    yapı yılı, inşa yılı, inşaat yılı, yapım tarihi, inşa tarihi""",
+    kind="text",
+)
 DAMAGE = Field(
     "damage",
     last_resort="""damage grade, damage state, damage level, damage class, hasar durumu,

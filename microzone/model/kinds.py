@@ -137,6 +137,7 @@ BUILDINGS = InputKind(
         f.HEIGHT,
         f.MEASURED_PERIOD,
         f.STRUCTURE,
+        f.YEAR_BUILT,
         f.DAMAGE,
         f.BUILDING_ID,
         *f.POSITION_FIELDS,

@@ -166,7 +166,8 @@ _TABLE = (
              section="response"),
     Quantity("softening", "", "period_softened_s", "site_response",
              breaks=(1.05, 1.1, 1.2, 1.35, 1.5, 2), section="response"),
-    Quantity("period_softened", "s", ladders=_PERIOD_LADDERS_S, ramp="period", section="response"),
+    Quantity("period_softened", "s", ladders=_PERIOD_LADDERS_S, ramp="period", section="response",
+             exact=True),
     Quantity("scenario_pga", "g", section="scenarios"),
     Quantity("scenario_pgv", "cm/s", section="scenarios"),
     # The raster `<name>_sigma`, on the scale of the transform of `<name>`.

@@ -38,7 +38,7 @@ class UserLayer:
 
     Fields of buildings: `building_id`; `storeys_min` and `storeys_max` (equal for one count, the
     latter infinite for "10+"); `storeys_text` (what was written, when it could not be read);
-    `height_m`; `measured_period_s`; `damage` (0 to 5); `structure`.
+    `height_m`; `measured_period_s`; `year_built`; `damage` (0 to 5); `structure`.
 
     Fields of districts: `name`, `planned_storeys`, `height_limit_m`.
     """

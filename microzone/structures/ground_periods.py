@@ -29,9 +29,15 @@ class Remark(IntFlag):
     UNSUPPORTED = auto()
     LOWER_BOUND = auto()
     MAY_BE_TALLER = auto()
+    PROBABILITY_UNKNOWN = auto()
     NO_AMPLIFICATION = auto()
     MOSTLY_ROCK = auto()
     CRACKING = auto()
+
+
+def flag_names(flags: IntFlag) -> list[str]:
+    """The flags that are set, as they are written in answers."""
+    return [str(flag.name).lower() for flag in flags]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,14 +45,18 @@ class GroundVerdict(Verdict):
     """Each building's worst verdict, and the period that gave it.
 
     `governing` is a row of the `GroundPeriods`. On unsupported ground the grade is unknown but
-    the numbers stay. `is_open` marks a probability that stands in for one that cannot be computed.
+    the numbers stay.
     """
 
     governing: NDArray[np.intp]
     governing_period_s: Floats
     governing_sigma_ln: Floats
-    is_open: Mask
     remarks: NDArray[np.int32]
+
+    @property
+    def is_open(self) -> Mask:
+        """Where the probability only stands in for one that cannot be computed."""
+        return np.asarray(self.remarks & Remark.PROBABILITY_UNKNOWN.value, bool)
 
     @property
     def severity(self) -> Floats:
@@ -168,6 +178,7 @@ class GroundPeriods:
         remarks = {
             Remark.LOWER_BOUND: (is_above & self.is_lower_bound).any(axis=0) & ~in_band,
             Remark.MAY_BE_TALLER: is_below.any(axis=0) & np.asarray(may_be_taller) & ~in_band,
+            Remark.PROBABILITY_UNKNOWN: is_open[chosen],
             Remark.NO_AMPLIFICATION: self.no_amplification & (grade <= _POSSIBLE),
             Remark.MOSTLY_ROCK: self.mostly_rock & (grade <= _POSSIBLE) & ~seconded,
             Remark.CRACKING: would_crack.any(axis=0) & ~in_band,
@@ -183,7 +194,6 @@ class GroundPeriods:
             governing=governing,
             governing_period_s=np.where(np.isnan(each.ratio), np.nan, self.period_s)[chosen],
             governing_sigma_ln=np.where(np.isnan(each.ratio), np.nan, self.sigma_ln)[chosen],
-            is_open=is_open[chosen],
             remarks=np.asarray(flags | is_far * np.int32(Remark.UNSUPPORTED), np.int32),
         )
 

@@ -1,11 +1,11 @@
 """The resonance band of Keçeli & Cevher (2018), and how likely a building is to lie in it."""
 
+import math
 from dataclasses import dataclass
 from statistics import NormalDist
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr
 
 from microzone.structures.checks import Floats, require_positive
 
@@ -14,6 +14,8 @@ RISKS = ("high", "moderate", "possible", "low", "unknown")
 
 TOLERANCE = 1e-6
 """Both ends of a band are inside it, to this share: 0.4 s in a float32 raster is 0.400000006 s."""
+
+_FEW_VALUES = 100
 
 CONFIDENCE = 0.9
 CONFIDENCE_Z = NormalDist().inv_cdf(CONFIDENCE)
@@ -81,7 +83,9 @@ class ResonanceBand:
         low, high = np.log(self.limits)
         with np.errstate(divide="ignore", invalid="ignore"):
             ln_ratio = np.log(ratio)
-            spread = ndtr((high - ln_ratio) / sigma_ln) - ndtr((low - ln_ratio) / sigma_ln)
+            spread = _normal_cdf((high - ln_ratio) / sigma_ln) - _normal_cdf(
+                (low - ln_ratio) / sigma_ln
+            )
         probability = np.where(np.equal(sigma_ln, 0) & ~np.isnan(ratio), in_band, spread)
         cases = {
             "unknown": np.isnan(ratio),
@@ -137,6 +141,15 @@ class ResonanceBand:
         require_positive(site_period_s=site_period_s, storeys=storeys)
         per_storey = np.asarray(np.divide(site_period_s, storeys), float)
         return self.limits[0] * per_storey, self.limits[1] * per_storey
+
+
+def _normal_cdf(z: Floats) -> Floats:
+    """A few values do not wait for SciPy, which takes as long to load as a query takes to run."""
+    if np.size(z) <= _FEW_VALUES:
+        return np.asarray(np.vectorize(math.erfc, otypes=[float])(-z / math.sqrt(2)) / 2)
+    from scipy.special import ndtr
+
+    return np.asarray(ndtr(z))
 
 
 def _between(ratio: Floats, limits: tuple[float, float]) -> NDArray[np.bool_]:

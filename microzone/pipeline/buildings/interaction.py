@@ -28,6 +28,7 @@ from microzone.structures import (
     stiffness_ratio,
 )
 from microzone.structures.foundations import SIGNIFICANT_STIFFNESS_RATIO
+from microzone.structures.ground_periods import GroundPeriods
 from microzone.structures.rafts import BuildingsOnRafts, first_mode_share, raft_sides_m
 
 if TYPE_CHECKING:
@@ -51,10 +52,10 @@ def analyse_interaction(
     geometries: NDArray[Any],
     ground: Ground,
     cases: Cases,
-    site: tuple[Floats, Floats],
+    periods: GroundPeriods,
     vs30_support_m: float,
 ) -> Interaction | None:
-    """Judge each case on springs, against its `site` period and sigma. None without Vs."""
+    """Judge each case on springs, against the `periods` of its ground. None without Vs."""
     settings = project.interaction
     nearest = NearestProfiles.find(sites.table, sites.layers, ground.points, ground.vs30_m_s)
     if nearest is None:
@@ -86,14 +87,11 @@ def analyse_interaction(
     # Sway across the plan lengthens the period most. The other way counts if its risk is worse.
     across = rafts.flexible_base(lengthwise=cases.direction == ALONG_PLAN)
     along = rafts.flexible_base(lengthwise=cases.direction != ACROSS_PLAN)
-    grades = [
-        band.judge(way[0], site[0][owner], np.hypot(cases.sigma_ln, site[1][owner])).grade
-        for way in (across, along)
-    ]
+    grades = [cases.judge_each(band, way[0], periods).grade for way in (across, along)]
     period_s, sway, rocking = np.where(grades[1] < grades[0], along, across)
 
-    fixed, fixed_case = cases.judge(band, cases.period_s, *site)
-    flexible, case = cases.judge(band, period_s, *site)
+    fixed, fixed_case = cases.judge(band, cases.period_s, periods)
+    flexible, case = cases.judge(band, period_s, periods)
     ratio = stiffness_ratio(rafts.modal_height_m[case], vs_m_s, fixed_s[case])
     shift = np.where(np.isnan(flexible.ratio), -1, 1 + flexible.in_band.astype(int) - fixed.in_band)
     causes = {

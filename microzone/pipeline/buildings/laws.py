@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -49,8 +49,9 @@ class Rules:
     @classmethod
     def of_study(cls, settings: ResonanceSettings, record: Mapping[str, Any]) -> Rules:
         """The rules that a stored study was judged by."""
-        if "ground_periods" not in record["resonance"]:  # Release 1.0 knew one period.
-            settings = settings.model_copy(update={"ground_periods": ("mapped",)})
+        # Release 1.0 knew one period.
+        kinds = record["resonance"].get("ground_periods", ["mapped"])
+        settings = cls(settings).judging(kinds).settings
         fit = record["resonance"]["local_law"]
         if fit is None:
             return cls(settings)
@@ -206,6 +207,11 @@ class Rules:
             "structure_laws": {term: law.name for term, law in self.structure_laws.items()},
             "local_law": self.local and _fit_record(self.local),
         }
+
+    def judging(self, kinds: Iterable[str]) -> Rules:
+        """The same rules against other periods of the ground."""
+        changed = self.settings.model_copy(update={"ground_periods": tuple(kinds)})
+        return replace(self, settings=changed)
 
     def with_main_law(self, name: str | None) -> Rules:
         """The same rules under another law, if one is named."""

@@ -12,7 +12,8 @@ from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.survey import UserLayer
 from microzone.pipeline.buildings.footprints import first_largest, plan_sides_m
 from microzone.pipeline.buildings.laws import Rules
-from microzone.structures import PeriodLaw, ResonanceBand, Verdict
+from microzone.structures import PeriodLaw, ResonanceBand
+from microzone.structures.ground_periods import GroundPeriods, GroundVerdict
 from microzone.structures.systems import structural_system
 
 ACROSS_PLAN, ALONG_PLAN = 1, 2
@@ -20,7 +21,7 @@ _LIKELY_STOREY_HEIGHTS_M = (2.0, 10.0)
 
 
 class Note(IntFlag):
-    """What a building's `reason` says, in this order. Each is the phrase `reason.<name>`."""
+    """What a building's `reason` says after its `Remark`s. Each is the phrase `reason.<name>`."""
 
     NO_POSITION = auto()
     OFF_MAP = auto()
@@ -38,7 +39,6 @@ class Note(IntFlag):
     UNKNOWN_STRUCTURE = auto()
     OTHER_MATERIAL = auto()
     BEYOND_LAW = auto()
-    UNSUPPORTED = auto()
 
 
 def notes_where(masks: dict[Note, NDArray[np.bool_]]) -> NDArray[np.int32]:
@@ -67,14 +67,22 @@ class Cases:
     sigma_ln: Floats
     notes: NDArray[np.int32]
 
+    def judge_each(
+        self, band: ResonanceBand, period_s: Floats, ground: GroundPeriods
+    ) -> GroundVerdict:
+        """The verdict of each case, were it to have this period, on its building's ground."""
+        is_open = (self.notes & Note.OPEN_RANGE.value) > 0
+        return ground.take(self.building).judge(
+            band, period_s, self.sigma_ln, may_be_taller=is_open
+        )
+
     def judge(
-        self, band: ResonanceBand, period_s: Floats, site_period_s: Floats, site_sigma_ln: Floats
-    ) -> tuple[Verdict, NDArray[np.intp]]:
+        self, band: ResonanceBand, period_s: Floats, ground: GroundPeriods
+    ) -> tuple[GroundVerdict, NDArray[np.intp]]:
         """Each building's worst verdict when its cases have these periods, and that case."""
-        sigma_ln = np.hypot(self.sigma_ln, site_sigma_ln[self.building])
-        verdict = band.judge(period_s, site_period_s[self.building], sigma_ln)
+        verdict = self.judge_each(band, period_s, ground)
         worst = first_largest(verdict.severity, self.starts)
-        return Verdict(**{name: values[worst] for name, values in vars(verdict).items()}), worst
+        return verdict.take(worst), worst
 
 
 def building_cases(rules: Rules, buildings: UserLayer) -> Cases:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding, Severity
+from microzone.model.ground_periods import ground_rasters
 from microzone.model.phrases import Language, message
 from microzone.model.rasters import raster_path, sample_raster
 from microzone.model.record import ResonanceRecord
@@ -20,7 +21,7 @@ from microzone.model.survey import UserLayer
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.buildings.interaction import analyse_interaction
 from microzone.pipeline.buildings.laws import Rules
-from microzone.pipeline.buildings.periods import Note, building_cases, notes_where
+from microzone.pipeline.buildings.periods import Cases, Note, building_cases, notes_where
 from microzone.pipeline.layer_columns import (
     NewColumns,
     band_flags,
@@ -31,8 +32,9 @@ from microzone.pipeline.layer_columns import (
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.hazard import Ground
 from microzone.pipeline.workspace import StageResult, combine
-from microzone.publish.text.advice import verdict_reason
-from microzone.structures import PeriodLaw, Verdict
+from microzone.publish.text.place_advice import verdict_reason
+from microzone.structures.building_stock import inspection_ranks, resonant_count
+from microzone.structures.ground_periods import GroundPeriods, GroundVerdict, Remark, flag_names
 from microzone.structures.resonance import RISKS
 from microzone.structures.systems import plain_words
 
@@ -44,6 +46,9 @@ _COUNTED_NOTES: dict[Note, Severity] = {
     Note.BEYOND_LAW: "note",
     Note.OTHER_MATERIAL: "note",
 }
+_COUNTED_REMARKS = (Remark.UNSUPPORTED, Remark.LOWER_BOUND)
+# The first of these that a study has weighs the inspections.
+_AMPLIFICATIONS = ("amplification", "amplification_vs30")
 _TERMS_SHOWN = 5
 # Such a column may hold the ground's period, or an era, so it is not read unasked.
 _BARE_PERIOD = re.compile(r"(fundamental |natural |dogal |hakim )?(period|periyot|t1)( sn?)?")
@@ -63,34 +68,38 @@ def check_buildings(
     fields, geometries = buildings.fields, buildings.features.geometry.to_numpy()
     points = standing_points(geometries)
 
-    def sample(*names: str) -> Floats:
-        name = next(filter(maps.has_raster, names))
+    def sample(name: str) -> Floats:
         return sample_raster(raster_path(folder, name), *points)
 
-    site = sample("period"), sample("period_sigma")
-    cases = building_cases(rules, buildings)
-    verdict, case = cases.judge(rules.band, cases.period_s, *site)
-    period_s, notes = (
-        cases.period_s,
-        _place_notes(maps.coverage["period"].unsupported, points, site[0]),
+    values = {name: sample(name) for name in ground_rasters([info.name for info in maps.rasters])}
+    coverage = maps.coverage["period"]
+    shapely.prepare(coverage.unsupported)
+    is_far = shapely.intersects_xy(coverage.unsupported, *points)
+    periods, cases = rules.ground(values, is_far), building_cases(rules, buildings)
+    period_s = cases.period_s
+    verdict, case = cases.judge(rules.band, period_s, periods)
+    placed = ~np.isnan(points[0])
+    notes = notes_where(
+        {Note.NO_POSITION: ~placed, Note.OFF_MAP: placed & np.isnan(values["period"])}
     )
     more: NewColumns = {}
     flexible = None
     if maps.has_raster("sds"):
         ground, support_m = Ground.under(folder, points, maps), maps.coverage["vs30"].distance_m
         flexible = analyse_interaction(
-            settings, rules.band, sites, geometries, ground, cases, site, support_m
+            settings, rules.band, sites, geometries, ground, cases, periods, support_m
         )
         more = ground.columns(period_s[case]) | (flexible.columns if flexible else {})
     if flexible and settings.interaction.verdict == "flexible_base":
         period_s = np.where(np.isnan(flexible.period_s), period_s, flexible.period_s)
-        verdict, case = cases.judge(rules.band, period_s, *site)
+        verdict, case = cases.judge(rules.band, period_s, periods)
         notes |= notes_where({Note.FLEXIBLE_BASE: ~np.isnan(flexible.period_s[case])})
-    if maps.has_raster("period_softened"):
-        softened_s = sample("period_softened")
-        softened, _ = cases.judge(
-            rules.band, period_s, softened_s, sample("period_softened_sigma", "period_sigma")
-        )
+    if "period_softened" in values:
+        softened_s = values["period_softened"]
+        sigma_ln = values.get("period_softened_sigma", values["period_sigma"])
+        as_mapped = values | {"period": softened_s, "period_sigma": sigma_ln}
+        alone = rules.judging(["mapped"]).ground(as_mapped, is_far)
+        softened, _ = cases.judge(rules.band, period_s, alone)
         more |= {
             "site_period_softened_s": softened_s,
             "period_ratio_softened": softened.ratio,
@@ -102,85 +111,111 @@ def check_buildings(
     law, storeys = cases.law[case], cases.storeys[case]
     names = pd.array([*(each.name for each in cases.laws), "measured"], dtype="str")
     laws = names.take(np.where(notes & Note.MEASURED.value, len(cases.laws), law), allow_fill=True)
+    amplified = next(filter(maps.has_raster, _AMPLIFICATIONS), None)
+    amplification = sample(amplified) if amplified else np.full(notes.size, np.nan)
+    year_built = fields["year_built"].to_numpy(float)
+    ranks = inspection_ranks(verdict, storeys, amplification, year_built)
+    governing = np.where(np.isnan(verdict.ratio), -1, verdict.governing)
     columns = {
         "building_label": fields["building_id"],
         "storeys_used": storeys,
         "period_law": laws,
         "building_period_s": period_s[case],
         "building_sigma_ln": cases.sigma_ln[case],
-        "site_period_s": site[0],
-        "site_sigma_ln": site[1],
+        "site_period_s": values["period"],
+        "site_sigma_ln": values["period_sigma"],
+        "governing_period": pd.array(periods.kinds, dtype="str").take(governing, allow_fill=True),
+        "governing_period_s": verdict.governing_period_s,
+        "governing_sigma_ln": verdict.governing_sigma_ln,
         "period_ratio": verdict.ratio,
         "in_band": band_flags(verdict),
         "probability": verdict.probability,
         "risk": risk_names(verdict),
-        "reason": _reasons(
-            settings.output.language, cases.laws, verdict, notes, law, storeys, fields
-        ),
-        "inspection_rank": _inspection_ranks(verdict, storeys),
+        "reason": _reasons(settings.output.language, periods, cases, case, verdict, notes, fields),
+        "inspection_rank": pd.arrays.IntegerArray(ranks, ranks == 0),
+        **({"site_amplification": amplification} if amplified else {}),
     }
-    counts = np.bincount(verdict.grade, minlength=len(RISKS)).tolist()
-    totals: ResonanceRecord = {
-        "counts": {"total": notes.size, **dict(zip(RISKS, counts, strict=True))},
-        "expected_in_resonance": float(np.nansum(verdict.probability)),
-        "laws_used": pd.Series(laws).value_counts().to_dict(),
-    }
+    totals = _totals(
+        rules, periods, verdict, cases.sigma_ln[case], _squares(points, coverage.distance_m)
+    )
+    totals["laws_used"] = pd.Series(laws).value_counts().to_dict()
     checked = StageResult(
-        findings=tuple(_findings(notes, buildings)),
+        findings=tuple(_findings(notes, verdict, buildings)),
         layers={"buildings": with_columns(buildings.features, columns | more)},
         record={"resonance": totals},
     )
     return combine(flexible or StageResult(), checked)
 
 
-def _place_notes(
-    unsupported: shapely.Geometry | None, points: tuple[Floats, Floats], site_period_s: Floats
-) -> NDArray[np.int32]:
-    placed, mapped = ~np.isnan(points[0]), ~np.isnan(site_period_s)
-    shapely.prepare(unsupported)
-    is_far = mapped & shapely.intersects_xy(unsupported, *points)
-    return notes_where(
-        {Note.NO_POSITION: ~placed, Note.OFF_MAP: placed & ~mapped, Note.UNSUPPORTED: is_far}
-    )
+def _squares(points: tuple[Floats, Floats], side_m: float) -> NDArray[np.int64]:
+    """A number for the square of a lattice that each point lies in."""
+    column, row = np.nan_to_num(np.divide(points, side_m)).astype(np.int64)
+    return np.asarray((column << 32) + row)
 
 
-def _inspection_ranks(verdict: Verdict, storeys: Floats) -> Any:
-    """By risk, then by probability times storeys: more storeys hold more people."""
-    flagged = np.flatnonzero(verdict.grade <= RISKS.index("possible"))
-    exposure = verdict.probability[flagged] * np.nan_to_num(storeys[flagged], nan=1.0)
-    ranks = np.zeros(storeys.size, np.int64)
-    ranks[flagged[np.lexsort((-exposure, verdict.grade[flagged]))]] = np.arange(flagged.size) + 1
-    return pd.arrays.IntegerArray(ranks, ranks == 0)
+def _totals(
+    rules: Rules,
+    periods: GroundPeriods,
+    verdict: GroundVerdict,
+    building_sigma_ln: Floats,
+    neighbourhood: NDArray[np.int64],
+) -> ResonanceRecord:
+    counts = np.bincount(verdict.grade, minlength=len(RISKS)).tolist()
+    expected, *ends = resonant_count(rules.band, verdict, building_sigma_ln, neighbourhood)
+    flags = dict.fromkeys(periods.kinds, 0)
+    governing = verdict.governing[verdict.grade <= RISKS.index("possible")]
+    for row, kind in enumerate(periods.kinds):
+        flags[kind] += int(np.count_nonzero(governing == row))
+    return {
+        "counts": {"total": verdict.grade.size, **dict(zip(RISKS, counts, strict=True))},
+        "expected_in_resonance": expected,
+        "expected_in_resonance_90": ends,
+        "flags_by_period": flags,
+        "remarks": {
+            flag_names(remark)[0]: int(np.count_nonzero(verdict.remarks & remark.value))
+            for remark in Remark
+        },
+    }
 
 
 def _reasons(
     language: Language,
-    laws: tuple[PeriodLaw, ...],
-    verdict: Verdict,
+    periods: GroundPeriods,
+    cases: Cases,
+    case: NDArray[np.intp],
+    verdict: GroundVerdict,
     notes: NDArray[np.int32],
-    law: NDArray[np.intp],
-    storeys: Floats,
     fields: pd.DataFrame,
 ) -> Any:
     counted = Note.STOREY_RANGE | Note.OPEN_RANGE | Note.STOREYS_FROM_HEIGHT
-    shows_counts = (notes & counted.value) > 0
     counts = (
-        np.where(shows_counts, np.asarray(column, float), 0)
-        for column in (storeys, fields["storeys_min"], fields["storeys_max"])
+        np.where(notes & counted.value, np.asarray(column, float), 0)
+        for column in (cases.storeys[case], fields["storeys_min"], fields["storeys_max"])
     )
 
-    def describe(grade: int, flags: int, law: int, *counts: float) -> str:
-        said = (str(note.name).lower() for note in Note(flags))
-        return verdict_reason(language, RISKS[grade], said, laws[law].name, *counts)
+    def describe(
+        grade: int, in_band: bool, row: int, remarks: int, flags: int, law: int, *counts: float
+    ) -> str:
+        said = flag_names(Remark(remarks)) + flag_names(Note(flags))
+        judged = RISKS[grade], in_band, periods.kinds[row]
+        return verdict_reason(language, *judged, said, cases.laws[law].name, *counts)
 
-    return row_texts(describe, verdict.grade, notes, law, *counts)
+    columns = verdict.grade, verdict.in_band, verdict.governing, verdict.remarks
+    return row_texts(describe, *columns, notes, cases.law[case], *counts)
 
 
-def _findings(notes: NDArray[np.int32], buildings: UserLayer) -> Iterator[Finding]:
+def _findings(
+    notes: NDArray[np.int32], verdict: GroundVerdict, buildings: UserLayer
+) -> Iterator[Finding]:
+    for remark in _COUNTED_REMARKS:
+        if count := np.count_nonzero(verdict.remarks & remark.value):
+            yield Finding(
+                "warning", message(f"finding.buildings_{flag_names(remark)[0]}", count=count)
+            )
     for note, severity in _COUNTED_NOTES.items():
         if count := np.count_nonzero(notes & note.value):
             yield Finding(
-                severity, message(f"finding.buildings_{str(note.name).lower()}", count=count)
+                severity, message(f"finding.buildings_{flag_names(note)[0]}", count=count)
             )
     unknown = buildings.fields["structure"][(notes & Note.UNKNOWN_STRUCTURE.value) > 0]
     if len(unknown):

@@ -5,20 +5,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyogrio
 from pyproj import Transformer
 
 from microzone.model.errors import InputError
-from microzone.model.gdal_paths import plain_route
 from microzone.model.layers import GEOPACKAGE
-from microzone.model.phrases import message, phrase
+from microzone.model.phrases import message
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.commands.storeys import Answer, storey_answer
+from microzone.publish.store.features_at import features_at
+from microzone.publish.text.caveats import main_caveat
 from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
-
-_NEAR_M = 0.001
 
 
 @dataclass(frozen=True)
@@ -56,16 +54,22 @@ class StudyPlace:
         value = sample_raster(self.study.raster_path(raster), self.easting, self.northing).item()
         return None if np.isnan(value) else float(value)
 
-    def rows(self, layer: str) -> Any:
+    def rows(self, layer: str) -> list[dict[str, Any]]:
         """The features of a layer that the place lies in."""
-        point = np.array([self.easting, self.northing])
-        near = (*(point - _NEAR_M), *(point + _NEAR_M))
-        with plain_route(self.study.folder) as folder:
-            return pyogrio.read_dataframe(folder / GEOPACKAGE, layer=layer, bbox=near)
+        return features_at(self.study.folder / GEOPACKAGE, layer, self.easting, self.northing)
+
+    def values(self) -> dict[str, Any]:
+        """The value of every raster but those of storeys; a class is given by its name."""
+        values: dict[str, Any] = {}
+        for name, info in self.study.rasters.items():
+            if info.kind != "storeys":
+                value = self.value(name)
+                values[name] = info.classes[int(value) - 1] if info.classes and value else value
+        return values
 
     def unsupported_rasters(self) -> list[str]:
         """The rasters whose value here is far from any survey point that it was mapped from."""
-        far = set(self.rows("unsupported")["raster"])
+        far = {row["raster"] for row in self.rows("unsupported")}
         return [name for name, info in self.study.rasters.items() if (info.origin or name) in far]
 
 
@@ -79,23 +83,17 @@ def query_place(
     """The answer of `microzone query`: that of `storeys` for the place's cell, and its maps."""
     place = StudyPlace.find(study, *position)
     rules = Rules.of_study(study.settings.resonance, study.record).with_main_law(law)
-    values: dict[str, Any] = {}
-    for name, info in study.rasters.items():
-        if info.kind != "storeys":
-            value = place.value(name)
-            values[name] = info.classes[int(value) - 1] if info.classes and value else value
     language = study.settings.output.language
-    site = values["period"], values["period_sigma"]
-    zones, far = place.rows("zones"), place.unsupported_rasters()
-    zone = zones.iloc[0] if len(zones) else {}
-    answer = {
+    values, far = place.values(), place.unsupported_rasters()
+    zone = next(iter(place.rows("zones")), {})
+    return {
+        "longitude": place.longitude,
+        "latitude": place.latitude,
         "supported": "period" not in far,
-        **storey_answer(rules, language, *site, storeys, chart),
+        **storey_answer(rules, language, values, "period" not in far, storeys, chart),
         "zone_id": zone.get("zone_id"),
         "zone_advice": zone.get("advice"),
         "rasters": plain_data(values, RASTER_DIGITS),
         "unsupported_rasters": far,
+        "caveat": main_caveat(study.record).text(language),
     }
-    if storeys is not None and not answer["supported"]:
-        answer["reason"] += " " + phrase("reason.unsupported", language)
-    return {"longitude": place.longitude, "latitude": place.latitude, **answer}

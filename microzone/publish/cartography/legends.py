@@ -149,6 +149,12 @@ def raster_title(study: Study, name: str) -> str:
     return phrase(f"raster.{_wording(study, name)}", language, variant=variant)
 
 
+def sigma_raster(study: Study, info: RasterInfo) -> str | None:
+    """The raster that holds a raster's sigma, if there is one."""
+    name = f"{info.origin if info.quantity.proportional else info.name}_sigma"
+    return name if name in study.rasters else None
+
+
 def raster_note(study: Study, name: str) -> str:
     """How to read a raster: the note on its kind and that on its section, where there are any."""
     keys = (

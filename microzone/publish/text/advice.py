@@ -1,7 +1,6 @@
 """Storey advice in a planner's words, the same for a zone, a parcel, a place and a period."""
 
 import math
-from collections.abc import Iterable
 
 from microzone.model.phrases import Language, Message, catalogue, message, phrase
 from microzone.model.settings.buildings import MAX_STOREYS
@@ -10,15 +9,6 @@ from microzone.model.settings.buildings import MAX_STOREYS
 def law_name(law: str) -> Message | str:
     """A named law as sentences call it; a written one, such as 0.075N, stays as it is."""
     return message(f"law_name.{law}") if f"law_name.{law}" in catalogue() else law
-
-
-def verdict_reason(
-    language: Language, risk: str, notes: Iterable[str], law: str, *counts: float
-) -> str:
-    """A grade and its notes in words. `counts` are the storeys judged, and their range's ends."""
-    values = dict(zip(("storeys", "lowest", "highest"), counts, strict=False))
-    keys = (f"verdict.{risk}", *(f"reason.{note}" for note in notes))
-    return " ".join(phrase(key, language, law=law_name(law), **values) for key in keys)
 
 
 def storey_advice(language: Language, law: str, stated_up_to: int | None, *allowed: float) -> str:

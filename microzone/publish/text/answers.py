@@ -2,37 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from microzone.model.phrases import Language, format_number, phrase
-from microzone.publish.cartography.legends import raster_title
+from microzone.model.ground_periods import PERIOD_RASTERS
+from microzone.model.phrases import Language, Message, format_number, message, phrase
+from microzone.model.quantities import LOG, Transform
+from microzone.publish.cartography.legends import raster_title, sigma_raster
 from microzone.publish.text.advice import law_name
+from microzone.publish.text.place_advice import Answer
 
 if TYPE_CHECKING:
     from microzone.model.study import Study
 
 
-def answer_lines(answer: Mapping[str, Any], language: Language) -> list[str]:
-    """The ground's period, the storeys to avoid on it, and the verdict of a building."""
-    shortest_s, longest_s = answer["band_periods_s"]
-    key = "answer.period_with_sigma" if answer["site_sigma_ln"] else "answer.period"
-    lines = [
-        phrase(key, language, **answer),
-        phrase("answer.band", language, shortest=shortest_s, longest=longest_s),
-    ]
+def answer_lines(answer: Answer, language: Language) -> list[str]:
+    """The ground's periods, the storeys to avoid on it, and the verdict of a building."""
+    lines = [said.text(language) for said in _period_lines(answer)]
     for law in (answer, *answer["other_laws"]):
         lines.append(phrase("answer.law", language, **{**law, "law": law_name(law["law"])}))
     if answer["storeys"] is not None:
-        values = {**answer, "risk": phrase(f"risk.{answer['risk']}", language).lower()}
-        verdict = phrase("answer.building", language, percent=100 * answer["probability"], **values)
-        lines += ["", answer["plan_advice"], verdict]
+        is_known = answer["risk"] != "unknown" and "probability_unknown" not in answer["remarks"]
+        values = {
+            **answer,
+            "risk": phrase(f"risk.{answer['risk']}", language).lower(),
+            "ground": message(f"answer.against.{answer['governing_period']}"),
+            "chance": _chance(answer["probability"] if is_known else None),
+        }
+        lines += ["", answer["plan_advice"], phrase("answer.building", language, **values)]
     return lines
 
 
-def place_lines(study: Study, answer: Mapping[str, Any]) -> list[str]:
-    """The storey answer of a place, its zone, and the value of each map there."""
-    language = study.settings.output.language
+def place_lines(study: Study, answer: Answer) -> list[str]:
+    """The storey answer of a place, its zone, the value of each map there, and the main caveat."""
+    language, values = study.settings.output.language, answer["rasters"]
     lines = [phrase("answer.place", language, **answer)]
     if not answer["supported"]:
         lines.append(phrase("answer.unsupported", language))
@@ -40,22 +43,72 @@ def place_lines(study: Study, answer: Mapping[str, Any]) -> list[str]:
     if answer["zone_id"]:
         zone = {"zone_id": answer["zone_id"], "advice": answer["zone_advice"]}
         lines.append(phrase("answer.zone", language, **zone))
-    values = answer["rasters"]
-    for name, value in values.items():
-        is_listed = study.rasters[name].is_map and not name.endswith("_sigma")
-        if value is not None and name != "period" and is_listed:
-            lines.append(_value_line(study, answer, name, language))
-    if "sds" in values and values["sds"] is None and values["vs30"] is not None:
+    lines += [
+        _value_line(study, answer, name)
+        for name in listed_rasters(study)
+        if values[name] is not None
+    ]
+    has_no_spectrum = "sds" in values and values["sds"] is None and values["vs30"] is not None
+    if has_no_spectrum or values.get("site_class") == "ZF":
         lines.append(phrase("answer.site_specific", language))
-    return lines
+    return [*lines, "", answer["caveat"]]
 
 
-def _value_line(study: Study, answer: Mapping[str, Any], name: str, language: Language) -> str:
-    value = answer["rasters"][name]
+def listed_rasters(study: Study) -> list[str]:
+    """The maps whose values follow a place's answer: all but those that it has already given."""
+    judged = ("mapped", *study.record["resonance"].get("ground_periods", ()))
+    of_classes = [f"{name}_probability" for name, info in study.rasters.items() if info.classes]
+    return [
+        name
+        for name, info in study.rasters.items()
+        if info.is_map
+        and info.kind not in ("sigma", "storeys")
+        and PERIOD_RASTERS.get(name) not in judged
+        and name not in of_classes
+    ]
+
+
+def _period_lines(answer: Answer) -> Iterator[Message]:
+    def band(period_s: float) -> Message:
+        shortest_s, longest_s = (limit * period_s for limit in answer["band"])
+        return message("answer.band", shortest=shortest_s, longest=longest_s)
+
+    mapped = answer["site_period_s"], answer["site_sigma_ln"]
+    yield message("answer.period_with_sigma" if mapped[1] else "answer.period", **answer)
+    yield band(mapped[0])
+    for each in answer["ground_periods"]:
+        name, period_s = message(f"ground_period.{each['kind']}"), each["period_s"]
+        if each["is_lower_bound"]:
+            yield message("answer.lower_bound", name=name, period=period_s)
+        elif (period_s, each["sigma_ln"]) != mapped:
+            spread = _range(LOG, period_s, each["sigma_ln"])
+            values = {"name": name, "period": period_s, "range": spread, "band": band(period_s)}
+            yield message("answer.further_period", **values)
+
+
+def _chance(probability: float | None) -> Message:
+    """A probability in words that claim no certainty."""
+    if probability is None:
+        return message("answer.chance.unknown")
+    percent = 100 * probability
+    size = "least" if percent < 1 else "most" if percent > 99 else "percent"
+    return message(f"answer.chance.{size}", percent=percent)
+
+
+def _range(transform: Transform, value: float, sigma: float) -> Message:
+    low, high = (float(f"{end:.3g}") for end in transform.range_90(value, sigma))
+    return message("answer.range", low=low, high=high)
+
+
+def _value_line(study: Study, answer: Answer, name: str) -> str:
+    language, info = study.settings.output.language, study.rasters[name]
+    value, sigma = answer["rasters"][name], answer["rasters"].get(sigma_raster(study, info))
     shown = value if isinstance(value, str) else format_number(float(f"{value:.3g}"), language)
     remarks = []
-    if (sigma := answer["rasters"].get(f"{name}_sigma")) is not None:
-        remarks.append(phrase("answer.sigma", language, sigma=sigma))
+    if info.classes and (probability := answer["rasters"].get(f"{name}_probability")) is not None:
+        remarks.append(phrase("answer.likely", language, chance=_chance(probability)))
+    elif sigma is not None:
+        remarks.append(_range(info.quantity.transform, value, sigma).text(language))
     if name in answer["unsupported_rasters"]:
         remarks.append(phrase("answer.far_value", language))
     return f"{raster_title(study, name)}: {shown}" + (f" ({'; '.join(remarks)})" if remarks else "")

@@ -3,11 +3,14 @@
 from dataclasses import asdict
 from typing import Any
 
+from microzone.model.ground_periods import BUILDABLE_S_PER_STOREY, PERIOD_RASTERS
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import catalogue
 from microzone.model.quantities import RANGE_Z
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.text.answers import listed_rasters
+from microzone.publish.text.caveats import main_caveat
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import CHUNK_ROWS
 from microzone.publish.webmap.layers import pack_layers
@@ -17,9 +20,9 @@ from microzone.publish.webmap.shapes import WORLD_UNITS
 
 _PHRASES = (
     "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "law_name.",
-    "layer.", "source.", "risk_key.",
+    "height.", "governs.", "ground_period.", "layer.", "source.", "risk_key.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
-    "field.probability", "print.no_value", "number.",
+    "field.probability", "field.governing_period", "print.no_value", "number.",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,
@@ -52,6 +55,10 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
         "world_units": WORLD_UNITS,
         "range_z": RANGE_Z,
         "resonance": record["resonance"],
+        "period_rasters": PERIOD_RASTERS,
+        "buildable_s_per_storey": BUILDABLE_S_PER_STOREY,
+        "listed_rasters": listed_rasters(study),
+        "caveat": main_caveat(record).text(output.language),
         "laws": list(record["resonance"]["laws"]),
         "projection": projection.fit_to_study(),
         "grid": grid,

@@ -11,6 +11,7 @@ from microzone.publish.cartography.legends import (
     Legend,
     raster_legend,
     raster_note,
+    sigma_raster,
 )
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import Packed, pack_float32, pack_rounded, pack_transform
@@ -30,7 +31,7 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
             "origin": info.origin or info.name,
             "section": info.quantity.section,
             "is_map": info.is_map,
-            "sigma": _sigma_name(study, info),
+            "sigma": sigma_raster(study, info),
             "transform": pack_transform(info.quantity.transform),
             "class_names": info.classes,
         }
@@ -78,8 +79,3 @@ def _pack_values(
     if study.rasters[info.name.removesuffix("_sigma")].quantity.exact:
         return pack_float32(blocks, cells)
     return pack_rounded(blocks, cells, _SHOWN_DIGITS)
-
-
-def _sigma_name(study: Study, info: RasterInfo) -> str | None:
-    name = f"{info.origin if info.quantity.proportional else info.name}_sigma"
-    return name if name in study.rasters else None

@@ -51,6 +51,8 @@ def read_buildings(table: FieldTable) -> FeatureRows:
     values["height_m"] = table.numbers(HEIGHT, tidy=without_zeros)
     values["measured_period_s"] = table.numbers(fields.MEASURED_PERIOD, tidy=without_zeros)
     values["structure"] = table.text(fields.STRUCTURE)
+    years, _ = _parse_column(table, fields.YEAR_BUILT, _parse_year, "finding.unread_year")
+    values["year_built"] = np.where(years[:, 0] > 0, years[:, 0], np.nan)
     grades, _ = _parse_column(table, fields.DAMAGE, parse_damage, "finding.unread_damage")
     values["damage"] = grades[:, 0]
     if not any(map(table.has, (STOREYS, HEIGHT, fields.MEASURED_PERIOD))):
@@ -70,6 +72,14 @@ def _storeys(table: FieldTable) -> tuple[Floats, Floats, pd.Series]:
     texts = table.text(STOREYS)
     counts, unread = _parse_column(table, STOREYS, parse_storeys, "finding.unread_storeys")
     return counts[:, 0], counts[:, 1], texts.where(unread, "")
+
+
+def _parse_year(text: str) -> float:
+    """The first year in a cell, such as 1987, 1.987, 1980s or 12.05.1987; 0 for a written zero."""
+    if re.fullmatch(r"0+([.,]0*)?", text):
+        return 0.0
+    year = re.search(r"(?<!\d)(1\d{3}|20\d\d)(?!\d)", re.sub(r"^([12])[.,](\d{3})$", r"\1\2", text))
+    return float(year[1]) if year else np.nan
 
 
 def _parse_column(

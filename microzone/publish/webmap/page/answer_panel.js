@@ -34,7 +34,7 @@ class AnswerPanel {
       more > 0 && element("section", {}, caution(say("webmap.more_here", { count: more }))),
       point && placeSection(point, place, this.plan),
       districts.slice(0, MOST_AT_ONE_PLACE).map(districtSection),
-      element("footer", {}, say("summary.screening")),
+      element("footer", {}, element("p", {}, study.caveat), say("summary.screening")),
     );
     this.node.hidden = false;
     this.content.scrollTop = 0;

@@ -31,11 +31,19 @@ async function answerAt(point) {
   ]);
   if (rasters.period === null) return null;
   const far = new Set(unsupported.map((row) => row.raster));
-  return {
+  const periods = groundPeriods(rasters);
+  const ground = {
     supported: !far.has("period"),
     site_period_s: rasters.period,
     site_sigma_ln: rasters.period_sigma,
-    laws: study.laws.map((name) => lawAnswer(name, rasters.period, rasters.period_sigma)),
+    ground_periods: periods,
+    period_is_lower_bound: periods.some((each) => each.is_lower_bound),
+    no_amplification: rasters.no_amplification === 1,
+  };
+  return {
+    ...ground,
+    laws: study.laws.map((name) => lawAnswer(name, ground)),
+    caveat: study.caveat,
     zone_id: zones[0]?.zone_id ?? null,
     zone_advice: zones[0]?.advice ?? null,
     rasters,

@@ -50,7 +50,7 @@ function riskFilter(view) {
       true,
       (isOn) => view.showRisk(risk, isOn),
       colourSwatch(study.style.risk_colours[risk]),
-      say(`risk.${risk}`),
+      say(`risk_key.${risk}`),
       element("span", { class: "count" }, formatNumber(study.resonance.counts[risk], ",")),
     ),
   );
@@ -73,6 +73,7 @@ function controls(view, answerPanel) {
     "div",
     { id: "controls" },
     element("p", { class: "hint quiet" }, say("webmap.hint")),
+    caution(study.caveat),
     group(
       say("webmap.map"),
       rasterChoice(view, answerPanel),

@@ -2,6 +2,7 @@
 
 function valueText(column, value) {
   if (column.own) return cellText(column, value);
+  if (column.name === "probability") return chanceText(value);
   if (column.format === ".0%") return say("webmap.percent", { percent: 100 * value });
   if (column.name === "period_law")
     return value === "measured" ? say("webmap.measured") : lawTitle(value);
@@ -37,13 +38,17 @@ function section(kind, kicker, title, ...content) {
 }
 
 function riskLine(risk) {
-  const words = say("webmap.risk", { risk: say(`risk.${risk}`) });
+  const words = say("webmap.risk", { risk: say(`risk_key.${risk}`) });
   const key = colourSwatch(study.style.risk_colours[risk]);
   return element("p", { class: "risk", "data-risk": risk }, key, words);
 }
 
 async function buildingSection(index) {
   const row = await readRow("buildings", index);
+  // A guess or a stand-in would read as a result, and the mapped period is shown already.
+  if (row.risk === "unknown" || row.reason.includes(say("reason.probability_unknown")))
+    row.probability = null;
+  if (row.governing_period === "mapped") row.governing_period_s = null;
   return section(
     "building",
     columnOf("buildings", "building_label").title,

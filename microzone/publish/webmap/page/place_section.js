@@ -6,7 +6,6 @@ function placeSection(point, place, plan) {
   const position = element("p", { class: "quiet" }, say("answer.place", { longitude, latitude }));
   if (!place) return section("place", say("webmap.here"), say("advice.off_map"), position);
   const { site_period_s: period, site_sigma_ln: sigma } = place;
-  const [shortest, longest] = study.resonance.band.map((limit) => limit * period);
   return section(
     "place",
     say("webmap.here"),
@@ -17,16 +16,31 @@ function placeSection(point, place, plan) {
       `${rangeText(period, sigma)} s (${say("answer.sigma", { sigma })})`,
     ),
     !place.supported && caution(say("answer.unsupported")),
+    place.ground_periods.map((each) => furtherPeriod(each, place)),
     gridCautions().map(caution),
     place.laws.map(lawAdvice),
     storeyCheck(place, plan),
-    element("p", {}, say("answer.band", { shortest, longest })),
+    element("p", {}, bandText(period)),
     place.zone_id &&
       element("p", {}, say("answer.zone", { zone_id: place.zone_id, advice: place.zone_advice })),
     factTable(groundFacts(place)),
     needsSiteStudy(place.rasters) && caution(say("answer.site_specific")),
     position,
   );
+}
+
+function bandText(periodS) {
+  const [shortest, longest] = study.resonance.band.map((limit) => limit * periodS);
+  return say("answer.band", { shortest, longest });
+}
+
+/** A period of the ground that says more than the mapped one. */
+function furtherPeriod({ kind, period_s: period, sigma_ln: sigma, ...each }, place) {
+  const name = say(`ground_period.${kind}`);
+  if (each.is_lower_bound) return caution(say("answer.lower_bound", { name, period }));
+  if (period === place.site_period_s && sigma === place.site_sigma_ln) return null;
+  const values = { name, period, range: rangeText(period, sigma), band: bandText(period) };
+  return element("p", { class: "period" }, say("answer.further_period", values));
 }
 
 /** Why a click may differ from `query`, if it may. */
@@ -40,7 +54,7 @@ function gridCautions() {
 }
 
 function needsSiteStudy(values) {
-  return values.sds === null && values.vs30 !== null;
+  return values.site_class === "ZF" || (values.sds === null && values.vs30 !== null);
 }
 
 function lawAdvice({ law, formula, sentences: [first, ...rest] }) {
@@ -54,9 +68,7 @@ function lawAdvice({ law, formula, sentences: [first, ...rest] }) {
 }
 
 function groundFacts({ rasters: values, unsupported_rasters: far }) {
-  const isShown = ({ name, section, is_map: isMap }) =>
-    isMap && name in values && name !== "period" && section !== "uncertainty";
-  return study.rasters.filter(isShown).map((raster) => {
+  return study.listed_rasters.map(rasterNamed).map((raster) => {
     const { name, title } = raster;
     const value = values[name];
     if (value === null) return [title, say("print.no_value")];
@@ -68,6 +80,8 @@ function groundFacts({ rasters: values, unsupported_rasters: far }) {
 
 /** A value's own range; for one that follows from another map, how sure that map is. */
 function uncertainty({ name, sigma, origin, transform }, values) {
+  const probability = typeof values[name] === "string" ? values[`${name}_probability`] : null;
+  if (probability != null) return say("answer.likely", { chance: chanceText(probability) });
   if (values[sigma] != null) return rangeText(values[name], values[sigma], transform);
   const originSigma = values[`${origin}_sigma`];
   if (originSigma == null) return say("webmap.no_range");
@@ -112,13 +126,19 @@ function storeyCheck(place, plan) {
 
 function verdictContent(verdict) {
   const { building_period_s: period, building_sigma_ln: sigma } = verdict;
+  const isKnown = verdict.risk !== "unknown" && !verdict.remarks.includes("probability_unknown");
   return [
     riskLine(verdict.risk),
     element("p", {}, verdict.reason),
     factTable([
       [say("field.building_period_s"), formatNumber(period, ".3g"), rangeText(period, sigma)],
+      [
+        say("field.governing_period"),
+        `${formatNumber(verdict.governing_period_s, ".3g")} s`,
+        say(`ground_period.${verdict.governing_period}`),
+      ],
       [say("field.period_ratio"), formatNumber(verdict.period_ratio, ".2f")],
-      [say("field.probability"), say("webmap.percent", { percent: 100 * verdict.probability })],
+      [say("field.probability"), chanceText(isKnown ? verdict.probability : null)],
     ]),
     element("p", {}, verdict.plan_advice),
   ];

@@ -1,5 +1,9 @@
-// Storeys to avoid and verdicts, by the rules in the study's record. This repeats
-// pipeline/commands/storeys.py under the same key names, and a test holds the two together.
+// Verdicts and storey limits against each period of the ground, by the rules in the study's record.
+// This repeats structures/ground_periods.py and pipeline/commands/storeys.py under the same key
+// names, and a test holds them together.
+
+const CRACKED_LENGTHENING = 1.5;
+const OF_THE_COLUMN = ["mapped", "softened"];
 
 /** The standard normal distribution function, by Marsaglia's (2004) series. */
 function normalCdf(z) {
@@ -9,7 +13,22 @@ function normalCdf(z) {
   return 0.5 + (sum * Math.exp((-z * z) / 2)) / Math.sqrt(2 * Math.PI);
 }
 
-/** The last count below the band, and the first above it. */
+/** The chosen periods among the rasters' values at a place; failing those, the mapped one. */
+function groundPeriods(rasters) {
+  const chosen = study.resonance.ground_periods ?? ["mapped"];
+  const periods = Object.entries(study.period_rasters)
+    .filter(([name]) => rasters[name] != null)
+    .map(([name, kind]) => ({
+      kind,
+      period_s: rasters[name],
+      sigma_ln: rasters[`${name}_sigma`] ?? rasters.period_sigma,
+      is_lower_bound: kind === "fundamental" && rasters.period_lower_bound === 1,
+    }));
+  const judged = periods.filter(({ kind }) => chosen.includes(kind));
+  return judged.length ? judged : periods.slice(0, 1);
+}
+
+/** The last count below a period's band, and the first above it. */
 function allowedStoreys(law, periodS, sigmaLn) {
   const { band, tolerance, confidence_z: z } = study.resonance;
   const margin = Math.exp(z * sigmaLn);
@@ -21,88 +40,132 @@ function allowedStoreys(law, periodS, sigmaLn) {
   ];
 }
 
-function storeysText(first, last) {
-  if (first < last) return say("advice.storey_range", { first, last });
-  return say(first === 1 ? "advice.one_storey" : "advice.storeys", { count: first });
+/** The first and last count of each run of counts that lie between some pair of limits. */
+function rangesWithin(limits) {
+  const ranges = [];
+  for (const [upTo, from] of [...limits].sort((a, b) => a[0] - b[0])) {
+    if (from - upTo === 1) continue;
+    const latest = ranges.at(-1);
+    if (latest && upTo <= latest[1]) latest[1] = Math.max(latest[1], from - 1);
+    else ranges.push([upTo + 1, from - 1]);
+  }
+  return ranges;
 }
 
-function lawAnswer(name, periodS, sigmaLn) {
+/** The last count below all bands, and the first above them all. */
+function outerLimits(limits) {
+  const ranges = rangesWithin(limits);
+  if (ranges.length) return [ranges[0][0] - 1, ranges.at(-1)[1] + 1];
+  const upTo = Math.min(...limits.map(([lowest]) => lowest));
+  return [upTo, upTo + 1];
+}
+
+function lawAnswer(name, place) {
   const law = study.resonance.laws[name];
-  const [upTo, from] = allowedStoreys(law, periodS, 0);
-  const [upTo90, from90] = allowedStoreys(law, periodS, Math.hypot(sigmaLn, law.sigma_ln));
-  const most = law.stated_up_to_storeys;
-  const sentences = [
-    from - upTo > 1
-      ? say("advice.avoid", { storeys: storeysText(upTo + 1, from - 1) })
-      : say("advice.nothing_to_avoid"),
-    from90 - upTo90 > 1 &&
-      (upTo90 !== upTo || from90 !== from) &&
-      say("advice.avoid_90", { storeys: storeysText(upTo90 + 1, from90 - 1) }),
-    most !== null && from > most && say("advice.beyond_law", { law: lawName(name), most }),
-    law.by_plan_width && say("advice.plan_width", { width: study.resonance.plan_width_m }),
-  ].filter(Boolean);
-  return {
+  const periods = place.ground_periods;
+  const beyond = law.periods_s.length + 1;
+  const limits = periods.map((each) => allowedStoreys(law, each.period_s, 0));
+  const openFrom = limits[periods.findIndex((each) => each.is_lower_bound)]?.[1] ?? beyond;
+  const uncleared = openFrom < beyond ? [[openFrom - 1, beyond]] : [];
+  const limits90 = periods
+    .map((each) => allowedStoreys(law, each.period_s, Math.hypot(each.sigma_ln, law.sigma_ln)))
+    .concat(uncleared);
+  const [upTo, from] = outerLimits([...limits, ...uncleared]);
+  const [upTo90, from90] = outerLimits(limits90);
+  const answer = {
     law: name,
     formula: law.formula,
     allowed_up_to: upTo,
     allowed_from: from,
     allowed_up_to_90: upTo90,
     allowed_from_90: from90,
-    sentences,
-    advice: sentences.join(" "),
+    avoid_ranges: rangesWithin(limits),
+    avoid_ranges_90: rangesWithin(limits90),
+    uncleared_from: openFrom < beyond ? openFrom : null,
   };
+  const sentences = lawSentences({ ...place, ...answer });
+  return { ...answer, sentences, advice: sentences.join(" ") };
 }
 
-function planAdvice(name, periodS, storeys) {
-  const law = study.resonance.laws[name];
-  const [below, above] = allowedStoreys(law, periodS, 0);
-  const planned = storeysText(storeys, storeys);
-  if (storeys <= below || above - below === 1)
-    return say("advice.plan_clear", { storeys: planned });
-  if (storeys >= above) {
-    return say("advice.plan_above", { storeys: planned, lower: storeysText(below + 1, above - 1) });
-  }
-  const sides = [below > 0 && "below", above <= law.periods_s.length && "above"].filter(Boolean);
-  const [stiff, soft] = study.resonance.band.map((limit) => limit * (periodS / storeys));
-  return [
-    say("advice.plan_in_band", { storeys: planned }),
-    sides.length && say(`advice.clear_${sides.join("_")}`, { below, above }),
-    say("advice.stiffness", { stiff, soft }),
-  ]
-    .filter(Boolean)
-    .join(" ");
+/** A building against one period of the ground. */
+function judgeAgainst(period, buildingS, buildingSigmaLn) {
+  const rules = study.resonance;
+  const ratio = buildingS / period.period_s;
+  const inside = ([low, high]) =>
+    ratio >= low * (1 - rules.tolerance) && ratio <= high * (1 + rules.tolerance);
+  const inBand = inside(rules.band);
+  const sigmaLn = Math.hypot(buildingSigmaLn, period.sigma_ln);
+  const [low, high] = rules.band.map((limit) => Math.log(limit / ratio) / sigmaLn);
+  let probability = sigmaLn ? Math.max(0, normalCdf(high) - normalCdf(low)) : Number(inBand);
+  const overBound = period.is_lower_bound && !inBand && ratio > 1;
+  const isOpen = overBound && probability < rules.possible_probability;
+  if (isOpen) probability = rules.possible_probability;
+  let risk = probability >= rules.possible_probability ? "possible" : "low";
+  if (inBand) risk = inside(rules.high_risk_band) ? "high" : "moderate";
+  const severity = probability - 2 * rules.risks.indexOf(risk);
+  return { period, ratio, inBand, probability, risk, severity, overBound, isOpen };
+}
+
+/** What qualifies the worst of the verdicts, in the order in which it is said. */
+function remarksOn(place, verdicts, worst) {
+  if (!place.supported) return ["unsupported"];
+  const isFlagged = worst.risk !== "low";
+  const agrees = (each) => (worst.inBand ? each.inBand : each.risk !== "low");
+  const isSeconded = verdicts.some((v) => !OF_THE_COLUMN.includes(v.period.kind) && agrees(v));
+  const wouldCrack = ({ ratio }) =>
+    ratio < 1 && ratio * CRACKED_LENGTHENING >= study.resonance.band[0];
+  const remarks = {
+    lower_bound: !worst.inBand && verdicts.some((each) => each.overBound),
+    probability_unknown: worst.isOpen,
+    no_amplification: isFlagged && place.no_amplification,
+    mostly_rock: isFlagged && place.rasters.column_mostly_rock === 1 && !isSeconded,
+    cracking: !worst.inBand && verdicts.some(wouldCrack),
+  };
+  return Object.keys(remarks).filter((name) => remarks[name]);
+}
+
+/** The nearest counts that are clear at 90 %, and the stiffnesses that would clear this one. */
+function waysOut(place, advice, storeys, most) {
+  const range = advice.avoid_ranges_90.find(([from, to]) => from <= storeys && storeys <= to);
+  const [first, last] = range ?? [1, most];
+  const periodsS = place.ground_periods.map((each) => each.period_s);
+  const stiff = study.resonance.band[0] * (Math.min(...periodsS) / storeys);
+  const soft = study.resonance.band[1] * (Math.max(...periodsS) / storeys);
+  const [stiffest, softest] = study.buildable_s_per_storey;
+  const isKnown = place.supported;
+  return {
+    clear_storeys_below: isKnown && first > 1 ? first - 1 : null,
+    clear_storeys_above: isKnown && last < most ? last + 1 : null,
+    clear_c_below: isKnown && stiff >= stiffest ? stiff : null,
+    clear_c_above: isKnown && soft <= softest && !place.period_is_lower_bound ? soft : null,
+  };
 }
 
 /** A building of so many storeys on the ground of `place`, which `answerAt` gave. */
 function storeyVerdict(place, name, storeys) {
-  const rules = study.resonance;
-  const law = rules.laws[name];
+  const law = study.resonance.laws[name];
+  const advice = place.laws.find((each) => each.law === name);
   const buildingS = law.periods_s[storeys - 1];
-  const ratio = buildingS / place.site_period_s;
-  const inside = ([low, high]) =>
-    ratio >= low * (1 - rules.tolerance) && ratio <= high * (1 + rules.tolerance);
-  const inBand = inside(rules.band);
-  const sigmaLn = Math.hypot(law.sigma_ln, place.site_sigma_ln);
-  const [low, high] = rules.band.map((limit) => Math.log(limit / ratio) / sigmaLn);
-  const probability = sigmaLn ? Math.max(0, normalCdf(high) - normalCdf(low)) : Number(inBand);
-  let risk = probability >= rules.possible_probability ? "possible" : "low";
-  if (inBand) risk = inside(rules.high_risk_band) ? "high" : "moderate";
-  const isBeyondLaw =
-    storeys < law.stated_from_storeys || storeys > (law.stated_up_to_storeys ?? Infinity);
-  const reasons = [
-    say(`verdict.${risk}`),
-    isBeyondLaw && say("reason.beyond_law", { law: lawName(name) }),
-    !place.supported && say("reason.unsupported"),
-  ];
-  return {
+  const verdicts = place.ground_periods.map((each) => judgeAgainst(each, buildingS, law.sigma_ln));
+  const worst = verdicts.reduce((one, other) => (other.severity > one.severity ? other : one));
+  const remarks = remarksOn(place, verdicts, worst);
+  if (storeys < law.stated_from_storeys || storeys > (law.stated_up_to_storeys ?? Infinity))
+    remarks.push("beyond_law");
+  let risk = worst.inBand && place.no_amplification ? "possible" : worst.risk;
+  if (!place.supported) risk = "unknown";
+  const verdict = {
     storeys,
     building_period_s: buildingS,
     building_sigma_ln: law.sigma_ln,
-    period_ratio: ratio,
-    in_band: inBand,
-    probability,
+    governing_period: worst.period.kind,
+    governing_period_s: worst.period.period_s,
+    period_ratio: worst.ratio,
+    in_band: worst.inBand,
+    probability: worst.probability,
     risk,
-    reason: reasons.filter(Boolean).join(" "),
-    plan_advice: planAdvice(name, place.site_period_s, storeys),
+    remarks,
+    ...waysOut(place, advice, storeys, law.periods_s.length),
   };
+  const answer = { ...place, ...advice, ...verdict };
+  return { ...verdict, reason: verdictReason(answer), plan_advice: heightAdvice(answer) };
 }
