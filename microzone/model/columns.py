@@ -136,6 +136,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("governing_period", "gov_period", codes="ground_period"),
         Column("governing_period_s", "gov_t_s", sigma="governing_sigma_ln"),
         Column("governing_sigma_ln", "gov_sigma"),
+        Column("period_is_lower_bound", "t_at_least", shown=_BRIEF),
         Column("site_amplification", "site_amp", shown=()),
         Column("period_ratio", "t_ratio", format=".2f", shown=_BRIEF),
         Column("in_band", shown=()),

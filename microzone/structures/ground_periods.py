@@ -28,6 +28,7 @@ class Remark(IntFlag):
 
     UNSUPPORTED = auto()
     LOWER_BOUND = auto()
+    ROCK_NOT_REACHED = auto()
     MAY_BE_TALLER = auto()
     PROBABILITY_UNKNOWN = auto()
     NO_AMPLIFICATION = auto()
@@ -131,13 +132,6 @@ class GroundPeriods:
     mostly_rock: Mask
     unsupported: Mask
 
-    @classmethod
-    def single(cls, period_s: ArrayLike, sigma_ln: ArrayLike) -> Self:
-        """Ground of which one period is known, and nothing else."""
-        period, sigma = np.broadcast_arrays(*np.atleast_2d(period_s, sigma_ln))
-        never = np.zeros(period.shape, bool)
-        return cls(("mapped",), 1.0 * period, 1.0 * sigma, never, never[0], never[0], never[0])
-
     def take(self, places: Any) -> Self:
         """The same ground at some of its places."""
         arrays = (each.name for each in fields(self) if each.name != "kinds")
@@ -175,12 +169,15 @@ class GroundPeriods:
         of_column = np.isin(self.kinds, _OF_THE_COLUMN)
         seconded = np.where(in_band, each.in_band, each.grade <= _POSSIBLE)[~of_column].any(axis=0)
         would_crack = is_below & (each.ratio * CRACKED_LENGTHENING >= band.limits[0])
+        over_bound = (is_above & self.is_lower_bound).any(axis=0) & ~in_band
+        is_flagged = grade <= _POSSIBLE
         remarks = {
-            Remark.LOWER_BOUND: (is_above & self.is_lower_bound).any(axis=0) & ~in_band,
+            Remark.LOWER_BOUND: over_bound,
+            Remark.ROCK_NOT_REACHED: self.is_lower_bound.any(axis=0) & is_flagged & ~over_bound,
             Remark.MAY_BE_TALLER: is_below.any(axis=0) & np.asarray(may_be_taller) & ~in_band,
             Remark.PROBABILITY_UNKNOWN: is_open[chosen],
-            Remark.NO_AMPLIFICATION: self.no_amplification & (grade <= _POSSIBLE),
-            Remark.MOSTLY_ROCK: self.mostly_rock & (grade <= _POSSIBLE) & ~seconded,
+            Remark.NO_AMPLIFICATION: self.no_amplification & is_flagged,
+            Remark.MOSTLY_ROCK: self.mostly_rock & is_flagged & ~seconded,
             Remark.CRACKING: would_crack.any(axis=0) & ~in_band,
         }
         flags = sum((mask & is_judged) * np.int32(remark) for remark, mask in remarks.items())

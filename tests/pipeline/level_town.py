@@ -22,19 +22,23 @@ def position(east_m, north_m):
     return "{},{}".format(*to_degrees.transform(WEST + east_m, SOUTH + north_m))
 
 
-def run_town(folder, *, vs_m_s=500, marked=(), settings=None, **layers):
-    """Nine profiles 200 m apart, with a period of 200 / Vs. Layers are lists of rows."""
+def run_town(folder, *, vs_m_s=500, rock_m_s=2000, marked=(), settings=None, **layers):
+    """Nine profiles 200 m apart, with a period of 200 / Vs. Layers are lists of rows.
+
+    Only that mapped period is judged, unless the settings say otherwise.
+    """
     folder.mkdir(exist_ok=True)
     pd.DataFrame(
         {
             "site_id": f"P{number}",
             "easting": WEST + 200 * (number % 3),
             "northing": SOUTH + 200 * (number // 3),
-            "thickness": 60,
-            "vs": vs_m_s,
+            "thickness": thickness_m,
+            "vs": layer_vs_m_s,
             "site_class": "ZF" if number in marked else "",
         }
         for number in range(9)
+        for thickness_m, layer_vs_m_s in [(60, vs_m_s), (10, rock_m_s)]
     ).to_csv(folder / "profiles.csv", index=False)
     files = {"profiles": [{"path": folder / "profiles.csv"}]}
     for kind, rows in layers.items():
@@ -42,5 +46,6 @@ def run_town(folder, *, vs_m_s=500, marked=(), settings=None, **layers):
         layer.to_file(folder / f"{kind}.gpkg")
         files[kind] = [{"path": folder / f"{kind}.gpkg"}]
     quick = {"surface.cell_m": 25, "surface.suggestions": 0, "output.products": []}
+    quick["resonance.ground_periods"] = ["mapped"]
     all_settings = {**files, "input.crs": CRS, **quick, **(settings or {})}
     return microzone.run(out=folder / "out", settings=all_settings)

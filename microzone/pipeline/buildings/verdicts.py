@@ -127,6 +127,7 @@ def check_buildings(
         "governing_period": pd.array(periods.kinds, dtype="str").take(governing, allow_fill=True),
         "governing_period_s": verdict.governing_period_s,
         "governing_sigma_ln": verdict.governing_sigma_ln,
+        "period_is_lower_bound": periods.is_lower_bound.any(axis=0),
         "period_ratio": verdict.ratio,
         "in_band": band_flags(verdict),
         "probability": verdict.probability,

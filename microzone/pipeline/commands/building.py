@@ -15,6 +15,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import Language, message
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.commands.building_site import BuildingSite, building_site
+from microzone.pipeline.commands.storeys import place_ground, verdict_answer
 from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
 from microzone.readers.kinds.building_file import read_building_file
 from microzone.structures import (
@@ -265,12 +266,8 @@ def _base_results(
         }
     if site:
         settings = described.resonance or site.settings.resonance
-        sigma_ln = np.hypot(settings.law_sigma_ln, site.sigma_ln)
-        verdict = Rules(settings).band.judge(modes.periods_s[0], site.period_s, sigma_ln)
-        results["resonance"] = {
-            "period_ratio": verdict.ratio,
-            "in_band": verdict.in_band,
-            "probability": verdict.probability,
-            "risk": verdict.risk,
-        }
+        rules, mapped = Rules(settings), {"period": site.period_s, "period_sigma": site.sigma_ln}
+        ground = place_ground(rules, {**site.periods, **mapped}, site.is_supported)
+        verdict = ground.judge(rules.band, modes.periods_s[0], settings.law_sigma_ln).take(0)
+        results["resonance"] = verdict_answer(described.language, ground, verdict)
     return results

@@ -1,23 +1,33 @@
 """The ground under one building: a profile in its file, or a place in a finished study."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from microzone.ground import Profiles, average_vs, site_class, site_periods
+from microzone.ground.bedrock import find_bedrock
 from microzone.ground.class_rules import ROCK_CLASSES, has_soil_cover
+from microzone.ground.periods import natural_periods
+from microzone.ground.uncertainty import COLUMN_MODEL_SIGMA_LN
 from microzone.model.building_file import GroundUnderBuilding
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import message
 from microzone.model.settings.buildings import HazardValues
 from microzone.model.settings.project import Settings
+from microzone.pipeline.buildings.laws import Rules
 
 _CLASS_DEPTH_M = 30.0
+_MOSTLY_ROCK_ABOVE_M = 25.0  # Half of the 50 m that give the period.
 
 
 @dataclass(frozen=True)
 class BuildingSite:
-    """`profile` holds one profile; it and `vs30_m_s` are None where a study has no Vs."""
+    """`profile` holds one profile; it and `vs30_m_s` are None where a study has no Vs.
+
+    `periods` holds the ground's further periods and their masks, under their rasters' names.
+    """
 
     period_s: float
     sigma_ln: float
@@ -26,6 +36,8 @@ class BuildingSite:
     site_class: str | None
     settings: Settings = field(default_factory=Settings)
     hazard: HazardValues = field(default_factory=HazardValues)
+    periods: Mapping[str, Any] = field(default_factory=dict)
+    is_supported: bool = True
 
 
 def building_site(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
@@ -47,7 +59,23 @@ def _from_profile(ground: GroundUnderBuilding, findings: list[Finding]) -> Build
         and has_soil_cover(profile, [""] * profile.vs_m_s.size).item()
     ):
         findings.append(Finding("warning", message("finding.own_class_barred", name=own)))
-    return BuildingSite(period_s, 0.0, profile, vs30_m_s.item(), own)
+    return BuildingSite(
+        period_s, 0.0, profile, vs30_m_s.item(), own, periods=_further_periods(profile)
+    )
+
+
+def _further_periods(profile: Profiles) -> dict[str, Any]:
+    rock = find_bedrock(profile)
+    fundamental_s, second_peak_s = natural_periods(profile, rock)
+    return {
+        "period_fundamental": fundamental_s.item(),
+        "period_fundamental_sigma": COLUMN_MODEL_SIGMA_LN,
+        "period_second_peak": second_peak_s.item(),
+        "period_second_peak_sigma": COLUMN_MODEL_SIGMA_LN,
+        "period_lower_bound": np.isinf(rock.depth_m).item(),
+        "no_amplification": not rock.has_contrast.item(),
+        "column_mostly_rock": rock.depth_m.item() < _MOSTLY_ROCK_ABOVE_M,
+    }
 
 
 def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
@@ -63,6 +91,13 @@ def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> Buildin
         findings.append(Finding("warning", message("finding.place_unsupported")))
     period_s, sigma_ln, vs30_m_s = map(place.value, ("period", "period_sigma", "vs30"))
     site = BuildingSite(period_s or np.nan, sigma_ln or 0.0, None, vs30_m_s, None, study.settings)
+    judged = Rules.of_study(study.settings.resonance, study.record).settings
+    site = replace(
+        site,
+        settings=study.settings.model_copy(update={"resonance": judged}),
+        periods=place.values(),
+        is_supported="period" not in place.unsupported_rasters(),
+    )
     if vs30_m_s is None:
         return site
     point = np.array([place.easting]), np.array([place.northing])

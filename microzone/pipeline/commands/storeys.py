@@ -21,7 +21,7 @@ from microzone.pipeline.buildings.laws import (
 from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
 from microzone.publish.text.place_advice import height_advice, law_advice, verdict_reason
 from microzone.structures import PeriodLaw
-from microzone.structures.ground_periods import GroundPeriods, Remark, flag_names
+from microzone.structures.ground_periods import GroundPeriods, GroundVerdict, Remark, flag_names
 
 Answer = dict[str, Any]
 
@@ -97,14 +97,14 @@ def _law_answer(rules: Rules, law: PeriodLaw, language: Language, ground: Ground
     limits = rules.limits(law, ground)
     allowed = limits.allowed[:, 0]
     counts = dict(zip(ALLOWED_BANDS, allowed, strict=True)) | storeys_to_avoid(allowed)
-    open_from = int(limits.open_from.item())
+    uncleared = _COUNTS[(limits.open_from <= _COUNTS) & ~limits.in_band(_COUNTS)].tolist()
     answer = {
         "law": law.name,
         "formula": law.formula,
         **{name: None if np.isnan(count) else int(count) for name, count in counts.items()},
         "avoid_ranges": _ranges(limits.in_band(_COUNTS)),
         "avoid_ranges_90": _ranges(~limits.clear_at_90(_COUNTS)),
-        "uncleared_from": open_from if open_from <= MAX_STOREYS else None,
+        "uncleared_from": min(uncleared, default=None),
     }
     stated_up_to = rules.stated_up_to_storeys(law)
     width_m = rules.settings.plan_width_m if law.by_plan_width else None
@@ -126,10 +126,8 @@ def _building_answer(
     ranges_90: list[list[int]],
 ) -> Answer:
     law, verdict = rules.main, rules.judge_storeys(storeys, ground).take(0)
-    risk, governing = verdict.risk.item(), ground.kinds[verdict.governing]
-    remarks = flag_names(Remark(int(verdict.remarks)))
-    if not law.is_stated_for(storeys, storeys * rules.settings.storey_height_m):
-        remarks.append("beyond_law")
+    is_stated = law.is_stated_for(storeys, storeys * rules.settings.storey_height_m)
+    judged = verdict_answer(language, ground, verdict, "" if is_stated else law.name)
     first, last = next(([a, b] for a, b in ranges_90 if a <= storeys <= b), [1, MAX_STOREYS])
     stiff, soft = (each.item() for each in rules.clearing_stiffness(storeys, *ground.span_s))
     clear = {
@@ -142,22 +140,32 @@ def _building_answer(
         "storeys": storeys,
         "building_period_s": rules.periods_s(law, storeys),
         "building_sigma_ln": rules.sigma_ln(law),
+        **judged,
+        **({} if judged["risk"] == "unknown" else clear),
+    }
+
+
+def verdict_answer(
+    language: Language, ground: GroundPeriods, verdict: GroundVerdict, overreached_law: str = ""
+) -> Answer:
+    """One building's verdict and its reason, which names any law used beyond its heights."""
+    risk, governing = verdict.risk.item(), ground.kinds[verdict.governing]
+    remarks = flag_names(Remark(int(verdict.remarks))) + (["beyond_law"] if overreached_law else [])
+    in_band = bool(verdict.in_band)
+    return {
         "governing_period": governing,
         "governing_period_s": verdict.governing_period_s,
         "period_ratio": verdict.ratio,
-        "in_band": verdict.in_band,
+        "in_band": in_band,
         "probability": verdict.probability,
         "risk": risk,
         "remarks": remarks,
-        "reason": verdict_reason(
-            language, risk, bool(verdict.in_band), governing, remarks, law.name
-        ),
-        **({} if risk == "unknown" else clear),
+        "reason": verdict_reason(language, risk, in_band, governing, remarks, overreached_law),
     }
 
 
 def _draw_chart(rules: Rules, language: Language, answer: Answer, path: Path) -> None:
-    from microzone.publish.figures.files import save_figure
+    from microzone.publish.figures.kit import save_figure
     from microzone.publish.figures.storey_chart import storey_chart
 
     keys = ("site_period_s", "site_sigma_ln", "storeys", "ground_periods")

@@ -23,10 +23,13 @@ def answer_lines(answer: Answer, language: Language) -> list[str]:
         lines.append(phrase("answer.law", language, **{**law, "law": law_name(law["law"])}))
     if answer["storeys"] is not None:
         is_known = answer["risk"] != "unknown" and "probability_unknown" not in answer["remarks"]
+        against = answer["governing_period"]
+        if against == "fundamental" and answer["period_is_lower_bound"]:
+            against = "lower_bound"
         values = {
             **answer,
             "risk": phrase(f"risk.{answer['risk']}", language).lower(),
-            "ground": message(f"answer.against.{answer['governing_period']}"),
+            "ground": message(f"answer.against.{against}", period=answer["governing_period_s"]),
             "chance": _chance(answer["probability"] if is_known else None),
         }
         lines += ["", answer["plan_advice"], phrase("answer.building", language, **values)]

@@ -47,9 +47,10 @@ def building_lines(results: Results, language: Language) -> list[str]:
         for mode in range(min(count, _SHAPES_SHOWN))
         for name, base in bases.items()
     ]
+    reasons = [base["resonance"]["reason"] for base in bases.values() if base["resonance"]]
     blocks = [
         _heading_lines(results, language),
-        _table(_summary(bases, language)),
+        [*_table(_summary(bases, language)), *dict.fromkeys(reasons)],
         _table(
             [
                 numbered("mode", range(1, min(count, _MODES_SHOWN) + 1)),
@@ -103,7 +104,8 @@ def _summary(bases: Mapping[str, Results], language: Language) -> list[_TextColu
             numbers |= {f"building.{key}": (response[key], spec) for key, spec in specs}
         if resonance := base["resonance"]:
             numbers |= {
-                f"field.{key}": (resonance[key], ".2f") for key in ("period_ratio", "probability")
+                f"field.{key}": (resonance[key], ".2f")
+                for key in ("governing_period_s", "period_ratio", "probability")
             }
         cells[name] = {
             key: format_number(value, language, spec) for key, (value, spec) in numbers.items()

@@ -1,5 +1,7 @@
 """The rasters on the study's own grid: legend classes to paint, and values to answer clicks."""
 
+from hashlib import sha256
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -25,6 +27,7 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
     """The grid that the page holds, which is thinned if the study's is too large, and each map."""
     period_s, transform = read_raster(study.raster_path("period"), max_cells=MOST_CELLS)
     is_mapped, rasters = ~np.isnan(period_s), []
+    exact: dict[bytes, Packed] = {}
     for info in study.rasters.values():
         packed: Packed = {
             "name": info.name,
@@ -43,7 +46,7 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
             classes, keys = _classify(cells, legend, is_mapped, study.settings.output.language)
             packed |= {"title": legend.title, "note": raster_note(study, info.name), "legend": keys}
             packed["classes"] = blocks.add_bytes(classes.tobytes())
-        rasters.append(packed | {"values": _pack_values(blocks, study, info, cells.ravel())})
+        rasters.append(packed | {"values": _pack_values(blocks, study, info, cells.ravel(), exact)})
     own = study.record["grid"]
     grid = {
         "west": transform.c,
@@ -72,10 +75,18 @@ def _classify(
 
 
 def _pack_values(
-    blocks: Blocks, study: Study, info: RasterInfo, cells: NDArray[np.float32]
+    blocks: Blocks,
+    study: Study,
+    info: RasterInfo,
+    cells: NDArray[np.float32],
+    exact: dict[bytes, Packed],
 ) -> Packed | None:
+    """`exact` remembers what was packed, since the fundamental period often repeats the mapped."""
     if info.quantity.classing == "storeys":
         return None
     if study.rasters[info.name.removesuffix("_sigma")].quantity.exact:
-        return pack_float32(blocks, cells)
+        digest = sha256(cells.tobytes()).digest()
+        if digest not in exact:
+            exact[digest] = pack_float32(blocks, cells)
+        return exact[digest]
     return pack_rounded(blocks, cells, _SHOWN_DIGITS)

@@ -9,6 +9,7 @@ import shapely
 from pyproj import Transformer
 
 import microzone
+from microzone.model.ground_periods import ground_rasters
 from microzone.model.phrases import phrase
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
@@ -20,9 +21,19 @@ from tests.publish.web_maps import degrees, facts, open_map, window, with_map  #
 WORDS = (
     "supported", "zone_id", "zone_advice", "unsupported_rasters", "advice", "allowed_up_to",
     "allowed_from", "allowed_up_to_90", "allowed_from_90", "in_band", "risk", "reason",
-    "plan_advice",
+    "plan_advice", "governing_period", "remarks", "avoid_ranges", "avoid_ranges_90", "caveat",
+    "uncleared_from", "clear_storeys_below", "clear_storeys_above", "period_is_lower_bound",
 )  # fmt: skip
-NUMBERS = ("site_period_s", "site_sigma_ln", "building_period_s", "period_ratio", "probability")
+NUMBERS = (
+    "site_period_s",
+    "site_sigma_ln",
+    "building_period_s",
+    "period_ratio",
+    "probability",
+    "governing_period_s",
+    "clear_c_below",
+    "clear_c_above",
+)
 
 
 @pytest.fixture(scope="module")
@@ -97,7 +108,7 @@ def test_answers_are_those_of_query_word_for_word(study, open_map):
         for key in NUMBERS:
             assert found[key] == pytest.approx(expected[key], rel=1e-6, abs=1e-12), key
         for name, value in expected["rasters"].items():
-            if name not in ("period", "period_sigma"):
+            if name not in ground_rasters(study.rasters):
                 shown = float(f"{value:.3g}") if isinstance(value, float) else value
                 assert found["rasters"][name] == shown, name
         seen |= {found["risk"], found["supported"]}

@@ -49,6 +49,9 @@ async function buildingSection(index) {
   if (row.risk === "unknown" || row.reason.includes(say("reason.probability_unknown")))
     row.probability = null;
   if (row.governing_period === "mapped") row.governing_period_s = null;
+  // A lower bound has no upper end to its range.
+  if (!row.period_is_lower_bound) row.period_is_lower_bound = null;
+  else if (row.governing_period === "fundamental") row.governing_sigma_ln = null;
   return section(
     "building",
     columnOf("buildings", "building_label").title,

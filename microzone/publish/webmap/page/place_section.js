@@ -98,7 +98,7 @@ function storeyCheck(place, plan) {
     if (!plan.storeys.trim()) setChildren(verdict);
     else if (storeys < 1 || storeys > most)
       setChildren(verdict, caution(say("webmap.bad_storeys", { most })));
-    else setChildren(verdict, verdictContent(storeyVerdict(place, plan.law, storeys)));
+    else setChildren(verdict, verdictContent(storeyVerdict(place, plan.law, storeys), place));
   };
   const keep = (key) => (event) => {
     plan[key] = event.target.value;
@@ -124,7 +124,8 @@ function storeyCheck(place, plan) {
   );
 }
 
-function verdictContent(verdict) {
+function verdictContent(verdict, place) {
+  const isBound = place.period_is_lower_bound && verdict.governing_period === "fundamental";
   const { building_period_s: period, building_sigma_ln: sigma } = verdict;
   const isKnown = verdict.risk !== "unknown" && !verdict.remarks.includes("probability_unknown");
   return [
@@ -134,7 +135,7 @@ function verdictContent(verdict) {
       [say("field.building_period_s"), formatNumber(period, ".3g"), rangeText(period, sigma)],
       [
         say("field.governing_period"),
-        `${formatNumber(verdict.governing_period_s, ".3g")} s`,
+        `${isBound ? "≥ " : ""}${formatNumber(verdict.governing_period_s, ".3g")} s`,
         say(`ground_period.${verdict.governing_period}`),
       ],
       [say("field.period_ratio"), formatNumber(verdict.period_ratio, ".2f")],

@@ -72,6 +72,8 @@ function lawAnswer(name, place) {
     .concat(uncleared);
   const [upTo, from] = outerLimits([...limits, ...uncleared]);
   const [upTo90, from90] = outerLimits(limits90);
+  const ranges = rangesWithin(limits);
+  const first = ranges.reduce((n, [from, to]) => (from <= n && n <= to ? to + 1 : n), openFrom);
   const answer = {
     law: name,
     formula: law.formula,
@@ -79,9 +81,9 @@ function lawAnswer(name, place) {
     allowed_from: from,
     allowed_up_to_90: upTo90,
     allowed_from_90: from90,
-    avoid_ranges: rangesWithin(limits),
+    avoid_ranges: ranges,
     avoid_ranges_90: rangesWithin(limits90),
-    uncleared_from: openFrom < beyond ? openFrom : null,
+    uncleared_from: first < beyond ? first : null,
   };
   const sentences = lawSentences({ ...place, ...answer });
   return { ...answer, sentences, advice: sentences.join(" ") };
@@ -114,8 +116,10 @@ function remarksOn(place, verdicts, worst) {
   const isSeconded = verdicts.some((v) => !OF_THE_COLUMN.includes(v.period.kind) && agrees(v));
   const wouldCrack = ({ ratio }) =>
     ratio < 1 && ratio * CRACKED_LENGTHENING >= study.resonance.band[0];
+  const overBound = !worst.inBand && verdicts.some((each) => each.overBound);
   const remarks = {
-    lower_bound: !worst.inBand && verdicts.some((each) => each.overBound),
+    lower_bound: overBound,
+    rock_not_reached: place.period_is_lower_bound && isFlagged && !overBound,
     probability_unknown: worst.isOpen,
     no_amplification: isFlagged && place.no_amplification,
     mostly_rock: isFlagged && place.rasters.column_mostly_rock === 1 && !isSeconded,
