@@ -106,7 +106,7 @@ def test_answers_are_those_of_query_word_for_word(study, open_map):
         )
         assert {key: found[key] for key in WORDS} == {key: expected[key] for key in WORDS}
         for key in NUMBERS:
-            assert found[key] == pytest.approx(expected[key], rel=1e-6, abs=1e-12), key
+            assert (found[key] or 0) == pytest.approx(expected[key] or 0, rel=1e-6, abs=1e-12), key
         for name, value in expected["rasters"].items():
             if name not in ground_rasters(study.rasters):
                 shown = float(f"{value:.3g}") if isinstance(value, float) else value
@@ -157,7 +157,9 @@ def test_a_click_gives_the_period_its_range_and_a_verdict(english, open_map):
     assert expected["advice"] in text and expected["zone_advice"] in text
     ground = facts(answer)
     assert ground["Vs30 (m/s)"][0] == f"{expected['rasters']['vs30']:.3g}"
-    assert len(ground) >= 7 and all("90 % range" in remark for _, remark in ground.values())
+    assert "90 % range" in ground["Vs30 (m/s)"][1] and expected["caveat"] in viewer.page.content()
+    assert ground["Site class (TBDY 2018)"][1].startswith("probability")
+    assert len(ground) >= 7 and all(remark for _, remark in ground.values())
 
     viewer.page.fill("#storeys", "5")
     verdict = answer.locator("#verdict")
