@@ -7,8 +7,9 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
+from microzone.model.finding_groups import FindingGroup, group_findings
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import LANGUAGES, Language, Message, phrase
 
@@ -58,14 +59,17 @@ def print_table(table: DataFrame) -> None:
 
 def print_findings(findings: Iterable[Finding], *, most: int | None = _SHOWN_OF_A_KIND) -> None:
     """Print findings worst first, grouped by kind, with at `most` so many of each kind."""
-    groups: dict[tuple[Severity, str], list[Finding]] = {}
-    for finding in sorted(findings, key=lambda each: get_args(Severity).index(each.severity)):
-        groups.setdefault((finding.severity, finding.code), []).append(finding)
-    for (severity, _), group in groups.items():
-        for finding in group[:most]:
-            tell(f"{phrase(f'severity.{severity}', language)}: {finding.text(language)}")
-        if most is not None and len(group) > most:
-            tell(phrase("console.more_findings", language, count=len(group) - most))
+    kinds: dict[tuple[Severity, str], list[FindingGroup]] = {}
+    for group in group_findings(findings):
+        kinds.setdefault((group.findings[0].severity, group.findings[0].code), []).append(group)
+    for (severity, _), groups in kinds.items():
+        for group in groups[:most]:
+            tell(f"{phrase(f'severity.{severity}', language)}: {group.text(language)}")
+            question = group.findings[0].question
+            for line in question.flag_lines(language) if question else ():
+                tell(line)
+        if most is not None and (more := sum(group.count for group in groups[most:])):
+            tell(phrase("console.more_findings", language, count=more))
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from microzone.model.findings import NOWHERE, Place
 from microzone.model.phrases import Language, Message, message
+from microzone.model.questions import Question
 
 
 class MicrozoneError(Exception):
@@ -25,6 +26,17 @@ class MicrozoneError(Exception):
 
 class InputError(MicrozoneError):
     """A file, flag or setting cannot be used (exit status 2)."""
+
+    def __init__(
+        self, cause: Message | str, place: Place = NOWHERE, *, question: Question | None = None
+    ) -> None:
+        super().__init__(cause, place)
+        self.question = question
+
+    def text(self, language: Language = "en") -> str:
+        """The place, the cause and the remedy, and under them the answers on offer."""
+        choices = self.question.flag_lines(language) if self.question else []
+        return "\n".join([super().text(language), *choices])
 
 
 def bad_flag(flag: str, text: str, form: Message | str, example: str) -> InputError:

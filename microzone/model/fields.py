@@ -232,6 +232,20 @@ VS = Field(
     usual=(50.0, 4000.0),
     per_layer=True,
 )
+VS30 = Field(
+    "vs30",
+    "avs30, vs30 ort, ortalama vs30, vs30 hızı, vs30 değeri, measured vs30, vs 0-30",
+    keywords="vs30, avs30",
+    units=SPEED,
+    valid=(30.0, 4000.0),
+    usual=(80.0, 2500.0),
+)
+METHOD = Field(
+    "method",
+    "yöntem, yöntemi, metot, metod, ölçüm yöntemi, ölçüm türü, technique, survey method",
+    keywords="method, yöntem",
+    kind="text",
+)
 DENSITY = Field(
     "density",
     "rho, ρ, yoğunluk, bulk density, mass density",

@@ -1,9 +1,10 @@
 """What the program noticed about the inputs and the results, and where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from microzone.model.phrases import Language, Message, phrase
+from microzone.model.questions import Question
 
 Severity = Literal["error", "set_aside", "warning", "note"]
 """Worst first: a file cannot be used; a row was left out; look at this; this was decided."""
@@ -45,6 +46,9 @@ class Finding:
     severity: Severity
     message: Message
     place: Place = NOWHERE
+    question: Question | None = field(default=None, kw_only=True, compare=False)
+    position: tuple[float, float] | None = field(default=None, kw_only=True, compare=False)
+    """Longitude and latitude of the site or building that it concerns."""
 
     @property
     def code(self) -> str:

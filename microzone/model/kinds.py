@@ -51,6 +51,9 @@ class SurveyKind(InputKind):
         away.
     telltale
         A table with this field, plainly named, is of this kind whatever else it would serve as.
+    lesser
+        The kind that a file given as this one is taken for, if that is all it holds. It has no
+        flag of its own.
     table, columns
         The attribute of `Survey` that holds its rows by depth, and their types.
     """
@@ -61,6 +64,7 @@ class SurveyKind(InputKind):
     gives_vs: bool
     relation_sigma_ln: float = 0.0
     telltale: Field | None = None
+    lesser: "SurveyKind | None" = None
     table: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
@@ -89,15 +93,26 @@ HVSR = SurveyKind(
     colour="#000000",
     gives_vs=False,
 )
+VS30_POINTS = SurveyKind(
+    name="vs30",
+    help="Sites with a Vs30 alone.",
+    fields=(f.VS30, *_SITE),
+    needs=((f.VS30,),),
+    source="vs30",
+    marker="circle",
+    colour="#e69f00",
+    gives_vs=False,
+)
 PROFILES = SurveyKind(
     name="profiles",
-    help="Layered Vs profiles.",
-    fields=(f.VS, *f.DEPTH_FIELDS, f.LAYER_NUMBER, f.DENSITY, *_SOIL, *_SITE),
+    help="Layered Vs profiles, or points with a Vs30.",
+    fields=(f.VS, f.VS30, f.METHOD, *f.DEPTH_FIELDS, f.LAYER_NUMBER, f.DENSITY, *_SOIL, *_SITE),
     needs=((f.VS,), f.DEPTH_FIELDS),
     source="profile",
     marker="square",
     colour="#0072b2",
     gives_vs=True,
+    lesser=VS30_POINTS,
     table="layers",
     columns=dict.fromkeys(("thickness_m", "vs_m_s", "density_kg_m3"), "float64") | _SOIL_COLUMNS,
 )
@@ -159,7 +174,9 @@ DISTRICTS = InputKind(
 
 SURVEY_KINDS = (HVSR, PROFILES, BOREHOLES)
 INPUT_KINDS = {kind.name: kind for kind in (*SURVEY_KINDS, BUILDINGS, BOUNDARY, DISTRICTS)}
-SOURCES = {kind.source: kind for kind in (*SURVEY_KINDS, WELLS)}
+SITE_KINDS = (*SURVEY_KINDS, VS30_POINTS)
+"""The kinds that have a reader of their own."""
+SOURCES = {kind.source: kind for kind in (*SITE_KINDS, WELLS)}
 """The kind of each value of the sites' column `source`."""
 SURVEY_FLAGS = ", ".join(f"--{kind.name}" for kind in SURVEY_KINDS)
 EVERY_FIELD = tuple(dict.fromkeys(each for kind in INPUT_KINDS.values() for each in kind.fields))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,12 @@ class RowCount:
     path: Path
     used: int
     set_aside: int
+    number: int = field(default=1, kw_only=True)
+    """Its place among the project's inputs of this kind, from 1."""
+    taken_for: str = field(default="", kw_only=True)
+    """Its kind, or that of a lesser survey which the file turned out to hold."""
+    columns: Mapping[str, str] = field(default_factory=dict, kw_only=True, hash=False)
+    """The header that each field was read from."""
 
     @property
     def read(self) -> int:
@@ -58,7 +65,8 @@ class Survey:
     sites
         One row a site, indexed 0 to n - 1, in input order: `site_id`, `source` (hvsr, profile or
         borehole), `file`, `longitude`, `latitude`, a point or None, and where the input gives
-        them `period_s`, `amplitude`, `clear_peak` and `reliable` (nullable booleans),
+        them `vs30_m_s`, `period_s`,
+        `amplitude`, `clear_peak` and `reliable` (nullable booleans),
         `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's);
         `water_depth_m` (NaN if unknown, infinite for a dry hole).
         An H/V point may have `period_second_peak_s` and `period_third_peak_s`, or no period at
@@ -72,6 +80,8 @@ class Survey:
         refusal without a count), `penetration_mm` (NaN unless the drive was stopped short),
         `refusal`, `soil`, and NaN where absent `plasticity_index`, `fines_pct`,
         `unit_weight_kn_m3`, `energy_ratio_pct` and `n60` (as the user gave it).
+    centre
+        Longitude and latitude of the middle of the inputs.
     hv_curves
         H/V curves of the sites that came as records: `site`, `frequency_hz`, `amplitude`,
         `sigma_ln`.
@@ -87,3 +97,4 @@ class Survey:
     row_counts: tuple[RowCount, ...]
     findings: tuple[Finding, ...]
     hv_curves: DataFrame | None = None
+    centre: tuple[float, float] | None = field(default=None, kw_only=True)

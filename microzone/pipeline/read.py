@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from microzone.model.kinds import HVSR, INPUT_KINDS, SURVEY_KINDS, InputKind
+from microzone.model.kinds import HVSR, INPUT_KINDS, InputKind
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
@@ -22,18 +22,17 @@ def read_inputs(
     progress: Progress = no_progress,
 ) -> Survey:
     """With `keep_going`, a file that cannot be used becomes a finding instead of an error."""
-    named = {name: _without_wildcards(settings, kind) for name, kind in INPUT_KINDS.items()}
+    found = {name: _without_wildcards(settings, kind) for name, kind in INPUT_KINDS.items()}
+    named = {name: tuple(file for _, file in files) for name, files in found.items()}
     settings = settings.model_copy(update=named)
     prepared = prepare_inputs(settings, progress)
     failures = prepared.failures
     if failures and not keep_going:
         raise next(iter(failures.values()))
-    usable = {
-        kind.name: tuple(entry for entry in settings.files(kind) if entry.path not in failures)
-        for kind in SURVEY_KINDS
-    }
     survey = read_survey(
-        settings.model_copy(update=usable),
+        settings,
+        skip=failures,
+        numbers={name: [number for number, _ in files] for name, files in found.items()},
         need_positions=need_positions,
         tables=prepared.tables,
         keep_going=keep_going,
@@ -45,17 +44,17 @@ def read_inputs(
     )
 
 
-def _without_wildcards(settings: Settings, kind: InputKind) -> tuple[InputFile, ...]:
-    """One entry for each table that a pattern names. Records stay together, to be paired up."""
-    entries: list[InputFile] = []
-    for entry in settings.files(kind):
+def _without_wildcards(settings: Settings, kind: InputKind) -> list[tuple[int, InputFile]]:
+    """Each table that a pattern names, with its input's number. Records stay together."""
+    entries = []
+    for number, entry in enumerate(settings.files(kind), 1):
         found = [] if entry.path.exists() else matches(entry.path)
         if kind is HVSR and any(path.is_dir() or holds_records(path) for path in found):
             found = []
         # Excel leaves a lock file beside each open workbook.
         found = [path for path in found if not path.name.startswith("~$")]
-        entries += [entry.model_copy(update={"path": path}) for path in found] or [entry]
-    return tuple(entries)
+        entries += [(number, entry.model_copy(update={"path": p})) for p in found or [entry.path]]
+    return entries
 
 
 def _of_sites(curves: pd.DataFrame, survey: Survey) -> pd.DataFrame:

@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 
 from microzone.model.findings import Finding
-from microzone.model.kinds import SURVEY_KINDS
+from microzone.model.kinds import SITE_KINDS, SURVEY_KINDS
 from microzone.model.phrases import message
 from microzone.model.survey import UserLayer
 from microzone.readers.kinds.features import FeatureRows
@@ -26,6 +26,7 @@ _SITE_TYPES = {
     "file": "str",
     "longitude": "float64",
     "latitude": "float64",
+    "vs30_m_s": "float64",
     "period_s": "float64",
     "amplitude": "float64",
     "period_second_peak_s": "float64",
@@ -40,16 +41,24 @@ _SITE_TYPES = {
 }
 
 
+def centre_of_inputs(inputs: Sequence[Located]) -> tuple[float, float] | None:
+    """Longitude and latitude of the middle of the surveys, or else of the other inputs."""
+    for group in ([item for item in inputs if isinstance(item, SiteRows)], inputs):
+        places = [item.positions.to(WGS84) for item in group]
+        if places and (
+            middle := systems.centre_of(*map(np.concatenate, zip(*places, strict=True)))
+        ):
+            return middle
+    return None
+
+
 def choose_working_crs(
-    project: CRS | None, inputs: Sequence[Located], findings: list[Finding]
+    project: CRS | None,
+    inputs: Sequence[Located],
+    middle: tuple[float, float] | None,
+    findings: list[Finding],
 ) -> CRS | None:
     """The project's CRS, else the first input's, else the UTM zone: one true to the metre."""
-    surveys = [item for item in inputs if isinstance(item, SiteRows)]
-    middle = None
-    for group in (surveys, inputs):
-        places = [item.positions.to(WGS84) for item in group]
-        if places and not middle:
-            middle = systems.centre_of(*map(np.concatenate, zip(*places, strict=True)))
     if not middle:
         return None
     candidates = filter(None, [project, *(item.positions.crs for item in inputs)])
@@ -70,7 +79,7 @@ def join_sites(
     frames, points = [], [np.empty(0, object)]
     parts: dict[str, list[pd.DataFrame]] = {kind.name: [] for kind in SURVEY_KINDS}
     count = 0
-    for kind in SURVEY_KINDS:
+    for kind in SITE_KINDS:
         for sites in surveys[kind.name]:
             kept = sites.kept
             longitude, latitude = sites.positions.to(WGS84)

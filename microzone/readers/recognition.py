@@ -15,7 +15,9 @@ from microzone.model.kinds import (
     EVERY_FIELD,
     HVSR,
     INPUT_KINDS,
+    PROFILES,
     SURVEY_KINDS,
+    VS30_POINTS,
     InputKind,
 )
 from microzone.model.settings.inputs import InputFile, InputSettings
@@ -25,10 +27,14 @@ from microzone.readers.kinds.borehole_tables import is_side_table
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.site_rows import plain_id
 from microzone.readers.source import Source
+from microzone.readers.tables.candidates import is_hinted
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns
-from microzone.readers.tables.sheet import Sheet, Vocabulary
+from microzone.readers.tables.opening import lacking
+from microzone.readers.tables.sheet import Sheet, Vocabulary, count_numbers
+from microzone.readers.values.cells import as_text, cell_text
 
+_LAYERED = {kind.name for kind in SURVEY_KINDS if kind.gives_vs}
 _METRES_A_DEGREE = 111_000
 _LARGEST_USUAL_FOOTPRINT_M2 = 500
 
@@ -43,7 +49,12 @@ class Recognised:
     located: bool
     ids: frozenset[str]
     headers: list[str]
-    goes_with_logs: bool = False
+    is_layered: bool
+    vs30_alone: bool
+    also_has_vs30: bool
+    may_be_input: bool
+    """Whether it is a table of numbers or a layer of shapes at all, and not a text."""
+    goes_with_logs: bool
     """Whether it gives boreholes their water depths or laboratory results."""
 
 
@@ -63,8 +74,26 @@ def recognise(path: Path, options: InputSettings) -> list[Recognised]:
         named = SITE_ID.name in table.match.columns
         ids = frozenset(map(plain_id, table.text(SITE_ID).unique())) if named else frozenset()
         is_layer, located = sheet.geometry is not None, offers_positions(table)
-        is_side = kind in (None, "positions") and is_side_table(sheet, source)
-        found.append(Recognised(kind, sheet.name, is_layer, located, ids, sheet.headers, is_side))
+        has_vs30 = is_lesser(VS30_POINTS, as_kind[PROFILES])
+        vs30_alone = kind == PROFILES.name and has_vs30 and bool(lacking(table, PROFILES.needs))
+        first_row = [
+            cell_text(cell) for row in sheet.cells.head(1).to_numpy(object) for cell in row
+        ]
+        found.append(
+            Recognised(
+                kind,
+                sheet.name,
+                is_layer,
+                located,
+                ids,
+                sheet.headers,
+                is_layered=kind in _LAYERED and not vs30_alone,
+                vs30_alone=vs30_alone,
+                also_has_vs30=has_vs30 and kind == HVSR.name,
+                goes_with_logs=kind in (None, "positions") and is_side_table(sheet, source),
+                may_be_input=is_layer or count_numbers(first_row) >= 2,
+            )
+        )
     return found
 
 
@@ -90,12 +119,19 @@ def _kind_of(sheet: Sheet, as_kind: dict[InputKind, FieldTable]) -> str | None:
     if surveys:
         telling = [kind for kind in surveys if kind.telltale and offers(kind, kind.telltale)]
         return max(telling or surveys, key=lambda kind: len(kind.needs)).name
+    if is_lesser(VS30_POINTS, as_kind[PROFILES]) and (named or located) and not areas:
+        return PROFILES.name
     if is_named_as(BUILDINGS, name) and located:
         return BUILDINGS.name
     if areas:
         if is_named_as(BOUNDARY, name) or len(sheet.cells) == 1:
             return BOUNDARY.name
         return BUILDINGS.name if _are_footprints(sheet) else None
+    for kind in SURVEY_KINDS if named or located else ():
+        # All that it lacks is likely to be there under other headers, which can be asked.
+        table = as_kind[kind]
+        if all(any(map(table.match.offers, g)) or is_hinted(table, g) for g in kind.needs):
+            return kind.name
     return "positions" if named and located else None
 
 
@@ -104,6 +140,20 @@ def _are_footprints(sheet: Sheet) -> bool:
         return False
     scale = _METRES_A_DEGREE**2 if sheet.crs.is_geographic else 1
     return bool(np.nanmedian(shapely.area(sheet.geometry)) * scale < _LARGEST_USUAL_FOOTPRINT_M2)
+
+
+def is_lesser(kind: InputKind, table: FieldTable) -> bool:
+    """Whether a table holds the lesser `kind` and no more.
+
+    Layers under unknown headers may list their site's Vs30 in every row: they are not points.
+    """
+    if lacking(table, kind.needs):
+        return False
+    column = table.match.columns.get(fields.VS30.name)
+    if column is None or not any(map(table.match.offers, (fields.VS, *fields.DEPTH_FIELDS))):
+        return True
+    values = as_text(table.sheet.cells[column])
+    return bool(((values == values.shift()) | (values == "")).mean() < 0.5)
 
 
 def likeness(kind: InputKind, table: FieldTable) -> tuple[bool, ...]:

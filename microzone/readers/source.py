@@ -33,6 +33,10 @@ class Source:
         own = {name: getattr(self.own, name) for name in ReadingOptions.model_fields}
         return self.shared.model_copy(update={name: own[name] for name in own if own[name]})
 
+    def confirms(self, field: str) -> bool:
+        """Whether the field's values are to be taken as they stand. Our own tables always are."""
+        return self.frame is not None or field in (*self.own.confirmed, *self.shared.confirmed)
+
     @property
     def columns(self) -> dict[str, str]:
         return self.shared.columns | self.own.columns

@@ -1,12 +1,15 @@
 """Read all inputs of a study into a `Survey`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import count
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from microzone.model.columns import RESERVED_COLUMNS
@@ -17,11 +20,12 @@ from microzone.model.kinds import (
     BOREHOLES,
     EVERY_FIELD,
     INPUT_KINDS,
-    SURVEY_KINDS,
+    SITE_KINDS,
     InputKind,
     SurveyKind,
 )
 from microzone.model.phrases import Message, message
+from microzone.model.questions import Question
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.settings.project import Settings
 from microzone.model.survey import RowCount, Survey
@@ -32,17 +36,21 @@ from microzone.readers.kinds.boreholes import read_boreholes
 from microzone.readers.kinds.features import read_areas, read_buildings, read_districts
 from microzone.readers.kinds.hvsr import read_hvsr
 from microzone.readers.kinds.profiles import read_profiles
+from microzone.readers.kinds.vs30_points import read_vs30_points
 from microzone.readers.places import strays
+from microzone.readers.places.place_questions import with_systems
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.reference_systems import WGS84, parse_crs
 from microzone.readers.places.repeats import set_aside_repeats
-from microzone.readers.places.site_rows import plain_id
-from microzone.readers.recognition import likeness
+from microzone.readers.places.site_rows import SiteRows, plain_id
+from microzone.readers.places.strays import Located
+from microzone.readers.recognition import is_lesser, likeness
 from microzone.readers.source import Source
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.opening import (
     check_field_names,
     check_headers,
+    lacking,
     only_table,
     open_tables,
 )
@@ -50,6 +58,7 @@ from microzone.readers.tables.opening import (
 _READERS: dict[str, Callable[[FieldTable], Any]] = {
     "hvsr": read_hvsr,
     "profiles": read_profiles,
+    "vs30": read_vs30_points,
     "boreholes": read_boreholes,
     "buildings": read_buildings,
     "boundary": read_areas,
@@ -63,22 +72,51 @@ class _File:
 
     kind: InputKind
     source: Source
+    number: int
+    taken_for: InputKind
     parts: list[Any] = field(default_factory=list)
 
-    @property
-    def findings(self) -> list[Finding]:
-        return [
-            finding
-            for part in self.parts
-            for finding in sorted(part.table.findings, key=lambda found: found.place.row or 0)
-        ]
+    def addressed(self, question: Question | None) -> Question | None:
+        return question and replace(question, kind=self.kind.name, number=self.number)
+
+    def findings(self) -> Iterator[Finding]:
+        """The findings of each table by row, each with the position of its row."""
+        for part in self.parts:
+            found = sorted(part.table.findings, key=lambda finding: finding.place.row or 0)
+            positions = _positions_of(part, found) if isinstance(part, Located) else {}
+            for finding in found:
+                position = positions.get(finding.place.row or finding.place.site_id)
+                yield replace(finding, question=self.addressed(finding.question), position=position)
 
     @property
     def row_count(self) -> RowCount:
         tables = [part.table for part in self.parts]
         used = sum(int(table.kept.sum()) + table.joined_rows for table in tables)
         read = sum(len(table) + table.sheet.stray_lines for table in tables)
-        return RowCount(self.kind.name, self.source.path, used, read - used)
+        first = tables[0]
+        return RowCount(
+            self.kind.name,
+            self.source.path,
+            used,
+            read - used,
+            number=self.number,
+            taken_for=self.taken_for.name,
+            columns={name: first.sheet.headers[i] for name, i in first.match.columns.items()},
+        )
+
+
+def _positions_of(part: Located, findings: list[Finding]) -> dict[object, tuple[float, float]]:
+    """Longitude and latitude by row number; by site where a row is not one site's."""
+    table = part.table
+    by_site = table.sheet.is_turned and table.ids is not None
+    keys = np.asarray(table.ids) if by_site else table.sheet.rows
+    wanted = {each.place.site_id if by_site else each.place.row for each in findings} - {None}
+    rows = np.flatnonzero(pd.Index(keys).isin(wanted))
+    if not rows.size:
+        return {}
+    found = part.positions.take(part.site[rows] if isinstance(part, SiteRows) else rows)
+    places = zip(keys[rows].tolist(), *(each.tolist() for each in found.to(WGS84)), strict=True)
+    return {key: (east, north) for key, east, north in places if abs(north) <= 90}
 
 
 def read_survey(
@@ -87,6 +125,8 @@ def read_survey(
     need_positions: bool = True,
     tables: Mapping[Path, pd.DataFrame] = MappingProxyType({}),
     keep_going: bool = False,
+    skip: Container[Path] = (),
+    numbers: Mapping[str, Sequence[int]] = MappingProxyType({}),
 ) -> Survey:
     """Read every input that `settings` names.
 
@@ -98,20 +138,25 @@ def read_survey(
         Tables in memory, each of which stands in for the input at its path.
     keep_going
         List what cannot be used among the findings, instead of raising the first `InputError`.
+    skip
+        Inputs that are known to be unusable.
+    numbers
+        By kind, which input of the project each file came from, where a pattern named several.
     """
     errors: list[InputError] = []
     files = [
-        _File(kind, _source(own, settings, tables.get(own.path), need_positions))
+        _File(kind, _source(own, settings, tables.get(own.path), need_positions), number, kind)
         for kind in INPUT_KINDS.values()
-        for own in settings.files(kind)
+        for number, own in zip(numbers.get(kind.name, count(1)), settings.files(kind), strict=False)
+        if own.path not in skip
     ]
     for file in files:
-        with _collect(errors):
+        with _collect(errors, file):
             file.parts = _read_file(file)
     # A mistyped flag comes first, since it may be why a file could not be read.
     errors[:0] = _check_shared_options(settings, files)
     survey = _assemble(settings, files, need_positions, errors)
-    findings = [*survey.findings, *(finding for file in files for finding in file.findings)]
+    findings = [*survey.findings, *(finding for file in files for finding in file.findings())]
     for file in files:
         # A second copy of a file adds nothing, but nothing is wrong with it.
         repeats = any(part.table.repeats_a_site for part in file.parts)
@@ -121,6 +166,8 @@ def read_survey(
         bad = [finding for finding in findings if finding.severity == "set_aside"]
         findings = [finding for finding in findings if finding.severity != "set_aside"]
         errors += [InputError(finding.message, finding.place) for finding in bad]
+    for error in errors:
+        error.question = error.question and with_systems(error.question, survey.centre)
     if errors and not keep_going:
         raise errors[0]
     return replace(
@@ -143,24 +190,31 @@ def _source(
 def error_finding(error: InputError) -> Finding:
     cause = error.cause
     text = cause if isinstance(cause, Message) else message("finding.unusable", cause=cause)
-    return Finding("error", text, error.place)
+    return Finding("error", text, error.place, question=error.question)
 
 
 @contextmanager
-def _collect(errors: list[InputError]) -> Iterator[None]:
+def _collect(errors: list[InputError], file: _File | None = None) -> Iterator[None]:
     try:
         yield
     except InputError as error:
+        if file:
+            error.question = file.addressed(error.question)
         errors.append(error)
 
 
 def _read_file(file: _File) -> list[Any]:
+    kind = file.kind
+    lesser = kind.lesser if isinstance(kind, SurveyKind) else None
+    or_else = lesser and partial(is_lesser, lesser)
     try:
-        found = tables = open_tables(file.source, file.kind.fields, file.kind.needs)
+        found = tables = open_tables(file.source, kind.fields, kind.needs, or_else=or_else)
     except InputError as error:
         if file.kind is not BOREHOLES:
             raise
         return side_file(file.source, error)
+    if lesser and lacking(found[0], kind.needs):
+        file.taken_for = lesser
     if not isinstance(file.kind, SurveyKind):
         tables = [only_table(_likeliest_layers(file.kind, found))]
     elif placed := list(filter(offers_positions, found)):
@@ -180,7 +234,7 @@ def _read_file(file: _File) -> list[Any]:
         rest = message("reading.sheets_left", names=left) if left else ""
         cause = message("finding.sheets_read", names=names, rest=rest)
         tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
-    return [_READERS[file.kind.name](table) for table in tables] + sides
+    return [_READERS[file.taken_for.name](table) for table in tables] + sides
 
 
 def _warn_of_unread_sites(tables: list[FieldTable], unplaced: list[FieldTable]) -> None:
@@ -204,7 +258,9 @@ def _check_shared_options(settings: Settings, files: Sequence[_File]) -> list[In
     errors: list[InputError] = []
     options = settings.input
     with _collect(errors):
-        check_field_names([*options.columns, *options.units], EVERY_FIELD, NOWHERE)
+        check_field_names(
+            [*options.columns, *options.units, *options.confirmed], EVERY_FIELD, NOWHERE
+        )
         if all(file.source.headers_seen for file in files):
             check_headers(options.columns, [h for f in files for h in f.source.headers_seen])
     with _collect(errors):
@@ -216,9 +272,11 @@ def _check_shared_options(settings: Settings, files: Sequence[_File]) -> list[In
 def _assemble(
     settings: Settings, files: Sequence[_File], need_positions: bool, errors: list[InputError]
 ) -> Survey:
-    of = {kind: [p for f in files if f.kind.name == kind for p in f.parts] for kind in INPUT_KINDS}
+    of: dict[str, list[Any]] = {kind: [] for kind in _READERS}
+    for file in files:
+        of[file.taken_for.name] += file.parts
     of[BOREHOLES.name] = join_side_tables(of[BOREHOLES.name], errors)
-    surveys = [part for kind in SURVEY_KINDS for part in of[kind.name]]
+    surveys = [part for kind in SITE_KINDS for part in of[kind.name]]
     layers = of["buildings"] + of["boundary"] + of["districts"]
     near_km = settings.input.stray_distance_km
     project = None
@@ -229,11 +287,18 @@ def _assemble(
     strays.undo_swapped_rows(of["buildings"], near_km)
     outline = assembly.join_areas(of["boundary"], WGS84)
     strays.set_aside_strays(surveys, outline, near_km, need_positions)
-    for kind in SURVEY_KINDS:
-        with _collect(errors):
+    for kind in SITE_KINDS:
+        try:
             set_aside_repeats(of[kind.name])
+        except InputError as error:
+            named = (
+                f for f in files if f.taken_for is kind and f.source.path.name == error.place.file
+            )
+            error.question = next(named).addressed(error.question)
+            errors.append(error)
     findings: list[Finding] = []
-    crs = assembly.choose_working_crs(project, surveys + layers, findings)
+    centre = assembly.centre_of_inputs(surveys + layers)
+    crs = assembly.choose_working_crs(project, surveys + layers, centre, findings)
     sites, by_depth = assembly.join_sites(of, crs)
     longitude, latitude = sites["longitude"].to_numpy(), sites["latitude"].to_numpy()
     strays.warn_of_distant_layers(layers, longitude, latitude, near_km)
@@ -251,6 +316,7 @@ def _assemble(
         districts=districts,
         boundary=boundary,
         row_counts=(),
+        centre=centre,
         findings=tuple(findings),
         **by_depth,
     )

@@ -25,8 +25,9 @@ def test_check_lists_everything_at_once(cli, tmp_path):
     )  # fmt: skip
     assert outcome.status == 2
     assert outcome.stdout.splitlines()[1:] == ["hvsr,peaks.csv,11,4,7"]
-    lines = outcome.stderr.splitlines()
-    assert [line.partition(":")[0] for line in lines[:-1]] == ["Error"] * 3 + ["Set aside"] * 7
+    lines = [line for line in outcome.stderr.splitlines() if not line.startswith("  ")]
+    assert [line.partition(":")[0] for line in lines[:-1]] == ["Error"] * 3 + ["Set aside"]
+    assert lines[-2].endswith("(7 rows in all: 6-12)")
     assert lines[-1] == "Errors to mend before a run: 3."
 
 

@@ -23,6 +23,12 @@ class ReadingOptions(Section):
     positions: ProjectPath | None = Field(None, description="Table of positions, joined by id")
     columns: dict[str, str] = Field({}, description="The header of each field")
     units: dict[str, str] = Field({}, description="The unit of each field")
+    layout: Literal["rows", "site_columns"] | None = Field(
+        None, description="Whether sites run down the rows or across the columns; else detected"
+    )
+    confirmed: tuple[str, ...] = Field(
+        (), description="Fields whose values are right, though they look like something else"
+    )
 
 
 class InputFile(ReadingOptions):

@@ -80,7 +80,7 @@ def settings_to_toml(settings: Settings, folder: Path) -> str:
     return tomli_w.dumps(settings_as_data(settings, folder))
 
 
-def _read_project(path: Path) -> dict[str, Any]:
+def project_text(path: Path) -> str:
     place = Place(str(path))
     if not path.is_file():
         raise InputError(message("setting.no_project"), place)
@@ -89,11 +89,16 @@ def _read_project(path: Path) -> dict[str, Any]:
     try:
         raw = path.read_bytes()
         is_utf16 = raw[:2] in (b"\xff\xfe", b"\xfe\xff")
-        content = parse_toml(raw.decode("utf-16" if is_utf16 else "utf-8-sig"), place)
+        return raw.decode("utf-16" if is_utf16 else "utf-8-sig")
     except OSError as error:
         raise InputError(message("reading.cannot_open", cause=error.strerror), place) from None
     except UnicodeDecodeError:
         raise InputError(message("setting.not_utf8"), place) from None
+
+
+def _read_project(path: Path) -> dict[str, Any]:
+    place = Place(str(path))
+    content = parse_toml(project_text(path), place)
     version = content.get("format", PROJECT_FORMAT)
     if isinstance(version, int) and version > PROJECT_FORMAT:
         cause = message("setting.newer_format", format=version, newest=PROJECT_FORMAT)

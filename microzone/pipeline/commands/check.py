@@ -6,8 +6,11 @@ import pandas as pd
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
+from microzone.model.kinds import INPUT_KINDS
 from microzone.model.phrases import message
+from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
+from microzone.model.survey import RowCount
 from microzone.pipeline.preflight import check_settings, plan_run
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.workspace import Progress, no_progress
@@ -16,9 +19,18 @@ from microzone.readers.survey import error_finding
 
 @dataclass(frozen=True)
 class Checked:
+    """The findings, a description of each file, and the sites that could be read."""
+
     findings: list[Finding]
-    row_counts: pd.DataFrame
-    site_count: int
+    files: list[dict[str, object]]
+    sites: pd.DataFrame | None
+
+    @property
+    def row_counts(self) -> pd.DataFrame:
+        read = [file for file in self.files if file["rows_read"] is not None]
+        return pd.DataFrame(
+            read, columns=["kind", "file", "rows_read", "rows_used", "rows_set_aside"]
+        )
 
     @property
     def errors(self) -> int:
@@ -41,8 +53,32 @@ def check_project(settings: Settings, progress: Progress = no_progress) -> Check
             findings += [*plan.rules.findings, *plan.area.findings]
         except InputError as error:
             findings.append(error_finding(error))
-    counts = pd.DataFrame(
-        [(c.kind, c.path.name, c.read, c.used, c.set_aside) for c in survey.row_counts],
-        columns=["kind", "file", "rows_read", "rows_used", "rows_set_aside"],
-    )
-    return Checked(findings, counts, len(survey.sites))
+    counts: dict[tuple[str, int], list[RowCount | None]] = {}
+    for each in survey.row_counts:
+        counts.setdefault((each.kind, each.number), []).append(each)
+    files = [
+        describe_file(name, file, f"{name}.{number}", count)
+        for name, kind in INPUT_KINDS.items()
+        for number, file in enumerate(settings.files(kind), 1)
+        for count in counts.get((name, number), [None])
+    ]
+    return Checked(findings, files, survey.sites)
+
+
+def describe_file(
+    kind: str | None, file: InputFile, address: str | None, count: RowCount | None
+) -> dict[str, object]:
+    """What a file was taken for, and the account of its rows if it could be read."""
+    path = count.path if count else file.path
+    return {
+        "input": address,
+        "kind": kind,
+        "taken_for": count.taken_for if count else kind,
+        "file": path.name,
+        "path": str(path),
+        "sheet": file.sheet or file.layer,
+        "columns": dict(count.columns) if count else {},
+        "rows_read": count.read if count else None,
+        "rows_used": count.used if count else None,
+        "rows_set_aside": count.set_aside if count else None,
+    }

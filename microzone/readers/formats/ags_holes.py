@@ -49,6 +49,7 @@ def sheet_of(
 ) -> Sheet:
     """A table of some rows of a group: their hole, its position and water, and `columns`."""
     sheet = Sheet(path, None, [], pd.DataFrame(), np.array([row.line for row in rows]))
+    sheet.self_describing = True
     sheet.delimiter, sheet.misshapen = ",", np.array([row.misshapen for row in rows])
     keys, listed = [hole_key(row) for row in rows], by_hole(groups["LOCA"], groups["HOLE"])
     # A hole that the file does not list has only the name that its first row gives it.

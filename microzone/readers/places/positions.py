@@ -15,6 +15,7 @@ from microzone.model.findings import Finding
 from microzone.model.phrases import Message, message
 from microzone.model.words import squash
 from microzone.readers.places import reference_systems as systems
+from microzone.readers.places.place_questions import which_axis, which_crs
 from microzone.readers.places.reference_systems import TURKIYE, WGS84, crs_name, parse_crs
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.cells import as_text, distinct
@@ -176,7 +177,7 @@ def _crs_of_numbers(
     east, north = (float(np.nanmedian(values)) for values in (found.east, found.north))
     cause = message("finding.no_crs", east=east, north=north, hint=_crs_hint(east, north))
     if need_crs:
-        raise InputError(cause, place)
+        raise InputError(cause, place, question=which_crs(east, north))
     table.tell("note", cause)
     return None
 
@@ -229,10 +230,19 @@ def _orient(table: FieldTable, found: Positions, pair: tuple[Field, Field] | Non
         if max(as_given, as_swapped) == 0:
             x, y = float(np.median(east)), float(np.median(north))
             hint = _crs_hint(x, y)
-            raise table.error("reading.outside_crs", east=x, north=y, crs=crs_name(crs), hint=hint)
+            raise table.error(
+                "reading.outside_crs",
+                None,
+                which_crs(x, y),
+                east=x,
+                north=y,
+                crs=crs_name(crs),
+                hint=hint,
+            )
         swap = bool(as_swapped > as_given and as_given <= 0.5)
         if by_letter and not order and min(as_given, as_swapped) > 0.5:
-            table.tell("warning", message("finding.axes_assumed", crs=crs_name(crs)))
+            cause = message("finding.axes_assumed", crs=crs_name(crs))
+            table.tell("warning", cause, None, which_axis(east[0], north[0], degrees=False))
             return found
     if by_letter and not order:
         key = "finding.x_is_north" if swap else "finding.x_is_east"
@@ -253,7 +263,8 @@ def _degrees_are_swapped(
         return False
     if as_given:
         if pair == (X, Y):
-            raise table.error("reading.axes_ambiguous", x=east[0], y=north[0])
+            question = which_axis(east[0], north[0], degrees=True)
+            raise table.error("reading.axes_ambiguous", None, question, x=east[0], y=north[0])
         return False
     if pair == (X, Y) or "boylam" in squash(table.header(pair[0])):
         return True

@@ -13,6 +13,7 @@ from microzone.model.fields import POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
 from microzone.model.words import fold, quoted, squash
+from microzone.readers.places.place_questions import which_positions
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns
@@ -187,7 +188,9 @@ def find_positions(table: FieldTable, *, fill: bool) -> Positions | None:
 
 
 def _no_positions(table: FieldTable) -> InputError:
-    return table.error("reading.no_positions", headers=quoted(table.sheet.headers))
+    return table.error(
+        "reading.no_positions", None, which_positions(table), headers=quoted(table.sheet.headers)
+    )
 
 
 def _with_positions(tables: list[FieldTable]) -> list[FieldTable]:

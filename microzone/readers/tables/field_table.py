@@ -9,10 +9,13 @@ import pandas as pd
 from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.errors import InputError
 from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, UNIT_WEIGHT, VS, Field
+from microzone.model.finding_groups import FurtherRows
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, message
+from microzone.model.questions import Question
 from microzone.model.words import quoted, shorten
 from microzone.readers.source import Source
+from microzone.readers.tables.candidates import value_fit, which_column, which_mark, which_unit
 from microzone.readers.tables.headers import Match, foreign_remarks, header_of, unit_named
 from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
 from microzone.readers.values.cells import (
@@ -60,36 +63,60 @@ class FieldTable:
     def no_numbers(self) -> Floats:
         return np.full(len(self), np.nan)
 
-    def error(self, key: str, column: int | None = None, /, **values: object) -> InputError:
+    def error(
+        self, key: str, column: int | None = None, ask: Question | None = None, /, **values: object
+    ) -> InputError:
         """The error that refuses the whole table, with the phrase `key`."""
-        return InputError(message(key, **values), self.place(None, column))
+        return InputError(message(key, **values), self.place(None, column), question=ask)
 
     def has(self, field: Field) -> bool:
         """Whether one column holds the field. Several that differ are a question to the user."""
         if rivals := self.match.rivals.get(field.name):
             texts = {column: as_text(self.sheet.cells[column]) for column in rivals}
             filled = [column for column in rivals if (texts[column] != "").any()] or rivals
+            if len(filled) > 1 and field.kind == "number":
+                # Of `Req. Freq.` and `f0`, only one has values that a frequency could have.
+                filled = [c for c in filled if value_fit(self, field, c)] or filled
             if any(not texts[column].equals(texts[filled[0]]) for column in filled[1:]):
-                headers = [self.sheet.headers[column] for column in filled]
-                key = "several_columns" if len(set(headers)) > 1 else "same_header"
-                raise self.error(
-                    f"reading.{key}", field=field.name, headers=quoted(headers), first=headers[0]
-                )
+                raise self._rivals(field, filled)
             self.match.columns[field.name] = filled[0]
             del self.match.rivals[field.name]
         return field.name in self.match.columns
 
+    def _rivals(self, field: Field, columns: list[int]) -> InputError:
+        headers = [self.sheet.headers[column] for column in columns]
+        said = {"field": field.name, "headers": quoted(headers), "first": headers[0]}
+        if len(set(headers)) > 1:
+            question = which_column(self, [field], columns)
+            return self.error("reading.several_columns", None, question, **said)
+        side_by_side = sum(self.sheet.headers.count(h) > 1 for h in set(self.sheet.headers) if h)
+        return self.error(
+            f"reading.{'side_by_side' if side_by_side > 1 else 'same_header'}", **said
+        )
+
     def lacks(self, group: Sequence[Field]) -> InputError:
         """The error for a table that has none of `group`."""
-        names, headers = " / ".join(field.name for field in group), quoted(self.sheet.headers)
-        return self.error("reading.no_column", fields=names, field=group[0].name, headers=headers)
+        question = which_column(self, group)
+        offered = [name.partition(".")[2] for each in question.choices for name in each.answer]
+        names = dict.fromkeys([*filter(None, offered), *(field.name for field in group)])
+        return self.error(
+            "reading.no_column",
+            None,
+            question,
+            fields=" / ".join(field.name for field in group),
+            flags=", ".join(f"--column {name}=HEADER" for name in names),
+            headers=quoted(self.sheet.headers),
+        )
 
     def column(self, field: Field) -> int:
         """The position of a field's column, which the caller is about to rely on."""
         column = self.match.columns[field.name]
         if field.name in self.match.inferred:
             self.match.inferred.discard(field.name)
-            self.tell("warning", message("finding.column_inferred", field=field.name), column)
+            question = None if field is SITE_ID else which_column(self, [field])
+            self.tell(
+                "warning", message("finding.column_inferred", field=field.name), column, question
+            )
         return column
 
     def check_not_merged(self, field: Field) -> None:
@@ -101,7 +128,9 @@ class FieldTable:
             beside = as_text(self.sheet.cells[column + 1].head(2000))
             if beside.str.match(r"\d").mean() > 0.5:
                 header = self.header(field)
-                raise self.error("reading.merged_header", column, field=field.name, header=header)
+                question = which_column(self, [field], range(column, column + 2))
+                said = {"field": field.name, "header": header}
+                raise self.error("reading.merged_header", column, question, **said)
 
     def header(self, field: Field) -> str:
         return self.sheet.headers[self.match.columns[field.name]]
@@ -191,7 +220,11 @@ class FieldTable:
             self.findings.append(Finding(severity, text, self.place(index, column)))
         if (more := len(indices) - MAX_FINDINGS_OF_A_KIND) > 0:
             last = int(self.sheet.rows[indices[-1]])
-            self.tell(severity, message("finding.more_rows", count=more, last=last), column)
+            said, place = (
+                message("finding.more_rows", count=more, last=last),
+                self.place(None, column),
+            )
+            self.findings.append(FurtherRows(severity, said, place, cause=text, count=more))
         if severity == "set_aside":
             self.kept[indices] = False
 
@@ -199,9 +232,15 @@ class FieldTable:
         self.joined_rows += int(np.count_nonzero(rows & self.kept))
         self.kept[rows] = False
 
-    def tell(self, severity: Severity, cause: Message, column: int | None = None) -> None:
+    def tell(
+        self,
+        severity: Severity,
+        cause: Message,
+        column: int | None = None,
+        question: Question | None = None,
+    ) -> None:
         """A finding about the whole table, or a whole column."""
-        finding = Finding(severity, cause, self.place(None, column))
+        finding = Finding(severity, cause, self.place(None, column), question=question)
         if finding not in self.findings[-20:]:
             self.findings.append(finding)
 
@@ -210,7 +249,7 @@ class FieldTable:
         return Place(
             self.sheet.path.name,
             self.sheet.name,
-            None if index is None else int(self.sheet.rows[index]),
+            None if index is None or self.sheet.is_turned else int(self.sheet.rows[index]),
             None if column is None else shorten(self.sheet.headers[column]),
             shorten(self.ids.iat[index]) or None if named and self.ids is not None else None,
         )
@@ -232,7 +271,7 @@ class FieldTable:
                 raise self._unknown_unit(remark, field, column)
             if field.name not in self.source.shared.units:
                 cause = message("finding.unit_unread", text=remark, field=field.name)
-                self.tell("warning", cause, column)
+                self.tell("warning", cause, column, which_unit(self, field, column))
         names = [field.name, *(sister.name for sister in sisters)]
         alike = [
             *(self.match.columns.get(name) for name in names),
@@ -252,7 +291,7 @@ class FieldTable:
 
     def _unknown_unit(self, spelling: str, field: Field, column: int) -> InputError:
         values = {"unit": spelling, "field": field.name, "units": ", ".join(field.units)}
-        return self.error("reading.unknown_unit", column, **values)
+        return self.error("reading.unknown_unit", column, which_unit(self, field, column), **values)
 
     def _infer_unit(self, values: Floats, field: Field, column: int) -> float:
         """The factor of a column that states no unit and makes no sense in ours."""
@@ -270,7 +309,9 @@ class FieldTable:
         if field == HEIGHT or (known.size < 3 and field != VS):
             return 1.0
         said = {"value": middle, "unit": field.unit, "field": field.name, "likely": fitting[0]}
-        raise self.error("reading.implausible_unit", column, **said)
+        raise self.error(
+            "reading.implausible_unit", column, which_unit(self, field, column, fitting), **said
+        )
 
     def _settle_decimal_mark(
         self, readings: Readings, field: Field, factor: float, column: int
@@ -284,7 +325,7 @@ class FieldTable:
             text = self.cell(index, column)
             if self.sheet.delimiter == ";" or "." not in text or self._decimal_mark == "comma":
                 cause = message("reading.ambiguous_number", text=text)
-                raise InputError(cause, self.place(index, column))
+                raise InputError(cause, self.place(index, column), question=which_mark(text))
         return readings.comma if mark == "comma" else readings.point
 
     @cached_property

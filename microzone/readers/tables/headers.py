@@ -8,7 +8,7 @@ from functools import cache, cached_property, lru_cache
 from microzone.model import fields as known
 from microzone.model.fields import Field
 from microzone.model.kinds import EVERY_FIELD
-from microzone.model.words import squash, words
+from microzone.model.words import closest, squash, words
 
 _KNOWN_UNITS = (*known.LENGTH, *known.SPEED, *known.TIME, *known.HERTZ, *known.MASS_DENSITY)
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
@@ -21,6 +21,7 @@ _QUALIFIERS = frozenset(
     filter pencere window kayit nyquist""".split()  # noqa: SIM905
 )
 _SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id"))
+_SCATTER = ("sigma", "std", "error", "hata", "sapma", "uncertain")
 _SHAPEFILE_NAME_LENGTH = 10
 _LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
 
@@ -232,6 +233,28 @@ def _by_last_resort(wanted: Field, free: Mapping[int, str]) -> list[int]:
     present = set().union(*keys.values())
     best = next((alias for alias in _keys(wanted.last_resort) if alias in present), None)
     return [i for i in keys if best in keys[i]]
+
+
+def header_hint(text: str, wanted: Field) -> float:
+    """How strongly a header that is none of a field's aliases suggests it; below 0, it denies."""
+    header = header_of(text, wanted)
+    parts = {*header.name, *words(" ".join(header.remarks))}
+    names = set(_keys(f"{wanted.name},{wanted.aliases},{wanted.keywords}"))
+    if not header.unit and any(map(unit_named, header.remarks)):
+        return -3.0
+    hint = 0.0
+    if parts & names or any(name in squash(text) for name in names if len(name) > 5):
+        hint = 3.0
+    elif parts.intersection(_keys(wanted.last_resort)):
+        hint = 2.0
+    elif closest(text, [name for name in names if len(name) > 3], cutoff=0.75):
+        hint = 1.5
+    own_words = set(words(f"{wanted.name} {wanted.aliases}"))
+    if any(part.startswith(_SCATTER) for part in parts):
+        return -2.0
+    hint -= 2.5 * bool((parts - own_words) & (_QUALIFIERS | _SERIAL_WORDS))
+    # Many columns are in metres, but few in seconds, hertz or metres a second.
+    return hint + (0.0 if not header.unit else 0.5 if wanted.unit == "m" else 2.0)
 
 
 def foreign_remarks(text: str, wanted: Field) -> list[str]:

@@ -1,12 +1,13 @@
 """Open an input as tables of known fields, or say which column it lacks."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from microzone.model.errors import InputError
-from microzone.model.fields import Field
+from microzone.model.fields import POSITION_FIELDS, Field
 from microzone.model.findings import NOWHERE, Place
 from microzone.model.phrases import message
-from microzone.model.words import did_you_mean, quoted
+from microzone.model.questions import Choice, Question
+from microzone.model.words import did_you_mean, quoted, shorten
 from microzone.readers.formats.detection import read_sheets
 from microzone.readers.source import Source
 from microzone.readers.tables.field_table import FieldTable
@@ -18,12 +19,18 @@ Needs = Sequence[Sequence[Field]]
 
 
 def open_tables(
-    source: Source, fields: Sequence[Field], needs: Needs, headerless: Sequence[Field] = ()
+    source: Source,
+    fields: Sequence[Field],
+    needs: Needs,
+    headerless: Sequence[Field] = (),
+    or_else: Callable[[FieldTable], bool] | None = None,
 ) -> list[FieldTable]:
-    """The sheets or layers that have what is needed."""
+    """The sheets or layers that have what is needed; if none has, those that `or_else` takes."""
     place = Place(source.path.name)
-    check_field_names([*source.own.columns, *source.own.units], fields, place)
-    vocabulary = Vocabulary(fields, source.columns, headerless)
+    check_field_names(
+        [*source.own.columns, *source.own.units, *source.own.confirmed], fields, place
+    )
+    vocabulary = Vocabulary(fields, source.columns, headerless, source.options.layout)
     if source.frame is None:
         sheets = read_sheets(source, vocabulary)
     else:
@@ -32,12 +39,16 @@ def open_tables(
         raise InputError(message("reading.no_header"), place)
     source.headers_seen.extend(header for sheet in sheets for header in sheet.headers)
     chosen = _named_sheets(sheets, source)
-    check_headers(source.own.columns, [h for sheet in chosen for h in sheet.headers], place)
+    # Columns of positions may be those of the table that the positions come from.
+    elsewhere = {field.name for field in POSITION_FIELDS} if source.options.positions else set()
+    own = {name: text for name, text in source.own.columns.items() if name not in elsewhere}
+    check_headers(own, [h for sheet in chosen for h in sheet.headers], place)
     tables = [FieldTable(sheet, vocabulary.match(sheet.headers), source) for sheet in chosen]
-    fit = [table for table in tables if not _lacking(table, needs)]
+    fit = [table for table in tables if not lacking(table, needs)]
+    fit = fit or list(filter(or_else, tables) if or_else else ())
     if not fit:
         best = max(tables, key=lambda table: table.match.score)
-        raise best.lacks(_lacking(best, needs))
+        raise best.lacks(lacking(best, needs))
     filled = [table for table in fit if len(table)]
     if not filled:
         raise fit[0].error("reading.no_rows")
@@ -56,13 +67,19 @@ def only_table(tables: Sequence[FieldTable]) -> FieldTable:
 
 def which_sheet(tables: Sequence[FieldTable]) -> InputError:
     sheets = [table.sheet for table in tables]
-    cause = message(
-        "reading.several_sheets",
-        names=quoted(sheet.name for sheet in sheets),
-        key="sheet" if sheets[0].geometry is None else "layer",
-        first=sheets[0].name,
+    key = "sheet" if sheets[0].geometry is None else "layer"
+    names = quoted(sheet.name for sheet in sheets)
+    cause = message("reading.several_sheets", names=names, key=key, first=sheets[0].name)
+    choices = tuple(
+        Choice(
+            message("question.sheet", name=shorten(sheet.name), count=len(sheet.cells)),
+            {key: str(sheet.name)},
+            tuple(shorten(header, 20) for header in sheet.headers[:5] if header),
+        )
+        for sheet in sheets
     )
-    return InputError(cause, Place(sheets[0].path.name))
+    question = Question(message("question.which_sheet"), key, choices)
+    return InputError(cause, Place(sheets[0].path.name), question=question)
 
 
 def check_field_names(names: Iterable[str], fields: Iterable[Field], place: Place) -> None:
@@ -88,7 +105,7 @@ def check_headers(named: Mapping[str, str], headers: Sequence[str], place: Place
             raise InputError(cause, place)
 
 
-def _lacking(table: FieldTable, needs: Needs) -> Sequence[Field]:
+def lacking(table: FieldTable, needs: Needs) -> Sequence[Field]:
     return next((group for group in needs if not any(map(table.match.offers, group))), ())
 
 

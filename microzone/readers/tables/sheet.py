@@ -49,6 +49,10 @@ class Sheet:
     """All that is written above the data."""
     second_header: int | None = None
     """The row at which a table with other columns starts."""
+    is_turned: bool = False
+    """Whether the file has a site in each column, so that `rows` do not lead to its cells."""
+    self_describing: bool = False
+    """Whether the format says what each value is, so that none can be something else."""
 
     def place(self, row: int | None = None) -> Place:
         return Place(self.path.name, self.name, row)
@@ -82,6 +86,7 @@ class Vocabulary:
     named: Mapping[str, str]
     headerless: Sequence[Field] = ()
     """The columns, in order, of a table that starts with its data."""
+    layout: str | None = None
 
     def match(self, headers: Sequence[str]) -> Match:
         return match_columns(headers, self.fields, self.named)

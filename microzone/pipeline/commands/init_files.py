@@ -1,0 +1,158 @@
+"""Look through a folder, and take each file for a kind of input."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.kinds import BOREHOLES, HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS
+from microzone.model.phrases import message
+from microzone.model.questions import KIND, Choice, Question
+from microzone.model.settings.inputs import InputFile
+from microzone.model.settings.project import Settings
+from microzone.model.settings.section import relative_path
+from microzone.model.survey import Survey
+from microzone.readers.formats.detection import ARCHIVE_SUFFIXES, GIS_SUFFIXES, TABLE_SUFFIXES
+from microzone.readers.recognition import Recognised, recognise
+from microzone.readers.records.files import holds_records, text_kind
+
+# Of one layer in several formats, the earliest here is used.
+_SUFFIXES = (*GIS_SUFFIXES, *ARCHIVE_SUFFIXES, *TABLE_SUFFIXES)
+_SURVEYS = {kind.name for kind in SURVEY_KINDS}
+_DEEPEST_FOLDER = 3
+
+
+@dataclass
+class Entry:
+    """One input of the project, and how its last reading went."""
+
+    kind: str
+    file: InputFile
+    needs_positions_of: frozenset[str] = frozenset()
+    goes_with_logs: bool = False
+    survey: Survey | None = None
+    problem: Finding | None = None
+    included: bool = True
+    """Otherwise it is written as a comment."""
+
+
+@dataclass
+class Draft:
+    """A project in the making. `findings` are about the files that are not among its entries."""
+
+    path: Path
+    entries: list[Entry] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    headers: dict[Path, list[str]] = field(default_factory=dict)
+
+    @property
+    def runs(self) -> bool:
+        return any(entry.kind in _SURVEYS and not entry.problem for entry in self.entries)
+
+
+def _files_in(folder: Path) -> Iterator[Path]:
+    for root, folders, names in os.walk(folder):
+        here = Path(root)
+        # What a run wrote is not an input.
+        if here != folder and (".microzone" in folders or "run.json" in names):
+            folders.clear()
+            continue
+        deep = len(here.relative_to(folder).parts) >= _DEEPEST_FOLDER
+        folders[:] = sorted(n for n in folders if not (deep or n.startswith((".", "__"))))
+        yield from (here / name for name in sorted(names) if not name.startswith((".", "~$")))
+
+
+def find_inputs(draft: Draft, settings: Settings) -> None:
+    folder = draft.path.parent
+    files = list(_files_in(folder))
+    records = [path for path in files if holds_records(path)]
+    models = [path for path in files if text_kind(path) == "dinver"]
+    others = set(files) - {*records, *models}
+    readable = [path for path in files if path in others and path.suffix.lower() in _SUFFIXES]
+    places: dict[Path, frozenset[str]] = {}
+    seen: dict[tuple[Path, str], Path] = {}
+    for path in sorted(readable, key=lambda path: _SUFFIXES.index(path.suffix.lower())):
+        label = Place(relative_path(path, folder))
+        try:
+            tables = recognise(path, settings.input)
+        except InputError as error:
+            cause = message("finding.file_left_out", cause=error.cause)
+            draft.findings.append(Finding("warning", cause, label))
+            continue
+        draft.headers[path] = [header for table in tables for header in table.headers]
+        entries = _entries_of(path, tables)
+        if any(table.also_has_vs30 for table in tables):
+            draft.findings.append(_vs30_left(label))
+        if not entries and (lists := [table for table in tables if table.kind == "positions"]):
+            places[path] = lists[0].ids
+        if not entries and any(table.goes_with_logs for table in tables):
+            entries = [Entry(BOREHOLES.name, InputFile(path=path), goes_with_logs=True)]
+        elif not entries and path not in places:
+            draft.findings.append(_unrecognised(label, any(t.may_be_input for t in tables)))
+        for entry in entries:
+            if (first := seen.setdefault((path.with_suffix(""), entry.kind), path)) == path:
+                draft.entries.append(entry)
+            else:
+                cause = message("finding.file_twice", other=first.name)
+                draft.findings.append(Finding("note", cause, label))
+    for entry in draft.entries:
+        shared = {path: len(ids & entry.needs_positions_of) for path, ids in places.items()}
+        best = [path for path in shared if shared[path] == max(shared.values()) > 0]
+        if len(best) == 1:
+            entry.file = entry.file.model_copy(update={"positions": best[0]})
+    # A folder is read with all that is under it.
+    holders = {path.parent for path in records}
+    for holder in sorted(holder for holder in holders if holders.isdisjoint(holder.parents)):
+        draft.entries.append(
+            Entry(HVSR.name, _with_nearest_positions(holder, holder, list(places)))
+        )
+    for path in models:
+        file = _with_nearest_positions(path, path.parent, list(places))
+        draft.entries.append(Entry(PROFILES.name, file))
+    used = {entry.file.positions for entry in draft.entries}
+    for path in sorted(places.keys() - used):
+        label = Place(relative_path(path, folder))
+        draft.findings.append(_unrecognised(label, True))
+    draft.entries.sort(key=lambda entry: (list(INPUT_KINDS).index(entry.kind), entry.file.path))
+
+
+def _entries_of(path: Path, tables: Sequence[Recognised]) -> list[Entry]:
+    layered = frozenset().union(*(table.ids for table in tables if table.is_layered))
+    # Vs30 of the sites that another sheet gives in layers is a summary of them.
+    inputs = [t for t in tables if t.kind in INPUT_KINDS and not (t.vs30_alone and t.ids & layered)]
+    kinds = {table.kind for table in inputs}
+    # The sheets of one kind of survey are read together, without being named.
+    alike = len({(table.kind, table.vs30_alone) for table in inputs}) == 1
+    together = alike and kinds <= _SURVEYS
+    has_own_list = any(table.kind == "positions" for table in tables)
+    entries = []
+    for table in inputs[:1] if together else inputs:
+        name = {} if together else {"layer" if table.is_layer else "sheet": table.name}
+        ids = frozenset().union(*(each.ids for each in inputs)) if together else table.ids
+        unplaced = frozenset() if table.located or has_own_list else ids
+        entries.append(Entry(str(table.kind), InputFile(path=path, **name), unplaced))
+    return entries
+
+
+def _with_nearest_positions(path: Path, folder: Path, places: Sequence[Path]) -> InputFile:
+    candidates = [place for place in places if folder in place.parents] or places
+    return InputFile(path=path, positions=candidates[0] if len(candidates) == 1 else None)
+
+
+def _vs30_left(label: Place) -> Finding:
+    """A Vs30 beside H/V peaks may have been worked out from them, so it is used only if asked."""
+    answer = {KIND: PROFILES.name, "path": str(label.file)}
+    choice = Choice(message("question.use_vs30"), answer)
+    question = Question(message("question.vs30_measured"), KIND, (choice,))
+    return Finding("note", message("finding.vs30_left"), label, question=question)
+
+
+def _unrecognised(label: Place, has_numbers: bool) -> Finding:
+    choices = tuple(
+        Choice(message(f"input_kind.{kind}"), {KIND: kind, "path": str(label.file)})
+        for kind in INPUT_KINDS
+    )
+    question = Question(message("question.which_kind"), KIND, choices) if has_numbers else None
+    return Finding("note", message("finding.file_unrecognised"), label, question=question)
