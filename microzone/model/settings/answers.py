@@ -42,6 +42,7 @@ def save_answer(project: Path, address: str, answer: Answer) -> None:
     if isinstance(tables, list) and number == NEW:
         table = tomlkit.table()
         _put(table, answer)
+        table.add(tomlkit.nl())
         _append(document, kind, table)
     elif isinstance(tables, list) and number.isdecimal() and 0 < int(number) <= len(tables):
         _put(tables[int(number) - 1], answer)

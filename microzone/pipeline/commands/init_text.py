@@ -52,12 +52,11 @@ def _entry_lines(entry: Entry, folder: Path, language: Language) -> Iterator[str
     nested = {name: plain.pop(name) for name in ("columns", "units") if name in plain}
     dotted = [f"{name}.{line}" for name, values in nested.items() for line in _toml(values)]
     lines = [f"[[{entry.kind}]]", *_toml(plain), *dotted]
-    if entry.problem:
+    if entry.problem and not entry.included:
         yield from _comment(entry.problem.text(language))
         for choice in entry.problem.question.choices[:8] if entry.problem.question else ():
             answer = ", ".join(f'{name} = "{value}"' for name, value in choice.answer.items())
             yield f"#   {shorten(answer, 200)}    {shorten(choice.text(language), 200)}"
-    if not entry.included:
         yield from _comment(phrase("init.to_include", language))
     yield from (line if entry.included else f"# {line}" for line in lines)
 
