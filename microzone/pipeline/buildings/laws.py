@@ -160,7 +160,7 @@ class Rules:
         """
         stiff = self.band.clearing_stiffness(shortest_s, storeys)[0]
         soft = self.band.clearing_stiffness(longest_s, storeys)[1]
-        least, most = BUILDABLE_S_PER_STOREY
+        least, most = np.multiply(BUILDABLE_S_PER_STOREY, (1 - TOLERANCE, 1 + TOLERANCE))
         return np.where(stiff >= least, stiff, np.nan), np.where(soft <= most, soft, np.nan)
 
     def allowed(
