@@ -53,7 +53,10 @@ _AREA = (
     Column("avoid_to"),
     Column("avoid_from_90", "av90_from"),
     Column("avoid_to_90", "av90_to"),
+    Column("in_band_to"),
+    Column("in_band_to_90", "band90_to"),
     Column("uncleared_from", "open_from"),
+    Column("lower_bound_share", "open_share", format=".0%"),
     Column("unsupported_share", "far_share", format=".0%"),
     Column("advice"),
 )

@@ -76,7 +76,7 @@ def _of_the_map(record: Results) -> _Found:
         held = {"held": 100 * scores["coverage_90"]}
         yield "overconfident", is_narrow and surface["places"] >= _FEWEST_FOR_COVERAGE, held
         is_rough = scores["skill"] < _LEAST_SKILL and scores["rmse"] > _NOTABLE_ERROR_LN
-        yield "no_skill", is_rough, {"error": 100 * math.expm1(scores["rmse"])}
+        yield "no_skill", is_rough, {"factor": math.exp(scores["rmse"])}
 
 
 def _of_the_buildings(results: StageResult) -> _Found:

@@ -11,7 +11,7 @@ from microzone.surface.process import Process
 from microzone.surface.records import Variogram
 
 _MOST_SITES = 1500
-_NEIGHBOURS = 24
+_NEIGHBOURS = 12
 _MOST_BINS = 15
 _PAIRS_PER_BIN = 20
 _CURVE_POINTS = 60
@@ -21,7 +21,7 @@ _DIRECTIONS = np.linspace(0, np.pi, 18, endpoint=False)
 def describe_variogram(dataset: Dataset, process: Process, coefficients: Floats) -> Variogram:
     """Of the values less their trend, over the distances that decide a prediction.
 
-    That is as far as a typical site's nearest two dozen lie. They screen off the rest, so the fit
+    That is as far as a typical site's nearest dozen lie. They screen off the rest, so the fit
     is not meant to match beyond.
     """
     if dataset.constant or dataset.places < 3:

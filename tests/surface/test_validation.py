@@ -72,7 +72,7 @@ def test_the_variogram_agrees_with_gstools_and_the_model():
     variogram = FIXED.fit(survey.points.T, survey.values).variogram()
     lags = np.array(variogram.curve_distance_m)
     apart = np.sort(np.linalg.norm(survey.points[:, None] - survey.points, axis=2))
-    assert lags[-1] == pytest.approx(np.median(apart[:, 24]))
+    assert lags[-1] == pytest.approx(np.median(apart[:, 12]))
     edges = lags[-1] * np.linspace(0, 1, 16) ** 1.5
     _, peer, pairs = gstools.vario_estimate(
         survey.points.T, survey.values, edges, return_counts=True

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from microzone.model.kinds import HVSR
 from microzone.model.study import Study
 from microzone.publish.report import write_page
 from microzone.publish.report.writer import PeriodComparison
@@ -20,6 +21,11 @@ def write_report(study: Study) -> None:
 
 def _nearby_pairs(sites: pd.DataFrame, reference: str | None) -> pd.DataFrame:
     """Each site of another source, with the period of the reference site that is next to it."""
+    if reference == HVSR.source and "period_fundamental_s" in sites:  # As they join the map.
+        is_column = sites["source"] != reference
+        sites = sites.assign(
+            period_s=sites["period_fundamental_s"].where(is_column, sites["period_s"])
+        )
     placed = sites[sites.geometry.notna() & (sites["period_s"] > 0)]
     own, others = placed[placed["source"] == reference], placed[placed["source"] != reference]
     other, nearest = own.sindex.nearest(

@@ -70,7 +70,7 @@ class AreaGround:
     every_period_s
         The range of all its periods.
     allowed, allowed_90
-        The last count below every band, and the first above them all.
+        The last count below every band, and the first that is cleared above them all.
     by_kind
         For each kind of period, the range of the counts in its band.
     open_from

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from microzone.model.phrases import Language, catalogue, format_number, phrase
 from microzone.model.quantities import MOST_CLASSES, RANGE_Z, Ramp, Transform, finest_breaks
 from microzone.model.rasters import RasterInfo, read_raster
+from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.settings.output import OutputSettings
 
 if TYPE_CHECKING:
@@ -262,7 +263,8 @@ def _storey_classes(study: Study, info: RasterInfo, language: Language) -> Class
         if avoids.any():
             first, last = int(up_to[avoids].min()) + 1, int(allowed_from[avoids].max()) - 1
             counts = f"{first}–{last}" if last > first else str(first)
-            labels.append(phrase("legend.avoid", language, counts=counts))
+            key = "legend.avoid_open" if last >= MAX_STOREYS else "legend.avoid"
+            labels.append(phrase(key, language, counts=counts, first=first))
         else:
             labels.append(phrase("legend.avoid_none", language))
         uppers.append(float(group[-1]) + 0.5)

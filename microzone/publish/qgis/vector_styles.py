@@ -7,7 +7,6 @@ from xml.etree.ElementTree import Element
 
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
-from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.qgis.markup import root
@@ -117,7 +116,7 @@ def _zones(style: Element, study: Study, shape: Shape) -> None:
     legend = legends.raster_legend(study, "period")
     symbols = [fill(each.colour, legends.ZONE_LINE) for each in legend.classes]
     draw_by_value(style, "period_median_s", legend, symbols)
-    text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}'
+    text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}{_uncleared(study)}'
     label(style, text, "inside", size_pt=7.5, bold=True, priority=8, on_plate=True)
 
 
@@ -130,12 +129,22 @@ def _zone_outlines(style: Element, study: Study, shape: Shape) -> None:
 
 def _advice(study: Study, suffix: str) -> str:
     """An expression for a further line of a zone's label; empty if there is nothing to avoid."""
-    first, last = f'"avoid_from{suffix}"', f'"avoid_to{suffix}"'
+    end = "in_band_to" if "in_band_to" in study.zones else "avoid_to"
+    first, last = f'"avoid_from{suffix}"', f'"{end}{suffix}"'
     wording = phrase(f"zone_label.avoid{suffix}", study.settings.output.language, counts="\0")
     before, after = wording.replace("'", "''").split("\0")
-    rest = f"if({last} >= {MAX_STOREYS}, '+', if({last} > {first}, '–' || {last}, ''))"
-    counts = f"{first} || {rest}"
+    counts = f"{first} || if({last} > {first}, '–' || {last}, '')"
     return rf"coalesce('\n{before}' || {counts} || '{after}', '')"
+
+
+def _uncleared(study: Study) -> str:
+    """A last line for the label of a zone in which taller buildings cannot be cleared."""
+    if "uncleared_from" not in study.zones:
+        return ""
+    wording = phrase("zone_label.uncleared_part", study.settings.output.language, percent="\0")
+    before, after = wording.replace("'", "''").split("\0")
+    percent = 'max(round(100 * "lower_bound_share"), 1)'
+    return rf""" || if("uncleared_from" is null, '', '\n{before}' || {percent} || '{after}')"""
 
 
 def _contours(style: Element, study: Study, shape: Shape) -> None:

@@ -9,6 +9,7 @@ from microzone.publish.report.buildings import worst_districts
 from microzone.publish.report.writer import Writer, joined, short
 from microzone.publish.report.zoning import plan_count
 from microzone.publish.text.caveats import main_caveat
+from microzone.publish.text.ground import fundamental_period, typical_error
 
 _NAMED_DISTRICTS = 3
 _NOTABLE_SHARE = 0.005
@@ -22,6 +23,8 @@ def summary(writer: Writer) -> Blocks:
     else:
         yield Paragraph(_ground(writer), "lead")
         yield Paragraph(writer.say("answer.none_judged" if counts else "answer.no_buildings"))
+    yield Paragraph(writer.text(main_caveat(writer.record)), "caution")
+    yield Paragraph(writer.say("answer.screening"), "caution", link="limits")
     points = (
         _where(writer),
         _by_period(writer),
@@ -32,11 +35,9 @@ def summary(writer: Writer) -> Blocks:
         damage.finding(writer),
     )
     yield Bullets([point for point in points if point])
-    yield Paragraph(writer.text(main_caveat(writer.record)), "caution")
     severities = writer.record["counts"]["findings"]
     if count := sum(severities.values()) - severities.get("note", 0):
         yield Paragraph(writer.say("answer.warnings", count=count), link="findings")
-    yield Paragraph(writer.say("answer.screening"), "caution", link="limits")
 
 
 def _buildings(writer: Writer, counts: dict[str, int]) -> Blocks:
@@ -88,22 +89,21 @@ def _where(writer: Writer) -> str:
 
 def _ground(writer: Writer) -> str:
     period = writer.study.rasters["period"]
-    return writer.say(
+    said = writer.say(
         "answer.ground",
         periods=writer.span(period.minimum or 0, period.maximum or 0),
         km2=float(f"{writer.record['mapped_area_m2'] / 1e6:.3g}"),
         sites=writer.record["surfaces"]["period"]["count"],
     )
+    return joined(said, *map(writer.text, fundamental_period(writer.study)))
 
 
 def _accuracy(writer: Writer) -> str:
     surface = writer.record["surfaces"]["period"]
     said = writer.say("answer.not_validated")
     if scores := surface["validation"]["leave_one_out"]:
-        error, coverage = math.expm1(scores["rmse"]), scores["coverage_90"]
-        said = writer.say(
-            "answer.error", error=writer.percent(error), coverage=writer.percent(coverage)
-        )
+        error, coverage = writer.text(typical_error(scores["rmse"])), scores["coverage_90"]
+        said = writer.say("answer.error", error=error, coverage=writer.percent(coverage))
     if surface["unsupported_share"] >= _NOTABLE_SHARE:
         share = writer.percent(surface["unsupported_share"])
         said = joined(said, writer.say("answer.unsupported", share=share))

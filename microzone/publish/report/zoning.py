@@ -7,7 +7,7 @@ import pandas as pd
 
 from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.publish.cartography.legends import raster_legend
-from microzone.publish.cartography.storey_labels import avoided_storeys
+from microzone.publish.cartography.storey_labels import avoided_storeys, uncleared_note
 from microzone.publish.cartography.themes import law_title, range_text
 from microzone.publish.figures.storey_chart import storey_chart
 from microzone.publish.print.page import keep_percent
@@ -78,9 +78,7 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
         if pd.isna(area["period_min_s"]):
             return NOTHING
         counts = avoided_storeys(area, suffix) or writer.say("zones.none")
-        if suffix or pd.isna(first := area.get("uncleared_from")):
-            return counts
-        return Cell(counts, under=writer.say("zones.uncleared", first=first))
+        return Cell(counts, under="" if suffix else uncleared_note(area, writer.language))
 
     ranges = (
         NOTHING if pd.isna(sigma_ln) else range_text(sigma_ln, writer.language)
@@ -126,7 +124,9 @@ def _law_cautions(writer: Writer, areas: pd.DataFrame) -> str:
         writer.resonance["plan_width_m"],
     )
     most = law["stated_up_to_storeys"]
-    is_beyond = most is not None and (areas["avoid_to_90"] >= most).any()
+    is_beyond = (
+        most is not None and (areas.get("in_band_to_90", areas["avoid_to_90"]) >= most).any()
+    )
     is_open = "uncleared_from" in areas and areas["uncleared_from"].notna().any()
     return joined(
         writer.say("zones.uncleared_note") if is_open else "",
@@ -170,14 +170,18 @@ def plan_count(writer: Writer) -> str:
     is_open = districts["plan_risk"].isin(_NOT_IN_BAND) & ~is_flagged
     return joined(
         said,
-        writer.say("plans.mostly", count=mostly) if counts["in_band"] else "",
+        writer.say(f"plans.mostly{'' if mostly else '_none'}", count=mostly)
+        * bool(counts["in_band"]),
         writer.say("plans.uncleared", count=int(is_open.sum())) if is_open.any() else "",
     )
 
 
 def storey_charts(writer: Writer) -> Blocks:
-    period, (low, high) = writer.study.rasters["period"], writer.resonance["band"]
-    periods_s = (period.minimum or 0.0, period.maximum or 0.0)
+    low, high = writer.resonance["band"]
+    periods = [
+        p for name, p in writer.study.rasters.items() if name in PERIOD_RASTERS and p.maximum
+    ]
+    periods_s = min(p.minimum or 0.0 for p in periods), max(p.maximum or 0.0 for p in periods)
     yield Paragraph(writer.say("storeys.reading", low=low, high=high))
     for law in writer.resonance["laws"]:
         chart = storey_chart(writer.resonance, writer.language, law=law, period_range_s=periods_s)

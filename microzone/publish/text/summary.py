@@ -1,11 +1,10 @@
 """A finished study in a few lines, for a planner."""
 
-import math
-
 from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import message, phrase
 from microzone.model.study import Study
 from microzone.publish.text.caveats import main_caveat
+from microzone.publish.text.ground import fundamental_period, typical_error
 
 
 def summarise(study: Study) -> list[str]:
@@ -19,8 +18,9 @@ def summarise(study: Study) -> list[str]:
             longest=period.maximum,
         )
     ]
+    said += fundamental_period(study)
     if scores := record["surfaces"]["period"]["validation"]["leave_one_out"]:
-        said.append(message("summary.error", percent=100 * math.expm1(scores["rmse"])))
+        said.append(message("summary.error", error=typical_error(scores["rmse"])))
     largest = study.zones.loc[study.zones["area_m2"].idxmax()]
     said.append(
         message(
