@@ -115,7 +115,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("plan_in_band", "plan_band"),
         Column("plan_in_band_share", "plan_share", format=".0%"),
         Column("plan_risk", codes="risk"),
-        Column("plan_governing_period", "plan_gov", codes="area.period"),
+        Column("plan_governing_period", "plan_gov", codes="ground_period"),
         Column("plan_probability", "plan_prob", format=".0%"),
         Column("plan_advice", "plan_note"),
         Column("clear_storeys_below", "clear_n_lo"),

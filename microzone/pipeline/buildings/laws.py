@@ -163,19 +163,6 @@ class Rules:
         least, most = np.multiply(BUILDABLE_S_PER_STOREY, (1 - TOLERANCE, 1 + TOLERANCE))
         return np.where(stiff >= least, stiff, np.nan), np.where(soft <= most, soft, np.nan)
 
-    def allowed(
-        self, law: PeriodLaw, shortest_s: ArrayLike, longest_s: ArrayLike, site_sigma_ln: ArrayLike
-    ) -> Floats:
-        """The four bands of a storey raster, for ground anywhere between two periods."""
-        periods_s = self.periods_s(law)
-        bands = []
-        for sigma_ln in (0.0, np.hypot(site_sigma_ln, self.sigma_ln(law))):
-            up_to, start = self.band.allowed_storeys(periods_s, shortest_s, sigma_ln)
-            if longest_s is not shortest_s:
-                start = self.band.allowed_storeys(periods_s, longest_s, sigma_ln)[1]
-            bands += [up_to, start]
-        return np.stack(bands)
-
     def as_record(self) -> ResonanceRecord:
         """All that a page needs to give the verdicts that `query` gives."""
         settings = self.settings
@@ -237,22 +224,13 @@ def prepare_rules(settings: ResonanceSettings, buildings: UserLayer | None = Non
 
 
 def storeys_to_avoid(allowed: Floats) -> dict[str, Floats]:
-    """The counts between the allowed ranges of `Rules.allowed`; NaN where there is none."""
+    """The counts between the allowed ranges of `StoreyLimits.allowed`; NaN where there is none."""
     avoided = {}
     for suffix, (up_to, start) in (("", allowed[:2]), ("_90", allowed[2:])):
         has_any = start - up_to > 1
         avoided[f"avoid_from{suffix}"] = np.where(has_any, up_to + 1, np.nan)
         avoided[f"avoid_to{suffix}"] = np.where(has_any, start - 1, np.nan)
     return avoided
-
-
-def nearest_clear_storeys(allowed: Floats) -> dict[str, Floats]:
-    """The counts on either side of the band; NaN where there is none."""
-    up_to, start = allowed[:2]
-    return {
-        "clear_storeys_below": np.where(up_to > 0, up_to, np.nan),
-        "clear_storeys_above": np.where(start <= MAX_STOREYS, start, np.nan),
-    }
 
 
 def storey_raster_name(law: PeriodLaw) -> str:

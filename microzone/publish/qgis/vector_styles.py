@@ -122,9 +122,8 @@ def _zones(style: Element, study: Study, shape: Shape) -> None:
 
 def _zone_outlines(style: Element, study: Study, shape: Shape) -> None:
     draw_alike(style, fill(None, legends.ZONE_LINE))
-    label(
-        style, f'"zone_id" || {_advice(study, "")}', "inside", bold=True, priority=8, on_plate=True
-    )
+    text = f'"zone_id" || {_advice(study, "")}{_uncleared(study)}'
+    label(style, text, "inside", bold=True, priority=8, on_plate=True)
 
 
 def _advice(study: Study, suffix: str) -> str:

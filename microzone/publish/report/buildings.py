@@ -12,6 +12,9 @@ from microzone.publish.report.writer import Writer, joined, short
 
 _MOST_DISTRICTS = 60
 _MOST_TO_INSPECT = 25
+_REMARKS = (
+    "unsupported", "lower_bound", "may_be_taller", "no_amplification", "mostly_rock", "cracking",
+)  # fmt: skip
 _FLAGS = ["high", "moderate", "possible"]
 
 
@@ -48,15 +51,17 @@ def _grounds_of_flags(writer: Writer) -> Blocks:
     kinds = [kind for kind in PERIOD_KINDS if kind in counts.index]
     counts = counts.reindex(index=kinds, columns=_FLAGS, fill_value=0)
     columns = [
-        writer.words("rests_on", (writer.label(f"area.period.{kind}") for kind in kinds)),
+        writer.words("rests_on", (writer.label(f"ground_period.{kind}") for kind in kinds)),
         writer.words("meaning", (writer.say(f"buildings.period.{kind}") for kind in kinds)),
         *(
             Column(writer.label(f"risk.{risk}"), [*map(writer.number, counts[risk])], True)
             for risk in _FLAGS
         ),
     ]
-    remarks = writer.resonance.get("remarks", {}).items()
-    said = [writer.say(f"buildings.remark.{key}", count=n) for key, n in remarks if n]
+    remarks = writer.resonance.get("remarks", {})
+    said = [
+        writer.say(f"buildings.remark.{k}", count=remarks[k]) for k in _REMARKS if remarks.get(k)
+    ]
     yield Heading(writer.say("buildings.by_period"))
     yield Table("flags", columns)
     if said:
@@ -108,7 +113,13 @@ def inspect_first(writer: Writer) -> Blocks:
         for label, remark in zip(first["building_label"], remarks, strict=True)
     )
     ground_s = first.get("governing_period_s", first["site_period_s"])
-    sigma_ln = first.get("governing_sigma_ln", first["site_sigma_ln"])
+    grounds = [
+        *map(writer.with_range, ground_s, first.get("governing_sigma_ln", first["site_sigma_ln"]))
+    ]
+    if "period_is_lower_bound" in first:
+        is_bound = first["period_is_lower_bound"] & (first["governing_period"] == "fundamental")
+        for row in np.flatnonzero(is_bound):
+            grounds[row] = Cell(f"≥ {grounds[row].text}")
     columns = [
         writer.numbers("rank", first["inspection_rank"]),
         writer.words(
@@ -119,7 +130,7 @@ def inspect_first(writer: Writer) -> Blocks:
             "building_period",
             map(writer.with_range, first["building_period_s"], first["building_sigma_ln"]),
         ),
-        writer.figures("site_period", map(writer.with_range, ground_s, sigma_ln)),
+        writer.figures("site_period", grounds),
         writer.percents("probability", first["probability"]),
         writer.words("risk", map(writer.risk, first["risk"])),
         position_column(writer, degrees.x, degrees.y),

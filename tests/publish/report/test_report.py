@@ -127,8 +127,8 @@ def test_the_inspection_list_can_be_found_on_the_ground(small_study, report):
         first.to_crs(4326).geometry.array, *places[[1, 0]].to_numpy().T
     ).all()
     period_s, factor = (
-        first["site_period_s"].iloc[0],
-        np.exp(1.6449 * first["site_sigma_ln"].iloc[0]),
+        first["governing_period_s"].iloc[0],
+        np.exp(1.6449 * first["governing_sigma_ln"].iloc[0]),
     )
     assert (
         table["Ground's period (s)"][0]
@@ -259,9 +259,12 @@ def test_site_response_and_scenarios_have_their_sections(tmp_path):
     assert "computed by site response is mapped instead" in shaken.text("maps")
     flagged = study.buildings.query("risk in ('high', 'moderate', 'possible')")
     softened = (flagged["governing_period"] == "softened").sum()
-    assert f"softened period ({softened})" in shaken.text("answer")
+    assert f"period under design shaking ({softened})" in shaken.text("answer")
     counts = shaken.table("flags").set_index("Period that decided").iloc[:, 1:].astype(int)
-    assert (counts.loc["softened period"].sum(), counts.sum(axis=None)) == (softened, len(flagged))
+    assert (counts.loc["Period under design shaking"].sum(), counts.sum(axis=None)) == (
+        softened,
+        len(flagged),
+    )
 
 
 def test_turkish_has_its_own_words_and_decimal_commas(odd_report):
