@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from microzone.cli import console, export, field, reading, shaking, structures, study
+from microzone.cli import console, export, field, liquefaction, reading, shaking, structures, study
 from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.phrases import message, phrase
@@ -22,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (study, reading, structures, export, field, shaking):
+for module in (study, reading, structures, export, field, shaking, liquefaction):
     app.add_typer(module.commands)
 
 

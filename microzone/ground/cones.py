@@ -39,7 +39,7 @@ def vs_from_cpt(
     qt_kpa: ArrayLike,
     fs_kpa: ArrayLike,
     *,
-    relation: ConeRelation = "robertson",
+    relation: ConeRelation = "andrus",
 ) -> Floats:
     """Shear-wave velocity from cone readings, by a published relation.
 
@@ -59,7 +59,7 @@ def vs_from_cpt(
 
     Examples
     --------
-    >>> vs_from_cpt([3], [55], [35], [4000], [20]).round(1)
+    >>> vs_from_cpt([3], [55], [35], [4000], [20], relation="robertson").round(1)
     array([143.9])
     """
     require_positive(depth_m=depth_m, qt_kpa=qt_kpa, fs_kpa=fs_kpa)

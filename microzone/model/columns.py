@@ -7,7 +7,7 @@ except in the user's own layers, where a row is what makes it ours and reserves 
 from dataclasses import dataclass
 from typing import Literal
 
-from microzone.model.quantities import LOG, Transform
+from microzone.model.quantities import LOG, LOG_KEEPING_ZERO, Transform
 
 Showing = Literal["web", "brief"]
 
@@ -45,7 +45,13 @@ _POSITION = (
     Column("longitude", format=".6f", shown=()),
     Column("latitude", format=".6f", shown=()),
 )
+_LIQUEFACTION_NOTE = Column("liquefaction_note", "liq_note")
+_LPI = Column("lpi", sigma="lpi_sigma", transform=LOG_KEEPING_ZERO, format=".1f")
 _AREA = (
+    Column("lpi_max", format=".1f"),
+    Column("liquefaction_probability_max", "liq_p_max", format=".0%"),
+    Column("liquefiable_share", "liq_share", format=".0%"),
+    _LIQUEFACTION_NOTE,
     Column("period_min_s", "t_min_s"),
     Column("period_max_s", "t_max_s"),
     Column("period_sigma_ln", "t_sigma"),
@@ -94,6 +100,19 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("profile_depth_m", "depth_m"),
         Column("column_depth_m", "column_m"),
         Column("bedrock_reached", "bedrock"),
+        _LPI,
+        Column("lpi_class", codes="lpi_class"),
+        Column("lpi_sonmez", format=".1f"),
+        Column("lpi_model_sigma", "lpi_m_sig", shown=()),
+        Column("lpi_is_lower_bound", "lpi_bound"),
+        Column("lpi_untested", "lpi_untest", format=".1f", shown=()),
+        Column("settlement_cm", "settle_cm", format=".1f"),
+        Column("least_factor_of_safety", "fs_min", format=".2f"),
+        Column("liquefiable", "liq"),
+        Column("liquefiable_m", "liq_m", format=".1f"),
+        Column("surface_pga_g", "liq_pga_g", format=".2f"),
+        Column("design_water_depth_m", "gw_des_m"),
+        _LIQUEFACTION_NOTE,
         Column("neighbours_period_s", "nb_t_s", sigma="neighbours_sigma_ln"),
         Column("neighbours_sigma_ln", "nb_sigma"),
     ),
@@ -145,6 +164,11 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("in_band", shown=()),
         Column("reason", shown=_BRIEF),
         Column("tbdy_class"),
+        _LPI,
+        Column("lpi_sigma"),
+        Column("liquefaction_probability", "liq_prob", format=".0%"),
+        Column("liquefiable", "liq", shown=()),
+        _LIQUEFACTION_NOTE,
         Column("sds_g", shown=()),
         Column("sd1_g", shown=()),
         Column("sae_g", shown=()),
@@ -192,6 +216,11 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("over_strain_count", "n_overstr"),
         Column("beyond_curves_count", "n_beyond"),
         Column("flagged_count", "n_flagged"),
+    ),
+    "liquefaction_spt": (
+        Column("outcome", codes="liquefaction.outcome"),
+        Column("factor_of_safety", "fs", format=".2f"),
+        Column("triggering_probability", "liq_prob", format=".0%"),
     ),
     "survey_suggestions": (
         *_POSITION,

@@ -19,8 +19,20 @@ MASS_DENSITY = {
     "kN/m3": 1000 / 9.80665,
     "pcf": 16.018463,
 }
+PRESSURE = {
+    "kPa": 1.0,
+    "MPa": 1000.0,
+    "bar": 100.0,
+    "kg/cm2": 98.0665,
+    "tsf": 95.7605,
+    "psi": 6.894757,
+}
 
 UNIT_SPELLINGS = {
+    "kPa": "kN/m2",
+    "MPa": "MN/m2 N/mm2",
+    "kg/cm2": "kgf/cm2 ksc",
+    "tsf": "ton/ft2 tons/ft2 t/ft2",
     "m": "metre metres meter meters mt mbgl",
     "ft": "feet foot",
     "inch": "in inches",
@@ -83,7 +95,8 @@ SITE_ID = Field(
         kuyu, sk no, borehole, borehole id, borehole no, bh, bh id, bh no, hole id, hole, loca id,
         nokta no, nokta adı, nokta, nokta kodu, nokta id, ölçüm no, ölçüm noktası, ölçüm adı,
         ölçü no, ölçü noktası, istasyon, istasyon no, istasyon adı, istasyon kodu, serim no, serim,
-        serim adı, profil no, profil, profil adı, masw no, mt no, profile, profile id, profile no,
+        serim adı, profil no, profil, profil adı, masw no, mt no,
+        cpt, cpt id, cpt no, cpt name, sounding, sounding id, profile, profile id, profile no,
         profile name, point, point id, point no, point name, location id, name, ad, adı, isim, id,
         kod, code, location, lokasyon, saha, label, no, nr, sıra no""",
     keywords="site, station, sondaj, kuyu, nokta, istasyon, serim, borehole, id",
@@ -327,6 +340,44 @@ ENERGY_FACTOR = Field(
 )
 REMARK = Field(
     "remark", last_resort="remarks, açıklama, not, notlar, note, notes, comment", kind="text"
+)
+
+QC = Field(
+    "qc",
+    """tip resistance, cone resistance, cone tip resistance, tip stress, cone bearing, uç direnci,
+    koni uç direnci, koni direnci, konik uç direnci, uç mukavemeti, conusweerstand""",
+    last_resort="tip",
+    keywords="qc",
+    units=PRESSURE,
+    valid=(0.0, 150_000.0),
+)
+QT = Field(
+    "qt",
+    "corrected tip resistance, corrected cone resistance, düzeltilmiş uç direnci",
+    units=PRESSURE,
+    valid=QC.valid,
+)
+FS = Field(
+    "fs",
+    """sleeve friction, sleeve resistance, sleeve stress, local friction, side friction,
+    çevre sürtünmesi, yanal sürtünme, sürtünme direnci, kenar sürtünmesi, çeper sürtünmesi""",
+    last_resort="sleeve, friction, sürtünme",
+    units=PRESSURE,
+    valid=(0.0, 5000.0),
+)
+U2 = Field(
+    "u2",
+    "pore pressure, pore water pressure, boşluk suyu basıncı, boşluk basıncı",
+    last_resort="u, pwp",
+    units=PRESSURE,
+    valid=(-900.0, 9000.0),
+)
+AREA_RATIO = Field("area_ratio", "net area ratio, cone area ratio, alan oranı", valid=(0.3, 1.0))
+PREDRILLED = Field(
+    "predrilled_depth",
+    "predrill, predrill depth, pre excavated depth, ön delgi, ön delgi derinliği",
+    units=LENGTH,
+    valid=(0.0, 200.0),
 )
 
 BUILDING_ID = Field(

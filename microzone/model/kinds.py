@@ -144,6 +144,22 @@ WELLS = SurveyKind(
     colour="#56b4e9",
     gives_vs=False,
 )
+CPT = SurveyKind(
+    name="cpt",
+    help="Cone soundings: a table, GEF, AGS or USGS text, or a folder of them.",
+    fields=(f.QC, f.QT, f.FS, f.U2, f.AREA_RATIO, f.PREDRILLED, f.WATER_DEPTH, f.DEPTH, *_SITE),
+    needs=((f.QC, f.QT), (f.DEPTH,)),
+    source="cpt",
+    marker="diamond",
+    colour="#009e73",
+    gives_vs=True,
+    # The published relations scatter by 0.11 to 0.16 on their own soils, and more on others.
+    relation_sigma_ln=0.2,
+    # An interpreted sounding may also list a Vs or an N that was worked out from it.
+    telltale=f.QC,
+    table="cpt",
+    columns=dict.fromkeys(("depth_m", "qc_kpa", "fs_kpa", "u2_kpa", "area_ratio"), "float64"),
+)
 BUILDINGS = InputKind(
     name="buildings",
     help="Building footprints or points.",
@@ -172,7 +188,7 @@ DISTRICTS = InputKind(
     name_words=("district", "neighbo", "mahalle", "imar", "parsel", "parcel"),
 )
 
-SURVEY_KINDS = (HVSR, PROFILES, BOREHOLES)
+SURVEY_KINDS = (HVSR, PROFILES, BOREHOLES, CPT)
 INPUT_KINDS = {kind.name: kind for kind in (*SURVEY_KINDS, BUILDINGS, BOUNDARY, DISTRICTS)}
 SITE_KINDS = (*SURVEY_KINDS, VS30_POINTS)
 """The kinds that have a reader of their own."""

@@ -15,7 +15,7 @@ RANGE_Z = NormalDist().inv_cdf(0.95)
 
 MOST_CLASSES = 9
 
-Section = Literal["resonance", "ground", "response", "scenarios", "uncertainty"]
+Section = Literal["resonance", "ground", "liquefaction", "response", "scenarios", "uncertainty"]
 Ramp = Literal["period", "uncertainty", "certainty", "water", "softness", "stiffness", "shaking"]
 Breaks = tuple[float, ...]
 
@@ -150,6 +150,11 @@ _TABLE = (
     Quantity("water_depth", "m", "water_depth_m", transform=replace(UNTRANSFORMED, least=0),
              ladders=((1, 2, 3, 4, 5, 7, 10, 15, 20), (2, 5, 10, 20, 50)), ramp="water"),
     Quantity("water_level", "m", "water_depth_m", transform=UNTRANSFORMED, ramp="water"),
+    Quantity("lpi", "", "lpi", transform=LOG_KEEPING_ZERO, breaks=(0.5, 2, 5, 15), ramp="softness",
+             section="liquefaction", cites=("liquefaction",)),
+    Quantity("liquefaction_probability", breaks=(0.1, 0.3, 0.5, 0.7, 0.9), section="liquefaction",
+             shows_sites=True),
+    Quantity("liquefiable", is_map=False, section="liquefaction"),
     Quantity("slope", "%", breaks=(10, 20, 30, 40), ramp="softness"),
     Quantity("storeys", "storeys", classing="storeys", ramp="period", variants="law",
              section="resonance"),

@@ -135,6 +135,17 @@ class DamageRecord(TypedDict):
     difference: tuple[float, float, float] | None
 
 
+class LiquefactionRecord(TypedDict, total=False):
+    """`pga_g` is the least and the greatest. `assumed` counts the holes that lacked each input."""
+
+    rules: Section
+    pga_g: list[float]
+    pga_from_hazard: bool
+    counts: dict[str, int]
+    assumed: dict[str, int]
+    validation: dict[str, float]
+
+
 class Results(TypedDict, total=False):
     """What the stages add to the record."""
 
@@ -146,6 +157,7 @@ class Results(TypedDict, total=False):
     caveats: list[CaveatRecord]
     damage: DamageRecord
     response: ResponseRecord
+    liquefaction: LiquefactionRecord
     interaction: InteractionRecord
 
 

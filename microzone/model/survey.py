@@ -80,6 +80,9 @@ class Survey:
         refusal without a count), `penetration_mm` (NaN unless the drive was stopped short),
         `refusal`, `soil`, and NaN where absent `plasticity_index`, `fines_pct`,
         `unit_weight_kn_m3`, `energy_ratio_pct` and `n60` (as the user gave it).
+    cpt
+        Readings of the soundings, by site and then by depth: `site`, `depth_m`, `qc_kpa`, `fs_kpa`
+        (NaN in a sounding without a sleeve), `u2_kpa`, `area_ratio`.
     centre
         Longitude and latitude of the middle of the inputs.
     hv_curves
@@ -91,6 +94,7 @@ class Survey:
     sites: GeoDataFrame
     layers: DataFrame
     spt: DataFrame
+    cpt: DataFrame
     buildings: UserLayer | None
     districts: UserLayer | None
     boundary: Geometry | None

@@ -8,11 +8,13 @@ from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.buildings import laws
+from microzone.pipeline.liquefaction import analysis as liquefaction
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import Sites, compute_sites
 from microzone.pipeline.surfaces.hazard import check_hazard
 from microzone.pipeline.surfaces.map_area import MapArea, plan_area
 from microzone.pipeline.surfaces.period_maps import period_kriging
+from microzone.pipeline.workspace import StageResult
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Plan:
     sites: Sites
     rules: laws.Rules
     area: MapArea
+    liquefaction: StageResult
 
 
 def check_settings(settings: Settings) -> None:
@@ -31,6 +34,7 @@ def check_settings(settings: Settings) -> None:
     if settings.surface.engine == "pykrige" and not find_spec("pykrige"):
         raise InputError(message("surface.no_pykrige"))
     response.check_settings(settings)
+    liquefaction.check_settings(settings)
 
 
 def plan_run(settings: Settings, survey: Survey) -> Plan:
@@ -43,4 +47,5 @@ def plan_run(settings: Settings, survey: Survey) -> Plan:
         from microzone.publish.print.series import plan_series  # Loads matplotlib.
 
         plan_series(settings.output, area.outline)
-    return Plan(sites, rules, area)
+    assessed = liquefaction.assess_liquefaction(survey, sites, settings)
+    return Plan(assessed.sites, rules, area, assessed)

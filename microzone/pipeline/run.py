@@ -18,6 +18,7 @@ from microzone.pipeline.buildings.storey_rasters import map_storeys
 from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.executor import open_executor
+from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.products import missing_plan_maps, write_product
 from microzone.pipeline.read import read_inputs
@@ -109,6 +110,7 @@ def _compute(
         hazard = map_hazard(workspace, settings.hazard, area, sites, ground)
         water, slope = map_groundwater(workspace, area, sites), map_slope(workspace, area)
         maps = combine(ground, hazard, water, slope)
+        maps = combine(maps, plan.liquefaction, map_liquefaction(workspace, area, sites))
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
@@ -124,6 +126,7 @@ def _compute(
         suggestions = suggest_survey(settings, ground, buildings)
         grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
     results = combine(given, maps, checked, districts, damage, suggestions, grid)
+    results = combine(results, carry_liquefaction(workspace.folder, language, results))
     return combine(results, rank_caveats(workspace.folder, results))
 
 

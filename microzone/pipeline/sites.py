@@ -26,11 +26,12 @@ from microzone.ground.uncertainty import COLUMN_MODEL_SIGMA_LN, peak_sigma_ln
 from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import CLEAR_AMPLITUDE
 from microzone.model.findings import Finding, Severity
-from microzone.model.kinds import BOREHOLES, HVSR, SOURCES
+from microzone.model.kinds import BOREHOLES, CPT, HVSR, SOURCES
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.settings.ground import SptSettings, StrainSettings
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
+from microzone.pipeline.liquefaction.cone_layers import layers_from_cones
 from microzone.pipeline.site_classes import class_sites
 
 _LAYER_COLUMNS = ["site", "thickness_m", "vs_m_s", "density_kg_m3", "soil", "plasticity_index"]
@@ -64,6 +65,8 @@ class Sites:
 
 def compute_sites(survey: Survey, settings: Settings) -> Sites:
     layers = pd.concat([survey.layers[_LAYER_COLUMNS], _layers_from_spt(survey.spt, settings.spt)])
+    if len(survey.cpt):
+        layers = pd.concat([layers, layers_from_cones(survey, settings)])
     layers = layers.sort_values("site", kind="stable", ignore_index=True)
     profile_sites, counts = np.unique(layers["site"].to_numpy(np.intp), return_counts=True)
     arrays = (layers[name].to_numpy(float) for name in ("thickness_m", "vs_m_s", "density_kg_m3"))
@@ -242,6 +245,7 @@ def _notes(table: pd.DataFrame, of_class: dict[str, pd.Series], language: Langua
     notes = extension_m.map(extended).astype(str).fillna("")
     conditions = {
         "from_spt": table["source"] == BOREHOLES.source,
+        "from_cpt": table["source"] == CPT.source,
         "no_bedrock": table["period_is_lower_bound"],
         "rock_deeper": table["rock_depth_m"] > table["column_depth_m"],
         **of_class,
@@ -267,7 +271,9 @@ def _findings(table: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
         ("note", "finding.rock_deeper", table["rock_depth_m"] > table["column_depth_m"]),
         ("note", "finding.peakless_kept", _lacks_peak(table)),
         ("note", "finding.vs_from_spt", table["source"] == BOREHOLES.source),
+        ("note", "finding.vs_from_cpt", table["source"] == CPT.source),
     ]
     for severity, key, holds in cases:
         if count := int(holds.sum()):
-            yield Finding(severity, message(key, count=count, **values))
+            said = message(key, count=count, cone_relation=settings.cone.correlation, **values)
+            yield Finding(severity, said)

@@ -18,6 +18,7 @@ from microzone.model.fields import SITE_ID
 from microzone.model.findings import NOWHERE, Finding, Place
 from microzone.model.kinds import (
     BOREHOLES,
+    CPT,
     EVERY_FIELD,
     INPUT_KINDS,
     SITE_KINDS,
@@ -33,6 +34,7 @@ from microzone.model.words import quoted
 from microzone.readers import assembly
 from microzone.readers.kinds.borehole_tables import join_side_tables, side_file, side_sheets
 from microzone.readers.kinds.boreholes import read_boreholes
+from microzone.readers.kinds.cones import read_cones, soundings_in
 from microzone.readers.kinds.features import read_areas, read_buildings, read_districts
 from microzone.readers.kinds.hvsr import read_hvsr
 from microzone.readers.kinds.profiles import read_profiles
@@ -60,6 +62,7 @@ _READERS: dict[str, Callable[[FieldTable], Any]] = {
     "profiles": read_profiles,
     "vs30": read_vs30_points,
     "boreholes": read_boreholes,
+    "cpt": read_cones,
     "buildings": read_buildings,
     "boundary": read_areas,
     "districts": read_districts,
@@ -144,19 +147,27 @@ def read_survey(
         By kind, which input of the project each file came from, where a pattern named several.
     """
     errors: list[InputError] = []
-    files = [
-        _File(kind, _source(own, settings, tables.get(own.path), need_positions), number, kind)
-        for kind in INPUT_KINDS.values()
-        for number, own in zip(numbers.get(kind.name, count(1)), settings.files(kind), strict=False)
-        if own.path not in skip
-    ]
-    for file in files:
-        with _collect(errors, file):
-            file.parts = _read_file(file)
+    files: list[_File] = []
+    left_out: list[Finding] = []
+    for kind in INPUT_KINDS.values():
+        entries = zip(numbers.get(kind.name, count(1)), settings.files(kind), strict=False)
+        for number, entry in (pair for pair in entries if pair[1].path not in skip):
+            with _collect(errors):
+                is_folder = kind is CPT and entry.path.is_dir()
+                members = soundings_in(entry, settings) if is_folder else [entry]
+                sources = (
+                    _source(m, settings, tables.get(m.path), need_positions) for m in members
+                )
+                files += (of_entry := [_File(kind, source, number, kind) for source in sources])
+                left_out += _read_files(of_entry)
     # A mistyped flag comes first, since it may be why a file could not be read.
     errors[:0] = _check_shared_options(settings, files)
     survey = _assemble(settings, files, need_positions, errors)
-    findings = [*survey.findings, *(finding for file in files for finding in file.findings())]
+    findings = [
+        *survey.findings,
+        *left_out,
+        *(finding for file in files for finding in file.findings()),
+    ]
     for file in files:
         # A second copy of a file adds nothing, but nothing is wrong with it.
         repeats = any(part.table.repeats_a_site for part in file.parts)
@@ -201,6 +212,20 @@ def _collect(errors: list[InputError], file: _File | None = None) -> Iterator[No
         if file:
             error.question = file.addressed(error.question)
         errors.append(error)
+
+
+def _read_files(files: Sequence[_File]) -> list[Finding]:
+    """Read the files of one input. A folder may hold other things too, if some of it is read."""
+    failures: list[InputError] = []
+    for file in files:
+        with _collect(failures, file):
+            file.parts = _read_file(file)
+    if len(failures) == len(files):
+        raise next((error for error in failures if error.question), failures[0])
+    return [
+        Finding("set_aside", message("finding.file_left_out", cause=error.cause), error.place)
+        for error in failures
+    ]
 
 
 def _read_file(file: _File) -> list[Any]:

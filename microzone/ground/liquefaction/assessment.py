@@ -167,7 +167,7 @@ def _spt_chain(
     holes, z, is_field = logs.holes, logs.holes.depth_m, np.isnan(logs.n60)
     steps = stresses(logs, rules)
     lengths_m, rod_factors = _ROD_FACTORS[rules.method]
-    factors = {
+    factors: dict[str, Floats | float] = {
         "ce": np.nan_to_num(logs.energy_ratio_pct, nan=rules.energy_ratio_pct) / 60,
         "cb": rules.borehole_factor,
         "cs": rules.sampler_factor,
@@ -178,6 +178,8 @@ def _spt_chain(
     steps["n60"] = np.where(is_field, corrected, logs.n60)
     fines_pct = np.nan_to_num(logs.fines_pct, nan=rules.fines_pct)
     arguments, options = _loading(logs, steps, rules)
+    # A drive that starts at the water table is under water.
+    options["saturated"] = z >= steps["design_water_depth_m"]
     result = spt_triggering(*arguments, steps["n60"], fines_pct, method=rules.method, **options)
     soil = {
         "rock": kinds == "rock",
@@ -224,7 +226,6 @@ def _loading(
         "pga_g": logs.pga_g,
         "magnitude": rules.magnitude,
         "test_day_stress_kpa": steps["test_day_stress_kpa"],
-        "saturated": z >= steps["design_water_depth_m"],
     }
 
 
@@ -273,14 +274,15 @@ def _assess(
     # Under a dry hole the water may stand just below its end.
     water_m = np.minimum(tests["design_water_depth_m"][holes.first], end_m)
     tested = holes.total(weight)
-    untested = np.maximum(depth_weight(water_m, INDEX_DEPTH_M) - tested, 0)
+    untested = np.maximum(depth_weight(water_m, INDEX_DEPTH_M) - tested, 0).round(6)
     severity = np.maximum(sums["lpi"] / np.maximum(tested, 1e-9), _LEAST_UNTESTED_SEVERITY)
-    soil_untested = untested - on_rock * depth_weight(end_m, INDEX_DEPTH_M)
+    soil_untested = np.maximum(untested - on_rock * depth_weight(end_m, INDEX_DEPTH_M), 0)
     untested_ln = np.log1p(sums["lpi"] + severity * soil_untested) - np.log1p(sums["lpi"])
     failing_m = (factor < rules.safety_factor) * (np.minimum(bottom_m, INDEX_DEPTH_M) - top_m)
     failing_m, least = holes.total(failing_m), np.minimum.reduceat(factor, holes.first)
     summary = {
         "lpi_sigma": np.sqrt(model_ln**2 + guessed_ln**2 + untested_ln**2),
+        "lpi_model_sigma": model_ln,
         "lpi_is_lower_bound": (end_m < INDEX_DEPTH_M - 1e-6) | (untested > _NEGLIGIBLE_LPI),
         "lpi_untested": untested,
         "least_factor_of_safety": least,

@@ -18,6 +18,7 @@ from microzone.model.settings.ground import (
     TerrainSettings,
 )
 from microzone.model.settings.inputs import InputFile, InputSettings
+from microzone.model.settings.liquefaction import ConeSettings, LiquefactionSettings
 from microzone.model.settings.output import OutputSettings
 from microzone.model.settings.records import RecordSettings
 from microzone.model.settings.response import ResponseSettings
@@ -35,6 +36,7 @@ class Settings(Section):
     hvsr: tuple[InputFile, ...] = ()
     profiles: tuple[InputFile, ...] = ()
     boreholes: tuple[InputFile, ...] = ()
+    cpt: tuple[InputFile, ...] = ()
     buildings: tuple[InputFile, ...] = ()
     boundary: tuple[InputFile, ...] = ()
     districts: tuple[InputFile, ...] = ()
@@ -44,6 +46,7 @@ class Settings(Section):
     period: PeriodSettings = PeriodSettings()
     site_class: SiteClassSettings = SiteClassSettings()
     spt: SptSettings = SptSettings()
+    cone: ConeSettings = ConeSettings()
     strain: StrainSettings = StrainSettings()
     terrain: TerrainSettings = TerrainSettings()
     surface: SurfaceSettings = SurfaceSettings()
@@ -52,6 +55,7 @@ class Settings(Section):
     hazard: HazardSettings = HazardSettings()
     interaction: InteractionSettings = InteractionSettings()
     response: ResponseSettings = ResponseSettings()
+    liquefaction: LiquefactionSettings = LiquefactionSettings()
     output: OutputSettings = OutputSettings()
     compute: ComputeSettings = ComputeSettings()
 

@@ -9,6 +9,7 @@ from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.pipeline.commands.table_files import check_targets
+from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.store import input_files
@@ -22,7 +23,12 @@ def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFram
     surveys_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
     survey = read_inputs(surveys_only, need_positions=False)
     sites = compute_sites(survey, settings)
+    findings = [*survey.findings, *sites.findings]
+    if settings.liquefaction.magnitude:
+        check_settings(settings)
+        assessed = assess_liquefaction(survey, sites, settings)
+        sites, findings = assessed.sites, [*findings, *assessed.findings]
     if out:
         check_targets([out], input_files(settings))
         save_csv(sites.table, out)
-    return sites.table, [*survey.findings, *sites.findings]
+    return sites.table, findings

@@ -1,7 +1,8 @@
 """An Excel workbook. Text is always written as text, so none becomes a formula or a link."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import xlsxwriter
 
 from microzone.model.columns import column_of, is_ours
 from microzone.model.phrases import Language, Message, format_number, message, phrase
+from microzone.model.record import LiquefactionRecord
 from microzone.model.study import Study
 from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.cartography.legends import RISK_COLOURS, study_title
@@ -22,6 +24,7 @@ from microzone.publish.export.features import (
     cautions,
     verdict_columns,
 )
+from microzone.publish.text.liquefaction import basis_rows, formula_rows
 from microzone.publish.text.tables import guard_formula
 
 _FIRST_TABLES = ("zones", "districts", "buildings", "sites", "soil_layers", "site_response")
@@ -37,19 +40,47 @@ SheetColumn = tuple[str, pd.Series, str]
 
 
 def write_workbook(study: Study, folder: Path) -> list[Message]:
-    options = {"constant_memory": True, "tmpdir": str(folder), "use_zip64": True}
     language = study.settings.output.language
-    with (folder / f"{STEM}.xlsx").open("wb") as file:
-        book = _Book(xlsxwriter.Workbook(file, options), language)
+    with _new_book(folder / f"{STEM}.xlsx", language) as book:
         book.add_table(phrase("export.sheet.about", language), _about(study), filters=False)
         for title, columns in _tables(study):
             book.add_table(title, columns)
+        if record := study.record.get("liquefaction"):
+            _add_liquefaction_basis(book, record, language)
+    cuts = (message("export.cut_in_cell", sheet=s, count=n) for s, n in book.cut.items())
+    return [*book.notes, *cuts]
+
+
+def write_liquefaction_workbook(
+    path: Path, record: LiquefactionRecord, tables: Mapping[str, pd.DataFrame], language: Language
+) -> None:
+    """The holes and their calculation sheets, without a study."""
+    with _new_book(path, language) as book:
+        for name, table in tables.items():
+            columns = _columns(name, table, attribute_columns(table), language)
+            book.add_table(phrase(f"layer.{name}", language), columns)
+        _add_liquefaction_basis(book, record, language)
+
+
+@contextmanager
+def _new_book(path: Path, language: Language) -> Iterator["_Book"]:
+    options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
+    with path.open("wb") as file:
+        yield (book := _Book(xlsxwriter.Workbook(file, options), language))
         try:
             book.workbook.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
-    cuts = (message("export.cut_in_cell", sheet=s, count=n) for s, n in book.cut.items())
-    return [*book.notes, *cuts]
+
+
+def _add_liquefaction_basis(book: "_Book", record: LiquefactionRecord, language: Language) -> None:
+    rows = basis_rows(record, language) | formula_rows(record, language)
+    title = phrase("export.sheet.liquefaction_basis", language)
+    columns = [
+        (title, pd.Series(list(rows)), ""),
+        (phrase("report.column.value", language), pd.Series(list(rows.values())), ""),
+    ]
+    book.add_table(title, columns, filters=False)
 
 
 def _about(study: Study) -> list[SheetColumn]:

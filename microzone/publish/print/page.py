@@ -36,7 +36,13 @@ MM_PER_INCH = 25.4
 POINTS_PER_MM = 72 / MM_PER_INCH
 
 # Each with the size that makes it look as large as the others.
-MARKERS = {"triangle": ("^", 1.1), "square": ("s", 0.85), "circle": ("o", 1.0), "star": ("*", 1.9)}
+MARKERS = {
+    "triangle": ("^", 1.1),
+    "square": ("s", 0.85),
+    "circle": ("o", 1.0),
+    "diamond": ("D", 0.8),
+    "star": ("*", 1.9),
+}
 
 _LINE_SPACING = 1.3
 _EXACT_COLOURS = 64

@@ -15,6 +15,7 @@ from microzone.publish.report import (
     buildings,
     damage,
     ground,
+    liquefaction,
     shaking,
     zoning,
 )
@@ -27,6 +28,7 @@ _SECTIONS = {
     "plans": zoning.plans,
     "inspect": buildings.inspect_first,
     "damage": damage.damage,
+    "liquefaction": liquefaction.liquefaction,
     "maps": atlas.maps,
     "storeys": zoning.storey_charts,
     "interaction": shaking.interaction,

@@ -3,7 +3,7 @@
 import math
 
 from microzone.publish.cartography.legends import RISK_COLOURS
-from microzone.publish.report import damage
+from microzone.publish.report import damage, liquefaction
 from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
 from microzone.publish.report.buildings import worst_districts
 from microzone.publish.report.writer import Writer, joined, short
@@ -32,6 +32,7 @@ def summary(writer: Writer) -> Blocks:
         _zones(writer),
         plan_count(writer),
         _interaction(writer),
+        liquefaction.finding(writer),
         damage.finding(writer),
     )
     yield Bullets([point for point in points if point])

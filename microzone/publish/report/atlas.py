@@ -73,7 +73,7 @@ def _section(writer: Writer, name: str) -> str | None:
     if section == "response":
         design = f"{writer.record['response']['design_level_g']:.3g}"
         return section if info.variant == design else None
-    return section if section == "scenarios" else "maps"
+    return section if section in ("scenarios", "liquefaction") else "maps"
 
 
 def _sheets(writer: Writer) -> str:

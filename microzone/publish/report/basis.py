@@ -7,7 +7,7 @@ from typing import get_args
 import pandas as pd
 
 from microzone.model.findings import Place, Severity
-from microzone.model.kinds import BOREHOLES, SOURCES
+from microzone.model.kinds import BOREHOLES, CPT, SOURCES
 from microzone.model.layers import GEOPACKAGE
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.report.blocks import Blocks, Bullets, Heading, Paragraph, Table
@@ -86,6 +86,8 @@ def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
             else writer.say("spt.own", factor=relation[0], exponent=relation[1])
         )
         yield "spt", {"relation": name, **settings.spt.model_dump()}
+    if CPT.source in sources:
+        yield "cpt", {"relation": writer.say(f"cpt.{settings.cone.correlation}")}
     if "kg" in study.rasters:
         yield "strain", settings.strain.model_dump()
     support_m = record["surfaces"]["period"]["support_distance_m"]

@@ -7,24 +7,28 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from microzone.model.errors import InputError
+from microzone.model.fields import QC, SPT_N
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.formats import gis
 from microzone.readers.formats.ags import read_ags
+from microzone.readers.formats.ags_cones import read_ags_cones
 from microzone.readers.formats.ags_groups import is_ags
 from microzone.readers.formats.archives import open_archive
 from microzone.readers.formats.delimited import read_delimited
 from microzone.readers.formats.encodings import read_text
+from microzone.readers.formats.gef import is_gef, read_gef
 from microzone.readers.formats.geojson import read_geojson
 from microzone.readers.formats.kml import read_kml
 from microzone.readers.formats.shapefiles import SHAPEFILE_PARTS, read_shapefile
+from microzone.readers.formats.usgs_cones import is_usgs_sounding, read_usgs_sounding
 from microzone.readers.formats.workbooks import read_workbook
 from microzone.readers.limits import MAX_GIS_BYTES, check_file
 from microzone.readers.source import Source
 from microzone.readers.tables.sheet import Sheet, Vocabulary
 
 GIS_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".parquet", ".geoparquet")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".ags", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".ags", ".gef", ".xlsx", ".xlsm", ".xls", ".ods")
 ARCHIVE_SUFFIXES = (".zip", ".kmz")
 
 _WORKBOOK_PARTS = frozenset(("[Content_Types].xml", "content.xml"))
@@ -64,7 +68,14 @@ def _read_text(path: Path, encoding: str | None, vocabulary: Vocabulary) -> Shee
     elif start.startswith("<") and not start.startswith("<<"):
         sheet = read_kml(path, text)
     elif is_ags(text):
-        sheet = read_ags(path, text)
+        # Asked for both, as when a folder is looked through, a file with SPT is one of boreholes.
+        only_cones = "ISPT_TOP" not in text and ("SCPT_DPTH" in text or "STCN_DPTH" in text)
+        is_cones = QC in vocabulary.fields and (only_cones or SPT_N not in vocabulary.fields)
+        sheet = read_ags_cones(path, text) if is_cones else read_ags(path, text)
+    elif is_gef(text):
+        sheet = read_gef(path, text)
+    elif is_usgs_sounding(text):
+        sheet = read_usgs_sounding(path, text, vocabulary)
     else:
         sheet = read_delimited(path, text, vocabulary)
     if guessed_encoding:

@@ -10,7 +10,14 @@ from microzone.model.fields import Field
 from microzone.model.kinds import EVERY_FIELD
 from microzone.model.words import closest, squash, words
 
-_KNOWN_UNITS = (*known.LENGTH, *known.SPEED, *known.TIME, *known.HERTZ, *known.MASS_DENSITY)
+_KNOWN_UNITS = (
+    *known.LENGTH,
+    *known.SPEED,
+    *known.TIME,
+    *known.HERTZ,
+    *known.MASS_DENSITY,
+    *known.PRESSURE,
+)
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
 # With one of these words, a header is about a field but does not hold it: `f0 min`, `Bodrum Kat`.
 _QUALIFIERS = frozenset(

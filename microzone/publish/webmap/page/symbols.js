@@ -16,6 +16,7 @@ function useStroke(context, layer) {
 const MARKER_CORNERS = {
   triangle: Array(3).fill(1.3),
   square: Array(4).fill(1.15),
+  diamond: Array(4).fill(1.2),
   circle: Array(16).fill(0.95),
   star: Array(5).fill([1.9, 0.8]).flat(),
 };

@@ -1,0 +1,1 @@
+"""Liquefaction of a survey's boreholes and soundings, and its maps."""

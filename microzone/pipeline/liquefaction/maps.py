@@ -1,0 +1,169 @@
+"""Maps of the liquefaction potential index, and what they say of buildings and areas."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import rasterio
+import shapely
+from geopandas import GeoDataFrame
+from scipy.spatial import KDTree
+from scipy.special import ndtr
+
+from microzone.model.arrays import Floats, Shapes
+from microzone.model.findings import Finding
+from microzone.model.liquefaction import LPI_LIMIT
+from microzone.model.phrases import Language, message, phrase
+from microzone.model.rasters import RasterInfo, raster_path, read_cells, sample_raster
+from microzone.model.record import LiquefactionRecord, Results
+from microzone.pipeline.buildings.footprints import standing_points
+from microzone.pipeline.layer_columns import NewColumns, row_texts, with_columns
+from microzone.pipeline.sites import Sites
+from microzone.pipeline.surfaces.fitted_quantity import (
+    FEWEST_SITES,
+    FittedQuantity,
+    SiteErrors,
+    fit_quantity,
+)
+from microzone.pipeline.surfaces.kriged_rasters import write_quantity
+from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.publish.text.liquefaction import place_note
+from microzone.surface import Kriging
+from microzone.surface.grid import Grid
+from microzone.surface.polygon_cells import polygon_cells
+
+_LIKELY = 0.5
+
+
+def map_liquefaction(workspace: Workspace, area: MapArea, sites: Sites) -> StageResult:
+    """Write `lpi` with its sigma, `liquefaction_probability`, and the mask `liquefiable`."""
+    table, info = sites.table, RasterInfo.of("lpi")
+    if "lpi" not in table:
+        return StageResult()
+    holes = table[table["lpi"].notna() & table.geometry.notna()]
+    if len(holes) < FEWEST_SITES:
+        said = message("finding.not_mapped", quantity=message("raster.lpi"), count=len(holes))
+        return StageResult(findings=(Finding("warning", said),))
+    workspace.progress(message("progress.fitting", name=info.name), 0, 0)
+    model = table["lpi_model_sigma"]
+    guessed = np.sqrt((table["lpi_sigma"] ** 2 - model**2).clip(lower=0))
+    # Cones are pushed where the ground is soft, so their excess over boreholes is no offset.
+    errors, transform = SiteErrors(guessed=guessed, method=model), info.quantity.transform
+    fitted = fit_quantity(area, sites, holes["lpi"], transform, errors, Kriging(), unchanged=True)
+    maps = write_quantity(workspace, area, fitted, info, supported_by=fitted.points)
+    if not maps.rasters:
+        return maps
+    probability = derive_raster(
+        workspace, RasterInfo.of("liquefaction_probability"), maps.rasters, _exceedance
+    )
+    # Of two holes at one place, the one that liquefies stands.
+    marks = pd.Series(holes["liquefiable"].to_numpy(bool)).groupby(list(fitted.points.T))
+    marked, tree = marks.transform("any").to_numpy(), KDTree(fitted.points)
+
+    def is_liquefiable(chance: Floats, *position: Floats) -> Floats:
+        return np.asarray((chance >= _LIKELY) | marked[tree.query(np.column_stack(position))[1]])
+
+    mask = derive_raster(
+        workspace,
+        RasterInfo.of("liquefiable"),
+        [probability],
+        is_liquefiable,
+        dtype="int16",
+        with_positions=True,
+    )
+    record: Results = {"liquefaction": _validate(fitted)}
+    return combine(maps, StageResult(rasters=(probability, mask), record=record))
+
+
+def _exceedance(lpi: Floats, sigma: Floats) -> Floats:
+    """The probability that a new hole would give an index above the limit."""
+    return np.asarray(ndtr((np.log1p(lpi) - np.log1p(LPI_LIMIT)) / np.maximum(sigma, 1e-9)))
+
+
+def _validate(fitted: FittedQuantity) -> LiquefactionRecord:
+    """Brier's score of the probability at each hole, as the others alone would have mapped it."""
+    left_out, exceeds = fitted.kriging.validate(), fitted.values > np.log1p(LPI_LIMIT)
+    if not left_out.mean:
+        return {}
+    chance = _exceedance(
+        fitted.transform.inverse(np.array(left_out.mean)), np.array(left_out.sigma)
+    )
+    share_of_others = (exceeds.sum() - exceeds) / (exceeds.size - 1)
+    return {
+        "validation": {
+            "holes": exceeds.size,
+            "observed": int(exceeds.sum()),
+            "expected": float(chance.sum()),
+            "right": int(((chance >= _LIKELY) == exceeds).sum()),
+            "brier": float(np.mean((chance - exceeds) ** 2)),
+            "brier_without_map": float(np.mean((share_of_others - exceeds) ** 2)),
+        }
+    }
+
+
+def carry_liquefaction(folder: Path, language: Language, results: StageResult) -> StageResult:
+    """The buildings, zones and districts of `results`, with the liquefaction of their ground."""
+    if not results.has_raster("lpi"):
+        return StageResult()
+    layers: dict[str, GeoDataFrame] = {}
+    for name in ("buildings", "zones", "districts"):
+        if (layer := results.layers.get(name)) is not None and len(layer):
+            shapes = layer.geometry.to_numpy()
+            if name == "buildings":
+                columns = _under_buildings(
+                    folder, shapes, results.coverage["lpi"].unsupported, language
+                )
+            else:
+                columns = _within_areas(folder, shapes, language)
+            layers[name] = with_columns(layer, columns)
+    return StageResult(layers=layers)
+
+
+def _under_buildings(
+    folder: Path, shapes: Shapes, unsupported: shapely.Geometry | None, language: Language
+) -> NewColumns:
+    points = standing_points(shapes)
+    names = ("lpi", "lpi_sigma", "liquefaction_probability", "liquefiable")
+    columns: NewColumns = {
+        name: sample_raster(raster_path(folder, name), *points) for name in names
+    }
+    mask = columns["liquefiable"]
+    shapely.prepare(unsupported)
+    is_far = shapely.intersects_xy(unsupported, *points)
+    return columns | {
+        "liquefiable": pd.arrays.BooleanArray(mask == 1, np.isnan(mask)),
+        "liquefaction_note": row_texts(
+            lambda *state: place_note(language, *state) or None, mask == 1, is_far
+        ),
+    }
+
+
+def _within_areas(folder: Path, polygons: Shapes, language: Language) -> NewColumns:
+    count = len(polygons)
+    highest = {name: np.full(count, np.nan) for name in ("lpi", "liquefaction_probability")}
+    mapped, liquefiable = np.zeros((2, count))
+    for name in (*highest, "liquefiable"):
+        with rasterio.open(raster_path(folder, name)) as raster:
+            grid = Grid(raster.bounds.left, raster.bounds.top, raster.res[0], *raster.shape)
+            for cells in polygon_cells(polygons, grid):
+                values = read_cells(raster, cells.row.astype(float), cells.column.astype(float))
+                if name in highest:
+                    np.fmax.at(highest[name], cells.polygon, values)
+                else:
+                    # A parcel that holds no cell's centre still has the cells that it touches.
+                    weight = np.maximum(cells.share, 1e-9)
+                    mapped += np.bincount(cells.polygon, weight * ~np.isnan(values), count)
+                    liquefiable += np.bincount(cells.polygon, weight * (values == 1), count)
+    share = liquefiable / np.where(mapped > 0, mapped, np.nan)
+
+    def note(percent: float) -> str | None:
+        return phrase("liquefaction.area_zf", language, percent=percent) if percent > 0 else None
+
+    return {
+        "lpi_max": highest["lpi"],
+        "liquefaction_probability_max": highest["liquefaction_probability"],
+        "liquefiable_share": share.round(3),
+        "liquefaction_note": row_texts(note, np.ceil(100 * share.round(3) - 1e-9)),
+    }

@@ -1,0 +1,68 @@
+"""What a liquefaction assessment rests on, as the workbook and the report state it."""
+
+from microzone.model.phrases import Language, Message, format_number, message, phrase
+from microzone.model.record import LiquefactionRecord
+
+_ALWAYS = ("magnitude", "safety_factor", "design_water_depth_m", "water_rise_m")
+_OF_KIND = {
+    "spt": ("rod_above_ground_m", "borehole_factor", "sampler_factor", "plasticity_limit"),
+    "cpt": ("clay_like_index", "fines_fit"),
+}
+_STAND_INS = {
+    "water": "water_depth_m",
+    "fines": "fines_pct",
+    "energy": "energy_ratio_pct",
+    "friction": "friction_ratio_pct",
+    "unit_weight": "unit_weights_kn_m3",
+}
+
+
+def headline(record: LiquefactionRecord) -> Message:
+    """The result in one sentence."""
+    return message(
+        "liquefaction.headline", **record["counts"], magnitude=record["rules"]["magnitude"]
+    )
+
+
+def basis_rows(record: LiquefactionRecord, language: Language) -> dict[str, str]:
+    """The methods, the earthquake and every assumption, each under its title."""
+
+    def say(key: str, **values: object) -> str:
+        return phrase(f"liquefaction.{key}", language, **values)
+
+    def numbers(values: float | list[float], between: str = " / ") -> str:
+        listed = values if isinstance(values, list | tuple) else [values]
+        return between.join(dict.fromkeys(format_number(each, language, ".3g") for each in listed))
+
+    rules, kinds = record["rules"], [kind for kind in _OF_KIND if record["counts"][kind]]
+    rows = {say(f"basis.{kind}"): say(f"method.{_method(record, kind)}") for kind in kinds}
+    source = "basis.pga_from_hazard" if record["pga_from_hazard"] else "basis.pga"
+    rows[say(source)] = numbers(record["pga_g"], "–")
+    for name in (*_ALWAYS, *(name for kind in kinds for name in _OF_KIND[kind])):
+        if name in rules:
+            rows[say(f"basis.{name}")] = numbers(rules[name])
+    for name, count in record["assumed"].items():
+        rows[say(f"stand_in.{name}", count=count)] = numbers(rules[_STAND_INS[name]])
+    return rows
+
+
+def formula_rows(record: LiquefactionRecord, language: Language) -> dict[str, str]:
+    """The equations of the calculation sheets, for whoever checks them."""
+    keys = [f"{k}_{_method(record, k)}" for k in _OF_KIND if record["counts"][k]]
+    if any("boulanger" in key for key in keys):
+        keys.append("boulanger_idriss")
+    rows: dict[str, str] = {}
+    for key in (*keys, "indices"):
+        lines = phrase(f"liquefaction.formulas.{key}", language).split("; ")
+        rows |= {title: formula for title, _, formula in (line.partition(": ") for line in lines)}
+    return rows
+
+
+def _method(record: LiquefactionRecord, kind: str) -> str:
+    return str(record["rules"]["method"]) if kind == "spt" else "boulanger_idriss"
+
+
+def place_note(language: Language, is_liquefiable: bool, is_far: bool) -> str:
+    """What to say beside the class and the spectrum of a mapped place."""
+    keys = {"place_zf": is_liquefiable, "place_far": is_far}
+    return " ".join(phrase(f"liquefaction.{key}", language) for key, holds in keys.items() if holds)

@@ -1,0 +1,114 @@
+"""A cone sounding in the Dutch Geotechnical Exchange Format, as a table of readings."""
+
+import re
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from pyproj import CRS
+from pyproj.exceptions import CRSError
+
+from microzone.model.errors import InputError
+from microzone.model.findings import Place
+from microzone.model.phrases import message
+from microzone.readers.limits import MAX_ROWS, check_limit
+from microzone.readers.tables.sheet import Sheet
+
+# The format's numbers of the quantities, best first: true depth before the length of the rods.
+_QUANTITIES = {"depth": (11, 1), "qc": (2,), "qt": (13,), "fs": (3,), "u2": (6,)}
+_AREA_RATIO, _PREDRILLED, _GROUNDWATER = 3, 13, 14
+# The format's own codes of grids. Other programs write an EPSG code there.
+_GRIDS = {31000: 28992, 32000: 31370}
+
+Entries = dict[str, list[list[str]]]
+
+
+def is_gef(text: str) -> bool:
+    return text[:200].lstrip().upper().startswith("#GEFID")
+
+
+def read_gef(path: Path, text: str) -> Sheet:
+    """One row a reading. Each column's own void value becomes an empty cell."""
+    place = Place(path.name)
+    check_limit("rows", text.count("\n"), MAX_ROWS, place)
+    end = re.search(r"(?im)^#EOH.*$", text)
+    head = text[: end.start()] if end else ""
+    entries: Entries = defaultdict(list)
+    for key, values in re.findall(r"(?m)^\s*#(\w+)\s*=(.*)$", head):
+        entries[key.upper()].append([part.strip() for part in values.split(",")])
+    # A column's name may hold commas, so its quantity is counted from the end.
+    columns = {_number(info[-1]): info for info in entries["COLUMNINFO"] if len(info) >= 4}
+    kinds = " ".join(part for code in entries["REPORTCODE"] for part in code).upper()
+    if not end or "BORE" in kinds or not columns.keys() & {2, 13}:
+        raise InputError(message("cone.not_a_sounding"), place)
+
+    readings, lines, counts = _readings(text[end.end() :], entries)
+    voids = {_number(void[0]): _number(void[-1]) for void in entries["COLUMNVOID"]}
+    table: dict[str, object] = {"site_id": ", ".join(_first(entries, "TESTID")) or path.stem}
+    found = {}
+    for name, numbers in _QUANTITIES.items():
+        for info in filter(None, map(columns.get, numbers)):
+            cells = readings.get(_number(info[0]) - 1, pd.Series("", readings.index))
+            values = pd.to_numeric(cells, errors="coerce")
+            is_void = values == voids.get(_number(info[0]))
+            if name not in found and (values.mask(is_void, 0).fillna(0) != 0).any():
+                found[name] = values
+                table[f"{name} ({info[1]})"] = cells.mask(is_void, "")
+    stated = {_number(var[0]): _number(var[1]) for var in entries["MEASUREMENTVAR"] if var[1:]}
+    table["area_ratio"] = stated.get(_AREA_RATIO) or np.nan
+    table["predrilled_depth (m)"] = stated.get(_PREDRILLED, np.nan)
+    table["water_depth (m)"] = water_m = _water_depth_m(stated.get(_GROUNDWATER), entries)
+    grid, east, north = (*map(_number, _first(entries, "XYID")), np.nan, np.nan, np.nan)[:3]
+    if np.isfinite(east + north) and (east or north):
+        table |= {"easting": east, "northing": north}
+    cells = pd.DataFrame(dict(enumerate(table.values())), readings.index)
+    rows = lines + head.count("\n") + 1
+    sheet = Sheet(path, None, list(table), cells, rows, crs=_crs(grid), delimiter=",")
+    sheet.misshapen = counts != (np.bincount(counts).argmax() if counts.size else 0)
+    if np.isfinite(water_m):
+        sheet.tell("warning", message("finding.gef_water", depth=water_m))
+    return sheet
+
+
+def _readings(body: str, entries: Entries) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:
+    """The cells of each record, its line within `body`, and how many cells it has."""
+    between, after = (
+        ",".join(_first(entries, f"{name}SEPARATOR")) for name in ("COLUMN", "RECORD")
+    )
+    records, lines = [], []
+    for number, line in enumerate(body.split("\n")):
+        for record in line.split(after) if after else [line]:
+            if record := record.strip().removesuffix(between):
+                records.append([cell.strip() for cell in record.split(between or None)])
+                lines.append(number)
+    counts = np.array([len(record) for record in records], np.intp)
+    return pd.DataFrame(records, dtype="str").fillna(""), np.array(lines, np.intp), counts
+
+
+def _first(entries: Entries, key: str) -> list[str]:
+    return entries[key][0] if entries[key] else []
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return np.nan
+
+
+def _water_depth_m(stated: float | None, entries: Entries) -> float:
+    """Programs write a depth here, or a level, or zero for nothing. Take the shallower reading."""
+    if not stated:
+        return np.nan
+    ground_m = _number([*_first(entries, "ZID"), "", ""][1])
+    return min((m for m in (stated, ground_m - stated) if 0 <= m < 100), default=np.nan)
+
+
+def _crs(code: float) -> CRS | None:
+    if not 2000 <= code <= 32767:
+        return None
+    try:
+        return CRS.from_epsg(_GRIDS.get(int(code), int(code)))
+    except CRSError:
+        return None
