@@ -10,6 +10,7 @@ from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.field.project_inputs import prepare_inputs
 from microzone.pipeline.workspace import Progress, no_progress
+from microzone.readers.formats.gis import is_plain_folder
 from microzone.readers.records.files import holds_records, matches
 from microzone.readers.survey import error_finding, read_survey
 
@@ -49,7 +50,7 @@ def _without_wildcards(settings: Settings, kind: InputKind) -> list[tuple[int, I
     entries = []
     for number, entry in enumerate(settings.files(kind), 1):
         found = [] if entry.path.exists() else matches(entry.path)
-        if kind is HVSR and any(path.is_dir() or holds_records(path) for path in found):
+        if kind is HVSR and any(is_plain_folder(path) or holds_records(path) for path in found):
             found = []
         # Excel leaves a lock file beside each open workbook.
         found = [path for path in found if not path.name.startswith("~$")]

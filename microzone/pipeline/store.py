@@ -28,9 +28,8 @@ from microzone.pipeline.workspace import StageResult
 from microzone.publish.store.output_folder import OutputFolder, file_hash
 from microzone.publish.store.study_files import findings_table, write_geopackage
 from microzone.publish.text.json_data import plain_data
+from microzone.readers.formats.detection import PARTS
 from microzone.readers.records.files import expand
-
-_SHAPEFILE_PARTS = (".dbf", ".shx", ".prj", ".cpg")
 
 
 def store_study(
@@ -124,8 +123,8 @@ def input_files(settings: Settings) -> list[Path]:
             holds_output = output is not None and output != path and output.is_relative_to(path)
             inside = (file.path for file in expand([path]))
             found += [file for file in inside if not (holds_output and output in file.parents)]
-        elif path.suffix.lower() == ".shp":
-            found += [path, *map(path.with_suffix, _SHAPEFILE_PARTS)]
+        elif path.suffix.lower() in PARTS:
+            found += [path, *map(path.with_suffix, PARTS[path.suffix.lower()])]
         else:
             found.append(path)
     return [

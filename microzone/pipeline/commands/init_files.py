@@ -15,6 +15,7 @@ from microzone.model.settings.project import Settings
 from microzone.model.settings.section import relative_path
 from microzone.model.survey import Survey
 from microzone.readers.formats.detection import ARCHIVE_SUFFIXES, GIS_SUFFIXES, TABLE_SUFFIXES
+from microzone.readers.formats.gis import is_geodatabase
 from microzone.readers.recognition import Recognised, recognise
 from microzone.readers.records.files import holds_records, text_kind
 
@@ -59,6 +60,9 @@ def _files_in(folder: Path) -> Iterator[Path]:
         if here != folder and (".microzone" in folders or "run.json" in names):
             folders.clear()
             continue
+        if is_geodatabase(here):
+            yield here
+            continue
         deep = len(here.relative_to(folder).parts) >= _DEEPEST_FOLDER
         folders[:] = sorted(n for n in folders if not (deep or n.startswith((".", "__"))))
         yield from (here / name for name in sorted(names) if not name.startswith((".", "~$")))
@@ -68,7 +72,7 @@ def find_inputs(draft: Draft, settings: Settings) -> None:
     folder = draft.path.parent
     files = list(_files_in(folder))
     records = [path for path in files if holds_records(path)]
-    models = [path for path in files if text_kind(path) == "dinver"]
+    models = [path for path in files if path.is_file() and text_kind(path) == "dinver"]
     others = set(files) - {*records, *models}
     readable = [path for path in files if path in others and path.suffix.lower() in _SUFFIXES]
     places: dict[Path, frozenset[str]] = {}

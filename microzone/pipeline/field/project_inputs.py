@@ -12,6 +12,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, ReadingOptions
 from microzone.model.settings.project import Settings
 from microzone.pipeline.workspace import Progress, no_progress
+from microzone.readers.formats.gis import is_plain_folder
 from microzone.readers.records.files import expand, holds_records, text_kind
 
 
@@ -37,7 +38,7 @@ class PreparedInputs:
 
 
 def prepare_inputs(settings: Settings, progress: Progress = no_progress) -> PreparedInputs:
-    records = [e for e in settings.hvsr if e.path.is_dir() or holds_records(e.path)]
+    records = [e for e in settings.hvsr if is_plain_folder(e.path) or holds_records(e.path)]
     models = [entry for entry in settings.profiles if text_kind(entry.path) == "dinver"]
     if not records and not models:
         return PreparedInputs()

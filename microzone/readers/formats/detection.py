@@ -1,5 +1,6 @@
 """From a path to its tables. A file's first bytes decide its format, whatever it is called."""
 
+import re
 import shutil
 import tempfile
 import zipfile
@@ -16,21 +17,32 @@ from microzone.readers.formats.ags_cones import read_ags_cones
 from microzone.readers.formats.ags_groups import is_ags
 from microzone.readers.formats.archives import open_archive
 from microzone.readers.formats.delimited import read_delimited
+from microzone.readers.formats.dxf import read_dxf
 from microzone.readers.formats.encodings import read_text
 from microzone.readers.formats.gef import is_gef, read_gef
 from microzone.readers.formats.geojson import read_geojson
-from microzone.readers.formats.kml import read_kml
+from microzone.readers.formats.mapinfo import MAPINFO_PARTS, mapinfo_suffix, read_mapinfo
 from microzone.readers.formats.shapefiles import SHAPEFILE_PARTS, read_shapefile
+from microzone.readers.formats.unsupported import refuse_unsupported
 from microzone.readers.formats.usgs_cones import is_usgs_sounding, read_usgs_sounding
 from microzone.readers.formats.workbooks import read_workbook
+from microzone.readers.formats.xml_layers import read_xml
 from microzone.readers.limits import MAX_GIS_BYTES, check_file
 from microzone.readers.source import Source
 from microzone.readers.tables.sheet import Sheet, Vocabulary
 
-GIS_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".parquet", ".geoparquet")
+_USUAL_GIS_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".parquet", ".geoparquet")
+_OTHER_GIS_SUFFIXES = (".gdb", ".sqlite", ".fgb", ".tab", ".mif", ".gml", ".dxf")
+GIS_SUFFIXES = (*_USUAL_GIS_SUFFIXES, *_OTHER_GIS_SUFFIXES)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".ags", ".gef", ".xlsx", ".xlsm", ".xls", ".ods")
 ARCHIVE_SUFFIXES = (".zip", ".kmz")
 
+PARTS = {".shp": SHAPEFILE_PARTS, **MAPINFO_PARTS}
+"""The other files that make up a layer, by the suffix of the one that is named."""
+
+_DXF_START = re.compile(
+    rb"AutoCAD Binary DXF|(?:\xef\xbb\xbf)?(?: *999 *\r?\n.*\n)* *0 *\r?\nSECTION\s"
+)
 _WORKBOOK_PARTS = frozenset(("[Content_Types].xml", "content.xml"))
 
 
@@ -40,48 +52,62 @@ def read_sheets(source: Source, vocabulary: Vocabulary) -> list[Sheet]:
 
 
 def _read(path: Path, source: Source, vocabulary: Vocabulary, *, unpack: bool) -> list[Sheet]:
+    wanted = source.own.layer or source.own.sheet
+    # A file dialog can only pick a file inside a geodatabase.
+    is_inside = path.name == "gdb" or path.suffix == ".gdbtable"
+    if gis.is_geodatabase(folder := path.parent if is_inside else path):
+        return gis.read_geodatabase(folder, wanted)
     check_file(path, MAX_GIS_BYTES)
     with path.open("rb") as stream:
-        start = stream.read(16)
-    if start == b"SQLite format 3\0":
-        return gis.read_geopackage(path, source.own.layer or source.own.sheet)
+        start = stream.read(2000)
+    if start.startswith(b"SQLite format 3\0"):
+        return gis.read_database(path, wanted)
+    if start.startswith(b"fgb\3fgb") and start[11:12] == b"\0":
+        return [gis.read_flatgeobuf(path)]
+    if _DXF_START.match(start):
+        return read_dxf(path)
+    if suffix := mapinfo_suffix(start):
+        return [read_mapinfo(path, suffix, source.options.encoding)]
+    refuse_unsupported(path, start)
     if start.startswith(b"\0\0\x27\x0a"):
         return [read_shapefile(path, source.options.encoding)]
     if start.startswith(b"PAR1"):
         return [gis.read_parquet(path)]
     if start.startswith(b"PK\3\4"):
         with open_archive(path) as archive:
+            refuse_unsupported(path, start, archive.namelist())
             if unpack and _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                 return _read_archive(archive, source, vocabulary)
     if start.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return read_workbook(path, vocabulary, source.own.sheet or source.shared.sheet)
-    if path.suffix.lower() in SHAPEFILE_PARTS:
-        raise InputError(message("reading.name_the_shp"), Place(path.name))
-    return [_read_text(path, source.options.encoding, vocabulary)]
+    for suffix, parts in PARTS.items():
+        if path.suffix.lower() in parts and (suffix == ".shp" or gis.parts_of(path, [suffix])):
+            raise InputError(message("reading.name_main_part", suffix=suffix), Place(path.name))
+    return _read_text(path, source.options.encoding, vocabulary)
 
 
-def _read_text(path: Path, encoding: str | None, vocabulary: Vocabulary) -> Sheet:
+def _read_text(path: Path, encoding: str | None, vocabulary: Vocabulary) -> list[Sheet]:
     text, guessed_encoding = read_text(path, encoding)
     start = text[:1000].lstrip()
     if start.startswith("{"):
-        sheet = read_geojson(path, text)
+        sheets = [read_geojson(path, text)]
     elif start.startswith("<") and not start.startswith("<<"):
-        sheet = read_kml(path, text)
+        sheets = read_xml(path, text)
     elif is_ags(text):
         # Asked for both, as when a folder is looked through, a file with SPT is one of boreholes.
         only_cones = "ISPT_TOP" not in text and ("SCPT_DPTH" in text or "STCN_DPTH" in text)
         is_cones = QC in vocabulary.fields and (only_cones or SPT_N not in vocabulary.fields)
-        sheet = read_ags_cones(path, text) if is_cones else read_ags(path, text)
+        sheets = [read_ags_cones(path, text) if is_cones else read_ags(path, text)]
     elif is_gef(text):
-        sheet = read_gef(path, text)
+        sheets = [read_gef(path, text)]
     elif is_usgs_sounding(text):
-        sheet = read_usgs_sounding(path, text, vocabulary)
+        sheets = [read_usgs_sounding(path, text, vocabulary)]
     else:
-        sheet = read_delimited(path, text, vocabulary)
-    if guessed_encoding:
+        sheets = [read_delimited(path, text, vocabulary)]
+    for sheet in sheets if guessed_encoding else ():
         cause = message("finding.encoding_guessed", name=guessed_encoding)
         sheet.findings.insert(0, Finding("note", cause, sheet.place()))
-    return sheet
+    return sheets
 
 
 def _read_archive(archive: zipfile.ZipFile, source: Source, vocabulary: Vocabulary) -> list[Sheet]:
@@ -91,33 +117,54 @@ def _read_archive(archive: zipfile.ZipFile, source: Source, vocabulary: Vocabula
         for member in archive.infolist()
         if not member.is_dir() and "__MACOSX" not in member.filename
     }
-    chosen = [name for name in members if name.suffix.lower() in GIS_SUFFIXES]
-    chosen = chosen or [name for name in members if name.suffix.lower() in TABLE_SUFFIXES]
-    if not chosen:
+    names = dict.fromkeys(name.parent if name.suffix == ".gdbtable" else name for name in members)
+
+    def ending_in(suffixes: tuple[str, ...]) -> list[PurePosixPath]:
+        return [name for name in names if name.suffix.lower() in suffixes]
+
+    usual = ending_in(_USUAL_GIS_SUFFIXES) or ending_in(TABLE_SUFFIXES)
+    # Beside the usual files, a drawing or a copy in another format is a by-product.
+    others = [n for n in ending_in(_OTHER_GIS_SUFFIXES) if n.stem not in {u.stem for u in usual}]
+    if not (chosen := usual + others):
         raise InputError(message("reading.empty_archive"), Place(source.path.name))
     sheets = []
     for name in chosen:
         with tempfile.TemporaryDirectory(prefix="microzone-") as folder:
-            # Under names of our own, so that no member can land outside the folder.
-            for other, member in members.items():
-                suffix = other.suffix.lower()
-                same = other.with_suffix("") == name.with_suffix("") if other.name else False
-                if other == name or (same and suffix in SHAPEFILE_PARTS):
-                    with (
-                        archive.open(member) as packed,
-                        Path(folder, f"layer{suffix}").open("wb") as file,
-                    ):
-                        shutil.copyfileobj(packed, file)
-            path = Path(folder, f"layer{name.suffix.lower()}")
             try:
+                path = _unpack(archive, members, name, Path(folder))
                 found = _read(path, source, vocabulary, unpack=False)
             except InputError as error:
+                if usual and name in others:
+                    continue
                 place = replace(error.place, file=f"{source.path.name}/{name}")
                 raise InputError(error.cause, place) from error
         sheets += [
             _rename(sheet, source.path, name.stem if chosen[1:] else None) for sheet in found
         ]
     return sheets
+
+
+def _unpack(
+    archive: zipfile.ZipFile,
+    members: dict[PurePosixPath, zipfile.ZipInfo],
+    name: PurePosixPath,
+    folder: Path,
+) -> Path:
+    """Write one layer's files under names of our own, so that none can land outside `folder`."""
+    path = folder / f"layer{name.suffix.lower()}"
+    for other, member in members.items():
+        suffix = other.suffix.lower()
+        is_beside = (other.parent, other.stem) == (name.parent, name.stem)
+        if other == name or (is_beside and suffix in PARTS.get(path.suffix, ())):
+            target = path.with_suffix(suffix)
+        elif other.parent == name and gis.GEODATABASE_PART.fullmatch(other.name):
+            path.mkdir(exist_ok=True)
+            target = path / other.name
+        else:
+            continue
+        with archive.open(member) as packed, target.open("wb") as file:
+            shutil.copyfileobj(packed, file)
+    return path
 
 
 def _rename(sheet: Sheet, path: Path, member: str | None) -> Sheet:

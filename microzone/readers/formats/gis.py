@@ -1,7 +1,7 @@
-"""GeoPackage and GeoParquet layers, and the only module that calls GDAL.
+"""GeoPackage, SpatiaLite, geodatabase, FlatGeobuf and GeoParquet layers. Only this calls GDAL.
 
 GDAL picks a driver by a file's content, and some drivers follow links. So it is handed only files
-whose first bytes are those of a GeoPackage or a Shapefile.
+whose first bytes are certainly those of one harmless format.
 """
 
 import re
@@ -9,9 +9,9 @@ import shutil
 import sqlite3
 import tempfile
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import closing, contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 import geopandas as gpd
@@ -29,9 +29,23 @@ from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers import limits
 from microzone.readers.formats.archives import damaged
+from microzone.readers.formats.unsupported import unsupported
 from microzone.readers.tables.sheet import Sheet, sheet_from_frame
 
-_REACHES_OUTSIDE = re.compile(r"(?i)virtual(?:ogr|shape|text|dbf|xl)|ogr_geocode")
+GEODATABASE_PART = re.compile(r"a[0-9a-f]{8}\.gdbtabl[ex]")
+
+_LISTINGS = {
+    "gpkg_contents": (
+        ".gpkg",
+        "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')",
+    ),
+    "geometry_columns": (".sqlite", "SELECT DISTINCT f_table_name FROM geometry_columns"),
+}
+_REACHES_OUTSIDE = re.compile(
+    # SpatiaLite's own views name the modules, but only a table can use one.
+    r"(?is)^(?!create (?:view|trigger) ).*virtual(?:ogr|shape|text|dbf|xl|geojson|postgres)"
+    r"|ogr_geocode"
+)
 _FAILURES = (
     pyogrio.errors.DataSourceError,
     pyogrio.errors.DataLayerError,
@@ -47,30 +61,83 @@ _FAILURES = (
 )
 
 
-def _geopackage_layers(path: Path) -> list[str]:
-    """The names of the layers, once it is certain that none reaches outside the file."""
+def sqlite_address(path: PurePath) -> str:
+    """A read-only address. SQLite refuses `file://server/`, but takes the share as a path."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri()) + "?mode=ro"
+
+
+def _database_layers(path: Path) -> tuple[str, list[str]]:
+    """The suffix of its format and its layers, once it is certain that none reaches outside."""
     try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-            schema = database.execute("SELECT sql FROM sqlite_master WHERE rootpage = 0").fetchall()
-            names = database.execute(
-                "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
-            ).fetchall()
+        with closing(sqlite3.connect(sqlite_address(path.resolve()), uri=True)) as database:
+            schema = database.execute("SELECT name, rootpage, sql FROM sqlite_master").fetchall()
+            tables = {str(name).lower() for name, _, _ in schema}
+            listing = next((each for each in _LISTINGS if each in tables), None)
+            suffix, query = _LISTINGS[listing] if listing else ("", "SELECT 1 WHERE 0")
+            names = [str(name) for (name,) in database.execute(query) if name != "layer_styles"]
     except (sqlite3.Error, UnicodeError) as error:
         raise damaged(path, error) from error
-    for (statement,) in schema:
-        if _REACHES_OUTSIDE.search(str(statement)):
-            raise InputError(message("reading.points_elsewhere"), Place(path.name))
-    return [str(name) for (name,) in names if name != "layer_styles"]
+    if any(not page and _REACHES_OUTSIDE.search(str(sql)) for _, page, sql in schema):
+        raise InputError(message("reading.points_elsewhere"), Place(path.name))
+    if not listing:
+        raise unsupported(path, "SQLite", "database")
+    if not names:
+        raise InputError(message("reading.no_features"), Place(path.name))
+    return suffix, names
 
 
-def read_geopackage(path: Path, wanted: str | None) -> list[Sheet]:
+def read_database(path: Path, wanted: str | None) -> list[Sheet]:
+    """The layers of a GeoPackage or a SpatiaLite file."""
+    suffix, names = _database_layers(path)
+    with plainly_named(path, suffix, {}) as plain:
+        return _read_layers(path, plain, names, wanted)
+
+
+def is_geodatabase(path: Path) -> bool:
+    return path.is_dir() and (path / "a00000001.gdbtable").is_file()
+
+
+def is_plain_folder(path: Path) -> bool:
+    return path.is_dir() and not is_geodatabase(path)
+
+
+def read_geodatabase(path: Path, wanted: str | None) -> list[Sheet]:
+    """The layers of a file geodatabase, from a copy of its tables: GDAL would try other files."""
+    tables = [file for file in path.iterdir() if GEODATABASE_PART.fullmatch(file.name)]
+    megabytes = sum(file.stat().st_size for file in tables) / limits.MEGABYTE
+    limit = limits.MAX_GIS_BYTES / limits.MEGABYTE
+    limits.check_limit("megabytes", megabytes, limit, Place(path.name))
+    with tempfile.TemporaryDirectory(prefix="microzone-", suffix=".gdb") as folder:
+        for file in tables:
+            shutil.copyfile(file, Path(folder, file.name))
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                names = [str(name) for name, _ in pyogrio.list_layers(folder)]
+        except _FAILURES as error:
+            raise damaged(path, error) from error
+        if not names:
+            raise InputError(message("reading.no_features"), Place(path.name))
+        return _read_layers(path, Path(folder), names, wanted)
+
+
+def read_flatgeobuf(path: Path) -> Sheet:
+    with plainly_named(path, ".fgb", {}) as plain:
+        return read_with_gdal(path, plain, None)
+
+
+def _read_layers(path: Path, plain: Path, names: list[str], wanted: str | None) -> list[Sheet]:
     """Every layer, or only the `wanted` one if there is such a layer."""
-    names = _geopackage_layers(path)
     chosen = [wanted] if wanted in names else names
-    with plainly_named(path, ".gpkg", {}) as plain:
-        return [
-            read_with_gdal(path, plain, name if names[1:] else None, layer=name) for name in chosen
-        ]
+    return [read_with_gdal(path, plain, name if names[1:] else None, layer=name) for name in chosen]
+
+
+def parts_of(path: Path, suffixes: Collection[str]) -> dict[str, Path]:
+    """The files of the same name beside it that have these suffixes, in any letter case."""
+    return {
+        other.suffix.lower(): other
+        for other in path.parent.iterdir()
+        if other.stem == path.stem and other.suffix.lower() in suffixes and other.is_file()
+    }
 
 
 @contextmanager
@@ -87,7 +154,11 @@ def plainly_named(
         yield Path(folder, f"layer{suffix}")
 
 
-def read_with_gdal(path: Path, plain: Path, name: str | None, **options: Any) -> Sheet:
+def read_with_gdal(
+    path: Path, plain: Path, name: str | None, *, as_bytes: bool = False, **options: Any
+) -> Sheet:
+    """One layer of `plain`, a safe name or copy of `path`. Text `as_bytes` comes as Latin-1."""
+    options |= {"encoding": "ISO-8859-1"} if as_bytes else {}
     try:
         with warnings.catch_warnings():
             # GDAL warns of measures that it drops and of rings that it closes.
@@ -106,13 +177,19 @@ def read_with_gdal(path: Path, plain: Path, name: str | None, **options: Any) ->
 def _read_features(path: Path, key_column: str, options: Mapping[str, Any]) -> pd.DataFrame:
     common = {"on_invalid": "fix", "fid_as_index": True, **options}
     try:
-        frame = pyogrio.read_dataframe(path, use_arrow=True, **common)
+        # Through Arrow, only a Shapefile can be given an encoding.
+        use_arrow = "encoding" not in options or path.suffix.lower() == ".shp"
+        frame = pyogrio.read_dataframe(path, use_arrow=use_arrow, **common)
     except NotImplementedError:
         # Arcs, which CAD drawings have. Only the slower route turns them into lines.
         frame = pyogrio.read_dataframe(path, use_arrow=False, **common)
     only_counts = np.array_equal(frame.index, np.arange(1, len(frame) + 1))
     # The table's key is one of the user's columns, unless GDAL made it up.
-    if key_column and key_column not in frame and not (key_column == "fid" and only_counts):
+    if (
+        key_column
+        and key_column not in frame
+        and not (key_column in ("fid", "ogc_fid") and only_counts)
+    ):
         frame.insert(0, key_column, frame.index)
     return frame
 

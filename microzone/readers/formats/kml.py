@@ -1,21 +1,16 @@
-"""KML placemarks. Entities are refused, and links are never followed."""
+"""KML placemarks."""
 
 import html
 import re
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import numpy as np
 import pandas as pd
 import shapely
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import fromstring
 
 from microzone.model.arrays import Floats
-from microzone.model.errors import InputError
 from microzone.model.findings import Place
-from microzone.model.phrases import message
-from microzone.readers.formats.archives import damaged
 from microzone.readers.limits import check_shape
 from microzone.readers.places.reference_systems import WGS84
 from microzone.readers.tables.sheet import Sheet, sheet_from_frame
@@ -25,20 +20,9 @@ _TABLE_ROW = re.compile(r"(?i)<t[dh][^<>]*>([^<]*)</t[dh]>\s*<td[^<>]*>([^<]*)</
 _NAMED_LINE = re.compile(r"^([^:=\n]{1,40})[:=]([^\n]+)$", re.MULTILINE)
 
 
-def read_kml(path: Path, text: str) -> Sheet:
-    place = Place(path.name)
-    try:
-        root = fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
-    except DefusedXmlException as error:
-        raise InputError(message("reading.points_elsewhere"), place) from error
-    except ParseError as error:
-        raise damaged(path, error) from error
-    placemarks = root.findall(".//{*}Placemark")
-    if not placemarks:
-        linked = root.find(".//{*}NetworkLink") is not None or "VRT" in root.tag
-        raise InputError(message(f"reading.{'points_elsewhere' if linked else 'not_text'}"), place)
+def read_kml(path: Path, placemarks: list[Element]) -> Sheet:
     rows = [_attributes(placemark) for placemark in placemarks]
-    check_shape(len(rows), len({name for row in rows for name in row}), place)
+    check_shape(len(rows), len({name for row in rows for name in row}), Place(path.name))
     sheet = sheet_from_frame(path, pd.DataFrame(rows, dtype="str"))
     sheet.geometry = np.array([_shape(placemark) for placemark in placemarks], object)
     sheet.crs, sheet.delimiter = WGS84, ","

@@ -10,7 +10,7 @@ from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers import limits
 from microzone.readers.formats.encodings import decode_bytes
-from microzone.readers.formats.gis import plainly_named, read_with_gdal
+from microzone.readers.formats.gis import parts_of, plainly_named, read_with_gdal
 from microzone.readers.places.reference_systems import parse_crs
 from microzone.readers.tables.sheet import Sheet
 
@@ -18,14 +18,10 @@ SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 
 
 def read_shapefile(path: Path, encoding: str | None) -> Sheet:
-    parts = {
-        other.suffix.lower(): other
-        for other in path.parent.iterdir()
-        if other.stem == path.stem and other.suffix.lower() in SHAPEFILE_PARTS and other.is_file()
-    }
+    parts = parts_of(path, SHAPEFILE_PARTS)
     for suffix in (".shx", ".dbf"):
         if suffix not in parts:
-            raise InputError(message("reading.shapefile_part", suffix=suffix), Place(path.name))
+            raise InputError(message("reading.missing_part", suffix=suffix), Place(path.name))
         limits.check_file(parts[suffix], limits.MAX_GIS_BYTES)
     projection = parts[".prj"].read_bytes() if ".prj" in parts else b""
     # pyogrio cannot read a system with a Turkish name in a code page, so it is not shown one.
@@ -34,10 +30,10 @@ def read_shapefile(path: Path, encoding: str | None) -> Sheet:
         del parts[".prj"]
     with plainly_named(path, ".shp", parts, copy=foreign) as plain:
         # Latin-1 hands over the bytes as they are, even a letter cut in half at a field's end.
-        sheet = read_with_gdal(path, plain, None, encoding="ISO-8859-1")
+        sheet = read_with_gdal(path, plain, None, as_bytes=True)
     if foreign:
         sheet.crs = parse_crs(decode_bytes(projection, None, sheet.place())[0], sheet.place())
-    _decode_attributes(sheet, _stated_code_page(parts.get(".cpg")) or encoding)
+    decode_attributes(sheet, _stated_code_page(parts.get(".cpg")) or encoding)
     return sheet
 
 
@@ -53,7 +49,8 @@ def _stated_code_page(sidecar: Path | None) -> str | None:
     return f"cp{found[0]}" if found else None
 
 
-def _decode_attributes(sheet: Sheet, encoding: str | None) -> None:
+def decode_attributes(sheet: Sheet, encoding: str | None) -> None:
+    """Put the headers and texts that were read as Latin-1 into their true encoding."""
     columns = {
         column: pd.factorize(cells)
         for column, cells in sheet.cells.items()

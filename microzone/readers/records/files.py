@@ -36,7 +36,8 @@ _TABLE_SUFFIXES = (*TABLE_SUFFIXES, ".dat")
 _OTHER_SUFFIXES = frozenset(
     """.csv .tsv .ags .xlsx .xlsm .xlsb .xls .ods .gpkg .shp .shx .dbf .prj .cpg .geojson .json .kml
     .kmz .gpx .parquet .tif .png .jpg .jpeg .bmp .pdf .doc .docx .html .md .toml .xml .log .ini .db
-    .qgz .qml .gpy .page""".split()  # noqa: SIM905
+    .qgz .qml .gpy .page .dxf .dwg .ncz .gml .fgb .sqlite .tab .mif .mid .map .id .gdbtable
+    .gdbtablx""".split()  # noqa: SIM905
 )
 
 
@@ -103,7 +104,7 @@ def holds_records(path: Path) -> bool:
                 suffixes = {PurePosixPath(name).suffix.lower() for name in archive.namelist()}
         except InputError:
             return False
-        return not suffixes.isdisjoint({*_RECORD_SUFFIXES, ".dat"})
+        return ".tab" not in suffixes and not suffixes.isdisjoint({*_RECORD_SUFFIXES, ".dat"})
     if (kind := text_kind(path)) or suffix == ".txt":
         return kind not in (None, "dinver")
     return waveform_format(path) is not None

@@ -142,3 +142,36 @@ def test_a_geopackage_with_a_spoilt_schema(tmp_path):
     path.write_bytes(path.read_bytes().replace(b"CREATE TABLE gpkg_c", b"CREATE \xffABLE gpkg_c"))
     with pytest.raises(InputError, match="damaged"):
         read(hvsr=path)
+
+
+def test_gml_schemas_and_links_are_not_fetched(tmp_path, server):
+    address, requests = server
+    text = f"""<w:FeatureCollection xmlns:w="http://www.opengis.net/wfs" xmlns:g="http://www.opengis.net/gml"
+    xmlns:l="http://www.w3.org/1999/xlink" xmlns:i="http://www.w3.org/2001/XMLSchema-instance"
+    i:schemaLocation="x {address}?SERVICE=WFS&amp;REQUEST=DescribeFeatureType&amp;TYPENAME=p">
+    <g:featureMember l:href="{address}"/><g:featureMember><p><f0>2</f0><more l:href="{address}#b"/>
+    <at><g:Point srsName="{address}"><g:pos>29 41</g:pos></g:Point></at></p></g:featureMember>
+    </w:FeatureCollection>"""
+    assert read(hvsr=write(tmp_path, text, "a.gml")).sites["latitude"].tolist() == [41]
+    assert requests == []
+
+
+def test_mapinfo_and_geodatabases_cannot_lead_elsewhere(tmp_path, server):
+    address, requests = server
+    layer = gpd.GeoDataFrame({"f0": [2.0]}, geometry=gpd.points_from_xy([29], [41]), crs=4326)
+    layer.to_file(tmp_path / "other.tab", driver="MapInfo File")
+    view = f'!table\nOpen Table "{tmp_path}/other" Hide\nCreate View a As Select * From other\n'
+    with pytest.raises(InputError, match="never followed"):
+        read(hvsr=write(tmp_path, view, "a.tab"))
+
+    virtual = f"<OGRVRTDataSource><OGRVRTLayer name='a'><SrcDataSource>{address}</SrcDataSource>"
+    layer.to_file(mif := tmp_path / "a.mif", driver="MapInfo File")
+    mif.write_text(mif.read_text().replace("Columns", f"{virtual}</OGRVRTLayer>\nColumns"))
+    assert len(read(hvsr=mif).sites) == 1
+
+    (folder := tmp_path / "a.gdb").mkdir()
+    write(folder, "not a table", "a00000001.gdbtable")
+    write(folder, view, "a.tab")
+    with pytest.raises(InputError, match="damaged"):
+        read(hvsr=folder)
+    assert requests == []
