@@ -25,6 +25,8 @@ class Bedrock:
     ----------
     depth_m
         Depth to real rock; infinite where the profile does not reach it.
+    vs_m_s
+        Of the fastest layer, and at least that which counts as rock.
     has_contrast
         Whether the slowest layer is slow enough, against the rock, to trap waves.
     contrast_depth_m
@@ -32,6 +34,7 @@ class Bedrock:
     """
 
     depth_m: Floats
+    vs_m_s: Floats
     has_contrast: NDArray[np.bool_]
     contrast_depth_m: Floats
 
@@ -59,7 +62,7 @@ def find_bedrock(
     fastest = np.maximum(np.maximum.reduceat(vs_m_s, profiles.first_layer), bedrock_vs_m_s)
     has_contrast = fastest >= _LEAST_CONTRAST * np.minimum.reduceat(vs_m_s, profiles.first_layer)
     stiffened = replace(profiles, vs_m_s=vs_m_s, thickness_m=thickness_m)
-    return Bedrock(depth_m, has_contrast, _sharpest_step_m(stiffened, depth_m))
+    return Bedrock(depth_m, fastest, has_contrast, _sharpest_step_m(stiffened, depth_m))
 
 
 def _sharpest_step_m(profiles: Profiles, rock_m: Floats) -> Floats:

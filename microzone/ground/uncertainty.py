@@ -8,8 +8,7 @@ from microzone.ground.profiles import Floats
 # These are this project's own weights, not published ones.
 _FAILED_TEST_SIGMA_LN = 0.25
 _GUESSED_COLUMN_SIGMA_LN = 0.35
-COLUMN_MODEL_SIGMA_LN = 0.15
-"""Of taking the first mode of a measured column, on a rigid base, for the ground's own period."""
+_FIRST_MODE_SIGMA_LN, _YIELDING_BASE_SIGMA_LN = 0.15, 0.5
 
 
 def peak_sigma_ln(failed_tests: ArrayLike) -> Floats:
@@ -20,3 +19,12 @@ def peak_sigma_ln(failed_tests: ArrayLike) -> Floats:
 def guessed_sigma_ln(guessed_share: ArrayLike) -> Floats:
     """The error of an average over a column of which this share lies below the data."""
     return np.asarray(_GUESSED_COLUMN_SIGMA_LN * np.clip(np.nan_to_num(guessed_share), 0, 1))
+
+
+def first_mode_sigma_ln(soil_over_rock_vs: ArrayLike) -> Floats:
+    """The error of taking a column's first mode, on a rigid base, for the ground's own period.
+
+    The nearer the soil's Vs is to the rock's, the less rigid the base and the vaguer the peak.
+    """
+    ratio = np.minimum(soil_over_rock_vs, 1)
+    return np.asarray(np.fmax(_FIRST_MODE_SIGMA_LN, _YIELDING_BASE_SIGMA_LN * ratio))

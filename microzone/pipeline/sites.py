@@ -22,7 +22,7 @@ from microzone.ground.bedrock import LOGGED_ROCK_BLOWS, LOGGED_ROCK_VS_M_S, find
 from microzone.ground.periods import METHODS, natural_periods
 from microzone.ground.soil_kinds import soil_kind
 from microzone.ground.spt import layer_thickness_m
-from microzone.ground.uncertainty import COLUMN_MODEL_SIGMA_LN, peak_sigma_ln
+from microzone.ground.uncertainty import first_mode_sigma_ln, peak_sigma_ln
 from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import CLEAR_AMPLITUDE
 from microzone.model.findings import Finding, Severity
@@ -173,7 +173,7 @@ def _natural_periods(given: pd.DataFrame, computed: pd.DataFrame) -> pd.DataFram
         given["period_sigma_ln"].fillna(0),
         peak_errors_ln(given),
         relation_errors_ln(given),
-        COLUMN_MODEL_SIGMA_LN * is_column,
+        computed["first_mode_sigma_ln"].fillna(0),
     ]
     is_weak = given["period_s"].isna() | (given["amplitude"] < CLEAR_AMPLITUDE)
     hv_amplifies = (~is_weak | ~np.isnan(second_s)).astype("boolean").where(is_hv)
@@ -198,6 +198,8 @@ def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: Settings) 
     periods = site_periods(profiles, settings.period.depth, rock_m_s, logged_rock=logged_rock)
     bedrock = find_bedrock(profiles, rock_m_s, logged_rock)
     fundamental_s, second_peak_s = natural_periods(profiles, bedrock)
+    rock_depth_m = np.where(np.isinf(bedrock.depth_m), np.nan, bedrock.depth_m)
+    soil_m_s = 4 * rock_depth_m / fundamental_s
     return pd.DataFrame(
         {
             **{f"period_{method}_s": values for method, values in periods.period_s.items()},
@@ -208,7 +210,8 @@ def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: Settings) 
             "bedrock_reached": pd.array(periods.bedrock_reached, dtype="boolean"),
             "fundamental_s": fundamental_s,
             "second_peak_s": second_peak_s,
-            "rock_depth_m": np.where(np.isinf(bedrock.depth_m), np.nan, bedrock.depth_m),
+            "rock_depth_m": rock_depth_m,
+            "first_mode_sigma_ln": first_mode_sigma_ln(soil_m_s / bedrock.vs_m_s),
             "has_contrast": pd.array(bedrock.has_contrast, dtype="boolean"),
         }
     )

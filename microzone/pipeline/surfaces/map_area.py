@@ -11,7 +11,6 @@ from rasterio.features import geometry_mask
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
-from microzone.model.kinds import HVSR
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
@@ -99,10 +98,10 @@ def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
 
 
 def surveyed_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
-    """The rows of `period_sites`, and those of the H/V points that have no peak."""
-    is_hv = (table["source"] == HVSR.source) & table.geometry.notna()
-    is_hv &= HVSR.source in settings.sources
-    return period_sites(table, settings).union(table.index[is_hv])
+    """The rows of `period_sites`, and those of the H/V points that found no peak."""
+    is_flat = table["no_peak"].fillna(False) & table.geometry.notna()
+    is_flat &= table["source"].isin(settings.sources)
+    return period_sites(table, settings).union(table.index[is_flat])
 
 
 def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:

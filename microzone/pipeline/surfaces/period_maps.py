@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
-from microzone.ground.uncertainty import COLUMN_MODEL_SIGMA_LN, guessed_sigma_ln
+from microzone.ground.uncertainty import guessed_sigma_ln
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.kinds import HVSR
@@ -84,9 +85,8 @@ class _PeriodMapper:
         self.flat_ground = self._flat_ground()
         flat = SHORTEST_PERIOD_S, FLAT_GROUND_SIGMA_LN
         self.flat_patches = (Patch(self.flat_ground, flat),) if self.flat_ground else ()
-        is_column = sites.table["column_depth_m"].notna()
         own_ln = np.hypot(sites.table["period_sigma_ln"].fillna(0), peak_errors_ln(sites.table))
-        method_ln = np.hypot(relation_errors_ln(sites.table), COLUMN_MODEL_SIGMA_LN * is_column)
+        method_ln = np.sqrt((sites.table["period_fundamental_sigma_ln"] ** 2 - own_ln**2).round(9))
         self.mode_errors = SiteErrors(own_ln, method=method_ln)
 
     def mapped_period(self) -> tuple[StageResult, FittedQuantity]:
@@ -148,7 +148,7 @@ class _PeriodMapper:
         # A bound far below the periods round it must not pull them down, but it is all that is
         # known of its own ground.
         fitted = fit(known.union(exceeding))
-        patches = self.flat_patches
+        patches: tuple[Patch, ...] = self.flat_patches
         if bounded and len(exceeding) < len(unsettled):
             patches = (Patch(bounded, fit(unsettled)), *patches)
         counts = table["source"][known.union(unsettled)].value_counts().to_dict()
@@ -178,7 +178,9 @@ class _PeriodMapper:
     def masks(
         self, period: RasterInfo, mapped: FittedQuantity, bounded: Territory | None
     ) -> Iterator[RasterInfo]:
-        table, amplifies = self.table, self.surveyed["amplifies"].fillna(True)
+        table, everyone = self.table, self.sites.table
+        is_used = everyone["source"].isin(self.area.settings.sources) & everyone.geometry.notna()
+        amplifies = everyone["amplifies"][is_used].dropna()
         is_rock = table["rock_depth_m"] < table["column_depth_m"] / 2
         is_rock &= mapped.reference != HVSR.source
         territories = {
@@ -213,7 +215,7 @@ class _PeriodMapper:
         self.workspace.progress(message("progress.fitting", name=name), 0, 0)
         kriging = kriging or period_kriging(self.area.settings)
         floored_s = periods_s.clip(lower=SHORTEST_PERIOD_S)
-        options = {"reference": reference, "groups": groups, "unchanged": unchanged}
+        options: dict[str, Any] = {"reference": reference, "groups": groups, "unchanged": unchanged}
         try:
             return fit_quantity(self.area, self.sites, floored_s, LOG, errors, kriging, **options)
         except ValueError as error:
