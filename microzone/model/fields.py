@@ -339,7 +339,9 @@ ENERGY_FACTOR = Field(
     "energy_factor", "ce, enerji düzeltmesi, enerji oranı düzeltme katsayısı", valid=(0.3, 1.7)
 )
 REMARK = Field(
-    "remark", last_resort="remarks, açıklama, not, notlar, note, notes, comment", kind="text"
+    "remark",
+    last_resort="remarks, açıklama, not, notlar, note, notes, comment, comments",
+    kind="text",
 )
 
 QC = Field(

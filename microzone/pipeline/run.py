@@ -123,7 +123,7 @@ def _compute(
         districts = summarise_districts(workspace, language, rules, survey, maps, buildings)
         damage = compare_damage(rules.band, survey.buildings, buildings)
     with clock.stage("suggestions"):
-        suggestions = suggest_survey(settings, ground, buildings)
+        suggestions = suggest_survey(workspace.folder, settings, ground, buildings)
         grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
     results = combine(given, maps, checked, districts, damage, suggestions, grid)
     results = combine(results, carry_liquefaction(workspace.folder, language, results))

@@ -1,24 +1,30 @@
 """Where one more H/V point would help most."""
 
 import math
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
+from microzone.model.arrays import Floats
+from microzone.model.rasters import raster_path, sample_raster
 from microzone.model.settings.project import Settings
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.workspace import StageResult
 from microzone.surface import Targets, suggest_sites
 from microzone.surface.grid import Grid
+from microzone.surface.records import Suggestion
 
 _CANDIDATES = 4000
+_MOST_COUNTED_BUILDINGS = 20_000
 _MOST_LATTICE_POINTS = 1_000_000
 
 
 def suggest_survey(
-    settings: Settings, ground: GroundMaps, buildings: gpd.GeoDataFrame | None
+    folder: Path, settings: Settings, ground: GroundMaps, buildings: gpd.GeoDataFrame | None
 ) -> StageResult:
     area, count = ground.area, settings.surface.suggestions
     spacing_m = max(
@@ -33,7 +39,12 @@ def suggest_survey(
     judged = buildings is not None and buildings["probability"].notna().any()
     targets = _targets(buildings, settings.resonance.band) if judged else None
     candidates = easting[inside], northing[inside]
-    places = suggest_sites(ground.period_surface, candidates, targets, count=count)
+    places = []
+    if targets and ground.has_raster("period_lower_bound"):
+        waiting = _above_lower_bounds(folder, targets)
+        reach_m = ground.coverage["period"].distance_m
+        places = _cover(np.column_stack(candidates), waiting, reach_m, count)
+    places += suggest_sites(ground.period_surface, candidates, targets, count=count - len(places))
     points = gpd.GeoSeries.from_xy(
         [place.easting for place in places], [place.northing for place in places], crs=area.crs
     )
@@ -47,6 +58,32 @@ def suggest_survey(
         "variance_share": np.nan if judged else gains,
     }
     return StageResult(layers={"survey_suggestions": gpd.GeoDataFrame(columns, geometry=points)})
+
+
+def _above_lower_bounds(folder: Path, targets: Targets) -> Floats:
+    """The positions of the buildings that no profile can clear, because it ends above rock."""
+    is_bound, least_s = (
+        sample_raster(raster_path(folder, name), targets.easting, targets.northing)
+        for name in ("period_lower_bound", "period_fundamental")
+    )
+    is_open = (is_bound == 1) & (np.exp(targets.ln_period) > targets.band[1] * least_s)
+    return np.column_stack([targets.easting, targets.northing])[is_open]
+
+
+def _cover(candidates: Floats, buildings: Floats, reach_m: float, count: int) -> list[Suggestion]:
+    """Places that each have the most of these buildings within reach, of those still left."""
+    step = 1 + len(buildings) // _MOST_COUNTED_BUILDINGS
+    left, places = buildings[::step], list[Suggestion]()
+    while len(left) and len(places) < count:
+        tree = KDTree(left)
+        counts = tree.query_ball_point(candidates, reach_m, return_length=True)
+        best = int(np.lexsort((tree.query(candidates)[0], -counts))[0])
+        if not counts[best]:
+            break
+        easting, northing = candidates[best].tolist()
+        places.append(Suggestion(best, easting, northing, float(step * counts[best])))
+        left = np.delete(left, tree.query_ball_point(candidates[best], reach_m), axis=0)
+    return places
 
 
 def _targets(buildings: gpd.GeoDataFrame, band: tuple[float, float]) -> Targets:

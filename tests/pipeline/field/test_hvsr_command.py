@@ -235,12 +235,13 @@ def test_a_project_reads_a_folder_as_it_reads_the_commands_table(hvsr):
     direct = read_inputs(load_settings(write("direct.toml", f"[[hvsr]]\n{entry}")))
     tabled = read_inputs(load_settings(write("tabled.toml", '[[hvsr]]\npath = "peaks.csv"')))
     assert direct.sites.drop(columns="file").equals(tabled.sites.drop(columns="file"))
-    assert direct.sites["period_s"].tolist() == pytest.approx([1, 1 / 3], rel=0.03)
+    assert direct.sites["period_s"][:2].tolist() == pytest.approx([1, 1 / 3], rel=0.03)
+    assert direct.sites["no_peak"].tolist() == [False, False, True]
     assert direct.sites["period_sigma_ln"][1] == pytest.approx(0.04, rel=0.01)
-    assert direct.hv_curves.groupby("site")["amplitude"].max().tolist() == pytest.approx(
-        direct.sites["amplitude"].tolist(), rel=1e-4
+    assert direct.hv_curves.groupby("site")["amplitude"].max()[:2].tolist() == pytest.approx(
+        direct.sites["amplitude"][:2].tolist(), rel=1e-4
     )
-    assert {"record_unknown_format", "no_peak"} <= {finding.code for finding in direct.findings}
+    assert "record_unknown_format" in {finding.code for finding in direct.findings}
 
 
 def test_check_lists_a_folder_without_records_and_goes_on(cli):
