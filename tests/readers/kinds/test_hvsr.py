@@ -129,7 +129,7 @@ def test_a_flat_curve_is_told_from_a_missing_record(read_text):
 
 def test_a_published_table_with_several_peaks_and_flat_curves(reference_data):
     path = reference_data / "paired" / "california_hvsr.xlsx"
-    survey = read_survey(Settings(hvsr=[{"path": path}]), need_positions=False)
+    survey = read_survey(Settings(hvsr=[{"path": path, "columns": {"longitude": "Longtitude"}}]))
     assert "not_a_number" not in codes(survey)
     # Counted in the workbook: 40 rows without a frequency are called flat.
     assert survey.sites["no_peak"].sum() == 40
