@@ -8,7 +8,7 @@ from microzone.ground.profiles import Floats
 # These are this project's own weights, not published ones.
 _FAILED_TEST_SIGMA_LN = 0.25
 _GUESSED_COLUMN_SIGMA_LN = 0.35
-_FIRST_MODE_SIGMA_LN, _YIELDING_BASE_SIGMA_LN = 0.15, 0.5
+_FIRST_MODE_SIGMA_LN, _YIELDING_BASE_SIGMA_LN = 0.2, 0.5
 
 
 def peak_sigma_ln(failed_tests: ArrayLike) -> Floats:

@@ -138,6 +138,7 @@ _TABLE = (
              ramp="period", section="resonance", cites=("keceli",), required=True, exact=True),
     Quantity("period_fundamental", "s", "period_fundamental_s", chosen_sources=True,
              ladders=_PERIOD_LADDERS_S, ramp="period", section="resonance", exact=True),
+    Quantity("period_at_least", "s", ladders=_PERIOD_LADDERS_S, ramp="period", section="resonance"),
     *(Quantity(kind, "s", f"{kind}_s", chosen_sources=True, ladders=_PERIOD_LADDERS_S,
                ramp="period", section="resonance", exact=True)
       for kind in ("period_second_peak", "period_third_peak")),

@@ -50,8 +50,8 @@ def find_overlap(
 ) -> Overlap:
     """Compare a source with the reference wherever a site of one is surrounded by the other."""
     spacing = min(spacing_m(points), spacing_m(reference_points))
-    inside, around = _surrounded(points, reference_points, reference_values, spacing)
-    met, own_around = _surrounded(reference_points, points, values, spacing)
+    inside, around = surrounded(points, reference_points, spacing, reference_values)
+    met, own_around = surrounded(reference_points, points, spacing, values)
     meetings = np.vstack([points[inside], reference_points[met]])
     differences = np.r_[(values - around)[inside], (own_around - reference_values)[met]]
     # A pair at one place is found from both sides.
@@ -70,8 +70,8 @@ def find_overlap(
     return Overlap(is_among, weight * seen * ~is_among, weight * unknown, weight, np.sqrt(unknown))
 
 
-def _surrounded(
-    points: Floats, others: Floats, values: Floats, spacing: float
+def surrounded(
+    points: Floats, others: Floats, spacing: float, values: Floats | float = 0.0
 ) -> tuple[NDArray[np.bool_], Floats]:
     """Which points have `others` close all round or on the same ground, and their value there."""
     distance_m, near = nearest(KDTree(others), points, _AROUND)
@@ -83,4 +83,6 @@ def _surrounded(
     gap_deg = np.diff(bearings, append=bearings[:, :1] + 360).max(axis=1)
     is_beside = distance_m[:, 0] <= min(_SAME_GROUND_SPACINGS * spacing, _SAME_GROUND_M)
     weights = 1 / (distance_m + 1) ** 2
-    return (gap_deg < _WIDEST_GAP_DEG) | is_beside, np.average(values[near], 1, weights)
+    return (gap_deg < _WIDEST_GAP_DEG) | is_beside, np.average(
+        np.broadcast_to(values, len(others))[near], 1, weights
+    )

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from microzone.ground.uncertainty import guessed_sigma_ln
+from microzone.model.arrays import Floats, Mask
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.kinds import HVSR
@@ -31,6 +32,7 @@ from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.surface import FittedKriging, Kriging
 from microzone.surface.neighbours import Territory, nearest
+from microzone.surface.overlap import surrounded
 from microzone.surface.support import support_distance_m
 
 # 25 Hz, the top of the H/V band. On bare rock a period tends to zero, and its logarithm with it.
@@ -41,7 +43,7 @@ FLAT_GROUND_SIGMA_LN = 0.5
 _PAST_HALFWAY, _SHORT_OF_HALFWAY = 1.5, 0.67
 # A neighbour settles a lower bound if its period is this many times the bound. A column must be
 # clearly longer, since the holes that reach rock are the ones where it is shallow.
-_SETTLED_BY_HV, _SETTLED_BY_COLUMN = 0.8, 1.5
+_SETTLED_AMID_HV, _SETTLED_BY_HV, _SETTLED_BY_COLUMN = 0.6, 0.8, 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +70,15 @@ def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps
     peaks = [mapper.further_peak(name) for name in ("period_second_peak", "period_third_peak")]
     masks = StageResult(rasters=tuple(mapper.masks(period.raster("period"), fitted, bounded)))
     maps = combine(period, fundamental, *peaks, masks)
+    if bounded:
+        sources = [maps.raster(name) for name in ("period_fundamental", "period_lower_bound")]
+        least = derive_raster(
+            workspace,
+            RasterInfo.of("period_at_least"),
+            sources,
+            lambda period_s, is_bound: np.where(is_bound, period_s, np.nan),
+        )
+        maps = combine(maps, StageResult(rasters=(least,) if least.maximum else ()))
     return PeriodMaps(**vars(maps), surface=fitted.kriging, flat_ground=mapper.flat_ground)
 
 
@@ -230,20 +241,28 @@ class _PeriodMapper:
             yield derive_raster(self.workspace, copy, [source], np.positive)
 
     def _open_bounds(self) -> tuple[pd.Index, pd.Index]:
-        """The lower bounds that no neighbour settles, and those that the nearest does not reach."""
+        """The lower bounds that no neighbour settles, and those of them that raise the map."""
         is_bound = self.table["period_is_lower_bound"].to_numpy(bool)
         bounds, known = self.table[is_bound], self.table[~is_bound]
         if bounds.empty or known.empty:
             return bounds.index, bounds.index
-        distance_m, near = self._tree(known.index).query(self.sites.points(bounds.index))
-        neighbour = known.iloc[near]
-        factor = np.where(neighbour["source"] == HVSR.source, _SETTLED_BY_HV, _SETTLED_BY_COLUMN)
-        exceeds = (
-            factor * bounds["period_fundamental_s"].to_numpy()
-            > neighbour["period_fundamental_s"].to_numpy()
-        )
-        reach_m = min(support_distance_m(self.sites.points(known.index)), 2 * self.spacing_m)
-        return bounds.index[exceeds | (distance_m > reach_m)], bounds.index[exceeds]
+        points, least_s = self.sites.points(bounds.index), bounds["period_fundamental_s"].to_numpy()
+
+        def nearest_of(others: pd.DataFrame) -> tuple[Floats, Mask]:
+            """The period of the nearest of `others` over the bound, and whether that one is near."""
+            places = self.sites.points(others.index)
+            distance_m, near = KDTree(places).query(points)
+            reach_m = min(support_distance_m(places), 2 * self.spacing_m)
+            return others["period_fundamental_s"].to_numpy()[near] / least_s, distance_m <= reach_m
+
+        ratio, is_near = nearest_of(known)
+        exceeds = ratio < _SETTLED_BY_COLUMN
+        is_settled = is_near & ~exceeds
+        if len(peaks := known[known["source"] == HVSR.source]):
+            ratio, is_near = nearest_of(peaks)
+            is_amid, _ = surrounded(points, self.sites.points(peaks.index), self.spacing_m)
+            is_settled |= is_near & (ratio >= np.where(is_amid, _SETTLED_AMID_HV, _SETTLED_BY_HV))
+        return bounds.index[~is_settled], bounds.index[~is_settled & exceeds]
 
     def _flat_ground(self) -> Territory | None:
         """One flat curve may be a poor record, so it takes two side by side to redraw the map."""
@@ -264,7 +283,7 @@ class _PeriodMapper:
         return KDTree(self.sites.points(rows))
 
 
-def _holds(ground: Territory, _period_s: np.ndarray, *position: np.ndarray) -> np.ndarray:
+def _holds(ground: Territory, _period_s: Floats, *position: Floats) -> Mask:
     return ground.holds(np.column_stack(position))
 
 
