@@ -7,7 +7,7 @@ from microzone.ground.profiles import Floats
 
 # These are this project's own weights, not published ones.
 _FAILED_TEST_SIGMA_LN = 0.25
-_GUESSED_COLUMN_SIGMA_LN = 0.35
+_GUESSED_SOIL_SIGMA_LN, _GUESSED_ROCK_SIGMA_LN = 0.35, 0.15
 _FIRST_MODE_SIGMA_LN, _YIELDING_BASE_SIGMA_LN = 0.2, 0.5
 
 
@@ -16,9 +16,10 @@ def peak_sigma_ln(failed_tests: ArrayLike) -> Floats:
     return np.asarray(_FAILED_TEST_SIGMA_LN * np.sqrt(failed_tests))
 
 
-def guessed_sigma_ln(guessed_share: ArrayLike) -> Floats:
+def guessed_sigma_ln(guessed_share: ArrayLike, ends_in_rock: ArrayLike) -> Floats:
     """The error of an average over a column of which this share lies below the data."""
-    return np.asarray(_GUESSED_COLUMN_SIGMA_LN * np.clip(np.nan_to_num(guessed_share), 0, 1))
+    of_whole = np.where(ends_in_rock, _GUESSED_ROCK_SIGMA_LN, _GUESSED_SOIL_SIGMA_LN)
+    return np.asarray(of_whole * np.clip(np.nan_to_num(guessed_share), 0, 1))
 
 
 def first_mode_sigma_ln(soil_over_rock_vs: ArrayLike) -> Floats:

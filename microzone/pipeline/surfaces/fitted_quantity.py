@@ -62,6 +62,9 @@ class FittedQuantity:
         The usual `own` error of the reference source.
     shared_variance
         That of the errors which do not average away.
+    at_least, patches, only_within
+        In this order: a surface that takes over wherever it is higher; ground with values of its
+        own; and the only ground that gets any.
     """
 
     kriging: FittedKriging
@@ -74,6 +77,7 @@ class FittedQuantity:
     apart: Mapping[str, int]
     site_sigma: float
     shared_variance: LocalAverage
+    at_least: "FittedQuantity | None" = None
     patches: tuple[Patch, ...] = ()
     only_within: Territory | None = None
 
@@ -84,6 +88,9 @@ class FittedQuantity:
         )
         median = self.transform.inverse(mean)
         sigma = np.sqrt(sigma**2 + self.site_sigma**2 + self.shared_variance.at(points))
+        if self.at_least:
+            other = self.at_least.at(points, covariates)
+            median, sigma = np.where(other[0] > median, other, (median, sigma))
         for patch in self.patches:
             inside, surface = patch.ground.holds(points), patch.surface
             if isinstance(surface, tuple):

@@ -80,7 +80,7 @@ def _map_vs30(workspace: Workspace, settings: Settings, area: MapArea, sites: Si
     # Choosing H/V alone for the period must not take the Vs30 map away.
     vs30_m_s = chosen if chosen.count() else table["vs30_m_s"]
     known_m = table["profile_depth_m"] - settings.site_class.foundation_depth_m
-    guessed_ln = guessed_sigma_ln(1 - known_m / 30)
+    guessed_ln = guessed_sigma_ln(1 - known_m / 30, table["rock_depth_m"].notna())
     errors = SiteErrors(table["vs30_sigma_ln"], guessed_ln, relation_errors_ln(table))
     maps = map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), errors)
     if not maps.rasters:

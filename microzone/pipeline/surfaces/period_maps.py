@@ -104,11 +104,11 @@ class _PeriodMapper:
         """The map of `period_s`. When it stands for H/V, columns join by their fundamental."""
         table, everyone = self.table, self.sites.table
         reference = reference_source(table["source"], self.area.settings.reference)
-        guessed_ln = guessed_sigma_ln(everyone["extended_m"] / everyone["column_depth_m"])
+        is_whole = everyone["rock_depth_m"].notna()
+        guessed_ln = guessed_sigma_ln(everyone["extended_m"] / everyone["column_depth_m"], is_whole)
         periods_s, is_bound = table["period_s"], everyone["period_is_lower_bound"]
         errors = SiteErrors(self.mode_errors.own, guessed_ln, relation_errors_ln(everyone))
         if reference == HVSR.source:
-            is_whole = everyone["rock_depth_m"].notna()
             periods_s = table["period_fundamental_s"].where(is_whole, periods_s)
             periods_s = periods_s.mask(is_bound, np.fmax(periods_s, table["period_fundamental_s"]))
             errors = replace(self.mode_errors, guessed=guessed_ln * ~is_whole)
@@ -156,12 +156,14 @@ class _PeriodMapper:
         bounded = self._territory(
             unsettled, self.surveyed.index.difference(table.index[is_bound]), _PAST_HALFWAY
         )
-        # A bound far below the periods round it must not pull them down, but it is all that is
-        # known of its own ground.
-        fitted = fit(known.union(exceeding))
+        # A bound may raise the periods round it but never lower them. On its own ground it is all
+        # that is known.
+        raised = fit(known.union(exceeding))
+        fitted = replace(fit(known), at_least=raised) if len(known) and len(exceeding) else raised
         patches: tuple[Patch, ...] = self.flat_patches
-        if bounded and len(exceeding) < len(unsettled):
-            patches = (Patch(bounded, fit(unsettled)), *patches)
+        if bounded and len(known):
+            own = fit(unsettled) if len(exceeding) < len(unsettled) else raised
+            patches = (Patch(bounded, own), *patches)
         counts = table["source"][known.union(unsettled)].value_counts().to_dict()
         written = self.write(replace(fitted, patches=patches, counts=counts), info, is_told=False)
         return written, bounded
@@ -249,7 +251,7 @@ class _PeriodMapper:
         points, least_s = self.sites.points(bounds.index), bounds["period_fundamental_s"].to_numpy()
 
         def nearest_of(others: pd.DataFrame) -> tuple[Floats, Mask]:
-            """The period of the nearest of `others` over the bound, and whether that one is near."""
+            """The nearest of `others`: its period over the bound, and whether it is near."""
             places = self.sites.points(others.index)
             distance_m, near = KDTree(places).query(points)
             reach_m = min(support_distance_m(places), 2 * self.spacing_m)
