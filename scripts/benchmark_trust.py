@@ -169,6 +169,8 @@ def try_city(folder: Path, survey: str, depth: str, seed: int) -> Counter:
     around = KDTree(np.vstack(positions)).query(np.column_stack(place), 2)[1]
     is_clear = np.concatenate(shows_rock)[around].all(axis=1)
     is_clear &= ~is_within(true_s, CLEARLY) & ~is_within(city.rule_period_s(*place), CLEARLY)
+    # In boreholes the rule takes rock for 554 m/s, so the mapped rule is longer than the true one.
+    is_all_clear = is_clear & ~is_within(mapped("period"), CLEARLY)
     return Counter(
         buildings=len(error),
         holds=np.where(is_bound, error >= 0, abs(error) <= reach).sum(),
@@ -177,12 +179,15 @@ def try_city(folder: Path, survey: str, depth: str, seed: int) -> Counter:
         resonant=is_resonant.sum(),
         missed=(is_resonant & is_low).sum(),
         clear=is_clear.sum(),
+        all_clear=is_all_clear.sum(),
+        all_cleared=(is_all_clear & is_low).sum(),
         cleared=(is_clear & is_low).sum(),
     )
 
 
 def shares(counts: Counter) -> dict[str, float]:
     totals = {"holds": "buildings", "missed": "resonant", "cleared": "clear", "bounds": "buildings"}
+    totals["all_cleared"] = "all_clear"
     return {
         name: counts[name] / counts[total] if counts[total] else np.nan
         for name, total in totals.items()
@@ -228,7 +233,7 @@ def main() -> None:
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
     print(
         "| Survey | Ground | Range holds | Worst city | Resonant, called low | Clear, called low "
-        "| Lower bounds | Usual range | Targets |"
+        "| Also clear of the map | Lower bounds | Usual range | Targets |"
     )
     with tempfile.TemporaryDirectory() as folder:
         for survey in SURVEYS if seeds else ():
@@ -242,7 +247,8 @@ def main() -> None:
                 print(
                     f"| {survey} | {depth} | {found['holds']:.1%} | {worst:.0%} "
                     f"| {found['missed']:.1%} of {total['resonant']:,} "
-                    f"| {found['cleared']:.1%} of {total['clear']:,} | {found['bounds']:.0%} "
+                    f"| {found['cleared']:.1%} of {total['clear']:,} "
+                    f"| {found['all_cleared']:.1%} | {found['bounds']:.0%} "
                     f"| ×{factor:.2f} | {'met' if is_met else 'MISSED'} |",
                     flush=True,
                 )

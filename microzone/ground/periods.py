@@ -17,6 +17,7 @@ from microzone.ground.profiles import (
     sum_above,
     total,
 )
+from microzone.ground.uncertainty import first_mode_sigma_ln
 
 RULE_DEPTH_M = 50.0
 _STIFF_DEPTH_M = 30.0
@@ -110,6 +111,12 @@ def natural_periods(profiles: Profiles, bedrock: Bedrock) -> tuple[Floats, Float
     upper_s = first_mode_s(bedrock.contrast_depth_m)
     is_distinct = (bedrock.contrast_depth_m > 0) & (upper_s < _DISTINCT_PEAK_RATIO * fundamental_s)
     return fundamental_s, np.where(is_distinct, upper_s, np.nan)
+
+
+def natural_sigma_ln(fundamental_s: Floats, bedrock: Bedrock) -> Floats:
+    """The method's error of `natural_periods`."""
+    soil_m_s = np.where(np.isinf(bedrock.depth_m), np.nan, 4 * bedrock.depth_m / fundamental_s)
+    return first_mode_sigma_ln(soil_m_s / bedrock.vs_m_s)
 
 
 def _rms(column: Profiles) -> Floats:

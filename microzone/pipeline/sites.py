@@ -19,10 +19,10 @@ from microzone.ground import (
     vulnerability_index,
 )
 from microzone.ground.bedrock import LOGGED_ROCK_BLOWS, LOGGED_ROCK_VS_M_S, find_bedrock
-from microzone.ground.periods import METHODS, natural_periods
+from microzone.ground.periods import METHODS, natural_periods, natural_sigma_ln
 from microzone.ground.soil_kinds import soil_kind
 from microzone.ground.spt import layer_thickness_m
-from microzone.ground.uncertainty import first_mode_sigma_ln, peak_sigma_ln
+from microzone.ground.uncertainty import peak_sigma_ln
 from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import CLEAR_AMPLITUDE
 from microzone.model.findings import Finding, Severity
@@ -199,7 +199,6 @@ def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: Settings) 
     bedrock = find_bedrock(profiles, rock_m_s, logged_rock)
     fundamental_s, second_peak_s = natural_periods(profiles, bedrock)
     rock_depth_m = np.where(np.isinf(bedrock.depth_m), np.nan, bedrock.depth_m)
-    soil_m_s = 4 * rock_depth_m / fundamental_s
     return pd.DataFrame(
         {
             **{f"period_{method}_s": values for method, values in periods.period_s.items()},
@@ -211,7 +210,7 @@ def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: Settings) 
             "fundamental_s": fundamental_s,
             "second_peak_s": second_peak_s,
             "rock_depth_m": rock_depth_m,
-            "first_mode_sigma_ln": first_mode_sigma_ln(soil_m_s / bedrock.vs_m_s),
+            "first_mode_sigma_ln": natural_sigma_ln(fundamental_s, bedrock),
             "has_contrast": pd.array(bedrock.has_contrast, dtype="boolean"),
         }
     )

@@ -15,6 +15,10 @@ def test_edirne_periods_of_keskin_and_bozdogan(cli, reference_data):
             published[method].tolist(), abs=tolerance_s
         )
     assert ours["period_s"].equals(ours["period_travel_time_s"])
+    # The paper's finding: the Japanese formula is within 3.72 %, the default up to 20.88 % long.
+    excess = ours[["period_japan_s", "period_s"]].div(ours["period_exact_s"], axis=0) - 1
+    assert excess.max().tolist() == pytest.approx([0.0372, 0.2088], abs=0.001)
+    assert excess["period_s"].min() > excess["period_japan_s"].max()
 
 
 def test_gemlik_strains_of_subasi(cli, reference_data):

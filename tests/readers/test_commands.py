@@ -17,7 +17,7 @@ def project_in(folder):
 
 
 def test_check_lists_everything_at_once(cli, tmp_path):
-    peaks = write(tmp_path, CLEAN + "".join(f"B{n},29,41,yok,\n" for n in range(7)), "peaks.csv")
+    peaks = write(tmp_path, CLEAN + "".join(f"B{n},29,41,high,\n" for n in range(7)), "peaks.csv")
     profiles = write(tmp_path, "site,X,Y,h,vs\nA,4540000,415000,5,200\n", "profiles.csv")
     outcome = cli(
         "check", "--hvsr", peaks, "--profiles", profiles, "--buildings", tmp_path / "absent.shp",
@@ -32,11 +32,11 @@ def test_check_lists_everything_at_once(cli, tmp_path):
 
 
 def test_check_passes_bad_rows_unless_it_is_strict(cli, tmp_path):
-    peaks = write(tmp_path, CLEAN + "B,29,41,yok,\n")
+    peaks = write(tmp_path, CLEAN + "B,29,41,high,\n")
     assert cli("check", "--hvsr", peaks).table()["rows_used"].tolist() == [4]
     strict = cli("check", "--hvsr", peaks, "--strict", "--set", "output.language=tr")
     assert strict.status == 2
-    assert strict.stderr.startswith("Hata: survey.csv, satır 6, sütun 'f0', nokta B: H/V piki")
+    assert strict.stderr.startswith("Hata: survey.csv, satır 6, sütun 'f0', nokta B: 'high'")
 
 
 @pytest.fixture

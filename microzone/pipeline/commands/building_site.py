@@ -9,8 +9,7 @@ import numpy as np
 from microzone.ground import Profiles, average_vs, site_class, site_periods
 from microzone.ground.bedrock import find_bedrock
 from microzone.ground.class_rules import ROCK_CLASSES, has_soil_cover
-from microzone.ground.periods import natural_periods
-from microzone.ground.uncertainty import COLUMN_MODEL_SIGMA_LN
+from microzone.ground.periods import natural_periods, natural_sigma_ln
 from microzone.model.building_file import GroundUnderBuilding
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import message
@@ -67,11 +66,12 @@ def _from_profile(ground: GroundUnderBuilding, findings: list[Finding]) -> Build
 def _further_periods(profile: Profiles) -> dict[str, Any]:
     rock = find_bedrock(profile)
     fundamental_s, second_peak_s = natural_periods(profile, rock)
+    sigma_ln = natural_sigma_ln(fundamental_s, rock).item()
     return {
         "period_fundamental": fundamental_s.item(),
-        "period_fundamental_sigma": COLUMN_MODEL_SIGMA_LN,
+        "period_fundamental_sigma": sigma_ln,
         "period_second_peak": second_peak_s.item(),
-        "period_second_peak_sigma": COLUMN_MODEL_SIGMA_LN,
+        "period_second_peak_sigma": sigma_ln,
         "period_lower_bound": np.isinf(rock.depth_m).item(),
         "no_amplification": not rock.has_contrast.item(),
         "column_mostly_rock": rock.depth_m.item() < _MOSTLY_ROCK_ABOVE_M,

@@ -43,7 +43,7 @@ FLAT_GROUND_SIGMA_LN = 0.5
 _PAST_HALFWAY, _SHORT_OF_HALFWAY = 1.5, 0.67
 # A neighbour settles a lower bound if its period is this many times the bound. A column must be
 # clearly longer, since the holes that reach rock are the ones where it is shallow.
-_SETTLED_AMID_HV, _SETTLED_BY_HV, _SETTLED_BY_COLUMN = 0.6, 0.8, 1.5
+_SETTLED_BY_HV, _SETTLED_BY_COLUMN = 0.6, 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,12 +130,10 @@ class _PeriodMapper:
         """The map of the fundamental period, and the ground on which it is only a lower bound."""
         table, info = self.table, RasterInfo.of("period_fundamental")
         periods_s, is_bound = table["period_fundamental_s"], table["period_is_lower_bound"]
-        is_hv = table["source"] == HVSR.source
-        if (
-            mapped.reference == HVSR.source
-            and not is_bound.any()
-            and (periods_s == table["period_s"])[is_hv].all()
-        ):
+        is_same = (periods_s == table["period_s"])[table["source"] == HVSR.source].all()
+        is_same &= mapped.reference == HVSR.source and not (is_bound.any() and mapped.apart)
+        unsettled, exceeding = self._open_bounds()
+        if is_same and unsettled.empty:
             return StageResult(rasters=tuple(self._copies(period, info))), None
 
         def fit(rows: pd.Index) -> FittedQuantity:
@@ -152,19 +150,21 @@ class _PeriodMapper:
             )
 
         known = table.index[~is_bound]
-        unsettled, exceeding = self._open_bounds()
         bounded = self._territory(
             unsettled, self.surveyed.index.difference(table.index[is_bound]), _PAST_HALFWAY
         )
         # A bound may raise the periods round it but never lower them. On its own ground it is all
         # that is known.
-        raised = fit(known.union(exceeding))
-        fitted = replace(fit(known), at_least=raised) if len(known) and len(exceeding) else raised
+        fitted = raised = fit(known.union(exceeding))
+        if len(known) and len(exceeding):
+            fitted = replace(fit(known), at_least=raised)
+        if is_same:  # A second kriging of the same periods would differ only by chance.
+            fitted = mapped
         patches: tuple[Patch, ...] = self.flat_patches
         if bounded and len(known):
             own = fit(unsettled) if len(exceeding) < len(unsettled) else raised
             patches = (Patch(bounded, own), *patches)
-        counts = table["source"][known.union(unsettled)].value_counts().to_dict()
+        counts = table["source"][fitted.rows.union(unsettled)].value_counts().to_dict()
         written = self.write(replace(fitted, patches=patches, counts=counts), info, is_told=False)
         return written, bounded
 
@@ -250,20 +250,25 @@ class _PeriodMapper:
             return bounds.index, bounds.index
         points, least_s = self.sites.points(bounds.index), bounds["period_fundamental_s"].to_numpy()
 
-        def nearest_of(others: pd.DataFrame) -> tuple[Floats, Mask]:
-            """The nearest of `others`: its period over the bound, and whether it is near."""
+        is_settled = np.zeros(len(bounds), bool)
+        for is_hv, others in known.groupby(known["source"] == HVSR.source):
             places = self.sites.points(others.index)
             distance_m, near = KDTree(places).query(points)
-            reach_m = min(support_distance_m(places), 2 * self.spacing_m)
-            return others["period_fundamental_s"].to_numpy()[near] / least_s, distance_m <= reach_m
-
-        ratio, is_near = nearest_of(known)
-        exceeds = ratio < _SETTLED_BY_COLUMN
-        is_settled = is_near & ~exceeds
-        if len(peaks := known[known["source"] == HVSR.source]):
-            ratio, is_near = nearest_of(peaks)
-            is_amid, _ = surrounded(points, self.sites.points(peaks.index), self.spacing_m)
-            is_settled |= is_near & (ratio >= np.where(is_amid, _SETTLED_AMID_HV, _SETTLED_BY_HV))
+            ratio = others["period_fundamental_s"].to_numpy()[near] / least_s
+            is_near = distance_m <= min(support_distance_m(places), 2 * self.spacing_m)
+            if not is_hv:
+                is_settled |= is_near & (ratio >= _SETTLED_BY_COLUMN)
+                continue
+            # Across the border of two districts, an H/V point may stand on quite other ground.
+            columns = self.sites.points(self.table.index[self.table["source"] != HVSR.source])
+            is_among = surrounded(places, columns, self.spacing_m)[0][near]
+            is_among |= surrounded(points, places, self.spacing_m)[0]
+            is_among |= distance_m <= self.spacing_m / 3
+            is_settled |= is_near & is_among & (ratio >= _SETTLED_BY_HV)
+        nearest_s = known["period_fundamental_s"].to_numpy()[
+            self._tree(known.index).query(points)[1]
+        ]
+        exceeds = nearest_s < _SETTLED_BY_COLUMN * least_s
         return bounds.index[~is_settled], bounds.index[~is_settled & exceeds]
 
     def _flat_ground(self) -> Territory | None:
