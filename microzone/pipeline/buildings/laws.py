@@ -223,16 +223,6 @@ def prepare_rules(settings: ResonanceSettings, buildings: UserLayer | None = Non
     return rules
 
 
-def storeys_to_avoid(allowed: Floats) -> dict[str, Floats]:
-    """The counts between the allowed ranges of `StoreyLimits.allowed`; NaN where there is none."""
-    avoided = {}
-    for suffix, (up_to, start) in (("", allowed[:2]), ("_90", allowed[2:])):
-        has_any = start - up_to > 1
-        avoided[f"avoid_from{suffix}"] = np.where(has_any, up_to + 1, np.nan)
-        avoided[f"avoid_to{suffix}"] = np.where(has_any, start - 1, np.nan)
-    return avoided
-
-
 def storey_raster_name(law: PeriodLaw) -> str:
     """A file name without the points and carets of a written law."""
     return "storeys_" + re.sub(r"\W", "_", law.name.lower())

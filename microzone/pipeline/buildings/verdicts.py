@@ -32,7 +32,7 @@ from microzone.pipeline.layer_columns import (
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.hazard import Ground
 from microzone.pipeline.workspace import StageResult, combine
-from microzone.publish.text.place_advice import verdict_reason
+from microzone.publish.text.advice import verdict_reason
 from microzone.structures.building_stock import inspection_ranks, resonant_count
 from microzone.structures.ground_periods import GroundPeriods, GroundVerdict, Remark, flag_names
 from microzone.structures.resonance import RISKS

@@ -16,10 +16,9 @@ from microzone.pipeline.buildings.laws import (
     ALLOWED_BANDS,
     Rules,
     prepare_rules,
-    storeys_to_avoid,
 )
+from microzone.publish.text.advice import height_advice, law_advice, verdict_reason
 from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
-from microzone.publish.text.place_advice import height_advice, law_advice, verdict_reason
 from microzone.structures import PeriodLaw
 from microzone.structures.ground_periods import GroundPeriods, GroundVerdict, Remark, flag_names
 
@@ -95,13 +94,16 @@ def storey_answer(
 
 def _law_answer(rules: Rules, law: PeriodLaw, language: Language, ground: GroundPeriods) -> Answer:
     limits = rules.limits(law, ground)
-    allowed = limits.allowed[:, 0]
-    counts = dict(zip(ALLOWED_BANDS, allowed, strict=True)) | storeys_to_avoid(allowed)
+    allowed = limits.allowed[:, 0].astype(int).tolist()
+    counts = dict(zip(ALLOWED_BANDS, allowed, strict=True))
+    for suffix, (up_to, start) in (("", allowed[:2]), ("_90", allowed[2:])):
+        ends = (up_to + 1, start - 1) if start - up_to > 1 else (None, None)
+        counts[f"avoid_from{suffix}"], counts[f"avoid_to{suffix}"] = ends
     uncleared = _COUNTS[(limits.open_from <= _COUNTS) & ~limits.in_band(_COUNTS)].tolist()
     answer = {
         "law": law.name,
         "formula": law.formula,
-        **{name: None if np.isnan(count) else int(count) for name, count in counts.items()},
+        **counts,
         "avoid_ranges": _ranges(limits.in_band(_COUNTS)),
         "avoid_ranges_90": _ranges(~limits.clear_at_90(_COUNTS)),
         "uncleared_from": min(uncleared, default=None),

@@ -9,8 +9,7 @@ from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.model.phrases import Language, Message, format_number, message, phrase
 from microzone.model.quantities import LOG, Transform
 from microzone.publish.cartography.legends import raster_title, sigma_raster
-from microzone.publish.text.advice import law_name
-from microzone.publish.text.place_advice import Answer
+from microzone.publish.text.advice import Answer, law_name
 
 if TYPE_CHECKING:
     from microzone.model.study import Study

@@ -17,12 +17,19 @@ from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import Coverage, StageResult, Workspace
+from microzone.structures.ground_periods import Remark
 from microzone.structures.systems import structural_system
 from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
 
 # On ground of 0.4 s the band is 0.2 to 0.6 s. Row, then law, period, risk and part of the reason.
 CASES = {
-    "below": ({"storeys": "1"}, "flexible", 0.1, "low", "Outside"),
+    "below": (
+        {"storeys": "1"},
+        "flexible",
+        0.1,
+        "low",
+        "unlikely. This does not mean that it is safe",
+    ),
     "lower end": ({"storeys": "2"}, "flexible", 0.2, "moderate", "In the"),
     "middle": ({"storeys": "4"}, "flexible", 0.4, "high", "close to"),
     "upper end": ({"storeys": "6"}, "flexible", 0.6, "moderate", "In the"),
@@ -86,6 +93,14 @@ def test_inspection_goes_by_risk_and_then_by_the_storeys_at_stake(town):
     assert ranked["building_id"].iloc[0] == "measured"
     assert ranked["risk"].drop_duplicates().tolist() == ["high", "moderate", "possible"]
     assert ranked["risk"].ne(ranked["risk"].shift()).sum() == 3
+
+
+def test_older_buildings_are_inspected_first_and_an_odd_year_is_questioned(tmp_path):
+    years = ["2015", "1.968", "1990'lar", "0", "eski", "12.05.1979", "87"]
+    study = run_town(tmp_path, buildings=[{"storeys": 4, "Yapım Yılı": year} for year in years])
+    # Those without a year go at the median, between 1979 and 1990.
+    assert study.buildings["inspection_rank"].tolist() == [7, 1, 6, 3, 4, 2, 5]
+    assert study.findings["code"].tolist().count("unread_year") == 2
 
 
 def test_the_storey_raster_takes_a_stored_period_for_the_round_one(town):
@@ -181,7 +196,7 @@ def test_every_added_column_is_reserved_and_has_an_alias(small_study):
     for layer, reserved in RESERVED_COLUMNS.items():
         assert set(small_study.layer(layer)) - set(reserved) == {*own[layer], "geometry"}
         assert {f"field.{name}" for name in reserved} <= catalogue().keys()
-    assert {f"reason.{note.name.lower()}" for note in Note} <= catalogue().keys()
+    assert {f"reason.{note.name.lower()}" for note in (*Note, *Remark)} <= catalogue().keys()
 
 
 def test_buildings_agree_with_the_storey_raster_under_them(small_study):

@@ -1,4 +1,4 @@
-// Advice and verdicts in words. This repeats publish/text/place_advice.py, and a test holds the two
+// Advice and verdicts in words. This repeats publish/text/advice.py, and a test holds the two
 // together.
 
 function storeysText(ranges) {

@@ -135,7 +135,8 @@ function waysOut(place, advice, storeys, most) {
   const periodsS = place.ground_periods.map((each) => each.period_s);
   const stiff = study.resonance.band[0] * (Math.min(...periodsS) / storeys);
   const soft = study.resonance.band[1] * (Math.max(...periodsS) / storeys);
-  const [stiffest, softest] = study.buildable_s_per_storey;
+  const stiffest = study.buildable_s_per_storey[0] * (1 - study.resonance.tolerance);
+  const softest = study.buildable_s_per_storey[1] * (1 + study.resonance.tolerance);
   const isKnown = place.supported;
   return {
     clear_storeys_below: isKnown && first > 1 ? first - 1 : null,
