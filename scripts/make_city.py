@@ -8,6 +8,7 @@ Soil fills a valley that opens to the sea in the south, between rock hills. Noth
 
 import argparse
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -40,9 +41,16 @@ crs = "{crs}"  # of the tables, which do not state theirs
 [hazard]
 ss = 1.2
 s1 = 0.32
-
+{hazards}
 [output]
 language = "en"  # or "tr"
+"""
+HAZARDS = """
+[liquefaction]
+magnitude = 7.2  # the acceleration follows from [hazard]
+
+[terrain]
+elevation = "elevation.tif"
 """
 
 
@@ -88,6 +96,21 @@ class City:
             self.soil_depth_m(easting, northing), self.surface_vs_m_s(easting, northing)
         )
         return 4 * (soil_s + 10 / ROCK_VS_M_S)
+
+    def elevation_m(self, easting: Floats, northing: Floats) -> Floats:
+        """A plain that rises from the sea, between hills where the soil is thin."""
+        inland = np.clip((northing - SOUTH) / self.height_m, 0, 1)
+        rocky = np.exp(-(self.soil_depth_m(easting, northing) - 2) / 7)
+        ridges = np.exp(0.25 * self._waves("ridges", easting, northing, 220))
+        return 1 + 14 * inland + 150 * np.sqrt(inland) * rocky * ridges
+
+    def water_depth_m(self, easting: Floats, northing: Floats) -> Floats:
+        return 0.8 + 0.16 * self.elevation_m(easting, northing)
+
+    def is_silty(self, easting: Floats, northing: Floats) -> NDArray[np.bool_]:
+        """Where the soft top soil is the river's lean silt, rather than plastic clay."""
+        river = self._waves("silt", easting, northing, 700) + 2.2
+        return river > 5 * (northing - SOUTH) / self.height_m
 
     @cached_property
     def boundary(self) -> shapely.Polygon:
@@ -157,6 +180,44 @@ class City:
             soil=np.select([depth_m > soil_m, vs_m_s > 200], ["rock", "sand"], "clay").ravel(),
         )
         return tests[(depth_m < soil_m + 3).ravel()]
+
+    def sampled_boreholes(self, count: int) -> pd.DataFrame:
+        """The boreholes with their water, hammer and laboratory results."""
+        tests, random = self.boreholes(count), self._random("laboratory")
+        place = tests["easting"].to_numpy(), tests["northing"].to_numpy()
+        water_m = self.water_depth_m(*place).round(1)
+        is_dry = water_m > tests.groupby("site_id")["depth_m"].transform("max")
+        is_sand, is_rock = tests["soil"] == "sand", tests["soil"] == "rock"
+        spread = random.uniform(0.7, 1.3, (2, len(tests)))
+        fines_pct = np.where(is_sand, 14, 68) * spread[0]
+        plasticity = np.where(self.is_silty(*place), 7, 17) * spread[1]
+        return tests.assign(
+            water_depth_m=np.where(is_dry, "dry", water_m.astype(str)),
+            energy_ratio=60,
+            fines=pd.Series(fines_pct.round(), tests.index, "Int64").mask(is_rock),
+            plasticity_index=pd.Series(plasticity.round(), tests.index, "Int64").mask(
+                is_sand | is_rock
+            ),
+            unit_weight=np.select([is_rock, is_sand], [22, 19], 18),
+        )
+
+    def cpt(self, count: int) -> pd.DataFrame:
+        """Soundings in the deep soil, whose readings give its Vs by Andrus et al. (2007)."""
+        easting, northing = self.random_places(20 * count, "cpt")
+        deep = np.flatnonzero(self.soil_depth_m(easting, northing) > 22)[:count]
+        place, depth_m = (easting[deep], northing[deep]), np.arange(1, 101) / 5
+        vs_m_s = self.surface_vs_m_s(*place)[:, None] * (1 + depth_m) ** VS_GROWTH
+        soils = [vs_m_s > 200, np.broadcast_to(self.is_silty(*place)[:, None], vs_m_s.shape)]
+        index, friction = np.select(soils, [1.85, 2.2], 2.8), np.select(soils, [0.7, 1.1], 6)
+        noise = self._random("cone noise").normal(size=(2, *vs_m_s.shape))
+        beds = (noise[0] + np.roll(noise[0], 1, axis=1) + np.roll(noise[0], 2, axis=1)) / 9
+        qc_kpa = (vs_m_s / (2.41 * index**0.912 * depth_m**0.124)) ** (1 / 0.395) * np.exp(beds)
+        sites = _sites("CPT", *place).assign(water_depth_m=self.water_depth_m(*place).round(1))
+        return sites.loc[np.repeat(np.arange(deep.size), depth_m.size)].assign(
+            depth_m=np.tile(depth_m, deep.size),
+            qc_mpa=(qc_kpa / 1000).round(2).ravel(),
+            fs_kpa=(qc_kpa * friction / 100 * np.exp(0.1 * noise[1])).round(1).ravel(),
+        )
 
     def buildings(self, count: int) -> gpd.GeoDataFrame:
         """Footprints in rows along the streets of blocks, thinning out away from the centre."""
@@ -232,18 +293,30 @@ def write_city(
     hvsr: int = 140,
     profiles: int = 45,
     boreholes: int = 30,
+    soundings: int | None = None,
     buildings: int = 3000,
     layer_format: str = "geojson",
 ) -> Path:
-    """Write the inputs and their project file, leaving out any kind whose count is 0."""
+    """Write the inputs and their project file, leaving out any kind whose count is 0.
+
+    A city with `soundings` also has what liquefaction, groundwater and slope need. By default only
+    the example city has any.
+    """
+    soundings = (6 if city == City() else 0) if soundings is None else soundings
     folder.mkdir(parents=True, exist_ok=True)
     files = {}
-    for kind, count in {"hvsr": hvsr, "profiles": profiles, "boreholes": boreholes}.items():
+    surveys = {
+        "hvsr": (city.hvsr, hvsr),
+        "profiles": (city.profiles, profiles),
+        "boreholes": (city.sampled_boreholes if soundings else city.boreholes, boreholes),
+        "cpt": (city.cpt, soundings),
+    }
+    for kind, (survey, count) in surveys.items():
         if count:
             files[kind] = f"{kind}.csv"
-            getattr(city, kind)(count).to_csv(
-                folder / files[kind], index=False, lineterminator="\n"
-            )
+            survey(count).to_csv(folder / files[kind], index=False, lineterminator="\n")
+    if soundings:
+        write_field(folder / "elevation.tif", city, city.elevation_m, city.width_m / 160, 1)
     layers = {"buildings": city.buildings(buildings)} if buildings else {}
     layers["boundary"] = gpd.GeoDataFrame(geometry=[city.boundary], crs=CRS)
     layers["districts"] = city.districts()
@@ -255,12 +328,19 @@ def write_city(
             layer.to_file(folder / files[kind], use_arrow=True)
     inputs = "".join(f'\n[[{kind}]]\npath = "{name}"\n' for kind, name in files.items())
     project = folder / "microzone.toml"
-    project.write_text(PROJECT.format(crs=CRS, inputs=inputs), encoding="utf-8", newline="\n")
+    text = PROJECT.format(crs=CRS, inputs=inputs, hazards=HAZARDS if soundings else "")
+    project.write_text(text, encoding="utf-8", newline="\n")
     return project
 
 
 def write_truth(path: Path, city: City, cell_m: float = 10.0) -> None:
     """The true period as a GeoTIFF, to compare a study with."""
+    write_field(path, city, city.true_period_s, cell_m, 9)
+
+
+def write_field(
+    path: Path, city: City, field: Callable[[Floats, Floats], Floats], cell_m: float, digits: int
+) -> None:
     import rasterio
 
     easting, northing = np.meshgrid(
@@ -270,7 +350,7 @@ def write_truth(path: Path, city: City, cell_m: float = 10.0) -> None:
     transform = rasterio.Affine(cell_m, 0, WEST, 0, -cell_m, SOUTH + city.height_m)
     rows, columns = easting.shape
     with rasterio.open(path, "w", "GTiff", columns, rows, 1, CRS, transform, "float32") as raster:
-        raster.write(city.true_period_s(easting, northing).astype("float32"), 1)
+        raster.write(field(easting, northing).round(digits).astype("float32"), 1)
 
 
 def main() -> None:
@@ -280,7 +360,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--seed", type=int, default=City.seed)
     parser.add_argument("--width", type=float, default=City.width_m, help="in metres")
-    for kind in ("hvsr", "profiles", "boreholes", "buildings"):
+    for kind in ("hvsr", "profiles", "boreholes", "soundings", "buildings"):
         parser.add_argument(f"--{kind}", type=int, default=argparse.SUPPRESS, help="how many")
     parser.add_argument(
         "--format", dest="layer_format", choices=["geojson", "gpkg"], default="geojson"

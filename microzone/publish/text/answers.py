@@ -53,6 +53,8 @@ def place_lines(study: Study, answer: Answer) -> list[str]:
     has_no_spectrum = "sds" in values and values["sds"] is None and values["vs30"] is not None
     if has_no_spectrum or values.get("site_class") == "ZF":
         lines.append(phrase("answer.site_specific", language))
+    if values.get("liquefiable"):
+        lines.append(phrase("answer.liquefiable", language))
     return [*lines, "", answer["caveat"]]
 
 

@@ -64,5 +64,5 @@ def _method(record: LiquefactionRecord, kind: str) -> str:
 
 def place_note(language: Language, is_liquefiable: bool, is_far: bool) -> str:
     """What to say beside the class and the spectrum of a mapped place."""
-    keys = {"place_zf": is_liquefiable, "place_far": is_far}
-    return " ".join(phrase(f"liquefaction.{key}", language) for key, holds in keys.items() if holds)
+    keys = {"answer.liquefiable": is_liquefiable, "liquefaction.place_far": is_far}
+    return " ".join(phrase(key, language) for key, holds in keys.items() if holds)

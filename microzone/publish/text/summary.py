@@ -5,6 +5,7 @@ from microzone.model.phrases import message, phrase
 from microzone.model.study import Study
 from microzone.publish.text.caveats import main_caveat
 from microzone.publish.text.ground import fundamental_period, typical_error
+from microzone.publish.text.liquefaction import headline
 
 
 def summarise(study: Study) -> list[str]:
@@ -38,6 +39,8 @@ def summarise(study: Study) -> list[str]:
             said.append(message("summary.low"))
         if counts["unknown"]:
             said.append(message("summary.unknown", count=counts["unknown"], total=counts["total"]))
+    if "liquefaction" in record:
+        said.append(headline(record["liquefaction"]))
     if set_aside := sum(rows["set_aside"] for rows in record["rows"]):
         said.append(message("summary.set_aside", count=set_aside))
     if warnings := record["counts"]["findings"].get("warning"):

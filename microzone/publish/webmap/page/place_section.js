@@ -25,6 +25,7 @@ function placeSection(point, place, plan) {
       element("p", {}, say("answer.zone", { zone_id: place.zone_id, advice: place.zone_advice })),
     factTable(groundFacts(place)),
     needsSiteStudy(place.rasters) && caution(say("answer.site_specific")),
+    Boolean(place.rasters.liquefiable) && caution(say("answer.liquefiable")),
     position,
   );
 }
