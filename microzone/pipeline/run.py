@@ -110,7 +110,8 @@ def _compute(
         hazard = map_hazard(workspace, settings.hazard, area, sites, ground)
         water, slope = map_groundwater(workspace, area, sites), map_slope(workspace, area)
         maps = combine(ground, hazard, water, slope)
-        maps = combine(maps, plan.liquefaction, map_liquefaction(workspace, area, sites))
+        lpi = map_liquefaction(workspace, area, sites, settings.liquefaction.magnitude)
+        maps = combine(maps, plan.liquefaction, lpi)
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))

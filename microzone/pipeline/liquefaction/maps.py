@@ -15,7 +15,6 @@ from microzone.model.findings import Finding
 from microzone.model.liquefaction import LPI_LIMIT
 from microzone.model.phrases import Language, message, phrase
 from microzone.model.rasters import RasterInfo, raster_path, read_cells, sample_raster
-from microzone.model.record import LiquefactionRecord, Results
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.layer_columns import NewColumns, row_texts, with_columns
 from microzone.pipeline.sites import Sites
@@ -37,14 +36,17 @@ from microzone.surface.polygon_cells import polygon_cells
 _LIKELY = 0.5
 
 
-def map_liquefaction(workspace: Workspace, area: MapArea, sites: Sites) -> StageResult:
+def map_liquefaction(
+    workspace: Workspace, area: MapArea, sites: Sites, magnitude: float | None
+) -> StageResult:
     """Write `lpi` with its sigma, `liquefaction_probability`, and the mask `liquefiable`."""
-    table, info = sites.table, RasterInfo.of("lpi")
-    if "lpi" not in table:
+    if magnitude is None:
         return StageResult()
+    table, info = sites.table, RasterInfo.of("lpi", variant=f"{magnitude:g}")
     holes = table[table["lpi"].notna() & table.geometry.notna()]
     if len(holes) < FEWEST_SITES:
-        said = message("finding.not_mapped", quantity=message("raster.lpi"), count=len(holes))
+        title = message("raster.lpi", variant=info.variant)
+        said = message("finding.not_mapped", quantity=title, count=len(holes))
         return StageResult(findings=(Finding("warning", said),))
     workspace.progress(message("progress.fitting", name=info.name), 0, 0)
     model = table["lpi_model_sigma"]
@@ -56,7 +58,10 @@ def map_liquefaction(workspace: Workspace, area: MapArea, sites: Sites) -> Stage
     if not maps.rasters:
         return maps
     probability = derive_raster(
-        workspace, RasterInfo.of("liquefaction_probability"), maps.rasters, _exceedance
+        workspace,
+        RasterInfo.of("liquefaction_probability", variant=info.variant),
+        maps.rasters,
+        _exceedance,
     )
     # Of two holes at one place, the one that liquefies stands.
     marks = pd.Series(holes["liquefiable"].to_numpy(bool)).groupby(list(fitted.points.T))
@@ -73,8 +78,7 @@ def map_liquefaction(workspace: Workspace, area: MapArea, sites: Sites) -> Stage
         dtype="int16",
         with_positions=True,
     )
-    record: Results = {"liquefaction": _validate(fitted)}
-    return combine(maps, StageResult(rasters=(probability, mask), record=record))
+    return combine(maps, StageResult(rasters=(probability, mask)), _validate(fitted))
 
 
 def _exceedance(lpi: Floats, sigma: Floats) -> Floats:
@@ -82,25 +86,28 @@ def _exceedance(lpi: Floats, sigma: Floats) -> Floats:
     return np.asarray(ndtr((np.log1p(lpi) - np.log1p(LPI_LIMIT)) / np.maximum(sigma, 1e-9)))
 
 
-def _validate(fitted: FittedQuantity) -> LiquefactionRecord:
+def _validate(fitted: FittedQuantity) -> StageResult:
     """Brier's score of the probability at each hole, as the others alone would have mapped it."""
     left_out, exceeds = fitted.kriging.validate(), fitted.values > np.log1p(LPI_LIMIT)
     if not left_out.mean:
-        return {}
-    chance = _exceedance(
-        fitted.transform.inverse(np.array(left_out.mean)), np.array(left_out.sigma)
-    )
+        return StageResult()
+    lpi = fitted.transform.inverse(np.array(left_out.mean))
+    chance = _exceedance(lpi, np.array(left_out.sigma))
     share_of_others = (exceeds.sum() - exceeds) / (exceeds.size - 1)
-    return {
-        "validation": {
-            "holes": exceeds.size,
-            "observed": int(exceeds.sum()),
-            "expected": float(chance.sum()),
-            "right": int(((chance >= _LIKELY) == exceeds).sum()),
-            "brier": float(np.mean((chance - exceeds) ** 2)),
-            "brier_without_map": float(np.mean((share_of_others - exceeds) ** 2)),
-        }
+    brier, without_map = (float(np.mean((p - exceeds) ** 2)) for p in (chance, share_of_others))
+    scores = {
+        "holes": exceeds.size,
+        "observed": int(exceeds.sum()),
+        "expected": float(chance.sum()),
+        "right": int(((chance >= _LIKELY) == exceeds).sum()),
+        "brier": brier,
+        "brier_without_map": without_map,
     }
+    no_skill = Finding("warning", message("finding.liquefaction_no_skill"))
+    return StageResult(
+        findings=(no_skill,) if brier >= without_map > 0 else (),
+        record={"liquefaction": {"validation": scores}},
+    )
 
 
 def carry_liquefaction(folder: Path, language: Language, results: StageResult) -> StageResult:

@@ -148,8 +148,11 @@ def range_text(sigma: float, language: Language, transform: Transform = LOG) -> 
     reach = legends.range_reach(sigma, transform)
     if transform.name == "none":
         return phrase("print.span_none", language, reach=reach)
+    if transform.name == "log1p":  # Percentages of "1 + the value" would tell nobody anything.
+        low, high = transform.range_90(5, sigma)
+        return phrase("print.span_log1p", language, low=low, high=high)
     percents = {"below": 100 * (1 - 1 / reach), "above": 100 * (reach - 1)}
-    return phrase(f"print.span_{transform.name}", language, **percents)
+    return phrase("print.span_log", language, **percents)
 
 
 def _sites_used(study: Study, name: str) -> SitesUsed | None:

@@ -9,7 +9,7 @@ from microzone.publish.report.blocks import Blocks, Cell, Heading, Paragraph, Ta
 from microzone.publish.report.writer import Writer, joined, short
 from microzone.publish.text.liquefaction import basis_rows, headline
 
-_MOST_HOLES = 15
+_MOST_HOLES, _MOST_LPI = 10, 100
 
 
 def finding(writer: Writer) -> str:
@@ -35,8 +35,8 @@ def liquefaction(writer: Writer) -> Blocks:
         if name in writer.themes
     )
     if scores := record.get("validation"):
-        helps = scores["brier"] < scores["brier_without_map"]
-        verdict = "" if helps or not scores["brier"] else writer.say("liquefaction.no_skill")
+        is_blind = scores["brier"] >= scores["brier_without_map"] > 0
+        verdict = writer.label("finding.liquefaction_no_skill") if is_blind else ""
         yield Paragraph(joined(writer.say("liquefaction.validation", **scores), verdict))
     yield _worst(writer, holes)
     for site, hole in holes[holes["liquefiable"].astype(bool)].head(1).iterrows():
@@ -57,14 +57,15 @@ def _buildings(writer: Writer) -> str:
     if "liquefiable" not in buildings or "lpi" not in writer.study.rasters:
         return ""
     count = int((buildings["liquefiable"] == 1).sum())
-    return writer.say("liquefaction.buildings", count=count, total=len(buildings))
+    return writer.say("liquefaction.buildings", count=count, total=buildings["lpi"].count())
 
 
 def _worst(writer: Writer, holes: pd.DataFrame) -> Table:
     shown = holes.head(_MOST_HOLES)
 
     def index(lpi: float, sigma: float, is_bound: bool) -> Cell:
-        span = writer.span(*LOG_KEEPING_ZERO.range_90(lpi, sigma), spec=".0f")
+        low, high = LOG_KEEPING_ZERO.range_90(lpi, sigma)
+        span = writer.span(low, min(high, _MOST_LPI), spec=".0f")
         return Cell("≥ " * bool(is_bound) + writer.number(lpi, ".1f"), under=span)
 
     classes = {name: writer.label(f"lpi_class.{name}") for name in LPI_CLASSES}
