@@ -59,10 +59,11 @@ _AREA = (
     Column("avoid_to"),
     Column("avoid_from_90", "av90_from"),
     Column("avoid_to_90", "av90_to"),
-    Column("in_band_to"),
-    Column("in_band_to_90", "band90_to"),
+    Column("avoid_storeys", "avoid_n"),
+    Column("avoid_storeys_90", "av90_n"),
     Column("uncleared_from", "open_from"),
     Column("lower_bound_share", "open_share", format=".0%"),
+    Column("no_amplification_share", "flat_share", format=".0%"),
     Column("unsupported_share", "far_share", format=".0%"),
     Column("advice"),
 )

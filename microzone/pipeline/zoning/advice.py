@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from microzone.model.arrays import Floats, Mask
 from microzone.model.phrases import Language
@@ -31,7 +32,7 @@ def advice_columns(rules: Rules, language: Language, ground: AreaGround) -> NewC
         in_band=marked_counts(ground.is_in_band),
         unclear=marked_counts(ground.is_unclear),
         in_band_mostly=marked_counts(ground.in_band_share > mapped[:, None] / 2),
-        tallest=_last_marked(ground.is_in_band),
+        tallest=np.fmax.reduce([each.highest for each in ground.by_kind.values()]),
         open_from=open_from,
         lower_bound_pct=percent(ground.lower_bound_share, at_least=~np.isnan(open_from)),
         no_amplification_pct=np.round(100 * ground.no_amplification_share),
@@ -41,10 +42,11 @@ def advice_columns(rules: Rules, language: Language, ground: AreaGround) -> NewC
     )
     law = LawFacts(rules.main.name, rules.main.formula, rules.stated_up_to_storeys(rules.main))
     return columns | {
-        "in_band_to": whole_numbers(_last_marked(ground.is_in_band)),
-        "in_band_to_90": whole_numbers(_last_marked(ground.is_unclear)),
+        "avoid_storeys": pd.array(facts.in_band, dtype="str"),
+        "avoid_storeys_90": pd.array(facts.unclear, dtype="str"),
         "uncleared_from": whole_numbers(open_from),
         "lower_bound_share": ground.lower_bound_share.round(6),
+        "no_amplification_share": ground.no_amplification_share.round(3),
         "unsupported_share": ground.unsupported_share.round(3),
         "advice": row_texts(partial(area_advice, language, law), *facts),
     }
@@ -60,11 +62,6 @@ def marked_counts(chosen: Mask) -> Any:
     """The counts that each row marks, such as "2–4, 9–25"."""
     patterns, row = np.unique(chosen[:, : MAX_STOREYS + 1], axis=0, return_inverse=True)
     return np.array([count_ranges(np.flatnonzero(each)) for each in patterns], object)[row]
-
-
-def _last_marked(chosen: Mask) -> Floats:
-    last = chosen.shape[1] - 1 - chosen[:, ::-1].argmax(axis=1)
-    return np.where(chosen.any(axis=1), last, np.nan)
 
 
 def _span(first: float, last: float) -> str:

@@ -7,25 +7,32 @@ import pandas as pd
 
 from microzone.model.phrases import Language, phrase
 
+NEARLY_ALL = 0.9
+
 
 def avoided_storeys(area: Mapping[str, Any], suffix: str = "") -> str:
     """The counts that are in a band, in a row of the zones or districts; `_90` gives the wider.
 
+    Release 1.0 stored only their ends.
+
     >>> [avoided_storeys({"avoid_from": 3, "avoid_to": last}) for last in (3, 6, pd.NA)]
     ['3', '3–6', '']
     """
-    first = area[f"avoid_from{suffix}"]
-    last = area.get(f"in_band_to{suffix}", area[f"avoid_to{suffix}"])
+    if isinstance(counts := area.get(f"avoid_storeys{suffix}"), str):
+        return counts
+    first, last = area[f"avoid_from{suffix}"], area[f"avoid_to{suffix}"]
     if pd.isna(last):
         return ""
     return f"{first:.0f}" if first == last else f"{first:.0f}–{last:.0f}"
 
 
-def uncleared_note(area: Mapping[str, Any], language: Language) -> str:
-    """It must stand beside the counts wherever a lower bound leaves the taller ones open."""
-    if pd.isna(area.get("uncleared_from")):
-        return ""
-    percent = max(round(100 * area["lower_bound_share"]), 1)
-    return phrase(
-        f"zone_label.uncleared{'' if percent == 100 else '_part'}", language, percent=percent
-    )
+def storey_notes(area: Mapping[str, Any], language: Language) -> list[str]:
+    """What must stand beside those counts, lest they ban or clear too much."""
+    notes = []
+    if area.get("no_amplification_share", 0) >= NEARLY_ALL:
+        notes.append(phrase("zone_label.no_amplification", language))
+    if pd.notna(area.get("uncleared_from")):
+        percent = max(round(100 * area["lower_bound_share"]), 1)
+        key = "zone_label.uncleared" if percent == 100 else "zone_label.uncleared_part"
+        notes.append(phrase(key, language, percent=percent))
+    return notes

@@ -7,7 +7,7 @@ import shapely
 from microzone.model.columns import brief_columns, is_ours
 from microzone.model.phrases import Language, Message, message, phrase
 from microzone.model.study import Study
-from microzone.publish.cartography.storey_labels import avoided_storeys, uncleared_note
+from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
 from microzone.publish.text.caveats import main_caveat
 
 WGS_84 = "EPSG:4326"
@@ -64,6 +64,6 @@ def zone_labels(zones: pd.DataFrame, language: Language) -> list[list[str]]:
             for suffix in ("", "_90")
             if (counts := avoided_storeys(zone, suffix))
         ]
-        + [*filter(None, [uncleared_note(zone, language)])]
+        + storey_notes(zone, language)
         for zone in zones.to_dict("records")
     ]

@@ -13,7 +13,7 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import format_number, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.storey_labels import avoided_storeys, uncleared_note
+from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
 from microzone.publish.cartography.themes import Theme
 from microzone.publish.print.buildings import draw_buildings
 from microzone.publish.print.furniture import true_north_deg
@@ -140,7 +140,7 @@ class Painter:
             counts = avoided_storeys(zone._asdict())
             # Bare numbers would be read as the storeys that a plan allows.
             advice = [phrase("print.avoid", self.language, counts=counts)] if counts else []
-            advice += filter(None, [uncleared_note(zone._asdict(), self.language)])
+            advice += storey_notes(zone._asdict(), self.language)
             # Never nudged: a zone's advice must not stand on its neighbour.
             lines = [zone.zone_id, *advice]
             if not (has_room and labels.place(lines, [place], self.text_pt - 0.5, bold=True)):

@@ -9,6 +9,7 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.storey_labels import NEARLY_ALL
 from microzone.publish.qgis.markup import root
 from microzone.publish.qgis.styles import (
     Placement,
@@ -116,34 +117,40 @@ def _zones(style: Element, study: Study, shape: Shape) -> None:
     legend = legends.raster_legend(study, "period")
     symbols = [fill(each.colour, legends.ZONE_LINE) for each in legend.classes]
     draw_by_value(style, "period_median_s", legend, symbols)
-    text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}{_uncleared(study)}'
+    text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}{_storey_notes(study)}'
     label(style, text, "inside", size_pt=7.5, bold=True, priority=8, on_plate=True)
 
 
 def _zone_outlines(style: Element, study: Study, shape: Shape) -> None:
     draw_alike(style, fill(None, legends.ZONE_LINE))
-    text = f'"zone_id" || {_advice(study, "")}{_uncleared(study)}'
+    text = f'"zone_id" || {_advice(study, "")}{_storey_notes(study)}'
     label(style, text, "inside", bold=True, priority=8, on_plate=True)
 
 
 def _advice(study: Study, suffix: str) -> str:
     """An expression for a further line of a zone's label; empty if there is nothing to avoid."""
-    end = "in_band_to" if "in_band_to" in study.zones else "avoid_to"
-    first, last = f'"avoid_from{suffix}"', f'"{end}{suffix}"'
+    first, last = f'"avoid_from{suffix}"', f'"avoid_to{suffix}"'
     wording = phrase(f"zone_label.avoid{suffix}", study.settings.output.language, counts="\0")
     before, after = wording.replace("'", "''").split("\0")
     counts = f"{first} || if({last} > {first}, '–' || {last}, '')"
+    if "avoid_storeys" in study.zones:
+        counts = f"""nullif("avoid_storeys{suffix}", '')"""
     return rf"coalesce('\n{before}' || {counts} || '{after}', '')"
 
 
-def _uncleared(study: Study) -> str:
-    """A last line for the label of a zone in which taller buildings cannot be cleared."""
+def _storey_notes(study: Study) -> str:
+    """The last lines of a zone's label, as `storey_labels.storey_notes` has them."""
     if "uncleared_from" not in study.zones:
         return ""
-    wording = phrase("zone_label.uncleared_part", study.settings.output.language, percent="\0")
-    before, after = wording.replace("'", "''").split("\0")
-    percent = 'max(round(100 * "lower_bound_share"), 1)'
-    return rf""" || if("uncleared_from" is null, '', '\n{before}' || {percent} || '{after}')"""
+    weak, uncleared = (
+        phrase(f"zone_label.{key}", study.settings.output.language, percent="\0").replace("'", "''")
+        for key in ("no_amplification", "uncleared_part")
+    )
+    uncleared = uncleared.replace("\0", """' || max(round(100 * "lower_bound_share"), 1) || '""")
+    return (
+        rf""" || if("no_amplification_share" >= {NEARLY_ALL}, '\n{weak}', '')"""
+        rf""" || if("uncleared_from" is null, '', '\n{uncleared}')"""
+    )
 
 
 def _contours(style: Element, study: Study, shape: Shape) -> None:

@@ -9,7 +9,7 @@ from microzone.publish.report.buildings import worst_districts
 from microzone.publish.report.writer import Writer, joined, short
 from microzone.publish.report.zoning import plan_count
 from microzone.publish.text.caveats import main_caveat
-from microzone.publish.text.ground import fundamental_period, typical_error
+from microzone.publish.text.ground import fundamental_period, typical_error, untested_method
 
 _NAMED_DISTRICTS = 3
 _NOTABLE_SHARE = 0.005
@@ -105,6 +105,7 @@ def _accuracy(writer: Writer) -> str:
     if scores := surface["validation"]["leave_one_out"]:
         error, coverage = writer.text(typical_error(scores["rmse"])), scores["coverage_90"]
         said = writer.say("answer.error", error=error, coverage=writer.percent(coverage))
+        said = joined(said, *map(writer.text, untested_method(writer.study)))
     if surface["unsupported_share"] >= _NOTABLE_SHARE:
         share = writer.percent(surface["unsupported_share"])
         said = joined(said, writer.say("answer.unsupported", share=share))

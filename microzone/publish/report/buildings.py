@@ -135,7 +135,9 @@ def inspect_first(writer: Writer) -> Blocks:
         writer.words("risk", map(writer.risk, first["risk"])),
         position_column(writer, degrees.x, degrees.y),
     ]
-    yield Paragraph(writer.say("inspect.order"))
+    yield Paragraph(
+        writer.say("inspect.order" if "governing_period" in first else "inspect.old_order")
+    )
     note = joined(
         writer.say("inspect.ranges"),
         *(f"{mark.strip()} {remark}" for remark, mark in marks.items()),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.publish.cartography.legends import raster_legend
-from microzone.publish.cartography.storey_labels import avoided_storeys, uncleared_note
+from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
 from microzone.publish.cartography.themes import law_title, range_text
 from microzone.publish.figures.storey_chart import storey_chart
 from microzone.publish.print.page import keep_percent
@@ -78,7 +78,7 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
         if pd.isna(area["period_min_s"]):
             return NOTHING
         counts = avoided_storeys(area, suffix) or writer.say("zones.none")
-        return Cell(counts, under="" if suffix else uncleared_note(area, writer.language))
+        return Cell(counts, under="" if suffix else "; ".join(storey_notes(area, writer.language)))
 
     ranges = (
         NOTHING if pd.isna(sigma_ln) else range_text(sigma_ln, writer.language)
@@ -124,9 +124,7 @@ def _law_cautions(writer: Writer, areas: pd.DataFrame) -> str:
         writer.resonance["plan_width_m"],
     )
     most = law["stated_up_to_storeys"]
-    is_beyond = (
-        most is not None and (areas.get("in_band_to_90", areas["avoid_to_90"]) >= most).any()
-    )
+    is_beyond = most is not None and (areas["avoid_to_90"] >= most).any()
     is_open = "uncleared_from" in areas and areas["uncleared_from"].notna().any()
     return joined(
         writer.say("zones.uncleared_note") if is_open else "",

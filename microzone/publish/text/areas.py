@@ -9,6 +9,8 @@ from microzone.model.ground_periods import PERIOD_KINDS
 from microzone.model.phrases import Language, Message, catalogue, joined, message
 from microzone.publish.text.advice import law_name
 
+_MOST_PCT, _NEARLY_ALL_PCT = 50, 90
+
 
 class LawFacts(NamedTuple):
     name: str
@@ -79,14 +81,21 @@ def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:
     if not area.is_mapped:
         yield message("advice.off_map")
         return
+    # What holds for most of the area changes how the counts are read, so it goes first.
+    is_guess, is_weak = (
+        area.unsupported_pct > _MOST_PCT,
+        area.no_amplification_pct >= _NEARLY_ALL_PCT,
+    )
+    if is_guess:
+        yield message("area.unsupported", percent=area.unsupported_pct)
     if area.in_band:
-        yield message("advice.avoid", storeys=_storeys(area.in_band))
+        yield message("area.weak" if is_weak else "advice.avoid", storeys=_storeys(area.in_band))
     else:
         yield message("advice.nothing_to_avoid")
-    if area.in_band_mostly != area.in_band:
+    if area.in_band_mostly != area.in_band and not is_weak:
         mostly = area.in_band_mostly
         yield message("area.mostly", storeys=_storeys(mostly)) if mostly else message("area.varied")
-    if area.unclear != area.in_band:
+    if area.unclear != area.in_band and not is_weak:
         yield message("advice.avoid_90", storeys=_storeys(area.unclear))
     if area.lower_bound_pct:
         yield message("area.lower_bound", percent=area.lower_bound_pct, first=area.open_from)
@@ -97,14 +106,14 @@ def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:
             if (counts := getattr(area, kind)) and (kind == "mapped" or counts != area.mapped)
         ]
         yield message("area.by_period", parts=joined(parts, "; "))
-    if area.no_amplification_pct:
+    if area.no_amplification_pct and not (is_weak and area.in_band):
         yield message("area.no_amplification", percent=area.no_amplification_pct)
     is_named = f"area.structure.{law.name}" in catalogue()
     structure = message(f"area.structure.{law.name if is_named else 'own'}")
     yield message("area.for_structure", structure=structure, formula=_formula(law.formula))
     if law.stated_up_to is not None and area.tallest >= law.stated_up_to:
         yield message("advice.beyond_law", law=law_name(law.name), most=law.stated_up_to)
-    if area.unsupported_pct:
+    if area.unsupported_pct and not is_guess:
         yield message("area.unsupported", percent=area.unsupported_pct)
     if area.is_partly_mapped:
         yield message("advice.partly_mapped")

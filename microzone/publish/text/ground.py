@@ -2,6 +2,7 @@
 
 import math
 
+from microzone.model.kinds import HVSR
 from microzone.model.phrases import Message, message
 from microzone.model.study import Study
 
@@ -19,6 +20,12 @@ def typical_error(rmse_ln: float) -> Message:
     if factor > _LARGEST_AS_PERCENT:
         return message("summary.as_factor", factor=factor)
     return message("summary.as_percent", percent=100 * (factor - 1))
+
+
+def untested_method(study: Study) -> list[Message]:
+    """Sites that agree with each other may all be off together, unless they were measured."""
+    is_measured = study.record["surfaces"]["period"]["reference"] == HVSR.source
+    return [] if is_measured else [message("summary.method_untested")]
 
 
 def fundamental_period(study: Study) -> list[Message]:

@@ -4,7 +4,7 @@ from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import message, phrase
 from microzone.model.study import Study
 from microzone.publish.text.caveats import main_caveat
-from microzone.publish.text.ground import fundamental_period, typical_error
+from microzone.publish.text.ground import fundamental_period, typical_error, untested_method
 from microzone.publish.text.liquefaction import headline
 
 
@@ -22,6 +22,7 @@ def summarise(study: Study) -> list[str]:
     said += fundamental_period(study)
     if scores := record["surfaces"]["period"]["validation"]["leave_one_out"]:
         said.append(message("summary.error", error=typical_error(scores["rmse"])))
+        said += untested_method(study)
     largest = study.zones.loc[study.zones["area_m2"].idxmax()]
     said.append(
         message(

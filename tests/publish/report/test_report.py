@@ -100,9 +100,11 @@ def test_each_zone_has_the_advice_that_the_study_stores(small_study, report):
     table = report.table("zones").set_index("Zone")
     assert list(table.index) == list(small_study.zones["zone_id"])
     for zone in small_study.zones.itertuples():
-        counts = re.findall(r"void (\S+) storey", zone.advice)
+        counts = zone.avoid_storeys, zone.avoid_storeys_90
+        assert f"{counts[0]} storey" in zone.advice
         row = table.loc[zone.zone_id]
-        assert (row["Storeys to avoid"], row["For 90 % confidence"]) == (counts[0], counts[-1])
+        assert row["Storeys to avoid"].startswith(counts[0])
+        assert row["For 90 % confidence"] == counts[1]
         assert row["90 % range"].endswith(f"+{100 * np.expm1(1.6449 * zone.period_sigma_ln):.0f} %")
 
 
