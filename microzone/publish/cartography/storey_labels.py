@@ -7,7 +7,7 @@ import pandas as pd
 
 from microzone.model.phrases import Language, phrase
 
-NEARLY_ALL = 0.9
+MOST, NEARLY_ALL = 0.5, 0.9
 
 
 def avoided_storeys(area: Mapping[str, Any], suffix: str = "") -> str:
@@ -29,6 +29,8 @@ def avoided_storeys(area: Mapping[str, Any], suffix: str = "") -> str:
 def storey_notes(area: Mapping[str, Any], language: Language) -> list[str]:
     """What must stand beside those counts, lest they ban or clear too much."""
     notes = []
+    if area.get("unsupported_share", 0) > MOST:
+        notes.append(phrase("zone_label.unsupported", language))
     if area.get("no_amplification_share", 0) >= NEARLY_ALL:
         notes.append(phrase("zone_label.no_amplification", language))
     if pd.notna(area.get("uncleared_from")):

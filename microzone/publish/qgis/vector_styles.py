@@ -9,7 +9,7 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.storey_labels import NEARLY_ALL
+from microzone.publish.cartography.storey_labels import MOST, NEARLY_ALL
 from microzone.publish.qgis.markup import root
 from microzone.publish.qgis.styles import (
     Placement,
@@ -142,12 +142,13 @@ def _storey_notes(study: Study) -> str:
     """The last lines of a zone's label, as `storey_labels.storey_notes` has them."""
     if "uncleared_from" not in study.zones:
         return ""
-    weak, uncleared = (
+    far, weak, uncleared = (
         phrase(f"zone_label.{key}", study.settings.output.language, percent="\0").replace("'", "''")
-        for key in ("no_amplification", "uncleared_part")
+        for key in ("unsupported", "no_amplification", "uncleared_part")
     )
     uncleared = uncleared.replace("\0", """' || max(round(100 * "lower_bound_share"), 1) || '""")
     return (
+        rf""" || if("unsupported_share" > {MOST}, '\n{far}', '')"""
         rf""" || if("no_amplification_share" >= {NEARLY_ALL}, '\n{weak}', '')"""
         rf""" || if("uncleared_from" is null, '', '\n{uncleared}')"""
     )

@@ -96,6 +96,8 @@ def _ground(writer: Writer) -> str:
         km2=float(f"{writer.record['mapped_area_m2'] / 1e6:.3g}"),
         sites=writer.record["surfaces"]["period"]["count"],
     )
+    if (share := writer.record["surfaces"]["period"]["unsupported_share"]) >= _NOTABLE_SHARE:
+        said = joined(said, writer.say("answer.unsupported", share=writer.percent(share)))
     return joined(said, *map(writer.text, fundamental_period(writer.study)))
 
 
@@ -106,9 +108,6 @@ def _accuracy(writer: Writer) -> str:
         error, coverage = writer.text(typical_error(scores["rmse"])), scores["coverage_90"]
         said = writer.say("answer.error", error=error, coverage=writer.percent(coverage))
         said = joined(said, *map(writer.text, untested_method(writer.study)))
-    if surface["unsupported_share"] >= _NOTABLE_SHARE:
-        share = writer.percent(surface["unsupported_share"])
-        said = joined(said, writer.say("answer.unsupported", share=share))
     return said
 
 

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 from microzone.model.ground_periods import PERIOD_KINDS
 from microzone.model.phrases import Language, Message, catalogue, joined, message
+from microzone.publish.cartography.storey_labels import MOST, NEARLY_ALL
 from microzone.publish.text.advice import law_name
-
-_MOST_PCT, _NEARLY_ALL_PCT = 50, 90
 
 
 class LawFacts(NamedTuple):
@@ -83,8 +82,8 @@ def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:
         return
     # What holds for most of the area changes how the counts are read, so it goes first.
     is_guess, is_weak = (
-        area.unsupported_pct > _MOST_PCT,
-        area.no_amplification_pct >= _NEARLY_ALL_PCT,
+        area.unsupported_pct > 100 * MOST,
+        area.no_amplification_pct >= 100 * NEARLY_ALL,
     )
     if is_guess:
         yield message("area.unsupported", percent=area.unsupported_pct)

@@ -1,4 +1,6 @@
+import numpy as np
 import pytest
+from compare_damage import compare
 from lxml import html
 
 from microzone.pipeline.commands.report import write_report
@@ -36,3 +38,9 @@ def test_damage_is_counted_by_risk_ratio_and_height(tmp_path):
     assert "fared worse" in answer
     assert "11 buildings with heavy damage or collapse, 9 are in the band and 1 are" in answer
     assert page.get_element_by_id("figure-damage") is not None
+
+
+def test_every_grade_of_the_2023_survey_is_read(reference_data, tmp_path):
+    study = compare(reference_data / "damage", "turkiye_2023", tmp_path, [])
+    counts = np.sum([row["counts"] for row in study.record["damage"]["by_risk"]], axis=0)
+    assert counts.tolist() == [0, 147, 169, 102, 9, 3]
