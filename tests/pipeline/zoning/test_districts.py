@@ -65,7 +65,7 @@ def test_plan_checks(town):
     assert districts.loc[2:, clear].isna().all(axis=None)
     # On ground that is known exactly it would be Φ(ln 1.5 / 0.25) - Φ(ln 0.5 / 0.25).
     assert town.buildings["probability"][0] <= districts["plan_probability"][0] < 0.945
-    assert f"clear throughout at 90 % are 1 and {above}." in districts["plan_advice"][0]
+    assert f"clear throughout at 90 % are 1 and {above:g}." in districts["plan_advice"][0]
     assert "A lower building of 2–6 storeys" in districts["plan_advice"][3]
     assert districts["plan_probability"][3] < 0.005 and "up to 1 %" in districts["plan_advice"][3]
     assert districts["plan_advice"][4:].isna().all()
