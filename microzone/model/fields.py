@@ -348,7 +348,6 @@ QC = Field(
     "qc",
     """tip resistance, cone resistance, cone tip resistance, tip stress, cone bearing, uç direnci,
     koni uç direnci, koni direnci, konik uç direnci, uç mukavemeti, conusweerstand""",
-    last_resort="tip",
     keywords="qc",
     units=PRESSURE,
     valid=(0.0, 150_000.0),

@@ -103,6 +103,12 @@ def _read_project(path: Path) -> dict[str, Any]:
     if isinstance(version, int) and version > PROJECT_FORMAT:
         cause = message("setting.newer_format", format=version, newest=PROJECT_FORMAT)
         raise InputError(cause, place)
+    # A study's saved settings spell out every default. Those from before there were cones list the
+    # three sources of that time, and mean all.
+    is_saved = {"records", "interaction", "compute"} <= content.keys()
+    surface = content.get("surface") if is_saved and "cone" not in content else None
+    if isinstance(surface, dict) and surface.get("sources") == ["hvsr", "profile", "borehole"]:
+        del surface["sources"]
     return content
 
 

@@ -83,7 +83,9 @@ def _readings(body: str, entries: Entries) -> tuple[pd.DataFrame, np.ndarray, np
                 records.append([cell.strip() for cell in record.split(between or None)])
                 lines.append(number)
     counts = np.array([len(record) for record in records], np.intp)
-    return pd.DataFrame(records, dtype="str").fillna(""), np.array(lines, np.intp), counts
+    width = counts.max(initial=0)
+    padded = [record + [""] * (width - len(record)) for record in records]
+    return pd.DataFrame(padded, dtype="str"), np.array(lines, np.intp), counts
 
 
 def _first(entries: Entries, key: str) -> list[str]:
