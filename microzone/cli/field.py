@@ -35,6 +35,9 @@ def hvsr(
     window: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Length of the windows.")
     ] = None,
+    channels: Annotated[
+        str | None, typer.Option(metavar="CODES", help="Use only these, such as HH or EHZ,ENN,ENE.")
+    ] = None,
 ) -> None:
     """H/V peaks from ambient-noise records or Geopsy's .hv files."""
     from microzone.pipeline.field.hvsr import process_hvsr
@@ -47,6 +50,7 @@ def hvsr(
             "input.positions": positions,
             "records.band_hz": parse_pair("--band", band, form, "0.5,20") if band else None,
             "records.window_s": window,
+            "records.channels": channels.replace(",", " ").split() if channels else None,
             "records.sites": overrides | dict(map(_chosen_peak, peak or ())),
         }
     )

@@ -34,7 +34,7 @@ def _writes(what: str) -> Any:
 def motion(
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILES", help="PEER AT2, AFAD, ESM or plain columns; or folders."),
+        typer.Argument(metavar="FILES", help="Accelerograms, or folders or zips of them."),
     ],
     out: OutOption = None,
     units: UnitsOption = None,
@@ -71,6 +71,7 @@ def motion(
 @with_settings(
     motion="response.motions",
     level="response.levels_g",
+    component="response.components",
     kind="response.motion_kind",
     method="response.method",
     curves="response.curves",
@@ -123,6 +124,10 @@ def response(
         Path | None, typer.Option(metavar="DIR", help="Draw each site and the survey here.")
     ] = None,
     scheduler: SchedulerOption = None,
+    component: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Only this component of the motions (repeatable)."),
+    ] = None,
 ) -> None:
     """Shake every profile and borehole (1D site response), and print each site and level as CSV."""
     from microzone.pipeline.commands.response import respond

@@ -1,6 +1,8 @@
 """The horizontal-to-vertical spectral ratio of ambient noise."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Literal
 
 import numpy as np
@@ -65,6 +67,8 @@ class HvCurve:
         Frequencies, and the mean horizontal amplitude at them before smoothing.
     stated_peak_hz
         Mean and standard deviation of the windows' peak frequency, where only those are known.
+    picked_hz
+        The peak that the other program, or its user, chose.
     """
 
     frequency_hz: Floats
@@ -76,6 +80,7 @@ class HvCurve:
     window_amplitudes: Floats | None = None
     horizontal_spectrum: tuple[Floats, Floats] | None = None
     stated_peak_hz: tuple[float, float] | None = None
+    picked_hz: float | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not np.shape(self.frequency_hz) == np.shape(self.amplitude) == np.shape(self.sigma_ln):
@@ -148,3 +153,17 @@ def hv_curve(
         window_amplitudes=ratios,
         horizontal_spectrum=(windows.frequency_hz, horizontal.mean(axis=0)),
     )
+
+
+def likelier_vertical(
+    channels: Sequence[ArrayLike], sampling_rate_hz: float, processing: HvProcessing
+) -> int:
+    """Which of three unlabelled channels is the vertical: the first, unless another stands apart.
+
+    Two horizontals have nearly one spectrum, so the vertical is the channel that is left over.
+    """
+    differences = [
+        np.std(np.log(hv_curve(one, other, other, sampling_rate_hz, processing).amplitude))
+        for one, other in reversed(list(combinations(channels, 2)))
+    ]
+    return int(np.argmin(differences)) if min(differences) < differences[0] / 1.5 else 0

@@ -52,6 +52,9 @@ class RecordSettings(Section):
     vertical_channel: str | None = Field(
         None, max_length=1, description="Last character of the vertical's channel, if it is not Z"
     )
+    channels: tuple[str, ...] = Field(
+        (), description="Use only the channels whose codes begin so, even of different sensors"
+    )
     geopsy_window_s: float | None = Field(
         None,
         ge=1,

@@ -38,6 +38,9 @@ class ResponseSettings(Section):
     time_step_s: float | None = Field(
         None, ge=1e-5, le=1, description="Of motions that do not state theirs"
     )
+    components: tuple[str, ...] = Field(
+        (), description="Use only these components of the motions; else all but the vertical"
+    )
     motion_kind: Literal["outcrop", "within"] = Field(
         "outcrop", description="Recorded on bare rock, or at the top of buried rock"
     )

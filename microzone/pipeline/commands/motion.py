@@ -51,13 +51,14 @@ def measure_motions(
     if describes_spectrum and not (request.spectrum or request.figure):
         raise InputError(message("motion.spectrum_not_asked"))
     response = settings.response
-    motions = read_motions(response.motions, response.units, response.time_step_s)
+    findings: list[Finding] = []
+    motions = read_motions(response.motions, response.units, response.time_step_s, findings)
     targets = (request.out, request.spectrum, request.fourier, request.tensor)
     check_targets(filter(None, targets), (motion.path for motion in motions))
     if request.figure and len(motions) > _MOST_TRACES:
         raise InputError(message("motion.too_many_traces", count=len(motions), most=_MOST_TRACES))
 
-    rows, measures, findings = [], [], []
+    rows, measures = [], []
     if 0 < request.damping_pct < _LEAST_LIKELY_DAMPING_PCT:
         said = message("finding.slight_damping", damping=request.damping_pct)
         findings.append(Finding("warning", said))

@@ -15,7 +15,7 @@ from microzone.model.words import quoted
 from microzone.pipeline.field.hvsr import too_short
 from microzone.pipeline.field.results import FieldResults, as_table
 from microzone.publish.figures.array import array_figure
-from microzone.readers.records.channels import align
+from microzone.readers.records.channels import ChannelChoice, align
 from microzone.readers.records.files import gather_records
 from microzone.readers.records.recordings import Recording, read_recordings
 from microzone.readers.records.site_names import match_names
@@ -39,8 +39,8 @@ def process_array(
     layout = read_layout(layout_path, settings.input, findings)
     with gather_records(paths, findings) as files:
         files = [file for file in files if file.path != layout_path.resolve()]
-        vertical = settings.records.vertical_channel
-        recordings = list(read_recordings(files, findings, needed="Z", vertical=vertical))
+        choice = ChannelChoice("Z", settings.records.vertical_channel, settings.records.channels)
+        recordings = list(read_recordings(files, choice, findings))
     stations = _place_stations(recordings, layout.stations, layout_path.name, findings)
     inputs = [layout_path, *(file.origin for file in files)]
     site_id = site_id or layout_path.stem
@@ -102,6 +102,11 @@ def _place_stations(
             placed[row] = recording
             continue
         findings.append(Finding("set_aside", cause, Place(identity.label)))
+    verticals = [recording.channels["Z"] for recording in placed.values()]
+    # Unlike sensors shift the phase unequally, which would pass for a wave's travel time.
+    if len({each.sensor[-1:] for each in verticals if each.sensor}) > 1:
+        codes = quoted(sorted({each.code for each in verticals}))
+        findings.append(Finding("warning", message("finding.array_sensors_differ", codes=codes)))
     stations = layout.iloc[list(placed)].assign(recording=list(placed.values()))
     if missing := layout["site_id"].drop(stations.index).tolist():
         cause = message("finding.stations_unrecorded", names=quoted(missing))

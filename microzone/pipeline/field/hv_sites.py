@@ -21,6 +21,7 @@ _CRITERIA = tuple(field.name for field in fields(SesameCriteria))
 _OF_RELIABILITY, _OF_CLARITY = _CRITERIA[:3], _CRITERIA[3:]
 # H/V is near 1 away from its peaks. Far below that, the channels' gains differ.
 _LOW_LEVEL = 0.3
+_SAME_PEAK_LN = 0.1
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,12 @@ def _remarks(site: HvSite) -> Iterator[tuple[Severity, Message]]:
         elif searched and not site.by_hand and may_be_fundamental(each, peak):
             values = {"frequency": each.frequency_hz, "amplitude": each.amplitude}
             yield "warning", message("finding.peak_passed_over", site=site.site_id, **values)
+    picked_hz = None if site.by_hand else site.curve.picked_hz
+    if picked_hz and peak and abs(np.log(peak.frequency_hz / picked_hz)) > _SAME_PEAK_LN:
+        values = {"stated": picked_hz, "frequency": peak.frequency_hz}
+        yield "note", message("finding.picked_peak_differs", site=site.site_id, **values)
+    elif picked_hz and not peak:
+        yield "note", message("finding.picked_peak_unclear", site=site.site_id, stated=picked_hz)
     if not peak:
         if not site.by_hand:
             yield "note", message("finding.hv_no_peak")

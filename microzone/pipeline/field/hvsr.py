@@ -18,12 +18,13 @@ from microzone.pipeline.executor import open_executor
 from microzone.pipeline.field.hv_sites import HvSite, judge_site
 from microzone.pipeline.field.results import FieldResults, as_table
 from microzone.pipeline.workspace import Progress, no_progress
-from microzone.readers.records.channels import COMPONENTS, align
+from microzone.readers.records.channels import COMPONENTS, ChannelChoice, align
 from microzone.readers.records.files import RecordFile, gather_records, setting_aside, text_kind
 from microzone.readers.records.geopsy import read_hv
 from microzone.readers.records.recordings import read_recordings
 from microzone.readers.records.site_names import Identity, match_names, name_sites
 from microzone.signals import HvCurve, HvProcessing, hv_curve
+from microzone.signals.hv_ratio import likelier_vertical
 from microzone.signals.windows import TooFewWindowsError, WindowCount
 
 
@@ -51,6 +52,7 @@ class _Task:
     identity: Identity
     samples: Sequence[NDArray[Any]]
     rate_hz: float
+    order_assumed: bool
 
 
 def process_hvsr(
@@ -137,23 +139,29 @@ def _stated_curve(file: RecordFile, settings: RecordSettings) -> tuple[Identity,
         window_s=stated.window_s or settings.geopsy_window_s,
         windows=WindowCount(stated.window_count) if stated.window_count else None,
         stated_peak_hz=stated.peak_hz,
+        picked_hz=stated.picked_hz,
     )
 
 
 def _tasks(
     files: Sequence[RecordFile], settings: RecordSettings, findings: list[Finding]
 ) -> Iterator[_Task]:
-    for recording in read_recordings(files, findings, vertical=settings.vertical_channel):
+    choice = ChannelChoice(COMPONENTS, settings.vertical_channel, settings.channels)
+    for recording in read_recordings(files, choice, findings):
         channels = [recording.channels[component] for component in COMPONENTS]
         with setting_aside(findings):
             samples, _ = align(channels, Place(recording.identity.label))
-            yield _Task(recording.identity, samples, channels[0].rate_hz)
+            yield _Task(recording.identity, samples, channels[0].rate_hz, recording.order_assumed)
 
 
 def _measure(processing: HvProcessing, task: _Task) -> tuple[Identity, HvCurve | Message]:
     """The curve, or why there is none."""
     vertical, north, east = task.samples
     try:
+        if task.order_assumed and (
+            odd := likelier_vertical(task.samples, task.rate_hz, processing)
+        ):
+            return task.identity, message("finding.vertical_elsewhere", number=odd + 1)
         return task.identity, hv_curve(vertical, north, east, task.rate_hz, processing)
     except TooFewWindowsError as error:
         for component, samples in zip(COMPONENTS, task.samples, strict=True):

@@ -71,7 +71,7 @@ def read_curve_tables(path: Path) -> list[CurveTable]:
     for name, points in rows.groupby(names, sort=False):
         place = Place(path.name, table.sheet, int(points.index[0]))
         modulus, damping = (_curve(points, field, name, place) for field in (_MODULUS, _DAMPING))
-        if damping[1].max() < _LEAST_PEAK_DAMPING_PCT:
+        if 0 < damping[1].max() < _LEAST_PEAK_DAMPING_PCT:
             raise InputError(message("curves.fractions", name=name), place)
         if modulus[1][-1] > modulus[1][0]:
             raise InputError(message("curves.rising_modulus", name=name), place)

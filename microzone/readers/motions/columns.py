@@ -1,7 +1,8 @@
-"""Accelerograms as plain columns: a time column or a stated step, and stated units."""
+"""Accelerograms as plain columns, which must prove what they are or say it in their heading."""
 
 import re
 import unicodedata
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
-from microzone.model.words import fold
+from microzone.model.words import fold, quoted
 from microzone.readers.formats.workbooks import read_grids
 from microzone.readers.motions.accelerograms import (
     FEWEST_SAMPLES,
@@ -19,84 +20,202 @@ from microzone.readers.motions.accelerograms import (
     Motion,
     MotionFile,
     Row,
-    acceleration_unit,
+    as_float,
+    is_oriented,
+    is_vertical,
+    printed_peak,
     read_samples,
     spaced_cells,
 )
+from microzone.readers.motions.headings import DELIMITER, Heading, column_unit, holds_other_quantity
 from microzone.readers.values.cells import cell_text
 
-_MOST_COMPONENTS = 3
 _HEADING_LINES = 500
 _NOT_A_VALUE = re.compile(r"nan|-?inf(inity)?|n/a|null|#(n/a|yok|\S+[!?])")
-_DELIMITER = re.compile(r"[,;|\t]")
 _DATA_LINE = re.compile(r"""[-+.,;|"'\s\d]*\d[-+.,;|"'\s\deEdD]*""")
-_STATED_STEP = re.compile(
-    r"(?:\bdt|time ?step|delta ?t|sampling interval|zaman (?:adimi|araligi))"
-    rf"""(?: ?[(\[]s\w*[)\]])?[\s=:;,"]+({NUMBER})(?![\d,.]| ?ms)"""
-)
-_UNIT_TEXT = re.compile(r"[(\[]([^)\]]*)[)\]]|(?:units?(?: of)?|birimi?)[\s=:]+([^\s,;]+)")
-_UNIT_SUFFIX = re.compile(r"(?:^|[_ ])(g|mg|gal|c?m[_/]s\S?2)$")
-_OTHER_QUANTITY = re.compile(r"vel|disp|hiz|deplas|yer ?deg|[(\[]c?m(/s|/sn|/sec)?[)\]]")
+# Changes along a line against those down a column, in mean square: for one series, and for several.
+_WRAPPED_BELOW, _COMPONENTS_ABOVE = 0.8, 1.3
+
+
+@dataclass(frozen=True)
+class _Series:
+    """Named columns of samples. `time` holds the times of one sample in every `stride`."""
+
+    columns: list[tuple[str, Floats]]
+    time: Floats | None = None
+    stride: int = 1
+    time_name: str = ""
 
 
 def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
     """Each column of accelerations; or the one series of a file with many samples on a line."""
-    path = file.path
     lines = unicodedata.normalize("NFKC", text).replace("−", "-").split("\n")
-    first = _first_row(lines, path)
-    heading = [line for line in lines[:first] if line.strip(' \t,;"')]
+    first = _first_row(lines, file)
+    above = [line for line in lines[:first] if line.strip(' \t,;"')]
     rows = _rows(lines, first)
-    if len(rows[0][1]) == 2 and rows[0][1][0] == str(len(rows) - 1):
-        # DEEPSOIL opens with the number of samples and their step.
-        heading.append(f"dt {rows.pop(0)[1][1]}")
+    if _opens_with_sizes(rows):
+        above.insert(0, "npts {} dt {}".format(*rows.pop(0)[1]))
+    heading = Heading(above)
+    series = _untangle(rows, heading, file)
+    if not series.columns or (heading.states_other_unit and heading.scale == 1):
+        raise file.is_other("not_acceleration")
+    step_s = file.step_s(_stated_step_s(series, rows, heading, file))
+    _check_count(series, heading.count, file)
 
-    width = len(rows[len(rows) // 2][1])
-    for row, cells in rows[:-1]:
-        if len(cells) != width:
-            cause = message("motion.ragged", count=len(cells), width=width)
-            raise InputError(cause, Place(path.name, row=row))
-    samples = read_samples(rows, path)
-    table = samples[: samples.size // width * width].reshape(-1, width)
-    names = _column_names(heading, width)
-    # The samples may be numbered too; time is the column that rises more slowly.
-    clocks = [index for index in range(width) if width > 1 and _rises(table[:, index])]
-    time_s = min((table[:, index] for index in clocks), key=np.ptp, default=None)
-    step_s = _time_step_s(time_s, rows, heading, file)
-
-    if width > _MOST_COMPONENTS and not clocks and not any(names):
-        columns = [("", samples)]
-    elif len(rows[-1][1]) != width:
-        cause = message("motion.ragged", count=len(rows[-1][1]), width=width)
-        raise InputError(cause, Place(path.name, row=rows[-1][0]))
-    else:
-        columns = [
-            (names[index] or (str(index + 1) if width > 1 + len(clocks) else ""), table[:, index])
-            for index in range(width)
-            if not (_OTHER_QUANTITY.search(fold(names[index])) or _is_integral(table, index))
-            and index not in clocks
-        ]
-    if not columns:
-        raise InputError(message("motion.not_acceleration"), Place(path.name))
-    return [
-        Motion(
-            path,
-            f"{path.stem} {name}" if len(columns) > 1 else path.stem,
-            path.stem,
-            name,
-            step_s,
-            values * G_PER_UNIT[_unit(name, heading, file)],
+    names = [name for name, _ in series.columns]
+    several, stem = len(names) > 1, file.path.stem
+    # A few columns are one recording, which has a vertical; many named ones are a suite.
+    is_recording = several and (len(names) == 3 or not all(names))
+    lacks_vertical = is_recording and not any(map(is_vertical, names))
+    motions = []
+    for number, (name, values) in enumerate(series.columns, 1):
+        values = values * _scale(values, heading, file)
+        factor = file.g_per_unit(_stated_unit(name, values, heading, file))
+        peak = None if several else heading.peak
+        label = name or (str(number) if several else "")
+        motions.append(
+            Motion(
+                file.path,
+                f"{stem} {label}" if several else stem,
+                stem,
+                label if several or is_oriented(label) else heading.direction or label,
+                step_s,
+                values * factor,
+                stated_peak_g=peak and printed_peak(peak[0], G_PER_UNIT.get(peak[1] or "", factor)),
+                may_be_vertical=lacks_vertical and not is_oriented(name),
+            )
         )
-        for name, values in columns
+    return motions
+
+
+def _opens_with_sizes(rows: list[Row]) -> bool:
+    """Whether the first row is the number of samples and their step, as DEEPSOIL writes them."""
+    sizes = re.fullmatch(r"(\d+) 0?\.\d+", " ".join(rows[0][1]))
+    if not sizes or (count := int(sizes[1])) < FEWEST_SAMPLES:
+        return False
+    # Or else it is the first of a column of whole numbers.
+    return count == len(rows) - 1 or not all(cells[0].isdecimal() for _, cells in rows[:9])
+
+
+def _untangle(rows: list[Row], heading: Heading, file: MotionFile) -> _Series:
+    """Tell times and line numbers from samples, and one wrapped series from several components."""
+    width = len(rows[len(rows) // 2][1])
+    for row, cells in rows:
+        if len(cells) > width or (len(cells) < width and row != rows[-1][0]):
+            raise file.error("ragged", row, count=len(cells), width=width)
+    samples = read_samples(rows, file)
+    table = samples[: samples.size // width * width].reshape(-1, width)
+    rest = samples[table.size :]
+    clocks = [index for index in range(width) if width > 1 and _rises(table[:, index])]
+    # Pairs of time and value, unless each column of samples merely has its own times.
+    in_pairs = width > 3 and clocks[: width // 2] == list(range(0, width - 1, 2))
+    if in_pairs and np.all(table[:, 2] > table[:, 0]):
+        pairs = np.append(table[:, : width // 2 * 2], rest[: rest.size // 2 * 2])
+        return _Series([("", pairs[1::2])], pairs[::2])
+
+    names = heading.column_names(width)
+    kept = [index for index in range(width) if index not in clocks]
+    # The samples or the lines may be numbered too, in whole numbers.
+    times = [
+        index
+        for index in clocks
+        if _is_in_ms(names[index]) or set(np.diff(table[:, index])) not in ({1}, {len(kept)})
     ]
+    time = table[:, times[0]] if times else None
+    time_name = names[times[0]] if times else ""
+    if len(kept) > 1 and _is_wrapped(table[:, kept], rest.size > 0, names, heading, file):
+        tail = rest[: -1 if width - 1 in clocks else None]
+        tail = tail[[index for index in kept if index < tail.size]]
+        return _Series([("", np.append(table[:, kept], tail))], time, len(kept), time_name)
+    if rest.size:
+        raise file.error("ragged", rows[-1][0], count=rest.size, width=width)
+    columns = [
+        (names[index], table[:, index])
+        for index in kept
+        if not (holds_other_quantity(names[index]) or _is_integral(table, index))
+    ]
+    return _Series(columns, time, 1, time_name)
 
 
-def _first_row(lines: list[str], path: Path) -> int:
+def _is_wrapped(
+    table: Floats, ends_short: bool, names: list[str], heading: Heading, file: MotionFile
+) -> bool:
+    """Whether the samples run along the lines. Neighbours in time differ less than any others."""
+    series, width = table.ravel(), table.shape[1]
+    changes = np.diff(series)[: (len(table) - 1) * width].reshape(-1, width)
+    along, down = np.mean(changes**2, axis=0), np.mean(np.diff(table, axis=0) ** 2)
+    if along.max() < _WRAPPED_BELOW * down and not any(map(is_vertical, names)):
+        return True
+    if along.mean() > _COMPONENTS_ABOVE * down or any(names) or heading.count == len(table):
+        return False
+    if ends_short or 0 <= series.size - (heading.count or np.inf) < width or not down:
+        return True
+    raise file.error("wrapped_or_not", width=width, count=series.size)
+
+
+def _check_count(series: _Series, count: int | None, file: MotionFile) -> None:
+    """Zeros may fill out the last line, and the sample at time zero may not be counted."""
+    values = series.columns[0][1]
+    if count is None or count == values.size * len(series.columns):
+        return
+    if values.size < count - 1 or values[count + 1 :].any():
+        raise file.error("wrong_count", found=values.size, stated=count)
+
+
+def _scale(values: Floats, heading: Heading, file: MotionFile) -> float:
+    """The heading's factor, if the samples are counts; others may have been scaled already."""
+    if heading.scale == 1:
+        return 1.0
+    if np.any(values % 1):
+        file.tell("warning", message("finding.scale_not_applied", factor=heading.scale))
+        return 1.0
+    file.tell("note", message("finding.scale_applied", factor=heading.scale))
+    return heading.scale
+
+
+def _stated_unit(name: str, values: Floats, heading: Heading, file: MotionFile) -> str | None:
+    """By the column's own name, by the heading, or by a stated peak that the samples reach."""
+    if unit := column_unit(name):
+        return unit
+    if len({G_PER_UNIT[unit] for unit in heading.units}) > 1:
+        if file.units and G_PER_UNIT[file.units] in map(G_PER_UNIT.get, heading.units):
+            return file.units
+        raise file.error("several_units", units=quoted(sorted(heading.units)))
+    if heading.units or not heading.peak:
+        return min(heading.units, default=None)
+    printed, unit = heading.peak
+    return unit if 0.5 < np.abs(values).max() / (abs(as_float(printed)) or np.inf) < 2 else None
+
+
+def _stated_step_s(
+    series: _Series, rows: list[Row], heading: Heading, file: MotionFile
+) -> float | None:
+    """By the times, which outrank the heading."""
+    if (time := series.time) is None:
+        return heading.step_s
+    steps = np.diff(time)
+    # Times are printed rounded, so they may stray from the grid by a part of a step.
+    if np.abs(time - np.linspace(time[0], time[-1], time.size)).max() > 0.3 * abs(steps.mean()):
+        odd = int(np.argmax(np.abs(steps - np.median(steps)))) + 1
+        raise file.error("uneven_time", rows[odd // -(-time.size // len(rows))][0])
+    in_ms = _is_in_ms(series.time_name or " ".join(heading.lines[-2:]))
+    step_s = float(f"{steps.mean() / series.stride / (1000 if in_ms else 1):.9g}")
+    if heading.step_s and not np.isclose(step_s, heading.step_s, rtol=0.01):
+        file.tell("warning", message("finding.step_of_times", times=step_s, stated=heading.step_s))
+    return step_s
+
+
+def _is_in_ms(name: str) -> bool:
+    return bool(re.search(r"[(\[_]ms(n|ec)?\b", fold(name)))
+
+
+def _first_row(lines: list[str], file: MotionFile) -> int:
     """Where the data starts. A heading may hold a line or two of numbers, but not three."""
     filled = [index for index, line in enumerate(lines[:_HEADING_LINES]) if line.strip()]
     numeric = "".join("n" if _DATA_LINE.fullmatch(lines[index]) else " " for index in filled)
     start = numeric.find("nnn")
     if start < 0:
-        raise InputError(message("motion.unknown_format"), Place(path.name))
+        raise file.is_other("unknown_format")
     while start and not _is_text(lines[filled[start - 1]]):
         start -= 1
     return filled[start]
@@ -124,26 +243,10 @@ def _rows(lines: list[str], first: int) -> list[Row]:
         if comma_is_decimal or re.search(r"[;|\t]", line):
             line = line.replace(",", ".")
         line = line.strip(" \t,;|")
-        cells = _DELIMITER.split(line) if _DELIMITER.search(line) else spaced_cells(line)
+        cells = DELIMITER.split(line) if DELIMITER.search(line) else spaced_cells(line)
         if line and not (line.startswith(("#", "//")) and _is_text(line)):
             rows.append((number, [cell.strip(" '") for cell in cells]))
     return rows
-
-
-def _column_names(heading: list[str], width: int) -> list[str]:
-    """The last line of the heading, with the one above it if the last holds only units."""
-
-    def cells(line: str) -> list[str]:
-        found = _DELIMITER.split(line := line.strip(" \t#,;|"))
-        found = found if len(found) == width > 1 else re.findall(r"\S+(?: [(\[].*?[)\]])?", line)
-        return [cell.strip(' "') for cell in found]
-
-    above, last = map(cells, ["", "", *heading][-2:])
-    if len(last) != width or any(re.fullmatch(NUMBER, cell) for cell in last):
-        return [""] * width
-    if len(above) == width and any(acceleration_unit(cell.strip("()[]")) for cell in last):
-        return [f"{name} ({unit.strip('()[]')})" for name, unit in zip(above, last, strict=True)]
-    return last
 
 
 def _rises(values: Floats) -> bool:
@@ -157,43 +260,6 @@ def _is_integral(table: Floats, index: int) -> bool:
         return False
     change, before = np.diff(table[:, index]), table[1:, index - 1] + table[:-1, index - 1]
     return bool(change @ before > 0.95 * np.linalg.norm(change) * np.linalg.norm(before))
-
-
-def _time_step_s(
-    time_s: Floats | None, rows: list[Row], heading: list[str], file: MotionFile
-) -> float:
-    if time_s is not None:
-        steps = np.diff(time_s)
-        step_s = float(f"{steps.mean():.9g}")
-        # Times are printed rounded, so they may stray from the grid by a part of a step.
-        if np.abs(time_s - time_s[0] - step_s * np.arange(time_s.size)).max() > 0.3 * abs(step_s):
-            row = rows[int(np.argmax(np.abs(steps - np.median(steps)))) + 1][0]
-            raise InputError(message("motion.uneven_time"), Place(file.path.name, row=row))
-        if re.search(r"[(\[_]ms(n|ec)?\b", fold(" ".join(heading[-2:]))):
-            return step_s / 1000
-        if step_s != 1:  # A step of one numbers the samples.
-            return step_s
-    stated = _STATED_STEP.search(re.sub(r"\b0,(?=\d)", "0.", fold("\n".join(heading))))
-    if stated:
-        return float(stated[1])
-    if file.time_step_s is not None:
-        return file.time_step_s
-    raise InputError(message("motion.no_time_step"), Place(file.path.name))
-
-
-def _unit(name: str, heading: list[str], file: MotionFile) -> str:
-    """By the column's own header, the user's word, or else the one unit that the heading names."""
-    suffix = _UNIT_SUFFIX.search(fold(name))
-    own = _units_named(name) or {suffix and acceleration_unit(suffix[1].replace("_", "/"))}
-    for units in (own, {file.units}, _units_named("\n".join(heading))):
-        if len(units) == 1 and (unit := units.pop()):
-            return unit
-    raise InputError(message("motion.no_units"), Place(file.path.name))
-
-
-def _units_named(text: str) -> set[str | None]:
-    found = _UNIT_TEXT.findall(fold(text))
-    return {acceleration_unit(bracketed or stated) for bracketed, stated in found} - {None}
 
 
 def workbook_as_text(path: Path) -> str:

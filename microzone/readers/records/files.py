@@ -5,7 +5,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Literal
@@ -135,16 +135,28 @@ def table_files(given: Iterable[Path], positions: Path | None) -> list[RecordFil
 
 
 @contextmanager
-def gather_records(given: Iterable[Path], findings: list[Finding]) -> Iterator[list[RecordFile]]:
-    """The files that may be records, with zips unpacked for as long as the block lasts."""
+def gather_files(
+    given: Iterable[Path], findings: list[Finding] | None = None
+) -> Iterator[list[RecordFile]]:
+    """Every file, with zips unpacked for as long as the block lasts.
+
+    A damaged zip is added to `findings` if there are any, and is otherwise an error.
+    """
     with tempfile.TemporaryDirectory(prefix="microzone-", ignore_cleanup_errors=True) as scratch:
         files: list[RecordFile] = []
         for index, file in enumerate(expand(given)):
-            if file.path.suffix.lower() == ".zip":
-                with setting_aside(findings):
-                    files += _unpack(file, Path(scratch, str(index)))
-            else:
+            if file.path.suffix.lower() != ".zip":
                 files.append(file)
+                continue
+            with nullcontext() if findings is None else setting_aside(findings):
+                files += _unpack(file, Path(scratch, str(index)))
+        yield files
+
+
+@contextmanager
+def gather_records(given: Iterable[Path], findings: list[Finding]) -> Iterator[list[RecordFile]]:
+    """The files that may be noise records."""
+    with gather_files(given, findings) as files:
         # A shell's `*` names the layout and the log too.
         lone = len(files) == 1 and files[0].named
         yield [f for f in files if lone or f.origin.suffix.lower() not in _OTHER_SUFFIXES]
@@ -163,7 +175,11 @@ def setting_aside(findings: list[Finding]) -> Iterator[None]:
 
 def matches(pattern: Path) -> list[Path]:
     """What a pattern stands for, since Windows shells do not expand it."""
-    return sorted(map(Path, glob.glob(str(pattern), recursive=True)), key=_natural)  # noqa: PTH207
+    # Brackets are more often part of a folder's name than a choice of letters.
+    for text in (str(pattern).replace("[", "[[]"), str(pattern)):
+        if found := glob.glob(text, recursive=True):  # noqa: PTH207
+            break
+    return sorted(map(Path, found), key=_natural)
 
 
 def _files_in(folder: Path) -> list[Path]:

@@ -23,7 +23,8 @@ _MIN_CURVE_POINTS = 10
 class GeopsyCurve:
     """A `.hv` file, and what the `.log` beside it adds. What is not stated is None or NaN.
 
-    `peak_hz` is the mean and standard deviation of the windows' peak frequency.
+    `peak_hz` is the mean and standard deviation of the windows' peak frequency, and `picked_hz`
+    the peak that Geopsy's user chose.
     """
 
     identity: Identity
@@ -34,6 +35,7 @@ class GeopsyCurve:
     peak_hz: tuple[float, float] | None
     window_s: float | None
     smoothing: float | None
+    picked_hz: float | None
 
 
 @dataclass(frozen=True)
@@ -66,16 +68,18 @@ def read_hv(file: RecordFile) -> GeopsyCurve:
     with np.errstate(divide="ignore", invalid="ignore"):
         sigma_ln = np.where((low > 0) & (high >= low), np.log(high / low) / 2, np.nan)
 
-    count, peak, place = (
+    count, peak, picked, place = (
         _stated(text, rf"# *{key}")
-        for key in (r"Number of windows *=", "f0 from windows", "Position")
+        for key in (r"Number of windows *=", "f0 from windows", "f0 from average", "Position")
     )
     log_path = file.path.with_suffix(".log")
     log = log_path.read_text(encoding="latin-1") if log_path.is_file() else ""
     window_s = _stated(log, r"WINDOW[ _]MIN[ _]LENGTH *\(s\) *=")
     smoothing = _stated(log, r"SMOOTHING[ _]CONSTANT *=")
+    # Geopsy's positions are Cartesian.
+    position = stated_position(*place[:2], in_degrees=False) if place[1:] else None
     return GeopsyCurve(
-        Identity((file,), file.stem, (), stated_position(*place[:2]) if place[1:] else None),
+        Identity((file,), file.stem, (), position),
         frequency_hz,
         amplitude,
         sigma_ln,
@@ -83,6 +87,7 @@ def read_hv(file: RecordFile) -> GeopsyCurve:
         peak_hz=(peak[0], (peak[2] - peak[1]) / 2) if peak[2:] and peak[2] > peak[1] else None,
         window_s=window_s[0] if window_s and window_s[0] > 0 else None,
         smoothing=smoothing[0] if smoothing and smoothing[0] > 0 else None,
+        picked_hz=picked[0] if picked and picked[0] > 0 else None,
     )
 
 

@@ -1,5 +1,6 @@
 """Which of ObsPy's formats a file is in, and ObsPy's function that reads it."""
 
+import struct
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,6 +11,7 @@ from typing import Any
 
 # A pickle runs code when it is read, and the others only point to further files.
 _REFUSED_FORMATS = frozenset(("PICKLE", "CSS", "NNSA_KB_CORE", "Q"))
+_SAC_HEADER_BYTES, _SAC_VERSION_AT = 632, 304
 
 
 def has_obspy() -> bool:
@@ -29,7 +31,18 @@ def waveform_format(path: Path) -> str | None:
             with suppress(Exception):
                 if name not in _REFUSED_FORMATS and obspy_function(name, "isFormat")(str(path)):
                     return str(name)
-    return None
+    return "SAC" if _is_sac(path) else None
+
+
+def _is_sac(path: Path) -> bool:
+    """By its version and size alone: ObsPy's test also wants flags that loggers fill at will."""
+    with suppress(OSError, struct.error), path.open("rb") as stream:
+        header = stream.read(_SAC_HEADER_BYTES)
+        for order in "<>":
+            version, _, _, count = struct.unpack_from(f"{order}4i", header, _SAC_VERSION_AT)
+            if version == 6 and path.stat().st_size == _SAC_HEADER_BYTES + 4 * count:
+                return True
+    return False
 
 
 @cache

@@ -15,7 +15,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.words import quoted
 from microzone.readers.places.positions import read_positions
-from microzone.readers.places.reference_systems import WGS84
+from microzone.readers.places.reference_systems import WGS84, parse_crs
 from microzone.readers.places.site_rows import plain_id
 from microzone.readers.records.channels import Position
 from microzone.readers.records.files import RecordFile
@@ -47,7 +47,8 @@ class Identity:
 
     @property
     def label(self) -> str:
-        return ", ".join(file.label for file in self.files)
+        labels = [file.label for file in self.files]
+        return ", ".join([labels[0], "…", labels[-1]] if len(labels) > 6 else labels)
 
 
 def match_names(identities: Sequence[Identity], names: Sequence[str]) -> list[int | None]:
@@ -143,6 +144,13 @@ def _read_positions(path: Path, options: InputSettings, findings: list[Finding])
     return values.drop_duplicates()
 
 
+def _may_be_local(position: Position, options: InputSettings) -> bool:
+    """Whether small numbers could be metres from a peg, since nobody says that they are degrees."""
+    if position.in_degrees or max(abs(position.east), abs(position.north)) > 360:
+        return False
+    return not (options.crs and parse_crs(options.crs).is_geographic)
+
+
 def _header_positions(
     identities: Sequence[Identity], options: InputSettings, findings: list[Finding]
 ) -> np.ndarray:
@@ -150,7 +158,10 @@ def _header_positions(
     degrees = np.full((len(identities), 2), np.nan)
     plain = InputSettings(crs=options.crs)
     for index, each in enumerate(identities):
-        if each.position:
+        if each.position and _may_be_local(each.position, options):
+            cause = message("finding.position_local", x=each.position.east, y=each.position.north)
+            findings += [] if options.positions else [Finding("note", cause, Place(each.label))]
+        elif each.position:
             frame = pd.DataFrame({"easting": [each.position.east], "northing": each.position.north})
             source = Source(InputFile(path=each.files[0].origin), plain, frame=frame)
             table = open_tables(source, [EASTING, NORTHING], [])[0]

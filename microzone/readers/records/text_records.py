@@ -13,20 +13,23 @@ from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.model.words import shorten
+from microzone.model.words import quoted, shorten
 from microzone.readers.formats.encodings import decode_text
 from microzone.readers.records.channels import (
     COMPONENTS,
     Channel,
     Position,
     Station,
+    parse_label,
     stated_position,
 )
 from microzone.readers.records.files import RecordFile, TextKind
 
 _NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+_HEADER_CHARACTERS = 100_000
 _DATA_LINE = re.compile(rf"(?m)^[ \t]*{_NUMBER}(?:[ \t;]+{_NUMBER}){{2,}}[ \t;]*$")
-_COMPONENT_OF_INITIAL = {"V": "Z", "Z": "Z", "U": "Z", "N": "N", "E": "E"}
+_POINTED = r"[ \t]*[-+]?[\d.]+(?:[eE][-+]?\d+)?[ \t]*"
+_COMMA_LINE = re.compile(rf"(?m)^{_POINTED}(?:,{_POINTED}){{2,}},?$")
 
 
 @dataclass(frozen=True)
@@ -67,11 +70,14 @@ class _Description:
     stated_count: float = np.nan
     name: str = ""
     position: Position | None = None
+    order_assumed: bool = False
 
 
 def read_text_record(file: RecordFile, kind: TextKind, findings: list[Finding]) -> Station:
     text = decode_text(file.path)
-    first = _DATA_LINE.search(text)
+    first = _DATA_LINE.search(text, 0, _HEADER_CHARACTERS)
+    if not first and (first := _COMMA_LINE.search(text, 0, _HEADER_CHARACTERS)):
+        text = text[: first.start()] + text[first.start() :].replace(",", " ")
     if not first:
         raise InputError(message("finding.record_no_samples"), file.place)
     header = _Header(text[: first.start()], file.place)
@@ -80,7 +86,8 @@ def read_text_record(file: RecordFile, kind: TextKind, findings: list[Finding]) 
         names = ", ".join(described.columns)
         raise InputError(message("finding.record_columns_unknown", names=names), file.place)
     place = replace(file.place, row=header.text.count("\n") + 1)
-    samples = _read_samples(text[first.start() :], len(first[0].split()), place)
+    body = text[first.start() :]
+    samples = _read_samples(body, len(body[: len(first[0])].replace(";", " ").split()), place)
     if len(samples) < 0.99 * described.stated_count:
         cause = message("finding.record_cut", found=len(samples), stated=described.stated_count)
         findings.append(Finding("warning", cause, file.place))
@@ -88,20 +95,26 @@ def read_text_record(file: RecordFile, kind: TextKind, findings: list[Finding]) 
         component: Channel(samples[:, column], described.rate_hz, described.start_s)
         for column, component in enumerate(described.columns[:3])
     }
-    return Station(channels, (described.name,) if described.name else (), described.position)
+    names = (described.name,) if described.name else ()
+    return Station(channels, names, described.position, order_assumed=described.order_assumed)
 
 
 def _saf(header: _Header) -> _Description:
+    stated = [header.value(f"CH{index}_ID") for index in range(3)]
+    labels = list(map(_component, stated))
+    if len({parse_label(label)[1] for label in stated}) > 1 and "?" not in labels:
+        raise InputError(message("finding.sensors_differ", codes=quoted(stated)), header.place)
     # The format fixes the order as vertical, north, east; the labels may say otherwise.
-    labels = [_component(header.value(f"CH{index}_ID")) for index in range(3)]
-    in_order = all(label in (usual, "?") for label, usual in zip(labels, COMPONENTS, strict=True))
+    free = iter([component for component in COMPONENTS if component not in labels])
+    east, north = header.number("STA_X"), header.number("STA_Y")
     return _Description(
         header.rate_hz("SAMP_FREQ"),
-        COMPONENTS if in_order else labels,
+        [next(free) if label == "?" else label for label in labels],
         _epoch_s(header.value("START_TIME")),
         header.number("NDAT"),
         header.value("STA_CODE"),
-        stated_position(header.number("STA_X"), header.number("STA_Y")),
+        stated_position(east, north, in_degrees=header.value("STA_COORD_TYPE") == "1"),
+        order_assumed="Z" not in labels and any(stated),
     )
 
 
@@ -131,10 +144,9 @@ def _tromino(header: _Header) -> _Description:
 
 
 def _component(label: str) -> str:
-    """Of `V`, `NORTH`, `EW` or a SEED code such as `EHZ`."""
-    label = label.upper()
-    seed_code = re.fullmatch(r"[A-Z][HLNP]([ZNE])", label)
-    return seed_code[1] if seed_code else _COMPONENT_OF_INITIAL.get(label[:1], "?")
+    """Bare numbers count the columns, and say nothing of directions."""
+    is_number = re.fullmatch(r"(?i)(ch(an(nel)?)?)?[ _#]*\d+", label)
+    return (not is_number and parse_label(label)[0]) or "?"
 
 
 def _epoch_s(text: str) -> float:

@@ -11,24 +11,26 @@ import numpy as np
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
-from microzone.model.words import shorten
-from microzone.readers.records.channels import Channel, Station, stated_position
+from microzone.model.words import quoted, shorten
+from microzone.readers.records.channels import (
+    COMPONENTS,
+    Channel,
+    ChannelChoice,
+    Station,
+    is_accelerometer,
+    join_pieces,
+    parse_label,
+    stated_position,
+)
 from microzone.readers.records.files import RecordFile
 from microzone.readers.records.obspy_formats import obspy_function
 
-_COMPONENT_OF_CODE = {
-    **dict.fromkeys(("Z", "V", "UD"), "Z"),
-    **dict.fromkeys(("N", "1", "Y", "R", "NS"), "N"),
-    **dict.fromkeys(("E", "2", "X", "T", "EW"), "E"),
-}
 _MAX_SAMPLES = 100_000_000
 _LONG_PAUSE_S = 900.0
 
 
-def read_waveforms(
-    file: RecordFile, format_name: str, vertical: str | None, findings: list[Finding]
-) -> list[Station]:
-    """Each station of a file, by its best sensor. `vertical` ends the vertical channel's code."""
+def read_traces(file: RecordFile, format_name: str, findings: list[Finding]) -> list[Any]:
+    """ObsPy's traces of a file: at least one, and only those that hold samples."""
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always")
         try:
@@ -42,88 +44,137 @@ def read_waveforms(
             cause = message("finding.record_partly_read", cause=_brief(complaint.message, file))
             findings.append(Finding("warning", cause, file.place))
             break
-    by_station = defaultdict(list)
-    for trace in stream:
-        # Logs are text, and have no rate.
-        if trace.stats.npts and trace.stats.sampling_rate > 0 and trace.data.dtype.kind in "iuf":
-            by_station[trace.stats.network, trace.stats.station].append(trace)
-    if not by_station:
+    # Logs are text, and have no rate.
+    traces = [t for t in stream if len(t) and t.stats.delta > 0 and t.data.dtype.kind in "iuf"]
+    if not traces:
         raise InputError(message("finding.record_no_samples"), file.place)
-    return [_station(traces, file, vertical, findings) for traces in by_station.values()]
+    return traces
 
 
 def _brief(complaint: object, file: RecordFile) -> str:
     return shorten(" ".join(str(complaint).replace(str(file.path), file.label).split()), 160)
 
 
-def _station(
-    traces: Sequence[Any], file: RecordFile, vertical: str | None, findings: list[Finding]
-) -> Station:
-    codes = tuple(dict.fromkeys(trace.stats.channel or "?" for trace in traces))
-    sensors: dict[tuple[str, str], dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
-    for trace in traces:
-        code = trace.stats.channel.upper() or _code_in_name(file)
-        if component := _component(code, vertical):
-            kind = "" if code in _COMPONENT_OF_CODE else code[:-1]
-            sensors[trace.stats.location, kind][component].append(trace)
+def read_waveforms(
+    file: RecordFile, format_name: str, choice: ChannelChoice, findings: list[Finding]
+) -> list[Station]:
+    """Each station of a file, by its best sensor."""
+    by_station = defaultdict(list)
+    for trace in read_traces(file, format_name, findings):
+        by_station[trace.stats.network, trace.stats.station].append(trace)
+    return [_station(traces, file, choice, findings) for traces in by_station.values()]
 
-    def merit(key: tuple[str, str]) -> tuple[int, bool, float]:
-        # Accelerometers, marked N, hardly hear ambient noise.
-        rate_hz = next(iter(sensors[key].values()))[0].stats.sampling_rate
-        return len(sensors[key]), not key[1].endswith("N"), rate_hz
+
+def _station(
+    traces: Sequence[Any], file: RecordFile, choice: ChannelChoice, findings: list[Finding]
+) -> Station:
+    stats = traces[0].stats
+    labels = [_label(trace, file) for trace in traces]
+    vertical, order_assumed = choice.vertical, False
+    if "seg2" in stats:
+        if len(traces) > len(COMPONENTS):
+            raise InputError(message("finding.record_many_sensors", count=len(traces)), file.place)
+        if len(traces) == len(COMPONENTS) and len(set(labels)) == 1:
+            labels, vertical, order_assumed = ["1", "2", "3"], vertical or "1", not vertical
+    sensors: dict[str, dict[str, list[Channel]]] = defaultdict(lambda: defaultdict(list))
+    codes_seen = set()
+    for trace, label in zip(traces, labels, strict=True):
+        component = _component(trace, label, vertical)
+        channel = _channel(trace, label)
+        if component and choice.admits(channel.code):
+            sensors[channel.sensor][component].append(channel)
+            codes_seen.add(channel.code)
+    components = [name for each in sensors.values() for name in each]
+    if choice.codes and len(set(components)) == len(components) > 0:
+        # The user has named one channel for each component, whatever their sensors.
+        sensors = {"": {name: each for parts in sensors.values() for name, each in parts.items()}}
+
+    def merit(sensor: str) -> tuple[int, bool, float]:
+        rate_hz = next(iter(sensors[sensor].values()))[0].rate_hz
+        return (
+            len(sensors[sensor].keys() & set(choice.needed)),
+            not is_accelerometer(sensor),
+            rate_hz,
+        )
 
     best = sensors[max(sensors, key=merit)] if sensors else {}
     # With channels 1, 2 and 3, nothing says which is the vertical.
-    if not vertical and any(code.endswith("3") for code in codes) and "Z" not in best:
+    if not vertical and any(label.endswith("3") for label in labels) and "Z" not in best:
         best = {}
     channels = {name: _join(pieces, file, findings) for name, pieces in best.items()}
-    stats = traces[0].stats
-    header = stats.get("sac", {})
+    used = {channel.code for channel in channels.values()}
+    others = codes_seen - used
+    if channels and others:
+        values = {"used": quoted(sorted(used)), "others": quoted(sorted(others))}
+        if channels.keys() >= set(choice.needed):
+            findings.append(Finding("note", message("finding.sensor_chosen", **values), file.place))
+        elif set(components) >= set(choice.needed):
+            codes = quoted(sorted(used | others))
+            raise InputError(message("finding.sensors_differ", codes=codes), file.place)
+    header = stats.get("sac", stats.get("knet", {}))
     position = stated_position(float(header.get("stlo", np.nan)), float(header.get("stla", np.nan)))
     names = [f"{stats.network}.{stats.station}"] if stats.network and stats.station else []
-    return Station(channels, tuple(filter(None, [*names, stats.station])), position, codes)
+    codes = tuple(dict.fromkeys(label or "?" for label in labels))
+    names = list(filter(None, [*names, stats.station]))
+    return Station(channels, tuple(names), position, codes, order_assumed)
 
 
-def _code_in_name(file: RecordFile) -> str:
+def _label(trace: Any, file: RecordFile) -> str:
     """SAC files often leave the channel to their name: `MT1.BHZ.sac`, `MT1_NS.sac`, `MT1.z`."""
-    pattern = r"(?<![A-Z])(?:(UD|NS|EW)|(?:[A-Z][HLNP])?([ZNE]))(?![A-Z])"
-    found = re.findall(pattern, file.origin.name.upper())
-    return "".join(found[-1]) if found else ""
+    if label := trace.stats.channel or trace.stats.get("seg2", {}).get("REGISTRATION_DIRECTION"):
+        return str(label).upper()
+    pattern = r"(?<![A-Z])(?:UD|NS|EW|(?:[A-Z][HLNP])?[ZNE])(?![A-Z])"
+    return str(["", *re.findall(pattern, file.origin.name.upper())][-1])
 
 
-def _component(code: str, vertical: str | None) -> str | None:
+def _component(trace: Any, label: str, vertical: str | None) -> str | None:
     if vertical:
-        if code.endswith(vertical.upper()):
+        if label.endswith(vertical.upper()):
             return "Z"
         others = [digit for digit in "123" if digit != vertical]
-        if vertical in "123" and code[-1:] in others:
-            return "NE"[others.index(code[-1])]
-    return _COMPONENT_OF_CODE.get(code) or _COMPONENT_OF_CODE.get(code[-1:])
+        if vertical in "123" and label[-1:] in others:
+            return "NE"[others.index(label[-1])]
+    component = parse_label(label)[0]
+    # SAC gives the angles from the vertical and from north, which say more than a number does.
+    header = trace.stats.get("sac", {})
+    if (not component or label[-1] in "123") and {"cmpinc", "cmpaz"} <= set(header):
+        if header["cmpinc"] == 90:
+            return "NE"[int((header["cmpaz"] + 45) % 180 // 90)]
+        if header["cmpinc"] in (0, 180) and label[-1:] not in ("1", "2"):
+            return "Z"
+    return component
 
 
-def _join(pieces: Sequence[Any], file: RecordFile, findings: list[Finding]) -> Channel:
-    """One channel from its pieces, with NaN between them."""
-    pieces = sorted(pieces, key=lambda piece: piece.stats.starttime)
-    first = pieces[0].stats
-    rate_hz, start_s = float(first.sampling_rate), first.starttime.timestamp
+def _channel(trace: Any, label: str) -> Channel:
+    stats = trace.stats
+    samples, gain = trace.data, float(stats.calib or 1)
+    if gain != 1 and "sac" not in stats:
+        samples, gain = samples * gain, 1.0
+    code, sensor = (
+        ".".join(filter(None, (stats.location, name))) for name in (label, parse_label(label)[1])
+    )
+    return Channel(
+        samples, float(stats.sampling_rate), stats.starttime.timestamp, code, sensor, gain
+    )
+
+
+def _join(pieces: list[Channel], file: RecordFile, findings: list[Finding]) -> Channel:
     if len(pieces) == 1:
-        return Channel(pieces[0].data, rate_hz, start_s)
-    rates = {f"{piece.stats.sampling_rate:g}" for piece in pieces}
+        return pieces[0]
+    rates = {f"{piece.rate_hz:g}" for piece in pieces}
     if len(rates) > 1:
         cause = message("finding.record_rates_differ", rates=", ".join(sorted(rates)))
         raise InputError(cause, file.place)
-    starts = np.array([round((p.stats.starttime - first.starttime) * rate_hz) for p in pieces])
-    ends = starts + [piece.stats.npts for piece in pieces]
-    pause_s = float((starts[1:] - np.maximum.accumulate(ends)[:-1]).max() / rate_hz)
-    pause = message("finding.record_long_pause", minutes=pause_s / 60)
-    if ends.max() > _MAX_SAMPLES:
-        raise InputError(pause, file.place)
-    if (
-        pause_s > _LONG_PAUSE_S
-        and (warning := Finding("warning", pause, file.place)) not in findings
-    ):
-        findings.append(warning)
-    samples = np.full(ends.max(), np.nan)
-    for piece, start, end in zip(pieces, starts, ends, strict=True):
-        samples[start:end] = piece.data
-    return Channel(samples, rate_hz, start_s)
+    starts_s, ends_s = np.array(sorted((piece.start_s, piece.end_s) for piece in pieces)).T
+    if np.all(starts_s == starts_s[0]) and not np.array_equal(pieces[0].samples, pieces[1].samples):
+        cause = message("finding.channel_repeated", code=pieces[0].code)
+        raise InputError(cause, file.place)
+    pause_s = float((starts_s[1:] - np.maximum.accumulate(ends_s)[:-1]).max())
+    pause = Finding(
+        "warning", message("finding.record_long_pause", minutes=pause_s / 60), file.place
+    )
+    if (ends_s.max() - starts_s[0]) * pieces[0].rate_hz > _MAX_SAMPLES:
+        raise InputError(pause.message, file.place)
+    if pause_s > _LONG_PAUSE_S and pause not in findings:
+        findings.append(pause)
+    return join_pieces(pieces)
