@@ -96,8 +96,18 @@ def invert(
         bool, typer.Option("--reversals", help="Allow a layer slower than the one above.")
     ] = False,
     seed: Annotated[int | None, typer.Option(metavar="N", help="Seed of the search.")] = None,
+    wave: Annotated[
+        str | None, typer.Option(metavar="KIND", help="rayleigh or love, if the file does not say.")
+    ] = None,
+    water_depth: Annotated[
+        str | None, typer.Option(metavar="M", help="Of the water table; 1000 for dry ground.")
+    ] = None,
+    vp: Annotated[
+        list[str] | None,
+        typer.Option(metavar="DEPTH=VP", help="Vp from this depth down (repeatable)."),
+    ] = None,
 ) -> None:
-    """Vs profiles from Rayleigh dispersion curves, or from Dinver's model files."""
+    """Vs profiles from dispersion curves, or from Dinver's model files."""
     from microzone.pipeline.field.invert import invert_curves
 
     settings = options.settings(
@@ -106,6 +116,9 @@ def invert(
             "records.layers": layers,
             "records.reversals": reversals or None,
             "records.seed": seed,
+            "records.wave": wave and wave.lower(),
+            "records.water_depth_m": water_depth and water_depth.replace(",", "."),
+            "records.vp_layers": list(map(_vp_layer, vp)) if vp else None,
         }
     )
     with show_progress() as progress:
@@ -133,6 +146,15 @@ def downhole(
     settings = options.settings({"input.positions": positions})
     results = process_picks(files, settings, refraction=refraction, offset_m=offset)
     options.deliver("downhole", results, settings)
+
+
+def _vp_layer(text: str) -> tuple[float, float]:
+    form = message("field_work.bad_vp"), "0=400 --vp 3=1600"
+    try:
+        top_m, vp_m_s = map(float, text.replace(",", ".").split("="))
+    except ValueError:
+        raise bad_flag("--vp", text, *form) from None
+    return top_m, vp_m_s
 
 
 def _chosen_peak(text: str) -> tuple[str, dict[str, object]]:

@@ -1,6 +1,6 @@
 """Read any table of declared fields: the route for inputs other than a survey's."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +23,7 @@ class Table:
 
     `values` has a column, in SI units, for each field that the file holds, and its index is the
     row's number in the file. With positions it also has `longitude` and `latitude` (WGS 84), and
-    `easting` and `northing` in `crs` where the file is projected.
+    `easting` and `northing` in `crs` where the file is projected. `headers` has each field's own.
     """
 
     values: pd.DataFrame
@@ -31,6 +31,7 @@ class Table:
     set_aside: int
     sheet: str | None
     crs: CRS | None
+    headers: Mapping[str, str]
 
 
 def read_table(
@@ -84,4 +85,5 @@ def read_table(
     frame = pd.DataFrame(values, table.sheet.cells.index)
     frame = frame.set_axis(pd.Index(table.sheet.rows, name="row"))[table.kept]
     set_aside = int(np.count_nonzero(~table.kept)) + table.sheet.stray_lines
-    return Table(frame, tuple(table.findings), set_aside, table.sheet.name, crs)
+    headers = {field.name: table.header(field) for field in filter(table.has, fields)}
+    return Table(frame, tuple(table.findings), set_aside, table.sheet.name, crs, headers)

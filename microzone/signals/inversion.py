@@ -1,29 +1,31 @@
-"""From a Rayleigh dispersion curve to layered Vs profiles. Needs disba."""
+"""From a dispersion curve to layered Vs profiles. Needs disba."""
 
-import tempfile
-from dataclasses import dataclass
-from functools import cache
-from importlib import import_module
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
 
 from microzone.signals.arrays import Floats, require_positive
+from microzone.signals.dispersion import phase_velocity, vp_over_vs
+from microzone.signals.layerings import Layering, PWaves, random_drops
 
 MIN_POINTS = 4
 _MAX_POINTS = 30
-_DENSITY_G_CM3 = 1.9
-# From dry sand to saturated clay. A curve hardly constrains it, so it adds to the spread.
-_POISSON_RANGE = (0.25, 0.49)
-_SHALLOWEST_IN_WAVELENGTHS, _DEEPEST_IN_WAVELENGTHS = 1 / 3, 1 / 2
-_SLOWEST, _FASTEST, _MAX_VS_M_S = 0.6, 3.0, 3500.0
-# Of two models that fit alike, the one with less change and middling Poisson's ratios is reported.
-_ODDNESS_WEIGHT = 0.01
-_GAP_SHARE = 0.06
-_FAILED_MISFIT = 1e3
-_POPULATION_PER_UNKNOWN, _GENERATIONS = 5, 120
-_WALK_STEPS, _WALK_WARM_UP, _WALK_THINNING = 160, 80, 10
+_SHALLOWEST_IN_WAVELENGTHS, _DEEPEST_IN_WAVELENGTHS = 1 / 4, 1 / 2
+_STARTS, _SAMPLES = 48, 64
+_SEARCH_STEPS, _SAMPLE_STEPS = 12, 5
+# No curve is followed more closely than this share of its velocity.
+_CLOSEST_FIT = 0.001
+# A few flat, elastic layers are not the ground: what that alone may shift a curve by.
+_MODEL_ERROR = 0.015
+# Errors of neighbouring points go together, over about an octave, and so do not average out.
+_SHARED_VARIANCE, _SHARED_OVER_LN_HZ = 0.75, 0.7
+# A curve has about this many independent points, however finely it is sampled.
+_INDEPENDENT_POINTS = 6
+_DIFFERENCE_STEP, _LONGEST_STEP = 0.01, 1.5
 
 
 @dataclass(frozen=True)
@@ -34,13 +36,15 @@ class Inversion:
     ----------
     top_m, vs_m_s
         The layers of each model, the last being a half-space. Row 0 is the best model; the other
-        rows sample all that fit within the curve's error.
+        rows sample what the curve and its error allow, slow layers at depth included.
     velocity_m_s
         The best model's phase velocity at the curve's frequencies.
     misfit
         Its root-mean-square residual in standard deviations: up to 1 is within the error.
     resolved_depth_m
         Half the longest wavelength. The curve says little of what lies deeper.
+    needs_reversal
+        A layer slower than the one above would fit decidedly better, but was not allowed.
     """
 
     top_m: Floats
@@ -48,43 +52,23 @@ class Inversion:
     velocity_m_s: Floats
     misfit: float
     resolved_depth_m: float
+    needs_reversal: bool = field(default=False, kw_only=True)
 
 
-@cache
-def _disba() -> Any:
-    """disba, whose kernels insist on a cache: a temporary one serves where there is no other."""
-    try:
-        return import_module("disba")
-    except RuntimeError:
-        config: Any = import_module("numba").config
-        config.CACHE_DIR = tempfile.mkdtemp(prefix="microzone-")
-        return import_module("disba")
+@dataclass(frozen=True)
+class _Fit:
+    """A model, with its residuals in the logarithm of velocity."""
+
+    layering: Layering
+    point: Floats
+    residual_ln: Floats
 
 
 def rayleigh_velocity(
     frequency_hz: ArrayLike, top_m: ArrayLike, vs_m_s: ArrayLike, poisson: ArrayLike
 ) -> Floats:
     """Phase velocity of the fundamental Rayleigh mode at uniform density; NaN if there is none."""
-    disba = _disba()
-    period_s = 1 / np.asarray(frequency_hz, dtype=np.float64)
-    order = np.argsort(period_s)
-    vs_km_s = np.asarray(vs_m_s, dtype=np.float64) / 1000
-    ratio = np.asarray(poisson, dtype=np.float64)
-    vp_km_s = vs_km_s * np.sqrt((2 - 2 * ratio) / (1 - 2 * ratio))
-    thickness_km = np.append(np.diff(np.asarray(top_m, dtype=np.float64)), 1.0) / 1000
-    density = np.full(vs_km_s.size, _DENSITY_G_CM3)
-    velocity_m_s = np.full(period_s.size, np.nan)
-    # disba's usual step of 5 m/s strides over the fundamental mode of very soft ground.
-    step_km_s = 0.02 * float(vs_km_s.min())
-    try:
-        # The arguments 0, 0, 2: fundamental mode, phase velocity, Rayleigh waves by Dunkin.
-        found = disba.surf96(
-            period_s[order], thickness_km, vp_km_s, vs_km_s, density, 0, 0, 2, step_km_s
-        )
-    except (disba.DispersionError, ZeroDivisionError):
-        return velocity_m_s
-    velocity_m_s[order] = np.where(found > 0, 1000 * found, np.nan)
-    return velocity_m_s
+    return phase_velocity(frequency_hz, top_m, vs_m_s, np.multiply(vp_over_vs(poisson), vs_m_s))
 
 
 def thin_curve(curve: Floats) -> Floats:
@@ -116,31 +100,45 @@ def invert_dispersion(
     reversals: bool = False,
     depth_of_interest_m: float = 50.0,
     seed: int = 0,
+    love: ArrayLike = False,
+    water_depth_m: float | None = None,
+    vp_layers: Sequence[tuple[float, float]] = (),
 ) -> Inversion:
-    """Invert a fundamental-mode Rayleigh curve.
+    """Invert the fundamental mode of Rayleigh waves, Love waves or both.
 
-    SciPy's differential evolution finds the best model. A random walk then spreads its population
-    evenly over the acceptable models, because a search crowds around its best and would understate
-    the uncertainty.
+    Many random models are each fitted to the curve. Of those that fit equally well, the middle one
+    is the best. The spread comes from fitting them again, each to the curve with a fresh error and
+    drawn towards a fresh random model (randomised maximum likelihood). So it holds whatever the
+    curve cannot settle, Poisson's ratio above all, however small the curve's error is.
 
     Parameters
     ----------
+    frequency_hz, velocity_m_s, sigma_m_s
+        The curve: phase velocities and their standard deviations.
     layers
         How many, with the half-space.
     reversals
-        Whether a layer may be slower than the one above.
+        Whether a layer of the best model may be slower than the one above.
     depth_of_interest_m
         Acceptable models may change down to here even if the curve does not reach so deep, so that
         their spread shows what is not known.
+    love
+        Whether the curve, or each point of it, is of Love waves.
+    water_depth_m
+        The water table, below which Vp is at least 1500 m/s.
+    vp_layers
+        The top in metres and Vp in m/s of each layer of a P-wave survey; they outrank the water.
+
+    Returns
+    -------
+    Inversion
+        The best model first, and then the acceptable ones.
 
     References
     ----------
-    Storn & Price (1997), J. Global Optim. 11, 341-359; ter Braak (2006), Stat. Comput. 16,
-    239-249; for the depth limits, Foti et al. (2018), Bull. Earthq. Eng. 16, 2367-2420.
+    For the depth limits, Foti et al. (2018), Bull. Earthq. Eng. 16, 2367-2420.
     """
-    from scipy.optimize import differential_evolution
-
-    curve = np.array(np.broadcast_arrays(frequency_hz, velocity_m_s, sigma_m_s), dtype=np.float64)
+    curve = np.array(np.broadcast_arrays(frequency_hz, velocity_m_s, sigma_m_s), float)
     if curve.ndim != 2 or curve.shape[1] < MIN_POINTS:
         raise ValueError(f"a curve needs {MIN_POINTS} or more points")
     require_positive(curve=curve, depth_of_interest_m=depth_of_interest_m)
@@ -148,116 +146,144 @@ def invert_dispersion(
         raise ValueError("a model needs two layers or more")
     frequencies, observed, sigma = curve
     wavelength_m = observed / frequencies
-    resolved_depth_m = float(_DEEPEST_IN_WAVELENGTHS * wavelength_m.max())
-    space = _ModelSpace(
+    resolved_m = float(_DEEPEST_IN_WAVELENGTHS * wavelength_m.max())
+    family = partial(
+        Layering,
         frequencies,
         observed,
-        sigma,
-        layers,
-        reversals,
-        depth_range_m=(
-            _SHALLOWEST_IN_WAVELENGTHS * wavelength_m.min(),
-            max(resolved_depth_m, depth_of_interest_m),
-        ),
-        vs_range_m_s=(
-            _SLOWEST * observed.min(),
-            max(min(_FASTEST * observed.max(), _MAX_VS_M_S), 1.2 * observed.max()),
-        ),
+        np.broadcast_to(np.asarray(love, bool), observed.shape),
+        (_SHALLOWEST_IN_WAVELENGTHS * wavelength_m.min(), max(resolved_m, depth_of_interest_m)),
+        PWaves(water_depth_m, tuple(sorted(vp_layers))),
     )
     random = np.random.default_rng(seed)
-    search = differential_evolution(
-        space.cost,
-        [(0.0, 1.0)] * space.unknowns,
-        strategy="randtobest1bin",
-        popsize=_POPULATION_PER_UNKNOWN,
-        maxiter=_GENERATIONS,
-        recombination=0.9,
-        tol=0,
-        polish=False,
-        rng=random,
+    sigma_ln = sigma / observed
+    families = [family(random_drops(layers - 1, bool(n % 2), random)) for n in range(_STARTS)]
+    fits = _search(families, sigma_ln, random)
+    # In shares of velocity, but with each point counting as its error says.
+    misses = np.median(sigma_ln) * np.array([_rms(fit.residual_ln / sigma_ln) for fit in fits])
+    allowed = np.array([reversals or not fit.layering.drops.any() for fit in fits])
+    best = _middle(fits, misses, allowed, resolved_m)
+    misfit = _rms(best.residual_ln / sigma_ln)
+    error_ln = np.hypot(sigma_ln * max(1.0, misfit), _MODEL_ERROR)
+    # Evenly spaced draws, so that a rare kind of model is neither missed nor doubled by chance.
+    draws = (np.arange(_SAMPLES) + 0.5) / _SAMPLES
+    parents = _weights(misses, _MODEL_ERROR / 3).cumsum().searchsorted(draws)
+    samples = _resample([fits[index] for index in parents], error_ln, random)
+    top_m, vs_m_s = np.stack([fit.layering.layers(fit.point) for fit in (best, *samples)], axis=1)
+    return Inversion(
+        top_m,
+        vs_m_s,
+        observed * np.exp(best.residual_ln),
+        misfit,
+        resolved_m,
+        needs_reversal=bool(misses[allowed].min() > 1.5 * misses.min() + _MODEL_ERROR / 3),
     )
-    misfit = space.misfit(search.x)
-    # Where even the best model is near or beyond the error, those almost as good are accepted.
-    accepted = _walk(space, search.population, max(1.0, float(np.hypot(misfit, 0.7))), random)
-    top_m, vs_m_s, _ = zip(*map(space.model, [search.x, *accepted]), strict=True)
-    fitted = rayleigh_velocity(frequencies, *space.model(search.x))
-    return Inversion(np.array(top_m), np.array(vs_m_s), fitted, misfit, resolved_depth_m)
 
 
-@dataclass(frozen=True)
-class _ModelSpace:
-    """Layered models as points of a unit cube: interfaces, velocities, then Poisson's ratios."""
+def _search(
+    families: Sequence[Layering], sigma_ln: Floats, random: np.random.Generator
+) -> list[_Fit]:
+    """A fit from a random start in each family. The better half then follow the curve closely.
 
-    frequency_hz: Floats
-    velocity_m_s: Floats
-    sigma_m_s: Floats
-    layers: int
-    reversals: bool
-    depth_range_m: tuple[float, float]
-    vs_range_m_s: tuple[float, float]
-
-    @property
-    def unknowns(self) -> int:
-        return 2 * self.layers + 1
-
-    def model(self, point: Floats) -> tuple[Floats, Floats, Floats]:
-        depths, speeds, ratios = point[: self.layers - 1], point[self.layers - 1 : -2], point[-2:]
-        # Interfaces keep their distance, so that no layer is a mere sliver.
-        spaced = _in_order(depths) + np.arange(depths.size) * _GAP_SHARE
-        spaced /= 1 + (depths.size - 1) * _GAP_SHARE
-        top_m = np.append(0.0, _on_log_scale(spaced, self.depth_range_m))
-        vs_m_s = _on_log_scale(speeds if self.reversals else _in_order(speeds), self.vs_range_m_s)
-        if self.reversals:
-            # A half-space slower than a layer above it has no true surface wave.
-            vs_m_s[-1] = vs_m_s.max()
-        # One ratio for the top layer, which may be dry, and one for the rest.
-        shares = np.repeat(ratios, [1, self.layers - 1])
-        return top_m, vs_m_s, _POISSON_RANGE[0] + shares * (_POISSON_RANGE[1] - _POISSON_RANGE[0])
-
-    def misfit(self, point: Floats) -> float:
-        return self._misfit(self.model(point))
-
-    def cost(self, point: Floats) -> float:
-        model = self.model(point)
-        steps = np.diff(np.log(model[1]))
-        oddness = np.abs(steps).sum() + np.sum((2 * point[-2:] - 1) ** 2)
-        return self._misfit(model) ** 2 + _ODDNESS_WEIGHT * float(oddness)
-
-    def _misfit(self, model: tuple[Floats, ...]) -> float:
-        fitted = rayleigh_velocity(self.frequency_hz, *model)
-        residuals = (fitted - self.velocity_m_s) / self.sigma_m_s
-        misfit = float(np.sqrt(residuals @ residuals / residuals.size))
-        return misfit if misfit < _FAILED_MISFIT else _FAILED_MISFIT
+    A stated error says how far the whole curve may be off, but its shape is often better known:
+    as well as its own scatter about the best fit.
+    """
+    starts = random.normal(size=(len(families), families[0].unknowns))
+    # The last coordinate is the water table, on which it most depends where a fit ends.
+    starts[:, -1] = ndtri((np.arange(len(families)) + 0.5) / len(families))
+    relative = sigma_ln / np.median(sigma_ln)
+    whitening = np.diag(1 / relative)
+    fits = [
+        _fit(each, start, start, 0.0, whitening / _MODEL_ERROR, _SEARCH_STEPS // 2)
+        for each, start in zip(families, starts, strict=True)
+    ]
+    misses = np.array([_rms(fit.residual_ln / relative) for fit in fits])
+    whitening /= max(misses.min() / 2, _CLOSEST_FIT)
+    for index in np.flatnonzero(misses <= np.quantile(misses, 0.6)).tolist():
+        point = fits[index].point
+        fits[index] = _fit(families[index], point, point, 0.0, whitening, _SEARCH_STEPS)
+    return fits
 
 
-def _in_order(shares: Floats) -> Floats:
-    """Rising values distributed as sorted uniform ones, without the folds that sorting makes."""
-    rising: Floats = 1 - np.cumprod((1 - shares) ** (1 / np.arange(shares.size, 0, -1)))
-    return rising
+def _weights(misses: Floats, floor: float) -> Floats:
+    """How much each fit is believed. Misses far under `floor` are not told apart."""
+    weights = np.hypot(misses, floor) ** -_INDEPENDENT_POINTS
+    return np.asarray(weights / weights.sum())
 
 
-def _on_log_scale(shares: Floats, limits: tuple[float, float]) -> Floats:
-    values: Floats = limits[0] * (limits[1] / limits[0]) ** shares
-    return values
+def _middle(
+    fits: Sequence[_Fit], misses: Floats, allowed: NDArray[np.bool_], resolved_m: float
+) -> _Fit:
+    """Of the best allowed fits, the one whose travel times lie nearest to the mean of all."""
+    depth_m = np.minimum([10.0, 20.0, 30.0, 30.0, 30.0, 50.0], resolved_m)[:, np.newaxis]
+    times_ln = np.empty((len(fits), depth_m.size))
+    for row, fit in zip(times_ln, fits, strict=True):
+        top_m, vs_m_s = fit.layering.layers(fit.point)
+        row[:] = np.log(np.diff(np.minimum(np.append(top_m, np.inf), depth_m)) @ (1 / vs_m_s))
+    distance = np.sum((times_ln - _weights(misses, 2 * _CLOSEST_FIT) @ times_ln) ** 2, axis=1)
+    is_good = allowed & (misses <= 1.3 * misses[allowed].min() + 2 * _CLOSEST_FIT)
+    return fits[int(np.argmin(np.where(is_good, distance, np.inf)))]
 
 
-def _walk(
-    space: _ModelSpace, start: Floats, limit: float, random: np.random.Generator
-) -> list[Floats]:
-    """Models spread evenly over those whose misfit is within `limit`."""
-    misfits = np.array([space.misfit(point) for point in start])
-    walkers = np.where((misfits <= limit)[:, None], start, start[misfits.argmin()])
-    samples: list[Floats] = []
-    for step in range(1, _WALK_STEPS + 1):
-        # Differences between walkers have the size and the direction of the acceptable region.
-        moves = random.permutation(walkers) - random.permutation(walkers)
-        moves *= random.uniform(0.1, 0.8, (len(walkers), 1))
-        moves += random.normal(0, 0.03, moves.shape)
-        moves *= random.random(moves.shape) < 0.4
-        for walker, move in zip(walkers, moves, strict=True):
-            trial = walker + move
-            if trial.min() >= 0 and trial.max() <= 1 and space.misfit(trial) <= limit:
-                walker[:] = trial
-        if step > _WALK_WARM_UP and step % _WALK_THINNING == 0:
-            samples.extend(walkers.copy())
-    return samples
+def _resample(parents: Sequence[_Fit], error_ln: Floats, random: np.random.Generator) -> list[_Fit]:
+    """Each fitted again to the curve with a fresh error, drawn towards a fresh random model."""
+    first = parents[0].layering
+    ln_hz = np.log(first.frequency_hz)
+    together = np.exp(-np.abs(ln_hz[:, np.newaxis] - ln_hz) / _SHARED_OVER_LN_HZ)
+    together *= first.love[:, np.newaxis] == first.love
+    correlation = _SHARED_VARIANCE * together + (1 - _SHARED_VARIANCE) * np.eye(ln_hz.size)
+    colouring = error_ln[:, np.newaxis] * np.linalg.cholesky(correlation)
+    whitening = np.asarray(np.linalg.inv(colouring), float)
+    return [
+        _fit(
+            parent.layering,
+            parent.point,
+            random.normal(size=parent.point.size),
+            colouring @ random.normal(size=ln_hz.size),
+            whitening,
+            _SAMPLE_STEPS,
+        )
+        for parent in parents
+    ]
+
+
+def _fit(
+    layering: Layering,
+    start: Floats,
+    anchor: Floats,
+    shift_ln: Floats | float,
+    whitening: Floats,
+    steps: int,
+) -> _Fit:
+    """Levenberg-Marquardt steps towards a shifted curve, and towards the model `anchor`."""
+
+    def residual_ln(point: Floats) -> Floats:
+        # A model without a surface wave is as bad as one that is out by a factor of e.
+        ratio = np.log(layering.curve(point) / layering.velocity_m_s)
+        return np.where(np.isnan(ratio), 1.0, ratio)
+
+    def cost(point: Floats, residual: Floats) -> float:
+        terms = np.append(whitening @ (residual - shift_ln), point - anchor)
+        return float(terms @ terms)
+
+    point, residual, damping = start, residual_ln(start), 1.0
+    unit = np.eye(point.size)
+    for _ in range(steps):
+        nudged = np.array([residual_ln(each) for each in point + _DIFFERENCE_STEP * unit])
+        slopes = whitening @ (nudged - residual).T / _DIFFERENCE_STEP
+        downhill = slopes.T @ whitening @ (shift_ln - residual) + anchor - point
+        before = cost(point, residual)
+        for _ in range(8):
+            step = np.linalg.solve(slopes.T @ slopes + (1 + damping) * unit, downhill)
+            trial = point + step / max(1.0, np.abs(step).max() / _LONGEST_STEP)
+            if cost(trial, trial_residual := residual_ln(trial)) < before:
+                point, residual, damping = trial, trial_residual, damping / 4
+                break
+            damping = 5 * damping + 1
+        if cost(point, residual) > 0.97 * before - 0.1:
+            break
+    return _Fit(layering, point, residual)
+
+
+def _rms(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2)))

@@ -16,6 +16,8 @@ def _low_then_high(band: tuple[float, float]) -> tuple[float, float]:
 
 Frequency = Annotated[float, Field(ge=0.001, le=1000)]
 Band = Annotated[tuple[Frequency, Frequency], AfterValidator(_low_then_high)]
+VpTop = Annotated[float, Field(ge=0, le=5000)]
+Vp = Annotated[float, Field(ge=100, le=8000)]
 
 
 class SiteOverride(Section):
@@ -69,6 +71,15 @@ class RecordSettings(Section):
     reversals: bool = Field(False, description="Let an inverted layer be slower than the one above")
     min_curve_error: float = Field(
         0.05, gt=0, le=0.5, description="Least error of a dispersion curve, as a share of velocity"
+    )
+    wave: Literal["rayleigh", "love"] | None = Field(
+        None, description="Of curves that do not state theirs; else Rayleigh"
+    )
+    water_depth_m: float | None = Field(
+        None, ge=0, le=1000, description="Water table of curves that do not state theirs"
+    )
+    vp_layers: tuple[tuple[VpTop, Vp], ...] = Field(
+        (), description="Top in metres and Vp in m/s of each layer, from a P-wave survey"
     )
     seed: int = Field(0, ge=0, lt=2**64, description="Seed of the inversion's search")
 

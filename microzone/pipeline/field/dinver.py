@@ -9,6 +9,7 @@ import pandas as pd
 from microzone.ground import Profiles, average_vs, site_periods
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
+from microzone.model.quantities import RANGE_Z
 from microzone.model.settings.project import Settings
 from microzone.readers.records.files import RecordFile
 from microzone.readers.records.geopsy import read_dinver
@@ -30,9 +31,12 @@ def spread_columns(profiles: Profiles, settings: Settings) -> dict[str, float]:
     periods = site_periods(profiles, settings.period.depth, settings.period.bedrock_vs_m_s)
     period_s = periods.period_s[settings.period.method]
     vs30_m_s = average_vs(profiles, from_m=settings.site_class.foundation_depth_m)
+    factor = np.exp(RANGE_Z * spread_ln(vs30_m_s))
     return {
         "vs30_m_s": vs30_m_s[0],
         "vs30_sigma_ln": spread_ln(vs30_m_s),
+        "vs30_low_m_s": vs30_m_s[0] / factor,
+        "vs30_high_m_s": vs30_m_s[0] * factor,
         "period_s": period_s[0],
         "period_sigma_ln": spread_ln(period_s),
     }

@@ -15,7 +15,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.pipeline.field.results import FieldResults, SiteFigure, as_table
 from microzone.publish.figures.profiles import travel_time_figure
-from microzone.readers.records.files import setting_aside, table_files
+from microzone.readers.records.files import expand, setting_aside, table_files
 from microzone.readers.records.tables import SiteTable, read_picks
 from microzone.signals import TravelTimeProfile, downhole_profile, refraction_profile
 from microzone.signals.travel_times import MIN_PICKS, NoFlatLayersError, abrupt_layers
@@ -38,7 +38,7 @@ def process_picks(
     findings: list[Finding] = []
     parts = []
     figures: list[SiteFigure] = []
-    files = table_files(paths, settings.input.positions)
+    files = table_files(expand(paths), settings.input.positions)
     for file in files:
         sites: list[SiteTable] = []
         with setting_aside(findings):

@@ -14,19 +14,22 @@ from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import Message, message
 from microzone.model.settings.project import Settings
+from microzone.model.settings.records import RecordSettings
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.field.dinver import dinver_profiles, spread_columns
 from microzone.pipeline.field.results import FieldResults, SiteFigure, as_table
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.publish.figures.profiles import inversion_figure, models_figure
-from microzone.readers.records.files import setting_aside, table_files, text_kind
-from microzone.readers.records.tables import SiteTable, read_curves
+from microzone.readers.records.curves import read_curves
+from microzone.readers.records.files import gather_files, setting_aside, table_files, text_kind
+from microzone.readers.records.tables import SiteTable
 from microzone.signals import Inversion, invert_dispersion
 from microzone.signals.inversion import MIN_POINTS, thin_curve
 
 _HOPELESS_MISFIT = 2.0
 _VS30_DEPTH_M, _RULE_DEPTH_M = 30.0, 50.0
 _UNSEEN_TOP_M = 5.0
+_LOOSE_SIGMA_LN = 0.06
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,8 @@ class _Curve:
     frequency_hz: np.ndarray
     velocity_m_s: np.ndarray
     sigma_m_s: np.ndarray
+    love: np.ndarray
+    water_depth_m: float | None
 
 
 def invert_curves(
@@ -45,22 +50,24 @@ def invert_curves(
     parts, curves = [], []
     figures: list[SiteFigure] = []
     language = settings.output.language
-    files = table_files(paths, settings.input.positions)
-    for file in files:
-        with setting_aside(findings):
-            if text_kind(file.path) == "dinver":
-                models = dinver_profiles(file, settings, findings)
-                name = models.table["site_id"].iat[0]
-                parts.append(models.table)
-                draw = partial(models_figure, name, language, models.top_m, models.vs_m_s)
-                figures.append((name, draw))
-                continue
-            for site in read_curves(file.path, settings.input, findings):
-                with setting_aside(findings):
-                    curves.append(_prepare(site, settings.records.min_curve_error, findings))
+    with gather_files(paths, findings) as gathered:
+        files = table_files(gathered, settings.input.positions)
+        for file in files:
+            with setting_aside(findings):
+                if text_kind(file.path) == "dinver":
+                    models = dinver_profiles(file, settings, findings)
+                    name = models.table["site_id"].iat[0]
+                    parts.append(models.table)
+                    draw = partial(models_figure, name, language, models.top_m, models.vs_m_s)
+                    figures.append((name, draw))
+                    continue
+                for site in read_curves(file, settings.input, settings.records.wave, findings):
+                    with setting_aside(findings):
+                        curves.append(_prepare(site, settings.records, findings))
     for curve, inversion in _search(curves, settings, progress):
-        findings += [Finding(*each, curve.site.place) for each in _remarks(curve, inversion)]
         layers = _layers(curve.site, inversion, settings)
+        remarks = _remarks(curve, inversion, settings.records, layers["vs30_sigma_ln"][0])
+        findings += [Finding(*each, curve.site.place) for each in remarks]
         if inversion.misfit <= _HOPELESS_MISFIT:
             parts.append(layers)
         draw = partial(
@@ -68,24 +75,33 @@ def invert_curves(
             curve.site.site_id,
             language,
             observed=(curve.frequency_hz, curve.velocity_m_s, curve.sigma_m_s),
+            love=curve.love,
             fitted_m_s=inversion.velocity_m_s,
             top_m=list(inversion.top_m),
             vs_m_s=list(inversion.vs_m_s),
             summary=layers.iloc[0].to_dict(),
         )
         figures.append((curve.site.site_id, draw))
-    return FieldResults(as_table(parts), figures, findings, [file.path for file in files])
+    return FieldResults(as_table(parts), figures, findings, [file.origin for file in files])
 
 
-def _prepare(site: SiteTable, min_error: float, findings: list[Finding]) -> _Curve:
-    rows = site.rows[["frequency", "velocity", "sigma"]]
+def _prepare(site: SiteTable, settings: RecordSettings, findings: list[Finding]) -> _Curve:
+    rows = site.rows[["frequency", "velocity", "sigma", "love"]].astype(float)
     if rows["frequency"].nunique() < MIN_POINTS:
         raise InputError(message("finding.curve_too_short", needed=MIN_POINTS), site.place)
-    least = min_error * rows["velocity"]
+    least = settings.min_curve_error * rows["velocity"]
     if not (rows["sigma"] >= least * 0.999).all():
-        cause = message("finding.curve_error_raised", percent=100 * min_error)
+        cause = message("finding.curve_error_raised", percent=100 * settings.min_curve_error)
         findings.append(Finding("note", cause, site.place))
-    return _Curve(site, *thin_curve(rows.assign(sigma=np.fmax(rows["sigma"], least)).to_numpy().T))
+    waves = rows.assign(sigma=np.fmax(rows["sigma"], least)).groupby("love")
+    points = np.hstack([thin_curve(each.to_numpy().T) for _, each in waves])
+    water_m = settings.water_depth_m
+    for stated_m in site.rows.get("water_depth", pd.Series()).dropna()[:1]:
+        if water_m not in (None, stated_m):
+            cause = message("finding.water_stated", stated=stated_m, given=water_m)
+            findings.append(Finding("warning", cause, site.place))
+        water_m = max(float(stated_m), 0.0)
+    return _Curve(site, points[0], points[1], points[2], points[3] > 0, water_m)
 
 
 def _search(
@@ -113,6 +129,9 @@ def _invert(settings: Settings, curve: _Curve) -> Inversion:
         reversals=settings.records.reversals,
         depth_of_interest_m=max(_VS30_DEPTH_M, _RULE_DEPTH_M if isinstance(depth, str) else depth),
         seed=settings.records.seed,
+        love=curve.love,
+        water_depth_m=curve.water_depth_m,
+        vp_layers=settings.records.vp_layers,
     )
 
 
@@ -139,7 +158,16 @@ def _layers(site: SiteTable, inversion: Inversion, settings: Settings) -> pd.Dat
     )
 
 
-def _remarks(curve: _Curve, inversion: Inversion) -> Iterator[tuple[Severity, Message]]:
+def _remarks(
+    curve: _Curve, inversion: Inversion, settings: RecordSettings, vs30_sigma_ln: float
+) -> Iterator[tuple[Severity, Message]]:
+    if curve.love.any():
+        yield "note", message("finding.curve_love", count=int(curve.love.sum()))
+    if inversion.needs_reversal:
+        yield "warning", message("finding.curve_needs_reversal")
+    is_vp_known = curve.water_depth_m is not None or settings.vp_layers or curve.love.all()
+    if vs30_sigma_ln > _LOOSE_SIGMA_LN and not is_vp_known:
+        yield "note", message("finding.curve_water_unknown")
     if inversion.misfit > 1:
         severity: Severity = "set_aside" if inversion.misfit > _HOPELESS_MISFIT else "warning"
         yield severity, message("finding.curve_not_fitted", misfit=inversion.misfit)

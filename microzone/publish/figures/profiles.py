@@ -28,6 +28,7 @@ def inversion_figure(
     language: Language,
     *,
     observed: tuple[np.ndarray, np.ndarray, np.ndarray],
+    love: np.ndarray,
     fitted_m_s: np.ndarray,
     top_m: Sequence[np.ndarray],
     vs_m_s: Sequence[np.ndarray],
@@ -38,8 +39,22 @@ def inversion_figure(
     figure, (axes, profile) = site_page(site_id, subtitle, (3, 2))
     axes.set_xscale("log")
     measured, fitted = (phrase(f"field_figure.{key}", language) for key in ("measured", "best"))
-    axes.errorbar(*observed, fmt="o", color=GREY, markersize=4, label=measured)
-    axes.plot(observed[0], fitted_m_s, color=BLUE, linewidth=2, label=fitted)
+    for wave, points, marker, colour in (
+        ("Rayleigh", ~love, "o", BLUE),
+        ("Love", love, "s", ORANGE),
+    ):
+        if points.any():
+            frequency_hz, *curve = (values[points] for values in observed)
+            axes.errorbar(
+                frequency_hz,
+                curve[0],
+                curve[1],
+                fmt=marker,
+                color=GREY,
+                markersize=4,
+                label=f"{wave}: {measured}",
+            )
+            axes.plot(frequency_hz, fitted_m_s[points], color=colour, linewidth=2, label=fitted)
     add_legend(axes, "upper right")
     finish(axes, "frequency", "phase_velocity", language)
     resolved_m = summary["resolved_depth_m"]

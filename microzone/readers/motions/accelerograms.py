@@ -19,7 +19,7 @@ NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?"
 FEWEST_SAMPLES = 20
 
 _METRES = {"m": 1, "cm": 0.01, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "ft": 0.3048, "in": 0.0254}
-G_PER_UNIT = {
+G_PER_UNIT: dict[str, float] = {
     "g": 1.0,
     "%g": 0.01,
     "g/10": 0.1,

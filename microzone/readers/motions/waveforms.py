@@ -14,6 +14,7 @@ from microzone.readers.motions.accelerograms import (
     acceleration_unit,
     printed_peak,
 )
+from microzone.readers.motions.headings import holds_other_quantity
 from microzone.readers.records.obspy_formats import has_obspy, waveform_format
 from microzone.readers.records.waveforms import read_traces
 
@@ -64,7 +65,7 @@ def _calibrated(trace: Any, file: MotionFile, *, alone: bool) -> Motion:
     if not np.any(samples % 1) and not acceleration_unit(stated):
         raise file.is_other("counts")
     is_other = stats.get("sac", {}).get("idep") in _NOT_ACCELERATION
-    if is_other or (stated and not acceleration_unit(stated)) or not np.isfinite(samples).all():
+    if is_other or holds_other_quantity(f"({stated})") or not np.isfinite(samples).all():
         raise file.is_other("not_acceleration")
     stem = file.path.stem
     return Motion(

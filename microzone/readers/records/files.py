@@ -31,7 +31,7 @@ _HEAD_BYTES = 8192
 _RECORD_SUFFIXES = frozenset(
     (".mseed", ".miniseed", ".msd", ".seed", ".sac", ".gcf", ".saf", ".hv", ".trc", ".sg2")
 )
-_TABLE_SUFFIXES = (*TABLE_SUFFIXES, ".dat")
+_TABLE_SUFFIXES = (*TABLE_SUFFIXES, ".dat", ".target")
 # What else lies about in a field folder.
 _OTHER_SUFFIXES = frozenset(
     """.csv .tsv .ags .xlsx .xlsm .xlsb .xls .ods .gpkg .shp .shx .dbf .prj .cpg .geojson .json .kml
@@ -125,11 +125,11 @@ def expand(given: Iterable[Path]) -> list[RecordFile]:
     return list(files.values())
 
 
-def table_files(given: Iterable[Path], positions: Path | None) -> list[RecordFile]:
+def table_files(files: Iterable[RecordFile], positions: Path | None) -> list[RecordFile]:
     """The files named, and the tables in the folders named, except the table of positions."""
     return [
         file
-        for file in expand(given)
+        for file in files
         if file.named or (file.path.suffix.lower() in _TABLE_SUFFIXES and file.path != positions)
     ]
 
@@ -205,15 +205,18 @@ def _natural(path: Path) -> str:
 def _unpack(file: RecordFile, scratch: Path) -> list[RecordFile]:
     scratch.mkdir()
     files = []
-    stems: dict[PurePosixPath, int] = {}
+    folders: dict[PurePosixPath, int] = {}
     with open_archive(file.path) as archive:
         for member in archive.infolist():
             name = PurePosixPath(member.filename.replace("\\", "/").lstrip("/"))
             if member.is_dir() or not name.name or _is_hidden(name.parts):
                 continue
             # Under names of our own, so that no member can land outside the folder.
-            number = stems.setdefault(name.with_suffix(""), len(stems))
-            path = scratch / (str(number) + re.sub(r"[^\w.]", "_", name.suffix))
+            folder = scratch / str(folders.setdefault(name.parent, len(folders)))
+            folder.mkdir(exist_ok=True)
+            path = folder / ("_" + re.sub(r"[^\w.-]", "_", name.name)[-100:])
+            while path.exists():
+                path = path.with_name(f"_{path.name}")
             with archive.open(member) as packed, path.open("wb") as target:
                 shutil.copyfileobj(packed, target)
             origin = file.origin.with_suffix("").joinpath(*name.parts)

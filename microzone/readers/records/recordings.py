@@ -249,5 +249,9 @@ def _shared_stem(files: Sequence[RecordFile]) -> str:
     if start == stems[0] == stems[-1]:
         return start
     end = commonprefix([stem[len(start) :][::-1] for stem in stems])[::-1]  # noqa: RUF071
-    start = re.sub(r"(?i)(?<![a-z])[a-z][hlnp]$", "", start).rstrip("._- ")
+    # Of `EHZ` and `ENN`, one letter is shared.
+    band = (
+        r"(?<=[._-])[a-z]$" if len(stems[0]) - len(start + end) == 2 else r"(?<![a-z])[a-z][hlnp]$"
+    )
+    start = re.sub(band, "", start, flags=re.IGNORECASE).rstrip("._- ")
     return (start + end).strip("._- ") or files[0].origin.parent.name

@@ -1,4 +1,4 @@
-"""The tables of field work: travel-time picks, dispersion curves and array layouts."""
+"""The tables of field work: travel-time picks and array layouts, and any table by its sites."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -10,11 +10,11 @@ from pyproj import Geod
 
 from microzone.model import fields
 from microzone.model.errors import InputError
-from microzone.model.fields import EASTING, LENGTH, NORTHING, SITE_ID, SPEED, TIME, Field, X, Y
+from microzone.model.fields import EASTING, LENGTH, NORTHING, SITE_ID, TIME, Field, X, Y
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.readers.table import Table, read_table
+from microzone.readers.table import read_table
 
 TRAVEL_TIME = Field(
     "time",
@@ -35,27 +35,6 @@ OFFSET = Field(
     valid=(-5000.0, 5000.0),
 )
 PICK_DEPTH = replace(fields.DEPTH, per_layer=False)
-
-CURVE_FREQUENCY = Field(
-    "frequency", "freq, frekans", "f", "frequency, frekans", units=fields.HERTZ, valid=(0.02, 1000)
-)
-CURVE_PERIOD = Field("period", "periyot", "t", units=TIME, valid=(0.001, 50.0))
-PHASE_VELOCITY = Field(
-    "velocity",
-    "phase velocity, rayleigh velocity, phase speed, faz hızı, vr, vph",
-    last_resort="vel, hız, c, v",
-    units=SPEED,
-    valid=(20.0, 5000.0),
-)
-SLOWNESS = Field("slowness", "yavaşlık", units={"s/m": 1.0, "s/km": 0.001}, valid=(2e-4, 0.05))
-VELOCITY_SIGMA = Field(
-    "sigma",
-    "velstd, velocity std, velocity sigma, std, stddev, standard deviation, standart sapma",
-    last_resort="error, uncertainty, hata",
-    units=SPEED,
-    valid=(0.0, 5000.0),
-)
-MODE = Field("mode", "mod, mode number, mod no", valid=(0.0, 20.0))
 
 _ELEVATION = Field("elevation", "z, kot")
 _LAYOUT_COLUMNS = ["site_id", "easting", "northing"]
@@ -95,38 +74,7 @@ def read_picks(path: Path, options: InputSettings, findings: list[Finding]) -> l
         InputFile(path=path), wanted, options, required=[TRAVEL_TIME], positions=True, fill_ids=True
     )
     findings += table.findings
-    return list(_by_site(table, path))
-
-
-def read_curves(path: Path, options: InputSettings, findings: list[Finding]) -> list[SiteTable]:
-    """Each site's fundamental mode: `frequency`, `velocity` and `sigma`, which may be NaN."""
-    columns = [CURVE_FREQUENCY, PHASE_VELOCITY, VELOCITY_SIGMA]
-    wanted = [SITE_ID, *columns, CURVE_PERIOD, SLOWNESS, MODE]
-    table = read_table(
-        InputFile(path=path), wanted, options, positions=True, fill_ids=True, headerless=columns
-    )
-    findings += table.findings
-    values = table.values.copy()
-    if "velocity" not in values and "slowness" in values:
-        values["sigma"] = values.get("sigma", np.nan) / values["slowness"] ** 2
-    for name, inverse in (("frequency", "period"), ("velocity", "slowness")):
-        if name not in values and inverse not in values:
-            cause = message("finding.curve_no_column", field=name, other=inverse)
-            raise InputError(cause, Place(path.name, table.sheet))
-        values[name] = values[name] if name in values else 1 / values[inverse]
-    values["sigma"] = values.get("sigma", np.nan)
-    if "mode" in values and (higher := values["mode"] > values["mode"].min()).any():
-        cause = message("finding.curve_higher_modes", count=int(higher.sum()))
-        findings.append(Finding("note", cause, Place(path.name, table.sheet)))
-        values = values[~higher]
-    blank = values[["frequency", "velocity"]].isna().any(axis="columns")
-    findings += [
-        Finding(
-            "set_aside", message("finding.curve_point_blank"), Place(path.name, table.sheet, row)
-        )
-        for row in values.index[blank]
-    ]
-    return list(_by_site(replace(table, values=values[~blank]), path))
+    return list(by_site(table.values, Place(path.name, table.sheet), path.stem))
 
 
 def read_layout(path: Path, options: InputSettings, findings: list[Finding]) -> Layout:
@@ -170,13 +118,12 @@ def _in_local_metres(stations: pd.DataFrame, centre: Sequence[float]) -> pd.Data
     return stations.assign(easting=distance_m * np.sin(angle), northing=distance_m * np.cos(angle))
 
 
-def _by_site(table: Table, path: Path) -> Iterator[SiteTable]:
-    """A site is one id at one place. A file without ids is one site, named after it."""
-    values = table.values
+def by_site(values: pd.DataFrame, place: Place, stem: str) -> Iterator[SiteTable]:
+    """A site is one id at one place. A file without ids is one site, named `stem` after it."""
     keys = values.reindex(columns=["site_id", "longitude", "latitude", "easting", "northing"])
-    keys["site_id"] = keys["site_id"].astype(object).fillna("").replace("", path.stem)
+    keys["site_id"] = keys["site_id"].astype(object).fillna("").replace("", stem)
     groups = keys.groupby(list(keys), sort=False, dropna=False).ngroup()
-    for _, rows in values.groupby(groups):
-        site_id, longitude, latitude = keys.loc[rows.index[0]].iloc[:3]
-        place = Place(path.name, table.sheet, site_id=site_id)
-        yield SiteTable(site_id, longitude, latitude, rows, place)
+    for numbers in values.groupby(groups.to_numpy()).indices.values():
+        site_id, longitude, latitude = keys.iloc[numbers[0], :3]
+        rows = values.iloc[numbers]
+        yield SiteTable(site_id, longitude, latitude, rows, replace(place, site_id=site_id))

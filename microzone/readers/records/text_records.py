@@ -95,8 +95,8 @@ def read_text_record(file: RecordFile, kind: TextKind, findings: list[Finding]) 
         component: Channel(samples[:, column], described.rate_hz, described.start_s)
         for column, component in enumerate(described.columns[:3])
     }
-    names = (described.name,) if described.name else ()
-    return Station(channels, names, described.position, order_assumed=described.order_assumed)
+    own = (described.name,) if described.name else ()
+    return Station(channels, own, described.position, order_assumed=described.order_assumed)
 
 
 def _saf(header: _Header) -> _Description:

@@ -114,9 +114,9 @@ def _station(
     header = stats.get("sac", stats.get("knet", {}))
     position = stated_position(float(header.get("stlo", np.nan)), float(header.get("stla", np.nan)))
     names = [f"{stats.network}.{stats.station}"] if stats.network and stats.station else []
-    codes = tuple(dict.fromkeys(label or "?" for label in labels))
+    all_codes = tuple(dict.fromkeys(label or "?" for label in labels))
     names = list(filter(None, [*names, stats.station]))
-    return Station(channels, tuple(names), position, codes, order_assumed)
+    return Station(channels, tuple(names), position, all_codes, order_assumed)
 
 
 def _label(trace: Any, file: RecordFile) -> str:
