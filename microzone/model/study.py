@@ -69,6 +69,11 @@ class Study:
             for info in stored
         }
 
+    @property
+    def base_map(self) -> str:
+        """Its main raster: `period`, or `vs30` if no site gave a period."""
+        return "period" if "period" in self.rasters else "vs30"
+
     def raster_path(self, name: str) -> Path:
         """The GeoTIFF of one raster."""
         return raster_path(self.folder, name)

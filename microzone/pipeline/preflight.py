@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from importlib.util import find_spec
 
 from microzone.model.errors import InputError
+from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
@@ -12,7 +13,7 @@ from microzone.pipeline.liquefaction import analysis as liquefaction
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import Sites, compute_sites
 from microzone.pipeline.surfaces.hazard import check_hazard
-from microzone.pipeline.surfaces.map_area import MapArea, plan_area
+from microzone.pipeline.surfaces.map_area import MapArea, has_vs30_alone, plan_area
 from microzone.pipeline.surfaces.period_maps import period_kriging
 from microzone.pipeline.workspace import StageResult
 
@@ -42,6 +43,8 @@ def plan_run(settings: Settings, survey: Survey) -> Plan:
     sites = compute_sites(survey, settings)
     rules = laws.prepare_rules(settings.resonance, survey.buildings)
     area = plan_area(settings, sites, survey.boundary)
+    if settings.response.scenarios and has_vs30_alone(sites.table):
+        raise InputError(message("caveat.no_period"), Place("response.scenarios"))
     check_hazard(settings.hazard, area)
     if settings.output.scale:
         from microzone.publish.print.series import plan_series  # Loads matplotlib.

@@ -115,9 +115,10 @@ def _compute(
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
-    with clock.stage("zoning"):
-        maps = combine(maps, map_storeys(workspace, rules, maps))
-        maps = combine(maps, zone_ground(workspace, settings, rules, area, maps))
+    if maps.has_raster("period"):
+        with clock.stage("zoning"):
+            maps = combine(maps, map_storeys(workspace, rules, maps))
+            maps = combine(maps, zone_ground(workspace, settings, rules, area, maps))
     with clock.stage("buildings"):
         checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
         buildings, language = checked.layers.get("buildings"), settings.output.language

@@ -58,6 +58,11 @@ class StageResult:
     def raster(self, name: str) -> RasterInfo:
         return {info.name: info for info in self.rasters}[name]
 
+    @property
+    def base_map(self) -> str:
+        """As `Study.base_map`."""
+        return "period" if self.has_raster("period") else "vs30"
+
     def has_raster(self, name: str) -> bool:
         return any(info.name == name for info in self.rasters)
 

@@ -21,7 +21,7 @@ _MOST_BUILDINGS = 5000
 
 def notebook_map(study: Study) -> folium.Map:
     """Zones, unsupported ground, buildings and sites, each with its values on hovering."""
-    output, legend = study.settings.output, raster_legend(study, "period")
+    output, legend = study.settings.output, raster_legend(study, study.base_map)
     page = folium.Map(tiles=None, control_scale=True, prefer_canvas=True)
     tiles = re.sub(r"\{(?![a-z]\})", "%7B", output.basemap_url)
     folium.TileLayer(tiles, attr=_inert(output.basemap_credit), control=False).add_to(page)
@@ -37,11 +37,10 @@ def notebook_map(study: Study) -> folium.Map:
             _layer(rows[["_colour", "geometry"]].assign(tip=tips), title).add_to(page)
 
     zones, far, buildings = study.zones, study.layer("unsupported"), study.buildings
-    fills = (
-        next(c.colour for c in legend.classes if s <= c.upper) for s in zones["period_median_s"]
-    )
-    add("zones", zones, fills, ["zone_id", "period_min_s", "period_max_s", "advice"])
-    far = far[far["raster"] == "period"]
+    if len(zones):
+        fills = (legend.classes[n].colour for n in legend.class_numbers(zones["period_median_s"]))
+        add("zones", zones, fills, ["zone_id", "period_min_s", "period_max_s", "advice"])
+    far = far[far["raster"] == study.base_map]
     add("unsupported", far, [NO_VALUE_COLOUR] * len(far), [])
     if len(buildings):
         brief = [column.name for column in brief_columns("buildings") if column.name in buildings]

@@ -72,7 +72,8 @@ def check_buildings(
         return sample_raster(raster_path(folder, name), *points)
 
     values = {name: sample(name) for name in ground_rasters([info.name for info in maps.rasters])}
-    coverage = maps.coverage["period"]
+    values = values or dict.fromkeys(("period", "period_sigma"), np.full(len(fields), np.nan))
+    coverage = maps.coverage[maps.base_map]
     shapely.prepare(coverage.unsupported)
     is_far = shapely.intersects_xy(coverage.unsupported, *points)
     periods, cases = rules.ground(values, is_far), building_cases(rules, buildings)

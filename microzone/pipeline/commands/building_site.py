@@ -11,7 +11,8 @@ from microzone.ground.bedrock import find_bedrock
 from microzone.ground.class_rules import ROCK_CLASSES, has_soil_cover
 from microzone.ground.periods import natural_periods, natural_sigma_ln
 from microzone.model.building_file import GroundUnderBuilding
-from microzone.model.findings import Finding, Severity
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import message
 from microzone.model.settings.buildings import HazardValues
 from microzone.model.settings.project import Settings
@@ -86,6 +87,8 @@ def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> Buildin
 
     assert ground.study and ground.at
     study = open_study(ground.study)
+    if "period" not in study.rasters:
+        raise InputError(message("caveat.no_period"), Place(str(ground.study)))
     place = StudyPlace.find(study, *ground.at)
     if {"period", "vs30"} & set(place.unsupported_rasters()):
         findings.append(Finding("warning", message("finding.place_unsupported")))

@@ -37,10 +37,10 @@ class StudyPlace:
             cls(study, *degrees, *to_study.transform(*degrees))
             for degrees in ((longitude, latitude), (latitude, longitude))
         )
-        if place.value("period") is not None:
+        if place.value(study.base_map) is not None:
             return place
         given = f"{longitude},{latitude}"
-        if swapped.value("period") is not None:
+        if swapped.value(study.base_map) is not None:
             said = message("error.place_swapped", place=given, swapped=f"{latitude},{longitude}")
             raise InputError(said)
         west, south, east, north = study.layer("map_area").total_bounds
@@ -86,11 +86,18 @@ def query_place(
     language = study.settings.output.language
     values, far = place.values(), place.unsupported_rasters()
     zone = next(iter(place.rows("zones")), {})
+    is_supported = study.base_map not in far
+    if "period" in study.rasters:
+        advice = storey_answer(rules, language, values, is_supported, storeys, chart)
+    elif storeys or chart:
+        raise InputError(message("caveat.no_period"))
+    else:
+        advice = {"site_period_s": None}
     return {
         "longitude": place.longitude,
         "latitude": place.latitude,
-        "supported": "period" not in far,
-        **storey_answer(rules, language, values, "period" not in far, storeys, chart),
+        "supported": is_supported,
+        **advice,
         "zone_id": zone.get("zone_id"),
         "zone_advice": zone.get("advice"),
         "rasters": plain_data(values, RASTER_DIGITS),

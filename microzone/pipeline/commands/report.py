@@ -15,7 +15,7 @@ def write_report(study: Study) -> None:
     sites = study.sites
     periods_s = pd.DataFrame({method: sites[f"period_{method}_s"] for method in _METHODS}).dropna()
     differences = periods_s.div(periods_s["exact"], axis=0) - 1
-    pairs = _nearby_pairs(sites, study.record["surfaces"]["period"]["reference"])
+    pairs = _nearby_pairs(sites, study.record["surfaces"][study.base_map]["reference"])
     write_page(study, PeriodComparison(periods_s, differences, pairs, _PAIR_DISTANCE_M))
 
 

@@ -63,7 +63,7 @@ def _site_rows(study: Study) -> pd.DataFrame:
     is_profile = has_own & (sites["source"] == PROFILES.source)
     is_measured = is_profile & (sites["profile_depth_m"] >= _VS30_DEPTH_M)
     # Sources differ in period by a factor that the map takes out, so one source speaks for f0.
-    is_reference = sites["source"] == study.record["surfaces"]["period"]["reference"]
+    is_reference = sites["source"] == study.record["surfaces"][study.base_map]["reference"]
     mapped_s = pd.Series(_supported_values(study, "period", easting, northing), sites.index)
     period_s = sites["period_s"].where(is_reference).fillna(mapped_s).fillna(sites["period_s"])
     mapped_m_s = pd.Series(_supported_values(study, "vs30", easting, northing), sites.index)
@@ -106,7 +106,7 @@ def _grid_rows(study: Study) -> tuple[pd.DataFrame, float]:
     centres = np.meshgrid(grid["west"] + columns * cell_m, grid["north"] - rows * cell_m)
     easting, northing = (axis.ravel() for axis in centres)
     vs30, period_s = (_supported_values(study, n, easting, northing) for n in ("vs30", "period"))
-    known = np.isfinite(vs30 * period_s)
+    known = np.isfinite(vs30) & (np.isfinite(period_s) | ("period" not in study.rasters))
     points = gpd.GeoSeries.from_xy(easting[known], northing[known], crs=study.crs).to_crs(WGS_84)
     place = {"lon": points.x.round(_DEGREE_DECIMALS), "lat": points.y.round(_DEGREE_DECIMALS)}
     values = {"vs30": vs30[known], "vs30measured": 0, "f0": 1 / period_s[known]}
@@ -129,4 +129,6 @@ def _numbered(letter: str, count: int) -> list[str]:
 
 
 def _write(table: pd.DataFrame, path: Path) -> None:
-    save_csv(table[_COLUMNS].round({"vs30": 1, "f0": 4}), path, "ascii")
+    # OpenQuake refuses an empty cell, so a study without periods has no f0.
+    columns = [name for name in _COLUMNS if name != "f0" or table.empty or table[name].count()]
+    save_csv(table[columns].round({"vs30": 1, "f0": 4}), path, "ascii")

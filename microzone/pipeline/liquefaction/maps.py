@@ -19,13 +19,12 @@ from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.layer_columns import NewColumns, row_texts, with_columns
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import (
-    FEWEST_SITES,
     FittedQuantity,
     SiteErrors,
     fit_quantity,
 )
 from microzone.pipeline.surfaces.kriged_rasters import write_quantity
-from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.publish.text.liquefaction import place_note

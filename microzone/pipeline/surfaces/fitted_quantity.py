@@ -12,12 +12,10 @@ from microzone.model.arrays import Floats
 from microzone.model.kinds import HVSR, SOURCES
 from microzone.model.quantities import Transform
 from microzone.pipeline.sites import Sites
-from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea
 from microzone.surface import FittedKriging, Kriging
 from microzone.surface.neighbours import LocalAverage, Territory
 from microzone.surface.overlap import find_overlap
-
-FEWEST_SITES = 3
 
 
 @dataclass(frozen=True)

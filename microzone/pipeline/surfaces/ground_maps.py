@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from functools import partial
 
 import pandas as pd
-from shapely import Geometry
 
 from microzone.ground import ground_strain_pct, regression_strain_pct
 from microzone.ground.amplification import vs30_amplification
 from microzone.ground.uncertainty import guessed_sigma_ln
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo
 from microzone.model.settings.ground import StrainSettings
 from microzone.model.settings.project import Settings
@@ -25,7 +26,7 @@ from microzone.pipeline.surfaces.fitted_quantity import Patch, SiteErrors
 from microzone.pipeline.surfaces.kriged_rasters import (
     map_quantity,
 )
-from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.map_area import MapArea, has_vs30_alone
 from microzone.pipeline.surfaces.period_maps import (
     FLAT_GROUND_SIGMA_LN,
     SHORTEST_PERIOD_S,
@@ -41,17 +42,21 @@ class GroundMaps(StageResult):
     """The rasters of the ground, and the `sites` layer with each site's check by its neighbours."""
 
     area: MapArea
-    period_surface: FittedKriging
-
-    @property
-    def unsupported(self) -> Geometry | None:
-        """The part of the period map that is far from any site, if there is one."""
-        return self.coverage["period"].unsupported
+    period_surface: FittedKriging | None
 
 
 def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: Sites) -> GroundMaps:
     """Write the period rasters, and the others that the inputs allow."""
     table = sites.table
+    planned = StageResult(findings=area.findings)
+    if has_vs30_alone(table):
+        vs30 = _map_vs30(workspace, settings, area, sites)
+        estimate = _estimate_amplification(workspace, settings, vs30.raster("vs30"))
+        said = Finding("warning", message("caveat.no_period"))
+        maps = combine(
+            planned, vs30, estimate, StageResult(findings=(said,), layers={"sites": table})
+        )
+        return GroundMaps(**vars(maps), area=area, period_surface=None)
     period, peak_ln = map_periods(workspace, area, sites), peak_errors_ln(table)
 
     def of_peaks(column: str, kind: str, sigma_ln: pd.Series, on_flat: float) -> StageResult:
@@ -69,7 +74,6 @@ def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: S
         )
     kg = of_peaks("kg", "kg", 2 * peak_ln, SHORTEST_PERIOD_S)
     strains = _map_strain(workspace, settings.strain, kg.raster("kg")) if kg.rasters else ()
-    planned = StageResult(findings=area.findings)
     maps = combine(planned, period, vs30, amplitude, kg, StageResult(rasters=tuple(strains)))
     return GroundMaps(**vars(maps), area=area, period_surface=period.surface)
 

@@ -10,9 +10,9 @@ from microzone.model.phrases import message
 from microzone.model.quantities import UNTRANSFORMED
 from microzone.model.rasters import RasterInfo
 from microzone.pipeline.sites import Sites
-from microzone.pipeline.surfaces.fitted_quantity import FEWEST_SITES, SiteErrors, fit_quantity
+from microzone.pipeline.surfaces.fitted_quantity import SiteErrors, fit_quantity
 from microzone.pipeline.surfaces.kriged_rasters import map_quantity
-from microzone.pipeline.surfaces.map_area import MapArea
+from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.surface import Kriging
@@ -40,7 +40,9 @@ def map_groundwater(workspace: Workspace, area: MapArea, sites: Sites) -> StageR
         findings.append(Finding("note", message(key, **errors_m)))
     values, kind = (level_m, "water_level") if is_level else (depth_m, "water_depth")
     values = values.reindex(sites.table.index)
-    maps = map_quantity(workspace, area, sites, values, RasterInfo.of(kind), sigma_m)
+    maps = map_quantity(
+        workspace, area, sites, values, RasterInfo.of(kind), sigma_m, unchanged=True
+    )
     depths = _depth_to_level(workspace, area, maps) if is_level and maps.rasters else ()
     return combine(StageResult(findings=tuple(findings), rasters=depths), maps)
 
@@ -62,7 +64,7 @@ def _levels_m(
     if len(level_m) >= FEWEST_SITES:
         for name, values in (("depth", depth_m[level_m.index]), ("level", level_m)):
             fitted = fit_quantity(
-                area, sites, values, UNTRANSFORMED, SiteErrors(sigma_m), Kriging()
+                area, sites, values, UNTRANSFORMED, SiteErrors(sigma_m), Kriging(), unchanged=True
             )
             scores = fitted.kriging.validate().leave_one_out
             errors_m[name] = scores.rmse if scores else 0.0 if np.ptp(values) < 1e-3 else np.nan

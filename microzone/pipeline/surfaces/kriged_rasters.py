@@ -17,13 +17,18 @@ from microzone.model.rasters import BLOCK_CELLS, RasterInfo
 from microzone.model.record import SurfaceRecord
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import (
-    FEWEST_SITES,
     FittedQuantity,
     Patch,
     SiteErrors,
     fit_quantity,
 )
-from microzone.pipeline.surfaces.map_area import MapArea, cells_touching, polygons_of, support_of
+from microzone.pipeline.surfaces.map_area import (
+    FEWEST_SITES,
+    MapArea,
+    cells_touching,
+    polygons_of,
+    support_of,
+)
 from microzone.pipeline.surfaces.raster_writing import add_raster
 from microzone.pipeline.workspace import Coverage, StageResult, Workspace, combine
 from microzone.surface import Kriging
@@ -44,11 +49,13 @@ def map_quantity(
     info: RasterInfo,
     error_sigma_ln: ArrayLike | SiteErrors = 0.0,
     patches: tuple[Patch, ...] = (),
+    *,
+    unchanged: bool = False,
 ) -> StageResult:
     """Write `info.name` and `<name>_sigma` from one value, or NaN, for each site.
 
     `error_sigma_ln` and the sigma raster are on the scale of the quantity's transform. With too
-    few sites, the result has a finding and no raster.
+    few sites, the result has a finding and no raster. `unchanged` sources get no offsets.
     """
     known = pd.Series(np.asarray(values, dtype=float), sites.table.index)
     known = known[known.notna() & sites.table.geometry.notna()]
@@ -61,7 +68,9 @@ def map_quantity(
         errors = (
             error_sigma_ln if isinstance(error_sigma_ln, SiteErrors) else SiteErrors(error_sigma_ln)
         )
-        fitted = fit_quantity(area, sites, usable, info.quantity.transform, errors, Kriging())
+        fitted = fit_quantity(
+            area, sites, usable, info.quantity.transform, errors, Kriging(), unchanged=unchanged
+        )
         supported_by = np.vstack([fitted.points, *(patch.ground.members.data for patch in patches)])
         fitted = replace(fitted, patches=patches)
         maps = write_quantity(workspace, area, fitted, info, supported_by=supported_by)

@@ -21,6 +21,7 @@ from microzone.readers.kinds.elevation import Elevation, read_elevation
 from microzone.surface.grid import Grid, default_cell_m
 from microzone.surface.support import support_distance_m, supported_area
 
+FEWEST_SITES = 3
 MOST_GRID_CELLS = 1_000_000_000
 
 
@@ -80,6 +81,9 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
         said = message("finding.coarse_cell", cell=grid.cell_m, spacing=spacing_m)
         findings.append(Finding("warning", said))
     is_boundary = boundary is not None
+    placed = sites.table[sites.table["vs30_m_s"].notna() & sites.table.geometry.notna()]
+    if not is_boundary and (count := int((~placed.intersects(outline)).sum())):
+        findings.append(Finding("warning", message("finding.vs30_off_map", count=count)))
     return MapArea(crs, outline, is_boundary, grid, covariates, surface, tuple(findings), elevation)
 
 
@@ -97,8 +101,16 @@ def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
     return table.index[chosen]
 
 
+def has_vs30_alone(table: pd.DataFrame) -> bool:
+    """Whether no site gives a period, while enough give a Vs30 to map that."""
+    placed = table[table.geometry.notna()]
+    return bool(placed["period_s"].isna().all() and placed["vs30_m_s"].count() >= FEWEST_SITES)
+
+
 def surveyed_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
-    """The rows of `period_sites`, and those of the H/V points that found no peak."""
+    """The rows of `period_sites` and of H/V points without a peak; else, of those with a Vs30."""
+    if has_vs30_alone(table):
+        return table.index[table["vs30_m_s"].notna() & table.geometry.notna()]
     is_flat = table["no_peak"].fillna(False) & table.geometry.notna()
     is_flat &= table["source"].isin(settings.sources)
     return period_sites(table, settings).union(table.index[is_flat])

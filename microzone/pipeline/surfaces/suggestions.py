@@ -34,7 +34,7 @@ def suggest_survey(
     lattice = Grid.covering(area.outline.bounds, spacing_m)
     easting, northing = lattice.centres(np.ones(lattice.shape, dtype=bool))
     inside = shapely.contains_xy(area.outline, easting, northing)
-    if not count or not inside.any():
+    if not count or not inside.any() or ground.period_surface is None:
         return StageResult()
     judged = buildings is not None and buildings["probability"].notna().any()
     targets = _targets(buildings, settings.resonance.band) if judged else None

@@ -30,6 +30,8 @@ def ground_cells(
 ) -> Iterator[Piece]:
     """The cells whose centre is in each polygon and, `with_border`, all others that it touches."""
     names = ground_rasters([info.name for info in maps.rasters])
+    if not maps.has_raster("period"):
+        return
     unsupported = maps.coverage["period"].unsupported
     shapely.prepare(unsupported)
     is_partly_far = shapely.intersects(unsupported, polygons)

@@ -119,7 +119,14 @@ def themes(study: Study) -> dict[str, Theme]:
             note = phrase(f"print.note.{name}", language, **values)
             bounds = _built_bounds(study, whole) if name == "buildings" else whole
             found[name] = Theme(
-                name, title, note, "period", "period", bounds, overlays(name), subject=name
+                name,
+                title,
+                note,
+                study.base_map,
+                study.base_map,
+                bounds,
+                overlays(name),
+                subject=name,
             )
     first = [name for name in (*REQUIRED_MAPS, "period_sigma") if name in study.rasters]
     rest = sorted(

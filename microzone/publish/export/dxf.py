@@ -49,6 +49,8 @@ def write_dxf(study: Study, folder: Path) -> list[Message]:
 
 
 def _draw_zones(drawing: Drawing, study: Study) -> Keys:
+    if study.zones.empty:
+        return []
     legend, zones = legends.raster_legend(study, "period"), study.zones
     classes, keys = legend.class_numbers(zones["period_median_s"]), []
     for number in np.unique(classes):

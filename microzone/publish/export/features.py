@@ -30,10 +30,10 @@ def verdict_columns(buildings: pd.DataFrame) -> list[str]:
     return [*(each.name for each in brief_columns("buildings") if each.name in buildings), *own]
 
 
-def far_ground(study: Study, raster: str = "period") -> gpd.GeoSeries:
+def far_ground(study: Study, raster: str = "") -> gpd.GeoSeries:
     """The part of a kriged raster that is far from its sites: one row, or none."""
     unsupported = study.layer("unsupported")
-    return unsupported.geometry[unsupported["raster"] == raster]
+    return unsupported.geometry[unsupported["raster"] == (raster or study.base_map)]
 
 
 def cautions(study: Study) -> list[str]:

@@ -39,7 +39,7 @@ def raster(study: Study, name: str, legend: Legend) -> Draped:
     bounds, transform = _frame(study)
     cells, placing = read_raster(study.raster_path(name), legend.band)
     classes = (legend.class_numbers(cells) + 1).astype(np.uint8)
-    off_map = np.isnan(read_raster(study.raster_path("period"))[0])
+    off_map = np.isnan(read_raster(study.raster_path(study.base_map))[0])
     classes[off_map & np.isnan(cells)] = 0
     pixels = np.zeros((_SIDE_PIXELS, _SIDE_PIXELS), np.uint8)
     reproject(
@@ -60,7 +60,7 @@ def raster(study: Study, name: str, legend: Legend) -> Draped:
 def hatching(study: Study) -> Draped | None:
     """The period map's hatching alone, since KML has no hatched fill."""
     bounds, transform = _frame(study)
-    lines = _hatch_lines(study, "period", transform)
+    lines = _hatch_lines(study, study.base_map, transform)
     return (
         Draped(_png(lines.astype(np.uint8), [HATCH_LINE.colour]), bounds) if lines.any() else None
     )

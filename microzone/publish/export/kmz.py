@@ -55,7 +55,7 @@ class _Document:
         self.study, self.stream = study, stream
         self.language = study.settings.output.language
         self.pictures: dict[str, bytes] = {}
-        self.period_legend = legends.raster_legend(study, "period")
+        self.period_legend = legends.raster_legend(study, study.base_map)
 
     def write(self) -> None:
         self.stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
@@ -91,8 +91,9 @@ class _Document:
     def _maps(self) -> None:
         study = self.study
         with self._folder(phrase("qgis.group.maps", self.language), one_at_a_time=True):
-            with self._folder(phrase("print.map.zones", self.language)):
-                self._zones()
+            if len(study.zones):
+                with self._folder(phrase("print.map.zones", self.language)):
+                    self._zones()
             for theme in themes(study).values():
                 if theme.subject == "raster":
                     self._raster(theme.name, theme.title, theme.note)

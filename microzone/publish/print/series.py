@@ -91,7 +91,16 @@ def index_theme(study: Study, series: Series, maps: dict[str, Theme]) -> Theme:
         note += " " + phrase("series.missing", output.language, names=", ".join(missing))
     title = phrase("series.index", output.language, scale=series.scale)
     overlays = ("map_area", "districts")
-    return Theme("index", title, note, "period", "period", series.bounds, overlays, subject="index")
+    return Theme(
+        "index",
+        title,
+        note,
+        study.base_map,
+        study.base_map,
+        series.bounds,
+        overlays,
+        subject="index",
+    )
 
 
 def _tiles(outline: shapely.Geometry, size_m: np.ndarray, step_m: float) -> tuple[Bbox, ...]:

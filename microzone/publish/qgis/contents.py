@@ -86,7 +86,7 @@ class Contents:
 
     def __init__(self, study: Study) -> None:
         self._study, self.themes = study, themes(study)
-        self._off_map = _blank_cells(study, "period")
+        self._off_map = _blank_cells(study, study.base_map)
         tables = [table for table, rows in study.record["layers"].items() if rows]
         self.vectors = {table: _vector_layers(study, table) for table in tables}
         self.series, self.sheet_index = series_of(study), None

@@ -90,7 +90,7 @@ def _maps(study: Study, contents: Contents) -> list[Group]:
     """Each map is a group with its own hatching, so that one click shows both."""
     maps = []
     for theme in contents.themes.values():
-        first, layers = theme.name == "period", contents.grounds[theme.name].layers
+        first, layers = theme.name == study.base_map, contents.grounds[theme.name].layers
         maps.append(Group(inert(theme.title), _leaves(layers), first, first))
     name = phrase("qgis.backdrop", study.settings.output.language)
     return [*maps, Group(name, _leaves(contents.backdrop), checked=False, expanded=False)]

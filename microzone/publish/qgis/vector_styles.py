@@ -114,7 +114,7 @@ def _buildings(style: Element, study: Study, shape: Shape) -> None:
 
 
 def _zones(style: Element, study: Study, shape: Shape) -> None:
-    legend = legends.raster_legend(study, "period")
+    legend = legends.raster_legend(study, study.base_map)
     symbols = [fill(each.colour, legends.ZONE_LINE) for each in legend.classes]
     draw_by_value(style, "period_median_s", legend, symbols)
     text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}{_storey_notes(study)}'

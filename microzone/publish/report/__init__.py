@@ -42,13 +42,15 @@ _SECTIONS = {
     "assumptions": basis.assumptions,
     "limits": basis.limits,
 }
+_WITHOUT_PERIODS = ("answer", "maps", "validation", "findings", "assumptions", "limits")
 
 
 def write_page(study: Study, comparison: PeriodComparison) -> None:
     """A section for which the study has nothing is left out."""
     with plain_style():
         writer = Writer(study, comparison)
-        sections = {name: list(blocks(writer)) for name, blocks in _SECTIONS.items()}
+        names = _SECTIONS if "period" in study.rasters else _WITHOUT_PERIODS
+        sections = {name: list(_SECTIONS[name](writer)) for name in names}
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

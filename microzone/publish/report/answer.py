@@ -10,12 +10,17 @@ from microzone.publish.report.writer import Writer, joined, short
 from microzone.publish.report.zoning import plan_count
 from microzone.publish.text.caveats import main_caveat
 from microzone.publish.text.ground import fundamental_period, typical_error, untested_method
+from microzone.publish.text.summary import vs30_alone
 
 _NAMED_DISTRICTS = 3
 _NOTABLE_SHARE = 0.005
 
 
 def summary(writer: Writer) -> Blocks:
+    if "period" not in writer.study.rasters:
+        yield Paragraph(writer.text(vs30_alone(writer.study)), "lead")
+        yield Paragraph(writer.text(main_caveat(writer.record)), "caution", link="findings")
+        return
     counts = writer.resonance.get("counts", {})
     judged = counts and counts["unknown"] < counts["total"]
     if judged:

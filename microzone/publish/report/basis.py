@@ -90,12 +90,13 @@ def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
         yield "cpt", {"relation": writer.say(f"cpt.{settings.cone.correlation}")}
     if "kg" in study.rasters:
         yield "strain", settings.strain.model_dump()
-    support_m = record["surfaces"]["period"]["support_distance_m"]
+    support_m = record["surfaces"][study.base_map]["support_distance_m"]
     yield "grid", {"cell": record["grid"]["cell_m"], "crs": crs_name(study), "support": support_m}
     if settings.surface.covariates:
         names = (short(covariate.path.name) for covariate in settings.surface.covariates)
         yield "covariates", {"files": ", ".join(names)}
-    yield "zones", {"hectares": record["zone_min_area_m2"] / 1e4}
+    if len(study.zones):
+        yield "zones", {"hectares": record["zone_min_area_m2"] / 1e4}
     if hazard := record.get("hazard"):
         yield (
             "hazard_grid" if "ss_least" in hazard else "hazard",
@@ -105,6 +106,8 @@ def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
 
 def _about_buildings(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:
     resonance, study = writer.resonance, writer.study
+    if "period" not in study.rasters:
+        return
     main = resonance["main_law"]
     yield "law", {"law": law_title(study, main), "height": resonance["storey_height_m"]}
     if used := resonance.get("laws_used"):

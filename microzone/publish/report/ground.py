@@ -98,7 +98,7 @@ def validation(writer: Writer) -> Blocks:
         name: fit for name, fit in writer.record["surfaces"].items() if name in study.rasters
     }
     yield Paragraph(writer.say("validation.reading"))
-    yield writer.map("period_sigma", "medium")
+    yield writer.map(f"{study.base_map}_sigma", "medium")
 
     def scores(test: str, key: str) -> list[float]:
         tests: list[Any] = [fit["validation"].get(test) for fit in surfaces.values()]
@@ -122,6 +122,8 @@ def validation(writer: Writer) -> Blocks:
     ]
     yield Table("validation", columns, writer.say("validation.note"))
 
+    if "period" not in surfaces:
+        return
     tested = study.sites[study.sites["neighbours_sigma_ln"] > 0]
     if len(tested):
         chart = charts.left_out(tested, writer.language)

@@ -41,7 +41,8 @@ def place_lines(study: Study, answer: Answer) -> list[str]:
     lines = [phrase("answer.place", language, **answer)]
     if not answer["supported"]:
         lines.append(phrase("answer.unsupported", language))
-    lines += [*answer_lines(answer, language), ""]
+    if answer["site_period_s"] is not None:
+        lines += [*answer_lines(answer, language), ""]
     if answer["zone_id"]:
         zone = {"zone_id": answer["zone_id"], "advice": answer["zone_advice"]}
         lines.append(phrase("answer.zone", language, **zone))

@@ -1,7 +1,7 @@
 """A finished study in a few lines, for a planner."""
 
 from microzone.model.layers import PRODUCT_FILES
-from microzone.model.phrases import message, phrase
+from microzone.model.phrases import Message, message, phrase
 from microzone.model.study import Study
 from microzone.publish.text.caveats import main_caveat
 from microzone.publish.text.ground import fundamental_period, typical_error, untested_method
@@ -9,30 +9,8 @@ from microzone.publish.text.liquefaction import headline
 
 
 def summarise(study: Study) -> list[str]:
-    record, period = study.record, study.rasters["period"]
-    said = [
-        message(
-            "summary.ground",
-            km2=float(f"{record['mapped_area_m2'] / 1e6:.3g}"),
-            sites=record["surfaces"]["period"]["count"],
-            shortest=period.minimum,
-            longest=period.maximum,
-        )
-    ]
-    said += fundamental_period(study)
-    if scores := record["surfaces"]["period"]["validation"]["leave_one_out"]:
-        said.append(message("summary.error", error=typical_error(scores["rmse"])))
-        said += untested_method(study)
-    largest = study.zones.loc[study.zones["area_m2"].idxmax()]
-    said.append(
-        message(
-            "summary.zones",
-            count=len(study.zones),
-            shortest=largest["period_min_s"],
-            longest=largest["period_max_s"],
-            advice=largest["advice"].rstrip("."),
-        )
-    )
+    record = study.record
+    said = _periods(study) if "period" in study.rasters else [vs30_alone(study)]
     if counts := record["resonance"].get("counts"):
         if judged := counts["total"] - counts["unknown"]:
             in_band = counts["high"] + counts["moderate"]
@@ -57,3 +35,26 @@ def summarise(study: Study) -> list[str]:
         for product, name in PRODUCT_FILES.items()
         if product in study.settings.output.products
     ]
+
+
+def vs30_alone(study: Study) -> Message:
+    """What a study without periods has mapped."""
+    vs30, surface = study.rasters["vs30"], study.record["surfaces"]["vs30"]
+    km2 = float(f"{study.record['mapped_area_m2'] / 1e6:.3g}")
+    ends = {"lowest": vs30.minimum, "highest": vs30.maximum}
+    return message("summary.vs30", km2=km2, sites=surface["count"], **ends)
+
+
+def _periods(study: Study) -> list[Message]:
+    period, surface = study.rasters["period"], study.record["surfaces"]["period"]
+    km2 = float(f"{study.record['mapped_area_m2'] / 1e6:.3g}")
+    ends = {"shortest": period.minimum, "longest": period.maximum}
+    said = [message("summary.ground", km2=km2, sites=surface["count"], **ends)]
+    said += fundamental_period(study)
+    if scores := surface["validation"]["leave_one_out"]:
+        said.append(message("summary.error", error=typical_error(scores["rmse"])))
+        said += untested_method(study)
+    largest = study.zones.loc[study.zones["area_m2"].idxmax()]
+    zone = {"shortest": largest["period_min_s"], "longest": largest["period_max_s"]}
+    advice = largest["advice"].rstrip(".")
+    return [*said, message("summary.zones", count=len(study.zones), advice=advice, **zone)]

@@ -41,6 +41,7 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
     grid, rasters = pack_rasters(blocks, study)
     return {
         "title": title,
+        "base_map": study.base_map,
         "language": output.language,
         "phrases": {
             key: text

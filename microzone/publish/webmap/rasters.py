@@ -25,7 +25,7 @@ _SHOWN_DIGITS = 3
 
 def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
     """The grid that the page holds, which is thinned if the study's is too large, and each map."""
-    period_s, transform = read_raster(study.raster_path("period"), max_cells=MOST_CELLS)
+    period_s, transform = read_raster(study.raster_path(study.base_map), max_cells=MOST_CELLS)
     is_mapped, rasters = ~np.isnan(period_s), []
     exact: dict[bytes, Packed] = {}
     for info in study.rasters.values():

@@ -29,11 +29,18 @@ async function answerAt(point) {
     rowsAt("zones", point),
     rowsAt("unsupported", point),
   ]);
-  if (rasters.period === null) return null;
+  if (rasters[study.base_map] === null) return null;
   const far = new Set(unsupported.map((row) => row.raster));
+  const maps = {
+    supported: !far.has(study.base_map),
+    caveat: study.caveat,
+    rasters,
+    unsupported_rasters: study.rasters.filter((r) => far.has(r.origin)).map((r) => r.name),
+  };
+  if (study.base_map !== "period") return { ...maps, site_period_s: null };
   const periods = groundPeriods(rasters);
   const ground = {
-    supported: !far.has("period"),
+    ...maps,
     site_period_s: rasters.period,
     site_sigma_ln: rasters.period_sigma,
     ground_periods: periods,
@@ -43,10 +50,7 @@ async function answerAt(point) {
   return {
     ...ground,
     laws: study.laws.map((name) => lawAnswer(name, ground)),
-    caveat: study.caveat,
     zone_id: zones[0]?.zone_id ?? null,
     zone_advice: zones[0]?.advice ?? null,
-    rasters,
-    unsupported_rasters: study.rasters.filter((r) => far.has(r.origin)).map((r) => r.name),
   };
 }

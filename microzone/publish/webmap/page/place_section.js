@@ -6,6 +6,8 @@ function placeSection(point, place, plan) {
   const position = element("p", { class: "quiet" }, say("answer.place", { longitude, latitude }));
   if (!place) return section("place", say("webmap.here"), say("advice.off_map"), position);
   const { site_period_s: period, site_sigma_ln: sigma } = place;
+  if (period === null)
+    return section("place", say("webmap.here"), factTable(groundFacts(place)), position);
   return section(
     "place",
     say("webmap.here"),

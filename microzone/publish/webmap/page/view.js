@@ -18,7 +18,7 @@ const FIRST_SHOWN = ["map_area", "districts", "buildings", "sites"];
 class View {
   constructor(map) {
     this.map = map;
-    this.rasterName = "period";
+    this.rasterName = study.base_map;
     this.shownRisks = new Set(study.resonance.risks);
     this.shownLayers = new Set(FIRST_SHOWN.filter((layer) => study.layers[layer]));
     this.fitStudy();
