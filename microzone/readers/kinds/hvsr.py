@@ -9,7 +9,7 @@ from microzone.model import fields
 from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import AMPLITUDE, CLEAR_PEAK, FREQUENCY, PERIOD, RELIABLE, Field
 from microzone.model.phrases import message
-from microzone.model.words import fold
+from microzone.model.words import fold, quoted
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.cells import as_text, distinct, is_date
@@ -23,7 +23,9 @@ _NUMBER = r"\d+(?:[.,]\d+)?"
 _SEVERAL = rf"{_NUMBER}(?:\s*[/;&]\s*{_NUMBER})+"
 _WITH_ERROR = rf"^({_NUMBER})\s*(?:±|\+/?-)\s*({_NUMBER})\s*(%?)"
 # As `microzone hvsr` writes them: `3.3 Hz (A 6.0 clear)`.
-_OTHER_PEAK = re.compile(rf"({_NUMBER}) ?(?:Hz)?(?: ?\(A ({_NUMBER})([^)]*)\))?", re.IGNORECASE)
+_OTHER_PEAK = re.compile(
+    rf"({_NUMBER}) ?(?:Hz|(?= ?(?:[;/]|$)))(?: ?\(A ({_NUMBER})([^)]*)\))?", re.IGNORECASE
+)
 _SAYS_NO_PEAK = (
     r"\bflat\b|\bno (?:clear )?peak|\bpeakless|\bduz\b|\bpik (?:yok|gozlenme|bulunma|vermiyor)"
     r"|\bpiksiz|\bdatar\b|\bplan[oa]\b|\bsin pico|\bpiatt[oa]\b|\bnessun picco"
@@ -36,7 +38,9 @@ def read_hvsr(table: FieldTable) -> SiteRows:
     values = sites.values
     for flag in (CLEAR_PEAK, RELIABLE):
         values[flag.name] = table.flags(flag)
-    periods_s, error_ln, is_called_flat = _periods(table, given)
+    remark = table.text(fields.REMARK)
+    is_noted = _says_no_peak(remark) | ~values["clear_peak"].fillna(True).to_numpy(bool)
+    periods_s, error_ln, is_called_flat = _periods(table, given, is_noted)
     amplitudes = _amplitudes(table, len(periods_s))
     # Of several peaks in one cell, the fundamental is the longest.
     order = np.argsort(-periods_s, axis=0, kind="stable")
@@ -48,10 +52,16 @@ def read_hvsr(table: FieldTable) -> SiteRows:
         periods_s[0], further
     )
 
+    if count := int(values["period_second_peak_s"].count()):
+        headers = [
+            table.header(field)
+            for field in (given[0], *fields.FURTHER_PEAK_FIELDS)
+            if table.has(field)
+        ]
+        table.tell("note", message("finding.further_peaks", count=count, headers=quoted(headers)))
+
     is_blank, column = np.isnan(periods_s[0]), table.column(given[0])
-    remark = table.text(fields.REMARK)
-    is_called_flat |= _says_no_peak(remark) | (amplitudes[0] < fields.CLEAR_AMPLITUDE)
-    is_called_flat |= ~values["clear_peak"].fillna(True).to_numpy(bool)
+    is_called_flat |= is_noted | (amplitudes[0] < fields.CLEAR_AMPLITUDE)
     values["no_peak"] = is_blank & is_called_flat
     # "No access" or "sensor failed" is no evidence of the ground.
     is_unexplained = is_blank & ~is_called_flat
@@ -71,7 +81,9 @@ def _peak_fields(table: FieldTable) -> list[Field]:
     return [field for field in named or plain or offered if table.has(field)]
 
 
-def _periods(table: FieldTable, given: list[Field]) -> tuple[Floats, Floats, Mask]:
+def _periods(
+    table: FieldTable, given: list[Field], is_noted_flat: Mask
+) -> tuple[Floats, Floats, Mask]:
     """Periods (peaks by rows), the relative error written beside them, and where "flat" is."""
     values = {field: table.no_numbers()[None] for field in (FREQUENCY, PERIOD)}
     error_ln, is_flat = table.no_numbers(), np.zeros(len(table), bool)
@@ -83,7 +95,9 @@ def _periods(table: FieldTable, given: list[Field]) -> tuple[Floats, Floats, Mas
         values[field] = np.array([numbers for numbers, _ in parsed])
         faults = np.max([faults for _, faults in parsed], axis=0)
         if (faults > Fault.MISSING_VALUE).any():
-            is_flat |= _says_no_peak(as_text(table.sheet.cells[column]))
+            texts = as_text(table.sheet.cells[column])
+            is_zero = texts.str.fullmatch("0[.,]?0*").to_numpy(bool)
+            is_flat |= _says_no_peak(texts) | (is_zero & is_noted_flat)
         is_faulty = (faults > Fault.MISSING_VALUE) & ~is_flat
         table.report_faults("set_aside", is_faulty, faults, field, column)
         table.report_unusual(values[field][0], field, column)

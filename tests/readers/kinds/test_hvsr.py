@@ -96,6 +96,8 @@ PEAK_COLUMNS = ["period_s", "period_second_peak_s", "period_third_peak_s"]
         ("f0;A0", "6,5 / 0,8;2,4 / 3,1", [0.8, 6.5], 3.1),
         ("f0;A0", "0.8/6.5;3.1/1.4", [0.8], 3.1),
         ("f0;A0", "1/4/11;2.2", [1, 4, 11], 2.2),
+        ("f0;A0;other_peaks", "1;3;2 weak ones", [1], 3),
+        ("f0;A0;other_peaks", "1;3;4,5", [1, 4.5], 3),
         ("T0;A0", "0.25/2;3/4", [0.5, 4], 4),
         ("f0;A0;f1;A1", "0.6;3;3.3;6", [0.6, 3.3], 3),
         ("f0;A0;f1;other_peaks", "0.6;3;3.3;3.4 Hz (A 6.0 clear)", [0.6, 3.4], 3),
@@ -121,10 +123,10 @@ def test_an_error_beside_a_peak_is_its_sigma(read_text):
 
 
 def test_a_flat_curve_is_told_from_a_missing_record(read_text):
-    rows = "A,2,3,\nB,pik yok,,\nC,,,Düz eğri\nD,,1.2,\nE,,,\nF,,,sensor failed\n"
+    rows = "A,2,3,\nB,pik yok,,\nC,,,Düz eğri\nD,,1.2,\nE,,,\nF,,,sensor failed\nG,0,,flat\n"
     sites = read_text("hvsr", "site,f0,A0,remarks\n" + rows).sites
-    assert sites["site_id"].tolist() == list("ABCDE")
-    assert sites["no_peak"].tolist() == [False, True, True, True, False]
+    assert sites["site_id"].tolist() == list("ABCDEG")
+    assert sites["no_peak"].tolist() == [False, True, True, True, False, True]
 
 
 def test_a_published_table_with_several_peaks_and_flat_curves(reference_data):
