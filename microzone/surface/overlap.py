@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from microzone.surface.arrays import Floats
-from microzone.surface.neighbours import nearest, spacing_m
+from microzone.surface.neighbours import LocalAverage, nearest, spacing_m
+
+PLAUSIBLE_OFFSETS = (-float(np.log(2)), float(np.log(2)))
+"""Two methods that measure one thing differ by less than a factor of 2."""
 
 _AROUND = 8
-_WIDEST_GAP_DEG = 160.0
+_WIDEST_GAP_DEG, _STRAIGHT_DEG = 160.0, 20.0
 _RADIUS_SPACINGS = 2.0
 _SAME_GROUND_SPACINGS, _SAME_GROUND_M = 0.15, 100.0
 # Along a ragged border, a few sites are surrounded by chance.
@@ -46,14 +49,32 @@ class Overlap:
 
 
 def find_overlap(
-    points: Floats, values: Floats, reference_points: Floats, reference_values: Floats
+    points: Floats,
+    values: Floats,
+    reference_points: Floats,
+    reference_values: Floats,
+    plausible: tuple[float, float] = PLAUSIBLE_OFFSETS,
 ) -> Overlap:
-    """Compare a source with the reference wherever a site of one is surrounded by the other."""
+    """Compare a source with the reference wherever a site of one is surrounded by the other.
+
+    A row of sites down a narrow valley is surrounded too. So a usual difference outside `plausible`
+    is taken for real ground, unless sites on the same spot show it.
+    """
     spacing = min(spacing_m(points), spacing_m(reference_points))
-    inside, around = surrounded(points, reference_points, spacing, reference_values)
-    met, own_around = surrounded(reference_points, points, spacing, values)
+    inside, met = (
+        surrounded(points, reference_points, spacing),
+        surrounded(reference_points, points, spacing),
+    )
+    own = values - LocalAverage(KDTree(reference_points), reference_values).at(points)
+    theirs = LocalAverage(KDTree(points), values).at(reference_points) - reference_values
+    differences = np.r_[own[inside], theirs[met]]
+    if differences.size and not plausible[0] <= np.median(differences) <= plausible[1]:
+        inside, met = (
+            _beside(points, reference_points, spacing),
+            _beside(reference_points, points, spacing),
+        )
+        differences = np.r_[own[inside], theirs[met]]
     meetings = np.vstack([points[inside], reference_points[met]])
-    differences = np.r_[(values - around)[inside], (own_around - reference_values)[met]]
     # A pair at one place is found from both sides.
     count = max(inside.sum(), met.sum())
     if count < max(_FEWEST_MEETINGS, _LEAST_SHARE * min(len(points), len(reference_points))):
@@ -70,19 +91,23 @@ def find_overlap(
     return Overlap(is_among, weight * seen * ~is_among, weight * unknown, weight, np.sqrt(unknown))
 
 
-def surrounded(
-    points: Floats, others: Floats, spacing: float, values: Floats | float = 0.0
-) -> tuple[NDArray[np.bool_], Floats]:
-    """Which points have `others` close all round or on the same ground, and their value there."""
-    distance_m, near = nearest(KDTree(others), points, _AROUND)
-    is_close = distance_m <= _RADIUS_SPACINGS * spacing
-    east, north = (others[np.where(is_close, near, near[:, :1])] - points[:, None]).transpose(
-        2, 0, 1
+def surrounded(points: Floats, others: Floats, spacing: float) -> NDArray[np.bool_]:
+    """Which points have `others` on all sides, among their nearest neighbours of either kind."""
+    everyone = np.vstack([others, points])
+    distance_m, near = nearest(KDTree(everyone), points, _AROUND + 1)
+    is_other = (near < len(others)) & (distance_m <= _RADIUS_SPACINGS * spacing)
+    east, north = (everyone[near] - points[:, None]).transpose(2, 0, 1)
+    bearings = np.degrees(np.arctan2(east, north))
+    of_first = np.take_along_axis(bearings, is_other.argmax(axis=1)[:, None], axis=1)
+    in_turn = np.sort(np.where(is_other, bearings, of_first), axis=1)
+    gap_deg = np.diff(in_turn, append=in_turn[:, :1] + 360).max(axis=1)
+    # Along a traverse there are only two sides.
+    is_between = is_other[:, 1:3].all(axis=1) & (
+        np.abs(np.ptp(bearings[:, 1:3], axis=1) - 180) < _STRAIGHT_DEG
     )
-    bearings = np.sort(np.degrees(np.arctan2(east, north)), axis=1)
-    gap_deg = np.diff(bearings, append=bearings[:, :1] + 360).max(axis=1)
-    is_beside = distance_m[:, 0] <= min(_SAME_GROUND_SPACINGS * spacing, _SAME_GROUND_M)
-    weights = 1 / (distance_m + 1) ** 2
-    return (gap_deg < _WIDEST_GAP_DEG) | is_beside, np.average(
-        np.broadcast_to(values, len(others))[near], 1, weights
-    )
+    return np.asarray((gap_deg < _WIDEST_GAP_DEG) | is_between | _beside(points, others, spacing))
+
+
+def _beside(points: Floats, others: Floats, spacing: float) -> NDArray[np.bool_]:
+    limit_m = min(_SAME_GROUND_SPACINGS * spacing, _SAME_GROUND_M)
+    return np.asarray(KDTree(others).query(points)[0] <= limit_m)

@@ -15,7 +15,7 @@ from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea
 from microzone.surface import FittedKriging, Kriging
 from microzone.surface.neighbours import LocalAverage, Territory
-from microzone.surface.overlap import find_overlap
+from microzone.surface.overlap import PLAUSIBLE_OFFSETS, find_overlap
 
 
 @dataclass(frozen=True)
@@ -126,12 +126,13 @@ def fit_quantity(
     reference: str | None = None,
     groups: ArrayLike = 0,
     unchanged: ArrayLike = False,
+    plausible: tuple[float, float] = PLAUSIBLE_OFFSETS,
 ) -> FittedQuantity:
     """Fit `values`, which are indexed by their rows of the sites.
 
     `errors`, `groups` and `unchanged` cover all sites. Sites of one source whose `groups` differ do
     not measure the same thing, so an offset seen at one is not carried over to the other. Those
-    marked `unchanged` neither show an offset nor get one.
+    marked `unchanged` neither show an offset nor get one. `plausible` limits what an offset can be.
     """
     rows, points = values.index, sites.points(values.index)
     own, guessed, method, group, fixed = (
@@ -154,7 +155,7 @@ def fit_quantity(
     for source, number in dict.fromkeys(zip(sources[is_other], group[is_other], strict=True)):
         chosen = np.flatnonzero(is_other & (sources == source) & (group == number))
         overlap = find_overlap(
-            points[chosen], scaled[chosen], points[is_reference], scaled[is_reference]
+            points[chosen], scaled[chosen], points[is_reference], scaled[is_reference], plausible
         )
         labels[chosen[~overlap.is_among]] = reference
         scaled[chosen] -= overlap.offset

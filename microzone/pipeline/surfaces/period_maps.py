@@ -32,7 +32,7 @@ from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.surface import FittedKriging, Kriging
 from microzone.surface.neighbours import Territory, nearest
-from microzone.surface.overlap import surrounded
+from microzone.surface.overlap import PLAUSIBLE_OFFSETS, surrounded
 from microzone.surface.support import support_distance_m
 
 # 25 Hz, the top of the H/V band. On bare rock a period tends to zero, and its logarithm with it.
@@ -44,6 +44,7 @@ _PAST_HALFWAY, _SHORT_OF_HALFWAY = 1.5, 0.67
 # A neighbour settles a lower bound if its period is this many times the bound. A column must be
 # clearly longer, since the holes that reach rock are the ones where it is shallow.
 _SETTLED_BY_HV, _SETTLED_BY_COLUMN = 0.6, 1.5
+_OVERRULED_LN, _DOUBTFUL_SIGMA_LN = 0.3, 0.7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,41 +133,52 @@ class _PeriodMapper:
         periods_s, is_bound = table["period_fundamental_s"], table["period_is_lower_bound"]
         is_same = (periods_s == table["period_s"])[table["source"] == HVSR.source].all()
         is_same &= mapped.reference == HVSR.source and not (is_bound.any() and mapped.apart)
-        unsettled, exceeding = self._open_bounds()
-        if is_same and unsettled.empty:
-            return StageResult(rasters=tuple(self._copies(period, info))), None
+        known, (unsettled, exceeding) = table.index[~is_bound], self._open_bounds()
+        fit = self._fit_fundamental
+        # A second kriging of the same periods would differ only by chance.
+        fitted = mapped if is_same else fit(known if len(known) else unsettled)
+        patches = self._overruled_peaks(fitted)
+        # Where H/V found a far longer period than the columns, the others may miss it too.
+        doubted = fitted.rows[fitted.shared_variance.values > _DOUBTFUL_SIGMA_LN**2]
+        rivals = self.surveyed.index.difference(table.index[is_bound].union(doubted))
+        bounded = self._territory(unsettled.union(doubted), rivals, _PAST_HALFWAY)
+        if is_same and unsettled.empty and not patches:
+            return StageResult(rasters=tuple(self._copies(period, info))), bounded
 
-        def fit(rows: pd.Index) -> FittedQuantity:
-            sources = table["source"][rows]
-            reference = reference_source(
-                sources[~is_bound] if (~is_bound[rows]).any() else sources, HVSR.source
-            )
-            return self._fit(
-                info.name,
-                periods_s[rows],
-                self.mode_errors,
-                reference,
-                unchanged=self.sites.table["period_is_lower_bound"],
-            )
-
-        known = table.index[~is_bound]
-        bounded = self._territory(
-            unsettled, self.surveyed.index.difference(table.index[is_bound]), _PAST_HALFWAY
-        )
-        # A bound may raise the periods round it but never lower them. On its own ground it is all
-        # that is known.
-        fitted = raised = fit(known.union(exceeding))
-        if len(known) and len(exceeding):
-            fitted = replace(fit(known), at_least=raised)
-        if is_same:  # A second kriging of the same periods would differ only by chance.
-            fitted = mapped
-        patches: tuple[Patch, ...] = self.flat_patches
-        if bounded and len(known):
-            own = fit(unsettled) if len(exceeding) < len(unsettled) else raised
-            patches = (Patch(bounded, own), *patches)
+        if len(known) and (
+            ground := self._territory(unsettled, rivals.union(doubted), _PAST_HALFWAY)
+        ):
+            # A bound may raise the periods round it but never lower them. On its own ground it is
+            # all that is known.
+            raised = fit(known.union(exceeding)) if len(exceeding) else None
+            own = raised if raised and len(exceeding) == len(unsettled) else fit(unsettled)
+            patches = (*patches, Patch(ground, own))
+            fitted = replace(fitted, at_least=None if is_same else raised)
         counts = table["source"][fitted.rows.union(unsettled)].value_counts().to_dict()
-        written = self.write(replace(fitted, patches=patches, counts=counts), info, is_told=False)
-        return written, bounded
+        fitted = replace(fitted, patches=(*patches, *self.flat_patches), counts=counts)
+        return self.write(fitted, info, is_told=False), bounded
+
+    def _fit_fundamental(self, rows: pd.Index) -> FittedQuantity:
+        sites, is_bound = self.table.loc[rows], self.sites.table["period_is_lower_bound"]
+        known = sites["source"][~sites["period_is_lower_bound"]]
+        reference = reference_source(known if len(known) else sites["source"], HVSR.source)
+        periods_s = sites["period_fundamental_s"]
+        return self._fit(
+            "period_fundamental", periods_s, self.mode_errors, reference, unchanged=is_bound
+        )
+
+    def _overruled_peaks(self, fitted: FittedQuantity) -> tuple[Patch, ...]:
+        """H/V points keep their ground where the columns round them would smooth them away."""
+        is_hv = (self.table["source"][fitted.rows] == HVSR.source).to_numpy()
+        if is_hv.all() or not is_hv.any():
+            return ()
+        points = fitted.points[is_hv]
+        median_s, _ = fitted.at(points, self.area.covariates.at(*points.T))
+        _, near = nearest(KDTree(fitted.points), points, 4)
+        is_lost = np.abs(np.log(median_s) - fitted.values[is_hv]) > _OVERRULED_LN
+        lost = fitted.rows[is_hv][is_lost & (is_hv[near].sum(axis=1) <= 2)]
+        ground = self._territory(lost, self.surveyed.index.difference(lost), _PAST_HALFWAY)
+        return (Patch(ground, self._fit_fundamental(fitted.rows[is_hv])),) if ground else ()
 
     def further_peak(self, name: str) -> StageResult:
         """A further peak is mapped only near the sites that have it."""
@@ -229,6 +241,10 @@ class _PeriodMapper:
         kriging = kriging or period_kriging(self.area.settings)
         floored_s = periods_s.clip(lower=SHORTEST_PERIOD_S)
         options: dict[str, Any] = {"reference": reference, "groups": groups, "unchanged": unchanged}
+        # A column can miss a deeper contrast, and the 50 m rule can be off either way.
+        longest = PLAUSIBLE_OFFSETS[1] if reference == HVSR.source else np.inf
+        if (self.table["source"][periods_s.index] == HVSR.source).any():
+            options["plausible"] = -np.inf, longest
         try:
             return fit_quantity(self.area, self.sites, floored_s, LOG, errors, kriging, **options)
         except ValueError as error:
@@ -261,8 +277,8 @@ class _PeriodMapper:
                 continue
             # Across the border of two districts, an H/V point may stand on quite other ground.
             columns = self.sites.points(self.table.index[self.table["source"] != HVSR.source])
-            is_among = surrounded(places, columns, self.spacing_m)[0][near]
-            is_among |= surrounded(points, places, self.spacing_m)[0]
+            is_among = surrounded(places, columns, self.spacing_m)[near]
+            is_among |= surrounded(points, places, self.spacing_m)
             is_among |= distance_m <= self.spacing_m / 3
             is_settled |= is_near & is_among & (ratio >= _SETTLED_BY_HV)
         nearest_s = known["period_fundamental_s"].to_numpy()[

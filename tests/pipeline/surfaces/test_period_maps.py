@@ -140,3 +140,21 @@ def test_a_synthetic_city_meets_the_benchmarks_targets(tmp_path, survey, depth):
     assert found["holds"] >= TARGETS["holds"]
     assert found["missed"] <= TARGETS["missed"]
     assert found["cleared"] >= TARGETS["cleared"]
+
+
+@pytest.mark.parametrize("half_width_m", [200, 400])
+def test_a_valley_of_profiles_between_two_terraces_is_not_erased(tmp_path, half_width_m):
+    inside = abs(EAST_M - 930) < half_width_m
+    terraces = site_rows(EAST_M[~inside], NORTH_M[~inside], period_s=0.25 * SCATTER[~inside])
+    study = run_tables(tmp_path, hvsr=terraces, profiles=columns(inside, (45, 180), (10, 900)))
+    assert value_at(study, "period", [930, 30], [930, 930]) == pytest.approx([1, 0.25], rel=0.15)
+
+
+@pytest.mark.parametrize("rows", [[8], [0, 1, 7, 8]])
+def test_hv_that_sees_a_deeper_contrast_is_not_outvoted_by_profiles(tmp_path, rows):
+    place = EAST_M[rows] + 10, NORTH_M[rows]
+    hvsr = site_rows(*place, period_s=2 * SCATTER[rows])
+    study = run_tables(tmp_path, hvsr=hvsr, profiles=columns(np.arange(49), (15, 200), (10, 900)))
+    assert value_at(study, "period_fundamental", *place) == pytest.approx(2, rel=0.15)
+    if len(rows) > 1:
+        assert value_at(study, "period_lower_bound", [1800], [1800]) == 1
