@@ -13,6 +13,7 @@ from microzone.model.phrases import Language, catalogue, phrase
 from microzone.model.quantities import LOG, QUANTITIES, Quantity, Transform
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.text.caveats import main_caveat
 
 REQUIRED_MAPS = tuple(kind for kind, quantity in QUANTITIES.items() if quantity.required)
 """Those that a Turkish microzonation study must have."""
@@ -144,6 +145,14 @@ def themes(study: Study) -> dict[str, Theme]:
         title = phrase("print.map.survey_grid", language)
         found[name] = Theme(name, title, note, "", "", whole, overlays(name), subject="survey_grid")
     return found
+
+
+def caveat_of(study: Study, theme: Theme) -> str:
+    """The study's main caveat, for a map that gives a period or a verdict; else nothing."""
+    info = study.rasters.get(theme.raster)
+    if info and info.quantity.section == "resonance" and theme.subject != "index":
+        return main_caveat(study.record).text(study.settings.output.language)
+    return ""
 
 
 def range_text(sigma: float, language: Language, transform: Transform = LOG) -> str:

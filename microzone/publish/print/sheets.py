@@ -10,7 +10,7 @@ from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import NO_VALUE_COLOUR, study_title
-from microzone.publish.cartography.themes import Theme, crs_name, themes
+from microzone.publish.cartography.themes import Theme, caveat_of, crs_name, themes
 from microzone.publish.print.furniture import (
     FRAME_LINE,
     THIN_LINE,
@@ -32,7 +32,6 @@ from microzone.publish.print.painter import Painter
 from microzone.publish.print.paper import PADDING_MM, Paper
 from microzone.publish.print.series import Series, index_theme, series_of, tiled_themes
 from microzone.publish.print.view import middle
-from microzone.publish.text.caveats import main_caveat
 
 _SCALE_BLOCK_MM = 22.0
 _NEIGHBOURS_MM = 21.0
@@ -92,11 +91,10 @@ def _draw_sheet(
     panel.from_top(theme.title, 13, bold=True, most_lines=4)
     panel.rule_under_top()
     _title_block(panel, painter, count)
-    if theme.raster and painter.study.rasters[theme.raster].quantity.section == "resonance":
-        panel.from_bottom(main_caveat(painter.study.record).text(painter.language), 7.5, bold=True)
     if series and tile_number:
         _draw_neighbours(page, panel.reserve(_NEIGHBOURS_MM), series, tile_number)
         panel.rule_over_bottom()
+    panel.from_bottom(caveat_of(painter.study, theme), 7.5, bold=True)
     panel.from_bottom(theme.note, 7.5)
     draw_legend(page, legend, panel.free(), 8.5)
 

@@ -7,7 +7,7 @@ from matplotlib.transforms import Bbox
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import raster_title, study_title
-from microzone.publish.cartography.themes import Theme, crs_name, law_title
+from microzone.publish.cartography.themes import Theme, caveat_of, crs_name, law_title
 from microzone.publish.print.paper import PADDING_MM, Paper
 from microzone.publish.print.series import tiled_themes
 from microzone.publish.print.view import View, round_up
@@ -74,6 +74,7 @@ def _notes(study: Study, contents: Contents, theme: Theme) -> str:
             phrase("zone_label.note", language) + " " + phrase("zone_label.law", language, law=law)
         )
         note = note.replace(contents.themes["zones"].note, own)
+    note = f"{note} {caveat_of(study, theme)}".strip()
     grid = phrase("print.grid", language, crs=crs_name(study))
     made = phrase("print.made", language, date=record["created"][:10], version=record["version"])
     return "\n\n".join(filter(None, [note, phrase("print.screening", language), f"{grid}\n{made}"]))
