@@ -8,7 +8,17 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from microzone.cli import console, export, field, liquefaction, reading, shaking, structures, study
+from microzone.cli import (
+    console,
+    export,
+    field,
+    liquefaction,
+    plugin,
+    reading,
+    shaking,
+    structures,
+    study,
+)
 from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.phrases import message, phrase
@@ -22,7 +32,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (study, reading, structures, export, field, shaking, liquefaction):
+for module in (study, reading, structures, export, field, shaking, liquefaction, plugin):
     app.add_typer(module.commands)
 
 
@@ -56,7 +66,9 @@ def main() -> NoReturn:
         if "--debug" in sys.argv:
             raise
         language = console.language
-        console.tell(f"{phrase('severity.error', language)}: {_explained(error).text(language)}")
+        console.tell_failure(
+            f"{phrase('severity.error', language)}: {_explained(error).text(language)}"
+        )
         sys.exit(2 if isinstance(error, InputError) else 1)
     sys.exit(0)
 

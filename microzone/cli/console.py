@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import json
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -47,6 +49,16 @@ def tell(said: Message | str) -> None:
     print(_text(said), file=sys.stderr, flush=True)
 
 
+def tell_failure(text: str) -> None:
+    """Say why the command stops."""
+    tell(json.dumps({"error": text}) if _talks_to_a_program() else text)
+
+
+def _talks_to_a_program() -> bool:
+    """The QGIS plugin asks for progress and failure as lines of JSON."""
+    return os.environ.get("MICROZONE_PROGRESS") == "json"
+
+
 def _text(said: Message | str) -> str:
     return said if isinstance(said, str) else said.text(language)
 
@@ -75,6 +87,12 @@ def print_findings(findings: Iterable[Finding], *, most: int | None = _SHOWN_OF_
 @contextmanager
 def show_progress() -> Iterator[Callable[[Message | str, int, int], None]]:
     """A progress callback: a live bar in a terminal, else one line for each step."""
+    if _talks_to_a_program():
+        yield lambda step, done, total: tell(
+            json.dumps({"step": _text(step), "done": int(done), "total": int(total)})
+        )
+        return
+
     if not sys.stderr.isatty():
         seen: set[str] = set()
 

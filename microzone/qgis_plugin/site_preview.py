@@ -1,0 +1,80 @@
+"""The sites as they were read, on the map before any run, so that a misplaced one shows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from qgis import core
+
+from .build import build, say
+
+_DEGREES = "EPSG:4326"
+_CLOSE_SCALE = 2500
+
+
+class SitePreview:
+    def __init__(self, canvas: Any) -> None:
+        self._canvas, self._layer_id = canvas, ""
+
+    def show(self, sites: Sequence[Mapping[str, Any]]) -> None:
+        was_empty = not core.QgsProject.instance().mapLayer(self._layer_id)
+        self.remove()
+        placed = [site for site in sites if site["longitude"] is not None]
+        if not placed:
+            return
+        address = f"Point?crs={_DEGREES}&field=site_id:string&field=source:string"
+        layer = core.QgsVectorLayer(address, say("plugin.sites_as_read"), "memory")
+        layer.dataProvider().addFeatures([_feature(site) for site in placed])
+        layer.updateExtents()
+        layer.setCustomProperty("skipMemoryLayersCheck", 1)  # Nothing is lost on closing.
+        _style(layer, {site["source"] for site in placed})
+        project = core.QgsProject.instance()
+        self._layer_id = project.addMapLayer(layer, False).id()
+        project.layerTreeRoot().insertLayer(0, layer)
+        if not project.crs().isValid():
+            project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
+        if was_empty:
+            extent = self._to_canvas().transformBoundingBox(layer.extent())
+            extent.scale(1.2)
+            self._canvas.zoomToFeatureExtent(extent)
+
+    def remove(self) -> None:
+        if core.QgsProject.instance().mapLayer(self._layer_id):
+            core.QgsProject.instance().removeMapLayer(self._layer_id)
+            self._canvas.refresh()
+
+    def go_to(self, longitude: float, latitude: float) -> None:
+        try:
+            point = self._to_canvas().transform(core.QgsPointXY(longitude, latitude))
+        except core.QgsCsException:  # A stray may lie where the project's CRS does not reach.
+            return
+        self._canvas.setCenter(point)
+        self._canvas.zoomScale(_CLOSE_SCALE)
+        self._canvas.flashGeometries([core.QgsGeometry.fromPointXY(point)])
+
+    def _to_canvas(self) -> Any:
+        project, degrees = core.QgsProject.instance(), core.QgsCoordinateReferenceSystem(_DEGREES)
+        return core.QgsCoordinateTransform(degrees, project.crs(), project)
+
+
+def _feature(site: Mapping[str, Any]) -> Any:
+    feature = core.QgsFeature()
+    feature.setAttributes([site["id"], site["source"]])
+    point = core.QgsPointXY(site["longitude"], site["latitude"])
+    feature.setGeometry(core.QgsGeometry.fromPointXY(point))
+    return feature
+
+
+def _style(layer: Any, sources: set[str]) -> None:
+    categories = []
+    for source, (shape, colour) in build()["markers"].items():
+        if source in sources:
+            look = {"name": shape, "color": colour, "outline_color": "white", "size": "3"}
+            symbol = core.QgsMarkerSymbol.createSimple(look)
+            categories.append(core.QgsRendererCategory(source, symbol, say(f"source.{source}")))
+    layer.setRenderer(core.QgsCategorizedSymbolRenderer("source", categories))
+    names = core.QgsPalLayerSettings()
+    names.fieldName, names.dist = "site_id", 1.5
+    layer.setLabeling(core.QgsVectorLayerSimpleLabeling(names))
+    layer.setLabelsEnabled(True)

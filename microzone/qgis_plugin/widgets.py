@@ -1,0 +1,93 @@
+"""Qt's widgets in the forms that keep users' text as text: labels and tips would render HTML."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import (
+    QComboBox,
+    QHBoxLayout,
+    QLabel,
+    QMessageBox,
+    QPushButton,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from .build import say
+
+
+def label(text: str = "", bold: bool = False) -> Any:
+    widget = QLabel()
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    widget.setWordWrap(True)
+    widget.setStyleSheet("font-weight: bold" if bold else "")
+    widget.setMinimumWidth(1)  # Else a long path would widen the panel.
+    widget.setText(text)
+    return widget
+
+
+def button(name: str, action: Callable[[], object]) -> Any:
+    widget = QPushButton(say(f"plugin.button.{name}"))
+    widget.setObjectName(name)
+    widget.clicked.connect(lambda: action())
+    return widget
+
+
+def drop_down() -> Any:
+    """One that is no wider than the panel, however long its entries."""
+    widget = QComboBox()
+    widget.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    widget.setMinimumContentsLength(12)
+    return widget
+
+
+def tip(text: str) -> str:
+    return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>"
+
+
+def tree_row(parent: Any, cells: Sequence[str], hint: str = "") -> Any:
+    item = QTreeWidgetItem(parent, list(cells))
+    for column, text in enumerate(cells):
+        item.setToolTip(column, tip(hint or text))
+    return item
+
+
+def column(*widgets: Any) -> Any:
+    return _filled(QVBoxLayout, widgets)
+
+
+def row(*widgets: Any) -> Any:
+    return _filled(QHBoxLayout, widgets)
+
+
+def _filled(kind: Any, widgets: Sequence[Any]) -> Any:
+    holder = QWidget()
+    layout = kind(holder)
+    layout.setContentsMargins(2, 2, 2, 2)
+    for widget in widgets:
+        layout.addWidget(widget)
+    return holder
+
+
+def confirm(parent: Any, text: str, agreeing: str) -> bool:
+    """Ask, with Cancel as the default."""
+    box = QMessageBox(QMessageBox.Icon.Question, "microzone", text, parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    yes = box.addButton(agreeing, QMessageBox.ButtonRole.AcceptRole)
+    box.setDefaultButton(
+        box.addButton(say("plugin.button.cancel"), QMessageBox.ButtonRole.RejectRole)
+    )
+    box.exec()
+    return bool(box.clickedButton() == yes)
+
+
+def place_text(place: Mapping[str, Any]) -> str:
+    parts = [place.get("file"), place.get("sheet")]
+    parts.append(place.get("row") and say("plugin.row", number=place["row"]))
+    return ", ".join(filter(None, [*parts, place.get("column"), place.get("site_id")]))
