@@ -17,6 +17,7 @@ from qgis.PyQt.QtWidgets import (
     QScrollArea,
     QStyle,
     QTreeWidget,
+    QVBoxLayout,
 )
 
 from .algorithms import crs_text
@@ -52,8 +53,9 @@ class Files(QTreeWidget):
 
 
 def kind_name(kind: str | None) -> str:
-    is_known = f"input_kind.{kind}" in build()["phrases"]["en"]
-    return say(f"input_kind.{kind}") if is_known else kind or say("plugin.files.unused")
+    if kind is None:
+        return say("plugin.files.unused")
+    return say(f"input_kind.{kind}" if kind in build()["kinds"] else f"source.{kind}")
 
 
 class Question(QFrame):
@@ -82,7 +84,9 @@ class Question(QFrame):
             )
         self.setFrameShape(QFrame.Shape.StyledPanel)
         self.setToolTip(tip(question["cause"]))
-        self.setLayout(column(*parts, *filter(None, [self.crs, self.typed])).layout())
+        layout = QVBoxLayout(self)
+        for part in filter(None, [*parts, self.crs, self.typed]):
+            layout.addWidget(part)
 
     def answer(self) -> list[str]:
         """The arguments of `microzone answer`; none while it is unanswered."""

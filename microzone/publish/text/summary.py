@@ -9,6 +9,16 @@ from microzone.publish.text.liquefaction import headline
 
 
 def summarise(study: Study) -> list[str]:
+    """What the study found, and which files to open."""
+    language = study.settings.output.language
+    return [*summary_lines(study), phrase("summary.folder", language, folder=study.folder)] + [
+        f"  {name:<18} {phrase(f'summary.open_{product}', language)}"
+        for product, name in PRODUCT_FILES.items()
+        if product in study.settings.output.products
+    ]
+
+
+def summary_lines(study: Study) -> list[str]:
     record = study.record
     said = _periods(study) if "period" in study.rasters else [vs30_alone(study)]
     if counts := record["resonance"].get("counts"):
@@ -24,17 +34,8 @@ def summarise(study: Study) -> list[str]:
         said.append(message("summary.set_aside", count=set_aside))
     if warnings := record["counts"]["findings"].get("warning"):
         said.append(message("summary.warnings", count=warnings))
-    said += [
-        main_caveat(record),
-        message("summary.screening"),
-        message("summary.folder", folder=study.folder),
-    ]
-    language = study.settings.output.language
-    return [line.text(language) for line in said] + [
-        f"  {name:<18} {phrase(f'summary.open_{product}', language)}"
-        for product, name in PRODUCT_FILES.items()
-        if product in study.settings.output.products
-    ]
+    said += [main_caveat(record), message("summary.screening")]
+    return [line.text(study.settings.output.language) for line in said]
 
 
 def vs30_alone(study: Study) -> Message:

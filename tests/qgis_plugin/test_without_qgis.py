@@ -1,0 +1,148 @@
+"""The ZIP, and the parts of the plugin that need no Qt. Nothing here uses the network."""
+
+import ast
+import importlib
+import json
+import os
+import subprocess
+import sys
+from email import message_from_bytes
+from io import BytesIO
+from types import SimpleNamespace
+from zipfile import ZipFile
+
+import psutil
+import pytest
+
+from microzone.model.phrases import placeholders
+from microzone.publish.plugin.wheel import WHEEL_NAME
+
+
+@pytest.fixture
+def plugin(plugin_zip, tmp_path, monkeypatch):
+    """The unpacked plugin's modules."""
+    ZipFile(plugin_zip).extractall(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    names = ("build", "child", "installation", "server")
+    yield SimpleNamespace(**{n: importlib.import_module(f"microzone_qgis.{n}") for n in names})
+    for name in [name for name in sys.modules if name.startswith("microzone_qgis")]:
+        del sys.modules[name]
+
+
+def requirements(plugin_zip):
+    wheel = ZipFile(BytesIO(ZipFile(plugin_zip).read(f"microzone_qgis/{WHEEL_NAME}")))
+    (name,) = (name for name in wheel.namelist() if name.endswith("METADATA"))
+    return sorted(message_from_bytes(wheel.read(name)).get_all("Requires-Dist"))
+
+
+def test_the_code_is_for_python_3_9_imports_only_qgis_and_has_its_phrases(plugin_zip):
+    archive = ZipFile(plugin_zip)
+    phrases = json.loads(archive.read("microzone_qgis/build.json"))["phrases"]
+    for name in (name for name in archive.namelist() if name.endswith(".py")):
+        for node in ast.walk(ast.parse(archive.read(name), feature_version=(3, 9))):
+            if isinstance(node, ast.Import) or (
+                isinstance(node, ast.ImportFrom) and not node.level
+            ):
+                module = getattr(node, "module", node.names[0].name).partition(".")[0]
+                assert module in {*sys.stdlib_module_names, "qgis"}, name
+            is_said = isinstance(node, ast.Call) and getattr(node.func, "id", "") == "say"
+            if is_said and isinstance(node.args[0], ast.Constant):
+                given = {keyword.arg for keyword in node.keywords}
+                assert placeholders(phrases["tr"][node.args[0].value]) == given
+
+
+def test_the_wheel_installs_and_writes_a_plugin_that_needs_the_same(plugin, plugin_zip, tmp_path):
+    assert not any(each.startswith("microzone") for each in requirements(plugin_zip))
+    target, wheel = tmp_path / "site", plugin.build.FOLDER / WHEEL_NAME
+    pip = ("-m", "pip", "install", "-q", "--no-index", "--no-deps", "--no-compile", "--target")
+    subprocess.run([sys.executable, *pip, target, wheel], check=True)
+    assert (target / "microzone/example/microzone.toml").is_file()
+    subprocess.run(
+        [sys.executable, "-m", "microzone", "plugin", "--out", "again.zip"],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(target)},
+        check=True,
+    )
+    again = tmp_path / "again.zip"
+    assert json.loads(ZipFile(again).read("microzone_qgis/build.json"))["checkout"] is None
+    assert requirements(again) == requirements(plugin_zip)
+
+
+def test_the_command_replaces_its_own_zip_and_nothing_else(cli, tmp_path):
+    path = tmp_path / "mine.zip"
+    ZipFile(path, "w").close()
+    assert cli("plugin", "--out", path).status == 2 and not ZipFile(path).namelist()
+    assert cli("plugin", "--out", tmp_path / "plugin.txt").status == 2
+    assert [cli("plugin", "--out", tmp_path / "new/p.zip").status for _ in range(2)] == [0, 0]
+
+
+def test_a_child_inherits_nothing_of_qgis(plugin):
+    inherited = dict.fromkeys(("PYTHONHOME", "PYTHONPATH", "PYTHONEXECUTABLE"), "/osgeo/python")
+    inherited |= dict.fromkeys(
+        ("PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH"), "/osgeo/x"
+    )
+    path = os.pathsep.join(["/osgeo/bin", "/windows", "/osgeo2"])
+    own = {"OSGEO4W_ROOT": "/osgeo", "PATH": path, "HTTPS_PROXY": "kept"}
+    cleaned = plugin.child.clean_environment(inherited | own)
+    assert not inherited.keys() & cleaned.keys() and cleaned["HTTPS_PROXY"] == "kept"
+    assert cleaned["PATH"].split(os.pathsep) == ["/windows", "/osgeo2", "/osgeo/bin"]
+
+
+def test_a_child_that_is_cancelled_ends_and_one_that_dies_is_reported(plugin):
+    python, child = plugin.child.Program([sys.executable, "-c"]), plugin.child
+    ids = []
+    listener = child.Listener(remark=ids.append, is_cancelled=lambda: bool(ids))
+    with pytest.raises(child.Cancelled):
+        python.run(
+            ["import os, sys, time; print(os.getpid(), file=sys.stderr); time.sleep(60)"], listener
+        )
+    assert not psutil.pid_exists(int(ids[0]))
+    with pytest.raises(child.Failure, match="status 9"):
+        python.run(["import os; os._exit(9)"], child.Listener())
+
+
+def test_only_the_plugins_own_version_is_used(plugin, tmp_path):
+    assert plugin.installation.Installation(tmp_path / "home").is_ready()
+    for change in ({"version": "0.0.1"}, {"python": str(tmp_path / "gone")}):
+        plugin.build.build.cache_clear()
+        plugin.build.build().update(change)
+        with pytest.raises(plugin.child.Failure, match="press Set up"):
+            plugin.installation.Installation(tmp_path / "home").program()
+    assert not (tmp_path / "home").exists(), "nothing is installed unasked"
+
+
+def test_set_up_without_an_index_says_so_and_leaves_nothing_that_looks_ready(
+    plugin, tmp_path, monkeypatch
+):
+    offline = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": "", "PIP_CONFIG_FILE": os.devnull}
+    misleading = {"PYTHONHOME": "/nowhere", "PYTHONEXECUTABLE": "/nowhere", "PIP_USER": "1"}
+    for name, value in (offline | misleading).items():
+        monkeypatch.setenv(name, value)
+    plugin.build.build()["python"] = str(tmp_path / "gone")
+    installation = plugin.installation.Installation(tmp_path / "özel ortam")
+    with pytest.raises(
+        plugin.child.Failure, match=r"(?s)internet connection.*No matching distribution"
+    ):
+        installation.set_up(plugin.child.Listener())
+    assert not installation.is_ready()
+
+    monkeypatch.setattr(plugin.installation, "_pythons", list)
+    with pytest.raises(plugin.child.Failure, match=r"Python 3\.11 or later"):
+        installation.set_up(plugin.child.Listener())
+
+
+def test_the_server_outlives_a_bad_question_and_is_started_again_if_it_dies(
+    plugin, small_study, tmp_path
+):
+    server = plugin.server.Server(plugin.installation.Installation(tmp_path / "home"))
+    site = small_study.sites.geometry[0]
+    place = {"folder": small_study.folder, "easting": site.x, "northing": site.y}
+    try:
+        with pytest.raises(plugin.child.Failure, match="çalışma yok"):
+            server.ask(**place | {"folder": tmp_path, "language": "tr"})
+        first = server.ask(**place, storeys=4)
+        server._process.kill()
+        server._process.wait()
+        assert server.ask(**place, storeys=4) == first and first["answer"]["storeys"] == 4
+    finally:
+        server.stop()
