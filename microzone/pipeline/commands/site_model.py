@@ -11,7 +11,7 @@ import shapely
 from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
-from microzone.model.kinds import PROFILES
+from microzone.model.kinds import CPT, PROFILES, VS30_POINTS
 from microzone.model.phrases import Message, message
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
@@ -30,7 +30,7 @@ _VS30_DEPTH_M = 30 - 1e-6
 def write_site_model(study: Study, folder: Path) -> list[Message]:
     _require_surface_vs30(study)
     sites = _site_rows(study)
-    usable = sites.dropna(subset=["vs30", "f0", *_PLACE])
+    usable = sites.dropna(subset=["vs30", *_PLACE, *(["f0"] if "period" in study.rasters else [])])
     if usable.empty:
         raise InputError(message("export.no_vs30"), Place(str(study.folder)))
     model = _one_row_a_place(usable)
@@ -67,7 +67,13 @@ def _site_rows(study: Study) -> pd.DataFrame:
     mapped_s = pd.Series(_supported_values(study, "period", easting, northing), sites.index)
     period_s = sites["period_s"].where(is_reference).fillna(mapped_s).fillna(sites["period_s"])
     mapped_m_s = pd.Series(_supported_values(study, "vs30", easting, northing), sites.index)
-    origins = {"measured": is_measured, "short_profile": is_profile, "spt": has_own}
+    origins = {
+        "measured": is_measured,
+        "short_profile": is_profile,
+        "stated": sites["source"] == VS30_POINTS.source,
+        "cpt": has_own & (sites["source"] == CPT.source),
+        "spt": has_own,
+    }
     return pd.DataFrame(
         {
             "site_id": sites["site_id"],

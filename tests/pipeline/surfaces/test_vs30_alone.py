@@ -51,8 +51,5 @@ def test_every_product_is_made_and_none_speaks_of_a_period(cli, small_study, tmp
     with launch_chromium() as browser:
         viewer = MapPage(browser).open(out / "map.html")
         viewer.look_at(*place)
-        viewer.page.mouse.click(*viewer.on_screen(*place).ravel().tolist())
-        assert (
-            answer["rasters"]["site_class"] in viewer.page.wait_for_selector("#answer").inner_text()
-        )
+        assert answer["rasters"]["site_class"] in viewer.click(*place).inner_text()
         assert viewer.faults == []
