@@ -41,7 +41,7 @@ _SILTY_CLAY = re.compile(r"(?i)\b(?:CL\W{1,3}ML|ML\W{1,3}CL)\b")
 
 # These are this project's own weights and limits, not published ones.
 _KIND_FINES_PCT, _KIND_ENERGY_PCT, _KIND_FRICTION_PCT, _KIND_DEEPER_WATER_M = 35.0, 75.0, 2.0, 4.0
-_LEAST_UNTESTED_SEVERITY = 0.1
+_LEAST_UNTESTED_SEVERITY = 0.03
 # A cone reads falsely low for some centimetres on entering or leaving any sand layer.
 _THINNEST_CONE_LAYER_M = 0.3
 _NEGLIGIBLE_LPI = 2.5
@@ -130,7 +130,8 @@ def assess_boreholes(logs: SptLogs, rules: Rules) -> Assessment:
     # Silty clay of this group has a plasticity index of 4 to 7, so it can liquefy.
     kinds[[bool(_SILTY_CLAY.search(text)) for text in logs.soil]] = ""
     chain = partial(_spt_chain, logs, kinds)
-    return _assess(logs, rules, chain, SPT_SIGMA_LN, 0.0, kinds[logs.holes.last] == "rock")
+    on_rock = ((kinds == "rock") | logs.refusal)[logs.holes.last]
+    return _assess(logs, rules, chain, SPT_SIGMA_LN, 0.0, on_rock)
 
 
 def assess_soundings(logs: ConeLogs, rules: Rules) -> Assessment:

@@ -44,6 +44,8 @@ def read_gef(path: Path, text: str) -> Sheet:
         raise InputError(message("cone.not_a_sounding"), place)
 
     readings, lines, counts = _readings(text[end.end() :], entries)
+    if readings.empty:
+        raise InputError(message("reading.no_rows"), place)
     voids = {_number(void[0]): _number(void[-1]) for void in entries["COLUMNVOID"]}
     table: dict[str, object] = {"site_id": ", ".join(_first(entries, "TESTID")) or path.stem}
     found = {}
@@ -65,7 +67,7 @@ def read_gef(path: Path, text: str) -> Sheet:
     cells = pd.DataFrame(dict(enumerate(table.values())), readings.index)
     rows = lines + head.count("\n") + 1
     sheet = Sheet(path, None, list(table), cells, rows, crs=_crs(grid), delimiter=",")
-    sheet.misshapen = counts != (np.bincount(counts).argmax() if counts.size else 0)
+    sheet.misshapen = counts != np.bincount(counts).argmax()
     if np.isfinite(water_m):
         sheet.tell("warning", message("finding.gef_water", depth=water_m))
     return sheet
