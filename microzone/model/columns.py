@@ -7,7 +7,7 @@ except in the user's own layers, where a row is what makes it ours and reserves 
 from dataclasses import dataclass
 from typing import Literal
 
-from microzone.model.quantities import LOG, LOG_KEEPING_ZERO, Transform
+from microzone.model.quantities import LOG, LPI_SCALE, Transform
 
 Showing = Literal["web", "brief"]
 
@@ -46,7 +46,7 @@ _POSITION = (
     Column("latitude", format=".6f", shown=()),
 )
 _LIQUEFACTION_NOTE = Column("liquefaction_note", "liq_note")
-_LPI = Column("lpi", sigma="lpi_sigma", transform=LOG_KEEPING_ZERO, format=".1f")
+_LPI = Column("lpi", sigma="lpi_sigma", transform=LPI_SCALE, format=".1f")
 _AREA = (
     Column("lpi_max", format=".1f"),
     Column("liquefaction_probability_max", "liq_p_max", format=".0%"),

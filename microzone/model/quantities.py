@@ -28,8 +28,8 @@ class Transform:
     ----------
     above
         Only values above this can be transformed.
-    least
-        No mapped value, and no end of a range, lies below this.
+    least, most
+        No mapped value, and no end of a range, lies beyond these.
     """
 
     name: Literal["log", "log1p", "none"]
@@ -37,13 +37,14 @@ class Transform:
     backward: Callable[[Any], Any]
     above: float
     least: float
+    most: float = np.inf
 
     def admits(self, values: Any) -> Any:
         """Which values can be kriged; never NaN."""
         return np.isfinite(values) & (values > self.above)
 
     def inverse(self, transformed: Any) -> Any:
-        return np.maximum(self.backward(transformed), self.least)
+        return np.clip(self.backward(transformed), self.least, self.most)
 
     def range_90(self, value: Any, sigma: Any) -> tuple[Any, Any]:
         """The ends of the 90 % range round a value.
@@ -57,6 +58,7 @@ class Transform:
 
 LOG = Transform("log", np.log, np.exp, above=0, least=0)
 LOG_KEEPING_ZERO = Transform("log1p", np.log1p, np.expm1, above=-1, least=0)
+LPI_SCALE = replace(LOG_KEEPING_ZERO, most=100)
 UNTRANSFORMED = Transform("none", np.positive, np.positive, above=-np.inf, least=-np.inf)
 
 
@@ -151,7 +153,7 @@ _TABLE = (
     Quantity("water_depth", "m", "water_depth_m", transform=replace(UNTRANSFORMED, least=0),
              ladders=((1, 2, 3, 4, 5, 7, 10, 15, 20), (2, 5, 10, 20, 50)), ramp="water"),
     Quantity("water_level", "m", "water_depth_m", transform=UNTRANSFORMED, ramp="water"),
-    Quantity("lpi", "", "lpi", transform=LOG_KEEPING_ZERO, breaks=(0.5, 2, 5, 15), ramp="softness",
+    Quantity("lpi", "", "lpi", transform=LPI_SCALE, breaks=(0.5, 2, 5, 15), ramp="softness",
              section="liquefaction", cites=("liquefaction",)),
     Quantity("liquefaction_probability", breaks=(0.1, 0.3, 0.5, 0.7, 0.9), section="liquefaction",
              shows_sites=True),

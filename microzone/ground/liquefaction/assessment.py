@@ -188,14 +188,20 @@ def _spt_chain(
         "plastic": logs.plasticity_index >= rules.plasticity_limit,
         "clay": (kinds == "clay") & np.isnan(logs.plasticity_index),
     }
-    # No test stands for the wet ground under one that is dry, so the first wet one reaches up.
-    top_m, bottom_m = holes.spt_layers()
-    water_m, upper_m = steps["design_water_depth_m"], holes.above(z, np.nan)
-    under_sand = holes.above(np.any(list(soil.values()), axis=0).astype(float), 1.0) == 0
-    top_m = np.where(under_sand & (upper_m < water_m), np.minimum(top_m, water_m), top_m)
-    steps |= {"top_m": top_m, "bottom_m": holes.below(top_m, bottom_m[holes.last])}
     steps |= _outcomes(z, result, soil, rules)
+    # No test stands for the wet ground under dry sand. If the first wet test is in sand too, it
+    # reaches up to the water; otherwise that ground counts as untested.
+    top_m, bottom_m = holes.spt_layers()
+    water_m, is_sand = steps["design_water_depth_m"], ~np.any(list(soil.values()), axis=0)
+    is_dry_sand = result.dry & is_sand & ~result.too_dense
+    reaches_up = (holes.above(is_dry_sand * 1.0, 0.0) == 1) & ~result.dry & is_sand
+    top_m = np.where(reaches_up, np.minimum(top_m, water_m), top_m)
+    bottom_m = holes.below(top_m, bottom_m[holes.last])
+    steps["top_m"] = top_m
+    steps["bottom_m"] = np.where(is_dry_sand, np.minimum(bottom_m, water_m), bottom_m)
     steps["strain_pct"] = spt_volumetric_strain_pct(steps["factor_of_safety"], result.clean_sand)
+    for name in ("n60", "normalised", "clean_sand"):
+        steps[name] = np.where(logs.refusal, np.nan, steps[name])
     assessed = np.isfinite(steps["factor_of_safety"])
     return steps, {
         "fines": assessed & np.isnan(logs.fines_pct),

@@ -43,7 +43,7 @@ def log_figure(hole: pd.Series, tests: pd.DataFrame, rules: Section, language: L
         draw(measured, tests["qc_kpa"] / 1000, "black")
     else:
         draw(measured, tests["spt_n"], GREY, "blows")
-        draw(measured, tests["n1_60f"].mask(tests["outcome"] == "refusal"), BLUE, "clean_blows")
+        draw(measured, tests["n1_60f"], BLUE, "clean_blows")
     most_ratio = max(0.6, 1.3 * np.nan_to_num(tests["csr"].max()))
     crr = tests["resistance_kpa"] / tests["effective_stress_kpa"]
     draw(ratios, tests["csr"], ORANGE, "demand")
@@ -78,6 +78,6 @@ def log_figure(hole: pd.Series, tests: pd.DataFrame, rules: Section, language: L
             add_legend(axes, "best")
     for axes in panels:
         box = axes.get_position()
-        axes.set_position((box.x0, 0.15, box.width, box.y1 - 0.15))
+        axes.set_position((box.x0, 0.18, box.width, box.y1 - 0.18))
     figure.text(0.07, 0.02, hole["liquefaction_note"], size=8, color=GREY, wrap=True)
     return figure

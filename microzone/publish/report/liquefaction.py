@@ -3,13 +3,13 @@
 import pandas as pd
 
 from microzone.model.liquefaction import CPT_LAYER, LPI_CLASSES, SPT_LAYER
-from microzone.model.quantities import LOG_KEEPING_ZERO
+from microzone.model.quantities import LPI_SCALE
 from microzone.publish.figures.liquefaction import log_figure
 from microzone.publish.report.blocks import Blocks, Cell, Heading, Paragraph, Table
 from microzone.publish.report.writer import Writer, joined, short
 from microzone.publish.text.liquefaction import basis_rows, headline
 
-_MOST_HOLES, _MOST_LPI = 10, 100
+_MOST_HOLES = 10
 
 
 def finding(writer: Writer) -> str:
@@ -64,8 +64,7 @@ def _worst(writer: Writer, holes: pd.DataFrame) -> Table:
     shown = holes.head(_MOST_HOLES)
 
     def index(lpi: float, sigma: float, is_bound: bool) -> Cell:
-        low, high = LOG_KEEPING_ZERO.range_90(lpi, sigma)
-        span = writer.span(low, min(high, _MOST_LPI), spec=".0f")
+        span = writer.span(*LPI_SCALE.range_90(lpi, sigma), spec=".0f")
         return Cell("≥ " * bool(is_bound) + writer.number(lpi, ".1f"), under=span)
 
     classes = {name: writer.label(f"lpi_class.{name}") for name in LPI_CLASSES}

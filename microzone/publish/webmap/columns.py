@@ -64,7 +64,8 @@ def pack_column(blocks: Blocks, column: pd.Series) -> Packed:
 
 def pack_transform(transform: Transform) -> Packed:
     """What `rangeText` needs to turn a sigma into a range."""
-    return {"name": transform.name, "least": max(transform.least, -sys.float_info.max)}
+    least, most = max(transform.least, -sys.float_info.max), min(transform.most, sys.float_info.max)
+    return {"name": transform.name, "least": least, "most": most}
 
 
 def _chunks(values: Any) -> Iterator[Any]:

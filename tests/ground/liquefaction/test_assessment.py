@@ -119,6 +119,14 @@ def test_a_short_hole_is_a_lower_bound_and_less_sure_unless_it_ends_in_rock():
     assert on_rock["lpi_sigma"] < 0.2 < short["lpi_sigma"]
 
 
+def test_wet_sand_between_a_dry_test_and_clay_is_counted_as_untested():
+    depth = np.arange(3.0, 22, 3)
+    soil = np.array(["sand"] + ["clay"] * 6, object)
+    hole = summary(borehole(depth, soil=soil, water_depth_m=3.1))
+    assert (hole["lpi"], hole["lpi_is_lower_bound"]) == (0, True)
+    assert hole["lpi_untested"] == pytest.approx(1.4 * (10 - 3.8 / 2))
+
+
 def test_a_dry_hole_liquefies_only_under_a_design_level():
     dry = borehole(water_depth_m=np.inf)
     assert (summary(dry)["lpi"], summary(dry)["liquefiable"]) == (0, False)

@@ -52,9 +52,9 @@ const TRANSFORMS = {
 };
 
 /** "90 % range …" of a value, which is lognormal unless a transform says otherwise. */
-function rangeText(value, sigma, { name, least } = { name: "log", least: 0 }) {
+function rangeText(value, sigma, { name, least, most = Infinity } = { name: "log", least: 0 }) {
   const [forward, backward] = TRANSFORMS[name];
-  const end = (z) => Math.max(backward(forward(value) + z * sigma), least);
+  const end = (z) => Math.min(Math.max(backward(forward(value) + z * sigma), least), most);
   return say("webmap.range", { low: end(-study.range_z), high: end(study.range_z) });
 }
 
