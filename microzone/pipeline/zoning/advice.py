@@ -8,7 +8,6 @@ import pandas as pd
 
 from microzone.model.arrays import Floats, Mask
 from microzone.model.phrases import Language
-from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers
 from microzone.pipeline.zoning.areas import AreaGround
@@ -40,7 +39,6 @@ def advice_columns(rules: Rules, language: Language, ground: AreaGround) -> NewC
         is_partly_mapped=mapped < MOSTLY_KNOWN,
         **kinds,
     )
-    law = LawFacts(rules.main.name, rules.main.formula, rules.stated_up_to_storeys(rules.main))
     return columns | {
         "avoid_storeys": pd.array(facts.in_band, dtype="str"),
         "avoid_storeys_90": pd.array(facts.unclear, dtype="str"),
@@ -48,8 +46,12 @@ def advice_columns(rules: Rules, language: Language, ground: AreaGround) -> NewC
         "lower_bound_share": ground.lower_bound_share.round(6),
         "no_amplification_share": ground.no_amplification_share.round(3),
         "unsupported_share": ground.unsupported_share.round(3),
-        "advice": row_texts(partial(area_advice, language, law), *facts),
+        "advice": row_texts(partial(area_advice, language, law_facts(rules)), *facts),
     }
+
+
+def law_facts(rules: Rules) -> LawFacts:
+    return LawFacts(rules.main.name, rules.main.formula, rules.stated_up_to_storeys(rules.main))
 
 
 def percent(share: Floats, at_least: Any = False) -> Floats:
@@ -60,8 +62,9 @@ def percent(share: Floats, at_least: Any = False) -> Floats:
 
 def marked_counts(chosen: Mask) -> Any:
     """The counts that each row marks, such as "2–4, 9–25"."""
-    patterns, row = np.unique(chosen[:, : MAX_STOREYS + 1], axis=0, return_inverse=True)
-    return np.array([count_ranges(np.flatnonzero(each)) for each in patterns], object)[row]
+    packed = np.ascontiguousarray(np.packbits(chosen, axis=1))
+    _, first, row = np.unique(packed.view(f"V{packed.shape[1]}")[:, 0], True, True)
+    return np.array([count_ranges(np.flatnonzero(chosen[n])) for n in first], object)[row]
 
 
 def _span(first: float, last: float) -> str:

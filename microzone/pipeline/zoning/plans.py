@@ -11,7 +11,7 @@ from microzone.model.phrases import Language
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers
-from microzone.pipeline.zoning.advice import MOSTLY_KNOWN, marked_counts, percent
+from microzone.pipeline.zoning.advice import MOSTLY_KNOWN, law_facts, marked_counts, percent
 from microzone.pipeline.zoning.areas import AreaGround
 from microzone.publish.text.areas import PlanFacts, plan_advice
 from microzone.structures.resonance import RISKS
@@ -68,7 +68,7 @@ def plan_columns(
         "clear_storeys_above": whole_numbers(above),
         "clear_c_below": stiff,
         "clear_c_above": soft,
-        "plan_advice": row_texts(partial(plan_advice, language), *facts),
+        "plan_advice": row_texts(partial(plan_advice, language, law_facts(rules)), *facts),
     }
 
 

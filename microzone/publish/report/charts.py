@@ -73,7 +73,7 @@ def district_shares(
         is_open = counts[column] >= uncleared[row]
         text = f"{share:.0f}" if share >= 0.5 else "?" if is_open else "<1" if share else ""
         style: dict[str, Any] = {"color": "white" if share > 70 else "black", "size": size_pt}
-        axes.text(counts[column], row, text, ha="center", va="center_baseline", **style)
+        axes.text(column + 1, row, text, ha="center", va="center_baseline", **style)
     for row, storeys in enumerate(planned):
         if storeys <= counts[-1]:
             axes.add_patch(Rectangle((storeys - 0.5, row - 0.5), 1, 1, fill=False, lw=1.6))

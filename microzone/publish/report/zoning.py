@@ -102,6 +102,7 @@ def _shares_chart(writer: Writer) -> Blocks:
     shares = table.pivot(index="district_fid", columns="storeys", values="in_band_share")
     districts = writer.study.districts.iloc[shares.index - 1]
     largest = np.sort(np.argsort(-districts.area.to_numpy(), kind="stable")[:_MOST_CHARTED])
+    is_cut = len(largest) < len(districts)
     districts, shares = districts.iloc[largest], shares.iloc[largest]
     planned, uncleared = (
         np.asarray(districts.get(name, np.full(len(districts), np.nan)), float)
@@ -113,7 +114,7 @@ def _shares_chart(writer: Writer) -> Blocks:
         writer.say("zones.shares"),
         "" if np.isnan(planned).all() else writer.say("zones.shares_planned"),
         "" if np.isnan(uncleared).all() else writer.say("zones.shares_uncleared"),
-        writer.the_rest(len(districts), table["district_fid"].nunique(), "district_shares"),
+        writer.say("zones.shares_largest", count=len(districts)) if is_cut else "",
     )
     yield writer.chart("district_shares", chart, caption)
 

@@ -69,11 +69,11 @@ def area_advice(language: Language, law: LawFacts, *facts: Any) -> str:
     return joined(list(_advice(law, AreaFacts(*facts))), " ").text(language)
 
 
-def plan_advice(language: Language, *facts: Any) -> str | None:
+def plan_advice(language: Language, law: LawFacts, *facts: Any) -> str | None:
     plan = PlanFacts(*facts)
     if math.isnan(plan.probability_pct):
         return None
-    return joined(list(_plan(plan)), " ").text(language)
+    return joined(list(_plan(law, plan)), " ").text(language)
 
 
 def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:
@@ -118,7 +118,7 @@ def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:
         yield message("advice.partly_mapped")
 
 
-def _plan(plan: PlanFacts) -> Iterator[Message]:
+def _plan(law: LawFacts, plan: PlanFacts) -> Iterator[Message]:
     storeys = _storeys(f"{plan.storeys:g}")
     if plan.risk == "unknown":
         yield message("area.plan_unknown", storeys=storeys, percent=plan.unknown_pct)
@@ -147,6 +147,8 @@ def _plan(plan: PlanFacts) -> Iterator[Message]:
         yield from (message(f"area.stiffness_{way}", c=c) for way, c in possible.items())
         if not possible:
             yield message("area.stiffness_none")
+    if law.stated_up_to is not None and plan.storeys > law.stated_up_to:
+        yield message("advice.beyond_law", law=law_name(law.name), most=law.stated_up_to)
     if plan.unknown_pct:
         yield message("area.plan_rest_unknown", percent=plan.unknown_pct)
 

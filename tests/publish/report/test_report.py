@@ -9,10 +9,12 @@ import shapely
 from lxml import html
 from make_city import City, write_city
 from PIL import Image
+from rasterio.features import geometry_mask
 
 import microzone
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
+from microzone.model.rasters import read_raster
 from microzone.pipeline.commands.report import write_report
 from microzone.publish.store.study_files import findings_table
 from tests.publish.browser import OfflinePage, find_chromium, launch_chromium
@@ -80,6 +82,7 @@ def test_it_leads_with_the_buildings_at_risk_and_their_uncertainty(small_study, 
     assert f"in resonance is about {buildings['probability'].sum():.0f}." in answer
     assert f"Another {risks['unknown']} of the 300" in answer
     assert "typically off by" in answer
+    assert "Its 90 % range is" in answer and "Main caveat: " in answer
     assert "screening for planning, not a structural assessment" in answer
     table = report.table("risks").set_index("Risk")
     assert table["Buildings"].astype(int).to_dict() == risks.rename(str.title).to_dict()
@@ -106,6 +109,17 @@ def test_each_zone_has_the_advice_that_the_study_stores(small_study, report):
         assert row["Storeys to avoid"].startswith(counts[0])
         assert row["For 90 % confidence"] == counts[1]
         assert row["90 % range"].endswith(f"+{100 * np.expm1(1.6449 * zone.period_sigma_ln):.0f} %")
+
+
+def test_the_shares_of_a_district_agree_with_the_storey_raster(small_study, report):
+    assert "district_shares" in report.figures
+    up_to, transform = read_raster(small_study.raster_path("storeys_flexible"))
+    start, _ = read_raster(small_study.raster_path("storeys_flexible"), 2)
+    shares = small_study.layer("district_shares").query("storeys == 3")
+    for fid, share in zip(shares["district_fid"], shares["in_band_share"], strict=True):
+        inside = ~geometry_mask([small_study.districts.geometry[fid - 1]], up_to.shape, transform)
+        assert share == pytest.approx(((up_to < 3) & (start > 3))[inside].mean(), abs=0.02)
+    assert shares["in_band_share"].between(0.05, 0.95).any()
 
 
 def test_plans_in_the_band_come_first(small_study, report):
