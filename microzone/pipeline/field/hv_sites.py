@@ -15,7 +15,7 @@ from microzone.signals import HvCurve, HvPeak, SesameCriteria, fundamental_peak,
 from microzone.signals.sesame import may_be_fundamental, peak_near
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from microzone.publish.figures.kit import Pixels
 
 _CRITERIA = tuple(field.name for field in fields(SesameCriteria))
 _OF_RELIABILITY, _OF_CLARITY = _CRITERIA[:3], _CRITERIA[3:]
@@ -66,7 +66,7 @@ class HvSite:
             "file": self.file,
         }
 
-    def figure(self, language: Language) -> Figure:
+    def figure(self, language: Language) -> Pixels:
         from microzone.publish.figures.hv import hv_figure
 
         curve, peak = self.curve, self.peak

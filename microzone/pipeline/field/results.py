@@ -1,6 +1,7 @@
 """What a field command gives: a table, findings, and a figure for each site."""
 
 from collections.abc import Callable, Collection, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -17,7 +18,9 @@ from microzone.publish.text.tables import save_csv
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SiteFigure = tuple[str, Callable[[], "Figure"]]
+    from microzone.publish.figures.kit import Pixels
+
+SiteFigure = tuple[str, Callable[[], "Figure | Pixels"]]
 """A site's id, and a function that draws it."""
 
 _SIGNIFICANT_DIGITS = 5
@@ -56,6 +59,17 @@ def write_figures(results: FieldResults, folder: Path, progress: Progress) -> No
     from microzone.publish.figures.kit import figure_names, save_figure
 
     names = figure_names(site_id for site_id, _ in results.figures)
-    for done, (name, (_, draw)) in enumerate(zip(names, results.figures, strict=True)):
-        progress(message("field_work.drawing"), done, len(results.figures))
-        save_figure(draw(), folder / name)
+    # Pixels are compressed beside the next drawing. Matplotlib itself keeps to one thread.
+    with ThreadPoolExecutor(1) as pool:
+        saving: Future[None] | None = None
+        for done, (name, (_, draw)) in enumerate(zip(names, results.figures, strict=True)):
+            progress(message("field_work.drawing"), done, len(results.figures))
+            drawing = draw()
+            if saving:
+                saving.result()
+            if isinstance(drawing, np.ndarray):
+                saving = pool.submit(save_figure, drawing, folder / name)
+            else:
+                save_figure(drawing, folder / name)
+        if saving:
+            saving.result()

@@ -1,20 +1,30 @@
-"""One site's H/V curve, its peaks and the SESAME criteria."""
+"""One site's H/V curve, its peaks and the SESAME criteria.
+
+A survey has hundreds of these. Axes and text take most of the time to draw and seldom differ, so
+they are drawn once, and each site's curves are painted over a copy of their pixels.
+"""
 
 from collections.abc import Mapping, Sequence
-from typing import Protocol
+from functools import lru_cache
+from typing import Any, Protocol
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from microzone.model.phrases import Language, format_number, phrase
+from microzone.model.words import shorten
 from microzone.publish.figures.kit import (
     BLUE,
+    DPI,
     GREY,
     ORANGE,
+    PAGE_INCHES,
     PALE,
-    add_legend,
+    Pixels,
     finish,
     site_page,
     wording,
@@ -22,6 +32,13 @@ from microzone.publish.figures.kit import (
 
 _MARKS = {True: ("✓", BLUE), False: ("✗", ORANGE), None: ("?", GREY)}
 _RELIABILITY_CRITERIA = 3
+_AXIS_TOPS = (4, 6, 8, 12, 16, 24, 40, 60, 100)
+_KEY_INCHES = 2.9
+_STYLES: dict[str, dict[str, Any]] = {
+    "windows": {"color": PALE, "linewidth": 0.5},
+    "median": {"color": BLUE, "linewidth": 2},
+    "fundamental": {"color": ORANGE, "marker": "o", "linestyle": ""},
+}
 
 
 class PeakMark(Protocol):
@@ -48,58 +65,92 @@ def hv_figure(
     other_peaks: Sequence[PeakMark],
     verdict: str,
     criteria: Mapping[str, bool | None],
-) -> Figure:
+) -> Pixels:
     """`verdict` is clear, unclear or none; `criteria` begins with the three of reliability."""
     words = wording("field_figure", language)
-    subtitle = words(f"verdict_{verdict}")
-    if peak:
-        f0 = peak.frequency_hz
-        subtitle += words("peak_values", frequency=f0, period=1 / f0, amplitude=peak.amplitude)
-    figure, (axes, side) = site_page(site_id, subtitle, (3, 1))
-    axes.set_xscale("log")
+    searched = (frequency_hz >= band_hz[0]) & (frequency_hz <= band_hz[1])
+    needed = 1.4 * max(amplitude[searched].max(initial=2.0), peak.amplitude if peak else 0)
+    top = next((top for top in _AXIS_TOPS if top >= needed), needed)
+    canvas, axes, blank = _page(language, (frequency_hz[0], frequency_hz[-1]), top, band_hz)
+    canvas.restore_region(blank)
+
+    title, subtitle = axes.figure.texts
+    title.set_text(shorten(site_id, 50))
+    subtitle.set_text(words(f"verdict_{verdict}"))
+    drawn: list[Any] = []
     if window_amplitudes is not None:
         lines = [np.column_stack([frequency_hz, each]) for each in window_amplitudes]
-        label = words("windows", count=len(lines))
-        axes.add_collection(LineCollection(lines, color=PALE, linewidth=0.5, label=label))
+        drawn.append(axes.add_collection(LineCollection(lines, **_STYLES["windows"]), False))
     low, high = amplitude * np.exp(np.outer([-1, 1], sigma_ln))
-    axes.plot(frequency_hz, amplitude, color=BLUE, linewidth=2, label=words("median"))
-    axes.plot(frequency_hz, low, frequency_hz, high, color=BLUE, linewidth=0.9, linestyle="--")
-    axes.axhline(2, color=GREY, linewidth=0.8, linestyle=":")
-    for ends in ((frequency_hz[0], band_hz[0]), (band_hz[1], frequency_hz[-1])):
-        if ends[0] < ends[1]:
-            axes.axvspan(*ends, facecolor="none", edgecolor=PALE, hatch="//", linewidth=0)
+    drawn += axes.plot(frequency_hz, amplitude, **_STYLES["median"])
+    drawn += axes.plot(frequency_hz, low, frequency_hz, high, color=BLUE, linewidth=0.9, ls="--")
     if peak:
-        axes.plot(peak.frequency_hz, peak.amplitude, "o", color=ORANGE, label=words("fundamental"))
+        f0 = peak.frequency_hz
+        values = words("peak_values", frequency=f0, period=1 / f0, amplitude=peak.amplitude)
+        subtitle.set_text(subtitle.get_text() + values)
         if np.isfinite(peak.frequency_sigma_ln):
-            scatter_hz = peak.frequency_hz * np.exp(
-                [-peak.frequency_sigma_ln, peak.frequency_sigma_ln]
-            )
-            axes.axvspan(*scatter_hz, color=ORANGE, alpha=0.15, linewidth=0)
+            scatter_hz = f0 * np.exp(np.array([-1, 1]) * peak.frequency_sigma_ln)
+            drawn.append(axes.axvspan(*scatter_hz, color=ORANGE, alpha=0.15, linewidth=0))
+        drawn += axes.plot(f0, peak.amplitude, **_STYLES["fundamental"])
+    if window_amplitudes is not None:
+        subtitle.set_text(f"{subtitle.get_text()} ({words('windows', count=len(lines))})")
     for other in other_peaks:
         text = format_number(other.frequency_hz, language, ".3g")
         text += words("machine") if other.narrow else ""
         point = (other.frequency_hz, other.amplitude)
-        axes.plot(*point, "x" if other.narrow else "v", color="black")
-        axes.annotate(text, point, (0, 8), textcoords="offset points", ha="center", rotation=90)
-    searched = (frequency_hz >= band_hz[0]) & (frequency_hz <= band_hz[1])
-    tallest = max(amplitude[searched].max(initial=2.0), peak.amplitude if peak else 0)
-    axes.set(xlim=(frequency_hz[0], frequency_hz[-1]), ylim=(0, 1.6 * tallest))
+        drawn += axes.plot(*point, "x" if other.narrow else "v", color="black")
+        where: dict[str, Any] = {"textcoords": "offset points", "ha": "center", "rotation": 90}
+        drawn.append(axes.annotate(text, point, (0, 8), **where))
+    for artist in (*drawn, title, subtitle):
+        axes.draw_artist(artist)
+    for artist in drawn:
+        artist.remove()
+
+    pixels = np.array(canvas.buffer_rgba())
+    key = _key(language, tuple(criteria.items()) if peak else ())
+    pixels[:, -key.shape[1] :] = key
+    return pixels
+
+
+@lru_cache(maxsize=8)
+def _page(
+    language: Language, range_hz: tuple[float, float], top: float, band_hz: tuple[float, float]
+) -> tuple[Any, Axes, Any]:
+    """A canvas, its axes, and its pixels before any site is drawn."""
+    figure, (axes,) = site_page("", "", (1,))
+    axes.set_position((0.07, 0.11, 0.91 - _KEY_INCHES / PAGE_INCHES[0], 0.74))
+    axes.set(xscale="log", xlim=range_hz, ylim=(0, top))
+    axes.axhline(2, color=GREY, linewidth=0.8, linestyle=":")
+    for ends in ((range_hz[0], band_hz[0]), (band_hz[1], range_hz[1])):
+        if ends[0] < ends[1]:
+            axes.axvspan(*ends, facecolor="none", edgecolor=PALE, hatch="//", linewidth=0)
     finish(axes, "frequency", "ratio", language)
-    on_the_left = not peak or peak.frequency_hz**2 < frequency_hz[0] * frequency_hz[-1]
-    add_legend(axes, "upper right" if on_the_left else "upper left")
-    side.set_axis_off()
-    if peak:
-        _list_criteria(side, criteria, language)
-    return figure
+    canvas = _drawn(figure)
+    return canvas, axes, canvas.copy_from_bbox(figure.bbox)
 
 
-def _list_criteria(axes: Axes, criteria: Mapping[str, bool | None], language: Language) -> None:
+@lru_cache(maxsize=64)
+def _key(language: Language, criteria: tuple[tuple[str, bool | None], ...]) -> Pixels:
+    """The strip at the right: which criteria hold, and what the lines mean."""
+    figure = Figure((_KEY_INCHES, PAGE_INCHES[1]))
     headings = {0: "reliable_if", _RELIABILITY_CRITERIA: "clear_if"}
-    height = 1.05
-    for index, (name, holds) in enumerate(criteria.items()):
+    height = 0.9
+    for index, (name, holds) in enumerate(criteria):
         if index in headings:
-            height -= 0.1
-            axes.text(-0.35, height, phrase(f"sesame.{headings[index]}", language), weight="bold")
-        height -= 0.08
+            height -= 0.07
+            figure.text(0.02, height, phrase(f"sesame.{headings[index]}", language), weight="bold")
+        height -= 0.052
         mark, colour = _MARKS[holds]
-        axes.text(-0.35, height, f"{mark} {phrase(f'sesame.{name}', language)}", color=colour)
+        figure.text(0.02, height, f"{mark} {phrase(f'sesame.{name}', language)}", color=colour)
+    handles = [Line2D([], [], **style) for style in _STYLES.values()]
+    names = ("each_window", "median", "fundamental")
+    labels = [phrase(f"field_figure.{name}", language) for name in names]
+    figure.legend(handles, labels, loc=(0.01, 0.1), fontsize=9, frameon=False)
+    return np.array(_drawn(figure).buffer_rgba())
+
+
+def _drawn(figure: Figure) -> Any:
+    figure.set_dpi(DPI)
+    canvas: Any = FigureCanvasAgg(figure)
+    canvas.draw()
+    return canvas

@@ -1,13 +1,17 @@
 """What all figures share: the colours, the page, the axes and the files that they are saved in."""
 
 import re
+import struct
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
+from numpy.typing import NDArray
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
@@ -16,6 +20,10 @@ from microzone.model.phrases import Language, format_number, message, phrase
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
 BLUE, ORANGE, GREY, PALE = COLOURS[0], COLOURS[-1], "#666666", "#c8c8c8"
+
+DPI, PAGE_INCHES = 150, (11, 5)
+Pixels = NDArray[np.uint8]
+"""A drawn figure: rows of red, green, blue and alpha."""
 
 _SUFFIXES = (".png", ".svg", ".pdf")
 _MAX_TITLE, _MAX_NAME_LENGTH = 70, 100
@@ -29,7 +37,7 @@ def wording(table: str, language: Language) -> Callable[..., str]:
 
 def site_page(title: str, subtitle: str, widths: Sequence[float]) -> tuple[Figure, list[Axes]]:
     """Panels side by side under a title. Fixed margins draw in half the time of automatic ones."""
-    figure = Figure(figsize=(11, 5))
+    figure = Figure(figsize=PAGE_INCHES)
     margins = {"left": 0.07, "right": 0.98, "bottom": 0.11, "top": 0.85, "wspace": 0.25}
     panels = figure.subplots(1, len(widths), width_ratios=widths, gridspec_kw=margins)
     figure.text(0.07, 0.94, title[:_MAX_TITLE], size=14, weight="bold", parse_math=False)
@@ -72,16 +80,34 @@ def add_legend(
         text.set_parse_math(False)
 
 
-def save_figure(figure: Figure, path: Path) -> None:
+def save_figure(figure: Figure | Pixels, path: Path) -> None:
     """Write a PNG, SVG or PDF. Any other name is refused, so that no input can be overwritten."""
     place = Place(str(path))
     if path.suffix.lower() not in _SUFFIXES:
         raise InputError(message("figure.suffix", suffixes=", ".join(_SUFFIXES)), place)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=150)
+        if isinstance(figure, Figure):
+            figure.savefig(path, dpi=DPI)
+        else:
+            path.write_bytes(_as_png(figure))
     except OSError as error:
         raise InputError(message("figure.unwritable", cause=error.strerror), place) from None
+
+
+def _as_png(pixels: Pixels) -> bytes:
+    """Unfiltered, since a chart is mostly white: Pillow's filters take longer than drawing does."""
+    height, width, _ = pixels.shape
+    rows = np.pad(pixels.reshape(height, -1), ((0, 0), (1, 0)))
+    chunks = (
+        b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),
+        b"IDAT" + zlib.compress(rows.data, 2),
+        b"IEND",
+    )
+    return b"\x89PNG\r\n\x1a\n" + b"".join(
+        struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+        for chunk in chunks
+    )
 
 
 def figure_names(site_ids: Iterable[str]) -> Iterator[str]:
