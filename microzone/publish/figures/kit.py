@@ -39,10 +39,10 @@ def site_page(title: str, subtitle: str, widths: Sequence[float]) -> tuple[Figur
     """Panels side by side under a title. Fixed margins draw in half the time of automatic ones."""
     figure = Figure(figsize=PAGE_INCHES)
     margins = {"left": 0.07, "right": 0.98, "bottom": 0.11, "top": 0.85, "wspace": 0.25}
-    panels = figure.subplots(1, len(widths), width_ratios=widths, gridspec_kw=margins)
+    figure.subplots(1, len(widths), width_ratios=widths, gridspec_kw=margins)
     figure.text(0.07, 0.94, title[:_MAX_TITLE], size=14, weight="bold", parse_math=False)
     figure.text(0.07, 0.885, subtitle, size=11, parse_math=False)
-    return figure, list(panels)
+    return figure, figure.axes
 
 
 def finish(
