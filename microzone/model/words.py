@@ -34,6 +34,11 @@ def squash(text: str) -> str:
     return "".join(words(text))
 
 
+def plain_id(name: str) -> str:
+    """An id's words and numbers, so that `sk 01` is `SK-1` but `SK-1-1` is not `SK-11`."""
+    return " ".join(part.lstrip("0") for part in re.findall(r"[^\W\d_]+|\d+", fold(name)))
+
+
 def closest(name: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The choice that `name` is most likely a misspelling of, if any is near enough.
 

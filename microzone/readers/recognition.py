@@ -21,11 +21,10 @@ from microzone.model.kinds import (
     InputKind,
 )
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.model.words import squash
+from microzone.model.words import plain_id, squash
 from microzone.readers.formats.detection import read_sheets
 from microzone.readers.kinds.borehole_tables import is_side_table
 from microzone.readers.places.positions import offers_positions
-from microzone.readers.places.site_rows import plain_id
 from microzone.readers.source import Source
 from microzone.readers.tables.candidates import is_hinted
 from microzone.readers.tables.field_table import FieldTable

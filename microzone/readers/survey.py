@@ -30,7 +30,7 @@ from microzone.model.questions import Question
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.settings.project import Settings
 from microzone.model.survey import RowCount, Survey
-from microzone.model.words import quoted
+from microzone.model.words import plain_id, quoted
 from microzone.readers import assembly
 from microzone.readers.kinds.borehole_tables import join_side_tables, side_file, side_sheets
 from microzone.readers.kinds.boreholes import read_boreholes
@@ -44,7 +44,7 @@ from microzone.readers.places.place_questions import with_systems
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.reference_systems import WGS84, parse_crs
 from microzone.readers.places.repeats import set_aside_repeats
-from microzone.readers.places.site_rows import SiteRows, plain_id
+from microzone.readers.places.site_rows import SiteRows
 from microzone.readers.places.strays import Located
 from microzone.readers.recognition import is_lesser, likeness
 from microzone.readers.source import Source

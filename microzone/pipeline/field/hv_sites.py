@@ -92,7 +92,11 @@ def judge_site(
     """The site with its peak chosen. What the surveyor should look at is added to `findings`."""
     place = Place(site.file, site_id=site.site_id)
     band_hz = override.band_hz or band_hz
-    peak = None if override.no_peak else fundamental_peak(hv_peaks(site.curve, band_hz))
+    # Below the band there is mostly wind and tilt, unless the site's own band left a peak out.
+    lowest_hz = min(band_hz[0], 10 / (site.curve.window_s or 50))
+    others = hv_peaks(site.curve, (lowest_hz, np.inf))
+    searched = [each for each in others if band_hz[0] <= each.frequency_hz <= band_hz[1]]
+    peak = None if override.no_peak else fundamental_peak(searched)
     if override.frequency_hz:
         try:
             peak = peak_near(site.curve, override.frequency_hz)
@@ -100,9 +104,6 @@ def judge_site(
             peak = None
             cause = message("finding.override_outside", frequency=override.frequency_hz)
             findings.append(Finding("warning", cause, place))
-    # Below the band there is mostly wind and tilt, unless the site's own band left a peak out.
-    lowest_hz = min(band_hz[0], 10 / (site.curve.window_s or 50))
-    others = hv_peaks(site.curve, (lowest_hz, np.inf))
     site = replace(
         site,
         band_hz=band_hz,

@@ -11,7 +11,6 @@ from typing import Any, Protocol
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -79,8 +78,10 @@ def hv_figure(
     subtitle.set_text(words(f"verdict_{verdict}"))
     drawn: list[Any] = []
     if window_amplitudes is not None:
-        lines = [np.column_stack([frequency_hz, each]) for each in window_amplitudes]
-        drawn.append(axes.add_collection(LineCollection(lines, **_STYLES["windows"]), False))
+        # As one broken line, which Matplotlib thins out and draws faster than a collection.
+        broken = np.pad(window_amplitudes, ((0, 0), (0, 1)), constant_values=np.nan)
+        across_hz = np.resize(np.append(frequency_hz, np.nan), broken.size)
+        drawn += axes.plot(across_hz, broken.ravel(), **_STYLES["windows"])
     low, high = amplitude * np.exp(np.outer([-1, 1], sigma_ln))
     drawn += axes.plot(frequency_hz, amplitude, **_STYLES["median"])
     drawn += axes.plot(frequency_hz, low, frequency_hz, high, color=BLUE, linewidth=0.9, ls="--")
@@ -93,7 +94,8 @@ def hv_figure(
             drawn.append(axes.axvspan(*scatter_hz, color=ORANGE, alpha=0.15, linewidth=0))
         drawn += axes.plot(f0, peak.amplitude, **_STYLES["fundamental"])
     if window_amplitudes is not None:
-        subtitle.set_text(f"{subtitle.get_text()} ({words('windows', count=len(lines))})")
+        count = words("windows", count=len(window_amplitudes))
+        subtitle.set_text(f"{subtitle.get_text()} ({count})")
     for other in other_peaks:
         text = format_number(other.frequency_hz, language, ".3g")
         text += words("machine") if other.narrow else ""

@@ -17,6 +17,7 @@ from microzone.model.errors import InputError
 from microzone.model.fields import DEPTH, LABORATORY, SITE_ID, TOP, WATER_DEPTH
 from microzone.model.kinds import BOREHOLES, WELLS
 from microzone.model.phrases import message
+from microzone.model.words import plain_id
 from microzone.readers.kinds.boreholes import read_row_depths
 from microzone.readers.kinds.soil_tests import (
     read_energy_ratios,
@@ -25,7 +26,7 @@ from microzone.readers.kinds.soil_tests import (
 )
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.reference_systems import WGS84, distance_km
-from microzone.readers.places.site_rows import SiteRows, group_rows, plain_id
+from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.source import Source
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns

@@ -1,6 +1,5 @@
 """Which site each row belongs to, and where that is: what all kinds of survey have in common."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +11,7 @@ from microzone.model.errors import InputError
 from microzone.model.fields import POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
-from microzone.model.words import fold, quoted, squash
+from microzone.model.words import plain_id, quoted, squash
 from microzone.readers.places.place_questions import which_positions
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
 from microzone.readers.tables.field_table import FieldTable
@@ -234,8 +233,3 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
     cause = message("finding.several_positions", source=lookup.place().text())
     table.report("set_aside" if needed else "warning", ambiguous[codes], cause)
     return found.take(rows[codes])
-
-
-def plain_id(name: str) -> str:
-    """An id's words and numbers, so that `sk 01` is `SK-1` but `SK-1-1` is not `SK-11`."""
-    return " ".join(part.lstrip("0") for part in re.findall(r"[^\W\d_]+|\d+", fold(name)))

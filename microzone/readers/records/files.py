@@ -14,7 +14,6 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.formats.archives import open_archive
-from microzone.readers.formats.detection import TABLE_SUFFIXES
 from microzone.readers.records.obspy_formats import waveform_format
 
 TextKind = Literal["saf", "cityshark", "tromino", "hv", "dinver"]
@@ -31,7 +30,6 @@ _HEAD_BYTES = 8192
 _RECORD_SUFFIXES = frozenset(
     (".mseed", ".miniseed", ".msd", ".seed", ".sac", ".gcf", ".saf", ".hv", ".trc", ".sg2")
 )
-_TABLE_SUFFIXES = (*TABLE_SUFFIXES, ".dat", ".target")
 # What else lies about in a field folder.
 _OTHER_SUFFIXES = frozenset(
     """.csv .tsv .ags .xlsx .xlsm .xlsb .xls .ods .gpkg .shp .shx .dbf .prj .cpg .geojson .json .kml
@@ -127,10 +125,13 @@ def expand(given: Iterable[Path]) -> list[RecordFile]:
 
 def table_files(files: Iterable[RecordFile], positions: Path | None) -> list[RecordFile]:
     """The files named, and the tables in the folders named, except the table of positions."""
+    from microzone.readers.formats.detection import TABLE_SUFFIXES
+
+    suffixes = (*TABLE_SUFFIXES, ".dat", ".target")
     return [
         file
         for file in files
-        if file.named or (file.path.suffix.lower() in _TABLE_SUFFIXES and file.path != positions)
+        if file.named or (file.path.suffix.lower() in suffixes and file.path != positions)
     ]
 
 

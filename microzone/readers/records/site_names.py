@@ -3,29 +3,16 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from microzone.model.errors import InputError
-from microzone.model.fields import EASTING, NORTHING, SITE_ID, Field, X, Y
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.model.words import quoted
-from microzone.readers.places.positions import read_positions
-from microzone.readers.places.reference_systems import WGS84, parse_crs
-from microzone.readers.places.site_rows import plain_id
+from microzone.model.settings.inputs import InputSettings
+from microzone.model.words import plain_id, quoted
 from microzone.readers.records.channels import Position
 from microzone.readers.records.files import RecordFile
-from microzone.readers.source import Source
-from microzone.readers.table import read_table
-from microzone.readers.tables.opening import open_tables
-
-RECORD_FILE = Field(
-    "file", "filename, file name, record, dosya, dosya adı, kayıt, kayıt adı", kind="text"
-)
 
 
 @dataclass(frozen=True)
@@ -88,9 +75,31 @@ def name_sites(
 ) -> pd.DataFrame:
     """`site_id`, `longitude` and `latitude` of each record. A table outranks its header."""
     sites = pd.DataFrame({"site_id": _plain_names(identities)})
-    sites[["longitude", "latitude"]] = _header_positions(identities, options, findings)
+    sites[["longitude", "latitude"]] = np.nan
+    if options.positions or any(each.position for each in identities):
+        _place(sites, identities, options, findings)
+    repeat = sites.groupby("site_id").cumcount()
+    sites["site_id"] += (" (" + (repeat + 1).astype(str) + ")").where(repeat > 0, "")
+    return sites
+
+
+def _place(
+    sites: pd.DataFrame,
+    identities: Sequence[Identity],
+    options: InputSettings,
+    findings: list[Finding],
+) -> None:
+    # The GIS libraries take as long to load as thirty records take to process.
+    from microzone.readers.records.site_positions import (
+        RECORD_FILE,
+        header_positions,
+        read_listed_positions,
+    )
+
+    headers = [(each.position, each.files[0]) for each in identities]
+    sites[["longitude", "latitude"]] = header_positions(headers, options, findings)
     if options.positions:
-        listed = _read_positions(options.positions, options, findings)
+        listed = read_listed_positions(options.positions, options, findings)
         rows = match_names(identities, listed["site_id"].tolist())
         if RECORD_FILE.name in listed:
             by_file = match_names(identities, listed[RECORD_FILE.name].tolist())
@@ -105,9 +114,6 @@ def name_sites(
             names = quoted([each.stem, *each.header_names])
             cause = message("finding.record_unlisted", table=options.positions.name, names=names)
             findings.append(Finding("warning", cause, Place(each.label)))
-    repeat = sites.groupby("site_id").cumcount()
-    sites["site_id"] += (" (" + (repeat + 1).astype(str) + ")").where(repeat > 0, "")
-    return sites
 
 
 def _plain_names(identities: Sequence[Identity]) -> list[str]:
@@ -122,55 +128,3 @@ def _plain_names(identities: Sequence[Identity]) -> list[str]:
         else each.files[0].label
         for each, folder in zip(identities, folders, strict=True)
     ]
-
-
-def _read_positions(path: Path, options: InputSettings, findings: list[Finding]) -> pd.DataFrame:
-    table = read_table(
-        InputFile(path=path),
-        [SITE_ID, RECORD_FILE],
-        options.model_copy(update={"positions": None}),
-        positions=True,
-        headerless=[SITE_ID, X, Y],
-    )
-    values = table.values
-    findings += table.findings
-    if "longitude" not in values or not {SITE_ID.name, RECORD_FILE.name} & set(values):
-        raise InputError(message("finding.positions_incomplete"), Place(path.name))
-    if values["longitude"].isna().all():
-        causes = (finding.message for finding in table.findings if finding.code == "no_crs")
-        raise InputError(next(causes, message("finding.positions_incomplete")), Place(path.name))
-    if SITE_ID.name not in values:
-        values = values.assign(site_id=values[RECORD_FILE.name])
-    return values.drop_duplicates()
-
-
-def _may_be_local(position: Position, options: InputSettings) -> bool:
-    """Whether small numbers could be metres from a peg, since nobody says that they are degrees."""
-    if position.in_degrees or max(abs(position.east), abs(position.north)) > 360:
-        return False
-    return not (options.crs and parse_crs(options.crs).is_geographic)
-
-
-def _header_positions(
-    identities: Sequence[Identity], options: InputSettings, findings: list[Finding]
-) -> np.ndarray:
-    """Each is read as a table of one row, since headers may differ in their CRS."""
-    degrees = np.full((len(identities), 2), np.nan)
-    plain = InputSettings(crs=options.crs)
-    for index, each in enumerate(identities):
-        if each.position and _may_be_local(each.position, options):
-            cause = message("finding.position_local", x=each.position.east, y=each.position.north)
-            findings += [] if options.positions else [Finding("note", cause, Place(each.label))]
-        elif each.position:
-            frame = pd.DataFrame({"easting": [each.position.east], "northing": each.position.north})
-            source = Source(InputFile(path=each.files[0].origin), plain, frame=frame)
-            table = open_tables(source, [EASTING, NORTHING], [])[0]
-            try:
-                found = read_positions(table, need_crs=not options.positions)
-            except InputError as error:
-                cause = message("finding.header_position_unused", cause=error.cause)
-                findings.append(Finding("warning", cause, Place(each.label)))
-            else:
-                degrees[index] = np.ravel(found.to(WGS84)) if found else np.nan
-                findings += [f for f in table.findings if f.severity == "warning"]
-    return degrees
