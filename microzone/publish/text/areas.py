@@ -86,7 +86,7 @@ def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:
         area.no_amplification_pct >= 100 * NEARLY_ALL,
     )
     if is_guess:
-        yield message("area.unsupported", percent=area.unsupported_pct)
+        yield message("area.guess")
     if area.in_band:
         yield message("area.weak" if is_weak else "advice.avoid", storeys=_storeys(area.in_band))
     else:
@@ -112,7 +112,7 @@ def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:
     yield message("area.for_structure", structure=structure, formula=_formula(law.formula))
     if law.stated_up_to is not None and area.tallest >= law.stated_up_to:
         yield message("advice.beyond_law", law=law_name(law.name), most=law.stated_up_to)
-    if area.unsupported_pct and not is_guess:
+    if area.unsupported_pct:
         yield message("area.unsupported", percent=area.unsupported_pct)
     if area.is_partly_mapped:
         yield message("advice.partly_mapped")
