@@ -48,6 +48,8 @@ def storey_chart(
         *(each["period_s"] for each in further),
         *(period_range_s or ()),
     ]
+    if storeys and any(each["is_lower_bound"] for each in further):
+        marked_s.append(periods_s[storeys - 1] / high)  # Show the ground that it would meet.
     longest_s = max(marked_s) or 1.0
     needed = int(np.searchsorted(periods_s, longest_s * high * margin)) + 2
     shown = min(max(needed, (storeys or 0) + 1, _FEWEST_STOREYS_SHOWN), periods_s.size)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.model.phrases import Language, Message, format_number, message, phrase
 from microzone.model.quantities import LOG, Transform
-from microzone.publish.cartography.legends import raster_title, sigma_raster
+from microzone.publish.cartography.legends import local_decimals, raster_title, sigma_raster
 from microzone.publish.text.advice import Answer, law_name
 
 if TYPE_CHECKING:
@@ -19,7 +19,8 @@ def answer_lines(answer: Answer, language: Language) -> list[str]:
     """The ground's periods, the storeys to avoid on it, and the verdict of a building."""
     lines = [said.text(language) for said in _period_lines(answer)]
     for law in (answer, *answer["other_laws"]):
-        lines.append(phrase("answer.law", language, **{**law, "law": law_name(law["law"])}))
+        names = {"law": law_name(law["law"]), "formula": local_decimals(law["formula"], language)}
+        lines.append(phrase("answer.law", language, advice=law["advice"], **names))
     if answer["storeys"] is not None:
         is_known = answer["risk"] != "unknown" and "probability_unknown" not in answer["remarks"]
         against = answer["governing_period"]
@@ -67,7 +68,7 @@ def listed_rasters(study: Study) -> list[str]:
         name
         for name, info in study.rasters.items()
         if info.is_map
-        and info.kind not in ("sigma", "storeys")
+        and info.kind not in ("sigma", "storeys", "period_at_least")
         and PERIOD_RASTERS.get(name) not in judged
         and name not in of_classes
     ]

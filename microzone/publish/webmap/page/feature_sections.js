@@ -38,7 +38,7 @@ function section(kind, kicker, title, ...content) {
 }
 
 function riskLine(risk) {
-  const words = say("webmap.risk", { risk: say(`risk_key.${risk}`) });
+  const words = say("webmap.risk", { risk: say(`risk.${risk}`) });
   const key = colourSwatch(study.style.risk_colours[risk]);
   return element("p", { class: "risk", "data-risk": risk }, key, words);
 }
