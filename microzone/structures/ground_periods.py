@@ -19,6 +19,7 @@ CRACKED_LENGTHENING = 1.5
 """Cracking lengthens a period about this much: EN 1998-1 halves the stiffness, which gives √2."""
 
 _POSSIBLE, _LOW, _UNKNOWN = (np.int8(RISKS.index(risk)) for risk in ("possible", "low", "unknown"))
+_TIE_BREAK = 1e-9
 # The softened period is the mapped one lengthened, so both are periods of the same column.
 _OF_THE_COLUMN = ("mapped", "softened")
 
@@ -161,7 +162,9 @@ class GroundPeriods:
             probability=np.where(is_open, band.possible_probability, each.probability),
             grade=np.where(is_open, _POSSIBLE, each.grade),
         )
-        governing = each.severity.argmax(axis=0)
+        # Far from every band all probabilities are zero, and the nearest period is named.
+        distance = np.nan_to_num(np.abs(np.log(each.ratio)))
+        governing = (each.severity - _TIE_BREAK * distance).argmax(axis=0)
         chosen = governing, np.arange(governing.size)
         grade, in_band = each.grade[chosen], each.in_band[chosen]
         is_judged = (grade != _UNKNOWN) & ~self.unsupported

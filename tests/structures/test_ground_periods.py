@@ -23,6 +23,7 @@ def ground(*periods_s, sigma_ln=0.05, bound=False, weak=False, rock=False, far=F
     ("under", "building_s", "risk", "governing", "remarks"),
     [
         (ground(0.7, 2.2), 2.0, "high", "fundamental", ""),
+        (ground(0.1, 0.15), 20.0, "low", "fundamental", ""),
         (ground(0.7, 0.7), 0.7, "high", "mapped", ""),
         (ground(1.6, 1.6, 0.3), 0.3, "high", "other_peak", ""),
         (ground(0.7, 0.7, np.nan, 1.1), 1.6, "moderate", "softened", ""),

@@ -36,7 +36,6 @@ class ResonanceSettings(Section):
     )
     ground_periods: tuple[PeriodKind, ...] = Field(
         PERIOD_KINDS,
-        min_length=1,
         description="The ground's periods to judge against, of which the worst decides; mapped "
         "alone is the published method",
     )

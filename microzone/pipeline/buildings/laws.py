@@ -192,7 +192,7 @@ class Rules:
                 for law in self.chosen
             },
             "structure_laws": {term: law.name for term, law in self.structure_laws.items()},
-            "local_law": self.local and _fit_record(self.local),
+            "local_law": _fit_record(self.local) if self.local else None,
         }
 
     def judging(self, kinds: Iterable[str]) -> Rules:

@@ -81,9 +81,6 @@ def test_the_web_map_gives_the_answer_of_query_at_every_height(name, study, open
         expected = storey_answer(rules, "en", *ground, found["storeys"], None)
         compared = expected.keys() & found.keys() - {"ground_periods"}
         assert compared > {"risk", "reason", "advice", "plan_advice", "governing_period"}
-        # Far from every band the probabilities are all but zero, and any period may be the worst.
-        if expected["probability"] < 1e-9:
-            compared -= {"governing_period", "governing_period_s", "period_ratio"}
         for key in compared:
             is_number = isinstance(expected[key], float)
             wanted = (

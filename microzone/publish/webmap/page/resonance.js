@@ -3,6 +3,7 @@
 // names, and a test holds them together.
 
 const CRACKED_LENGTHENING = 1.5;
+const TIE_BREAK = 1e-9;
 const OF_THE_COLUMN = ["mapped", "softened"];
 
 /** The standard normal distribution function, by Marsaglia's (2004) series. */
@@ -104,7 +105,8 @@ function judgeAgainst(period, buildingS, buildingSigmaLn) {
   if (isOpen) probability = rules.possible_probability;
   let risk = probability >= rules.possible_probability ? "possible" : "low";
   if (inBand) risk = inside(rules.high_risk_band) ? "high" : "moderate";
-  const severity = probability - 2 * rules.risks.indexOf(risk);
+  const distance = Math.abs(Math.log(ratio));
+  const severity = probability - 2 * rules.risks.indexOf(risk) - TIE_BREAK * distance;
   return { period, ratio, inBand, probability, risk, severity, overBound, isOpen };
 }
 
