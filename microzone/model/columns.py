@@ -219,8 +219,17 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("flagged_count", "n_flagged"),
     ),
     "liquefaction_spt": (
+        Column("total_stress_kpa", "sigma_kpa"),
+        Column("test_day_stress_kpa", "seff_t_kpa"),
+        Column("effective_stress_kpa", "seff_kpa"),
+        Column("behaviour_index", "ic"),
+        Column("magnitude_factor", "msf"),
+        Column("resistance_kpa", "tau_r_kpa"),
+        Column("volumetric_strain_pct", "ev_pct"),
+        Column("lpi_sonmez_part", "lpis_part"),
+        Column("settlement_cm_part", "settle_prt"),
         Column("outcome", codes="liquefaction.outcome"),
-        Column("factor_of_safety", "fs", format=".2f"),
+        Column("factor_of_safety", "safety", format=".2f"),
         Column("triggering_probability", "liq_prob", format=".0%"),
     ),
     "survey_suggestions": (
