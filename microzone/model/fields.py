@@ -33,14 +33,14 @@ UNIT_SPELLINGS = {
     "MPa": "MN/m2 N/mm2",
     "kg/cm2": "kgf/cm2 ksc",
     "tsf": "ton/ft2 tons/ft2 t/ft2",
-    "m": "metre metres meter meters mt mbgl",
-    "ft": "feet foot",
+    "m": "metre metres meter meters mt mbgl metro metros metri",
+    "ft": "feet foot pies piedi kaki",
     "inch": "in inches",
-    "m/s": "m/sn m/sec mps ms-1 mt/sn metre/saniye",
+    "m/s": "m/sn m/sec mps ms-1 mt/sn metre/saniye m/detik m/dt m/seg",
     "km/s": "km/sn km/sec kms-1",
     "ft/s": "ft/sn ft/sec fps feet/s feet/sec",
     "cm/s": "cm/sn cm/sec",
-    "s": "sn sec saniye second seconds",
+    "s": "sn sec saniye second seconds detik dt seg segundos secondi",
     "ms": "msn msec milisaniye",
     "Hz": "hertz",
     "g/cm3": "gr/cm3 g/cc gr/cc gcc",
@@ -410,6 +410,7 @@ MEASURED_PERIOD = Field(
     units=TIME,
     valid=(0.02, 15.0),
 )
+TAXONOMY = Field("taxonomy", "gem taxonomy, taxonomy string, taksonomi, taxonomía", kind="text")
 STRUCTURE = Field(
     "structure",
     last_resort="""structure type, structural system, building:structure, taşıyıcı sistem,

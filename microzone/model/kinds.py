@@ -168,6 +168,7 @@ BUILDINGS = InputKind(
         f.HEIGHT,
         f.MEASURED_PERIOD,
         f.STRUCTURE,
+        f.TAXONOMY,
         f.YEAR_BUILT,
         f.DAMAGE,
         f.BUILDING_ID,

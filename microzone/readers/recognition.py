@@ -105,7 +105,7 @@ def _kind_of(sheet: Sheet, as_kind: dict[InputKind, FieldTable]) -> str | None:
     areas = has_polygons(as_kind[BOUNDARY])
     if areas and (is_named_as(DISTRICTS, name) or offers(DISTRICTS, fields.HEIGHT_LIMIT)):
         return (BUILDINGS if is_named_as(BUILDINGS, name) else DISTRICTS).name
-    if offers(BUILDINGS, fields.STOREYS):
+    if offers(BUILDINGS, fields.STOREYS) or offers(BUILDINGS, fields.TAXONOMY):
         return BUILDINGS.name
     named, located = as_kind[HVSR].match.offers(SITE_ID), offers_positions(as_kind[HVSR])
     surveys = [

@@ -49,6 +49,7 @@ from microzone.readers.places.strays import Located
 from microzone.readers.recognition import is_lesser, likeness
 from microzone.readers.source import Source
 from microzone.readers.tables.field_table import FieldTable
+from microzone.readers.tables.meaning import check_columns
 from microzone.readers.tables.opening import (
     check_field_names,
     check_headers,
@@ -259,6 +260,8 @@ def _read_file(file: _File) -> list[Any]:
         rest = message("reading.sheets_left", names=left) if left else ""
         cause = message("finding.sheets_read", names=names, rest=rest)
         tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
+    for table in tables:
+        check_columns(table)
     return [_READERS[file.taken_for.name](table) for table in tables] + sides
 
 

@@ -25,6 +25,7 @@ from microzone.readers.tables.sheet import (
     Vocabulary,
     find_heading,
 )
+from microzone.readers.tables.turned import is_turned, turned_sheet
 
 _DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 _TOP_CHARACTERS = 500_000
@@ -41,6 +42,11 @@ def read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> Sheet:
     place = Place(path.name)
     text = text.rstrip("\n")
     delimiter, heading, top = _choose_delimiter(text, vocabulary, place)
+    if is_turned([row for _, row in top], heading, vocabulary):
+        check_shape(text.count("\n") + 1, max(len(row) for _, row in top), place)
+        grid = [row for _, row in _records(text, delimiter)]
+        if turned := turned_sheet(path, None, grid, vocabulary):
+            return turned
     if not heading.headers:
         raise InputError(message("reading.no_header"), place)
     start = top[heading.end][0] if heading.end < len(top) else text.count("\n") + 2

@@ -15,7 +15,8 @@ from microzone.model.phrases import message
 from microzone.readers import limits
 from microzone.readers.formats.archives import damaged, open_archive
 from microzone.readers.tables.non_data import drop_non_data
-from microzone.readers.tables.sheet import Sheet, Vocabulary, find_heading
+from microzone.readers.tables.sheet import HEADER_SEARCH_ROWS, Sheet, Vocabulary, find_heading
+from microzone.readers.tables.turned import is_turned, turned_sheet
 
 # A cell with content; one that is only formatted closes its own tag.
 _XLSX_CELL = re.compile(
@@ -31,7 +32,10 @@ def read_workbook(path: Path, vocabulary: Vocabulary, wanted: str | None) -> lis
     for name, grid in read_grids(path, wanted).items():
         limits.check_shape(len(grid), len(grid[0]) if grid else 0, Place(path.name, name))
         heading = find_heading(grid, vocabulary)
-        if heading.headers:
+        across = is_turned(grid[:HEADER_SEARCH_ROWS], heading, vocabulary)
+        if across and (turned := turned_sheet(path, name, grid, vocabulary)):
+            sheets.append(turned)
+        elif heading.headers:
             cells = pd.DataFrame(grid[heading.end :], columns=range(len(grid[0])), dtype=object)
             rows = np.arange(heading.end, len(grid)) + 1
             sheet = Sheet(path, name, heading.headers, cells, rows, caption=heading.caption)

@@ -46,7 +46,6 @@ def read_boreholes(table: FieldTable) -> SiteRows:
     tests = _results(table, read_energy_ratios(sites), laboratory.notna().any(axis=1).to_numpy())
     tests = tests.join(laboratory).assign(site=sites.site, depth_m=depth_m)
     tests["soil"] = table.text(fields.SOIL)
-    _question_serial_numbers(table, tests)
     is_test = (tests["blows"].notna() | tests["refusal"]).to_numpy()
     reach_m = -sites.first_given(np.where(is_test, -depth_m, np.nan))
     sites.values["water_depth_m"] = read_water_depths(sites, reach_m)
@@ -77,17 +76,6 @@ def read_row_depths(table: FieldTable) -> tuple[Floats, Floats]:
     table.report("set_aside", np.isnan(top_m), cause, table.column(field))
     table.report_unusual(top_m, replace(field, usual=_USUAL_DEPTHS_M), table.column(field))
     return top_m, base_m
-
-
-def _question_serial_numbers(table: FieldTable, tests: pd.DataFrame) -> None:
-    """Refuse blow counts that read 1, 2, 3 down every hole: they number the tests."""
-    if not table.has(SPT_N) or SPT_N.name in table.match.named:
-        return
-    given = tests[tests["blows"].notna()]
-    serial = given["blows"] == given.groupby("site").cumcount() + 1
-    labels = table.text(SPT_N).str.fullmatch(r"(?i)spt[- ]?\d+")
-    if (serial.all() and given["blows"].max() >= 3) or labels.mean() > 0.5:
-        raise table.error("reading.counts_tests", table.column(SPT_N), header=table.header(SPT_N))
 
 
 def _set_aside(table: FieldTable, rows: pd.Index, key: str) -> None:

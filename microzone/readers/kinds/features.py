@@ -16,6 +16,7 @@ from microzone.model.phrases import message
 from microzone.model.words import fold, quoted, shorten
 from microzone.readers.places.positions import Positions, read_positions
 from microzone.readers.places.site_rows import locate_rows
+from microzone.readers.tables.candidates import which_column
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import header_of
 from microzone.readers.values.cells import distinct, is_missing, without_zeros
@@ -26,6 +27,7 @@ from microzone.readers.values.storeys import (
     parse_planned_storeys,
     parse_storeys,
 )
+from microzone.readers.values.taxonomy import parse_taxonomy
 
 # Floor to floor, from a low attic to a factory hall.
 _STOREY_HEIGHTS_M = (1.8, 15.0)
@@ -55,9 +57,11 @@ def read_buildings(table: FieldTable) -> FeatureRows:
     values["year_built"] = np.where(years[:, 0] > 0, years[:, 0], np.nan)
     grades, _ = _parse_column(table, fields.DAMAGE, parse_damage, "finding.unread_damage")
     values["damage"] = grades[:, 0]
-    if not any(map(table.has, (STOREYS, HEIGHT, fields.MEASURED_PERIOD))):
+    if table.has(fields.TAXONOMY):
+        _fill_from_taxonomy(table, values)
+    elif not any(map(table.has, (STOREYS, HEIGHT, fields.MEASURED_PERIOD))):
         cause = message("finding.no_storeys_column", headers=quoted(table.sheet.headers))
-        table.tell("warning", cause)
+        table.tell("warning", cause, None, which_column(table, [STOREYS, HEIGHT], hinted=True))
     _question_heights(table, values)
     if (misshapen := table.sheet.misshapen) is not None and misshapen.any():
         # Their cells may have shifted, so none can be believed.
@@ -65,6 +69,20 @@ def read_buildings(table: FieldTable) -> FeatureRows:
         values.loc[misshapen, values.select_dtypes(float).columns] = np.nan
         positions = positions.take(np.where(misshapen, -1, np.arange(len(table))))
     return FeatureRows(table, positions, values)
+
+
+def _fill_from_taxonomy(table: FieldTable, values: pd.DataFrame) -> None:
+    """Take from GEM's taxonomy what no column of its own gives."""
+    codes, texts = distinct(table.text(fields.TAXONOMY))
+    stated = pd.DataFrame([parse_taxonomy(text) for text in texts]).iloc[codes]
+    stated = stated.set_axis(values.index)
+    for name in ("storeys_min", "storeys_max", "height_m"):
+        values[name] = values[name].fillna(stated[name])
+    values["structure"] = values["structure"].mask(values["structure"] == "", stated["structure"])
+    unknown = (values["storeys_min"].isna() & values["height_m"].isna()).to_numpy()
+    table.report(
+        "warning", unknown, message("finding.taxonomy_unread"), table.column(fields.TAXONOMY)
+    )
 
 
 def _storeys(table: FieldTable) -> tuple[Floats, Floats, pd.Series]:

@@ -20,7 +20,9 @@ _KEPT = ["site", "thickness_m", "vs_m_s", "density_kg_m3", "soil", "plasticity_i
 def stack_layers(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
     """Layers with a `thickness_m`, from any of `top`, `bottom` and `thickness`."""
     table = sites.table
-    broken = np.bincount(sites.site, ~table.kept, len(sites.first_row)) > 0
+    replaced = _replaced_rows(sites, layers)
+    broken = np.bincount(sites.site, ~table.kept & ~replaced, len(sites.first_row)) > 0
+    layers = layers[~replaced[layers["row"]]]
     layers = _without_repeats(sites, _in_order(sites, layers[~broken[layers["site"]]]))
     if len(layers):
         before = table.kept.copy()
@@ -33,6 +35,19 @@ def stack_layers(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:
     sites.drop(broken)
     used = ~broken[layers["site"]] & (layers["thickness_m"] > 0)
     return layers.loc[used, _KEPT].reset_index(drop=True)
+
+
+def _replaced_rows(sites: SiteRows, layers: pd.DataFrame) -> Mask:
+    """The cancelled rows whose place in their profile another row takes."""
+    replaced = np.zeros(len(sites.site), bool)
+    keys = [name for name in ("top", "bottom", "number") if name in layers][:1]
+    if keys and sites.table.cancelled.any():
+        valid = pd.Series(~sites.table.cancelled[layers["row"]], layers.index)
+        has_valid = valid.groupby(
+            [layers[name] for name in ("site", *keys)], dropna=False
+        ).transform("any")
+        replaced[layers["row"][~valid & has_valid]] = True
+    return replaced
 
 
 def _in_order(sites: SiteRows, layers: pd.DataFrame) -> pd.DataFrame:

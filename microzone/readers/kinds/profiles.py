@@ -8,12 +8,16 @@ from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import BOTTOM, DENSITY, DEPTH, THICKNESS, TOP, VS, Field
 from microzone.model.findings import Severity
 from microzone.model.phrases import message
+from microzone.model.questions import Choice, Question
 from microzone.model.words import squash
 from microzone.readers.kinds.layering import TOLERANCE_M, stack_layers
 from microzone.readers.kinds.soil_tests import read_plasticity
 from microzone.readers.places.site_rows import SiteRows, group_rows
+from microzone.readers.tables.candidates import column_choice
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import Match
+from microzone.readers.tables.meaning import check_depth_range, check_thicknesses
+from microzone.readers.tables.restarts import Depths, id_choices
 from microzone.readers.values.cells import without_zeros
 from microzone.readers.values.depths import read_depth_ranges, read_depths
 
@@ -33,7 +37,9 @@ def read_profiles(table: FieldTable) -> SiteRows:
     layers["site"] = sites.site[layers["row"]]
     if "depth" in layers:
         layers = _settle_depth(table, layers)
+    check_thicknesses(table, layers)
     sites.parts = stack_layers(sites, layers)
+    check_depth_range(table, sites.parts, _depth_fields(table.match))
     return sites
 
 
@@ -47,7 +53,13 @@ def _question_ids(sites: SiteRows) -> None:
     places = pd.Series(sites.positions.east + 1j * sites.positions.north)
     counter = squash(table.header(fields.SITE_ID)) in ("no", "nr", "id", "sirano")
     if (counter and places.isna().all()) or places.dropna().duplicated().mean() >= 0.5:
-        raise table.error("reading.id_counts_rows", header=table.header(fields.SITE_ID))
+        setting = f"columns.{fields.SITE_ID.name}"
+        choices = id_choices(table, Depths(table), np.zeros(len(table), np.intp))
+        choices.append(Choice(message("question.one_site"), {setting: ""}))
+        question = Question(message("question.which_site_column"), setting, tuple(choices))
+        raise table.error(
+            "reading.id_counts_rows", None, question, header=table.header(fields.SITE_ID)
+        )
 
 
 def _set_aside_wandering(sites: SiteRows) -> None:
@@ -197,7 +209,11 @@ def _settle_depth(table: FieldTable, layers: pd.DataFrame) -> pd.DataFrame:
         meaning = "top"
     else:
         header = table.sheet.headers[column] if column is not None else DEPTH.name
-        raise table.error("reading.depth_ambiguous", header=header)
+        meanings = (
+            () if column is None else (column_choice(table, f, column) for f in (TOP, BOTTOM))
+        )
+        question = Question(message("question.top_or_bottom"), "columns.top", tuple(meanings))
+        raise table.error("reading.depth_ambiguous", None, question, header=header)
     # Numbered columns cannot be named with a flag.
     key = f"finding.{'depths_are' if column is None else 'depth_is'}_{meaning}"
     table.tell("note", message(key), column)

@@ -13,13 +13,18 @@ from microzone.model.errors import InputError
 from microzone.model.fields import EASTING, LATITUDE, LONGITUDE, NORTHING, WKT, Field, X, Y
 from microzone.model.findings import Finding
 from microzone.model.phrases import Message, message
-from microzone.model.words import squash
+from microzone.model.words import squash, words
 from microzone.readers.places import reference_systems as systems
 from microzone.readers.places.place_questions import which_axis, which_crs
 from microzone.readers.places.reference_systems import TURKIYE, WGS84, crs_name, parse_crs
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.cells import as_text, distinct
-from microzone.readers.values.degrees import parse_angle
+from microzone.readers.values.degrees import (
+    ENDS_IN_O,
+    WRITTEN_ANGLE,
+    counts_south_or_west,
+    parse_angle,
+)
 from microzone.readers.values.numbers import Fault
 
 _PAIRS = ((LONGITUDE, LATITUDE), (EASTING, NORTHING), (X, Y))
@@ -131,17 +136,23 @@ def _coordinates(table: FieldTable, field: Field) -> Floats:
     angles = np.full(len(cells), np.nan)
     if not pd.api.types.is_numeric_dtype(cells):
         texts = as_text(cells)
-        # `41 00 36` is an angle, and `4 540 000` is not.
-        spaced = r"^-?\d{1,3} +\d{1,2}(?:[.,]\d+| +\d{1,2}(?:[.,]\d+)?)?$"
-        written = texts.str.contains(rf"[°º˚:'′’NSWKGB]|^[ED]|[ED]$|{spaced}").to_numpy()
+        written = texts.str.contains(WRITTEN_ANGLE).to_numpy()
         if written.any():
             codes, different = distinct(texts[written])
             angles[written] = np.array([parse_angle(text) for text in different])[codes]
             cells = cells.mask(np.isfinite(angles), "")
+            is_latin = {"longitud", "longitudine"} & set(words(table.header(field)))
+            if texts[angles < 0].str.contains(ENDS_IN_O).any() and not is_latin:
+                table.tell("warning", message("finding.o_is_west"), column)
     ranged = replace(field, usual=(-180.0, 180.0)) if field in (LONGITUDE, LATITUDE) else field
     values, faults = table.parse(ranged, column, cells)
     table.report_faults("warning", faults > Fault.MISSING_VALUE, faults, field, column)
-    return np.where(np.isfinite(angles), angles, values)
+    values = np.where(np.isfinite(angles), angles, values)
+    is_unsigned = field in (LONGITUDE, LATITUDE) and not (values < 0).any()
+    if is_unsigned and counts_south_or_west(table.header(field), is_latitude=field is LATITUDE):
+        table.tell("note", message("finding.degrees_negated"), column)
+        return -values
+    return values
 
 
 def _are_degrees(found: Positions) -> bool:

@@ -10,15 +10,19 @@ from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.errors import InputError
 from microzone.model.fields import POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
+from microzone.model.questions import Choice, Question
 from microzone.model.settings.inputs import InputFile
 from microzone.model.words import plain_id, quoted, squash
 from microzone.readers.places.place_questions import which_positions
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
+from microzone.readers.tables.candidates import free_columns
+from microzone.readers.tables.false_rows import cancelled_rows
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns
 from microzone.readers.tables.opening import only_table, open_tables
+from microzone.readers.tables.restarts import Depths, id_choices, labels_of_parts
 from microzone.readers.tables.sheet import count_numbers
-from microzone.readers.values.cells import as_text, cell_text, distinct
+from microzone.readers.values.cells import cell_text, distinct
 
 # Nothing, a ditto mark, or a remark under the id: `(Yeni Mah.)`.
 _AS_ABOVE = r"""(?:"|''|〃|\(\D+\))?"""
@@ -87,6 +91,7 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
         ids = pd.Series(table.sheet.name or table.sheet.path.stem, ids.index, dtype="str")
     table.ids = ids
     table.set_aside_misshapen()
+    _set_aside_cancelled(table, in_blocks=not one_row_each)
     found = locate_rows(table, fill=not one_row_each)
     if one_row_each:
         site = first_row = np.arange(len(table))
@@ -97,10 +102,13 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
             {"id": _one_spelling(table, ids, found), "east": found.east, "north": found.north}
         )
         site = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy(np.intp)
+        if (labels := labels_of_parts(table, site)) is not None:
+            table.ids = ids = ids + labels
+            site = pd.factorize(pd.MultiIndex.from_arrays([site, labels]))[0]
         first_row = np.unique(site, return_index=True)[1]
     names = ids.iloc[first_row].reset_index(drop=True)
     by_row = pd.Series(table.sheet.rows[first_row]).astype("str")
-    if not table.has(SITE_ID) and len(first_row) > 1 and not one_row_each:
+    if not table.has(SITE_ID) and not one_row_each and not names.is_unique:
         names = names + "-" + by_row
     values = pd.DataFrame({"site_id": names.mask(names == "", by_row)})
     sites = SiteRows(table, site, first_row, found.take(first_row), values)
@@ -108,6 +116,19 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
         values[field.name] = sites.first_given(table.numbers(field))
     values["site_class"] = _stated_classes(sites)
     return sites
+
+
+def _set_aside_cancelled(table: FieldTable, *, in_blocks: bool) -> None:
+    if table.sheet.self_describing or table.source.frame is not None:
+        return
+    cancelled = cancelled_rows(table.sheet)
+    if in_blocks and cancelled.any() and table.has(SITE_ID):
+        # Beside an id that is written once for its rows, the mark is for them all.
+        starts = (table.text(SITE_ID) != "").to_numpy()
+        block = np.cumsum(starts)
+        cancelled |= np.isin(block, block[cancelled & starts])
+    table.report("set_aside", cancelled, message("meaning.cancelled"))
+    table.cancelled = cancelled
 
 
 def _question_grouping(table: FieldTable, ids: pd.Series) -> None:
@@ -119,13 +140,20 @@ def _question_grouping(table: FieldTable, ids: pd.Series) -> None:
             place = table.place(0, table.match.columns[SITE_ID.name])
             raise InputError(message("reading.id_not_on_top"), place)
         return
-    header = table.sheet.headers[0]
-    if not header or 0 in table.match.columns.values() or SITE_ID.name in table.source.columns:
+    if SITE_ID.name in table.source.columns:
         return
-    labels = as_text(cells[0])
-    codes = pd.factorize(labels.mask(labels == "").ffill().fillna(""))[0]
-    if codes.max() and (np.diff(codes) >= 0).all() and np.bincount(codes).min() > 1:
-        raise table.error("reading.ids_unrecognised", 0, header=header)
+    depths, one_site = Depths(table), np.zeros(len(table), np.intp)
+    restarts = depths.restarts(one_site).any()
+    # Without depths that start again, only a first column is likely enough to name the sites.
+    if (restarts or 0 in free_columns(table)) and not table.has(fields.METHOD):
+        choices = id_choices(table, depths, one_site, None if restarts else [0])
+        if choices:
+            setting = f"columns.{SITE_ID.name}"
+            header = choices[0].answer[setting]
+            if not restarts:
+                choices.append(Choice(message("question.one_site"), {setting: ""}))
+            question = Question(message("question.which_site_column"), setting, tuple(choices))
+            raise table.error("reading.ids_unrecognised", None, question, header=header)
 
 
 def _one_spelling(table: FieldTable, ids: pd.Series, found: Positions) -> Indices:

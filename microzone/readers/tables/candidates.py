@@ -14,7 +14,13 @@ from microzone.model.phrases import message
 from microzone.model.questions import Choice, Question
 from microzone.model.words import shorten
 from microzone.readers.source import Source
-from microzone.readers.tables.headers import Match, header_hint, header_of, unit_named
+from microzone.readers.tables.headers import (
+    Match,
+    header_hint,
+    header_of,
+    unit_named,
+    unnamed_header,
+)
 from microzone.readers.tables.sheet import Sheet
 from microzone.readers.values.cells import as_text, distinct, is_missing
 from microzone.readers.values.numbers import read_numbers
@@ -24,8 +30,6 @@ _MOST_CHOICES = 8
 _SAMPLES = 4
 _LEADING_NUMBER = r"^[<>≥]?\s*(\d[\d.,]*)(?:$|\s*[-–—/±+;~(]|\s*[a-zA-Z/]{1,4}$| to | ile )"
 _WHOLE_NUMBERS = (fields.SPT_N, fields.STOREYS)
-# Sampling rates start here, and peaks of the ground end well below.
-LEAST_SAMPLING_RATE_HZ = 50.0
 
 Ranked = tuple[float, Choice]
 
@@ -80,8 +84,11 @@ def _starts_are_shallow(known: Floats, steps: Floats) -> bool:
 
 
 def column_choice(table: Matched, field: Field, column: int) -> Choice:
-    header = table.sheet.headers[column] or str(column + 1)
+    header, number = table.sheet.headers[column], column + 1
     label = message("question.column_is", header=shorten(header), field=field_title(field))
+    if header in ("", unnamed_header(number)):
+        header = str(number)
+        label = message("question.number_is", number=header, field=field_title(field))
     return Choice(label, {f"columns.{field.name}": header}, samples(table, column))
 
 
@@ -98,17 +105,28 @@ def samples(table: Matched, column: int) -> tuple[str, ...]:
 
 
 def which_column(
-    table: Matched, group: Sequence[Field], columns: Iterable[int] | None = None
+    table: Matched,
+    group: Sequence[Field],
+    columns: Iterable[int] | None = None,
+    *,
+    hinted: bool = False,
 ) -> Question:
-    """Ask which of `columns`, else of all that are free, holds one of the fields of `group`."""
+    """Ask which of `columns`, else of all that are free, holds one of the fields of `group`.
+
+    With `hinted`, values that fit are not enough: the header must suggest the field too.
+    """
     among = list(free_columns(table) if columns is None else columns)
     ranked = [found for column in among for found in _ranked(table, group, column)]
+    ranked = [found for found in ranked if found[0] > 1 or not hinted]
     if TOP in group and BOTTOM in group:
         ranked += _tops_and_bottoms(table, among)
     ranked.sort(key=lambda found: -found[0])
+    if columns is None and (turned := _as_sites(table, group, among)):
+        ranked = sorted([turned, *ranked], key=lambda found: -found[0])
     choices = [choice for _, choice in ranked[:_MOST_CHOICES]]
     text = message("question.which_column", fields=" / ".join(map(field_title, group)))
-    setting = next(iter(choices[0].answer)) if choices else f"columns.{group[0].name}"
+    named = [name for choice in choices for name in choice.answer if name.startswith("columns.")]
+    setting = next(iter(named), f"columns.{group[0].name}")
     return Question(text, setting, tuple(choices))
 
 
@@ -166,6 +184,20 @@ def _has_the_pattern(field: Field, known: Floats) -> bool:
     if field in _WHOLE_NUMBERS:
         return not counts_rows(known) and (known % 1 == 0).mean() > 0.8
     return not counts_rows(known) and not is_constant(known)
+
+
+def _as_sites(table: Matched, group: Sequence[Field], columns: Sequence[int]) -> Ranked | None:
+    """The choice that the columns beside a first one of depths are sites: `Depth, S1, S2, S3`."""
+    by_depth = any(table.match.columns.get(field.name) == 0 for field in fields.DEPTH_FIELDS)
+    if not by_depth or group[0] not in (fields.VS, fields.SPT_N) or table.sheet.is_turned:
+        return None
+    fitting = [column for column in columns[:50] if column and value_fit(table, group[0], column)]
+    if len(fitting) < max(2, len(columns[:50]) - 1):
+        return None
+    names = tuple(shorten(table.sheet.headers[column], 20) for column in fitting)
+    are_numbered = len({name.rstrip("0123456789") for name in names}) == 1
+    choice = Choice(message("question.site_columns"), {"layout": "site_columns"}, names[:_SAMPLES])
+    return 5.0 if are_numbered else 1.1, choice
 
 
 def _tops_and_bottoms(table: Matched, columns: Sequence[int]) -> Iterator[Ranked]:

@@ -16,7 +16,13 @@ from microzone.model.questions import Question
 from microzone.model.words import quoted, shorten
 from microzone.readers.source import Source
 from microzone.readers.tables.candidates import value_fit, which_column, which_mark, which_unit
-from microzone.readers.tables.headers import Match, foreign_remarks, header_of, unit_named
+from microzone.readers.tables.headers import (
+    Match,
+    foreign_remarks,
+    header_of,
+    unit_named,
+    unnamed_header,
+)
 from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
 from microzone.readers.values.cells import (
     as_flag,
@@ -27,7 +33,14 @@ from microzone.readers.values.cells import (
     tidy_names,
     unguard,
 )
-from microzone.readers.values.numbers import DecimalMark, Fault, Readings, choose_mark, read_numbers
+from microzone.readers.values.numbers import (
+    DecimalMark,
+    Fault,
+    Readings,
+    choose_mark,
+    read_numbers,
+    with_own_units,
+)
 
 Cause = Message | Callable[[int], Message]
 """Why rows are reported. An array among a message's values holds one value for each row."""
@@ -54,6 +67,7 @@ class FieldTable:
         self.other_sheets: Sequence[Sheet] = ()
         """The sheets of the file that hold something else, such as positions."""
         self.repeats_a_site = False
+        self.cancelled: Mask = np.zeros(len(sheet.cells), bool)
         self.joined_rows = 0
         """How many rows were used by adding them to others, and are no longer `kept`."""
 
@@ -100,7 +114,9 @@ class FieldTable:
         offered = [name.partition(".")[2] for each in question.choices for name in each.answer]
         names = dict.fromkeys([*filter(None, offered), *(field.name for field in group)])
         return self.error(
-            "reading.no_column",
+            "reading.no_header_row"
+            if self.sheet.headers[:1] == [unnamed_header(1)]
+            else "reading.no_column",
             None,
             question,
             fields=" / ".join(field.name for field in group),
@@ -113,7 +129,7 @@ class FieldTable:
         column = self.match.columns[field.name]
         if field.name in self.match.inferred:
             self.match.inferred.discard(field.name)
-            question = None if field is SITE_ID else which_column(self, [field])
+            question = None if field is SITE_ID else which_column(self, [field], hinted=True)
             self.tell(
                 "warning", message("finding.column_inferred", field=field.name), column, question
             )
@@ -186,8 +202,15 @@ class FieldTable:
         values = self._settle_decimal_mark(readings, field, factor, column) * factor
         if not stated:
             values = values * self._infer_unit(values, field, column)
+        faults = readings.faults
+        if len(field.units) > 1 and (unread := faults == Fault.NOT_A_NUMBER).any():
+            own = with_own_units(cells[unread], field.units)
+            values[unread], faults[unread] = (
+                own,
+                np.where(np.isnan(own), faults[unread], Fault.NONE),
+            )
         outside = (values < field.valid[0]) | (values > field.valid[1])
-        faults = np.where(outside, Fault.OUT_OF_RANGE, readings.faults).astype(np.intp)
+        faults = np.where(outside, Fault.OUT_OF_RANGE, faults).astype(np.intp)
         return np.where(outside, np.nan, values), faults
 
     def report_faults(

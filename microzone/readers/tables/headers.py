@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
 
 from microzone.model import fields as known
+from microzone.model import header_words
 from microzone.model.fields import Field
 from microzone.model.kinds import EVERY_FIELD
 from microzone.model.words import closest, squash, words
@@ -25,10 +26,16 @@ _QUALIFIERS = frozenset(
     upper alt ust low high log ln vp bodrum basement underground alti roof cati yuksekligi height
     alani area derinligi derinlik depth kotu tarihi date type tipi turu building bina structure
     yapi ta tb sampling ornekleme class sinifi g gal normal sensor jeofon geophone filtre
-    filter pencere window kayit nyquist""".split()  # noqa: SIM905
+    filter pencere window kayit nyquist muestreo campionamento
+    sotanos interrati""".split()  # noqa: SIM905
 )
-_SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id"))
+_SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id", "number", "sample", "numune", "nomor"))
 _SCATTER = ("sigma", "std", "error", "hata", "sapma", "uncertain")
+# `Depth (feet bgs)`, `Depth mbgl`, `Depth below ground surface`.
+_BELOW_GROUND = re.compile(
+    r"(?i)(?:(?<![a-z])|(?<=\bm)|(?<=\bft))(?:b\.?g\.?[sl]\.?|(?:dal )?p\.c\.|"
+    r"below (?:the )?(?:ground(?: surface| level)?|surface|grade))(?![a-z])"
+)
 _SHAPEFILE_NAME_LENGTH = 10
 _LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
 
@@ -74,10 +81,10 @@ class Header:
 
 @lru_cache(maxsize=20_000)
 def parse_header(text: str, units: tuple[str, ...]) -> Header:
-    text = text[:200]
+    text = _BELOW_GROUND.sub("", text[:200]) if units else text[:200]
     unit, remarks = None, []
     for inside in _BRACKETS.findall(text):
-        found = unit_named(inside, units) or unit_named(re.split("[,;]", inside)[-1], units)
+        found = _unit_in(inside, units)
         unit = found or unit
         if not found and not squash(inside).isdigit():
             remarks.append(inside)
@@ -91,6 +98,12 @@ def parse_header(text: str, units: tuple[str, ...]) -> Header:
             unit, name = ending, name[: -length - (name[-length - 1] == "in")]
             break
     return Header(name, tuple(remarks), unit)
+
+
+def _unit_in(remark: str, units: tuple[str, ...]) -> str | None:
+    parts = re.split("[,;]", remark)
+    spellings = (remark, parts[-1], parts[0], re.sub(r"(?i)^\s*(?:in|en) ", "", remark))
+    return next(filter(None, (unit_named(text, units) for text in spellings)), None)
 
 
 def header_of(text: str, wanted: Field) -> Header:
@@ -135,7 +148,15 @@ def find_header(name: str, headers: Sequence[str]) -> list[int]:
         wanted = squash(name) if form is bare else form(name)
         if wanted and (found := [i for i, text in enumerate(headers) if form(text) == wanted]):
             return found
+    # A column without a header goes by its number.
+    number = int(name) if name.strip().isdecimal() and len(name) < 9 else 0
+    if 0 < number <= len(headers) and headers[number - 1] in ("", unnamed_header(number)):
+        return [number - 1]
     return []
+
+
+def unnamed_header(number: int) -> str:
+    return f"column {number}"
 
 
 def match_columns(
@@ -184,6 +205,26 @@ def match_columns(
 
 
 @cache
+def _aliases(wanted: Field) -> str:
+    return ",".join(filter(None, [wanted.aliases, header_words.ALIASES.get(wanted.name)]))
+
+
+@cache
+def _last_resort(wanted: Field) -> str:
+    further = header_words.LAST_RESORT.get(wanted.name, "")
+    if wanted.name != known.SITE_ID.name:
+        return ",".join(filter(None, [wanted.last_resort, further]))
+    # `Titik` names the sites better than a plain `No` does.
+    specific, comma, generic = wanted.last_resort.partition(" name, ad,")
+    return f"{specific},{further},{comma}{generic}"
+
+
+@cache
+def _keywords(wanted: Field) -> str:
+    return ",".join(filter(None, [wanted.keywords, header_words.KEYWORDS.get(wanted.name)]))
+
+
+@cache
 def _keys(listed: str) -> tuple[str, ...]:
     return tuple(squash(alias) for alias in listed.split(",") if alias.strip())
 
@@ -196,7 +237,7 @@ def _uncut(text: str) -> str:
     longer = {
         alias: wanted
         for wanted in EVERY_FIELD
-        for alias in _keys(f"{wanted.aliases},{wanted.last_resort}")
+        for alias in _keys(f"{_aliases(wanted)},{_last_resort(wanted)}")
         if alias.startswith(squash(text))
     }
     is_whole = any(squash(text) == squash(wanted.name) for wanted in EVERY_FIELD)
@@ -208,7 +249,7 @@ def _uncut(text: str) -> str:
 def _drives(free: Mapping[int, str]) -> list[int]:
     """Three columns in a row such as `N15, N30, N45`, where N30 is not the test's N."""
     names = {i: "".join(parse_header(text, ("cm",)).name) for i, text in free.items()}
-    stems = ("", "n", *_keys(known.SPT_N.aliases))
+    stems = ("", "n", *_keys(_aliases(known.SPT_N)))
     for i, name in names.items():
         for ends in (("15", "30", "45"), ("15",) * 3, ("1", "2", "3")):
             stem = name.removesuffix(ends[0])
@@ -220,25 +261,32 @@ def _drives(free: Mapping[int, str]) -> list[int]:
 @cache
 def _plain_names(wanted: Field) -> frozenset[str]:
     """The aliases, also with a symbol before or after them: `Hakim Periyot To`."""
-    aliases = _keys(f"{wanted.name},{wanted.aliases}")
+    aliases = _keys(f"{wanted.name},{_aliases(wanted)}")
     pairs = [(a, symbol) for a in aliases for symbol in aliases if len(symbol) == 2 < len(a)]
     return frozenset((*aliases, *(a + b for a, b in pairs), *(b + a for a, b in pairs)))
 
 
 def _by_alias(wanted: Field, free: Mapping[int, str]) -> list[int]:
     aliases = _plain_names(wanted)
-    return [i for i, text in free.items() if not _keys_of(text, wanted).isdisjoint(aliases)]
+    found = [i for i, text in free.items() if not _keys_of(text, wanted).isdisjoint(aliases)]
+    if wanted.units and found and all(foreign_remarks(free[i], wanted) for i in found):
+        # `rho (Vs, Su)` is a correlation, when `Unit Weight (kN/m3)` stands beside it.
+        vague = _by_last_resort(wanted, free)
+        return [] if any(header_of(free[i], wanted).unit for i in vague) else found
+    # The thirtieth layer, among numbered columns.
+    is_layer = wanted is known.VS30 and any(_squashed(text)[:4] == "vs29" for text in free.values())
+    return [] if is_layer else found
 
 
 def _by_last_resort(wanted: Field, free: Mapping[int, str]) -> list[int]:
     keys = {
         i: _keys_of(text, wanted)
-        for i, text in (free.items() if wanted.last_resort else ())
+        for i, text in (free.items() if _last_resort(wanted) else ())
         # `T (°C)` is not a period.
         if wanted.kind == "text" or not foreign_remarks(text, wanted)
     }
     present = set().union(*keys.values())
-    best = next((alias for alias in _keys(wanted.last_resort) if alias in present), None)
+    best = next((alias for alias in _keys(_last_resort(wanted)) if alias in present), None)
     return [i for i in keys if best in keys[i]]
 
 
@@ -246,17 +294,17 @@ def header_hint(text: str, wanted: Field) -> float:
     """How strongly a header that is none of a field's aliases suggests it; below 0, it denies."""
     header = header_of(text, wanted)
     parts = {*header.name, *words(" ".join(header.remarks))}
-    names = set(_keys(f"{wanted.name},{wanted.aliases},{wanted.keywords}"))
+    names = set(_keys(f"{wanted.name},{_aliases(wanted)},{_keywords(wanted)}"))
     if not header.unit and any(map(unit_named, header.remarks)):
         return -3.0
     hint = 0.0
     if parts & names or any(name in squash(text) for name in names if len(name) > 5):
         hint = 3.0
-    elif parts.intersection(_keys(wanted.last_resort)):
+    elif parts.intersection(_keys(_last_resort(wanted))):
         hint = 2.0
     elif closest(text, [name for name in names if len(name) > 3], cutoff=0.75):
         hint = 1.5
-    own_words = set(words(f"{wanted.name} {wanted.aliases}"))
+    own_words = set(words(f"{wanted.name} {_aliases(wanted)}"))
     if any(part.startswith(_SCATTER) for part in parts):
         return -2.0
     hint -= 2.5 * bool((parts - own_words) & (_QUALIFIERS | _SERIAL_WORDS))
@@ -266,7 +314,7 @@ def header_hint(text: str, wanted: Field) -> float:
 
 def foreign_remarks(text: str, wanted: Field) -> list[str]:
     """What a header says in brackets that is neither a unit of the field nor a name of it."""
-    names = _keys(f"{wanted.name},{wanted.aliases},{wanted.last_resort}")
+    names = _keys(f"{wanted.name},{_aliases(wanted)},{_last_resort(wanted)}")
     return [r for r in header_of(text, wanted).remarks if squash(r) not in ("", *names)]
 
 
@@ -281,14 +329,14 @@ def _squashed(text: str) -> str:
 
 def _by_keyword(wanted: Field, free: Mapping[int, str]) -> list[int]:
     found = []
-    for i, text in free.items() if wanted.keywords else ():
+    for i, text in free.items() if _keywords(wanted) else ():
         header = header_of(text, wanted)
         parts = {*header.name, *words(" ".join(header.remarks))}
         # `Vs 30` is an average, and a long header is a sentence.
         unfit = parts & _QUALIFIERS or (wanted.per_layer and any(map(str.isdigit, parts)))
         # `SPT No` counts the tests.
         unfit = unfit or (wanted is not known.SITE_ID and parts & _SERIAL_WORDS)
-        if parts.intersection(_keys(wanted.keywords)) and not unfit and len(parts) <= 6:
+        if parts.intersection(_keys(_keywords(wanted))) and not unfit and len(parts) <= 6:
             found.append(i)
     return found
 
@@ -296,7 +344,7 @@ def _by_keyword(wanted: Field, free: Mapping[int, str]) -> list[int]:
 def _layer_of(text: str, wanted: Field) -> int | None:
     name = "".join(word for word in header_of(text, wanted).name if word not in _LAYER_WORDS)
     parts = re.fullmatch(r"([0-9]{0,4})(\D+)([0-9]{0,4})", name)
-    aliases = _keys(f"{wanted.name},{wanted.aliases},{wanted.last_resort}")
+    aliases = _keys(f"{wanted.name},{_aliases(wanted)},{_last_resort(wanted)}")
     if parts and parts[2] in aliases and bool(parts[1]) != bool(parts[3]):
         return int(parts[1] or parts[3])
     return None

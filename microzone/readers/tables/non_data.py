@@ -9,6 +9,7 @@ import pandas as pd
 from microzone.model.arrays import Mask
 from microzone.model.phrases import message
 from microzone.model.words import shorten
+from microzone.readers.tables.false_rows import unlabelled_averages
 from microzone.readers.tables.sheet import (
     COMMENT,
     MAX_FINDINGS_OF_A_KIND,
@@ -80,6 +81,9 @@ def drop_non_data(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
     for index in _notes_at_the_bottom(sheet, drop, empty):
         drop[index] = True
         skipped.append(index)
+    for index in unlabelled_averages(sheet, vocabulary.match(sheet.headers), ~drop):
+        drop[index] = True
+        sheet.tell("warning", message("meaning.average_row"), sheet.rows[index])
     for index in sorted(skipped)[:MAX_FINDINGS_OF_A_KIND]:
         cause = message("finding.not_data", text=shorten(first.iloc[index]))
         sheet.tell("note", cause, sheet.rows[index])

@@ -16,7 +16,7 @@ from microzone.model.fields import Field
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, message
 from microzone.model.words import squash
-from microzone.readers.tables.headers import Match, match_columns, unit_named
+from microzone.readers.tables.headers import Match, match_columns, unit_named, unnamed_header
 from microzone.readers.values.cells import cell_text, is_missing
 
 HEADER_SEARCH_ROWS = 200
@@ -127,8 +127,28 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
         rank = (score, not re.match(COMMENT, filled[0]), len(filled) if score < 1 else 0)
         if rank > best_rank:
             best, best_rank = heading, rank
+    if best.score < 1:
+        best = _without_header(rows, vocabulary) or best
     caption = " ".join(text[:200] for row in rows[: best.end] for text in row if text)
     return replace(best, caption=caption)
+
+
+def _without_header(rows: list[list[str]], vocabulary: Vocabulary) -> Heading | None:
+    """Numbered columns, for a table whose first wide row is already data."""
+    above = 0
+    for index, row in enumerate(rows):
+        filled = [text for text in row if text]
+        numbers = count_numbers(filled)
+        is_remark = filled and (re.match(COMMENT, filled[0]) or filled[0].endswith(":"))
+        below = rows[index + 1] if index + 1 < len(rows) else row
+        if not is_remark and 2 <= numbers >= count_numbers(below) - 1:
+            if 2 * above > len(filled):
+                return None
+            width = max(len(each) for each in rows[index : index + 20])
+            headers = [unnamed_header(number + 1) for number in range(width)]
+            return Heading(headers, index, min(vocabulary.match(headers).score, 1.9))
+        above = len(filled) if filled and not is_remark else above
+    return None
 
 
 def _names_drives(filled: list[str], vocabulary: Vocabulary) -> bool:

@@ -1,7 +1,7 @@
 """Numbers as people type them: decimal commas, thousands marks, stray spaces, `<0.1`, `yok`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from microzone.model.arrays import Floats, Mask
 from microzone.readers.tables.headers import unit_named
-from microzone.readers.values.cells import as_text, is_missing, unguard
+from microzone.readers.values.cells import as_text, distinct, is_missing, unguard
 
 DecimalMark = Literal["point", "comma"]
 
@@ -24,6 +24,9 @@ _COMMA = r"^[+-]?(\d+,?\d*|,\d+|[1-9]\d{0,2}(\.\d{3})+(,\d*)?)([eE][+-]?\d{1,3})
 _SPACE = "[\\s\u00a0\u2007\u2009\u202f\u200b]"
 # A space may stand beside a mark or before three digits. `12 15` is two numbers.
 _TWO_NUMBERS = rf"^[+-]?\d+{_SPACE}+(?:\d{{1,2}}|\d{{4,}})(?:[.,]\d*)?$"
+_FEET_AND_INCHES = re.compile(r"(\d+(?:\.\d+)?) ?['′’][ -]?(?:(\d+(?:\.\d+)?) ?(?:[\"″”]|''))?")
+# Not `1.250 ft`, whose mark could be either.
+_WITH_UNIT = re.compile(r"((?:0[.,]\d+|\d+(?:[.,](?:\d{1,2}|\d{4,}))?)) ?([^\W\d]\S*)")
 _CENSORED = re.compile(r"[<>≤≥]=?\s*[\d.,]+.*|[\d.,]+\s*\+")
 
 
@@ -115,6 +118,20 @@ def _tidy(texts: pd.Series, unit: str) -> pd.Series:
     swiss = joined.str.fullmatch(r"\d{1,3}(?:['’]\d{3})+(?:[.,]\d*)?")
     joined = joined.mask(swiss, joined.str.replace("['’]", "", regex=True))
     return joined.mask(texts.str.match(_TWO_NUMBERS), texts)
+
+
+def with_own_units(cells: pd.Series, units: Mapping[str, float]) -> Floats:
+    """In the first of `units`, cells that state another: `60 ft`, `40'`, `7'4"`. Else NaN."""
+    codes, texts = distinct(as_text(cells))
+    return np.array([_with_own_unit(text[:40], units) for text in texts], float)[codes]
+
+
+def _with_own_unit(text: str, units: Mapping[str, float]) -> float:
+    if "ft" in units and (found := _FEET_AND_INCHES.fullmatch(text)):
+        return (float(found[1]) + float(found[2] or 0) / 12) * units["ft"]
+    found = _WITH_UNIT.fullmatch(text)
+    unit = found and unit_named(found[2], units)
+    return float(found[1].replace(",", ".")) * units[unit] if found and unit else np.nan
 
 
 def _fault(text: str) -> Fault:

@@ -7,7 +7,9 @@ from microzone.model.fields import HEIGHT_LIMIT, STOREYS
 from microzone.model.words import fold
 
 _NUMBER = r"(\d{1,3}(?:[.,]\d+)?)"
-_STOREY_WORD = re.compile(r"\s*(?<![a-z])(?:katli|kat|storeys?|stor(?:y|ies)|floors?|levels?)\b\.?")
+_STOREY_WORD = re.compile(
+    r"\s*(?<![a-z])(?:katli|kat|lantai|pisos?|piani|piano|storeys?|stor(?:y|ies)|floors?|levels?)\b\.?"
+)
 _PART = re.compile(r"(\d{0,3}) ?([a-z]*)\.?")
 _BELOW_GROUND = frozenset(("b", "bk", "bod", "bodrum", "basement"))
 _GROUND = frozenset(("z", "zk", "zem", "zemin", "g", "gf", "ground"))
@@ -31,11 +33,14 @@ def parse_storeys(text: str) -> tuple[float, float]:
 
 
 def _parse(text: str) -> tuple[float, float]:
-    if re.fullmatch(_NUMBER, text):
+    if re.fullmatch(_NUMBER, text) and not re.fullmatch(r"\d+,(?!0|50?$|[27]5$)\d+", text):
         count = _number(text)
-        # `3,4` is more likely two wings than a fraction of a storey, and both give this range.
         return math.floor(count), math.ceil(count)
-    if found := re.fullmatch(r"(\d{1,3}) ?(?:-|–|—|~|;|to|ile) ?(\d{1,3})", text):
+    if re.fullmatch(rf"{_NUMBER}(?: ?[;,|] ?{_NUMBER})+", text):
+        # The wings of one building, as OpenStreetMap lists them: `2;3;5`, `3,12`.
+        counts = [float(count) for count in re.split("[;,|]", text)]
+        return math.floor(min(counts)), math.ceil(max(counts))
+    if found := re.fullmatch(r"(\d{1,3}) ?(?:-|–|—|~|to|ile|a) ?(\d{1,3})", text):
         return min(map(int, found.groups())), max(map(int, found.groups()))
     if found := re.fullmatch(
         r"(\d{1,3}) ?(?:\+|ve uzeri|ve ustu|or more)|(?:>=|≥) ?(\d{1,3})", text

@@ -2,7 +2,6 @@
 
 import datetime
 import math
-import re
 
 import pytest
 
@@ -83,7 +82,7 @@ def test_what_would_give_a_plausible_wrong_value_is_refused(read_text, kind, tex
 
 def test_an_unknown_column_that_groups_the_rows_is_a_question_with_working_answers(read_text):
     text = "Etüt;h;Vs\nA;5;200\nA;10;300\nB;5;100\nB;10;150\n"
-    with pytest.raises(InputError, match=re.escape('--column "site_id=Etüt"')):
+    with pytest.raises(InputError, match="--column site_id=Etüt"):
         read_text("profiles", text)
     assert list(layers_of(read_text("profiles", text, columns={"site_id": "Etüt"}))) == ["A", "B"]
     assert len(layers_of(read_text("profiles", text, columns={"site_id": ""}))["survey"]) == 4
