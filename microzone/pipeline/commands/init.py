@@ -79,7 +79,7 @@ def draft_findings(draft: Draft) -> Iterator[Finding]:
     yield from draft.findings
     for entry in draft.entries:
         if entry.problem and not entry.included:
-            cause = message("finding.file_left_out", cause=entry.problem.message)
+            cause = message("finding.not_in_project", cause=entry.problem.message)
             yield replace(entry.problem, severity="warning", message=cause)
         else:
             yield from _open_questions(entry)

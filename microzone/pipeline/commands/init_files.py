@@ -82,7 +82,7 @@ def find_inputs(draft: Draft, settings: Settings) -> None:
         try:
             tables = recognise(path, settings.input)
         except InputError as error:
-            cause = message("finding.file_left_out", cause=error.cause)
+            cause = message("finding.not_in_project", cause=error.cause)
             draft.findings.append(Finding("warning", cause, label))
             continue
         draft.headers[path] = [header for table in tables for header in table.headers]

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import pairwise
 from pathlib import Path
 
 from microzone.model.errors import InputError
@@ -19,7 +20,15 @@ _BYTE_ORDER_MARKS = (
 )
 # Windows Turkish reads Western text too, but for Ð, Ý, Þ and Ž. Then DOS and Macintosh Turkish.
 _CODE_PAGES = ("cp1254", "cp1252", "cp857", "mac_turkish")
-_EXPECTED = frozenset("çğıöşüÇĞİÖŞÜâîû°²³éèêëàäãåßñáíïóôõøúÉ’“”–")
+# Cyrillic, Greek, Japanese, Chinese, Korean, Arabic and Central European; ties go to the first.
+_OTHER_SCRIPTS = (
+    *("cp1251", "cp1253", "cp932", "gb18030", "cp950", "cp949", "euc_jp"),
+    *("koi8_r", "cp866", "cp1256", "cp1250"),
+)
+_FEWEST_BYTES_TO_DETECT = 6
+_MOST_BYTES_TO_DETECT = 1_000_000
+_TURKISH = "çğıöşüÇĞİÖŞÜ"
+_EXPECTED = frozenset(_TURKISH + "âîû°²³éèêëàäãåßñáíïóôõøúÉ’“”–ìòùºªÁÍÓÚÑÀÈ±µ×·")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 _ASCII = bytes(range(128))
 
@@ -62,7 +71,8 @@ def decode_bytes(data: bytes, encoding: str | None, place: Place) -> tuple[str, 
 def _guess_code_page(data: bytes) -> str:
     """The code page in which the bytes above 127 are likeliest letters.
 
-    Statistical detectors need more text than a survey table holds.
+    Statistical detectors need more text than a survey table holds to tell the Latin code pages
+    apart, so one is asked only where none of ours gives letters.
 
     >>> _guess_code_page("Şişli".encode("cp1254")), _guess_code_page("Şişli".encode("cp857"))
     ('cp1254', 'cp857')
@@ -73,7 +83,38 @@ def _guess_code_page(data: bytes) -> str:
         letters = high.decode(code_page, "replace")
         return sum(letter in _EXPECTED for letter in letters) - letters.count("\ufffd")
 
-    return max(_CODE_PAGES, key=likelihood)
+    ours = max(_CODE_PAGES, key=likelihood)
+    # Other scripts have whole words of such bytes; Turkish has them among ASCII letters.
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", _UTF8_LETTER.sub(b" ", data[:100_000]))))
+    sampled = len(data[:100_000].translate(None, _ASCII))
+    fits = likelihood(ours) >= 0.75 * len(high) and 2 * in_runs <= sampled
+    fits = fits or set(high.decode(ours, "replace")) <= set(_TURKISH)
+    return ours if fits or len(high) < _FEWEST_BYTES_TO_DETECT else _other_script(data) or ours
+
+
+def _other_script(data: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    # Without the numbers, which would drown the few words of a table.
+    cells = re.split(rb'[,;\t\r\n"]', data[:_MOST_BYTES_TO_DETECT])[:-1] or [data]
+    text = b" ".join(dict.fromkeys(cell for cell in cells if not cell.isascii()))
+    found = from_bytes(text or data, cp_isolation=list(_OTHER_SCRIPTS), preemptive_behaviour=False)
+    likeliest = min(
+        found,
+        key=lambda each: (
+            _capitals_within_words(str(each)),
+            round(each.chaos, 2),
+            -each.coherence,
+            _OTHER_SCRIPTS.index(each.encoding),
+        ),
+        default=None,
+    )
+    return likeliest.encoding if likeliest else None
+
+
+def _capitals_within_words(text: str) -> int:
+    """Greek read as Cyrillic has capitals where its accented vowels were."""
+    return sum(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(text[:5000]))
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -97,7 +138,7 @@ def _proven_encoding(data: bytes) -> str | None:
 
 def _decode_mixed(data: bytes, code_page: str) -> str:
     """Text in a code page, in which whatever was pasted in as UTF-8 stays UTF-8."""
-    if not _UTF8_LETTER.search(data):
+    if code_page in _OTHER_SCRIPTS or not _UTF8_LETTER.search(data):
         return data.decode(code_page, "replace")
     letters = bytes(range(128, 256)).decode(code_page, "replace")
     return data.decode("utf-8", "surrogateescape").translate(dict(enumerate(letters, 0xDC80)))

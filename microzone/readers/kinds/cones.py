@@ -69,7 +69,7 @@ def read_cones(table: FieldTable) -> SiteRows:
     readings = readings[table.kept].sort_values(["site", "depth_m", "qc_kpa", "fs_kpa"])
     _question_stacking(table, sites, depth_m)
     repeated = readings.index[readings.duplicated(["site", "depth_m"])]
-    _set_aside(table, np.isin(np.arange(len(table)), repeated), "depth_twice")
+    _set_aside(table, np.isin(np.arange(len(table)), repeated), "cone_depth_twice")
     sites.parts = readings[table.kept[readings.index]].reset_index(drop=True)
     sites.values["water_depth_m"] = read_water_depths(sites)
     _take_water_from_title(table, sites)

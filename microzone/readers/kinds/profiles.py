@@ -91,7 +91,7 @@ def _from_layer_rows(sites: SiteRows) -> pd.DataFrame:
         else:
             layers[field.name] = read_depths(table, field, table.column(field))
     if len(layers.columns) == 2:
-        raise table.error("reading.no_layer_depths")
+        raise table.lacks(fields.DEPTH_FIELDS)
     # A row with only the site's name and position may head its layers.
     heading = np.zeros(len(table), bool)
     heading[sites.first_row[np.bincount(sites.site) > 1]] = True

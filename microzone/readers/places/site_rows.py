@@ -149,7 +149,7 @@ def _question_grouping(table: FieldTable, ids: pd.Series) -> None:
         choices = id_choices(table, depths, one_site, None if restarts else [0])
         if choices:
             setting = f"columns.{SITE_ID.name}"
-            header = choices[0].answer[setting]
+            header = next(iter(choices[0].answer.values()))
             if not restarts:
                 choices.append(Choice(message("question.one_site"), {setting: ""}))
             question = Question(message("question.which_site_column"), setting, tuple(choices))

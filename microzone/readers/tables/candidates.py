@@ -28,6 +28,9 @@ from microzone.readers.values.numbers import read_numbers
 _ROWS_JUDGED = 500
 _MOST_CHOICES = 8
 _SAMPLES = 4
+_THINNEST_M = 0.3
+# The score of a column whose header suggests the field and whose values fit it.
+_HINTED = 2.0
 _LEADING_NUMBER = r"^[<>≥]?\s*(\d[\d.,]*)(?:$|\s*[-–—/±+;~(]|\s*[a-zA-Z/]{1,4}$| to | ile )"
 _WHOLE_NUMBERS = (fields.SPT_N, fields.STOREYS)
 
@@ -80,7 +83,10 @@ def reads_as_depths(values: Floats) -> bool:
 
 def _starts_are_shallow(known: Floats, steps: Floats) -> bool:
     again = steps < 0
-    return not again.any() or bool((known[1:][again] < np.median(known)).mean() > 0.9)
+    # A last row of 0 is the thickness of a half-space, not the start of another hole.
+    ends_at_start = again[-1] and len(known) < _ROWS_JUDGED
+    shallow = not again.any() or (known[1:][again] < np.median(known)).mean() > 0.9
+    return bool(shallow and not ends_at_start)
 
 
 def column_choice(table: Matched, field: Field, column: int) -> Choice:
@@ -117,9 +123,11 @@ def which_column(
     """
     among = list(free_columns(table) if columns is None else columns)
     ranked = [found for column in among for found in _ranked(table, group, column)]
-    ranked = [found for found in ranked if found[0] > 1 or not hinted]
     if TOP in group and BOTTOM in group:
         ranked += _tops_and_bottoms(table, among)
+    # Beside a likely column, those whose values merely fit would only mislead.
+    if hinted or any(score >= _HINTED for score, _ in ranked):
+        ranked = [found for found in ranked if found[0] > 1]
     ranked.sort(key=lambda found: -found[0])
     if columns is None and (turned := _as_sites(table, group, among)):
         ranked = sorted([turned, *ranked], key=lambda found: -found[0])
@@ -133,7 +141,7 @@ def which_column(
 def is_hinted(table: Matched, group: Sequence[Field]) -> bool:
     """Whether the header and the values of some free column suggest one of `group`."""
     found = (score for c in free_columns(table) for score, _ in _ranked(table, group, c))
-    return any(score >= 2 for score in found)
+    return any(score >= _HINTED for score in found)
 
 
 def free_columns(table: Matched) -> list[int]:
@@ -180,10 +188,13 @@ def _has_the_pattern(field: Field, known: Floats) -> bool:
         starts_right = field is DEPTH or (known[0] == 0) == (field is TOP)
         return reads_as_depths(known) and starts_right and not is_constant(known)
     if field is THICKNESS:
-        return not (len(known) > 3 and (np.diff(known) > 0).all()) and known[0] > 0
+        only_grows = len(known) > 3 and (np.diff(known) > 0).all()
+        return bool(not only_grows and known[0] > 0 and known.max() > _THINNEST_M)
     if field in _WHOLE_NUMBERS:
         return not counts_rows(known) and (known % 1 == 0).mean() > 0.8
-    return not counts_rows(known) and not is_constant(known)
+    # Coordinates and settings hardly change from row to row; the ground does.
+    varies = len(known) < 2 or np.ptp(known) > 0.01 * np.abs(known).max()
+    return bool(varies and not counts_rows(known))
 
 
 def _as_sites(table: Matched, group: Sequence[Field], columns: Sequence[int]) -> Ranked | None:

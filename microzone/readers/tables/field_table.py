@@ -128,8 +128,8 @@ class FieldTable:
         """The position of a field's column, which the caller is about to rely on."""
         column = self.match.columns[field.name]
         if field.name in self.match.inferred:
-            self.match.inferred.discard(field.name)
             question = None if field is SITE_ID else which_column(self, [field], hinted=True)
+            self.match.inferred.discard(field.name)
             self.tell(
                 "warning", message("finding.column_inferred", field=field.name), column, question
             )

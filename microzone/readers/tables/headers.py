@@ -302,6 +302,8 @@ def header_hint(text: str, wanted: Field) -> float:
         hint = 3.0
     elif parts.intersection(_keys(_last_resort(wanted))):
         hint = 2.0
+    elif any(word in squash(text) for word in _keys(_keywords(wanted)) if len(word) > 2):
+        hint = 0.9
     elif closest(text, [name for name in names if len(name) > 3], cutoff=0.75):
         hint = 1.5
     own_words = set(words(f"{wanted.name} {_aliases(wanted)}"))

@@ -179,5 +179,8 @@ def id_choices(
             cuts = (np.diff(groups) != 0) & (np.diff(depths.depth) > 0) & (np.diff(site) == 0)
             if cuts.sum() <= groups.max() / 4:
                 hint = header_hint(table.sheet.headers[column], SITE_ID)
-                ranked.append((-hint, column))
-    return [column_choice(table, SITE_ID, column) for _, column in sorted(ranked)[:5]]
+                # A label that several sites share is no id, though it may be a method.
+                field = SITE_ID if codes.max() == groups.max() else METHOD
+                if field is SITE_ID or table.match.offers(fields.VS):
+                    ranked.append((-hint, column, column_choice(table, field, column)))
+    return [choice for *_, choice in sorted(ranked, key=lambda each: each[:2])[:5]]

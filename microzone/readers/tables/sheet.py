@@ -111,7 +111,7 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
         # `Sondaj No: | SK-1 | Kot: | 12` is the head of a form, not of a table.
         if not filled or (filled[0].endswith(":") and filled[1:2] and filled[1][-1] != ":"):
             continue
-        if count_numbers(filled) >= len(filled) / 2 and not _names_drives(filled, vocabulary):
+        if count_numbers(filled) >= len(filled) / 2 and not _has_numbered_heads(filled, vocabulary):
             if vocabulary.headerless and best.score < 2 <= count_numbers(filled):
                 names = [wanted.name for wanted in vocabulary.headerless]
                 return Heading(names[: len(row)], index, 2.0)
@@ -151,10 +151,16 @@ def _without_header(rows: list[list[str]], vocabulary: Vocabulary) -> Heading | 
     return None
 
 
-def _names_drives(filled: list[str], vocabulary: Vocabulary) -> bool:
-    """`Derinlik | 15 | 30 | 45` is a header, though it is mostly numbers."""
+def _has_numbered_heads(filled: list[str], vocabulary: Vocabulary) -> bool:
+    """`Derinlik | 15 | 30 | 45` and `Site | Lon | Lat | 0 | 10 | 20` are headers, numbers and all."""
     numbers = [text for text in filled if count_numbers([text])]
-    return numbers == ["15", "30", "45"] and vocabulary.match(filled).score > len(numbers)
+    if numbers == ["15", "30", "45"]:
+        return vocabulary.match(filled).score > len(numbers)
+    names = filled[: -len(numbers)]
+    if len(numbers) < 3 or len(names) < 2 or count_numbers(names):
+        return False
+    match = vocabulary.match(names)
+    return len(match.columns.keys() - match.vague - match.inferred) >= 2
 
 
 def count_numbers(texts: Sequence[str]) -> int:

@@ -13,7 +13,7 @@ from microzone.model import fields
 from microzone.model.phrases import message
 from microzone.readers.tables.candidates import leading_numbers
 from microzone.readers.tables.headers import Match, unit_named
-from microzone.readers.tables.sheet import Heading, Sheet, Vocabulary
+from microzone.readers.tables.sheet import Heading, Sheet, Vocabulary, count_numbers
 from microzone.readers.values.cells import cell_text, is_missing
 
 Grid = Sequence[Sequence[Any]]
@@ -26,7 +26,10 @@ _FASTEST_KM_S = 6.0
 
 def is_turned(top: Grid, heading: Heading, vocabulary: Vocabulary) -> bool:
     """Whether the first rows of a file show one of these layouts."""
-    if heading.score >= 2 or vocabulary.layout == "rows":
+    has_depths = count_numbers(heading.headers) >= 3 and not vocabulary.match(
+        heading.headers
+    ).offers(fields.THIRD_DRIVE)
+    if (heading.score >= 2 and not has_depths) or vocabulary.layout == "rows":
         return False
     return _lines(top, vocabulary) is not None
 
