@@ -152,7 +152,7 @@ def _without_header(rows: list[list[str]], vocabulary: Vocabulary) -> Heading | 
 
 
 def _has_numbered_heads(filled: list[str], vocabulary: Vocabulary) -> bool:
-    """`Derinlik | 15 | 30 | 45` and `Site | Lon | Lat | 0 | 10 | 20` are headers, numbers and all."""
+    """`Derinlik | 15 | 30 | 45` and `Site | Lon | Lat | 0 | 10 | 20` are headers too."""
     numbers = [text for text in filled if count_numbers([text])]
     if numbers == ["15", "30", "45"]:
         return vocabulary.match(filled).score > len(numbers)
