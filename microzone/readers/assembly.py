@@ -67,6 +67,11 @@ def choose_working_crs(
     if project and chosen is not project:
         cause = message("finding.crs_replaced", given=crs_name(project), used=crs_name(chosen))
         findings.append(Finding("warning", cause))
+    others = {item.positions.crs for item in inputs} - {None}
+    if chosen not in others:
+        east, north = systems.transform(np.array(middle[:1]), np.array(middle[1:]), WGS84, chosen)
+        if unshifted := systems.datum_warning(chosen, east[0], north[0]):
+            findings.append(Finding("warning", unshifted))
     # The CRS of a .prj file has no code, and other programs show it as unknown.
     code = chosen.to_epsg(min_confidence=90)
     return CRS.from_epsg(code) if code else chosen

@@ -27,6 +27,7 @@ from microzone.pipeline.surfaces.kriged_rasters import (
     map_quantity,
 )
 from microzone.pipeline.surfaces.map_area import MapArea, has_vs30_alone
+from microzone.pipeline.surfaces.map_checks import merged_sites
 from microzone.pipeline.surfaces.period_maps import (
     FLAT_GROUND_SIGMA_LN,
     SHORTEST_PERIOD_S,
@@ -48,7 +49,7 @@ class GroundMaps(StageResult):
 def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: Sites) -> GroundMaps:
     """Write the period rasters, and the others that the inputs allow."""
     table = sites.table
-    planned = StageResult(findings=area.findings)
+    planned = StageResult(findings=(*area.findings, *merged_sites(sites.table)))
     if has_vs30_alone(table):
         vs30 = _map_vs30(workspace, settings, area, sites)
         estimate = _estimate_amplification(workspace, settings, vs30.raster("vs30"))

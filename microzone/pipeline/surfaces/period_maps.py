@@ -28,6 +28,7 @@ from microzone.pipeline.surfaces.fitted_quantity import (
 )
 from microzone.pipeline.surfaces.kriged_rasters import write_quantity
 from microzone.pipeline.surfaces.map_area import MapArea, period_sites, surveyed_sites
+from microzone.pipeline.surfaces.map_checks import refuse_runaway_map
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.surface import FittedKriging, Kriging
@@ -69,6 +70,10 @@ def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps
     period, fitted = mapper.mapped_period()
     fundamental, bounded = mapper.fundamental(period, fitted)
     peaks = [mapper.further_peak(name) for name in ("period_second_peak", "period_third_peak")]
+    periods_s = sites.table[["period_s", "period_fundamental_s"]]
+    least_s = SHORTEST_PERIOD_S if mapper.flat_ground else periods_s.min(axis=None)
+    for info in (period.raster("period"), fundamental.raster("period_fundamental")):
+        refuse_runaway_map(info, least_s, periods_s.max(axis=None), area.settings)
     masks = StageResult(rasters=tuple(mapper.masks(period.raster("period"), fitted, bounded)))
     maps = combine(period, fundamental, *peaks, masks)
     if bounded:

@@ -84,7 +84,7 @@ def read_positions(table: FieldTable, *, need_crs: bool) -> Positions | None:
     if not (pairs and pairs[0][0].name in table.match.named):
         shapes = _shapes(table)
         if shapes is not None:
-            return _orient(table, _of_shapes(table, shapes, need_crs), None)
+            return _check_shift(table, _orient(table, _of_shapes(table, shapes, need_crs), None))
     for pair in pairs:
         if all(map(table.has, pair)):
             east, north = (_coordinates(table, field) for field in pair)
@@ -94,8 +94,16 @@ def read_positions(table: FieldTable, *, need_crs: bool) -> Positions | None:
                     table, found, need_crs, local=pair[0] != LONGITUDE and _are_local(found)
                 )
                 _check_datum(table, pair, crs)
-                return _orient(table, replace(found, crs=crs), pair)
+                return _check_shift(table, _orient(table, replace(found, crs=crs), pair))
     return None
+
+
+def _check_shift(table: FieldTable, found: Positions) -> Positions:
+    if found.crs is not None and found.known.any():
+        middle = (float(np.median(values[found.known])) for values in (found.east, found.north))
+        if cause := systems.datum_warning(found.crs, *middle):
+            table.tell("warning", cause)
+    return found
 
 
 def _shapes(table: FieldTable) -> Shapes | None:
@@ -183,10 +191,20 @@ def _crs_of_numbers(
     if given and given.is_projected:
         return given
     if source.working_crs and (working := parse_crs(source.working_crs)).is_projected:
-        table.tell("note", message("finding.crs_of_project", crs=crs_name(working)))
+        table.tell(
+            "warning" if given else "note", message("finding.crs_of_project", crs=crs_name(working))
+        )
         return working
     east, north = (float(np.nanmedian(values)) for values in (found.east, found.north))
     cause = message("finding.no_crs", east=east, north=north, hint=_crs_hint(east, north))
+    if given:
+        cause = message(
+            "finding.not_degrees",
+            east=east,
+            north=north,
+            crs=crs_name(given),
+            hint=_crs_hint(east, north),
+        )
     if need_crs:
         raise InputError(cause, place, question=which_crs(east, north))
     table.tell("note", cause)

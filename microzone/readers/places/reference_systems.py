@@ -10,13 +10,14 @@ from pyproj.exceptions import CRSError, ProjError
 from microzone.model.arrays import Floats, Mask
 from microzone.model.errors import InputError
 from microzone.model.findings import NOWHERE, Place
-from microzone.model.phrases import message
+from microzone.model.phrases import Message, message
 from microzone.model.words import shorten
 
 WGS84 = CRS.from_epsg(4326)
 TURKIYE = (25.6, 35.8, 44.9, 42.2)
 """West, south, east and north, in degrees."""
 
+_WGS84_RADIUS_M = 6_378_137
 _MAX_SCALE_ERROR = 0.01
 # Surveys near the edge of a zone are often kept in the neighbouring one.
 _MARGIN_DEGREES = 3.0
@@ -40,7 +41,11 @@ def parse_crs(text: str, place: Place = NOWHERE) -> CRS:
 
 def crs_name(crs: CRS) -> str:
     authority = crs.to_authority(min_confidence=90)
-    return f"{':'.join(authority)} ({crs.name})" if authority else shorten(crs.name)
+    return (
+        f"{':'.join(authority)} ({crs.name})"
+        if authority
+        else shorten(crs.srs if crs.name == "unknown" and crs.srs[0] == "+" else crs.name)
+    )
 
 
 @lru_cache(maxsize=32)
@@ -60,6 +65,28 @@ def transform(east: Floats, north: Floats, source: CRS, target: CRS) -> tuple[Fl
     x, y = (np.asarray(values, float) for values in _transformer(source, target).transform(*given))
     known = np.isfinite(x) & np.isfinite(y)
     return np.where(known, x, np.nan), np.where(known, y, np.nan)
+
+
+def datum_warning(crs: CRS, east: float, north: float) -> Message | None:
+    """Why a point of this CRS may be misplaced: PROJ knows no shift from its datum there.
+
+    It then takes the datum for WGS 84, which is harmless only on the same ellipsoid.
+    """
+    ellipsoid = crs.ellipsoid
+    if ellipsoid is None or abs(ellipsoid.semi_major_metre - _WGS84_RADIUS_M) < 1:
+        return None
+    to_degrees = _transformer(crs, WGS84)
+    to_degrees.transform(east, north)
+    try:
+        used = to_degrees.get_last_used_operation().description
+    except ProjError:
+        used = to_degrees.description
+    if "ballpark" not in used.lower():
+        return None
+    alike = [CRS.from_epsg(match.code) for match in crs.list_authority("EPSG", min_confidence=60)]
+    names = ", ".join(crs_name(other) for other in alike[:4] if other.name != crs.name)
+    hint = message("reading.hint_same_projection", names=names) if names else ""
+    return message("finding.no_datum_shift", crs=crs_name(crs), hint=hint)
 
 
 def within(longitude: Floats, latitude: Floats, bounds: Iterable[float], margin: float = 0) -> Mask:

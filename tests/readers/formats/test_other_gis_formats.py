@@ -63,8 +63,8 @@ def test_a_geodatabase_gives_each_kind_its_layer(tmp_path, cli):
     path = tmp_path / "kent.gdb"
     points = pd.DataFrame(PEAKS, columns=PEAK_HEADER)
     points = points.set_geometry(gpd.points_from_xy(points.pop("lon"), points.pop("lat"), crs=4326))
-    points.to_file(path, layer="olcum")
-    BUILDINGS.astype({"kat": "int32"}).to_file(path, layer="bina")
+    points.to_file(path, driver="OpenFileGDB", layer="olcum")
+    BUILDINGS.astype({"kat": "int32"}).to_file(path, driver="OpenFileGDB", layer="bina")
     assert cli("init", tmp_path).stdout.split() == [
         "hvsr",
         "kent.gdb",

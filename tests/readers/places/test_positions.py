@@ -187,3 +187,33 @@ def test_positions_from_another_table(tmp_path):
 def test_metres_from_a_peg_are_not_degrees(read_text):
     with pytest.raises(InputError, match="are not degrees"):
         read_text("hvsr", "x,y,f0\n10.5,5,2\n100,60,2\n50,30,2\n", need_positions=True)
+
+
+ED50_WITHOUT_DATUM = "+proj=tmerc +lon_0=30 +x_0=500000 +ellps=intl"
+IN_METRES = "site,easting,northing,f0\nA,425000,4477000,2\nB,425100,4477000,3\n"
+
+
+@pytest.mark.parametrize(
+    ("crs", "found"),
+    [
+        (ED50_WITHOUT_DATUM, ["no_datum_shift"]),
+        (f"{ED50_WITHOUT_DATUM} +towgs84=-84,-107,-120", []),
+        ("+proj=tmerc +lon_0=30 +x_0=500000 +ellps=GRS80", []),
+        ("EPSG:2320", []),
+        ("EPSG:5254", []),
+    ],
+)
+def test_a_datum_without_a_known_shift_is_warned_of(read_text, crs, found):
+    survey = read_text("hvsr", IN_METRES, crs=crs)
+    assert codes(survey) == found
+    assert all("EPSG:2320" in finding.text() for finding in survey.findings)
+
+
+def test_so_is_such_a_system_to_work_in(tmp_path):
+    path = write(tmp_path, "site,lon,lat,f0\nA,29.1,40.4,2\n")
+    assert codes(read(hvsr=path, crs=ED50_WITHOUT_DATUM)) == ["no_datum_shift"]
+
+
+def test_metres_said_to_be_degrees_get_their_true_cause(read_text):
+    with pytest.raises(InputError, match=r"metres or feet, but .* EPSG:4326 .* is in degrees"):
+        read_text("hvsr", IN_METRES, need_positions=True, crs="EPSG:4326")
