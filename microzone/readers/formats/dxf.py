@@ -3,6 +3,7 @@
 Only the drawing's own model space is read; external references are never opened.
 """
 
+import logging
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -24,6 +25,7 @@ from microzone.readers.tables.sheet import Sheet, sheet_from_frame
 _LINES = frozenset(("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"))
 # Drawn lines that end this near each other, as a share of their coordinates, were meant to meet.
 _SNAP = 1e-9
+_SILENCE = logging.NullHandler()
 _ARC_SAG = 1e-4  # of a curve's size
 
 
@@ -40,7 +42,8 @@ def read_dxf(path: Path) -> list[Sheet]:
     """One table for each layer that has areas or points."""
     limits.check_file(path)
     try:
-        layers = _read_layers(path)
+        drawing, is_repaired = _open(path)
+        layers = _read_layers(drawing)
     except MemoryError:
         raise
     except Exception as error:  # ezdxf lets many kinds through for a broken drawing.
@@ -48,19 +51,27 @@ def read_dxf(path: Path) -> list[Sheet]:
     sheets = [_sheet(path, name, layers) for name in layers]
     if not (sheets := [sheet for sheet in sheets if len(sheet.rows)]):
         raise InputError(message("reading.empty_drawing"), Place(path.name))
+    for sheet in sheets if is_repaired else ():
+        sheet.tell("warning", message("finding.drawing_repaired"))
     return sheets
 
 
-def _read_layers(path: Path) -> dict[str, _Layer]:
+def _open(path: Path) -> tuple[Any, bool]:
+    """The drawing, and whether it had to be repaired."""
     import ezdxf.recover
     from ezdxf.filemanagement import readfile
     from ezdxf.lldxf.const import DXFError
+
+    logging.getLogger("ezdxf").addHandler(_SILENCE)
+    try:
+        return readfile(path, errors="replace"), False
+    except (DXFError, OSError):
+        return ezdxf.recover.readfile(path, errors="replace")[0], True
+
+
+def _read_layers(drawing: Any) -> dict[str, _Layer]:
     from ezdxf.lldxf.encoding import decode_dxf_unicode
 
-    try:
-        drawing = readfile(path, errors="replace")
-    except (DXFError, OSError):
-        drawing = ezdxf.recover.readfile(path, errors="replace")[0]
     uses = Counter(each.dxf.name for block in drawing.blocks for each in block.query("INSERT"))
     layers: dict[str, _Layer] = defaultdict(_Layer)
     for name, entity in _entities(drawing.modelspace(), uses, "0"):

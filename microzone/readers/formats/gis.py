@@ -177,8 +177,8 @@ def read_with_gdal(
 def _read_features(path: Path, key_column: str, options: Mapping[str, Any]) -> pd.DataFrame:
     common = {"on_invalid": "fix", "fid_as_index": True, **options}
     try:
-        # Through Arrow, only a Shapefile can be given an encoding.
-        use_arrow = "encoding" not in options or path.suffix.lower() == ".shp"
+        # Through Arrow, MapInfo takes no encoding, and a damaged FlatGeobuf ends the process.
+        use_arrow = path.suffix.lower() not in (".tab", ".mif", ".fgb")
         frame = pyogrio.read_dataframe(path, use_arrow=use_arrow, **common)
     except NotImplementedError:
         # Arcs, which CAD drawings have. Only the slower route turns them into lines.

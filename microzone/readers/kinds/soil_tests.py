@@ -8,7 +8,7 @@ import pandas as pd
 
 from microzone.model import fields
 from microzone.model.arrays import Floats, Mask
-from microzone.model.fields import ENERGY_RATIO, FINES, WATER_DEPTH, Field
+from microzone.model.fields import ENERGY_RATIO, FINES, UNIT_WEIGHT, WATER_DEPTH, Field
 from microzone.model.phrases import message
 from microzone.model.words import fold
 from microzone.readers.places.site_rows import SiteRows
@@ -34,7 +34,7 @@ def read_water_depths(sites: SiteRows, reach_m: Floats | None = None) -> Floats:
     """
     table = sites.table
     depths_m = np.full(len(sites.first_row), np.nan)
-    if not table.has(WATER_DEPTH):
+    if not _holds(table, WATER_DEPTH):
         return depths_m
     column, texts = table.column(WATER_DEPTH), table.text(WATER_DEPTH)
     codes, different = distinct(texts)
@@ -68,13 +68,24 @@ def read_water_depths(sites: SiteRows, reach_m: Floats | None = None) -> Floats:
     return depths_m
 
 
+def _holds(table: FieldTable, field: Field) -> bool:
+    """A vague header over words means something else: `Yaş` an age, `Density` loose or dense."""
+    if not table.has(field) or field.name not in table.match.vague:
+        return table.has(field)
+    return any(
+        re.search(rf"\d|{_DRY.pattern}|^yok$", fold(t)) for t in table.text(field).unique()[:200]
+    )
+
+
 def read_laboratory(table: FieldTable) -> pd.DataFrame:
     """Fines, plasticity and unit weight of each row."""
     return pd.DataFrame(
         {
             "plasticity_index": read_plasticity(table),
             "fines_pct": _percent(table, FINES),
-            "unit_weight_kn_m3": table.numbers(fields.UNIT_WEIGHT, tidy=without_zeros),
+            "unit_weight_kn_m3": table.numbers(UNIT_WEIGHT, tidy=without_zeros)
+            if _holds(table, UNIT_WEIGHT)
+            else table.no_numbers(),
         }
     )
 
@@ -116,6 +127,11 @@ def _percent(table: FieldTable, field: Field) -> Floats:
     cells = table.sheet.cells[column]
     if (marked := as_text(cells).str.contains("%")).any():
         cells = cells.mask(marked, as_text(cells).str.strip("% "))
+    if field is FINES and (bounded := as_text(cells).str.match(r"[<>]\s*\d")).any():
+        # The least that a bound allows, since fines only add to the resistance.
+        cells = cells.mask(
+            bounded, as_text(cells).str.replace("^<.*", "0", regex=True).str.lstrip("> ")
+        )
     cells = without_zeros(cells) if field.valid[0] > 0 else cells
     given = pd.to_numeric(as_text(cells).str.replace(",", "."), errors="coerce").to_numpy(float)
     is_settled = (

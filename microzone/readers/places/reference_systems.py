@@ -1,5 +1,6 @@
 """Coordinate reference systems: understanding a user's, and choosing the one to work in."""
 
+import warnings
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -40,12 +41,14 @@ def parse_crs(text: str, place: Place = NOWHERE) -> CRS:
 
 
 def crs_name(crs: CRS) -> str:
-    authority = crs.to_authority(min_confidence=90)
-    return (
-        f"{':'.join(authority)} ({crs.name})"
-        if authority
-        else shorten(crs.srs if crs.name == "unknown" and crs.srs[0] == "+" else crs.name)
-    )
+    if authority := crs.to_authority(min_confidence=90):
+        return f"{':'.join(authority)} ({crs.name})"
+    return shorten(_proj_string(crs) if crs.name == "unknown" else crs.name, 100)
+
+
+def _proj_string(crs: CRS) -> str:
+    with warnings.catch_warnings(action="ignore"):  # That such a string loses the names.
+        return (crs.to_proj4() or crs.name).replace(" +no_defs +type=crs", "")
 
 
 @lru_cache(maxsize=32)
@@ -83,7 +86,9 @@ def datum_warning(crs: CRS, east: float, north: float) -> Message | None:
         used = to_degrees.description
     if "ballpark" not in used.lower():
         return None
-    alike = [CRS.from_epsg(match.code) for match in crs.list_authority("EPSG", min_confidence=60)]
+    # Without its names, a system matches all that differ from it in their datum alone.
+    bare = CRS(text) if (text := _proj_string(crs)).startswith("+") else crs
+    alike = [CRS.from_epsg(match.code) for match in bare.list_authority("EPSG", min_confidence=60)]
     names = ", ".join(crs_name(other) for other in alike[:4] if other.name != crs.name)
     hint = message("reading.hint_same_projection", names=names) if names else ""
     return message("finding.no_datum_shift", crs=crs_name(crs), hint=hint)

@@ -79,7 +79,9 @@ def parse_blows(text: str) -> Blows:
     if found := re.fullmatch(rf"(?:{_REFUSAL_WORD})\+?(?: ?\(?([>\d][^()]*)\)?)?", text):
         detail = parse_blows(found[1] or "")
         return detail if detail.refusal else Blows(refusal=True)
-    if re.fullmatch(r"wo[hr]", text):  # The rods sank under their own weight or the hammer's.
+    if re.fullmatch(
+        r"wo[hr](?: ?/ ?\d+ ?(?:\"|in|cm|mm)?)?", text
+    ):  # The rods sank under their own weight or the hammer's.
         return Blows(0.0)
     if found := re.fullmatch(rf"[>≥]=? ?{_COUNT}|{_COUNT} ?(?:\+|\(?r\)?)", text):
         return Blows(_number(found[1] or found[2]), refusal=True)

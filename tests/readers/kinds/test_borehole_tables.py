@@ -128,3 +128,8 @@ def test_christchurchs_water_depths(reference_data):
     published = np.loadtxt(path, delimiter=",", skiprows=1, usecols=3)
     np.testing.assert_allclose(sites["water_depth_m"], published)
     assert set(sites["source"]) == {"well"}
+
+
+def test_an_age_is_no_water_depth_and_bounded_fines_count_for_their_least(read_text):
+    survey = read_text("boreholes", "Kuyu,Derinlik,N,Yaş,FC\nA,2,9,Neojen,<5\nA,4,7,Eosen,>50\n")
+    assert (survey.spt["fines_pct"].tolist(), codes(survey)) == ([0, 50], [])
