@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from microzone.model.phrases import Language, Message, phrase
+from microzone.model.phrases import Language, Message, joined, message
 from microzone.model.questions import Question
 
 Severity = Literal["error", "set_aside", "warning", "note"]
@@ -20,15 +20,18 @@ class Place:
     column: str | None = None
     site_id: str | None = None
 
-    def text(self, language: Language = "en") -> str:
+    def as_message(self) -> Message:
         parts = [
             self.file,
-            self.sheet and phrase("place.sheet", language, name=self.sheet),
-            self.row and phrase("place.row", language, number=self.row),
-            self.column and phrase("place.column", language, name=self.column),
-            self.site_id and phrase("place.site", language, name=self.site_id),
+            self.sheet and message("place.sheet", name=self.sheet),
+            self.row and message("place.row", number=self.row),
+            self.column and message("place.column", name=self.column),
+            self.site_id and message("place.site", name=self.site_id),
         ]
-        return ", ".join(part for part in parts if part)
+        return joined((part for part in parts if part), ", ")
+
+    def text(self, language: Language = "en") -> str:
+        return self.as_message().text(language)
 
     def before(self, cause: Message | str, language: Language = "en") -> str:
         """This place, if it is one, and then the cause."""

@@ -16,11 +16,12 @@ from microzone.model.settings.section import relative_path
 from microzone.model.survey import Survey
 from microzone.readers.formats.detection import ARCHIVE_SUFFIXES, GIS_SUFFIXES, TABLE_SUFFIXES
 from microzone.readers.formats.gis import is_geodatabase
+from microzone.readers.formats.unsupported import WORTH_NAMING
 from microzone.readers.recognition import Recognised, recognise
 from microzone.readers.records.files import holds_records, text_kind
 
 # Of one layer in several formats, the earliest here is used.
-_SUFFIXES = (*GIS_SUFFIXES, *ARCHIVE_SUFFIXES, *TABLE_SUFFIXES)
+_SUFFIXES = (*GIS_SUFFIXES, *ARCHIVE_SUFFIXES, *TABLE_SUFFIXES, *WORTH_NAMING)
 _SURVEYS = {kind.name for kind in SURVEY_KINDS}
 _DEEPEST_FOLDER = 3
 

@@ -61,7 +61,7 @@ def sheet_of(
         "site_id": [holes[key]["ID"] for key in keys],
         **columns,
         "water_depth": [water.get(key, "") for key in keys],
-        **{axis: [points[key][index] for key in keys] for index, axis in enumerate(axes)},
+        **{axis: [str(points[key][index]) for key in keys] for index, axis in enumerate(axes)},
     }
     sheet.headers = list(columns)
     sheet.cells = pd.DataFrame(dict(enumerate(columns.values())), dtype="str")
@@ -86,7 +86,7 @@ def _positions(holes: dict[str, Row], sheet: Sheet) -> tuple[tuple[str, str], di
     """Degrees where every hole has them, else the national grid; a mixture becomes WGS 84."""
     datum = _systems(holes, "LLZ", sheet)
     grid = _systems(holes, "GREF", sheet)
-    degrees = {
+    degrees: dict[str, Point] = {
         k: (h["LON"], h["LAT"], datum[k] or WGS84) for k, h in holes.items() if _has(h, "LAT")
     }
     metres = {k: (h["NATE"], h["NATN"], grid[k]) for k, h in holes.items() if _has(h, "NATE")}

@@ -143,23 +143,27 @@ def _areas(layer: _Layer) -> tuple[Shapes, int]:
         noded = shapely.union_all(layer.lines, grid_size=grid)
         faces, cuts, dangles, _ = shapely.polygonize_full(shapely.get_parts(noded))
         enclosed, loose = list(faces.geoms), len(cuts.geoms) + len(dangles.geoms)
-    # A hatch usually fills an outline that is drawn as well, and drawings repeat outlines.
-    areas = np.array([*closed, *enclosed] or layer.hatches, object)
-    repeats = pd.Series(shapely.to_wkb(shapely.normalize(areas))).duplicated().to_numpy()
-    return areas[~repeats], loose
+    # A hatch usually fills an outline that is drawn as well.
+    outlines, hatches = np.array([*closed, *enclosed], object), np.array(layer.hatches, object)
+    filling = shapely.STRtree(outlines).query(shapely.point_on_surface(hatches), "intersects")[0]
+    return np.concatenate([outlines, np.delete(hatches, filling)]), loose
 
 
 def _sheet(path: Path, name: str, layers: dict[str, _Layer]) -> Sheet:
     shapes, loose = _areas(layer := layers[name])
+    repeats = pd.Series(shapely.to_wkb(shapely.normalize(shapes))).duplicated().to_numpy()
+    shapes = shapes[~repeats]
     if has_areas := len(shapes) > 0:
         frame = pd.DataFrame(_labels_inside(shapes, layers), range(len(shapes)), dtype="str")
     else:
         points = layer.points or [(place, {"label": text}) for place, text in layer.labels]
         shapes = np.array([place for place, _ in points], object)
         frame = pd.DataFrame([values for _, values in points], range(len(points)), dtype="str")
-    limits.check_shape(*frame.shape, Place(path.name, name))
+    limits.check_shape(len(frame), frame.shape[1], Place(path.name, name))
     sheet = sheet_from_frame(path, frame, name)
     sheet.geometry, sheet.delimiter = shapes, ","
+    if count := int(repeats.sum()):
+        sheet.tell("note", message("finding.drawn_twice", count=count))
     if has_areas and (loose or layer.points):
         sheet.tell("warning", message("finding.not_areas", lines=loose, points=len(layer.points)))
     return sheet

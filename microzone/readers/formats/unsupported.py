@@ -7,8 +7,11 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 
+WORTH_NAMING = (".dwg", ".ncz", ".dgn", ".mdb", ".accdb", ".rar", ".7z", ".gpx")
+"""Suffixes of files that likely hold an input, so that `init` says why it leaves them out."""
+
 # By what to do about them: the format, and how its files start.
-_STARTS = {
+_STARTS: dict[str, dict[str, tuple[bytes, ...]]] = {
     "drawing": {
         "AutoCAD DWG": (b"AC10",),
         "MicroStation DGN": (b"\x08\x09\xfe\x02", b"\xc8\x09\xfe\x02"),

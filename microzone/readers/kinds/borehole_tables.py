@@ -173,7 +173,7 @@ def _join(side: SideTable, logs: Sequence[SiteRows]) -> bool:
 def _find_holes(sites: SiteRows, logs: Sequence[SiteRows]) -> tuple[Indices, Indices]:
     """For each site of a side table, the log that has its hole, and the hole's number there."""
     owner, hole = np.full((2, len(sites.first_row)), _NO_HOLE)
-    holes = defaultdict(list)
+    holes: dict[str, list[tuple[int, int, list[Floats]]]] = defaultdict(list)
     for number, log in enumerate(logs if sites.table.has(SITE_ID) else ()):
         places = zip(log.values["site_id"], log.kept, *log.positions.to(WGS84), strict=True)
         for index, (name, kept, *place) in enumerate(places):
@@ -183,7 +183,9 @@ def _find_holes(sites: SiteRows, logs: Sequence[SiteRows]) -> tuple[Indices, Ind
     for site, name in enumerate(sites.values["site_id"] if holes else ()):
         named = holes.get(plain_id(name), [])
         here = longitude[site], latitude[site]
-        near = [each for each in named if not distance_km(*each[2], here) > _SAME_HOLE_KM]
+        near = [
+            each for each in named if not distance_km(each[2][0], each[2][1], here) > _SAME_HOLE_KM
+        ]
         beside = [each for each in near if logs[each[0]].table.sheet.path == sites.table.sheet.path]
         if len(found := beside or near) == 1:
             owner[site], hole[site], _ = found[0]

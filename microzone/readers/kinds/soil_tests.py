@@ -116,7 +116,7 @@ def read_energy_ratios(sites: SiteRows) -> Floats:
     factors = table.numbers(fields.ENERGY_FACTOR, tidy=without_zeros)
     by_row = pd.Series(np.where(np.isnan(ratios), STANDARD_ENERGY_PCT * factors, ratios))
     least, most = (by_row.groupby(sites.site).transform(end) for end in ("min", "max"))
-    return by_row.fillna(least.where(least == most)).to_numpy()
+    return np.asarray(by_row.fillna(least.where(least == most)), float)
 
 
 def _percent(table: FieldTable, field: Field) -> Floats:

@@ -242,7 +242,7 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
     if table.ids is None or (table.ids == "").all():
         raise table.lacks([SITE_ID])
     table.findings += [finding for finding in lookup.findings if finding.severity != "set_aside"]
-    table.tell("note", message("finding.positions_joined", source=lookup.place().text()))
+    table.tell("note", message("finding.positions_joined", source=lookup.place().as_message()))
     usable = (
         found.known if lookup.sheet.misshapen is None else found.known & ~lookup.sheet.misshapen
     )
@@ -258,6 +258,6 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
         open_ids = (rows < 0) & ~ambiguous
         ambiguous |= open_ids & wanted.isin(keys.index[repeated])
         rows = np.where(open_ids, keys[~repeated].reindex(wanted, fill_value=-1), rows)
-    cause = message("finding.several_positions", source=lookup.place().text())
+    cause = message("finding.several_positions", source=lookup.place().as_message())
     table.report("set_aside" if needed else "warning", ambiguous[codes], cause)
     return found.take(rows[codes])

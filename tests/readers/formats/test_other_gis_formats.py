@@ -94,6 +94,8 @@ def drawing(path, version="R2010", fmt="asc"):
     bay = at((20, 0, 0), (30, 0, 1), (30, 10, 0), (20, 10, 0))
     space.add_polyline2d(bay, format="xyb", close=True, **on("YAPI"))
     space.add_polyline2d(at((50, 0), (60, 0), (60, 5)), **on("YAPI"))
+    if version != "R12":
+        space.add_hatch(**on("YAPI")).paths.add_polyline_path(square[::-1])
     for place, text in zip(at((5, 5), (25, 5)), ("Z+4", "7"), strict=True):
         space.add_text(text, **on("KAT")).set_placement(place)
     corners = at((-100, -100), (100, -100), (100, 100), (-100, 100))
