@@ -70,6 +70,7 @@ def test_every_computed_key_has_phrases():
         "verdict": RISKS,
         "severity": get_args(Severity),
         "source": SOURCES,
+        "webmap.site": SOURCES,
         "export.cad": [f"sites_{source}" for source in SOURCES],
     }
     wanted = {f"{table}.{name}" for table, names in members.items() for name in names}

@@ -31,7 +31,7 @@ function formatNumber(value, spec = "") {
 }
 
 function say(key, values = {}) {
-  return study.phrases[key].replace(/\{(\w+)(?::([^}]*))?\}/g, (_, name, spec) =>
+  return (study.phrases[key] ?? key).replace(/\{(\w+)(?::([^}]*))?\}/g, (_, name, spec) =>
     typeof values[name] === "number" ? formatNumber(values[name], spec) : values[name],
   );
 }
