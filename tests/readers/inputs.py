@@ -1,12 +1,17 @@
 """Small synthetic inputs, written as the programs that people use would write them."""
 
+from pathlib import Path
+
 import openpyxl
 import pandas as pd
 import xlwt
 
+from microzone.model.settings.answers import answered
+from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.readers.survey import read_survey
 
+CASES = Path(__file__).parents[1] / "cases/tables"
 # Four points in Istanbul: id, longitude, latitude, f0 and A0.
 PEAKS = [
     ["MT-1", 28.99, 41.0, 2.0, 3.5],
@@ -64,6 +69,18 @@ def read(need_positions=False, keep_going=False, shared=None, crs=None, **files)
     for finding in survey.findings:
         assert finding.text("en") != finding.text("tr")
     return survey
+
+
+def answer_first(kind, options, need_positions=False):
+    """The survey that a user gets who takes the first choice of every question."""
+    file = InputFile(**options)
+    for _ in range(5):
+        survey = read(need_positions, keep_going=True, **{kind: file.model_dump()})
+        asked = [finding.question for finding in survey.findings if finding.question]
+        if not asked:
+            return survey
+        file = answered(file, asked[0].choices[0].answer, Path())
+    raise AssertionError(f"The questions do not end: {survey.findings}")
 
 
 def codes(survey, severity=None):

@@ -38,6 +38,7 @@ def turned_sheet(path: Path, name: str | None, grid: Grid, vocabulary: Vocabular
     """The table with one site, or one depth of a site, a row."""
     if (lines := _lines(grid, vocabulary)) is None:
         return None
+    lines[0][0] = cell_text(lines[0][0]) or fields.SITE_ID.name
     labelled, by_depth = _split(lines)
     depth_header, value_header = fields.DEPTH.name, _value_name(vocabulary)
     if by_depth and (line := _depth_line(labelled, vocabulary)):
@@ -49,7 +50,7 @@ def turned_sheet(path: Path, name: str | None, grid: Grid, vocabulary: Vocabular
             value_header = (
                 f"{value_header} ({stated.strip('()')})" if unit_named(stated) else stated
             )
-    headers = [cell_text(line[0]) or fields.SITE_ID.name for line in labelled]
+    headers = [cell_text(line[0]) for line in labelled]
     sites = [[line[n] for line in labelled] for n in range(1, len(lines[0]))]
     if not by_depth:
         rows = [site for site in sites if any(map(cell_text, site))]

@@ -1,0 +1,138 @@
+"""Synthetic tables that are well formed but could be misread, each with its right answer."""
+
+import pytest
+
+from microzone.model.errors import InputError
+from microzone.model.settings.project import Settings
+from microzone.pipeline.sites import compute_sites
+from tests.readers.inputs import CASES, account, answer_first, codes, layers_of, read, write
+
+
+def vs30_of(survey):
+    table = compute_sites(survey, Settings()).table
+    return dict(zip(table["site_id"], table["vs30_m_s"].round(), strict=True))
+
+
+def lines(text):
+    return text.replace("|", "\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("two_methods", {"A1 (masw)": 229, "A1 (remi)": 376}),
+        # 30 / (4/150 + 8/200 + 18/260) and 30 / (5/160 + 9/210 + 16/600)
+        ("two_methods_thick", {"A1 (masw)": 221, "A1 (remi)": 298}),
+        ("depth_end", {"A1": 466}),
+    ],
+)
+def test_profiles_that_were_misread(name, expected):
+    assert vs30_of(read(profiles=CASES / f"{name}.csv")) == expected
+
+
+def test_one_method_under_another_is_one_profile(read_text):
+    text = (
+        "site,method,top,bottom,vs|A,masw,0,10,180|A,masw,10,20,260|A,mam,20,50,420|A,mam,50,90,600"
+    )
+    assert list(layers_of(read_text("profiles", lines(text)))) == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("text", "first", "second"),
+    [
+        ("site,top,vs|A,0,180|A,6,260|A,0,200|A,5,300", [180, 260], [200, 300]),
+        (
+            "site,bottom,vs|A,3,180|A,6,260|A,30,420|A,4,200|A,15,300|A,40,500",
+            [180, 260, 420],
+            [200, 300, 500],
+        ),
+        ("site,h,vs|A,3,180|A,0,620|A,2,200|A,0,700", [180, 620], [200, 700]),
+    ],
+)
+def test_depths_that_start_again_are_another_profile(read_text, text, first, second):
+    survey = read_text("profiles", lines(text))
+    velocities = {name: [vs for _, vs in layers] for name, layers in layers_of(survey).items()}
+    assert velocities == {"A (1)": first, "A (2)": second}
+    assert codes(survey, "warning") == ["depths_restart"]
+
+
+def test_holes_are_not_merged_under_their_project():
+    path = CASES / "spt_group.csv"
+    assert read(boreholes=path).sites["site_id"].tolist() == ["L1", "L2", "L3"]
+    named = read(boreholes={"path": path, "columns": {"site_id": "proyek"}})
+    assert named.spt.groupby("site").size().tolist() == [3, 3, 3]
+    assert named.findings[0].question.choices[0].answer == {"columns.site_id": "lubang"}
+
+
+def test_a_sample_number_is_not_a_blow_count():
+    path = CASES / "measured_n_gap.csv"
+    assert read(boreholes=path).spt["blows"].tolist() == [17, 24, 33, 41]
+    named = {"path": path, "columns": {"spt_n": "SPT sample number"}}
+    assert codes(read(boreholes=named), "warning") == ["counts_tests"]
+    assert codes(read(boreholes={**named, "confirmed": "spt_n"}), "warning") == []
+
+
+def test_a_sampling_rate_is_not_a_frequency_even_if_named():
+    with pytest.raises(InputError, match="sampling rate") as raised:
+        read(hvsr={"path": CASES / "rate_first.csv", "columns": {"frequency": "Req. Freq."}})
+    offered = [choice.answer.get("columns.frequency") for choice in raised.value.question.choices]
+    assert offered == ["f0_win", "f0_ip", None]
+
+
+def test_a_period_named_as_a_frequency_is_not_inverted_in_silence():
+    file = {"path": CASES / "period_named.csv", "columns": {"frequency": "T_median"}}
+    assert codes(read(hvsr=file), "warning") == ["named_as_another"]
+    assert answer_first("hvsr", file).sites["period_s"].tolist() == [0.25, 0.5, 1.6]
+
+
+@pytest.mark.parametrize("named", [{}, {"thickness": "h"}])
+def test_thicknesses_that_only_grow_are_questioned(tmp_path, named):
+    path = write(tmp_path, lines("site,h,vs|A,2,180|A,6,260|A,12,420|A,20,640|A,32,900"))
+    file = {"path": path, "columns": named}
+    assert codes(read(profiles=file), "warning") == ["thickness_grows"]
+    assert vs30_of(answer_first("profiles", file)) == {"A": 466}
+    assert codes(read(profiles={**file, "confirmed": ["thickness"]})) == []
+
+
+def test_a_profile_4_cm_deep_is_in_km():
+    file = {"path": CASES / "depth_km.csv", "units": {"vs": "km/s"}}
+    with pytest.raises(InputError, match=r"only 0\.04 m deep"):
+        read(profiles=file)
+    # 30 / (5/180 + 10/250 + 15/400)
+    assert vs30_of(answer_first("profiles", file)) == {"depth_km": 285}
+
+
+def test_elevations_are_not_depths_in_silence(read_text):
+    survey = read_text("profiles", lines("site,depth,vs|A,118,180|A,112,260|A,100,420|A,90,640"))
+    assert codes(survey, "warning") == ["elevations"]
+
+
+@pytest.mark.parametrize("mark", ["İPTAL", "iptal edildi", "Ölçüm iptal", "Cancelled", "BATAL"])
+def test_a_cancelled_point_is_set_aside(read_text, mark):
+    survey = read_text("hvsr", lines(f"Nokta;T0;Durum|M1;0,4;|M2;0,5;{mark}|M3 (İptal);0,6;"))
+    assert (survey.sites["site_id"].tolist(), account(survey)) == (["M1"], [(1, 2)])
+
+
+@pytest.mark.parametrize("remark", ["iptal edilmedi", "iptal edilen M1 yerine", "Batalhão"])
+def test_a_remark_that_cancels_nothing(read_text, remark):
+    assert account(read_text("hvsr", lines(f"Nokta;T0;Not|M2;0,5;{remark}"))) == [(1, 0)]
+
+
+def test_a_cancelled_layer_gives_way_to_its_correction_or_takes_its_profile_along(read_text):
+    text = "site;üst;vs;not|A;0;180;|A;3;900;İPTAL|A;3;260;|B;0;200;|B;4;400;İPTAL|B;9;500;"
+    assert layers_of(read_text("profiles", lines(text))) == {"A": [(3, 180), (float("inf"), 260)]}
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "used"),
+    [
+        ("hvsr", "Nokta;T0;A0|M1;0,42;2,1|M2;0,55;3,0|M3;0,81;4,2|;0,59;3,1", 3),
+        ("hvsr", "Nokta;T0|M1;0,42|M2;0,55|M3;0,81||;0,59|;0,2", 3),
+        ("hvsr", "Nokta;T0|M1;0,42|M2;0,55|M3;0,81|;0,7", 4),
+        ("profiles", "Serim;h;Vs|A;3;180|;2;260|;9;620|;;353|B;4;200", 4),
+        ("profiles", "Serim;h;Vs|A;3;180|;2;260|;9;620|;;464", 3),
+        ("profiles", "Serim;h;Vs|A;3;180|;2;260|;9;620|;;800", 4),
+    ],
+)
+def test_an_average_without_a_label_is_not_data(read_text, kind, text, used):
+    assert account(read_text(kind, lines(text))) == [(used, 0)]
