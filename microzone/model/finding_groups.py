@@ -56,9 +56,9 @@ def group_findings(findings: Iterable[Finding]) -> list[FindingGroup]:
         else:
             alike.setdefault(key, []).append(finding)
     groups = []
-    for key, members in alike.items():
+    for kind, members in alike.items():
         found = list(_by_wording(members))
-        max(reversed(found), key=lambda group: group.count).unlisted = unlisted.get(key, 0)
+        max(reversed(found), key=lambda group: group.count).unlisted = unlisted.get(kind, 0)
         groups += found
     return sorted(groups, key=lambda group: get_args(Severity).index(group.findings[0].severity))
 

@@ -232,7 +232,7 @@ def _read_files(files: Sequence[_File]) -> list[Finding]:
 def _read_file(file: _File) -> list[Any]:
     kind = file.kind
     lesser = kind.lesser if isinstance(kind, SurveyKind) else None
-    or_else = lesser and partial(is_lesser, lesser)
+    or_else = partial(is_lesser, lesser) if lesser else None
     try:
         found = tables = open_tables(file.source, kind.fields, kind.needs, or_else=or_else)
     except InputError as error:

@@ -116,7 +116,7 @@ def find_inputs(draft: Draft, settings: Settings) -> None:
     for path in models:
         file = _with_nearest_positions(path, path.parent, list(places))
         draft.entries.append(Entry(PROFILES.name, file))
-    used = {entry.file.positions for entry in draft.entries}
+    used = {path for entry in draft.entries for path in (entry.file.path, entry.file.positions)}
     for path in sorted(places.keys() - used):
         label = Place(relative_path(path, folder))
         draft.findings.append(_unrecognised(label, True))

@@ -49,8 +49,11 @@ def _entry_lines(entry: Entry, folder: Path, language: Language) -> Iterator[str
     options = {"path": entry.file.path} | entry.file.model_dump(exclude_defaults=True)
     plain = {k: relative_path(v, folder) if isinstance(v, Path) else v for k, v in options.items()}
     # As dotted keys: a table of its own would end the input's.
-    nested = {name: plain.pop(name) for name in ("columns", "units") if name in plain}
-    dotted = [f"{name}.{line}" for name, values in nested.items() for line in _toml(values)]
+    nested = {"columns": entry.file.columns, "units": entry.file.units}
+    plain = {name: value for name, value in plain.items() if name not in nested}
+    dotted = [
+        f"{name}.{line}" for name, values in nested.items() if values for line in _toml({**values})
+    ]
     lines = [f"[[{entry.kind}]]", *_toml(plain), *dotted]
     if entry.problem and not entry.included:
         yield from _comment(entry.problem.text(language))

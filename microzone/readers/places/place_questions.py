@@ -60,7 +60,7 @@ def _near_survey(numbers: LonLat, survey: LonLat) -> Iterator[tuple[float, Choic
     area = AreaOfInterest(survey[0] - 1, survey[1] - 0.5, survey[0] + 1, survey[1] + 0.5)
     codes = [int(info.code) for info in query_crs_info("EPSG", PJType.PROJECTED_CRS, area)]
     for code, crs, point in _places(numbers, codes):
-        km = float(distance_km(*np.array(point)[:, None], survey)[0])
+        km = float(distance_km(np.array(point[:1]), np.array(point[1:]), survey)[0])
         if km < _NEAR_KM:
             usual = code in _TURKISH or code in _NATIONAL or crs.name.startswith("WGS 84 / UTM")
             where = message("question.from_survey", km=km)

@@ -91,10 +91,11 @@ def _starts_are_shallow(known: Floats, steps: Floats) -> bool:
 
 def column_choice(table: Matched, field: Field, column: int) -> Choice:
     header, number = table.sheet.headers[column], column + 1
-    label = message("question.column_is", header=shorten(header), field=field_title(field))
+    title = field.name if header_of(header, field).unit else field_title(field)
+    label = message("question.column_is", header=shorten(header), field=title)
     if header in ("", unnamed_header(number)):
         header = str(number)
-        label = message("question.number_is", number=header, field=field_title(field))
+        label = message("question.number_is", number=header, field=title)
     return Choice(label, {f"columns.{field.name}": header}, samples(table, column))
 
 
@@ -140,8 +141,12 @@ def which_column(
 
 def is_hinted(table: Matched, group: Sequence[Field]) -> bool:
     """Whether the header and the values of some free column suggest one of `group`."""
-    found = (score for c in free_columns(table) for score, _ in _ranked(table, group, c))
-    return any(score >= _HINTED for score in found)
+    return any(
+        header_hint(table.sheet.headers[column], field, by_unit=False) >= 1.5
+        and value_fit(table, field, column) > 0
+        for column in free_columns(table)
+        for field in group
+    )
 
 
 def free_columns(table: Matched) -> list[int]:

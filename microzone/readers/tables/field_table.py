@@ -202,7 +202,7 @@ class FieldTable:
         values = self._settle_decimal_mark(readings, field, factor, column) * factor
         if not stated:
             values = values * self._infer_unit(values, field, column)
-        faults = readings.faults
+        faults = readings.faults.astype(np.intp)
         if len(field.units) > 1 and (unread := faults == Fault.NOT_A_NUMBER).any():
             own = with_own_units(cells[unread], field.units)
             values[unread], faults[unread] = (

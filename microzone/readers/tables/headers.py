@@ -290,7 +290,7 @@ def _by_last_resort(wanted: Field, free: Mapping[int, str]) -> list[int]:
     return [i for i in keys if best in keys[i]]
 
 
-def header_hint(text: str, wanted: Field) -> float:
+def header_hint(text: str, wanted: Field, *, by_unit: bool = True) -> float:
     """How strongly a header that is none of a field's aliases suggests it; below 0, it denies."""
     header = header_of(text, wanted)
     parts = {*header.name, *words(" ".join(header.remarks))}
@@ -311,7 +311,7 @@ def header_hint(text: str, wanted: Field) -> float:
         return -2.0
     hint -= 2.5 * bool((parts - own_words) & (_QUALIFIERS | _SERIAL_WORDS))
     # Many columns are in metres, but few in seconds, hertz or metres a second.
-    return hint + (0.0 if not header.unit else 0.5 if wanted.unit == "m" else 2.0)
+    return hint + (0.0 if not (header.unit and by_unit) else 0.5 if wanted.unit == "m" else 2.0)
 
 
 def foreign_remarks(text: str, wanted: Field) -> list[str]:

@@ -143,7 +143,7 @@ def _after_half_spaces(depths: Depths, site: Indices) -> Mask:
     within = np.diff(site, prepend=-1) == 0
     ends = (thickness == 0) & within & np.roll(within, -1)
     if not ends.any():
-        return ends
+        return np.zeros(len(site), bool)
     vs = depths.numbers(fields.VS)
     return np.asarray(np.roll(ends, 1) & (vs < np.roll(vs, 1)))
 
