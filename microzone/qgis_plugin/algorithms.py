@@ -187,7 +187,12 @@ class Run(Algorithm):
         layers = {
             n: f"{folder / GEOPACKAGE}|layername={each}" for n, each in _RESULT_LAYERS.items()
         }
-        return {"OUTPUT": str(folder), "PERIOD": str(folder / "rasters/period.tif"), **layers}
+        period = folder / "rasters/period.tif"  # A study of Vs30 alone has none.
+        return {
+            "OUTPUT": str(folder),
+            "PERIOD": str(period) if period.is_file() else None,
+            **layers,
+        }
 
 
 class Sites(Algorithm):

@@ -27,6 +27,7 @@ from .widgets import column, drop_down, label, place_text, tip, tree_row
 Data = Mapping[str, Any]
 
 _MOST_ROWS_LISTED = 50
+_MOST_FILES_EXPANDED = 8
 _POSITION = Qt.ItemDataRole.UserRole
 _ICONS = {
     "error": QStyle.StandardPixmap.SP_MessageBoxCritical,
@@ -40,16 +41,20 @@ class Files(QTreeWidget):
     def __init__(self) -> None:
         super().__init__()
         self.setHeaderLabels([say(f"plugin.files.{key}") for key in ("file", "kind", "rows")])
-        self.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.header().setSectionResizeMode(2, QHeaderView.ResizeMode.ResizeToContents)
 
     def fill(self, files: Sequence[Data]) -> None:
         self.clear()
         for file in files:
             name = file["file"] + (f" [{file['sheet']}]" if file["sheet"] else "")
             rows = "" if file["rows_read"] is None else f"{file['rows_used']} / {file['rows_read']}"
-            item = tree_row(self, [name, kind_name(file["taken_for"]), rows], file["path"])
+            item = tree_row(self, [name, kind_name(file["taken_for"]), rows])
+            item.setToolTip(0, tip(file["path"]))
             for field, header in file["columns"].items():
                 tree_row(item, [str(header), field])
+            item.setExpanded(len(files) <= _MOST_FILES_EXPANDED)
 
 
 def kind_name(kind: str | None) -> str:
@@ -147,6 +152,5 @@ class Findings(QListWidget):
         item = QListWidgetItem(text, self)
         if place.get("longitude") is not None:
             item.setData(_POSITION, [place["longitude"], place["latitude"]])
-            item.setText(f"{text}  ⌖")
-            item.setToolTip(say("plugin.click_to_zoom"))
+            item.setText(f"{text} {say('plugin.click_to_zoom')}")
         return item

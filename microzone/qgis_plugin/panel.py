@@ -35,6 +35,7 @@ from .widgets import button, column, confirm, label, row
 
 _PAGES = ("files", "questions", "findings", "study", "place")
 _EXPORTS = ("shapefile", "geojson", "kmz", "dxf", "xlsx", "openquake")
+_WIDTH_IN_LETTERS = 54
 _LONGEST_REMARK = 160
 
 
@@ -54,7 +55,7 @@ class Panel(QDockWidget):
         self.visibilityChanged.connect(self._look_for_microzone)
 
     def _lay_out(self) -> None:
-        self.setup = column(label(say("plugin.not_set_up")), button("set_up", self._set_up))
+        self.setup = column(label(say("plugin.setup.needed")), button("set_up", self._set_up))
         self.folder = QgsFileWidget()
         self.folder.setStorageMode(QgsFileWidget.StorageMode.GetDirectory)
         self.folder.lineEdit().setPlaceholderText(say("plugin.folder_hint"))
@@ -68,6 +69,8 @@ class Panel(QDockWidget):
         self.saving = button("save_answers", self._save_answers)
         self.checking, self.running = button("check", self._open), button("run", self._run)
         self.tabs = QTabWidget()
+        self.tabs.setUsesScrollButtons(False)
+        self.tabs.setMinimumWidth(self.fontMetrics().averageCharWidth() * _WIDTH_IN_LETTERS)
         for page in (
             column(self.files, self.editing),
             column(self.questions, self.saving),

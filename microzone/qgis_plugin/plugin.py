@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication
+from qgis.core import QgsApplication, QgsSettings
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtGui import QIcon
 
@@ -13,6 +13,8 @@ from .algorithms import Provider
 from .build import FOLDER, say, speak
 from .installation import Installation
 from .studies import Studies
+
+_IS_SHOWN = "microzone/panel_is_shown"
 
 
 class Plugin:
@@ -37,6 +39,7 @@ class Plugin:
         self.initProcessing()
         self.panel = Panel(self.iface, self.installation, self.studies)
         self.iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.panel)
+        self.panel.setVisible(QgsSettings().value(_IS_SHOWN, True, bool))
         action = self.panel.toggleViewAction()
         action.setIcon(QIcon(str(FOLDER / "icon.svg")))
         action.setToolTip(say("plugin.description"))
@@ -45,6 +48,7 @@ class Plugin:
 
     def unload(self) -> None:
         if self.panel:
+            QgsSettings().setValue(_IS_SHOWN, not self.panel.isHidden())
             self.panel.shut_down()
             self.iface.removeToolBarIcon(self.panel.toggleViewAction())
             self.iface.removePluginMenu("microzone", self.panel.toggleViewAction())

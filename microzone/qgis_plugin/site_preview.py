@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from qgis import core
+from qgis.PyQt.QtCore import QTimer
 
 from .build import build, say
+from .studies import PREVIEW
 
 _DEGREES = "EPSG:4326"
+_SETTLING_MS = 200
 _CLOSE_SCALE = 2500
 
 
@@ -27,17 +32,24 @@ class SitePreview:
         layer = core.QgsVectorLayer(address, say("plugin.sites_as_read"), "memory")
         layer.dataProvider().addFeatures([_feature(site) for site in placed])
         layer.updateExtents()
+        layer.setCustomProperty(PREVIEW, True)
         layer.setCustomProperty("skipMemoryLayersCheck", 1)  # Nothing is lost on closing.
         _style(layer, {site["source"] for site in placed})
         project = core.QgsProject.instance()
+        is_alone = not project.mapLayers()
         self._layer_id = project.addMapLayer(layer, False).id()
         project.layerTreeRoot().insertLayer(0, layer)
-        if not project.crs().isValid():
-            project.setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
         if was_empty:
-            extent = self._to_canvas().transformBoundingBox(layer.extent())
-            extent.scale(1.2)
-            self._canvas.zoomToFeatureExtent(extent)
+            # After QGIS has left its welcome page and given the project its first layer's CRS.
+            QTimer.singleShot(_SETTLING_MS, partial(self._frame, layer.extent(), is_alone))
+
+    def _frame(self, degrees: Any, is_alone: bool) -> None:
+        if not core.QgsProject.instance().mapLayer(self._layer_id):
+            return
+        if is_alone:  # In degrees the town would look stretched.
+            core.QgsProject.instance().setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
+        with suppress(core.QgsCsException):
+            self._canvas.zoomToFeatureExtent(self._to_canvas().transformBoundingBox(degrees))
 
     def remove(self) -> None:
         if core.QgsProject.instance().mapLayer(self._layer_id):

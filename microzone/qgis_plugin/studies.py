@@ -23,6 +23,8 @@ from .child import Failure
 
 PROJECT = "microzonation.qgz"
 GEOPACKAGE = "microzonation.gpkg"
+PREVIEW = "microzone/preview"
+"""Marks the layer of the sites as they were read."""
 
 _FILES = (GEOPACKAGE, "sheet_index.gpkg")
 _MARK = "microzone/study"
@@ -116,13 +118,14 @@ class Studies(QObject):
         stored, project = QgsProject(), QgsProject.instance()
         if not stored.read(str(folder / PROJECT), QgsProject.ReadFlag.FlagDontLoadLayouts):
             raise Failure(say("plugin.unreadable_project", path=folder / PROJECT))
-        if not any(layer.providerType() != "memory" for layer in project.mapLayers().values()):
+        if all(layer.customProperty(PREVIEW) for layer in project.mapLayers().values()):
             project.setCrs(stored.crs())
         group = _copy_group(stored.layerTreeRoot(), (), ticks)
         group.setName(stored.title())
         group.setCustomProperty(_MARK, str(folder))
         root = project.layerTreeRoot()
         root.insertChildNode(min(place, len(root.children())), group)
+        _expand_like(stored.layerTreeRoot(), group)
         if not ticks:
             extent = stored.viewSettings().defaultViewExtent()
             to_canvas = QgsCoordinateTransform(stored.crs(), project.crs(), project)
@@ -144,11 +147,18 @@ def _copy_group(source: Any, path: tuple[str, ...], ticks: dict[tuple[str, ...],
             layer.setCustomProperty(_MARK, True)
             node = group.addLayer(QgsProject.instance().addMapLayer(layer, False))
         node.setItemVisibilityChecked(ticks.get(own_path, child.itemVisibilityChecked()))
-        node.setExpanded(child.isExpanded())
     if source.isMutuallyExclusive():
         shown = [n for n, node in enumerate(group.children()) if node.itemVisibilityChecked()]
         group.setIsMutuallyExclusive(True, shown[0] if shown else 0)
     return group
+
+
+def _expand_like(source: Any, node: Any) -> None:
+    """The Layers panel follows only a change, and only of a node that it already shows."""
+    node.setExpanded(not source.isExpanded())
+    node.setExpanded(source.isExpanded())
+    for pair in zip(source.children(), node.children()):
+        _expand_like(*pair)
 
 
 def _ticks(group: Any, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], bool]]:

@@ -51,10 +51,10 @@ def tip(text: str) -> str:
     return f"<p style='white-space: pre-wrap'>{html.escape(text)}</p>"
 
 
-def tree_row(parent: Any, cells: Sequence[str], hint: str = "") -> Any:
+def tree_row(parent: Any, cells: Sequence[str]) -> Any:
     item = QTreeWidgetItem(parent, list(cells))
     for column, text in enumerate(cells):
-        item.setToolTip(column, tip(hint or text))
+        item.setToolTip(column, tip(text))
     return item
 
 
