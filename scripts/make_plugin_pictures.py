@@ -18,7 +18,7 @@ from untidy_town import write_untidy_town
 from microzone.publish.plugin import write_plugin
 
 HERE = Path(__file__).resolve().parent
-# No news is fetched, and the window has room for the map.
+# No news is fetched.
 _SETTINGS = r"""
 [core]
 NewsFeed\httpsfeedqgisorg\disabled=true
@@ -46,6 +46,7 @@ def main() -> None:
             "QGIS_CUSTOM_CONFIG_PATH": scratch,
             "PATH": f"/usr/bin:{os.environ['PATH']}",
             "PYTHONPATH": "",
+            "TMPDIR": str(settings.parent),  # Else QGIS marks the study's layers as temporary.
             "LC_ALL": "C.UTF-8",
             "REALLY_SET_UP": "yes" if options.set_up else "",
         }

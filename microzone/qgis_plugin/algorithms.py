@@ -135,7 +135,10 @@ class Call:
         return own or [f"--{kind}", write_copy(source, copy, self.context, self.feedback)]
 
     def layers(self) -> list[object]:
-        return [flag for kind in self.algorithm.kinds() for flag in self.layer(kind.upper(), kind)]
+        flags = [flag for kind in self.algorithm.kinds() for flag in self.layer(kind.upper(), kind)]
+        if not (flags or self.path("PROJECT")):
+            raise Failure(say("plugin.no_input"))
+        return flags
 
     def run(self, *arguments: object) -> str:
         """Run the algorithm's command, with the CRS and the settings, and return what it prints."""

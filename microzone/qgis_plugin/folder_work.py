@@ -38,6 +38,16 @@ class FolderWork:
         self.study: dict[str, Any] | None = None
         self._first_look: dict[str, Any] = {"files": [], "questions": []}
 
+    @property
+    def state(self) -> str:
+        """How far the inputs are, as the last part of the key of a phrase."""
+        checked = self.checked or {"questions": [], "files": [], "usable": False}
+        if any(question["required"] for question in checked["questions"]):
+            return "must_answer"
+        if not checked["usable"] and self.project.exists():
+            return "unusable"
+        return "usable" if checked.get("sites") else "no_survey"
+
     def open(self, listener: Listener) -> None:
         if not self.folder.is_dir():
             raise Failure(say("plugin.no_folder", path=self.folder))
@@ -47,6 +57,8 @@ class FolderWork:
             if self.study:
                 return self.show(listener)
             self.checked = self._first_look = self._json(listener, "init", "--unanswered")
+            if not self.checked["files"]:  # Probably the wrong folder, so nothing is left in it.
+                self.project.unlink(missing_ok=True)
         if self.project.exists():
             self.check(listener)
         return None

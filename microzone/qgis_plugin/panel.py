@@ -35,7 +35,7 @@ from .widgets import button, column, confirm, label, row
 
 _PAGES = ("files", "questions", "findings", "study", "place")
 _EXPORTS = ("shapefile", "geojson", "kmz", "dxf", "xlsx", "openquake")
-_WIDTH_IN_LETTERS = 54
+_WIDTH_IN_LETTERS = 58
 _LONGEST_REMARK = 160
 
 
@@ -144,7 +144,7 @@ class Panel(QDockWidget):
         self.progress.setVisible(not is_idle)
         self.body.setEnabled(is_idle and bool(self._is_ready))
         self.checking.setEnabled(work is not None)
-        self.running.setEnabled(bool(work and work.checked and work.checked["usable"]))
+        self.running.setEnabled(bool(work and work.state == "usable"))
         self.editing.setEnabled(has_project)
         self.saving.setEnabled(has_project and bool(self.questions.open))
         self.place.set_study(str(work and work.output), study if study and is_idle else None)
@@ -209,15 +209,14 @@ class Panel(QDockWidget):
         self.findings.fill(checked["findings"])
 
     def _show_inputs(self, _: object) -> None:
-        checked = self.work and self.work.checked
-        if not checked:
+        assert self.work
+        if not (checked := self.work.checked):
             return self._show_study(None)
         self._fill(checked)
         self._preview.show(checked["sites"])
-        must_answer = any(question["required"] for question in checked["questions"])
-        state = "usable" if checked["usable"] else "must_answer" if must_answer else "unusable"
-        self._turn_to({"usable": "files", "must_answer": "questions"}.get(state, "findings"))
-        return self._tell(say(f"plugin.state.{state}", count=len(checked["sites"])))
+        pages = {"must_answer": "questions", "unusable": "findings"}
+        self._turn_to(pages.get(self.work.state, "files"))
+        return self._tell(say(f"plugin.state.{self.work.state}", count=len(checked["sites"])))
 
     def _save_answers(self) -> None:
         if self.work and (answers := self.questions.answers()):

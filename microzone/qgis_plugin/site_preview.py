@@ -14,6 +14,7 @@ from .build import build, say
 from .studies import PREVIEW
 
 _DEGREES = "EPSG:4326"
+_WITH_MARGIN = 1.25
 _SETTLING_MS = 200
 _CLOSE_SCALE = 2500
 
@@ -49,7 +50,9 @@ class SitePreview:
         if is_alone:  # In degrees the town would look stretched.
             core.QgsProject.instance().setCrs(core.QgsCoordinateReferenceSystem("EPSG:3857"))
         with suppress(core.QgsCsException):
-            self._canvas.zoomToFeatureExtent(self._to_canvas().transformBoundingBox(degrees))
+            extent = self._to_canvas().transformBoundingBox(degrees)
+            extent.scale(_WITH_MARGIN)
+            self._canvas.zoomToFeatureExtent(extent)
 
     def remove(self) -> None:
         if core.QgsProject.instance().mapLayer(self._layer_id):

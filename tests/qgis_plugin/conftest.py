@@ -64,6 +64,7 @@ def desk(tmp_path_factory):
     write_untidy_town(desk / "İlçe etüdü", 1200, ODD_NAME, **counts)
     shutil.copytree(FORMAT_1, desk / "format1")
     (desk / "records").mkdir()
+    (desk / "empty").mkdir()
     write_hv(str(desk / "records/007.hv"))
     return desk
 

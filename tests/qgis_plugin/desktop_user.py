@@ -92,6 +92,8 @@ def digest(folder):
 
 def from_folder_to_study(user):
     panel = user.panel
+    user.choose(DESK / "empty")
+    seen["empty"] = [panel.status.text(), panel.running.isEnabled()]
     user.choose(TOWN)
     rows = [panel.files.topLevelItem(n) for n in range(panel.files.topLevelItemCount())]
     seen["files"] = {row.text(0): row.text(1) for row in rows}

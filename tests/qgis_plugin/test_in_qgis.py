@@ -26,6 +26,12 @@ def test_each_file_is_listed_with_what_it_was_taken_for(seen):
     assert seen["files"]["telefon listesi.csv"] == "Not used"
 
 
+def test_a_wrong_folder_cannot_run_and_is_left_as_it_was(seen, desk):
+    status, can_run = seen["empty"]
+    assert status.startswith("No survey") and not can_run
+    assert not list((desk / "empty").iterdir())
+
+
 def test_it_runs_only_once_answered_and_the_command_line_has_the_answers(seen, desk, cli):
     assert not seen["could_run_unanswered"]
     assert seen["answered"].count("EPSG:5254") >= 2

@@ -48,11 +48,15 @@ def _study(folder: Path, written_ns: int) -> Study:
     return open_study(folder)
 
 
+@lru_cache(maxsize=1)
+def _to_study(study: Study) -> Transformer:
+    return Transformer.from_crs("EPSG:4326", study.crs, always_xy=True)
+
+
 def _query(request: Mapping[str, Any]) -> dict[str, object]:
     """The place is in the study's CRS, since QGIS might shift a datum in another way than we do."""
     study = _open(Path(request["folder"]))
-    to_study = Transformer.from_crs("EPSG:4326", study.crs, always_xy=True)
-    place = to_study.transform(request["easting"], request["northing"], direction="INVERSE")
+    place = _to_study(study).transform(request["easting"], request["northing"], direction="INVERSE")
     answer = query_place(study, place, request.get("law"), request.get("storeys"), None)
     return {"answer": answer, "lines": place_lines(study, answer)}
 
