@@ -67,7 +67,7 @@ def _above_lower_bounds(folder: Path, targets: Targets) -> Floats:
         for name in ("period_lower_bound", "period_fundamental")
     )
     is_open = (is_bound == 1) & (np.exp(targets.ln_period) > targets.band[1] * least_s)
-    return np.column_stack([targets.easting, targets.northing])[is_open]
+    return np.asarray(np.column_stack([targets.easting, targets.northing])[is_open])
 
 
 def _cover(candidates: Floats, buildings: Floats, reach_m: float, count: int) -> list[Suggestion]:
