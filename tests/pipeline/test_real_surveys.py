@@ -1,5 +1,7 @@
 """The main job on other people's surveys, as typed at the command line."""
 
+import json
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -21,6 +23,13 @@ def test_jakarta_profiles_and_buildings(cli, reference_data, tmp_path):
     assert period_s.min() == pytest.approx(0.257, abs=5e-4)
     assert period_s.max() == pytest.approx(4 * 50 / 243.8)  # LJK021 is uniform down to 100 m.
     assert study.crs.to_epsg() == 32748
+
+    # The 50 m rule gives 0.58 s here, and alone would clear the tower.
+    tower = json.loads(
+        cli("query", tmp_path, "--at", "106.82,-6.17", "--storeys", 20, "--json").stdout
+    )
+    assert (tower["governing_period"], tower["in_band"]) == ("fundamental", True)
+    assert tower["governing_period_s"] == pytest.approx(3.25, rel=0.1)
 
     given = gpd.read_file(jakarta / "buildings.gpkg")
     assert len(study.buildings) == 7689
@@ -44,6 +53,7 @@ def test_brussels_hv_points(cli, reference_data, tmp_path):
     assert sites["kg"][0] == pytest.approx(10.47**2 / 0.85)
     assert {"storeys_flexible", "strain_015g", "strain_025g"} < set(study.rasters)
     assert "vs30" not in study.rasters
+    assert study.rasters["period_fundamental"].is_copy
     for name, column in {"period": "period_s", "kg": "kg", "strain_020g": "strain_pct"}.items():
         mapped = sample_raster(study.raster_path(name), sites.geometry.x, sites.geometry.y)
         assert np.corrcoef(np.log(mapped), np.log(sites[column]))[0, 1] > 0.8
