@@ -187,7 +187,10 @@ def test_a_click_on_a_building_gives_its_verdict_and_its_own_columns(english, op
         assert shown["Ground period (s)"][0] == f"{building.site_period_s:.3g}"
         assert shown["Ground period (s)"][1].startswith("90 % range")
         if building.risk != "unknown":
-            assert shown["Probability of resonance"] == [f"{100 * building.probability:.0f} %"]
+            percent = 100 * building.probability
+            assert shown["Probability of resonance"] == [
+                "under 1 %" if percent < 1 else f"{percent:.0f} %"
+            ]
 
 
 def drawn_points(part, selector):

@@ -59,7 +59,7 @@ def test_every_overlay_and_the_opacity_change_the_picture_and_nothing_is_fetched
     viewer.page.fill("#opacity", "30")
     assert (viewer.picture()[:, 300:] != before).mean() > 0.3
     options = viewer.page.locator("#raster option").evaluate_all("all => all.map(o => o.value)")
-    assert set(options) == {*study.rasters, ""}
+    assert set(options) == {"", *(name for name, info in study.rasters.items() if info.is_map)}
     assert viewer.requests == []
 
 
