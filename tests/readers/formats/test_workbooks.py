@@ -18,7 +18,7 @@ from tests.readers.inputs import (
 @pytest.mark.parametrize("suffix", [".xlsx", ".xls", ".ods"])
 def test_the_sheet_with_the_data_is_found(tmp_path, suffix):
     rows = [["Mikrotremor Sonuçları"], [], *([None, *row] for row in [PEAK_HEADER, *PEAKS])]
-    rows.append([None, "MT-5", 29.0, 41.0, "yok", None])
+    rows.append([None, "MT-5", 29.0, 41.0, "yüksek", None])
     survey = read(
         True, hvsr=write_workbook(tmp_path / f"a{suffix}", {"Kapak": [["Rapor"]], "MT": rows})
     )
