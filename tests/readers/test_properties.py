@@ -62,7 +62,7 @@ def test_any_form_reads_back_the_same(
         path = write_workbook(folder / f"a{form}", {"Sayfa1": table})
     else:
         path = write(folder, as_csv(table, form), encoding=encoding)
-    survey = read(True, profiles=path)
+    survey = read(True, profiles=path, shared={"confirmed": ["top"]})  # Some are under 1 m deep.
     assert layers_of(survey) == profiles
     assert account(survey) == [(len(rows), 0)]
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import shutil
 import subprocess
 import sys
@@ -49,6 +50,14 @@ def test_depths_are_never_offered_as_thicknesses(tmp_path, text):
     assert not any("columns.thickness" in each.answer for each in offered("profiles", file))
     layers = layers_of(answer_first("profiles", file))
     assert layers == {"A": [(2, 180), (4, 260), (6, 420), (8, 640)]}
+
+
+def test_the_printed_flags_lead_to_the_right_value(cli):
+    command = ["sites", "--profiles", CASES / "depth_km.csv"]
+    for _ in ("the unit of Vs", "the unit of the depths"):
+        first = next(line for line in cli(*command).stderr.splitlines() if line.startswith("  --"))
+        command += shlex.split(first.strip().split("    ")[0])
+    assert cli(*command).table()["vs30_m_s"].round().tolist() == [285]
 
 
 def test_the_column_that_tells_holes_apart_is_offered_not_their_project(tmp_path):

@@ -121,7 +121,7 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
 def _set_aside_cancelled(table: FieldTable, *, in_blocks: bool) -> None:
     if table.sheet.self_describing or table.source.frame is not None:
         return
-    cancelled = cancelled_rows(table.sheet)
+    cancelled = cancelled_rows(table.sheet, table.match)
     if in_blocks and cancelled.any() and table.has(SITE_ID):
         # Beside an id that is written once for its rows, the mark is for them all.
         starts = (table.text(SITE_ID) != "").to_numpy()

@@ -26,12 +26,17 @@ _MOST_BLOCKS = 3000
 _FEWEST_AVERAGED = 3
 
 
-def cancelled_rows(sheet: Sheet) -> Mask:
+def cancelled_rows(sheet: Sheet, match: Match) -> Mask:
     """The rows with a word such as İPTAL in any cell, or a tick in a column of that name."""
     cancelled = np.zeros(len(sheet.cells), bool)
-    for header, (_, cells) in zip(sheet.headers, sheet.cells.items(), strict=False):
+    # A word in one of these makes the row unusable in any case.
+    vital = {
+        match.columns.get(each.name)
+        for each in (fields.VS, *fields.DEPTH_FIELDS, *fields.POSITION_FIELDS)
+    }
+    for header, (column, cells) in zip(sheet.headers, sheet.cells.items(), strict=False):
         is_list = bool(_CANCELLED.fullmatch(fold(header).strip("? ")))
-        if pd.api.types.is_numeric_dtype(cells) and not is_list:
+        if column in vital or (pd.api.types.is_numeric_dtype(cells) and not is_list):
             continue
         texts = as_text(cells)
         likely = (texts != "" if is_list else texts.str.contains(_MAY_BE_CANCELLED)).to_numpy()

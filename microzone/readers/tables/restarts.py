@@ -65,19 +65,22 @@ class Depths:
             row=("row", "first"),
             size=("row", "size"),
             start=("depth", "first"),
+            middle=("depth", "median"),
             end=("depth", "last"),
             new=("new", "any"),
         )
         runs = runs[runs["new"]]
         by_site = runs.groupby("site")
         shortest = by_site["size"].transform("min")
-        overlaps = runs["end"] > by_site["start"].shift()
-        same_start = runs["start"] == by_site["start"].shift()
-        # Tops have the surface in common; other depths need longer runs to rule out a shuffle.
-        is_layered_by_top = self.field is TOP and fields.VS.name in self.table.match.columns
-        again = (
-            overlaps & (shortest >= 2) & (same_start | ((shortest >= 3) & (not is_layered_by_top)))
-        )
+        start, end = by_site["start"].shift(), by_site["end"].shift()
+        # A run goes over the ground of the one before; one row out of place, or a slip, does not.
+        from_the_top = runs["start"] <= start + (end - start) / 4
+        again = (runs["end"] > start) & (from_the_top | (runs["middle"] < end)) & (shortest >= 2)
+        # Shuffled rows can fall into such runs by chance, but never start twice at one depth.
+        if fields.VS.name not in self.table.match.columns:
+            again &= (runs["start"] == start) | (shortest >= 3)
+        elif self.field is TOP:
+            again &= runs["start"] == start
         starts[runs["row"][again]] = True
         return starts
 

@@ -46,6 +46,7 @@ def test_one_method_under_another_is_one_profile(read_text):
             [180, 260, 420],
             [200, 300, 500],
         ),
+        ("site,bottom,vs|A,5,180|A,30,260|A,4,200|A,25,300", [180, 260], [200, 300]),
         ("site,h,vs|A,3,180|A,0,620|A,2,200|A,0,700", [180, 620], [200, 700]),
     ],
 )
@@ -54,6 +55,11 @@ def test_depths_that_start_again_are_another_profile(read_text, text, first, sec
     velocities = {name: [vs for _, vs in layers] for name, layers in layers_of(survey).items()}
     assert velocities == {"A (1)": first, "A (2)": second}
     assert codes(survey, "warning") == ["depths_restart"]
+
+
+def test_a_row_out_of_place_starts_no_other_hole(read_text):
+    text = "hole,depth,N|A,1.5,8|A,3,11|A,6,19|A,4.5,14|A,7.5,25|A,9,31"
+    assert read_text("boreholes", lines(text)).sites["site_id"].tolist() == ["A"]
 
 
 def test_holes_are_not_merged_under_their_project():
