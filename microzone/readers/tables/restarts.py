@@ -125,7 +125,9 @@ def _by_method(table: FieldTable, depths: Depths, site: Indices) -> pd.Series | 
         # One method above another is one profile.
         apart = parts["min"] < parts.groupby("site")["max"].shift()
     else:
-        apart = parts.duplicated("site") & (parts.groupby("site")["size"].transform("min") > 1)
+        apart = parts.duplicated("site")
+    # A method that has a single row is more likely a slip than a profile.
+    apart &= parts.groupby("site")["size"].transform("min") > 1
     if not apart.any():
         return None
     count, column = parts["site"][apart].nunique(), table.column(METHOD)

@@ -47,6 +47,11 @@ def test_one_method_under_another_is_one_profile(read_text):
             [200, 300, 500],
         ),
         ("site,bottom,vs|A,5,180|A,30,260|A,4,200|A,25,300", [180, 260], [200, 300]),
+        (
+            "site,method,top,vs|A,msw,0,180|A,masw,6,260|A,remi,0,200|A,remi,5,300",
+            [180, 260],
+            [200, 300],
+        ),
         ("site,h,vs|A,3,180|A,0,620|A,2,200|A,0,700", [180, 620], [200, 700]),
     ],
 )
