@@ -6,7 +6,7 @@ import shlex
 import shutil
 from pathlib import Path
 
-import make_settings_page
+import make_reference
 import pytest
 
 import microzone
@@ -69,6 +69,7 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
-def test_the_settings_page_is_current():
-    remedy = "run scripts/make_settings_page.py"
-    assert make_settings_page.PAGE.read_text("utf-8") == make_settings_page.page(), remedy
+def test_the_generated_pages_are_current():
+    pages = make_reference.pages().items()
+    stale = [path.name for path, text in pages if path.read_text("utf-8") != text]
+    assert stale == [], "run scripts/make_reference.py"
