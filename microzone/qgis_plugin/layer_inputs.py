@@ -60,7 +60,9 @@ def write_copy(source: Any, path: Path, context: Any, feedback: Any) -> Path:
     )
     # microzone mends or reports bad shapes itself.
     every_shape = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
-    for feature in source.getFeatures(QgsFeatureRequest(), every_shape):
+    # A selection comes in any order, but the order of a profile's rows is that of its layers.
+    features = source.getFeatures(QgsFeatureRequest(), every_shape)
+    for feature in sorted(features, key=lambda feature: feature.id()):
         if feedback.isCanceled():
             raise Cancelled
         if feature.hasGeometry() and QgsWkbTypes.isCurvedType(feature.geometry().wkbType()):

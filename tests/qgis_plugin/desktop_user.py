@@ -179,6 +179,10 @@ def algorithms():
     scratch.selectByIds([1, 2])
     chosen = core.QgsProcessingFeatureSourceDefinition(scratch.id(), selectedFeaturesOnly=True)
     seen["sites"] = rows("microzone:sites", HVSR=chosen)
+    layered = project.addMapLayer(core.QgsVectorLayer(str(DESK / "format1/profiles.csv"), "Vs"))
+    layered.selectAll()
+    rows_chosen = core.QgsProcessingFeatureSourceDefinition(layered.id(), selectedFeaturesOnly=True)
+    seen["profiles"] = rows("microzone:sites", PROFILES=rows_chosen, CRS="EPSG:5254")
     holes = {"BOREHOLES": str(DESK / "format1/boreholes.csv"), "CRS": "EPSG:5254", "PGA": 0.4}
     seen["liquefaction"] = rows("microzone:liquefaction", MAGNITUDE=7, WATER_DEPTH=0, **holes)
     try:

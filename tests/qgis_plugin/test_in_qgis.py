@@ -103,6 +103,12 @@ def test_algorithms_take_a_selection_of_a_scratch_layer_and_work_in_a_model(seen
     assert not seen["left_behind"]
 
 
+def test_selected_rows_of_profiles_keep_their_order(seen, desk, cli):
+    own = cli("sites", "--profiles", desk / "format1/profiles.csv", "--crs", "EPSG:5254").table()
+    periods_s = [row["period_s"] for row in properties(seen["profiles"])]
+    assert periods_s == pytest.approx(own["period_s"].tolist())
+
+
 def test_liquefaction_and_hvsr_give_what_their_commands_give(seen, desk, cli):
     flags = ("--crs", "EPSG:5254", "--pga", 0.4, "--magnitude", 7, "--water-depth", 0)
     holes = cli("liquefaction", "--boreholes", desk / "format1/boreholes.csv", *flags).table()
