@@ -4,9 +4,12 @@ from __future__ import annotations
 
 import json
 import os
+import signal
 import subprocess
+import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from threading import Thread
@@ -19,6 +22,7 @@ _QGIS_VARIABLES = (
     "PYTHON", "__PYVENV", "VIRTUAL_ENV", "PROJ_", "GDAL_", "GEOTIFF_", "OGR_", "CPL_", "QT_",
     "QGIS_", "MPLBACKEND",
 )  # fmt: skip
+_NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
 _POLL_S = 0.1
 _LINES_IN_A_FAILURE = 12
 
@@ -69,7 +73,8 @@ class Program:
                 env={**clean_environment(os.environ), **self.variables},
                 encoding="utf-8",
                 errors="replace",
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                creationflags=_NO_WINDOW,
+                start_new_session=True,
             )
         except OSError as error:
             raise Failure(say("plugin.cannot_start", path=self.command[0], cause=error)) from error
@@ -108,13 +113,25 @@ class Program:
                     if listener.is_cancelled():
                         raise Cancelled
             finally:
-                process.kill()
+                _end_with_its_children(process)
                 for reader in readers:
                     reader.join()
         if process.returncode not in usable or (process.returncode and not printed):
             said = "\n".join(errors or remarks[-_LINES_IN_A_FAILURE:])
             raise Failure(said or say("plugin.stopped", status=process.returncode))
         return "".join(printed)
+
+
+def _end_with_its_children(process: subprocess.Popen[str]) -> None:
+    """A worker that outlived it would go on writing, and would hold its pipes open."""
+    if process.poll() is None:
+        with suppress(OSError):
+            if sys.platform == "win32":
+                command = ["taskkill", "/F", "/T", "/PID", str(process.pid)]
+                subprocess.run(command, capture_output=True, creationflags=_NO_WINDOW)
+            else:
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
 
 
 def _has_ended(process: subprocess.Popen[str]) -> bool:

@@ -11,7 +11,6 @@ from io import BytesIO
 from types import SimpleNamespace
 from zipfile import ZipFile
 
-import psutil
 import pytest
 
 from microzone.model.phrases import placeholders
@@ -88,15 +87,17 @@ def test_a_child_inherits_nothing_of_qgis(plugin):
     assert cleaned["PATH"].split(os.pathsep) == ["/windows", "/osgeo2", "/osgeo/bin"]
 
 
-def test_a_child_that_is_cancelled_ends_and_one_that_dies_is_reported(plugin):
+def test_a_cancelled_child_ends_with_its_worker_and_one_that_dies_is_reported(plugin, tmp_path):
     python, child = plugin.child.Program([sys.executable, "-c"]), plugin.child
-    ids = []
-    listener = child.Listener(remark=ids.append, is_cancelled=lambda: bool(ids))
+    heard, late = [], tmp_path / "late"
+    worker = (
+        f"import sys, time; print('up', file=sys.stderr); time.sleep(30); open({str(late)!r}, 'w')"
+    )
+    parent = "import subprocess, sys; subprocess.run([sys.executable, '-c', sys.argv[1]])"
+    listener = child.Listener(remark=heard.append, is_cancelled=lambda: bool(heard))
     with pytest.raises(child.Cancelled):
-        python.run(
-            ["import os, sys, time; print(os.getpid(), file=sys.stderr); time.sleep(60)"], listener
-        )
-    assert not psutil.pid_exists(int(ids[0]))
+        python.run([parent, worker], listener)  # Returns once no one holds the pipes.
+    assert not late.exists()
     with pytest.raises(child.Failure, match="status 9"):
         python.run(["import os; os._exit(9)"], child.Listener())
 
