@@ -1,6 +1,10 @@
 import ast
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
+
+import pytest
 
 import microzone
 
@@ -23,3 +27,23 @@ def test_no_module_imports_itself_through_others():
     assert graph["microzone.pipeline.run"]
     graph["microzone.model.study"].remove("microzone.publish.notebook")  # Study.explore()
     TopologicalSorter(graph).prepare()  # Raises CycleError, which names the circle.
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "sites --profiles profiles.csv --boreholes boreholes.csv",
+        "check --hvsr hvsr.csv --profiles profiles.csv --crs EPSG:5254",
+    ],
+)
+def test_quick_commands_load_no_slow_library(command):
+    code = """
+import sys
+from microzone.cli.app import app
+assert not app(sys.argv[1:], standalone_mode=False)
+slow = {'scipy', 'numba', 'rasterio', 'matplotlib', 'rich', 'ezdxf', 'obspy', 'filelock'}
+print(sorted(slow & {*sys.modules}))
+"""
+    arguments = [sys.executable, "-X", "utf8", "-c", code, *command.split()]
+    printed = subprocess.check_output(arguments, cwd=Path(__file__).parents[1] / "layers")
+    assert printed.splitlines()[-1] == b"[]"

@@ -1,6 +1,8 @@
 """The `microzone` command: its subcommands, and how it ends."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -23,6 +25,8 @@ from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.phrases import message, phrase
 from microzone.model.version import __version__
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     help="Seismic microzonation: from ground surveys to period maps and buildings at risk.",
@@ -54,6 +58,7 @@ def _options(
 
 def main() -> NoReturn:
     """Exit with 0 on success, 2 for input that cannot be used, and 1 for anything else."""
+    _collect_less()
     for stream in (sys.stdout, sys.stderr):
         # Redirected output on Windows would otherwise use a code page without Turkish letters.
         if isinstance(stream, io.TextIOWrapper):
@@ -71,6 +76,13 @@ def main() -> NoReturn:
         )
         sys.exit(2 if isinstance(error, InputError) else 1)
     sys.exit(0)
+
+
+def _collect_less() -> None:
+    """Imports make a great many objects that live to the end. Searching them for garbage again and
+    again, and once more at exit, was a third of a short command's time."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 0, 0)
+    atexit.register(gc.freeze)
 
 
 def _explained(error: Exception) -> MicrozoneError:

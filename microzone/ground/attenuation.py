@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.constants import g as GRAVITY_M_S2
 
 from microzone.ground.checks import require_positive, require_within
+from microzone.ground.constants import GRAVITY_M_S2
 from microzone.ground.profiles import Floats
 
 KANAI_SHORTEST_PERIOD_S = 0.05

@@ -6,9 +6,9 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.constants import g as GRAVITY_M_S2
 
 from microzone.ground.checks import require_positive, require_within
+from microzone.ground.constants import GRAVITY_M_S2
 from microzone.ground.profiles import Floats
 from microzone.ground.soil_column import SoilColumn
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.constants import g as GRAVITY_M_S2
 
+from microzone.ground.constants import GRAVITY_M_S2
 from microzone.ground.profiles import Floats, Indices
 from microzone.ground.soil_curves import hardin_gmax_kpa, mean_stress_kpa
 from microzone.ground.soil_kinds import soil_kind

@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from microzone.model.settings.surface import ComputeSettings
 from microzone.pipeline.cluster import connect
+from microzone.surface.threads import usable_cores
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -60,8 +61,6 @@ def open_executor(settings: ComputeSettings) -> Iterator[Executor]:
             with connect(settings.scheduler) as dask:
                 yield Executor(dask.submit, dask.share, dask.threads, dask.result, dask.cancel)
         else:
-            from microzone.surface.threads import usable_cores  # Its package is slow to import.
-
             workers = settings.workers or usable_cores()
             with ThreadPoolExecutor(workers) as pool:
                 yield Executor(pool.submit, lambda shared: shared, workers)

@@ -13,8 +13,7 @@ from microzone.pipeline.liquefaction import analysis as liquefaction
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import Sites, compute_sites
 from microzone.pipeline.surfaces.hazard import check_hazard
-from microzone.pipeline.surfaces.map_area import MapArea, has_vs30_alone, plan_area
-from microzone.pipeline.surfaces.period_maps import period_kriging
+from microzone.pipeline.surfaces.map_area import FIXED_BY_USER, MapArea, has_vs30_alone, plan_area
 from microzone.pipeline.workspace import StageResult
 
 
@@ -31,7 +30,10 @@ class Plan:
 def check_settings(settings: Settings) -> None:
     """Refuse, before the inputs are read, the settings that only the science can judge."""
     laws.check_settings(settings)
-    period_kriging(settings.surface)
+    if settings.surface.model_dump(include=FIXED_BY_USER, exclude_defaults=True):
+        from microzone.pipeline.surfaces.period_maps import period_kriging  # Loads SciPy and Numba.
+
+        period_kriging(settings.surface)
     if settings.surface.engine == "pykrige" and not find_spec("pykrige"):
         raise InputError(message("surface.no_pykrige"))
     response.check_settings(settings)

@@ -1,17 +1,21 @@
 """The first stage: every input of a project, as one survey."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from pathlib import Path
 
 import pandas as pd
 
 from microzone.model.kinds import HVSR, INPUT_KINDS, InputKind
+from microzone.model.layers import WORK_FOLDER
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.field.project_inputs import prepare_inputs
 from microzone.pipeline.workspace import Progress, no_progress
+from microzone.readers.formats.detection import PARTS
 from microzone.readers.formats.gis import is_plain_folder
-from microzone.readers.records.files import holds_records, matches
+from microzone.readers.records.files import expand, holds_records, matches
 from microzone.readers.survey import error_finding, read_survey
 
 
@@ -65,3 +69,29 @@ def _of_sites(curves: pd.DataFrame, survey: Survey) -> pd.DataFrame:
     # Two folders of one name may hold sites of one name: better no curve than the wrong one.
     sites = sites.drop_duplicates(keep=False).reset_index(names="site")
     return sites.merge(curves, on=keys).drop(columns=keys)
+
+
+def input_files(settings: Settings) -> list[Path]:
+    """Every file that the settings name, with a shapefile's other parts and a folder's content."""
+    output = settings.output.folder
+    found: list[Path] = []
+    for path in _paths_in(settings.model_dump(exclude={"output"})):
+        if not path.is_file():  # A folder or a pattern.
+            holds_output = output is not None and output != path and output.is_relative_to(path)
+            inside = (file.path for file in expand([path]))
+            found += [file for file in inside if not (holds_output and output in file.parents)]
+        elif path.suffix.lower() in PARTS:
+            found += [path, *map(path.with_suffix, PARTS[path.suffix.lower()])]
+        else:
+            found.append(path)
+    return [
+        path for path in dict.fromkeys(found) if path.is_file() and WORK_FOLDER not in path.parts
+    ]
+
+
+def _paths_in(value: object) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | tuple | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _paths_in(item)

@@ -21,9 +21,9 @@ from microzone.pipeline.executor import open_executor
 from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.products import missing_plan_maps, write_product
-from microzone.pipeline.read import read_inputs
+from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.response.stage import analyse_response
-from microzone.pipeline.store import input_files, store_study
+from microzone.pipeline.store import store_study
 from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.groundwater import map_groundwater
 from microzone.pipeline.surfaces.hazard import map_hazard

@@ -1,7 +1,7 @@
 """Gather a run's results into the layers and the record of a study."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.model.gdal_paths import plain_route
-from microzone.model.layers import LAYERS, SAVED_SETTINGS, WORK_FOLDER
+from microzone.model.layers import LAYERS, SAVED_SETTINGS
 from microzone.model.phrases import Language
 from microzone.model.record import Record
 from microzone.model.settings.load import settings_as_data, settings_to_toml
@@ -22,14 +22,13 @@ from microzone.model.study import Study
 from microzone.model.survey import Survey
 from microzone.model.version import STUDY_FORMAT, __version__
 from microzone.pipeline.preflight import Plan
+from microzone.pipeline.read import input_files
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import MapArea
 from microzone.pipeline.workspace import StageResult
 from microzone.publish.store.output_folder import OutputFolder, file_hash
 from microzone.publish.store.study_files import findings_table, write_geopackage
 from microzone.publish.text.json_data import plain_data
-from microzone.readers.formats.detection import PARTS
-from microzone.readers.records.files import expand
 
 
 def store_study(
@@ -112,32 +111,6 @@ def _build_record(
         **results.record,
     }
     return cast(Record, plain_data(record))
-
-
-def input_files(settings: Settings) -> list[Path]:
-    """Every file that the settings name, with a shapefile's other parts and a folder's content."""
-    output = settings.output.folder
-    found: list[Path] = []
-    for path in _paths_in(settings.model_dump(exclude={"output"})):
-        if not path.is_file():  # A folder or a pattern.
-            holds_output = output is not None and output != path and output.is_relative_to(path)
-            inside = (file.path for file in expand([path]))
-            found += [file for file in inside if not (holds_output and output in file.parents)]
-        elif path.suffix.lower() in PARTS:
-            found += [path, *map(path.with_suffix, PARTS[path.suffix.lower()])]
-        else:
-            found.append(path)
-    return [
-        path for path in dict.fromkeys(found) if path.is_file() and WORK_FOLDER not in path.parts
-    ]
-
-
-def _paths_in(value: object) -> Iterator[Path]:
-    if isinstance(value, Path):
-        yield value
-    elif isinstance(value, dict | tuple | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _paths_in(item)
 
 
 def _with_site_ids(rows: pd.DataFrame, sites: Sites) -> pd.DataFrame:

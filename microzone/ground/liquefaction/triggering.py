@@ -6,7 +6,6 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import ndtr
 
 from microzone.ground.checks import require_positive, require_within
 from microzone.ground.cones import (
@@ -247,6 +246,8 @@ class _Load:
         safe = self.dry | dense | clay_like
         with np.errstate(divide="ignore", invalid="ignore"):
             factor = np.where(safe, np.inf, np.maximum(resistance, 0) / csr)
+            from scipy.special import ndtr  # Slow to import.
+
             probability = ndtr(-np.log(factor) / sigma_ln - 1)
         for name in ("crr", "magnitude_factor", "k_sigma"):
             steps[name] = np.where(safe, np.nan, steps[name])

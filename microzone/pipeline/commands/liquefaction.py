@@ -14,9 +14,8 @@ from microzone.model.settings.project import Settings
 from microzone.model.words import did_you_mean
 from microzone.pipeline.commands.table_files import check_targets
 from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
-from microzone.pipeline.read import read_inputs
+from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.sites import compute_sites
-from microzone.pipeline.store import input_files
 from microzone.pipeline.workspace import Progress
 from microzone.publish.text.tables import save_csv
 

@@ -11,12 +11,11 @@ from microzone.model.phrases import Language, message
 from microzone.model.settings.project import Settings
 from microzone.pipeline.commands.table_files import check_targets
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.read import read_inputs
+from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.response.stage import check_settings
 from microzone.pipeline.response.survey import analyse_survey
 from microzone.pipeline.response.tables import ANALYSES, LAYERS, SITES, SPECTRA, TRANSFER
 from microzone.pipeline.sites import compute_sites
-from microzone.pipeline.store import input_files
 from microzone.pipeline.workspace import Progress, StageResult
 from microzone.publish.store.output_folder import OutputFolder
 from microzone.publish.text.tables import save_csv

@@ -9,10 +9,8 @@ from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.pipeline.commands.table_files import check_targets
-from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
-from microzone.pipeline.read import read_inputs
+from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.sites import compute_sites
-from microzone.pipeline.store import input_files
 from microzone.publish.text.tables import save_csv
 
 
@@ -25,6 +23,8 @@ def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFram
     sites = compute_sites(survey, settings)
     findings = [*survey.findings, *sites.findings]
     if settings.liquefaction.magnitude:
+        from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
+
         check_settings(settings)
         assessed = assess_liquefaction(survey, sites, settings)
         sites, findings = assessed.sites, [*findings, *assessed.findings]

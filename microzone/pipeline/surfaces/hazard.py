@@ -17,8 +17,6 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo, raster_path, sample_raster
 from microzone.pipeline.layer_columns import NewColumns, row_texts
-from microzone.pipeline.surfaces.class_maps import map_classes
-from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.readers.kinds.hazard_grid import HazardGrid, read_hazard_grid
 from microzone.readers.limits import check_file
@@ -84,6 +82,10 @@ def map_hazard(
     workspace: Workspace, settings: HazardSettings, area: MapArea, sites: Sites, maps: StageResult
 ) -> StageResult:
     """Write `sds` and `sd1`, which have no value on ZF; from a grid, `ss` and `s1` too."""
+    # `sites` and `check` use this module too, and must not wait for rasterio and SciPy.
+    from microzone.pipeline.surfaces.class_maps import map_classes
+    from microzone.pipeline.surfaces.raster_writing import derive_raster
+
     if not (settings.ss or settings.grid):
         return StageResult()
     if not maps.has_raster("vs30"):

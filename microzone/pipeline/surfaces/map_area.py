@@ -7,7 +7,6 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
-from rasterio.features import geometry_mask
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
@@ -16,13 +15,16 @@ from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.covariates import Covariates, load_covariates
-from microzone.pipeline.surfaces.raster_writing import grid_transform
 from microzone.readers.kinds.elevation import Elevation, read_elevation
 from microzone.surface.grid import Grid, default_cell_m
 from microzone.surface.support import support_distance_m, supported_area
 
 FEWEST_SITES = 3
 MOST_GRID_CELLS = 1_000_000_000
+FIXED_BY_USER = {
+    "model", "range_m", "sill", "nugget", "anisotropy_ratio", "anisotropy_azimuth_deg", "engine",
+}  # fmt: skip
+"""The settings of `[surface]` that are arguments of the period's `Kriging`."""
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,10 @@ def polygons_of(geometry: shapely.Geometry) -> shapely.MultiPolygon:
 
 def cells_touching(outline: shapely.Geometry, tile: Grid) -> NDArray[np.bool_]:
     """Every cell that the outline touches, so that no place inside it lacks a value."""
+    from rasterio.features import geometry_mask  # `check` plans the area without rasterio.
+
+    from microzone.pipeline.surfaces.raster_writing import grid_transform
+
     shapely.prepare(outline)
     box = shapely.box(*tile.bounds)
     if outline.contains(box):

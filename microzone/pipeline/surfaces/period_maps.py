@@ -27,7 +27,12 @@ from microzone.pipeline.surfaces.fitted_quantity import (
     reference_source,
 )
 from microzone.pipeline.surfaces.kriged_rasters import write_quantity
-from microzone.pipeline.surfaces.map_area import MapArea, period_sites, surveyed_sites
+from microzone.pipeline.surfaces.map_area import (
+    FIXED_BY_USER,
+    MapArea,
+    period_sites,
+    surveyed_sites,
+)
 from microzone.pipeline.surfaces.map_checks import refuse_runaway_map
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
@@ -57,9 +62,8 @@ class PeriodMaps(StageResult):
 
 
 def period_kriging(settings: SurfaceSettings) -> Kriging:
-    fixed = ("model", "range_m", "sill", "nugget", "anisotropy_ratio", "anisotropy_azimuth_deg")
     try:
-        return Kriging(**settings.model_dump(include={*fixed, "engine"}))
+        return Kriging(**settings.model_dump(include=FIXED_BY_USER))
     except ValueError as error:
         raise InputError(message("surface.unusable", cause=str(error))) from None
 

@@ -4,10 +4,9 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
-import rasterio
-import rasterio.errors
 import shapely
 from pyproj import CRS
 
@@ -22,6 +21,9 @@ from microzone.readers.limits import check_file
 from microzone.readers.places.geometry import project_shapes
 from microzone.readers.source import Source
 from microzone.readers.tables.opening import only_table, open_tables
+
+if TYPE_CHECKING:
+    from rasterio import DatasetReader
 
 _CLASS = Field("class", kind="text")
 _TIFF_MARKS = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
@@ -54,8 +56,10 @@ def is_geotiff(path: Path) -> bool:
 
 
 @contextmanager
-def open_geotiff(path: Path) -> Iterator[rasterio.DatasetReader]:
+def open_geotiff(path: Path) -> Iterator["DatasetReader"]:
     """A georeferenced TIFF, alone: no sidecar or overview is opened, as it may point elsewhere."""
+    import rasterio  # Slow to import, and most projects have no raster to read.
+
     place = Place(path.name)
     if not is_geotiff(path):
         raise InputError(message("reading.not_geotiff"), place)
