@@ -166,7 +166,7 @@ def _remarks(
     if inversion.needs_reversal:
         yield "warning", message("finding.curve_needs_reversal")
     is_vp_known = curve.water_depth_m is not None or settings.vp_layers or curve.love.all()
-    if vs30_sigma_ln > _LOOSE_SIGMA_LN and not is_vp_known:
+    if vs30_sigma_ln > _LOOSE_SIGMA_LN and not is_vp_known and inversion.misfit <= 1:
         yield "note", message("finding.curve_water_unknown")
     if inversion.misfit > 1:
         severity: Severity = "set_aside" if inversion.misfit > _HOPELESS_MISFIT else "warning"

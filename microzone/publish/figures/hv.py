@@ -11,6 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
@@ -78,10 +79,8 @@ def hv_figure(
     subtitle.set_text(words(f"verdict_{verdict}"))
     drawn: list[Any] = []
     if window_amplitudes is not None:
-        # As one broken line, which Matplotlib thins out and draws faster than a collection.
-        broken = np.pad(window_amplitudes, ((0, 0), (0, 1)), constant_values=np.nan)
-        across_hz = np.resize(np.append(frequency_hz, np.nan), broken.size)
-        drawn += axes.plot(across_hz, broken.ravel(), **_STYLES["windows"])
+        lines = [np.column_stack([frequency_hz, each]) for each in window_amplitudes]
+        drawn.append(axes.add_collection(LineCollection(lines, **_STYLES["windows"]), False))
     low, high = amplitude * np.exp(np.outer([-1, 1], sigma_ln))
     drawn += axes.plot(frequency_hz, amplitude, **_STYLES["median"])
     drawn += axes.plot(frequency_hz, low, frequency_hz, high, color=BLUE, linewidth=0.9, ls="--")

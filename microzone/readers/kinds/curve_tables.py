@@ -11,6 +11,7 @@ from microzone.model.fields import Field
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, InputSettings
+from microzone.readers.records.files import matches
 from microzone.readers.table import read_table
 
 _PERCENT = {"%": 1.0, "decimal": 100.0, "fraction": 100.0}
@@ -54,6 +55,8 @@ class CurveTable:
 
 def read_curve_tables(path: Path) -> list[CurveTable]:
     """The curves in a file. Without a column of names, the one curve is named after the file."""
+    if not path.exists() and (found := matches(path)):
+        return [curve for each in found for curve in read_curve_tables(each)]
     numbers = (_STRAIN, _MODULUS, _DAMPING)
     table = read_table(
         InputFile(path=path), (*numbers, _NAME), InputSettings(strict=True), required=(_STRAIN,)

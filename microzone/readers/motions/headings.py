@@ -17,11 +17,12 @@ _STEP = re.compile(
     rf"|(?:spaced|intervals?) (?:at|of)|zaman (?:adimi|araligi)|ornekleme araligi){_VALUE}"
 )
 _RATE = re.compile(
-    rf"(?:sampl\w+[ _]?(?:rate|freq\w*)|\bfs|\bsps|ornekleme (?:frekansi|hizi)){_VALUE}"
+    r"(?:sampl\w+[ _]?(?:rate|freq\w*)|sampled at|\bfs|\bsps"
+    rf"|ornekleme (?:frekansi|hizi)){_VALUE}"
 )
 _SAMPLES = r"(?:data ?points|points|samples|values|data)"
 _COUNT = re.compile(
-    rf"(?:\bnpts|\bndata|(?:no\.?|number) of {_SAMPLES}|(?:veri|ornek|nokta) sayisi){_IS}(\d+)\b"
+    rf"(?:\bnpts|\bndata|(?:no\.?|number)(?: of)? {_SAMPLES}|(?:veri|ornek|nokta) sayisi){_IS}(\d+)\b"
     r"|(?<![\d.])(\d+) (?:points|samples)(?! ?(?:per|/|a ))"
 )
 _PEAK = re.compile(rf"(?:\bpga|(?:peak|max\w*\.?)(?: ground)? acc\w*\.?|en buyuk ivme){_VALUE}")
