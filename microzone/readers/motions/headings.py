@@ -16,10 +16,8 @@ _STEP = re.compile(
     r"(?:\bdt|time[ _]?(?:step|interval|increment)|delta[ _]?t?\b|sampl\w+[ _](?:interval|period)"
     rf"|(?:spaced|intervals?) (?:at|of)|zaman (?:adimi|araligi)|ornekleme araligi){_VALUE}"
 )
-_RATE = re.compile(
-    r"(?:sampl\w+[ _]?(?:rate|freq\w*)|sampled at|\bfs|\bsps"
-    rf"|ornekleme (?:frekansi|hizi)){_VALUE}"
-)
+_RATE_NAMES = r"sampl\w+[ _]?(?:rate|freq\w*)|sampled at|\bfs|\bsps|ornekleme (?:frekansi|hizi)"
+_RATE = re.compile(rf"(?:{_RATE_NAMES}){_VALUE}")
 _SAMPLES = r"(?:data ?points|points|samples|values|data)"
 _COUNT = re.compile(
     rf"(?:\bnpts|\bndata|(?:no\.?|number)(?: of)? {_SAMPLES}|(?:veri|ornek|nokta) sayisi){_IS}(\d+)\b"
@@ -144,10 +142,11 @@ def _cells(line: str, width: int) -> list[str]:
     """A line as `width` names, if any way of parting it gives that many."""
     line = line.strip(" \t#,;|")
     listed = line.rpartition(":")[2]
+    is_spaced = ":" not in line and not (width > 1 and re.search(r"[,;|]", line))
     ways = (
         DELIMITER.split(line) if width > 1 else [],
-        re.findall(r"\S+(?: [(\[].*?[)\]])?", line) if ":" not in line else [],
-        re.split(r" {2,}", line) if width > 1 and ":" not in line else [],
+        re.findall(r"\S+(?: [(\[].*?[)\]])?", line) if is_spaced else [],
+        re.split(r" {2,}", line) if width > 1 and is_spaced else [],
         re.findall(r"[^\s,;]+(?: [(\[].*?[)\]])?", listed) if width > 1 else [],
     )
     return next(([cell.strip(' "') for cell in way] for way in ways if len(way) == width), [])

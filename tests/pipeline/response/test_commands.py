@@ -75,7 +75,8 @@ def test_the_largest_strain_is_never_below_that_at_5_m(respond):
 
 
 def test_drift_is_reported_and_can_be_filtered(cli, motions, tmp_path):
-    np.savetxt(tmp_path / "raw.txt", np.loadtxt(motions[0]) + 0.01)
+    record_g = np.loadtxt(motions[0])
+    np.savetxt(tmp_path / "raw.txt", record_g + np.linspace(-0.002, 0.004, record_g.size))
     flags = ("motion", tmp_path / "raw.txt", "--units", "g", "--dt", 0.02)
     assert "drifts" in cli(*flags).stderr
     filtered = cli(*flags, "--highpass", 0.1).table()
