@@ -71,16 +71,16 @@ def invert(curves: pd.DataFrame, least_error: float, workers: int) -> pd.DataFra
 
 
 def report(title: str, sites: pd.DataFrame) -> float:
-    """Print a table row, and return the coverage. A site without a profile is not covered."""
+    """Print a table row, and return the share of the stated ranges that hold."""
     error = 100 * (sites["vs30_m_s"] / sites["truth"] - 1)
-    covered = sites["truth"].between(sites["vs30_low_m_s"], sites["vs30_high_m_s"]).mean()
+    covered = sites["truth"].between(sites["vs30_low_m_s"], sites["vs30_high_m_s"]).sum()
     print(
         f"| {title} | {error.count()} of {len(sites)} | {error.mean():+.1f} % "
         f"| {error.abs().median():.1f} % | {error.abs().max():.1f} % "
-        f"| {sites['vs30_sigma_ln'].median():.3f} | {100 * covered:.0f} % |",
+        f"| {sites['vs30_sigma_ln'].median():.3f} | {covered} of {error.count()} |",
         flush=True,
     )
-    return float(covered)
+    return float(covered / error.count())
 
 
 def main() -> None:

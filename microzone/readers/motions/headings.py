@@ -13,7 +13,8 @@ _IS = r"""[ \t=:;,"]+"""
 _BRACKETED = r"(?: ?[(\[](?P<unit>[^)\]]*)[)\]])?"
 _VALUE = rf"{_BRACKETED}{_IS}(?P<value>{NUMBER})(?![\d.]) ?(?P<after>[^\s,;\"]*)"
 _STEP = re.compile(
-    r"(?:\bdt|time[ _]?(?:step|interval|increment)|delta[ _]?t?\b|sampl\w+[ _](?:interval|period)"
+    r"(?:\bdt|time[ _]?(?:step|interval|increment)|delta[ _]?t?\b"
+    r"|sampl\w+[ _](?:interval|period)"
     rf"|(?:spaced|intervals?) (?:at|of)|zaman (?:adimi|araligi)|ornekleme araligi){_VALUE}"
 )
 _RATE_NAMES = r"sampl\w+[ _]?(?:rate|freq\w*)|sampled at|\bfs|\bsps|ornekleme (?:frekansi|hizi)"
