@@ -12,17 +12,17 @@ DELIMITER = re.compile(r"[,;|\t]")
 _IS = r"""[ \t=:;,"]+"""
 _BRACKETED = r"(?: ?[(\[](?P<unit>[^)\]]*)[)\]])?"
 _VALUE = rf"{_BRACKETED}{_IS}(?P<value>{NUMBER})(?![\d.]) ?(?P<after>[^\s,;\"]*)"
-_STEP = re.compile(
-    r"(?:\bdt|time[ _]?(?:step|interval|increment)|delta[ _]?t?\b"
-    r"|sampl\w+[ _](?:interval|period)"
-    rf"|(?:spaced|intervals?) (?:at|of)|zaman (?:adimi|araligi)|ornekleme araligi){_VALUE}"
+_STEP_NAMES = (
+    r"\bdt|time[ _]?(?:step|interval|increment)|delta[ _]?t?\b|sampl\w+[ _](?:interval|period)"
+    r"|(?:spaced|intervals?) (?:at|of)|zaman (?:adimi|araligi)|ornekleme araligi"
 )
+_STEP = re.compile(rf"(?:{_STEP_NAMES}){_VALUE}")
 _RATE_NAMES = r"sampl\w+[ _]?(?:rate|freq\w*)|sampled at|\bfs|\bsps|ornekleme (?:frekansi|hizi)"
 _RATE = re.compile(rf"(?:{_RATE_NAMES}){_VALUE}")
 _SAMPLES = r"(?:data ?points|points|samples|values|data)"
+_COUNT_NAMES = rf"\bnpts|\bndata|(?:no\.?|number)(?: of)? {_SAMPLES}|(?:veri|ornek|nokta) sayisi"
 _COUNT = re.compile(
-    rf"(?:\bnpts|\bndata|(?:no\.?|number)(?: of)? {_SAMPLES}|(?:veri|ornek|nokta) sayisi){_IS}(\d+)\b"
-    r"|(?<![\d.])(\d+) (?:points|samples)(?! ?(?:per|/|a ))"
+    rf"(?:{_COUNT_NAMES}){_IS}(\d+)\b|(?<![\d.])(\d+) (?:points|samples)(?! ?(?:per|/|a ))"
 )
 _PEAK = re.compile(rf"(?:\bpga|(?:peak|max\w*\.?)(?: ground)? acc\w*\.?|en buyuk ivme){_VALUE}")
 _SCALE = re.compile(rf"(?:scal\w+ factor|conversion factor|multiplier|olcek carpani){_VALUE}")
