@@ -92,7 +92,7 @@ class ClassMap:
             holds, share = exception.at(*position)
             index = np.where(holds, self.names.index(name), index)
             chances = np.column_stack([chances * (1 - share[:, None]), share])
-        return index + 1.0, chances[np.arange(index.size), index]
+        return (index + 1).astype(np.float64), chances[np.arange(index.size), index]
 
 
 def map_classes(

@@ -96,8 +96,8 @@ def map_hazard(
         classes = added.rasters[0]
     to_degrees = _to_degrees(area)
 
-    def values_g(name: str, codes: Floats, *position: Floats) -> Floats:
-        degrees = to_degrees.transform(*position) if settings.grid else position
+    def values_g(name: str, codes: Floats, x: Floats, y: Floats) -> Floats:
+        degrees = to_degrees.transform(x, y) if settings.grid else (x, y)
         ss_g, s1_g = spectral_values(settings, *degrees)
         spectrum = DesignSpectrum.for_site(ss_g, s1_g, _names(classes, codes))
         return np.asarray(

@@ -36,8 +36,8 @@ class Elevation:
             heights_m = self._heights_m(raster, row + down, column + across)
 
             def place(across: float, down: float) -> Floats:
-                corner = raster.transform @ (column + across, row + down)
-                return np.array(self.to_raster.transform(*corner, direction="INVERSE"))
+                x, y = raster.transform @ (column + across, row + down)
+                return np.array(self.to_raster.transform(x, y, direction="INVERSE"))
 
             steps_m = [
                 np.hypot(*(place(1, 0.5) - place(0, 0.5))),
