@@ -2,7 +2,7 @@
 
     python scripts/compare_damage.py DATA [OUT]
 
-DATA holds `<earthquake>_stations.csv` and the buildings' files; see docs/damage.md. With OUT, the
+DATA holds `<earthquake>_stations.csv` and the buildings' files; see docs/validation.md. With OUT, the
 studies and their reports are kept there.
 """
 

@@ -12,6 +12,6 @@ if __name__ == "__main__":
         [python, "-m", "microzone", "demo", *(sys.argv[1:] or [ROOT / "demo"])]
     )
     if status == 0:
-        activate = r".venv\Scripts\activate" if os.name == "nt" else "source .venv/bin/activate"
-        print(f"\nFor your own data, type `{activate}` and then `microzone init FOLDER`.")
+        program = r".venv\Scripts\microzone" if os.name == "nt" else ".venv/bin/microzone"
+        print(f"\nFor your own data, type `{program} init FOLDER`.")
     sys.exit(status)

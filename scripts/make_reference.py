@@ -122,7 +122,7 @@ def command_tables() -> Iterator[str]:
             flags = [flag for flag in (*option.opts, *option.secondary_opts) if flag[0] == "-"]
             typed = f"{', '.join(flags)} {option.metavar or ''}".strip() or option.name.upper()
             if option.required or not flags:
-                usage.append(typed if option.required else f"[{typed}]")
+                usage.append(typed if option.required else f"[{typed.strip('[]')}]")
             has_default = option.default and option.default is not True
             default = f" Default: `{option.default}`." if has_default else ""
             rows.append((f"`{typed}`", (option.help or "").replace("\\[", "[") + default))
@@ -137,9 +137,9 @@ def field_row(field: Field) -> tuple[str, ...]:
     return (
         f"`{field.name}`",
         kinds,
-        ", ".join([header for header in headers if header][:8]),
+        ", ".join([header for header in headers if header][:12]),
         ", ".join(field.units),
-        "{:,g} to {:,g}".format(*field.valid) if limited else "",
+        "{:,.10g} to {:,.10g}".format(*field.valid) if limited else "",
     )
 
 
@@ -165,6 +165,12 @@ def name_tables() -> Iterator[str]:
         for short in [f"`{fixed_name(name)}`" if fixed_name(name) else ""]
     ]
     yield "## Columns\n\n" + table(("Name", "Title", "Türkçe", "In a shapefile"), columns)
+    layers = [
+        [f"`{phrase(key, language, number=1)}`" for language in ("en", "tr")]
+        for key in titles
+        if key.startswith("export.cad.")
+    ]
+    yield "## DXF layers\n\n" + table(("English", "Türkçe"), layers)
 
 
 def pages() -> dict[Path, str]:

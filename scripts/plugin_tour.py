@@ -1,4 +1,4 @@
-"""Run inside QGIS by make_plugin_pictures.py: a new user's first study, with real clicks."""
+"""Run inside QGIS by make_pictures.py: a new user's first study, with real clicks."""
 
 import os
 import subprocess
@@ -70,7 +70,7 @@ class Tour:
         self.restart(path, own.replace('"python": "', '"python": "/elsewhere'))
 
         def reply():
-            take_picture("set-up")
+            take_picture("plugin-set-up")
             box = QApplication.activeModalWidget()
             accept, cancel = sorted(box.buttons(), key=box.buttonRole)
             (accept if really else cancel).click()
@@ -99,13 +99,13 @@ class Tour:
             click(question.choices)
             view, row = question.choices.view(), question.choices.findText("5254", Qt.MatchContains)
             if not number:
-                take_picture("questions")
+                take_picture("plugin-questions")
             view.scrollTo(index := view.model().index(row, 0))
             click(view.viewport(), view.visualRect(index).topLeft() + QPoint(20, 8))
         self.press("save_answers")
-        take_picture("files")
+        take_picture("plugin-files")
         self.press("run")
-        take_picture("study")
+        take_picture("plugin-study")
         self.turn_to(2)
         items = map(panel.findings.item, range(panel.findings.count()))
         placed = next(item for item in items if item.data(Qt.UserRole))
@@ -114,7 +114,7 @@ class Tour:
         self.press("ask")
         panel.place.storeys.setValue(7)
         click(canvas.viewport())
-        take_picture("ask")
+        take_picture("plugin-ask")
         start = time.perf_counter()
         for storeys in range(8, 28):
             panel.place.storeys.setValue(storeys)
@@ -126,8 +126,16 @@ class Tour:
         dialog = processing.createAlgorithmDialog("microzone:run")
         dialog.setGeometry(250, 40, 900, 780)
         dialog.show()
-        take_picture("algorithm")
+        take_picture("plugin-algorithm")
         dialog.close()
+
+    def example_project(self):
+        self.panel.hide()
+        utils.iface.actionPan().trigger()
+        core.QgsProject.instance().read(os.environ["EXAMPLE_PROJECT"])
+        pause(2)
+        utils.iface.messageBar().clearWidgets()
+        take_picture("qgis")
 
 
 def main():
@@ -136,6 +144,7 @@ def main():
         tour.set_up()
         tour.first_study()
         tour.algorithm()
+        tour.example_project()
     except Exception:
         print(traceback.format_exc(), flush=True)
         take_picture("failure")

@@ -4,6 +4,7 @@ import contextlib
 import re
 import shlex
 import shutil
+import tomllib
 from pathlib import Path
 
 import make_reference
@@ -12,9 +13,19 @@ import pytest
 import microzone
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))]
 BLOCK = re.compile(r"^```(sh|python)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 WITH_COMMANDS = [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))]
+
+
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def linked_files(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
+    return {(page.parent / target).resolve() for target in targets}
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +36,7 @@ def example(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("page", WITH_COMMANDS, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", WITH_COMMANDS, ids=page_name)
 def test_the_commands_of_a_page_run_in_order(page, example, cli, tmp_path, request):
     blocks = BLOCK.findall(page.read_text("utf-8"))
     shutil.copytree(example, tmp_path / "demo")
@@ -58,15 +69,27 @@ def test_the_commands_of_a_page_run_in_order(page, example, cli, tmp_path, reque
                     Path(target).write_text(outcome.stdout, encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links_lead_to_files(page):
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert [target for target in linked_files(page) if not target.exists()] == []
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+def test_the_contents_and_the_site_list_every_page():
+    contents = DOCS / "README.md"
+    assert set(PAGES[1:]) - linked_files(contents) == {contents}
+    menu = tomllib.loads((ROOT / "zensical.toml").read_text("utf-8"))["project"]["nav"]
+    assert {DOCS / name for name in re.findall(r"[\w/-]+\.md", str(menu))} == set(PAGES[1:])
+
+
+def test_every_picture_is_shown_and_small():
+    shown = set().union(*map(linked_files, PAGES))
+    for picture in (DOCS / "images").iterdir():
+        assert picture in shown
+        assert picture.stat().st_size < 200_000, picture.name
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {microzone.__version__}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
 def test_the_generated_pages_are_current():

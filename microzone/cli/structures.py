@@ -76,7 +76,7 @@ def building(
         typer.Argument(
             metavar="FILE",
             help="The building, as TOML: storeys, and optionally footings, ground and hazard. "
-            "docs/one-building.md has a file to copy.",
+            "Copy docs/examples/five-storeys.toml to start.",
         ),
     ],
     figure: FigureOption = None,
