@@ -2,8 +2,8 @@
 
     python scripts/compare_damage.py DATA [OUT]
 
-DATA holds `<earthquake>_stations.csv` and the buildings' files; see docs/validation.md. With OUT, the
-studies and their reports are kept there.
+DATA holds `<earthquake>_stations.csv` and the buildings' files; see docs/validation.md. With OUT,
+the studies and their reports are kept there.
 """
 
 import sys
