@@ -76,3 +76,11 @@ def small_study(small_project):
     import microzone
 
     return microzone.run(small_project, settings={"surface.cell_m": 20, "output.products": []})
+
+
+@pytest.fixture(scope="session", autouse=True)
+def products_in_this_process():
+    """A child would import its libraries anew for each study. test_processes.py covers children."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("microzone.pipeline.products._WORTH_A_PROCESS", ())
+        yield

@@ -48,27 +48,48 @@ class Processes:
         """
         waiting, results = deque(enumerate(jobs)), dict[int, Result]()
 
-        def work(take: Callable[[], tuple[int, Any]], call: Callable[[Any], Result]) -> None:
-            while True:
-                try:
-                    number, job = take()
-                except IndexError:
-                    return
-                try:
-                    results[number] = call(job)
-                except BaseException:
-                    waiting.clear()
-                    raise
+        def feed(child: _Child, number: int, pickled_job: bytes) -> None:
+            try:
+                results[number] = child.call(pickled_job)
+                del pickled_job
+                while taken := _take(waiting.pop):
+                    results[taken[0]] = child.call(_pickled(taken[1]))
+            except BaseException:
+                waiting.clear()
+                raise
 
-        def here(job: Callable[[], Result]) -> Result:
-            finished(len(results))
-            return job()
-
-        away = [self._threads.submit(work, waiting.pop, child.call) for child in self._children]
-        work(waiting.popleft, here)
-        for future in away:
-            future.result()
+        away = []
+        try:
+            own = _take(waiting.popleft)
+            # Pickled before this process starts a job, which may hold the GIL for long.
+            for child in self._children:
+                if taken := _take(waiting.pop):
+                    away.append(self._threads.submit(feed, child, taken[0], _pickled(taken[1])))
+            while own:
+                finished(len(results))
+                results[own[0]] = own[1]()
+                own = _take(waiting.popleft)
+            for future in away:
+                finished(len(results))
+                future.result()
+        except BaseException:
+            # At once, since the caller is about to clear away the files that they are writing.
+            waiting.clear()
+            for child in self._children:
+                child.stop()
+            raise
         return [results[number] for number in range(len(jobs))]
+
+
+def _take(pop: Callable[[], Result]) -> Result | None:
+    try:
+        return pop()
+    except IndexError:
+        return None
+
+
+def _pickled(value: object) -> bytes:
+    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
 
 
 @contextmanager
@@ -103,27 +124,30 @@ class _Child:
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._send((sys.path, list(modules)))
+        self._send(_pickled((sys.path, list(modules))))
 
-    def call(self, job: Callable[[], Result]) -> Result:
+    def call(self, pickled_job: bytes) -> Any:
         try:
-            self._send(job)
+            self._send(pickled_job)
             failure, result = pickle.load(self._process.stdout)
         except (OSError, EOFError, pickle.UnpicklingError) as error:
             raise MicrozoneError(message("console.child_lost")) from error
         if failure is not None:
             raise failure
-        return result  # type: ignore[no-any-return]
+        return result
 
-    def end(self) -> None:
+    def stop(self) -> None:
         self._process.kill()
         self._process.wait()
+
+    def end(self) -> None:
+        self.stop()
         for pipe in (self._process.stdin, self._process.stdout):
             with suppress(OSError):
                 pipe.close()
 
-    def _send(self, value: object) -> None:
-        pickle.dump(value, self._process.stdin, pickle.HIGHEST_PROTOCOL)
+    def _send(self, data: bytes) -> None:
+        self._process.stdin.write(data)
         self._process.stdin.flush()
 
 
@@ -139,7 +163,7 @@ def serve(modules: Sequence[str]) -> None:
     gc.enable()
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         try:
-            answer = pickle.dumps((None, pickle.load(sys.stdin.buffer)()), pickle.HIGHEST_PROTOCOL)
+            answer = _pickled((None, pickle.load(sys.stdin.buffer)()))
         except Exception as error:
             answer = _pickled_failure(error)
         try:

@@ -1,24 +1,87 @@
 """The outputs for people, each made from the stored study alone."""
 
+import time
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from copy import copy
+from functools import partial
 from importlib import import_module
 
 from microzone.model.findings import Finding
+from microzone.model.gdal_paths import plain_route
 from microzone.model.phrases import message
 from microzone.model.settings.output import Product
+from microzone.model.settings.surface import ComputeSettings
 from microzone.model.study import Study
+from microzone.pipeline.executor import usable_cores
+from microzone.pipeline.processes import Processes, open_processes
+from microzone.pipeline.workspace import Progress
+from microzone.publish.store.study_files import write_geopackage
 
 # Named, not imported: a run that skips a product also skips loading its libraries.
+# Child processes take them from the end.
 _WRITERS: dict[Product, tuple[str, str]] = {
     "qgis": ("microzone.publish.qgis", "write_qgis_project"),
     "map": ("microzone.publish.webmap", "write_web_map"),
-    "report": ("microzone.pipeline.commands.report", "write_report"),
     "sheets": ("microzone.publish.print.sheets", "write_sheets"),
+    "report": ("microzone.pipeline.commands.report", "write_report"),
 }
+_WORTH_A_PROCESS: tuple[Product, ...] = ("report", "sheets")
+
+
+def processes_for(
+    products: Sequence[Product], compute: ComputeSettings
+) -> AbstractContextManager[Processes]:
+    """Open these early, so that they load their libraries while the study is computed."""
+    slow = [_WRITERS[name][0] for name in _WORTH_A_PROCESS if name in products]
+    count = min(compute.workers or usable_cores(), 1 + len(slow), len(set(products)))
+    return open_processes(count, slow)
+
+
+def write_products(
+    processes: Processes,
+    study: Study,
+    products: Sequence[Product],
+    progress: Progress,
+    *,
+    is_stored: bool = True,
+) -> dict[str, float]:
+    """Write the products, and the GeoPackage unless it `is_stored`. Returns each one's seconds."""
+    for name in study.record["layers"]:
+        study.layer(name)  # From here on the GeoPackage is written, so no one may read it.
+    steps = [*(() if is_stored else ("store",)), *(p for p in _WRITERS if p in products)]
+    in_geopackage = [step for step in steps if step in ("store", "qgis")]
+    jobs = [in_geopackage] if in_geopackage else []
+    jobs += [[step] for step in steps if step not in in_geopackage]
+    if not is_stored:
+        progress(message("progress.store"), 0, 0)
+
+    def tell(done: int) -> None:
+        if products:
+            progress(message("progress.products"), done, len(jobs))
+
+    timed = processes.run([partial(_write, copy(study), job) for job in jobs], tell)
+    return {step: seconds for job in timed for step, seconds in job.items()}
 
 
 def write_product(product: Product, study: Study) -> None:
     module, function = _WRITERS[product]
     getattr(import_module(module), function)(study)
+
+
+def _write(study: Study, steps: Sequence[str]) -> dict[str, float]:
+    seconds = {}
+    for step in steps:
+        start = time.perf_counter()
+        if step in _WRITERS:
+            write_product(step, study)
+        else:
+            with plain_route(study.folder) as folder:
+                write_geopackage(
+                    folder, {name: study.layer(name) for name in study.record["layers"]}
+                )
+        seconds[step] = round(time.perf_counter() - start, 3)
+    return seconds
 
 
 def missing_plan_maps(study: Study) -> list[Finding]:

@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,19 +20,21 @@ from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
-from microzone.pipeline.products import missing_plan_maps, write_product
+from microzone.pipeline.products import missing_plan_maps, processes_for, write_products
 from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.response.stage import analyse_response
-from microzone.pipeline.store import store_study
+from microzone.pipeline.store import stage_study
 from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.groundwater import map_groundwater
 from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.suggestions import suggest_survey
 from microzone.pipeline.surfaces.survey_grid import lay_survey_grid
 from microzone.pipeline.surfaces.terrain import map_slope
+from microzone.pipeline.together import together
 from microzone.pipeline.workspace import Progress, StageResult, Workspace, combine, no_progress
 from microzone.pipeline.zoning.districts import summarise_districts
 from microzone.pipeline.zoning.zones import zone_ground
+from microzone.publish.store.geotiff import bounded_cache
 from microzone.publish.store.output_folder import claim_output
 from microzone.publish.store.study_files import write_record
 
@@ -78,19 +80,20 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
     assert folder is not None  # Loading the settings gives it its default.
     check_settings(settings)
     clock = _Clock(progress)
-    with clock.stage("read"):
-        survey = read_inputs(settings, progress=progress)
-    with clock.stage("sites"):
-        plan = plan_run(settings, survey)
-    with claim_output(folder) as output:
-        with open_executor(settings.compute) as executor:
+    with ExitStack() as stack:
+        processes = stack.enter_context(processes_for(settings.output.products, settings.compute))
+        with clock.stage("read"):
+            survey = read_inputs(settings, progress=progress)
+        with clock.stage("sites"):
+            plan = plan_run(settings, survey)
+        output = stack.enter_context(claim_output(folder))
+        with open_executor(settings.compute) as executor, bounded_cache():
             workspace = Workspace(output.staging, output.cache, executor, progress)
             results = _compute(workspace, settings, survey, plan, clock)
-        with clock.stage("store"):
-            staged = store_study(output, settings, survey, plan, results)
-        for product in dict.fromkeys(settings.output.products):
-            with clock.stage(product):
-                write_product(product, staged)
+        staged = stage_study(output, settings, survey, plan, results)
+        clock.seconds |= write_products(
+            processes, staged, settings.output.products, progress, is_stored=False
+        )
         record = staged.record | {"timings_s": clock.seconds, "files": output.staged_hashes()}
         write_record(output.staging, record)
         kept = output.commit(input_files(settings))
@@ -106,42 +109,59 @@ def _compute(
         record={"resonance": rules.as_record()},
     )
     with clock.stage("surfaces"):
-        ground = map_ground(workspace, settings, area, sites)
+        ground, water, slope, lpi = together(
+            workspace,
+            lambda work: map_ground(work, settings, area, sites),
+            lambda work: map_groundwater(work, area, sites),
+            lambda work: map_slope(work, area),
+            lambda work: map_liquefaction(work, area, sites, settings.liquefaction.magnitude),
+        )
         hazard = map_hazard(workspace, settings.hazard, area, sites, ground)
-        water, slope = map_groundwater(workspace, area, sites), map_slope(workspace, area)
-        maps = combine(ground, hazard, water, slope)
-        lpi = map_liquefaction(workspace, area, sites, settings.liquefaction.magnitude)
-        maps = combine(maps, plan.liquefaction, lpi)
+        maps = combine(ground, hazard, water, slope, plan.liquefaction, lpi)
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
-    if maps.has_raster("period"):
-        with clock.stage("zoning"):
-            maps = combine(maps, map_storeys(workspace, rules, maps))
-            maps = combine(maps, zone_ground(workspace, settings, rules, area, maps))
-    with clock.stage("buildings"):
-        checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
-        buildings, language = checked.layers.get("buildings"), settings.output.language
-        districts = summarise_districts(workspace, language, rules, survey, maps, buildings)
-        damage = compare_damage(rules.band, survey.buildings, buildings)
-    with clock.stage("suggestions"):
-        suggestions = suggest_survey(workspace.folder, settings, ground, buildings)
-        grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
-    results = combine(given, maps, checked, districts, damage, suggestions, grid)
-    results = combine(results, carry_liquefaction(workspace.folder, language, results))
-    return combine(results, rank_caveats(workspace.folder, results))
+    folder, language = workspace.folder, settings.output.language
+
+    def zone(work: Workspace) -> StageResult:
+        if not maps.has_raster("period"):
+            return maps
+        with clock.stage("zoning", work.progress):
+            with_storeys = combine(maps, map_storeys(work, rules, maps))
+            return combine(with_storeys, zone_ground(work, settings, rules, area, with_storeys))
+
+    def check(work: Workspace) -> StageResult:
+        with clock.stage("buildings", work.progress):
+            return check_buildings(folder, settings, rules, survey.buildings, sites, maps)
+
+    def summarise(work: Workspace) -> StageResult:
+        with clock.stage("buildings", work.progress):
+            districts = summarise_districts(work, language, rules, survey, maps, buildings)
+            return combine(districts, compare_damage(rules.band, survey.buildings, buildings))
+
+    def suggest(work: Workspace) -> StageResult:
+        with clock.stage("suggestions", work.progress):
+            suggestions = suggest_survey(folder, settings, ground, buildings)
+            grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
+            return combine(suggestions, grid)
+
+    maps, checked = together(workspace, zone, check)
+    buildings = checked.layers.get("buildings")
+    results = combine(given, maps, checked, *together(workspace, summarise, suggest))
+    results = combine(results, carry_liquefaction(folder, language, results))
+    return combine(results, rank_caveats(folder, results))
 
 
 class _Clock:
-    """Announces each stage and times it."""
+    """Announces each stage and times it. Stages may overlap."""
 
     def __init__(self, progress: Progress) -> None:
         self.progress = progress
         self.seconds: dict[str, float] = {}
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        self.progress(message(f"progress.{name}"), 0, 0)
+    def stage(self, name: str, progress: Progress | None = None) -> Iterator[None]:
+        (progress or self.progress)(message(f"progress.{name}"), 0, 0)
         start = time.perf_counter()
         yield
-        self.seconds[name] = round(time.perf_counter() - start, 3)
+        self.seconds[name] = round(self.seconds.get(name, 0) + time.perf_counter() - start, 3)

@@ -11,7 +11,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from microzone.model.gdal_paths import plain_route
 from microzone.model.layers import LAYERS, SAVED_SETTINGS
 from microzone.model.phrases import Language
 from microzone.model.record import Record
@@ -27,17 +26,15 @@ from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import MapArea
 from microzone.pipeline.workspace import StageResult
 from microzone.publish.store.output_folder import OutputFolder, file_hash
-from microzone.publish.store.study_files import findings_table, write_geopackage
+from microzone.publish.store.study_files import findings_table
 from microzone.publish.text.json_data import plain_data
 
 
-def store_study(
+def stage_study(
     output: OutputFolder, settings: Settings, survey: Survey, plan: Plan, results: StageResult
 ) -> Study:
-    """Write the GeoPackage and the settings beside the staged rasters."""
+    """Write the settings beside the staged rasters. The layers are left in memory."""
     layers = _gather_layers(survey, plan, results, settings.output.language)
-    with plain_route(output.staging) as staging:
-        write_geopackage(staging, layers)
     saved = settings_to_toml(settings, output.folder)
     (output.staging / SAVED_SETTINGS).write_text(saved, encoding="utf-8")
     record = _build_record(settings, survey, plan.area, results, layers, output.folder)

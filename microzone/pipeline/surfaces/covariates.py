@@ -1,5 +1,6 @@
 """Covariates of the kriging: rasters such as elevation, and classed polygons such as geology."""
 
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,7 @@ from microzone.readers.kinds.covariates import is_geotiff, open_geotiff, read_cl
 from microzone.readers.kinds.elevation import Elevation
 
 _MOST_CLASSES = 60
+_READING = threading.Lock()  # Prepared shapes serve one thread at a time.
 
 
 @dataclass(frozen=True)
@@ -52,9 +54,10 @@ class Covariates:
 
     def at(self, easting: Floats, northing: Floats) -> Floats | None:
         """A row of values for each point, with NaN where one is not known."""
-        return (
-            np.column_stack([each.at(easting, northing) for each in self.members]) if self else None
-        )
+        if not self:
+            return None
+        with _READING:
+            return np.column_stack([each.at(easting, northing) for each in self.members])
 
 
 def load_covariates(

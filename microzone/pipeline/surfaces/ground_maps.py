@@ -31,9 +31,11 @@ from microzone.pipeline.surfaces.map_checks import merged_sites
 from microzone.pipeline.surfaces.period_maps import (
     FLAT_GROUND_SIGMA_LN,
     SHORTEST_PERIOD_S,
+    flat_ground,
     map_periods,
 )
 from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.together import together
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.surface import FittedKriging
 
@@ -58,24 +60,32 @@ def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: S
             planned, vs30, estimate, StageResult(findings=(said,), layers={"sites": table})
         )
         return GroundMaps(**vars(maps), area=area, period_surface=None)
-    period, peak_ln = map_periods(workspace, area, sites), peak_errors_ln(table)
+    flat, peak_ln = flat_ground(area, sites), peak_errors_ln(table)
 
-    def of_peaks(column: str, kind: str, sigma_ln: pd.Series, on_flat: float) -> StageResult:
-        flat = period.flat_ground
+    def of_peaks(
+        work: Workspace, column: str, kind: str, sigma_ln: pd.Series, on_flat: float
+    ) -> StageResult:
         patches = (Patch(flat, (on_flat, FLAT_GROUND_SIGMA_LN)),) if flat else ()
-        return map_quantity(
-            workspace, area, sites, table[column], RasterInfo.of(kind), sigma_ln, patches
-        )
+        info = RasterInfo.of(kind)
+        return map_quantity(work, area, sites, table[column], info, sigma_ln, patches)
 
-    vs30 = _map_vs30(workspace, settings, area, sites)
-    amplitude = of_peaks("amplitude", "amplification", peak_ln, 1.0)
+    def map_kg(work: Workspace) -> StageResult:
+        kg = of_peaks(work, "kg", "kg", 2 * peak_ln, SHORTEST_PERIOD_S)
+        strains = _map_strain(work, settings.strain, kg.raster("kg")) if kg.rasters else ()
+        return combine(kg, StageResult(rasters=tuple(strains)))
+
+    period, vs30, amplitude, kg = together(
+        workspace,
+        lambda work: map_periods(work, area, sites),
+        lambda work: _map_vs30(work, settings, area, sites),
+        lambda work: of_peaks(work, "amplitude", "amplification", peak_ln, 1.0),
+        map_kg,
+    )
     if vs30.rasters and not amplitude.rasters:
         amplitude = combine(
             amplitude, _estimate_amplification(workspace, settings, vs30.raster("vs30"))
         )
-    kg = of_peaks("kg", "kg", 2 * peak_ln, SHORTEST_PERIOD_S)
-    strains = _map_strain(workspace, settings.strain, kg.raster("kg")) if kg.rasters else ()
-    maps = combine(planned, period, vs30, amplitude, kg, StageResult(rasters=tuple(strains)))
+    maps = combine(planned, period, vs30, amplitude, kg)
     return GroundMaps(**vars(maps), area=area, period_surface=period.surface)
 
 

@@ -1,6 +1,7 @@
 """Krige one quantity from the sites to a raster and its uncertainty."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import asdict, replace
 from typing import cast
 
@@ -171,6 +172,7 @@ def _write_tiles(
 
 
 def _tiles_to_krige(area: MapArea, outline: shapely.Geometry) -> Iterator[_Tile]:
+    outline = copy(outline)  # It gets prepared, and other maps are made at the same time.
     for row, column, tile in area.grid.tiles(BLOCK_CELLS):
         mapped = cells_touching(outline, tile)
         if mapped.any():

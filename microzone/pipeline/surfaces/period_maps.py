@@ -55,10 +55,9 @@ _OVERRULED_LN, _DOUBTFUL_SIGMA_LN = 0.3, 0.7
 
 @dataclass(frozen=True, kw_only=True)
 class PeriodMaps(StageResult):
-    """`flat_ground` lies amid H/V points that found no peak, if there is any."""
+    """The rasters of the periods, and the surface behind the mapped one."""
 
     surface: FittedKriging
-    flat_ground: Territory | None
 
 
 def period_kriging(settings: SurfaceSettings) -> Kriging:
@@ -89,7 +88,23 @@ def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps
             lambda period_s, is_bound: np.where(is_bound, period_s, np.nan),
         )
         maps = combine(maps, StageResult(rasters=(least,) if least.maximum else ()))
-    return PeriodMaps(**vars(maps), surface=fitted.kriging, flat_ground=mapper.flat_ground)
+    return PeriodMaps(**vars(maps), surface=fitted.kriging)
+
+
+def flat_ground(area: MapArea, sites: Sites) -> Territory | None:
+    """The ground amid H/V points that found no peak, if there is any.
+
+    One flat curve may be a poor record, so it takes two side by side to redraw the map.
+    """
+    surveyed = surveyed_sites(sites.table, area.settings)
+    is_flat = sites.table["no_peak"].loc[surveyed].fillna(False).to_numpy(bool)
+    if not is_flat.any():
+        return None
+    points = sites.points(surveyed)
+    _, near = nearest(KDTree(points), points[is_flat], 5)
+    members = points[is_flat][is_flat[near].sum(axis=1) > 1]
+    rivals = sites.points(period_sites(sites.table, area.settings))
+    return Territory(KDTree(members), KDTree(rivals), _SHORT_OF_HALFWAY) if len(members) else None
 
 
 class _PeriodMapper:
@@ -103,7 +118,7 @@ class _PeriodMapper:
             write_quantity, workspace, area, supported_by=sites.points(self.surveyed.index)
         )
         self.spacing_m = support_distance_m(sites.points(self.surveyed.index))
-        self.flat_ground = self._flat_ground()
+        self.flat_ground = flat_ground(area, sites)
         flat = SHORTEST_PERIOD_S, FLAT_GROUND_SIGMA_LN
         self.flat_patches = (Patch(self.flat_ground, flat),) if self.flat_ground else ()
         own_ln = np.hypot(sites.table["period_sigma_ln"].fillna(0), peak_errors_ln(sites.table))
@@ -295,16 +310,6 @@ class _PeriodMapper:
         ]
         exceeds = nearest_s < _SETTLED_BY_COLUMN * least_s
         return bounds.index[~is_settled], bounds.index[~is_settled & exceeds]
-
-    def _flat_ground(self) -> Territory | None:
-        """One flat curve may be a poor record, so it takes two side by side to redraw the map."""
-        is_flat = self.surveyed["no_peak"].fillna(False).to_numpy(bool)
-        if not is_flat.any():
-            return None
-        points = self.sites.points(self.surveyed.index)
-        _, near = nearest(KDTree(points), points[is_flat], 5)
-        members = self.surveyed.index[is_flat][is_flat[near].sum(axis=1) > 1]
-        return self._territory(members, self.table.index, _SHORT_OF_HALFWAY)
 
     def _territory(
         self, members: pd.Index, rivals: pd.Index, ratio: float = 1.0

@@ -1,5 +1,7 @@
 """The slope of the ground, from the user's elevation model."""
 
+from copy import copy
+
 import numpy as np
 
 from microzone.ground.terrain import slope_pct
@@ -20,9 +22,10 @@ def map_slope(workspace: Workspace, area: MapArea) -> StageResult:
     if area.elevation is None:
         return StageResult()
     cells, voids, step_m = 0, 0, 0.0
+    outline = copy(area.outline)  # It gets prepared, and other maps are made at the same time.
     with add_raster(workspace, RasterInfo.of("slope"), area.crs, area.grid) as writer:
         for row, column, tile in area.grid.tiles(BLOCK_CELLS):
-            if (mapped := cells_touching(area.outline, tile)).any():
+            if (mapped := cells_touching(outline, tile)).any():
                 heights_m, *steps_m = area.elevation.windows(*tile.centres(mapped))
                 slopes = np.full(tile.shape, np.nan)
                 slopes[mapped] = slope_pct(heights_m, *steps_m)

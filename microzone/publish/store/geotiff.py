@@ -43,6 +43,11 @@ class TileWriter:
             self.info = replace(self.info, minimum=min(edges), maximum=max(edges))
 
 
+def bounded_cache() -> Any:
+    """A context that limits GDAL's cache. Threads that share it need one round them all."""
+    return rasterio.Env(GDAL_CACHEMAX=_CACHE_MB * 2**20, GDAL_PAM_ENABLED=False)
+
+
 @contextmanager
 def write_geotiff(
     path: Path, info: RasterInfo, crs: Any, transform: Affine, shape: tuple[int, int], dtype: str
@@ -51,7 +56,7 @@ def write_geotiff(
     path.parent.mkdir(exist_ok=True)
     draft = path.with_suffix(".draft")
     names = info.bands or (info.name,)
-    with rasterio.Env(GDAL_CACHEMAX=_CACHE_MB * 2**20, GDAL_PAM_ENABLED=False):
+    with bounded_cache():
         with rasterio.open(
             draft,
             "w",

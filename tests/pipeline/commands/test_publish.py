@@ -3,7 +3,6 @@ import shutil
 import pytest
 
 import microzone
-from microzone.pipeline.commands import publish
 
 ONLY_MAP = ("--set", "output.products=[map]")
 
@@ -56,7 +55,7 @@ def test_a_failure_leaves_the_study_whole(cli, folder, monkeypatch):
         (study.folder / "map.html").write_text("half")
         raise RuntimeError
 
-    monkeypatch.setattr(publish, "write_product", fail)
+    monkeypatch.setattr("microzone.pipeline.products.write_product", fail)
     before = contents(folder)
     assert cli("publish", folder).status == 1
     assert contents(folder) == before

@@ -1,0 +1,47 @@
+"""Run independent stages at the same time, as if one followed the other."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from dataclasses import replace
+from queue import SimpleQueue
+from typing import Any
+
+from microzone.pipeline.workspace import Workspace
+
+_MOST_AT_ONCE = 4
+
+
+def together(workspace: Workspace, *stages: Callable[[Workspace], Any]) -> list[Any]:
+    """The result of each stage. Progress and the first failure come in the stages' order.
+
+    They run on threads, so they may share only what they read. A prepared geometry changes as it
+    is read: give each its own copy.
+    """
+    if workspace.executor.workers == 1:
+        return [stage(workspace) for stage in stages]
+    is_over = threading.Event()
+
+    def run(stage: Callable[[Workspace], Any], steps: SimpleQueue[Any]) -> Any:
+        def progress(*step: Any) -> None:
+            if is_over.is_set():
+                raise CancelledError
+            steps.put(step)
+
+        try:
+            return stage(replace(workspace, progress=progress))
+        finally:
+            steps.put(None)
+
+    queues = [SimpleQueue[Any]() for _ in stages]
+    threads, results = ThreadPoolExecutor(_MOST_AT_ONCE), []
+    try:
+        futures = [threads.submit(run, *each) for each in zip(stages, queues, strict=True)]
+        for future, steps in zip(futures, queues, strict=True):
+            for step in iter(steps.get, None):
+                workspace.progress(*step)
+            results.append(future.result())
+    finally:
+        is_over.set()
+        threads.shutdown(cancel_futures=True)  # Waits, so that nothing is still writing files.
+    return results
