@@ -11,7 +11,6 @@ from microzone.publish.figures.kit import (
     BLUE,
     GREY,
     ORANGE,
-    add_legend,
     finish,
     site_page,
     wording,
@@ -75,9 +74,18 @@ def log_figure(hole: pd.Series, tests: pd.DataFrame, rules: Section, language: L
         axes.set_yticks(range(0, 21, 2))
         finish(axes, title, "depth" if axes is measured else "", language)
         if axes.get_legend_handles_labels()[0]:
-            add_legend(axes, "best")
+            # Inside the panel, its markers would hide tests or pass for them.
+            axes.legend(
+                fontsize=8,
+                ncols=2,
+                frameon=False,
+                loc="upper center",
+                bbox_to_anchor=(0.5, -0.15),
+                columnspacing=0.6,
+                handletextpad=0.2,
+            )
     for axes in panels:
         box = axes.get_position()
-        axes.set_position((box.x0, 0.18, box.width, box.y1 - 0.18))
+        axes.set_position((box.x0, 0.25, box.width, box.y1 - 0.25))
     figure.text(0.07, 0.02, hole["liquefaction_note"], size=8, color=GREY, wrap=True)
     return figure
