@@ -143,7 +143,10 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("clear_c_below", "clear_c_lo"),
         Column("clear_c_above", "clear_c_hi"),
     ),
-    "district_shares": (Column("in_band_share", "band_share", format=".0%"),),
+    "district_shares": (
+        Column("district_fid", "dist_fid"),
+        Column("in_band_share", "band_share", format=".0%"),
+    ),
     # The web map holds the verdict and its grounds. Springs and moduli would double the page.
     "buildings": (
         Column("inspection_rank", "insp_rank", shown=_BRIEF),

@@ -38,7 +38,7 @@ _Found = Iterator[tuple[str, float, dict[str, float]]]
 
 def rank_caveats(folder: Path, results: StageResult) -> StageResult:
     """The study's caveats, the one that matters most first."""
-    if not results.has_raster("period"):
+    if "period" not in results.record["surfaces"]:
         return StageResult(record={"caveats": [CaveatRecord(code="no_period", values={})]})
     found = [*_of_the_map(results.record), *_of_the_buildings(results)]
     if results.has_raster("period_lower_bound"):

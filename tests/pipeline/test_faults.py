@@ -178,7 +178,7 @@ def test_a_record_has_no_say_over_files_outside_its_folder(out):
 
 
 def test_a_newer_study_is_neither_opened_nor_replaced(out):
-    (out / "run.json").write_text('{"program": "microzone", "format": 2, "version": "9.0"}')
+    (out / "run.json").write_text('{"program": "microzone", "format": 99, "version": "9.0"}')
     for action in (microzone.open_study, rerun):
         with pytest.raises(InputError, match="Install a newer microzone"):
             action(out)

@@ -71,3 +71,8 @@ class Sheet:
         columns = (np.polyval(across, eastings) * self.PIXELS_PER_MM).astype(int)
         rows = (np.polyval(down, northings) * self.PIXELS_PER_MM).astype(int)
         return np.array(["#" + bytes(rgb).hex() for rgb in self.pixels[rows, columns]])
+
+
+def map_names(study):
+    """The rasters that are drawn: neither masks nor copies of another."""
+    return [name for name, info in study.rasters.items() if info.is_map]

@@ -30,7 +30,7 @@ RAMPS: dict[Ramp, tuple[str, ...]] = {
     "period": ("#ffffd9", "#c7e9b4", "#7fcdbb", "#41b6c4", "#1d91c0", "#225ea8", "#253494"),
     "uncertainty": _UNCERTAINTY,
     "certainty": _UNCERTAINTY[::-1],
-    "water": ("#08519c", "#3182bd", "#6baed6", "#bdd7e7", "#eff3ff"),
+    "water": ("#08306b", "#2171b5", "#6baed6", "#b3d3e8", "#f7fbff"),
     "softness": _SOFTNESS,
     "stiffness": _SOFTNESS[::-1],
     "shaking": ("#feebe2", "#fbb4b9", "#f768a1", "#c51b8a", "#7a0177"),

@@ -16,7 +16,7 @@ from microzone.publish.cartography.legends import (
     faded,
     raster_legend,
 )
-from tests.publish.printed import variant
+from tests.publish.printed import map_names, variant
 
 COLOUR_VISIONS = ("normal", "protanomaly", "deuteranomaly", "tritanomaly")
 
@@ -78,7 +78,7 @@ def test_period_breaks_are_few_and_inside_the_range(shortest_s, ratio):
 
 
 def test_every_raster_has_rising_classes_with_their_own_colours_and_labels(small_study):
-    for name in small_study.rasters:
+    for name in map_names(small_study):
         entries = raster_legend(small_study, name).classes
         assert all(a.upper < b.upper for a, b in pairwise(entries)), name
         assert entries[-1].upper == np.inf

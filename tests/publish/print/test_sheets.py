@@ -9,7 +9,7 @@ from scipy import ndimage
 from microzone.model.rasters import read_raster
 from microzone.publish.cartography.legends import RISK_COLOURS, raster_legend, raster_title
 from microzone.publish.print.sheets import write_sheets
-from tests.publish.printed import Sheet, page_texts, variant
+from tests.publish.printed import Sheet, map_names, page_texts, variant
 
 BUILDINGS, ZONES, PERIOD = 1, 2, 5
 
@@ -30,8 +30,8 @@ def stated_scale(text):
 
 def test_every_raster_has_a_sheet_with_a_whole_title_block(small_study, sheets):
     texts = page_texts(sheets)
-    assert len(texts) == len(small_study.rasters) + 3
-    for name in small_study.rasters:
+    assert len(texts) == len(map_names(small_study)) + 3
+    for name in map_names(small_study):
         assert any(raster_title(small_study, name) in text for text in texts), name
     for number, text in enumerate(texts, 1):
         assert f"Sheet {number} of {len(texts)}" in text

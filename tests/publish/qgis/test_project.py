@@ -12,6 +12,7 @@ from microzone.model.phrases import phrase
 from microzone.publish.cartography.legends import RISK_COLOURS, raster_legend
 from microzone.publish.print.series import series_of
 from tests.publish.odd_study import COLUMNS, NAME, SOUTH, WEST
+from tests.publish.printed import map_names
 
 WORD_JOINER = "\u2060"
 
@@ -48,7 +49,7 @@ def test_every_layer_loads_from_the_moved_folder_in_the_studys_crs(seen, small_s
         assert layer["valid"], layer["name"]
         assert "taşınmış klasör" in layer["source"]
         assert "crs" not in layer or pyproj.CRS(layer["crs"]).to_epsg() == 5254
-    for name in small_study.rasters:
+    for name in map_names(small_study):
         assert seen["layers"][f"microzone_raster_{name}_layer"]["source"].endswith(f"{name}.tif")
     for table, rows in small_study.record["layers"].items():
         if rows and table != "unsupported":
@@ -102,7 +103,7 @@ def test_the_first_view_labels_zones_and_districts(seen, small_study):
 
 
 def test_every_raster_opened_alone_has_its_legends_colours(seen, small_study):
-    for name in small_study.rasters:
+    for name in map_names(small_study):
         easting, northing, expected = cells(small_study, name)
         view = seen["alone"][name]
         assert (colours_at(view, easting, northing) == expected).all(), name
@@ -142,7 +143,7 @@ def test_ground_far_from_the_survey_is_hatched_and_the_rest_is_not(seen_odd):
 
 
 def test_each_map_has_a_complete_layout_at_a_true_round_scale(seen, small_study):
-    assert len(seen["layouts"]) == len(small_study.rasters) + 3
+    assert len(seen["layouts"]) == len(map_names(small_study)) + 3
     area = small_study.layer("map_area").geometry[0]
     for name, layout in seen["layouts"].items():
         assert layout["pages"] == [[420, 297]]
@@ -200,7 +201,8 @@ def test_a_layouts_layer_of_sites_holds_those_that_its_map_used(seen, small_stud
 def test_only_a_raster_with_holes_warns_that_blank_is_not_safe(seen_odd):
     warning = phrase("print.no_value", "tr")
     warned = [name for name, layout in seen_odd["layouts"].items() if warning in layout["legend"]]
-    assert warned == ["03 Yerel zemin sınıfı (TBDY 2018)"]
+    holed = ["Yerel zemin sınıfı (TBDY 2018)", "Ana kayaya ulaşılmadı: periyot en az (s)"]
+    assert [name[3:] for name in warned] == holed
 
 
 def test_users_text_stays_text(seen_odd):
