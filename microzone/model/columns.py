@@ -233,7 +233,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("settlement_cm_part", "settle_prt"),
         Column("outcome", codes="liquefaction.outcome"),
         Column("factor_of_safety", "safety", format=".2f"),
-        Column("triggering_probability", "liq_prob", format=".0%"),
+        Column("triggering_probability", "trig_prob", format=".0%"),
+        Column("depth_m", "test_z_m"),
     ),
     "survey_suggestions": (
         *_POSITION,
