@@ -14,7 +14,7 @@ from pathlib import Path
 from measure import Measurement, measure
 
 SITES, CELLS, FOOTPRINTS, WIDTH_M = 1000, 250_000, 100_000, 10_000
-FASTER, LEANER = 4, 3
+FASTER, LEANER = 15, 3
 
 
 def make_inputs(folder: Path, scale: float) -> tuple[tuple[float, ...], float]:

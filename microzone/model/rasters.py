@@ -142,8 +142,10 @@ def read_raster(
         size = np.ceil(offsets[1]).clip(start + 1, shape).astype(int) - start
         thinned = -(-size // math.ceil(math.sqrt(size.prod() / max_cells)))
         window = tuple(zip(start.tolist(), (start + size).tolist(), strict=True))
-        cells = raster.read(band, out_shape=tuple(thinned.tolist()), window=window, masked=True)
+        cells = raster.read(band, out_shape=tuple(thinned.tolist()), window=window)
+        values = cells.astype(np.float32)
+        values[cells == raster.nodata] = np.nan  # A masked read would decode every block twice.
     (top, left), (down, across) = start.tolist(), (size / thinned).tolist()
     corner = (full.c + full.a * left, full.f + full.e * top)
     transform = Affine(full.a * across, 0, corner[0], 0, full.e * down, corner[1])
-    return cells.astype(np.float32).filled(np.nan), transform
+    return values, transform

@@ -39,9 +39,9 @@ def draw_raster(
     values, transform = read_raster(path, legend.band, max_cells, within)
     classes = legend.class_numbers(values)
     colours = [*(entry.colour for entry in legend.classes), NO_VALUE_COLOUR]
-    palette = np.rint(255 * to_rgba_array(colours)[:, :3]).astype(np.uint8)
+    palette = np.rint(255 * to_rgba_array(colours)).astype(np.uint8)
     box = Bbox(view.to_mm(np.reshape(array_bounds(*values.shape, transform), (2, 2))))
-    page.image(palette[classes], box, within=outline)
+    page.image(palette.take(classes, axis=0), box, within=outline)
 
     blank = np.isnan(values)
     group = _keys(legend, classes[~blank])
