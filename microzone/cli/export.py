@@ -5,10 +5,9 @@ from typing import Annotated
 
 import typer
 
-from microzone.cli.console import print_findings, show_progress, speak_as_stated, tell
+from microzone.cli.console import print_findings, show_progress, speak_as_stated
 from microzone.cli.options import SetOption, open_stored_study
 from microzone.model.findings import Finding
-from microzone.model.phrases import message
 
 commands = typer.Typer()
 
@@ -56,7 +55,7 @@ def export(
 
     chosen, study = parse_formats(formats), open_stored_study(folder)
     for each in chosen:
-        tell(message("console.exporting", name=each.name))
-        exported = export_study(study, each, out)
+        with show_progress() as progress:
+            exported = export_study(study, each, out, progress)
         print_findings((Finding("note", note) for note in exported.notes), most=None)
         print(*exported.files, sep="\n")

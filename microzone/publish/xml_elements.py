@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element, SubElement
 # XML 1.0 cannot hold these at all, not even escaped.
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _TRIGGERS = re.compile(r"\[(?=%)|\$(?=CURRENT_DATE|\[)|<(?=[A-Za-z/!?])|&(?=#?\w+;)")
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 _WORD_JOINER = "\u2060"
 
 
@@ -27,6 +28,11 @@ def add(parent: Element, tag: str, text: object = None, /, **attributes: object)
     if text is not None:
         child.text = _as_text(text)
     return child
+
+
+def escaped(text: str) -> str:
+    """For XML that is written by hand, as an element's text or in an attribute's double quotes."""
+    return _FORBIDDEN.sub(" ", text).translate(_ENTITIES)
 
 
 def set_attributes(element: Element, /, **attributes: object) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from microzone.model.gdal_paths import plain_route
 from microzone.model.phrases import Message, message
 from microzone.model.study import Study
 from microzone.model.words import closest, squash
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.publish.export.destination import claim_destination, deliver
 from microzone.publish.store.swap import patiently
 
@@ -74,7 +76,9 @@ def parse_formats(texts: Sequence[str]) -> list[Format]:
     return list(dict.fromkeys(found))
 
 
-def export_study(study: Study, chosen: Format, out: Path | None = None) -> Exported:
+def export_study(
+    study: Study, chosen: Format, out: Path | None = None, progress: Progress = no_progress
+) -> Exported:
     """Write to the folder `out`, or to the file `out` if the format is one file."""
     folder, file_name = out or study.folder / "export", ""
     if folder.suffix.lower() in _FILE_SUFFIXES and not folder.is_dir():
@@ -82,12 +86,14 @@ def export_study(study: Study, chosen: Format, out: Path | None = None) -> Expor
             key = "export.wrong_suffix" if chosen.suffix else "export.several_files"
             raise InputError(message(key, name=chosen.name), Place(str(folder)))
         folder, file_name = folder.parent, folder.name
+    advance = partial(progress, message("console.exporting", name=chosen.name))
+    advance(0, 1)
     module, function = chosen.writer.split(":")
     write = getattr(import_module(f"microzone.{module}"), function)
     inputs = {(study.folder / name).resolve() for name in study.record["input_hashes"]}
     with claim_destination(folder) as staging:
         with plain_route(staging) as route:
-            notes = write(study, route)
+            notes = write(study, route, advance)
         if file_name:
             patiently(next(staging.glob(f"*{chosen.suffix}")).rename, staging / file_name)
         return Exported(deliver(folder, file_name or chosen.name, inputs), notes)

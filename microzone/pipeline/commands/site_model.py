@@ -15,7 +15,7 @@ from microzone.model.kinds import CPT, PROFILES, VS30_POINTS
 from microzone.model.phrases import Message, message
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
-from microzone.publish.export.features import WGS_84, far_ground
+from microzone.publish.export.features import WGS_84, Advance, far_ground, unwatched
 from microzone.publish.text.tables import save_csv
 
 _COLUMNS = ["custom_site_id", "lon", "lat", "vs30", "vs30measured", "f0"]
@@ -27,7 +27,8 @@ _GRID_POINTS = 10_000
 _VS30_DEPTH_M = 30 - 1e-6
 
 
-def write_site_model(study: Study, folder: Path) -> list[Message]:
+def write_site_model(study: Study, folder: Path, advance: Advance = unwatched) -> list[Message]:
+    advance(0, 1)
     _require_surface_vs30(study)
     sites = _site_rows(study)
     usable = sites.dropna(subset=["vs30", *_PLACE, *(["f0"] if "period" in study.rasters else [])])

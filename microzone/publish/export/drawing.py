@@ -1,19 +1,24 @@
-"""Shapes and text in a DXF file. Everything takes its colour and line from its layer."""
+"""Shapes and text in a DXF file. Everything takes its colour and line from its layer.
 
+ezdxf writes the header and the tables. The entities are written here, as the group codes of
+Autodesk's DXF reference: as ezdxf's objects they take ten times as long, and far more memory.
+"""
+
+import io
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from ezdxf import colors, units, zoom
-from ezdxf.enums import TextEntityAlignment
 from ezdxf.filemanagement import new
 from ezdxf.lldxf import const
 
 from microzone.model.phrases import Language, phrase
 from microzone.publish.cartography.legends import HATCH_LINE, HATCH_SPACING_MM, Stroke
+from microzone.publish.export.features import plain_shapes
 
 _TEXT_STYLE = "MICROZONE"
 _LONGEST_TEXT = 250
@@ -22,6 +27,10 @@ _TRANSPARENCY = 0.5
 _CIRCLE_WITH_CROSS = 34
 # Black on paper and white on a dark screen.
 _FOREGROUND = 7
+_FIRST_ENTITY = "  2\nENTITIES\n"
+_HOLE = const.BOUNDARY_PATH_POLYLINE
+_SHELL = _HOLE | const.BOUNDARY_PATH_EXTERNAL
+_PLAIN = re.compile(r"[A-Za-z0-9 .,_-]*")
 _PALETTE = np.array([colors.aci2rgb(index) for index in range(10, 255)])
 
 
@@ -31,6 +40,8 @@ def cad_text(text: str) -> str:
     >>> cad_text("a\nb 5% %%d ^J")
     'a b 5% %%%%%%d ^ J'
     """
+    if len(text) <= _LONGEST_TEXT and _PLAIN.fullmatch(text):
+        return text
     # DXF has no way to write a letter beyond U+FFFF, such as an emoji.
     shown = re.sub("[\U00010000-\U0010ffff]", "?", text[:_LONGEST_TEXT])
     line = "".join(letter if letter.isprintable() else " " for letter in shown)
@@ -51,6 +62,8 @@ class Drawing:
         self._document.header["$PDMODE"] = _CIRCLE_WITH_CROSS
         self._document.header["$PDSIZE"] = 1.5 * metres_per_mm
         self._space = self._document.modelspace()
+        self._owner = self._space.block_record_handle
+        self._entities: list[str] = []
         self._hatched: set[str] = set()
 
     def layer(
@@ -93,45 +106,51 @@ class Drawing:
             layer.dxf.linetype = name
         return name
 
-    def trace(self, layer: str, shapes: Iterable[Any], **style: object) -> None:
+    def trace(self, layer: str, shapes: Iterable[Any], style: str = "") -> None:
         """Points, lines, and each ring of a polygon as a closed polyline."""
-        attributes = {"layer": layer, **style}
-        for part in shapely.get_parts(shapes):
-            if isinstance(part, shapely.Point):
-                self._space.add_point((part.x, part.y), attributes)
+        for part in _parts(shapes):
+            kind, corners = part["type"], part["coordinates"]
+            if kind == "Point":
+                self._add("POINT", layer, style, f"AcDbPoint\n{_corners([corners])} 30\n0.0\n")
                 continue
-            for line in shapely.get_rings(part) if isinstance(part, shapely.Polygon) else [part]:
-                corners = shapely.get_coordinates(line).tolist()
-                closed = corners[0] == corners[-1]
-                polyline = self._space.add_lwpolyline(
-                    corners[:-1] if closed else corners, "xy", close=closed, dxfattribs=attributes
-                )
+            for line in corners if kind == "Polygon" else [corners]:
+                closed = line[0] == line[-1]
                 # Else the dashes start afresh at each corner, and a dense line looks solid.
-                polyline.set_flag_state(const.LWPOLYLINE_PLINEGEN, True)
+                flags = const.LWPOLYLINE_PLINEGEN | closed
+                count = len(line) - closed
+                body = f"AcDbPolyline\n 90\n{count}\n 70\n{flags}\n{_corners(line[:count])}"
+                self._add("LWPOLYLINE", layer, style, body)
 
-    def fill(self, layer: str, shapes: Iterable[Any], like: str = "", **style: object) -> None:
-        for polygon in shapely.get_parts(shapes):
-            hatch = self._space.add_hatch(const.BYLAYER, {"layer": layer})
-            if (like or layer) in self._hatched:
-                step_m = HATCH_SPACING_MM * self.metres_per_mm / 2**0.5
-                lines = [[45, (0, 0), (-step_m, step_m), []]]
-                hatch.set_pattern_fill("ANSI31", const.BYLAYER, definition=lines, style=0)
-            hatch.update_dxf_attribs({"hatch_style": const.HATCH_STYLE_NESTED, **style})
-            for number, ring in enumerate(shapely.get_rings(polygon)):
-                flags = const.BOUNDARY_PATH_DEFAULT if number else const.BOUNDARY_PATH_EXTERNAL
-                hatch.paths.add_polyline_path(ring.coords[:-1], flags=flags)
+    def fill(self, layer: str, shapes: Iterable[Any], like: str = "", style: str = "") -> None:
+        name, pattern = "SOLID", ""
+        if (like or layer) in self._hatched:
+            step_m = HATCH_SPACING_MM * self.metres_per_mm / 2**0.5
+            name, pattern = "ANSI31", _tags((52, 0.0), (41, 1.0), (77, 0), (78, 1))
+            pattern += _tags((53, 45.0), (43, 0.0), (44, 0.0), (45, -step_m), (46, step_m), (79, 0))
+        plane = _tags((10, 0.0), (20, 0.0), (30, 0.0), (210, 0.0), (220, 0.0), (230, 1.0))
+        head = "AcDbHatch\n" + plane + _tags((2, name), (70, int(not pattern)), (71, 0))
+        tail = _tags((75, const.HATCH_STYLE_NESTED), (76, 1)) + pattern + _tags((98, 0))
+        for part in _parts(shapes):
+            rings = part["coordinates"] if part["type"] == "Polygon" else []
+            paths = "".join(
+                f" 92\n{_HOLE if number else _SHELL}\n 72\n0\n 73\n1\n"
+                f" 93\n{len(ring) - 1}\n{_corners(ring[:-1])} 97\n0\n"
+                for number, ring in enumerate(rings)
+            )
+            if paths:
+                self._add("HATCH", layer, style, f"{head} 91\n{len(rings)}\n{paths}{tail}")
 
     def swatch(self, layer: str, box: shapely.Polygon, like: str) -> None:
         """A sample of the layer `like`, kept off that layer so that it is never taken for data."""
         shown = self._document.layers.get(like)
-        style: dict[str, object] = {"color": shown.color}
+        style = _tags((62, shown.color))
         if shown.rgb:
-            style["true_color"] = colors.rgb2int(shown.rgb)
+            style += _tags((420, colors.rgb2int(shown.rgb)))
         if shown.transparency:
-            style["transparency"] = colors.float2transparency(shown.transparency)
+            style += _tags((440, colors.float2transparency(shown.transparency)))
         if shown.rgb or like in self._hatched:
-            self.fill(layer, [box], like, **style)
-        self.trace(layer, [box], linetype=shown.dxf.linetype)
+            self.fill(layer, [box], like, style)
+        self.trace(layer, [box], _tags((6, shown.dxf.linetype)))
 
     def write(
         self,
@@ -143,16 +162,43 @@ class Drawing:
         centred: bool = True,
     ) -> None:
         """Single-line texts, which every CAD program reads, with their middle at `northing`."""
-        align = TextEntityAlignment.MIDDLE_CENTER if centred else TextEntityAlignment.MIDDLE_LEFT
+        across = " 72\n1\n" if centred else ""
         for number, line in enumerate(lines):
-            rise_m = ((len(lines) - 1) / 2 - number) * _LINE_SPACING * height_m
-            attributes = {"layer": layer, "style": _TEXT_STYLE}
-            text = self._space.add_text(cad_text(line), height=height_m, dxfattribs=attributes)
-            text.set_placement((easting, northing + rise_m), align=align)
+            middle = northing + ((len(lines) - 1) / 2 - number) * _LINE_SPACING * height_m
+            body = (
+                f"AcDbText\n 10\n{easting}\n 20\n{middle}\n 30\n0.0\n 40\n{float(height_m)}\n"
+                f"  1\n{cad_text(line)}\n  7\n{_TEXT_STYLE}\n{across}"
+                f" 11\n{easting}\n 21\n{middle}\n 31\n0.0\n100\nAcDbText\n 73\n2\n"
+            )
+            self._add("TEXT", layer, "", body)
 
     def save(self, path: Path, view: tuple[float, float, float, float]) -> None:
         """The file opens on `view`: west, south, east and north."""
         west, south, east, north = view
         self._space.reset_extents((west, south, 0), (east, north, 0))
         zoom.window(self._space, (west, south), (east, north))
-        self._document.saveas(path)
+        self._document.write(frame := io.StringIO())
+        before, after = frame.getvalue().split(_FIRST_ENTITY)
+        with path.open("w", encoding=self._document.encoding, errors="dxfreplace") as file:
+            file.writelines([before, _FIRST_ENTITY, *self._entities, after])
+
+    def _add(self, kind: str, layer: str, style: str, body: str) -> None:
+        """`style` is tags that override the layer's; `body` begins with its subclass's name."""
+        handle = self._document.entitydb.handles.next()
+        self._entities.append(
+            f"  0\n{kind}\n  5\n{handle}\n330\n{self._owner}\n"
+            f"100\nAcDbEntity\n  8\n{layer}\n{style}100\n{body}"
+        )
+
+
+def _tags(*pairs: tuple[int, object]) -> str:
+    return "".join(f"{code:3}\n{value}\n" for code, value in pairs)
+
+
+def _corners(corners: list[list[float]]) -> str:
+    return "".join([f" 10\n{easting}\n 20\n{northing}\n" for easting, northing in corners])
+
+
+def _parts(shapes: Iterable[Any]) -> Iterator[dict[str, Any]]:
+    """Single points, lines and polygons."""
+    return filter(None, plain_shapes(shapely.get_parts(shapely.get_parts(shapes))))

@@ -15,10 +15,12 @@ from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.drawing import Drawing
 from microzone.publish.export.features import (
     STEM,
+    Advance,
     cautions,
     far_ground,
     label_points,
     unplaced_notes,
+    unwatched,
     zone_labels,
 )
 from microzone.publish.print.view import round_up
@@ -31,7 +33,7 @@ Keys = list[tuple[str, str]]
 """The layers that the legend explains, and its words for them."""
 
 
-def write_dxf(study: Study, folder: Path) -> list[Message]:
+def write_dxf(study: Study, folder: Path, advance: Advance = unwatched) -> list[Message]:
     west, south, east, north = study.layer("map_area").total_bounds
     # Text and dashes are sized for a plot on a sheet of about A0.
     metres_per_mm = round_up(max(east - west, north - south) / _PLOT_WIDTH_MM, (1, 2, 2.5, 5))
@@ -39,7 +41,7 @@ def write_dxf(study: Study, folder: Path) -> list[Message]:
     keys = _draw_zones(drawing, study)
     _draw_contours(drawing, study)
     keys += _draw_borders(drawing, study)
-    keys += _draw_buildings(drawing, study)
+    keys += _draw_buildings(drawing, study, advance)
     _draw_points(drawing, study)
     _label_areas(drawing, study)
     legend_left = east + 20 * metres_per_mm
@@ -101,10 +103,12 @@ def _draw_borders(drawing: Drawing, study: Study) -> Keys:
     return keys
 
 
-def _draw_buildings(drawing: Drawing, study: Study) -> Keys:
+def _draw_buildings(drawing: Drawing, study: Study, advance: Advance) -> Keys:
     buildings, language, keys = study.buildings, drawing.language, []
     if buildings.empty:
         return []
+    ranked = buildings.loc[buildings["inspection_rank"].notna(), ["building_label", "geometry"]]
+    done, total = 0, len(buildings) + len(ranked)
     for risk, colour in legends.RISK_COLOURS.items():
         layer = drawing.layer(f"buildings_{risk}", colour)
         shapes = buildings.geometry[buildings["risk"] == risk]
@@ -112,10 +116,10 @@ def _draw_buildings(drawing: Drawing, study: Study) -> Keys:
         if risk != "low":
             drawing.fill(layer, shapes[shapes.area > 0])
         drawing.trace(layer, shapes)
+        advance(done := done + len(shapes), total)
         label = f"{phrase('field.risk', language)}: {phrase(f'risk_key.{risk}', language)}"
         keys.append((layer, label))
     layer = drawing.layer("building_labels", on=False)
-    ranked = buildings[buildings["inspection_rank"].notna()]
     _label(drawing, layer, ranked, "building_label", _BUILDING_TEXT_M)
     return keys
 
@@ -136,9 +140,9 @@ def _label(
     drawing: Drawing, layer: str, rows: pd.DataFrame, column: str, height_m: float, rise: float = 0
 ) -> None:
     """Write a column's values `rise` text heights above a point on each feature."""
-    for point, text in zip(rows.representative_point(), rows[column], strict=True):
-        if point is not None:
-            drawing.write(layer, point.x, point.y + rise * height_m, [str(text)], height_m)
+    places, placed = shapely.get_coordinates(rows.representative_point(), return_index=True)
+    for (easting, northing), text in zip(places.tolist(), rows[column].iloc[placed], strict=True):
+        drawing.write(layer, easting, northing + rise * height_m, [str(text)], height_m)
 
 
 def _draw_legend(drawing: Drawing, study: Study, keys: Keys, left: float, top: float) -> None:

@@ -1,6 +1,11 @@
 """What several formats take from a study."""
 
+import json
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
@@ -12,6 +17,20 @@ from microzone.publish.text.caveats import main_caveat
 
 WGS_84 = "EPSG:4326"
 STEM = "microzonation"
+
+Advance = Callable[[int, int], None]
+"""Told how much of a format's work is done, and of how much."""
+
+
+def unwatched(done: int, total: int) -> None:
+    """An `Advance` that tells no one."""
+
+
+def plain_shapes(shapes: Iterable[Any]) -> Iterator[dict[str, Any] | None]:
+    """As GeoJSON's lists, which are far quicker to walk than Shapely's objects. None if empty."""
+    flat = shapely.force_2d(shapes)
+    for text in shapely.to_geojson(np.where(shapely.is_empty(flat), None, flat)):
+        yield text and json.loads(text)
 
 
 def map_layers(study: Study) -> dict[str, gpd.GeoDataFrame]:

@@ -7,7 +7,7 @@ import pyogrio
 
 from microzone.model.phrases import Message
 from microzone.model.study import Study
-from microzone.publish.export.features import WGS_84, map_layers
+from microzone.publish.export.features import WGS_84, Advance, map_layers, unwatched
 
 _OPTIONS = {
     "RFC7946": "YES",
@@ -17,8 +17,10 @@ _OPTIONS = {
 }
 
 
-def write_geojson(study: Study, folder: Path) -> list[Message]:
-    for name, layer in map_layers(study).items():
+def write_geojson(study: Study, folder: Path, advance: Advance = unwatched) -> list[Message]:
+    layers = map_layers(study)
+    for done, (name, layer) in enumerate(layers.items()):
+        advance(done, len(layers))
         features = layer.to_crs(WGS_84)
         for column in features.select_dtypes("float"):  # JSON has no infinity.
             features[column] = features[column].replace([np.inf, -np.inf], np.nan)

@@ -1,10 +1,11 @@
 """The elements of KML 2.2, with their children in the order that its schema sets."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 from xml.etree.ElementTree import Element
 
+import numpy as np
 import pandas as pd
-import shapely
 
 from microzone.model.columns import column_of, is_ours
 from microzone.model.phrases import Language, format_number, phrase
@@ -12,25 +13,28 @@ from microzone.publish.cartography.column_titles import column_title, value_labe
 from microzone.publish.cartography.legends import Stroke
 from microzone.publish.export.features import attribute_columns, verdict_columns
 from microzone.publish.export.short_names import short_names
-from microzone.publish.xml_elements import add, inert
+from microzone.publish.xml_elements import add, escaped, inert
 
 _PIXELS_PER_MM = 6
 _OVERLAY_ALPHA = 200
 # Readers such as GDAL give these names to a placemark's own parts.
 _TAKEN_NAMES = ("name", "description", "timestamp", "begin", "end", "icon", "visibility", "id")
 
-Record = Sequence[tuple[str, str, str]]
-"""Each value's field, title and text."""
 
-
-def records(layer: str, rows: pd.DataFrame, language: Language) -> Iterator[Record]:
-    """The rows as the balloons show them: under their titles, in words, rounded."""
+def balloons(layer: str, rows: pd.DataFrame, language: Language) -> Iterator[str]:
+    """Each row's `ExtendedData`: its values under their titles, in words, rounded."""
     columns = verdict_columns(rows) if layer == "buildings" else attribute_columns(rows)
-    shorts = short_names(layer, columns).values()
-    fields = [f"{short}_input" if short.lower() in _TAKEN_NAMES else short for short in shorts]
-    titles = [inert(column_title(layer, column, language)) for column in columns]
-    for cells in zip(*(_texts(layer, c, rows[c], language) for c in columns), strict=True):
-        yield [each for each in zip(fields, titles, cells, strict=True) if each[2]]
+    entries = []
+    for column, short in short_names(layer, columns).items():
+        field = escaped(f"{short}_input" if short.lower() in _TAKEN_NAMES else short)
+        title = escaped(inert(column_title(layer, column, language)))
+        head = f'<Data name="{field}"><displayName>{title}</displayName><value>'
+        codes, values = pd.factorize(rows[column], use_na_sentinel=False)
+        texts = _texts(layer, column, pd.Series(values), language)
+        distinct = [text and f"{head}{escaped(text)}</value></Data>" for text in texts]
+        entries.append(np.array(distinct, object)[codes])
+    for row in zip(*entries, strict=True):
+        yield f"<ExtendedData>{data}</ExtendedData>" if (data := "".join(row)) else ""
 
 
 def _texts(layer: str, column: str, cells: pd.Series, language: Language) -> Iterator[str]:
@@ -93,23 +97,14 @@ def feature(tag: str, name: str, visible: bool) -> Element:
 
 
 def placemark(
-    name: str,
-    style_name: str,
-    shape: shapely.Geometry | None,
-    record: Record,
-    visible: bool,
-) -> Element:
-    element = feature("Placemark", name, visible)
-    add(element, "styleUrl", f"#{style_name}")
-    if record:
-        data = add(element, "ExtendedData")
-        for field, title, text in record:
-            entry = add(data, "Data", name=field)
-            add(entry, "displayName", title)
-            add(entry, "value", text)
-    if shape is not None:
-        _add_shape(element, shape)
-    return element
+    name: str, style_name: str, shape: Mapping[str, Any] | None, balloon: str, visible: bool
+) -> str:
+    """As text, since a city has too many to build each as an element. `shape` is GeoJSON's."""
+    hidden = "" if visible else "<visibility>0</visibility>"
+    return (
+        f"<Placemark><name>{escaped(inert(name))}</name>{hidden}<styleUrl>#{style_name}</styleUrl>"
+        f"{balloon}{_shape(shape) if shape else ''}</Placemark>\n"
+    )
 
 
 def ground_overlay(name: str, picture: str, bounds: Sequence[float], visible: bool) -> Element:
@@ -133,23 +128,20 @@ def screen_overlay(name: str, picture: str, visible: bool, top: bool) -> Element
     return element
 
 
-def _add_shape(parent: Element, shape: shapely.Geometry) -> None:
-    if hasattr(shape, "geoms"):
-        several = add(parent, "MultiGeometry")
-        for part in shape.geoms:
-            _add_shape(several, part)
-    elif isinstance(shape, shapely.Polygon):
-        polygon = add(parent, "Polygon")
-        for number, ring in enumerate(shapely.get_rings(shape)):
-            boundary = add(polygon, "innerBoundaryIs" if number else "outerBoundaryIs")
-            _add_coordinates(add(boundary, "LinearRing"), ring)
-    else:
-        element = add(parent, shape.geom_type)
-        if isinstance(shape, shapely.LineString):
-            add(element, "tessellate", True)
-        _add_coordinates(element, shape)
+def _shape(shape: Mapping[str, Any]) -> str:
+    kind, corners = shape["type"], shape.get("coordinates", [])
+    if kind == "Point":
+        return f"<Point>{_coordinates([corners])}</Point>"
+    if kind == "LineString":
+        return f"<LineString><tessellate>1</tessellate>{_coordinates(corners)}</LineString>"
+    if kind == "Polygon":
+        shell, *holes = (f"<LinearRing>{_coordinates(ring)}</LinearRing>" for ring in corners)
+        inner = "".join(f"<innerBoundaryIs>{hole}</innerBoundaryIs>" for hole in holes)
+        return f"<Polygon><outerBoundaryIs>{shell}</outerBoundaryIs>{inner}</Polygon>"
+    parts = [{"type": kind.removeprefix("Multi"), "coordinates": part} for part in corners]
+    return f"<MultiGeometry>{''.join(map(_shape, shape.get('geometries', parts)))}</MultiGeometry>"
 
 
-def _add_coordinates(parent: Element, shape: shapely.Geometry) -> None:
-    corners = shapely.get_coordinates(shape).tolist()
-    add(parent, "coordinates", " ".join(f"{east:.8f},{north:.8f}" for east, north in corners))
+def _coordinates(corners: list[list[float]]) -> str:
+    pairs = " ".join([f"{east:.8f},{north:.8f}" for east, north in filter(None, corners)])
+    return f"<coordinates>{pairs}</coordinates>"

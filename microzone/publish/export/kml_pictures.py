@@ -103,8 +103,9 @@ def _hatch_lines(study: Study, origin: str, transform: Affine) -> NDArray[np.boo
     areas, shape = far_ground(study, origin), (_SIDE_PIXELS, _SIDE_PIXELS)
     if areas.empty:
         return np.zeros(shape, bool)
-    steps = np.arange(_SIDE_PIXELS)
-    stripes = np.add.outer(steps, steps) % _HATCH_PIXELS < 2
+    steps = np.arange(_HATCH_PIXELS)
+    tile = np.add.outer(steps, steps) % _HATCH_PIXELS < 2
+    stripes = np.tile(tile, (_SIDE_PIXELS // _HATCH_PIXELS,) * 2)
     return np.asarray(stripes & geometry_mask(areas.to_crs(WGS_84), shape, transform, invert=True))
 
 

@@ -21,24 +21,29 @@ from microzone.publish.export import kml, kml_pictures
 from microzone.publish.export.features import (
     STEM,
     WGS_84,
+    Advance,
     cautions,
     label_points,
+    plain_shapes,
     unplaced_notes,
+    unwatched,
     zone_labels,
 )
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.xml_elements import add, inert
 
 _FILL_ALPHA = 180
+_BUILDINGS_AT_ONCE = 10_000
+_MAP_IN_BUILDINGS = 3000  # A raster takes about as long as so many buildings.
 _SLOW_FROM_BUILDINGS = 100_000
 
 
-def write_kmz(study: Study, folder: Path) -> list[Message]:
+def write_kmz(study: Study, folder: Path, advance: Advance = unwatched) -> list[Message]:
     with ZipFile(folder / f"{STEM}.kmz", "w", ZIP_DEFLATED) as archive:
         # Readers take the archive's first file for the document.
         entry = archive.open("doc.kml", "w", force_zip64=len(study.buildings) > 1_000_000)
         with io.TextIOWrapper(entry, encoding="utf-8", newline="\n") as stream:
-            document = _Document(study, stream)
+            document = _Document(study, stream, advance)
             document.write()
         for name, picture in document.pictures.items():
             archive.writestr(name, picture)
@@ -51,11 +56,13 @@ def write_kmz(study: Study, folder: Path) -> list[Message]:
 class _Document:
     """Written placemark by placemark, so that a city's buildings need not fit in memory as XML."""
 
-    def __init__(self, study: Study, stream: TextIO) -> None:
-        self.study, self.stream = study, stream
+    def __init__(self, study: Study, stream: TextIO, advance: Advance) -> None:
+        self.study, self.stream, self.advance = study, stream, advance
         self.language = study.settings.output.language
         self.pictures: dict[str, bytes] = {}
         self.period_legend = legends.raster_legend(study, study.base_map)
+        self.rasters = [theme for theme in themes(study).values() if theme.subject == "raster"]
+        self.done, self.total = 0, len(study.buildings) + _MAP_IN_BUILDINGS * len(self.rasters)
 
     def write(self) -> None:
         self.stream.write('<?xml version="1.0" encoding="UTF-8"?>\n')
@@ -94,9 +101,9 @@ class _Document:
             if len(study.zones):
                 with self._folder(phrase("print.map.zones", self.language)):
                     self._zones()
-            for theme in themes(study).values():
-                if theme.subject == "raster":
-                    self._raster(theme.name, theme.title, theme.note)
+            for theme in self.rasters:
+                self._raster(theme.name, theme.title, theme.note)
+                self._count(_MAP_IN_BUILDINGS)
 
     def _zones(self) -> None:
         zones, legend = self.study.zones, self.period_legend
@@ -128,9 +135,13 @@ class _Document:
                 "buildings", KeyGroup(phrase("field.risk", language), keys), True, top=False
             )
             for risk, label in labels.items():
-                if not (rows := buildings[buildings["risk"] == risk]).empty:
+                if len(chosen := np.flatnonzero(buildings["risk"] == risk)):
                     with self._folder(label):
-                        self._placemarks(rows, rows["building_label"], f"risk_{risk}", "buildings")
+                        for start in range(0, len(chosen), _BUILDINGS_AT_ONCE):
+                            rows = buildings.iloc[chosen[start : start + _BUILDINGS_AT_ONCE]]
+                            names = rows["building_label"]
+                            self._placemarks(rows, names, f"risk_{risk}", "buildings")
+                            self._count(len(rows))
 
     def _survey(self) -> None:
         sites, suggestions = self.study.sites, self.study.layer("survey_suggestions")
@@ -171,11 +182,11 @@ class _Document:
         visible: bool = True,
     ) -> None:
         """With a `layer`, each placemark has a balloon of its row."""
-        shapes = rows.geometry.to_crs(WGS_84).orient_polygons()
-        records = kml.records(layer, rows, self.language) if layer else [()] * len(rows)
+        shapes = plain_shapes(rows.geometry.to_crs(WGS_84).orient_polygons())
+        balloons = kml.balloons(layer, rows, self.language) if layer else [""] * len(rows)
         each_style = np.broadcast_to(pd.Series(styles).to_numpy(), len(rows))
-        for name, style, shape, record in zip(names, each_style, shapes, records, strict=True):
-            self._put(kml.placemark(str(name), style, shape, record, visible))
+        for name, style, shape, balloon in zip(names, each_style, shapes, balloons, strict=True):
+            self.stream.write(kml.placemark(str(name), style, shape, balloon, visible))
 
     def _overlay(self, key: str, name: str, picture: kml_pictures.Draped, visible: bool) -> None:
         self.pictures[f"files/map_{key}.png"] = picture.png
@@ -199,6 +210,10 @@ class _Document:
         self._put(*head)
         yield
         self.stream.write("</Folder>\n")
+
+    def _count(self, buildings: int) -> None:
+        self.done += buildings
+        self.advance(self.done, self.total)
 
     def _put(self, *elements: Element) -> None:
         for element in elements:

@@ -14,7 +14,7 @@ from microzone.model.errors import MicrozoneError
 from microzone.model.phrases import Message, message
 from microzone.model.study import Study
 from microzone.publish.cartography.column_titles import column_title
-from microzone.publish.export.features import attribute_columns, map_layers
+from microzone.publish.export.features import Advance, attribute_columns, map_layers, unwatched
 from microzone.publish.export.short_names import short_names
 from microzone.publish.text.tables import save_csv
 
@@ -26,9 +26,11 @@ _OPTIONS = {"RESIZE": "YES", "2GB_LIMIT": "YES"}
 _SHAPES = (("points", "Point"), ("lines", "LineString"), ("polygons", "Polygon"))
 
 
-def write_shapefiles(study: Study, folder: Path) -> list[Message]:
+def write_shapefiles(study: Study, folder: Path, advance: Advance = unwatched) -> list[Message]:
     language, key, notes = study.settings.output.language, [], []
-    for name, layer in map_layers(study).items():
+    layers = map_layers(study)
+    for done, (name, layer) in enumerate(layers.items()):
+        advance(done, len(layers))
         names = short_names(name, attribute_columns(layer))
         key += [(name, names[c], c, column_title(name, c, language)) for c in names]
         if len(names) > _MOST_COLUMNS:

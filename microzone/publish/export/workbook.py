@@ -1,14 +1,19 @@
 """An Excel workbook. Text is always written as text, so none becomes a formula or a link."""
 
+import io
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import numpy as np
 import pandas as pd
 import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
 
 from microzone.model.columns import column_of, is_ours
 from microzone.model.phrases import Language, Message, format_number, message, phrase
@@ -20,28 +25,30 @@ from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.features import (
     STEM,
     WGS_84,
+    Advance,
     attribute_columns,
     cautions,
+    unwatched,
     verdict_columns,
 )
+from microzone.publish.export.sheet_rows import CellStyles, rows_xml
 from microzone.publish.text.liquefaction import basis_rows, formula_rows
-from microzone.publish.text.tables import guard_formula
 
 _FIRST_TABLES = ("zones", "districts", "buildings", "sites", "soil_layers", "site_response")
 _NOT_TABLES = ("contours", "map_area", "unsupported", "hv_curves")
 _SHEET_ROWS = 1_048_575
 _SHEET_NAME_LETTERS = 31
-_CELL_LETTERS = 32_767
-_EXACT_WHOLE_NUMBERS = 10**15
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 4000
+_CELLS_WITHOUT_ZIP64 = 10_000_000  # 2 GB at 200 bytes a cell
+_COMPRESSION = 2  # The usual 6 takes longer than all the rest.
 
 SheetColumn = tuple[str, pd.Series, str]
 """A header, its cells and their number format."""
 
 
-def write_workbook(study: Study, folder: Path) -> list[Message]:
+def write_workbook(study: Study, folder: Path, advance: Advance = unwatched) -> list[Message]:
     language = study.settings.output.language
-    with _new_book(folder / f"{STEM}.xlsx", language) as book:
+    with _new_book(folder / f"{STEM}.xlsx", language, advance) as book:
         book.add_table(phrase("export.sheet.about", language), _about(study), filters=False)
         for title, columns in _tables(study):
             book.add_table(title, columns)
@@ -63,14 +70,9 @@ def write_liquefaction_workbook(
 
 
 @contextmanager
-def _new_book(path: Path, language: Language) -> Iterator["_Book"]:
-    options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
-    with path.open("wb") as file:
-        yield (book := _Book(xlsxwriter.Workbook(file, options), language))
-        try:
-            book.workbook.close()
-        except xlsxwriter.exceptions.FileCreateError as error:
-            raise error.args[0] from None
+def _new_book(path: Path, language: Language, advance: Advance = unwatched) -> Iterator["_Book"]:
+    yield (book := _Book(language))
+    book.save(path, advance)
 
 
 def _add_liquefaction_basis(book: "_Book", record: LiquefactionRecord, language: Language) -> None:
@@ -152,19 +154,34 @@ def _number_format(name: str, cells: pd.Series) -> str:
     return "#,##0" + ("." + "0" * decimals if decimals else "")
 
 
+@dataclass(frozen=True)
+class _Sheet:
+    """`rows` are those of `columns` that it holds."""
+
+    name: str
+    columns: list[SheetColumn]
+    rows: range
+    styles: list[CellStyles]
+    header_height: int
+
+
 class _Book:
-    def __init__(self, workbook: Any, language: Language) -> None:
-        self.workbook = workbook
+    """XlsxWriter makes a frame of empty sheets, and `save` puts the rows in."""
+
+    def __init__(self, language: Language) -> None:
+        self._frame = io.BytesIO()
+        self._workbook = xlsxwriter.Workbook(self._frame, {"in_memory": True})
+        self._sheets: dict[str, _Sheet] = {}
         self.notes: list[Message] = []
         self.cut: Counter[str] = Counter()
-        self._header = workbook.add_format(
+        self._header = self._style(
             {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#e6ecf2", "bottom": 1}
         )
         # Excel's own mark for text that stays text even when the cell is edited.
-        self._quoted = workbook.add_format({"quote_prefix": True})
+        self._quoted = self._style({"quote_prefix": True})
         self._risk_title = phrase("field.risk", language)
         self._risk_styles = {
-            phrase(f"risk.{risk}", language): workbook.add_format(
+            phrase(f"risk.{risk}", language): self._style(
                 {"bg_color": colour, "font_color": "#ffffff" if risk == "high" else "#000000"}
             )
             for risk, colour in RISK_COLOURS.items()
@@ -178,58 +195,75 @@ class _Book:
             self.notes.append(message("export.many_sheets", sheet=title, count=len(starts)))
         for number, start in enumerate(starts, start=1):
             suffix = f" {number}" if number > 1 else ""
-            sheet = self.workbook.add_worksheet(title[: _SHEET_NAME_LETTERS - len(suffix)] + suffix)
+            sheet = self._workbook.add_worksheet(
+                title[: _SHEET_NAME_LETTERS - len(suffix)] + suffix
+            )
             stop = min(start + _SHEET_ROWS, total)
-            self._add_header(sheet, columns)
             if filters:
                 sheet.autofilter(0, 0, stop - start, len(columns) - 1)
-            for first in range(start, stop, _ROWS_AT_ONCE):
-                rows = slice(first, min(first + _ROWS_AT_ONCE, stop))
-                self._add_rows(sheet, first - start + 1, columns, rows)
+            self._sheets[f"xl/worksheets/sheet{sheet.index + 1}.xml"] = _Sheet(
+                sheet.name, columns, range(start, stop), *self._lay_out(sheet, columns)
+            )
 
-    def _add_header(self, sheet: Any, columns: list[SheetColumn]) -> None:
-        lines = 1
+    def save(self, path: Path, advance: Advance) -> None:
+        self._workbook.close()
+        done, total = 0, sum(len(sheet.rows) for sheet in self._sheets.values())
+        with (
+            ZipFile(self._frame) as frame,
+            ZipFile(path, "w", ZIP_DEFLATED, compresslevel=_COMPRESSION) as archive,
+        ):
+            for name in frame.namelist():
+                if not (sheet := self._sheets.get(name)):
+                    archive.writestr(name, frame.read(name))
+                    continue
+                last = xl_rowcol_to_cell(len(sheet.rows), len(sheet.columns) - 1).encode()
+                empty = re.sub(rb'(<dimension ref=")[^"]*', rb"\1A1:" + last, frame.read(name))
+                before, after = empty.split(b"<sheetData/>")
+                is_huge = len(sheet.rows) * len(sheet.columns) > _CELLS_WITHOUT_ZIP64
+                with archive.open(name, "w", force_zip64=is_huge) as entry:
+                    entry.write(before + b"<sheetData>" + self._header_row(sheet))
+                    for first in range(0, len(sheet.rows), _ROWS_AT_ONCE):
+                        rows = sheet.rows[first : first + _ROWS_AT_ONCE]
+                        cells = [each.iloc[rows.start : rows.stop] for _, each, _ in sheet.columns]
+                        entry.write(self._rows(sheet, first + 2, cells, sheet.styles))
+                        advance(done := done + len(rows), total)
+                    entry.write(b"</sheetData>" + after)
+
+    def _lay_out(self, sheet: Any, columns: list[SheetColumn]) -> tuple[list[CellStyles], int]:
+        """Set the widths and the page. Returns each column's styles and the header's height."""
+        lines, styles = 1, []
         for number, (title, cells, number_format) in enumerate(columns):
             is_text = cells.dtype.kind not in "biuf"
             letters = max(map(len, map(str, cells.head(200))), default=0) if is_text else 0
             width = min(max(letters + 2, 14), 100)
             wraps = {"text_wrap": letters > width, "valign": "top"}
-            style = self.workbook.add_format({"num_format": number_format or "General", **wraps})
-            sheet.set_column(number, number, width, style)
+            style = {"num_format": number_format or "General", **wraps}
+            sheet.set_column(number, number, width, self._workbook.add_format(style))
+            by_text = self._risk_styles if title == self._risk_title else {}
+            styles.append(CellStyles(self._style(style), self._quoted, by_text))
             lines = max(lines, min(1 + len(title) // (width - 3), 5))
-        sheet.set_row(0, 15 * lines + 3)
-        for number, (title, _, _) in enumerate(columns):
-            self._write_text(sheet, 0, number, title, self._header)
         sheet.freeze_panes(1, 1)
         sheet.set_landscape()
         sheet.set_paper(9)
         sheet.repeat_rows(0)
+        return styles, 15 * lines + 3
 
-    def _add_rows(
-        self, sheet: Any, first_row: int, columns: list[SheetColumn], rows: slice
-    ) -> None:
-        values = [cells.iloc[rows].to_numpy(object, na_value=None) for _, cells, _ in columns]
-        styles = [self._risk_styles if title == self._risk_title else {} for title, _, _ in columns]
-        for row, cells in enumerate(zip(*values, strict=True), start=first_row):
-            for number, value in enumerate(cells):
-                if value is None:
-                    continue
-                if isinstance(value, bool):
-                    sheet.write_boolean(row, number, value)
-                elif isinstance(value, int | float) and abs(value) < _EXACT_WHOLE_NUMBERS:
-                    sheet.write_number(row, number, value)
-                elif text := str(value):
-                    self._write_text(sheet, row, number, text, styles[number].get(text))
+    def _style(self, properties: Mapping[str, object]) -> int:
+        return int(self._workbook.add_format(properties)._get_xf_index())
 
-    def _write_text(self, sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-        # Excel counts in UTF-16, where an emoji is two letters.
-        if len(text) > _CELL_LETTERS // 2 and len(text.encode("utf-16-le")) > 2 * _CELL_LETTERS:
-            text = text.encode("utf-16-le")[: 2 * _CELL_LETTERS - 2].decode("utf-16-le", "ignore")
-            text += "…"
-            self.cut[sheet.name] += 1
-        if text.startswith("<r>") and text.endswith("</r>"):
-            # XlsxWriter would take this for ready-made XML. In pieces it is escaped.
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
-        else:
-            is_risky = guard_formula(text) != text
-            sheet.write_string(row, column, text, style or (self._quoted if is_risky else None))
+    def _header_row(self, sheet: _Sheet) -> bytes:
+        titles = [pd.Series([title]) for title, _, _ in sheet.columns]
+        styles = [CellStyles(self._header, self._header)] * len(titles)
+        return self._rows(sheet, 1, titles, styles, sheet.header_height)
+
+    def _rows(
+        self,
+        sheet: _Sheet,
+        first_row: int,
+        cells: list[pd.Series],
+        styles: list[CellStyles],
+        height: int = 0,
+    ) -> bytes:
+        xml, cut = rows_xml(first_row, cells, styles, height)
+        self.cut += Counter({sheet.name: cut})
+        return xml
