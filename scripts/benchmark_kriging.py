@@ -110,7 +110,7 @@ def local_case(count, side):
         f"PyKrige, {WINDOW}-point window", pykrige, window, count, side
     )
     _, _, exact = run("microzone, exact (the yardstick)", ours, "exact", count, side)
-    verdict(f"{peer_seconds / seconds:.1f} times faster (target 5)", peer_seconds >= 5 * seconds)
+    verdict(f"{peer_seconds / seconds:.1f} times faster (target 10)", peer_seconds >= 10 * seconds)
     for name, own, peer in zip(("mean", "variance"), maps - exact, peer_maps - exact, strict=True):
         own_rms, peer_rms = (np.sqrt(np.mean(error**2)) for error in (own, peer))
         verdict(

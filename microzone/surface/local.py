@@ -5,6 +5,7 @@ overlap their answers are blended with weights that fall smoothly to zero, so th
 The boxes depend on the sites alone, never on the points asked for.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,11 +37,12 @@ class _Box:
     axis: int
     halves: tuple["_Box", ...]
 
-    def weights(self, points: Floats) -> Floats:
-        ramp = (self.high - self.low) * 2 * _OVERLAP / (1 + 2 * _OVERLAP)
-        inside = np.clip(np.minimum(points - self.low, self.high - points) / ramp, 0, 1)
+    def weights(self, axes: Floats) -> Floats:
+        low, high = self.low[:, None], self.high[:, None]
+        ramp = (high - low) * 2 * _OVERLAP / (1 + 2 * _OVERLAP)
+        inside = np.clip(np.minimum(axes - low, high - axes) / ramp, 0, 1)
         smooth = inside * inside * (3 - 2 * inside)
-        return np.asarray(smooth[:, 0] * smooth[:, 1])
+        return np.asarray(smooth[0] * smooth[1])
 
 
 class LocalSolver:
@@ -71,31 +73,35 @@ class LocalSolver:
         self._samples = [(sample, KDTree(points[sample])) for sample in samples]
 
     def predict(self, places: Places, design: Floats, workers: int | None) -> tuple[Floats, Floats]:
-        held = np.clip(places.points, *self._limits)  # the outer boxes serve all that lies beyond
+        # The outer boxes serve all that lies beyond.
+        axes = np.ascontiguousarray(np.clip(places.points, *self._limits).T)
+        boxes, shares = zip(*_share_out(self._root, axes), strict=True)
+        tasks = list(zip(boxes, shares, self._sites(boxes), strict=True))
 
-        def solve(task: tuple[_Box, Indices]) -> tuple[Indices, Floats]:
-            box, rows = task
-            system = System(self._process, self._observations[self._sites(box)], self.trend)
+        def solve(task: tuple[_Box, Indices, Indices]) -> tuple[Indices, Floats]:
+            box, rows, sites = task
+            system = System(self._process, self._observations[sites], self.trend)
             mean, variance = system.predict(places[rows], design[rows])
-            weights = box.weights(held[rows])
-            return rows, np.column_stack([weights * mean, weights * variance, weights])
+            weights = box.weights(axes.take(rows, axis=1))
+            return rows, np.array([weights * mean, weights * variance, weights])
 
-        totals = np.zeros((len(places), 3))
-        for rows, weighted in in_threads(solve, _share_out(self._root, held), workers):
-            totals[rows] += weighted
-        return totals[:, 0] / totals[:, 2], totals[:, 1] / totals[:, 2]
+        totals = np.zeros((3, len(places)))
+        for rows, weighted in in_threads(solve, tasks, workers):
+            for total, part in zip(totals, weighted, strict=True):
+                np.add.at(total, rows, part)
+        return totals[0] / totals[2], totals[1] / totals[2]
 
-    def _sites(self, box: _Box) -> Indices:
-        centre, side = (box.low + box.high)[None] / 2, box.high - box.low
+    def _sites(self, boxes: Sequence[_Box]) -> list[Indices]:
+        """The sites of each box's system. A search costs little more for all boxes than for one."""
+        low, high = np.array([box.low for box in boxes]), np.array([box.high for box in boxes])
+        centres, sides = (low + high) / 2, high - low
+        probes = (low[:, None] + _PROBES * sides[:, None]).reshape(-1, 2)
         found = [
-            nearest(self._tree, box.low + _PROBES * side, _NEAR_EACH_PROBE)[1].ravel(),
-            np.array(self._tree.query_ball_point(centre[0], side.min() / 2), np.intp),
-            *(
-                sample[nearest(tree, centre, _DISTANT_SITES)[1][0]]
-                for sample, tree in self._samples
-            ),
+            nearest(self._tree, probes, _NEAR_EACH_PROBE)[1].reshape(len(boxes), -1),
+            self._tree.query_ball_point(centres, sides.min(axis=1) / 2),
+            *(sample[nearest(tree, centres, _DISTANT_SITES)[1]] for sample, tree in self._samples),
         ]
-        return np.unique(np.concatenate(found))
+        return [np.unique(np.concatenate(own)).astype(np.intp) for own in zip(*found, strict=True)]
 
 
 def _divide(low: Floats, high: Floats, points: Floats, depth: int) -> _Box:
@@ -113,10 +119,9 @@ def _divide(low: Floats, high: Floats, points: Floats, depth: int) -> _Box:
     return _Box(outer_low, outer_high, axis, halves)
 
 
-def _share_out(root: _Box, points: Floats) -> list[tuple[_Box, Indices]]:
-    """Each undivided box that holds any of the points, with their rows."""
-    axes = np.ascontiguousarray(points.T)
-    tasks, pending = [], [(root, np.arange(len(points)))]
+def _share_out(root: _Box, axes: Floats) -> list[tuple[_Box, Indices]]:
+    """Each undivided box that holds any of the points, with their rows. `axes` has two rows."""
+    tasks, pending = [], [(root, np.arange(axes.shape[1]))]
     while pending:
         box, rows = pending.pop()
         if not len(rows):

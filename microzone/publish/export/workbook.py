@@ -38,7 +38,7 @@ _FIRST_TABLES = ("zones", "districts", "buildings", "sites", "soil_layers", "sit
 _NOT_TABLES = ("contours", "map_area", "unsupported", "hv_curves")
 _SHEET_ROWS = 1_048_575
 _SHEET_NAME_LETTERS = 31
-_ROWS_AT_ONCE = 4000
+_ROWS_AT_ONCE = 2000
 _CELLS_WITHOUT_ZIP64 = 10_000_000  # 2 GB at 200 bytes a cell
 _COMPRESSION = 2  # The usual 6 takes longer than all the rest.
 

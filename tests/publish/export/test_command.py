@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from microzone.pipeline.commands.export import export_study, parse_formats
 from microzone.publish.export import geojson
 
 
@@ -96,7 +97,7 @@ def test_a_layer_that_the_study_no_longer_has_is_taken_away(cli, out):
 
 
 def test_a_failure_halfway_leaves_the_earlier_export_whole(cli, out, monkeypatch):
-    def fail(study, folder):
+    def fail(study, folder, advance):
         (folder / "zones.geojson").write_bytes(b"half")
         raise OSError(errno.ENOSPC, "full")
 
@@ -127,3 +128,12 @@ for each in FORMATS:
     done = subprocess.run([sys.executable, "-B", "-c", script, out], capture_output=True, text=True)
     assert done.stdout.count("disk is full") == 6, done.stderr
     assert not (out / "export").exists()
+
+
+@pytest.mark.parametrize("name", ["kmz", "dxf", "xlsx"])
+def test_slow_formats_tell_their_progress(odd_study, tmp_path, name):
+    shares = []
+    export_study(
+        odd_study, *parse_formats([name]), tmp_path, lambda _, done, of: shares.append(done / of)
+    )
+    assert shares == sorted(shares) and len(set(shares)) > 2 and shares[-1] <= 1
