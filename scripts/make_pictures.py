@@ -51,7 +51,7 @@ def sheet(study: microzone.Study, folder: Path) -> None:
         top = page.paragraph(left, picture.height_mm - 1, wrap(title, width, 12, True), 12, True)
         top = page.paragraph(left, top - 1, wrap(caution, width, 9), 9)
         draw_legend(page, legend, Bbox.from_extents(left, 2, left + width, top - 5), 9)
-        (folder / "example-map.png").write_bytes(to_png(page.figure, dpi=135))
+        (folder / "example-map.png").write_bytes(to_png(page.figure, dpi=130))
 
 
 def browser(study: microzone.Study, folder: Path) -> None:
