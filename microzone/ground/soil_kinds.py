@@ -11,7 +11,7 @@ _ENGLISH: dict[SoilKind, str] = {
     "clay": "clays?|mud|peat|marl",
     "silt": "silts?|loess|loam",
     "sand": "sands?",
-    "gravel": "gravels?|cobbles|boulders",
+    "gravel": "gravels?|cobbles|boulders|boulder(?= of| sized)",
     "rock": (
         "(?:bed)?rock|(?:sand|silt|clay|mud|lime)stone|shale|granite|basalt|andesite|tuff|schist"
         "|gneiss|marble|chalk|conglomerate|greywacke|dolomite|rhyolite|aplite|slate|quartzite"
@@ -30,7 +30,10 @@ _TURKISH: dict[SoilKind, str] = {
     "sand": "kum",
     "gravel": "cakil",
 }
-_SOIL_FROM_ROCK = re.compile(r"(?i)\b(?:completely|tamamen) (?:decomposed|weathered|ayrismis) \w+")
+_SOIL_FROM_ROCK = re.compile(
+    r"(?i)\b(?:completely|tamamen) (?:decomposed|weathered|ayrismis)"
+    rf"[^.;(]{{0,60}}?\b(?:{_ENGLISH['rock']}|{_TURKISH['rock']})\b"
+)
 _UNIFIED_SYMBOL = re.compile(r"\b(?:[GS][WPMC]|[CMO][LIH]|P[Tt])\b")
 _UNIFIED_KINDS: dict[str, SoilKind] = {
     "G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "clay", "P": "clay",

@@ -1,7 +1,6 @@
 """AGS 4 and AGS 3 borehole files, as one table of SPT results."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -23,6 +22,7 @@ from microzone.readers.values.samples import PROPERTIES, join_samples
 
 # The sieves that stand for the limit of fines: 0.063 mm in Europe, and No. 200.
 _FINES_SIEVES_MM = (0.06, 0.08)
+_LONGEST_DESCRIPTION = 500
 
 
 def read_ags(path: Path, text: str) -> Sheet:
@@ -90,9 +90,8 @@ def _stratum(row: Row, depth_m: float, strata: dict[str, list[Row]]) -> Row:
 
 
 def _soil(stratum: Row) -> str:
-    """The stratum's main constituent, which descriptions write in capitals."""
-    names = re.findall(r"\b[A-Z]{4,}(?: [A-Z]{4,})*\b", stratum["GEOL_DESC"])
-    return str(names[0] if names else stratum["GEOL_DESC"][:80]).lower()
+    """The whole description: `completely decomposed GRANITE` is no rock."""
+    return stratum["GEOL_DESC"][:_LONGEST_DESCRIPTION]
 
 
 def _laboratory(tests: Sequence[Row], groups: Groups, strata: dict[str, list[Row]]) -> pd.DataFrame:

@@ -5,6 +5,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import zip_longest
 
 from microzone.model.fields import LENGTH
 from microzone.readers.tables.headers import unit_named
@@ -59,9 +60,11 @@ def read_groups(text: str) -> Groups:
     rows: list[Row] = []
     headings: list[str] = []
     units: dict[str, str] = {}
+    so_far: list[str] = []
     version_3 = False
     for number, line in _records(text):
-        cells = _cells(line, len(headings) + (not version_3))
+        written = _cells(line, len(headings) + (not version_3))
+        cells = [cell.strip() for cell in written]
         if not any(cells):
             continue
         tag = cells[0]
@@ -75,11 +78,13 @@ def read_groups(text: str) -> Groups:
         elif tag == ("<UNITS>" if version_3 else "UNIT"):
             units.update(zip(headings, values, strict=False))
         elif tag == "<CONT>" and rows:
-            for heading, more in zip(headings[1:], cells[1:], strict=False):
-                rows[-1][heading] += more
+            # A text may be cut at a space, or within a word.
+            so_far = [a + b for a, b in zip_longest(so_far, ["", *written[1:]], fillvalue="")]
+            rows[-1].update(zip(headings, map(str.strip, so_far), strict=False))
         elif version_3 or tag == "DATA":
             rows.append(row := Row(zip(headings, values, strict=False), number))
             row.units, row.misshapen = units, any(values[len(headings) :])
+            so_far = written[not version_3 :]
     return groups
 
 
@@ -124,7 +129,7 @@ def _cells(line: str, expected: int) -> list[str]:
     # An inch mark that was not doubled, as in `6" casing`, shifts the cells after it.
     if len(cells) != expected and len(plain := line[1:-1].split('","')) == expected > 1:
         cells = plain
-    return [cell.strip() for cell in cells]
+    return cells
 
 
 def _heading(cell: str) -> str:

@@ -39,7 +39,9 @@ _WATER = {
     ),
     "drilling": (("ISPT", "ISPT_WAT"), ("PTIM", "PTIM_WAT")),
 }
-_NO_WATER = re.compile(r"(?i)\bno (?:ground ?)?water (?:was )?(?:enc|obs|str)|water not enc")
+_NO_WATER = re.compile(
+    r"(?i)\bno (?:ground ?)?water (?:was )?(?:enc|obs|str)|water (?:was )?not (?:enc|obs|str)"
+)
 
 Point = tuple[str, str, CRS | None]
 

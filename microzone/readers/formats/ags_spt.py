@@ -5,6 +5,7 @@ fill N with 0, with 50 or with the blows so far for a drive that was stopped, so
 """
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
@@ -183,6 +184,9 @@ def _seating_refusal(test: Row, seating: list[Increment]) -> Blows:
     """The result of a test that ended in its seating drive."""
     blows = test.number("ISPT_SEAT")
     blows = blows if blows > 0 else sum(count for count, _ in seating)
+    # `(25)` or `(12,25)`: a list of increments that ends where it should have begun.
+    if not blows and (listed := re.fullmatch(r"\((?:\d+, ?)?(\d\d\d?)\)", test["ISPT_REP"])):
+        blows = float(listed[1])
     length_mm = sum(length for _, length in seating) or math.nan
     length_mm = length_mm if length_mm > 0 else _millimetres(test, "ISPT_NPEN")
     if blows >= STOPPING_BLOWS / 2:

@@ -15,6 +15,8 @@ STOPPING_BLOWS = 50
 """A test drive may be stopped at this count, and a seating drive at half of it."""
 
 _SLACK_MM = 5
+_UNITS_MM = {"cm": 10, "m": 1000, "in": 25.4, '"': 25.4}
+_NO_PENETRATION = r"(\d{2,3}) ?(?:blows ?)?(?:/|for) ?(?:-|np|nil|(?:no|zero) pen\w*\.?)"
 _COUNT = r"(\d{1,4}(?:[.,]\d+)?)"
 _REFUSAL_WORD = r"r|ref\.?|refu|refusal|refused|red|ret"
 _DRIVE = re.compile(rf"{_COUNT}\s*(?:blows\s*)?(?:/|for)\s*{_COUNT}\s*(mm|cm|in|\"|'')?")
@@ -22,7 +24,7 @@ _REMARKED = re.compile(r"(?<!no )\b(?:refu|refusal|refused)\b(?! yok| degil)|^r$
 _REPORTED_DRIVE = re.compile(
     r"(?<![\d.])(?P<earlier>(?:\d{1,3} ?, ?){0,5})(?P<blows>\d{1,3})(?P<star>\*)? ?(?:blows )?"
     r"(?P<link>/|for|in) ?(?P<length>\d{1,4}(?:\.\d+)?)"
-    r"(?!\d| ?(?:for|in)\b|/\d+ ?mm| ?, ?\d) ?(?P<unit>mm|cm|m\b|\*)?"
+    r"(?!\d| ?(?:for|in) ?\d|/\d+ ?mm| ?, ?\d) ?(?P<unit>mm|cm|m\b|in|\"|\*)?"
 )
 
 
@@ -85,6 +87,8 @@ def parse_blows(text: str) -> Blows:
         return Blows(0.0)
     if found := re.fullmatch(rf"[>≥]=? ?{_COUNT}|{_COUNT} ?(?:\+|\(?r\)?)", text):
         return Blows(_number(found[1] or found[2]), refusal=True)
+    if (found := re.fullmatch(_NO_PENETRATION, text)) and int(found[1]) >= STOPPING_BLOWS / 2:
+        return Blows(float(found[1]), refusal=True)
     if found := _DRIVE.fullmatch(text.strip(" ().")):
         blows, length = _number(found[1]), _number(found[2])
         scale = {"mm": 1, "cm": 10, None: 10 if length <= 30 else 1}.get(found[3], 25.4)
@@ -167,7 +171,7 @@ def _is_drive(found: re.Match[str]) -> bool:
 
 def _drive_result(found: re.Match[str]) -> Blows:
     blows = float(found["blows"])
-    length_mm = float(found["length"]) * {"cm": 10, "m": 1000}.get(found["unit"], 1)
+    length_mm = float(found["length"]) * _UNITS_MM.get(found["unit"], 1)
     earlier = [int(count) for count in re.findall(r"\d+", found["earlier"])]
     if length_mm > INCREMENT_MM:
         return over_length(blows, length_mm)

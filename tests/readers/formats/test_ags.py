@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pyproj import Transformer
 
+from microzone.ground.soil_kinds import soil_kind
 from microzone.model.settings.project import Settings
 from microzone.pipeline.sites import compute_sites
 from microzone.readers.formats.ags_groups import read_groups
@@ -239,3 +240,32 @@ def test_every_test_of_a_real_file_is_the_sum_of_its_increments(reference_data, 
     length = tests["penetration_mm"].fillna(300 * ~tests["refusal"])
     found = zip(tests["hole"], tests["depth_m"], tests["blows"], length, strict=True)
     assert {(hole, depth): tuple(result) for hole, depth, *result in found} == expected
+
+
+def test_the_soil_is_judged_by_its_whole_description(read_text):
+    kinds = {
+        "'DENSE' brown sandy GRAVEL": "gravel",
+        "MADE GROUND: Soft grey CLAY with brick": "clay",
+        "Extremely weak, completely decomposed GRANITE. (Silty fine SAND)": "sand",
+        "Completely decomposed, medium grained GRANITE. (Firm sandy SILT)": "silt",
+        "BOULDER of strong GRANITE": "gravel",
+        "Strong, slightly decomposed GRANITE": "rock",
+    }
+    strata = [f"A|{n}|{n + 1}|{text}" for n, text in enumerate(kinds)]
+    text = group("GEOL", "LOCA_ID GEOL_TOP GEOL_BASE GEOL_DESC", *strata)
+    text += group("ISPT", "LOCA_ID ISPT_TOP ISPT_NVAL", *(f"A|{n}.5|20" for n in range(6)))
+    assert list(map(soil_kind, read_text("boreholes", text).spt["soil"])) == list(kinds.values())
+
+
+def test_a_continued_text_keeps_the_space_at_which_it_was_cut():
+    text = '"**GEOL"\n"*HOLE_ID","*GEOL_DESC"\n"A","Soft "\n"<CONT>","bro"\n"<CONT>","wn"\n'
+    (row,) = read_groups(text + '"<CONT>"," PEAT "\n')["GEOL"]
+    assert row == {"ID": "A", "GEOL_DESC": "Soft brown PEAT"}
+
+
+@pytest.mark.parametrize(
+    ("reported", "expected"),
+    [("(25)", "25+"), ("(12,50)", "50+"), ("50/NP", "50+"), ("50 blows for 3in", "50/76.2mm")],
+)
+def test_a_refusal_that_only_the_report_tells_of(reported, expected):
+    assert str(judged(REP=reported).result) == expected

@@ -3,6 +3,7 @@ from math import nan
 import numpy as np
 import pytest
 
+from microzone.ground.soil_kinds import soil_kind
 from microzone.model.errors import InputError
 from microzone.readers.values.blows import parse_blows
 from tests.readers.inputs import account, codes
@@ -103,7 +104,7 @@ def test_ags4(read_text):
     survey = read_text("boreholes", AGS4, need_positions=True)
     expected = [[1.5, 7, nan, 0], [3, 50, 205, 1], [4.5, nan, nan, 1]]
     np.testing.assert_equal(results_of(survey), expected)
-    assert survey.spt["soil"].tolist() == ["clay", "", ""]
+    assert [soil_kind(text) for text in survey.spt["soil"]] == ["clay", None, None]
     assert survey.crs.to_epsg() == 27700
     assert [(found.code, found.place.row) for found in survey.findings] == [
         ("holes_without_spt", None),
