@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from microzone.model.phrases import Message, catalogue, message
+
 _FOOT_M = 0.3048
 
 # The factor from each unit to the first one, which is the unit that the program works in.
@@ -43,7 +45,7 @@ UNIT_SPELLINGS = {
     "s": "sn sec saniye second seconds detik dt seg segundos secondi",
     "ms": "msn msec milisaniye",
     "Hz": "hertz",
-    "g/cm3": "gr/cm3 g/cc gr/cc gcc",
+    "g/cm3": "gr/cm3 gm/cc gm/cm3 g/cc gr/cc gcc",
     "t/m3": "ton/m3 Mg/m3",
     "pcf": "lb/ft3",
 }
@@ -86,6 +88,12 @@ class Field:
     @property
     def unit(self) -> str:
         return next(iter(self.units), "")
+
+    @property
+    def label(self) -> Message | str:
+        """What questions and findings call it, in the user's language."""
+        key = f"input_field.{self.name}"
+        return message(key) if key in catalogue() else self.name
 
 
 SITE_ID = Field(

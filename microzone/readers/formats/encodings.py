@@ -30,6 +30,8 @@ _MOST_BYTES_TO_DETECT = 1_000_000
 _TURKISH = "çğıöşüÇĞİÖŞÜ"
 _EXPECTED = frozenset(_TURKISH + "âîû°²³éèêëàäãåßñáíïóôõøúÉ’“”–ìòùºªÁÍÓÚÑÀÈ±µ×·")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
+_VOWELS = frozenset("αεηιουωάέήίόύώаеёиоуыэюяіїє")
+_LEAST_VOWELS = 0.3
 _ASCII = bytes(range(128))
 
 
@@ -102,7 +104,8 @@ def _other_script(data: bytes) -> str | None:
     likeliest = min(
         found,
         key=lambda each: (
-            _capitals_within_words(str(each)),
+            _oddities(str(each)),
+            not _is_korean(str(each)),
             round(each.chaos, 2),
             -each.coherence,
             _OTHER_SCRIPTS.index(each.encoding),
@@ -112,9 +115,25 @@ def _other_script(data: bytes) -> str | None:
     return likeliest.encoding if likeliest else None
 
 
-def _capitals_within_words(text: str) -> int:
-    """Greek read as Cyrillic has capitals where its accented vowels were."""
-    return sum(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(text[:5000]))
+def _oddities(text: str) -> int:
+    """What tells of a wrong code page even in two words.
+
+    Greek read as Cyrillic has capitals within words and too few vowels, and so has the reverse.
+    Chinese read as Japanese is all half-width kana.
+    """
+    text = text[:5000]
+    capitals = sum(a.islower() and b.isupper() and not b.isascii() for a, b in pairwise(text))
+    letters = re.findall("[\u0386-\u045f]", text.lower())
+    vowels = sum(letter in _VOWELS for letter in letters)
+    kana = len(re.findall("[\uff61-\uff9f]", text))
+    return capitals + (vowels < _LEAST_VOWELS * len(letters)) + (kana > len(text) / 3)
+
+
+def _is_korean(text: str) -> bool:
+    """Whether all is common syllables, which text in another script seldom is by chance."""
+    letters = "".join(letter for letter in text[:5000] if not letter.isascii())
+    is_common = len(letters.encode("euc_kr", "ignore")) == 2 * len(letters)
+    return is_common and bool(re.fullmatch("[\uac00-\ud7a3]{5,}", letters))
 
 
 def _is_utf8(data: bytes) -> bool:

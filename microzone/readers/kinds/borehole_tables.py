@@ -164,7 +164,7 @@ def _join(side: SideTable, logs: Sequence[SiteRows]) -> bool:
     table.report("set_aside", by_row >= 0, message("finding.sample_without_test"))
     table.report("set_aside", by_row == _SEVERAL_HOLES, message("finding.several_holes"))
     table.report("set_aside", ~is_well[sites.site], message("finding.no_such_hole"))
-    cause = message("finding.missing_value", field=WATER_DEPTH.name)
+    cause = message("finding.missing_value", field=WATER_DEPTH.label)
     table.report("set_aside", np.isnan(water_m[sites.site]), cause)
     sites.values = sites.values.drop(columns="energy_ratio_pct").assign(source=WELLS.source)
     return bool(table.kept.any())

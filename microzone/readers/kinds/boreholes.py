@@ -72,7 +72,7 @@ def read_row_depths(table: FieldTable) -> tuple[Floats, Floats]:
     if not table.has(field):
         raise table.lacks([DEPTH])
     top_m, base_m, _ = read_depth_ranges(table, field)
-    cause = message("finding.missing_value", field=DEPTH.name)
+    cause = message("finding.missing_value", field=DEPTH.label)
     table.report("set_aside", np.isnan(top_m), cause, table.column(field))
     table.report_unusual(top_m, replace(field, usual=_USUAL_DEPTHS_M), table.column(field))
     return top_m, base_m
@@ -116,7 +116,7 @@ def _results(table: FieldTable, energy_pct: Floats, is_sampled: Mask) -> pd.Data
 
     def cause(index: int) -> Message:
         if is_missing(text := written.iat[index]):
-            return message("finding.missing_value", field=SPT_N.name)
+            return message("finding.missing_value", field=SPT_N.label)
         return message("finding.not_a_blow_count", text=shorten(text))
 
     is_empty = np.array([result.is_empty_drive for result, _ in settled])[codes]

@@ -20,8 +20,12 @@ _TOLERANCE = 0.05
 _SAME_PEAK_LN = np.log(1.25)
 _MOST_IN_CELL = 5
 _NUMBER = r"\d+(?:[.,]\d+)?"
-_SEVERAL = rf"{_NUMBER}(?:\s*[/;&]\s*{_NUMBER})+"
-_WITH_ERROR = rf"^({_NUMBER})\s*(?:±|\+/?-)\s*({_NUMBER})\s*(%?)"
+# A comma and a space part two numbers only after one that has decimals: `1, 5` could be 1.5.
+_BETWEEN = r"\s*[/;&|]\s*|\s+(?:and|ve|dan|y|e)\s+"
+_AFTER_DECIMALS = r"(\d[.,]\d+),\s+"
+_SEVERAL = rf"{_NUMBER}(?:(?:{_BETWEEN}){_NUMBER})+"
+_ERROR = rf"\s*(?:±|\+/?-)\s*({_NUMBER})\s*(%?)"
+_WITH_ERROR = rf"^({_NUMBER}){_ERROR}"
 # As `microzone hvsr` writes them: `3.3 Hz (A 6.0 clear)`.
 _OTHER_PEAK = re.compile(
     rf"({_NUMBER}) ?(?:Hz|(?= ?(?:[;/]|$)))(?: ?\(A ({_NUMBER})([^)]*)\))?", re.IGNORECASE
@@ -90,7 +94,7 @@ def _periods(
     for field in given:
         table.check_not_merged(field)
         column = table.column(field)
-        parts, relative_error = _split_cells(table.sheet.cells[column])
+        parts, relative_error = _split_cells(table.sheet.cells[column], field.unit)
         parsed = [table.parse(field, column, part) for part in parts]
         values[field] = np.array([numbers for numbers, _ in parsed])
         faults = np.max([faults for _, faults in parsed], axis=0)
@@ -113,7 +117,7 @@ def _periods(
     return np.vstack([first_s, rest_s]), error_ln, is_flat
 
 
-def _split_cells(cells: pd.Series) -> tuple[list[pd.Series], Floats]:
+def _split_cells(cells: pd.Series, unit: str = "") -> tuple[list[pd.Series], Floats]:
     """The cells' first values, their second and so on, and the relative error of `2.4 ± 0.1`."""
     if pd.api.types.is_numeric_dtype(cells):
         return [cells], np.full(len(cells), np.nan)
@@ -122,11 +126,15 @@ def _split_cells(cells: pd.Series) -> tuple[list[pd.Series], Floats]:
     value, error = (written[n].str.replace(",", ".").astype(float) for n in (0, 1))
     relative = (error / value.mask(written[2] == "%", 100)).where(lambda share: share < 1)
     first = cells.astype(object).mask(value.notna(), written[0])
+    texts = texts.str.replace(_ERROR, " ", regex=True).str.strip()
+    if unit:
+        texts = texts.str.replace(rf"(?i)\s*{unit}\b", "", regex=True)
+    texts = texts.str.replace(_AFTER_DECIMALS, r"\1;", regex=True)
     is_several = texts.str.fullmatch(_SEVERAL) & ~texts.map(is_date).astype(bool)
     if not is_several.any():
         return [first], relative.to_numpy()
     pieces = texts.where(is_several, "").str.split(
-        r"\s*[/;&]\s*", regex=True, n=_MOST_IN_CELL - 1, expand=True
+        _BETWEEN, regex=True, n=_MOST_IN_CELL - 1, expand=True
     )
     rest = [pieces[n].fillna("") for n in pieces.columns[1:]]
     return [first.mask(is_several, pieces[0]), *rest], relative.to_numpy()

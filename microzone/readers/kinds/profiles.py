@@ -1,5 +1,7 @@
 """Vs profiles: one layer a row, or one site a row. A profile with a broken layer is set aside."""
 
+from itertools import accumulate
+
 import numpy as np
 import pandas as pd
 
@@ -15,7 +17,7 @@ from microzone.readers.kinds.soil_tests import read_plasticity
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.candidates import column_choice
 from microzone.readers.tables.field_table import FieldTable
-from microzone.readers.tables.headers import Match
+from microzone.readers.tables.headers import Match, names_middles
 from microzone.readers.tables.meaning import check_depth_range, check_thicknesses
 from microzone.readers.tables.restarts import Depths, id_choices
 from microzone.readers.values.cells import without_zeros
@@ -97,7 +99,7 @@ def _from_layer_rows(sites: SiteRows) -> pd.DataFrame:
     heading[sites.first_row[np.bincount(sites.site) > 1]] = True
     heading &= layers.drop(columns="row").isna().all(axis="columns").to_numpy()
     missing = layers["vs_m_s"].isna().to_numpy() & ~heading
-    cause = message("finding.missing_value", field=VS.name)
+    cause = message("finding.missing_value", field=VS.label)
     table.report("set_aside", missing, cause, table.column(VS))
     number = _layer_numbers(table)
     if np.isfinite(number[table.kept & ~heading]).all():
@@ -176,11 +178,20 @@ def _from_site_rows(table: FieldTable) -> pd.DataFrame:
     present[:, 0] = True
     holes = present & np.isnan(grids["vs_m_s"])
     for index, number in enumerate(numbers):
-        cause = message("finding.missing_value", field=VS.name)
+        cause = message("finding.missing_value", field=VS.label)
         table.report("set_aside", holes[:, index], cause, numbered[VS.name].get(number))
     row, place = np.nonzero(present)
     layers = pd.DataFrame({name: grid[present] for name, grid in grids.items()})
     return layers.assign(row=row, number=place, soil="", plasticity_index=np.nan)
+
+
+def _bottoms_from_middles(middles: pd.Series) -> Floats:
+    """The layers that have these middles; if there are none, halfway from each to the next."""
+    depths = middles.to_numpy()
+    bottoms = np.array([*accumulate(depths, lambda top, middle: 2 * middle - top, initial=0.0)])
+    if len(depths) > 1 and not (np.diff(bottoms) > TOLERANCE_M).all():
+        return np.asarray(depths + np.append(np.diff(depths), depths[-1] - depths[-2]) / 2)
+    return bottoms[1:]
 
 
 def _settle_depth(table: FieldTable, layers: pd.DataFrame) -> pd.DataFrame:
@@ -203,6 +214,10 @@ def _settle_depth(table: FieldTable, layers: pd.DataFrame) -> pd.DataFrame:
             return (layers.assign(number=layers["depth"]) if middles else layers).drop(
                 columns="depth"
             )
+    elif column is not None and names_middles(table.sheet.headers[column]):
+        table.tell("note", message("finding.depth_is_middle"), column)
+        bottoms = ordered.groupby("site")["depth"].transform(_bottoms_from_middles)
+        return layers.drop(columns="depth").assign(bottom=bottoms)
     elif not at_surface.any() or (steps.all() and ordered.duplicated(["site", "depth"]).any()):
         meaning = "bottom"
     elif at_surface.all() and not steps.all():

@@ -10,7 +10,7 @@ import pandas as pd
 from microzone.model import fields
 from microzone.model.arrays import Floats
 from microzone.model.fields import BOTTOM, DEPTH, THICKNESS, TOP, Field
-from microzone.model.phrases import message
+from microzone.model.phrases import Message, joined, message
 from microzone.model.questions import Choice, Question
 from microzone.model.words import shorten
 from microzone.readers.source import Source
@@ -91,7 +91,7 @@ def _starts_are_shallow(known: Floats, steps: Floats) -> bool:
 
 def column_choice(table: Matched, field: Field, column: int) -> Choice:
     header, number = table.sheet.headers[column], column + 1
-    title = field.name if header_of(header, field).unit else field_title(field)
+    title = field.label if header_of(header, field).unit else field_title(field)
     label = message("question.column_is", header=shorten(header), field=title)
     if header in ("", unnamed_header(number)):
         header = str(number)
@@ -99,8 +99,8 @@ def column_choice(table: Matched, field: Field, column: int) -> Choice:
     return Choice(label, {f"columns.{field.name}": header}, samples(table, column))
 
 
-def field_title(field: Field) -> str:
-    return f"{field.name} ({field.unit})" if field.unit else field.name
+def field_title(field: Field) -> Message | str:
+    return joined([field.label, f"({field.unit})"]) if field.unit else field.label
 
 
 def samples(table: Matched, column: int) -> tuple[str, ...]:
@@ -133,7 +133,7 @@ def which_column(
     if columns is None and (turned := _as_sites(table, group, among)):
         ranked = sorted([turned, *ranked], key=lambda found: -found[0])
     choices = [choice for _, choice in ranked[:_MOST_CHOICES]]
-    text = message("question.which_column", fields=" / ".join(map(field_title, group)))
+    text = message("question.which_column", fields=joined(map(field_title, group), " / "))
     named = [name for choice in choices for name in choice.answer if name.startswith("columns.")]
     setting = next(iter(named), f"columns.{group[0].name}")
     return Question(text, setting, tuple(choices))
@@ -237,7 +237,7 @@ def which_unit(table: Matched, field: Field, column: int, units: Iterable[str] =
         Choice(message("question.in_unit", unit=unit), {setting: unit}, values)
         for unit in units or field.units
     )
-    return Question(message("question.which_unit", field=field.name), setting, tuple(choices))
+    return Question(message("question.which_unit", field=field.label), setting, tuple(choices))
 
 
 def which_mark(text: str) -> Question:

@@ -11,7 +11,7 @@ from microzone.model.errors import InputError
 from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, UNIT_WEIGHT, VS, Field
 from microzone.model.finding_groups import FurtherRows
 from microzone.model.findings import Finding, Place, Severity
-from microzone.model.phrases import Message, message
+from microzone.model.phrases import Message, joined, message
 from microzone.model.questions import Question
 from microzone.model.words import quoted, shorten
 from microzone.readers.source import Source
@@ -119,7 +119,7 @@ class FieldTable:
             else "reading.no_column",
             None,
             question,
-            fields=" / ".join(field.name for field in group),
+            fields=joined((field.label for field in group), " / "),
             flags=", ".join(f"--column {name}=HEADER" for name in names),
             headers=quoted(self.sheet.headers),
         )
@@ -219,7 +219,7 @@ class FieldTable:
         def cause(index: int) -> Message:
             return message(
                 f"finding.{Fault(faults[index]).name.lower()}",
-                field=field.name,
+                field=field.label,
                 text=self.cell(index, column),
                 low=field.valid[0],
                 high=field.valid[1],

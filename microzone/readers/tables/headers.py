@@ -30,6 +30,8 @@ _QUALIFIERS = frozenset(
     sotanos interrati""".split()  # noqa: SIM905
 )
 _SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id", "number", "sample", "numune", "nomor"))
+_TIME_WORDS = frozenset(("time", "arrival", "sure", "suresi", "zaman", "zamani", "tiempo", "tempo"))
+_MIDDLE_WORDS = frozenset(("mid", "middle", "midpoint", "middepth", "center", "centre", "orta"))
 _SCATTER = ("sigma", "std", "error", "hata", "sapma", "uncertain")
 # `Depth (feet bgs)`, `Depth mbgl`, `Depth below ground surface`.
 _BELOW_GROUND = re.compile(
@@ -297,6 +299,11 @@ def header_hint(text: str, wanted: Field, *, by_unit: bool = True) -> float:
     names = set(_keys(f"{wanted.name},{_aliases(wanted)},{_keywords(wanted)}"))
     if not header.unit and any(map(unit_named, header.remarks)):
         return -3.0
+    # In `s_time_ms`, ms is not metres a second; and the middle of a layer is neither of its ends.
+    if (wanted.units == known.SPEED and parts & _TIME_WORDS) or (
+        wanted in (known.TOP, known.BOTTOM, known.THICKNESS) and names_middles(text)
+    ):
+        return -3.0
     hint = 0.0
     if parts & names or any(name in squash(text) for name in names if len(name) > 5):
         hint = 3.0
@@ -312,6 +319,11 @@ def header_hint(text: str, wanted: Field, *, by_unit: bool = True) -> float:
     hint -= 2.5 * bool((parts - own_words) & (_QUALIFIERS | _SERIAL_WORDS))
     # Many columns are in metres, but few in seconds, hertz or metres a second.
     return hint + (0.0 if not (header.unit and by_unit) else 0.5 if wanted.unit == "m" else 2.0)
+
+
+def names_middles(text: str) -> bool:
+    """Whether a header of depths says that they are the middles of the layers."""
+    return not _MIDDLE_WORDS.isdisjoint(words(text[:200]))
 
 
 def foreign_remarks(text: str, wanted: Field) -> list[str]:

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.fields import BOTTOM, FREQUENCY, PERIOD, SPT_N, THICKNESS, TOP, Field
+from microzone.model.arrays import Floats
+from microzone.model.fields import BOTTOM, DEPTH, FREQUENCY, PERIOD, SPT_N, THICKNESS, TOP, Field
 from microzone.model.phrases import message
 from microzone.model.questions import Choice, Question
 from microzone.model.words import words
@@ -24,7 +25,10 @@ _ROWS_JUDGED = 5000
 # Sampling rates start here, and peaks of the ground end well below.
 _LEAST_SAMPLING_RATE_HZ = 50.0
 _SHALLOWEST_PROFILE_M = 1.0
-_SHALLOWEST_BESIDE_KM_S = 5.0
+# Beside velocities in km/s, or under a top layer that no survey could resolve.
+_SHALLOWEST_IF_SUSPECT_M = 5.0
+_THINNEST_TOP_M = 0.2
+_SHARE_OF_GROWING_STEPS = 0.98
 _OPPOSITES = {FREQUENCY: PERIOD, PERIOD: FREQUENCY, fields.VS: fields.VS30}
 _MEASURED = (FREQUENCY, PERIOD, fields.VS, fields.VS30, SPT_N, fields.STOREYS)
 
@@ -42,8 +46,14 @@ def check_columns(table: FieldTable) -> None:
             _ask(table, field, "counts_tests", stop=True)
         elif (field is SPT_N or named or guessed) and candidates.counts_rows(values):
             steps = np.diff(values[np.isfinite(values)])
-            sure = guessed or (not named and steps.max() == 1)
+            from_one = np.nanmin(values) <= 1
+            # Soft ground may well give 2, 3, 4.
+            if field is SPT_N and not (from_one or guessed or _has_rival(table, field)):
+                continue
+            sure = guessed or (not named and from_one and steps.max() == 1)
             _ask(table, field, "counts_tests" if field is SPT_N else "counts_rows", stop=sure)
+        elif field is FREQUENCY and _are_sampling_rates(values):
+            _ask(table, field, "sampling_rates", stop=True, value=float(np.nanmin(values)))
         elif field in (FREQUENCY, PERIOD) and candidates.is_constant(values):
             value = float(np.nanmax(values))
             is_rate = (
@@ -54,6 +64,16 @@ def check_columns(table: FieldTable) -> None:
                 _ask(table, field, "same_in_every_row", stop=is_rate or guessed, value=value)
         elif named and _is_named_as_another(table.header(field), field):
             _ask(table, field, "named_as_another", stop=False)
+
+
+def _has_rival(table: FieldTable, field: Field) -> bool:
+    return bool(which_column(table, [field], hinted=True).choices)
+
+
+def _are_sampling_rates(values: Floats) -> bool:
+    """Whether the values are those of several instruments, such as 100, 128 and 200."""
+    known = np.unique(values[np.isfinite(values)])
+    return len(known) > 1 and known[0] >= _LEAST_SAMPLING_RATE_HZ and not (known % 1).any()
 
 
 def is_open_to_question(table: FieldTable, field: Field) -> bool:
@@ -82,14 +102,16 @@ def _is_named_as_another(header: str, field: Field) -> bool:
 
 
 def confirmation(field: Field) -> Choice:
-    return Choice(message("question.as_it_stands", field=field.name), {"confirmed": field.name})
+    return Choice(message("question.as_it_stands", field=field.label), {"confirmed": field.name})
 
 
 def _ask(table: FieldTable, field: Field, key: str, *, stop: bool, **values: object) -> None:
     """Offer the other columns that could hold the field; `stop` refuses the table meanwhile."""
     column = table.match.columns[field.name]
     group = [FREQUENCY, PERIOD] if field in (FREQUENCY, PERIOD) else [field]
-    question = which_column(table, group, sorted({*free_columns(table), column}))
+    # The column itself may hold the opposite field; otherwise it would only crowd out the others.
+    among = {*free_columns(table), column} - (set() if key == "named_as_another" else {column})
+    question = which_column(table, group, sorted(among))
     header = table.header(field)
     choices = [
         # Naming the period does not by itself unname the frequency.
@@ -103,8 +125,8 @@ def _ask(table: FieldTable, field: Field, key: str, *, stop: bool, **values: obj
         choices.insert(0, replace(choice, answer={**choice.answer, f"columns.{field.name}": ""}))
     question = replace(question, choices=(*choices, confirmation(field)))
     if stop:
-        raise table.error(f"meaning.{key}", column, question, field=field.name, **values)
-    table.tell("warning", message(f"meaning.{key}", field=field.name, **values), column, question)
+        raise table.error(f"meaning.{key}", column, question, field=field.label, **values)
+    table.tell("warning", message(f"meaning.{key}", field=field.label, **values), column, question)
 
 
 def _unnaming(table: FieldTable, field: Field, choice: Choice) -> dict[str, str]:
@@ -120,9 +142,15 @@ def check_thicknesses(table: FieldTable, layers: pd.DataFrame) -> None:
     is_first = ~given["site"].duplicated()
     given = given[is_first | (given["thickness"] > 0)]
     steps = given["thickness"].diff()[given["site"].duplicated()]
-    if len(steps) < 3 or (steps <= 0).any() or not is_open_to_question(table, THICKNESS):
-        return
+    # Tables of depths often give the half-space the depth of the layer above it.
+    steps = steps[(steps != 0) | given["site"].duplicated(keep="last")[steps.index]]
     column, choices = table.match.columns.get(THICKNESS.name), []
+    header = "" if column is None else table.header(THICKNESS)
+    fewest = 1 if header_hint(header, DEPTH) >= 2 > header_hint(header, THICKNESS) else 3
+    # One slip in a long table does not make thicknesses of depths.
+    grows = len(steps) >= fewest and (steps > 0).mean() >= _SHARE_OF_GROWING_STEPS
+    if not grows or not is_open_to_question(table, THICKNESS):
+        return
     if column is not None:
         meant = TOP if (given["thickness"][is_first] == 0).all() else BOTTOM
         choice = column_choice(table, meant, column)
@@ -142,7 +170,9 @@ def check_depth_range(table: FieldTable, layers: pd.DataFrame, given: Sequence[F
     )
     unit = table.unit(field, column)
     in_km_s = vs_column is not None and table.unit(fields.VS, vs_column) == "km/s"
-    least_m = _SHALLOWEST_BESIDE_KM_S if in_km_s and not unit else _SHALLOWEST_PROFILE_M
+    has_thin_top = finite.groupby(layers["site"]).first().median() < _THINNEST_TOP_M
+    is_suspect = (in_km_s or has_thin_top) and not unit
+    least_m = _SHALLOWEST_IF_SUSPECT_M if is_suspect else _SHALLOWEST_PROFILE_M
     if not 0 < deepest_m < least_m or not is_open_to_question(table, field):
         return
     question = candidates.which_unit(table, field, column, ["km"])

@@ -28,7 +28,8 @@ _RULE = r"[-=_+| ]{3,}|```\w*"
 _STATISTIC = (
     r"toplam[ıi]?|total|sum|ortalama(?:s[ıi])?|ort|average|avg|mean|med[iy]an|m[iİ]n(?:[iİ]mum)?|"
     r"ma(?:x|ks)(?:[iİ]mum)?|en (?:k[üu][çc][üu]k|b[üu]y[üu]k|d[üu][şs][üu]k|y[üu]ksek|az|[çc]ok)|"
-    r"(?:std?\.? ?|standar[td] )(?:sapma|dev(?:iation)?)|std"
+    r"(?:std?\.? ?|standar[td] )(?:sapma|dev(?:iation)?)|std|"
+    r"rata[- ]?rata|rerata|jumlah|promedio|media(?:na)?|totale|m[íá][nx]imo|m(?:in|ax|assi?)imo"
 )
 _SUMMARY = (
     rf"(?i)(?:(?:genel|ara|ar[iİ]tmet[iİ]k|grand) )?(?:{_STATISTIC})\.?"

@@ -1,5 +1,7 @@
 """Tell apart the profiles or holes that share one id: by their method, or as depths start again."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -14,6 +16,12 @@ from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import header_hint
 from microzone.readers.tables.meaning import confirmation, is_open_to_question
 from microzone.readers.values.cells import as_text, distinct
+
+_METHODS = re.compile(
+    r"\b(?:[ms]asw|remi|mam|m?spac|esac|(?:down|cross|up)[- ]?hole|ps[- ]?log\w*|refraction|kirilma"
+    r"|active|passive|aktif|pasif)\b"
+)
+_MOST_METHODS = 10
 
 
 class Depths:
@@ -112,7 +120,7 @@ def labels_of_parts(table: FieldTable, site: Indices) -> pd.Series | None:
 
 
 def _by_method(table: FieldTable, depths: Depths, site: Indices) -> pd.Series | None:
-    if not table.has(METHOD):
+    if not (table.has(METHOD) or _find_methods(table)):
         return None
     written = table.text(METHOD)
     written = written.mask(written == "").groupby(site).ffill().fillna("")
@@ -142,11 +150,30 @@ def _by_method(table: FieldTable, depths: Depths, site: Indices) -> pd.Series | 
     return (" (" + spelled + ")").where(np.isin(site, parts["site"][apart]) & (written != ""), "")
 
 
+def _find_methods(table: FieldTable) -> bool:
+    """Take a column of MASW, ReMi and the like for the method, whatever its header."""
+    if not table.match.offers(fields.VS) or METHOD.name in table.source.columns:
+        return False
+    for column in free_columns(table)[:50]:
+        cells = table.sheet.cells[column]
+        if pd.api.types.is_numeric_dtype(cells) or column in table.match.columns.values():
+            continue
+        texts = set(as_text(cells).unique()) - {""}
+        if 1 < len(texts) <= _MOST_METHODS and all(_METHODS.search(fold(text)) for text in texts):
+            table.match.columns[METHOD.name] = column
+            return True
+    return False
+
+
 def _after_half_spaces(depths: Depths, site: Indices) -> Mask:
     """The rows that follow a layer of no thickness with a slower one: a profile ended there."""
     thickness = depths.numbers(THICKNESS)
     within = np.diff(site, prepend=-1) == 0
-    ends = (thickness == 0) & within & np.roll(within, -1)
+    is_last = ~np.roll(within, -1)
+    # An empty cell marks a half-space only where the site's last row has one too.
+    is_empty = np.isnan(thickness) & np.isin(site, site[is_last & np.isnan(thickness)])
+    is_empty &= ~np.roll(is_last, -1) & ~np.roll(np.isnan(thickness), 1)
+    ends = ((thickness == 0) | is_empty) & within & ~is_last
     if not ends.any():
         return np.zeros(len(site), bool)
     vs = depths.numbers(fields.VS)

@@ -12,7 +12,8 @@ _NUMBER = r"\d[\d.,]*"
 _RANGE = rf"^({_NUMBER})\s*m?\s*(?:-|–|—|~|to|ile)\s*(.*)$"
 _OPEN_RANGE = rf"^(?:[>≥]\s*({_NUMBER})|({_NUMBER})\s*\+)\s*m?$"
 _ENDLESS = (
-    r"(?i)\+?(?:∞|inf(?:inity|inite)?|half[- ]?space|hs|(?:yar[ıiI] ?)?sonsuz(?: ortam)?|\.{2,}|…)"
+    r"(?i)\+?(?:∞|inf(?:init[yeo]|\.)?|half[- ]?space|hs|semi[- ]?(?:spazio|espacio|infinit[eo])"
+    r"|(?:yar[ıiI] ?)?sonsuz(?: ortam)?|\.{2,}|…)"
 )
 
 

@@ -147,3 +147,74 @@ def test_a_cancelled_layer_gives_way_to_its_correction_or_takes_its_profile_alon
 )
 def test_an_average_without_a_label_is_not_data(read_text, kind, text, used):
     assert account(read_text(kind, lines(text))) == [(used, 0)]
+
+
+@pytest.mark.parametrize("label", ["Rata-rata", "Promedio", "Media", "Máximo"])
+def test_a_summary_in_another_language_is_no_site(read_text, label):
+    text = f"site;lon;lat;f0|A;29;40;1|B;29,1;40;2,2|{label};29,05;40;1,6"
+    assert read_text("hvsr", lines(text)).sites["site_id"].tolist() == ["A", "B"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "site,Tip,h,vs|A,MASW,5,150|A,MASW,25,250|A,ReMi,6,200|A,ReMi,3,400",
+        "site,h,vs|A,5,150|A,,250|A,6,200|A,,400",
+    ],
+)
+def test_stacked_thicknesses_of_two_profiles_are_told_apart(read_text, text):
+    profiles = layers_of(read_text("profiles", lines(text))).values()
+    assert [[vs for _, vs in layers] for layers in profiles] == [[150, 250], [200, 400]]
+
+
+def test_depths_as_thicknesses_with_a_half_space_at_the_last_depth(read_text):
+    text = "site,h,vs|A,2,150|A,10,200|A,30,300|A,30,500|B,3,150|B,12,250|B,30,400|B,30,600"
+    assert codes(read_text("profiles", lines(text)), "warning") == ["thickness_grows"]
+
+
+def test_a_deep_profile_in_km_is_not_a_shallow_one_in_metres(read_text):
+    with pytest.raises(InputError, match="probably in km"):
+        read_text("profiles", lines("depth,vs|0,180|0.005,250|0.3,800|1.5,2000"))
+    assert layers_of(read_text("profiles", lines("depth,vs|0,180|1.5,900")))
+
+
+@pytest.mark.parametrize(
+    ("depths", "thicknesses"), [((1, 4, 10), [2, 4, 8]), ((1, 2, 3), [1.5, 1, 1])]
+)
+def test_the_middles_of_layers_are_not_offered_as_their_ends(tmp_path, depths, thicknesses):
+    rows = "".join(f"A,{depth},{100 + 50 * depth}\n" for depth in depths)
+    survey = answer_first("profiles", {"path": write(tmp_path, f"site,Mid Depth (m),vs\n{rows}")})
+    assert survey.layers["thickness_m"].tolist() == thicknesses
+
+
+def test_travel_times_are_not_offered_as_velocities(read_text):
+    with pytest.raises(InputError) as raised:
+        read_text("profiles", lines("depth_m,s_time_ms|2,11.7|4,24.1|6,38.2|8,51.5"))
+    assert raised.value.question.choices == ()
+
+
+def test_the_sampling_rates_of_several_instruments(read_text):
+    with pytest.raises(InputError, match="sampling rate") as raised:
+        read_text("hvsr", lines("site,Frequency (Hz),Peak|A,100,1.2|B,100,2.2|C,50,0.7"))
+    choice = raised.value.question.choices[0]
+    assert choice.answer == {"columns.frequency": "Peak"}
+    assert choice.text("tr").startswith("'Peak' sütunu frekans (Hz)")
+
+
+def test_soft_ground_may_count_two_three_four(read_text):
+    assert codes(read_text("boreholes", lines("hole,depth,SPT N|A,1.5,2|A,3,3|A,4.5,4"))) == []
+
+
+@pytest.mark.parametrize(
+    "cell", ["0.8, 6.25", "0,8 ve 6,25", "0.8/6.25 Hz", "0.8±0.1 / 6.25±0.3", "6.25 and 0.8"]
+)
+def test_two_peaks_however_they_are_joined(read_text, cell):
+    site = read_text("hvsr", f"site;f0\nA;{cell}\n").sites.iloc[0]
+    assert (site["period_s"], site["period_second_peak_s"]) == (1.25, 0.16)
+
+
+def test_a_half_space_as_italian_reports_write_it(read_text):
+    text = "Profondità alla base dello strato [m];Spessore [m];Vs [m/s]|2,00;2,00;150|inf.;inf.;600"
+    assert layers_of(read_text("profiles", lines(text))) == {
+        "survey": [(2, 150), (float("inf"), 600)]
+    }
