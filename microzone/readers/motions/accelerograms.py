@@ -31,11 +31,11 @@ G_PER_UNIT: dict[str, float] = {
 }
 
 _VERTICAL = re.compile(
-    r"u|up|u-?d|d-u|dwn|down|z|v|[bcdehsx][ghlnpx]z|ver|vrt|vert(ical)?|dusey|acc?[uvz]|az"
+    r"u|up|u-?d|d-u|dwn|down|z|v|[bcdehsx][ghlnpx]z|ver|vrt|vert(ical)?|dusey|acc?([uvz]|ud|up)|az"
 )
 _HORIZONTAL = re.compile(
     r"[nsewxyltrh]|[nsewkgdb]-?[nsewkgdb]|[bcdehsx][ghlnpx][ne]|north|south|east|west|kuzey|dogu"
-    r"|lon(g\w*)?|tra(n\w*)?|radial|hor(iz\w*)?|yatay|f[np]|acc?[nexy]|a[xy]"
+    r"|lon(g\w*)?|tra(n\w*)?|radial|hor(iz\w*)?|yatay|f[np]|acc?([nexy]|ns|ew)|a[xy]"
 )
 _RUN_TOGETHER = re.compile(r"(?<=\d)-")
 

@@ -33,6 +33,8 @@ from microzone.readers.values.cells import cell_text
 _HEADING_LINES = 500
 _NOT_A_VALUE = re.compile(r"nan|-?inf(inity)?|n/a|null|#(n/a|yok|\S+[!?])")
 _DATA_LINE = re.compile(r"""[-+.,;|"'\s\d]*\d[-+.,;|"'\s\deEdD]*""")
+_COUNT, _STEP = r"(?P<count>\d+)", r"(?P<step>0?\.\d+|\d\.\d+[eE]-0*[1-4])"
+_SIZES = (rf"{_COUNT} {_STEP}(?: 0\.?0*)*", f"{_STEP} {_COUNT}")
 # Changes along a line against those down a column, in mean square: for one series, and for several.
 _WRAPPED_BELOW, _COMPONENTS_ABOVE = 0.8, 1.3
 
@@ -53,11 +55,9 @@ def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
     first = _first_row(lines, file)
     above = [line for line in lines[:first] if line.strip(' \t,;"')]
     rows = _rows(lines, first)
-    if _opens_with_sizes(rows):
-        above.insert(0, "npts {} dt {}".format(*rows.pop(0)[1]))
-    heading = Heading(above)
+    heading = Heading([*_take_sizes(rows), *above])
     series = _untangle(rows, heading, file)
-    if not series.columns or (heading.states_other_unit and heading.scale == 1):
+    if not series.columns or (heading.states_other_quantity and heading.scale == 1):
         raise file.is_other("not_acceleration")
     step_s = file.step_s(_stated_step_s(series, rows, heading, file))
     _check_count(series, heading.count, file)
@@ -88,13 +88,28 @@ def read_motion_columns(text: str, file: MotionFile) -> list[Motion]:
     return motions
 
 
-def _opens_with_sizes(rows: list[Row]) -> bool:
-    """Whether the first row is the number of samples and their step, as DEEPSOIL writes them."""
-    sizes = re.fullmatch(r"(\d+) 0?\.\d+", " ".join(rows[0][1]))
-    if not sizes or (count := int(sizes[1])) < FEWEST_SAMPLES:
-        return False
-    # Or else it is the first of a column of whole numbers.
-    return count == len(rows) - 1 or not all(cells[0].isdecimal() for _, cells in rows[:9])
+def _take_sizes(rows: list[Row]) -> list[str]:
+    """Remove the number of samples and their step from the top, and word them as a heading.
+
+    DEEPSOIL writes them on one line. Other programs swap them, or give each a line of its own.
+    """
+    for taken in (1, 2):
+        opening = " ".join(cell for _, cells in rows[:taken] for cell in cells)
+        for pattern in _SIZES:
+            sizes = re.fullmatch(pattern, opening)
+            if not sizes or (count := int(sizes["count"])) < FEWEST_SAMPLES:
+                continue
+            rest = [cells for _, cells in rows[taken:]]
+            # A count that does not fit is a cut file's, unless whole numbers are usual there.
+            is_cut = taken == 1 and pattern == _SIZES[0]
+            if count in (len(rest), sum(map(len, rest))) or (
+                is_cut and not all(cells[0].isdecimal() for cells in rest[:8])
+            ):
+                del rows[:taken]
+                return [f"npts {count} dt {sizes['step']}"]
+    if len(rows) > FEWEST_SAMPLES and rows[0][1] == [str(len(rows) - 1)]:
+        del rows[0]
+    return []
 
 
 def _untangle(rows: list[Row], heading: Heading, file: MotionFile) -> _Series:
@@ -216,9 +231,22 @@ def _first_row(lines: list[str], file: MotionFile) -> int:
     start = numeric.find("nnn")
     if start < 0:
         raise file.is_other("unknown_format")
-    while start and not _is_text(lines[filled[start - 1]]):
+    sound = lines[filled[start]]
+    while start and (not _is_text(line := lines[filled[start - 1]]) or _is_garbled(line, sound)):
         start -= 1
     return filled[start]
+
+
+def _is_garbled(line: str, sound: str) -> bool:
+    """Whether a line is a row like `sound` but for one cell: `O.0012`, or Fortran's asterisks."""
+    cells, usual = (re.findall(r"[^\s,;|]+", " ".join(spaced_cells(t))) for t in (line, sound))
+    bad = [cell for cell in cells if not re.fullmatch(NUMBER, cell)]
+    if len(bad) != 1 or len(cells) != len(usual) or re.search("[=:#]", line):
+        return False
+    if re.fullmatch(r"\*{3,}", bad[0]):
+        return len(cells) > 1
+    is_number_like = "." in bad[0] and len(re.findall(r"[^-+.\deE]", bad[0])) <= 2
+    return is_number_like and len(re.findall(r"\d", line)) >= 4
 
 
 def _is_text(line: str) -> bool:

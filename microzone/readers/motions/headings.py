@@ -15,16 +15,23 @@ _VALUE = rf"{_BRACKETED}{_IS}(?P<value>{NUMBER})(?![\d.]) ?(?P<after>[^\s,;\"]*)
 _STEP_NAMES = (
     r"\bdt|time[ _]?(?:step|interval|increment)|delta[ _]?t?\b|sampl\w+[ _](?:interval|period)"
     r"|(?:spaced|intervals?) (?:at|of)|zaman (?:adimi|araligi)|ornekleme araligi"
+    r"|(?:\bstep|(?:points|samples) at)(?=[^\n\d]{1,10}0?\.\d)"
 )
 _STEP = re.compile(rf"(?:{_STEP_NAMES}){_VALUE}")
 _RATE_NAMES = r"sampl\w+[ _]?(?:rate|freq\w*)|sampled at|\bfs|\bsps|ornekleme (?:frekansi|hizi)"
 _RATE = re.compile(rf"(?:{_RATE_NAMES}){_VALUE}")
+_RATE_BY_UNIT = re.compile(rf"(?P<value>{NUMBER}) ?(?:sps\b|(?:samples?|points) ?(?:per|/) ?s)")
+_SIZES_BEFORE_NAMES = re.compile(rf"(\d+)[ ,]+({NUMBER})[ ,]+npts[ ,]+dt")
 _SAMPLES = r"(?:data ?points|points|samples|values|data)"
 _COUNT_NAMES = rf"\bnpts|\bndata|(?:no\.?|number)(?: of)? {_SAMPLES}|(?:veri|ornek|nokta) sayisi"
 _COUNT = re.compile(
     rf"(?:{_COUNT_NAMES}){_IS}(\d+)\b|(?<![\d.])(\d+) (?:points|samples)(?! ?(?:per|/|a ))"
 )
-_PEAK = re.compile(rf"(?:\bpga|(?:peak|max\w*\.?)(?: ground)? acc\w*\.?|en buyuk ivme){_VALUE}")
+_PEAK_NAMES = (
+    r"\bpga|(?:peak|max\w*\.?)(?: ground)? acc\w*\.?|en buyuk ivme"
+    rf"|\b(?:peak|max\w*\.?)(?: value)?(?={_IS}{NUMBER} ?(?:g|gal|[cm]?m/s\S*2)\b)"
+)
+_PEAK = re.compile(rf"(?:{_PEAK_NAMES}){_VALUE}")
 _SCALE = re.compile(rf"(?:scal\w+ factor|conversion factor|multiplier|olcek carpani){_VALUE}")
 _DIRECTION = re.compile(
     r"\b(?:comp(?:onent)?|channel|direction|dir|orientation|bilesen|yon)\b[ .=:]+([\w-]+)"
@@ -34,9 +41,10 @@ _DIRECTION = re.compile(
 _UNIT_STATEMENTS = (
     re.compile(r"""(?:units?(?: of| are)?|birimi?)[\s=:;,"(\[]+(?:in )?([^\s,;")\]]+)"""),
     re.compile(r"[(\[]([^)\]]*)[)\]]"),
-    re.compile(r"(?:\bin |(?<![\w/])(?=gal\b|[cm]?m/s))([^\s,;)]+)"),
+    re.compile(r"(?:\bin |\b(?:acc\w*|ivme)[,:] |(?<![\w/])(?=gal\b|[cm]?m/s))([^\s,;)]+)"),
 )
-_UNIT_SUFFIX = re.compile(r"(?:^|[_ ])(g|mg|gal|[cm]?m[_/]s\S?2)$")
+_UNIT_SUFFIX = re.compile(r"(?:^|[_ /])(g|mg|gal|[cm]?m[_/]s\S?2)$")
+_OTHER_TITLE = re.compile(r"(?:velocity|displacement) (?:time|record|data|series|history)")
 _OTHER_UNIT = re.compile(r"counts?|[mu]?v(olts?)?|digits?|lsb|([cmnu]?m|in|ft)(/s(n|ec)?)?")
 
 
@@ -50,6 +58,7 @@ class Heading:
     def text(self) -> str:
         """Folded, with decimal points."""
         text = fold("\n".join(line[:500] for line in self.lines))
+        text = _SIZES_BEFORE_NAMES.sub(r"npts \1 dt \2", text)
         return text if re.search(r"\d\.\d", text) else re.sub(r"(?<=\d),(?=\d)", ".", text)
 
     @property
@@ -57,7 +66,7 @@ class Heading:
         if step := _STEP.search(self.text):
             in_ms = (step["unit"] or step["after"]).startswith("ms")
             return as_float(step["value"]) / (1000 if in_ms else 1)
-        rate = _RATE.search(self.text)
+        rate = _RATE.search(self.text) or _RATE_BY_UNIT.search(self.text)
         return 1 / as_float(rate["value"]) if rate and as_float(rate["value"]) else None
 
     @property
@@ -95,8 +104,10 @@ class Heading:
         return set()
 
     @property
-    def states_other_unit(self) -> bool:
+    def states_other_quantity(self) -> bool:
         """Whether it says that the samples are counts, volts, velocities or displacements."""
+        if _OTHER_TITLE.search(self.text) and not (self.units or re.search("acc|ivme", self.text)):
+            return True
         stated = [unit.rstrip(".") for unit in _UNIT_STATEMENTS[0].findall(self.text)]
         return any(map(_OTHER_UNIT.fullmatch, stated)) and not any(map(acceleration_unit, stated))
 

@@ -18,7 +18,9 @@ from microzone.readers.motions.headings import holds_other_quantity
 from microzone.readers.records.obspy_formats import has_obspy, waveform_format
 from microzone.readers.records.waveforms import read_traces
 
-TEXT_WAVEFORM = re.compile(rb"\AOrigin Time +\d|\ATIMESERIES |(?m:^WID2 )|( +-12345\S*){5}")
+TEXT_WAVEFORM = re.compile(
+    rb"\AOrigin Time +\d|\ATIMESERIES |\ADELTA: .*\s+LENGTH: |(?m:^WID[12] )|(\s+-12345\S*){5}"
+)
 """How those of ObsPy's formats begin that could pass for plain columns."""
 
 # SAC's `idep` for displacement and for velocity.
