@@ -344,7 +344,9 @@ ENERGY_RATIO = Field(
     valid=(20.0, 100.0),
 )
 ENERGY_FACTOR = Field(
-    "energy_factor", "ce, enerji düzeltmesi, enerji oranı düzeltme katsayısı", valid=(0.3, 1.7)
+    "energy_factor",
+    "ce, hammer energy factor, enerji düzeltmesi, enerji oranı düzeltme katsayısı",
+    valid=(0.3, 1.7),
 )
 REMARK = Field(
     "remark",

@@ -45,6 +45,8 @@ _LEAST_UNTESTED_SEVERITY = 0.03
 # A cone reads falsely low for some centimetres on entering or leaving any sand layer.
 _THINNEST_CONE_LAYER_M = 0.3
 _NEGLIGIBLE_LPI = 2.5
+# Ground farther than this from its test may be another layer altogether.
+_SURE_REACH_M = 1.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -285,10 +287,16 @@ def _assess(
     severity = np.maximum(sums["lpi"] / np.maximum(tested, 1e-9), _LEAST_UNTESTED_SEVERITY)
     soil_untested = np.maximum(untested - on_rock * depth_weight(end_m, INDEX_DEPTH_M), 0)
     untested_ln = np.log1p(sums["lpi"] + severity * soil_untested) - np.log1p(sums["lpi"])
+    # Between sparse tests the ground may be safe, or as bad as the hole's worst.
+    near_m = (holes.depth_m - _SURE_REACH_M, holes.depth_m + _SURE_REACH_M)
+    near = depth_weight(np.maximum(top_m, near_m[0]), np.minimum(bottom_m, near_m[1]))
+    worst = np.maximum(1 - np.minimum.reduceat(factor, holes.first), _LEAST_UNTESTED_SEVERITY)
+    sure_lpi = holes.total(near * np.maximum(1 - factor, 0))
+    sparse_ln = np.log1p(worst * holes.total(weight - near) / (1 + sure_lpi)) / 2
     failing_m = (factor < rules.safety_factor) * (np.minimum(bottom_m, INDEX_DEPTH_M) - top_m)
     failing_m, least = holes.total(failing_m), np.minimum.reduceat(factor, holes.first)
     summary = {
-        "lpi_sigma": np.sqrt(model_ln**2 + guessed_ln**2 + untested_ln**2),
+        "lpi_sigma": np.sqrt(model_ln**2 + guessed_ln**2 + untested_ln**2 + sparse_ln**2),
         "lpi_model_sigma": model_ln,
         "lpi_is_lower_bound": (end_m < INDEX_DEPTH_M - 1e-6) | (untested > _NEGLIGIBLE_LPI),
         "lpi_untested": untested,

@@ -120,19 +120,24 @@ def _search(
 
 
 def _invert(settings: Settings, curve: _Curve) -> Inversion:
+    """Where no model that stiffens with depth comes near the curve, a slow layer is allowed."""
     depth = settings.period.depth
-    return invert_dispersion(
+    invert = partial(
+        invert_dispersion,
         curve.frequency_hz,
         curve.velocity_m_s,
         curve.sigma_m_s,
         layers=settings.records.layers,
-        reversals=settings.records.reversals,
         depth_of_interest_m=max(_VS30_DEPTH_M, _RULE_DEPTH_M if isinstance(depth, str) else depth),
         seed=settings.records.seed,
         love=curve.love,
         water_depth_m=curve.water_depth_m,
         vp_layers=settings.records.vp_layers,
     )
+    inversion = invert(reversals=settings.records.reversals)
+    if inversion.misfit > _HOPELESS_MISFIT and not settings.records.reversals:
+        return min(inversion, invert(reversals=True), key=lambda each: each.misfit)
+    return inversion
 
 
 def _layers(site: SiteTable, inversion: Inversion, settings: Settings) -> pd.DataFrame:
@@ -165,6 +170,9 @@ def _remarks(
         yield "note", message("finding.curve_love", count=int(curve.love.sum()))
     if inversion.needs_reversal:
         yield "warning", message("finding.curve_needs_reversal")
+    has_slow_layer = (np.diff(inversion.vs_m_s[0]) < 0).any()
+    if has_slow_layer and not settings.reversals and inversion.misfit <= _HOPELESS_MISFIT:
+        yield "warning", message("finding.curve_reversal_taken")
     is_vp_known = curve.water_depth_m is not None or settings.vp_layers or curve.love.all()
     if vs30_sigma_ln > _LOOSE_SIGMA_LN and not is_vp_known and inversion.misfit <= 1:
         yield "note", message("finding.curve_water_unknown")

@@ -14,6 +14,7 @@ from microzone.ground.liquefaction.assessment import (
     assess_boreholes,
     assess_soundings,
 )
+from microzone.ground.liquefaction.indices import INDEX_DEPTH_M
 from microzone.ground.site_classes import CLASS_TABLES
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place, Severity
@@ -34,6 +35,8 @@ from microzone.structures import DesignSpectrum
 _PGA_PER_SDS = 0.4
 # The case histories behind both methods.
 _CALIBRATED_MAGNITUDES, _CALIBRATED_PGA_G = (5.9, 8.3), 0.84
+
+_THICKEST_SPT_LAYER_M = 4.5
 
 _GROUND = [
     "top_m", "bottom_m", "water_depth_m", "design_water_depth_m", "total_stress_kpa",
@@ -229,6 +232,12 @@ def _findings(
         values = {"tests": int(tests.sum()), "value": stand_ins[name]}
         yield from of_holes(severity, f"finding.assumed_{name}", tests > 0, **values)
     yield from of_holes("warning", "finding.lpi_lower_bound", holes["lpi_is_lower_bound"])
+    if SPT_LAYER in layers:
+        tests = layers[SPT_LAYER]
+        wet_m = tests["bottom_m"].clip(upper=INDEX_DEPTH_M) - tests["top_m"]
+        is_sparse = holes.index.isin(tests["site_fid"][wet_m > _THICKEST_SPT_LAYER_M] - 1)
+        sparse = pd.Series(is_sparse, holes.index)
+        yield from of_holes("warning", "finding.sparse_tests", sparse, metres=_THICKEST_SPT_LAYER_M)
     if SPT_LAYER in layers and (count := int((layers[SPT_LAYER]["outcome"] == "clay").sum())):
         yield Finding("note", message("finding.clay_by_description", count=count))
     low, high = _CALIBRATED_MAGNITUDES

@@ -8,13 +8,14 @@ import rasterio
 import shapely
 from geopandas import GeoDataFrame
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 from scipy.special import ndtr
 
 from microzone.model.arrays import Floats, Shapes
 from microzone.model.findings import Finding
 from microzone.model.liquefaction import LPI_LIMIT
 from microzone.model.phrases import Language, message, phrase
-from microzone.model.rasters import RasterInfo, raster_path, read_cells, sample_raster
+from microzone.model.rasters import BLOCK_CELLS, RasterInfo, raster_path, read_cells, sample_raster
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.layer_columns import NewColumns, row_texts, with_columns
 from microzone.pipeline.sites import Sites
@@ -24,8 +25,8 @@ from microzone.pipeline.surfaces.fitted_quantity import (
     fit_quantity,
 )
 from microzone.pipeline.surfaces.kriged_rasters import write_quantity
-from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea
-from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea, cells_touching
+from microzone.pipeline.surfaces.raster_writing import add_raster, derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace, combine
 from microzone.publish.text.liquefaction import place_note
 from microzone.surface import Kriging
@@ -33,6 +34,8 @@ from microzone.surface.grid import Grid
 from microzone.surface.polygon_cells import polygon_cells
 
 _LIKELY = 0.5
+# One cell of the usual survey grid.
+_HOLE_REACH_M = 250.0
 
 
 def map_liquefaction(
@@ -46,7 +49,8 @@ def map_liquefaction(
     if len(holes) < FEWEST_SITES:
         title = message("raster.lpi", variant=info.variant)
         said = message("finding.not_mapped", quantity=title, count=len(holes))
-        return StageResult(findings=(Finding("warning", said),))
+        masks = (_mark_near_holes(workspace, area, sites, holes),) if len(holes) else ()
+        return StageResult(findings=(Finding("warning", said),), rasters=masks)
     workspace.progress(message("progress.fitting", name=info.name), 0, 0)
     model = table["lpi_model_sigma"]
     guessed = np.sqrt((table["lpi_sigma"] ** 2 - model**2).clip(lower=0))
@@ -80,6 +84,21 @@ def map_liquefaction(
     return combine(maps, StageResult(rasters=(probability, mask)), _validate(fitted))
 
 
+def _mark_near_holes(
+    workspace: Workspace, area: MapArea, sites: Sites, holes: pd.DataFrame
+) -> RasterInfo:
+    """With too few holes for a map, each still speaks for the ground around it."""
+    points, verdicts = sites.points(holes.index), holes["liquefiable"].to_numpy(float)
+    info = RasterInfo.of("liquefiable")
+    with add_raster(workspace, info, area.crs, area.grid, "int16") as writer:
+        for row, column, tile in area.grid.tiles(BLOCK_CELLS):
+            mapped, marks = cells_touching(area.outline, tile), np.full(tile.shape, np.nan)
+            is_near = cdist(np.column_stack(tile.centres(mapped)), points) <= _HOLE_REACH_M
+            marks[mapped] = np.fmax.reduce(np.where(is_near, verdicts, np.nan), axis=1)
+            writer.write(row, column, marks)
+    return writer.info
+
+
 def _exceedance(lpi: Floats, sigma: Floats) -> Floats:
     """The probability that a new hole would give an index above the limit."""
     return np.asarray(ndtr((np.log1p(lpi) - np.log1p(LPI_LIMIT)) / np.maximum(sigma, 1e-9)))
@@ -111,29 +130,34 @@ def _validate(fitted: FittedQuantity) -> StageResult:
 
 def carry_liquefaction(folder: Path, language: Language, results: StageResult) -> StageResult:
     """The buildings, zones and districts of `results`, with the liquefaction of their ground."""
-    if not results.has_raster("lpi"):
+    if not results.has_raster("liquefiable"):
         return StageResult()
+    is_mapped = results.has_raster("lpi")
     layers: dict[str, GeoDataFrame] = {}
     for name in ("buildings", "zones", "districts"):
         if (layer := results.layers.get(name)) is not None and len(layer):
             shapes = layer.geometry.to_numpy()
             if name == "buildings":
-                columns = _under_buildings(
-                    folder, shapes, results.coverage["lpi"].unsupported, language
-                )
+                far = results.coverage["lpi"].unsupported if is_mapped else None
+                columns = _under_buildings(folder, shapes, far, language, is_mapped)
             else:
-                columns = _within_areas(folder, shapes, language)
+                columns = _within_areas(folder, shapes, language, is_mapped)
             layers[name] = with_columns(layer, columns)
     return StageResult(layers=layers)
 
 
 def _under_buildings(
-    folder: Path, shapes: Shapes, unsupported: shapely.Geometry | None, language: Language
+    folder: Path,
+    shapes: Shapes,
+    unsupported: shapely.Geometry | None,
+    language: Language,
+    is_mapped: bool,
 ) -> NewColumns:
     points = standing_points(shapes)
-    names = ("lpi", "lpi_sigma", "liquefaction_probability", "liquefiable")
+    indices = ("lpi", "lpi_sigma", "liquefaction_probability") if is_mapped else ()
     columns: NewColumns = {
-        name: sample_raster(raster_path(folder, name), *points) for name in names
+        name: sample_raster(raster_path(folder, name), *points)
+        for name in (*indices, "liquefiable")
     }
     mask = columns["liquefiable"]
     shapely.prepare(unsupported)
@@ -146,9 +170,12 @@ def _under_buildings(
     }
 
 
-def _within_areas(folder: Path, polygons: Shapes, language: Language) -> NewColumns:
+def _within_areas(
+    folder: Path, polygons: Shapes, language: Language, is_mapped: bool
+) -> NewColumns:
     count = len(polygons)
-    highest = {name: np.full(count, np.nan) for name in ("lpi", "liquefaction_probability")}
+    indices = ("lpi", "liquefaction_probability") if is_mapped else ()
+    highest = {name: np.full(count, np.nan) for name in indices}
     mapped, liquefiable = np.zeros((2, count))
     for name in (*highest, "liquefiable"):
         with rasterio.open(raster_path(folder, name)) as raster:
@@ -168,8 +195,7 @@ def _within_areas(folder: Path, polygons: Shapes, language: Language) -> NewColu
         return phrase("liquefaction.area_zf", language, percent=percent) if percent > 0 else None
 
     return {
-        "lpi_max": highest["lpi"],
-        "liquefaction_probability_max": highest["liquefaction_probability"],
+        **{f"{name}_max": values for name, values in highest.items()},
         "liquefiable_share": share.round(3),
         "liquefaction_note": row_texts(note, np.ceil(100 * share.round(3) - 1e-9)),
     }

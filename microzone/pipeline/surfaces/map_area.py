@@ -10,6 +10,7 @@ from pyproj import CRS
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
+from microzone.model.kinds import WELLS
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
@@ -95,7 +96,8 @@ def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
     chosen = usable & table["source"].isin(settings.sources)
     present = ", ".join(sorted(table["source"][usable].unique()))
     if not usable.any():
-        raise InputError(message("surface.no_sites"))
+        only_wells = len(table) and (table["source"] == WELLS.source).all()
+        raise InputError(message("surface.only_wells" if only_wells else "surface.no_sites"))
     if not chosen.any():
         raise InputError(message("surface.no_sources", present=present))
     if settings.reference and settings.reference not in set(table["source"][chosen]):

@@ -28,6 +28,7 @@ from microzone.publish.print.view import round_up
 _PLOT_WIDTH_MM = 800
 _BUILDING_TEXT_M = 1.5
 _NOTE_LETTERS = 110
+_LIQUEFIABLE_LINE = legends.Stroke("#d55e00", 0.7, (4, 1.5))
 
 Keys = list[tuple[str, str]]
 """The layers that the legend explains, and its words for them."""
@@ -41,6 +42,7 @@ def write_dxf(study: Study, folder: Path, advance: Advance = unwatched) -> list[
     keys = _draw_zones(drawing, study)
     _draw_contours(drawing, study)
     keys += _draw_borders(drawing, study)
+    keys += _draw_liquefiable_ground(drawing, study)
     keys += _draw_buildings(drawing, study, advance)
     _draw_points(drawing, study)
     _label_areas(drawing, study)
@@ -101,6 +103,22 @@ def _draw_borders(drawing: Drawing, study: Study) -> Keys:
     layer = drawing.line_layer("boundary", legends.BOUNDARY_LINE)
     drawing.trace(layer, study.layer("map_area").geometry)
     return keys
+
+
+def _draw_liquefiable_ground(drawing: Drawing, study: Study) -> Keys:
+    if "liquefiable" not in study.rasters:
+        return []
+    import rasterio.features  # Slow to import.
+
+    with rasterio.open(study.raster_path("liquefiable")) as raster:
+        marks = raster.read(1)
+        patches = rasterio.features.shapes(marks, marks == 1, transform=raster.transform)
+        outlines = [shapely.geometry.shape(patch) for patch, _ in patches]
+    if not outlines:
+        return []
+    layer = drawing.line_layer("liquefiable", _LIQUEFIABLE_LINE)
+    drawing.trace(layer, outlines)
+    return [(layer, phrase("legend.liquefiable", drawing.language))]
 
 
 def _draw_buildings(drawing: Drawing, study: Study, advance: Advance) -> Keys:

@@ -22,6 +22,9 @@ _DRY = re.compile(
     r"|(?:rastlan|gozlen|gozlemlen|gorul)(?:il|a|e)?m[ae]|not (?:encountered|observed|met)"
 )
 _FLOWING = re.compile(r"artez?yen|artesian|flowing")
+_ABOVE_DATUM = re.compile(
+    r"(?<![a-z])(?:m?am?sl|m?a?od|msl|nap|ahd|navd|rl|kotu?|rakimi?|elev\w*)(?![a-z])|a\.s\.l|above"
+)
 _DEEPER_THAN = r"^[>≥]=?\s*"
 _NON_PLASTIC = r"(?i)n\.? ?p\.?|non[- ]?plasti[ck]|plastik de[ğg]il"
 _SAME_LEVEL_M = 1.0
@@ -37,6 +40,10 @@ def read_water_depths(sites: SiteRows, reach_m: Floats | None = None) -> Floats:
     if not _holds(table, WATER_DEPTH):
         return depths_m
     column, texts = table.column(WATER_DEPTH), table.text(WATER_DEPTH)
+    header = fold(table.sheet.headers[column])
+    if _ABOVE_DATUM.search(header) and not re.search("depth|below|derinli", header):
+        table.tell("warning", message("finding.water_is_level"), column)
+        return depths_m
     codes, different = distinct(texts)
     dry, flowing, vague = (
         np.array([bool(re.search(pattern, fold(text[:100]))) for text in different], bool)[codes]

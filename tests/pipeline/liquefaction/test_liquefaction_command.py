@@ -89,3 +89,23 @@ def test_alameda_as_an_independent_calculation(cli, reference_data):
     # From the soundings' own travel times. The relation's stated error is 0.2.
     vs30_m_s = holes.loc[["ALC008", "ALC009", "ALC014"], "vs30_m_s"]
     assert np.abs(np.log(vs30_m_s / [223, 167, 123])).max() < 1.645 * 0.2
+
+
+def test_sparse_tests_are_named_and_widen_the_error(cli, tmp_path):
+    depths = {"close": np.arange(1.5, 20, 1.5), "sparse": [1.5, 19.5]}
+    rows = [(name, z, 4 if z < 10 else 60, 1, 5, 60) for name in depths for z in depths[name]]
+    names = ["site_id", "depth", "spt_n", "water_depth", "fines", "energy_ratio"]
+    pd.DataFrame(rows, columns=names).to_csv(tmp_path / "log.csv", index=False)
+    outcome = cli("liquefaction", "--boreholes", tmp_path / "log.csv", *QUAKE)
+    close, sparse = outcome.table()["lpi_sigma"]
+    assert close < 0.1 < 0.5 < sparse
+    assert "1 of 2 ('sparse')" in outcome.stderr
+
+
+@pytest.mark.parametrize("header", ["water level (m asl)", "Groundwater elevation", "YASS kotu"])
+def test_a_level_above_the_sea_is_not_taken_for_a_depth(cli, tmp_path, header):
+    log = tmp_path / "log.csv"
+    log.write_text(f"site_id,depth,spt_n,{header}\nA,3,5,10.5\nA,6,5,10.5\n", encoding="utf-8")
+    hole = cli("liquefaction", "--boreholes", log, *QUAKE).table().iloc[0]
+    assert hole["design_water_depth_m"] == 0
+    assert hole["liquefiable"]

@@ -82,3 +82,40 @@ def test_a_town_where_nothing_liquefies_is_mapped_as_such(tmp_path):
     town = run_town(tmp_path, 48)
     assert town.buildings[["lpi", "liquefaction_probability"]].to_numpy().max() < 0.01
     assert not town.buildings["liquefiable"].any()
+
+
+def test_one_hole_makes_no_map_but_its_surroundings_are_told_of_zf(tmp_path, cli):
+    places = {
+        "easting": WEST + np.array([0, 100, 900, 1000]),
+        "northing": SOUTH + np.arange(4) * 60,
+    }
+    tables = {
+        "boreholes": {"site_id": "A", "depth": [3, 6], "spt_n": 5, "water_depth": 1}
+        | {"easting": WEST, "northing": SOUTH},
+        "hvsr": places | {"f0": [1.0, 1.1, 2.0, 2.2]},
+        "buildings": places | {"storeys": 3},
+    }
+    settings = {"input.crs": CRS, "surface.cell_m": 50, "surface.suggestions": 0}
+    settings |= {"liquefaction.magnitude": 7, "liquefaction.pga_g": 0.3, "output.products": []}
+    for kind, table in tables.items():
+        pd.DataFrame(table).to_csv(tmp_path / f"{kind}.csv", index=False)
+        settings[kind] = [{"path": tmp_path / f"{kind}.csv"}]
+    study = microzone.run(out=tmp_path / "out", settings=settings)
+    assert "lpi" not in study.rasters
+    told = study.buildings["liquefaction_note"].fillna("").str.contains("ZF")
+    assert told.tolist() == [True, True, False, False]
+    near = study.buildings.geometry.to_crs(4326).iloc[1]
+    assert "may liquefy" in cli("query", study.folder, "--at", f"{near.x},{near.y}").stdout
+
+
+def test_the_cad_drawing_outlines_liquefiable_ground(town, cli, tmp_path):
+    cli("export", town.folder, "--format", "dxf", "--out", tmp_path / "plan.dxf")
+    lines = gpd.read_file(tmp_path / "plan.dxf").query("Layer == 'MZ_LIQUEFIABLE'")
+    assert lines.total_bounds[2] == pytest.approx(WEST + 500, abs=100)
+
+
+def test_wells_alone_are_told_what_they_lack(cli, tmp_path):
+    wells = {"longitude": [29.1, 29.11, 29.12], "latitude": [40.4, 40.42, 40.41], "water_depth": 2}
+    pd.DataFrame(wells).to_csv(tmp_path / "wells.csv", index=False)
+    outcome = cli("run", "--boreholes", tmp_path / "wells.csv", "--out", tmp_path / "out")
+    assert "water depths alone" in outcome.stderr
