@@ -74,7 +74,7 @@ def spt_triggering(
     fines_pct: ArrayLike,
     *,
     pga_g: ArrayLike,
-    magnitude: float,
+    magnitude: ArrayLike,
     method: Method = "tbdy",
     test_day_stress_kpa: ArrayLike | None = None,
     saturated: ArrayLike | None = None,
@@ -138,7 +138,7 @@ def cpt_triggering(
     fs_kpa: ArrayLike,
     *,
     pga_g: ArrayLike,
-    magnitude: float,
+    magnitude: ArrayLike,
     method: Literal["boulanger_idriss"] = "boulanger_idriss",
     qt_kpa: ArrayLike | None = None,
     fines_fit: float = 0.0,
@@ -220,7 +220,7 @@ class _Load:
     test_day_kpa: Floats
     pga_g: Floats
     dry: Mask
-    magnitude: float
+    magnitude: Floats
 
     def boulanger_idriss(
         self, ln_crr: Floats, most_msf: Floats, c_sigma: Floats
@@ -229,7 +229,7 @@ class _Load:
         a = -1.012 - 1.126 * np.sin(z / 11.73 + 5.133)
         b = 0.106 + 0.118 * np.sin(z / 11.28 + 5.142)
         ln_stress = np.log(self.effective_kpa / ATMOSPHERE_KPA)
-        shortness = min(8.64 * np.exp(-magnitude / 4) - 1.325, 1.0)
+        shortness = np.minimum(8.64 * np.exp(-magnitude / 4) - 1.325, 1.0)
         return {
             "crr": np.exp(ln_crr),
             "magnitude_factor": 1 + (np.minimum(most_msf, 2.2) - 1) * shortness,
@@ -269,7 +269,7 @@ def _load(
     test_day_kpa: ArrayLike | None,
     saturated: ArrayLike | None,
     pga_g: ArrayLike,
-    magnitude: float,
+    magnitude: ArrayLike,
     *readings: ArrayLike,
 ) -> tuple[_Load, list[Floats]]:
     """The checked load, and the readings in its shape."""
@@ -277,17 +277,18 @@ def _load(
     require_within(0, depth_m=depth_m, test_day_stress_kpa=test_day_kpa)
     require_within(0, _MOST_PGA_G, pga_g=pga_g)
     require_stresses(total_kpa, effective_kpa)
-    if not _MAGNITUDES[0] <= magnitude <= _MAGNITUDES[1]:
-        raise ValueError(f"magnitude must be from 4 to 10, not {magnitude:g}")
-    given = (depth_m, total_kpa, effective_kpa, test_day_kpa, pga_g, *readings)
-    z, total, effective, test_day, pga, *rest = np.broadcast_arrays(
+    mw = np.asarray(magnitude, float)
+    for odd in mw[~((mw >= _MAGNITUDES[0]) & (mw <= _MAGNITUDES[1]))]:
+        raise ValueError(f"magnitude must be from 4 to 10, not {odd:g}")
+    given = (depth_m, total_kpa, effective_kpa, test_day_kpa, pga_g, mw, *readings)
+    z, total, effective, test_day, pga, mw, *rest = np.broadcast_arrays(
         *(np.asarray(values, float) for values in given)
     )
     dry = effective >= total if saturated is None else ~np.asarray(saturated, bool)
     # At the very surface there is no stress to divide by.
     total, effective, test_day = (np.maximum(kpa, 1e-6) for kpa in (total, effective, test_day))
     dry = np.broadcast_to(dry, z.shape)
-    return _Load(z, total, effective, test_day, pga, dry, magnitude), rest
+    return _Load(z, total, effective, test_day, pga, dry, mw), rest
 
 
 def _tbdy(load: _Load, n60: Floats, fines: Floats) -> Triggering:
@@ -302,7 +303,7 @@ def _tbdy(load: _Load, n60: Floats, fines: Floats) -> Triggering:
         "normalised": cn * n60,
         "clean_sand": n,
         "crr": 1 / (34 - below_pole) + n / 135 + 50 / (10 * n + 45) ** 2 - 1 / 200,
-        "magnitude_factor": np.full(n.shape, 10**2.24 / load.magnitude**2.56),
+        "magnitude_factor": np.asarray(10**2.24 / load.magnitude**2.56),
         "k_sigma": np.ones(n.shape),
         "rd": np.select(
             [z <= 9.15, z <= 23, z <= 30, z > 30],

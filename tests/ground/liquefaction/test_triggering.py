@@ -97,12 +97,10 @@ def test_case_histories_are_classed_as_well_as_by_other_programs(reference_data)
         ("tbdy", n60, 1.1, 194),
         ("boulanger_idriss", n60, 1.0, 201),
     ]:
-        inputs = np.column_stack([spt["Avg Depth"], spt["Vv"], spt["V'v"], blows, spt["FC"]])
-        factors = [
-            spt_triggering(*row, pga_g=pga_g, magnitude=magnitude, method=method).factor_of_safety
-            for row, pga_g, magnitude in zip(inputs, spt["amax"], spt["M"], strict=True)
-        ]
-        assert np.sum((np.array(factors) < limit) == (spt["Liq"] == 1)) >= right
+        inputs = (spt["Avg Depth"], spt["Vv"], spt["V'v"], blows, spt["FC"])
+        quakes = {"pga_g": spt["amax"], "magnitude": spt["M"]}
+        factors = spt_triggering(*inputs, **quakes, method=method).factor_of_safety
+        assert np.sum((factors < limit) == (spt["Liq"] == 1)) >= right
 
     # This table has no raw readings, so it tries the resistance curve alone.
     cpt = pd.read_excel(reference_data / "liquefaction/cpt_cases.xlsx", engine="calamine")
