@@ -15,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from measure import measure
 
-TARGET_RATIO = 3.0
+TARGET_RATIO = 8.0
 RATE_HZ, SECONDS = 100.0, 1800
 WINDOW_S, TAPER, SMOOTHING = 60.0, 0.1, 40.0
 RANGE_HZ, FREQUENCY_COUNT = (0.2, 40.0), 256
@@ -115,8 +115,8 @@ def main() -> None:
             f0_gap, a0_gap = np.abs(ours / peer - 1).max(axis=0)
             times = f"{ours_s:.2f} | {peer_s:.2f} | {ratios[-1]:.1f}"
             print(f"| {workers} | {times} | {f0_gap:.1%} | {a0_gap:.1%} |")
-    verdict = "met" if min(ratios) >= TARGET_RATIO else "NOT met"
-    print(f"\nTarget, {TARGET_RATIO:g} times hvsrpy's throughput: {verdict}")
+    verdict = "met" if ratios[-1] >= TARGET_RATIO else "NOT met"
+    print(f"\nTarget, {TARGET_RATIO:g} times hvsrpy's throughput on all cores: {verdict}")
 
 
 def on_cores(cores: int, run, paths: list[Path]) -> tuple[float, np.ndarray]:

@@ -1,6 +1,6 @@
 """Speed and memory of kriging beside PyKrige, and the cost of fitting large surveys.
 
-    python scripts/benchmark_kriging.py [--quick]
+    python scripts/benchmark_kriging.py [--quick] [--only exact|local|default]
 
 Both programs get the same synthetic sites, grid and variogram, and give mean and variance. Each
 runs in a fresh process. Its time is from the sites to the result, after imports and a tiny warm-up;
@@ -141,11 +141,15 @@ def free_bytes():
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--quick", action="store_true", help="small sizes; targets do not apply")
-    quick = parser.parse_args().quick
-    side = 120 if quick else 500
-    exact_case(400 if quick else 1000, side)
-    local_case(1200 if quick else 5000, side)
-    default_model((1000,) if quick else (1000, 7402, 50_000), side)
+    parser.add_argument("--only", choices=("exact", "local", "default"))
+    options = parser.parse_args()
+    quick, side = options.quick, 120 if options.quick else 500
+    if options.only in (None, "exact"):
+        exact_case(400 if quick else 1000, side)
+    if options.only in (None, "local"):
+        local_case(1200 if quick else 5000, side)
+    if options.only in (None, "default"):
+        default_model((1000,) if quick else (1000, 7402, 50_000), side)
 
 
 if __name__ == "__main__":

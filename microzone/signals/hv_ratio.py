@@ -132,11 +132,15 @@ def hv_curve(
         transient_ratio=processing.transient_ratio,
         min_windows=_MIN_WINDOWS,
     )
-    up, first, second = np.abs(windows.spectra).astype(np.float64)
+    up, horizontal, second = (np.abs(each).astype(np.float64) for each in windows.spectra)
+    # In place: fresh memory costs more than the arithmetic.
     if processing.horizontals == "quadratic":
-        horizontal = np.sqrt((first**2 + second**2) / 2)
+        horizontal *= horizontal
+        horizontal += np.square(second, out=second)
+        horizontal /= 2
     else:
-        horizontal = np.sqrt(first * second)
+        horizontal *= second
+    np.sqrt(horizontal, out=horizontal)
     above, below = (
         konno_ohmachi(windows.frequency_hz, spectra, centre_hz, processing.smoothing)
         for spectra in (horizontal, up)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -63,7 +64,8 @@ def window_spectra(
         raise ValueError(f"a window of {window_s:g} s holds only {length} samples")
     windows = _cut(channels, length)
     block = min(length, max(_MIN_BLOCK_SAMPLES, round(_BLOCK_S * sampling_rate_hz)))
-    levels = _block_levels(windows, block)
+    # Here and below, one channel at a time stays in the processor's cache.
+    levels = np.array([_block_levels(channel, block) for channel in windows])
     whole = np.isfinite(windows.sum(axis=2)).all(axis=0) & (levels > 0).all(axis=(0, 2))
     sound = np.flatnonzero(whole)
     with_gaps = whole.size - sound.size
@@ -78,11 +80,15 @@ def window_spectra(
         keep = max(quiet, min_windows, (sound.size + 1) // 2)
         kept = np.sort(sound[np.argsort(burst, kind="stable")[:keep]])
 
-    windows = windows[:, kept]
-    _detrend(windows)
-    windows *= _tukey(length, taper)
+    basis, weights = _line_basis(length), _tukey(length, taper)
+    spectra = np.empty((len(windows), kept.size, length // 2 + 1), np.complex64)
+    for channel, spectrum in zip(windows, spectra, strict=True):
+        chosen = channel if kept.size == whole.size else channel[kept]
+        chosen -= (chosen @ basis.T) @ basis
+        chosen *= weights
+        spectrum[:] = fft.rfft(chosen)
     count = WindowCount(kept.size, with_gaps, sound.size - kept.size, kept.size - quiet)
-    return WindowSpectra(fft.rfftfreq(length, 1 / sampling_rate_hz), fft.rfft(windows), count)
+    return WindowSpectra(fft.rfftfreq(length, 1 / sampling_rate_hz), spectra, count)
 
 
 def _cut(channels: Sequence[ArrayLike], length: int) -> NDArray[np.float32]:
@@ -100,8 +106,8 @@ def _cut(channels: Sequence[ArrayLike], length: int) -> NDArray[np.float32]:
 
 def _block_levels(windows: NDArray[np.float32], block: int) -> NDArray[np.float32]:
     """Mean absolute amplitude of each block about its own mean; exactly 0 if it is constant."""
-    count = windows.shape[2] // block
-    blocks = windows[:, :, : count * block].reshape(*windows.shape[:2], count, block)
+    count = windows.shape[1] // block
+    blocks = windows[:, : count * block].reshape(len(windows), count, block)
     blocks = blocks - blocks[..., :1]
     average = np.full(block, 1 / block, dtype=np.float32)
     blocks -= (blocks @ average)[..., None]
@@ -109,13 +115,15 @@ def _block_levels(windows: NDArray[np.float32], block: int) -> NDArray[np.float3
     return levels
 
 
-def _detrend(windows: NDArray[np.float32]) -> None:
-    ramp = np.linspace(-1, 1, windows.shape[2])
+@lru_cache(maxsize=8)
+def _line_basis(length: int) -> NDArray[np.float32]:
+    """A constant and a ramp, orthonormal."""
+    ramp = np.linspace(-1, 1, length)
     basis = np.stack([np.ones_like(ramp), ramp])
-    basis = (basis / np.linalg.norm(basis, axis=1, keepdims=True)).astype(np.float32)
-    windows -= (windows @ basis.T) @ basis
+    return np.asarray(basis / np.linalg.norm(basis, axis=1, keepdims=True), np.float32)
 
 
+@lru_cache(maxsize=8)
 def _tukey(length: int, share: float) -> NDArray[np.float32]:
     # scipy.signal has this window, but takes longer to import than a survey takes to process.
     from_edge = 1 - np.abs(np.linspace(-1, 1, length))
