@@ -13,6 +13,8 @@ _HALF_SPACE_M = 30.0
 # With rock a fifth denser than soil, an impedance ratio of 2: SESAME's least amplitude of a peak.
 _LEAST_CONTRAST = 1.7
 _SHARP_CONTRAST = 3.0
+# Soil that a wave crosses in this time rings above 25 Hz, which no building feels.
+_VENEER_S = 0.01
 # A layer is rock by its description only if it is also this stiff: "mudstone" can be a soft clay.
 LOGGED_ROCK_BLOWS, LOGGED_ROCK_VS_M_S = 50.0, 500.0
 
@@ -28,15 +30,19 @@ class Bedrock:
     vs_m_s
         Of the fastest layer, and at least that which counts as rock.
     has_contrast
-        Whether the slowest layer is slow enough, against the rock, to trap waves.
+        Whether the slowest layer is slow enough, against the rock, to trap waves. A mere veneer
+        does not count.
     contrast_depth_m
         Depth of the sharpest step in Vs above the rock; NaN without a sharp one.
+    basement_depth_m
+        The same within the rock, where soft rock lies on a far harder one.
     """
 
     depth_m: Floats
     vs_m_s: Floats
     has_contrast: NDArray[np.bool_]
     contrast_depth_m: Floats
+    basement_depth_m: Floats
 
 
 def find_bedrock(
@@ -51,7 +57,10 @@ def find_bedrock(
     """
     vs_m_s = np.where(logged_rock, np.maximum(profiles.vs_m_s, bedrock_vs_m_s), profiles.vs_m_s)
     thickness_m = np.where(np.isinf(profiles.thickness_m), _HALF_SPACE_M, profiles.thickness_m)
-    delay_s = thickness_m * (1 / vs_m_s - 1 / (_SUSTAINED_SHARE * bedrock_vs_m_s))
+    # Nothing shows that the last layer stops where the profile does.
+    is_last = np.diff(profiles.owner, append=-1) != 0
+    reach_m = np.where(is_last, np.maximum(thickness_m, _HALF_SPACE_M), thickness_m)
+    delay_s = reach_m * (1 / vs_m_s - 1 / (_SUSTAINED_SHARE * bedrock_vs_m_s))
     depth_m = np.full(len(profiles), np.inf)
     # From the bottom up: the most that a wave falls behind, from a layer's top to any depth.
     worst_s = np.zeros(len(profiles))
@@ -60,12 +69,19 @@ def find_bedrock(
         is_rock = (vs_m_s[layers] >= bedrock_vs_m_s) & (worst_s[owners] == 0)
         depth_m[owners[is_rock]] = profiles.top_m[layers[is_rock]]
     fastest = np.maximum(np.maximum.reduceat(vs_m_s, profiles.first_layer), bedrock_vs_m_s)
-    has_contrast = fastest >= _LEAST_CONTRAST * np.minimum.reduceat(vs_m_s, profiles.first_layer)
+    layer_s = thickness_m / vs_m_s
+    is_veneer = (sum_above(profiles, layer_s) + layer_s < _VENEER_S) & ~is_last
+    slowest = np.minimum.reduceat(np.where(is_veneer, np.inf, vs_m_s), profiles.first_layer)
     stiffened = replace(profiles, vs_m_s=vs_m_s, thickness_m=thickness_m)
-    return Bedrock(depth_m, fastest, has_contrast, _sharpest_step_m(stiffened, depth_m))
+    rock_m = depth_m[profiles.owner]
+    steps_m = (
+        _sharpest_step_m(stiffened, among)
+        for among in (profiles.top_m < rock_m, profiles.top_m > rock_m)
+    )
+    return Bedrock(depth_m, fastest, fastest >= _LEAST_CONTRAST * slowest, *steps_m)
 
 
-def _sharpest_step_m(profiles: Profiles, rock_m: Floats) -> Floats:
+def _sharpest_step_m(profiles: Profiles, among: NDArray[np.bool_]) -> Floats:
     """A step is the average Vs of as much ground again below an interface, over that above it."""
     layer_s = profiles.thickness_m / profiles.vs_m_s
     # Laid end to end, all profiles share one curve of travel time against depth.
@@ -75,7 +91,7 @@ def _sharpest_step_m(profiles: Profiles, rock_m: Floats) -> Floats:
     below_s = np.interp(along_m[:-1] + known_m, along_m, along_s) - along_s[:-1]
     with np.errstate(invalid="ignore", divide="ignore"):
         step = (known_m / below_s * sum_above(profiles, layer_s) / top_m).round(6)
-    sharp = np.flatnonzero((step >= _SHARP_CONTRAST) & (top_m < rock_m[owner]))
+    sharp = np.flatnonzero((step >= _SHARP_CONTRAST) & among)
     sharp = sharp[np.argsort(step[sharp], kind="stable")]
     depth_m = np.full(len(profiles), np.nan)
     depth_m[owner[sharp]] = top_m[sharp]  # The sharpest is written last.

@@ -103,7 +103,9 @@ def natural_periods(profiles: Profiles, bedrock: Bedrock) -> tuple[Floats, Float
     """The first mode of the column down to rock, and that of the soil over a sharp step in it.
 
     Where no rock was reached, the first is that of the known column, which deeper soil can only
-    lengthen. The second is NaN without such a step, or if the two are nearly the same.
+    lengthen. The second is NaN without such a step, or if the two are nearly the same. Where
+    a sharp step within the rock gives a distinctly longer period, that is the first, and the column
+    down to rock gives the second.
     """
 
     def first_mode_s(depth_m: Floats) -> Floats:
@@ -112,7 +114,11 @@ def natural_periods(profiles: Profiles, bedrock: Bedrock) -> tuple[Floats, Float
     fundamental_s = first_mode_s(np.minimum(bedrock.depth_m, profiles.depth_m))
     upper_s = first_mode_s(bedrock.contrast_depth_m)
     is_distinct = (bedrock.contrast_depth_m > 0) & (upper_s < _DISTINCT_PEAK_RATIO * fundamental_s)
-    return fundamental_s, np.where(is_distinct, upper_s, np.nan)
+    second_s = np.where(is_distinct, upper_s, np.nan)
+    deep_s = first_mode_s(bedrock.basement_depth_m)
+    is_deeper = (bedrock.basement_depth_m > 0) & (fundamental_s < _DISTINCT_PEAK_RATIO * deep_s)
+    second_s = np.where(is_deeper & (bedrock.depth_m > 0), fundamental_s, second_s)
+    return np.where(is_deeper, deep_s, fundamental_s), second_s
 
 
 def natural_sigma_ln(fundamental_s: Floats, bedrock: Bedrock) -> Floats:

@@ -34,6 +34,12 @@ _SOIL_FROM_ROCK = re.compile(
     r"(?i)\b(?:completely|tamamen) (?:decomposed|weathered|ayrismis)"
     rf"[^.;(]{{0,60}}?\b(?:{_ENGLISH['rock']}|{_TURKISH['rock']})\b"
 )
+# In "granite boulders" and "bazalt blokları", the rock only says what the pieces are made of.
+_PIECES_OF_ROCK = re.compile(
+    rf"(?i)\b(?:{_ENGLISH['rock']}|{_TURKISH['rock']}) (?:(?P<adjective>bloklu|cakilli|parcali)"
+    r"|boulders?|cobbles?|gravels?|fragments|blocks|fill|blo[gk]u|bloklari|cakil(?:lar)?i"
+    r"|parca(?:lar|s)i|moloz(?:u|lari)|dolgu(?:su)?)\b"
+)
 _UNIFIED_SYMBOL = re.compile(r"\b(?:[GS][WPMC]|[CMO][LIH]|P[Tt])\b")
 _UNIFIED_KINDS: dict[str, SoilKind] = {
     "G": "gravel", "S": "sand", "M": "silt", "C": "clay", "O": "clay", "P": "clay",
@@ -46,6 +52,12 @@ def _nouns(words: dict[SoilKind, str]) -> re.Pattern[str]:
 
 
 _ENGLISH_NOUNS, _TURKISH_NOUNS = _nouns(_ENGLISH), _nouns(_TURKISH)
+
+
+def _as_gravel(pieces: re.Match[str]) -> str:
+    if pieces["adjective"]:
+        return ""
+    return "GRAVEL" if pieces[0].split()[-1].isupper() else "gravel"
 
 
 @lru_cache(maxsize=4096)
@@ -62,6 +74,7 @@ def soil_kind(description: str) -> SoilKind | None:
     text = "".join(letter for letter in letters if not unicodedata.combining(letter))
     # Fully weathered rock behaves as the soil that the log gives after it.
     text = _SOIL_FROM_ROCK.sub("", text)
+    text = _PIECES_OF_ROCK.sub(_as_gravel, text)
     found: list[re.Match[str]] = []
     for clause in re.split(r"[,;.(]", text):
         turkish = list(_TURKISH_NOUNS.finditer(clause))

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from microzone.surface.arrays import Floats
@@ -23,6 +25,7 @@ _SAME_GROUND_SPACINGS, _SAME_GROUND_M = 0.15, 100.0
 # Along a ragged border, a few sites are surrounded by chance.
 _FEWEST_MEETINGS, _LEAST_SHARE = 3, 0.1
 _REACH_SPACINGS = (1.5, 3.0)
+_ADJOINING, _MOST_OF_THEM = 4, 0.8
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,9 @@ def find_overlap(
 ) -> Overlap:
     """Compare a source with the reference wherever a site of one is surrounded by the other.
 
-    A row of sites down a narrow valley is surrounded too. So a usual difference outside `plausible`
-    is taken for real ground, unless sites on the same spot show it.
+    A row of sites down a narrow valley is surrounded too. So a difference that is seen only
+    in one such enclave, or is usually outside `plausible`, is taken for real ground, unless sites
+    on the same spot show it.
     """
     spacing = min(spacing_m(points), spacing_m(reference_points))
     inside, met = (
@@ -68,7 +72,14 @@ def find_overlap(
     own = values - LocalAverage(KDTree(reference_points), reference_values).at(points)
     theirs = LocalAverage(KDTree(points), values).at(reference_points) - reference_values
     differences = np.r_[own[inside], theirs[met]]
-    if differences.size and not plausible[0] <= np.median(differences) <= plausible[1]:
+    is_ground = differences.size and not plausible[0] <= np.median(differences) <= plausible[1]
+    if min(inside.sum(), met.sum()) < _FEWEST_MEETINGS <= max(inside.sum(), met.sum()):
+        is_ground = is_ground or (
+            _is_one_enclave(points, reference_points, inside)
+            if inside.sum() > met.sum()
+            else _is_one_enclave(reference_points, points, met)
+        )
+    if is_ground:
         inside, met = (
             _beside(points, reference_points, spacing),
             _beside(reference_points, points, spacing),
@@ -106,6 +117,15 @@ def surrounded(points: Floats, others: Floats, spacing: float) -> NDArray[np.boo
         np.abs(np.ptp(bearings[:, 1:3], axis=1) - 180) < _STRAIGHT_DEG
     )
     return np.asarray((gap_deg < _WIDEST_GAP_DEG) | is_between | _beside(points, others, spacing))
+
+
+def _is_one_enclave(points: Floats, others: Floats, chosen: NDArray[np.bool_]) -> bool:
+    """Whether most of the `chosen` points are linked by neighbours of their own kind."""
+    _, near = nearest(KDTree(np.vstack([points, others])), points, _ADJOINING + 1)
+    site, rank = np.nonzero(near < len(points))
+    links = coo_array((np.ones(len(site)), (site, near[site, rank])), shape=(len(points),) * 2)
+    _, enclave = connected_components(links, directed=False)
+    return bool(np.bincount(enclave[chosen]).max() >= _MOST_OF_THEM * chosen.sum())
 
 
 def _beside(points: Floats, others: Floats, spacing: float) -> NDArray[np.bool_]:

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from microzone.ground import Profiles, site_periods
 from microzone.ground.bedrock import find_bedrock
 from microzone.ground.periods import natural_periods
+from microzone.ground.soil_kinds import soil_kind
 from microzone.ground.spt import CORRELATIONS, vs_from_spt
 from microzone.model.kinds import BOREHOLES
 
@@ -37,7 +38,7 @@ def test_logged_rock_counts_but_a_boulder_does_not():
 
 def test_soft_ground_that_ends_above_rock_still_has_a_contrast():
     profiles = Profiles.from_lists(
-        [[30], [30], [5, 30], [5, 30]], [[200], [1000], [600, 900], [800, 2000]]
+        [[30], [30], [5, 30], [20, 30]], [[200], [1000], [600, 900], [800, 2000]]
     )
     assert find_bedrock(profiles).has_contrast.tolist() == [True, False, False, True]
 
@@ -59,3 +60,34 @@ def test_a_profile_cut_short_gives_a_true_lower_bound(layers):
 def test_the_error_of_the_spt_relation_spans_the_published_ones():
     vs_m_s = np.array([vs_from_spt(np.arange(5, 51), name) for name in CORRELATIONS])
     assert np.ptp(np.log(vs_m_s), axis=0).max() < 1.645 * BOREHOLES.relation_sigma_ln
+
+
+@pytest.mark.parametrize(
+    ("description", "kind"),
+    [
+        ("granite boulder", "gravel"),
+        ("Dense limestone GRAVEL", "gravel"),
+        ("BAZALT BLOKLARI", "gravel"),
+        ("kireçtaşı bloklu kil", "clay"),
+        ("KİREÇTAŞI ÇAKILLI KİL", "clay"),
+        ("çakıllı kumtaşı", "rock"),
+        ("Strong GRANITE with gravel in joints", "rock"),
+    ],
+)
+def test_pieces_of_rock_are_not_rock(description, kind):
+    assert soil_kind(description) == kind
+
+
+def test_a_profile_that_ends_in_soil_under_a_lava_flow_has_not_reached_rock():
+    profiles = Profiles.from_lists([[5, 20, 3]], [[200, 1200, 250]])
+    assert find_bedrock(profiles).depth_m == np.inf
+
+
+def test_a_veneer_on_rock_is_no_contrast():
+    profiles = Profiles.from_lists([[1, 29], [4, 26]], [[300, 1000], [300, 1000]])
+    assert find_bedrock(profiles).has_contrast.tolist() == [False, True]
+
+
+def test_soft_rock_on_a_hard_basement_has_the_longer_period():
+    assert periods([20, 280, 50], [200, 820, 2600]) == pytest.approx([4 * 300 / 820, 0.4], rel=0.05)
+    assert periods([20, 3, 50], [200, 820, 2600])[0] == pytest.approx(0.4)

@@ -39,3 +39,13 @@ def test_an_offset_seen_in_one_district_widens_the_error_of_another():
 def test_sites_that_alternate_along_a_traverse_stand_among_each_other():
     line = np.column_stack([np.arange(10) * 150.0, np.zeros(10)])
     assert overlap(line + np.array([75, 0]), line, 0.3).is_among.all()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_single_row_down_a_valley_is_no_offset_however_small(sign):
+    points = np.mgrid[-4:5, 0:7].reshape(2, -1).T * 300.0
+    points += np.random.default_rng(0).uniform(-30, 30, points.shape)
+    in_row = abs(points[:, 0]) < 100
+    found = overlap(*(points[in_row], points[~in_row])[::sign], 0.5)
+    assert not found.is_among.any()
+    assert not found.offset.any()

@@ -96,6 +96,8 @@ def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:
     chosen = usable & table["source"].isin(settings.sources)
     present = ", ".join(sorted(table["source"][usable].unique()))
     if not usable.any():
+        if table["no_peak"].fillna(False).any():
+            raise InputError(message("surface.all_flat"))
         only_wells = len(table) and (table["source"] == WELLS.source).all()
         raise InputError(message("surface.only_wells" if only_wells else "surface.no_sites"))
     if not chosen.any():

@@ -33,6 +33,7 @@ _OTHER_PEAK = re.compile(
 _SAYS_NO_PEAK = (
     r"\bflat\b|\bno (?:clear )?peak|\bpeakless|\bduz\b|\bpik (?:yok|gozlenme|bulunma|vermiyor)"
     r"|\bpiksiz|\bdatar\b|\bplan[oa]\b|\bsin pico|\bpiatt[oa]\b|\bnessun picco"
+    r"|^n\.?p\.?$|\bno (?:resonance|f0)\b"
 )
 
 

@@ -9,6 +9,7 @@ import pytest
 from benchmark_trust import TARGETS, shares, try_city
 
 import microzone
+from microzone.model.errors import InputError
 from tests.pipeline.surveys import run_tables, scattered, site_rows, value_at
 
 CASES = Path(__file__).parents[2] / "cases" / "ground"
@@ -158,3 +159,16 @@ def test_hv_that_sees_a_deeper_contrast_is_not_outvoted_by_profiles(tmp_path, ro
     assert value_at(study, "period_fundamental", *place) == pytest.approx(2, rel=0.15)
     if len(rows) > 1:
         assert value_at(study, "period_lower_bound", [1800], [1800]) == 1
+
+
+def test_a_survey_of_flat_curves_alone_is_told_what_that_means(tmp_path):
+    with pytest.raises(InputError, match="No H/V point has a peak"):
+        run_tables(tmp_path, hvsr=site_rows(EAST_M, NORTH_M, f0="no peak"))
+
+
+@pytest.mark.parametrize(("written", "risk"), [("NP", "low"), ("-", "possible")])
+def test_a_hill_without_peaks_is_kept_however_that_is_written(tmp_path, written, risk):
+    on_hill = np.hypot(EAST_M - 930, NORTH_M - 930) < 500
+    survey = site_rows(EAST_M, NORTH_M, f0=pd.Series(SCATTER, dtype=object).mask(on_hill, written))
+    study = run_tables(tmp_path, hvsr=survey, buildings=site_rows([930], [930], storeys=10))
+    assert study.buildings["risk"].tolist() == [risk]
