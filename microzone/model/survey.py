@@ -68,7 +68,8 @@ class Survey:
         them `vs30_m_s`, `period_s`,
         `amplitude`, `clear_peak` and `reliable` (nullable booleans),
         `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's);
-        `water_depth_m` (NaN if unknown, infinite for a dry hole).
+        `water_depth_m` (NaN if unknown, infinite for a dry hole). Where a log goes on below its
+        last test, `untested_top_m` and `untested_soils` (one a line) describe that part.
         An H/V point may have `period_second_peak_s` and `period_third_peak_s`, or no period at
         all; `no_peak` says that its input calls the curve flat.
     layers

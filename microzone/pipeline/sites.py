@@ -36,6 +36,8 @@ from microzone.pipeline.site_classes import class_sites
 
 _LAYER_COLUMNS = ["site", "thickness_m", "vs_m_s", "density_kg_m3", "soil", "plasticity_index"]
 _MUCH_EXTENDED_SHARE = 0.5
+# Over a longer gap between the last test and the rock, the ground is not known.
+_LONGEST_UNTESTED_M = 3.0
 
 
 @dataclass(frozen=True)
@@ -64,7 +66,9 @@ class Sites:
 
 
 def compute_sites(survey: Survey, settings: Settings) -> Sites:
-    layers = pd.concat([survey.layers[_LAYER_COLUMNS], _layers_from_spt(survey.spt, settings.spt)])
+    cored = _cored_rock(survey)
+    tests = pd.concat([survey.spt, cored], ignore_index=True) if len(cored) else survey.spt
+    layers = pd.concat([survey.layers[_LAYER_COLUMNS], _layers_from_spt(tests, settings.spt)])
     if len(survey.cpt):
         layers = pd.concat([layers, layers_from_cones(survey, settings)])
     layers = layers.sort_values("site", kind="stable", ignore_index=True)
@@ -103,7 +107,7 @@ def compute_sites(survey: Survey, settings: Settings) -> Sites:
         layers,
         profiles,
         profile_sites,
-        (*_findings(table, settings), *classes.findings),
+        (*_findings(table, cored, settings), *classes.findings),
     )
 
 
@@ -118,6 +122,19 @@ def scenario_name(acceleration_g: float) -> str:
 
 def strain_scenarios_g(settings: StrainSettings) -> list[float]:
     return sorted({*settings.base_accelerations_g, settings.design_acceleration_g})
+
+
+def _cored_rock(survey: Survey) -> pd.DataFrame:
+    """A refusal for each hole whose log goes on in rock, where drillers core instead of testing."""
+    holes = survey.sites[["untested_top_m", "untested_soils"]].dropna()
+    last_test_m = survey.spt.groupby("site")["depth_m"].max()
+    rows = [
+        (site, top_m, soils.partition("\n")[0])
+        for site, top_m, soils in holes.itertuples()
+        if top_m - last_test_m.get(site, -np.inf) <= _LONGEST_UNTESTED_M
+        and all(soil_kind(soil) == "rock" for soil in soils.split("\n"))
+    ]
+    return pd.DataFrame(rows, columns=["site", "depth_m", "soil"]).assign(refusal=True)
 
 
 def _layers_from_spt(tests: pd.DataFrame, settings: SptSettings) -> pd.DataFrame:
@@ -264,11 +281,12 @@ def _lacks_peak(table: pd.DataFrame) -> pd.Series:
     return (table["source"] == HVSR.source) & table["period_s"].isna()
 
 
-def _findings(table: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
+def _findings(table: pd.DataFrame, cored: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
     values = {"total": table["column_depth_m"].count(), "relation": str(settings.spt.correlation)}
     much_extended = table["extended_m"] > _MUCH_EXTENDED_SHARE * table["column_depth_m"]
     cases: list[tuple[Severity, str, pd.Series]] = [
         ("warning", "finding.much_extended", much_extended),
+        ("note", "finding.cored_rock", table.index.to_series().isin(cored["site"])),
         ("note", "finding.no_bedrock", table["period_is_lower_bound"]),
         ("note", "finding.rock_deeper", table["rock_depth_m"] > table["column_depth_m"]),
         ("note", "finding.peakless_kept", _lacks_peak(table)),

@@ -38,6 +38,8 @@ _SITE_TYPES = {
     "vs30_sigma_ln": "float64",
     "site_class": "str",
     "water_depth_m": "float64",
+    "untested_top_m": "float64",
+    "untested_soils": "str",
 }
 
 

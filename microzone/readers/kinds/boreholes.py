@@ -49,6 +49,9 @@ def read_boreholes(table: FieldTable) -> SiteRows:
     is_test = (tests["blows"].notna() | tests["refusal"]).to_numpy()
     reach_m = -sites.first_given(np.where(is_test, -depth_m, np.nan))
     sites.values["water_depth_m"] = read_water_depths(sites, reach_m)
+    is_below = (depth_m > reach_m[sites.site]) & (tests["soil"] != "").to_numpy()
+    sites.values["untested_top_m"] = sites.first_given(np.where(is_below, depth_m, np.nan))
+    sites.values["untested_soils"] = tests[is_below].groupby("site")["soil"].agg("\n".join)
     if (is_sample := table.kept & ~is_test).any():
         rows = tests.assign(hole=sites.site, base_m=base_m)
         filled, used = join_samples(rows[is_test], rows[is_sample])

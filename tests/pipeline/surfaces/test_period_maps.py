@@ -172,3 +172,19 @@ def test_a_hill_without_peaks_is_kept_however_that_is_written(tmp_path, written,
     survey = site_rows(EAST_M, NORTH_M, f0=pd.Series(SCATTER, dtype=object).mask(on_hill, written))
     study = run_tables(tmp_path, hvsr=survey, buildings=site_rows([930], [930], storeys=10))
     assert study.buildings["risk"].tolist() == [risk]
+
+
+def test_rock_that_was_cored_instead_of_tested_counts(cli, tmp_path):
+    endings = {
+        "refused": "7.5,R,kireçtaşı",
+        "cored": "7.5,,kireçtaşı",
+        "boulder": "7.5,,bazalt bloğu",
+        "lens": "7.5,,kireçtaşı\nlens,9,,kil",
+        "gap": "20,,kireçtaşı",
+    }
+    rows = [f"{hole},3,10,kil\n{hole},6,10,kil\n{hole},{end}" for hole, end in endings.items()]
+    log = tmp_path / "boreholes.csv"
+    log.write_text("\n".join(["site_id,depth_m,spt_n,soil", *rows]), encoding="utf-8")
+    sites = cli("sites", "--boreholes", log).table().set_index("site_id")
+    assert sites["rock_depth_m"].dropna().to_dict() == {"refused": 6.75, "cored": 6.75}
+    assert sites["period_s"]["cored"] == sites["period_s"]["refused"]
