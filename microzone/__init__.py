@@ -4,20 +4,42 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from microzone.model.errors import InputError, MicrozoneError
+from microzone.model.findings import Place
 from microzone.model.host import prepare_host
 from microzone.model.version import __version__
 
 if TYPE_CHECKING:
+    from microzone.model.rasters import RasterInfo
+    from microzone.model.record import Record
+    from microzone.model.settings.project import Settings
     from microzone.model.study import Study
     from microzone.pipeline.run import run
     from microzone.publish.store.opening import open_study
 
-__all__ = ["InputError", "MicrozoneError", "Study", "__version__", "open_study", "run"]
+__all__ = [
+    "InputError",
+    "MicrozoneError",
+    "Place",
+    "RasterInfo",
+    "Record",
+    "Settings",
+    "Study",
+    "__version__",
+    "open_study",
+    "run",
+]
 
 prepare_host()
 
 # Loaded on first use, so that `microzone --help` does not wait for the GIS libraries.
-_HOMES = {"Study": "model.study", "open_study": "publish.store.opening", "run": "pipeline.run"}
+_HOMES = {
+    "RasterInfo": "model.rasters",
+    "Record": "model.record",
+    "Settings": "model.settings.project",
+    "Study": "model.study",
+    "open_study": "publish.store.opening",
+    "run": "pipeline.run",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -18,6 +18,12 @@ from microzone.model.settings.project import Settings
 
 PINNED = Path(__file__).parent / "fixtures/interface.txt"
 PACKAGES = ("", ".ground", ".signals", ".surface", ".structures")
+# Members that take or give private types. The reference leaves them out, and they are no promise.
+INTERNAL = {
+    "Place": ("as_message", "before"),
+    "RasterInfo": ("of", "quantity"),
+    "Settings": ("files", "has_survey"),
+}
 
 
 def parameters(name, function):
@@ -30,22 +36,25 @@ def parameters(name, function):
             yield f"{name}({place}: {parameter.name}{optional})"
 
 
-def python_names():
+def public_things():
+    """The dotted path and the object of each public name, method and property."""
     for suffix in PACKAGES:
         package = importlib.import_module(f"microzone{suffix}")
         for name in package.__all__:
             thing, path = getattr(package, name), f"{package.__name__}.{name}"
-            yield path
-            if inspect.isfunction(thing) or dataclasses.is_dataclass(thing):
-                yield from parameters(path, thing)
+            yield path, thing
             for member, value in vars(thing).items() if inspect.isclass(thing) else ():
-                if member.startswith("_"):
+                if member.startswith("_") or member in INTERNAL.get(name, ()):
                     continue
-                if isinstance(value, property | cached_property):
-                    yield f"{path}.{member}"
-                elif inspect.isroutine(value):
-                    yield f"{path}.{member}"
-                    yield from parameters(f"{path}.{member}", getattr(thing, member))
+                if isinstance(value, property | cached_property) or inspect.isroutine(value):
+                    yield f"{path}.{member}", getattr(thing, member)
+
+
+def python_names():
+    for path, thing in public_things():
+        yield path
+        if inspect.isfunction(thing) or inspect.ismethod(thing) or dataclasses.is_dataclass(thing):
+            yield from parameters(path, thing)
 
 
 def flags():

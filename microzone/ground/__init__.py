@@ -6,6 +6,7 @@ from microzone.ground.attenuation import (
     kanai_bedrock_velocity_cm_s,
     kanai_ground_factor,
 )
+from microzone.ground.bedrock import Bedrock, find_bedrock
 from microzone.ground.cones import vs_from_cpt
 from microzone.ground.equivalent_linear import SiteResponse, site_response, transfer_function
 from microzone.ground.liquefaction.indices import (
@@ -15,7 +16,7 @@ from microzone.ground.liquefaction.indices import (
     spt_volumetric_strain_pct,
 )
 from microzone.ground.liquefaction.triggering import Triggering, cpt_triggering, spt_triggering
-from microzone.ground.periods import SitePeriods, site_periods
+from microzone.ground.periods import SitePeriods, natural_periods, site_periods
 from microzone.ground.profiles import Profiles, average_vs
 from microzone.ground.site_classes import profile_class, site_class
 from microzone.ground.soil_column import SoilColumn
@@ -28,6 +29,7 @@ from microzone.ground.soil_curves import (
     vucetic_dobry,
 )
 from microzone.ground.spt import full_drive_blows, vs_from_spt
+from microzone.ground.terrain import slope_pct
 from microzone.ground.vulnerability import (
     ground_strain_pct,
     regression_strain_pct,
@@ -36,6 +38,7 @@ from microzone.ground.vulnerability import (
 )
 
 __all__ = [
+    "Bedrock",
     "LiquefactionIndices",
     "Profiles",
     "SitePeriods",
@@ -48,6 +51,7 @@ __all__ = [
     "cpt_volumetric_strain_pct",
     "darendeli",
     "esteva_acceleration_gal",
+    "find_bedrock",
     "full_drive_blows",
     "ground_strain_pct",
     "hardin_drnevich",
@@ -56,12 +60,14 @@ __all__ = [
     "kanai_bedrock_velocity_cm_s",
     "kanai_ground_factor",
     "liquefaction_indices",
+    "natural_periods",
     "profile_class",
     "regression_strain_pct",
     "seed_idriss",
     "site_class",
     "site_periods",
     "site_response",
+    "slope_pct",
     "spt_triggering",
     "spt_volumetric_strain_pct",
     "strain_behaviour",

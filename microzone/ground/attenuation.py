@@ -21,8 +21,26 @@ _G_PER_GAL = np.float64(0.01 / GRAVITY_M_S2)
 
 
 def kanai_bedrock_velocity_cm_s(magnitude: float, distance_km: ArrayLike) -> Floats:
-    """Velocity amplitude in the bedrock.
+    """Kanai's velocity amplitude in the bedrock: a relation of the 1960s, not for design.
 
+    Parameters
+    ----------
+    magnitude
+        From 0 to 10.
+    distance_km
+        Distance to the hypocentre. Under 10 km the relation is out of its range.
+
+    Returns
+    -------
+    ndarray
+        Velocity in cm/s.
+
+    References
+    ----------
+    Gençoğlu (1974), Deprem Araştırma Bülteni 6.
+
+    Examples
+    --------
     >>> round(float(kanai_bedrock_velocity_cm_s(7, 140)), 2)
     1.02
     """
@@ -35,8 +53,26 @@ def kanai_longest_period_s(magnitude: float) -> float:
 
 
 def kanai_ground_factor(wave_period_s: ArrayLike, site_period_s: ArrayLike) -> Floats:
-    """Surface over bedrock motion, for waves of one period.
+    """Kanai's amplification by the ground of waves of one period.
 
+    Parameters
+    ----------
+    wave_period_s
+        Period of the waves. The relation holds from 0.05 s to 10^(0.39 M - 1.7) s.
+    site_period_s
+        Dominant period of the ground.
+
+    Returns
+    -------
+    ndarray
+        Surface motion over bedrock motion.
+
+    References
+    ----------
+    Gençoğlu (1974), Deprem Araştırma Bülteni 6.
+
+    Examples
+    --------
     >>> round(float(kanai_ground_factor(1.0, 0.9)), 2)
     3.02
     """
@@ -61,8 +97,28 @@ def kanai_peak_ground_factor(magnitude: float, site_period_s: ArrayLike) -> Floa
 def kanai_acceleration_gal(
     magnitude: float, distance_km: ArrayLike, site_period_s: ArrayLike
 ) -> Floats:
-    """Peak acceleration at the surface of ground with the given period.
+    """Kanai's peak acceleration at the surface: a relation of the 1960s, not for design.
 
+    Parameters
+    ----------
+    magnitude
+        From 0 to 10.
+    distance_km
+        Distance to the hypocentre. Under 10 km the relation is out of its range.
+    site_period_s
+        Dominant period of the ground.
+
+    Returns
+    -------
+    ndarray
+        Acceleration in gal (cm/s²).
+
+    References
+    ----------
+    Gençoğlu (1974), Deprem Araştırma Bülteni 6.
+
+    Examples
+    --------
     >>> round(float(kanai_acceleration_gal(7, 120, 0.2)), 1)
     90.4
     """
@@ -72,8 +128,26 @@ def kanai_acceleration_gal(
 
 
 def esteva_acceleration_gal(magnitude: float, distance_km: ArrayLike) -> Floats:
-    """Peak acceleration on firm ground; Esteva's R is the distance with 20 km added in quadrature.
+    """Esteva's peak acceleration on firm ground: a relation of the 1960s, not for design.
 
+    Parameters
+    ----------
+    magnitude
+        From 0 to 10.
+    distance_km
+        Distance to the hypocentre. Esteva's R is √(distance² + 20²).
+
+    Returns
+    -------
+    ndarray
+        Acceleration in gal (cm/s²).
+
+    References
+    ----------
+    Gençoğlu (1974), Deprem Araştırma Bülteni 6.
+
+    Examples
+    --------
     >>> round(float(esteva_acceleration_gal(7, (100**2 - 20**2) ** 0.5)), 1)
     21.3
     """

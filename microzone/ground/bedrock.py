@@ -21,21 +21,21 @@ LOGGED_ROCK_BLOWS, LOGGED_ROCK_VS_M_S = 50.0, 500.0
 
 @dataclass(frozen=True)
 class Bedrock:
-    """What each profile shows of the rock under it.
+    """What each profile shows of the rock under it, from `find_bedrock`.
 
     Attributes
     ----------
     depth_m
         Depth to real rock; infinite where the profile does not reach it.
     vs_m_s
-        Of the fastest layer, and at least that which counts as rock.
+        Vs of the profile's fastest layer, or the Vs that counts as rock if that is greater.
     has_contrast
-        Whether the slowest layer is slow enough, against the rock, to trap waves. A mere veneer
-        does not count.
+        Whether `vs_m_s` is at least 1.7 times the slowest layer's Vs, enough to trap waves. A
+        veneer that a wave crosses in under 0.01 s does not count.
     contrast_depth_m
-        Depth of the sharpest step in Vs above the rock; NaN without a sharp one.
+        Depth of the sharpest step in Vs above the rock; NaN if none is threefold or more.
     basement_depth_m
-        The same within the rock, where soft rock lies on a far harder one.
+        Depth of such a step within the rock, where soft rock lies on a far harder one; or NaN.
     """
 
     depth_m: Floats
@@ -48,10 +48,27 @@ class Bedrock:
 def find_bedrock(
     profiles: Profiles, bedrock_vs_m_s: float = 760.0, logged_rock: ArrayLike = False
 ) -> Bedrock:
-    """Find the first layer of `bedrock_vs_m_s` that is no mere crust or lens over soft ground.
+    """Find where rock starts under each profile, passing over stiff crusts and lenses.
 
-    `logged_rock` marks the layers that count as rock whatever their Vs.
+    A layer is rock if it has `bedrock_vs_m_s`, and the average Vs from its top to any greater depth
+    keeps 80 % of that. The rule is this project's own.
 
+    Parameters
+    ----------
+    profiles
+        The layers of each site.
+    bedrock_vs_m_s
+        The least Vs of rock.
+    logged_rock
+        For each layer, whether it counts as rock whatever its Vs.
+
+    Returns
+    -------
+    Bedrock
+        The depth to rock in metres, and the contrasts above it.
+
+    Examples
+    --------
     >>> find_bedrock(Profiles.from_lists([[2, 2, 36, 10]], [[200, 800, 160, 900]])).depth_m
     array([40.])
     """

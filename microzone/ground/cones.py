@@ -46,7 +46,7 @@ def vs_from_cpt(
     Parameters
     ----------
     depth_m, total_stress_kpa, effective_stress_kpa
-        Of each reading.
+        Depth and vertical stresses of each reading.
     qt_kpa, fs_kpa
         Tip resistance, corrected for pore pressure where that was measured, and sleeve friction.
     relation
@@ -55,7 +55,8 @@ def vs_from_cpt(
 
     Returns
     -------
-    Vs in m/s. Robertson's is zero where the tip resistance is below the overburden.
+    ndarray
+        Vs in m/s. Robertson's is zero where the tip resistance is below the overburden.
 
     Examples
     --------

@@ -23,16 +23,18 @@ _TABLE_SPACING = 2000.0
 
 @dataclass(frozen=True, eq=False)
 class SiteResponse:
-    """What one motion does to one column.
+    """The response of one soil column to one motion, from `site_response`.
 
     Attributes
     ----------
     surface_g
         Acceleration at the surface, at the input's time step, running on until the column is quiet.
     peak_strain_pct, modulus_ratio, damping_pct
-        Of each layer: the largest strain at its middle, and the properties that gave it.
+        The largest strain at each layer's middle, and the G/Gmax and damping that gave it.
     strain_at_depth_pct
         The largest strain at the depth that was asked for.
+    iterations, converged
+        How many iterations were made, and whether `change_pct` came within the tolerance.
     change_pct
         The largest change of a modulus or a damping that one more iteration would make.
     beyond_curves
@@ -57,10 +59,26 @@ def transfer_function(
     modulus_ratio: ArrayLike | None = None,
     damping_pct: ArrayLike | None = None,
 ) -> NDArray[np.complex128]:
-    """Surface motion over rock motion, at small strain unless the layers' properties are given.
+    """The ratio of a soil column's surface motion to the rock's motion, by frequency.
 
     The complex modulus is G (sqrt(1 - 4 D^2) + 2 i D), which keeps both the secant stiffness and
     the energy lost in a cycle (Dormieux & Canou 1990).
+
+    Parameters
+    ----------
+    column
+        The layers and the rock under them.
+    frequency_hz
+        Frequencies, zero or more.
+    motion_kind
+        "outcrop" for motion on bare rock; "within" for motion at the column's base.
+    modulus_ratio, damping_pct
+        G/Gmax and damping of each layer; by default, those at small strain.
+
+    Returns
+    -------
+    ndarray
+        The complex ratio at each frequency. Its absolute value is the amplification.
 
     Examples
     --------
@@ -99,6 +117,10 @@ def site_response(
 
     Parameters
     ----------
+    column
+        The layers and the rock under them.
+    acceleration_g, time_step_s
+        The rock's motion, and the time between its samples.
     motion_kind
         Whether the motion was recorded on an outcrop, or within the rock at the column's base.
     linear
@@ -107,9 +129,16 @@ def site_response(
         Effective strain, at which the curves are read, over peak strain.
     tolerance_pct
         Stop when no modulus and no damping would change by more than this.
+    max_iterations
+        Stop after this many, converged or not.
     strain_depth_m
         Where `strain_at_depth_pct` is read: on a boundary, in the layer above it; in a shallower
         column, at its base.
+
+    Returns
+    -------
+    SiteResponse
+        The surface motion and the strains. Check `converged` and `beyond_curves` before use.
 
     Examples
     --------

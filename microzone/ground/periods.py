@@ -56,12 +56,15 @@ def site_periods(
     *,
     logged_rock: ArrayLike = False,
 ) -> SitePeriods:
-    """Periods by the six methods that Keskin & Bozdoğan (2023) compare.
+    """Compute the period of each profile by six methods.
 
-    `travel_time` over 50 m is the 50 m rule of Keçeli & Cevher (2018).
+    `travel_time` over 50 m is the 50 m rule of Keçeli & Cevher; Keskin & Bozdoğan compare the six.
+    Over deep soil the ground's own period is longer: see `natural_periods`.
 
     Parameters
     ----------
+    profiles
+        A profile that is shorter than the column has its last layer extended.
     depth
         Height of the column in metres. "auto" takes 30 m where Vs30 is 500 m/s or more, else 50 m.
         "bedrock" stops at real rock, but takes at least 1 m; without rock it takes the whole
@@ -70,6 +73,17 @@ def site_periods(
         Rock is the first layer of this Vs that is no mere crust or lens over soft ground.
     logged_rock
         For each layer, whether it counts as rock whatever its Vs.
+
+    Returns
+    -------
+    SitePeriods
+        Periods in seconds, and the column that each was taken over.
+
+    References
+    ----------
+    Keçeli & Cevher (2018), Uygulamalı Yerbilimleri Dergisi 17(2).
+
+    Keskin & Bozdoğan (2023), BSJ Engineering and Science 6(3).
 
     Examples
     --------
@@ -100,12 +114,31 @@ def site_periods(
 
 
 def natural_periods(profiles: Profiles, bedrock: Bedrock) -> tuple[Floats, Floats]:
-    """The first mode of the column down to rock, and that of the soil over a sharp step in it.
+    """Compute each profile's fundamental period, and that of the soil over a sharp step in Vs.
 
-    Where no rock was reached, the first is that of the known column, which deeper soil can only
-    lengthen. The second is NaN without such a step, or if the two are nearly the same. Where
-    a sharp step within the rock gives a distinctly longer period, that is the first, and the column
-    down to rock gives the second.
+    Both are first modes on a rigid base: the `exact` method of `site_periods`. Where a sharp step
+    within the rock gives a distinctly longer period, that is the fundamental, and the column down
+    to rock gives the upper one.
+
+    Parameters
+    ----------
+    profiles
+        The layers of each site.
+    bedrock
+        From `find_bedrock`, for the same profiles.
+
+    Returns
+    -------
+    fundamental_s : ndarray
+        Period in seconds of the column down to rock. Where no rock was reached it is that of the
+        known column, and so a lower bound.
+    upper_s : ndarray
+        Period in seconds of the soil above the step. NaN without a step, or unless it is under
+        three quarters of the fundamental.
+
+    References
+    ----------
+    Keskin & Bozdoğan (2023), BSJ Engineering and Science 6(3).
     """
 
     def first_mode_s(depth_m: Floats) -> Floats:
@@ -122,7 +155,7 @@ def natural_periods(profiles: Profiles, bedrock: Bedrock) -> tuple[Floats, Float
 
 
 def natural_sigma_ln(fundamental_s: Floats, bedrock: Bedrock) -> Floats:
-    """The method's error of `natural_periods`."""
+    """Standard deviation of ln period that is due to the method of `natural_periods`."""
     soil_m_s = np.where(np.isinf(bedrock.depth_m), np.nan, 4 * bedrock.depth_m / fundamental_s)
     return first_mode_sigma_ln(soil_m_s / bedrock.vs_m_s)
 

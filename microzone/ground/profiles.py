@@ -18,16 +18,16 @@ DEPTH_TOLERANCE_M = 1e-9
 
 @dataclass(frozen=True)
 class Profiles:
-    """Profiles laid end to end in flat arrays, each from the surface down.
+    """Layered Vs profiles, laid end to end in flat arrays, each from the surface down.
 
     Attributes
     ----------
     thickness_m
-        Of each layer. A profile's last one may be infinite: a half-space.
+        Thickness of each layer. A profile's last one may be infinite: a half-space.
     vs_m_s
         Shear-wave velocity of each layer.
     density_kg_m3
-        Of each layer; NaN where it is not known.
+        Density of each layer; NaN where it is not known.
     layer_counts
         How many layers each profile has.
 
@@ -61,7 +61,20 @@ class Profiles:
         vs_m_s: Sequence[ArrayLike],
         density_kg_m3: Sequence[ArrayLike] | None = None,
     ) -> "Profiles":
-        """Build from one list of layer values for each profile."""
+        """Build profiles from one list of layer values for each.
+
+        Parameters
+        ----------
+        thickness_m, vs_m_s
+            For each profile, its layers from the surface down, such as `[[10, 20], [5]]`.
+        density_kg_m3
+            In the same form; by default unknown.
+
+        Returns
+        -------
+        Profiles
+            In the order given.
+        """
         shapes = [np.shape(layers) for layers in thickness_m]
         if {len(shape) for shape in shapes} != {1}:
             raise ValueError("give a list of layers for each profile, such as [[10, 20]] for one")
@@ -89,7 +102,7 @@ class Profiles:
 
     @cached_property
     def owner(self) -> Indices:
-        """The profile of each layer."""
+        """For each layer, the index of its profile."""
         return np.repeat(np.arange(len(self)), self.layer_counts)
 
     @cached_property
@@ -104,7 +117,18 @@ class Profiles:
         return self.top_m[self.last_layer] + np.where(np.isinf(last_m), 0.0, last_m)
 
     def between(self, top_m: ArrayLike, bottom_m: ArrayLike) -> "Profiles":
-        """Each profile between two depths, with its last layer extended if it is too short."""
+        """Cut each profile to the ground between two depths.
+
+        Parameters
+        ----------
+        top_m, bottom_m
+            One depth for all profiles, or one for each. A short profile's last layer is extended.
+
+        Returns
+        -------
+        Profiles
+            Their depths count from `top_m`.
+        """
         upper_m = np.broadcast_to(np.asarray(top_m, dtype=float), len(self))[self.owner]
         lower_m = np.broadcast_to(np.asarray(bottom_m, dtype=float), len(self))[self.owner]
         if not np.all((upper_m >= 0) & (lower_m > upper_m) & np.isfinite(lower_m)):
@@ -117,7 +141,18 @@ class Profiles:
         return Profiles(thickness_m[kept], self.vs_m_s[kept], self.density_kg_m3[kept], counts)
 
     def depth_to_m(self, vs_m_s: float) -> Floats:
-        """Depth to the first layer of at least this Vs; infinite where there is none."""
+        """Find the depth of each profile's first layer of at least a given Vs.
+
+        Parameters
+        ----------
+        vs_m_s
+            The Vs to look for. A thin crust counts; `find_bedrock` passes over it.
+
+        Returns
+        -------
+        ndarray
+            Depth in metres; infinite where there is no such layer.
+        """
         if not 0 < vs_m_s < np.inf:
             raise ValueError("the Vs to look for must be finite and above zero")
         depth_m = np.full(len(self), np.inf)
@@ -153,7 +188,21 @@ def sum_above(profiles: Profiles, layer_values: Floats) -> Floats:
 
 
 def average_vs(profiles: Profiles, depth_m: ArrayLike = 30.0, from_m: ArrayLike = 0.0) -> Floats:
-    """Time-averaged Vs in m/s over `depth_m` of ground below `from_m`: by default, Vs30.
+    """Compute the time-averaged Vs of each profile: by default, Vs30.
+
+    Parameters
+    ----------
+    profiles
+        A profile that is too short has its last layer extended.
+    depth_m
+        Thickness of the ground to average over.
+    from_m
+        Depth at which that ground starts, such as a foundation's.
+
+    Returns
+    -------
+    ndarray
+        Σ h / Σ (h / Vs), in m/s.
 
     Examples
     --------

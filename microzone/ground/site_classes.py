@@ -45,9 +45,25 @@ def class_index(vs30_m_s: ArrayLike, code: str) -> Indices:
 
 
 def site_class(vs30_m_s: ArrayLike, code: str = "tbdy") -> NDArray[np.str_]:
-    """The class of each Vs30 under "tbdy", "ec8" or "asce7_22"; "" for NaN.
+    """Give the site class of each Vs30. A value on a boundary gets the softer class.
 
     Vs30 alone cannot tell TBDY's ZF or Eurocode 8's E: see `profile_class` for the latter.
+
+    Parameters
+    ----------
+    vs30_m_s
+        Time-averaged Vs of the top 30 m.
+    code
+        "tbdy", "ec8" or "asce7_22".
+
+    Returns
+    -------
+    ndarray
+        Class names; "" for NaN.
+
+    References
+    ----------
+    TBDY 2018, table 16.1; EN 1998-1:2004, table 3.1; ASCE 7-22, table 20.2-1.
 
     Examples
     --------
@@ -62,7 +78,28 @@ def site_class(vs30_m_s: ArrayLike, code: str = "tbdy") -> NDArray[np.str_]:
 def profile_class(
     profiles: Profiles, code: str = "tbdy", foundation_depth_m: float = 0.0
 ) -> NDArray[np.str_]:
-    """The class of each profile, with Eurocode 8's E: 5 to 20 m of C or D material on rock.
+    """Give the site class of each profile, from its Vs30 and its layers.
+
+    Eurocode 8's class E is 5 to 20 m of C or D material on rock. TBDY's ZF is never given, and its
+    bar on ZA and ZB over more than 3 m of soil (16.4.3) is not applied.
+
+    Parameters
+    ----------
+    profiles
+        A profile that is too short has its last layer extended.
+    code
+        "tbdy", "ec8" or "asce7_22".
+    foundation_depth_m
+        Depth from which the 30 m count.
+
+    Returns
+    -------
+    ndarray
+        A class name for each profile.
+
+    References
+    ----------
+    TBDY 2018, table 16.1; EN 1998-1:2004, table 3.1; ASCE 7-22, table 20.2-1.
 
     Examples
     --------

@@ -10,7 +10,18 @@ from microzone.ground.soil_curves import SoilCurves
 
 @dataclass(frozen=True, eq=False)
 class SoilColumn:
-    """Layers from the surface down, with their small-strain Vs, on an elastic half-space."""
+    """Soil layers on an elastic half-space of rock, for `site_response`.
+
+    Attributes
+    ----------
+    thickness_m, vs_m_s, density_kg_m3
+        Thickness, small-strain Vs and density of each layer, from the surface down. Layers are not
+        subdivided, so give them thin.
+    curves
+        The modulus and damping curves of each layer.
+    rock_vs_m_s, rock_density_kg_m3, rock_damping_pct
+        Properties of the half-space, which strain does not change.
+    """
 
     thickness_m: Floats
     vs_m_s: Floats

@@ -47,6 +47,15 @@ class SoilCurves:
     """G/Gmax and damping against shear strain.
 
     Values are interpolated along the logarithm of strain, and held beyond the table's ends.
+
+    Attributes
+    ----------
+    strain_pct
+        Shear strains, rising.
+    modulus_ratio
+        G/Gmax at each strain: above 0 and at most 1.
+    damping_pct
+        Damping at each strain: from 0 to under 50.
     """
 
     strain_pct: Floats
@@ -68,14 +77,38 @@ class SoilCurves:
 
     @classmethod
     def linear(cls, damping_pct: float) -> "SoilCurves":
-        """A material that strain does not change."""
+        """Make the curves of a material that strain does not change.
+
+        Parameters
+        ----------
+        damping_pct
+            Its damping.
+
+        Returns
+        -------
+        SoilCurves
+            With G/Gmax of 1 at every strain.
+        """
         return cls(np.array([100.0]), np.ones(1), np.array([damping_pct]))
 
     @classmethod
     def from_tables(
         cls, modulus: tuple[ArrayLike, ArrayLike], damping: tuple[ArrayLike, ArrayLike]
     ) -> "SoilCurves":
-        """Join (strain %, G/Gmax) and (strain %, damping %) tables that differ in their strains."""
+        """Join a table of modulus and one of damping that differ in their strains.
+
+        Parameters
+        ----------
+        modulus
+            Strains in per cent, and G/Gmax at each.
+        damping
+            Strains in per cent, and damping in per cent at each.
+
+        Returns
+        -------
+        SoilCurves
+            At the strains of both tables.
+        """
         tables = [np.asarray(table, float) for table in (modulus, damping)]
         if not all(strain[0] > 0 and (np.diff(strain) > 0).all() for strain, _ in tables):
             raise ValueError("strains must be positive, each larger than the one before")
@@ -84,8 +117,20 @@ class SoilCurves:
 
 
 def vucetic_dobry(plasticity_index: float) -> SoilCurves:
-    """Curves of fine soils (Vucetic & Dobry 1991), interpolated between the charted plasticities.
+    """Give the curves of fine soil by Vucetic & Dobry (1991).
 
+    Parameters
+    ----------
+    plasticity_index
+        In per cent. The charted curves, from 0 to 200, are interpolated and not extrapolated.
+
+    Returns
+    -------
+    SoilCurves
+        From 0.0001 % to 1 % strain.
+
+    Examples
+    --------
     >>> float(vucetic_dobry(30).modulus_ratio[6])  # at 0.1 %
     0.53
     """
@@ -101,7 +146,13 @@ def vucetic_dobry(plasticity_index: float) -> SoilCurves:
 
 
 def seed_idriss() -> SoilCurves:
-    """The mean curves of sand (Seed & Idriss 1970)."""
+    """Give the mean curves of sand by Seed & Idriss (1970).
+
+    Returns
+    -------
+    SoilCurves
+        From 0.0001 % to 1 % strain.
+    """
     return SoilCurves(
         _CHART_STRAINS_PCT,
         np.array([1.0, 0.99, 0.96, 0.88, 0.74, 0.52, 0.29, 0.15, 0.06]),
@@ -127,8 +178,26 @@ def darendeli(
     cycles: float = 10.0,
     frequency_hz: float = 1.0,
 ) -> SoilCurves:
-    """Curves that depend on mean effective stress and plasticity (Darendeli 2001).
+    """Compute the curves of Darendeli (2001), which depend on stress and plasticity.
 
+    Parameters
+    ----------
+    mean_stress_kpa
+        Mean effective stress.
+    plasticity_index
+        In per cent.
+    ocr
+        Overconsolidation ratio, 1 or more.
+    cycles, frequency_hz
+        Number and frequency of the loading cycles.
+
+    Returns
+    -------
+    SoilCurves
+        From 0.0001 % to 10 % strain.
+
+    Examples
+    --------
     >>> round(float(darendeli(101.325).damping_pct[0]), 2)
     0.84
     """
@@ -166,8 +235,30 @@ def hardin_gmax_kpa(
     ocr: float = 1.0,
     round_grains: bool = False,
 ) -> float:
-    """Small-strain shear modulus (Hardin & Black 1969; for round grains, Hardin & Richart 1963).
+    """Estimate the small-strain shear modulus by Hardin's formulas.
 
+    Parameters
+    ----------
+    void_ratio
+        Under 2.973, or under 2.17 for round grains.
+    mean_stress_kpa
+        Mean effective stress.
+    plasticity_index, ocr
+        Plasticity in per cent, which sets the exponent on the overconsolidation ratio.
+    round_grains
+        Use the formula for round-grained sand.
+
+    Returns
+    -------
+    float
+        Gmax in kPa.
+
+    References
+    ----------
+    Wasti (1974), Deprem Araştırma Bülteni 6, gives the formulas.
+
+    Examples
+    --------
     >>> round(hardin_gmax_kpa(0.7, 100.0) / 1000, 1)  # MPa
     98.2
     """
@@ -196,9 +287,34 @@ def hardin_drnevich(
     cycles: float = 10.0,
     frequency_hz: float = 1.0,
 ) -> SoilCurves:
-    """Modified hyperbolic curves from stiffness and strength (Hardin & Drnevich 1972).
+    """Compute the modified hyperbolic curves of Hardin & Drnevich (1972).
 
-    Stresses and strength are effective. Damping is not let below 0.5 %.
+    The damping of cohesive soil is garbled in the source at hand; its usual form is used,
+    unchecked.
+
+    Parameters
+    ----------
+    soil
+        "dry_sand", "saturated_sand" or "cohesive".
+    gmax_kpa
+        Small-strain shear modulus.
+    vertical_stress_kpa
+        Vertical effective stress.
+    friction_deg, cohesion_kpa
+        Effective strength.
+    k0
+        Coefficient of earth pressure at rest.
+    cycles, frequency_hz
+        Number and frequency of the loading cycles.
+
+    Returns
+    -------
+    SoilCurves
+        From 0.0001 % to 10 % strain, with damping of at least 0.5 %.
+
+    References
+    ----------
+    Wasti (1974), Deprem Araştırma Bülteni 6, gives the formulas.
     """
     require_positive(gmax_kpa=gmax_kpa, vertical_stress_kpa=vertical_stress_kpa, k0=k0)
     require_within(0, cohesion_kpa=cohesion_kpa, frequency_hz=frequency_hz)

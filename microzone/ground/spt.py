@@ -24,9 +24,23 @@ def full_drive_blows(
     refusal: ArrayLike = False,
     limits: tuple[float, float] = (1.0, 100.0),
 ) -> Floats:
-    """N for a 300 mm drive, held within `limits`.
+    """Scale the blows of standard penetration tests to a full drive of 300 mm.
 
-    A drive that stopped short is scaled up. A refusal that cannot be scaled gets the upper limit.
+    Parameters
+    ----------
+    blows
+        The blows counted.
+    penetration_mm
+        How far they drove the sampler; NaN if not given.
+    refusal
+        Whether the test was a refusal. One that cannot be scaled gets the upper limit.
+    limits
+        The least and the greatest N to return.
+
+    Returns
+    -------
+    ndarray
+        N, in blows for 300 mm.
 
     Examples
     --------
@@ -44,9 +58,22 @@ def full_drive_blows(
 
 
 def vs_from_spt(blows: ArrayLike, correlation: str | tuple[float, float] = "iyisan") -> Floats:
-    """Vs in m/s from N as given, by a named relation or the (a, b) of Vs = a N^b.
+    """Estimate shear-wave velocity from blow counts, as Vs = a N^b for all soils.
 
-    The names are iyisan, hasancebi_ulusay, dikmen, imai_tonouchi and ohta_goto.
+    The coefficients come from secondary sources, which differ on whether N is corrected.
+
+    Parameters
+    ----------
+    blows
+        N, which is used as given.
+    correlation
+        "iyisan" (1996), "hasancebi_ulusay" (2007), "dikmen" (2009), "imai_tonouchi" (1982) or
+        "ohta_goto" (1978); or your own (a, b).
+
+    Returns
+    -------
+    ndarray
+        Vs in m/s.
 
     Examples
     --------

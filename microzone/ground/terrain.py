@@ -19,7 +19,8 @@ def slope_pct(heights_m: ArrayLike, width_m: ArrayLike, length_m: ArrayLike) -> 
 
     Returns
     -------
-    The slope in per cent: 100 is 45°.
+    ndarray
+        The slope in per cent: 100 is 45°.
 
     Examples
     --------

@@ -8,7 +8,12 @@ from microzone.model.questions import Question
 class MicrozoneError(Exception):
     """The job cannot be finished, for a cause that the message explains (exit status 1).
 
-    `cause` says what is wrong and how to mend it; `place` says where. `str(error)` is English.
+    Parameters
+    ----------
+    cause
+        What is wrong and how to mend it. `str(error)` gives it in English, after the place.
+    place
+        Where in the user's files it is. Both are kept as attributes.
     """
 
     def __init__(self, cause: Message | str, place: Place = NOWHERE) -> None:
@@ -17,7 +22,18 @@ class MicrozoneError(Exception):
         self.place = place
 
     def text(self, language: Language = "en") -> str:
-        """The place, the cause and the remedy, in one language."""
+        """Word the error for its reader.
+
+        Parameters
+        ----------
+        language
+            "en" or "tr".
+
+        Returns
+        -------
+        str
+            The place, the cause and the remedy.
+        """
         return self.place.before(self.cause, language)
 
     def __str__(self) -> str:
@@ -25,7 +41,15 @@ class MicrozoneError(Exception):
 
 
 class InputError(MicrozoneError):
-    """A file, flag or setting cannot be used (exit status 2)."""
+    """A file, flag or setting cannot be used (exit status 2).
+
+    Parameters
+    ----------
+    cause, place
+        As in `MicrozoneError`.
+    question
+        What the user could be asked to settle it, such as a file's CRS.
+    """
 
     def __init__(
         self, cause: Message | str, place: Place = NOWHERE, *, question: Question | None = None
@@ -34,7 +58,18 @@ class InputError(MicrozoneError):
         self.question = question
 
     def text(self, language: Language = "en") -> str:
-        """The place, the cause and the remedy, and under them the answers on offer."""
+        """Word the error for its reader.
+
+        Parameters
+        ----------
+        language
+            "en" or "tr".
+
+        Returns
+        -------
+        str
+            The place, the cause and the remedy, and under them any flags that would settle it.
+        """
         choices = self.question.flag_lines(language) if self.question else []
         return "\n".join([super().text(language), *choices])
 

@@ -12,7 +12,17 @@ Severity = Literal["error", "set_aside", "warning", "note"]
 
 @dataclass(frozen=True)
 class Place:
-    """Where in the user's files something is; `row` counts from 1, as their editor shows it."""
+    """Where in the user's files something is. A part that does not apply is None.
+
+    Attributes
+    ----------
+    file, sheet
+        The file, and the sheet or layer in it.
+    row, column
+        The row, counted from 1 as an editor shows it, and the column's header.
+    site_id
+        The site that it concerns.
+    """
 
     file: str | None = None
     sheet: str | None = None
@@ -31,6 +41,18 @@ class Place:
         return joined((part for part in parts if part), ", ")
 
     def text(self, language: Language = "en") -> str:
+        """Word the place for its reader.
+
+        Parameters
+        ----------
+        language
+            "en" or "tr".
+
+        Returns
+        -------
+        str
+            Its known parts, separated by commas.
+        """
         return self.as_message().text(language)
 
     def before(self, cause: Message | str, language: Language = "en") -> str:

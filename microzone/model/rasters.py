@@ -23,14 +23,18 @@ _READ_CACHE_BYTES = 64 * 2**20
 
 @dataclass(frozen=True)
 class RasterInfo:
-    """What `rasters/<name>.tif` holds.
+    """What one raster of a study holds, from `Study.rasters`.
 
     Attributes
     ----------
+    name
+        The raster is `rasters/<name>.tif` in the study's folder.
     kind
-        Its row of `QUANTITIES`. Its title is the phrase `raster.<kind>`.
+        The quantity that it maps, such as "period" or "sigma".
+    unit
+        Unit of its values; "ln" for the standard deviation of a logarithm.
     variant
-        Tells rasters of one kind apart, as `{variant}` in the title: a law, or an acceleration.
+        Tells rasters of one kind apart: a law, or an acceleration.
     bands
         Band names; a raster with one band may leave them out.
     classes
@@ -38,7 +42,7 @@ class RasterInfo:
     origin
         The kriged raster that it follows from, whose rows in `unsupported` apply to it.
     minimum, maximum
-        Of its first band.
+        The range of its first band.
     is_copy
         Whether it only repeats its origin under another name, so that nothing shows it twice.
     """
@@ -61,6 +65,7 @@ class RasterInfo:
 
     @property
     def is_map(self) -> bool:
+        """Whether it is drawn as a map of its own: not a mask, and not a copy."""
         return self.quantity.is_map and not self.is_copy
 
     @property

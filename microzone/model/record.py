@@ -20,20 +20,47 @@ class ValidationRecord(TypedDict):
     block_size_m: float | None
 
 
+class StructureRecord(TypedDict):
+    model: str
+    sill: float
+    range_m: float
+    anisotropy_ratio: float
+    anisotropy_azimuth_deg: float
+
+
+class SourceRecord(TypedDict):
+    source: str
+    count: int
+    offset: float
+    offset_error: float
+    offset_spread: float
+    error: float
+    large_offset: bool
+    apart: int
+
+
+class VariogramRecord(TypedDict):
+    distance_m: list[float]
+    semivariance: list[float]
+    pairs: list[int]
+    curve_distance_m: list[float]
+    curve_semivariance: list[float]
+
+
 class SurfaceRecord(TypedDict):
     """One kriged quantity: the fields of `surface.records.Summary`, and how well it predicts."""
 
     engine: str
     count: int
     places: int
-    structures: list[Section]
+    structures: list[StructureRecord]
     nugget: float
     reference: str | None
-    sources: list[Section]
+    sources: list[SourceRecord]
     conditions: list[str]
     usual_site_sigma_ln: float
     validation: ValidationRecord
-    variogram: dict[str, list[float]]
+    variogram: VariogramRecord
     support_distance_m: float
     unsupported_share: float
 
@@ -92,12 +119,18 @@ class StrainComparison(TypedDict):
     refit: dict[str, float] | None
 
 
+class MotionRecord(TypedDict):
+    name: str
+    pga_g: float
+    scale_factors: list[float]
+
+
 class ResponseRecord(TypedDict, total=False):
     """`scenarios` comes from scenario earthquakes, and the rest from motions."""
 
     levels_g: list[float]
     design_level_g: float
-    motions: list[Section]
+    motions: list[MotionRecord]
     assumptions: Section
     strain_limit_pct: float
     sites_by_curves: dict[str, int]
@@ -167,6 +200,9 @@ class RowsRecord(TypedDict):
     used: int
     set_aside: int
     read: int
+    number: NotRequired[int]
+    taken_for: NotRequired[str]
+    columns: NotRequired[dict[str, str]]
 
 
 class Counts(TypedDict):
@@ -185,7 +221,7 @@ class GridRecord(TypedDict):
 
 
 class Record(Results):
-    """Paths count from the study's folder. `files` holds the SHA-256 of each file written."""
+    """The type of `Study.record`: the content of `run.json`, as a plain dictionary."""
 
     program: str
     version: str

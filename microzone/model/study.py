@@ -29,12 +29,14 @@ if TYPE_CHECKING:
 class Study:
     """The results of a run. Get one from `microzone.run` or `microzone.open_study`.
 
+    Layers are read on first use, in the metric CRS `crs`.
+
     Attributes
     ----------
     folder
-        Where it is stored.
+        The folder that it is stored in.
     record
-        The content of `run.json`.
+        The content of `run.json`, as a plain dictionary.
     """
 
     def __init__(
@@ -71,15 +73,44 @@ class Study:
 
     @property
     def base_map(self) -> str:
-        """Its main raster: `period`, or `vs30` if no site gave a period."""
+        """The name of its main raster: `period`, or `vs30` if no site gave a period."""
         return "period" if "period" in self.rasters else "vs30"
 
     def raster_path(self, name: str) -> Path:
-        """The GeoTIFF of one raster."""
+        """Give the path of one raster.
+
+        Parameters
+        ----------
+        name
+            A key of `rasters`, such as "period". It is not checked.
+
+        Returns
+        -------
+        Path
+            The GeoTIFF, for rasterio or a GIS.
+        """
         return raster_path(self.folder, name)
 
     def layer(self, name: str) -> GeoDataFrame | DataFrame:
-        """One layer of its GeoPackage; `record["layers"]` lists them, with their row counts."""
+        """Read one layer of the study's GeoPackage.
+
+        Parameters
+        ----------
+        name
+            A key of `record["layers"]`, which lists the layers with their row counts.
+
+        Returns
+        -------
+        GeoDataFrame or DataFrame
+            The same table at each call: copy it before changing it.
+
+        Raises
+        ------
+        KeyError
+            If the study has no such layer.
+        InputError
+            If the GeoPackage is missing or damaged.
+        """
         if name not in self.record["layers"]:
             raise KeyError(f"no layer {name!r}: the study has {', '.join(self.record['layers'])}")
         if name not in self._layers:
@@ -88,7 +119,7 @@ class Study:
 
     @property
     def sites(self) -> GeoDataFrame:
-        """One row for each H/V point, profile and borehole."""
+        """One row for each H/V point, profile, borehole, sounding and Vs30 point."""
         return self.layer("sites")
 
     @property

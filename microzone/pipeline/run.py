@@ -51,16 +51,25 @@ def run(
     out: str | os.PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> Study:
-    """Run a project, store the study and return it.
+    """Run a project as `microzone run` does, store the study and return it.
+
+    It prints nothing: read `Study.findings` for the warnings before relying on the maps.
 
     Parameters
     ----------
     project
-        A `microzone.toml`, or its folder.
+        A `microzone.toml`, or its folder. Without one, `settings` must name the inputs, as in
+        `{"hvsr": [{"path": "survey.csv"}]}`.
     out
-        The output folder; by default `out`, beside the project file.
+        The output folder; by default `out`, beside the project file. An earlier study in it is
+        replaced.
     settings
         Values that outrank the file's, by dotted name, such as `{"surface.cell_m": 25}`.
+
+    Returns
+    -------
+    Study
+        The stored results.
 
     Raises
     ------

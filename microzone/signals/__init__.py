@@ -8,6 +8,7 @@ from microzone.signals.sesame import HvPeak, SesameCriteria, fundamental_peak, h
 from microzone.signals.spac import ArrayDispersion, spac_dispersion
 from microzone.signals.strong_motion import MotionMeasures, motion_measures
 from microzone.signals.travel_times import TravelTimeProfile, downhole_profile, refraction_profile
+from microzone.signals.windows import WindowCount
 
 __all__ = [
     "ArrayDispersion",
@@ -19,6 +20,7 @@ __all__ = [
     "ResponseSpectrum",
     "SesameCriteria",
     "TravelTimeProfile",
+    "WindowCount",
     "downhole_profile",
     "fundamental_peak",
     "hv_curve",

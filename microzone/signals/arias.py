@@ -18,10 +18,27 @@ def intensity_history_m_s(acceleration_g: Floats, time_step_s: float) -> Floats:
 
 
 def intensity_tensor(components_g: ArrayLike, time_step_s: float) -> Floats:
-    """Arias's (1970) tensor, in m/s, of simultaneous records along perpendicular axes.
+    """Compute Arias's intensity tensor of simultaneous records along perpendicular axes.
 
-    Its diagonal holds the components' intensities, and its trace does not depend on the axes.
+    Parameters
+    ----------
+    components_g
+        Accelerations, one row for each component.
+    time_step_s
+        Time between samples.
 
+    Returns
+    -------
+    ndarray
+        A square matrix in m/s. Its diagonal holds the components' Arias intensities, and its trace
+        does not depend on the axes.
+
+    References
+    ----------
+    Arias (1974), Deprem Araştırma Bülteni 6.
+
+    Examples
+    --------
     >>> wave = np.sin(np.linspace(0, 2 * np.pi, 101))
     >>> intensity_tensor([wave, -wave], 0.01).round(2).tolist()
     [[7.7, -7.7], [-7.7, 7.7]]

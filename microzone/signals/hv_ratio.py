@@ -20,10 +20,12 @@ _MIN_CYCLES = 3
 
 @dataclass(frozen=True)
 class HvProcessing:
-    """How a record becomes a curve.
+    """The options of `hv_curve`.
 
     Attributes
     ----------
+    window_s
+        Length of each window.
     taper
         Share of each window that the Tukey taper covers, both ends together.
     transient_ratio
@@ -31,6 +33,8 @@ class HvProcessing:
         None keeps every window.
     smoothing
         The Konno-Ohmachi constant b.
+    horizontals
+        The mean that combines the two horizontals: "quadratic" or "geometric".
     frequency_range_hz, frequency_count
         The curve's frequencies, evenly spaced in their logarithm. Those that the window or the
         sampling rate cannot resolve are left out.
@@ -55,12 +59,18 @@ class HvProcessing:
 
 @dataclass(frozen=True)
 class HvCurve:
-    """The lognormal median of H/V over the windows, and the standard deviation of its logarithm.
-
-    A curve from another program lacks some of the rest.
+    """An H/V curve, from `hv_curve` or from another program, which may give only a part.
 
     Attributes
     ----------
+    frequency_hz
+        Frequencies, rising.
+    amplitude, sigma_ln
+        The lognormal median of H/V over the windows, and the standard deviation of its logarithm.
+    smoothing
+        The Konno-Ohmachi constant b.
+    window_s, windows
+        Length of a window, and how many were used and dropped.
     window_amplitudes
         The curve of each window.
     horizontal_spectrum
@@ -96,9 +106,28 @@ def hv_curve(
     sampling_rate_hz: float,
     processing: HvProcessing | None = None,
 ) -> HvCurve:
-    """The H/V curve of a three-component record, in which NaN marks a gap.
+    """Compute the H/V curve of a three-component record of ambient noise.
 
     The horizontals are combined before smoothing, as Geopsy does; any two at right angles serve.
+
+    Parameters
+    ----------
+    vertical, north, east
+        Simultaneous samples in any one unit; NaN marks a gap.
+    sampling_rate_hz
+        Samples a second.
+    processing
+        Windows and smoothing; by default `HvProcessing()`.
+
+    Returns
+    -------
+    HvCurve
+        Pass it to `hv_peaks`.
+
+    Raises
+    ------
+    ValueError
+        If the record holds fewer than three whole windows without gaps.
 
     References
     ----------

@@ -85,7 +85,7 @@ def thin_curve(curve: Floats) -> Floats:
 
 
 def spread_ln(values: Floats) -> float:
-    """How far the logarithms of the other values lie from the first's, in root mean square."""
+    """The root-mean-square distance, in logarithms, of the other values from the first."""
     return (
         float(np.sqrt(np.mean(np.log(values[1:] / values[0]) ** 2))) if values[1:].size else np.nan
     )
@@ -122,6 +122,8 @@ def invert_dispersion(
     depth_of_interest_m
         Acceptable models may change down to here even if the curve does not reach so deep, so that
         their spread shows what is not known.
+    seed
+        Seed of the random models. The same seed gives the same result.
     love
         Whether the curve, or each point of it, is of Love waves.
     water_depth_m

@@ -18,7 +18,17 @@ _PAD_SAMPLES = 64
 
 @dataclass(frozen=True, eq=False)
 class ResponseSpectrum:
-    """Peak responses at each period: pseudo-acceleration, and true relative velocity."""
+    """Peak responses of damped oscillators, from `response_spectrum`.
+
+    Attributes
+    ----------
+    period_s
+        Period of each oscillator.
+    acceleration_g
+        Pseudo-acceleration: the displacement times ω².
+    velocity_cm_s, displacement_cm
+        True velocity and displacement, relative to the ground.
+    """
 
     period_s: Floats
     acceleration_g: Floats
@@ -29,10 +39,28 @@ class ResponseSpectrum:
 def response_spectrum(
     acceleration_g: ArrayLike, time_step_s: float, period_s: ArrayLike, damping_pct: float = 5.0
 ) -> ResponseSpectrum:
-    """Peak responses of damped oscillators, stepped exactly (Nigam & Jennings 1969).
+    """Compute the peak responses of damped oscillators to a ground motion, stepped exactly.
 
     For short periods the record is first interpolated within its band. Free vibration after the
     record's end counts.
+
+    Parameters
+    ----------
+    acceleration_g, time_step_s
+        The record, and the time between its samples.
+    period_s
+        The oscillators' periods, above zero.
+    damping_pct
+        Their damping, from 0 to under 100.
+
+    Returns
+    -------
+    ResponseSpectrum
+        In g, cm/s and cm.
+
+    References
+    ----------
+    Nigam & Jennings (1969), Bull. Seism. Soc. Am. 59(2), 909–922.
 
     Examples
     --------

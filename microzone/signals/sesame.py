@@ -82,8 +82,14 @@ class HvPeak:
 
     Attributes
     ----------
+    frequency_hz, amplitude
+        f0 and A0.
     frequency_sigma_ln
         Standard deviation over the windows of ln frequency, and so of ln period; NaN if unknown.
+    amplitude_sigma_ln
+        Standard deviation over the windows of ln amplitude at f0.
+    criteria
+        Which of SESAME's criteria it meets.
     narrow
         Too narrow for soil: probably a machine.
     """
@@ -102,10 +108,22 @@ class HvPeak:
 
 
 def hv_peaks(curve: HvCurve, band_hz: tuple[float, float] = (0.0, np.inf)) -> tuple[HvPeak, ...]:
-    """The peaks above 2 in a band, from the lowest frequency up, each judged by SESAME (2004).
+    """Find the peaks of an H/V curve that exceed 2, and judge each by SESAME (2004).
 
     A peak stands 30 % above the saddle that joins it to any higher one, and more if the curve is
     uncertain. The ends of a curve are never peaks.
+
+    Parameters
+    ----------
+    curve
+        From `hv_curve`, or built from another program's values.
+    band_hz
+        The lowest and the highest frequency to look at.
+
+    Returns
+    -------
+    tuple of HvPeak
+        From the lowest frequency up; empty for a flat curve.
 
     Examples
     --------
@@ -132,10 +150,18 @@ def hv_peaks(curve: HvCurve, band_hz: tuple[float, float] = (0.0, np.inf)) -> tu
 
 
 def fundamental_peak(peaks: Sequence[HvPeak]) -> HvPeak | None:
-    """The lowest clear peak.
+    """Choose the peak that stands for the ground's fundamental frequency.
 
-    Failing that, the lowest that has SESAME's shape but is unsteady, which is not `clear`; failing
-    that, None.
+    Parameters
+    ----------
+    peaks
+        From `hv_peaks`. Those too narrow for soil are passed over.
+
+    Returns
+    -------
+    HvPeak or None
+        The lowest clear peak. Failing that, the lowest with a trough on both sides, which is not
+        `clear`; failing that, None.
     """
     natural = sorted((peak for peak in peaks if not peak.narrow), key=lambda p: p.frequency_hz)
     clear = [peak for peak in natural if peak.clear]

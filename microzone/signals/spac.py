@@ -34,15 +34,21 @@ class ArrayDispersion:
 
     Attributes
     ----------
+    frequency_hz, velocity_m_s
+        Frequencies, rising, and the phase velocity at each.
     sigma_m_s
         Scatter of the velocity between eight parts of the record.
+    resolved
+        Whether each point can be trusted. None is, if no band of four points was found.
     wavelength_range_m
         What the layout can resolve: twice its smallest spacing to three times its aperture.
     distance_m, coherency
         For each pair of stations, its distance and its coherency at each frequency.
     out_of_step
-        For each station, whether it fails to move with the others at long wavelengths, as
-        happens with a wrong clock, reversed polarity or a loose sensor.
+        For each station, whether it fails to move with the others at long wavelengths, as happens
+        with a wrong clock, reversed polarity or a loose sensor.
+    windows
+        How many windows were used and dropped.
     """
 
     frequency_hz: Floats
@@ -73,10 +79,19 @@ def spac_dispersion(
     ----------
     verticals
         One equally long series for each station; NaN marks a gap.
+    sampling_rate_hz
+        Samples a second.
     coordinates_m
         Easting and northing of the stations.
+    window_s
+        Length of each window. Eight or more are needed.
     lags_s
         How much later than the common start each station's first sample was taken.
+
+    Returns
+    -------
+    ArrayDispersion
+        Phase velocities in m/s. Use only its `resolved` points.
 
     References
     ----------

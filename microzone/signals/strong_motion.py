@@ -25,10 +25,14 @@ _MEAN_PERIOD_STEP_HZ = 0.05
 
 @dataclass(frozen=True)
 class MotionMeasures:
-    """The measures of one component.
+    """The measures of one component of a ground motion, from `motion_measures`.
 
     Attributes
     ----------
+    pga_g, pgv_cm_s
+        Peak acceleration and velocity.
+    arias_m_s
+        Arias intensity.
     significant_duration_s, significant_duration_75_s
         From 5 % of the Arias intensity to 95 % (Trifunac & Brady 1975), and to 75 %.
     asi_cm_s, vsi_cm
@@ -61,8 +65,26 @@ class MotionMeasures:
 
 
 def motion_measures(acceleration_g: ArrayLike, time_step_s: float) -> MotionMeasures:
-    """Measure a record.
+    """Measure the amplitude, duration and frequency content of an accelerogram.
 
+    Parameters
+    ----------
+    acceleration_g, time_step_s
+        One component, and the time between its samples.
+
+    Returns
+    -------
+    MotionMeasures
+        Each with its unit in its name.
+
+    References
+    ----------
+    Arias (1974), Deprem Araştırma Bülteni 6.
+
+    Subaşı et al. (2019), Teknik Dergi, doi:10.18400/tekderg.399710.
+
+    Examples
+    --------
     >>> time_s = np.arange(2001) * 0.01
     >>> measures = motion_measures(0.2 * np.cos(4 * np.pi * time_s), 0.01)
     >>> round(measures.pgv_cm_s, 1), round(measures.acceleration_period_s, 2), measures.arias_class

@@ -20,20 +20,25 @@ class NoFlatLayersError(ValueError):
 
 @dataclass(frozen=True)
 class TravelTimeProfile:
-    """Layers fitted to picks.
+    """Layers fitted to travel times, from `downhole_profile` or `refraction_profile`.
 
     Attributes
     ----------
+    top_m, velocity_m_s
+        Depth of each layer's top, and its velocity.
     bottom_m
-        Infinite for the deepest refractor, whose thickness first arrivals do not show.
+        Depth of each layer's bottom. Infinite for the deepest refractor, whose thickness first
+        arrivals do not show.
     velocity_sigma_ln
         Standard error of each layer's velocity, from the scatter of the picks.
     time_s, used
-        For each pick as given: its time (vertical, for a downhole), and whether it was used.
-        A pick is left out when the times do not increase through it, or when it is a hole's
-        deepest and alone would make a much slower layer.
+        For each pick as given: its time (vertical, for a downhole), and whether it was used. A pick
+        is left out when the times do not increase through it, or when it is a hole's deepest and
+        alone would make a much slower layer.
     line_m, line_s
         The corners of the fitted travel-time line.
+    misfit_s
+        Root-mean-square residual of the times that were used.
     """
 
     top_m: Floats
@@ -58,6 +63,20 @@ def downhole_profile(
 
     Times are made vertical along straight rays, t z / √(z² + offset²), and fitted with straight
     segments, since single intervals are noisy. A layer may be slower than the one above.
+
+    Parameters
+    ----------
+    depth_m, time_s
+        The receiver's depth and the arrival time of each pick. A depth may repeat.
+    source_offset_m
+        Horizontal distance from the source to the hole.
+    pick_error_s
+        The least error assumed of a pick. A larger one gives fewer layers.
+
+    Returns
+    -------
+    TravelTimeProfile
+        Depths in metres and velocities in m/s.
 
     References
     ----------
@@ -92,6 +111,23 @@ def refraction_profile(
 
     First arrivals cannot show a layer that is slower than the one above, nor a thin one.
 
+    Parameters
+    ----------
+    distance_m, time_s
+        Distance from the shot and first-arrival time of each pick. A distance may repeat.
+    pick_error_s
+        The least error assumed of a pick. A larger one gives fewer layers.
+
+    Returns
+    -------
+    TravelTimeProfile
+        Depths in metres and velocities in m/s.
+
+    Raises
+    ------
+    ValueError
+        If too few times increase with distance, or they fit no flat layers.
+
     References
     ----------
     Gençoğlu (1974), Deprem Araştırma Bülteni 6.
@@ -119,7 +155,7 @@ def refraction_profile(
 
 
 def abrupt_layers(profile: TravelTimeProfile, depth_m: Floats) -> NDArray[np.intp]:
-    """The layers of a hole that halve or double the velocity on the word of one interval."""
+    """The layers of a hole that halve or double the velocity but span only one interval."""
     thin = rest_on_one_interval(profile.top_m, np.unique(depth_m[profile.used]))
     jumps = np.abs(np.diff(np.log(profile.velocity_m_s))) > np.log(_ABRUPT_RATIO)
     return 1 + np.flatnonzero(thin[1:] & jumps)

@@ -27,7 +27,17 @@ class TooFewWindowsError(ValueError):
 
 @dataclass(frozen=True)
 class WindowCount:
-    """What became of a record's windows; `noisy_kept` are used in spite of a transient."""
+    """What became of a record's windows.
+
+    Attributes
+    ----------
+    used
+        How many were used.
+    with_gaps, with_transients
+        How many were dropped for a gap, and for a transient.
+    noisy_kept
+        How many of those used hold a transient.
+    """
 
     used: int
     with_gaps: int = 0

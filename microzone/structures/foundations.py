@@ -24,10 +24,27 @@ _MODULUS_RATIOS = {
 
 
 def modulus_ratio(site_class: ArrayLike, sds_g: ArrayLike) -> Floats:
-    """G/G0 under the design shaking; NaN on ground that needs a site-specific study.
+    """Give the ground's G/G0 under the design shaking, from table 2 of Özgür & Bozdoğan.
 
-    That is all of ZF, and ZE where SDS exceeds 1 (Özgür & Bozdoğan, 2022, table 2).
+    Parameters
+    ----------
+    site_class
+        TBDY's classes, "ZA" to "ZF".
+    sds_g
+        The design spectral acceleration at short periods.
 
+    Returns
+    -------
+    ndarray
+        G/G0. NaN without a class, and where a site-specific study is needed: on ZF, and on ZE where
+        SDS exceeds 1.
+
+    References
+    ----------
+    Özgür & Bozdoğan (2022), El-Cezeri 9(2), 507–521.
+
+    Examples
+    --------
     >>> modulus_ratio(["ZC", "ZE", "ZE"], [1.0, 1.0, 1.1]).tolist()
     [0.75, 0.05, nan]
     """
@@ -46,7 +63,15 @@ def modulus_ratio(site_class: ArrayLike, sds_g: ArrayLike) -> Floats:
 
 @dataclass(frozen=True)
 class Springs:
-    """Static stiffness of a rigid footing that sways in one direction."""
+    """Static stiffness of a rigid footing that sways in one direction.
+
+    Attributes
+    ----------
+    vertical_n_m, sway_n_m
+        Vertical and horizontal stiffness, in N/m.
+    rocking_n_m_rad
+        Rotational stiffness, in N·m/rad.
+    """
 
     vertical_n_m: Floats
     sway_n_m: Floats
@@ -59,7 +84,14 @@ class Springs:
 
 @dataclass(frozen=True)
 class Footing:
-    """Rigid rectangles: full sides along and across the shaking, and the depth of their base.
+    """A rigid rectangular footing, or arrays of them.
+
+    Attributes
+    ----------
+    along_m, across_m
+        Full length of the sides along and across the shaking.
+    depth_m
+        Depth of the base below the surface.
 
     Examples
     --------
@@ -88,11 +120,30 @@ class Footing:
 
     @property
     def influence_depth_m(self) -> Floats:
-        """The depth to which Vs is averaged: the embedment plus (B³ L)^0.25."""
+        """Depth to which Vs is averaged: embedment plus (B³ L)^0.25, with half-sides B ≤ L."""
         return np.asarray(np.add(self.depth_m, self._half_width_m * self._aspect**0.25))
 
     def springs(self, shear_modulus_pa: ArrayLike, poisson_ratio: float) -> Springs:
-        """Springs on a uniform half-space, with their embedment factors (Pais & Kausel, 1988)."""
+        """Compute the springs of Pais & Kausel on a uniform half-space, with embedment.
+
+        Özgür & Bozdoğan's tables confirm those for sway along the longer side only.
+
+        Parameters
+        ----------
+        shear_modulus_pa
+            The ground's G, already reduced for strain.
+        poisson_ratio
+            From 0 to 0.5.
+
+        Returns
+        -------
+        Springs
+            In N/m and N·m/rad.
+
+        References
+        ----------
+        Özgür & Bozdoğan (2022), El-Cezeri 9(2), 507–521.
+        """
         require_positive(shear_modulus_pa=shear_modulus_pa)
         if not 0 <= poisson_ratio <= 0.5:
             raise ValueError(f"poisson_ratio must be from 0 to 0.5, not {poisson_ratio:g}")
@@ -130,7 +181,26 @@ def joined_springs(
 
 
 def stiffness_ratio(modal_height_m: ArrayLike, vs_m_s: ArrayLike, period_s: ArrayLike) -> Floats:
-    """Rs = h / (Vs T), the building's stiffness over the ground's; Vs is the strain-reduced one."""
+    """Compute Rs = h / (Vs T), the building's stiffness over the ground's.
+
+    Parameters
+    ----------
+    modal_height_m
+        Effective height of the first mode: about 0.7 of the building's.
+    vs_m_s
+        The ground's Vs, already reduced for strain.
+    period_s
+        The building's period on a fixed base.
+
+    Returns
+    -------
+    ndarray
+        Rs. Above 0.05, soil-structure interaction must be considered.
+
+    References
+    ----------
+    Özgür & Bozdoğan (2022), El-Cezeri 9(2), 507–521.
+    """
     require_positive(modal_height_m=modal_height_m, vs_m_s=vs_m_s, period_s=period_s)
     return np.asarray(np.divide(modal_height_m, np.multiply(vs_m_s, period_s)), float)
 
@@ -138,9 +208,21 @@ def stiffness_ratio(modal_height_m: ArrayLike, vs_m_s: ArrayLike, period_s: Arra
 def period_lengthening(
     period_s: ArrayLike, modal_mass_kg: ArrayLike, modal_height_m: ArrayLike, springs: Springs
 ) -> Floats:
-    """The period on springs over that on a fixed base: √(1 + k/Kx + k h²/Kyy).
+    """Compute how much foundation springs lengthen a building's period.
 
-    The mass and the height are the effective ones of the fixed-base first mode.
+    Parameters
+    ----------
+    period_s
+        The period on a fixed base.
+    modal_mass_kg, modal_height_m
+        Effective mass and height h of the first mode on a fixed base, whose stiffness is k.
+    springs
+        The foundation's stiffness in sway, Kx, and in rocking, Kyy.
+
+    Returns
+    -------
+    ndarray
+        The period on springs over that on a fixed base: √(1 + k/Kx + k h²/Kyy).
     """
     require_positive(period_s=period_s, modal_mass_kg=modal_mass_kg, modal_height_m=modal_height_m)
     stiffness_n_m = np.multiply(modal_mass_kg, np.square(np.divide(2 * np.pi, period_s)))

@@ -19,11 +19,22 @@ _LEAST_HEIGHT_SPREAD = 1.5
 
 @dataclass(frozen=True)
 class PeriodLaw:
-    """T = `per_storey_s` N + `height_factor` H^`height_exponent`, with H in metres.
+    """A building's period from its N storeys and its height H in metres: T = C N + Ct H^q.
 
-    With `by_plan_width` the second term is divided by the root of the plan dimension, in metres.
-    `systems` and the limits on storeys and height are what the law's source states it for;
-    no `systems` means any.
+    Attributes
+    ----------
+    name
+        What the law is called in results.
+    per_storey_s
+        C.
+    height_factor, height_exponent
+        Ct and q.
+    by_plan_width
+        Whether the second term is divided by the root of the plan dimension in metres.
+    systems
+        The structural systems for which its source states it; empty for any.
+    max_storeys, min_height_m, max_height_m
+        The sizes for which its source states it.
     """
 
     name: str
@@ -44,7 +55,20 @@ class PeriodLaw:
     def period_s(
         self, storeys: ArrayLike, height_m: ArrayLike, plan_width_m: ArrayLike = np.nan
     ) -> Floats:
-        """The period of buildings of these sizes."""
+        """Compute the period of buildings, whether or not the law is stated for their size.
+
+        Parameters
+        ----------
+        storeys, height_m
+            Storey count and height of each building.
+        plan_width_m
+            Plan dimension along the shaking; needed only by a law with `by_plan_width`.
+
+        Returns
+        -------
+        ndarray
+            Period in seconds; NaN where the storey count or the height is NaN.
+        """
         require_positive(storeys=storeys, height_m=height_m, or_zero=True)
         require_positive(plan_width_m=plan_width_m)
         by_height = self.height_factor * np.asarray(height_m, float) ** self.height_exponent
@@ -53,7 +77,18 @@ class PeriodLaw:
         return np.asarray(self.per_storey_s * np.asarray(storeys, float) + by_height)
 
     def is_stated_for(self, storeys: ArrayLike, height_m: ArrayLike) -> NDArray[np.bool_]:
-        """Whether buildings of these sizes are within the law's stated range."""
+        """Tell whether buildings are within the sizes for which the law is stated.
+
+        Parameters
+        ----------
+        storeys, height_m
+            Storey count and height of each building.
+
+        Returns
+        -------
+        ndarray
+            False where either is outside the law's limits.
+        """
         too_tall = np.greater(storeys, self.max_storeys) | np.greater(height_m, self.max_height_m)
         return np.asarray(~too_tall & ~np.less(height_m, self.min_height_m))
 
@@ -88,10 +123,28 @@ PUBLISHED_LAWS = {
 
 
 def period_law(name: str) -> PeriodLaw:
-    """A published law by its name, or one written out as ``0.075N`` or ``0.05H^0.9``.
+    """Look up a published period law, or read one that is written out.
 
-    The names are ``flexible``, ``intermediate``, ``rigid``, ``ec8`` and ``plan_width`` (Keçeli &
-    Cevher, 2018), and ``tbdy_frame``, ``tbdy_steel`` and ``tbdy_other`` (TBDY 2018).
+    Parameters
+    ----------
+    name
+        `flexible`, `intermediate`, `rigid`, `ec8` or `plan_width` (Keçeli & Cevher); `tbdy_frame`,
+        `tbdy_steel` or `tbdy_other` (TBDY 2018); or a formula such as `0.075N` or `0.05H^0.9`.
+
+    Returns
+    -------
+    PeriodLaw
+        It gives periods in seconds.
+
+    Raises
+    ------
+    ValueError
+        If the name is unknown, the factor is outside 0.001 to 0.5, or the exponent outside 0.3 to
+        1.5.
+
+    References
+    ----------
+    Keçeli & Cevher (2018), Uygulamalı Yerbilimleri Dergisi 17(2).
 
     Examples
     --------
@@ -116,7 +169,17 @@ def period_law(name: str) -> PeriodLaw:
 
 @dataclass(frozen=True)
 class FittedLaw:
-    """A law fitted to `count` buildings, and the scatter of ln T that another one would have."""
+    """A period law fitted to measured buildings, from `fit_period_law`.
+
+    Attributes
+    ----------
+    law
+        The law, stated for the heights that were measured.
+    sigma_ln
+        Standard deviation of ln T about the law, for a building that was not measured.
+    count
+        How many buildings were fitted.
+    """
 
     law: PeriodLaw
     sigma_ln: float
@@ -125,6 +188,17 @@ class FittedLaw:
 
 def fit_period_law(height_m: ArrayLike, period_s: ArrayLike) -> FittedLaw:
     """Fit T = Ct H^q to measured periods, by least squares on their logarithms.
+
+    Parameters
+    ----------
+    height_m, period_s
+        Height and measured period of three or more buildings. The tallest must be at least 1.5
+        times the lowest.
+
+    Returns
+    -------
+    FittedLaw
+        The law and its scatter.
 
     Raises
     ------

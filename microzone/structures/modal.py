@@ -12,16 +12,18 @@ from microzone.structures.spectrum import GRAVITY_M_S2
 
 @dataclass(frozen=True)
 class Modes:
-    """Natural modes, longest first.
+    """The natural modes of a building, longest first, from `ShearBuilding.modes`.
 
     Attributes
     ----------
+    periods_s
+        Period of each mode.
     shapes
         One row a mode and one column a floor, from the ground up, with the roof at 1.
     participation
-        The factor of each shape, so scaled.
+        Participation factor of each shape, so scaled.
     effective_mass_kg, effective_height_m
-        Of the single mass that gives the mode's base shear and overturning moment.
+        The single mass, and its height, that give the mode's base shear and overturning moment.
     """
 
     periods_s: Floats
@@ -35,9 +37,16 @@ class Modes:
 class ModalResponse:
     """Peak elastic response of each storey, from the ground up.
 
-    Force, acceleration and displacement are those of the floor on top of the storey; the moment
-    is that at its foot. On springs the displacement includes the foundation's sway and rocking,
-    and the drift does not.
+    Attributes
+    ----------
+    acceleration_g, force_n
+        Acceleration of the floor on top of the storey, and its inertial force.
+    shear_n, overturning_n_m
+        The storey's shear, and the overturning moment at its foot in N·m.
+    displacement_m
+        Displacement of that floor, with the foundation's sway and rocking.
+    drift_m
+        The storey's own deformation, without them.
     """
 
     acceleration_g: Floats
@@ -50,9 +59,20 @@ class ModalResponse:
 
 @dataclass(frozen=True)
 class ShearBuilding:
-    """Floor masses joined by storey springs, from the ground up (Bayülke, 1974).
+    """A building as floor masses joined by storey springs, from the ground up.
 
-    `base` puts it on a rigid foundation without mass that sways and rocks.
+    Attributes
+    ----------
+    mass_kg
+        Mass of each floor.
+    stiffness_n_m, height_m
+        Lateral stiffness in N/m, and height, of the storey under each floor.
+    base
+        Springs of a rigid foundation without mass, which sways and rocks; None for a fixed base.
+
+    References
+    ----------
+    Bayülke (1974), Deprem Araştırma Bülteni 6, 91–112.
 
     Examples
     --------
@@ -81,7 +101,13 @@ class ShearBuilding:
         return np.array([self.mass_kg, self.stiffness_n_m, self.height_m], float)
 
     def modes(self) -> Modes:
-        """All its modes, one for each floor."""
+        """Compute the natural modes.
+
+        Returns
+        -------
+        Modes
+            One for each floor, longest first.
+        """
         mass, stiffness, height = self._storeys
         level, compliance = np.cumsum(height), np.cumsum(1 / stiffness)
         # With flexibilities, the foundation adds two terms and needs no unknowns of its own.
@@ -106,7 +132,18 @@ class ShearBuilding:
         )
 
     def respond(self, spectral_acceleration_g: ArrayLike) -> ModalResponse:
-        """Combine the modes by SRSS, each quantity on its own, given each mode's acceleration."""
+        """Combine the modes by the root of the sum of squares, each quantity on its own.
+
+        Parameters
+        ----------
+        spectral_acceleration_g
+            The spectrum's value at the period of each mode, longest first.
+
+        Returns
+        -------
+        ModalResponse
+            Peak values for each storey.
+        """
         require_positive(spectral_acceleration_g=spectral_acceleration_g, or_zero=True)
         require_positive(spectral_acceleration_g=spectral_acceleration_g, or_zero=True)
         mass, stiffness, height = self._storeys

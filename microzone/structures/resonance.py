@@ -23,8 +23,19 @@ CONFIDENCE_Z = NormalDist().inv_cdf(CONFIDENCE)
 
 @dataclass(frozen=True)
 class Verdict:
-    """Buildings against their ground. `grade` is an index into high, moderate, possible, low and
-    unknown; where it is unknown the ratio and probability are NaN and `in_band` is false."""
+    """Buildings judged against one period of their ground, from `ResonanceBand.judge`.
+
+    Attributes
+    ----------
+    ratio
+        The building's period over the ground's; NaN if unknown.
+    in_band
+        Whether the ratio is in the band, both ends included; false if unknown.
+    probability
+        Probability that the true ratio is in the band; NaN if unknown.
+    grade
+        0 to 4, for high, moderate, possible, low and unknown.
+    """
 
     ratio: Floats
     in_band: NDArray[np.bool_]
@@ -38,7 +49,7 @@ class Verdict:
 
     @property
     def severity(self) -> Floats:
-        """Larger is worse: by grade, then by probability."""
+        """A key for sorting, larger for worse: by grade, then by probability."""
         return np.asarray(np.nan_to_num(self.probability) - 2.0 * self.grade)
 
 
@@ -46,8 +57,19 @@ class Verdict:
 class ResonanceBand:
     """The ratios of building period to ground period at which the two resonate.
 
-    The default `limits` are those of Keçeli & Cevher (2018). `high_risk` and
-    `possible_probability`, which grade the risk, are this project's own.
+    Attributes
+    ----------
+    limits
+        The band's ends. The default is that of Keçeli & Cevher.
+    high_risk
+        The ratios that are graded high; the rest of the band is moderate. This project's own.
+    possible_probability
+        A building outside the band is graded possible, not low, from this probability of being in
+        it. This project's own.
+
+    References
+    ----------
+    Keçeli & Cevher (2018), Uygulamalı Yerbilimleri Dergisi 17(2).
 
     Examples
     --------
@@ -72,9 +94,19 @@ class ResonanceBand:
     def judge(
         self, building_period_s: ArrayLike, site_period_s: ArrayLike, sigma_ln: ArrayLike
     ) -> Verdict:
-        """Judge buildings whose ln(T / Tz) has the standard deviation `sigma_ln`.
+        """Grade the risk that buildings resonate with one period of their ground.
 
-        The verdict is unknown where any of the three is NaN.
+        Parameters
+        ----------
+        building_period_s, site_period_s
+            The building's period T and the ground's period Tz.
+        sigma_ln
+            Standard deviation of ln(T / Tz).
+
+        Returns
+        -------
+        Verdict
+            Unknown where any of the three is NaN.
         """
         require_positive(building_period_s=building_period_s, site_period_s=site_period_s)
         require_positive(sigma_ln=sigma_ln, or_zero=True)
@@ -106,15 +138,19 @@ class ResonanceBand:
         ----------
         storey_periods_s
             The periods of 1, 2, 3 and more storeys, rising.
+        site_period_s
+            The ground's period Tz.
         sigma_ln
-            Standard deviation of ln(T / Tz). The counts returned are then clear of the band with
-            a probability of 90 % or more.
+            Standard deviation of ln(T / Tz). The counts returned are then clear of the band with a
+            probability of 90 % or more.
 
         Returns
         -------
-        allowed_up_to, allowed_from
-            The first is 0 if no count is below the band. They are neighbours if no count is in
-            it, and NaN where the ground's period is.
+        allowed_up_to : ndarray
+            The last count below the band; 0 if there is none. NaN where the ground's period is.
+        allowed_from : ndarray
+            The first count above the band, or one more than the counts given. It follows
+            `allowed_up_to` directly if no count is in the band.
         """
         require_positive(storey_periods_s=storey_periods_s, site_period_s=site_period_s)
         require_positive(sigma_ln=sigma_ln, or_zero=True)
@@ -133,8 +169,24 @@ class ResonanceBand:
     def clearing_stiffness(
         self, site_period_s: ArrayLike, storeys: ArrayLike
     ) -> tuple[Floats, Floats]:
-        """The C of T = C N, in seconds a storey, below or above which `storeys` clear the band.
+        """Find the C of T = C N at which a building of a given height leaves the band.
 
+        Parameters
+        ----------
+        site_period_s
+            The ground's period.
+        storeys
+            The storey count N.
+
+        Returns
+        -------
+        below : ndarray
+            In seconds a storey: a building with a smaller C is below the band.
+        above : ndarray
+            One with a larger C is above the band.
+
+        Examples
+        --------
         >>> [round(float(c), 4) for c in ResonanceBand().clearing_stiffness(0.5, 6)]
         [0.0417, 0.125]
         """
@@ -144,7 +196,7 @@ class ResonanceBand:
 
 
 def _normal_cdf(z: Floats) -> Floats:
-    """A few values do not wait for SciPy, which takes as long to load as a query takes to run."""
+    """The standard normal distribution; a few values skip SciPy, which is slow to load."""
     if np.size(z) <= _FEW_VALUES:
         return np.asarray(np.vectorize(math.erfc, otypes=[float])(-z / math.sqrt(2)) / 2)
     from scipy.special import ndtr

@@ -31,7 +31,12 @@ _F1 = {
 
 @dataclass(frozen=True)
 class DesignSpectrum:
-    """TBDY 2018's spectrum at 5 % damping, for one site or for arrays of them.
+    """TBDY 2018's horizontal elastic spectrum (2.3) at 5 % damping, for one site or many.
+
+    Attributes
+    ----------
+    sds_g, sd1_g
+        Design spectral accelerations at short periods and at 1 s.
 
     Examples
     --------
@@ -48,7 +53,20 @@ class DesignSpectrum:
 
     @classmethod
     def for_site(cls, ss_g: ArrayLike, s1_g: ArrayLike, site_class: ArrayLike) -> "DesignSpectrum":
-        """From the hazard map's Ss and S1 and classes such as "ZD"; NaN on ZF or no class."""
+        """Build the spectrum from the hazard map, with the site factors of tables 2.1 and 2.2.
+
+        Parameters
+        ----------
+        ss_g, s1_g
+            The map's spectral accelerations at short periods and at 1 s.
+        site_class
+            TBDY's classes, such as "ZD".
+
+        Returns
+        -------
+        DesignSpectrum
+            NaN on ZF, which needs a site-specific study, and without a class.
+        """
         require_positive(ss_g=ss_g, s1_g=s1_g)
         require_site_classes(site_class)
         ss, s1, classes = np.broadcast_arrays(ss_g, s1_g, site_class)
@@ -66,7 +84,18 @@ class DesignSpectrum:
         return 0.2 * end, end
 
     def acceleration_g(self, period_s: ArrayLike) -> Floats:
-        """Sae, equation 2.2."""
+        """Compute the elastic spectral acceleration Sae, by equation 2.2.
+
+        Parameters
+        ----------
+        period_s
+            Periods, zero or more.
+
+        Returns
+        -------
+        ndarray
+            Sae in g.
+        """
         require_positive(period_s=period_s, or_zero=True)
         period = np.asarray(period_s, float)
         start, end = self.corner_periods_s

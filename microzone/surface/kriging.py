@@ -68,9 +68,11 @@ class FittedKriging:
 
         Returns
         -------
-        mean, sigma
-            The expected value and standard deviation of a new measurement by the reference
-            source, so sigma includes the nugget. Both are NaN where a coordinate is not finite.
+        mean : ndarray
+            The expected value of a new measurement by the reference source, in the unit of the
+            fitted values. NaN where a coordinate is not finite.
+        sigma : ndarray
+            Its standard deviation, which includes the nugget.
         """
         if workers is not None and workers < 1:
             raise ValueError(f"workers must be at least 1, not {workers}.")
@@ -101,11 +103,23 @@ class FittedKriging:
         return mean, np.sqrt(variance + process.nugget(places) + guess_variance @ effects**2)
 
     def validate(self) -> Validation:
-        """Leave-one-out and spatially blocked errors, with the fitted covariance kept."""
+        """Predict each site from the others, with the fitted covariance kept.
+
+        Returns
+        -------
+        Validation
+            Leave-one-out and spatially blocked errors.
+        """
         return self._validation
 
     def variogram(self) -> Variogram:
-        """The empirical variogram and the fitted curve."""
+        """Compare the empirical variogram with the fitted one.
+
+        Returns
+        -------
+        Variogram
+            Of the values less their trend, as far as a typical site's twelve nearest neighbours.
+        """
         with serial_blas():
             coefficients = self._solver.trend.coefficients
             return describe_variogram(self._dataset, self._fit.process, coefficients)
@@ -227,7 +241,7 @@ class Kriging:
 
         Returns
         -------
-        surface
+        FittedKriging
             It predicts, validates and describes itself.
         """
         fixed = Fixed(

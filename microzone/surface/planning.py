@@ -31,8 +31,16 @@ _QUANTILES = ndtri((np.arange(25) + 0.5) / 25)
 class Targets:
     """Buildings whose verdicts a survey should settle. Those with a NaN are passed over.
 
-    `ln_period` and `sigma` are each building's own, `ln_site_period` is the map's value under it,
-    and `band` holds the ratios of building period to site period that count as resonance.
+    Attributes
+    ----------
+    easting, northing
+        Position of each building, in metres.
+    ln_period, sigma
+        Logarithm of its period in seconds, and the standard deviation of that logarithm.
+    ln_site_period
+        The fitted surface's value under it: the logarithm of the ground's period.
+    band
+        The ratios of building period to ground period that count as resonance.
     """
 
     easting: ArrayLike
@@ -63,14 +71,18 @@ def suggest_sites(
 
     Parameters
     ----------
+    fitted
+        The surface to improve. With `targets`, that of the logarithm of the ground's period.
     candidates
         Easting and northing, in metres, of the places that could be measured.
+    targets
+        The buildings whose verdicts matter.
     count
         The most places to return.
 
     Returns
     -------
-    suggestions
+    tuple of Suggestion
         Each place's index among the candidates, its position, and its gain.
 
     References

@@ -8,7 +8,19 @@ Condition = Literal["constant", "too_few", "collinear", "no_pattern", "large_off
 
 @dataclass(frozen=True)
 class Structure:
-    """One term of a covariance. `sill` is partial, and `range_m` lies along the long axis."""
+    """One term of a fitted covariance.
+
+    Attributes
+    ----------
+    model
+        Its shape, such as "exponential".
+    sill
+        Its partial sill: a variance.
+    range_m
+        Its range along the long axis.
+    anisotropy_ratio, anisotropy_azimuth_deg
+        Long range over short range, and the long range's direction, clockwise from north.
+    """
 
     model: str
     sill: float
@@ -21,9 +33,18 @@ class Structure:
 class SourceSummary:
     """How one kind of measurement relates to the reference, in the units of the values.
 
-    `offset` is the mean of this source minus the reference, and `offset_error` its standard
-    error. `offset_spread` is the standard deviation of the offset from place to place, and
-    `error` that of one measurement.
+    Attributes
+    ----------
+    source, count
+        Its label, and how many points it gave.
+    offset, offset_error
+        Mean of this source minus the reference, and the standard error of that mean.
+    offset_spread
+        Standard deviation of the offset from place to place.
+    error
+        Standard deviation of one measurement.
+    large_offset
+        Whether the offset exceeds both ln 1.25 and two standard errors.
     """
 
     source: str
@@ -37,7 +58,22 @@ class SourceSummary:
 
 @dataclass(frozen=True)
 class Summary:
-    """The fitted model. `places` is `count` after points at one place are combined."""
+    """The fitted model of a surface, from `FittedKriging.summary`.
+
+    Attributes
+    ----------
+    engine
+        "exact", "local" or "pykrige".
+    count, places
+        How many points were given, and at how many different places.
+    structures, nugget
+        The terms of the covariance, and the variance of the reference source's own noise.
+    reference, sources
+        The source that the surface stands for, and how each source relates to it.
+    conditions
+        Any of "constant" (values), "too_few" (places), "collinear" (places on one line),
+        "no_pattern" (no better than the mean) and "large_offset" (of a source).
+    """
 
     engine: str
     count: int
@@ -53,8 +89,15 @@ class Summary:
 class Scores:
     """Errors at held-out sites.
 
-    `skill` is 1 - (squared error) / (squared error of the plain mean): 1 is perfect, and 0 is no
-    better than the mean. `coverage_90` is the share of values inside their 90 % interval.
+    Attributes
+    ----------
+    rmse
+        Root-mean-square error, in the unit of the values.
+    skill
+        1 - (squared error) / (squared error of the plain mean): 1 is perfect, and 0 is no better
+        than the mean.
+    coverage_90
+        The share of values inside their 90 % interval.
     """
 
     rmse: float
@@ -64,11 +107,20 @@ class Scores:
 
 @dataclass(frozen=True)
 class Validation:
-    """How well the surface predicts sites it has not seen.
+    """How well a surface predicts sites it has not seen, from `FittedKriging.validate`.
 
-    `mean` and `sigma` predict each input point, on its own source's scale, from all other places;
-    `outliers` are the positions of the points that disagree with them. With too few places or
-    constant values, the scores are None and the rest is empty.
+    With under three places or constant values, the scores are None and the rest is empty.
+
+    Attributes
+    ----------
+    leave_one_out, blocked
+        Errors when one place is left out at a time, and when a block of up to 16 is.
+    block_size_m
+        Median width of those blocks.
+    mean, sigma
+        The prediction of each input point, on its own source's scale, from all other places.
+    outliers
+        Indices of the points that disagree with that prediction.
     """
 
     leave_one_out: Scores | None = None
@@ -81,7 +133,15 @@ class Validation:
 
 @dataclass(frozen=True)
 class Variogram:
-    """Half the mean squared difference by distance, and the fitted curve over all directions."""
+    """The empirical and the fitted variogram, from `FittedKriging.variogram`.
+
+    Attributes
+    ----------
+    distance_m, semivariance, pairs
+        For each bin: its mean distance, half its mean squared difference, and its count of pairs.
+    curve_distance_m, curve_semivariance
+        The fitted curve, averaged over all directions.
+    """
 
     distance_m: tuple[float, ...] = ()
     semivariance: tuple[float, ...] = ()
@@ -92,10 +152,17 @@ class Variogram:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """A place to measure next.
+    """A place to measure next, from `suggest_sites`.
 
-    `index` is its position among the candidates. `gain` is the number of wrong verdicts that the
-    measurement is expected to put right or, without buildings, the share of variance it removes.
+    Attributes
+    ----------
+    index
+        Its index among the candidates.
+    easting, northing
+        Its position, in metres.
+    gain
+        The number of wrong verdicts that the measurement is expected to put right or, without
+        buildings, the share of variance that it removes.
     """
 
     index: int

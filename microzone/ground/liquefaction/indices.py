@@ -32,7 +32,7 @@ class LiquefactionIndices:
     lsn
         The liquefaction severity number of van Ballegooy et al. (2014).
     settlement_cm
-        Of free, level ground.
+        Settlement of free, level ground.
     """
 
     lpi: Floats
@@ -99,7 +99,8 @@ def cpt_volumetric_strain_pct(factor_of_safety: ArrayLike, qc1ncs: ArrayLike) ->
 
     Returns
     -------
-    Volumetric strain in percent.
+    ndarray
+        Volumetric strain in per cent.
 
     Examples
     --------
@@ -131,7 +132,8 @@ def spt_volumetric_strain_pct(factor_of_safety: ArrayLike, n1_60cs: ArrayLike) -
 
     Returns
     -------
-    Volumetric strain in percent.
+    ndarray
+        Volumetric strain in per cent.
 
     Examples
     --------

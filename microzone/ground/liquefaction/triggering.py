@@ -29,7 +29,7 @@ _TOLERANCE, _MOST_ROUNDS = 1e-7, 200
 
 @dataclass(frozen=True, kw_only=True)
 class Triggering:
-    """The chain of each test. A step that does not apply to a test is NaN.
+    """Each test's factor of safety and the steps to it. A step that does not apply is NaN.
 
     Attributes
     ----------
@@ -87,7 +87,7 @@ def spt_triggering(
     Parameters
     ----------
     depth_m, total_stress_kpa, effective_stress_kpa
-        Of each test, with the water at its design level.
+        Depth and vertical stresses of each test, with the water at its design level.
     n60
         Blow count, corrected for the hammer's energy, the rods, the sampler and the hole.
     fines_pct
@@ -105,6 +105,12 @@ def spt_triggering(
     -------
     Triggering
         Its `factor_of_safety` is infinite where the ground is dry or too dense.
+
+    References
+    ----------
+    TBDY 2018, section 16.6 and annex 16B.
+
+    Boulanger & Idriss (2014), report UCD/CGM-14/01.
 
     Examples
     --------
@@ -151,7 +157,7 @@ def cpt_triggering(
     Parameters
     ----------
     depth_m, total_stress_kpa, effective_stress_kpa
-        Of each reading, with the water at its design level.
+        Depth and vertical stresses of each reading, with the water at its design level.
     qc_kpa, fs_kpa
         Tip resistance and sleeve friction.
     pga_g, magnitude
@@ -171,6 +177,10 @@ def cpt_triggering(
     -------
     Triggering
         Its `factor_of_safety` is infinite where the ground is dry, clay-like or too dense.
+
+    References
+    ----------
+    Boulanger & Idriss (2014), report UCD/CGM-14/01.
 
     Examples
     --------

@@ -27,7 +27,11 @@ from microzone.model.settings.surface import ComputeSettings, SurfaceSettings, Z
 
 
 class Settings(Section):
-    """All that decides a study. Flags and project file both build this."""
+    """All that decides a study, from `Study.settings`.
+
+    It is read-only, and has an attribute for each key and section of `microzone.toml`, such as
+    `settings.surface.cell_m`. To change a value, pass `settings` to `microzone.run`.
+    """
 
     format: Literal[1] = Field(1, description="Version of the project file's format")
     name: str = Field("", description="Title of the maps and the report")

@@ -16,7 +16,23 @@ from microzone.publish.store.swap import recover
 
 
 def open_study(folder: str | os.PathLike[str]) -> Study:
-    """Open the study that a run wrote to `folder`. Layers are read when they are asked for."""
+    """Open a stored study. Its layers are read when they are asked for.
+
+    Parameters
+    ----------
+    folder
+        The output folder of a run, or the `run.json` or GeoPackage in it.
+
+    Returns
+    -------
+    Study
+        The stored results.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no study, or one of a newer format.
+    """
     path = Path(folder).resolve()
     if path.name in (RECORD, GEOPACKAGE):
         path = path.parent

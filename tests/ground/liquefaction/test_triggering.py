@@ -22,7 +22,7 @@ def assert_as_printed(result, names, printed):
     """Each value agrees to the last digit that is printed."""
     for name, text in zip(names.split(), printed.split(), strict=True):
         digit = 10.0 ** -len(text.partition(".")[2])
-        assert getattr(result, name) == pytest.approx(float(text), abs=0.6 * digit), name
+        assert getattr(result, name) == pytest.approx(float(text), abs=0.5 * digit), name
 
 
 @pytest.mark.parametrize(
@@ -42,7 +42,7 @@ def test_tbdy_gives_every_step_of_afads_example(inputs, printed):
 def test_tbdy_scales_by_magnitude():
     for magnitude, factor in {6: 1.770, 6.5: 1.442, 7: 1.193, 7.5: 0.9996}.items():
         result = spt_triggering(3, 55, 35, 10, 5, pga_g=0.3, magnitude=magnitude)
-        assert result.magnitude_factor == pytest.approx(factor, abs=6e-4)
+        assert result.magnitude_factor == pytest.approx(factor, abs=5e-4)
 
 
 def test_silty_sand_past_the_pole_of_tbdy_is_too_dense():
@@ -84,7 +84,7 @@ def test_cones_as_liquepy_and_groundhog(case, cone, printed, vs_m_s):
     result = cpt_triggering(*ground, *cone, **quake)
     assert_as_printed(result, f"{names} factor_of_safety probability", printed)
     relations = ("mcgann", "andrus_pleistocene", "robertson")
-    assert_allclose([vs_from_cpt(*ground, *cone, relation=r) for r in relations], vs_m_s, atol=0.06)
+    assert_allclose([vs_from_cpt(*ground, *cone, relation=r) for r in relations], vs_m_s, atol=0.05)
 
 
 def test_case_histories_are_classed_as_well_as_by_other_programs(reference_data):
