@@ -25,7 +25,7 @@ def pytest_runtest_makereport(item, call):
 
 @pytest.fixture(scope="session")
 def reference_data():
-    """The folder of third-party surveys; the published tables are in `tables` beside it."""
+    """The folder of third-party surveys."""
     folder = os.environ.get("MICROZONE_REFERENCE_DATA")
     if not folder or not Path(folder).is_dir():
         pytest.skip("MICROZONE_REFERENCE_DATA does not name the folder of reference surveys")

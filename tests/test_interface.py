@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 import typer
-from make_settings_page import choices, section_of
+from make_reference import choices, section_of
 
 from microzone.cli.app import app
 from microzone.model.kinds import INPUT_KINDS

@@ -92,6 +92,6 @@ class Holes:
         return np.concatenate([part.cumsum() for part in np.split(steps, self.first[1:])])
 
     def effective_stress_kpa(self, total_kpa: Floats, water_m: Floats) -> Floats:
-        """With hydrostatic water."""
+        """Vertical effective stress at each test, with hydrostatic water."""
         pore_kpa = WATER_KN_M3 * np.maximum(self.depth_m - water_m, 0)
         return np.maximum(total_kpa - pore_kpa, _LEAST_EFFECTIVE_SHARE * total_kpa)

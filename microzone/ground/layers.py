@@ -47,7 +47,7 @@ class Layers:
         return np.asarray(np.maximum(buoyant_mass * GRAVITY_M_S2 / 1000, _MIN_STRESS_KPA))
 
     def first_rock(self, bedrock_m_s: float) -> int:
-        """The index under the last soft layer: a stiff crust over soil is not bedrock."""
+        """Index of the layer under the last soft one: a stiff crust over soil is not bedrock."""
         return int(np.flatnonzero(self.vs_m_s < bedrock_m_s).max(initial=-1)) + 1
 
     def on_half_space(self) -> "Layers":

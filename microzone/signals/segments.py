@@ -108,7 +108,7 @@ def _best_bend(
     bends: Floats,
     trials: Floats,
 ) -> float | None:
-    """The further bend that lowers the residual most, leaving every segment enough picks."""
+    """The new bend that lowers the residual most and leaves every segment enough picks."""
     picks_before = np.searchsorted(distance_m, trials, side="right")
     # The origin counts as a pick of the first segment.
     taken = np.concatenate([[-1, distance_m.size], np.searchsorted(distance_m, bends, "right")])

@@ -36,7 +36,7 @@ def neighbour_correlation(damaged: NDArray[np.bool_], block: NDArray[np.intp]) -
 def damaged_share(
     damaged: NDArray[np.bool_], block: NDArray[np.intp], correlation: float
 ) -> Estimate:
-    """Wilson's interval, for the number of independent buildings that these are worth (Kish)."""
+    """The damaged share and Wilson's interval, at Kish's effective sample size."""
     sizes, share = np.bincount(block), float(damaged.mean())
     count = damaged.size / (1 + (sizes @ sizes / damaged.size - 1) * correlation)
     middle = (share * count + _Z**2 / 2) / (count + _Z**2)

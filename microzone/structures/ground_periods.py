@@ -62,7 +62,7 @@ class GroundVerdict(Verdict):
 
     @property
     def severity(self) -> Floats:
-        """Larger is worse. Within a grade that was capped, being in the band is worse."""
+        """A key for sorting, larger for worse. Within a capped grade, being in the band is worse."""
         return np.asarray(np.nan_to_num(self.probability) + 1.5 * self.in_band - 3.0 * self.grade)
 
     def take(self, index: Any) -> Self:

@@ -145,7 +145,6 @@ class ShearBuilding:
             Peak values for each storey.
         """
         require_positive(spectral_acceleration_g=spectral_acceleration_g, or_zero=True)
-        require_positive(spectral_acceleration_g=spectral_acceleration_g, or_zero=True)
         mass, stiffness, height = self._storeys
         modes = self.modes()
         roof_g = np.multiply(modes.participation, spectral_acceleration_g)

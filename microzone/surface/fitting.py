@@ -36,7 +36,7 @@ _WORST_SQUARE = 16.0  # one blunder must not widen every interval
 
 @dataclass(frozen=True)
 class Fit:
-    """The process, and what to multiply each observation's held-out sigma by.
+    """A fitted process, and the factor on each observation's held-out sigma.
 
     A site's own error went into the roughness around it; the factor takes it out again.
     """
@@ -46,7 +46,7 @@ class Fit:
 
 
 def fit_process(dataset: Dataset, model: str, fixed: Fixed) -> Fit:
-    """Fit whatever is not fixed."""
+    """Fit the covariance parameters that the user has not fixed."""
     choices: list[tuple[str, ...]]
     if model != "auto":
         choices = [(model,)]

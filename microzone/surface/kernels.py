@@ -47,7 +47,7 @@ def decay(t: Floats, out: Floats) -> None:
 
 @_compiled
 def correlate(shape: int, t: Floats, out: Floats) -> None:
-    """The correlation of one shape at scaled distances t, which it may spoil."""
+    """The correlation of one shape at scaled distances t, which it may overwrite."""
     if shape == SPHERICAL:
         for i in range(len(t)):
             x = t[i] if t[i] < 1 else 1.0

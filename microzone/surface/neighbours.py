@@ -60,7 +60,7 @@ def spacing_m(points: Floats) -> float:
 
 @dataclass(frozen=True)
 class Territory:
-    """The ground that belongs to some sites rather than to their rivals.
+    """The ground that is nearer to one set of sites than to another.
 
     A point belongs if its nearest member is under `ratio` times as far as its nearest rival, and
     within `reach_m`.

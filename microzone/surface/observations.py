@@ -43,7 +43,7 @@ class Observations:
 
 @dataclass(frozen=True)
 class Dataset:
-    """The observations, their scales, and the way back to the caller's points.
+    """The observations, their scales, and the observation that each input point went into.
 
     Coordinates are measured from `origin`. `row` is the observation that each point went into.
     """

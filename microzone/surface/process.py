@@ -25,7 +25,7 @@ DRIFT_MODEL = "matern32"
 
 @dataclass(frozen=True)
 class Places:
-    """Where the field is read, and how strongly, laid out for `fill_covariance`.
+    """Positions and amplitudes of the random field, laid out for `fill_covariance`.
 
     The table's rows are two isotropic coordinates, gain times roughness, and gain.
     """
@@ -65,7 +65,7 @@ class Process:
     roughness: Roughness | None = None
 
     def places(self, points: Floats, source: Indices | int = 0) -> Places:
-        """The points as a source reads them."""
+        """The points' positions and amplitudes in the random field, for one source."""
         first = self.structures[0]
         table = np.empty((4, len(points)))
         table[:2] = isotropic(points, first.anisotropy_ratio, first.anisotropy_azimuth_deg).T
@@ -121,7 +121,7 @@ class Process:
 
     @property
     def prior_precision(self) -> Floats:
-        """Of the trend's coefficients. Nothing is assumed of the mean."""
+        """Prior precision of the trend's coefficients; that of the mean is zero."""
         offsets = np.full(len(self.gain) - 1, 1 / self.offset_variance)
         return np.diag(np.concatenate([[0], 1 / self.effect_variance, offsets]))
 

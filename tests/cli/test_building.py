@@ -34,7 +34,7 @@ def results(outcome):
 def test_the_example_is_bayulkes_building(cli):
     found = results(cli("building", EXAMPLE, "--json"))
     periods_s = found["fixed_base"]["modes"]["period_s"]
-    assert periods_s == pytest.approx([1.2229, 0.4630, 0.3189, 0.2560, 0.2190], abs=6e-5)
+    assert periods_s == pytest.approx([1.2229, 0.4630, 0.3189, 0.2560, 0.2190], abs=5e-5)
     foundation = found["foundation"]
     assert foundation["period_lengthening"] == pytest.approx(
         foundation["period_lengthening_formula"], rel=1e-3
@@ -83,7 +83,8 @@ def test_the_frame_of_ozgur_and_bozdogan_on_their_five_soils(building):
     ]
     assert [run["ground"]["site_class"] for run in runs] == CLASSES
     moduli_mpa = [run["foundation"]["footings"]["shear_modulus_mpa"][0] for run in runs]
-    assert moduli_mpa == pytest.approx(MODULI_MPA, rel=5e-4, abs=0.005)
+    # Twice the 0.02 % that their unprinted depth leaves in Vs, or the last digit.
+    assert moduli_mpa == pytest.approx(MODULI_MPA, rel=4e-4, abs=0.005)
     assert np.all(np.diff([run["foundation"]["period_lengthening"] for run in runs]) > 0)
     fixed, flexible = (runs[-1][base]["response"] for base in ("fixed_base", "flexible_base"))
     assert flexible["base_shear_kn"] < fixed["base_shear_kn"]

@@ -10,4 +10,4 @@ VS_M_S = [
 ]
 CLASSES = ["ZA", "ZB", "ZC", "ZD", "ZE"]
 MODULI_MPA = [2948.04, 605.26, 99.75, 26.72, 2.14]
-DENSITY_KG_M3 = 17_660 / 9.81
+DENSITY_KG_M3 = 1800  # Their 17.66 kN/m³ is this, rounded: only 1800 gives table 1 to its digits.

@@ -5,6 +5,7 @@ import pytest
 
 from microzone.ground import Profiles, average_vs, site_class
 from microzone.structures import DesignSpectrum, Footing, modulus_ratio
+from tests.rounding import assert_rounds_to
 from tests.structures.published import CLASSES, DENSITY_KG_M3, MODULI_MPA, THICKNESS_M, VS_M_S
 
 PROFILES = Profiles.from_lists([THICKNESS_M] * 5, VS_M_S)
@@ -44,27 +45,30 @@ def test_table_1():
     assert vs30_m_s.round(1).tolist() == [1506.5, 762.0, 362.8, 193.4, 157.1]
     assert site_class(vs30_m_s).tolist() == CLASSES
     small_strain_mpa = [4085.20, 1045.23, 236.88, 67.32, 44.42]
-    assert DENSITY_KG_M3 * vs30_m_s**2 / 1e6 == pytest.approx(small_strain_mpa, rel=3e-4)
+    assert_rounds_to(small_strain_mpa, 0.01, DENSITY_KG_M3 * vs30_m_s**2 / 1e6)
     start_s, end_s = DesignSpectrum(1.0, [0.28, 0.32, 0.40, 0.52, 0.75]).corner_periods_s
     assert start_s == pytest.approx([0.056, 0.064, 0.080, 0.104, 0.150])
     assert end_s == pytest.approx([0.280, 0.320, 0.400, 0.520, 0.750])
 
 
 def test_table_3():
-    vs_m_s = average_vs(PROFILES, 18.82)
-    assert vs_m_s == pytest.approx([1279.77, 594.94, 271.82, 172.31, 154.37], rel=2e-4)
-    modulus_mpa = DENSITY_KG_M3 * vs_m_s**2 * modulus_ratio(CLASSES, 1.0) / 1e6
-    assert modulus_mpa == pytest.approx(MODULI_MPA, rel=5e-4, abs=0.005)
+    printed_m_s = np.array([1279.77, 594.94, 271.82, 172.31, 154.37])
+    # A difference, not rounding: they print no depth, and no one depth gives all five to 0.01 m/s.
+    assert average_vs(PROFILES, 18.82) == pytest.approx(printed_m_s, rel=2e-4)
+    vs_m_s = np.array([printed_m_s - 0.005, printed_m_s + 0.005])
+    assert_rounds_to(MODULI_MPA, 0.01, *DENSITY_KG_M3 * vs_m_s**2 * modulus_ratio(CLASSES, 1) / 1e6)
 
 
 @pytest.mark.parametrize("sides_m", TABLE_4)
 def test_table_4(sides_m):
+    # The table has three digits, and the moduli behind it are printed to 0.01 MPa.
+    moduli_pa = 1e6 * (MODULI_MPA + np.array([[-0.005], [0.005]]))
     rows = []
     for depth_m in (0.0, 1.0):
-        springs = Footing(*sides_m, depth_m).springs(1e6 * np.array(MODULI_MPA), 0.3)
+        springs = Footing(*sides_m, depth_m).springs(moduli_pa, 0.3)
         rows += [springs.vertical_n_m / 1e3, springs.rocking_n_m_rad * 1e3, springs.sway_n_m / 1e3]
-    # The table has three digits.
-    np.testing.assert_allclose(rows, TABLE_4[sides_m], rtol=0.005)
+    printed = np.array(TABLE_4[sides_m])
+    assert_rounds_to(printed, 10 ** (np.floor(np.log10(printed)) - 2), *np.swapaxes(rows, 0, 1))
 
 
 def test_the_two_directions_meet_at_a_square_and_part_on_a_strip():

@@ -41,6 +41,7 @@ def test_bayulke_modes():
 
 def test_bayulke_floor_accelerations_to_the_accuracy_of_his_hand_iteration():
     response = BAYULKE.respond([0.12, 0.22, 0.22, 0.24, 0])
+    # A difference, not rounding: his third mode participates by 0.44, and the exact one by 0.351.
     assert response.acceleration_g == pytest.approx([0.09, 0.12, 0.13, 0.15, 0.22], abs=0.012)
 
 

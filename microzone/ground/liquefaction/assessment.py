@@ -308,6 +308,6 @@ def _assess(
 
 
 def _wet_layers(steps: Arrays) -> tuple[Floats, Floats]:
-    """Each test's ground without what lies above the water."""
+    """The part of each test's layer that lies under the water table."""
     bottom_m = steps["bottom_m"]
     return np.minimum(np.maximum(steps["top_m"], steps["design_water_depth_m"]), bottom_m), bottom_m

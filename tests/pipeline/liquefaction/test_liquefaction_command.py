@@ -27,7 +27,9 @@ def test_afads_borehole_from_the_file_to_the_workbook_and_the_figure(cli, boreho
     tests, printed = pd.read_csv(tmp_path / "out/liquefaction_spt.csv"), pd.read_csv(AFAD)
     assert_allclose(tests["factor_of_safety"], printed["printed_fs"], atol=0.005)
     assert_allclose(tests["cr"], printed["cr"])
-    assert_allclose(tests.loc[1, ["resistance_kpa", "demand_kpa"]].tolist(), [9.4, 10.4], atol=0.01)
+    assert_allclose(
+        tests.loc[1, ["resistance_kpa", "demand_kpa"]].tolist(), [9.40, 10.40], atol=0.005
+    )
     outcomes = "dry liquefies too_dense liquefies liquefies liquefies plastic"
     assert " ".join(tests["outcome"]) == outcomes
 

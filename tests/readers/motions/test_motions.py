@@ -47,7 +47,7 @@ def test_reference_records_give_their_published_peaks(reference_data):
         "20170720223109_0921 U-D": 9.840572,
     }
     for name, gal in peaks_gal.items():
-        assert motions[name].pga_g * 980.665 == pytest.approx(gal, abs=0.001)
+        assert motions[name].pga_g * 980.665 == pytest.approx(gal, abs=5e-4)  # Three decimals.
         assert motions[name].is_vertical == name.endswith(("U", "U-D"))
     assert (motions["GIL067"].time_step_s, motions["GIL067"].acceleration_g.size) == (0.005, 7991)
     assert read_motions([reference_data / "shake2000/DIAM.ACC"])[0].pga_g == 0.112895
