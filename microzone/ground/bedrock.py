@@ -72,6 +72,8 @@ def find_bedrock(
     >>> find_bedrock(Profiles.from_lists([[2, 2, 36, 10]], [[200, 800, 160, 900]])).depth_m
     array([40.])
     """
+    if not 0 < bedrock_vs_m_s < np.inf:
+        raise ValueError("bedrock_vs_m_s must be finite and above zero")
     vs_m_s = np.where(logged_rock, np.maximum(profiles.vs_m_s, bedrock_vs_m_s), profiles.vs_m_s)
     thickness_m = np.where(np.isinf(profiles.thickness_m), _HALF_SPACE_M, profiles.thickness_m)
     # Nothing shows that the last layer stops where the profile does.

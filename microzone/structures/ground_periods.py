@@ -62,7 +62,7 @@ class GroundVerdict(Verdict):
 
     @property
     def severity(self) -> Floats:
-        """A key for sorting, larger for worse. Within a capped grade, being in the band is worse."""
+        """A sort key, larger for worse. Within a capped grade, being in the band is worse."""
         return np.asarray(np.nan_to_num(self.probability) + 1.5 * self.in_band - 3.0 * self.grade)
 
     def take(self, index: Any) -> Self:
@@ -103,7 +103,7 @@ class StoreyLimits:
         return _in_any(self.up_to, self.start, storeys)
 
     def clear_at_90(self, storeys: ArrayLike) -> Mask:
-        """Whether it is clear of each band with a probability of 90 % or more."""
+        """Whether a storey count is clear of each band with a probability of 90 % or more."""
         is_known = ~np.isnan(self.up_to).all(axis=0) & np.less(storeys, self.open_from)
         return np.asarray(is_known & ~_in_any(self.up_to_90, self.start_90, storeys))
 

@@ -22,6 +22,7 @@ NONSENSE = [
     (ground.site_periods, PROFILE, -50),
     (ground.site_periods, PROFILE, "deep"),
     (ground.site_periods, PROFILE, "bedrock", np.nan),
+    (ground.find_bedrock, PROFILE, 0),
     (ground.full_drive_blows, -1),
     (ground.full_drive_blows, 50, -100),
     (ground.full_drive_blows, 50, 100, False, (100, 1)),

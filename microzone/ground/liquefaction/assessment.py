@@ -71,7 +71,7 @@ class Rules:
     fines_fit: float = 0.0
 
     def kinder(self) -> "Rules":
-        """The same, with the missing values as favourable as they could well be."""
+        """These rules with the missing values as favourable as they could well be."""
         return replace(
             self,
             water_depth_m=self.water_depth_m + _KIND_DEEPER_WATER_M,
