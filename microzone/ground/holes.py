@@ -61,7 +61,7 @@ class Holes:
         return top_m, self.below(top_m, z[self.last] + down_m)
 
     def cone_layers(self) -> tuple[Floats, Floats]:
-        """The top and bottom of each cone reading's layer, never across a drilled or lost stretch."""
+        """Top and bottom of each cone reading's layer, never across a drilled or lost stretch."""
         z, first, last = self.depth_m, self.first, self.last
         step_m = (z[last] - z[first]) / np.maximum(last - first, 1)
         reach_m = np.maximum(step_m, _CONE_REACH_M)[self.hole]
