@@ -90,8 +90,6 @@ def site_periods(
     >>> site_periods(Profiles.from_lists([[50]], [[200]])).period_s["travel_time"]
     array([1.])
     """
-    if not 0 < bedrock_vs_m_s < np.inf:
-        raise ValueError("bedrock_vs_m_s must be finite and above zero")
     bedrock_m = find_bedrock(profiles, bedrock_vs_m_s, logged_rock).depth_m
     if depth == "auto":
         stiff = average_vs(profiles).round(6) >= _STIFF_VS30_M_S
