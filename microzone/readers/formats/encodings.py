@@ -32,6 +32,10 @@ _EXPECTED = frozenset(_TURKISH + "âîû°²³éèêëàäãåßñáíïóôõø
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]")
 _VOWELS = frozenset("αεηιουωάέήίόύώаеёиоуыэюяіїє")
 _LEAST_VOWELS = 0.3
+_COMMON_HANGUL = frozenset(
+    "가강경고공관광교구군기남다대도동로리명면문반번부북사산상서성소속수시신심아안양역영울원위유의이인"
+    "일자장전점정제조주중지진천추층치포하학한항해호화"
+)
 _ASCII = bytes(range(128))
 
 
@@ -130,10 +134,9 @@ def _oddities(text: str) -> int:
 
 
 def _is_korean(text: str) -> bool:
-    """Whether all is common syllables, which text in another script seldom is by chance."""
-    letters = "".join(letter for letter in text[:5000] if not letter.isascii())
-    is_common = len(letters.encode("euc_kr", "ignore")) == 2 * len(letters)
-    return is_common and bool(re.fullmatch("[\uac00-\ud7a3]{5,}", letters))
+    """Short Chinese and Korean texts fit each other's code page, but not its commonest letters."""
+    letters = [letter for letter in text[:5000] if not letter.isascii()]
+    return 2 * sum(letter in _COMMON_HANGUL for letter in letters) > len(letters)
 
 
 def _is_utf8(data: bytes) -> bool:

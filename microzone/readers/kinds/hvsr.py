@@ -31,8 +31,10 @@ _OTHER_PEAK = re.compile(
     rf"({_NUMBER}) ?(?:Hz|(?= ?(?:[;/]|$)))(?: ?\(A ({_NUMBER})([^)]*)\))?", re.IGNORECASE
 )
 _SAYS_NO_PEAK = (
-    r"\bflat\b|\bno (?:clear )?peak|\bpeakless|\bduz\b|\bpik (?:yok|gozlenme|bulunma|vermiyor)"
-    r"|\bpiksiz|\bdatar\b|\bplan[oa]\b|\bsin pico|\bpiatt[oa]\b|\bnessun picco"
+    r"(?<!terreno )(?<!tanah )(?<!not )\b(?:flat|duz|datar|plan[oa]|piatt[oa])\b"
+    r"(?! (?:terrain|ground|area|land|field|topo|batter|arazi|alan|zemin|saha|degil))"
+    r"|\bno (?:clear )?peak|\bpeakless|\bpik (?:yok|gozlenme|bulunma|vermiyor)"
+    r"|\bpiksiz|\bsin pico|\bnessun picco"
     r"|^n\.?p\.?$|\bno (?:resonance|f0)\b"
 )
 
@@ -52,7 +54,10 @@ def read_hvsr(table: FieldTable) -> SiteRows:
     periods_s, amplitudes = (np.take_along_axis(a, order, 0) for a in (periods_s, amplitudes))
     values["period_s"], values["amplitude"] = periods_s[0], amplitudes[0]
     values["period_sigma_ln"] = values["period_sigma_ln"].fillna(pd.Series(error_ln))
-    further = [*zip(periods_s[1:], amplitudes[1:], strict=True), *_further_peaks(table)]
+    further = [
+        *zip(periods_s[1:], amplitudes[1:], strict=True),
+        *_further_peaks(table, periods_s[0]),
+    ]
     values["period_second_peak_s"], values["period_third_peak_s"] = _two_clearest(
         periods_s[0], further
     )
@@ -154,7 +159,7 @@ def _amplitudes(table: FieldTable, count: int) -> Floats:
     return amplitudes
 
 
-def _further_peaks(table: FieldTable) -> list[tuple[Floats, Floats]]:
+def _further_peaks(table: FieldTable, main_s: Floats) -> list[tuple[Floats, Floats]]:
     """The periods and amplitudes of columns such as f1 and A1, and of `other_peaks`."""
     second = table.numbers(fields.SECOND_AMPLITUDE)
     peaks = [
@@ -162,6 +167,11 @@ def _further_peaks(table: FieldTable) -> list[tuple[Floats, Floats]]:
         (table.numbers(fields.SECOND_PERIOD), second),
         (1 / table.numbers(fields.THIRD_FREQUENCY), table.numbers(fields.THIRD_AMPLITUDE)),
     ]
+    if not table.match.named & {field.name for field in fields.FURTHER_PEAK_FIELDS}:
+        peaks = [
+            (table.no_numbers() if _is_a_limit(period_s, main_s) else period_s, amplitude)
+            for period_s, amplitude in peaks
+        ]
     listed = table.text(fields.OTHER_PEAKS).str.extractall(_OTHER_PEAK)
     frequency, amplitude = (listed[n].str.replace(",", ".").astype(float) for n in (0, 1))
     is_clear = amplitude.isna() | (listed[2].str.strip() == "clear")
@@ -170,6 +180,17 @@ def _further_peaks(table: FieldTable) -> list[tuple[Floats, Floats]]:
         period_s, height = nth.droplevel("match").reindex(table.sheet.cells.index).to_numpy().T
         peaks.append((period_s, height))
     return peaks
+
+
+def _is_a_limit(periods_s: Floats, main_s: Floats) -> bool:
+    """Whether f1 or T1 is the end of a band: the same everywhere, or a fixed share of the peak."""
+    both = np.isfinite(periods_s + main_s)
+    if both.sum() < 3 or np.ptp(np.log(main_s[both])) < _SAME_PEAK_LN:
+        return False
+    shares_ln = np.log(periods_s[both] / main_s[both])
+    # Higher modes are a third of the period or less, so those may well keep step.
+    keeps_step = np.ptp(shares_ln) < 3 * _TOLERANCE and np.abs(shares_ln).max() < np.log(2)
+    return bool(np.ptp(periods_s[both]) == 0 or keeps_step)
 
 
 def _two_clearest(main_s: Floats, peaks: list[tuple[Floats, Floats]]) -> Floats:

@@ -18,7 +18,7 @@ from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.candidates import column_choice
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import Match, names_middles
-from microzone.readers.tables.meaning import check_depth_range, check_thicknesses
+from microzone.readers.tables.meaning import check_depth_range, check_speed_unit, check_thicknesses
 from microzone.readers.tables.restarts import Depths, id_choices
 from microzone.readers.values.cells import without_zeros
 from microzone.readers.values.depths import read_depth_ranges, read_depths
@@ -42,6 +42,7 @@ def read_profiles(table: FieldTable) -> SiteRows:
     check_thicknesses(table, layers)
     sites.parts = stack_layers(sites, layers)
     check_depth_range(table, sites.parts, _depth_fields(table.match))
+    check_speed_unit(table, _depth_fields(table.match))
     return sites
 
 

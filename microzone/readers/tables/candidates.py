@@ -130,7 +130,8 @@ def which_column(
     if hinted or any(score >= _HINTED for score, _ in ranked):
         ranked = [found for found in ranked if found[0] > 1]
     ranked.sort(key=lambda found: -found[0])
-    if columns is None and (turned := _as_sites(table, group, among)):
+    is_all = columns is None or len(among) == len(table.sheet.headers) - 1
+    if is_all and (turned := _as_sites(table, group, among)):
         ranked = sorted([turned, *ranked], key=lambda found: -found[0])
     choices = [choice for _, choice in ranked[:_MOST_CHOICES]]
     text = message("question.which_column", fields=joined(map(field_title, group), " / "))

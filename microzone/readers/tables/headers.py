@@ -30,7 +30,10 @@ _QUALIFIERS = frozenset(
     sotanos interrati""".split()  # noqa: SIM905
 )
 _SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id", "number", "sample", "numune", "nomor"))
-_TIME_WORDS = frozenset(("time", "arrival", "sure", "suresi", "zaman", "zamani", "tiempo", "tempo"))
+_TIMES = frozenset(("time", "arrival", "sure", "suresi", "zaman", "zamani", "tiempo", "tempo"))
+_LEVELS = frozenset(("elevation", "elev", "kot", "kotu", "rakim", "cota", "quota", "elevasi"))
+# In `s_time_ms`, ms is not metres a second; and heights above the sea are no depths.
+_DENIALS = {"vs": _TIMES, "vs30": _TIMES} | {each.name: _LEVELS for each in known.DEPTH_FIELDS}
 _MIDDLE_WORDS = frozenset(("mid", "middle", "midpoint", "middepth", "center", "centre", "orta"))
 _SCATTER = ("sigma", "std", "error", "hata", "sapma", "uncertain")
 # `Depth (feet bgs)`, `Depth mbgl`, `Depth below ground surface`.
@@ -299,10 +302,9 @@ def header_hint(text: str, wanted: Field, *, by_unit: bool = True) -> float:
     names = set(_keys(f"{wanted.name},{_aliases(wanted)},{_keywords(wanted)}"))
     if not header.unit and any(map(unit_named, header.remarks)):
         return -3.0
-    # In `s_time_ms`, ms is not metres a second; and the middle of a layer is neither of its ends.
-    if (wanted.units == known.SPEED and parts & _TIME_WORDS) or (
-        wanted in (known.TOP, known.BOTTOM, known.THICKNESS) and names_middles(text)
-    ):
+    if parts & _DENIALS.get(wanted.name, frozenset()) and not parts & {"depth", "derinlik"}:
+        return -3.0
+    if wanted in (known.TOP, known.BOTTOM, known.THICKNESS) and names_middles(text):
         return -3.0
     hint = 0.0
     if parts & names or any(name in squash(text) for name in names if len(name) > 5):

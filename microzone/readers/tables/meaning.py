@@ -43,7 +43,11 @@ def check_columns(table: FieldTable) -> None:
         values = candidates.leading_numbers(cells)
         named, guessed = field.name in match.named, field.name in match.inferred
         if field is SPT_N and as_text(cells).str.fullmatch(r"(?i)spt[- ]?\d+").mean() > 0.5:
-            _ask(table, field, "counts_tests", stop=True)
+            if _has_other_counts(table) and not named:
+                del match.columns[field.name]
+                match.inferred.discard(field.name)
+            else:
+                _ask(table, field, "counts_tests", stop=True)
         elif (field is SPT_N or named or guessed) and candidates.counts_rows(values):
             steps = np.diff(values[np.isfinite(values)])
             from_one = np.nanmin(values) <= 1
@@ -68,6 +72,10 @@ def check_columns(table: FieldTable) -> None:
 
 def _has_rival(table: FieldTable, field: Field) -> bool:
     return bool(which_column(table, [field], hinted=True).choices)
+
+
+def _has_other_counts(table: FieldTable) -> bool:
+    return table.has(fields.N60) or table.has(fields.THIRD_DRIVE)
 
 
 def _are_sampling_rates(values: Floats) -> bool:
@@ -123,6 +131,8 @@ def _ask(table: FieldTable, field: Field, key: str, *, stop: bool, **values: obj
         other = _OPPOSITES[field]
         choice = column_choice(table, other, table.match.columns[other.name])
         choices.insert(0, replace(choice, answer={**choice.answer, f"columns.{field.name}": ""}))
+    if field is SPT_N and _has_other_counts(table):
+        choices.append(Choice(message("question.other_counts"), {f"columns.{field.name}": ""}))
     question = replace(question, choices=(*choices, confirmation(field)))
     if stop:
         raise table.error(f"meaning.{key}", column, question, field=field.label, **values)
@@ -158,6 +168,18 @@ def check_thicknesses(table: FieldTable, layers: pd.DataFrame) -> None:
     text = message("question.thickness_or_depth")
     question = Question(text, "confirmed", (*choices, confirmation(THICKNESS)))
     table.tell("warning", message("meaning.thickness_grows"), column, question)
+
+
+def check_speed_unit(table: FieldTable, given: Sequence[Field]) -> None:
+    """Warn of velocities without a unit beside depths in feet: ft/s would pass for m/s."""
+    columns = table.match.columns
+    if not {fields.VS.name, given[0].name} <= columns.keys():
+        return
+    column = columns[fields.VS.name]
+    in_feet = table.unit(given[0], columns[given[0].name]) == "ft"
+    if in_feet and not table.unit(fields.VS, column):
+        question = candidates.which_unit(table, fields.VS, column, ["ft/s", "m/s"])
+        table.tell("warning", message("meaning.speed_beside_feet"), column, question)
 
 
 def check_depth_range(table: FieldTable, layers: pd.DataFrame, given: Sequence[Field]) -> None:

@@ -26,7 +26,7 @@ def parse_storeys(text: str) -> tuple[float, float]:
     >>> [parse_storeys(text) for text in ("3,0", "B+Z+4", "4-7", "10+")]
     [(3.0, 3.0), (5.0, 5.0), (4.0, 7.0), (10.0, inf)]
     """
-    low, high = _parse(_STOREY_WORD.sub("", " ".join(fold(text[:100]).split())).strip())
+    low, high = _parse(_STOREY_WORD.sub("", " ".join(fold(text[:100]).split())).strip(" ;"))
     least, most = STOREYS.valid
     fits = least <= low <= min(high, most) and (high <= most or high == math.inf)
     return (float(low), float(high)) if fits else _UNREAD

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from microzone.readers.values.storeys import parse_storeys
 
 _STOREYS = re.compile(
-    r"(?:^|[/+])\s*H(?:EX|APP|BET)?:\s*([<>]?\d+(?:\s*[-,]\s*\d*)?\+?)\s*(?=[/+]|$)"
+    r"(?:^|[/+_])\s*H(?:EX:|APP:|BET:|:)?\s*([<>]?\d+(?:\s*[-,]\s*\d*)?\+?)\s*(?=[/+]|$)"
 )
 _HEIGHT = re.compile(r"(?:^|[/+])\s*HHT:\s*(\d+(?:\.\d+)?)\s*(?=[/+]|$)")
 # In the words that `structures.structural_system` knows.

@@ -218,3 +218,44 @@ def test_a_half_space_as_italian_reports_write_it(read_text):
     assert layers_of(read_text("profiles", lines(text))) == {
         "survey": [(2, 150), (float("inf"), 600)]
     }
+
+
+def test_velocities_without_a_unit_beside_feet_are_questioned(tmp_path):
+    path = write(tmp_path, lines("Depth (ft),Vs|10,500|40,1000"))
+    assert codes(read(profiles=path), "warning") == ["speed_beside_feet"]
+    assert answer_first("profiles", {"path": path}).layers["vs_m_s"].tolist() == [152.4, 304.8]
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("site,f0,f1,f2|A,1,0.5,20|B,2,0.5,20|C,3.3,0.5,20", 0),
+        ("site,T0,T1|A,0.6,0.4|B,0.3,0.2|C,0.9,0.6", 0),
+        ("site,f0,f1|A,1,3|B,2,6|C,3.3,9.9", 3),
+    ],
+)
+def test_the_ends_of_a_band_are_no_further_peaks(read_text, text, count):
+    assert read_text("hvsr", lines(text)).sites["period_second_peak_s"].count() == count
+
+
+@pytest.mark.parametrize("remark", ["flat terrain; no access", "Düz arazi; ölçü alınamadı"])
+def test_flat_land_is_no_flat_curve(read_text, remark):
+    assert account(read_text("hvsr", lines(f"site,f0,remark|A,1.5,|B,,{remark}"))) == [(1, 1)]
+
+
+@pytest.mark.parametrize("label", ["SPT-", ""])
+def test_numbered_tests_beside_their_drives(tmp_path, label):
+    rows = "".join(f"A,{1.5 * n},{label}{n},3,{4 * n},6\n" for n in (1, 2, 3))
+    path = write(tmp_path, f"hole,depth,SPT,0-15,15-30,30-45\n{rows}")
+    assert answer_first("boreholes", {"path": path}).spt["blows"].tolist() == [10, 14, 18]
+
+
+def test_elevations_are_not_offered_as_thicknesses(read_text):
+    with pytest.raises(InputError) as raised:
+        read_text("profiles", lines("site,Elevation (m),Vs|A,100,150|A,95,250|A,80,500"))
+    assert raised.value.question.choices == ()
+
+
+def test_a_column_of_velocities_for_each_site(tmp_path):
+    path = write(tmp_path, lines("Depth (m),Vs_S1,Vs_S2|0,150,160|5,250,260|20,500,600"))
+    assert list(layers_of(answer_first("profiles", {"path": path}))) == ["Vs_S1", "Vs_S2"]
