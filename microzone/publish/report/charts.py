@@ -16,6 +16,7 @@ from scipy.special import ndtri
 from microzone.model.arrays import Floats
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import Language, phrase
+from microzone.model.record import VariogramRecord
 from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.figures.kit import number_axes
 from microzone.publish.print.page import MARKERS, one_line, wrap
@@ -151,7 +152,7 @@ def left_out(sites: pd.DataFrame, language: Language) -> Figure:
     return figure
 
 
-def variograms(fitted: Mapping[str, Mapping[str, list[float]]], language: Language) -> Figure:
+def variograms(fitted: Mapping[str, VariogramRecord], language: Language) -> Figure:
     rows = math.ceil(len(fitted) / 2)
     figure, panels = _figure(2.2 * rows, min(len(fitted), 2), rows)
     for axes, (title, variogram) in zip(panels, fitted.items(), strict=False):

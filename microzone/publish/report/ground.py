@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from microzone.model.quantities import UNTRANSFORMED
+from microzone.model.record import SourceRecord
 from microzone.publish.cartography.legends import raster_title
 from microzone.publish.report import charts
 from microzone.publish.report.blocks import Blocks, Cell, Paragraph, Table
@@ -72,8 +73,8 @@ def sources(writer: Writer) -> Blocks:
     if not fits:
         return
 
-    def ratio(reference: str | None, source: dict[str, float]) -> str | Cell:
-        if str(source["source"]) == reference:
+    def ratio(reference: str | None, source: SourceRecord) -> str | Cell:
+        if source["source"] == reference:
             return writer.say("sources.reference")
         if not source["offset_error"]:
             return writer.say("sources.apart")
