@@ -22,6 +22,17 @@ def prepare_host() -> None:
             locale.setlocale(locale.LC_CTYPE, "C")
 
 
+def release_memory() -> None:
+    """Give freed memory back to the system. glibc keeps it for each thread, and Arrow in a pool."""
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.default_memory_pool().release_unused()
+    if sys.platform == "linux":
+        import ctypes
+
+        if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+            trim(0)
+
+
 def _use_own_data() -> None:
     """Another PROJ's database would strip the CRS from rasters. Conda's libraries carry none."""
     if not any(name in os.environ for name in _FOREIGN) or not (found := find_spec("rasterio")):

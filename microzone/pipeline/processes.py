@@ -5,6 +5,7 @@ which fails in a script without a `__main__` guard.
 """
 
 import gc
+import io
 import os
 import pickle
 import subprocess
@@ -48,10 +49,9 @@ class Processes:
         """
         waiting, results = deque(enumerate(jobs)), dict[int, Result]()
 
-        def feed(child: _Child, number: int, pickled_job: bytes) -> None:
+        def feed(child: _Child, number: int, job: io.BytesIO) -> None:
             try:
-                results[number] = child.call(pickled_job)
-                del pickled_job
+                results[number] = child.call(job)
                 while taken := _take(waiting.pop):
                     results[taken[0]] = child.call(_pickled(taken[1]))
             except BaseException:
@@ -88,8 +88,9 @@ def _take(pop: Callable[[], Result]) -> Result | None:
         return None
 
 
-def _pickled(value: object) -> bytes:
-    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+def _pickled(value: object) -> io.BytesIO:
+    """In a buffer, whose memory is freed by closing it once it is sent."""
+    return io.BytesIO(pickle.dumps(value, pickle.HIGHEST_PROTOCOL))
 
 
 @contextmanager
@@ -126,7 +127,7 @@ class _Child:
         )
         self._send(_pickled((sys.path, list(modules))))
 
-    def call(self, pickled_job: bytes) -> Any:
+    def call(self, pickled_job: io.BytesIO) -> Any:
         try:
             self._send(pickled_job)
             failure, result = pickle.load(self._process.stdout)
@@ -146,8 +147,9 @@ class _Child:
             with suppress(OSError):
                 pipe.close()
 
-    def _send(self, data: bytes) -> None:
-        self._process.stdin.write(data)
+    def _send(self, data: io.BytesIO) -> None:
+        with data:
+            self._process.stdin.write(data.getvalue())
         self._process.stdin.flush()
 
 
@@ -163,7 +165,7 @@ def serve(modules: Sequence[str]) -> None:
     gc.enable()
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         try:
-            answer = _pickled((None, pickle.load(sys.stdin.buffer)()))
+            answer = _pickled((None, pickle.load(sys.stdin.buffer)())).getvalue()
         except Exception as error:
             answer = _pickled_failure(error)
         try:

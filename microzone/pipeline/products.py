@@ -9,21 +9,22 @@ from importlib import import_module
 
 from microzone.model.findings import Finding
 from microzone.model.gdal_paths import plain_route
+from microzone.model.host import release_memory
 from microzone.model.phrases import message
 from microzone.model.settings.output import Product
 from microzone.model.settings.surface import ComputeSettings
 from microzone.model.study import Study
-from microzone.pipeline.executor import usable_cores
 from microzone.pipeline.processes import Processes, open_processes
 from microzone.pipeline.workspace import Progress
 from microzone.publish.store.study_files import write_geopackage
+from microzone.surface.threads import usable_cores
 
 # Named, not imported: a run that skips a product also skips loading its libraries.
-# Child processes take them from the end.
+# Child processes take them from the end, so the short web map goes to whoever is free first.
 _WRITERS: dict[Product, tuple[str, str]] = {
     "qgis": ("microzone.publish.qgis", "write_qgis_project"),
-    "map": ("microzone.publish.webmap", "write_web_map"),
     "sheets": ("microzone.publish.print.sheets", "write_sheets"),
+    "map": ("microzone.publish.webmap", "write_web_map"),
     "report": ("microzone.pipeline.commands.report", "write_report"),
 }
 _WORTH_A_PROCESS: tuple[Product, ...] = ("report", "sheets")
@@ -80,6 +81,7 @@ def _write(study: Study, steps: Sequence[str]) -> dict[str, float]:
                 write_geopackage(
                     folder, {name: study.layer(name) for name in study.record["layers"]}
                 )
+        release_memory()
         seconds[step] = round(time.perf_counter() - start, 3)
     return seconds
 

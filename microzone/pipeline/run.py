@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from microzone.model.findings import Finding
+from microzone.model.host import release_memory
 from microzone.model.phrases import message
 from microzone.model.settings.load import load_settings
 from microzone.model.settings.project import Settings
@@ -100,13 +101,16 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
             workspace = Workspace(output.staging, output.cache, executor, progress)
             results = _compute(workspace, settings, survey, plan, clock)
         staged = stage_study(output, settings, survey, plan, results)
+        findings = results.findings
+        del survey, plan, results  # The products need only the study, and the memory.
+        release_memory()
         clock.seconds |= write_products(
             processes, staged, settings.output.products, progress, is_stored=False
         )
         record = staged.record | {"timings_s": clock.seconds, "files": output.staged_hashes()}
         write_record(output.staging, record)
         kept = output.commit(input_files(settings))
-    return Outcome(Study(folder, record), [*results.findings, *missing_plan_maps(staged), *kept])
+    return Outcome(Study(folder, record), [*findings, *missing_plan_maps(staged), *kept])
 
 
 def _compute(
@@ -130,47 +134,35 @@ def _compute(
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
-    folder, language = workspace.folder, settings.output.language
-
-    def zone(work: Workspace) -> StageResult:
-        if not maps.has_raster("period"):
-            return maps
-        with clock.stage("zoning", work.progress):
-            with_storeys = combine(maps, map_storeys(work, rules, maps))
-            return combine(with_storeys, zone_ground(work, settings, rules, area, with_storeys))
-
-    def check(work: Workspace) -> StageResult:
-        with clock.stage("buildings", work.progress):
-            return check_buildings(folder, settings, rules, survey.buildings, sites, maps)
-
-    def summarise(work: Workspace) -> StageResult:
-        with clock.stage("buildings", work.progress):
-            districts = summarise_districts(work, language, rules, survey, maps, buildings)
-            return combine(districts, compare_damage(rules.band, survey.buildings, buildings))
-
-    def suggest(work: Workspace) -> StageResult:
-        with clock.stage("suggestions", work.progress):
-            suggestions = suggest_survey(folder, settings, ground, buildings)
-            grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
-            return combine(suggestions, grid)
-
-    maps, checked = together(workspace, zone, check)
-    buildings = checked.layers.get("buildings")
-    results = combine(given, maps, checked, *together(workspace, summarise, suggest))
-    results = combine(results, carry_liquefaction(folder, language, results))
-    return combine(results, rank_caveats(folder, results))
+    # These could overlap too, but each holds much memory for the little time that it takes.
+    if maps.has_raster("period"):
+        with clock.stage("zoning"):
+            maps = combine(maps, map_storeys(workspace, rules, maps))
+            maps = combine(maps, zone_ground(workspace, settings, rules, area, maps))
+    with clock.stage("buildings"):
+        checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
+        buildings, language = checked.layers.get("buildings"), settings.output.language
+        districts = summarise_districts(workspace, language, rules, survey, maps, buildings)
+        damage = compare_damage(rules.band, survey.buildings, buildings)
+    with clock.stage("suggestions"):
+        suggestions = suggest_survey(workspace.folder, settings, ground, buildings)
+        grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
+    results = combine(given, maps, checked, districts, damage, suggestions, grid)
+    results = combine(results, carry_liquefaction(workspace.folder, language, results))
+    return combine(results, rank_caveats(workspace.folder, results))
 
 
 class _Clock:
-    """Announces each stage and times it. Stages may overlap."""
+    """Announces each stage, times it, and gives back the memory that it freed."""
 
     def __init__(self, progress: Progress) -> None:
         self.progress = progress
         self.seconds: dict[str, float] = {}
 
     @contextmanager
-    def stage(self, name: str, progress: Progress | None = None) -> Iterator[None]:
-        (progress or self.progress)(message(f"progress.{name}"), 0, 0)
+    def stage(self, name: str) -> Iterator[None]:
+        self.progress(message(f"progress.{name}"), 0, 0)
         start = time.perf_counter()
         yield
-        self.seconds[name] = round(self.seconds.get(name, 0) + time.perf_counter() - start, 3)
+        release_memory()
+        self.seconds[name] = round(time.perf_counter() - start, 3)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from copy import copy
 from pathlib import Path
 from typing import Any
 
@@ -75,9 +74,8 @@ def check_buildings(
     values = {name: sample(name) for name in ground_rasters([info.name for info in maps.rasters])}
     values = values or dict.fromkeys(("period", "period_sigma"), np.full(len(fields), np.nan))
     coverage = maps.coverage[maps.base_map]
-    unsupported = copy(coverage.unsupported)  # The zones prepare theirs at the same time.
-    shapely.prepare(unsupported)
-    is_far = shapely.intersects_xy(unsupported, *points)
+    shapely.prepare(coverage.unsupported)
+    is_far = shapely.intersects_xy(coverage.unsupported, *points)
     periods, cases = rules.ground(values, is_far), building_cases(rules, buildings)
     period_s = cases.period_s
     verdict, case = cases.judge(rules.band, period_s, periods)

@@ -88,7 +88,7 @@ def _building_counts(polygons: Geometries, buildings: GeoDataFrame) -> NewColumn
     tree = shapely.STRtree(shapely.points(easting[placed], northing[placed]))
     district, point = tree.query(polygons, predicate="contains")
     # A building on a shared border goes to one of the districts that meet there.
-    rest = np.setdiff1d(np.arange(placed.size), point)
+    rest = np.flatnonzero(np.bincount(point, minlength=placed.size) == 0)
     found, neighbour = shapely.STRtree(polygons).query(tree.geometries[rest], predicate="touches")
     found, first = np.unique(found, return_index=True)
     district = np.concatenate([district, neighbour[first]])
