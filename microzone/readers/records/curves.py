@@ -75,6 +75,8 @@ _WAVE_INITIALS = {"r": "rayleigh", "l": "love"}
 _TEXT_SUFFIXES = (".txt", ".dat", ".csv", ".disp", ".dc", "")
 # As a share of the velocity. A curve that is less certain says nothing.
 _LARGEST_ERROR = 0.6
+_CLEAR_RISE = 1.1
+_NAMED_AXIS = r"(?i)freq|frek|hz|period|periy|wavel|dalga|lambda|λ"
 
 
 def read_curves(
@@ -90,6 +92,8 @@ def read_curves(
     place, first_mode = file.place, 0.0
     if points is None:
         points, place = _read_table(file, options, findings)
+        if text and not re.search(_NAMED_AXIS, text[:10_000]):
+            _require_falling(points, place)
         comments = "\n".join(re.findall(r"(?m)^\W*#.*", text[:10_000]))
         points["wave"] = points["wave"].replace("", stated_wave(comments))
         # A table may count its modes from 1.
@@ -115,6 +119,16 @@ def read_curves(
     if share > _LARGEST_ERROR:
         raise InputError(message("finding.curve_error_too_large", percent=100 * share), place)
     return list(by_site(points[~blank], place, file.stem))
+
+
+def _require_falling(points: pd.DataFrame, place: Place) -> None:
+    """Unnamed columns are taken as frequencies only if the velocity does not climb with them."""
+    if "site_id" in points and points["site_id"].nunique() > 1:
+        return
+    velocity = points.dropna(subset=["frequency", "velocity"]).sort_values("frequency")["velocity"]
+    third = len(velocity) // 3
+    if third and velocity.tail(third).min() > _CLEAR_RISE * velocity.head(third).max():
+        raise InputError(message("finding.curve_rises"), place)
 
 
 def _from_slowness(
