@@ -8,7 +8,7 @@ from pathlib import Path
 
 from qgis import core, utils
 from qgis.PyQt.QtCore import QEventLoop, QPoint, Qt, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QLineEdit, QPushButton
 
 HOME = Path(os.environ["QGIS_CUSTOM_CONFIG_PATH"])
 window, canvas = utils.iface.mainWindow(), utils.iface.mapCanvas()
@@ -34,7 +34,20 @@ def take_picture(name):
     pause(1.5)
     while canvas.isDrawing():
         pause()
+    # The temporary folder means nothing to a reader.
+    texts = {each: each.text() for each in window.findChildren((QLabel, QLineEdit))}
+    texts = {each: text for each, text in texts.items() if str(HOME) in text}
+    show_texts({each: text.replace(str(HOME), "…") for each, text in texts.items()})
+    pause()
     QApplication.primaryScreen().grabWindow(0).save(str(HOME / f"{name}.png"))
+    show_texts(texts)
+
+
+def show_texts(texts):
+    for widget, text in texts.items():
+        widget.blockSignals(True)
+        widget.setText(text)
+        widget.blockSignals(False)
 
 
 class Tour:
