@@ -50,7 +50,7 @@ def check_columns(table: FieldTable) -> None:
                 _ask(table, field, "counts_tests", stop=True)
         elif (field is SPT_N or named or guessed) and candidates.counts_rows(values):
             steps = np.diff(values[np.isfinite(values)])
-            from_one = np.nanmin(values) <= 1
+            from_one = bool(np.nanmin(values) <= 1)
             # Soft ground may well give 2, 3, 4.
             if field is SPT_N and not (from_one or guessed or _has_rival(table, field)):
                 continue
