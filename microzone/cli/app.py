@@ -26,7 +26,7 @@ from microzone.model.findings import Place
 from microzone.model.phrases import message, phrase
 from microzone.model.version import __version__
 
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Seismic microzonation: from ground surveys to period maps and buildings at risk.",
@@ -79,9 +79,8 @@ def main() -> NoReturn:
 
 
 def _collect_less() -> None:
-    """Imports make a great many objects that live to the end. Searching them for garbage again and
-    again, and once more at exit, was a third of a short command's time."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 0, 0)
+    """Search for garbage seldom, and not at exit: most objects are imports', and live on."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 1, 1)
     atexit.register(gc.freeze)
 
 
