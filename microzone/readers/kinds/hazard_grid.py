@@ -56,7 +56,13 @@ def read_hazard_grid(path: Path, level: str) -> HazardGrid:
         for name in ("ss", "s1")
     ]
     options = InputSettings(strict=True)
-    table = read_table(InputFile(path=path), wanted, options, required=wanted, positions=True)
+    try:
+        table = read_table(InputFile(path=path), wanted, options, required=wanted, positions=True)
+    except InputError as error:
+        if not error.question:
+            raise
+        # This table has no settings of its own, so only its headers can answer.
+        raise InputError(message("hazard.columns", level=spellings[1]), Place(path.name)) from error
     nodes = table.values.reindex(columns=["longitude", "latitude", *(each.name for each in wanted)])
     nodes = nodes.dropna().round(6).drop_duplicates().to_numpy(float).T
     (longitudes, columns), (latitudes, rows) = (

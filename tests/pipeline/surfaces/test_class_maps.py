@@ -115,6 +115,14 @@ def test_check_refuses_a_hazard_table_that_would_be_guessed_from(cli, tmp_path, 
     assert (outcome.status, said in outcome.stderr) == (2, True), outcome.stderr
 
 
+def test_a_hazard_table_without_the_level_is_told_which_headers_it_needs(tmp_path):
+    from microzone.readers.kinds.hazard_grid import read_hazard_grid
+
+    (tmp_path / "grid.csv").write_text("LON,LAT,Ss-DD2,S1-DD2\n29,40,1,0.3\n29.1,40,1.1,0.32\n")
+    with pytest.raises(microzone.InputError, match="Ss-DD1 and S1-DD1"):
+        read_hazard_grid(tmp_path / "grid.csv", "DD-1")
+
+
 def test_class_probabilities_are_those_of_a_lognormal():
     chances = class_probabilities(np.array([340.0]), np.array([0.2]), "tbdy")[0]
     below = lognorm(0.2, scale=340).cdf([np.inf, 1500, 760, 360, 180, 0])
