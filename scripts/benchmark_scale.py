@@ -52,7 +52,7 @@ def rectangular_city(folder: Path, hvsr: int) -> tuple[Path, float]:
     from make_city import CRS, City, write_city
 
     city = City()
-    project = write_city(folder, city, profiles=0, boreholes=0, layer_format="gpkg")
+    project = write_city(folder, city, profiles=0, boreholes=0, soundings=0, layer_format="gpkg")
     city.hvsr(hvsr).drop(columns="amplitude").to_csv(folder / "periods.csv", index=False)
     box = city.boundary.envelope
     gpd.GeoDataFrame(geometry=[box], crs=CRS).to_file(folder / "boundary.gpkg")
