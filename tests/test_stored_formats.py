@@ -1,4 +1,4 @@
-"""A synthetic project and study as version 1.0.0 stored them. Never regenerate these files."""
+"""Synthetic projects and studies as 1.0.0 and 1.1.0 stored them. Never regenerate these files."""
 
 import json
 import shutil
@@ -59,3 +59,24 @@ def test_both_project_files_load_and_a_new_run_replaces_the_study(city):
     again = microzone.run(city)
     assert again.sites["period_s"].tolist() == pytest.approx(stored["period_s"].tolist())
     assert list((city / "study").rglob("*kept*")) == []
+
+
+def test_format_2_opens_whole_and_answers(tmp_path, cli):
+    city = shutil.copytree(Path(__file__).parent / "fixtures/format2", tmp_path / "city")
+    assert load_settings(city / "study/settings.toml") == load_settings(city)
+    assert cli("publish", city / "study", "--set", "output.products=[map,qgis]").status == 0
+    study = microzone.open_study(city / "study")
+    assert (study.record["format"], study.record["version"]) == (2, "1.1.0")
+    assert {name: len(study.layer(name)) for name in study.record["layers"]} == study.record[
+        "layers"
+    ]
+    risks = {"moderate": 16, "high": 15, "possible": 5, "low": 3, "unknown": 1}
+    assert study.buildings["risk"].value_counts().to_dict() == risks
+    assert len(study.rasters) == 26
+    for name, info in study.rasters.items():
+        cells, _ = read_raster(study.raster_path(name))
+        assert cells[cells == cells].max() == info.maximum
+    answer = json.loads(cli("query", city / "study", "--at", "29.1059,40.4245", "--json").stdout)
+    periods_s = {each["kind"]: each["period_s"] for each in answer["ground_periods"]}
+    assert periods_s == pytest.approx({"mapped": 0.5915465, "fundamental": 0.5920132})
+    assert cli("export", city / "study", "--format", "xlsx").status == 0
