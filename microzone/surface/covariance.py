@@ -4,7 +4,6 @@ Ranges follow PyKrige: the spherical correlation ends at the range, and the othe
 about 5 % there. The Matérn models are those of Rasmussen & Williams (2006), section 4.2.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,14 +14,10 @@ from microzone.surface.arrays import Floats
 
 @dataclass(frozen=True)
 class Shape:
-    """A correlation as a function of t = `rate` * distance / range.
-
-    `stretch(t, correlation)` is its derivative with respect to ln range.
-    """
+    """A correlation as a function of t = `rate` * distance / range."""
 
     code: int
     rate: float
-    stretch: Callable[[Floats, Floats], Floats]
 
     def correlation(self, distance: Floats, range_m: float) -> Floats:
         out = np.empty(distance.shape)
@@ -31,11 +26,11 @@ class Shape:
 
 
 SHAPES = {
-    "exponential": Shape(kernels.EXPONENTIAL, 3.0, lambda t, c: t * c),
-    "spherical": Shape(kernels.SPHERICAL, 1.0, lambda t, c: 1.5 * t * np.maximum(1 - t * t, 0)),
-    "gaussian": Shape(kernels.GAUSSIAN, 7 / 4, lambda t, c: 2 * t * t * c),
-    "matern32": Shape(kernels.MATERN32, 4.75, lambda t, c: t * t * c / (1 + t)),
-    "matern52": Shape(kernels.MATERN52, 5.92, lambda t, c: t * t * (1 + t) * c / (3 + t * (3 + t))),
+    "exponential": Shape(kernels.EXPONENTIAL, 3.0),
+    "spherical": Shape(kernels.SPHERICAL, 1.0),
+    "gaussian": Shape(kernels.GAUSSIAN, 7 / 4),
+    "matern32": Shape(kernels.MATERN32, 4.75),
+    "matern52": Shape(kernels.MATERN52, 5.92),
 }
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from microzone.surface.arrays import Floats, Indices
-from microzone.surface.likelihood import Block
+from microzone.surface.likelihood import Blocks
 from microzone.surface.neighbours import compact_groups, evenly, nearest, spread_sample
 from microzone.surface.observations import FEW_PLACES, Dataset
 from microzone.surface.parameters import Fixed, Parameters
@@ -99,19 +99,15 @@ class _Search:
         data = self.dataset.observations
         self._roughness = roughness
         self.site_roughness = roughness.at(data.points) if roughness else np.ones(len(data))
-        self._blocks = [Block(data[g], self.site_roughness[g]) for g in self._fitted_groups]
+        self._blocks = Blocks(data, self.site_roughness, self._fitted_groups)
 
     def process(self, parameters: Parameters) -> Process:
         return replace(parameters.process(), roughness=self._roughness)
 
     def cost(self, parameters: Parameters) -> tuple[float, Floats]:
-        total, slope = parameters.prior_cost()
-        process, directional = parameters.process(), parameters.directional
-        for block in self._blocks:
-            cost, gradient = block.cost(process, directional=directional)
-            total += cost
-            slope = slope + parameters.flatten(gradient)
-        return total, slope
+        of_prior, slope = parameters.prior_cost()
+        cost, gradient = self._blocks.cost(parameters.process(), directional=parameters.directional)
+        return of_prior + cost, slope + parameters.flatten(gradient)
 
     def optimise(self, start: Parameters) -> tuple[Parameters, float]:
         if not start.free.any():

@@ -23,15 +23,16 @@ _TAYLOR = tuple(1 / math.factorial(power) for power in range(12, -1, -1))
 _FARTHEST = 200.0  # beyond it, products of covariances are subnormal numbers, which are slow
 
 
-def _compiled(function: Function) -> Function:
-    options: dict[str, Any] = {"nogil": True, "fastmath": {"contract"}, "error_model": "numpy"}
+def compiled(function: Function, liberties: tuple[str, ...] = ("contract",)) -> Function:
+    options: dict[str, Any] = {"nogil": True, "fastmath": set(liberties), "error_model": "numpy"}
+    options["no_cfunc_wrapper"] = True
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # nowhere to keep the compiled code
         return cast(Function, numba.njit(**options)(function))
 
 
-@_compiled
+@compiled
 def decay(t: Floats, out: Floats) -> None:
     """exp(-t) for t >= 0, as a power of two times a short series."""
     for i in range(len(t)):
@@ -45,7 +46,7 @@ def decay(t: Floats, out: Floats) -> None:
         out[i] = series * power.view(np.float64)
 
 
-@_compiled
+@compiled
 def correlate(shape: int, t: Floats, out: Floats) -> None:
     """The correlation of one shape at scaled distances t, which it may overwrite."""
     if shape == SPHERICAL:
@@ -63,7 +64,23 @@ def correlate(shape: int, t: Floats, out: Floats) -> None:
             out[i] *= 1 + t[i] * (1 + square * t[i])
 
 
-@_compiled
+@compiled
+def stretch(shape: int, t: Floats, correlation: Floats, out: Floats) -> None:
+    """The derivative by ln range of what `correlate` gave, from the t that it left."""
+    for i in range(len(t)):
+        x, slope = t[i], t[i] * correlation[i]
+        if shape == SPHERICAL:
+            slope = 1.5 * x * (1 - x * x) if x < 1 else 0.0
+        elif shape == GAUSSIAN:
+            slope *= 2
+        elif shape == MATERN32:
+            slope *= x / (1 + x)
+        elif shape == MATERN52:
+            slope *= x * (1 + x) / (3 + x * (3 + x))
+        out[i] = slope
+
+
+@compiled
 def fill_covariance(terms: Floats, rows: Floats, columns: Floats, out: Floats) -> None:
     """Covariances between two sets of places.
 

@@ -1,15 +1,16 @@
 """Restricted likelihood of a process and its gradient (Patterson & Thompson 1971)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
-from scipy.spatial.distance import pdist, squareform
 
-from microzone.surface.arrays import Floats
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.covariance import SHAPES, isotropic
+from microzone.surface.likelihood_loops import block_cost
 from microzone.surface.observations import Observations
 from microzone.surface.process import Process
-from microzone.surface.system import inverse_factor
 
 
 @dataclass(frozen=True)
@@ -27,108 +28,62 @@ class Gradient:
     effect: Floats
 
 
-class Block:
-    """Observations whose likelihood is taken together. Pairs are held once, as `pdist` does."""
+class Blocks:
+    """Groups of observations. Each group's likelihood is taken apart from the others'."""
 
-    def __init__(self, observations: Observations, roughness: Floats) -> None:
-        self._observations = observations
-        self._roughness = roughness
-        self._first, self._second = np.triu_indices(len(observations), 1)
-        self._pair_roughness = roughness[self._first] * roughness[self._second]
-        self._pair_sources = observations.source[self._first], observations.source[self._second]
-        one, other = self._pair_sources
-        self._own_pairs = {
-            source: np.flatnonzero((one == source) & (other == source))
-            for source in np.unique(observations.source[observations.source > 0])
-        }
+    def __init__(
+        self, observations: Observations, roughness: Floats, groups: Sequence[Indices]
+    ) -> None:
+        rows = np.concatenate(groups)
+        self._observations, self._roughness = observations[rows], roughness[rows]
+        values = observations.values
+        self._centred = np.concatenate([values[group] - values[group].mean() for group in groups])
+        self._ends = np.cumsum([0, *map(len, groups)]).tolist()
+        self._largest = max(map(len, groups))
+        self._work = np.empty(0)  # Kept, since fresh memory costs more than filling it does.
 
     def cost(self, process: Process, *, directional: bool) -> tuple[float, Gradient]:
         """Negative log likelihood, less a constant. Only `directional` has anisotropy's slopes."""
         data, first = self._observations, process.structures[0]
+        sources, fields = len(process.gain), len(process.structures)
         points = isotropic(data.points, first.anisotropy_ratio, first.anisotropy_azimuth_deg)
-        distance = pdist(points)
-        gain = process.gain[data.source]
-        sources = len(process.gain)
-
-        # Each term: its covariance and that's slope by ln range in pairs, and its diagonal.
-        terms = []
-        pair_gain = gain[self._first] * gain[self._second] if sources > 1 else 1.0
-        for number, structure in enumerate(process.structures):
-            size = structure.sill * pair_gain * (1.0 if number else self._pair_roughness)
-            diagonal = structure.sill * (gain * (1.0 if number else self._roughness)) ** 2
-            terms.append((*_term(structure.model, structure.range_m, size, distance), diagonal))
-        field = sum(term[0] for term in terms)
-        field_diagonal = sum(term[2] for term in terms)
-        noise = process.noise[data.source] * self._roughness**2
-        pairs, diagonal = np.array(field), field_diagonal + noise + data.error
-        drifts = {}
-        for source, own in self._own_pairs.items():
-            if drift := process.drift[source]:
-                own_diagonal = drift.sill * (data.source == source)
-                term = _term(drift.model, drift.range_m, drift.sill, distance[own])
-                drifts[source] = (own, *term, own_diagonal)
-                pairs[own] += term[0]
-                diagonal = diagonal + own_diagonal
-        matrix = squareform(pairs, checks=False)
-        np.fill_diagonal(matrix, diagonal)
-
-        design = process.design(data)
-        cost, slope = _restricted(matrix, design, process.prior_precision, data.values)
-        cost += np.log(process.effect_variance).sum() / 2
-        by_pair, by_site = 2 * squareform(slope, checks=False), slope.diagonal()
-
-        drift_sill, drift_range = np.zeros((2, sources))
-        stretch = np.asarray(sum(term[1] for term in terms))
-        for source, (own, covariance, own_stretch, own_diagonal) in drifts.items():
-            drift_sill[source] = by_pair[own] @ covariance + by_site @ own_diagonal
-            drift_range[source] = by_pair[own] @ own_stretch
-            stretch[own] += own_stretch
-        columns = design[:, 1 : 1 + len(process.effect_variance)]
-        effect = (slope @ columns) * columns * process.effect_variance
-        by_gain = np.bincount(data.source, 2 * (by_site * field_diagonal + effect.sum(1)), sources)
-        if sources > 1:
-            for side in self._pair_sources:
-                by_gain += np.bincount(side, by_pair * field, sources)
-        ratio, azimuth = np.zeros((2, 1))
-        if directional:
-            along, across = (axis[self._first] - axis[self._second] for axis in points.T)
-            pull = across * by_pair * stretch / np.maximum(distance**2, 1e-300)
-            ratio[0] = -pull @ across
-            azimuth[0] = pull @ along * (first.anisotropy_ratio - 1 / first.anisotropy_ratio)
-        return cost, Gradient(
-            sill=np.array([by_pair @ term[0] + by_site @ term[2] for term in terms]),
-            range=np.array([by_pair @ term[1] for term in terms]),
-            ratio=ratio,
-            azimuth=azimuth,
-            noise=np.bincount(data.source, by_site * noise, sources).astype(float),
-            gain=by_gain[1:].astype(float),
-            drift_sill=drift_sill[1:],
-            drift_range=drift_range[1:],
-            effect=effect.sum(axis=0),
+        gain, noise = process.gain[data.source], process.noise[data.source] * self._roughness**2
+        # A source's drift is one more structure, with no amplitude at the other sources' sites.
+        structures = (*process.structures, *filter(None, process.drift))
+        terms = np.array(
+            [(SHAPES[s.model].code, SHAPES[s.model].rate / s.range_m, s.sill) for s in structures]
         )
+        amplitudes = [gain * self._roughness, *[gain] * (fields - 1)]
+        amplitudes += [data.source == source for source in range(1, sources)]
+        design, effects = process.design(data).T, len(process.effect_variance)
+        sites = np.vstack([points.T, noise + data.error, *amplitudes, design, self._centred])
 
+        prior = process.prior_precision
+        by_site = np.zeros((1 + len(terms) + effects, len(data)))
+        by_range, by_direction = np.zeros(len(terms)), np.zeros(2)
+        cost = (len(self._ends) - 1) * np.log(process.effect_variance).sum() / 2
+        matrices = 1 + 2 * len(terms)
+        if self._work.size < (room := matrices * self._largest**2):
+            self._work = np.empty(room)
+        for start, stop in pairwise(self._ends):
+            own, count = sites[:, start:stop].copy(), stop - start
+            work = self._work[: matrices * count**2].reshape(matrices, count, count)
+            cost += block_cost(
+                terms, own, prior, directional, work, by_site, start, by_range, by_direction
+            )
 
-def _term(
-    model: str, range_m: float, size: Floats | float, distance: Floats
-) -> tuple[Floats, Floats]:
-    shape = SHAPES[model]
-    correlation = shape.correlation(distance, range_m)
-    return size * correlation, size * shape.stretch(distance * (shape.rate / range_m), correlation)
-
-
-def _restricted(
-    matrix: Floats, design: Floats, prior: Floats, values: Floats
-) -> tuple[float, Floats]:
-    """The cost with the trend integrated out, and its derivative by each entry of the matrix."""
-    whitener = inverse_factor(matrix)
-    white_design = whitener @ design
-    root = inverse_factor(white_design.T @ white_design + prior)
-    of_trend = root @ white_design.T @ whitener
-    centred = values - values.mean()
-    weights = whitener.T @ (whitener @ centred) - of_trend.T @ (of_trend @ centred)
-    cost = weights @ centred / 2 - np.log(whitener.diagonal()).sum() - np.log(root.diagonal()).sum()
-    low_rank = np.vstack([of_trend, weights])
-    slope = whitener.T @ whitener
-    slope -= low_rank.T @ low_rank
-    slope /= 2
-    return float(cost), slope
+        by_noise, by_term, by_column = np.split(by_site, [1, 1 + len(terms)])
+        effect = by_column * design[1 : 1 + effects] * process.effect_variance[:, None]
+        by_gain = 2 * (by_term[:fields].sum(axis=0) + effect.sum(axis=0))
+        by_sill = by_term.sum(axis=1)
+        return float(cost), Gradient(
+            sill=by_sill[:fields],
+            range=by_range[:fields],
+            ratio=-by_direction[:1],
+            azimuth=by_direction[1:] * (first.anisotropy_ratio - 1 / first.anisotropy_ratio),
+            noise=np.bincount(data.source, by_noise[0] * noise, sources).astype(float),
+            gain=np.bincount(data.source, by_gain, sources)[1:].astype(float),
+            drift_sill=by_sill[fields:],
+            drift_range=by_range[fields:],
+            effect=effect.sum(axis=1),
+        )

@@ -3,28 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import lapack
 
 from microzone.surface.arrays import Floats, Indices
+from microzone.surface.factors import inverse_factor
 from microzone.surface.observations import Observations
 from microzone.surface.process import Places, Process
 
 POINTS_IN_PRODUCT = 248  # rows of a power of two would compete for the same cache lines
 _SITES_IN_PRODUCT = 600
-
-
-def inverse_factor(matrix: Floats) -> Floats:
-    """Inverse of the lower Cholesky factor.
-
-    A smooth model without a nugget can be singular in floating point. It then gets the least
-    nugget that mends it.
-    """
-    for jitter in (0, *np.logspace(-12, -2, 6)):
-        steadied = matrix + np.diag(jitter * matrix.diagonal()) if jitter else matrix
-        upper, failed = lapack.dpotrf(steadied.T)
-        if not failed:
-            return np.asarray(lapack.dtrtri(upper, overwrite_c=True)[0].T)
-    raise ValueError("The covariance of the sites is not positive definite.")
 
 
 def lower_product(lower: Floats, matrix: Floats, out: Floats) -> None:

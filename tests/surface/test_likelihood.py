@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 from trial_surveys import synthetic_field
 
 from microzone.surface.covariance import SHAPES
-from microzone.surface.likelihood import Block
+from microzone.surface.likelihood import Blocks
 from microzone.surface.observations import prepare
 from microzone.surface.parameters import Fixed, Parameters
 from microzone.surface.roughness import RoughnessMapper
@@ -28,7 +28,7 @@ def case(request):
     )
     data = dataset.observations
     roughness = RoughnessMapper(data.points).map(random.chisquare(1, 40))
-    return parameters, Block(data, roughness.at(data.points)), roughness
+    return parameters, Blocks(data, roughness.at(data.points), [np.arange(40)]), roughness
 
 
 def test_the_gradient_is_that_of_the_cost(case):

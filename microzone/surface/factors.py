@@ -1,0 +1,63 @@
+"""Cholesky factors, by SciPy's LAPACK. SciPy's own wrappers would hold the GIL."""
+
+from typing import Any
+
+import numpy as np
+from llvmlite.binding import add_symbol
+from numba import types
+from numba.extending import get_cython_function_address
+
+from microzone.surface.arrays import Floats
+from microzone.surface.kernels import compiled
+
+_JITTERS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2)
+# Fortran reads rows as columns, so its upper triangle is our lower one.
+_UPPER, _NOT_UNIT = ord("U"), ord("N")
+
+
+def _lapack(name: str, argument_count: int) -> Any:
+    """Linked by name, since code that holds an address cannot be cached."""
+    add_symbol(f"microzone_{name}", get_cython_function_address("scipy.linalg.cython_lapack", name))
+    return types.ExternalFunction(
+        f"microzone_{name}", types.void(*[types.voidptr] * argument_count)
+    )
+
+
+_dpotrf, _dtrtri, _dlauum = _lapack("dpotrf", 5), _lapack("dtrtri", 6), _lapack("dlauum", 5)
+
+
+@compiled
+def inverse_factor(matrix: Floats) -> Floats:
+    """Inverse of the lower Cholesky factor. Only the lower triangle of `matrix` is read.
+
+    A smooth model without a nugget can be singular in floating point. It then gets the least
+    nugget that mends it.
+    """
+    lower = np.empty(matrix.shape)
+    upper, not_unit, size, failed = _arguments(len(matrix))
+    for jitter in _JITTERS:
+        for i in range(len(matrix)):
+            for j in range(len(matrix)):
+                lower[i, j] = matrix[i, j] if j <= i else 0.0
+            lower[i, i] += jitter * matrix[i, i]
+        _dpotrf(upper.ctypes, size.ctypes, lower.ctypes, size.ctypes, failed.ctypes)
+        if not failed[0]:
+            _dtrtri(
+                upper.ctypes, not_unit.ctypes, size.ctypes, lower.ctypes, size.ctypes, failed.ctypes
+            )
+            return lower
+    raise ValueError("The covariance of the sites is not positive definite.")
+
+
+@compiled
+def square_factor(lower: Floats) -> None:
+    """Overwrite a triangle with that of `lower.T @ lower`."""
+    upper, _, size, failed = _arguments(len(lower))
+    _dlauum(upper.ctypes, size.ctypes, lower.ctypes, size.ctypes, failed.ctypes)
+
+
+@compiled
+def _arguments(rows: int) -> tuple[Any, Any, Any, Any]:
+    letters, numbers = np.empty(2, np.uint8), np.empty(2, np.int32)
+    letters[0], letters[1], numbers[0] = _UPPER, _NOT_UNIT, rows
+    return letters, letters[1:], numbers, numbers[1:]
