@@ -1,26 +1,24 @@
 """A sheet of paper to draw on, in millimetres from its lower left corner."""
 
+import cmath
 import io
+import math
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib.style
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
-from matplotlib.image import AxesImage
-from matplotlib.lines import Line2D
-from matplotlib.patches import PathPatch
+from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
-from matplotlib.text import Text
 from matplotlib.textpath import text_to_path
-from matplotlib.transforms import Bbox, TransformedBbox
+from matplotlib.transforms import Bbox
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
@@ -31,6 +29,7 @@ from microzone.publish.cartography.legends import (
     LABEL_COLOUR,
     Stroke,
 )
+from microzone.publish.print.marks import Cells, Mark, Marks, Shape, Symbols, Words
 
 MM_PER_INCH = 25.4
 POINTS_PER_MM = 72 / MM_PER_INCH
@@ -45,6 +44,7 @@ MARKERS = {
 }
 
 _LINE_SPACING = 1.3
+_BASELINE_DROP_EM = {"baseline": 0, "center": 0.36, "top": 0.76}
 _EXACT_COLOURS = 64
 
 
@@ -100,18 +100,16 @@ class Page:
     def __init__(self, width_mm: float, height_mm: float, zoom: float = 1.0) -> None:
         self.zoom = zoom
         self.figure = Figure((zoom * width_mm / MM_PER_INCH, zoom * height_mm / MM_PER_INCH))
-        self._axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width_mm), ylim=(0, height_mm))
-        self._axes.set_axis_off()
+        self._marks = Marks(zoom * POINTS_PER_MM)
+        self.figure.add_artist(self._marks)
         self.window: Bbox | None = None
-        self._drawn: list[Artist] = []
 
     def clear(self) -> None:
         """Far quicker than a new page."""
-        while self._drawn:
-            self._drawn.pop().remove()
+        self._marks.entries.clear()
 
     def shape(self, path: Path, fill: str | None = None, line: Stroke | None = None) -> None:
-        self._add(_patch(path, fill, line, self.zoom))
+        self._add(Shape(path, fill, line))
 
     def hatch(self, path: Path) -> None:
         (left, bottom), (right, top) = np.min(path.vertices, 0), np.max(path.vertices, 0)
@@ -120,28 +118,38 @@ class Page:
         ends = np.column_stack(np.broadcast_arrays(starts, bottom, starts + rise, top))
         # Pale under dark, so that it shows on any colour.
         for line in (Stroke(HALO_COLOUR, 1.8 * HATCH_LINE.width_mm), HATCH_LINE):
-            self._add(_patch(segments_path(ends), None, line, self.zoom), within=path)
+            self._add(Shape(segments_path(ends), None, line), within=path)
 
     def markers(self, points_mm: ArrayLike, shape: str, colour: str, size_mm: float) -> None:
         marker, factor = MARKERS[shape]
-        x, y = np.reshape(points_mm, (-1, 2)).T
-        size_pt = self.zoom * size_mm * POINTS_PER_MM
-        points = Line2D(x, y, linestyle="none", color=colour, marker=marker)
-        points.set(markersize=size_pt * factor, mec=HALO_COLOUR, mew=size_pt / 9)
-        self._add(points)
+        style = MarkerStyle(marker)
+        outline = style.get_path().transformed(style.get_transform().scale(size_mm * factor))
+        symbol = Shape(outline, colour, Stroke(HALO_COLOUR, size_mm / 9))
+        self._add(Symbols(symbol, Path(np.reshape(points_mm, (-1, 2)))))
 
     def image(self, pixels: NDArray[np.uint8], box: Bbox, within: Path | None = None) -> None:
-        """Rows of RGB or RGBA from the top down, never blended with their neighbours."""
-        image = AxesImage(self._axes, interpolation="none", extent=(box.x0, box.x1, box.y0, box.y1))
-        image.set_data(pixels)
-        self._add(image, within)
+        """Rows of RGBA from the top down, never blended with their neighbours."""
+        self._add(Cells(pixels, box), within)
 
     def text(
-        self, x: float, y: float, text: str, size_pt: float, bold: bool = False, **style: Any
+        self,
+        x: float,
+        y: float,
+        text: str,
+        size_pt: float,
+        bold: bool = False,
+        *,
+        ha: Literal["left", "center"] = "left",
+        va: Literal["baseline", "center", "top"] = "baseline",
+        rotation: float = 0,
+        color: str = LABEL_COLOUR,
     ) -> None:
         """One line, standing on `y` unless `va` says otherwise."""
-        style = {"color": LABEL_COLOUR, "rotation_mode": "anchor", "parse_math": False, **style}
-        self._add(Text(x, y, text, fontproperties=font(self.zoom * size_pt, bold), **style))
+        width_em = sum(_width_em(letter, bold) for letter in text) if ha == "center" else 0
+        shift_em = complex(width_em / 2, _BASELINE_DROP_EM[va])
+        shift = shift_em * cmath.rect(size_pt / POINTS_PER_MM, math.radians(rotation))
+        face = font(self.zoom * size_pt, bold)
+        self._add(Words(x - shift.real, y - shift.imag, text, face, rotation, color))
 
     def paragraph(
         self, x: float, top: float, lines: list[str], size_pt: float, bold: bool = False
@@ -152,23 +160,8 @@ class Page:
             self.text(x, top - (number + 0.75) * step, line, size_pt, bold)
         return top - len(lines) * step
 
-    def _add(self, artist: Artist, within: Path | None = None) -> None:
-        artist.set_zorder(1)
-        artist.set_transform(self._axes.transData)
-        self._drawn.append(self._axes.add_artist(artist))
-        if self.window is not None:
-            artist.set_clip_box(TransformedBbox(self.window, self._axes.transData))
-        if within is not None:
-            artist.set_clip_path(within, self._axes.transData)
-
-
-def _patch(path: Path, fill: str | None, line: Stroke | None, zoom: float) -> PathPatch:
-    patch = PathPatch(path, facecolor=fill or "none", linewidth=0, joinstyle="round", snap=False)
-    if line:
-        patch.set(edgecolor=line.colour, linewidth=zoom * line.width_mm * POINTS_PER_MM)
-        if line.dashes_mm:
-            patch.set_linestyle((0, [length / line.width_mm for length in line.dashes_mm]))
-    return patch
+    def _add(self, mark: Mark, within: Path | None = None) -> None:
+        self._marks.entries.append((mark, self.window, within))
 
 
 @lru_cache

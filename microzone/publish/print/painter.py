@@ -84,10 +84,9 @@ class Painter:
         squares = self.view.area_path([shapely.box(*tile.extents) for tile in tiles])
         page.shape(squares, line=legends.TILE_LINE)
         size_pt = min(14, 1.2 * min(tiles[0].size) / self.view.metres_per_mm)
-        style = {"ha": "left", "va": "top", "color": legends.TILE_LINE.colour}
         for number, tile in enumerate(tiles, 1):
             x, y = self.view.to_mm((tile.x0, tile.y1)) + size_pt / 14 * np.array([1, -1])
-            page.text(x, y, str(number), size_pt, True, **style)
+            page.text(x, y, str(number), size_pt, True, va="top", color=legends.TILE_LINE.colour)
         return Key(self._say("layer.sheet_index"), "line", line=legends.TILE_LINE)
 
     def _unsupported(self, page: Page, origin: str) -> list[Key]:
