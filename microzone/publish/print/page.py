@@ -18,7 +18,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.markers import MarkerStyle
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
-from matplotlib.transforms import Bbox
+from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import ArrayLike, NDArray
 from PIL import Image
 
@@ -123,7 +123,9 @@ class Page:
     def markers(self, points_mm: ArrayLike, shape: str, colour: str, size_mm: float) -> None:
         marker, factor = MARKERS[shape]
         style = MarkerStyle(marker)
-        outline = style.get_path().transformed(style.get_transform().scale(size_mm * factor))
+        outline = style.get_path().transformed(
+            style.get_transform() + Affine2D().scale(size_mm * factor)
+        )
         symbol = Shape(outline, colour, Stroke(HALO_COLOUR, size_mm / 9))
         self._add(Symbols(symbol, Path(np.reshape(points_mm, (-1, 2)))))
 
