@@ -9,6 +9,7 @@ from pathlib import Path
 # PostGIS for Windows sets these for everyone, and QGIS for its children.
 _FOREIGN = ("PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH")
 _DOTLESS_I_LANGUAGES = ("tr", "tu", "az", "crh")
+_M_ARENA_MAX = -8
 
 
 def prepare_host() -> None:
@@ -22,15 +23,25 @@ def prepare_host() -> None:
             locale.setlocale(locale.LC_CTYPE, "C")
 
 
+def share_one_heap() -> None:
+    """glibc would give each thread a heap of its own, whose free end it never gives back."""
+    if "MALLOC_ARENA_MAX" not in os.environ:
+        _call_glibc("mallopt", _M_ARENA_MAX, 1)
+
+
 def release_memory() -> None:
-    """Give freed memory back to the system. glibc keeps it for each thread, and Arrow in a pool."""
+    """Give freed memory back to the system. glibc keeps it in its heap, and Arrow in a pool."""
     if arrow := sys.modules.get("pyarrow"):
         arrow.default_memory_pool().release_unused()
+    _call_glibc("malloc_trim", 0)
+
+
+def _call_glibc(name: str, *arguments: int) -> None:
     if sys.platform == "linux":
         import ctypes
 
-        if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-            trim(0)
+        if function := getattr(ctypes.CDLL(None), name, None):
+            function(*arguments)
 
 
 def _use_own_data() -> None:

@@ -36,6 +36,7 @@ class Processes:
 
     def __init__(self, children: Sequence["_Child"], threads: ThreadPoolExecutor) -> None:
         self._children, self._threads = children, threads
+        self.has_children = bool(children)
 
     def run(
         self,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from microzone.model.findings import Finding
-from microzone.model.host import release_memory
+from microzone.model.host import release_memory, share_one_heap
 from microzone.model.phrases import message
 from microzone.model.settings.load import load_settings
 from microzone.model.settings.project import Settings
@@ -89,13 +89,16 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
     folder = settings.output.folder
     assert folder is not None  # Loading the settings gives it its default.
     check_settings(settings)
+    share_one_heap()
     clock = _Clock(progress)
     with ExitStack() as stack:
-        processes = stack.enter_context(processes_for(settings.output.products, settings.compute))
         with clock.stage("read"):
             survey = read_inputs(settings, progress=progress)
         with clock.stage("sites"):
             plan = plan_run(settings, survey)
+        rows = len(plan.sites.table) + (len(survey.buildings.fields) if survey.buildings else 0)
+        products = settings.output.products
+        processes = stack.enter_context(processes_for(products, settings.compute, rows))
         output = stack.enter_context(claim_output(folder))
         with open_executor(settings.compute) as executor, bounded_cache():
             workspace = Workspace(output.staging, output.cache, executor, progress)
@@ -104,9 +107,7 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
         findings = results.findings
         del survey, plan, results  # The products need only the study, and the memory.
         release_memory()
-        clock.seconds |= write_products(
-            processes, staged, settings.output.products, progress, is_stored=False
-        )
+        clock.seconds |= write_products(processes, staged, products, progress, is_stored=False)
         record = staged.record | {"timings_s": clock.seconds, "files": output.staged_hashes()}
         write_record(output.staging, record)
         kept = output.commit(input_files(settings))

@@ -9,6 +9,7 @@ from scipy.spatial import KDTree
 from microzone.surface.arrays import Floats, Indices
 
 _AVERAGED = 8
+_PROBE_STEP = 7
 
 
 def compact_groups(points: Floats, most: int) -> list[Indices]:
@@ -72,11 +73,25 @@ class Territory:
     reach_m: float = np.inf
 
     def holds(self, points: Floats) -> NDArray[np.bool_]:
-        own_m = self.members.query(points)[0]
-        inside = own_m <= self.reach_m
-        if self.rivals.n:
-            inside &= own_m < self.ratio * self.rivals.query(points)[0]
-        return np.asarray(inside)
+        # Cells come in rows, and most are too far from a border to differ from one a few back.
+        probe = np.arange(len(points)) // _PROBE_STEP * _PROBE_STEP + _PROBE_STEP // 2
+        probes = points[np.minimum(probe, len(points) - 1)]
+        own_m, rival_m = (
+            np.repeat(each, _PROBE_STEP)[: len(points)]
+            for each in self._distances_m(probes[::_PROBE_STEP])
+        )
+        doubt_m = np.hypot(*(points - probes).T) + 1e-6
+        inside = self._is_inside(own_m + doubt_m, rival_m - doubt_m)
+        unsure = inside != self._is_inside(own_m - doubt_m, rival_m + doubt_m)
+        inside[unsure] = self._is_inside(*self._distances_m(points[unsure]))
+        return inside
+
+    def _distances_m(self, points: Floats) -> tuple[Floats, Floats]:
+        """To the nearest member and the nearest rival; infinite where there is none."""
+        return self.members.query(points)[0], self.rivals.query(points)[0]
+
+    def _is_inside(self, own_m: Floats, rival_m: Floats) -> NDArray[np.bool_]:
+        return (own_m <= self.reach_m) & (own_m < self.ratio * rival_m)
 
 
 @dataclass(frozen=True)

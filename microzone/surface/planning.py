@@ -24,6 +24,7 @@ _SURROUNDINGS = 16
 _MOST_CANDIDATES = 100_000
 _NODES = 600  # groups of targets in each region
 _USUAL_VARIANCE = 0.02  # only for choosing regions, before their own is known
+_TARGETS_AT_ONCE = 2048  # their quantiles then stay in the cache
 _QUANTILES = ndtri((np.arange(25) + 0.5) / 25)
 
 
@@ -216,9 +217,13 @@ def _verdict_weights(
     A verdict drawn with probability p is wrong 2 p (1 - p) of the time. Knowing the ground would
     lower that by twice the variance of p over what the ground may be.
     """
-    possible = ln_ratio[:, None] + np.sqrt(variance)[:, None] * _QUANTILES
-    low, high = (ndtr((np.log(limit) - possible) / scatter[:, None]) for limit in band)
-    return np.asarray(2 * (high - low).var(axis=1) / variance)
+    spread = np.empty(len(variance))
+    for start in range(0, len(variance), _TARGETS_AT_ONCE):
+        part = slice(start, start + _TARGETS_AT_ONCE)
+        possible = ln_ratio[part, None] + np.sqrt(variance[part, None]) * _QUANTILES
+        low, high = (ndtr((np.log(limit) - possible) / scatter[part, None]) for limit in band)
+        spread[part] = (high - low).var(axis=1)
+    return 2 * spread / variance
 
 
 def _representatives(points: Floats, most: int) -> tuple[Indices, Indices]:

@@ -85,7 +85,9 @@ def test_stages_report_in_order_and_a_failure_stops_the_others(tmp_path):
     assert steps == ["first", "second"]
 
 
-def test_an_unguarded_script_makes_the_files_of_one_worker(small_project, tmp_path):
+def test_a_child_of_an_unguarded_script_or_a_thread_makes_the_files_of_one_worker(
+    small_project, tmp_path, monkeypatch
+):
     script = tmp_path / "script.py"
     script.write_text(UNGUARDED, encoding="utf-8")
     printed = subprocess.check_output([sys.executable, script, small_project, tmp_path / "two"])
@@ -96,3 +98,8 @@ def test_an_unguarded_script_makes_the_files_of_one_worker(small_project, tmp_pa
     assert one.keys() == two.keys() >= {"report.html", "sheets.pdf", "map.html"}
     dated = {"microzonation.gpkg", "microzonation.qgz", "settings.toml"}
     assert {name for name in one if one[name] != two[name]} <= dated
+
+    monkeypatch.setattr("microzone.pipeline.products._MOST_ROWS_TO_COPY", 0)
+    settings["compute.workers"] = 2
+    threaded = microzone.run(small_project, out=tmp_path / "thread", settings=settings)
+    assert {name for name in one if one[name] != threaded.record["files"][name]} <= dated

@@ -46,7 +46,8 @@ def publish_study(
         staged = Study(output.staging, record)
         staged.settings = validate_settings(record["settings"], Place(), stored.folder, stored=True)
         products = [*dict.fromkeys(staged.settings.output.products or OutputSettings().products)]
-        with processes_for(products, staged.settings.compute) as processes:
+        rows = record["layers"]["sites"] + record["layers"]["buildings"]
+        with processes_for(products, staged.settings.compute, rows) as processes:
             borrowed = _copy_results(stored, output.staging)
             write_products(processes, staged, products, progress)
         for path in borrowed:
