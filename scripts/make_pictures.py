@@ -22,8 +22,9 @@ import microzone
 from microzone.publish.cartography.themes import themes
 from microzone.publish.plugin import write_plugin
 from microzone.publish.print.legend import draw_legend
-from microzone.publish.print.page import plain_style, to_png, wrap
+from microzone.publish.print.page import wrap
 from microzone.publish.print.picture import MapPictures
+from microzone.publish.print.rendering import plain_style, to_png
 
 ROOT = Path(__file__).resolve().parents[1]
 PLACE = "29.125,40.44"

@@ -24,7 +24,12 @@ def prepare_host() -> None:
 
 
 def share_one_heap() -> None:
-    """glibc would give each thread a heap of its own, whose free end it never gives back."""
+    """What one thread or library frees can then serve the next.
+
+    glibc would give each thread a heap whose free end it never gives back, and Arrow has its own.
+    """
+    if arrow := sys.modules.get("pyarrow"):
+        arrow.set_memory_pool(arrow.system_memory_pool())
     if "MALLOC_ARENA_MAX" not in os.environ:
         _call_glibc("mallopt", _M_ARENA_MAX, 1)
 

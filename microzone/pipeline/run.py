@@ -21,7 +21,7 @@ from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
-from microzone.pipeline.products import missing_plan_maps, processes_for, write_products
+from microzone.pipeline.products import missing_plan_maps, worker_for, write_products
 from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.response.stage import analyse_response
 from microzone.pipeline.store import stage_study
@@ -92,13 +92,12 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
     share_one_heap()
     clock = _Clock(progress)
     with ExitStack() as stack:
+        products = settings.output.products
+        worker = stack.enter_context(worker_for(products, settings.compute))
         with clock.stage("read"):
             survey = read_inputs(settings, progress=progress)
         with clock.stage("sites"):
             plan = plan_run(settings, survey)
-        rows = len(plan.sites.table) + (len(survey.buildings.fields) if survey.buildings else 0)
-        products = settings.output.products
-        processes = stack.enter_context(processes_for(products, settings.compute, rows))
         output = stack.enter_context(claim_output(folder))
         with open_executor(settings.compute) as executor, bounded_cache():
             workspace = Workspace(output.staging, output.cache, executor, progress)
@@ -107,7 +106,7 @@ def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
         findings = results.findings
         del survey, plan, results  # The products need only the study, and the memory.
         release_memory()
-        clock.seconds |= write_products(processes, staged, products, progress, is_stored=False)
+        clock.seconds |= write_products(worker, staged, products, progress, is_stored=False)
         record = staged.record | {"timings_s": clock.seconds, "files": output.staged_hashes()}
         write_record(output.staging, record)
         kept = output.commit(input_files(settings))

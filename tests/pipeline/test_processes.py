@@ -5,15 +5,14 @@ import subprocess
 import sys
 import threading
 import time
-from functools import partial
 
 import psutil
 import pytest
 
 import microzone
 from microzone.model.settings.surface import ComputeSettings
+from microzone.model.worker import open_worker
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.processes import open_processes
 from microzone.pipeline.together import together
 from microzone.pipeline.workspace import Workspace
 
@@ -24,40 +23,51 @@ microzone.run(sys.argv[1], out=sys.argv[2], settings={"surface.cell_m": 50, "com
 """
 
 
-def interrupt():
-    raise KeyboardInterrupt
+def test_a_child_does_the_jobs_in_order_on_the_arguments_as_they_were():
+    growing, steps = [], []
+    with open_worker(["json"]) as worker:
+        child = worker.submit(os.getpid)()
+        worker.afterwards(lambda: steps.append(lengths[-1]()))
+        worker.submit(print, "noise")
+        lengths = [(growing.append(0), worker.submit(len, growing))[1] for _ in range(200)]
+        worker.finish()
+        assert [length() for length in lengths] == list(range(1, 201))
+    assert steps == [200]
+    assert child != os.getpid()
+    assert not psutil.pid_exists(child)
 
 
-def test_results_come_in_order_from_both_processes():
-    with open_processes(2) as processes:
-        own, printed, other = processes.run([os.getpid, partial(print, "noise"), os.getpid])
-    assert (own, printed) == (os.getpid(), None)
-    assert other != own
-    assert not psutil.pid_exists(other)
-
-
-def test_a_childs_error_keeps_its_cause(tmp_path):
-    with open_processes(2) as processes, pytest.raises(FileNotFoundError, match="absent"):
-        processes.run([os.getpid, (tmp_path / "absent").read_text])
+def test_a_childs_error_keeps_its_cause_although_no_one_asks_for_the_result(tmp_path):
+    with open_worker(["json"]) as worker:
+        worker.submit((tmp_path / "absent").read_text)
+        worker.submit((tmp_path / "later").touch)
+        with pytest.raises(FileNotFoundError, match="absent"):
+            worker.finish()
+    assert not (tmp_path / "later").exists()
 
 
 def test_a_child_that_dies_is_explained():
-    with open_processes(2) as processes, pytest.raises(microzone.MicrozoneError, match="workers=1"):
-        processes.run([os.getpid, partial(os._exit, 9)])
+    with open_worker(["json"]) as worker:
+        worker.submit(os._exit, 9)
+        with pytest.raises(microzone.MicrozoneError, match="workers=1"):
+            worker.finish()
 
 
-def test_an_interrupt_stops_the_children_before_the_caller_cleans_up():
-    with open_processes(2) as processes:
-        _, child = processes.run([os.getpid, os.getpid])
-        with pytest.raises(KeyboardInterrupt):
-            processes.run([interrupt, partial(time.sleep, 600)])
+def test_a_busy_child_stops_at_once_and_leaves_no_files(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    with open_worker(["json"]) as worker:
+        child = worker.submit(os.getpid)()
+        worker.submit(time.sleep, 600)
+        assert any(tmp_path.iterdir())
+        worker.stop()
         assert not psutil.pid_exists(child)
+    assert not any(tmp_path.iterdir())
 
 
 def test_inside_another_program_no_child_is_started(monkeypatch):
     monkeypatch.setattr(sys, "executable", "qgis-bin.exe")
-    with open_processes(2) as processes:
-        assert processes.run([os.getpid, os.getpid]) == [os.getpid()] * 2
+    with open_worker(["json"]) as worker:
+        assert worker.submit(os.getpid)() == os.getpid()
 
 
 def test_stages_report_in_order_and_a_failure_stops_the_others(tmp_path):
@@ -85,9 +95,7 @@ def test_stages_report_in_order_and_a_failure_stops_the_others(tmp_path):
     assert steps == ["first", "second"]
 
 
-def test_a_child_of_an_unguarded_script_or_a_thread_makes_the_files_of_one_worker(
-    small_project, tmp_path, monkeypatch
-):
+def test_an_unguarded_script_makes_the_files_of_one_worker(small_project, tmp_path):
     script = tmp_path / "script.py"
     script.write_text(UNGUARDED, encoding="utf-8")
     printed = subprocess.check_output([sys.executable, script, small_project, tmp_path / "two"])
@@ -98,8 +106,3 @@ def test_a_child_of_an_unguarded_script_or_a_thread_makes_the_files_of_one_worke
     assert one.keys() == two.keys() >= {"report.html", "sheets.pdf", "map.html"}
     dated = {"microzonation.gpkg", "microzonation.qgz", "settings.toml"}
     assert {name for name in one if one[name] != two[name]} <= dated
-
-    monkeypatch.setattr("microzone.pipeline.products._MOST_ROWS_TO_COPY", 0)
-    settings["compute.workers"] = 2
-    threaded = microzone.run(small_project, out=tmp_path / "thread", settings=settings)
-    assert {name for name in one if one[name] != threaded.record["files"][name]} <= dated

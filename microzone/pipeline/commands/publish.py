@@ -13,7 +13,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.load import Overrides, assign, validate_settings
 from microzone.model.settings.output import OutputSettings
 from microzone.model.study import Study
-from microzone.pipeline.products import missing_plan_maps, processes_for, write_products
+from microzone.pipeline.products import missing_plan_maps, worker_for, write_products
 from microzone.pipeline.workspace import Progress
 from microzone.publish.store.opening import open_study
 from microzone.publish.store.output_folder import claim_output
@@ -46,10 +46,9 @@ def publish_study(
         staged = Study(output.staging, record)
         staged.settings = validate_settings(record["settings"], Place(), stored.folder, stored=True)
         products = [*dict.fromkeys(staged.settings.output.products or OutputSettings().products)]
-        rows = record["layers"]["sites"] + record["layers"]["buildings"]
-        with processes_for(products, staged.settings.compute, rows) as processes:
+        with worker_for(products, staged.settings.compute) as worker:
             borrowed = _copy_results(stored, output.staging)
-            write_products(processes, staged, products, progress)
+            write_products(worker, staged, products, progress)
         for path in borrowed:
             if path.name != GEOPACKAGE or "qgis" not in products:  # It holds QGIS's styles.
                 patiently(path.unlink)

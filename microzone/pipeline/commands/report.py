@@ -4,6 +4,7 @@ import pandas as pd
 
 from microzone.model.kinds import HVSR
 from microzone.model.study import Study
+from microzone.model.worker import Worker
 from microzone.publish.report import write_page
 from microzone.publish.report.writer import PeriodComparison
 
@@ -11,12 +12,13 @@ _METHODS = ("travel_time", "rms", "mean", "mexico", "japan", "exact")
 _PAIR_DISTANCE_M = 250.0
 
 
-def write_report(study: Study) -> None:
+def write_report(study: Study, worker: Worker | None = None) -> None:
     sites = study.sites
     periods_s = pd.DataFrame({method: sites[f"period_{method}_s"] for method in _METHODS}).dropna()
     differences = periods_s.div(periods_s["exact"], axis=0) - 1
     pairs = _nearby_pairs(sites, study.record["surfaces"][study.base_map]["reference"])
-    write_page(study, PeriodComparison(periods_s, differences, pairs, _PAIR_DISTANCE_M))
+    comparison = PeriodComparison(periods_s, differences, pairs, _PAIR_DISTANCE_M)
+    write_page(study, comparison, worker or Worker())
 
 
 def _nearby_pairs(sites: pd.DataFrame, reference: str | None) -> pd.DataFrame:

@@ -17,6 +17,7 @@ from microzone.model.quantities import MOST_CLASSES, RANGE_Z, Ramp, Transform, f
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.settings.output import OutputSettings
+from microzone.publish.cartography.stroke import Stroke as Stroke
 
 if TYPE_CHECKING:
     from microzone.model.study import Study
@@ -50,15 +51,6 @@ SURVEY_CELL_COLOURS = {"tested": "#ffffff", "untested": "#fdd07f"}
 HALO_COLOUR = "#ffffff"
 LABEL_COLOUR = "#1a1a1a"
 NO_VALUE_COLOUR = "#bdbdbd"
-
-
-@dataclass(frozen=True)
-class Stroke:
-    """A line as it is printed. `dashes_mm` alternates dash and gap."""
-
-    colour: str
-    width_mm: float
-    dashes_mm: tuple[float, ...] = ()
 
 
 BOUNDARY_LINE = Stroke("#1a1a1a", 0.45)

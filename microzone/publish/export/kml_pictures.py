@@ -18,7 +18,8 @@ from microzone.publish.cartography.legends import HATCH_LINE, NO_VALUE_COLOUR, L
 from microzone.publish.export.features import WGS_84, far_ground
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.legend import draw_legend
-from microzone.publish.print.page import Page, plain_style, to_png
+from microzone.publish.print.page import Page
+from microzone.publish.print.rendering import plain_style, to_png
 
 _SIDE_PIXELS = 1600
 _HATCH_PIXELS = 10

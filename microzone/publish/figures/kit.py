@@ -4,6 +4,7 @@ import re
 import struct
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
@@ -66,10 +67,12 @@ def number_axes(axes: Axes, language: Language, spec: str = ".10g") -> None:
             steps = (1, 2, 5) if high > 10 * low else (1, 1.5, 2, 3, 4, 5, 6, 8)
             axis.set_major_locator(LogLocator(subs=steps if high < 600 * low else (1,)))
             axis.set_minor_locator(NullLocator())
-        axis.set_major_formatter(
-            FuncFormatter(lambda at, _: format_number(round(at, 12) + 0, language, spec))
-        )
+        axis.set_major_formatter(FuncFormatter(partial(_tick_label, language, spec)))
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _tick_label(language: Language, spec: str, at: float, _position: int) -> str:
+    return format_number(round(at, 12) + 0, language, spec)
 
 
 def add_legend(

@@ -14,7 +14,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, Bbox, TransformedPath
 from numpy.typing import NDArray
 
-from microzone.publish.cartography.legends import Stroke
+from microzone.publish.cartography.stroke import Stroke
 
 
 @dataclass(frozen=True)

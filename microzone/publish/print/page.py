@@ -1,18 +1,12 @@
 """A sheet of paper to draw on, in millimetres from its lower left corner."""
 
 import cmath
-import io
 import math
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any, Literal
+from typing import Literal
 
-import matplotlib.style
 import numpy as np
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.markers import MarkerStyle
@@ -20,7 +14,6 @@ from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import ArrayLike, NDArray
-from PIL import Image
 
 from microzone.publish.cartography.legends import (
     HALO_COLOUR,
@@ -45,40 +38,6 @@ MARKERS = {
 
 _LINE_SPACING = 1.3
 _BASELINE_DROP_EM = {"baseline": 0, "center": 0.36, "top": 0.76}
-_EXACT_COLOURS = 64
-
-
-@contextmanager
-def plain_style() -> Iterator[None]:
-    """Set aside the user's matplotlibrc, which could crop a page and so change its scale."""
-    with matplotlib.style.context("default"), warnings.catch_warnings():
-        # A name in a script that the font lacks is drawn as boxes; the tables still show it.
-        warnings.filterwarnings("ignore", "Glyph .* missing from|Matplotlib currently does not")
-        yield
-
-
-def to_png(figure: Figure, dpi: int) -> bytes:
-    figure.set_dpi(dpi)
-    canvas: Any = FigureCanvasAgg(figure)
-    canvas.draw()
-    file = io.BytesIO()
-    _with_palette(np.asarray(canvas.buffer_rgba())).save(file, "png")
-    return file.getvalue()
-
-
-def _with_palette(rgba: NDArray[np.uint8]) -> Image.Image:
-    """A third of the size. The commonest colours, which are the legend's, stay exact."""
-    shared = 256 - _EXACT_COLOURS
-    reduced = Image.fromarray(rgba).convert("RGB").quantize(shared, Image.Quantize.FASTOCTREE)
-    codes = rgba.view("<u4")[..., 0] & 0xFFFFFF
-    seen, counts = np.unique(codes[::3, ::3], return_counts=True)
-    exact = seen[np.argsort(-counts)[:_EXACT_COLOURS]].astype("<u4")
-    places = np.zeros(2**24, np.uint8)
-    places[exact] = shared + np.arange(exact.size)
-    picture = Image.fromarray(np.maximum(places[codes], np.asarray(reduced)))
-    palette = bytes(reduced.getpalette() or ()).ljust(3 * shared, b"\0")[: 3 * shared]
-    picture.putpalette(palette + exact.view(np.uint8).reshape(-1, 4)[:, :3].tobytes())
-    return picture
 
 
 def box_path(box: Bbox) -> Path:

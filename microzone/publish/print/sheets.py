@@ -3,12 +3,12 @@
 from itertools import product
 
 import numpy as np
-from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.transforms import Bbox
 
 from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
+from microzone.model.worker import Worker
 from microzone.publish.cartography.legends import NO_VALUE_COLOUR, study_title
 from microzone.publish.cartography.themes import Theme, caveat_of, crs_name, themes
 from microzone.publish.print.furniture import (
@@ -20,16 +20,10 @@ from microzone.publish.print.furniture import (
 )
 from microzone.publish.print.keys import KeyGroup
 from microzone.publish.print.legend import draw_legend
-from microzone.publish.print.page import (
-    Page,
-    box_path,
-    line_height_mm,
-    plain_style,
-    segments_path,
-    wrap,
-)
+from microzone.publish.print.page import Page, box_path, line_height_mm, segments_path, wrap
 from microzone.publish.print.painter import Painter
 from microzone.publish.print.paper import PADDING_MM, Paper
+from microzone.publish.print.rendering import open_pdf, plain_style
 from microzone.publish.print.series import Series, index_theme, series_of, tiled_themes
 from microzone.publish.print.view import middle
 
@@ -38,7 +32,7 @@ _NEIGHBOURS_MM = 21.0
 _TEXT_PT = 8
 
 
-def write_sheets(study: Study) -> None:
+def write_sheets(study: Study, worker: Worker | None = None) -> None:
     paper, maps = Paper.of(study), themes(study)
     series, language = series_of(study), study.settings.output.language
     about = {
@@ -46,7 +40,8 @@ def write_sheets(study: Study) -> None:
         "Creator": f"microzone {study.record['version']}",
         "CreationDate": None,
     }
-    with plain_style(), PdfPages(study.folder / PRODUCT_FILES["sheets"], metadata=about) as file:
+    path = study.folder / PRODUCT_FILES["sheets"]
+    with plain_style(), open_pdf(worker or Worker(), path, about) as add_page:
         page = Page(paper.width, paper.height, paper.zoom)
         extents = {theme.bounds for theme in maps.values()}
         painters = {bounds: Painter(study, paper.view(bounds), _TEXT_PT) for bounds in extents}
@@ -54,18 +49,18 @@ def write_sheets(study: Study) -> None:
         for number, theme in enumerate(maps.values(), 1):
             said = phrase("print.sheet", language, number=number, count=count)
             _draw_sheet(page, paper, painters[theme.bounds], theme, said)
-            file.savefig(page.figure)
+            add_page(page.figure)
         if series:
             theme = index_theme(study, series, maps)
             said = phrase("print.sheet", language, number=count, count=count)
             painter = Painter(study, paper.view(theme.bounds), _TEXT_PT)
             _draw_sheet(page, paper, painter, theme, said, series)
-            file.savefig(page.figure)
+            add_page(page.figure)
             tiles = [Painter(study, series.view(tile), _TEXT_PT, True) for tile in series.tiles]
             for theme, (number, painter) in product(tiled_themes(study, maps), enumerate(tiles, 1)):
                 said = phrase("series.sheet", language, number=number, count=len(tiles))
                 _draw_sheet(page, paper, painter, theme, said, series, number)
-                file.savefig(page.figure)
+                add_page(page.figure)
 
 
 def _draw_sheet(

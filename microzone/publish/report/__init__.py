@@ -1,13 +1,15 @@
 """`report.html`: one printable file that gives the answer first, and then the grounds for it."""
 
+from functools import partial
 from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
 from microzone.model.layers import PRODUCT_FILES
 from microzone.model.study import Study
+from microzone.model.worker import Worker
 from microzone.publish.cartography.legends import HATCH_LINE, study_title
-from microzone.publish.print.page import plain_style
+from microzone.publish.print.rendering import plain_style
 from microzone.publish.report import (
     answer,
     atlas,
@@ -19,6 +21,7 @@ from microzone.publish.report import (
     shaking,
     zoning,
 )
+from microzone.publish.report.blocks import Block
 from microzone.publish.report.writer import PeriodComparison, Writer
 
 _SECTIONS = {
@@ -45,12 +48,17 @@ _SECTIONS = {
 _WITHOUT_PERIODS = ("answer", "maps", "validation", "findings", "assumptions", "limits")
 
 
-def write_page(study: Study, comparison: PeriodComparison) -> None:
+def write_page(study: Study, comparison: PeriodComparison, worker: Worker) -> None:
     """A section for which the study has nothing is left out."""
     with plain_style():
-        writer = Writer(study, comparison)
+        writer = Writer(study, comparison, worker)
         names = _SECTIONS if "period" in study.rasters else _WITHOUT_PERIODS
         sections = {name: list(_SECTIONS[name](writer)) for name in names}
+    worker.afterwards(partial(_fill_template, writer, sections))
+
+
+def _fill_template(writer: Writer, sections: dict[str, list[Block]]) -> None:
+    study = writer.study
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )

@@ -1,6 +1,7 @@
 """What a section is made of. Every string is plain text: the template escapes it."""
 
-from collections.abc import Iterator, Sequence
+from base64 import b64encode
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -66,11 +67,15 @@ class Shares:
 @dataclass(frozen=True)
 class Picture:
     name: str
-    png_base64: str
+    png: Callable[[], bytes]
     title: str
     caption: str
     legend: Sequence[KeyGroup] = ()
     size: Size = "large"
+
+    @property
+    def png_base64(self) -> str:
+        return b64encode(self.png()).decode("ascii")
 
 
 @dataclass(frozen=True)

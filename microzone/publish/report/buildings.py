@@ -44,9 +44,10 @@ def where(writer: Writer) -> Blocks:
 def _grounds_of_flags(writer: Writer) -> Blocks:
     """Which period decided each flag, and what qualifies the verdicts."""
     buildings = writer.study.buildings
-    flagged = buildings[buildings["risk"].isin(_FLAGS)]
-    if "governing_period" not in buildings or flagged.empty:
+    is_flagged = buildings["risk"].isin(_FLAGS)
+    if "governing_period" not in buildings or not is_flagged.any():
         return
+    flagged = buildings[["governing_period", "risk"]][is_flagged]
     counts = pd.crosstab(flagged["governing_period"], flagged["risk"])
     kinds = [kind for kind in PERIOD_KINDS if kind in counts.index]
     counts = counts.reindex(index=kinds, columns=_FLAGS, fill_value=0)

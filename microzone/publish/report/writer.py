@@ -1,6 +1,5 @@
 """Put a study's numbers, tables and figures into its language."""
 
-from base64 import b64encode
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,10 +9,12 @@ from matplotlib.figure import Figure
 from microzone.model.layers import GEOPACKAGE
 from microzone.model.phrases import Message, format_number, phrase
 from microzone.model.study import Study
+from microzone.model.worker import Worker
 from microzone.publish.cartography.legends import RISK_COLOURS, range_factor
 from microzone.publish.cartography.themes import Bounds, themes
-from microzone.publish.print.page import keep_percent, to_png
+from microzone.publish.print.page import keep_percent
 from microzone.publish.print.picture import MapPictures
+from microzone.publish.print.rendering import to_png
 from microzone.publish.report.blocks import Cell, Column, Picture, Size
 
 NOTHING = "—"
@@ -37,7 +38,8 @@ class PeriodComparison:
 
 
 class Writer:
-    def __init__(self, study: Study, comparison: PeriodComparison) -> None:
+    def __init__(self, study: Study, comparison: PeriodComparison, worker: Worker) -> None:
+        self._worker = worker
         self.study, self.record, self.comparison = study, study.record, comparison
         self.resonance = study.record["resonance"]
         self.language = study.settings.output.language
@@ -99,7 +101,7 @@ class Writer:
         return self.say("the_rest", shown=shown, total=total, layer=layer, file=GEOPACKAGE)
 
     def chart(self, name: str, figure: Figure, caption: str) -> Picture:
-        return Picture(name, _encoded(figure), "", caption, size="chart")
+        return Picture(name, self._worker.submit(to_png, figure, _DPI), "", caption, size="chart")
 
     def map(self, name: str, size: Size = "large") -> Picture:
         theme = self.themes[name]
@@ -109,7 +111,8 @@ class Writer:
             )
         maps = self._maps[key]
         legend, note = maps.draw(theme), keep_percent(theme.note).replace("−%", "−\N{WORD JOINER}%")
-        return Picture(name, _encoded(maps.page.figure), theme.title, note, legend, size)
+        png = self._worker.submit(to_png, maps.page.figure, _DPI)
+        return Picture(name, png, theme.title, note, legend, size)
 
 
 def short(text: object, longest: int = 120) -> str:
@@ -120,7 +123,3 @@ def short(text: object, longest: int = 120) -> str:
 
 def joined(*sentences: str) -> str:
     return " ".join(filter(None, sentences))
-
-
-def _encoded(figure: Figure) -> str:
-    return b64encode(to_png(figure, _DPI)).decode("ascii")

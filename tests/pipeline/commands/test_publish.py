@@ -51,7 +51,7 @@ def test_what_would_change_a_result_or_is_invalid_is_refused(cli, folder, change
 
 
 def test_a_failure_leaves_the_study_whole(cli, folder, monkeypatch):
-    def fail(product, study):
+    def fail(product, study, worker):
         (study.folder / "map.html").write_text("half")
         raise RuntimeError
 

@@ -17,8 +17,9 @@ from microzone.publish.cartography.legends import NO_VALUE_COLOUR, RISK_COLOURS
 from microzone.publish.cartography.themes import themes
 from microzone.publish.print.furniture import draw_north_arrow, true_north_deg
 from microzone.publish.print.labels import Labels
-from microzone.publish.print.page import POINTS_PER_MM, Page, box_path, font, to_png, wrap
+from microzone.publish.print.page import POINTS_PER_MM, Page, box_path, font, wrap
 from microzone.publish.print.painter import Painter
+from microzone.publish.print.rendering import to_png
 from microzone.publish.print.view import View
 from tests.publish.printed import variant
 
