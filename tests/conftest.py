@@ -82,5 +82,5 @@ def small_study(small_project):
 def products_in_this_process():
     """A child would import its libraries anew for each study. test_processes.py covers children."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("microzone.pipeline.products._WORTH_A_PROCESS", ())
+        patch.setattr("microzone.pipeline.products._RENDERING", ())
         yield

@@ -89,14 +89,13 @@ class _Child(Worker):
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._process.stdin.write(pickle.dumps((sys.path, folder, list(modules))))
+        self._send(pickle.dumps((sys.path, folder, list(modules))))
 
     def submit(self, function: Callable[..., Result], *arguments: object) -> Callable[[], Result]:
         self._wait_for(self._sent - _MOST_WAITING)
         self._sent += 1
         _save(partial(function, *arguments), self._folder / str(self._sent))
-        with suppress(OSError):  # A child that has ended is found out by waiting for it.
-            self._process.stdin.write(b".")
+        self._send(b".")
         return partial(self._result, self._sent)
 
     def afterwards(self, step: Callable[[], object]) -> None:
@@ -112,6 +111,10 @@ class _Child(Worker):
         self._process.wait()
         self._process.stdin.close()
         self._process.stdout.close()
+
+    def _send(self, data: bytes) -> None:
+        with suppress(OSError):  # A child that has ended is found out by waiting for it.
+            self._process.stdin.write(data)
 
     def _result(self, number: int) -> Any:
         self._wait_for(number)

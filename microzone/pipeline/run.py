@@ -134,19 +134,34 @@ def _compute(
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
-    # These could overlap too, but each holds much memory for the little time that it takes.
-    if maps.has_raster("period"):
-        with clock.stage("zoning"):
-            maps = combine(maps, map_storeys(workspace, rules, maps))
-            maps = combine(maps, zone_ground(workspace, settings, rules, area, maps))
-    with clock.stage("buildings"):
-        checked = check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
-        buildings, language = checked.layers.get("buildings"), settings.output.language
-        districts = summarise_districts(workspace, language, rules, survey, maps, buildings)
-        damage = compare_damage(rules.band, survey.buildings, buildings)
-    with clock.stage("suggestions"):
-        suggestions = suggest_survey(workspace.folder, settings, ground, buildings)
-        grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
+    language = settings.output.language
+
+    def zone(work: Workspace) -> StageResult:
+        if not maps.has_raster("period"):
+            return StageResult()
+        with clock.stage("zoning", work):
+            return combine(
+                map_storeys(work, rules, maps), zone_ground(work, settings, rules, area, maps)
+            )
+
+    def judge(work: Workspace) -> StageResult:
+        with clock.stage("buildings", work):
+            return check_buildings(work.folder, settings, rules, survey.buildings, sites, maps)
+
+    zoned, checked = together(workspace, zone, judge)
+    maps, buildings = combine(maps, zoned), checked.layers.get("buildings")
+
+    def suggest(work: Workspace) -> StageResult:
+        with clock.stage("suggestions", work):
+            return suggest_survey(work.folder, settings, ground, buildings)
+
+    districts, suggestions = together(
+        workspace,
+        lambda work: summarise_districts(work, language, rules, survey, maps, buildings),
+        suggest,
+    )
+    damage = compare_damage(rules.band, survey.buildings, buildings)
+    grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
     results = combine(given, maps, checked, districts, damage, suggestions, grid)
     results = combine(results, carry_liquefaction(workspace.folder, language, results))
     return combine(results, rank_caveats(workspace.folder, results))
@@ -160,8 +175,9 @@ class _Clock:
         self.seconds: dict[str, float] = {}
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        self.progress(message(f"progress.{name}"), 0, 0)
+    def stage(self, name: str, work: Workspace | None = None) -> Iterator[None]:
+        """A stage that runs beside another speaks through its own `work`."""
+        (work or self).progress(message(f"progress.{name}"), 0, 0)
         start = time.perf_counter()
         yield
         release_memory()

@@ -1,11 +1,14 @@
 """Run independent stages at the same time, as if one followed the other."""
 
 import threading
+import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 from queue import SimpleQueue
 from typing import Any
+
+from rasterio.errors import NotGeoreferencedWarning
 
 from microzone.pipeline.workspace import Workspace
 
@@ -35,13 +38,15 @@ def together(workspace: Workspace, *stages: Callable[[Workspace], Any]) -> list[
 
     queues = [SimpleQueue[Any]() for _ in stages]
     threads, results = ThreadPoolExecutor(_MOST_AT_ONCE), []
-    try:
-        futures = [threads.submit(run, *each) for each in zip(stages, queues, strict=True)]
-        for future, steps in zip(futures, queues, strict=True):
-            for step in iter(steps.get, None):
-                workspace.progress(*step)
-            results.append(future.result())
-    finally:
-        is_over.set()
-        threads.shutdown(cancel_futures=True)  # Waits, so that nothing is still writing files.
+    # rasterio silences this about its own scratch rasters, in a way that another thread can undo.
+    with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        try:
+            futures = [threads.submit(run, *each) for each in zip(stages, queues, strict=True)]
+            for future, steps in zip(futures, queues, strict=True):
+                for step in iter(steps.get, None):
+                    workspace.progress(*step)
+                results.append(future.result())
+        finally:
+            is_over.set()
+            threads.shutdown(cancel_futures=True)  # Waits, so that none is still writing files.
     return results

@@ -91,7 +91,12 @@ class System:
         whitened = self.whitener @ cross
         unmatched = self.trend.root @ (design.T - self.design.T @ whitened)
         mean = design @ self.trend.coefficients + self.residuals @ whitened
-        return mean, prior - whitened.T @ whitened + unmatched.T @ unmatched
+        covariance = whitened.T @ whitened
+        np.subtract(prior, covariance, out=covariance)
+        for start in range(0, len(covariance), POINTS_IN_PRODUCT):
+            part = slice(start, start + POINTS_IN_PRODUCT)
+            covariance[part] += unmatched.T[part] @ unmatched
+        return mean, covariance
 
     def held_out(self, *groupings: Indices) -> list[tuple[Floats, Floats]]:
         """Error and variance of each observation when its group is left out (Dubrule 1983).

@@ -61,3 +61,16 @@ def test_the_cost_is_the_density_of_the_model_that_predicts(case):
         for step in (0, 0.4)
     )
     assert mismatch(one) == pytest.approx(mismatch(other), abs=1e-8)
+
+
+def test_several_blocks_add_up(case):
+    parameters, _, roughness = case
+    data, groups = parameters.dataset.observations, [np.arange(25), np.arange(10, 40)[::2]]
+
+    def cost_and_slopes(groups):
+        blocks = Blocks(data, roughness.at(data.points), groups)
+        cost, gradient = blocks.cost(parameters.process(), directional=True)
+        return np.r_[cost, parameters.flatten(gradient)]
+
+    apart = sum(cost_and_slopes([group]) for group in groups)
+    np.testing.assert_allclose(cost_and_slopes(groups), apart, atol=1e-10)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from dataclasses import replace
+from copy import copy
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import rasterio
 import shapely
+from numpy.typing import NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.ground_periods import ground_rasters
@@ -20,6 +22,7 @@ from microzone.surface.grid import Grid
 from microzone.surface.polygon_cells import Cells, polygon_cells
 
 _READ_CACHE_BYTES = 64 * 2**20
+_JUDGED_AT_ONCE = 32_768  # Their verdicts then stay in the cache.
 
 Piece = tuple[Cells, dict[str, Floats], GroundPeriods]
 """Some mapped cells of the polygons, their values by raster, and their periods."""
@@ -32,24 +35,29 @@ def ground_cells(
     names = ground_rasters([info.name for info in maps.rasters])
     if not maps.has_raster("period"):
         return
-    unsupported = maps.coverage["period"].unsupported
+    unsupported = copy(maps.coverage["period"].unsupported)  # Other threads read it meanwhile.
     shapely.prepare(unsupported)
     is_partly_far = shapely.intersects(unsupported, polygons)
     with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), ExitStack() as stack:
         rasters = {n: stack.enter_context(rasterio.open(raster_path(folder, n))) for n in names}
         first = rasters["period"]
         grid = Grid(first.bounds.left, first.bounds.top, first.res[0], *first.shape)
-        for cells in polygon_cells(polygons, grid):
-            window = tuple((axis.min(), axis.max() + 1) for axis in (cells.row, cells.column))
-            within = (cells.row - window[0][0], cells.column - window[1][0])
-            read = {n: r.read(1, window=window, masked=True)[within] for n, r in rasters.items()}
-            kept = ~np.ma.getmaskarray(read["period"]) & (with_border | (cells.share > 0))
-            if not kept.any():
-                continue
-            values = {name: each[kept].astype(float).filled(np.nan) for name, each in read.items()}
-            cells = replace(cells, **{name: each[kept] for name, each in vars(cells).items()})
-            is_far = is_partly_far[cells.polygon]
-            easting = grid.west + (cells.column[is_far] + 0.5) * grid.cell_m
-            northing = grid.north - (cells.row[is_far] + 0.5) * grid.cell_m
-            is_far[is_far] = shapely.intersects_xy(unsupported, easting, northing)
-            yield cells, values, rules.ground(values, is_far)
+        for piece in polygon_cells(polygons, grid):
+            window = tuple((axis.min(), axis.max() + 1) for axis in (piece.row, piece.column))
+            within = (piece.row - window[0][0], piece.column - window[1][0])
+            read = {name: _read(raster, window)[within] for name, raster in rasters.items()}
+            wanted = np.flatnonzero(~np.isnan(read["period"]) & (with_border | (piece.share > 0)))
+            for start in range(0, wanted.size, _JUDGED_AT_ONCE):
+                kept = wanted[start : start + _JUDGED_AT_ONCE]
+                values = {name: each[kept].astype(float) for name, each in read.items()}
+                cells = Cells(*(each[kept] for each in vars(piece).values()))
+                is_far = is_partly_far[cells.polygon]
+                easting = grid.west + (cells.column[is_far] + 0.5) * grid.cell_m
+                northing = grid.north - (cells.row[is_far] + 0.5) * grid.cell_m
+                is_far[is_far] = shapely.intersects_xy(unsupported, easting, northing)
+                yield cells, values, rules.ground(values, is_far)
+
+
+def _read(raster: Any, window: object) -> NDArray[np.float32]:
+    cells = raster.read(1, window=window)
+    return np.where(cells == raster.nodata, np.float32("nan"), cells)
