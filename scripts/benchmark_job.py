@@ -9,6 +9,7 @@ import argparse
 import math
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from measure import Measurement, measure
@@ -94,6 +95,13 @@ def plain_script(folder: Path, bounds: tuple[float, ...], cell_m: float) -> dict
     return {"in band": int(buildings["in_band"].sum()), **stages_s}
 
 
+def median_of_three(folder: Path, cell_m: float, everything: bool) -> Measurement:
+    """A short run is at the mercy of whatever else the machine does."""
+    runs = [measure(ours, folder, cell_m, everything) for _ in range(3)]
+    middle = sorted(runs, key=lambda run: run.seconds)[1]
+    return replace(middle, peak_mb=max(run.peak_mb for run in runs))
+
+
 def show(name: str, measured: Measurement) -> Measurement:
     details = ", ".join(f"{key} {value:g}" for key, value in measured.result.items())
     print(f"{name:<34}{measured.seconds:7.1f} s {measured.peak_mb:7.0f} MB   {details}", flush=True)
@@ -114,8 +122,8 @@ def main() -> None:
         folder, large_folder = Path(scratch, "job"), Path(scratch, "ten")
         bounds, cell_m = make_inputs(folder, scale)
         plain = show("plain script", measure(plain_script, folder, bounds, cell_m))
-        job = show("microzone", measure(ours, folder, cell_m, False))
-        show("microzone, every input and output", measure(ours, folder, cell_m, True))
+        job = show("microzone", median_of_three(folder, cell_m, False))
+        show("microzone, every input and output", median_of_three(folder, cell_m, True))
         faster, leaner = plain.seconds / job.seconds, plain.peak_mb / job.peak_mb
         verdict(f"{faster:.1f} times faster (target {FASTER})", faster >= FASTER)
         verdict(f"1/{leaner:.1f} of the memory (target 1/{LEANER})", leaner >= LEANER)
