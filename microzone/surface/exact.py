@@ -10,8 +10,9 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts2, chebvander
 
 from microzone.surface.arrays import Floats, Indices
+from microzone.surface.factors import multiply_lower
 from microzone.surface.process import Places
-from microzone.surface.system import POINTS_IN_PRODUCT, System, lower_product
+from microzone.surface.system import POINTS_IN_PRODUCT, System
 from microzone.surface.threads import in_threads
 
 _MOST_IN_PATCH = 6000
@@ -61,9 +62,8 @@ class ExactSolver:
         if len(near) > room:
             return system.predict(places, design)
 
-        whitened = np.empty((len(series), len(near) + series.shape[1]))
-        whitened[:, : len(near)] = system.whitener[:, near]
-        lower_product(system.whitener, series, whitened[:, len(near) :])
+        multiply_lower(system.whitener, series)
+        whitened = np.hstack([system.whitener[:, near], series])
         readout = system.readout @ whitened
         # A symmetric form needs only its lower triangle, doubled off the diagonal.
         form = whitened.T @ whitened
@@ -82,7 +82,8 @@ class ExactSolver:
             np.multiply(first[_FIRST_DEGREE, part], second[_SECOND_DEGREE, part], out=plain)
             if system.process.roughness:
                 np.multiply(plain, targets.roughness, out=terms[len(near) : -len(plain)])
-            lower_product(form, terms, product)
+            product[:] = terms
+            multiply_lower(form, product)
             sums[:, part] = readout @ terms
             explained[part] = np.einsum("ij,ij->j", terms, product)
         return system.conclude(places, design, sums, explained)
@@ -105,7 +106,7 @@ class ExactSolver:
             series = _TO_SERIES @ halfway.reshape(len(_NODES), len(_NODES), -1)
             near |= abs(series[~_KEPT]).max(axis=0) * self._leverage > _TOLERANCE
             kept.append(series[_KEPT])
-        return np.where(near, 0, np.vstack(kept)).T, np.flatnonzero(near)
+        return np.where(near, 0, np.vstack(kept)).T.copy(), np.flatnonzero(near)
 
 
 def _patches(points: Floats) -> list[Indices]:

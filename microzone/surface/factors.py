@@ -1,4 +1,4 @@
-"""Cholesky factors, by SciPy's LAPACK. SciPy's own wrappers would hold the GIL."""
+"""Triangular factors, by SciPy's LAPACK and BLAS. SciPy's own wrappers would hold the GIL."""
 
 from typing import Any
 
@@ -12,18 +12,19 @@ from microzone.surface.kernels import compiled
 
 _JITTERS = (0.0, 1e-12, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2)
 # Fortran reads rows as columns, so its upper triangle is our lower one.
-_UPPER, _NOT_UNIT = ord("U"), ord("N")
+_UPPER, _NOT, _RIGHT = ord("U"), ord("N"), ord("R")
 
 
-def _lapack(name: str, argument_count: int) -> Any:
+def _linked(library: str, name: str, argument_count: int) -> Any:
     """Linked by name, since code that holds an address cannot be cached."""
-    add_symbol(f"microzone_{name}", get_cython_function_address("scipy.linalg.cython_lapack", name))
-    return types.ExternalFunction(
-        f"microzone_{name}", types.void(*[types.voidptr] * argument_count)
-    )
+    address = get_cython_function_address(f"scipy.linalg.cython_{library}", name)
+    add_symbol(f"microzone_{name}", address)
+    signature = types.void(*[types.voidptr] * argument_count)
+    return types.ExternalFunction(f"microzone_{name}", signature)
 
 
-_dpotrf, _dtrtri, _dlauum = _lapack("dpotrf", 5), _lapack("dtrtri", 6), _lapack("dlauum", 5)
+_dpotrf, _dtrtri = _linked("lapack", "dpotrf", 5), _linked("lapack", "dtrtri", 6)
+_dlauum, _dtrmm = _linked("lapack", "dlauum", 5), _linked("blas", "dtrmm", 11)
 
 
 @compiled
@@ -56,8 +57,27 @@ def square_factor(lower: Floats) -> None:
     _dlauum(upper.ctypes, size.ctypes, lower.ctypes, size.ctypes, failed.ctypes)
 
 
+def multiply_lower(lower: Floats, matrix: Floats) -> None:
+    """Overwrite `matrix`, whose rows lie end to end, with `lower @ matrix`, skipping the zeros."""
+    assert matrix.flags.c_contiguous
+    assert lower.shape == (len(matrix), len(matrix))
+    if matrix.size:
+        _multiply(np.ascontiguousarray(lower), matrix)
+
+
+@compiled
+def _multiply(lower: Floats, matrix: Floats) -> None:
+    upper, plain, size, columns = _arguments(len(lower))
+    right, one = np.empty(1, np.uint8), np.empty(1)
+    right[0], one[0], columns[0] = _RIGHT, 1.0, matrix.shape[1]
+    _dtrmm(
+        right.ctypes, upper.ctypes, plain.ctypes, plain.ctypes, columns.ctypes, size.ctypes,
+        one.ctypes, lower.ctypes, size.ctypes, matrix.ctypes, columns.ctypes,
+    )  # fmt: skip
+
+
 @compiled
 def _arguments(rows: int) -> tuple[Any, Any, Any, Any]:
     letters, numbers = np.empty(2, np.uint8), np.empty(2, np.int32)
-    letters[0], letters[1], numbers[0] = _UPPER, _NOT_UNIT, rows
+    letters[0], letters[1], numbers[0] = _UPPER, _NOT, rows
     return letters, letters[1:], numbers, numbers[1:]

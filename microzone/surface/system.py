@@ -5,20 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from microzone.surface.arrays import Floats, Indices
-from microzone.surface.factors import inverse_factor
+from microzone.surface.factors import inverse_factor, multiply_lower
 from microzone.surface.observations import Observations
 from microzone.surface.process import Places, Process
 
 POINTS_IN_PRODUCT = 248  # rows of a power of two would compete for the same cache lines
 _SITES_IN_PRODUCT = 600
-
-
-def lower_product(lower: Floats, matrix: Floats, out: Floats) -> None:
-    """`lower @ matrix`, in panels that skip the zeros. Unlike SciPy's dtrmm, it frees the GIL."""
-    rows = 32 if len(lower) < 400 else 128
-    for start in range(0, len(lower), rows):
-        stop = start + rows
-        np.matmul(lower[start:stop, :stop], matrix[:stop], out=out[start:stop])
 
 
 @dataclass(frozen=True)
@@ -58,15 +50,15 @@ class System:
         size = len(self.places)
         # A small system takes more points at a time, so that threads seldom queue for the GIL.
         step = POINTS_IN_PRODUCT * max(1, _SITES_IN_PRODUCT // max(size, 64))
-        cross, white = np.empty((2, size * min(len(places), step)))
+        work = np.empty(size * min(len(places), step))
         readout = self.readout
         sums, explained = np.empty((len(readout), len(places))), np.empty(len(places))
         for start in range(0, len(places), step):
             part = slice(start, start + step)
             targets = places[part]
-            block, whitened = (b[: size * len(targets)].reshape(size, -1) for b in (cross, white))
-            self.process.field_covariance(self.places, targets, block)
-            lower_product(self.whitener, block, whitened)
+            whitened = work[: size * len(targets)].reshape(size, -1)
+            self.process.field_covariance(self.places, targets, whitened)
+            multiply_lower(self.whitener, whitened)
             sums[:, part] = readout @ whitened
             explained[part] = np.einsum("ij,ij->j", whitened, whitened)
         return self.conclude(places, design, sums, explained)
