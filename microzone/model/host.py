@@ -1,4 +1,4 @@
-"""Shield GDAL and PROJ from what other programs and the user's language do to the process."""
+"""Prepare the process: its memory, and GDAL and PROJ against other programs and languages."""
 
 import locale
 import os
@@ -15,6 +15,8 @@ _M_ARENA_MAX = -8
 def prepare_host() -> None:
     """Call this before the GIS libraries are loaded. It changes only this process."""
     _use_own_data()
+    # In a pool of its own, what Arrow frees could not serve the other libraries.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # GDAL matches its options without regard to case, which fails where "I" lowers to "ı".
     if locale.setlocale(locale.LC_CTYPE).lower().startswith(_DOTLESS_I_LANGUAGES):
         try:
@@ -24,12 +26,7 @@ def prepare_host() -> None:
 
 
 def share_one_heap() -> None:
-    """What one thread or library frees can then serve the next.
-
-    glibc would give each thread a heap whose free end it never gives back, and Arrow has its own.
-    """
-    if arrow := sys.modules.get("pyarrow"):
-        arrow.set_memory_pool(arrow.system_memory_pool())
+    """glibc would give each thread a heap of its own, whose free end it never gives back."""
     if "MALLOC_ARENA_MAX" not in os.environ:
         _call_glibc("mallopt", _M_ARENA_MAX, 1)
 
