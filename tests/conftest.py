@@ -2,12 +2,15 @@
 
 import io
 import os
+import pickle
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
+
+from microzone.model.worker import Worker
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -80,7 +83,17 @@ def small_study(small_project):
 
 @pytest.fixture(scope="session", autouse=True)
 def products_in_this_process():
-    """A child would import its libraries anew for each study. test_processes.py covers children."""
+    """A child would import its libraries anew for each study. test_processes.py covers children.
+
+    Every job must still be one that a child could be sent.
+    """
+    at_once = Worker.submit
+
+    def submit(worker, *job):
+        pickle.dumps(job)
+        return at_once(worker, *job)
+
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Worker, "submit", submit)
         patch.setattr("microzone.pipeline.products._RENDERING", ())
         yield
