@@ -129,6 +129,16 @@ def interpolate_raster(
     return np.where(np.isnan(own), np.nan, values)
 
 
+def read_window(
+    raster: Any, window: object, band: int = 1, shape: tuple[int, ...] | None = None
+) -> NDArray[np.float32]:
+    """Part of an open raster, with NaN for no data; thinned to `shape` if there is one."""
+    cells = raster.read(band, out_shape=shape, window=window)
+    values: NDArray[np.float32] = cells.astype(np.float32)
+    values[cells == raster.nodata] = np.nan  # A masked read would decode every block twice.
+    return values
+
+
 def read_raster(
     path: Path, band: int = 1, max_cells: int = 4_000_000, within: Sequence[float] | None = None
 ) -> tuple[NDArray[np.float32], Affine]:
@@ -147,9 +157,7 @@ def read_raster(
         size = np.ceil(offsets[1]).clip(start + 1, shape).astype(int) - start
         thinned = -(-size // math.ceil(math.sqrt(size.prod() / max_cells)))
         window = tuple(zip(start.tolist(), (start + size).tolist(), strict=True))
-        cells = raster.read(band, out_shape=tuple(thinned.tolist()), window=window)
-        values = cells.astype(np.float32)
-        values[cells == raster.nodata] = np.nan  # A masked read would decode every block twice.
+        values = read_window(raster, window, band, tuple(thinned.tolist()))
     (top, left), (down, across) = start.tolist(), (size / thinned).tolist()
     corner = (full.c + full.a * left, full.f + full.e * top)
     transform = Affine(full.a * across, 0, corner[0], 0, full.e * down, corner[1])

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from microzone.surface.arrays import Floats, Indices
-from microzone.surface.covariance import SHAPES, isotropic
+from microzone.surface.covariance import isotropic
 from microzone.surface.likelihood_loops import block_cost
 from microzone.surface.observations import Observations
-from microzone.surface.process import Process
+from microzone.surface.process import Process, term_table
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,7 @@ class Blocks:
         points = isotropic(data.points, first.anisotropy_ratio, first.anisotropy_azimuth_deg)
         gain, noise = process.gain[data.source], process.noise[data.source] * self._roughness**2
         # A source's drift is one more structure, with no amplitude at the other sources' sites.
-        structures = (*process.structures, *filter(None, process.drift))
-        terms = np.array(
-            [(SHAPES[s.model].code, SHAPES[s.model].rate / s.range_m, s.sill) for s in structures]
-        )
+        terms = term_table((*process.structures, *filter(None, process.drift)))
         amplitudes = [gain * self._roughness, *[gain] * (fields - 1)]
         amplitudes += [data.source == source for source in range(1, sources)]
         design, effects = process.design(data).T, len(process.effect_variance)

@@ -8,6 +8,7 @@ where the reference source has no offset or drift and a gain of one (Kennedy & O
 The roughness multiplies the field's first structure and the noise.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -21,6 +22,13 @@ from microzone.surface.records import Structure
 from microzone.surface.roughness import Roughness
 
 DRIFT_MODEL = "matern32"
+
+
+def term_table(structures: Sequence[Structure]) -> Floats:
+    """A row of shape, 1 / scale and sill for each structure, as the compiled loops take them."""
+    return np.array(
+        [(SHAPES[s.model].code, SHAPES[s.model].rate / s.range_m, s.sill) for s in structures]
+    )
 
 
 @dataclass(frozen=True)
@@ -77,11 +85,7 @@ class Process:
     def field_covariance(self, rows: Places, columns: Places, out: Floats | None = None) -> Floats:
         if out is None:
             out = np.empty((len(rows), len(columns)))
-        terms = [
-            (SHAPES[s.model].code, SHAPES[s.model].rate / s.range_m, s.sill)
-            for s in self.structures
-        ]
-        fill_covariance(np.array(terms), rows.table, columns.table, out)
+        fill_covariance(term_table(self.structures), rows.table, columns.table, out)
         return out
 
     def field_variance(self, places: Places) -> Floats:

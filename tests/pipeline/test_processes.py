@@ -13,6 +13,7 @@ import microzone
 from microzone.model.settings.surface import ComputeSettings
 from microzone.model.worker import open_worker
 from microzone.pipeline.executor import open_executor
+from microzone.pipeline.products import write_products
 from microzone.pipeline.together import together
 from microzone.pipeline.workspace import Workspace
 
@@ -62,6 +63,18 @@ def test_a_busy_child_stops_at_once_and_leaves_no_files(tmp_path, monkeypatch):
         worker.stop()
         assert not psutil.pid_exists(child)
     assert not any(tmp_path.iterdir())
+
+
+def test_an_interrupt_stops_the_child_before_the_caller_cleans_up(small_study):
+    def interrupt(*step):
+        raise KeyboardInterrupt
+
+    with open_worker(["json"]) as worker:
+        child = worker.submit(os.getpid)()
+        worker.submit(time.sleep, 600)
+        with pytest.raises(KeyboardInterrupt):
+            write_products(worker, small_study, ["map"], interrupt)
+        assert not psutil.pid_exists(child)
 
 
 def test_inside_another_program_no_child_is_started(monkeypatch):

@@ -4,16 +4,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from copy import copy
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
 import shapely
-from numpy.typing import NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.ground_periods import ground_rasters
-from microzone.model.rasters import raster_path
+from microzone.model.rasters import raster_path, read_window
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.workspace import StageResult
 from microzone.structures.ground_periods import GroundPeriods
@@ -45,7 +43,7 @@ def ground_cells(
         for piece in polygon_cells(polygons, grid):
             window = tuple((axis.min(), axis.max() + 1) for axis in (piece.row, piece.column))
             within = (piece.row - window[0][0], piece.column - window[1][0])
-            read = {name: _read(raster, window)[within] for name, raster in rasters.items()}
+            read = {name: read_window(raster, window)[within] for name, raster in rasters.items()}
             wanted = np.flatnonzero(~np.isnan(read["period"]) & (with_border | (piece.share > 0)))
             for start in range(0, wanted.size, _JUDGED_AT_ONCE):
                 kept = wanted[start : start + _JUDGED_AT_ONCE]
@@ -56,8 +54,3 @@ def ground_cells(
                 northing = grid.north - (cells.row[is_far] + 0.5) * grid.cell_m
                 is_far[is_far] = shapely.intersects_xy(unsupported, easting, northing)
                 yield cells, values, rules.ground(values, is_far)
-
-
-def _read(raster: Any, window: object) -> NDArray[np.float32]:
-    cells = raster.read(1, window=window)
-    return np.where(cells == raster.nodata, np.float32("nan"), cells)
