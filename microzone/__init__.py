@@ -9,11 +9,11 @@ from microzone.model.host import prepare_host
 from microzone.model.version import __version__
 
 if TYPE_CHECKING:
+    from microzone.commands.run import run
     from microzone.model.rasters import RasterInfo
     from microzone.model.record import Record
     from microzone.model.settings.project import Settings
     from microzone.model.study import Study
-    from microzone.pipeline.run import run
     from microzone.publish.store.opening import open_study
 
 __all__ = [
@@ -38,7 +38,7 @@ _HOMES = {
     "Settings": "model.settings.project",
     "Study": "model.study",
     "open_study": "publish.store.opening",
-    "run": "pipeline.run",
+    "run": "commands.run",
 }
 
 

@@ -66,7 +66,7 @@ def cli(capsys, monkeypatch):
 @pytest.fixture(scope="session")
 def small_project(tmp_path_factory):
     """The project file of a small synthetic city with every kind of input. Do not change it."""
-    from make_city import City, write_city
+    from tests.support.make_city import City, write_city
 
     folder = tmp_path_factory.mktemp("small_city")
     city = City(seed=3, width_m=2000)
@@ -95,5 +95,5 @@ def products_in_this_process():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Worker, "submit", submit)
-        patch.setattr("microzone.pipeline.products._RENDERING", ())
+        patch.setattr("microzone.commands.products._RENDERING", ())
         yield

@@ -7,10 +7,10 @@ import shutil
 import tomllib
 from pathlib import Path
 
-import make_reference
 import pytest
 
 import microzone
+from tools import make_reference
 
 ROOT = Path(__file__).resolve().parents[1]
 DOCS = ROOT / "docs"
@@ -95,4 +95,4 @@ def test_the_citation_names_this_version():
 def test_the_generated_pages_are_current():
     pages = make_reference.pages().items()
     stale = [path.name for path, text in pages if path.read_text("utf-8") != text]
-    assert stale == [], "run scripts/make_reference.py"
+    assert stale == [], "run tools/make_reference.py"

@@ -24,7 +24,7 @@ def test_no_module_imports_itself_through_others():
         for path in PACKAGE.rglob("*.py")
     }
     graph = {name: modules.keys() & set(imported_by(path)) for name, path in modules.items()}
-    assert graph["microzone.pipeline.run"]
+    assert graph["microzone.commands.run"]
     graph["microzone.model.study"].remove("microzone.publish.notebook")  # Study.explore()
     TopologicalSorter(graph).prepare()  # Raises CycleError, which names the circle.
 

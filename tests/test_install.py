@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from make_city import City, write_city
 
 import microzone
+from tests.support.make_city import City, write_city
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -1,6 +1,6 @@
 """Everything that users' programs and scripts may rely on. Released lines are never removed.
 
-After adding to the interface, add its lines: `PYTHONPATH=scripts python tests/test_interface.py`.
+After adding to the interface, add its lines: `python -m tests.test_interface`.
 """
 
 import dataclasses
@@ -10,11 +10,11 @@ from functools import cached_property
 from pathlib import Path
 
 import typer
-from make_reference import choices, section_of
 
 from microzone.cli.app import app
 from microzone.model.kinds import INPUT_KINDS
 from microzone.model.settings.project import Settings
+from tools.make_reference import choices, section_of
 
 PINNED = Path(__file__).parent / "fixtures/interface.txt"
 PACKAGES = ("", ".ground", ".signals", ".surface", ".structures")

@@ -17,8 +17,8 @@ _Folder = Annotated[Path, typer.Argument(metavar="OUT", help="The output folder 
 @commands.command()
 def publish(folder: _Folder, assignment: SetOption = None) -> None:
     """Make the web map, QGIS project, report and sheets again from a stored study alone."""
+    from microzone.commands.publish import publish_study
     from microzone.model.settings.load import parse_assignment
-    from microzone.pipeline.commands.publish import publish_study
 
     open_stored_study(folder)
     speak_as_stated(*assignment or ())
@@ -51,7 +51,7 @@ def export(
     ] = None,
 ) -> None:
     """Write a finished study for other programs: GIS, Google Earth, CAD, Excel or OpenQuake."""
-    from microzone.pipeline.commands.export import export_study, parse_formats
+    from microzone.commands.export import export_study, parse_formats
 
     chosen, study = parse_formats(formats), open_stored_study(folder)
     for each in chosen:

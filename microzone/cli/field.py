@@ -40,7 +40,7 @@ def hvsr(
     ] = None,
 ) -> None:
     """H/V peaks from ambient-noise records or Geopsy's .hv files."""
-    from microzone.pipeline.field.hvsr import process_hvsr
+    from microzone.commands.field.hvsr import process_hvsr
 
     # A site's name may hold dots, so its override cannot be a dotted setting.
     overrides = options.settings({}).records.model_dump()["sites"]
@@ -75,7 +75,7 @@ def array(
     ] = None,
 ) -> None:
     """A Rayleigh dispersion curve from an array's simultaneous records, by SPAC."""
-    from microzone.pipeline.field.array import process_array
+    from microzone.commands.field.array import process_array
 
     settings = options.settings({})
     position = parse_position(at) if at else None
@@ -108,7 +108,7 @@ def invert(
     ] = None,
 ) -> None:
     """Vs profiles from dispersion curves, or from Dinver's model files."""
-    from microzone.pipeline.field.invert import invert_curves
+    from microzone.commands.field.invert import invert_curves
 
     settings = options.settings(
         {
@@ -141,7 +141,7 @@ def downhole(
     ] = False,
 ) -> None:
     """Vs profiles from downhole, seismic-cone or refraction travel times."""
-    from microzone.pipeline.field.downhole import process_picks
+    from microzone.commands.field.downhole import process_picks
 
     settings = options.settings({"input.positions": positions})
     results = process_picks(files, settings, refraction=refraction, offset_m=offset)

@@ -15,8 +15,8 @@ from microzone.model.errors import InputError
 from microzone.model.phrases import message
 
 if TYPE_CHECKING:
+    from microzone.commands.field.results import FieldResults
     from microzone.model.settings.project import Settings
-    from microzone.pipeline.field.results import FieldResults
 
 _MOST_ROWS_SHOWN = 20
 
@@ -61,7 +61,7 @@ class FieldOptions:
 
     def deliver(self, command: str, results: "FieldResults", settings: "Settings") -> None:
         """The table comes before the figures, which are slow and must not cost it if they fail."""
-        from microzone.pipeline.field.results import write_figures, write_table
+        from microzone.commands.field.results import write_figures, write_table
 
         # Every site's findings are shown; a table in the wrong unit has thousands on its rows.
         of_rows = [each for each in results.findings if each.place.row is not None]

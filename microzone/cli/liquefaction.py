@@ -51,7 +51,7 @@ def liquefaction(
     ] = None,
 ) -> None:
     """Assess boreholes and cone soundings for liquefaction, and print each hole as CSV."""
-    from microzone.pipeline.commands.liquefaction import assess
+    from microzone.commands.liquefaction import assess
 
     with show_progress() as progress:
         table, findings = assess(settings, progress, out, figures, site or ())

@@ -29,7 +29,7 @@ def plugin(
 @commands.command(hidden=True)
 def serve() -> None:
     """Answer the QGIS plugin until its input ends. The format is private to one version."""
-    from microzone.pipeline.commands.serve import replies
+    from microzone.commands.serve import replies
 
     for reply in replies(sys.stdin):
         print(reply, flush=True)

@@ -19,8 +19,8 @@ from microzone.model.findings import Place
 from microzone.model.phrases import message
 
 if TYPE_CHECKING:
+    from microzone.commands.check import Checked
     from microzone.model.settings.project import Settings
-    from microzone.pipeline.commands.check import Checked
 
 commands = typer.Typer()
 
@@ -48,7 +48,7 @@ def _answers_in_json(command: Callable[..., None]) -> Callable[..., None]:
             command(**values)
         except InputError as error:
             if values["as_json"]:
-                from microzone.pipeline.commands.check import Checked
+                from microzone.commands.check import Checked
                 from microzone.readers.survey import error_finding
 
                 _print_json(Checked([error_finding(error)], [], None), usable=False)
@@ -75,8 +75,8 @@ def init(
     as_json: JsonOption = False,
 ) -> None:
     """Look at the files in DIR, ask what they leave open, and write a microzone.toml for them."""
+    from microzone.commands import init as steps
     from microzone.model.settings.section import relative_path
-    from microzone.pipeline.commands import init as steps
 
     settings = build_settings(crs=crs, columns=column, assignments=assignment)
     draft = steps.draft_project(folder, settings)
@@ -102,7 +102,7 @@ def init(
 @with_settings
 def check(settings: Settings, as_json: JsonOption = False) -> None:
     """Read every input, list all findings and account for every row. Makes no maps."""
-    from microzone.pipeline.commands.check import check_project
+    from microzone.commands.check import check_project
 
     with show_progress() as progress:
         checked = check_project(settings, progress)

@@ -56,7 +56,7 @@ def motion(
     assignment: SetOption = None,
 ) -> None:
     """Measure accelerograms: peaks, Arias intensity, duration and periods, as CSV."""
-    from microzone.pipeline.commands.motion import MotionRequest, measure_motions
+    from microzone.commands.motion import MotionRequest, measure_motions
 
     flags = {"response.motions": files, "response.units": units, "response.time_step_s": dt}
     settings = build_settings(assignments=assignment, flags=flags)
@@ -130,7 +130,7 @@ def response(
     ] = None,
 ) -> None:
     """Shake every profile and borehole (1D site response), and print each site and level as CSV."""
-    from microzone.pipeline.commands.response import respond
+    from microzone.commands.response import respond
 
     with show_progress() as progress:
         table, findings = respond(settings, progress, out, figures, site or ())

@@ -43,7 +43,7 @@ def storeys(
     as_json: JsonOption = False,
 ) -> None:
     """Storeys to avoid on ground of one period, and the stiffness that clears the band."""
-    from microzone.pipeline.commands.storeys import advise_period
+    from microzone.commands.storeys import advise_period
     from microzone.publish.text.answers import answer_lines
 
     settings = build_settings(assignments=assignment, flags={"resonance.law": law})
@@ -61,7 +61,7 @@ def query(
     as_json: JsonOption = False,
 ) -> None:
     """What a finished study says of one place."""
-    from microzone.pipeline.commands.query import query_place
+    from microzone.commands.query import query_place
     from microzone.publish.text.answers import place_lines
 
     study = open_stored_study(out)
@@ -83,7 +83,7 @@ def building(
     as_json: JsonOption = False,
 ) -> None:
     """One building in depth: springs, modes and forces, on a fixed and a flexible base."""
-    from microzone.pipeline.commands.building import analyse_building
+    from microzone.commands.building import analyse_building
     from microzone.publish.text.building import building_lines
 
     speak_as_stated(file)

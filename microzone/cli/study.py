@@ -25,7 +25,7 @@ def demo(
     assignment: SetOption = None,
 ) -> None:
     """Copy the synthetic example city to DIR and run it."""
-    from microzone.pipeline.commands.demo import copy_example
+    from microzone.commands.demo import copy_example
 
     _run_and_report(build_settings(copy_example(folder), assignments=assignment))
 
@@ -48,7 +48,7 @@ def run(
 @with_settings
 def sites(settings: Settings, out: OutOption = None) -> None:
     """Print each site's periods, Vs30, class, Kg and strain as CSV. Needs no coordinates."""
-    from microzone.pipeline.commands.sites import site_table
+    from microzone.commands.sites import site_table
 
     table, findings = site_table(settings, out)
     print_findings(findings)
@@ -57,7 +57,7 @@ def sites(settings: Settings, out: OutOption = None) -> None:
 
 
 def _run_and_report(settings: Settings) -> None:
-    from microzone.pipeline.run import run_study
+    from microzone.commands.run import run_study
     from microzone.publish.text.summary import summarise
 
     with show_progress() as progress:

@@ -11,7 +11,7 @@ from microzone.model.layers import WORK_FOLDER
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
-from microzone.pipeline.field.project_inputs import prepare_inputs
+from microzone.pipeline.records.project_inputs import prepare_inputs
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.formats.detection import PARTS
 from microzone.readers.formats.gis import is_plain_folder

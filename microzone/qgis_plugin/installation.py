@@ -17,7 +17,7 @@ _OLDEST_MINOR, _NEWEST_MINOR = 11, 16
 _PROBE = f"import ensurepip, sqlite3, ssl, sys; sys.exit(sys.version_info < (3, {_OLDEST_MINOR}))"
 _PROBE_WAIT_S = 30
 # Loads the compiled libraries, which is where a bad install shows.
-_TRIAL = "import microzone.pipeline.run, pyproj; pyproj.CRS(4326)"
+_TRIAL = "import microzone.commands.run, pyproj; pyproj.CRS(4326)"
 _STAMP = "microzone-wheel.txt"
 # Whatever the user's pip is set to do, it installs into the environment and nowhere else.
 _PIP_VARIABLES = {"PIP_USER": "0", "PIP_TARGET": "", "PIP_PREFIX": "", "PIP_ROOT": ""}

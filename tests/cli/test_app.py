@@ -39,7 +39,7 @@ def test_unusable_input_exits_with_2_and_writes_nothing(
 
 
 def test_a_fault_of_ours_shows_its_traceback_only_with_debug(cli, monkeypatch):
-    monkeypatch.setattr("microzone.pipeline.commands.sites.site_table", lambda *arguments: 1 / 0)
+    monkeypatch.setattr("microzone.commands.sites.site_table", lambda *arguments: 1 / 0)
     outcome = cli("sites", "--hvsr", "a.csv")
     assert outcome.status == 1
     assert "--debug" in outcome.stderr

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import tomli_w
 
-from tests.pipeline.level_town import position, run_town
-from tests.structures.published import CLASSES, DENSITY_KG_M3, MODULI_MPA, THICKNESS_M, VS_M_S
+from tests.support.level_town import position, run_town
+from tests.support.published import CLASSES, DENSITY_KG_M3, MODULI_MPA, THICKNESS_M, VS_M_S
 
 EXAMPLE = Path(__file__).parents[2] / "docs" / "examples" / "five-storeys.toml"
 SOFT = {"thickness_m": [60], "vs_m_s": [150]}

@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import brentq
 
 from microzone.ground import ground_strain_pct, vulnerability_index
-from tests.rounding import assert_rounds_to
+from tests.support.rounding import assert_rounds_to
 
 TABLES = Path(__file__).parents[1] / "tables"
 

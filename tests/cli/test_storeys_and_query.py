@@ -7,7 +7,7 @@ import geopandas as gpd
 import pytest
 
 from microzone.pipeline.buildings.footprints import standing_points
-from tests.pipeline.level_town import plot, position, run_town
+from tests.support.level_town import plot, position, run_town
 
 STOREYS_KEYS = """site_period_s site_sigma_ln band band_periods_s law formula allowed_up_to
 allowed_from allowed_up_to_90 allowed_from_90 avoid_from avoid_to avoid_from_90 avoid_to_90 advice

@@ -4,17 +4,17 @@ import sys
 
 import numpy as np
 import pytest
-from benchmark_response import (
-    pystrata_inputs,
-    pystrata_response,
-    synthetic_column,
-    synthetic_motion_g,
-)
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy.constants import foot, g
 
+from benchmarks.response import (
+    pystrata_inputs,
+    pystrata_response,
+    synthetic_column,
+    synthetic_motion_g,
+)
 from microzone.ground import SoilColumn, SoilCurves, site_response, transfer_function, vucetic_dobry
 from microzone.signals import response_spectrum
 

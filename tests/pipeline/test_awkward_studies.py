@@ -11,8 +11,8 @@ import shapely
 
 import microzone
 from microzone.publish.text.summary import summarise
-from tests.pipeline.surveys import CRS, SOUTH, WEST, codes, run_tables, scattered, site_rows
-from tests.pipeline.zone_checks import assert_adoptable
+from tests.support.surveys import CRS, SOUTH, WEST, codes, run_tables, scattered, site_rows
+from tests.support.zone_checks import assert_adoptable
 
 EAST_M, NORTH_M = scattered(25)
 SURVEY = site_rows(EAST_M, NORTH_M, period_s=0.3 + EAST_M / 2000)

@@ -8,7 +8,7 @@ from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.workspace import StageResult
 from microzone.publish.text.caveats import caveats, main_caveat
 from microzone.publish.text.summary import summarise
-from tests.pipeline.level_town import run_town
+from tests.support.level_town import run_town
 
 GOOD = {
     "unsupported_share": 0.01,

@@ -15,7 +15,7 @@ import pytest
 import microzone
 from microzone import InputError, MicrozoneError
 from microzone.publish.store.output_folder import claim_output
-from tests.pipeline.surveys import run_tables, scattered, site_rows
+from tests.support.surveys import run_tables, scattered, site_rows
 
 EAST_M, NORTH_M = scattered(25)
 SURVEY = site_rows(EAST_M, NORTH_M, period_s=0.3 + EAST_M / 2000, amplitude=3 + NORTH_M / 1000)
@@ -25,7 +25,7 @@ DYING_RUN = """
 import os, sys
 from pathlib import Path
 from microzone.model.settings.load import load_settings
-from microzone.pipeline.run import run_study
+from microzone.commands.run import run_study
 
 project, moment = sys.argv[1:]
 rename, renames = Path.rename, iter(range(1, 1000))

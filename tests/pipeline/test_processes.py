@@ -10,10 +10,10 @@ import psutil
 import pytest
 
 import microzone
+from microzone.commands.products import write_products
 from microzone.model.settings.surface import ComputeSettings
 from microzone.model.worker import open_worker
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.products import write_products
 from microzone.pipeline.together import together
 from microzone.pipeline.workspace import Workspace
 

@@ -8,7 +8,7 @@ import pytest
 
 import microzone
 from microzone.model.rasters import sample_raster
-from tests.pipeline.zone_checks import assert_adoptable
+from tests.support.zone_checks import assert_adoptable
 
 
 def test_jakarta_profiles_and_buildings(cli, reference_data, tmp_path):

@@ -11,9 +11,9 @@ import pytest
 from distributed import Client, LocalCluster
 
 import microzone
+from microzone.commands.run import run_study
 from microzone.model.rasters import read_raster
 from microzone.model.settings.load import load_settings
-from microzone.pipeline.run import run_study
 
 
 def assert_same_rasters(one, other):

@@ -1,1 +1,1 @@
-from tests.publish.odd_study import odd_study  # noqa: F401
+from tests.support.odd_study import odd_study  # noqa: F401

@@ -14,11 +14,11 @@ import pytest
 import rasterio
 
 import microzone
+from microzone.commands.report import write_report
 from microzone.model.columns import COLUMNS, Column
 from microzone.model.phrases import catalogue
 from microzone.model.quantities import LOG_KEEPING_ZERO, QUANTITIES, UNTRANSFORMED, Quantity
 from microzone.model.rasters import RasterInfo
-from microzone.pipeline.commands.report import write_report
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.cartography.themes import themes
 from microzone.publish.export.kmz import write_kmz
@@ -26,8 +26,8 @@ from microzone.publish.export.short_names import short_names
 from microzone.publish.print.sheets import write_sheets
 from microzone.publish.qgis import write_qgis_project
 from microzone.publish.webmap import write_web_map
-from tests.publish.printed import page_texts, variant
-from tests.publish.web_maps import degrees, facts, open_map, window  # noqa: F401
+from tests.support.printed import page_texts, variant
+from tests.support.web_maps import degrees, facts, open_map, window  # noqa: F401
 
 FORMAT_1 = Path(__file__).parents[1] / "fixtures/format1"
 NEW = (

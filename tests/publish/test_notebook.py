@@ -5,8 +5,8 @@ import folium
 import pytest
 
 from microzone.model.study import Study
-from tests.publish.browser import OfflinePage, find_chromium, launch_chromium
-from tests.publish.odd_study import TEXTS
+from tests.support.browser import OfflinePage, find_chromium, launch_chromium
+from tests.support.odd_study import TEXTS
 
 HOSTILE = (*TEXTS[:7], "{{ 7*7 }}", "{% if", "</script><b>", "`${alert(1)}`")
 LEAFLET = files("microzone.publish.webmap") / "vendor"

@@ -7,10 +7,10 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from untidy_town import write_untidy_town
+from tests.pipeline.records.record_files import write_hv
 
 from microzone.publish.plugin import write_plugin
-from tests.pipeline.field.record_files import write_hv
+from tests.support.untidy_town import write_untidy_town
 
 collect_ignore = ["desktop_user.py"]
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.readers.inputs import read, write
+from tests.support.inputs import read, write
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import geopandas as gpd
 import pytest
 import shapely
 
-from tests.readers.inputs import PEAK_HEADER, PEAKS, as_csv, write, write_workbook
+from tests.support.inputs import PEAK_HEADER, PEAKS, as_csv, write, write_workbook
 
 CLEAN = as_csv([PEAK_HEADER, *PEAKS])
 

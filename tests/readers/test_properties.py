@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from microzone.model.errors import InputError
 from microzone.model.kinds import INPUT_KINDS
-from tests.readers.inputs import account, as_csv, layers_of, read, write, write_workbook
+from tests.support.inputs import account, as_csv, layers_of, read, write, write_workbook
 
 NAMES = st.from_regex(r"[A-CÇİŞ0][0-9ığü-]{0,3}[0-9]", fullmatch=True)
 LAYER = st.tuples(st.integers(1, 4000).map(lambda n: n / 100), st.integers(60, 3000))

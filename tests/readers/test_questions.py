@@ -12,7 +12,7 @@ import pytest
 from pyproj import Transformer
 
 from microzone.model.errors import InputError
-from tests.readers.inputs import CASES, answer_first, layers_of, read, write, write_workbook
+from tests.support.inputs import CASES, answer_first, layers_of, read, write, write_workbook
 
 # In TUREF / TM30, X north: beside the points of NEAR.
 GRID = "Nokta;X;Y;T0\nE1;4540000;415000;0,5\nE2;4540300;415200;0,6\n"

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from microzone.model.errors import InputError
-from tests.readers.inputs import account, codes, read
+from tests.support.inputs import account, codes, read
 
 
 def test_brussels(reference_data):

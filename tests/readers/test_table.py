@@ -4,7 +4,7 @@ from microzone.model.errors import InputError
 from microzone.model.fields import DEPTH, SITE_ID, TIME, Field, X, Y
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.readers.table import read_table
-from tests.readers.inputs import write
+from tests.support.inputs import write
 
 ARRIVAL = Field("arrival", "varış", units=TIME, valid=(0, 5))
 PICKS = "Kuyu;Y;X;Derinlik;Varış (ms)\nA;415000;4540000;2;12,5\n;;;4;geç\n;;;6;30\n"

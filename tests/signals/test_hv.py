@@ -12,7 +12,7 @@ from microzone.signals import HvCurve, HvProcessing, fundamental_peak, hv_curve,
 from microzone.signals.sesame import peak_near
 from microzone.signals.smoothing import konno_ohmachi
 from microzone.signals.windows import TooFewWindowsError, WindowCount, window_spectra
-from tests.signals.synthetic_noise import RATE_HZ, three_components
+from tests.support.synthetic_noise import RATE_HZ, three_components
 
 FREQUENCY_HZ = np.geomspace(0.05, 50, 601)
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
-from benchmark_response import synthetic_motion_g
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 from scipy import signal
 from scipy.constants import g
 
+from benchmarks.response import synthetic_motion_g
 from microzone.signals import intensity_tensor, motion_measures, response_spectrum
 from microzone.signals.accelerogram import high_pass
 from microzone.signals.arias import arias_class, smoothed_fourier_m_s

@@ -5,8 +5,8 @@ import pytest
 
 from microzone.ground import Profiles, average_vs, site_class
 from microzone.structures import DesignSpectrum, Footing, modulus_ratio
-from tests.rounding import assert_rounds_to
-from tests.structures.published import CLASSES, DENSITY_KG_M3, MODULI_MPA, THICKNESS_M, VS_M_S
+from tests.support.published import CLASSES, DENSITY_KG_M3, MODULI_MPA, THICKNESS_M, VS_M_S
+from tests.support.rounding import assert_rounds_to
 
 PROFILES = Profiles.from_lists([THICKNESS_M] * 5, VS_M_S)
 

@@ -9,7 +9,7 @@ from scipy.linalg import eigh
 from microzone.structures import Footing, ShearBuilding, Springs, period_lengthening
 from microzone.structures.foundations import joined_springs
 from microzone.structures.frames import frame_stiffness_n_m
-from tests.structures.published import MODULI_MPA
+from tests.support.published import MODULI_MPA
 
 # Bayülke (1974) in t·s²/cm and t/cm; only their ratio matters.
 BAYULKE = ShearBuilding([0.375, 0.375, 0.375, 0.340, 0.142], [110, 94, 79, 72, 40.5], [3] * 5)

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from trial_surveys import synthetic_field
 
 from microzone.surface import Kriging
+from tests.support.trial_surveys import synthetic_field
 
 
 def geology(points):

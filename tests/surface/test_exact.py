@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
-from benchmark_kriging import survey
 
+from benchmarks.kriging import survey
 from microzone.surface import Kriging
 from microzone.surface.system import System
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-import trial_surveys as trials
-from benchmark_accuracy import PEERS, microzone_errors, peer_error
 
+from benchmarks.accuracy import PEERS, microzone_errors, peer_error
 from microzone.surface import Kriging
+from tests.support import trial_surveys as trials
 
 
 @pytest.mark.parametrize(("elevation", "most"), [(False, 0.080), (True, 0.074)])

@@ -11,9 +11,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pykrige.ok import OrdinaryKriging
 from threadpoolctl import threadpool_info, threadpool_limits
-from trial_surveys import synthetic_field
 
 from microzone.surface import Kriging
+from tests.support.trial_surveys import synthetic_field
 
 ENGINES = ["exact", "local", "pykrige"]
 SURVEY, NEW = synthetic_field("rough", 150, seed=1)

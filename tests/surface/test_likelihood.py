@@ -3,13 +3,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.stats import multivariate_normal
-from trial_surveys import synthetic_field
 
 from microzone.surface.covariance import SHAPES
 from microzone.surface.likelihood import Blocks
 from microzone.surface.observations import prepare
 from microzone.surface.parameters import Fixed, Parameters
 from microzone.surface.roughness import RoughnessMapper
+from tests.support.trial_surveys import synthetic_field
 
 
 @pytest.fixture(params=[*((name,) for name in SHAPES), ("exponential", "matern32")])

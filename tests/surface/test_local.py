@@ -2,11 +2,11 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from benchmark_kriging import survey
 from pykrige.ok import OrdinaryKriging
-from trial_surveys import synthetic_field
 
+from benchmarks.kriging import survey
 from microzone.surface import Kriging
+from tests.support.trial_surveys import synthetic_field
 
 SITES = survey(900)
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from benchmark_accuracy import placing_trial
-from benchmark_kriging import survey
 
+from benchmarks.accuracy import placing_trial
+from benchmarks.kriging import survey
 from microzone.surface import Kriging, Targets, suggest_sites
 
 KRIGING = Kriging("exponential", 3000, 0.2, 0.01)

@@ -1,10 +1,10 @@
 import gstools
 import numpy as np
 import pytest
-from trial_surveys import synthetic_field
 
 from microzone.surface import Kriging
 from microzone.surface.neighbours import compact_groups
+from tests.support.trial_surveys import synthetic_field
 
 FIXED = Kriging("exponential", 1800, 0.16, 0.004)
 

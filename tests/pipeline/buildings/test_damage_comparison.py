@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from compare_damage import compare
 from lxml import html
 
-from microzone.pipeline.commands.report import write_report
-from tests.pipeline.level_town import run_town
+from benchmarks.damage import compare
+from microzone.commands.report import write_report
+from tests.support.level_town import run_town
 
 
 def test_damage_is_counted_by_risk_ratio_and_height(tmp_path):

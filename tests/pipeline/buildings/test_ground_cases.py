@@ -8,12 +8,12 @@ from pathlib import Path
 import pytest
 
 import microzone
+from microzone.commands.query import StudyPlace, query_place
+from microzone.commands.storeys import storey_answer
 from microzone.pipeline.buildings.laws import Rules
-from microzone.pipeline.commands.query import StudyPlace, query_place
-from microzone.pipeline.commands.storeys import storey_answer
 from microzone.publish.text.answers import place_lines
-from tests.pipeline.level_town import position, run_town
-from tests.publish.web_maps import open_map, window  # noqa: F401
+from tests.support.level_town import position, run_town
+from tests.support.web_maps import open_map, window  # noqa: F401
 
 CASES = Path(__file__).parents[2] / "cases" / "ground"
 MIDDLE = (29.11611, 40.43314)

@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from microzone.pipeline.buildings.nearest_profiles import NearestProfiles
-from tests.pipeline.level_town import SOUTH, WEST, plot, position, run_town
+from tests.support.level_town import SOUTH, WEST, plot, position, run_town
 
 HAZARD = {"hazard.ss": 0.75, "hazard.s1": 0.3}
 SQUARE = plot(12, 12)

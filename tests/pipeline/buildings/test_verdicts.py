@@ -19,7 +19,7 @@ from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import Coverage, StageResult, Workspace
 from microzone.structures.ground_periods import Remark
 from microzone.structures.systems import structural_system
-from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
+from tests.support.level_town import SOUTH, WEST, plot, run_town
 
 # On ground of 0.4 s the band is 0.2 to 0.6 s. Row, then law, period, risk and part of the reason.
 CASES = {

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from benchmark_response import synthetic_motion_g
+
+from benchmarks.response import synthetic_motion_g
 
 
 @pytest.fixture(scope="session")

@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 import rasterio
 import shapely
-from make_city import City
 from pykrige.ok import OrdinaryKriging
 
 from microzone import InputError
 from microzone.model.rasters import read_raster, sample_raster
-from tests.pipeline.surveys import (
+from tests.support.make_city import City
+from tests.support.surveys import (
     CRS,
     SOUTH,
     WEST,
@@ -18,7 +18,7 @@ from tests.pipeline.surveys import (
     site_rows,
     value_at,
 )
-from tests.pipeline.zone_checks import assert_adoptable
+from tests.support.zone_checks import assert_adoptable
 
 EAST_M, NORTH_M = scattered(60)
 PERIOD_S = 0.3 * np.exp(EAST_M / 1000 + 0.2 * np.sin(NORTH_M / 150))

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from benchmark_trust import TARGETS, shares, try_city
 
 import microzone
+from benchmarks.trust import TARGETS, shares, try_city
 from microzone.model.errors import InputError
-from tests.pipeline.surveys import run_tables, scattered, site_rows, value_at
+from tests.support.surveys import run_tables, scattered, site_rows, value_at
 
 CASES = Path(__file__).parents[2] / "cases" / "ground"
 MIDDLE, PLAIN = "29.11611,40.43314", "29.13676,40.43105"

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import microzone
-from tests.publish.browser import MapPage, find_chromium, launch_chromium
+from tests.support.browser import MapPage, find_chromium, launch_chromium
 
 FORMATS = ("shapefile", "geojson", "kmz", "dxf", "xlsx", "openquake")
 

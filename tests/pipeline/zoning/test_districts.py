@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy.stats import norm
 
-from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
+from tests.support.level_town import SOUTH, WEST, plot, run_town
 
 DISTRICTS = [
     {"name": "in band", "Kat": "4", "geometry": plot(100, 100, 100, 100)},

@@ -16,7 +16,7 @@ from microzone.publish.cartography.legends import (
     faded,
     raster_legend,
 )
-from tests.publish.printed import map_names, variant
+from tests.support.printed import map_names, variant
 
 COLOUR_VISIONS = ("normal", "protanomaly", "deuteranomaly", "tritanomaly")
 

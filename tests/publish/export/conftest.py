@@ -1,6 +1,6 @@
 import pytest
 
-from microzone.pipeline.commands.export import export_study, parse_formats
+from microzone.commands.export import export_study, parse_formats
 
 
 @pytest.fixture(scope="session")

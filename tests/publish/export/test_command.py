@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from microzone.pipeline.commands.export import export_study, parse_formats
+from microzone.commands.export import export_study, parse_formats
 from microzone.publish.export import geojson
 
 
@@ -117,7 +117,7 @@ def test_no_writer_passes_off_a_file_that_was_cut_short(out):
 import resource, sys
 import microzone
 from microzone.model.errors import MicrozoneError
-from microzone.pipeline.commands.export import FORMATS, export_study
+from microzone.commands.export import FORMATS, export_study
 resource.setrlimit(resource.RLIMIT_FSIZE, (3000, 3000))
 for each in FORMATS:
     try:

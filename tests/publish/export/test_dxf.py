@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from microzone.publish.cartography.legends import RISK_COLOURS
-from tests.publish.odd_study import TEXTS
+from tests.support.odd_study import TEXTS
 
 pytestmark = pytest.mark.filterwarnings("ignore:Non closed ring")
 

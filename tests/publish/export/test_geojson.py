@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.publish.odd_study import COLUMNS, TEXTS
+from tests.support.odd_study import COLUMNS, TEXTS
 
 
 def read(path):

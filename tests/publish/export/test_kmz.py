@@ -9,7 +9,7 @@ from PIL import Image
 
 from microzone.model.rasters import sample_raster
 from microzone.publish.cartography.legends import NO_VALUE_COLOUR, RISK_COLOURS, raster_legend
-from tests.publish.odd_study import SOUTH, TEXTS, WEST
+from tests.support.odd_study import SOUTH, TEXTS, WEST
 
 
 def opened(folder):

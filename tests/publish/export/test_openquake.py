@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from microzone.commands.site_model import write_site_model
 from microzone.model.errors import InputError
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
-from microzone.pipeline.commands.site_model import write_site_model
-from tests.publish.odd_study import SOUTH
+from tests.support.odd_study import SOUTH
 
 
 @pytest.mark.parametrize("name", ["site_model.csv", "site_model_grid.csv"])

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.phrases import catalogue
 from microzone.publish.export.short_names import fixed_name, short_names
-from tests.publish.odd_study import COLUMNS, TEXTS
+from tests.support.odd_study import COLUMNS, TEXTS
 
 # Columns of the tables without geometry, which no shapefile holds.
 TABLE_COLUMNS = {

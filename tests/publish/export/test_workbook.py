@@ -6,7 +6,7 @@ import pytest
 
 from microzone.model.study import Study
 from microzone.publish.export import workbook
-from tests.publish.odd_study import COLUMNS, TEXTS
+from tests.support.odd_study import COLUMNS, TEXTS
 
 
 def read(folder):

@@ -21,7 +21,7 @@ from microzone.publish.print.page import POINTS_PER_MM, Page, box_path, font, wr
 from microzone.publish.print.painter import Painter
 from microzone.publish.print.rendering import to_png
 from microzone.publish.print.view import View
-from tests.publish.printed import variant
+from tests.support.printed import variant
 
 FRAME = Bbox.from_bounds(0, 0, 100, 100)
 

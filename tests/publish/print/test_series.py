@@ -10,7 +10,7 @@ from microzone.model.settings.output import OutputSettings
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.print.series import plan_series, series_of
 from microzone.publish.print.sheets import write_sheets
-from tests.publish.printed import Sheet, page_texts, variant
+from tests.support.printed import Sheet, page_texts, variant
 
 PLACES = st.tuples(st.floats(-2000, 2000), st.floats(-2000, 2000), st.floats(5, 900))
 

@@ -9,7 +9,7 @@ from scipy import ndimage
 from microzone.model.rasters import read_raster
 from microzone.publish.cartography.legends import RISK_COLOURS, raster_legend, raster_title
 from microzone.publish.print.sheets import write_sheets
-from tests.publish.printed import Sheet, map_names, page_texts, variant
+from tests.support.printed import Sheet, map_names, page_texts, variant
 
 BUILDINGS, ZONES, PERIOD = 1, 2, 5
 

@@ -11,8 +11,8 @@ from PIL import Image
 from microzone.model.phrases import phrase
 from microzone.publish.cartography.legends import RISK_COLOURS, raster_legend
 from microzone.publish.print.series import series_of
-from tests.publish.odd_study import COLUMNS, NAME, SOUTH, WEST
-from tests.publish.printed import map_names
+from tests.support.odd_study import COLUMNS, NAME, SOUTH, WEST
+from tests.support.printed import map_names
 
 WORD_JOINER = "\u2060"
 

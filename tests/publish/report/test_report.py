@@ -7,19 +7,19 @@ import pandas as pd
 import pytest
 import shapely
 from lxml import html
-from make_city import City, write_city
 from PIL import Image
 from rasterio.features import geometry_mask
 
 import microzone
+from microzone.commands.report import write_report
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.rasters import read_raster
-from microzone.pipeline.commands.report import write_report
 from microzone.publish.store.study_files import findings_table
-from tests.publish.browser import OfflinePage, find_chromium, launch_chromium
-from tests.publish.odd_study import NAME, TEXTS
-from tests.publish.printed import page_texts, variant
+from tests.support.browser import OfflinePage, find_chromium, launch_chromium
+from tests.support.make_city import City, write_city
+from tests.support.odd_study import NAME, TEXTS
+from tests.support.printed import page_texts, variant
 
 GROUND_ONLY = ["period", "period_sigma"]
 

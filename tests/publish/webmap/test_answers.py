@@ -9,14 +9,14 @@ import shapely
 from pyproj import Transformer
 
 import microzone
+from microzone.commands.query import query_place
 from microzone.model.ground_periods import ground_rasters
 from microzone.model.phrases import phrase
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
-from microzone.pipeline.commands.query import query_place
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.webmap import rasters, write_web_map
-from tests.publish.web_maps import degrees, facts, open_map, window, with_map  # noqa: F401
+from tests.support.web_maps import degrees, facts, open_map, window, with_map  # noqa: F401
 
 WORDS = (
     "supported", "zone_id", "zone_advice", "unsupported_rasters", "advice", "allowed_up_to",

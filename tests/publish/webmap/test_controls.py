@@ -14,8 +14,8 @@ from PIL import Image
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.webmap import write_web_map
-from tests.publish.browser import MapPage
-from tests.publish.web_maps import degrees, open_map, window, with_map  # noqa: F401
+from tests.support.browser import MapPage
+from tests.support.web_maps import degrees, open_map, window, with_map  # noqa: F401
 
 HOSTILE_CREDIT = "<img src=x onerror=alert(1)> {{ 7*7 }}"
 

@@ -20,8 +20,8 @@ from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import CHUNK_ROWS
 from microzone.publish.webmap.description import describe_study
 from microzone.publish.webmap.projection import Projection
-from tests.pipeline.level_town import SOUTH, WEST, plot, run_town
-from tests.publish.web_maps import degrees, facts, open_map, window, with_map  # noqa: F401
+from tests.support.level_town import SOUTH, WEST, plot, run_town
+from tests.support.web_maps import degrees, facts, open_map, window, with_map  # noqa: F401
 
 HOSTILE = [
     "{{ 7*7 }}",

@@ -13,7 +13,7 @@ from microzone.model.settings.project import Settings
 from microzone.pipeline.sites import compute_sites
 from microzone.readers.formats.ags_groups import read_groups
 from microzone.readers.formats.ags_spt import judge_tests
-from tests.readers.inputs import codes, read
+from tests.support.inputs import codes, read
 
 CASES = Path(__file__).parents[2] / "cases/tables"
 

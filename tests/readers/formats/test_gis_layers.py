@@ -11,7 +11,7 @@ import pytest
 import shapely
 
 from microzone.model.errors import InputError
-from tests.readers.inputs import PEAKS, codes, peaks_of, read, write
+from tests.support.inputs import PEAKS, codes, peaks_of, read, write
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")
 

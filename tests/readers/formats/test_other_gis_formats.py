@@ -15,7 +15,7 @@ import shapely
 
 from microzone.model.errors import InputError
 from microzone.readers.formats.gis import sqlite_address
-from tests.readers.inputs import PEAK_HEADER, PEAKS, as_csv, codes, read, write
+from tests.support.inputs import PEAK_HEADER, PEAKS, as_csv, codes, read, write
 
 EAST, NORTH = 415_000, 4_541_000
 COURT = shapely.box(EAST, NORTH, EAST + 30, NORTH + 20).difference(

@@ -13,7 +13,7 @@ import pytest
 
 from microzone.model.errors import InputError
 from microzone.readers import limits
-from tests.readers.inputs import codes, read, write, write_workbook
+from tests.support.inputs import codes, read, write, write_workbook
 
 TABLE = "site,lon,lat,f0\nA,29,41,2\nB,29,41.01,3\nC,29,41.02,4\n"
 

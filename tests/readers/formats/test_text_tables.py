@@ -6,7 +6,7 @@ import pytest
 
 from microzone.model.errors import InputError
 from microzone.readers.formats.encodings import decode_text
-from tests.readers.inputs import PEAK_HEADER, PEAKS, account, as_csv, codes, peaks_of, read, write
+from tests.support.inputs import PEAK_HEADER, PEAKS, account, as_csv, codes, peaks_of, read, write
 
 CLEAN = as_csv([PEAK_HEADER, *PEAKS])
 BODY = as_csv(PEAKS)

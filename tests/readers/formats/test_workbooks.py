@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from microzone.model.errors import InputError
-from tests.readers.inputs import (
+from tests.support.inputs import (
     PEAK_HEADER,
     PEAKS,
     account,

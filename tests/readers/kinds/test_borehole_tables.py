@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from microzone.model.errors import InputError
-from tests.readers.inputs import account, codes, read, write, write_workbook
+from tests.support.inputs import account, codes, read, write, write_workbook
 
 LOG = "site,lon,lat,depth,N\nSK-1,29,41,1.5,8\nSK-1,29,41,3,12\nSK-2,29.01,41,3,20\n"
 

@@ -6,7 +6,7 @@ import pytest
 from microzone.ground.soil_kinds import soil_kind
 from microzone.model.errors import InputError
 from microzone.readers.values.blows import parse_blows
-from tests.readers.inputs import account, codes
+from tests.support.inputs import account, codes
 
 
 def results_of(survey):

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from microzone.readers.values.storeys import parse_storeys
-from tests.readers.inputs import account, codes, read, write
+from tests.support.inputs import account, codes, read, write
 
 SQUARE = "POLYGON ((29 41, 29.01 41, 29.01 41.01, 29 41))"
 

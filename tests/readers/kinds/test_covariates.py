@@ -7,7 +7,7 @@ from pyproj import CRS
 
 from microzone.model.errors import InputError
 from microzone.readers.kinds.covariates import open_geotiff, read_class_polygons
-from tests.readers.inputs import write
+from tests.support.inputs import write
 
 
 @pytest.fixture

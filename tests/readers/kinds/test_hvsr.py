@@ -4,7 +4,7 @@ import pytest
 from microzone.model.errors import InputError
 from microzone.model.settings.project import Settings
 from microzone.readers.survey import read_survey
-from tests.readers.inputs import PEAK_HEADER, PEAKS, account, as_csv, codes, peaks_of, read, write
+from tests.support.inputs import PEAK_HEADER, PEAKS, account, as_csv, codes, peaks_of, read, write
 
 BAD_ROWS = (
     "site,f0,T0,A0\nA,2,0.5,3\nB,2,2,3\nC,<0.1,,3\nD,-,yok,\nE,0,,3\nF,,0.25,-9999\nG,4,,tall\n"

@@ -3,7 +3,7 @@ from math import inf
 import pytest
 
 from microzone.model.errors import InputError
-from tests.readers.inputs import account, codes, layers_of
+from tests.support.inputs import account, codes, layers_of
 
 CLOSED = {"A": [(2, 150), (8, 300), (20, 600)], "B": [(5, 200), (25, 400)]}
 OPEN = {"A": [(2, 150), (8, 300), (inf, 600)], "B": [(5, 200), (inf, 400)]}

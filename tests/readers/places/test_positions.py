@@ -4,7 +4,7 @@ from pyproj import Transformer
 
 from microzone.model.errors import InputError
 from microzone.readers.values.degrees import parse_angle
-from tests.readers.inputs import PEAK_HEADER, PEAKS, account, as_csv, codes, peaks_of, read, write
+from tests.support.inputs import PEAK_HEADER, PEAKS, account, as_csv, codes, peaks_of, read, write
 
 CLEAN = as_csv([PEAK_HEADER, *PEAKS])
 SWAPPED = [[name, north, east, *rest] for name, east, north, *rest in PEAKS]

@@ -8,7 +8,7 @@ import pytest
 from microzone.model.errors import InputError
 from microzone.readers.kinds.boreholes import parse_blows
 from microzone.readers.values.storeys import parse_height_limit
-from tests.readers.inputs import account, codes, layers_of, read, write_workbook
+from tests.support.inputs import account, codes, layers_of, read, write_workbook
 
 LAYERS = [(5, 200), (10, 300), (math.inf, 500)]
 DRIVEN = "SK-1;1,5;3;4;6\n;3;5;9;11\n;4,5;50;;\n"

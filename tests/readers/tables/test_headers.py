@@ -3,7 +3,7 @@ import pytest
 from microzone.model.errors import InputError
 from microzone.model.kinds import INPUT_KINDS
 from microzone.readers.tables.headers import match_columns
-from tests.readers.inputs import codes, layers_of, read, write
+from tests.support.inputs import codes, layers_of, read, write
 
 
 @pytest.mark.parametrize(

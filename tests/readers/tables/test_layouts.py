@@ -11,7 +11,7 @@ from microzone.readers.values.degrees import parse_angle
 from microzone.readers.values.storeys import parse_storeys
 from microzone.readers.values.taxonomy import parse_taxonomy
 from microzone.structures.systems import structural_system
-from tests.readers.inputs import CASES, answer_first, codes, layers_of, read, write, write_workbook
+from tests.support.inputs import CASES, answer_first, codes, layers_of, read, write, write_workbook
 
 TWO_PROFILES = {"S1": [(5, 200), (10, 300), (inf, 500)], "S2": [(5, 180), (inf, 260)]}
 

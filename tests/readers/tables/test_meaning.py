@@ -5,7 +5,7 @@ import pytest
 from microzone.model.errors import InputError
 from microzone.model.settings.project import Settings
 from microzone.pipeline.sites import compute_sites
-from tests.readers.inputs import CASES, account, answer_first, codes, layers_of, read, write
+from tests.support.inputs import CASES, account, answer_first, codes, layers_of, read, write
 
 
 def vs30_of(survey):

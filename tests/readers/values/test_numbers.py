@@ -4,7 +4,7 @@ import pytest
 
 from microzone.model.errors import InputError
 from microzone.readers.values.numbers import Fault, read_numbers
-from tests.readers.inputs import layers_of
+from tests.support.inputs import layers_of
 
 
 @pytest.mark.parametrize(

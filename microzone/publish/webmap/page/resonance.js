@@ -1,5 +1,5 @@
 // Verdicts and storey limits against each period of the ground, by the rules in the study's record.
-// This repeats structures/ground_periods.py and pipeline/commands/storeys.py under the same key
+// This repeats structures/ground_periods.py and commands/storeys.py under the same key
 // names, and a test holds them together.
 
 const CRACKED_LENGTHENING = 1.5;

@@ -1,0 +1,88 @@
+"""What `microzone liquefaction` does: assess the boreholes and soundings, with or without a map."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from microzone.commands.table_files import check_targets
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding, Place
+from microzone.model.liquefaction import CPT_LAYER, SPT_LAYER
+from microzone.model.phrases import Language, message
+from microzone.model.record import Section
+from microzone.model.settings.project import Settings
+from microzone.model.words import did_you_mean
+from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
+from microzone.pipeline.read import input_files, read_inputs
+from microzone.pipeline.sites import compute_sites
+from microzone.pipeline.workspace import Progress
+from microzone.publish.text.tables import save_csv
+
+_SITES, _WORKBOOK = "liquefaction_sites", "liquefaction.xlsx"
+_FIRST_COLUMNS = ["site_id", "source", "longitude", "latitude", "vs30_m_s", "site_class"]
+
+
+def assess(
+    settings: Settings,
+    progress: Progress,
+    folder: Path | None = None,
+    figures: Path | None = None,
+    site_ids: Sequence[str] = (),
+) -> tuple[pd.DataFrame, list[Finding]]:
+    """The table of holes. The calculation sheets go to `folder`, and the logs to `figures`."""
+    if settings.liquefaction.magnitude is None:
+        raise InputError(message("liquefaction.no_magnitude"))
+    check_settings(settings)
+    for flag, path in {"--out": folder, "--figures": figures}.items():
+        if path and (path.is_file() or path.suffix.lower() in (".csv", ".xlsx", ".png")):
+            raise InputError(message("response.not_a_folder", flag=flag), Place(str(path)))
+    if folder:
+        inputs = input_files(settings)
+        check_targets([folder / f"{name}.csv" for name in (_SITES, SPT_LAYER, CPT_LAYER)], inputs)
+        check_targets([folder / _WORKBOOK], inputs, ".xlsx")
+
+    others = ("hvsr", "profiles", "buildings", "boundary", "districts")
+    survey = read_inputs(
+        settings.model_copy(update=dict.fromkeys(others, ())), need_positions=False
+    )
+    sites = compute_sites(survey, settings)
+    result = assess_liquefaction(survey, sites, settings)
+    table, known = result.sites.table, sites.table["site_id"]
+    for name in set(site_ids) - set(known):
+        hint = did_you_mean(name, known)
+        raise InputError(message("liquefaction.no_such_site", name=name, hint=hint))
+    table = table[[*_FIRST_COLUMNS, *table.columns.difference(sites.table.columns, sort=False)]]
+    table = table[known.isin(site_ids)] if site_ids else table
+    tests = {
+        name: each[each["site_fid"].isin(table.index + 1)] for name, each in result.layers.items()
+    }
+    language, record = settings.output.language, result.record["liquefaction"]
+    if folder:
+        from microzone.publish.export.workbook import write_liquefaction_workbook
+
+        tables = {_SITES: table, **tests}
+        for name, each in tables.items():
+            save_csv(each, folder / f"{name}.csv")
+        write_liquefaction_workbook(folder / _WORKBOOK, record, tables, language)
+    if figures:
+        _draw(table, tests, record["rules"], figures, language, progress)
+    return table, [*survey.findings, *result.findings]
+
+
+def _draw(
+    holes: pd.DataFrame,
+    tests: dict[str, pd.DataFrame],
+    rules: Section,
+    folder: Path,
+    language: Language,
+    progress: Progress,
+) -> None:
+    from microzone.publish.figures.kit import figure_names, save_figure
+    from microzone.publish.figures.liquefaction import log_figure
+
+    logs = {fid - 1: log for table in tests.values() for fid, log in table.groupby("site_fid")}
+    names = figure_names(holes["site_id"])
+    for done, ((site, hole), name) in enumerate(zip(holes.iterrows(), names, strict=True)):
+        progress(message("progress.figures"), done, len(holes))
+        save_figure(log_figure(hole, logs[site], rules, language), folder / name)

@@ -1,0 +1,86 @@
+"""The outputs for people, each made from the stored study alone."""
+
+import time
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from importlib import import_module
+
+from microzone.model.findings import Finding
+from microzone.model.gdal_paths import plain_route
+from microzone.model.host import release_memory
+from microzone.model.phrases import message
+from microzone.model.settings.output import Product
+from microzone.model.settings.surface import ComputeSettings
+from microzone.model.study import Study
+from microzone.model.worker import Worker, open_worker
+from microzone.pipeline.workspace import Progress
+from microzone.publish.store.study_files import write_geopackage
+from microzone.surface.threads import usable_cores
+
+# Named, not imported: a run that skips a product also skips loading its libraries.
+_WRITERS: dict[Product, tuple[str, str]] = {
+    "report": ("microzone.commands.report", "write_report"),
+    "sheets": ("microzone.publish.print.sheets", "write_sheets"),
+    "qgis": ("microzone.publish.qgis", "write_qgis_project"),
+    "map": ("microzone.publish.webmap", "write_web_map"),
+}
+# These come first, so that the worker renders their figures while the rest is written.
+_RENDERED: tuple[Product, ...] = ("report", "sheets")
+_RENDERING = (
+    "microzone.publish.print.rendering",
+    "microzone.publish.print.marks",
+    "matplotlib.backends.backend_pdf",
+)
+
+
+def worker_for(
+    products: Sequence[Product], compute: ComputeSettings
+) -> AbstractContextManager[Worker]:
+    """Open it early, so that it loads its libraries while the inputs are read."""
+    is_useful = (compute.workers or usable_cores()) > 1 and set(_RENDERED) & set(products)
+    return open_worker(_RENDERING if is_useful else ())
+
+
+def write_products(
+    worker: Worker,
+    study: Study,
+    products: Sequence[Product],
+    progress: Progress,
+    *,
+    is_stored: bool = True,
+) -> dict[str, float]:
+    """Write the products, and the GeoPackage unless it `is_stored`. Returns each one's seconds."""
+    layers = {name: study.layer(name) for name in study.record["layers"]}
+    steps: list[str] = [product for product in _WRITERS if product in products]
+    if not is_stored:
+        steps.insert(sum(step in _RENDERED for step in steps), "store")
+    seconds = {}
+    try:
+        for done, step in enumerate(steps):
+            start = time.perf_counter()
+            if step in _WRITERS:
+                progress(message("progress.products"), done, len(steps))
+                write_product(step, study, worker)
+            else:
+                progress(message("progress.store"), 0, 0)
+                with plain_route(study.folder) as folder:
+                    write_geopackage(folder, layers)
+            release_memory()
+            seconds[step] = round(time.perf_counter() - start, 3)
+        worker.finish()
+    finally:
+        worker.stop()  # After a failure, the caller clears away the files that it is writing.
+    return seconds
+
+
+def write_product(product: Product, study: Study, worker: Worker) -> None:
+    module, function = _WRITERS[product]
+    getattr(import_module(module), function)(study, *([worker] if product in _RENDERED else []))
+
+
+def missing_plan_maps(study: Study) -> list[Finding]:
+    """A warning if plan sheets were asked for of a map that the study does not have."""
+    output, layers = study.settings.output, study.record["layers"]
+    names = [n for n in output.scale_maps if n not in study.rasters and not layers.get(n)]
+    said = message("series.missing", names=", ".join(names))
+    return [Finding("warning", said)] if names and output.scale else []

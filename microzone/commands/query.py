@@ -1,0 +1,106 @@
+"""What a finished study says of one place."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyproj import Transformer
+
+from microzone.commands.storeys import Answer, storey_answer
+from microzone.model.errors import InputError
+from microzone.model.layers import GEOPACKAGE
+from microzone.model.phrases import message
+from microzone.model.rasters import sample_raster
+from microzone.model.study import Study
+from microzone.pipeline.buildings.laws import Rules
+from microzone.publish.store.features_at import features_at
+from microzone.publish.text.caveats import main_caveat
+from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
+
+
+@dataclass(frozen=True)
+class StudyPlace:
+    """A point on a study's period map."""
+
+    study: Study
+    longitude: float
+    latitude: float
+    easting: float
+    northing: float
+
+    @classmethod
+    def find(cls, study: Study, longitude: float, latitude: float) -> "StudyPlace":
+        """The place at these degrees. Raises `InputError` if it is off the map."""
+        to_study = Transformer.from_crs("EPSG:4326", study.crs, always_xy=True)
+        place, swapped = (
+            cls(study, *degrees, *to_study.transform(*degrees))
+            for degrees in ((longitude, latitude), (latitude, longitude))
+        )
+        if place.value(study.base_map) is not None:
+            return place
+        given = f"{longitude},{latitude}"
+        if swapped.value(study.base_map) is not None:
+            said = message("error.place_swapped", place=given, swapped=f"{latitude},{longitude}")
+            raise InputError(said)
+        west, south, east, north = study.layer("map_area").total_bounds
+        bounds = to_study.transform_bounds(west, south, east, north, direction="INVERSE")
+        raise InputError(message("error.place_off_map", place=given, bounds=bounds))
+
+    def value(self, raster: str) -> float | None:
+        """The value of the cell under the place; None if it is empty or not mapped."""
+        if raster not in self.study.rasters:
+            return None
+        value = sample_raster(self.study.raster_path(raster), self.easting, self.northing).item()
+        return None if np.isnan(value) else float(value)
+
+    def rows(self, layer: str) -> list[dict[str, Any]]:
+        """The features of a layer that the place lies in."""
+        return features_at(self.study.folder / GEOPACKAGE, layer, self.easting, self.northing)
+
+    def values(self) -> dict[str, Any]:
+        """The value of every raster but those of storeys; a class is given by its name."""
+        values: dict[str, Any] = {}
+        for name, info in self.study.rasters.items():
+            if info.kind != "storeys":
+                value = self.value(name)
+                values[name] = info.classes[int(value) - 1] if info.classes and value else value
+        return values
+
+    def unsupported_rasters(self) -> list[str]:
+        """The rasters whose value here is far from any survey point that it was mapped from."""
+        far = {row["raster"] for row in self.rows("unsupported")}
+        return [name for name, info in self.study.rasters.items() if (info.origin or name) in far]
+
+
+def query_place(
+    study: Study,
+    position: tuple[float, float],
+    law: str | None,
+    storeys: int | None,
+    chart: Path | None,
+) -> Answer:
+    """The answer of `microzone query`: that of `storeys` for the place's cell, and its maps."""
+    place = StudyPlace.find(study, *position)
+    rules = Rules.of_study(study.settings.resonance, study.record).with_main_law(law)
+    language = study.settings.output.language
+    values, far = place.values(), place.unsupported_rasters()
+    zone = next(iter(place.rows("zones")), {})
+    is_supported = study.base_map not in far
+    if "period" in study.rasters:
+        advice = storey_answer(rules, language, values, is_supported, storeys, chart)
+    elif storeys or chart:
+        raise InputError(message("caveat.no_period"))
+    else:
+        advice = {"site_period_s": None}
+    return {
+        "longitude": place.longitude,
+        "latitude": place.latitude,
+        "supported": is_supported,
+        **advice,
+        "zone_id": zone.get("zone_id"),
+        "zone_advice": zone.get("advice"),
+        "rasters": plain_data(values, RASTER_DIGITS),
+        "unsupported_rasters": far,
+        "caveat": main_caveat(study.record).text(language),
+    }

@@ -1,0 +1,34 @@
+"""The per-site table alone, which needs no positions."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from microzone.commands.table_files import check_targets
+from microzone.model.errors import InputError
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
+from microzone.model.settings.project import Settings
+from microzone.pipeline.read import input_files, read_inputs
+from microzone.pipeline.sites import compute_sites
+from microzone.publish.text.tables import save_csv
+
+
+def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFrame, list[Finding]]:
+    """The table and its findings. With `out`, the table is also saved there."""
+    if not settings.has_survey:
+        raise InputError(message("console.no_sites"))
+    surveys_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
+    survey = read_inputs(surveys_only, need_positions=False)
+    sites = compute_sites(survey, settings)
+    findings = [*survey.findings, *sites.findings]
+    if settings.liquefaction.magnitude:
+        from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
+
+        check_settings(settings)
+        assessed = assess_liquefaction(survey, sites, settings)
+        sites, findings = assessed.sites, [*findings, *assessed.findings]
+    if out:
+        check_targets([out], input_files(settings))
+        save_csv(sites.table, out)
+    return sites.table, findings

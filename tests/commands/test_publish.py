@@ -1,0 +1,61 @@
+import shutil
+
+import pytest
+
+import microzone
+
+ONLY_MAP = ("--set", "output.products=[map]")
+
+
+@pytest.fixture
+def folder(small_study, tmp_path):
+    return shutil.copytree(small_study.folder, tmp_path / "out")
+
+
+def contents(folder):
+    files = (path for path in folder.rglob("*") if ".microzone" not in path.parts)
+    return {
+        path.relative_to(folder).as_posix(): path.read_bytes() for path in files if path.is_file()
+    }
+
+
+def test_only_the_products_asked_for_change(cli, folder):
+    assert cli("publish", folder, "--set", "output.products=[qgis]").status == 0
+    before = contents(folder)
+    outcome = cli("publish", folder, *ONLY_MAP, "--set", "name=Yeni", "--set", "output.language=tr")
+    assert outcome.status == 0, outcome.stderr
+    assert "yeniden çalıştırın" in outcome.stderr
+    after = contents(folder)
+    changed = {name for name in after | before if after.get(name) != before.get(name)}
+    assert changed == {"map.html", "run.json", "settings.toml"}
+    assert b"<title>Yeni</title>" in after["map.html"]
+    study = microzone.open_study(folder)
+    assert study.settings.output.products == ("qgis", "map")
+    assert set(study.record["files"]) == set(after) - {"run.json"}
+
+
+def test_a_file_that_the_user_changed_is_kept(cli, folder):
+    (folder / "map.html").write_text("mine")
+    assert "map.kept-1.html" in cli("publish", folder, *ONLY_MAP).stderr
+    assert (folder / "map.kept-1.html").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "change", ["period.depth=30", "output.period_breaks_s=[1]", "output.paper=B"]
+)
+def test_what_would_change_a_result_or_is_invalid_is_refused(cli, folder, change):
+    before, outcome = contents(folder), cli("publish", folder, "--set", change)
+    assert outcome.status == 2
+    assert change.partition("=")[0] in outcome.stderr
+    assert contents(folder) == before
+
+
+def test_a_failure_leaves_the_study_whole(cli, folder, monkeypatch):
+    def fail(product, study, worker):
+        (study.folder / "map.html").write_text("half")
+        raise RuntimeError
+
+    monkeypatch.setattr("microzone.commands.products.write_product", fail)
+    before = contents(folder)
+    assert cli("publish", folder).status == 1
+    assert contents(folder) == before

@@ -1,0 +1,139 @@
+"""Make the manual's pictures from the example city, with the programs that users have.
+
+    python -m tools.make_pictures [sheet browser figures qgis] [--language tr] [--out DIR]
+
+`browser` needs Chromium. `qgis` needs qgis, xvfb and xdotool, and uses the desktop program with a
+mouse and a keyboard. With --set-up it really presses Set up, which downloads the libraries.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from matplotlib.transforms import Bbox
+from PIL import Image
+
+import microzone
+from microzone.publish.cartography.themes import themes
+from microzone.publish.plugin import write_plugin
+from microzone.publish.print.legend import draw_legend
+from microzone.publish.print.page import wrap
+from microzone.publish.print.picture import MapPictures
+from microzone.publish.print.rendering import plain_style, to_png
+from tests.support.untidy_town import write_untidy_town
+
+ROOT = Path(__file__).resolve().parents[1]
+PLACE = "29.125,40.44"
+WIDEST_PIXELS = 1400
+# No news is fetched.
+QGIS_SETTINGS = r"""
+[core]
+NewsFeed\httpsfeedqgisorg\disabled=true
+[locale]
+overrideFlag=true
+userLocale={language}
+"""
+
+
+def sheet(study: microzone.Study, folder: Path) -> None:
+    """The map of buildings at risk, with its legend."""
+    map_mm, panel_mm = 200, 72
+    title = "Dominant period and buildings at risk"
+    caution = "Example city: synthetic data. No number here was measured."
+    with plain_style():
+        theme = themes(study)["buildings"]
+        picture = MapPictures(study, theme.bounds, map_mm, text_pt=9, beside_mm=panel_mm)
+        legend, page = picture.draw(theme), picture.page
+        left, width = map_mm + 3, panel_mm - 4
+        top = page.paragraph(left, picture.height_mm - 1, wrap(title, width, 12, True), 12, True)
+        top = page.paragraph(left, top - 1, wrap(caution, width, 9), 9)
+        draw_legend(page, legend, Bbox.from_extents(left, 2, left + width, top - 5), 9)
+        (folder / "example-map.png").write_bytes(to_png(page.figure, dpi=130))
+
+
+def browser(study: microzone.Study, folder: Path) -> None:
+    """The web map after a click, and the top of the report."""
+    from playwright.sync_api import sync_playwright
+
+    program = os.environ.get("MICROZONE_CHROMIUM") or shutil.which("chromium")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program)
+        page = chromium.new_page(viewport={"width": 1400, "height": 860}, offline=True)
+        page.goto((study.folder / "map.html").as_uri())
+        page.fill("#search", PLACE)
+        page.press("#search", "Enter")
+        page.fill("#answer input", "6")
+        page.evaluate("microzone.map.zoomOut(2, {animate: false}) && null")
+        page.wait_for_timeout(4000)
+        page.screenshot(path=folder / "web-map.png")
+        page.set_viewport_size({"width": 920, "height": 900})
+        page.goto((study.folder / "report.html").as_uri())
+        page.screenshot(path=folder / "report.png")
+
+
+def figures(study: microzone.Study, folder: Path) -> None:
+    """What `query`, `building` and `liquefaction` draw."""
+    building = ROOT / "docs/examples/five-storeys.toml"
+    for arguments in (
+        ("query", study.folder, "--at", PLACE, "--storeys", "6", "--figure", "storeys.png"),
+        ("building", building, "--figure", "building.png"),
+        ("liquefaction", ROOT / "layers", "--site", "SK-005", "--figures", "logs"),
+    ):
+        command = [sys.executable, "-m", "microzone", *arguments]
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    next(folder.glob("logs/*SK*.png")).rename(folder / "liquefaction.png")
+
+
+def qgis(study: microzone.Study, folder: Path) -> None:
+    """The study's project, and the plugin on a town whose untidy files raise questions."""
+    write_plugin(folder / "microzone_qgis.zip")
+    counts = {"hvsr": 60, "profiles": 14, "boreholes": 0, "buildings": 900}
+    write_untidy_town(folder / "Örnek ilçe", 2000, **counts)
+    settings = folder / "profiles/default/QGIS/QGIS3.ini"
+    settings.parent.mkdir(parents=True)
+    settings.write_text(QGIS_SETTINGS.format(language=study.settings.output.language), "utf-8")
+    variables = {
+        "QGIS_CUSTOM_CONFIG_PATH": str(folder),
+        "PATH": f"/usr/bin:{os.environ['PATH']}",
+        "PYTHONPATH": "",
+        "TMPDIR": str(settings.parent),  # Else QGIS marks the study's layers as temporary.
+        "LC_ALL": "C.UTF-8",
+        "EXAMPLE_PROJECT": str(study.folder / "microzonation.qgz"),
+    }
+    screen = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x860x24")
+    tour = ("qgis", "--nologo", "--noversioncheck", "--code", ROOT / "tools/plugin_tour.py")
+    subprocess.run([*screen, *tour], env=os.environ | variables, check=True)
+
+
+def main() -> None:
+    makers = {maker.__name__: maker for maker in (sheet, browser, figures, qgis)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(makers), help=", ".join(makers))
+    parser.add_argument("--language", default="en")
+    parser.add_argument("--set-up", action="store_true")
+    parser.add_argument("--out", type=Path, default=ROOT / "docs/images")
+    options = parser.parse_args()
+    os.environ["REALLY_SET_UP"] = "yes" if options.set_up else ""
+    with tempfile.TemporaryDirectory(prefix="qgis") as scratch:
+        folder = Path(scratch)
+        settings = {
+            "output.language": options.language,
+            "output.products": ["qgis", "map", "report"],
+        }
+        study = microzone.run(ROOT / "layers", out=folder / "example", settings=settings)
+        for part in options.parts:
+            makers[part](study, folder)
+        for path in sorted(folder.glob("*.png")):
+            picture = Image.open(path).convert("RGB")
+            picture.thumbnail((WIDEST_PIXELS, WIDEST_PIXELS), Image.Resampling.LANCZOS)
+            small = options.out / path.name
+            picture.quantize(256, Image.Quantize.FASTOCTREE).save(small, optimize=True)
+            print(f"{path.name}: {small.stat().st_size / 1000:.0f} kB")
+
+
+if __name__ == "__main__":
+    main()
