@@ -24,6 +24,7 @@ from microzone.model.settings.records import RecordSettings
 from microzone.model.settings.response import ResponseSettings
 from microzone.model.settings.section import Section
 from microzone.model.settings.surface import ComputeSettings, SurfaceSettings, ZoneSettings
+from microzone.model.settings.title_block import TitleBlockSettings
 
 
 class Settings(Section):
@@ -60,6 +61,7 @@ class Settings(Section):
     interaction: InteractionSettings = InteractionSettings()
     response: ResponseSettings = ResponseSettings()
     liquefaction: LiquefactionSettings = LiquefactionSettings()
+    title_block: TitleBlockSettings = TitleBlockSettings()
     output: OutputSettings = OutputSettings()
     compute: ComputeSettings = ComputeSettings()
 
