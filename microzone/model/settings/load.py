@@ -144,7 +144,7 @@ def _anchor_paths(table: dict[str, Any], model: type[BaseModel], folder: Path) -
         if isinstance(value, dict) and (section := section_of(model, key)):
             _anchor_paths(value, section, folder)
         elif isinstance(value, str) and Path in member_types(model.model_fields[key].annotation):
-            return value and folder / value.replace("\\", "/")
+            return "" if (key, value) == ("logo", "") else folder / value.replace("\\", "/")
         return value
 
     for key in table.keys() & model.model_fields.keys():

@@ -2,6 +2,7 @@
 
 from matplotlib.transforms import Bbox
 
+from microzone.publish.cartography.lithology import LITHOLOGY_COLOURS
 from microzone.publish.print.furniture import THIN_LINE
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.page import Page, box_path, line_height_mm, segments_path, wrap
@@ -37,6 +38,8 @@ def _draw_symbol(page: Page, key: Key, box: Bbox) -> None:
         page.shape(segments_path([box.x0, y, box.x1, y]), line=key.line)
     elif key.symbol == "hatch":
         page.hatch(box_path(box))
+    elif key.symbol in LITHOLOGY_COLOURS:
+        page.lithology(box, key.symbol)
     elif key.symbol == "area":
         page.shape(box_path(box), key.colour, THIN_LINE)
     elif key.colour:

@@ -22,6 +22,11 @@ from microzone.publish.cartography.legends import (
     LABEL_COLOUR,
     Stroke,
 )
+from microzone.publish.cartography.lithology import (
+    LITHOLOGY_COLOURS,
+    PATTERN_LINE,
+    lithology_pattern,
+)
 from microzone.publish.print.marks import Cells, Mark, Marks, Shape, Symbols, Words
 
 MM_PER_INCH = 25.4
@@ -78,6 +83,13 @@ class Page:
         # Pale under dark, so that it shows on any colour.
         for line in (Stroke(HALO_COLOUR, 1.8 * HATCH_LINE.width_mm), HATCH_LINE):
             self._add(Shape(segments_path(ends), None, line), within=path)
+
+    def lithology(self, box: Bbox, kind: str) -> None:
+        """One interval of a log, in the colour and pattern of its kind."""
+        outline = box_path(box)
+        self.shape(outline, LITHOLOGY_COLOURS.get(kind, LITHOLOGY_COLOURS["unknown"]))
+        self._add(Shape(lithology_pattern(kind, box), None, PATTERN_LINE), within=outline)
+        self.shape(outline, line=PATTERN_LINE)
 
     def markers(self, points_mm: ArrayLike, shape: str, colour: str, size_mm: float) -> None:
         marker, factor = MARKERS[shape]
