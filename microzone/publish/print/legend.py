@@ -1,11 +1,16 @@
 """A legend drawn on paper."""
 
+import io
+from dataclasses import replace
+from functools import lru_cache
+
 from matplotlib.transforms import Bbox
 
 from microzone.publish.cartography.lithology import LITHOLOGY_COLOURS
 from microzone.publish.print.furniture import THIN_LINE
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.page import Page, box_path, line_height_mm, segments_path, wrap
+from microzone.publish.print.rendering import plain_style
 from microzone.publish.print.view import middle
 
 _SWATCH_MM = 9.0
@@ -44,3 +49,18 @@ def _draw_symbol(page: Page, key: Key, box: Bbox) -> None:
         page.shape(box_path(box), key.colour, THIN_LINE)
     elif key.colour:
         page.markers([x, y], key.symbol, key.colour, 2.4)
+
+
+@lru_cache(maxsize=256)
+def _symbol_png(key: Key) -> bytes:
+    page = Page(_SWATCH_MM, 4.4)
+    _draw_symbol(page, key, Bbox.from_bounds(0.2, 0.2, _SWATCH_MM - 0.4, 4))
+    file = io.BytesIO()
+    with plain_style():
+        page.figure.savefig(file, format="png", dpi=200)
+    return file.getvalue()
+
+
+def symbol_png(key: Key) -> bytes:
+    """A key's symbol alone, 9 by 4.4 mm, for a legend that is set as text."""
+    return _symbol_png(replace(key, label=""))
