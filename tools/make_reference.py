@@ -16,6 +16,7 @@ from microzone.model.fields import Field
 from microzone.model.kinds import EVERY_FIELD, INPUT_KINDS
 from microzone.model.phrases import catalogue, phrase
 from microzone.model.quantities import QUANTITIES
+from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.publish.export.short_names import fixed_name
 
@@ -103,11 +104,20 @@ def setting_tables(title: str, model: type[BaseModel], prefix: str = "") -> Iter
     yield f"## {title}\n\n" + table(("Key", "Default", "Meaning"), rows)
     for key, field in fields.items():
         section, name = section_of(field.annotation), prefix + key
-        if section is None or name in list(INPUT_KINDS)[1:]:
+        if section is None or (name in list(INPUT_KINDS)[1:] and section is InputFile):
             continue
         heading = {tuple: f"`[[{name}]]`", dict: f"`[{name}.NAME]`"}.get(
             get_origin(field.annotation), f"`[{name}]`"
         )
+        if name in INPUT_KINDS and section is not InputFile:
+            own = [
+                item
+                for item in section.model_fields.items()
+                if item[0] not in InputFile.model_fields
+            ]
+            rows = [setting_row(*item) for item in own]
+            yield f"## Further keys of {heading}\n\n" + table(("Key", "Default", "Meaning"), rows)
+            continue
         if name in INPUT_KINDS:
             heading = ", ".join(f"`[[{kind}]]`" for kind in INPUT_KINDS)
         yield from setting_tables(heading, section, f"{name}.")

@@ -199,6 +199,16 @@ VS30_SIGMA = Field("vs30_sigma_ln", valid=(0.0, 3.0))
 SITE_CLASS = Field("site_class", "zemin sınıfı, yerel zemin sınıfı", kind="text")
 
 _DEPTHS_M = (0.0, 20_000.0)
+BEDROCK_DEPTH = Field(
+    "bedrock_depth",
+    """depth to bedrock, depth of bedrock, depth to rock, rock depth, rockhead depth,
+    depth to rockhead, anakaya derinliği, anakaya derinlik, temel kaya derinliği, kaya derinliği,
+    kedalaman batuan dasar, profundidad de la roca, profundidad del basamento,
+    profondità del substrato, profondità del bedrock""",
+    units=LENGTH,
+    valid=_DEPTHS_M,
+    usual=(0.0, 2000.0),
+)
 THICKNESS = Field(
     "thickness",
     "thk, thick, layer thickness, kalınlık, kalınlığı, tabaka kalınlığı, katman kalınlığı",
@@ -459,4 +469,42 @@ HEIGHT_LIMIT = Field(
     kind="text",
     units=LENGTH,
     valid=(2.5, 1000.0),
+)
+
+GEOLOGY_UNIT = Field(
+    "geology_unit",
+    last_resort="""simge, birim simgesi, formasyon simgesi, sembol, unit symbol, map symbol, symbol,
+        unit code, birim kodu, formasyon kodu, map unit, geologic unit, geological unit, unit,
+        jeolojik birim, birim, unit label, ptype, glg sym, lex, sigla, simbol, símbolo, unidad""",
+    kind="text",
+)
+GEOLOGY_DESCRIPTION = Field(
+    "geology_description",
+    last_resort="""unit name, birim adı, formasyon adı, formation name, formasyon, formation,
+        formasi, formación, formazione, jeoloji, geology, litoloji, lithology, litología,
+        kaya türü, rock type, lex d, name, ad, adı, nombre, nome, description, açıklama, tanım,
+        descripción, descrizione, keterangan""",
+    kind="text",
+)
+IS_ROCK = Field(
+    "is_rock",
+    "kaya mı, rock or soil, soil or rock, rock soil, soil rock, kaya zemin, zemin kaya",
+    kind="flag",
+)
+LINE_NAME = Field(
+    "line_name",
+    last_resort="""fault name, fay adı, section name, kesit adı, kesit no, fault, fay, section,
+        kesit, segment adı, segment, name, ad, adı, isim, label, nombre, nome, nama""",
+    kind="text",
+)
+SUITABILITY_CODE = Field(
+    "suitability_code",
+    last_resort="""suitability, yerleşime uygunluk, uygunluk, uygunluk kodu, uygunluk sınıfı, code,
+        kod, kodu, simge, sembol, symbol, sınıf, class""",
+    kind="text",
+)
+SUITABILITY_REASON = Field(
+    "suitability_reason",
+    last_resort="reason, gerekçe, neden, nedeni, sebep, açıklama, description, remark, note, not",
+    kind="text",
 )

@@ -69,7 +69,7 @@ class SurveyKind(InputKind):
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
-_SITE = (f.SITE_ID, *f.POSITION_FIELDS, f.PERIOD_SIGMA, f.VS30_SIGMA, f.SITE_CLASS)
+_SITE = (f.SITE_ID, *f.POSITION_FIELDS, f.PERIOD_SIGMA, f.VS30_SIGMA, f.SITE_CLASS, f.BEDROCK_DEPTH)
 _SOIL = (f.SOIL, f.PLASTICITY_INDEX)
 _BLOWS = (f.N60, f.SPT_N, *f.DRIVES, f.ENERGY_RATIO, f.ENERGY_FACTOR)
 _SOIL_COLUMNS = {"soil": "str", "plasticity_index": "float64"}
@@ -188,9 +188,34 @@ DISTRICTS = InputKind(
     fields=(f.PLANNED_STOREYS, f.HEIGHT_LIMIT, f.DISTRICT_NAME, f.WKT),
     name_words=("district", "neighbo", "mahalle", "imar", "parsel", "parcel"),
 )
+GEOLOGY = InputKind(
+    name="geology",
+    help="Polygons of the geological units.",
+    fields=(f.GEOLOGY_UNIT, f.GEOLOGY_DESCRIPTION, f.IS_ROCK, f.WKT),
+    name_words=("geolog", "jeoloj", "formasyon", "formation", "litoloj", "litholog"),
+)
+FAULTS = InputKind(
+    name="faults",
+    help="Lines of the faults.",
+    fields=(f.LINE_NAME, *f.POSITION_FIELDS),
+    name_words=("fault", "fay", "falla", "fagli", "sesar"),
+)
+SECTIONS = InputKind(
+    name="sections",
+    help="Lines along which to draw sections.",
+    fields=(f.LINE_NAME, *f.POSITION_FIELDS),
+    name_words=("section", "kesit", "seccion", "sezion", "penampang"),
+)
+SUITABILITY = InputKind(
+    name="suitability",
+    help="Your own areas of suitability for settlement, each with a code.",
+    fields=(f.SUITABILITY_CODE, f.SUITABILITY_REASON, f.WKT),
+    name_words=("suitab", "uygunluk", "onlemli"),
+)
 
 SURVEY_KINDS = (HVSR, PROFILES, BOREHOLES, CPT)
-INPUT_KINDS = {kind.name: kind for kind in (*SURVEY_KINDS, BUILDINGS, BOUNDARY, DISTRICTS)}
+LAYER_KINDS = (BUILDINGS, BOUNDARY, DISTRICTS, GEOLOGY, FAULTS, SECTIONS, SUITABILITY)
+INPUT_KINDS = {kind.name: kind for kind in (*SURVEY_KINDS, *LAYER_KINDS)}
 SITE_KINDS = (*SURVEY_KINDS, VS30_POINTS)
 """The kinds that have a reader of their own."""
 SOURCES = {kind.source: kind for kind in (*SITE_KINDS, WELLS)}

@@ -65,7 +65,7 @@ class Survey:
     sites
         One row a site, indexed 0 to n - 1, in input order: `site_id`, `source` (hvsr, profile or
         borehole), `file`, `longitude`, `latitude`, a point or None, and where the input gives
-        them `vs30_m_s`, `period_s`,
+        them `vs30_m_s`, `period_s`, `bedrock_depth_m`,
         `amplitude`, `clear_peak` and `reliable` (nullable booleans),
         `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's);
         `water_depth_m` (NaN if unknown, infinite for a dry hole). Where a log goes on below its
@@ -89,6 +89,16 @@ class Survey:
     hv_curves
         H/V curves of the sites that came as records: `site`, `frequency_hz`, `amplitude`,
         `sigma_ln`.
+    geology
+        One row a unit, and no two overlap: `unit`, `description`, and the user's own word
+        `is_rock` (a nullable boolean).
+    faults, sections
+        Lines with a `name`. A section is one unbroken line, and its name is its own.
+    suitability
+        The user's own areas: `code` and `reason`.
+    excluded
+        The sites that the user threw out, which are not among `sites`: `site_id`, `source`,
+        `reason`, `file`, `longitude`, `latitude`, and a point or None.
     """
 
     crs: CRS | None
@@ -103,3 +113,8 @@ class Survey:
     findings: tuple[Finding, ...]
     hv_curves: DataFrame | None = None
     centre: tuple[float, float] | None = field(default=None, kw_only=True)
+    geology: GeoDataFrame | None = field(default=None, kw_only=True)
+    faults: GeoDataFrame | None = field(default=None, kw_only=True)
+    sections: GeoDataFrame | None = field(default=None, kw_only=True)
+    suitability: GeoDataFrame | None = field(default=None, kw_only=True)
+    excluded: GeoDataFrame | None = field(default=None, kw_only=True)

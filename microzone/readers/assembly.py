@@ -37,6 +37,7 @@ _SITE_TYPES = {
     "period_sigma_ln": "float64",
     "vs30_sigma_ln": "float64",
     "site_class": "str",
+    "bedrock_depth_m": "float64",
     "water_depth_m": "float64",
     "untested_top_m": "float64",
     "untested_soils": "str",

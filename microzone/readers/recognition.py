@@ -13,9 +13,11 @@ from microzone.model.kinds import (
     BUILDINGS,
     DISTRICTS,
     EVERY_FIELD,
+    FAULTS,
     HVSR,
     INPUT_KINDS,
     PROFILES,
+    SECTIONS,
     SURVEY_KINDS,
     VS30_POINTS,
     InputKind,
@@ -161,7 +163,9 @@ def likeness(kind: InputKind, table: FieldTable) -> tuple[bool, ...]:
     # `Mahalle Sınırları` are districts.
     named = is_named_as(kind, name) and not (kind is BOUNDARY and is_named_as(DISTRICTS, name))
     counted = kind is BUILDINGS and table.match.offers(fields.STOREYS)
-    return kind is BUILDINGS or has_polygons(table), named, counted, offers_positions(table)
+    is_of_lines = kind in (FAULTS, SECTIONS)
+    has_shape = kind is BUILDINGS or (has_lines(table) if is_of_lines else has_polygons(table))
+    return has_shape, named, counted, offers_positions(table)
 
 
 def is_named_as(kind: InputKind, name: str) -> bool:
@@ -169,8 +173,16 @@ def is_named_as(kind: InputKind, name: str) -> bool:
 
 
 def has_polygons(table: FieldTable) -> bool:
+    return _has_shapes(table, 2, "POLYGON")
+
+
+def has_lines(table: FieldTable) -> bool:
+    return _has_shapes(table, 1, "LINESTRING")
+
+
+def _has_shapes(table: FieldTable, dimensions: int, word: str) -> bool:
     shapes = table.sheet.geometry
     if shapes is None:
-        outlines = table.match.offers(fields.WKT) and table.text(fields.WKT).str.contains("POLYGON")
-        return bool(np.any(outlines))
-    return bool((shapely.get_dimensions(shapes) == 2).any())
+        written = table.match.offers(fields.WKT) and table.text(fields.WKT).str.contains(word)
+        return bool(np.any(written))
+    return bool((shapely.get_dimensions(shapes) == dimensions).any())

@@ -1,12 +1,17 @@
 """One input, with its own options laid over those that all inputs share."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from microzone.model.settings.inputs import InputFile, InputSettings, ReadingOptions
+
+if TYPE_CHECKING:
+    from microzone.readers.places.site_rows import SiteRows
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,9 @@ class Source:
     need_positions: bool = False
     """Whether rows that cannot be placed on a map are of no use."""
     headers_seen: list[str] = field(default_factory=list)
+    excluded: Mapping[str, str] = field(default_factory=dict)
+    """Why the project excludes a site, by its plain id."""
+    sites_seen: list["SiteRows"] = field(default_factory=list)
 
     @property
     def path(self) -> Path:

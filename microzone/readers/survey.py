@@ -15,12 +15,14 @@ import pandas as pd
 from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.errors import InputError
 from microzone.model.fields import SITE_ID
+from microzone.model.finding_groups import FurtherRows
 from microzone.model.findings import NOWHERE, Finding, Place
 from microzone.model.kinds import (
     BOREHOLES,
     CPT,
     EVERY_FIELD,
     INPUT_KINDS,
+    LAYER_KINDS,
     SITE_KINDS,
     InputKind,
     SurveyKind,
@@ -32,6 +34,7 @@ from microzone.model.settings.project import Settings
 from microzone.model.survey import RowCount, Survey
 from microzone.model.words import plain_id, quoted
 from microzone.readers import assembly
+from microzone.readers.kinds import map_layers
 from microzone.readers.kinds.borehole_tables import join_side_tables, side_file, side_sheets
 from microzone.readers.kinds.boreholes import read_boreholes
 from microzone.readers.kinds.cones import read_cones, soundings_in
@@ -39,7 +42,7 @@ from microzone.readers.kinds.features import read_areas, read_buildings, read_di
 from microzone.readers.kinds.hvsr import read_hvsr
 from microzone.readers.kinds.profiles import read_profiles
 from microzone.readers.kinds.vs30_points import read_vs30_points
-from microzone.readers.places import strays
+from microzone.readers.places import exclusions, strays
 from microzone.readers.places.place_questions import with_systems
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.reference_systems import WGS84, parse_crs
@@ -67,6 +70,10 @@ _READERS: dict[str, Callable[[FieldTable], Any]] = {
     "buildings": read_buildings,
     "boundary": read_areas,
     "districts": read_districts,
+    "geology": map_layers.read_geology,
+    "faults": map_layers.read_lines,
+    "sections": map_layers.read_lines,
+    "suitability": map_layers.read_suitability,
 }
 
 
@@ -157,26 +164,32 @@ def read_survey(
                 is_folder = kind is CPT and entry.path.is_dir()
                 members = soundings_in(entry, settings) if is_folder else [entry]
                 sources = (
-                    _source(m, settings, tables.get(m.path), need_positions) for m in members
+                    _source(kind, m, settings, tables.get(m.path), need_positions) for m in members
                 )
                 files += (of_entry := [_File(kind, source, number, kind) for source in sources])
                 left_out += _read_files(of_entry)
     # A mistyped flag comes first, since it may be why a file could not be read.
     errors[:0] = _check_shared_options(settings, files)
     survey = _assemble(settings, files, need_positions, errors)
+    seen = [exclusions.Seen(f.kind, f.taken_for, s) for f in files for s in f.source.sites_seen]
+    excluded = exclusions.excluded_sites(seen, survey.sites, survey.crs)
+    if not (errors or skip):  # Otherwise the site may be in the file that could not be read.
+        errors += exclusions.check_exclusions(settings.exclude, seen)
     findings = [
         *survey.findings,
+        *exclusions.exclusion_findings(settings.exclude, excluded),
         *left_out,
         *(finding for file in files for finding in file.findings()),
     ]
     for file in files:
         # A second copy of a file adds nothing, but nothing is wrong with it.
         repeats = any(part.table.repeats_a_site for part in file.parts)
-        if file.parts and not file.row_count.used and not repeats:
+        is_thrown_out = any(sites.reasons for sites in file.source.sites_seen)
+        if file.parts and not (file.row_count.used or repeats or is_thrown_out):
             errors.append(_nothing_usable(file))
     if settings.input.strict:
-        bad = [finding for finding in findings if finding.severity == "set_aside"]
-        findings = [finding for finding in findings if finding.severity != "set_aside"]
+        bad = [finding for finding in findings if _is_a_fault(finding)]
+        findings = [finding for finding in findings if not _is_a_fault(finding)]
         errors += [InputError(finding.message, finding.place) for finding in bad]
     for error in errors:
         error.question = error.question and with_systems(error.question, survey.centre)
@@ -184,19 +197,31 @@ def read_survey(
         raise errors[0]
     return replace(
         survey,
+        excluded=excluded,
         row_counts=tuple(file.row_count for file in files if file.parts),
         findings=(*map(error_finding, errors), *findings),
     )
 
 
+def _is_a_fault(finding: Finding) -> bool:
+    """Whether a row was set aside against the user's will."""
+    cause = finding.cause if isinstance(finding, FurtherRows) else finding.message
+    return finding.severity == "set_aside" and cause != message("meaning.cancelled")
+
+
 def _source(
-    own: InputFile, settings: Settings, frame: pd.DataFrame | None, need_positions: bool
+    kind: InputKind, own: InputFile, settings: Settings, frame: pd.DataFrame | None, placed: bool
 ) -> Source:
+    excluded = {
+        plain_id(each.site): each.reason
+        for each in settings.exclude
+        if each.concerns(kind.name, own.path)
+    }
     if frame is None:
-        return Source(own, settings.input, settings.crs, need_positions=need_positions)
+        return Source(own, settings.input, settings.crs, need_positions=placed, excluded=excluded)
     # The options applied to the files that the table was made from, not to the table.
-    plain = InputSettings(axis_order="x_east")
-    return Source(InputFile(path=own.path), plain, frame=frame, need_positions=need_positions)
+    plain, own = InputSettings(axis_order="x_east"), InputFile(path=own.path)
+    return Source(own, plain, frame=frame, need_positions=placed, excluded=excluded)
 
 
 def error_finding(error: InputError) -> Finding:
@@ -305,7 +330,7 @@ def _assemble(
         of[file.taken_for.name] += file.parts
     of[BOREHOLES.name] = join_side_tables(of[BOREHOLES.name], errors)
     surveys = [part for kind in SITE_KINDS for part in of[kind.name]]
-    layers = of["buildings"] + of["boundary"] + of["districts"]
+    layers = [part for kind in LAYER_KINDS for part in of[kind.name]]
     near_km = settings.input.stray_distance_km
     project = None
     with _collect(errors):
@@ -329,7 +354,9 @@ def _assemble(
     crs = assembly.choose_working_crs(project, surveys + layers, centre, findings)
     sites, by_depth = assembly.join_sites(of, crs)
     longitude, latitude = sites["longitude"].to_numpy(), sites["latitude"].to_numpy()
-    strays.warn_of_distant_layers(layers, longitude, latitude, near_km)
+    # A fault may well lie far from the town.
+    nearby = [layer for layer in layers if all(layer is not fault for fault in of["faults"])]
+    strays.warn_of_distant_layers(nearby, longitude, latitude, near_km)
     buildings, districts = (
         assembly.join_features(
             of[kind], crs, RESERVED_COLUMNS[kind], are_buildings=kind == "buildings"
@@ -337,8 +364,15 @@ def _assemble(
         for kind in ("buildings", "districts")
     )
     boundary = assembly.join_areas(of["boundary"], crs)
+    geology = None
+    with _collect(errors):
+        geology = map_layers.join_geology(of["geology"], crs)
     return Survey(
         crs=crs,
+        geology=geology,
+        faults=map_layers.join_layers(of["faults"], crs),
+        sections=map_layers.join_sections(of["sections"], crs),
+        suitability=map_layers.join_layers(of["suitability"], crs),
         sites=sites,
         buildings=buildings,
         districts=districts,

@@ -1,10 +1,18 @@
 """Where the input files are and how to read them."""
 
-from typing import Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
+from microzone.model.kinds import SURVEY_KINDS
 from microzone.model.settings.section import ProjectPath, Section
+from microzone.model.words import fold
+
+if TYPE_CHECKING:
+    SurveyName = str
+else:
+    SurveyName = Literal[tuple(kind.name for kind in SURVEY_KINDS)]
 
 
 class ReadingOptions(Section):
@@ -35,6 +43,38 @@ class InputFile(ReadingOptions):
     """One `[[hvsr]]`, `[[profiles]]` or other input table. Its options outrank `[input]`."""
 
     path: ProjectPath = Field(description="The file")
+
+
+class GeologyFile(InputFile):
+    """One `[[geology]]` table. Its lists outrank the column `is_rock` and our own judgement."""
+
+    rock: tuple[str, ...] = Field((), description="Units that are rock, by symbol or name")
+    soil: tuple[str, ...] = Field((), description="Units that are soil, by symbol or name")
+
+
+class Exclusion(Section):
+    """One `[[exclude]]`: a site that takes part in nothing, and is listed with its reason."""
+
+    site: str = Field(min_length=1, description="The id of the site")
+    reason: str = Field(min_length=1, description="Why it is left out, as the report will say it")
+    kind: SurveyName | None = Field(None, description="Its kind of input, if ids repeat")
+    file: str | None = Field(None, description="The name of its file, if ids repeat")
+
+    _is_optional: bool = False
+
+    @property
+    def is_optional(self) -> bool:
+        """Whether its site may be absent, since only some of the project's inputs are read."""
+        return self._is_optional
+
+    def as_optional(self) -> "Exclusion":
+        copy = self.model_copy()
+        copy._is_optional = True
+        return copy
+
+    def concerns(self, kind: str, path: Path) -> bool:
+        named = self.file and self.file.replace("\\", "/").rpartition("/")[2]
+        return self.kind in (None, kind) and (not named or fold(named) == fold(path.name))
 
 
 class InputSettings(ReadingOptions):

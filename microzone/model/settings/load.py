@@ -10,7 +10,6 @@ from pydantic import BaseModel
 
 from microzone.model.errors import InputError, bad_flag
 from microzone.model.findings import Place
-from microzone.model.kinds import INPUT_KINDS
 from microzone.model.phrases import message
 from microzone.model.settings.faults import member_types, section_of, validated
 from microzone.model.settings.project import Settings
@@ -72,7 +71,7 @@ def parse_assignment(assignment: str) -> tuple[tuple[str, ...], object]:
 def settings_as_data(settings: Settings, folder: Path) -> dict[str, Any]:
     """Every setting that has a value, as plain data, with paths relative to `folder`."""
     written = settings.model_dump(mode="json", exclude_none=True, context={"folder": folder})
-    return {key: value for key, value in written.items() if value or key not in INPUT_KINDS}
+    return {key: value for key, value in written.items() if value != []}
 
 
 def settings_to_toml(settings: Settings, folder: Path) -> str:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from microzone.model.kinds import SURVEY_KINDS, InputKind
+from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS, InputKind
 from microzone.model.settings.buildings import (
     HazardSettings,
     InteractionSettings,
@@ -17,7 +17,7 @@ from microzone.model.settings.ground import (
     StrainSettings,
     TerrainSettings,
 )
-from microzone.model.settings.inputs import InputFile, InputSettings
+from microzone.model.settings.inputs import Exclusion, GeologyFile, InputFile, InputSettings
 from microzone.model.settings.liquefaction import ConeSettings, LiquefactionSettings
 from microzone.model.settings.output import OutputSettings
 from microzone.model.settings.records import RecordSettings
@@ -45,6 +45,11 @@ class Settings(Section):
     buildings: tuple[InputFile, ...] = ()
     boundary: tuple[InputFile, ...] = ()
     districts: tuple[InputFile, ...] = ()
+    geology: tuple[GeologyFile, ...] = ()
+    faults: tuple[InputFile, ...] = ()
+    sections: tuple[InputFile, ...] = ()
+    suitability: tuple[InputFile, ...] = ()
+    exclude: tuple[Exclusion, ...] = ()
 
     input: InputSettings = InputSettings()
     records: RecordSettings = RecordSettings()
@@ -69,6 +74,15 @@ class Settings(Section):
         """The inputs of one kind."""
         files: tuple[InputFile, ...] = getattr(self, kind.name)
         return files
+
+    def only(self, *kinds: InputKind) -> "Settings":
+        """The same settings without the other kinds of input."""
+        others = [kind for kind in INPUT_KINDS.values() if kind not in kinds and self.files(kind)]
+        update: dict[str, object] = {kind.name: () for kind in others}
+        if not set(others).isdisjoint(SURVEY_KINDS):
+            # An excluded site may be in one of the files that are left out.
+            update["exclude"] = tuple(each.as_optional() for each in self.exclude)
+        return self.model_copy(update=update)
 
     @property
     def has_survey(self) -> bool:

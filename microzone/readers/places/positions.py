@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS
 
-from microzone.model.arrays import Floats, Indices, Mask, Shapes
+from microzone.model.arrays import Floats, Indices, Mask, Shapes, Texts
 from microzone.model.errors import InputError
 from microzone.model.fields import EASTING, LATITUDE, LONGITUDE, NORTHING, WKT, Field, X, Y
 from microzone.model.findings import Finding
@@ -45,6 +45,8 @@ class Positions:
     """None for projected numbers whose CRS nobody stated."""
     shapes: Shapes | None = None
     """The geometries of a GIS layer; `east` and `north` are then their centres."""
+    marks: Texts | None = None
+    """Where the positions come from another table, the text that cancels each one there."""
 
     @property
     def known(self) -> Mask:

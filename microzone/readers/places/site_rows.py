@@ -1,12 +1,12 @@
 """Which site each row belongs to, and where that is: what all kinds of survey have in common."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.arrays import Floats, Indices, Mask
+from microzone.model.arrays import Floats, Indices, Mask, Texts
 from microzone.model.errors import InputError
 from microzone.model.fields import POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
@@ -16,7 +16,7 @@ from microzone.model.words import plain_id, quoted, squash
 from microzone.readers.places.place_questions import which_positions
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
 from microzone.readers.tables.candidates import free_columns
-from microzone.readers.tables.false_rows import cancelled_rows
+from microzone.readers.tables.false_rows import cancellations, reason_in
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns
 from microzone.readers.tables.opening import only_table, open_tables
@@ -27,6 +27,8 @@ from microzone.readers.values.cells import cell_text, distinct
 # Nothing, a ditto mark, or a remark under the id: `(Yeni Mah.)`.
 _AS_ABOVE = r"""(?:"|''|〃|\(\D+\))?"""
 _LOCATING = (SITE_ID, *POSITION_FIELDS)
+CANCELLATION = "cancellation"
+"""The column in which a table that we made hands on the cancellations of the user's."""
 
 
 @dataclass
@@ -44,6 +46,8 @@ class SiteRows:
     """What is known of each site."""
     parts: pd.DataFrame | None = None
     """Layers or tests, each with its `site`."""
+    reasons: dict[int, str] = field(default_factory=dict)
+    """The sites that the user threw out, and why."""
 
     @property
     def kept(self) -> Mask:
@@ -91,8 +95,12 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
         ids = pd.Series(table.sheet.name or table.sheet.path.stem, ids.index, dtype="str")
     table.ids = ids
     table.set_aside_misshapen()
-    _set_aside_cancelled(table, in_blocks=not one_row_each)
+    marks = _cancellations(table, in_blocks=not one_row_each)
+    _set_aside_cancelled(table, marks)
     found = locate_rows(table, fill=not one_row_each)
+    if found.marks is not None:
+        _set_aside_cancelled(table, found.marks)
+        marks = np.where(marks == "", found.marks, marks)
     if one_row_each:
         site = first_row = np.arange(len(table))
     else:
@@ -112,23 +120,43 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
         names = names + "-" + by_row
     values = pd.DataFrame({"site_id": names.mask(names == "", by_row)})
     sites = SiteRows(table, site, first_row, found.take(first_row), values)
-    for field in (fields.PERIOD_SIGMA, fields.VS30_SIGMA):
-        values[field.name] = sites.first_given(table.numbers(field))
+    _throw_out(sites, marks)
+    for sigma in (fields.PERIOD_SIGMA, fields.VS30_SIGMA):
+        values[sigma.name] = sites.first_given(table.numbers(sigma))
+    values["bedrock_depth_m"] = sites.first_given(table.numbers(fields.BEDROCK_DEPTH))
     values["site_class"] = _stated_classes(sites)
     return sites
 
 
-def _set_aside_cancelled(table: FieldTable, *, in_blocks: bool) -> None:
+def _cancellations(table: FieldTable, *, in_blocks: bool) -> Texts:
+    """For each row the text that cancels it, or ""."""
+    if table.source.frame is not None and CANCELLATION in table.source.frame:
+        return table.source.frame[CANCELLATION].fillna("").to_numpy(object)
     if table.sheet.self_describing or table.source.frame is not None:
-        return
-    cancelled = cancelled_rows(table.sheet, table.match)
-    if in_blocks and cancelled.any() and table.has(SITE_ID):
+        return np.full(len(table), "", object)
+    marks = cancellations(table.sheet, table.match)
+    if in_blocks and marks.any() and table.has(SITE_ID):
         # Beside an id that is written once for its rows, the mark is for them all.
         starts = (table.text(SITE_ID) != "").to_numpy()
-        block = np.cumsum(starts)
-        cancelled |= np.isin(block, block[cancelled & starts])
-    table.report("set_aside", cancelled, message("meaning.cancelled"))
-    table.cancelled = cancelled
+        marks = np.where(marks == "", np.append("", marks[starts])[np.cumsum(starts)], marks)
+    return marks
+
+
+def _set_aside_cancelled(table: FieldTable, marks: Texts) -> None:
+    table.report("set_aside", marks != "", message("meaning.cancelled"))
+    table.cancelled = table.cancelled | (marks != "")
+
+
+def _throw_out(sites: SiteRows, marks: Texts) -> None:
+    """Note why, for the sites that are cancelled in every row, and drop the excluded ones."""
+    source, count = sites.table.source, len(sites.first_row)
+    source.sites_seen.append(sites)
+    for site in np.flatnonzero(np.bincount(sites.site, marks == "", count) == 0).tolist():
+        sites.reasons[site] = reason_in(marks[sites.first_row[site]])
+    for site, name in enumerate(sites.values["site_id"].tolist() if source.excluded else ()):
+        if reason := source.excluded.get(plain_id(name)):
+            sites.reasons[site] = reason
+    sites.drop(np.isin(np.arange(count), list(sites.reasons)))
 
 
 def _question_grouping(table: FieldTable, ids: pd.Series) -> None:
@@ -247,7 +275,11 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
         found.known if lookup.sheet.misshapen is None else found.known & ~lookup.sheet.misshapen
     )
     places = pd.DataFrame({"id": lookup.text(SITE_ID), "east": found.east, "north": found.north})
-    places = places[usable].drop_duplicates()
+    marks = _cancellations(lookup, in_blocks=False)
+    # A point that was cancelled and measured again has the position of its valid row.
+    keys = places["id"].map(plain_id)
+    usable = usable & ((marks == "") | ~keys.isin(keys[marks == ""]).to_numpy())
+    places = places[usable | ((marks != "") & ~keys.duplicated(keep=False))].drop_duplicates()
     codes, ids = distinct(table.ids)
     rows, ambiguous = np.full(len(ids), -1), np.zeros(len(ids), bool)
     # As written first; then `sk 1` may be `SK-1`.
@@ -260,4 +292,4 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
         rows = np.where(open_ids, keys[~repeated].reindex(wanted, fill_value=-1), rows)
     cause = message("finding.several_positions", source=lookup.place().as_message())
     table.report("set_aside" if needed else "warning", ambiguous[codes], cause)
-    return found.take(rows[codes])
+    return replace(found.take(rows[codes]), marks=np.append(marks, "")[rows[codes]])

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.arrays import Floats, Mask
+from microzone.model.arrays import Floats, Mask, Texts
 from microzone.model.words import fold
 from microzone.readers.tables.candidates import leading_numbers
 from microzone.readers.tables.headers import Match
@@ -18,6 +18,7 @@ _CANCELLED = re.compile(
     r"(?:iptal(?! (?:edilme|degil))|gecersiz|cancell?ed|do not use|(?:di)?batal(?:kan)?"
     r"|anulad[oa]|cancelad[oa]|annullat[oa])(?![a-z])"
 )
+_LEADING_MARK = re.compile(rf"{_CANCELLED.pattern}(?: edildi| edilmistir)?")
 # Quick to search for in a million cells, and part of each of the words above.
 _MAY_BE_CANCELLED = r"(?i)ptal|ers.z|cancel|not use|batal|anul|annul"
 _MEASURED = (fields.FREQUENCY, fields.PERIOD, fields.VS, fields.VS30, fields.SPT_N)
@@ -26,9 +27,9 @@ _MOST_BLOCKS = 3000
 _FEWEST_AVERAGED = 3
 
 
-def cancelled_rows(sheet: Sheet, match: Match) -> Mask:
-    """The rows with a word such as İPTAL in any cell, or a tick in a column of that name."""
-    cancelled = np.zeros(len(sheet.cells), bool)
+def cancellations(sheet: Sheet, match: Match) -> Texts:
+    """For each row its cell with a word such as İPTAL, or "". A tick under that word counts too."""
+    marks = np.full(len(sheet.cells), "", object)
     # A word in one of these makes the row unusable in any case.
     vital = {
         match.columns.get(each.name)
@@ -42,12 +43,33 @@ def cancelled_rows(sheet: Sheet, match: Match) -> Mask:
         likely = (texts != "" if is_list else texts.str.contains(_MAY_BE_CANCELLED)).to_numpy()
         if likely.any():
             codes, different = distinct(texts[likely])
-            cancelled[likely] |= np.array([_cancels(text, is_list) for text in different])[codes]
-    return cancelled
+            said = [(header if is_list else t) * _cancels(t, is_list) for t in different]
+            marks[likely] = np.where(marks[likely] == "", np.array(said)[codes], marks[likely])
+    if marks.any() and (column := match.columns.get(fields.REMARK.name)) is not None:
+        # The reason may stand in the remarks, beside a bare mark.
+        remarks = as_text(sheet.cells[column]).to_numpy(object)
+        for row in np.flatnonzero((marks != "") & (remarks != "") & (remarks != marks)):
+            if reason_in(marks[row]) == marks[row]:
+                marks[row] = f"{marks[row]}: {remarks[row]}"
+    return marks
+
+
+def reason_in(mark: str) -> str:
+    """What a cancellation says after its first word; all of it, if it says no more.
+
+    >>> reason_in("İPTAL – trafik (kamyon)"), reason_in("Cancelled (wind)"), reason_in("İPTAL")
+    ('trafik (kamyon)', 'wind', 'İPTAL')
+    """
+    parts = re.fullmatch(r"(?s)([^-–—:;,.(]+)(?:\((.+)\)|[-–—:;,.]+(.+))", mark.strip())
+    if parts and _LEADING_MARK.fullmatch(fold(parts[1]).strip()):
+        return (parts[2] or parts[3]).strip()
+    return mark
 
 
 def _cancels(text: str, is_list: bool) -> bool:
     if is_list and (as_flag(text) or text in ("x", "X", "✓", "+")):
+        return True
+    if reason_in(text) != text:
         return True
     # A long remark may tell of something else that was cancelled, and so may "in place of".
     folded = fold(text)
