@@ -157,7 +157,11 @@ _TABLE = (
              section="liquefaction", cites=("liquefaction",)),
     Quantity("liquefaction_probability", breaks=(0.1, 0.3, 0.5, 0.7, 0.9), section="liquefaction",
              shows_sites=True),
-    Quantity("liquefiable", is_map=False, section="liquefaction"),
+    Quantity("liquefaction_status", ramp="softness", section="liquefaction", shows_sites=True),
+    Quantity("liquefaction_rise", "m", is_map=False, section="liquefaction"),
+    *(Quantity(kind, is_map=False, section="liquefaction")
+      for kind in ("liquefiable", "liquefaction_missing")),
+    *(Quantity(kind, is_map=False) for kind in ("zf_reason", "water_lower_bound")),
     Quantity("slope", "%", breaks=(10, 20, 30, 40), ramp="softness"),
     Quantity("storeys", "storeys", classing="storeys", ramp="period", variants="law",
              section="resonance"),
