@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from microzone.model import fields as f
 from microzone.model.fields import Field
+from microzone.model.survey import LABORATORY_COLUMNS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -131,9 +132,19 @@ BOREHOLES = SurveyKind(
     telltale=f.SPT_N,
     table="spt",
     columns=dict.fromkeys(("depth_m", "blows", "penetration_mm"), "float64")
-    | {"refusal": "bool"}
-    | _SOIL_COLUMNS
-    | dict.fromkeys(("fines_pct", "unit_weight_kn_m3", "energy_ratio_pct", "n60"), "float64"),
+    | {"refusal": "bool", "soil": "str", "fines_from": "str", "plasticity_from": "str"}
+    | LABORATORY_COLUMNS
+    | dict.fromkeys(("energy_ratio_pct", "n60", "n1_60"), "float64")
+    | dict.fromkeys(("layer_top_m", "layer_bottom_m"), "float64"),
+)
+LOGS = SurveyKind(
+    name=BOREHOLES.name,
+    help="Boreholes with a log or samples, but no SPT. They are given with the others.",
+    fields=BOREHOLES.fields,
+    source="log",
+    marker="circle",
+    colour="#8c6d46",
+    gives_vs=False,
 )
 WELLS = SurveyKind(
     name=BOREHOLES.name,
@@ -218,7 +229,7 @@ LAYER_KINDS = (BUILDINGS, BOUNDARY, DISTRICTS, GEOLOGY, FAULTS, SECTIONS, SUITAB
 INPUT_KINDS = {kind.name: kind for kind in (*SURVEY_KINDS, *LAYER_KINDS)}
 SITE_KINDS = (*SURVEY_KINDS, VS30_POINTS)
 """The kinds that have a reader of their own."""
-SOURCES = {kind.source: kind for kind in (*SITE_KINDS, WELLS)}
+SOURCES = {kind.source: kind for kind in (*SITE_KINDS, LOGS, WELLS)}
 """The kind of each value of the sites' column `source`."""
 SURVEY_FLAGS = ", ".join(f"--{kind.name}" for kind in SURVEY_KINDS)
 EVERY_FIELD = tuple(dict.fromkeys(each for kind in INPUT_KINDS.values() for each in kind.fields))

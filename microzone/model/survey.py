@@ -15,6 +15,34 @@ if TYPE_CHECKING:
     from pyproj import CRS
     from shapely import Geometry
 
+INTERVAL_COLUMNS = {
+    "top_m": "float64",
+    "bottom_m": "float64",
+    "description": "str",
+    "formation": "str",
+}
+LABORATORY_COLUMNS = dict.fromkeys(
+    (
+        *("fines_pct", "gravel_pct", "clay_pct", "liquid_limit", "plastic_limit"),
+        *("plasticity_index", "water_content_pct", "unit_weight_kn_m3", "undrained_strength_kpa"),
+    ),
+    "float64",
+)
+SAMPLE_COLUMNS = {
+    "sample_id": "str",
+    "depth_m": "float64",
+    "base_m": "float64",
+    "soil": "str",
+    **LABORATORY_COLUMNS,
+}
+
+
+def _no_rows(columns: Mapping[str, str]) -> DataFrame:
+    import pandas as pd
+
+    types = {"site": "int64", **columns}
+    return pd.DataFrame(columns=list(types)).astype(types)
+
 
 @dataclass(frozen=True)
 class RowCount:
@@ -68,8 +96,9 @@ class Survey:
         them `vs30_m_s`, `period_s`, `bedrock_depth_m`,
         `amplitude`, `clear_peak` and `reliable` (nullable booleans),
         `period_sigma_ln` and `vs30_sigma_ln` (stated errors) and `site_class` ("" or the user's);
-        `water_depth_m` (NaN if unknown, infinite for a dry hole). Where a log goes on below its
-        last test, `untested_top_m` and `untested_soils` (one a line) describe that part.
+        `hole_depth_m`, `ground_level_m` and `water_depth_m` (NaN if unknown, negative above the
+        ground, infinite for a dry hole, whose water is deeper than `dry_to_m`). Where a log goes on
+        below its last test, `untested_top_m` and `untested_soils` (one a line) describe that part.
         An H/V point may have `period_second_peak_s` and `period_third_peak_s`, or no period at
         all; `no_peak` says that its input calls the curve flat.
     layers
@@ -79,8 +108,16 @@ class Survey:
     spt
         Tests of the boreholes, by site and then by depth: `site`, `depth_m`, `blows` (NaN for a
         refusal without a count), `penetration_mm` (NaN unless the drive was stopped short),
-        `refusal`, `soil`, and NaN where absent `plasticity_index`, `fines_pct`,
-        `unit_weight_kn_m3`, `energy_ratio_pct` and `n60` (as the user gave it).
+        `refusal`, `soil`, and NaN where absent the `LABORATORY_COLUMNS`, `energy_ratio_pct`, and
+        `n60` and `n1_60` as the user gave them. `fines_from` and `plasticity_from` are "test" (its
+        own row, or a sample at its depth), "layer" (another sample of its layer) or "".
+        `layer_top_m` and `layer_bottom_m` are those of the interval that it lies in.
+    intervals
+        The logged layers of the holes, by site and then by depth: `site` and `INTERVAL_COLUMNS`.
+        They may leave gaps, but never overlap.
+    samples
+        Laboratory results, by site and then by depth: `site` and `SAMPLE_COLUMNS`. The plasticity
+        index of a non-plastic soil is 0.
     cpt
         Readings of the soundings, by site and then by depth: `site`, `depth_m`, `qc_kpa`, `fs_kpa`
         (NaN in a sounding without a sleeve), `u2_kpa`, `area_ratio`.
@@ -113,6 +150,8 @@ class Survey:
     findings: tuple[Finding, ...]
     hv_curves: DataFrame | None = None
     centre: tuple[float, float] | None = field(default=None, kw_only=True)
+    intervals: DataFrame = field(default_factory=lambda: _no_rows(INTERVAL_COLUMNS), kw_only=True)
+    samples: DataFrame = field(default_factory=lambda: _no_rows(SAMPLE_COLUMNS), kw_only=True)
     geology: GeoDataFrame | None = field(default=None, kw_only=True)
     faults: GeoDataFrame | None = field(default=None, kw_only=True)
     sections: GeoDataFrame | None = field(default=None, kw_only=True)

@@ -38,7 +38,10 @@ _SITE_TYPES = {
     "vs30_sigma_ln": "float64",
     "site_class": "str",
     "bedrock_depth_m": "float64",
+    "hole_depth_m": "float64",
+    "ground_level_m": "float64",
     "water_depth_m": "float64",
+    "dry_to_m": "float64",
     "untested_top_m": "float64",
     "untested_soils": "str",
 }

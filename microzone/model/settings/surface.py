@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
-from microzone.model.kinds import SOURCES, WELLS
+from microzone.model.kinds import SITE_KINDS
 from microzone.model.settings.section import Distance, ProjectPath, Section
 
-_MAPPED = tuple(source for source in SOURCES if source != WELLS.source)
+_MAPPED = tuple(kind.source for kind in SITE_KINDS)
 
 if TYPE_CHECKING:
     Source = str
