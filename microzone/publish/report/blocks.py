@@ -1,6 +1,5 @@
-"""What a section is made of. Every string is plain text: the template escapes it."""
+"""What the report is made of. Every string is plain text, which each renderer escapes."""
 
-from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -8,7 +7,7 @@ from typing import Literal
 from microzone.publish.print.keys import KeyGroup
 
 Size = Literal["large", "medium", "small", "chart"]
-"""A large map fills the width, a medium one has its legend beside it, a small one takes half."""
+"""How much room a map deserves. A chart is anything else, and is shown as wide as it was drawn."""
 
 
 @dataclass(frozen=True)
@@ -18,11 +17,18 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """`link` names a section to refer to."""
+    """`link` names a part to refer to, if the report has it."""
 
     text: str
     tone: Literal["plain", "lead", "aside", "caution"] = "plain"
     link: str = ""
+
+
+@dataclass(frozen=True)
+class Prompt:
+    """What only the author can write. It is marked in the document, and left off the page."""
+
+    text: str
 
 
 @dataclass(frozen=True)
@@ -48,9 +54,12 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
+    """Without a `title` it takes the phrase `report.table.<name>`."""
+
     name: str
     columns: Sequence[Column]
     note: str = ""
+    title: str = ""
 
     @property
     def rows(self) -> list[tuple[str | Cell, ...]]:
@@ -66,16 +75,15 @@ class Shares:
 
 @dataclass(frozen=True)
 class Picture:
+    """`title` names it, and `caption` says how to read it. It was drawn `width_mm` wide."""
+
     name: str
     png: Callable[[], bytes]
     title: str
     caption: str
     legend: Sequence[KeyGroup] = ()
     size: Size = "large"
-
-    @property
-    def png_base64(self) -> str:
-        return b64encode(self.png()).decode("ascii")
+    width_mm: float = 0
 
 
 @dataclass(frozen=True)
@@ -85,5 +93,22 @@ class Gallery:
     pictures: Sequence[Picture]
 
 
-Block = Heading | Paragraph | Bullets | Table | Shares | Picture | Gallery
+Block = Heading | Paragraph | Prompt | Bullets | Table | Shares | Picture | Gallery
 Blocks = Iterator[Block]
+
+
+@dataclass(frozen=True)
+class Section:
+    """One part, or what an outline puts in itself. Without a `title` it has no heading."""
+
+    name: str
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    sections: Sequence[Section]
+    is_numbered: bool = True
+    is_annex: bool = False

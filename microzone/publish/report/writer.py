@@ -1,26 +1,36 @@
 """Put a study's numbers, tables and figures into its language."""
 
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from microzone.model.layers import GEOPACKAGE
-from microzone.model.phrases import Message, format_number, phrase
+from microzone.model.phrases import Message, catalogue, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.model.worker import Worker
 from microzone.publish.cartography.legends import RISK_COLOURS, range_factor
 from microzone.publish.cartography.themes import Bounds, themes
+from microzone.publish.print.keys import KeyGroup
 from microzone.publish.print.page import keep_percent
 from microzone.publish.print.picture import MapPictures
 from microzone.publish.print.rendering import to_png
 from microzone.publish.report.blocks import Cell, Column, Picture, Size
+from microzone.publish.report.plain_words import names_the_program, without_program_words
+
+Item = TypeVar("Item")
 
 NOTHING = "—"
+DOCUMENT_WIDTH_MM = 165.0
 
 _DPI = 200
-_MAP_WIDTH_MM_AND_TEXT_PT = {"large": (178, 7.5), "medium": (150, 7.5), "small": (100, 6.5)}
+_DOCUMENT_MAP_HEIGHT_MM = {"large": 145, "medium": 105, "small": 68}
+# Drawn about as wide as a phone, where labels are then 10 to 12 pixels high. Screens enlarge them.
+_PAGE_MAP_MM, _PAGE_MAP_PT = 100.0, 9.0
+_PAGE_MAP_DPI = {"large": 330, "medium": 270, "small": 200}
 
 
 @dataclass(frozen=True)
@@ -38,20 +48,38 @@ class PeriodComparison:
 
 
 class Writer:
-    def __init__(self, study: Study, comparison: PeriodComparison, worker: Worker) -> None:
-        self._worker = worker
+    """`is_document` is for the report that is handed in: it has every row of each table, and says
+    nothing of the program's settings."""
+
+    def __init__(
+        self,
+        study: Study,
+        comparison: PeriodComparison,
+        worker: Worker,
+        *,
+        is_document: bool = False,
+        progress: Callable[[Message, int, int], object] = lambda *_: None,
+    ) -> None:
+        self._worker, self._progress, self.is_document = worker, progress, is_document
         self.study, self.record, self.comparison = study, study.record, comparison
         self.resonance = study.record["resonance"]
         self.language = study.settings.output.language
         self.themes = themes(study)
-        self._maps: dict[tuple[Size, Bounds], MapPictures] = {}
+        self._maps: dict[tuple[float, Bounds], MapPictures] = {}
 
     def label(self, key: str, /, **values: object) -> str:
         """Any phrase, by its full key."""
-        return keep_percent(phrase(key, self.language, **values))
+        said = phrase(key, self.language, **values)
+        # Judged by the phrase before it is filled in, so that a user's text decides nothing.
+        is_technical = self.is_document and names_the_program(catalogue().get(key, ""))
+        return self.stored(said) if is_technical else keep_percent(said)
 
     def text(self, said: Message) -> str:
-        return keep_percent(said.text(self.language))
+        return self.stored(said.text(self.language))
+
+    def stored(self, said: str) -> str:
+        """Sentences that were worded for the program's user, such as a finding."""
+        return keep_percent(without_program_words(said) if self.is_document else said)
 
     def say(self, key: str, /, **values: object) -> str:
         """One of the report's own phrases."""
@@ -94,25 +122,59 @@ class Writer:
     def percents(self, key: str, shares: Iterable[float], spec: str = ".0f") -> Column:
         return self.figures(key, (self.percent(share, spec) for share in shares))
 
+    def most(self, rows: int) -> int:
+        """How many rows a table may have: these on the page, and all in the document."""
+        return sys.maxsize if self.is_document else rows
+
     def the_rest(self, shown: int, total: int, layer: str) -> str:
         """Where to find the rows that a table leaves out."""
         if shown >= total:
             return ""
         return self.say("the_rest", shown=shown, total=total, layer=layer, file=GEOPACKAGE)
 
-    def chart(self, name: str, figure: Figure, caption: str) -> Picture:
-        return Picture(name, self._worker.submit(to_png, figure, _DPI), "", caption, size="chart")
+    def layer(self, name: str) -> pd.DataFrame:
+        """Empty if the study has no such layer, as those of earlier releases have not."""
+        return self.study.layer(name) if self.record["layers"].get(name) else pd.DataFrame()
+
+    def counting(self, items: Sequence[Item]) -> Iterator[Item]:
+        """Show progress through things that each take a figure."""
+        for done, item in enumerate(items):
+            self._progress(message("progress.figures"), done, len(items))
+            yield item
+
+    def chart(
+        self,
+        name: str,
+        figure: Figure,
+        caption: str,
+        title: str = "",
+        legend: Sequence[KeyGroup] = (),
+    ) -> Picture:
+        """Without a `title` it takes the phrase `report.figure.<name>`."""
+        png, width_mm = self._worker.submit(to_png, figure, _DPI), figure.get_figwidth() * 25.4
+        title = title or self.say(f"figure.{name}")
+        return Picture(name, png, title, caption, legend, "chart", width_mm)
 
     def map(self, name: str, size: Size = "large") -> Picture:
         theme = self.themes[name]
-        if (key := (size, theme.bounds)) not in self._maps:
-            self._maps[key] = MapPictures(
-                self.study, theme.bounds, *_MAP_WIDTH_MM_AND_TEXT_PT[size]
-            )
+        if self.is_document:
+            width_mm, text_pt, dpi = _document_map_mm(theme.bounds, size), 7.5, _DPI
+        else:
+            width_mm, text_pt, dpi = _PAGE_MAP_MM, _PAGE_MAP_PT, _PAGE_MAP_DPI[size]
+        if (key := (width_mm, theme.bounds)) not in self._maps:
+            self._maps[key] = MapPictures(self.study, theme.bounds, width_mm, text_pt)
         maps = self._maps[key]
-        legend, note = maps.draw(theme), keep_percent(theme.note).replace("−%", "−\N{WORD JOINER}%")
-        png = self._worker.submit(to_png, maps.page.figure, _DPI)
-        return Picture(name, png, theme.title, note, legend, size)
+        legend = maps.draw(theme)
+        note = self.stored(theme.note).replace("−%", "−\N{WORD JOINER}%")
+        png = self._worker.submit(to_png, maps.page.figure, dpi)
+        return Picture(name, png, theme.title, note, legend, size, width_mm)
+
+
+def _document_map_mm(bounds: Bounds, size: Size) -> float:
+    """A width at which a tall map still shares its page with text, or with a second small one."""
+    west, south, east, north = bounds
+    shape = min((north - south) / (east - west), 0.95)
+    return min(DOCUMENT_WIDTH_MM, _DOCUMENT_MAP_HEIGHT_MM[size] / shape)
 
 
 def short(text: object, longest: int = 120) -> str:

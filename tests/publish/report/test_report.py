@@ -169,7 +169,7 @@ def test_it_has_the_four_required_maps_and_every_chart(report):
 @pytest.mark.parametrize("name", ["buildings", "zones", "site_class", "period", "kg"])
 def test_a_legend_s_colours_are_those_in_its_picture(report, name):
     figure = report.page.get_element_by_id(f"figure-{name}")
-    png = base64.b64decode(figure.find("img").get("src").partition(",")[2])
+    png = base64.b64decode(figure.find(".//img").get("src").partition(",")[2])
     drawn = {
         "#" + bytes(rgb).hex() for _, rgb in Image.open(io.BytesIO(png)).convert("RGB").getcolors()
     }

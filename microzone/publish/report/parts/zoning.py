@@ -28,7 +28,9 @@ def zones(writer: Writer) -> Blocks:
     law = law_title(study, writer.resonance["main_law"])
     yield Paragraph(joined(writer.say("zones.reading", law=law), _other_periods(writer)))
     yield writer.map("zones")
-    shown = study.zones.nlargest(_MOST_ZONES, "area_m2").sort_index()
+    shown = study.zones.nlargest(
+        min(writer.most(_MOST_ZONES), len(study.zones)), "area_m2"
+    ).sort_index()
     legend = raster_legend(study, "period")
     colours = (legend.classes[n].colour for n in legend.class_numbers(shown["period_median_s"]))
     columns = [
@@ -46,7 +48,7 @@ def zones(writer: Writer) -> Blocks:
     yield Table("zones", columns, note)
 
     if len(study.districts):
-        shown = study.districts.head(_MOST_DISTRICTS)
+        shown = study.districts.head(writer.most(_MOST_DISTRICTS))
         columns = [
             writer.words("district", map(short, shown["district_name"])),
             *_advice_columns(writer, shown),
@@ -140,7 +142,9 @@ def plans(writer: Writer) -> Blocks:
         return
     planned = districts[districts["plan_advice"].notna()]
     order = ["plan_in_band", "plan_in_band_share", "plan_probability"]
-    shown = planned.sort_values([c for c in order if c in planned], ascending=False)[:_MOST_PLANS]
+    shown = planned.sort_values([c for c in order if c in planned], ascending=False)[
+        : writer.most(_MOST_PLANS)
+    ]
     yield Paragraph(joined(plan_count(writer), writer.say("plans.reading")))
     # A plan that is outside the band, but cannot be cleared, must not read as a plain "no".
     risks = shown.get("plan_risk", [""] * len(shown))
@@ -185,4 +189,4 @@ def storey_charts(writer: Writer) -> Blocks:
     for law in writer.resonance["laws"]:
         chart = storey_chart(writer.resonance, writer.language, law=law, period_range_s=periods_s)
         caption = writer.say("storeys.caption", law=law_title(writer.study, law))
-        yield writer.chart(f"chart_{law}", chart, caption)
+        yield writer.chart(f"chart_{law}", chart, caption, writer.say("section.storeys"))

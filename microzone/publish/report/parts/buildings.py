@@ -70,7 +70,7 @@ def _grounds_of_flags(writer: Writer) -> Blocks:
 
 
 def _district_table(writer: Writer, districts: pd.DataFrame) -> Table:
-    shown = worst_districts(districts).head(_MOST_DISTRICTS)
+    shown = worst_districts(districts).head(writer.most(_MOST_DISTRICTS))
     by_risk = [
         Column(
             writer.label(f"risk.{grade}"), [*map(writer.number, shown[f"buildings_{grade}"])], True

@@ -9,8 +9,8 @@ from microzone.model.columns import brief_columns
 from microzone.model.phrases import catalogue
 from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.figures.response import study_figures
-from microzone.publish.report.atlas import small_maps
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
+from microzone.publish.report.parts.atlas import small_maps
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
 
 _MOST_MOTIONS = 40
@@ -74,7 +74,7 @@ def site_response(writer: Writer) -> Blocks:
     yield _assumed(
         writer, "response", record["assumptions"], "response.assumption", "response.value"
     )
-    shown = motions[:_MOST_MOTIONS]
+    shown = motions[: writer.most(_MOST_MOTIONS)]
     factors = (
         " · ".join(writer.number(f, ".2f") for f in motion["scale_factors"]) for motion in shown
     )

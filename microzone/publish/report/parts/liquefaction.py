@@ -61,7 +61,7 @@ def _buildings(writer: Writer) -> str:
 
 
 def _worst(writer: Writer, holes: pd.DataFrame) -> Table:
-    shown = holes.head(_MOST_HOLES)
+    shown = holes.head(writer.most(_MOST_HOLES))
 
     def index(lpi: float, sigma: float, is_bound: bool) -> Cell:
         span = writer.span(*LPI_SCALE.range_90(lpi, sigma), spec=".0f")

@@ -3,11 +3,11 @@
 import math
 
 from microzone.publish.cartography.legends import RISK_COLOURS
-from microzone.publish.report import damage, liquefaction
 from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
-from microzone.publish.report.buildings import worst_districts
+from microzone.publish.report.parts import damage, liquefaction
+from microzone.publish.report.parts.buildings import worst_districts
+from microzone.publish.report.parts.zoning import plan_count
 from microzone.publish.report.writer import Writer, joined, short
-from microzone.publish.report.zoning import plan_count
 from microzone.publish.text.caveats import main_caveat
 from microzone.publish.text.ground import fundamental_period, typical_error, untested_method
 from microzone.publish.text.summary import vs30_alone

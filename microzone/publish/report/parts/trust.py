@@ -9,7 +9,7 @@ from microzone.model.record import SourceRecord
 from microzone.publish.cartography.legends import raster_title
 from microzone.publish.report import charts
 from microzone.publish.report.blocks import Blocks, Cell, Paragraph, Table
-from microzone.publish.report.buildings import position_column
+from microzone.publish.report.parts.buildings import position_column
 from microzone.publish.report.writer import Writer, joined
 
 _COMPARED = ("period", "vs30")
@@ -157,7 +157,7 @@ def suggestions(writer: Writer) -> Blocks:
     places = writer.study.layer("survey_suggestions")
     if places.empty:
         return
-    shown = places.head(_MOST_SUGGESTIONS)
+    shown = places.head(writer.most(_MOST_SUGGESTIONS))
     by_verdicts = shown["verdicts_settled"].notna().any()
     gains = (
         writer.numbers("verdicts", shown["verdicts_settled"], ",.2f")

@@ -60,8 +60,10 @@ def small_maps(writer: Writer, section: str) -> Blocks:
         if name in writer.study.rasters and _section(writer, name) == section
     ]
     if names:
-        yield Gallery([writer.map(name, "small") for name in names[:_MOST_SMALL_MAPS]])
-    if len(names) > _MOST_SMALL_MAPS:
+        yield Gallery(
+            [writer.map(name, "small") for name in names[: writer.most(_MOST_SMALL_MAPS)]]
+        )
+    if len(names) > writer.most(_MOST_SMALL_MAPS):
         yield Paragraph(writer.say("maps.more", count=len(names) - _MOST_SMALL_MAPS), "aside")
 
 

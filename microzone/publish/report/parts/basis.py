@@ -34,11 +34,13 @@ def findings(writer: Writer) -> Blocks:
 
 def _worded(writer: Writer, rows: pd.DataFrame) -> Iterator[str]:
     for _, kind in rows.groupby("code", sort=False):
-        for row in kind.head(_MOST_OF_A_KIND).to_dict("records"):
+        most = writer.most(_MOST_OF_A_KIND)
+        for row in kind.head(most).to_dict("records"):
             known = {key: row[key] for key in vars(Place()) if pd.notna(row[key])}
             place, said = Place(**known).text(writer.language), row["message"]
-            yield short(f"{place}: {said}" if place else said, _LONGEST_FINDING)
-        if (more := len(kind) - _MOST_OF_A_KIND) > 0:
+            if said := writer.stored(said):
+                yield short(f"{place}: {said}" if place else said, _LONGEST_FINDING)
+        if (more := len(kind) - most) > 0:
             yield writer.say("findings.more", count=more, file=GEOPACKAGE)
 
 
@@ -50,7 +52,7 @@ def assumptions(writer: Writer) -> Blocks:
     ]
     yield Table("assumptions", columns, writer.say("assume.note"))
 
-    files = pd.DataFrame(writer.record["rows"][:_MOST_FILES])
+    files = pd.DataFrame(writer.record["rows"][: writer.most(_MOST_FILES)])
     if files.empty:
         return
     yield Heading(writer.say("inputs.title"))
@@ -140,7 +142,9 @@ def limits(writer: Writer) -> Blocks:
     yield Paragraph(writer.label("print.screening"), "caution")
     general = [writer.say(f"limits.{key}") for key in ("low", "other", "legal")]
     yield Bullets([*map(writer.text, caveats(writer.record)), *general])
-    yield Heading(writer.say("references.title"))
+
+
+def references(writer: Writer) -> Blocks:
     rasters, record = writer.study.rasters.values(), writer.record
     cited = {
         "keskin": writer.study.sites["period_exact_s"].notna().any(),
