@@ -18,6 +18,7 @@ from microzone.ground.liquefaction.indices import (
 from microzone.ground.liquefaction.triggering import Triggering, cpt_triggering, spt_triggering
 from microzone.ground.periods import SitePeriods, natural_periods, site_periods
 from microzone.ground.profiles import Profiles, average_vs
+from microzone.ground.shaking import SiteAmplification, site_amplification
 from microzone.ground.site_classes import profile_class, site_class
 from microzone.ground.soil_column import SoilColumn
 from microzone.ground.soil_curves import (
@@ -41,6 +42,7 @@ __all__ = [
     "Bedrock",
     "LiquefactionIndices",
     "Profiles",
+    "SiteAmplification",
     "SitePeriods",
     "SiteResponse",
     "SoilColumn",
@@ -64,6 +66,7 @@ __all__ = [
     "profile_class",
     "regression_strain_pct",
     "seed_idriss",
+    "site_amplification",
     "site_class",
     "site_periods",
     "site_response",

@@ -133,6 +133,11 @@ class GroundPeriods:
     mostly_rock: Mask
     unsupported: Mask
 
+    @property
+    def of_column(self) -> Mask:
+        """Which rows are periods of the column that the depth rule cuts out."""
+        return np.isin(self.kinds, _OF_THE_COLUMN)
+
     def take(self, places: Any) -> Self:
         """The same ground at some of its places."""
         arrays = (each.name for each in fields(self) if each.name != "kinds")
@@ -169,8 +174,8 @@ class GroundPeriods:
         grade, in_band = each.grade[chosen], each.in_band[chosen]
         is_judged = (grade != _UNKNOWN) & ~self.unsupported
 
-        of_column = np.isin(self.kinds, _OF_THE_COLUMN)
-        seconded = np.where(in_band, each.in_band, each.grade <= _POSSIBLE)[~of_column].any(axis=0)
+        agrees = np.where(in_band, each.in_band, each.grade <= _POSSIBLE)
+        seconded = agrees[~self.of_column].any(axis=0)
         would_crack = is_below & (each.ratio * CRACKED_LENGTHENING >= band.limits[0])
         over_bound = (is_above & self.is_lower_bound).any(axis=0) & ~in_band
         is_flagged = grade <= _POSSIBLE
