@@ -55,6 +55,35 @@ class ResonanceSettings(Section):
     )
 
 
+StoreyCount = Annotated[int, Field(ge=1, le=MAX_STOREYS)]
+
+
+class ActionSettings(Section):
+    """`[actions]`: when shaking calls for an action. The limits are this project's own."""
+
+    check_ratio: float = Field(
+        1.3, gt=1, le=10, description="Shaking relative to rock from which design needs a check"
+    )
+    study_ratio: float = Field(
+        2.0, gt=1, le=10, description="The ratio from which a building in resonance needs a study"
+    )
+    rock_pga_g: float | None = Field(
+        None, ge=0, le=2, description="Peak acceleration on rock; else 0.4 Ss of [hazard], or 0.2"
+    )
+    max_storeys: StoreyCount | None = Field(
+        None, description="Advice ends here; else a fifth above the tallest building or plan, or 12"
+    )
+    height_classes: tuple[StoreyCount, ...] = Field(
+        (3, 7, 12, 20), max_length=6, description="The last storey count of each class of height"
+    )
+
+    @model_validator(mode="after")
+    def _limits_rise(self) -> Self:
+        if self.study_ratio < self.check_ratio:
+            raise ValueError(message("setting.rule.study_below_check"))
+        return self
+
+
 class HazardValues(Section):
     """`[hazard]`: the national hazard map's values for one place, at one ground-motion level."""
 

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS, InputKind
 from microzone.model.settings.buildings import (
+    ActionSettings,
     HazardSettings,
     InteractionSettings,
     ResonanceSettings,
@@ -62,6 +63,7 @@ class Settings(Section):
     surface: SurfaceSettings = SurfaceSettings()
     zones: ZoneSettings = ZoneSettings()
     resonance: ResonanceSettings = ResonanceSettings()
+    actions: ActionSettings = ActionSettings()
     hazard: HazardSettings = HazardSettings()
     interaction: InteractionSettings = InteractionSettings()
     response: ResponseSettings = ResponseSettings()

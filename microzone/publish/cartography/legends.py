@@ -45,6 +45,7 @@ RISK_COLOURS = {
     "low": "#ffffff",
     "unknown": "#b3b3b3",
 }
+ACTION_COLOURS = {"study": "#99000d", "measure": "#8c96c6", "check": "#ffd23f", "none": "#ffffff"}
 _SITE_SPECIFIC_COLOUR = "#7b68c8"
 SUGGESTION_COLOUR = "#d0008f"
 SURVEY_CELL_COLOURS = {"tested": "#ffffff", "untested": "#fdd07f"}
