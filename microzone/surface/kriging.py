@@ -1,26 +1,29 @@
 """Kriging: fit a surface to scattered values, and predict it with its error."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microzone.surface.arrays import Floats
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.covariance import SHAPES
-from microzone.surface.exact import ExactSolver
-from microzone.surface.fitting import Fit, blocks_of, fit_process
-from microzone.surface.local import LocalSolver
-from microzone.surface.observations import FEW_PLACES, Dataset, covariate_table, prepare
-from microzone.surface.offsets import describe_sources
+from microzone.surface.fitting import fit_process
+from microzone.surface.observations import (
+    ASSUMED_SIGMA,
+    FEW_PLACES,
+    check,
+    covariate_table,
+    one_each,
+)
 from microzone.surface.parameters import Fixed
-from microzone.surface.pykrige_engine import PyKrigeSolver
-from microzone.surface.records import Condition, Summary, Validation, Variogram
-from microzone.surface.system import System
+from microzone.surface.records import Condition, SourceSummary, Summary, Validation, Variogram
 from microzone.surface.threads import serial_blas
-from microzone.surface.validation import cross_validate, shows_pattern
-from microzone.surface.variogram import describe_variogram
+from microzone.surface.units import UnitSurface, fit_unit
+from microzone.surface.validation import pool, shows_pattern
 
 Coordinates = tuple[ArrayLike, ArrayLike]
 
@@ -38,15 +41,12 @@ _POINTS_AT_ONCE = 2**18
 class FittedKriging:
     """A fitted surface, from `Kriging.fit`. It can be pickled and shared between threads."""
 
-    def __init__(self, dataset: Dataset, fit: Fit, engine: str) -> None:
-        self._dataset, self._fit, self._engine = dataset, fit, engine
-        self._whole: System | None = None
-        self._solver: ExactSolver | LocalSolver | PyKrigeSolver
-        if engine == "local":
-            self._solver = LocalSolver(fit.process, dataset.observations, blocks_of(dataset))
-        else:
-            self._whole = System(fit.process, dataset.observations)
-            self._solver = (ExactSolver if engine == "exact" else PyKrigeSolver)(self._whole)
+    def __init__(
+        self, by_unit: Mapping[Any, UnitSurface], count: int, labels: tuple[str, ...]
+    ) -> None:
+        """A fit without units has the one key None. `labels` are the sources, by preference."""
+        self._by_unit, self._count, self._labels = by_unit, count, labels
+        self._largest = max(by_unit.values(), key=lambda surface: len(surface.rows)).plain
 
     def predict(
         self,
@@ -54,6 +54,7 @@ class FittedKriging:
         *,
         covariates: ArrayLike | None = None,
         workers: int | None = None,
+        units: ArrayLike | None = None,
     ) -> tuple[Floats, Floats]:
         """Predict the surface.
 
@@ -65,12 +66,14 @@ class FittedKriging:
             Those of the fit, along a last axis. NaN means unknown, and widens sigma.
         workers
             Threads to use; by default one for each core. The result does not depend on it.
+        units
+            The unit of each point, if the fit had units.
 
         Returns
         -------
         mean : ndarray
             The expected value of a new measurement by the reference source, in the unit of the
-            fitted values. NaN where a coordinate is not finite.
+            fitted values. NaN where a coordinate is not finite, and in a unit without sites.
         sigma : ndarray
             Its standard deviation, which includes the nugget.
         """
@@ -79,28 +82,56 @@ class FittedKriging:
         easting, northing = np.broadcast_arrays(*(np.asarray(axis, float) for axis in coordinates))
         mean, sigma = np.full((2, easting.size), np.nan)
         table = covariate_table(covariates, easting.size)
-        expected = self._dataset.covariates.count
+        expected = self._largest.dataset.covariates.count
         if easting.size and table.shape[1] != expected:
             raise ValueError(f"The fit had {expected} covariates, but {table.shape[1]} were given.")
+        if units is not None:
+            units = np.broadcast_to(units, easting.shape).ravel()
         with serial_blas():
             for start in range(0, easting.size, _POINTS_AT_ONCE):
                 part = slice(start, start + _POINTS_AT_ONCE)
                 points = np.column_stack([easting.flat[part], northing.flat[part]])
                 known = np.isfinite(points[:, 0]) & np.isfinite(points[:, 1])
-                if known.any():
-                    rows = slice(None) if known.all() else known
-                    mean[part][rows], sigma[part][rows] = self._predict(
-                        points[rows] - self._dataset.origin, table[part][rows], workers
+                own_units = None if units is None else np.asarray(units)[part]
+                for surface, inside in self._share_out(known, own_units):
+                    rows = slice(None) if len(inside) == len(points) else inside
+                    mean[part][rows], sigma[part][rows] = surface.predict(
+                        points[rows], table[part][rows], workers
                     )
         return mean.reshape(easting.shape), sigma.reshape(easting.shape)
 
-    def _predict(self, points: Floats, table: Floats, workers: int | None) -> tuple[Floats, Floats]:
-        process = self._fit.process
-        places = process.places(points)
-        columns, guess_variance = self._dataset.covariates.columns(points, table)
-        mean, variance = self._solver.predict(places, process.reference_design(columns), workers)
-        effects = self._solver.trend.coefficients[1 : 1 + columns.shape[1]]
-        return mean, np.sqrt(variance + process.nugget(places) + guess_variance @ effects**2)
+    def _share_out(
+        self, wanted: np.ndarray, units: ArrayLike | None
+    ) -> Iterator[tuple[UnitSurface, Indices]]:
+        """Each unit's surface, with the wanted points that lie in it."""
+        if (units is None) != (None in self._by_unit):
+            raise ValueError("Give units both to the fit and here, or to neither.")
+        for unit, surface in self._by_unit.items():
+            if len(
+                rows := np.flatnonzero(
+                    wanted if units is None else wanted & (np.asarray(units) == unit)
+                )
+            ):
+                yield surface, rows
+
+    @cached_property
+    def by_unit(self) -> Mapping[Any, "FittedKriging"]:
+        """The surface of each unit that has sites. It predicts without `units`."""
+        return {
+            unit: FittedKriging({None: surface}, self._count, self._labels)
+            for unit, surface in self._by_unit.items()
+        }
+
+    @property
+    def bound_chances(self) -> Floats:
+        """For each input point, the chance that the measured values alone give its bounds.
+
+        NaN for a measured value, and in a unit that has none.
+        """
+        chances = np.full(self._count, np.nan)
+        for surface in self._by_unit.values():
+            chances[surface.bound_rows] = surface.chances
+        return chances
 
     def validate(self) -> Validation:
         """Predict each site from the others, with the fitted covariance kept.
@@ -108,7 +139,7 @@ class FittedKriging:
         Returns
         -------
         Validation
-            Leave-one-out and spatially blocked errors.
+            Leave-one-out and spatially blocked errors, of the measured values.
         """
         return self._validation
 
@@ -119,40 +150,63 @@ class FittedKriging:
         -------
         Variogram
             Of the values less their trend, as far as a typical site's twelve nearest neighbours.
+            With units, it is that of the unit with the most sites.
         """
         with serial_blas():
-            coefficients = self._solver.trend.coefficients
-            return describe_variogram(self._dataset, self._fit.process, coefficients)
+            return self._largest.variogram()
 
     @cached_property
     def _validation(self) -> Validation:
         with serial_blas():
-            return cross_validate(self._dataset, self._fit, self._whole)
+            parts = [(s.plain.dataset, s.plain.validation, s.rows) for s in self._by_unit.values()]
+        return pool(parts, self._count)
 
     @cached_property
     def summary(self) -> Summary:
-        """The fitted model, the sources' offsets, and conditions that a user should hear of."""
-        dataset, process = self._dataset, self._fit.process
-        with serial_blas():
-            sources = describe_sources(dataset, process, self._whole)
-        few = dataset.places < FEW_PLACES
-        scores = None if few else self.validate().leave_one_out
+        """The fitted model, the sources' offsets, and conditions that a user should hear of.
+
+        With units, the model is that of the unit with the most sites.
+        """
+        datasets = [surface.plain.dataset for surface in self._by_unit.values()]
+        largest, process = self._largest.dataset, self._largest.fit.process
+        places, sources = sum(each.places for each in datasets), self._sources()
+        scores = None if places < FEW_PLACES else self.validate().leave_one_out
+        judged = sum(len(each.judged) for each in datasets)
+        is_level = not np.ptp([each.input_values[0] for each in datasets])
         conditions: dict[Condition, bool] = {
-            "constant": dataset.constant and len(dataset.row) > dataset.sources,
-            "too_few": few,
-            "collinear": dataset.collinear,
-            "no_pattern": scores is not None and not shows_pattern(scores, len(dataset.judged)),
+            "constant": is_level
+            and all(each.constant for each in datasets)
+            and len(largest.row) > largest.sources,
+            "too_few": places < FEW_PLACES,
+            "collinear": largest.collinear,
+            "no_pattern": scores is not None and not shows_pattern(scores, judged),
             "large_offset": any(source.large_offset for source in sources),
         }
         return Summary(
-            engine=self._engine,
-            count=len(dataset.row),
-            places=dataset.places,
+            engine=self._largest.engine,
+            count=sum(len(each.row) for each in datasets),
+            places=places,
             structures=process.structures,
             nugget=float(process.noise[0]),
-            reference=dataset.labels[0] if dataset.labels else None,
+            reference=sources[0].source if sources else None,
             sources=sources,
             conditions=tuple(name for name, holds in conditions.items() if holds),
+        )
+
+    def _sources(self) -> tuple[SourceSummary, ...]:
+        """Each source as the unit sees it where most of its sites meet the reference."""
+        with serial_blas():
+            seen = [each for s in self._by_unit.values() if (each := s.plain.sources)]
+        if not seen:
+            return ()
+        reference = min((each[0].source for each in seen), key=self._labels.index)
+        shown: dict[str, SourceSummary] = {}
+        for own in (source for each in seen if each[0].source == reference for source in each):
+            if own.source not in shown or own.count > shown[own.source].count:
+                shown[own.source] = own
+        return tuple(
+            replace(own, count=sum(s.count for each in seen for s in each if s.source == name))
+            for name, own in shown.items()
         )
 
 
@@ -219,8 +273,12 @@ class Kriging:
         *,
         covariates: ArrayLike | None = None,
         sources: ArrayLike | None = None,
-        reference: str | None = None,
+        reference: str | Sequence[str] | None = None,
         error_variance: ArrayLike | None = None,
+        at_least: ArrayLike | None = None,
+        at_most: ArrayLike | None = None,
+        units: ArrayLike | None = None,
+        assumed_sigma: float = ASSUMED_SIGMA,
     ) -> FittedKriging:
         """Fit a surface.
 
@@ -235,9 +293,19 @@ class Kriging:
         sources
             A label for each point. Each source gets its own error and offset.
         reference
-            The source that the surface stands for; by default the most numerous.
+            The source that the surface stands for; by default the most numerous. Of several, each
+            unit takes the first that it has.
         error_variance
             A variance for each point, on top of its source's fitted error.
+        at_least, at_most
+            For each point whose value is NaN, what is known of the value that the reference would
+            measure. NaN leaves an end open. Lower bounds alone never lower the surface, or the top
+            of its 90 % range. Without any measured value, the surface is that of the lower ends.
+        units
+            A label for each point, such as its geological unit. Each unit is fitted and predicted
+            from its own points alone.
+        assumed_sigma
+            How much the values are taken to vary where under ten places must show it.
 
         Returns
         -------
@@ -247,10 +315,24 @@ class Kriging:
         fixed = Fixed(
             self.range_m, self.sill, self.nugget, self.anisotropy_ratio, self.anisotropy_azimuth_deg
         )
+        if not 0 < assumed_sigma < math.inf:
+            raise ValueError(f"assumed_sigma must be a number above 0, not {assumed_sigma}.")
+        given = check(
+            coordinates, values, covariates, sources, reference, error_variance, at_least, at_most
+        )
+        rows: dict[Any, Indices] = {None: np.arange(len(given))}
+        if units is not None:
+            labels = one_each("units", units, len(given))
+            rows = {unit: np.flatnonzero(labels == unit) for unit in np.unique(labels).tolist()}
+            if not all(map(len, rows.values())):
+                raise ValueError("units cannot be NaN. Give the points outside all units a label.")
+        fit = partial(fit_process, model=self.model, fixed=fixed)
         with serial_blas():
-            dataset = prepare(coordinates, values, covariates, sources, reference, error_variance)
-            engine = self._engine_for(len(dataset.observations))
-            return FittedKriging(dataset, fit_process(dataset, self.model, fixed), engine)
+            by_unit = {
+                unit: fit_unit(given, own, assumed_sigma, fit, self._engine_for)
+                for unit, own in rows.items()
+            }
+        return FittedKriging(by_unit, len(given), given.labels)
 
     def _engine_for(self, count: int) -> str:
         if self.engine == "auto":

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.spatial import KDTree
 
 from microzone.surface.arrays import Floats, Indices
@@ -92,6 +92,36 @@ class Territory:
 
     def _is_inside(self, own_m: Floats, rival_m: Floats) -> NDArray[np.bool_]:
         return (own_m <= self.reach_m) & (own_m < self.ratio * rival_m)
+
+
+class Territories:
+    """The `Territory` of the sites that say yes against those that say no, within each unit."""
+
+    def __init__(
+        self,
+        points: Floats,
+        says_yes: ArrayLike,
+        units: ArrayLike = 0,
+        ratio: float = 1.0,
+        reach_m: float = np.inf,
+    ) -> None:
+        yes, units = np.asarray(says_yes, bool), np.broadcast_to(units, len(points))
+        self._by_unit = {
+            unit: Territory(KDTree(points[own & yes]), KDTree(points[own & ~yes]), ratio, reach_m)
+            for unit in np.unique(units[yes]).tolist()
+            for own in [units == unit]
+        }
+
+    def __bool__(self) -> bool:
+        return bool(self._by_unit)
+
+    def holds(self, points: Floats, units: ArrayLike = 0) -> NDArray[np.bool_]:
+        inside, units = np.zeros(len(points), bool), np.broadcast_to(units, len(points))
+        for unit, ground in self._by_unit.items():
+            if (own := units == unit).any():
+                is_whole = not ground.rivals.n and np.isinf(ground.reach_m)
+                inside[own] = is_whole or ground.holds(points[own])
+        return inside
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,8 @@ A measurement at c removes cov(x, c)² / (var(c) + nugget) from the variance at 
 reads. Places are chosen one at a time for the weighted sum of that over the targets.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,7 @@ from microzone.surface.arrays import Floats, Indices
 from microzone.surface.kriging import Coordinates, FittedKriging
 from microzone.surface.neighbours import compact_groups, nearest, with_surroundings
 from microzone.surface.records import Suggestion
+from microzone.surface.solved import Solved
 from microzone.surface.system import System
 from microzone.surface.threads import serial_blas
 
@@ -42,6 +44,8 @@ class Targets:
         The fitted surface's value under it: the logarithm of the ground's period.
     band
         The ratios of building period to ground period that count as resonance.
+    units
+        The unit under each building, if the surface was fitted with units.
     """
 
     easting: ArrayLike
@@ -50,6 +54,7 @@ class Targets:
     sigma: ArrayLike
     ln_site_period: ArrayLike
     band: tuple[float, float] = (0.5, 1.5)
+    units: ArrayLike | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         if not 0 < self.band[0] < self.band[1] < np.inf:
@@ -64,6 +69,7 @@ def suggest_sites(
     targets: Targets | None = None,
     *,
     count: int = 10,
+    units: ArrayLike | None = None,
 ) -> tuple[Suggestion, ...]:
     """Rank places for new measurements by the reference source, best first.
 
@@ -80,6 +86,9 @@ def suggest_sites(
         The buildings whose verdicts matter.
     count
         The most places to return.
+    units
+        The unit of each candidate, if the surface was fitted with units. A unit without sites gets
+        no place, since nothing says what one would gain there.
 
     Returns
     -------
@@ -107,24 +116,41 @@ def suggest_sites(
         return ()
     if len(usable) > _MOST_CANDIDATES:
         usable = np.random.default_rng(0).choice(usable, _MOST_CANDIDATES, replace=False)
-    buildings = np.empty((0, 4))
-    if targets is not None:
-        ln_ratio = np.subtract(targets.ln_period, targets.ln_site_period)
-        buildings = _table(targets.easting, targets.northing, ln_ratio, targets.sigma)
-        buildings = buildings[np.isfinite(buildings).all(axis=1)]
+    is_usable = np.isin(np.arange(len(given)), usable)
+    places = dict(fitted._share_out(is_usable, None if units is None else np.ravel(units)))
     with serial_blas():
         regions = []
-        if targets is not None and len(buildings):
-            regions = _regions(fitted, given[usable], buildings, targets.band, count)
-        if sum(region.at_stake for region in regions) < 1e-6:
-            regions = _regions(fitted, given[usable], given[usable], None, count)
+        if targets is not None:
+            ln_ratio = np.subtract(targets.ln_period, targets.ln_site_period)
+            buildings = _table(targets.easting, targets.northing, ln_ratio, targets.sigma)
+            regions = [
+                _Region(covariance, nugget, weights, places[surface][own])
+                for surface, rows in fitted._share_out(
+                    np.isfinite(buildings).all(axis=1), targets.units
+                )
+                if surface in places
+                for covariance, nugget, weights, own, _ in _regions(
+                    surface.plain, given[places[surface]], buildings[rows], targets.band, count
+                )
+            ]
+        if places and sum(region.at_stake for region in regions) < 1e-6:
+            parts = [
+                (rows, *part)
+                for surface, rows in places.items()
+                for part in _regions(surface.plain, given[rows], given[rows], None, count)
+            ]
+            # Gains are then shares of the variance that there is to remove.
+            whole = sum(map(len, places.values())) * np.concatenate([p[-1] for p in parts]).mean()
+            regions = [
+                _Region(covariance, nugget, weights / whole, rows[own])
+                for rows, covariance, nugget, weights, own, _ in parts
+            ]
         suggestions = []
-        for _ in range(count):
+        for _ in range(count if regions else 0):
             region = max(regions, key=lambda region: region.gains.max())
             if region.gains.max() <= 0:
                 break
-            number, gain = region.take_best()
-            index = int(usable[number])
+            index, gain = region.take_best()
             easting, northing = given[index].tolist()
             suggestions.append(Suggestion(index, easting, northing, gain))
     return tuple(suggestions)
@@ -157,14 +183,17 @@ class _Region:
 
 
 def _regions(
-    fitted: FittedKriging,
+    solved: Solved,
     candidates: Floats,
     targets: Floats,
     band: tuple[float, float] | None,
     count: int,
-) -> list[_Region]:
-    """The parts of the survey with the most to gain. Without a band, all targets weigh alike."""
-    dataset, process = fitted._dataset, fitted._fit.process
+) -> Iterator[tuple[Floats, Floats, Floats, Indices, Floats]]:
+    """The parts of the survey with the most to gain. Without a band, all targets weigh alike.
+
+    Each comes as the arguments of a `_Region`, and the variance at its targets.
+    """
+    dataset, process = solved.dataset, solved.fit.process
     data, tree = dataset.observations, KDTree(dataset.observations.points)
     groups = compact_groups(data.points, _SITES_IN_REGION)
     group_of_site = np.empty(len(data), np.intp)
@@ -182,7 +211,6 @@ def _regions(
     promise = np.bincount(of_target, need + 1e-12)
     chosen = [n for n in np.argsort(-promise, kind="stable")[:_MOST_REGIONS] if promise[n] > 0]
 
-    parts = []
     for number in chosen:
         own, aimed = np.flatnonzero(of_candidate == number), np.flatnonzero(of_target == number)
         centres, member = _representatives(points[aimed], _NODES)
@@ -203,10 +231,7 @@ def _regions(
         if band:
             scatter = np.sqrt(targets[aimed, 3] ** 2 + nugget[len(own) :][member] + 1e-12)
             weights = _verdict_weights(targets[aimed, 2], scatter, variance, band)
-        parts.append((covariance, nugget[: len(own)], np.bincount(member, weights), own, variance))
-    # Without a band, gains are shares of the variance that there is to remove.
-    unit = 1.0 if band else len(points) * np.concatenate([part[4] for part in parts]).mean()
-    return [_Region(matrix, noise, weights / unit, own) for matrix, noise, weights, own, _ in parts]
+        yield covariance, nugget[: len(own)], np.bincount(member, weights), own, variance
 
 
 def _verdict_weights(

@@ -65,7 +65,7 @@ class Summary:
     engine
         "exact", "local" or "pykrige".
     count, places
-        How many points were given, and at how many different places.
+        How many values were measured, and at how many different places.
     structures, nugget
         The terms of the covariance, and the variance of the reference source's own noise.
     reference, sources
@@ -119,6 +119,7 @@ class Validation:
         Median width of those blocks.
     mean, sigma
         The prediction of each input point, on its own source's scale, from all other places.
+        NaN for a bound, and in a unit that has too few places.
     outliers
         Indices of the points that disagree with that prediction.
     """

@@ -1,5 +1,7 @@
 """Errors at sites that the surface has not seen."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.special import ndtri
@@ -47,6 +49,38 @@ def cross_validate(dataset: Dataset, fit: Fit, whole: System | None) -> Validati
         mean=tuple(mean.tolist()),
         sigma=tuple(sigma.tolist()),
         outliers=tuple(np.flatnonzero(abs(dataset.input_values - mean) > limit * sigma).tolist()),
+    )
+
+
+def pool(parts: Sequence[tuple[Dataset, Validation, Indices]], count: int) -> Validation:
+    """One validation of all `count` input points, from each unit's own and its rows."""
+    if len(parts) == 1 and len(parts[0][2]) == count:
+        return parts[0][1]
+    scored = [part for part in parts if part[1].mean]
+    if not scored:
+        return Validation()
+    mean, sigma = np.full((2, count), np.nan)
+    for _, own, rows in scored:
+        mean[rows], sigma[rows] = own.mean, own.sigma
+    judged = [data.input_values[np.isin(data.row, data.judged)] for data, _, _ in scored]
+    weights, values = list(map(len, judged)), np.concatenate(judged)
+    # The units are part of the pattern, so the mean to beat is that of all of them.
+    plain_square = values.var() * (len(values) / (len(values) - 1)) ** 2
+
+    def pooled(scores: list[Scores | None]) -> Scores | None:
+        if len(scores) == 1:
+            return scores[0]
+        each = [(own.rmse**2, own.coverage_90) for own in scores if own]
+        square, coverage = np.average(each, axis=0, weights=weights).tolist()
+        return Scores(square**0.5, float(1 - square / plain_square), coverage)
+
+    return Validation(
+        leave_one_out=pooled([own.leave_one_out for _, own, _ in scored]),
+        blocked=pooled([own.blocked for _, own, _ in scored]),
+        block_size_m=scored[int(np.argmax(weights))][1].block_size_m,
+        mean=tuple(mean.tolist()),
+        sigma=tuple(sigma.tolist()),
+        outliers=tuple(sorted(int(rows[i]) for _, own, rows in scored for i in own.outliers)),
     )
 
 

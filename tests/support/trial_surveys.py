@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from microzone.commands.sites import site_table
 from microzone.model.settings.load import load_settings
+from microzone.surface import Kriging
 from tests.support.make_city import City
 
 FIELDS = (
@@ -46,6 +47,23 @@ def brussels(folder, column="f0_ip", elevation=False):
     values = np.log(table[column].to_numpy()) * (-1 if column == "f0_ip" else 1)
     covariates = table[["Z (DEM)"]].to_numpy(float) if elevation else None
     return Survey(table[["Easting", "Northing"]].to_numpy(), values, covariates)
+
+
+def errors_with_bounds(known, new, share, seed):
+    """The error at new sites if a share of the known ones saw only 30 to 100 % of their value."""
+    random, count = np.random.default_rng(seed), len(known.values)
+    is_bound = random.permutation(count) < share * count
+    seen = known.values + is_bound * np.log(random.uniform(0.3, 1, count))
+    fits = {
+        "as values": Kriging().fit(known.points.T, seen),
+        "left out": Kriging().fit(known.points[~is_bound].T, seen[~is_bound]),
+        "as bounds": Kriging().fit(known.points.T, np.where(is_bound, np.nan, seen), at_least=seen),
+        "all measured": Kriging().fit(known.points.T, known.values),
+    }
+    return {
+        name: float(np.sqrt(np.mean((fitted.predict(new.points.T)[0] - new.values) ** 2)))
+        for name, fitted in fits.items()
+    }
 
 
 def sf_bay(folder):

@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 
 from microzone.surface.covariance import SHAPES
 from microzone.surface.likelihood import Blocks
-from microzone.surface.observations import prepare
+from microzone.surface.observations import check, prepare
 from microzone.surface.parameters import Fixed, Parameters
 from microzone.surface.roughness import RoughnessMapper
 from tests.support.trial_surveys import synthetic_field
@@ -18,9 +18,10 @@ def case(request):
     survey, _ = synthetic_field("rough", 40, seed=0, held_out=0)
     random = np.random.default_rng(0)
     covariates = np.column_stack([random.normal(size=40), random.random(40) < 0.5])
-    dataset = prepare(
+    given = check(
         survey.points.T, survey.values, covariates, np.arange(40) % 3, None, random.random(40) / 50
     )
+    dataset = prepare(given, given.lower)
     parameters = Parameters.start(dataset, request.param, Fixed())
     parameters = parameters.setting("ratio", 0.8, free=True).setting("azimuth", 0.6, free=True)
     parameters = parameters.moved_to(
