@@ -14,6 +14,7 @@ import pyogrio
 
 from microzone.model.settings.buildings import HazardSettings
 from microzone.model.settings.load import load_settings
+from microzone.model.settings.parts import SitePart
 from microzone.pipeline.buildings.laws import prepare_rules
 from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.executor import open_executor
@@ -22,7 +23,7 @@ from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.map_area import plan_area
-from microzone.pipeline.workspace import Workspace, combine
+from microzone.pipeline.workspace import Workspace
 from tests.support.make_city import City, write_city
 
 TARGET_RATIO = 2.0
@@ -44,16 +45,16 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
     settings = load_settings(project, {("surface", "cell_m"): city.width_m / 600})
     assert settings.hazard != HazardSettings(), "the interaction needs the city's [hazard]"
     survey = read_inputs(settings)
-    sites = compute_sites(survey, settings)
+    sites = compute_sites(survey, SitePart.of(settings))
     with open_executor(settings.compute) as executor:
-        workspace = Workspace(folder / "out", folder / "cache", executor)
-        (workspace.folder / "rasters").mkdir(parents=True)
+        workspace = Workspace(folder, None, executor)
         rules = prepare_rules(settings.resonance)
         area = plan_area(settings, sites, survey.boundary)
-        maps = combine(map_ground(workspace, settings, area, sites))
+        maps = map_ground(workspace, settings.site_class, settings.strain, area, sites)
+        spectrum = None
 
         def check() -> None:
-            check_buildings(workspace.folder, settings, rules, survey.buildings, sites, maps)
+            check_buildings(settings.interaction, rules, survey.buildings, sites, maps, spectrum)
 
         def read_bare() -> None:
             pyogrio.read_dataframe(folder / "buildings.gpkg", use_arrow=True)
@@ -63,7 +64,7 @@ def time_steps(folder: Path, count: int, clock: Callable[[], float]) -> dict[str
             "read and validate": best_seconds(lambda: read_inputs(settings), clock),
             "resonance check": best_seconds(check, clock),
         }
-        maps = combine(maps, map_hazard(workspace, settings.hazard, area, sites, maps))
+        spectrum = map_hazard(workspace, settings.hazard, sites, maps).spectrum
         seconds["the same with springs"] = best_seconds(check, clock)
     return seconds
 

@@ -25,7 +25,6 @@ def test_no_module_imports_itself_through_others():
     }
     graph = {name: modules.keys() & set(imported_by(path)) for name, path in modules.items()}
     assert graph["microzone.commands.run"]
-    graph["microzone.model.study"].remove("microzone.publish.notebook")  # Study.explore()
     TopologicalSorter(graph).prepare()  # Raises CycleError, which names the circle.
 
 

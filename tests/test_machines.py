@@ -14,7 +14,7 @@ from affine import Affine
 
 from microzone import MicrozoneError
 from microzone.model.rasters import RasterInfo
-from microzone.publish.store.geotiff import write_geotiff
+from microzone.pipeline.geotiff import write_geotiff
 from microzone.publish.store.swap import swap
 
 CITY = Path(__file__).parent / "fixtures/format1"

@@ -23,6 +23,7 @@ from microzone.cli import (
 )
 from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
+from microzone.model.host import prepare_host
 from microzone.model.phrases import message, phrase
 from microzone.model.version import __version__
 
@@ -58,6 +59,7 @@ def _options(
 
 def main() -> NoReturn:
     """Exit with 0 on success, 2 for input that cannot be used, and 1 for anything else."""
+    prepare_host()
     _collect_less()
     for stream in (sys.stdout, sys.stderr):
         # Redirected output on Windows would otherwise use a code page without Turkish letters.

@@ -14,9 +14,9 @@ from microzone.model.arrays import Floats
 from microzone.model.building_file import BuildingFile, Storey
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
+from microzone.model.json_data import RASTER_DIGITS, plain_data
 from microzone.model.phrases import Language, message
 from microzone.pipeline.buildings.laws import Rules
-from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
 from microzone.readers.kinds.building_file import read_building_file
 from microzone.structures import (
     DesignSpectrum,

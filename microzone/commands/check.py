@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from microzone.commands.products import check_products
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.kinds import INPUT_KINDS
@@ -50,6 +51,7 @@ def check_project(settings: Settings, progress: Progress = no_progress) -> Check
     elif not any(finding.severity == "error" for finding in findings):
         try:
             plan = plan_run(settings, survey)
+            check_products(settings, plan.area.outline)
             findings += [*plan.rules.findings, *plan.area.findings]
         except InputError as error:
             findings.append(error_finding(error))

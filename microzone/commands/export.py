@@ -6,6 +6,7 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+from microzone.model.disk import patiently
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.gdal_paths import plain_route
@@ -14,7 +15,6 @@ from microzone.model.study import Study
 from microzone.model.words import closest, squash
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.publish.export.destination import claim_destination, deliver
-from microzone.publish.store.swap import patiently
 
 
 @dataclass(frozen=True)

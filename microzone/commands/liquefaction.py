@@ -11,6 +11,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.liquefaction import CPT_LAYER, SPT_LAYER
 from microzone.model.phrases import Language, message
 from microzone.model.record import Section
+from microzone.model.settings.parts import SitePart
 from microzone.model.settings.project import Settings
 from microzone.model.words import did_you_mean
 from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
@@ -18,6 +19,7 @@ from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.workspace import Progress
 from microzone.publish.text.tables import save_csv
+from microzone.publish.text.wording import worded
 
 _SITES, _WORKBOOK = "liquefaction_sites", "liquefaction.xlsx"
 _FIRST_COLUMNS = ["site_id", "source", "longitude", "latitude", "vs30_m_s", "site_class"]
@@ -46,18 +48,19 @@ def assess(
     survey = read_inputs(
         settings.model_copy(update=dict.fromkeys(others, ())), need_positions=False
     )
-    sites = compute_sites(survey, settings)
-    result = assess_liquefaction(survey, sites, settings)
-    table, known = result.sites.table, sites.table["site_id"]
+    sites = compute_sites(survey, SitePart.of(settings))
+    result = assess_liquefaction(survey, sites, SitePart.of(settings))
+    language, record = settings.output.language, result.record["liquefaction"]
+    table, known = worded(result.sites.table, language), sites.table["site_id"]
     for name in set(site_ids) - set(known):
         hint = did_you_mean(name, known)
         raise InputError(message("liquefaction.no_such_site", name=name, hint=hint))
     table = table[[*_FIRST_COLUMNS, *table.columns.difference(sites.table.columns, sort=False)]]
     table = table[known.isin(site_ids)] if site_ids else table
     tests = {
-        name: each[each["site_fid"].isin(table.index + 1)] for name, each in result.layers.items()
+        name: worded(each[each["site_fid"].isin(table.index + 1)], language)
+        for name, each in result.layers.items()
     }
-    language, record = settings.output.language, result.record["liquefaction"]
     if folder:
         from microzone.publish.export.workbook import write_liquefaction_workbook
 

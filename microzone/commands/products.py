@@ -1,15 +1,18 @@
 """The outputs for people, each made from the stored study alone."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager
 from importlib import import_module
 
+from pandas import DataFrame
+from shapely import Geometry
+
 from microzone.model.findings import Finding
-from microzone.model.gdal_paths import plain_route
 from microzone.model.host import release_memory
 from microzone.model.phrases import message
 from microzone.model.settings.output import Product
+from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import ComputeSettings
 from microzone.model.study import Study
 from microzone.model.worker import Worker, open_worker
@@ -41,18 +44,26 @@ def worker_for(
     return open_worker(_RENDERING if is_useful else ())
 
 
+def check_products(settings: Settings, outline: Geometry) -> None:
+    """Refuse before the work starts what would stop a product after it."""
+    if settings.output.scale:
+        from microzone.publish.print.series import plan_series  # Loads matplotlib.
+
+        plan_series(settings.output, outline)
+
+
 def write_products(
     worker: Worker,
     study: Study,
     products: Sequence[Product],
     progress: Progress,
-    *,
-    is_stored: bool = True,
+    unsaved: Mapping[str, DataFrame] | None = None,
 ) -> dict[str, float]:
-    """Write the products, and the GeoPackage unless it `is_stored`. Returns each one's seconds."""
-    layers = {name: study.layer(name) for name in study.record["layers"]}
+    """Write the products, and the GeoPackage of any `unsaved` layers. Returns their seconds."""
+    for name in study.record["layers"]:
+        study.layer(name)  # Before a product opens the GeoPackage to write.
     steps: list[str] = [product for product in _WRITERS if product in products]
-    if not is_stored:
+    if unsaved:
         steps.insert(sum(step in _RENDERED for step in steps), "store")
     seconds = {}
     try:
@@ -63,8 +74,7 @@ def write_products(
                 write_product(step, study, worker)
             else:
                 progress(message("progress.store"), 0, 0)
-                with plain_route(study.folder) as folder:
-                    write_geopackage(folder, layers)
+                write_geopackage(study.folder, unsaved or {})
             release_memory()
             seconds[step] = round(time.perf_counter() - start, 3)
         worker.finish()

@@ -9,6 +9,7 @@ from pyproj import Transformer
 
 from microzone.commands.storeys import Answer, storey_answer
 from microzone.model.errors import InputError
+from microzone.model.json_data import RASTER_DIGITS, plain_data
 from microzone.model.layers import GEOPACKAGE
 from microzone.model.phrases import message
 from microzone.model.rasters import sample_raster
@@ -16,7 +17,6 @@ from microzone.model.study import Study
 from microzone.pipeline.buildings.laws import Rules
 from microzone.publish.store.features_at import features_at
 from microzone.publish.text.caveats import main_caveat
-from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """What `microzone response` does: analyse the profiles, which need no positions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -9,6 +10,7 @@ from microzone.commands.table_files import check_targets
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import Language, message
+from microzone.model.settings.parts import ResponsePart, SitePart
 from microzone.model.settings.project import Settings
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.read import input_files, read_inputs
@@ -19,6 +21,7 @@ from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.workspace import Progress, StageResult
 from microzone.publish.store.output_folder import OutputFolder
 from microzone.publish.text.tables import save_csv
+from microzone.publish.text.wording import worded
 
 _PAIRS = "response_pairs"
 
@@ -44,10 +47,14 @@ def respond(
 
     ground_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
     survey = read_inputs(ground_only, need_positions=False)
-    sites = compute_sites(survey, settings)
+    sites = compute_sites(survey, SitePart.of(settings))
     with open_executor(settings.compute) as executor:
         cache = _cache_folder(folder, settings.output.folder)
-        response = analyse_survey(sites, settings, executor, cache, progress, wanted, site_ids)
+        part = ResponsePart.of(settings)
+        response = analyse_survey(sites, part, executor, cache, progress, wanted, site_ids)
+    language = settings.output.language
+    layers = {name: worded(each, language) for name, each in response.layers.items()}
+    response = replace(response, layers=layers)
 
     table = response.layers[SITES]
     for position, name in enumerate(("longitude", "latitude"), 2):
@@ -58,7 +65,7 @@ def respond(
         if comparison := response.record["response"]["comparison"]:
             save_csv(pd.DataFrame(comparison["pairs"]), folder / f"{_PAIRS}.csv")
     if figures:
-        _draw(response, figures, settings.output.language, progress)
+        _draw(response, figures, language, progress)
     from_spt = [finding for finding in sites.findings if finding.code == "vs_from_spt"]
     return table, [*survey.findings, *from_spt, *response.findings]
 

@@ -1,43 +1,42 @@
 """The main job: from a project's inputs to a stored, published study."""
 
 import os
-import time
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeAlias
 
-from microzone.commands.products import missing_plan_maps, worker_for, write_products
+from geopandas import GeoSeries
+from pandas import DataFrame
+
+from microzone.commands.products import (
+    check_products,
+    missing_plan_maps,
+    worker_for,
+    write_products,
+)
+from microzone.model.errors import InputError
 from microzone.model.findings import Finding
-from microzone.model.host import release_memory, share_one_heap
+from microzone.model.host import own_libraries, release_memory, share_one_heap
+from microzone.model.kinds import INPUT_KINDS
 from microzone.model.phrases import message
+from microzone.model.record import Record
 from microzone.model.settings.load import load_settings
 from microzone.model.settings.project import Settings
-from microzone.model.study import Study
 from microzone.model.survey import Survey
-from microzone.pipeline.buildings.damage import compare_damage
-from microzone.pipeline.buildings.storey_rasters import map_storeys
-from microzone.pipeline.buildings.verdicts import check_buildings
-from microzone.pipeline.caveats import rank_caveats
+from microzone.pipeline.analysis import Clock, run_stages
 from microzone.pipeline.executor import open_executor
-from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
+from microzone.pipeline.geotiff import bounded_cache
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
-from microzone.pipeline.read import input_files, read_inputs
-from microzone.pipeline.response.stage import analyse_response
-from microzone.pipeline.store import stage_study
-from microzone.pipeline.surfaces.ground_maps import map_ground
-from microzone.pipeline.surfaces.groundwater import map_groundwater
-from microzone.pipeline.surfaces.hazard import map_hazard
-from microzone.pipeline.surfaces.suggestions import suggest_survey
-from microzone.pipeline.surfaces.survey_grid import lay_survey_grid
-from microzone.pipeline.surfaces.terrain import map_slope
-from microzone.pipeline.together import together
-from microzone.pipeline.workspace import Progress, StageResult, Workspace, combine, no_progress
-from microzone.pipeline.zoning.districts import summarise_districts
-from microzone.pipeline.zoning.zones import zone_ground
-from microzone.publish.store.geotiff import bounded_cache
-from microzone.publish.store.output_folder import claim_output
-from microzone.publish.store.study_files import write_record
+from microzone.pipeline.read import Frames, read_inputs
+from microzone.pipeline.results import build_record, gather_layers
+from microzone.pipeline.workspace import Progress, StageResult, Workspace, no_progress
+from microzone.publish.store.output_folder import OutputFolder, claim_output
+from microzone.publish.store.record_file import moved_record
+from microzone.publish.store.study import Study
+from microzone.publish.text.wording import word_layers
+
+MOST_CELLS_IN_MEMORY = 16_000_000
 
 
 @dataclass(frozen=True)
@@ -46,11 +45,61 @@ class Outcome:
     findings: list[Finding]
 
 
+Input: TypeAlias = str | os.PathLike[str] | DataFrame | GeoSeries
+Inputs: TypeAlias = Input | Sequence[Input] | None
+
+
+@own_libraries()
+def analyse(
+    project: str | os.PathLike[str] | None = None,
+    *,
+    settings: Mapping[str, object] | None = None,
+    **inputs: Inputs,
+) -> Study:
+    """Compute a study in memory. It writes no file: `Study.save` does that.
+
+    It prints nothing: read `Study.findings` for the warnings before relying on the maps.
+
+    Parameters
+    ----------
+    project
+        A `microzone.toml`, or its folder.
+    settings
+        Values that outrank the file's, by dotted name, such as `{"surface.cell_m": 25}`.
+    **inputs
+        `hvsr`, `profiles`, `boreholes`, `buildings` and the other inputs, named as in the project
+        file, whose own they replace. Each is a path, a DataFrame or GeoDataFrame, or a list of
+        these. A table is recognised and checked as a file is.
+
+    Returns
+    -------
+    Study
+        The results.
+
+    Raises
+    ------
+    InputError
+        If an input or setting cannot be used, or the grid is too large to hold in memory.
+    """
+    loaded, frames = _load(project, settings, inputs)
+    clock = Clock(no_progress)
+    survey, plan = _prepare(loaded, frames, clock)
+    grid = plan.area.grid
+    if grid.rows * grid.columns > MOST_CELLS_IN_MEMORY:
+        size = {"cell": grid.cell_m, "columns": grid.columns, "rows": grid.rows}
+        raise InputError(message("surface.too_large_for_memory", **size, most=MOST_CELLS_IN_MEMORY))
+    record, layers, results = _compute(loaded, survey, plan, clock)
+    rasters = {raster.info.name: raster.content for raster in results.rasters}
+    return Study(None, record | {"timings_s": clock.seconds}, layers, rasters=rasters)
+
+
+@own_libraries()
 def run(
     project: str | os.PathLike[str] | None = None,
     *,
     out: str | os.PathLike[str] | None = None,
     settings: Mapping[str, object] | None = None,
+    **inputs: Inputs,
 ) -> Study:
     """Run a project as `microzone run` does, store the study and return it.
 
@@ -59,13 +108,14 @@ def run(
     Parameters
     ----------
     project
-        A `microzone.toml`, or its folder. Without one, `settings` must name the inputs, as in
-        `{"hvsr": [{"path": "survey.csv"}]}`.
+        A `microzone.toml`, or its folder.
     out
         The output folder; by default `out`, beside the project file. An earlier study in it is
         replaced.
     settings
         Values that outrank the file's, by dotted name, such as `{"surface.cell_m": 25}`.
+    **inputs
+        As for `analyse`.
 
     Returns
     -------
@@ -79,106 +129,81 @@ def run(
     MicrozoneError
         If the study cannot be written. An earlier study in the folder is left whole.
     """
-    overrides = {tuple(name.split(".")): value for name, value in (settings or {}).items()}
-    if out is not None:
-        overrides["output", "folder"] = Path(out)
-    return run_study(load_settings(None if project is None else Path(project), overrides)).study
+    folder = {} if out is None else {"output.folder": Path(out)}
+    loaded, frames = _load(project, {**(settings or {}), **folder}, inputs)
+    return run_study(loaded, frames=frames).study
 
 
-def run_study(settings: Settings, progress: Progress = no_progress) -> Outcome:
-    folder = settings.output.folder
+def run_study(
+    settings: Settings, progress: Progress = no_progress, frames: Frames | None = None
+) -> Outcome:
+    """Read, analyse, save and publish. Rasters go to the folder by tiles, as they are made."""
+    folder, products = settings.output.folder, settings.output.products
     assert folder is not None  # Loading the settings gives it its default.
-    check_settings(settings)
     share_one_heap()
-    clock = _Clock(progress)
-    with ExitStack() as stack:
-        products = settings.output.products
-        worker = stack.enter_context(worker_for(products, settings.compute))
-        with clock.stage("read"):
-            survey = read_inputs(settings, progress=progress)
-        with clock.stage("sites"):
-            plan = plan_run(settings, survey)
-        output = stack.enter_context(claim_output(folder))
-        with open_executor(settings.compute) as executor, bounded_cache():
-            workspace = Workspace(output.staging, output.cache, executor, progress)
-            results = _compute(workspace, settings, survey, plan, clock)
-        staged = stage_study(output, settings, survey, plan, results)
-        findings = results.findings
-        del survey, plan, results  # The products need only the study, and the memory.
-        release_memory()
-        clock.seconds |= write_products(worker, staged, products, progress, is_stored=False)
-        record = staged.record | {"timings_s": clock.seconds, "files": output.staged_hashes()}
-        write_record(output.staging, record)
-        kept = output.commit(input_files(settings))
+    clock = Clock(progress)
+    with worker_for(products, settings.compute) as worker:
+        survey, plan = _prepare(settings, frames, clock)
+        check_products(settings, plan.area.outline)
+        with claim_output(folder) as output:
+            record, layers, results = _compute(settings, survey, plan, clock, output)
+            findings = results.findings
+            del survey, plan, results  # The products need only the study, and the memory.
+            release_memory()
+            staged = Study(output.staging, moved_record(record, settings, Path(), folder), layers)
+            staged.settings = settings  # The record's paths count from the final folder.
+            clock.seconds |= write_products(worker, staged, products, progress, layers)
+            record, kept = output.commit_study(staged.record | {"timings_s": clock.seconds})
     return Outcome(Study(folder, record), [*findings, *missing_plan_maps(staged), *kept])
 
 
+def _load(
+    project: str | os.PathLike[str] | None,
+    settings: Mapping[str, object] | None,
+    inputs: Mapping[str, Inputs],
+) -> tuple[Settings, Frames]:
+    """The settings, in which each table in memory has a path of its own, and those tables."""
+    overrides: dict[tuple[str, ...], object] = {}
+    frames: dict[Path, DataFrame] = {}
+    for kind, given in inputs.items():
+        if kind not in INPUT_KINDS:
+            raise TypeError(f"unknown argument {kind!r}: the inputs are {', '.join(INPUT_KINDS)}")
+        if given is None:
+            continue
+        entries: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+        for index, entry in enumerate(entries):
+            if isinstance(entry, DataFrame | GeoSeries):
+                entries[index] = Path(f"{kind} (table {index + 1})").resolve()
+                frames[entries[index]] = _as_table(entry)
+            elif not isinstance(entry, str | os.PathLike):
+                raise TypeError(f"{kind} must be a path or a DataFrame, not {type(entry).__name__}")
+        overrides[kind,] = [{"path": Path(path)} for path in entries]
+    overrides |= {tuple(name.split(".")): value for name, value in (settings or {}).items()}
+    return load_settings(None if project is None else Path(project), overrides), frames
+
+
+def _as_table(given: DataFrame | GeoSeries) -> DataFrame:
+    """A named index, such as the sites' ids, is one of the columns."""
+    table = given.to_frame("geometry") if isinstance(given, GeoSeries) else given
+    names = [name for name in table.index.names if name is not None and name not in table]
+    return table.reset_index(names) if names else table
+
+
+def _prepare(settings: Settings, frames: Frames | None, clock: Clock) -> tuple[Survey, Plan]:
+    check_settings(settings)
+    with clock.stage("read"):
+        survey = read_inputs(settings, progress=clock.progress, frames=frames)
+    with clock.stage("sites"):
+        return survey, plan_run(settings, survey)
+
+
 def _compute(
-    workspace: Workspace, settings: Settings, survey: Survey, plan: Plan, clock: "_Clock"
-) -> StageResult:
-    sites, rules, area = plan.sites, plan.rules, plan.area
-    given = StageResult(
-        findings=(*survey.findings, *sites.findings, *rules.findings),
-        record={"resonance": rules.as_record()},
-    )
-    with clock.stage("surfaces"):
-        ground, water, slope, lpi = together(
-            workspace,
-            lambda work: map_ground(work, settings, area, sites),
-            lambda work: map_groundwater(work, area, sites),
-            lambda work: map_slope(work, area),
-            lambda work: map_liquefaction(work, area, sites, settings.liquefaction.magnitude),
-        )
-        hazard = map_hazard(workspace, settings.hazard, area, sites, ground)
-        maps = combine(ground, hazard, water, slope, plan.liquefaction, lpi)
-    if settings.response.motions or settings.response.scenarios:
-        with clock.stage("response"):
-            maps = combine(maps, analyse_response(workspace, settings, area, sites, ground))
-    language = settings.output.language
-
-    def zone(work: Workspace) -> StageResult:
-        if not maps.has_raster("period"):
-            return StageResult()
-        with clock.stage("zoning", work):
-            return combine(
-                map_storeys(work, rules, maps), zone_ground(work, settings, rules, area, maps)
-            )
-
-    def judge(work: Workspace) -> StageResult:
-        with clock.stage("buildings", work):
-            return check_buildings(work.folder, settings, rules, survey.buildings, sites, maps)
-
-    zoned, checked = together(workspace, zone, judge)
-    maps, buildings = combine(maps, zoned), checked.layers.get("buildings")
-
-    def suggest(work: Workspace) -> StageResult:
-        with clock.stage("suggestions", work):
-            return suggest_survey(work.folder, settings, ground, buildings)
-
-    districts, suggestions = together(
-        workspace,
-        lambda work: summarise_districts(work, language, rules, survey, maps, buildings),
-        suggest,
-    )
-    damage = compare_damage(rules.band, survey.buildings, buildings)
-    grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
-    results = combine(given, maps, checked, districts, damage, suggestions, grid)
-    results = combine(results, carry_liquefaction(workspace.folder, language, results))
-    return combine(results, rank_caveats(workspace.folder, results))
-
-
-class _Clock:
-    """Announces each stage, times it, and gives back the memory that it freed."""
-
-    def __init__(self, progress: Progress) -> None:
-        self.progress = progress
-        self.seconds: dict[str, float] = {}
-
-    @contextmanager
-    def stage(self, name: str, work: Workspace | None = None) -> Iterator[None]:
-        """A stage that runs beside another speaks through its own `work`."""
-        (work or self).progress(message(f"progress.{name}"), 0, 0)
-        start = time.perf_counter()
-        yield
-        release_memory()
-        self.seconds[name] = round(time.perf_counter() - start, 3)
+    settings: Settings, survey: Survey, plan: Plan, clock: Clock, output: OutputFolder | None = None
+) -> tuple[Record, dict[str, DataFrame], StageResult]:
+    folder, cache = (output.staging, output.cache) if output else (None, None)
+    with open_executor(settings.compute) as executor, bounded_cache():
+        workspace = Workspace(folder, cache, executor, clock.progress)
+        results = run_stages(workspace, settings, survey, plan, clock)
+    layers = gather_layers(survey, plan, results)
+    record = build_record(settings, survey, plan.area, results, layers)
+    return record, word_layers(layers, settings.output.language), results

@@ -15,6 +15,7 @@ from pyproj import Transformer
 from microzone.commands.query import query_place
 from microzone.model.errors import MicrozoneError
 from microzone.model.findings import Place
+from microzone.model.json_data import plain_data
 from microzone.model.layers import PRODUCT_FILES, RECORD
 from microzone.model.settings.load import PROJECT_FILE, load_settings
 from microzone.model.study import Study
@@ -22,7 +23,6 @@ from microzone.publish.cartography.themes import law_title
 from microzone.publish.store.opening import open_study
 from microzone.publish.store.swap import recover
 from microzone.publish.text.answers import place_lines
-from microzone.publish.text.json_data import plain_data
 from microzone.publish.text.summary import summary_lines
 
 _MOST_FINDINGS = 2000

@@ -8,10 +8,12 @@ from microzone.commands.table_files import check_targets
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
+from microzone.model.settings.parts import SitePart
 from microzone.model.settings.project import Settings
 from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.sites import compute_sites
 from microzone.publish.text.tables import save_csv
+from microzone.publish.text.wording import worded
 
 
 def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFrame, list[Finding]]:
@@ -20,15 +22,16 @@ def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFram
         raise InputError(message("console.no_sites"))
     surveys_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
     survey = read_inputs(surveys_only, need_positions=False)
-    sites = compute_sites(survey, settings)
+    sites = compute_sites(survey, SitePart.of(settings))
     findings = [*survey.findings, *sites.findings]
     if settings.liquefaction.magnitude:
         from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
 
         check_settings(settings)
-        assessed = assess_liquefaction(survey, sites, settings)
+        assessed = assess_liquefaction(survey, sites, SitePart.of(settings))
         sites, findings = assessed.sites, [*findings, *assessed.findings]
+    table = worded(sites.table, settings.output.language)
     if out:
         check_targets([out], input_files(settings))
-        save_csv(sites.table, out)
-    return sites.table, findings
+        save_csv(table, out)
+    return table, findings

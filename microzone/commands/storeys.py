@@ -9,16 +9,17 @@ from numpy.typing import NDArray
 
 from microzone.model.errors import InputError
 from microzone.model.ground_periods import ground_rasters
+from microzone.model.json_data import RASTER_DIGITS, plain_data
 from microzone.model.phrases import Language, message
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.settings.project import Settings
+from microzone.model.verdict_words import verdict_reason
 from microzone.pipeline.buildings.laws import (
     ALLOWED_BANDS,
     Rules,
     prepare_rules,
 )
-from microzone.publish.text.advice import height_advice, law_advice, verdict_reason
-from microzone.publish.text.json_data import RASTER_DIGITS, plain_data
+from microzone.publish.text.advice import height_advice, law_advice
 from microzone.structures import PeriodLaw
 from microzone.structures.ground_periods import GroundPeriods, GroundVerdict, Remark, flag_names
 
@@ -162,7 +163,7 @@ def verdict_answer(
         "probability": verdict.probability,
         "risk": risk,
         "remarks": remarks,
-        "reason": verdict_reason(language, risk, in_band, governing, remarks, overreached_law),
+        "reason": verdict_reason(risk, in_band, governing, remarks, overreached_law).text(language),
     }
 
 

@@ -3,6 +3,9 @@
 import locale
 import os
 import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -11,18 +14,32 @@ _FOREIGN = ("PROJ_LIB", "PROJ_DATA", "GDAL_DATA", "GDAL_DRIVER_PATH")
 _DOTLESS_I_LANGUAGES = ("tr", "tu", "az", "crh")
 _M_ARENA_MAX = -8
 
+_repairs, _for_calls = ExitStack(), ExitStack()
+_counting, _calls = threading.Lock(), 0
+
 
 def prepare_host() -> None:
-    """Call this before the GIS libraries are loaded. It changes only this process."""
-    _use_own_data()
+    """For a process of our own. Call this before the GIS libraries are loaded."""
+    _repairs.enter_context(_repaired())
     # In a pool of its own, what Arrow frees could not serve the other libraries.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    # GDAL matches its options without regard to case, which fails where "I" lowers to "ı".
-    if locale.setlocale(locale.LC_CTYPE).lower().startswith(_DOTLESS_I_LANGUAGES):
-        try:
-            locale.setlocale(locale.LC_CTYPE, "C.UTF-8")
-        except locale.Error:
-            locale.setlocale(locale.LC_CTYPE, "C")
+
+
+@contextmanager
+def own_libraries() -> Iterator[None]:
+    """For a call from another program: repair the process until the last such call has ended."""
+    global _calls
+    with _counting:
+        if not _calls:
+            _for_calls.enter_context(_repaired())
+        _calls += 1
+    try:
+        yield
+    finally:
+        with _counting:
+            _calls -= 1
+            if not _calls:
+                _for_calls.close()
 
 
 def share_one_heap() -> None:
@@ -46,13 +63,32 @@ def _call_glibc(name: str, *arguments: int) -> None:
             function(*arguments)
 
 
-def _use_own_data() -> None:
+@contextmanager
+def _repaired() -> Iterator[None]:
+    hidden = {name: os.environ.pop(name) for name in _foreign_variables()}
+    language = locale.setlocale(locale.LC_CTYPE)
+    # GDAL matches its options without regard to case, which fails where "I" lowers to "ı".
+    if is_dotless := language.lower().startswith(_DOTLESS_I_LANGUAGES):
+        try:
+            locale.setlocale(locale.LC_CTYPE, "C.UTF-8")
+        except locale.Error:
+            locale.setlocale(locale.LC_CTYPE, "C")
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
+        if is_dotless:
+            locale.setlocale(locale.LC_CTYPE, language)
+
+
+def _foreign_variables() -> list[str]:
     """Another PROJ's database would strip the CRS from rasters. Conda's libraries carry none."""
-    if not any(name in os.environ for name in _FOREIGN) or not (found := find_spec("rasterio")):
-        return
+    names = [name for name in _FOREIGN if name in os.environ]
+    if not names or not (found := find_spec("rasterio")):
+        return []
     own = Path(found.origin or "").with_name("proj_data")
-    if own.is_dir():
-        for name in _FOREIGN:
-            os.environ.pop(name, None)
-        if loaded := sys.modules.get("rasterio.env"):
-            loaded.set_proj_data_search_path(str(own))
+    if not own.is_dir():
+        return []
+    if loaded := sys.modules.get("rasterio.env"):
+        loaded.set_proj_data_search_path(str(own))
+    return names

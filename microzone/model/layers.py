@@ -4,6 +4,8 @@ GEOPACKAGE = "microzonation.gpkg"
 RECORD = "run.json"
 WORK_FOLDER = ".microzone"
 SAVED_SETTINGS = "settings.toml"
+SENTENCES = "sentences"
+"""A table of the GeoPackage, but no layer: each sentence of the layers, in every language."""
 PRODUCT_FILES = {
     "map": "map.html",
     "report": "report.html",

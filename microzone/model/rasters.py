@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -74,17 +75,45 @@ class RasterInfo:
         return QUANTITIES.get(self.kind) or Quantity(self.kind)
 
 
+@dataclass(frozen=True)
+class Raster:
+    """A finished raster. Its `content` is a GeoTIFF: a file, or the same bytes in memory."""
+
+    info: RasterInfo
+    content: Path | bytes = field(repr=False)
+
+    def sample(self, easting: ArrayLike, northing: ArrayLike, band: int = 1) -> Floats:
+        return sample_raster(self.content, easting, northing, band)
+
+    def read(self, band: int = 1) -> tuple[NDArray[np.float32], Affine]:
+        """A band, thinned if it is large, and its transform."""
+        return read_raster(self.content, band)
+
+    def open(self) -> AbstractContextManager[Any]:
+        return _opened(self.content)
+
+
+@contextmanager
+def _opened(content: Path | bytes) -> Iterator[Any]:
+    import rasterio
+
+    with ExitStack() as stack:
+        if isinstance(content, bytes):
+            content = stack.enter_context(rasterio.MemoryFile(content)).name
+        yield stack.enter_context(rasterio.open(content))
+
+
 def raster_path(study_folder: Path, name: str) -> Path:
     return study_folder / "rasters" / f"{name}.tif"
 
 
 def sample_raster(
-    path: Path, easting: ArrayLike, northing: ArrayLike, band: int = 1
+    path: Path | bytes, easting: ArrayLike, northing: ArrayLike, band: int = 1
 ) -> NDArray[np.float64]:
     """The value of the cell under each point; NaN off the map or without a position."""
     import rasterio
 
-    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), rasterio.open(path) as raster:
+    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), _opened(path) as raster:
         easting, northing = np.atleast_1d(easting), np.atleast_1d(northing)
         transform = raster.transform
         row = np.floor((northing - transform.f) / transform.e)
@@ -140,7 +169,10 @@ def read_window(
 
 
 def read_raster(
-    path: Path, band: int = 1, max_cells: int = 4_000_000, within: Sequence[float] | None = None
+    path: Path | bytes,
+    band: int = 1,
+    max_cells: int = 4_000_000,
+    within: Sequence[float] | None = None,
 ) -> tuple[NDArray[np.float32], Affine]:
     """A band, with NaN for no data, and its transform; thinned if over `max_cells`.
 
@@ -149,7 +181,7 @@ def read_raster(
     import rasterio
     from affine import Affine
 
-    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), rasterio.open(path) as raster:
+    with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), _opened(path) as raster:
         full, shape = raster.transform, np.array(raster.shape)
         west, south, east, north = raster.bounds if within is None else within
         offsets = (np.array([[north, west], [south, east]]) - (full.f, full.c)) / (full.e, full.a)

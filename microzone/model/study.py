@@ -1,4 +1,4 @@
-"""A finished study, as it is stored in its folder."""
+"""The results of a study, in memory or in its folder, as the products read them."""
 
 from __future__ import annotations
 
@@ -8,18 +8,22 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from microzone.model.errors import InputError
+import numpy as np
+
+from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.gdal_paths import plain_route
+from microzone.model.host import own_libraries
 from microzone.model.layers import GEOPACKAGE, RECORD
 from microzone.model.phrases import message
-from microzone.model.rasters import RasterInfo, raster_path
+from microzone.model.rasters import Raster, RasterInfo, raster_path, read_window
 from microzone.model.record import Record
 from microzone.model.settings.load import validate_settings
 
 if TYPE_CHECKING:
-    from folium import Map
+    from affine import Affine
     from geopandas import GeoDataFrame
+    from numpy.typing import NDArray
     from pandas import DataFrame
     from pyproj import CRS
 
@@ -27,35 +31,44 @@ if TYPE_CHECKING:
 
 
 class Study:
-    """The results of a run. Get one from `microzone.run` or `microzone.open_study`.
-
-    Layers are read on first use, in the metric CRS `crs`.
-
-    Attributes
-    ----------
-    folder
-        The folder that it is stored in.
-    record
-        The content of `run.json`, as a plain dictionary.
-    """
+    """Layers and rasters that are not given are read from `folder` on first use."""
 
     def __init__(
-        self, folder: Path, record: Record, layers: Mapping[str, DataFrame] | None = None
+        self,
+        folder: Path | None,
+        record: Record,
+        layers: Mapping[str, DataFrame] | None = None,
+        *,
+        rasters: Mapping[str, Path | bytes] | None = None,
     ) -> None:
-        self.folder = folder
+        self._folder = folder
         self.record = record
         self._layers = dict(layers or {})
+        self._rasters = dict(rasters or {})
 
     def __repr__(self) -> str:
-        return f"Study({str(self.folder)!r})"
+        return f"Study({str(self._folder)!r})" if self._folder else "Study(not saved)"
+
+    @property
+    def folder(self) -> Path:
+        """The folder that it is stored in. A study from `analyse` has none: see `save`."""
+        if self._folder is None:
+            raise MicrozoneError(message("store.not_saved"))
+        return self._folder
+
+    @folder.setter
+    def folder(self, folder: Path) -> None:
+        self._folder = folder
 
     @cached_property
     def settings(self) -> Settings:
         """The settings it was made with."""
-        place = Place(str(self.folder / RECORD))
-        return validate_settings(self.record["settings"], place, self.folder, stored=True)
+        folder = self._folder or Path()
+        place = Place(str(folder / RECORD))
+        return validate_settings(self.record["settings"], place, folder, stored=True)
 
     @cached_property
+    @own_libraries()
     def crs(self) -> CRS:
         """The metric CRS of all its layers and rasters."""
         from pyproj import CRS
@@ -75,6 +88,33 @@ class Study:
     def base_map(self) -> str:
         """The name of its main raster: `period`, or `vs30` if no site gave a period."""
         return "period" if "period" in self.rasters else "vs30"
+
+    @own_libraries()
+    def raster(self, name: str) -> tuple[NDArray[np.float32], Affine]:
+        """Read one raster whole.
+
+        Parameters
+        ----------
+        name
+            A key of `rasters`, such as "period".
+
+        Returns
+        -------
+        values, transform
+            The cells, with NaN where the map is empty, and the `affine.Affine` that places them
+            in `crs`. The shape is (rows, columns), or (bands, rows, columns) for several bands.
+
+        Raises
+        ------
+        KeyError
+            If the study has no such raster.
+        """
+        if name not in self.rasters:
+            raise KeyError(f"no raster {name!r}: the study has {', '.join(self.rasters)}")
+        content = self._rasters.get(name) or self.raster_path(name)
+        with Raster(self.rasters[name], content).open() as raster:
+            bands = [read_window(raster, None, band) for band in raster.indexes]
+            return np.stack(bands) if bands[1:] else bands[0], raster.transform
 
     def raster_path(self, name: str) -> Path:
         """Give the path of one raster.
@@ -114,7 +154,7 @@ class Study:
         if name not in self.record["layers"]:
             raise KeyError(f"no layer {name!r}: the study has {', '.join(self.record['layers'])}")
         if name not in self._layers:
-            self._layers[name] = _read_layer(self.folder / GEOPACKAGE, name)
+            self._layers[name] = read_layer(self.folder / GEOPACKAGE, name)
         return self._layers[name]
 
     @property
@@ -142,21 +182,9 @@ class Study:
         """What the run noticed about the inputs and the results."""
         return self.layer("findings")
 
-    def explore(self) -> Map:
-        """An interactive map for a notebook: the zones, buildings and sites.
 
-        Returns
-        -------
-        folium.Map
-            Add layers of your own to it, or save it. It loads Leaflet and its street tiles from
-            the network; `map.html` needs none, and holds every building.
-        """
-        from microzone.publish.notebook import notebook_map
-
-        return notebook_map(self)
-
-
-def _read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
+@own_libraries()
+def read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
     import pandas as pd
     import pyarrow as pa
     import pyogrio

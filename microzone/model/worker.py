@@ -21,6 +21,7 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeVar
 
 from microzone.model.errors import MicrozoneError
+from microzone.model.host import prepare_host
 from microzone.model.phrases import message
 
 Result = TypeVar("Result")
@@ -135,6 +136,7 @@ def serve(folder: Path, modules: Sequence[str]) -> None:
     answers = os.fdopen(os.dup(1), "wb")
     sys.stdout = sys.stderr
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints must not spoil an answer.
+    prepare_host()
     gc.disable()  # Importing makes many objects and little garbage.
     for module in modules:
         import_module(module)

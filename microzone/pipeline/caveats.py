@@ -1,14 +1,14 @@
 """Rank what could make a study's answers wrong, so that every product names the same thing."""
 
 import math
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+from pandas import DataFrame
 
 from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.model.kinds import HVSR, PROFILES
-from microzone.model.rasters import raster_path, read_raster
+from microzone.model.rasters import Raster
 from microzone.model.record import CaveatRecord, Results
 from microzone.pipeline.workspace import StageResult
 
@@ -36,17 +36,18 @@ _Found = Iterator[tuple[str, float, dict[str, float]]]
 """Each caveat's code, the share of the study that it touches, and its phrase's other values."""
 
 
-def rank_caveats(folder: Path, results: StageResult) -> StageResult:
-    """The study's caveats, the one that matters most first."""
-    if "period" not in results.record["surfaces"]:
+def rank_caveats(
+    record: Results, judged: Mapping[str, Raster], buildings: DataFrame | None
+) -> StageResult:
+    """The study's caveats, the one that matters most first. `judged` is that of `GroundMaps`."""
+    if "period" not in record["surfaces"]:
         return StageResult(record={"caveats": [CaveatRecord(code="no_period", values={})]})
-    found = [*_of_the_map(results.record), *_of_the_buildings(results)]
-    if results.has_raster("period_lower_bound"):
-        mask, _ = read_raster(raster_path(folder, "period_lower_bound"))
-        mapped = ~np.isnan(read_raster(raster_path(folder, "period"))[0])
-        found.append(("lower_bound", float((mask[mapped] == 1).mean()), {}))
+    found = [*_of_the_map(record), *_of_the_buildings(buildings)]
+    if bounds := judged.get("period_lower_bound"):
+        mapped = ~np.isnan(judged["period"].read()[0])
+        found.append(("lower_bound", float((bounds.read()[0][mapped] == 1).mean()), {}))
     found += [
-        ("periods_left_out", _leaves_periods_out(results), {}),
+        ("periods_left_out", _leaves_periods_out(record, judged), {}),
         ("estimated_periods", 1.0, {}),
     ]
     found.sort(key=lambda each: -_SERIOUSNESS[each[0]] * each[1])
@@ -58,9 +59,9 @@ def rank_caveats(folder: Path, results: StageResult) -> StageResult:
     return StageResult(record={"caveats": caveats})
 
 
-def _leaves_periods_out(results: StageResult) -> bool:
-    chosen = results.record["resonance"]["ground_periods"]
-    found = (info.name for info in results.rasters if info.is_map and info.name in PERIOD_RASTERS)
+def _leaves_periods_out(record: Results, judged: Mapping[str, Raster]) -> bool:
+    chosen = record["resonance"]["ground_periods"]
+    found = (name for name, each in judged.items() if each.info.is_map and name in PERIOD_RASTERS)
     return any(PERIOD_RASTERS[name] not in chosen for name in found if name != "period")
 
 
@@ -81,8 +82,7 @@ def _of_the_map(record: Results) -> _Found:
         yield "no_skill", is_rough, {"factor": math.exp(scores["rmse"])}
 
 
-def _of_the_buildings(results: StageResult) -> _Found:
-    buildings = results.layers.get("buildings")
+def _of_the_buildings(buildings: DataFrame | None) -> _Found:
     if buildings is not None and len(buildings):
         for code, column in (("no_size", "building_period_s"), ("off_map", "site_period_s")):
             yield code, float(buildings[column].isna().mean()), {}

@@ -9,6 +9,7 @@ from geopandas import GeoDataFrame
 from numpy.typing import ArrayLike
 
 from microzone.model.arrays import Floats
+from microzone.model.phrases import Message
 from microzone.structures import Verdict
 from microzone.structures.resonance import RISKS
 
@@ -35,8 +36,11 @@ def whole_numbers(values: Floats) -> Any:
     return pd.arrays.IntegerArray(np.nan_to_num(values).astype(np.int64), np.isnan(values))
 
 
-def row_texts(describe: Callable[..., str | None], *columns: ArrayLike) -> Any:
-    """A text column holding `describe(*row)` for each row; equal rows are worded only once."""
+def row_texts(describe: Callable[..., Message | str | None], *columns: ArrayLike) -> Any:
+    """A column holding `describe(*row)` for each row; equal rows are described only once.
+
+    Give a `Message` for a sentence: it is put into words when the study is whole.
+    """
     arrays = [np.asarray(column) for column in columns]
     case = np.zeros(len(arrays[0]), np.int64)
     for array in arrays:
@@ -45,4 +49,7 @@ def row_texts(describe: Callable[..., str | None], *columns: ArrayLike) -> Any:
     example = np.zeros(case.max(initial=-1) + 1, np.int64)
     example[case] = np.arange(case.size)
     rows = zip(*(array[example].tolist() for array in arrays), strict=True)
-    return pd.array([describe(*row) for row in rows], dtype="str").take(case)
+    said = [describe(*row) for row in rows]
+    if any(isinstance(each, Message) for each in said):
+        return np.array(said, object)[case]
+    return pd.array(said, dtype="str").take(case)

@@ -6,6 +6,7 @@ from importlib.util import find_spec
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.model.settings.parts import SitePart
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.buildings import laws
@@ -42,15 +43,11 @@ def check_settings(settings: Settings) -> None:
 
 def plan_run(settings: Settings, survey: Survey) -> Plan:
     """Compute the sites and lay out the map, or raise `InputError` for what would stop the run."""
-    sites = compute_sites(survey, settings)
+    sites = compute_sites(survey, SitePart.of(settings))
     rules = laws.prepare_rules(settings.resonance, survey.buildings)
     area = plan_area(settings, sites, survey.boundary)
     if settings.response.scenarios and has_vs30_alone(sites.table):
         raise InputError(message("caveat.no_period"), Place("response.scenarios"))
     check_hazard(settings.hazard, area)
-    if settings.output.scale:
-        from microzone.publish.print.series import plan_series  # Loads matplotlib.
-
-        plan_series(settings.output, area.outline)
-    assessed = liquefaction.assess_liquefaction(survey, sites, settings)
+    assessed = liquefaction.assess_liquefaction(survey, sites, SitePart.of(settings))
     return Plan(assessed.sites, rules, area, assessed)

@@ -1,6 +1,6 @@
 """The first stage: every input of a project, as one survey."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +18,9 @@ from microzone.readers.formats.gis import is_plain_folder
 from microzone.readers.records.files import expand, holds_records, matches
 from microzone.readers.survey import error_finding, read_survey
 
+Frames = Mapping[Path, pd.DataFrame]
+"""The user's tables in memory, each under the path that stands for it in the settings."""
+
 
 def read_inputs(
     settings: Settings,
@@ -25,6 +28,7 @@ def read_inputs(
     need_positions: bool = True,
     keep_going: bool = False,
     progress: Progress = no_progress,
+    frames: Frames | None = None,
 ) -> Survey:
     """With `keep_going`, a file that cannot be used becomes a finding instead of an error."""
     found = {name: _without_wildcards(settings, kind) for name, kind in INPUT_KINDS.items()}
@@ -40,6 +44,7 @@ def read_inputs(
         numbers={name: [number for number, _ in files] for name, files in found.items()},
         need_positions=need_positions,
         tables=prepared.tables,
+        frames=frames or {},
         keep_going=keep_going,
     )
     return replace(

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import compress
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -27,10 +29,11 @@ from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import CLEAR_AMPLITUDE
 from microzone.model.findings import Finding, Severity
 from microzone.model.kinds import BOREHOLES, CPT, HVSR, SOURCES
-from microzone.model.phrases import Language, message, phrase
+from microzone.model.phrases import Message, joined, message
 from microzone.model.settings.ground import SptSettings, StrainSettings
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import SitePart
 from microzone.model.survey import Survey
+from microzone.pipeline.layer_columns import row_texts
 from microzone.pipeline.liquefaction.cone_layers import layers_from_cones
 from microzone.pipeline.site_classes import class_sites
 
@@ -65,7 +68,7 @@ class Sites:
         return np.asarray(shapely.get_coordinates(self.table.geometry.loc[rows].to_numpy()))
 
 
-def compute_sites(survey: Survey, settings: Settings) -> Sites:
+def compute_sites(survey: Survey, settings: SitePart) -> Sites:
     cored = _cored_rock(survey)
     tests = pd.concat([survey.spt, cored], ignore_index=True) if len(cored) else survey.spt
     layers = pd.concat([survey.layers[_LAYER_COLUMNS], _layers_from_spt(tests, settings.spt)])
@@ -100,7 +103,7 @@ def compute_sites(survey: Survey, settings: Settings) -> Sites:
     is_dry = np.isinf(given["water_depth_m"])
     table["water_depth_m"] = given["water_depth_m"].mask(is_dry, computed["profile_depth_m"])
     table["water_is_lower_bound"] = is_dry.astype("boolean").mask(given["water_depth_m"].isna())
-    table["notes"] = _notes(table, classes.notes, settings.output.language)
+    table["notes"] = _notes(table, classes.notes)
     table["file"] = given["file"]
     return Sites(
         gpd.GeoDataFrame(table, geometry=given.geometry, crs=survey.crs),
@@ -210,7 +213,7 @@ def _natural_periods(given: pd.DataFrame, computed: pd.DataFrame) -> pd.DataFram
     )
 
 
-def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: Settings) -> pd.DataFrame:
+def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: SitePart) -> pd.DataFrame:
     rock_m_s = settings.period.bedrock_vs_m_s
     periods = site_periods(profiles, settings.period.depth, rock_m_s, logged_rock=logged_rock)
     bedrock = find_bedrock(profiles, rock_m_s, logged_rock)
@@ -255,13 +258,7 @@ def _strain_columns(
     )
 
 
-def _notes(table: pd.DataFrame, of_class: dict[str, pd.Series], language: Language) -> pd.Series:
-    extension_m = np.ceil(table["extended_m"] * 10) / 10
-    extended = {
-        metres: phrase("site_note.extended", language, metres=metres) + "; "
-        for metres in extension_m[extension_m > 0].unique()
-    }
-    notes = extension_m.map(extended).astype(str).fillna("")
+def _notes(table: pd.DataFrame, of_class: dict[str, pd.Series]) -> Any:
     conditions = {
         "from_spt": table["source"] == BOREHOLES.source,
         "from_cpt": table["source"] == CPT.source,
@@ -272,16 +269,20 @@ def _notes(table: pd.DataFrame, of_class: dict[str, pd.Series], language: Langua
         "no_clear_peak": ~table["clear_peak"].fillna(True) & table["period_s"].notna(),
         "unreliable": ~table["reliable"].fillna(True),
     }
-    for name, holds in conditions.items():
-        notes += np.where(holds.to_numpy(bool), phrase(f"site_note.{name}", language) + "; ", "")
-    return notes.str.removesuffix("; ")
+
+    def describe(metres: float, *holds: bool) -> Message:
+        names = compress(["extended", *conditions], [metres > 0, *holds])
+        return joined((message(f"site_note.{name}", metres=metres) for name in names), "; ")
+
+    flags = (holds.to_numpy(bool) for holds in conditions.values())
+    return row_texts(describe, np.ceil(table["extended_m"] * 10) / 10, *flags)
 
 
 def _lacks_peak(table: pd.DataFrame) -> pd.Series:
     return (table["source"] == HVSR.source) & table["period_s"].isna()
 
 
-def _findings(table: pd.DataFrame, cored: pd.DataFrame, settings: Settings) -> Iterator[Finding]:
+def _findings(table: pd.DataFrame, cored: pd.DataFrame, settings: SitePart) -> Iterator[Finding]:
     values = {"total": table["column_depth_m"].count(), "relation": str(settings.spt.correlation)}
     much_extended = table["extended_m"] > _MUCH_EXTENDED_SHARE * table["column_depth_m"]
     cases: list[tuple[Severity, str, pd.Series]] = [

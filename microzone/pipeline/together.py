@@ -6,7 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import replace
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, TypeVar, overload
 
 from rasterio.errors import NotGeoreferencedWarning
 
@@ -15,14 +15,29 @@ from microzone.pipeline.workspace import Workspace
 _MOST_AT_ONCE = 4
 
 
-def together(workspace: Workspace, *stages: Callable[[Workspace], Any]) -> list[Any]:
+A = TypeVar("A")
+B = TypeVar("B")
+C = TypeVar("C")
+D = TypeVar("D")
+Stage = Callable[[Workspace], A]
+
+
+@overload
+def together(workspace: Workspace, a: Stage[A], b: Stage[B], /) -> tuple[A, B]: ...
+@overload
+def together(workspace: Workspace, a: Stage[A], b: Stage[B], c: Stage[C], /) -> tuple[A, B, C]: ...
+@overload
+def together(
+    workspace: Workspace, a: Stage[A], b: Stage[B], c: Stage[C], d: Stage[D], /
+) -> tuple[A, B, C, D]: ...
+def together(workspace: Workspace, /, *stages: Stage[Any]) -> tuple[Any, ...]:
     """The result of each stage. Progress and the first failure come in the stages' order.
 
     They run on threads, so they may share only what they read. A prepared geometry changes as it
     is read: give each its own copy.
     """
     if workspace.executor.workers == 1:
-        return [stage(workspace) for stage in stages]
+        return tuple(stage(workspace) for stage in stages)
     is_over = threading.Event()
 
     def run(stage: Callable[[Workspace], Any], steps: SimpleQueue[Any]) -> Any:
@@ -49,4 +64,4 @@ def together(workspace: Workspace, *stages: Callable[[Workspace], Any]) -> list[
         finally:
             is_over.set()
             threads.shutdown(cancel_futures=True)  # Waits, so that none is still writing files.
-    return results
+    return tuple(results)

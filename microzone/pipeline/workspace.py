@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import InitVar, dataclass, field
+from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
     from shapely import Geometry
 
     from microzone.model.findings import Finding
-    from microzone.model.rasters import RasterInfo
+    from microzone.model.rasters import Raster
     from microzone.pipeline.executor import Executor
 
 Progress = Callable[[Message | str, int, int], None]
@@ -28,10 +29,10 @@ def no_progress(step: Message | str, done: int, total: int) -> None:
 
 @dataclass(frozen=True)
 class Workspace:
-    """The new study is assembled in `folder`; `cache_folder` outlives the run."""
+    """Rasters go to `folder`, or stay in memory without one. `cache_folder` outlives the run."""
 
-    folder: Path
-    cache_folder: Path
+    folder: Path | None
+    cache_folder: Path | None
     executor: Executor
     progress: Progress = no_progress
 
@@ -45,40 +46,43 @@ class Coverage:
     unsupported: Geometry | None
 
 
+@dataclass(frozen=True)
+class Mapped:
+    """A kriged quantity."""
+
+    median: Raster
+    sigma: Raster
+    coverage: Coverage
+
+
 @dataclass(frozen=True, kw_only=True)
 class StageResult:
-    """What a stage adds to the study. A subclass also carries what later stages need."""
+    """What a stage adds to the study: all of its `parts` in order, and then its own.
 
+    A later layer replaces an earlier one of its name. Later stages do not search these fields:
+    a subclass names what they need.
+    """
+
+    parts: InitVar[Sequence[StageResult]] = ()
     findings: tuple[Finding, ...] = ()
-    rasters: tuple[RasterInfo, ...] = ()
+    rasters: tuple[Raster, ...] = ()
     layers: Mapping[str, DataFrame] = field(default_factory=dict)
     record: Results = field(default_factory=lambda: Results())
-    coverage: Mapping[str, Coverage] = field(default_factory=dict)
+    unsupported: Mapping[str, Geometry] = field(default_factory=dict)
 
-    def raster(self, name: str) -> RasterInfo:
-        return {info.name: info for info in self.rasters}[name]
-
-    @property
-    def base_map(self) -> str:
-        """As `Study.base_map`."""
-        return "period" if self.has_raster("period") else "vs30"
-
-    def has_raster(self, name: str) -> bool:
-        return any(info.name == name for info in self.rasters)
+    def __post_init__(self, parts: Sequence[StageResult]) -> None:
+        every = (*parts, self)
+        vars(self).update(
+            findings=tuple(finding for part in every for finding in part.findings),
+            rasters=tuple(raster for part in every for raster in part.rasters),
+            layers={name: layer for part in every for name, layer in part.layers.items()},
+            record=reduce(_merged, (part.record for part in every)),
+            unsupported={name: far for part in every for name, far in part.unsupported.items()},
+        )
 
 
 def combine(*results: StageResult) -> StageResult:
-    """All of several results, in order. A later layer replaces an earlier one of its name."""
-    record: Any = {}
-    for result in results:
-        record = _merged(record, result.record)
-    return StageResult(
-        findings=tuple(finding for result in results for finding in result.findings),
-        rasters=tuple(info for result in results for info in result.rasters),
-        layers={name: layer for result in results for name, layer in result.layers.items()},
-        record=record,
-        coverage={name: each for result in results for name, each in result.coverage.items()},
-    )
+    return StageResult(parts=results)
 
 
 def _merged(earlier: Any, later: Any) -> Any:

@@ -30,6 +30,8 @@ class Source:
     excluded: Mapping[str, str] = field(default_factory=dict)
     """Why the project excludes a site, by its plain id."""
     sites_seen: list["SiteRows"] = field(default_factory=list)
+    is_ours: bool = False
+    """Whether we made the `frame` from the user's records."""
 
     @property
     def path(self) -> Path:
@@ -43,7 +45,7 @@ class Source:
 
     def confirms(self, field: str) -> bool:
         """Whether the field's values are to be taken as they stand. Our own tables always are."""
-        return self.frame is not None or field in (*self.own.confirmed, *self.shared.confirmed)
+        return self.is_ours or field in (*self.own.confirmed, *self.shared.confirmed)
 
     @property
     def columns(self) -> dict[str, str]:

@@ -135,6 +135,7 @@ def read_survey(
     *,
     need_positions: bool = True,
     tables: Mapping[Path, pd.DataFrame] = MappingProxyType({}),
+    frames: Mapping[Path, pd.DataFrame] = MappingProxyType({}),
     keep_going: bool = False,
     skip: Container[Path] = (),
     numbers: Mapping[str, Sequence[int]] = MappingProxyType({}),
@@ -146,7 +147,9 @@ def read_survey(
     need_positions
         Without it a site is kept though it has no usable position.
     tables
-        Tables in memory, each of which stands in for the input at its path.
+        Tables of our own making, each of which stands in for the input at its path.
+    frames
+        The same for the user's tables, which are checked as files are.
     keep_going
         List what cannot be used among the findings, instead of raising the first `InputError`.
     skip
@@ -164,7 +167,8 @@ def read_survey(
                 is_folder = kind is CPT and entry.path.is_dir()
                 members = soundings_in(entry, settings) if is_folder else [entry]
                 sources = (
-                    _source(kind, m, settings, tables.get(m.path), need_positions) for m in members
+                    _source(kind, m, settings, tables.get(m.path), frames, need_positions)
+                    for m in members
                 )
                 files += (of_entry := [_File(kind, source, number, kind) for source in sources])
                 left_out += _read_files(of_entry)
@@ -210,18 +214,24 @@ def _is_a_fault(finding: Finding) -> bool:
 
 
 def _source(
-    kind: InputKind, own: InputFile, settings: Settings, frame: pd.DataFrame | None, placed: bool
+    kind: InputKind,
+    own: InputFile,
+    settings: Settings,
+    table: pd.DataFrame | None,
+    frames: Mapping[Path, pd.DataFrame],
+    placed: bool,
 ) -> Source:
     excluded = {
         plain_id(each.site): each.reason
         for each in settings.exclude
         if each.concerns(kind.name, own.path)
     }
-    if frame is None:
-        return Source(own, settings.input, settings.crs, need_positions=placed, excluded=excluded)
+    if table is None:
+        frame = frames.get(own.path)
+        return Source(own, settings.input, settings.crs, frame, placed, excluded=excluded)
     # The options applied to the files that the table was made from, not to the table.
     plain, own = InputSettings(axis_order="x_east"), InputFile(path=own.path)
-    return Source(own, plain, frame=frame, need_positions=placed, excluded=excluded)
+    return Source(own, plain, frame=table, need_positions=placed, excluded=excluded, is_ours=True)
 
 
 def error_finding(error: InputError) -> Finding:

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+import tomli_w
 
 import microzone
 from microzone import InputError
@@ -9,7 +10,6 @@ from microzone.model.settings.load import (
     load_settings,
     parse_assignment,
     settings_as_data,
-    settings_to_toml,
     validate_settings,
 )
 from microzone.model.settings.project import Settings
@@ -66,7 +66,7 @@ def test_saved_settings_load_to_the_same_settings(tmp_path):
     assignments = map(parse_assignment, ["surface.sources=hvsr", "boundary.encoding=cp1254"])
     settings = load_settings(project(tmp_path, text), dict(assignments))
     assert (settings.surface.sources, settings.boundary[0].encoding) == (("hvsr",), "cp1254")
-    saved = project(tmp_path / "out", settings_to_toml(settings, tmp_path / "out"))
+    saved = project(tmp_path / "out", tomli_w.dumps(settings_as_data(settings, tmp_path / "out")))
     assert load_settings(saved) == settings
     assert str(tmp_path) not in saved.read_text(encoding="utf-8")
 

@@ -3,9 +3,8 @@ import copy
 import pandas as pd
 import pytest
 
-from microzone.model.rasters import RasterInfo
+from microzone.model.rasters import Raster, RasterInfo
 from microzone.pipeline.caveats import rank_caveats
-from microzone.pipeline.workspace import StageResult
 from microzone.publish.text.caveats import caveats, main_caveat
 from microzone.publish.text.summary import summarise
 from tests.support.level_town import run_town
@@ -22,12 +21,10 @@ def ranked(scores=None, unsized=0, rasters=(), **changes):
     surface = copy.deepcopy(GOOD) | changes
     surface["validation"]["leave_one_out"] |= scores or {}
     periods_s = [None] * unsized + [0.4] * (10 - unsized)
-    results = StageResult(
-        rasters=rasters,
-        layers={"buildings": pd.DataFrame({"building_period_s": periods_s, "site_period_s": 0.5})},
-        record={"surfaces": {"period": surface}, "resonance": {"ground_periods": ["mapped"]}},
-    )
-    return rank_caveats(None, results).record
+    buildings = pd.DataFrame({"building_period_s": periods_s, "site_period_s": 0.5})
+    record = {"surfaces": {"period": surface}, "resonance": {"ground_periods": ["mapped"]}}
+    judged = {info.name: Raster(info, b"") for info in rasters}
+    return rank_caveats(record, judged, buildings).record
 
 
 @pytest.mark.parametrize(

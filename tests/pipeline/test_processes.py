@@ -102,7 +102,7 @@ def test_stages_report_in_order_and_a_failure_stops_the_others(tmp_path):
 
     with open_executor(ComputeSettings(workers=2)) as executor:
         workspace = Workspace(tmp_path, tmp_path, executor, lambda step, *_: steps.append(step))
-        assert together(workspace, first, second) == [1, 2]
+        assert together(workspace, first, second) == (1, 2)
         with pytest.raises(ZeroDivisionError):
             together(workspace, lambda work: 1 / 0, endless)
     assert steps == ["first", "second"]

@@ -4,7 +4,7 @@ from importlib.resources import files
 import folium
 import pytest
 
-from microzone.model.study import Study
+from microzone import Study
 from tests.support.browser import OfflinePage, find_chromium, launch_chromium
 from tests.support.odd_study import TEXTS
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-import tomli_w
 from pydantic import BaseModel
 
 from microzone.model.errors import InputError, bad_flag
@@ -68,15 +67,11 @@ def parse_assignment(assignment: str) -> tuple[tuple[str, ...], object]:
     return tuple(name.strip().split(".")), _parse_value(text.strip())
 
 
-def settings_as_data(settings: Settings, folder: Path) -> dict[str, Any]:
-    """Every setting that has a value, as plain data, with paths relative to `folder`."""
-    written = settings.model_dump(mode="json", exclude_none=True, context={"folder": folder})
+def settings_as_data(settings: Settings, folder: Path | None = None) -> dict[str, Any]:
+    """Every setting that has a value, as plain data, with paths relative to `folder` if given."""
+    context = folder and {"folder": folder}
+    written = settings.model_dump(mode="json", exclude_none=True, context=context)
     return {key: value for key, value in written.items() if value != []}
-
-
-def settings_to_toml(settings: Settings, folder: Path) -> str:
-    """A project file that, kept in `folder`, gives these settings again."""
-    return tomli_w.dumps(settings_as_data(settings, folder))
 
 
 def project_text(path: Path) -> str:

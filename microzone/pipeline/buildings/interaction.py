@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
-from microzone.model.phrases import Language, message, phrase
+from microzone.model.phrases import Message, joined, message
 from microzone.model.record import InteractionRecord
-from microzone.model.settings.project import Settings
+from microzone.model.settings.buildings import InteractionSettings
 from microzone.pipeline.buildings.footprints import plan_sides_m
 from microzone.pipeline.buildings.nearest_profiles import NearestProfiles
 from microzone.pipeline.buildings.periods import ACROSS_PLAN, ALONG_PLAN, Cases, Note
@@ -46,7 +46,7 @@ class Interaction(StageResult):
 
 
 def analyse_interaction(
-    project: Settings,
+    settings: InteractionSettings,
     band: ResonanceBand,
     sites: Sites,
     geometries: NDArray[Any],
@@ -56,7 +56,6 @@ def analyse_interaction(
     vs30_support_m: float,
 ) -> Interaction | None:
     """Judge each case on springs, against the `periods` of its ground. None without Vs."""
-    settings = project.interaction
     nearest = NearestProfiles.find(sites.table, sites.layers, ground.points, ground.vs30_m_s)
     if nearest is None:
         return None
@@ -118,7 +117,7 @@ def analyse_interaction(
         "risk_flexible_base": risk_names(flexible),
         "sae_flexible_base_g": ground.spectrum.acceleration_g(period_s[case]),
         "band_shift": pd.array(_SHIFTS, dtype="str").take(shift, allow_fill=True),
-        "interaction_note": _notes(project.output.language, causes, is_far),
+        "interaction_note": _notes(causes, is_far),
     }
     lengthening = columns["period_lengthening"][~np.isnan(columns["period_lengthening"])]
     site_specific = int(causes["site_specific"].sum())
@@ -143,15 +142,13 @@ def analyse_interaction(
     )
 
 
-def _notes(
-    language: Language, causes: dict[str, NDArray[np.bool_]], is_far: NDArray[np.bool_]
-) -> Any:
+def _notes(causes: dict[str, NDArray[np.bool_]], is_far: NDArray[np.bool_]) -> Any:
     """The first cause that holds for each building."""
     names = [*causes, "slight"]
 
-    def describe(cause: int, far: bool) -> str:
+    def describe(cause: int, far: bool) -> Message:
         said = [names[cause], "far"] if far else [names[cause]]
-        return " ".join(phrase(f"interaction.{name}", language) for name in said)
+        return joined(message(f"interaction.{name}") for name in said)
 
     first = np.select(list(causes.values()), range(len(causes)), len(causes))
     return row_texts(describe, first, is_far)

@@ -1,20 +1,19 @@
 """The storey counts that are clear of every period of the ground, cell by cell."""
 
 from microzone.model.arrays import Floats
-from microzone.model.ground_periods import ground_rasters
-from microzone.model.rasters import RasterInfo
+from microzone.model.rasters import Raster, RasterInfo
 from microzone.pipeline.buildings.laws import ALLOWED_BANDS, Rules, storey_raster_name
+from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import StageResult, Workspace
 from microzone.structures import PeriodLaw
 
 
-def map_storeys(workspace: Workspace, rules: Rules, maps: StageResult) -> StageResult:
+def map_storeys(workspace: Workspace, rules: Rules, maps: GroundMaps) -> StageResult:
     """One raster for each chosen law."""
-    names = ground_rasters([info.name for info in maps.rasters])
-    period, *others = map(maps.raster, names)
+    names, (period, *others) = list(maps.judged), maps.judged.values()
 
-    def storey_raster(law: PeriodLaw) -> RasterInfo:
+    def storey_raster(law: PeriodLaw) -> Raster:
         def allowed(*cells: Floats) -> Floats:
             return rules.limits(law, rules.ground(dict(zip(names, cells, strict=True)))).allowed
 

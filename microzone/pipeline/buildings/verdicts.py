@@ -2,22 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
+from geopandas import GeoDataFrame
 from numpy.typing import NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding, Severity
-from microzone.model.ground_periods import ground_rasters
-from microzone.model.phrases import Language, message
-from microzone.model.rasters import raster_path, sample_raster
+from microzone.model.phrases import Message, message
 from microzone.model.record import ResonanceRecord
-from microzone.model.settings.project import Settings
+from microzone.model.settings.buildings import InteractionSettings
 from microzone.model.survey import UserLayer
+from microzone.model.verdict_words import verdict_reason
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.buildings.interaction import analyse_interaction
 from microzone.pipeline.buildings.laws import Rules
@@ -30,9 +30,9 @@ from microzone.pipeline.layer_columns import (
     with_columns,
 )
 from microzone.pipeline.sites import Sites
-from microzone.pipeline.surfaces.hazard import Ground
-from microzone.pipeline.workspace import StageResult, combine
-from microzone.publish.text.advice import verdict_reason
+from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.surfaces.hazard import SpectrumMaps
+from microzone.pipeline.workspace import StageResult
 from microzone.structures.building_stock import inspection_ranks, resonant_count
 from microzone.structures.ground_periods import GroundPeriods, GroundVerdict, Remark, flag_names
 from microzone.structures.resonance import RISKS
@@ -47,33 +47,32 @@ _COUNTED_NOTES: dict[Note, Severity] = {
     Note.OTHER_MATERIAL: "note",
 }
 _COUNTED_REMARKS = (Remark.UNSUPPORTED, Remark.LOWER_BOUND)
-# The first of these that a study has weighs the inspections.
-_AMPLIFICATIONS = ("amplification", "amplification_vs30")
 _TERMS_SHOWN = 5
 # Such a column may hold the ground's period, or an era, so it is not read unasked.
 _BARE_PERIOD = re.compile(r"(fundamental |natural |dogal |hakim )?(period|periyot|t1)( sn?)?")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Verdicts(StageResult):
+    buildings: GeoDataFrame | None = None
+
+
 def check_buildings(
-    folder: Path,
-    settings: Settings,
+    settings: InteractionSettings,
     rules: Rules,
     buildings: UserLayer | None,
     sites: Sites,
-    maps: StageResult,
-) -> StageResult:
+    maps: GroundMaps,
+    spectrum: SpectrumMaps | None,
+) -> Verdicts:
     """The `buildings` layer: every input row, in order, with its verdict and the reason."""
     if buildings is None:
-        return StageResult()
+        return Verdicts()
     fields, geometries = buildings.fields, buildings.features.geometry.to_numpy()
     points = standing_points(geometries)
-
-    def sample(name: str) -> Floats:
-        return sample_raster(raster_path(folder, name), *points)
-
-    values = {name: sample(name) for name in ground_rasters([info.name for info in maps.rasters])}
+    values = {name: raster.sample(*points) for name, raster in maps.judged.items()}
     values = values or dict.fromkeys(("period", "period_sigma"), np.full(len(fields), np.nan))
-    coverage = maps.coverage[maps.base_map]
+    coverage = maps.base.coverage
     shapely.prepare(coverage.unsupported)
     is_far = shapely.intersects_xy(coverage.unsupported, *points)
     periods, cases = rules.ground(values, is_far), building_cases(rules, buildings)
@@ -85,13 +84,13 @@ def check_buildings(
     )
     more: NewColumns = {}
     flexible = None
-    if maps.has_raster("sds"):
-        ground, support_m = Ground.under(folder, points, maps), maps.coverage["vs30"].distance_m
+    if spectrum:
+        ground, support_m = spectrum.under(points), spectrum.vs30.coverage.distance_m
         flexible = analyse_interaction(
             settings, rules.band, sites, geometries, ground, cases, periods, support_m
         )
         more = ground.columns(period_s[case]) | (flexible.columns if flexible else {})
-    if flexible and settings.interaction.verdict == "flexible_base":
+    if flexible and settings.verdict == "flexible_base":
         period_s = np.where(np.isnan(flexible.period_s), period_s, flexible.period_s)
         verdict, case = cases.judge(rules.band, period_s, periods)
         notes |= notes_where({Note.FLEXIBLE_BASE: ~np.isnan(flexible.period_s[case])})
@@ -112,8 +111,8 @@ def check_buildings(
     law, storeys = cases.law[case], cases.storeys[case]
     names = pd.array([*(each.name for each in cases.laws), "measured"], dtype="str")
     laws = names.take(np.where(notes & Note.MEASURED.value, len(cases.laws), law), allow_fill=True)
-    amplified = next(filter(maps.has_raster, _AMPLIFICATIONS), None)
-    amplification = sample(amplified) if amplified else np.full(notes.size, np.nan)
+    amplified = maps.amplification
+    amplification = amplified.sample(*points) if amplified else np.full(notes.size, np.nan)
     year_built = fields["year_built"].to_numpy(float)
     ranks = inspection_ranks(verdict, storeys, amplification, year_built)
     governing = np.where(np.isnan(verdict.ratio), -1, verdict.governing)
@@ -133,7 +132,7 @@ def check_buildings(
         "in_band": band_flags(verdict),
         "probability": verdict.probability,
         "risk": risk_names(verdict),
-        "reason": _reasons(settings.output.language, periods, cases, case, verdict, notes, fields),
+        "reason": _reasons(periods, cases, case, verdict, notes, fields),
         "inspection_rank": pd.arrays.IntegerArray(ranks, ranks == 0),
         **({"site_amplification": amplification} if amplified else {}),
     }
@@ -141,12 +140,14 @@ def check_buildings(
         rules, periods, verdict, cases.sigma_ln[case], _squares(points, coverage.distance_m)
     )
     totals["laws_used"] = pd.Series(laws).value_counts().to_dict()
-    checked = StageResult(
+    layer = with_columns(buildings.features, columns | more)
+    return Verdicts(
+        parts=[flexible] if flexible else [],
         findings=tuple(_findings(notes, verdict, buildings)),
-        layers={"buildings": with_columns(buildings.features, columns | more)},
+        layers={"buildings": layer},
         record={"resonance": totals},
+        buildings=layer,
     )
-    return combine(flexible or StageResult(), checked)
 
 
 def _squares(points: tuple[Floats, Floats], side_m: float) -> NDArray[np.int64]:
@@ -181,7 +182,6 @@ def _totals(
 
 
 def _reasons(
-    language: Language,
     periods: GroundPeriods,
     cases: Cases,
     case: NDArray[np.intp],
@@ -197,10 +197,10 @@ def _reasons(
 
     def describe(
         grade: int, in_band: bool, row: int, remarks: int, flags: int, law: int, *counts: float
-    ) -> str:
+    ) -> Message:
         said = flag_names(Remark(remarks)) + flag_names(Note(flags))
         judged = RISKS[grade], in_band, periods.kinds[row]
-        return verdict_reason(language, *judged, said, cases.laws[law].name, *counts)
+        return verdict_reason(*judged, said, cases.laws[law].name, *counts)
 
     columns = verdict.grade, verdict.in_band, verdict.governing, verdict.remarks
     return row_texts(describe, *columns, notes, cases.law[case], *counts)

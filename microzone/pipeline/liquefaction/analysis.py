@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -19,8 +20,9 @@ from microzone.ground.site_classes import CLASS_TABLES
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.liquefaction import CPT_LAYER, SPT_LAYER, lpi_class
-from microzone.model.phrases import Language, message, phrase
+from microzone.model.phrases import Message, joined, message
 from microzone.model.record import LiquefactionRecord
+from microzone.model.settings.parts import SitePart
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.model.words import quoted
@@ -77,7 +79,7 @@ def check_settings(settings: Settings) -> None:
         raise InputError(message("liquefaction.no_acceleration"))
 
 
-def assess_liquefaction(survey: Survey, sites: Sites, settings: Settings) -> Liquefaction:
+def assess_liquefaction(survey: Survey, sites: Sites, settings: SitePart) -> Liquefaction:
     """Without a magnitude nothing is assessed, and `sites` come back as they are."""
     if settings.liquefaction.magnitude is None:
         could = len(survey.cpt) or survey.sites["water_depth_m"].notna().any()
@@ -85,7 +87,7 @@ def assess_liquefaction(survey: Survey, sites: Sites, settings: Settings) -> Liq
         return Liquefaction(sites=sites, findings=hint)
     if survey.spt.empty and survey.cpt.empty:
         raise InputError(message("liquefaction.no_tests"))
-    rules, language = rules_of(settings), settings.output.language
+    rules = rules_of(settings)
     pga_g = _accelerations_g(survey, sites.table, settings)
     parts: dict[str, tuple[pd.DataFrame, Logs, Assessment]] = {}
     if len(survey.spt):
@@ -96,7 +98,7 @@ def assess_liquefaction(survey: Survey, sites: Sites, settings: Settings) -> Liq
         cones = cone_logs(survey, settings, pga_g)
         given = survey.cpt.assign(qt_kpa=cones.qt_kpa)
         parts[CPT_LAYER] = given, cones, assess_soundings(cones, rules)
-    layers = {name: _tests(name, sites, *part, language) for name, part in parts.items()}
+    layers = {name: _tests(name, sites, *part) for name, part in parts.items()}
     holes = pd.concat([_holes(*part) for part in parts.values()]).sort_index()
     assumed = holes.filter(like="assumed_").fillna(0).rename(columns=lambda name: name[8:])
     holes = holes.drop(columns=holes.filter(like="assumed_").columns)
@@ -114,14 +116,14 @@ def assess_liquefaction(survey: Survey, sites: Sites, settings: Settings) -> Liq
         assumed={name: int((tests > 0).sum()) for name, tests in assumed.items() if tests.any()},
     )
     return Liquefaction(
-        sites=replace(sites, table=_with_results(sites.table, holes, assumed, language)),
+        sites=replace(sites, table=_with_results(sites.table, holes, assumed)),
         layers=layers,
         findings=tuple(_findings(sites.table, holes, assumed, layers, rules)),
         record={"liquefaction": record},
     )
 
 
-def _accelerations_g(survey: Survey, table: pd.DataFrame, settings: Settings) -> pd.Series:
+def _accelerations_g(survey: Survey, table: pd.DataFrame, settings: SitePart) -> pd.Series:
     """The stated acceleration, else 0.4 SDS for each site's own class."""
     if settings.liquefaction.pga_g:
         return pd.Series(settings.liquefaction.pga_g, table.index)
@@ -137,7 +139,7 @@ def _accelerations_g(survey: Survey, table: pd.DataFrame, settings: Settings) ->
 
 
 def _tests(
-    layer: str, sites: Sites, given: pd.DataFrame, logs: Logs, done: Assessment, language: Language
+    layer: str, sites: Sites, given: pd.DataFrame, logs: Logs, done: Assessment
 ) -> pd.DataFrame:
     """The calculation sheet. Files cannot hold infinity, so `outcome` explains an empty cell."""
     steps = done.tests
@@ -156,7 +158,7 @@ def _tests(
         "triggering_probability": steps["probability"],
         "volumetric_strain_pct": steps["strain_pct"],
         "outcome": pd.array(steps["outcome"], dtype="str"),
-        "assumed": _listed(pd.DataFrame(done.assumed), language),
+        "assumed": _listed(pd.DataFrame(done.assumed)),
     }
     site = given["site"].to_numpy()
     keys = {"site_fid": site + 1, "site_id": sites.table["site_id"].array.take(site)}
@@ -167,11 +169,11 @@ def _finite(values: np.ndarray) -> np.ndarray:
     return np.where(np.isinf(values), np.nan, values) if values.dtype == float else values
 
 
-def _listed(flags: pd.DataFrame, language: Language) -> pd.Series:
+def _listed(flags: pd.DataFrame) -> pd.Series:
     """For each row, the names of the inputs that were assumed."""
-    names = [phrase(f"liquefaction.input.{name}", language) for name in flags]
+    names = [message(f"liquefaction.input.{name}") for name in flags]
     return row_texts(
-        lambda *holds: ", ".join(name for name, is_so in zip(names, holds, strict=True) if is_so),
+        lambda *holds: joined(compress(names, holds), ", "),
         *(flags[name] > 0 for name in flags),
     )
 
@@ -187,17 +189,18 @@ def _holes(given: pd.DataFrame, logs: Logs, done: Assessment) -> pd.DataFrame:
     return pd.DataFrame({name: _finite(values) for name, values in columns.items()}, index)
 
 
-def _with_results(
-    table: pd.DataFrame, holes: pd.DataFrame, assumed: pd.DataFrame, language: Language
-) -> pd.DataFrame:
-    def note(liquefiable: bool, is_bound: bool, inputs: str) -> str:
-        said = {"site_zf": liquefiable, "site_bound": is_bound, "site_assumed": inputs}
-        keys = (key for key, holds in said.items() if holds)
-        return " ".join(phrase(f"liquefaction.{key}", language, inputs=inputs) for key in keys)
+def _with_results(table: pd.DataFrame, holes: pd.DataFrame, assumed: pd.DataFrame) -> pd.DataFrame:
+    def note(liquefiable: bool, is_bound: bool, *holds: bool) -> Message:
+        inputs = joined(compress(names, holds), ", ")
+        keys = compress(
+            ["site_zf", "site_bound", "site_assumed"], [liquefiable, is_bound, any(holds)]
+        )
+        return joined(message(f"liquefaction.{key}", inputs=inputs) for key in keys)
 
+    names = [message(f"liquefaction.input.{name}") for name in assumed]
     flags = ["liquefiable", "lpi_is_lower_bound"]
     results = holes.astype(dict.fromkeys(flags, "boolean")).assign(
-        liquefaction_note=row_texts(note, *holes[flags].T.to_numpy(), _listed(assumed, language))
+        liquefaction_note=row_texts(note, *holes[flags].T.to_numpy(), *(assumed > 0).T.to_numpy())
     )
     results.insert(1, "lpi_sigma", results.pop("lpi_sigma"))
     results.insert(2, "lpi_class", pd.array(lpi_class(holes["lpi"].to_numpy()), dtype="str"))

@@ -6,7 +6,7 @@ import pandas as pd
 from microzone.ground import vs_from_cpt
 from microzone.ground.cones import CLAY_LIKE_INDEX, behaviour_index
 from microzone.ground.liquefaction.assessment import sleeve_friction_kpa, stresses
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import SitePart
 from microzone.model.survey import Survey
 from microzone.pipeline.liquefaction.logs import cone_logs, rules_of
 
@@ -15,7 +15,7 @@ _LAYER_M = 1.0
 _SLOWEST_M_S = 40.0
 
 
-def layers_from_cones(survey: Survey, settings: Settings) -> pd.DataFrame:
+def layers_from_cones(survey: Survey, settings: SitePart) -> pd.DataFrame:
     """Layers of about a metre, each with the travel time of its readings.
 
     The first layer reaches up to the surface, and a gap is shared between its neighbours.

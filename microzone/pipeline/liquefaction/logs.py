@@ -8,7 +8,7 @@ import pandas as pd
 from microzone.ground import full_drive_blows
 from microzone.ground.holes import Holes
 from microzone.ground.liquefaction.assessment import ConeLogs, Rules, SptLogs
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import SitePart
 from microzone.model.survey import Survey
 
 _SAME_NAME = {
@@ -18,7 +18,7 @@ _SAME_NAME = {
 _TBDY_SAFETY_FACTOR = 1.1
 
 
-def rules_of(settings: Settings) -> Rules:
+def rules_of(settings: SitePart) -> Rules:
     """Without a magnitude, the rules still serve for the stresses in the ground."""
     own, cone = settings.liquefaction, settings.cone
     design_m, weight = own.design_water_depth_m, own.unit_weight_kn_m3
@@ -32,7 +32,7 @@ def rules_of(settings: Settings) -> Rules:
     )
 
 
-def spt_logs(survey: Survey, settings: Settings, pga_g: pd.Series) -> SptLogs:
+def spt_logs(survey: Survey, settings: SitePart, pga_g: pd.Series) -> SptLogs:
     """`pga_g` has a value for each site."""
     tests, most = survey.spt, settings.spt.max_blows
     refusal = tests["refusal"].to_numpy(bool)
@@ -46,7 +46,7 @@ def spt_logs(survey: Survey, settings: Settings, pga_g: pd.Series) -> SptLogs:
     )
 
 
-def cone_logs(survey: Survey, settings: Settings, pga_g: pd.Series | None = None) -> ConeLogs:
+def cone_logs(survey: Survey, settings: SitePart, pga_g: pd.Series | None = None) -> ConeLogs:
     readings = survey.cpt
     qc_kpa = readings["qc_kpa"].to_numpy(float)
     unshielded = 1 - readings["area_ratio"].fillna(settings.cone.area_ratio)

@@ -1,10 +1,9 @@
 """Maps of the liquefaction potential index, and what they say of buildings and areas."""
 
-from pathlib import Path
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import rasterio
 import shapely
 from geopandas import GeoDataFrame
 from scipy.spatial import KDTree
@@ -14,8 +13,14 @@ from scipy.special import ndtr
 from microzone.model.arrays import Floats, Shapes
 from microzone.model.findings import Finding
 from microzone.model.liquefaction import LPI_LIMIT
-from microzone.model.phrases import Language, message, phrase
-from microzone.model.rasters import BLOCK_CELLS, RasterInfo, raster_path, read_cells, sample_raster
+from microzone.model.phrases import Message, message
+from microzone.model.rasters import (
+    BLOCK_CELLS,
+    Raster,
+    RasterInfo,
+    read_cells,
+)
+from microzone.model.verdict_words import liquefaction_note
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.layer_columns import NewColumns, row_texts, with_columns
 from microzone.pipeline.sites import Sites
@@ -26,11 +31,9 @@ from microzone.pipeline.surfaces.fitted_quantity import (
 )
 from microzone.pipeline.surfaces.kriged_rasters import write_quantity
 from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea, cells_touching
-from microzone.pipeline.surfaces.raster_writing import add_raster, derive_raster
-from microzone.pipeline.workspace import StageResult, Workspace, combine
-from microzone.publish.text.liquefaction import place_note
+from microzone.pipeline.surfaces.raster_writing import add_raster, derive_raster, grid_of
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace
 from microzone.surface import Kriging
-from microzone.surface.grid import Grid
 from microzone.surface.polygon_cells import polygon_cells
 
 _LIKELY = 0.5
@@ -38,19 +41,31 @@ _LIKELY = 0.5
 _HOLE_REACH_M = 250.0
 
 
+@dataclass(frozen=True, kw_only=True)
+class LiquefactionMaps(StageResult):
+    """With too few holes for a map of the index, there is only the mask."""
+
+    lpi: Mapped | None = None
+    probability: Raster | None = None
+    liquefiable: Raster | None = None
+
+
 def map_liquefaction(
     workspace: Workspace, area: MapArea, sites: Sites, magnitude: float | None
-) -> StageResult:
+) -> LiquefactionMaps:
     """Write `lpi` with its sigma, `liquefaction_probability`, and the mask `liquefiable`."""
     if magnitude is None:
-        return StageResult()
+        return LiquefactionMaps()
     table, info = sites.table, RasterInfo.of("lpi", variant=f"{magnitude:g}")
     holes = table[table["lpi"].notna() & table.geometry.notna()]
     if len(holes) < FEWEST_SITES:
         title = message("raster.lpi", variant=info.variant)
         said = message("finding.not_mapped", quantity=title, count=len(holes))
         masks = (_mark_near_holes(workspace, area, sites, holes),) if len(holes) else ()
-        return StageResult(findings=(Finding("warning", said),), rasters=masks)
+        findings = (Finding("warning", said),)
+        return LiquefactionMaps(
+            findings=findings, rasters=masks, liquefiable=next(iter(masks), None)
+        )
     workspace.progress(message("progress.fitting", name=info.name), 0, 0)
     model = table["lpi_model_sigma"]
     guessed = np.sqrt((table["lpi_sigma"] ** 2 - model**2).clip(lower=0))
@@ -58,12 +73,12 @@ def map_liquefaction(
     errors, transform = SiteErrors(guessed=guessed, method=model), info.quantity.transform
     fitted = fit_quantity(area, sites, holes["lpi"], transform, errors, Kriging(), unchanged=True)
     maps = write_quantity(workspace, area, fitted, info, supported_by=fitted.points)
-    if not maps.rasters:
-        return maps
+    if not maps.map:
+        return LiquefactionMaps(parts=(maps,))
     probability = derive_raster(
         workspace,
         RasterInfo.of("liquefaction_probability", variant=info.variant),
-        maps.rasters,
+        [maps.map.median, maps.map.sigma],
         _exceedance,
     )
     # Of two holes at one place, the one that liquefies stands.
@@ -81,12 +96,18 @@ def map_liquefaction(
         dtype="int16",
         with_positions=True,
     )
-    return combine(maps, StageResult(rasters=(probability, mask)), _validate(fitted))
+    return LiquefactionMaps(
+        parts=(maps, _validate(fitted)),
+        rasters=(probability, mask),
+        lpi=maps.map,
+        probability=probability,
+        liquefiable=mask,
+    )
 
 
 def _mark_near_holes(
     workspace: Workspace, area: MapArea, sites: Sites, holes: pd.DataFrame
-) -> RasterInfo:
+) -> Raster:
     """With too few holes for a map, each still speaks for the ground around it."""
     points, verdicts = sites.points(holes.index), holes["liquefiable"].to_numpy(float)
     info = RasterInfo.of("liquefiable")
@@ -96,7 +117,7 @@ def _mark_near_holes(
             is_near = cdist(np.column_stack(tile.centres(mapped)), points) <= _HOLE_REACH_M
             marks[mapped] = np.fmax.reduce(np.where(is_near, verdicts, np.nan), axis=1)
             writer.write(row, column, marks)
-    return writer.info
+    return writer.raster
 
 
 def _exceedance(lpi: Floats, sigma: Floats) -> Floats:
@@ -128,58 +149,38 @@ def _validate(fitted: FittedQuantity) -> StageResult:
     )
 
 
-def carry_liquefaction(folder: Path, language: Language, results: StageResult) -> StageResult:
-    """The buildings, zones and districts of `results`, with the liquefaction of their ground."""
-    if not results.has_raster("liquefiable"):
-        return StageResult()
-    is_mapped = results.has_raster("lpi")
-    layers: dict[str, GeoDataFrame] = {}
-    for name in ("buildings", "zones", "districts"):
-        if (layer := results.layers.get(name)) is not None and len(layer):
-            shapes = layer.geometry.to_numpy()
-            if name == "buildings":
-                far = results.coverage["lpi"].unsupported if is_mapped else None
-                columns = _under_buildings(folder, shapes, far, language, is_mapped)
-            else:
-                columns = _within_areas(folder, shapes, language, is_mapped)
-            layers[name] = with_columns(layer, columns)
-    return StageResult(layers=layers)
+def carry_liquefaction(maps: LiquefactionMaps, **layers: GeoDataFrame | None) -> StageResult:
+    """The buildings, zones and districts, with the liquefaction of their ground."""
+    carried: dict[str, GeoDataFrame] = {}
+    for name, layer in layers.items():
+        if maps.liquefiable and layer is not None and len(layer):
+            describe = _under_buildings if name == "buildings" else _within_areas
+            carried[name] = with_columns(layer, describe(maps, layer.geometry.to_numpy()))
+    return StageResult(layers=carried)
 
 
-def _under_buildings(
-    folder: Path,
-    shapes: Shapes,
-    unsupported: shapely.Geometry | None,
-    language: Language,
-    is_mapped: bool,
-) -> NewColumns:
-    points = standing_points(shapes)
-    indices = ("lpi", "lpi_sigma", "liquefaction_probability") if is_mapped else ()
-    columns: NewColumns = {
-        name: sample_raster(raster_path(folder, name), *points)
-        for name in (*indices, "liquefiable")
-    }
+def _under_buildings(maps: LiquefactionMaps, shapes: Shapes) -> NewColumns:
+    points, lpi = standing_points(shapes), maps.lpi
+    rasters = *((lpi.median, lpi.sigma) if lpi else ()), maps.probability, maps.liquefiable
+    columns: NewColumns = {each.info.name: each.sample(*points) for each in rasters if each}
+    unsupported = lpi and lpi.coverage.unsupported
     mask = columns["liquefiable"]
     shapely.prepare(unsupported)
     is_far = shapely.intersects_xy(unsupported, *points)
     return columns | {
         "liquefiable": pd.arrays.BooleanArray(mask == 1, np.isnan(mask)),
-        "liquefaction_note": row_texts(
-            lambda *state: place_note(language, *state) or None, mask == 1, is_far
-        ),
+        "liquefaction_note": row_texts(liquefaction_note, mask == 1, is_far),
     }
 
 
-def _within_areas(
-    folder: Path, polygons: Shapes, language: Language, is_mapped: bool
-) -> NewColumns:
+def _within_areas(maps: LiquefactionMaps, polygons: Shapes) -> NewColumns:
     count = len(polygons)
-    indices = ("lpi", "liquefaction_probability") if is_mapped else ()
-    highest = {name: np.full(count, np.nan) for name in indices}
+    indices = [each for each in (maps.lpi and maps.lpi.median, maps.probability) if each]
+    highest = {each.info.name: np.full(count, np.nan) for each in indices}
     mapped, liquefiable = np.zeros((2, count))
-    for name in (*highest, "liquefiable"):
-        with rasterio.open(raster_path(folder, name)) as raster:
-            grid = Grid(raster.bounds.left, raster.bounds.top, raster.res[0], *raster.shape)
+    for each in filter(None, (*indices, maps.liquefiable)):
+        with each.open() as raster:
+            name, grid = each.info.name, grid_of(raster)
             for cells in polygon_cells(polygons, grid):
                 values = read_cells(raster, cells.row.astype(float), cells.column.astype(float))
                 if name in highest:
@@ -191,8 +192,8 @@ def _within_areas(
                     liquefiable += np.bincount(cells.polygon, weight * (values == 1), count)
     share = liquefiable / np.where(mapped > 0, mapped, np.nan)
 
-    def note(percent: float) -> str | None:
-        return phrase("liquefaction.area_zf", language, percent=percent) if percent > 0 else None
+    def note(percent: float) -> Message | None:
+        return message("liquefaction.area_zf", percent=percent) if percent > 0 else None
 
     return {
         **{f"{name}_max": values for name, values in highest.items()},

@@ -10,7 +10,7 @@ from microzone.ground import SoilColumn
 from microzone.ground.layers import Layers
 from microzone.ground.profiles import Indices
 from microzone.model.kinds import BOREHOLES
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import ResponsePart
 from microzone.pipeline.response.curve_choice import CurveChoice, Sublayer
 from microzone.pipeline.sites import Sites
 
@@ -37,7 +37,7 @@ class SiteColumn:
 
 
 def site_columns(
-    sites: Sites, chosen: Indices, settings: Settings, curves: CurveChoice
+    sites: Sites, chosen: Indices, settings: ResponsePart, curves: CurveChoice
 ) -> Iterator[SiteColumn]:
     """The columns of the `chosen` profiles."""
     profiles, response = sites.profiles, settings.response

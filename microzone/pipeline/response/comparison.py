@@ -11,7 +11,7 @@ from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.record import StrainComparison
 from microzone.model.settings.ground import StrainSettings
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import ResponsePart
 from microzone.pipeline.response.shaking import base_acceleration_g
 
 _FEWEST_POINTS_TO_FIT = 5
@@ -19,7 +19,7 @@ _WEAK_CORRELATION = 0.5
 
 
 def compare_strains(
-    sites: pd.DataFrame, results: pd.DataFrame, settings: Settings
+    sites: pd.DataFrame, results: pd.DataFrame, settings: ResponsePart
 ) -> tuple[StrainComparison | None, list[Finding]]:
     """Pair each analysed site with the nearest H/V point, if one stands near it."""
     pairs = _pairs(sites, results, settings)
@@ -56,7 +56,7 @@ def compare_strains(
     return comparison, [finding]
 
 
-def _pairs(sites: pd.DataFrame, results: pd.DataFrame, settings: Settings) -> pd.DataFrame:
+def _pairs(sites: pd.DataFrame, results: pd.DataFrame, settings: ResponsePart) -> pd.DataFrame:
     points = sites[sites["kg"].notna() & sites.geometry.notna()]
     results = results[sites.geometry.notna()[results.index].to_numpy()]
     if points.empty or results.empty:

@@ -13,18 +13,18 @@ from microzone.model.findings import Finding
 from microzone.model.kinds import HVSR
 from microzone.model.phrases import message
 from microzone.model.rasters import RasterInfo
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import ResponsePart
 from microzone.pipeline.response.survey import analyse_survey
 from microzone.pipeline.response.tables import LAYERS, SITES, SPECTRA
 from microzone.pipeline.sites import Sites, scenario_name
 from microzone.pipeline.surfaces.kriged_rasters import map_quantity
 from microzone.pipeline.surfaces.map_area import MapArea, polygons_of
 from microzone.pipeline.surfaces.raster_writing import derive_raster
-from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace, combine
 
 
 def map_response(
-    workspace: Workspace, settings: Settings, area: MapArea, sites: Sites, ground: StageResult
+    workspace: Workspace, settings: ResponsePart, area: MapArea, sites: Sites, period: Mapped | None
 ) -> StageResult:
     """Analyse every profile, and map each level of shaking.
 
@@ -34,7 +34,7 @@ def map_response(
     means = (workspace.executor, workspace.cache_folder, workspace.progress)
     survey = analyse_survey(sites, settings, *means, (SPECTRA, LAYERS))
     results, design_g = survey.layers[SITES], survey.record["response"]["design_level_g"]
-    chosen = results[results["source"].isin(settings.surface.sources)]
+    chosen = results[results["source"].isin(area.settings.sources)]
     parts, blank_shares = [], []
     # Choosing H/V alone for the period must not take these maps away.
     for level_g, rows in (results if chosen.empty else chosen).groupby("level_g"):
@@ -46,7 +46,7 @@ def map_response(
             parts.append(StageResult(findings=(Finding("warning", said),)))
         if not outline.is_empty:
             trusted = replace(area, outline=outline)
-            parts += _map_level(workspace, settings, trusted, sites, ground, rows, design_g)
+            parts += _map_level(workspace, settings, trusted, sites, period, rows, design_g)
     tables = {
         name: table.set_axis(table.index + 1).reset_index(names="site_fid")
         for name, table in survey.layers.items()
@@ -59,10 +59,10 @@ def map_response(
 
 def _map_level(
     workspace: Workspace,
-    settings: Settings,
+    settings: ResponsePart,
     area: MapArea,
     sites: Sites,
-    ground: StageResult,
+    period: Mapped | None,
     results: pd.DataFrame,
     design_g: float,
 ) -> Iterator[StageResult]:
@@ -75,29 +75,29 @@ def _map_level(
         return RasterInfo.of(kind, f"{kind}_{suffix}", f"{level_g:.3g}")
 
     yield (pga := krige(results["pga_g"], info("pga")))
-    if not pga.rasters:
+    if not pga.map:
         return
-    factor = derive(info("pga_amplification"), pga.rasters[:1], lambda pga_g: pga_g / level_g)
+    factor = derive(info("pga_amplification"), [pga.map.median], lambda pga_g: pga_g / level_g)
     yield StageResult(rasters=(factor,))
     yield krige(results["strain_5m_pct"], info("strain_1d"))
-    if settings.response.method == "linear":
+    if settings.response.method == "linear" or not period:
         return
     # The period map knows the H/V points too, so only the lengthening is taken from the profiles.
     # An H/V peak is the first mode of the whole column, whatever depth the profiles' rule takes.
-    by_hvsr = ground.coverage["period"].reference == HVSR.source
+    by_hvsr = period.coverage.reference == HVSR.source
     stem = "column_period" if by_hvsr else "period"
     softening = krige(results[f"{stem}_softened_s"] / results[f"{stem}_s"], info("softening"))
     yield softening
-    if softening.rasters:
-        ratio, ratio_sigma = softening.rasters
-        softened = info("period_softened")
+    if ratio := softening.map:
+        own = info("period_softened")
         softened = derive(
-            replace(softened, name="period_softened") if level_g == design_g else softened,
-            [ratio, ground.raster("period")],
+            replace(own, name="period_softened") if level_g == design_g else own,
+            [ratio.median, period.median],
             lambda ratio, period_s: np.maximum(ratio, 1) * period_s,
         )
-        sigma = RasterInfo(f"{softened.name}_sigma", "sigma", "ln", origin=softened.name)
-        sigma = derive(sigma, [ratio_sigma, ground.raster("period_sigma")], np.hypot)
+        name = softened.info.name
+        spread = RasterInfo(f"{name}_sigma", "sigma", "ln", origin=name)
+        sigma = derive(spread, [ratio.sigma, period.sigma], np.hypot)
         yield StageResult(rasters=(softened, sigma))
 
 

@@ -11,7 +11,7 @@ from microzone.ground.attenuation import DISTANCES_KM, PEAK_MOTIONS, PeakMotion
 from microzone.ground.profiles import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
-from microzone.model.rasters import RasterInfo
+from microzone.model.rasters import Raster, RasterInfo
 from microzone.model.record import Section
 from microzone.model.settings.response import Scenario
 from microzone.pipeline.surfaces.map_area import MapArea
@@ -23,7 +23,7 @@ _IMPLAUSIBLE_G = 1.0
 
 
 def map_scenarios(
-    workspace: Workspace, scenarios: Sequence[Scenario], area: MapArea, period: RasterInfo
+    workspace: Workspace, scenarios: Sequence[Scenario], area: MapArea, period: Raster
 ) -> StageResult:
     workspace.progress(message("progress.scenarios"), 0, 0)
     parts = [_map_scenario(workspace, area, period, *each) for each in enumerate(scenarios, 1)]
@@ -35,7 +35,7 @@ def map_scenarios(
 
 
 def _map_scenario(
-    workspace: Workspace, area: MapArea, period: RasterInfo, number: int, scenario: Scenario
+    workspace: Workspace, area: MapArea, period: Raster, number: int, scenario: Scenario
 ) -> tuple[Section, StageResult]:
     findings, rasters = [], []
 
@@ -66,8 +66,8 @@ def _map_scenario(
         rasters.append(
             derive_raster(workspace, info, [period], partial(evaluate, peak), with_positions=True)
         )
-        if quantity == "pga" and (largest := rasters[-1].maximum or 0.0) > _IMPLAUSIBLE_G:
+        if quantity == "pga" and (largest := rasters[-1].info.maximum or 0.0) > _IMPLAUSIBLE_G:
             warn("strong", author=author, pga=largest)
-    names = [info.name for info in rasters]
+    names = [raster.info.name for raster in rasters]
     record = scenario.model_dump() | {"distance_km": nearest_km, "rasters": names}
     return record, StageResult(findings=tuple(findings), rasters=tuple(rasters))

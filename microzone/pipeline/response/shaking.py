@@ -9,7 +9,7 @@ from microzone.ground.profiles import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import ResponsePart
 from microzone.model.words import quoted, squash
 from microzone.readers.motions.accelerograms import Motion, is_oriented
 from microzone.readers.motions.files import read_motions
@@ -34,7 +34,7 @@ class Shaking:
     findings: list[Finding]
 
 
-def base_acceleration_g(level_g: Floats, settings: Settings) -> Floats:
+def base_acceleration_g(level_g: Floats, settings: ResponsePart) -> Floats:
     """Nakamura's acceleration under the soil: half that on an outcrop, as in Subaşı et al."""
     return level_g / 2 if settings.response.motion_kind == "outcrop" else level_g
 
@@ -72,7 +72,7 @@ def _chosen(motions: list[Motion], names: Sequence[str], findings: list[Finding]
     return chosen
 
 
-def load_shaking(settings: Settings) -> Shaking:
+def load_shaking(settings: ResponsePart) -> Shaking:
     response = settings.response
     findings: list[Finding] = []
     recorded = read_motions(response.motions, response.units, response.time_step_s, findings)

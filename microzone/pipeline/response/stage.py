@@ -3,10 +3,11 @@
 from microzone.model.errors import InputError
 from microzone.model.kinds import SURVEY_KINDS
 from microzone.model.phrases import message
+from microzone.model.settings.parts import ResponsePart
 from microzone.model.settings.project import Settings
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import MapArea
-from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace, combine
 
 
 def check_settings(settings: Settings) -> None:
@@ -22,20 +23,20 @@ def check_settings(settings: Settings) -> None:
     from microzone.pipeline.response.curve_choice import CurveChoice
     from microzone.pipeline.response.shaking import load_shaking
 
-    load_shaking(settings)
+    load_shaking(ResponsePart.of(settings))
     CurveChoice(response)
 
 
 def analyse_response(
-    workspace: Workspace, settings: Settings, area: MapArea, sites: Sites, ground: StageResult
+    workspace: Workspace, settings: ResponsePart, area: MapArea, sites: Sites, period: Mapped | None
 ) -> StageResult:
-    """The rasters and tables that `[response]` asks for. `ground` holds the period map."""
+    """The rasters and tables that `[response]` asks for."""
     from microzone.pipeline.response.maps import map_response
     from microzone.pipeline.response.scenarios import map_scenarios
 
     parts = []
     if settings.response.motions:
-        parts.append(map_response(workspace, settings, area, sites, ground))
-    if scenarios := settings.response.scenarios:
-        parts.append(map_scenarios(workspace, scenarios, area, ground.raster("period")))
+        parts.append(map_response(workspace, settings, area, sites, period))
+    if period and (scenarios := settings.response.scenarios):
+        parts.append(map_scenarios(workspace, scenarios, area, period.median))
     return combine(*parts)

@@ -15,7 +15,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.record import ResponseRecord
-from microzone.model.settings.project import Settings
+from microzone.model.settings.parts import ResponsePart
 from microzone.model.words import did_you_mean, quoted
 from microzone.pipeline.executor import Executor
 from microzone.pipeline.response.analyses import STRAIN_LIMIT_PCT, Analyser
@@ -43,7 +43,7 @@ _ASSUMPTIONS = (
 
 def analyse_survey(
     sites: Sites,
-    settings: Settings,
+    settings: ResponsePart,
     executor: Executor,
     cache_folder: Path | None,
     progress: Progress,
@@ -131,7 +131,7 @@ def _assumption_findings(
     guessed: list[set[str]],
     curves: CurveChoice,
     curves_used: Collection[str],
-    settings: Settings,
+    settings: ResponsePart,
 ) -> Iterator[Finding]:
     response, total = settings.response, counts["sites"]
     if count := counts["rock_assumed_sites"]:

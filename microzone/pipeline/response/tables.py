@@ -1,6 +1,7 @@
 """The tables of results: each site's analyses, summed up over the motions of a level."""
 
 from collections.abc import Collection
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 from microzone.ground import transfer_function
 from microzone.ground.profiles import Floats
 from microzone.ground.softening import Softening
-from microzone.model.phrases import phrase
-from microzone.model.settings.project import Settings
+from microzone.model.phrases import joined, message
+from microzone.model.settings.parts import ResponsePart
+from microzone.pipeline.layer_columns import row_texts
 from microzone.pipeline.response.analyses import SPECTRUM_PERIODS_S, Outcomes
 from microzone.pipeline.response.columns import STRAIN_DEPTH_M, SiteColumn
 from microzone.pipeline.response.shaking import Shaking
@@ -32,7 +34,7 @@ class Tables:
     """Collects the `wanted` tables, a site at a time. Their index is the row of the site."""
 
     def __init__(
-        self, sites: pd.DataFrame, shaking: Shaking, settings: Settings, wanted: Collection[str]
+        self, sites: pd.DataFrame, shaking: Shaking, settings: ResponsePart, wanted: Collection[str]
     ) -> None:
         self.sites, self.shaking, self.settings = sites, shaking, settings
         self.parts: dict[str, list[dict[str, NDArray[Any]]]] = {name: [] for name in wanted}
@@ -162,11 +164,11 @@ class Tables:
         }
 
     def _flag_texts(self, flags: dict[str, NDArray[np.bool_]]) -> NDArray[np.object_]:
-        language = self.settings.output.language
-        labels = np.array([phrase(f"response.flag.{name}", language) for name in flags])
-        stacked = np.stack(list(flags.values()), axis=-1)
-        texts = ["; ".join(labels[holds]) for holds in stacked.reshape(-1, len(flags))]
-        return np.array(texts, object).reshape(stacked.shape[:-1])
+        labels = [message(f"response.flag.{name}") for name in flags]
+        stacked = np.stack(list(flags.values()))
+        columns = stacked.reshape(len(flags), -1)
+        said = row_texts(lambda *holds: joined(compress(labels, holds), "; "), *columns)
+        return np.asarray(said, object).reshape(stacked.shape[1:])
 
 
 def _logarithm(values: Floats) -> Floats:

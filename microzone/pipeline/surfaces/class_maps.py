@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 from microzone.ground.class_rules import ROCK_CLASSES, SITE_SPECIFIC_CLASS, STIFFEST_SOIL_CLASS
 from microzone.ground.site_classes import CLASS_TABLES, class_index, class_probabilities
 from microzone.model.arrays import Floats
-from microzone.model.rasters import RasterInfo
+from microzone.model.rasters import Raster, RasterInfo
 from microzone.pipeline.surfaces.raster_writing import derive_raster
-from microzone.pipeline.workspace import StageResult, Workspace
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace
 
 # A profile without a soil log is no evidence against the peat of the borehole beside it.
 _SAME_GROUND_M = 100.0
@@ -95,17 +95,24 @@ class ClassMap:
         return (index + 1).astype(np.float64), chances[np.arange(index.size), index]
 
 
+@dataclass(frozen=True, kw_only=True)
+class ClassMaps(StageResult):
+    """`classes` holds the class under the code that its `info.variant` names."""
+
+    classes: Raster
+
+
 def map_classes(
     workspace: Workspace,
     sites: pd.DataFrame,
-    vs30: StageResult,
+    vs30: Mapped,
     code: str,
     name: str = "site_class",
-) -> StageResult:
+) -> ClassMaps:
     """Write the class under one code, and its probability."""
-    classing, sources = ClassMap.of(sites, code), [vs30.raster("vs30"), vs30.raster("vs30_sigma")]
+    classing, sources = ClassMap.of(sites, code), [vs30.median, vs30.sigma]
 
-    def write(info: RasterInfo, part: int, dtype: str) -> RasterInfo:
+    def write(info: RasterInfo, part: int, dtype: str) -> Raster:
         def values(*cells: Floats) -> Floats:
             return classing.at(*cells)[part]
 
@@ -113,4 +120,5 @@ def map_classes(
 
     classes = replace(RasterInfo.of("site_class", name, code), classes=classing.names)
     probability = RasterInfo.of("site_class_probability", f"{name}_probability", code)
-    return StageResult(rasters=(write(classes, 0, "int16"), write(probability, 1, "float32")))
+    rasters = write(classes, 0, "int16"), write(probability, 1, "float32")
+    return ClassMaps(rasters=rasters, classes=rasters[0])

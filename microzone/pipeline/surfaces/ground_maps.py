@@ -1,8 +1,9 @@
 """The maps of the ground: period, Vs30, amplification and Kg, and what follows from them."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Self
 
 import pandas as pd
 
@@ -10,10 +11,10 @@ from microzone.ground import ground_strain_pct, regression_strain_pct
 from microzone.ground.amplification import vs30_amplification
 from microzone.ground.uncertainty import guessed_sigma_ln
 from microzone.model.findings import Finding
+from microzone.model.ground_periods import ground_rasters
 from microzone.model.phrases import message
-from microzone.model.rasters import RasterInfo
-from microzone.model.settings.ground import StrainSettings
-from microzone.model.settings.project import Settings
+from microzone.model.rasters import Raster, RasterInfo
+from microzone.model.settings.ground import SiteClassSettings, StrainSettings
 from microzone.pipeline.sites import (
     Sites,
     peak_errors_ln,
@@ -24,6 +25,7 @@ from microzone.pipeline.sites import (
 from microzone.pipeline.surfaces.class_maps import map_classes
 from microzone.pipeline.surfaces.fitted_quantity import Patch, SiteErrors
 from microzone.pipeline.surfaces.kriged_rasters import (
+    QuantityMaps,
     map_quantity,
 )
 from microzone.pipeline.surfaces.map_area import MapArea, has_vs30_alone
@@ -36,86 +38,136 @@ from microzone.pipeline.surfaces.period_maps import (
 )
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.together import together
-from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace
 from microzone.surface import FittedKriging
 
 
 @dataclass(frozen=True, kw_only=True)
 class GroundMaps(StageResult):
-    """The rasters of the ground, and the `sites` layer with each site's check by its neighbours."""
+    """The rasters of the ground, and the `sites` with each one's check by its neighbours.
+
+    `judged` holds the rasters that a verdict reads, by name, with `period` first. `amplification`
+    is that of the H/V peaks, or else the estimate from Vs30.
+    """
 
     area: MapArea
-    period_surface: FittedKriging | None
+    sites: pd.DataFrame
+    vs30: Mapped | None
+    classes: Raster | None
+    amplification: Raster | None
+    period: Mapped | None = None
+    period_surface: FittedKriging | None = None
+    judged: Mapping[str, Raster] = field(default_factory=dict)
+
+    @property
+    def base(self) -> Mapped:
+        """The main map: the period, or Vs30 if no site gave a period."""
+        base = self.period or self.vs30
+        assert base  # Without either, no area was laid out.
+        return base
+
+    def judging_also(self, more: StageResult) -> Self:
+        """These maps, with the periods among `more` added to those that a verdict reads."""
+        return replace(self, judged=_judged([*self.judged.values(), *more.rasters]))
 
 
-def map_ground(workspace: Workspace, settings: Settings, area: MapArea, sites: Sites) -> GroundMaps:
+@dataclass(frozen=True, kw_only=True)
+class _Vs30Maps(QuantityMaps):
+    classes: Raster | None = None
+
+
+def map_ground(
+    workspace: Workspace,
+    classing: SiteClassSettings,
+    strain: StrainSettings,
+    area: MapArea,
+    sites: Sites,
+) -> GroundMaps:
     """Write the period rasters, and the others that the inputs allow."""
     table = sites.table
     planned = StageResult(findings=(*area.findings, *merged_sites(sites.table)))
     if has_vs30_alone(table):
-        vs30 = _map_vs30(workspace, settings, area, sites)
-        estimate = _estimate_amplification(workspace, settings, vs30.raster("vs30"))
-        said = Finding("warning", message("caveat.no_period"))
-        maps = combine(
-            planned, vs30, estimate, StageResult(findings=(said,), layers={"sites": table})
+        vs30 = _map_vs30(workspace, classing, area, sites)
+        estimates = _estimate_amplification(workspace, classing, vs30.map)
+        return GroundMaps(
+            parts=(planned, vs30),
+            rasters=estimates,
+            findings=(Finding("warning", message("caveat.no_period")),),
+            layers={"sites": table},
+            area=area,
+            sites=table,
+            vs30=vs30.map,
+            classes=vs30.classes,
+            amplification=next(iter(estimates), None),
         )
-        return GroundMaps(**vars(maps), area=area, period_surface=None)
     flat, peak_ln = flat_ground(area, sites), peak_errors_ln(table)
 
     def of_peaks(
         work: Workspace, column: str, kind: str, sigma_ln: pd.Series, on_flat: float
-    ) -> StageResult:
+    ) -> QuantityMaps:
         patches = (Patch(flat, (on_flat, FLAT_GROUND_SIGMA_LN)),) if flat else ()
         info = RasterInfo.of(kind)
         return map_quantity(work, area, sites, table[column], info, sigma_ln, patches)
 
     def map_kg(work: Workspace) -> StageResult:
         kg = of_peaks(work, "kg", "kg", 2 * peak_ln, SHORTEST_PERIOD_S)
-        strains = _map_strain(work, settings.strain, kg.raster("kg")) if kg.rasters else ()
-        return combine(kg, StageResult(rasters=tuple(strains)))
+        strains = _map_strain(work, strain, kg.map.median) if kg.map else ()
+        return StageResult(parts=(kg,), rasters=tuple(strains))
 
-    period, vs30, amplitude, kg = together(
+    periods, vs30, amplitude, kg = together(
         workspace,
         lambda work: map_periods(work, area, sites),
-        lambda work: _map_vs30(work, settings, area, sites),
+        lambda work: _map_vs30(work, classing, area, sites),
         lambda work: of_peaks(work, "amplitude", "amplification", peak_ln, 1.0),
         map_kg,
     )
-    if vs30.rasters and not amplitude.rasters:
-        amplitude = combine(
-            amplitude, _estimate_amplification(workspace, settings, vs30.raster("vs30"))
-        )
-    maps = combine(planned, period, vs30, amplitude, kg)
-    return GroundMaps(**vars(maps), area=area, period_surface=period.surface)
+    estimates = () if amplitude.map else _estimate_amplification(workspace, classing, vs30.map)
+    return GroundMaps(
+        parts=(planned, periods, vs30, amplitude, StageResult(rasters=estimates), kg),
+        area=area,
+        sites=periods.sites,
+        vs30=vs30.map,
+        classes=vs30.classes,
+        amplification=amplitude.map.median if amplitude.map else next(iter(estimates), None),
+        period=periods.period,
+        period_surface=periods.surface,
+        judged=_judged(periods.rasters),
+    )
 
 
-def _map_vs30(workspace: Workspace, settings: Settings, area: MapArea, sites: Sites) -> StageResult:
-    table, code = sites.table, settings.site_class.code
-    chosen = table["vs30_m_s"].where(table["source"].isin(settings.surface.sources))
+def _judged(rasters: Iterable[Raster]) -> dict[str, Raster]:
+    by_name = {raster.info.name: raster for raster in rasters}
+    return {name: by_name[name] for name in ground_rasters(by_name)}
+
+
+def _map_vs30(
+    workspace: Workspace, classing: SiteClassSettings, area: MapArea, sites: Sites
+) -> _Vs30Maps:
+    table = sites.table
+    chosen = table["vs30_m_s"].where(table["source"].isin(area.settings.sources))
     # Choosing H/V alone for the period must not take the Vs30 map away.
     vs30_m_s = chosen if chosen.count() else table["vs30_m_s"]
-    known_m = table["profile_depth_m"] - settings.site_class.foundation_depth_m
+    known_m = table["profile_depth_m"] - classing.foundation_depth_m
     guessed_ln = guessed_sigma_ln(1 - known_m / 30, table["rock_depth_m"].notna())
     errors = SiteErrors(table["vs30_sigma_ln"], guessed_ln, relation_errors_ln(table))
-    maps = map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), errors)
-    if not maps.rasters:
-        return maps
-    return combine(maps, map_classes(workspace, table, maps, code))
+    vs30 = map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), errors)
+    if not vs30.map:
+        return _Vs30Maps(parts=(vs30,))
+    classed = map_classes(workspace, table, vs30.map, classing.code)
+    return _Vs30Maps(parts=(vs30, classed), map=vs30.map, classes=classed.classes)
 
 
 def _estimate_amplification(
-    workspace: Workspace, settings: Settings, vs30: RasterInfo
-) -> StageResult:
-    relation = settings.site_class.amplification
+    workspace: Workspace, classing: SiteClassSettings, vs30: Mapped | None
+) -> tuple[Raster, ...]:
+    relation = classing.amplification
     variant = relation if isinstance(relation, str) else "{:g} Vs30^−{:g}".format(*relation)
     info = RasterInfo.of("amplification_vs30", variant=variant)
     estimate = partial(vs30_amplification, relation=relation)
-    return StageResult(rasters=(derive_raster(workspace, info, [vs30], estimate),))
+    return (derive_raster(workspace, info, [vs30.median], estimate),) if vs30 else ()
 
 
-def _map_strain(
-    workspace: Workspace, settings: StrainSettings, kg: RasterInfo
-) -> Iterator[RasterInfo]:
+def _map_strain(workspace: Workspace, settings: StrainSettings, kg: Raster) -> Iterator[Raster]:
     strains = {
         "strain": partial(
             ground_strain_pct, base_vs_m_s=settings.base_vs_m_s, efficiency=settings.efficiency

@@ -11,17 +11,17 @@ from microzone.model.quantities import UNTRANSFORMED
 from microzone.model.rasters import RasterInfo
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import SiteErrors, fit_quantity
-from microzone.pipeline.surfaces.kriged_rasters import map_quantity
+from microzone.pipeline.surfaces.kriged_rasters import QuantityMaps, map_quantity
 from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea
 from microzone.pipeline.surfaces.raster_writing import derive_raster
-from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace
 from microzone.surface import Kriging
 
 # The water under a dry hole is somewhere below its bottom. This weight is the project's own.
 _DRY_SIGMA_SHARE = 0.25
 
 
-def map_groundwater(workspace: Workspace, area: MapArea, sites: Sites) -> StageResult:
+def map_groundwater(workspace: Workspace, area: MapArea, sites: Sites) -> QuantityMaps:
     """Write `water_depth` and its sigma, in metres, and `water_level` if they follow from it."""
     table = sites.table[sites.table["water_depth_m"].notna() & sites.table.geometry.notna()]
     is_dry = table["water_is_lower_bound"].fillna(False).astype(bool)
@@ -30,7 +30,7 @@ def map_groundwater(workspace: Workspace, area: MapArea, sites: Sites) -> StageR
         key = "finding.all_dry" if is_dry.all() else "finding.dry_holes"
         findings.append(Finding("warning", message(key, count=count)))
     if is_dry.all():
-        return StageResult(findings=tuple(findings))
+        return QuantityMaps(findings=tuple(findings))
     depth_m = _telling_depths_m(sites, table["water_depth_m"], is_dry)
     sigma_m = (_DRY_SIGMA_SHARE * depth_m * is_dry).reindex(sites.table.index).fillna(0.0)
     level_m, errors_m = _levels_m(area, sites, depth_m, sigma_m)
@@ -43,8 +43,11 @@ def map_groundwater(workspace: Workspace, area: MapArea, sites: Sites) -> StageR
     maps = map_quantity(
         workspace, area, sites, values, RasterInfo.of(kind), sigma_m, unchanged=True
     )
-    depths = _depth_to_level(workspace, area, maps) if is_level and maps.rasters else ()
-    return combine(StageResult(findings=tuple(findings), rasters=depths), maps)
+    depth = _depth_to_level(workspace, area, maps.map) if is_level and maps.map else None
+    own = StageResult(
+        findings=tuple(findings), rasters=(depth.median, depth.sigma) if depth else ()
+    )
+    return QuantityMaps(parts=(own, maps), map=depth or maps.map)
 
 
 def _telling_depths_m(sites: Sites, depth_m: pd.Series, is_dry: pd.Series) -> pd.Series:
@@ -71,17 +74,15 @@ def _levels_m(
     return level_m, {} if np.isnan(list(errors_m.values())).any() else errors_m
 
 
-def _depth_to_level(
-    workspace: Workspace, area: MapArea, maps: StageResult
-) -> tuple[RasterInfo, RasterInfo]:
+def _depth_to_level(workspace: Workspace, area: MapArea, level: Mapped) -> Mapped:
     elevation = area.elevation
     assert elevation  # The levels came from it.
 
     def depth_m(level_m: Floats, *position: Floats) -> Floats:
         return np.maximum(elevation.at(*position) - level_m, 0)
 
-    info, level = RasterInfo.of("water_depth"), maps.raster("water_level")
-    depth = derive_raster(workspace, info, [level], depth_m, with_positions=True)
+    info = RasterInfo.of("water_depth")
+    depth = derive_raster(workspace, info, [level.median], depth_m, with_positions=True)
     sigma = RasterInfo("water_depth_sigma", "sigma", "m")
-    sources = [maps.raster("water_level_sigma"), depth]
-    return depth, derive_raster(workspace, sigma, sources, lambda sigma_m, _: sigma_m)
+    spread = derive_raster(workspace, sigma, [level.sigma, depth], lambda sigma_m, _: sigma_m)
+    return Mapped(depth, spread, level.coverage)

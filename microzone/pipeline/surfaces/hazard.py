@@ -15,9 +15,9 @@ from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.model.rasters import RasterInfo, raster_path, sample_raster
+from microzone.model.rasters import Raster, RasterInfo
 from microzone.pipeline.layer_columns import NewColumns, row_texts
-from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace
 from microzone.readers.kinds.hazard_grid import HazardGrid, read_hazard_grid
 from microzone.readers.limits import check_file
 from microzone.structures import DesignSpectrum
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
     from microzone.model.settings.buildings import HazardSettings
     from microzone.pipeline.sites import Sites
+    from microzone.pipeline.surfaces.ground_maps import GroundMaps
     from microzone.pipeline.surfaces.map_area import MapArea
 
 
@@ -39,16 +40,6 @@ class Ground:
     site_class: NDArray[np.str_]
     spectrum: DesignSpectrum
 
-    @classmethod
-    def under(cls, study_folder: Path, points: tuple[Floats, Floats], maps: StageResult) -> Ground:
-        classes = _tbdy_classes(maps)
-        assert classes  # The spectrum was mapped from them.
-        vs30_m_s, sds_g, sd1_g, codes = (
-            sample_raster(raster_path(study_folder, name), *points)
-            for name in ("vs30", "sds", "sd1", classes.name)
-        )
-        return cls(points, vs30_m_s, _names(classes, codes), DesignSpectrum(sds_g, sd1_g))
-
     def columns(self, period_s: Floats) -> NewColumns:
         return {
             "tbdy_class": row_texts(lambda name: name or None, self.site_class),
@@ -56,6 +47,26 @@ class Ground:
             "sd1_g": self.spectrum.sd1_g,
             "sae_g": self.spectrum.acceleration_g(period_s),
         }
+
+
+@dataclass(frozen=True)
+class SpectrumMaps:
+    """The design spectrum, and the maps that it follows from."""
+
+    vs30: Mapped
+    classes: Raster
+    sds: Raster
+    sd1: Raster
+
+    def under(self, points: tuple[Floats, Floats]) -> Ground:
+        rasters = self.vs30.median, self.sds, self.sd1, self.classes
+        vs30_m_s, sds_g, sd1_g, codes = (raster.sample(*points) for raster in rasters)
+        return Ground(points, vs30_m_s, _names(self.classes, codes), DesignSpectrum(sds_g, sd1_g))
+
+
+@dataclass(frozen=True, kw_only=True)
+class HazardMaps(StageResult):
+    spectrum: SpectrumMaps | None = None
 
 
 def spectral_values(
@@ -79,22 +90,22 @@ def check_hazard(settings: HazardSettings, area: MapArea) -> None:
 
 
 def map_hazard(
-    workspace: Workspace, settings: HazardSettings, area: MapArea, sites: Sites, maps: StageResult
-) -> StageResult:
+    workspace: Workspace, settings: HazardSettings, sites: Sites, ground: GroundMaps
+) -> HazardMaps:
     """Write `sds` and `sd1`, which have no value on ZF; from a grid, `ss` and `s1` too."""
     # `sites` and `check` use this module too, and must not wait for rasterio and SciPy.
     from microzone.pipeline.surfaces.class_maps import map_classes
     from microzone.pipeline.surfaces.raster_writing import derive_raster
 
     if not (settings.ss or settings.grid):
-        return StageResult()
-    if not maps.has_raster("vs30"):
-        return StageResult(findings=(Finding("warning", message("finding.hazard_without_vs30")),))
-    added = StageResult()
-    if not (classes := _tbdy_classes(maps)):
-        added = map_classes(workspace, sites.table, maps, "tbdy", "site_class_tbdy")
-        classes = added.rasters[0]
-    to_degrees = _to_degrees(area)
+        return HazardMaps()
+    if not (ground.vs30 and ground.classes):
+        return HazardMaps(findings=(Finding("warning", message("finding.hazard_without_vs30")),))
+    classes, added = ground.classes, []
+    if classes.info.variant != "tbdy":
+        added = [map_classes(workspace, sites.table, ground.vs30, "tbdy", "site_class_tbdy")]
+        classes = added[0].classes
+    to_degrees = _to_degrees(ground.area)
 
     def values_g(name: str, codes: Floats, x: Floats, y: Floats) -> Floats:
         degrees = to_degrees.transform(x, y) if settings.grid else (x, y)
@@ -112,12 +123,17 @@ def map_hazard(
     }
     record = {"ss": settings.ss or 0.0, "s1": settings.s1 or 0.0}
     if settings.grid:
-        record = {name: rasters[name].maximum or 0.0 for name in record}
-        record |= {f"{name}_least": rasters[name].minimum or 0.0 for name in record}
+        record = {name: rasters[name].info.maximum or 0.0 for name in record}
+        record |= {f"{name}_least": rasters[name].info.minimum or 0.0 for name in record}
     both = Finding("note", message("finding.hazard_grid_outranks"))
     findings = (both,) if settings.grid and settings.ss else ()
-    own = StageResult(findings=findings, rasters=tuple(rasters.values()), record={"hazard": record})
-    return combine(added, own)
+    return HazardMaps(
+        parts=added,
+        findings=findings,
+        rasters=tuple(rasters.values()),
+        record={"hazard": record},
+        spectrum=SpectrumMaps(ground.vs30, classes, rasters["sds"], rasters["sd1"]),
+    )
 
 
 @lru_cache(maxsize=1)
@@ -129,9 +145,5 @@ def _to_degrees(area: MapArea) -> Transformer:
     return Transformer.from_crs(area.crs, "EPSG:4326", always_xy=True)
 
 
-def _tbdy_classes(maps: StageResult) -> RasterInfo | None:
-    return next((each for each in maps.rasters if each.classes and each.variant == "tbdy"), None)
-
-
-def _names(classes: RasterInfo, codes: Floats) -> NDArray[np.str_]:
-    return np.asarray(np.array(["", *classes.classes])[np.nan_to_num(codes).astype(np.intp)])
+def _names(classes: Raster, codes: Floats) -> NDArray[np.str_]:
+    return np.asarray(np.array(["", *classes.info.classes])[np.nan_to_num(codes).astype(np.intp)])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from typing import cast
 
 import numpy as np
@@ -14,7 +14,7 @@ from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import Message, message
 from microzone.model.quantities import LOG, UNTRANSFORMED
-from microzone.model.rasters import BLOCK_CELLS, RasterInfo
+from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.model.record import SurfaceRecord
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import (
@@ -31,7 +31,7 @@ from microzone.pipeline.surfaces.map_area import (
     support_of,
 )
 from microzone.pipeline.surfaces.raster_writing import add_raster
-from microzone.pipeline.workspace import Coverage, StageResult, Workspace, combine
+from microzone.pipeline.workspace import Coverage, Mapped, StageResult, Workspace
 from microzone.surface import Kriging
 from microzone.surface.grid import Grid
 
@@ -40,6 +40,13 @@ _HONEST_COVERAGE = 0.8
 _FEWEST_FOR_COVERAGE = 30
 
 _Tile = tuple[int, int, Grid, NDArray[np.bool_], NDArray[np.float64] | None]
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuantityMaps(StageResult):
+    """`map` is None if the sites gave none."""
+
+    map: Mapped | None = None
 
 
 def map_quantity(
@@ -52,7 +59,7 @@ def map_quantity(
     patches: tuple[Patch, ...] = (),
     *,
     unchanged: bool = False,
-) -> StageResult:
+) -> QuantityMaps:
     """Write `info.name` and `<name>_sigma` from one value, or NaN, for each site.
 
     `error_sigma_ln` and the sigma raster are on the scale of the quantity's transform. With too
@@ -60,7 +67,7 @@ def map_quantity(
     """
     known = pd.Series(np.asarray(values, dtype=float), sites.table.index)
     known = known[known.notna() & sites.table.geometry.notna()]
-    usable, findings, maps = known[info.quantity.transform.admits(known)], [], StageResult()
+    usable, findings, maps = known[info.quantity.transform.admits(known)], [], QuantityMaps()
     if count := len(known) - len(usable):
         said = message("finding.off_the_scale", quantity=_title(info), count=count)
         findings.append(Finding("warning", said))
@@ -78,7 +85,7 @@ def map_quantity(
     elif len(usable):
         said = message("finding.not_mapped", quantity=_title(info), count=len(usable))
         findings.append(Finding("note", said))
-    return combine(StageResult(findings=tuple(findings)), maps)
+    return QuantityMaps(parts=(StageResult(findings=tuple(findings)), maps), map=maps.map)
 
 
 def write_quantity(
@@ -89,7 +96,7 @@ def write_quantity(
     *,
     supported_by: Floats,
     is_told: bool = True,
-) -> StageResult:
+) -> QuantityMaps:
     """Write the median and its sigma, and report on the fit.
 
     A boundary is mapped whole, and its unsupported part is marked. Without one, only the ground
@@ -109,13 +116,14 @@ def write_quantity(
         findings.append(Finding("warning", message("finding.unsupported", **values)))
     if outline.is_empty:
         findings.append(Finding("note", message("finding.no_site_near", quantity=title)))
-    return StageResult(
+    rasters = () if outline.is_empty else _write_tiles(workspace, area, outline, fitted, info)
+    coverage = Coverage(fitted.reference, support.distance_m, None if far.is_empty else far)
+    return QuantityMaps(
         findings=tuple(findings) if is_told else (),
-        rasters=() if outline.is_empty else _write_tiles(workspace, area, outline, fitted, info),
+        rasters=rasters,
         record={"surfaces": {info.name: _record(fitted, support.distance_m, share)}},
-        coverage={
-            info.name: Coverage(fitted.reference, support.distance_m, None if far.is_empty else far)
-        },
+        unsupported={} if far.is_empty else {info.name: far},
+        map=Mapped(*rasters, coverage) if rasters else None,
     )
 
 
@@ -153,7 +161,7 @@ def _write_tiles(
     outline: shapely.Geometry,
     fitted: FittedQuantity,
     info: RasterInfo,
-) -> tuple[RasterInfo, RasterInfo]:
+) -> tuple[Raster, Raster]:
     info = replace(info, origin=info.name)
     transform = info.quantity.transform
     unit = info.unit if transform is UNTRANSFORMED else "ln"
@@ -168,7 +176,7 @@ def _write_tiles(
             workspace.progress(step, done, count)
             median_writer.write(row, column, median)
             sigma_writer.write(row, column, sigma)
-    return median_writer.info, sigma_writer.info
+    return median_writer.raster, sigma_writer.raster
 
 
 def _tiles_to_krige(area: MapArea, outline: shapely.Geometry) -> Iterator[_Tile]:

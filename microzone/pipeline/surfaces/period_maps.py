@@ -16,7 +16,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.kinds import HVSR
 from microzone.model.phrases import message
 from microzone.model.quantities import LOG
-from microzone.model.rasters import RasterInfo
+from microzone.model.rasters import Raster, RasterInfo
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites, peak_errors_ln, relation_errors_ln
 from microzone.pipeline.surfaces.fitted_quantity import (
@@ -26,7 +26,7 @@ from microzone.pipeline.surfaces.fitted_quantity import (
     fit_quantity,
     reference_source,
 )
-from microzone.pipeline.surfaces.kriged_rasters import write_quantity
+from microzone.pipeline.surfaces.kriged_rasters import QuantityMaps, write_quantity
 from microzone.pipeline.surfaces.map_area import (
     FIXED_BY_USER,
     MapArea,
@@ -35,7 +35,7 @@ from microzone.pipeline.surfaces.map_area import (
 )
 from microzone.pipeline.surfaces.map_checks import refuse_runaway_map
 from microzone.pipeline.surfaces.raster_writing import derive_raster
-from microzone.pipeline.workspace import StageResult, Workspace, combine
+from microzone.pipeline.workspace import Mapped, StageResult, Workspace
 from microzone.surface import FittedKriging, Kriging
 from microzone.surface.neighbours import Territory, nearest
 from microzone.surface.overlap import PLAUSIBLE_OFFSETS, surrounded
@@ -57,6 +57,8 @@ _OVERRULED_LN, _DOUBTFUL_SIGMA_LN = 0.3, 0.7
 class PeriodMaps(StageResult):
     """The rasters of the periods, and the surface behind the mapped one."""
 
+    period: Mapped
+    sites: pd.DataFrame
     surface: FittedKriging
 
 
@@ -70,25 +72,32 @@ def period_kriging(settings: SurfaceSettings) -> Kriging:
 def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps:
     """Write every period that the sites support, each with its whole sigma."""
     mapper = _PeriodMapper(workspace, area, sites)
-    period, fitted = mapper.mapped_period()
-    fundamental, bounded = mapper.fundamental(period, fitted)
+    mapped, fitted = mapper.mapped_period()
+    checked = _compare_with_neighbours(sites.table, fitted)
+    assert mapped.map  # The area was laid out round its sites.
+    fundamental, bounded = mapper.fundamental(mapped.map, fitted)
+    assert fundamental.map
     peaks = [mapper.further_peak(name) for name in ("period_second_peak", "period_third_peak")]
     periods_s = sites.table[["period_s", "period_fundamental_s"]]
     least_s = SHORTEST_PERIOD_S if mapper.flat_ground else periods_s.min(axis=None)
-    for info in (period.raster("period"), fundamental.raster("period_fundamental")):
-        refuse_runaway_map(info, least_s, periods_s.max(axis=None), area.settings)
-    masks = StageResult(rasters=tuple(mapper.masks(period.raster("period"), fitted, bounded)))
-    maps = combine(period, fundamental, *peaks, masks)
+    for each in (mapped.map, fundamental.map):
+        refuse_runaway_map(each.median.info, least_s, periods_s.max(axis=None), area.settings)
+    masks = list(mapper.masks(mapped.map.median, fitted, bounded))
     if bounded:
-        sources = [maps.raster(name) for name in ("period_fundamental", "period_lower_bound")]
         least = derive_raster(
             workspace,
             RasterInfo.of("period_at_least"),
-            sources,
+            [fundamental.map.median, masks[0]],
             lambda period_s, is_bound: np.where(is_bound, period_s, np.nan),
         )
-        maps = combine(maps, StageResult(rasters=(least,) if least.maximum else ()))
-    return PeriodMaps(**vars(maps), surface=fitted.kriging)
+        masks += [least] if least.info.maximum else []
+    return PeriodMaps(
+        parts=(mapped, checked, fundamental, *peaks),
+        rasters=tuple(masks),
+        period=mapped.map,
+        sites=checked.layers["sites"],
+        surface=fitted.kriging,
+    )
 
 
 def flat_ground(area: MapArea, sites: Sites) -> Territory | None:
@@ -125,7 +134,7 @@ class _PeriodMapper:
         method_ln = np.sqrt((sites.table["period_fundamental_sigma_ln"] ** 2 - own_ln**2).round(9))
         self.mode_errors = SiteErrors(own_ln, method=method_ln)
 
-    def mapped_period(self) -> tuple[StageResult, FittedQuantity]:
+    def mapped_period(self) -> tuple[QuantityMaps, FittedQuantity]:
         """The map of `period_s`. When it stands for H/V, columns join by their fundamental."""
         table, everyone = self.table, self.sites.table
         reference = reference_source(table["source"], self.area.settings.reference)
@@ -146,12 +155,11 @@ class _PeriodMapper:
             said = message("finding.period_floor", count=count, seconds=SHORTEST_PERIOD_S)
             findings.append(Finding("note", said))
         written = self.write(fitted, RasterInfo.of("period"))
-        checked = _compare_with_neighbours(everyone, fitted)
-        return combine(StageResult(findings=tuple(findings)), written, checked), fitted
+        return replace(written, findings=(*findings, *written.findings)), fitted
 
     def fundamental(
-        self, period: StageResult, mapped: FittedQuantity
-    ) -> tuple[StageResult, Territory | None]:
+        self, period: Mapped, mapped: FittedQuantity
+    ) -> tuple[QuantityMaps, Territory | None]:
         """The map of the fundamental period, and the ground on which it is only a lower bound."""
         table, info = self.table, RasterInfo.of("period_fundamental")
         periods_s, is_bound = table["period_fundamental_s"], table["period_is_lower_bound"]
@@ -167,7 +175,8 @@ class _PeriodMapper:
         rivals = self.surveyed.index.difference(table.index[is_bound].union(doubted))
         bounded = self._territory(unsettled.union(doubted), rivals, _PAST_HALFWAY)
         if is_same and unsettled.empty and not patches:
-            return StageResult(rasters=tuple(self._copies(period, info))), bounded
+            median, sigma = copies = tuple(self._copies(period, info))
+            return QuantityMaps(rasters=copies, map=Mapped(median, sigma, period.coverage)), bounded
 
         if len(known) and (
             ground := self._territory(unsettled, rivals.union(doubted), _PAST_HALFWAY)
@@ -225,8 +234,8 @@ class _PeriodMapper:
         return self.write(replace(fitted, only_within=near), RasterInfo.of(name), is_told=False)
 
     def masks(
-        self, period: RasterInfo, mapped: FittedQuantity, bounded: Territory | None
-    ) -> Iterator[RasterInfo]:
+        self, period: Raster, mapped: FittedQuantity, bounded: Territory | None
+    ) -> Iterator[Raster]:
         table, everyone = self.table, self.sites.table
         is_used = everyone["source"].isin(self.area.settings.sources) & everyone.geometry.notna()
         amplifies = everyone["amplifies"][is_used].dropna()
@@ -276,10 +285,9 @@ class _PeriodMapper:
                 raise  # With nothing fixed by the user, the fault is ours.
             raise InputError(message("surface.unusable", cause=str(error))) from error
 
-    def _copies(self, period: StageResult, info: RasterInfo) -> Iterator[RasterInfo]:
-        for suffix in ("", "_sigma"):
-            source = period.raster(f"period{suffix}")
-            copy = replace(source if suffix else info, name=info.name + suffix, is_copy=True)
+    def _copies(self, period: Mapped, info: RasterInfo) -> Iterator[Raster]:
+        for suffix, source in (("", period.median), ("_sigma", period.sigma)):
+            copy = replace(source.info if suffix else info, name=info.name + suffix, is_copy=True)
             yield derive_raster(self.workspace, copy, [source], np.positive)
 
     def _open_bounds(self) -> tuple[pd.Index, pd.Index]:

@@ -6,13 +6,12 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import rasterio
 from affine import Affine
 from numpy.typing import NDArray
 
-from microzone.model.rasters import RasterInfo, raster_path
+from microzone.model.rasters import Raster, RasterInfo, raster_path
+from microzone.pipeline.geotiff import TileWriter, write_geotiff
 from microzone.pipeline.workspace import Workspace
-from microzone.publish.store.geotiff import TileWriter, write_geotiff
 from microzone.surface.grid import Grid
 
 
@@ -20,24 +19,28 @@ def grid_transform(grid: Grid) -> Affine:
     return Affine(grid.cell_m, 0, grid.west, 0, -grid.cell_m, grid.north)
 
 
+def grid_of(opened: Any) -> Grid:
+    return Grid(opened.bounds.left, opened.bounds.top, opened.res[0], *opened.shape)
+
+
 def add_raster(
     workspace: Workspace, info: RasterInfo, crs: Any, grid: Grid, dtype: str = "float32"
 ) -> AbstractContextManager[TileWriter]:
-    """Open a raster for its tiles. Once it is whole, the writer's `info` describes it."""
-    path = raster_path(workspace.folder, info.name)
+    """Open a raster for its tiles. Once it is whole, the writer's `raster` is set."""
+    path = workspace.folder and raster_path(workspace.folder, info.name)
     return write_geotiff(path, info, crs, grid_transform(grid), grid.shape, dtype)
 
 
 def derive_raster(
     workspace: Workspace,
     info: RasterInfo,
-    sources: Sequence[RasterInfo],
+    sources: Sequence[Raster],
     function: Callable[..., NDArray[Any]],
     *,
-    optional: Sequence[RasterInfo] = (),
+    optional: Sequence[Raster] = (),
     dtype: str = "float32",
     with_positions: bool = False,
-) -> RasterInfo:
+) -> Raster:
     """Write a raster that follows cell by cell from earlier ones.
 
     `function` gets one flat float64 array for each source, holding the cells of a tile that all
@@ -45,14 +48,11 @@ def derive_raster(
     easting and northing if `with_positions`. It returns an array of shape (cells,) or
     (bands, cells), with NaN for no data.
     """
-    info = replace(info, origin=info.origin or sources[0].origin)
+    info = replace(info, origin=info.origin or sources[0].info.origin)
     with ExitStack() as stack:
-        inputs = [
-            stack.enter_context(rasterio.open(raster_path(workspace.folder, source.name)))
-            for source in (*sources, *optional)
-        ]
+        inputs = [stack.enter_context(source.open()) for source in (*sources, *optional)]
         first = inputs[0]
-        grid = Grid(first.bounds.left, first.bounds.top, first.res[0], first.height, first.width)
+        grid = grid_of(first)
         writer = stack.enter_context(add_raster(workspace, info, first.crs, grid, dtype))
         for row, column, tile in grid.tiles(first.block_shapes[0][0]):
             window = ((row, row + tile.rows), (column, column + tile.columns))
@@ -67,4 +67,4 @@ def derive_raster(
                 result = np.full((*np.shape(values)[:-1], *tile.shape), np.nan)
                 result[..., known] = values
                 writer.write(row, column, result)
-    return writer.info
+    return writer.raster

@@ -1,7 +1,6 @@
 """Where one more H/V point would help most."""
 
 import math
-from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -9,8 +8,6 @@ import shapely
 from scipy.spatial import KDTree
 
 from microzone.model.arrays import Floats
-from microzone.model.rasters import raster_path, sample_raster
-from microzone.model.settings.project import Settings
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.workspace import StageResult
@@ -24,9 +21,9 @@ _MOST_LATTICE_POINTS = 1_000_000
 
 
 def suggest_survey(
-    folder: Path, settings: Settings, ground: GroundMaps, buildings: gpd.GeoDataFrame | None
+    band: tuple[float, float], ground: GroundMaps, buildings: gpd.GeoDataFrame | None
 ) -> StageResult:
-    area, count = ground.area, settings.surface.suggestions
+    area, count = ground.area, ground.area.settings.suggestions
     spacing_m = max(
         math.sqrt(area.outline.area / _CANDIDATES),
         math.sqrt(area.outline.envelope.area / _MOST_LATTICE_POINTS),
@@ -37,12 +34,12 @@ def suggest_survey(
     if not count or not inside.any() or ground.period_surface is None:
         return StageResult()
     judged = buildings is not None and buildings["probability"].notna().any()
-    targets = _targets(buildings, settings.resonance.band) if judged else None
+    targets = _targets(buildings, band) if judged else None
     candidates = easting[inside], northing[inside]
     places = []
-    if targets and ground.has_raster("period_lower_bound"):
-        waiting = _above_lower_bounds(folder, targets)
-        reach_m = ground.coverage["period"].distance_m
+    if targets and "period_lower_bound" in ground.judged:
+        waiting = _above_lower_bounds(ground, targets)
+        reach_m = ground.base.coverage.distance_m
         places = _cover(np.column_stack(candidates), waiting, reach_m, count)
     places += suggest_sites(ground.period_surface, candidates, targets, count=count - len(places))
     points = gpd.GeoSeries.from_xy(
@@ -60,10 +57,10 @@ def suggest_survey(
     return StageResult(layers={"survey_suggestions": gpd.GeoDataFrame(columns, geometry=points)})
 
 
-def _above_lower_bounds(folder: Path, targets: Targets) -> Floats:
+def _above_lower_bounds(ground: GroundMaps, targets: Targets) -> Floats:
     """The positions of the buildings that no profile can clear, because it ends above rock."""
     is_bound, least_s = (
-        sample_raster(raster_path(folder, name), targets.easting, targets.northing)
+        ground.judged[name].sample(targets.easting, targets.northing)
         for name in ("period_lower_bound", "period_fundamental")
     )
     is_open = (is_bound == 1) & (np.exp(targets.ln_period) > targets.band[1] * least_s)

@@ -1,13 +1,14 @@
 """The slope of the ground, from the user's elevation model."""
 
 from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 
 from microzone.ground.terrain import slope_pct
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.model.rasters import BLOCK_CELLS, RasterInfo
+from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.pipeline.surfaces.map_area import MapArea, cells_touching
 from microzone.pipeline.surfaces.raster_writing import add_raster
 from microzone.pipeline.workspace import StageResult, Workspace
@@ -17,10 +18,15 @@ _COARSE_CELL_M = 35.0
 _NOTABLE_VOID_SHARE = 0.02
 
 
-def map_slope(workspace: Workspace, area: MapArea) -> StageResult:
+@dataclass(frozen=True, kw_only=True)
+class TerrainMaps(StageResult):
+    slope: Raster | None = None
+
+
+def map_slope(workspace: Workspace, area: MapArea) -> TerrainMaps:
     """Write `slope`: in each cell, that of the elevation model's own cell under its centre."""
     if area.elevation is None:
-        return StageResult()
+        return TerrainMaps()
     cells, voids, step_m = 0, 0, 0.0
     outline = copy(area.outline)  # It gets prepared, and other maps are made at the same time.
     with add_raster(workspace, RasterInfo.of("slope"), area.crs, area.grid) as writer:
@@ -36,4 +42,4 @@ def map_slope(workspace: Workspace, area: MapArea) -> StageResult:
     if voids > _NOTABLE_VOID_SHARE * cells:
         said.append(message("finding.slope_voids", percent=100 * voids / cells))
     findings = tuple(Finding("warning", each, Place(area.elevation.path.name)) for each in said)
-    return StageResult(findings=findings, rasters=(writer.info,))
+    return TerrainMaps(findings=findings, rasters=(writer.raster,), slope=writer.raster)

@@ -7,16 +7,15 @@ import numpy as np
 import pandas as pd
 
 from microzone.model.arrays import Floats, Mask
-from microzone.model.phrases import Language
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers
 from microzone.pipeline.zoning.areas import AreaGround
-from microzone.publish.text.areas import AreaFacts, LawFacts, area_advice, count_ranges
+from microzone.pipeline.zoning.sentences import AreaFacts, LawFacts, area_advice, count_ranges
 
 MOSTLY_KNOWN = 0.9
 
 
-def advice_columns(rules: Rules, language: Language, ground: AreaGround) -> NewColumns:
+def advice_columns(rules: Rules, ground: AreaGround) -> NewColumns:
     """Every count that is in a band anywhere in each area, as numbers and in words."""
     columns = {}
     for suffix, allowed in (("", ground.allowed), ("_90", ground.allowed_90)):
@@ -46,7 +45,7 @@ def advice_columns(rules: Rules, language: Language, ground: AreaGround) -> NewC
         "lower_bound_share": ground.lower_bound_share.round(6),
         "no_amplification_share": ground.no_amplification_share.round(3),
         "unsupported_share": ground.unsupported_share.round(3),
-        "advice": row_texts(partial(area_advice, language, law_facts(rules)), *facts),
+        "advice": row_texts(partial(area_advice, law_facts(rules)), *facts),
     }
 
 

@@ -3,20 +3,18 @@
 from collections.abc import Iterator
 from contextlib import ExitStack
 from copy import copy
-from pathlib import Path
 
 import numpy as np
 import rasterio
 import shapely
 
 from microzone.model.arrays import Floats
-from microzone.model.ground_periods import ground_rasters
-from microzone.model.rasters import raster_path, read_window
+from microzone.model.rasters import read_window
 from microzone.pipeline.buildings.laws import Rules
-from microzone.pipeline.workspace import StageResult
+from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.surfaces.raster_writing import grid_of
 from microzone.structures.ground_periods import GroundPeriods
 from microzone.surface.contours import Geometries
-from microzone.surface.grid import Grid
 from microzone.surface.polygon_cells import Cells, polygon_cells
 
 _READ_CACHE_BYTES = 64 * 2**20
@@ -27,19 +25,17 @@ Piece = tuple[Cells, dict[str, Floats], GroundPeriods]
 
 
 def ground_cells(
-    folder: Path, rules: Rules, maps: StageResult, polygons: Geometries, *, with_border: bool
+    rules: Rules, maps: GroundMaps, polygons: Geometries, *, with_border: bool
 ) -> Iterator[Piece]:
     """The cells whose centre is in each polygon and, `with_border`, all others that it touches."""
-    names = ground_rasters([info.name for info in maps.rasters])
-    if not maps.has_raster("period"):
+    if not maps.period:
         return
-    unsupported = copy(maps.coverage["period"].unsupported)  # Other threads read it meanwhile.
+    unsupported = copy(maps.period.coverage.unsupported)  # Other threads read it meanwhile.
     shapely.prepare(unsupported)
     is_partly_far = shapely.intersects(unsupported, polygons)
     with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), ExitStack() as stack:
-        rasters = {n: stack.enter_context(rasterio.open(raster_path(folder, n))) for n in names}
-        first = rasters["period"]
-        grid = Grid(first.bounds.left, first.bounds.top, first.res[0], *first.shape)
+        rasters = {name: stack.enter_context(each.open()) for name, each in maps.judged.items()}
+        grid = grid_of(rasters["period"])
         for piece in polygon_cells(polygons, grid):
             window = tuple((axis.min(), axis.max() + 1) for axis in (piece.row, piece.column))
             within = (piece.row - window[0][0], piece.column - window[1][0])

@@ -1,5 +1,6 @@
 """Neighbourhoods, blocks or parcels: their ground, their buildings and their planned heights."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -9,13 +10,14 @@ from geopandas import GeoDataFrame
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
-from microzone.model.phrases import Language, message, phrase
+from microzone.model.phrases import message
 from microzone.model.record import Results
-from microzone.model.survey import Survey
+from microzone.model.survey import UserLayer
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.layer_columns import NewColumns, with_columns
-from microzone.pipeline.workspace import StageResult, Workspace
+from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.workspace import StageResult
 from microzone.pipeline.zoning.advice import MOSTLY_KNOWN, advice_columns
 from microzone.pipeline.zoning.areas import AreaGround
 from microzone.pipeline.zoning.cells import ground_cells
@@ -26,21 +28,21 @@ from microzone.surface.contours import Geometries
 _MOST_WITH_SHARES = 2000
 
 
+@dataclass(frozen=True, kw_only=True)
+class Districts(StageResult):
+    districts: GeoDataFrame | None = None
+
+
 def summarise_districts(
-    workspace: Workspace,
-    language: Language,
-    rules: Rules,
-    survey: Survey,
-    maps: StageResult,
-    buildings: GeoDataFrame | None,
-) -> StageResult:
+    rules: Rules, given: UserLayer | None, maps: GroundMaps, buildings: GeoDataFrame | None
+) -> Districts:
     """The `districts` layer: every input row, in order, with advice for all of its ground."""
-    if survey.districts is None:
-        return StageResult()
-    features, fields = survey.districts.features, survey.districts.fields
+    if given is None:
+        return Districts()
+    features, fields = given.features, given.fields
     polygons = features.geometry.to_numpy()
     planned = _planned_storeys(fields, rules.settings.storey_height_m)
-    cells = ground_cells(workspace.folder, rules, maps, polygons, with_border=True)
+    cells = ground_cells(rules, maps, polygons, with_border=True)
     ground = AreaGround(rules, cells, len(polygons), planned)
     columns = {
         "district_name": fields["name"],
@@ -48,23 +50,28 @@ def summarise_districts(
         "period_min_s": ground.mapped_s.lowest,
         "period_max_s": ground.mapped_s.highest,
         "period_sigma_ln": ground.sigma_ln.highest,
-        **advice_columns(rules, language, ground),
+        **advice_columns(rules, ground),
     }
-    columns["advice"][shapely.is_missing(polygons)] = phrase("advice.no_outline", language)
+    columns["advice"][shapely.is_missing(polygons)] = message("advice.no_outline")
     count = np.count_nonzero(ground.mapped_share < MOSTLY_KNOWN)
     off_map = Finding("warning", message("finding.districts_off_map", count=count))
     if buildings is not None:
         columns |= _building_counts(polygons, buildings)
     record = Results()
     if not np.isnan(planned).all():
-        columns |= plan_columns(rules, language, planned, ground)
+        columns |= plan_columns(rules, planned, ground)
         checked = columns["plan_in_band"].dropna()
         record["resonance"] = {"plans": {"checked": len(checked), "in_band": int(checked.sum())}}
     layers = {
         "districts": with_columns(features, columns),
         "district_shares": _shares_by_storeys(fields["name"], polygons, ground.in_band_share),
     }
-    return StageResult(findings=(off_map,) if count else (), layers=layers, record=record)
+    return Districts(
+        findings=(off_map,) if count else (),
+        layers=layers,
+        record=record,
+        districts=layers["districts"],
+    )
 
 
 def _shares_by_storeys(names: pd.Series, polygons: Geometries, shares: Floats) -> pd.DataFrame:

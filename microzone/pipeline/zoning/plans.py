@@ -7,21 +7,18 @@ import pandas as pd
 
 from microzone.model.arrays import Floats
 from microzone.model.ground_periods import PERIOD_KINDS
-from microzone.model.phrases import Language
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers
 from microzone.pipeline.zoning.advice import MOSTLY_KNOWN, law_facts, marked_counts, percent
 from microzone.pipeline.zoning.areas import AreaGround
-from microzone.publish.text.areas import PlanFacts, plan_advice
+from microzone.pipeline.zoning.sentences import PlanFacts, plan_advice
 from microzone.structures.resonance import RISKS
 
 _LOW, _UNKNOWN = RISKS.index("low"), RISKS.index("unknown")
 
 
-def plan_columns(
-    rules: Rules, language: Language, storeys: Floats, ground: AreaGround
-) -> NewColumns:
+def plan_columns(rules: Rules, storeys: Floats, ground: AreaGround) -> NewColumns:
     """Any known ground can flag a plan; to clear one, nearly all of the ground must be known."""
     plan, open_from = ground.plan, ground.open_from.lowest
     known_share = ground.mapped_share - ground.unsupported_share
@@ -68,7 +65,7 @@ def plan_columns(
         "clear_storeys_above": whole_numbers(above),
         "clear_c_below": stiff,
         "clear_c_above": soft,
-        "plan_advice": row_texts(partial(plan_advice, language, law_facts(rules)), *facts),
+        "plan_advice": row_texts(partial(plan_advice, law_facts(rules)), *facts),
     }
 
 

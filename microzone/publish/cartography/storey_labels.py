@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 
 from microzone.model.phrases import Language, phrase
-
-MOST, NEARLY_ALL = 0.5, 0.9
+from microzone.model.verdict_words import MOST, NEARLY_ALL
 
 
 def avoided_storeys(area: Mapping[str, Any], suffix: str = "") -> str:

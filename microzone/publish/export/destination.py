@@ -8,12 +8,12 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from microzone.model.disk import file_hash, ran_out_of_room, require_room
 from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.layers import WORK_FOLDER
 from microzone.model.phrases import message
-from microzone.publish.store.disk_space import ran_out_of_room, require_room
-from microzone.publish.store.output_folder import file_hash, write_failure
+from microzone.publish.store.output_folder import write_failure
 from microzone.publish.store.swap import JOURNAL, sole_use, swap
 
 _LEDGER = f"{WORK_FOLDER}/exports.json"

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from microzone.model.phrases import Language, phrase
+from microzone.model.verdict_words import law_name
 from microzone.publish.figures.kit import number_axes
-from microzone.publish.text.advice import law_name
 
 _COLOURS = {"margin": "#fee8c8", "band": "#fc8d59", "high": "#b30000"}
 _GROUND_COLOUR = "#0b4f8a"

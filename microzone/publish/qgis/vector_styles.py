@@ -8,8 +8,8 @@ from xml.etree.ElementTree import Element
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
+from microzone.model.verdict_words import MOST, NEARLY_ALL
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.storey_labels import MOST, NEARLY_ALL
 from microzone.publish.qgis.markup import root
 from microzone.publish.qgis.styles import (
     Placement,

@@ -1,7 +1,6 @@
 """The output folder: a new study replaces the earlier one whole, and nothing else is touched."""
 
 import errno
-import hashlib
 import shutil
 import sqlite3
 from collections.abc import Collection, Iterator, Mapping
@@ -10,21 +9,17 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from microzone.model.disk import file_hash, ran_out_of_room
 from microzone.model.errors import InputError, MicrozoneError
 from microzone.model.findings import Finding, Place
 from microzone.model.layers import GEOPACKAGE, RECORD, WORK_FOLDER
 from microzone.model.phrases import Message, message
-from microzone.publish.store.disk_space import ran_out_of_room
-from microzone.publish.store.opening import read_record
+from microzone.model.record import Record
+from microzone.publish.store.record_file import read_record, write_record, write_settings
 from microzone.publish.store.swap import JOURNAL, Move, sole_use, swap
 
 _STAGING = f"{WORK_FOLDER}/new"
 _REPLACED = f"{WORK_FOLDER}/replaced"
-
-
-def file_hash(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @dataclass(frozen=True)
@@ -41,10 +36,18 @@ class OutputFolder:
     def cache(self) -> Path:
         return self.folder / WORK_FOLDER / "cache"
 
-    def staged_hashes(self) -> dict[str, str]:
-        return {name: file_hash(self.staging / name) for name in self._staged_names()}
+    def commit_study(
+        self, record: Record, *, keep_others: bool = False
+    ) -> tuple[Record, list[Finding]]:
+        """Add the settings and the record to what is staged, and put it all in place."""
+        write_settings(self.staging, record)
+        staged = {name: file_hash(self.staging / name) for name in self._staged_names()}
+        record = record | {"files": (record.get("files", {}) if keep_others else {}) | staged}
+        write_record(self.staging, record)
+        inputs = [(self.folder / name).resolve() for name in record["input_hashes"]]
+        return record, self._commit(inputs, keep_others)
 
-    def commit(self, inputs: Collection[Path], *, keep_others: bool = False) -> list[Finding]:
+    def _commit(self, inputs: Collection[Path], keep_others: bool) -> list[Finding]:
         """Put the staged files in place, and remove the earlier study's unless `keep_others`.
 
         A file in its way that we did not write, or that was changed since, is kept under another

@@ -1,10 +1,8 @@
-"""Store a study: its GeoPackage, its record and the settings that repeat it."""
+"""Write the layers of a study to its GeoPackage."""
 
-import json
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -12,38 +10,22 @@ import pandas as pd
 import pyogrio
 import shapely
 
-from microzone.model.findings import Finding
-from microzone.model.layers import GEOPACKAGE, LAYERS, RECORD
-from microzone.model.phrases import Language
+from microzone.model.disk import require_room
+from microzone.model.gdal_paths import plain_route
+from microzone.model.layers import GEOPACKAGE, LAYERS
 from microzone.model.version import STUDY_FORMAT, __version__
-from microzone.publish.store.disk_space import require_room
-
-
-def findings_table(findings: Iterable[Finding], language: Language) -> pd.DataFrame:
-    columns = ["severity", "code", "file", "sheet", "row", "column", "site_id", "message"]
-    rows = [
-        {
-            "severity": finding.severity,
-            "code": finding.code,
-            **vars(finding.place),
-            "message": finding.message.text(language),
-        }
-        for finding in findings
-    ]
-    types = {name: "Int64" if name == "row" else "str" for name in columns}
-    return pd.DataFrame(rows, columns=columns).astype(types)
 
 
 def write_geopackage(folder: Path, layers: Mapping[str, pd.DataFrame]) -> None:
     version = pd.DataFrame({"format": [STUDY_FORMAT], "version": [__version__]})
     for name, layer in {**layers, "microzone": version}.items():
         geometry_type, promote = _geometry_type(name, layer)
-        with warnings.catch_warnings():
+        with plain_route(folder) as plain, warnings.catch_warnings():
             # Points and footprints may share the buildings layer, as they did in the input.
             warnings.filterwarnings("ignore", "A geometry of type")
             pyogrio.write_dataframe(
                 layer,
-                folder / GEOPACKAGE,
+                plain / GEOPACKAGE,
                 layer=name,
                 driver="GPKG",
                 geometry_type=geometry_type,
@@ -53,11 +35,6 @@ def write_geopackage(folder: Path, layers: Mapping[str, pd.DataFrame]) -> None:
                 dataset_options={"VERSION": "1.3"},
             )
         require_room(folder / GEOPACKAGE)
-
-
-def write_record(folder: Path, record: Mapping[str, Any]) -> None:
-    text = json.dumps(record, ensure_ascii=False, indent=1, allow_nan=False)
-    (folder / RECORD).write_text(text + "\n", encoding="utf-8")
 
 
 def _geometry_type(name: str, layer: pd.DataFrame) -> tuple[str | None, bool]:

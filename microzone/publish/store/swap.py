@@ -1,13 +1,13 @@
 """Replace the files of a study all together or not at all."""
 
 import json
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from microzone.model.disk import patiently
 from microzone.model.errors import MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.layers import WORK_FOLDER
@@ -15,22 +15,9 @@ from microzone.model.phrases import message
 
 JOURNAL = f"{WORK_FOLDER}/swap.json"
 _LOCK = f"{WORK_FOLDER}/lock"
-_PAUSES_S = (0.05, 0.1, 0.25, 0.5, 1, 1, 1, 1, 1)
 
 Move = tuple[str, str]
 """From and to, relative to the study's folder."""
-
-
-def patiently(change: Callable[..., object], *paths: Path) -> None:
-    """Rename or delete a file, waiting out the moment for which a virus scanner holds it."""
-    for pause_s in _PAUSES_S:
-        try:
-            change(*paths)
-        except PermissionError:
-            time.sleep(pause_s)
-        else:
-            return
-    change(*paths)
 
 
 @contextmanager

@@ -6,15 +6,11 @@ The web map repeats this module in `advice.js`, and a test holds the two togethe
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from microzone.model.phrases import Language, Message, catalogue, message, phrase
+from microzone.model.phrases import Language, phrase
 from microzone.model.settings.buildings import MAX_STOREYS
+from microzone.model.verdict_words import law_name
 
 Answer = Mapping[str, Any]
-
-
-def law_name(law: str) -> Message | str:
-    """A named law as sentences call it; a written one, such as 0.075N, stays as it is."""
-    return message(f"law_name.{law}") if f"law_name.{law}" in catalogue() else law
 
 
 def storeys_text(language: Language, ranges: Sequence[Sequence[int]]) -> str:
@@ -90,26 +86,3 @@ def height_advice(language: Language, answer: Answer) -> str:
         if standing == "in_band" and (ways := [way for way in ("stiff", "soft") if values[way]]):
             said.append(f"height.make_{'_'.join(ways)}")
     return " ".join(phrase(key, language, **values) for key in said)
-
-
-def verdict_reason(
-    language: Language,
-    risk: str,
-    in_band: bool,
-    governing: str,
-    remarks: Sequence[str],
-    law: str,
-    *counts: float,
-) -> str:
-    """A verdict and its remarks in words. `counts`: the storeys judged, and their range's ends."""
-    opening = risk
-    if risk == "possible" and in_band:
-        opening = "moderate"
-    elif "probability_unknown" in remarks:
-        opening = "open"
-    keys = [f"verdict.{opening}"]
-    if governing != "mapped" and opening not in ("low", "unknown", "open"):
-        keys.append(f"governs.{governing}")
-    keys += [f"reason.{remark}" for remark in remarks]
-    values = dict(zip(("storeys", "lowest", "highest"), counts, strict=False))
-    return " ".join(phrase(key, language, law=law_name(law), **values) for key in keys)

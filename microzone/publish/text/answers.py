@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.model.phrases import Language, Message, format_number, message, phrase
 from microzone.model.quantities import LOG, Transform
+from microzone.model.verdict_words import law_name
 from microzone.publish.cartography.legends import local_decimals, raster_title, sigma_raster
-from microzone.publish.text.advice import Answer, law_name
+from microzone.publish.text.advice import Answer
 
 if TYPE_CHECKING:
     from microzone.model.study import Study

@@ -7,9 +7,9 @@ import pandas as pd
 
 from microzone.model.finding_groups import FindingGroup, group_findings
 from microzone.model.findings import Finding
+from microzone.model.json_data import plain_data
 from microzone.model.phrases import Language
 from microzone.model.questions import KIND, Choice, Question
-from microzone.publish.text.json_data import plain_data
 
 SITE_COLUMNS = ["site_id", "source", "longitude", "latitude"]
 

@@ -60,9 +60,3 @@ def formula_rows(record: LiquefactionRecord, language: Language) -> dict[str, st
 
 def _method(record: LiquefactionRecord, kind: str) -> str:
     return str(record["rules"]["method"]) if kind == "spt" else "boulanger_idriss"
-
-
-def place_note(language: Language, is_liquefiable: bool, is_far: bool) -> str:
-    """What to say beside the class and the spectrum of a mapped place."""
-    keys = {"answer.liquefiable": is_liquefiable, "liquefaction.place_far": is_far}
-    return " ".join(phrase(key, language) for key, holds in keys.items() if holds)

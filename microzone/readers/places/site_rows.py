@@ -132,7 +132,7 @@ def _cancellations(table: FieldTable, *, in_blocks: bool) -> Texts:
     """For each row the text that cancels it, or ""."""
     if table.source.frame is not None and CANCELLATION in table.source.frame:
         return table.source.frame[CANCELLATION].fillna("").to_numpy(object)
-    if table.sheet.self_describing or table.source.frame is not None:
+    if table.sheet.self_describing or table.source.is_ours:
         return np.full(len(table), "", object)
     marks = cancellations(table.sheet, table.match)
     if in_blocks and marks.any() and table.has(SITE_ID):

@@ -67,7 +67,7 @@ def header_positions(
             findings += [] if options.positions else [Finding("note", cause, file.place)]
         elif position:
             frame = pd.DataFrame({"easting": [position.east], "northing": position.north})
-            source = Source(InputFile(path=file.origin), plain, frame=frame)
+            source = Source(InputFile(path=file.origin), plain, frame=frame, is_ours=True)
             table = open_tables(source, [EASTING, NORTHING], [])[0]
             try:
                 found = read_positions(table, need_crs=not options.positions)

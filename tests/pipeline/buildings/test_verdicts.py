@@ -1,4 +1,4 @@
-import shutil
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -8,15 +8,16 @@ import shapely
 
 from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.errors import InputError
+from microzone.model.ground_periods import ground_rasters
 from microzone.model.phrases import catalogue
-from microzone.model.rasters import RasterInfo, sample_raster
+from microzone.model.rasters import Raster, RasterInfo, sample_raster
 from microzone.pipeline.buildings.footprints import plan_sides_m, standing_points
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.buildings.periods import Note
 from microzone.pipeline.buildings.verdicts import check_buildings
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.surfaces.raster_writing import derive_raster
-from microzone.pipeline.workspace import Coverage, StageResult, Workspace
+from microzone.pipeline.workspace import Coverage, Mapped, Workspace
 from microzone.structures.ground_periods import Remark
 from microzone.structures.systems import structural_system
 from tests.support.level_town import SOUTH, WEST, plot, run_town
@@ -178,15 +179,18 @@ def test_ground_far_from_the_survey_is_said_to_be_a_guess_in_turkish_too(tmp_pat
     )
 
 
-def test_softened_ground_gets_a_verdict_of_its_own(town, tmp_path):
-    folder = shutil.copytree(town.folder, tmp_path / "out")
-    workspace, info = Workspace(folder, folder, None), RasterInfo(*["period_softened"] * 2)
-    info = derive_raster(workspace, info, [town.rasters["period"]], lambda period_s: 2 * period_s)
-    coverage = {"period": Coverage("profile", 1000, None)}
-    maps = StageResult(rasters=(*town.rasters.values(), info), coverage=coverage)
+def test_softened_ground_gets_a_verdict_of_its_own(town):
+    judged = {
+        name: Raster(town.rasters[name], town.raster_path(name))
+        for name in ground_rasters(town.rasters)
+    }
+    workspace, info = Workspace(None, None, None), RasterInfo(*["period_softened"] * 2)
+    judged[info.name] = derive_raster(workspace, info, [judged["period"]], lambda s: 2 * s)
+    period = Mapped(judged["period"], judged["period_sigma"], Coverage("profile", 1000, None))
+    maps = SimpleNamespace(judged=judged, base=period, amplification=None)
     rules, buildings = Rules(town.settings.resonance), read_inputs(town.settings).buildings
-    result = check_buildings(folder, town.settings, rules, buildings, None, maps)
-    checked = result.layers["buildings"].set_index("building_id")
+    result = check_buildings(town.settings.interaction, rules, buildings, None, maps, None)
+    checked = result.buildings.set_index("building_id")
     columns = ["risk", "risk_softened", "period_ratio_softened"]
     assert checked.loc["open", columns].tolist() == ["low", "moderate", pytest.approx(1.25)]
     assert checked.loc["range around", columns].tolist() == ["high", "high", pytest.approx(0.875)]

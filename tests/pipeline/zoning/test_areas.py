@@ -9,6 +9,7 @@ from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.zoning.advice import advice_columns
 from microzone.pipeline.zoning.areas import AreaGround
 from microzone.pipeline.zoning.plans import plan_columns
+from microzone.publish.text.wording import worded
 from microzone.surface.polygon_cells import Cells
 
 RULES = Rules(ResonanceSettings())
@@ -35,7 +36,8 @@ def district(storeys, language="en", **cells):
     """One district of four cells."""
     planned = np.array([storeys], float)
     area, _ = gather([0] * 4, planned, **cells)
-    columns = advice_columns(RULES, language, area) | plan_columns(RULES, language, planned, area)
+    columns = advice_columns(RULES, area) | plan_columns(RULES, planned, area)
+    columns = worded(pd.DataFrame(columns), language)
     return pd.DataFrame(columns).astype(object).iloc[0]
 
 
@@ -52,7 +54,7 @@ def test_it_agrees_with_judging_every_cell_for_every_count():
         period_second_peak=np.where(random.random(400) < 0.5, period_s / 4, np.nan),
         period_lower_bound=polygon % 5 == 0,
     )
-    columns = pd.DataFrame(plan_columns(RULES, "en", planned, area))
+    columns = worded(pd.DataFrame(plan_columns(RULES, planned, area)), "en")
     offered = 0
     for count in range(1, area.in_band_share.shape[1]):
         verdict = RULES.judge_storeys(np.full(400, count), ground)

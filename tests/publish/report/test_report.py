@@ -15,7 +15,8 @@ from microzone.commands.report import write_report
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.rasters import read_raster
-from microzone.publish.store.study_files import findings_table
+from microzone.pipeline.results import findings_table
+from microzone.publish.text.wording import worded
 from tests.support.browser import OfflinePage, find_chromium, launch_chromium
 from tests.support.make_city import City, write_city
 from tests.support.odd_study import NAME, TEXTS
@@ -217,7 +218,7 @@ def test_long_tables_are_cut_and_say_where_the_rest_is(small_study, tmp_path):
         name: small_study.layer(name).sample(count, replace=True, random_state=1, ignore_index=True)
         for name, count in (("districts", 3000), ("zones", 400))
     }
-    layers["findings"] = findings_table(found, "en")
+    layers["findings"] = worded(findings_table(found), "en")
     long = Report(variant(small_study, tmp_path, GROUND_ONLY, layers=layers))
     assert "60 of 3,000 rows. All are in the layer “districts”" in long.text("buildings")
     assert "100 of 400 rows" in long.text("zones")

@@ -1,8 +1,8 @@
 """Write a Cloud-Optimized GeoTIFF tile by tile, in bounded memory."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +13,11 @@ from affine import Affine
 from numpy.typing import NDArray
 from rasterio.windows import Window
 
+from microzone.model.disk import patiently, require_room
 from microzone.model.errors import MicrozoneError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
-from microzone.model.rasters import BLOCK_CELLS, RasterInfo
-from microzone.publish.store.disk_space import require_room
-from microzone.publish.store.swap import patiently
+from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 
 NODATA = -9999
 _CACHE_MB = 96
@@ -30,6 +29,8 @@ class TileWriter:
 
     info: RasterInfo
     dataset: Any
+    raster: Raster = field(init=False)
+    """Set once the raster is whole."""
 
     def write(self, row: int, column: int, cells: NDArray[Any]) -> None:
         """Write cells of shape (rows, columns) or (bands, rows, columns); NaN is no data."""
@@ -50,13 +51,25 @@ def bounded_cache() -> Any:
 
 @contextmanager
 def write_geotiff(
-    path: Path, info: RasterInfo, crs: Any, transform: Affine, shape: tuple[int, int], dtype: str
+    path: Path | None,
+    info: RasterInfo,
+    crs: Any,
+    transform: Affine,
+    shape: tuple[int, int],
+    dtype: str,
 ) -> Iterator[TileWriter]:
-    """Tiles go to a plain file first: the optimized layout cannot be written piecemeal."""
-    path.parent.mkdir(exist_ok=True)
-    draft = path.with_suffix(".draft")
+    """Tiles go to a plain file first: the optimized layout cannot be written piecemeal.
+
+    Without a `path` both are made in memory, so the raster is the same to the byte.
+    """
     names = info.bands or (info.name,)
-    with bounded_cache():
+    with bounded_cache(), ExitStack() as stack:
+        if path:
+            path.parent.mkdir(exist_ok=True)
+            draft, whole = path.with_suffix(".draft"), path
+        else:
+            memory = [stack.enter_context(rasterio.MemoryFile()) for _ in range(2)]
+            draft, whole = (each.name for each in memory)
         with rasterio.open(
             draft,
             "w",
@@ -80,12 +93,12 @@ def write_geotiff(
             dataset.units = (info.unit,) * len(names)
             if info.classes:
                 dataset.update_tags(classes=",".join(info.classes))
-            yield TileWriter(info, dataset)
-        # GDAL only logs a write that fails while a file is being closed.
-        require_room(draft)
+            yield (writer := TileWriter(info, dataset))
+        if path:  # GDAL only logs a write that fails while a file is being closed.
+            require_room(draft)
         rasterio.shutil.copy(
             draft,
-            path,
+            whole,
             driver="COG",
             compress="deflate",
             level=2,
@@ -94,8 +107,10 @@ def write_geotiff(
             overview_resampling="nearest",
             bigtiff="if_safer",
         )
-        require_room(path)
-        with rasterio.open(path) as written:
+        if path:
+            require_room(path)
+            patiently(draft.unlink)
+        with rasterio.open(whole) as written:
             if not (written.crs and written.crs.is_projected):
-                raise MicrozoneError(message("store.crs_lost"), Place(path.name))
-    patiently(draft.unlink)
+                raise MicrozoneError(message("store.crs_lost"), Place(f"{info.name}.tif"))
+        writer.raster = Raster(writer.info, path or bytes(memory[1].getbuffer()))

@@ -1,4 +1,4 @@
-"""Advice for a whole zone or district, whose ground varies, in a planner's words."""
+"""Advice for a whole zone or district, whose ground varies, as messages for a planner."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -6,9 +6,8 @@ from itertools import groupby
 from typing import Any, NamedTuple
 
 from microzone.model.ground_periods import PERIOD_KINDS
-from microzone.model.phrases import Language, Message, catalogue, joined, message
-from microzone.publish.cartography.storey_labels import MOST, NEARLY_ALL
-from microzone.publish.text.advice import law_name
+from microzone.model.phrases import Message, catalogue, joined, message
+from microzone.model.verdict_words import MOST, NEARLY_ALL, law_name
 
 
 class LawFacts(NamedTuple):
@@ -65,15 +64,15 @@ def count_ranges(counts: Iterable[Any]) -> str:
     return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs)
 
 
-def area_advice(language: Language, law: LawFacts, *facts: Any) -> str:
-    return joined(list(_advice(law, AreaFacts(*facts))), " ").text(language)
+def area_advice(law: LawFacts, *facts: Any) -> Message:
+    return joined(list(_advice(law, AreaFacts(*facts))))
 
 
-def plan_advice(language: Language, law: LawFacts, *facts: Any) -> str | None:
+def plan_advice(law: LawFacts, *facts: Any) -> Message | None:
     plan = PlanFacts(*facts)
     if math.isnan(plan.probability_pct):
         return None
-    return joined(list(_plan(law, plan)), " ").text(language)
+    return joined(list(_plan(law, plan)))
 
 
 def _advice(law: LawFacts, area: AreaFacts) -> Iterator[Message]:

@@ -1,0 +1,108 @@
+"""The stages of a study in their order, from its sites to its maps and verdicts."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from microzone.model.host import release_memory
+from microzone.model.phrases import message
+from microzone.model.settings.parts import ResponsePart
+from microzone.model.settings.project import Settings
+from microzone.model.survey import Survey
+from microzone.pipeline.buildings.damage import compare_damage
+from microzone.pipeline.buildings.storey_rasters import map_storeys
+from microzone.pipeline.buildings.verdicts import Verdicts, check_buildings
+from microzone.pipeline.caveats import rank_caveats
+from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
+from microzone.pipeline.preflight import Plan
+from microzone.pipeline.response.stage import analyse_response
+from microzone.pipeline.surfaces.ground_maps import map_ground
+from microzone.pipeline.surfaces.groundwater import map_groundwater
+from microzone.pipeline.surfaces.hazard import map_hazard
+from microzone.pipeline.surfaces.suggestions import suggest_survey
+from microzone.pipeline.surfaces.survey_grid import lay_survey_grid
+from microzone.pipeline.surfaces.terrain import map_slope
+from microzone.pipeline.together import together
+from microzone.pipeline.workspace import Progress, StageResult, Workspace, combine
+from microzone.pipeline.zoning.districts import summarise_districts
+from microzone.pipeline.zoning.zones import Zones, zone_ground
+
+
+class Clock:
+    """Announces each stage, times it, and gives back the memory that it freed."""
+
+    def __init__(self, progress: Progress) -> None:
+        self.progress = progress
+        self.seconds: dict[str, float] = {}
+
+    @contextmanager
+    def stage(self, name: str, work: Workspace | None = None) -> Iterator[None]:
+        """A stage that runs beside another speaks through its own `work`."""
+        (work or self).progress(message(f"progress.{name}"), 0, 0)
+        start = time.perf_counter()
+        yield
+        release_memory()
+        self.seconds[name] = round(time.perf_counter() - start, 3)
+
+
+def run_stages(
+    workspace: Workspace, settings: Settings, survey: Survey, plan: Plan, clock: Clock
+) -> StageResult:
+    sites, rules, area = plan.sites, plan.rules, plan.area
+    given = StageResult(
+        findings=(*survey.findings, *sites.findings, *rules.findings),
+        record={"resonance": rules.as_record()},
+    )
+    with clock.stage("surfaces"):
+        ground, water, terrain, liquefaction = together(
+            workspace,
+            lambda work: map_ground(work, settings.site_class, settings.strain, area, sites),
+            lambda work: map_groundwater(work, area, sites),
+            lambda work: map_slope(work, area),
+            lambda work: map_liquefaction(work, area, sites, settings.liquefaction.magnitude),
+        )
+        hazard = map_hazard(workspace, settings.hazard, sites, ground)
+
+    response = StageResult()
+    if settings.response.motions or settings.response.scenarios:
+        with clock.stage("response"):
+            part = ResponsePart.of(settings)
+            response = analyse_response(workspace, part, area, sites, ground.period)
+            ground = ground.judging_also(response)
+    maps = combine(ground, hazard, water, terrain, plan.liquefaction, liquefaction, response)
+
+    def zone(work: Workspace) -> tuple[StageResult, Zones]:
+        if not ground.period:
+            return StageResult(), Zones()
+        with clock.stage("zoning", work):
+            storeys = map_storeys(work, rules, ground)
+            breaks_s = settings.output.period_breaks_s
+            return storeys, zone_ground(settings.zones, breaks_s, rules, ground)
+
+    def judge(work: Workspace) -> Verdicts:
+        with clock.stage("buildings", work):
+            return check_buildings(
+                settings.interaction, rules, survey.buildings, sites, ground, hazard.spectrum
+            )
+
+    zoning, verdicts = together(workspace, zone, judge)
+    (storeys, zoned), buildings = zoning, verdicts.buildings
+
+    def suggest(work: Workspace) -> StageResult:
+        with clock.stage("suggestions", work):
+            return suggest_survey(settings.resonance.band, ground, buildings)
+
+    planned, suggestions = together(
+        workspace,
+        lambda work: summarise_districts(rules, survey.districts, ground, buildings),
+        suggest,
+    )
+    damage = compare_damage(rules.band, survey.buildings, buildings)
+    grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
+    carried = carry_liquefaction(
+        liquefaction, buildings=buildings, zones=zoned.zones, districts=planned.districts
+    )
+    results = combine(
+        given, maps, storeys, zoned, verdicts, planned, damage, suggestions, grid, carried
+    )
+    return combine(results, rank_caveats(results.record, ground.judged, buildings))
