@@ -48,7 +48,7 @@ def test_the_study_can_be_queried_exported_and_published(city, cli):
     for survey in city.glob("*.csv"):
         survey.unlink()
     assert cli("publish", city / "study").status == 0
-    for name in PRODUCT_FILES.values():
+    for name in set(PRODUCT_FILES.values()) - {"report.docx"}:
         assert (city / "study" / name).stat().st_size > 1000
     test_the_study_opens_whole(city)
 

@@ -23,12 +23,13 @@ from microzone.surface.threads import usable_cores
 # Named, not imported: a run that skips a product also skips loading its libraries.
 _WRITERS: dict[Product, tuple[str, str]] = {
     "report": ("microzone.commands.report", "write_report"),
+    "docx": ("microzone.commands.report", "write_word_report"),
     "sheets": ("microzone.publish.print.sheets", "write_sheets"),
     "qgis": ("microzone.publish.qgis", "write_qgis_project"),
     "map": ("microzone.publish.webmap", "write_web_map"),
 }
 # These come first, so that the worker renders their figures while the rest is written.
-_RENDERED: tuple[Product, ...] = ("report", "sheets")
+_RENDERED: tuple[Product, ...] = ("report", "docx", "sheets")
 _RENDERING = (
     "microzone.publish.print.rendering",
     "microzone.publish.print.marks",
@@ -46,10 +47,19 @@ def worker_for(
 
 def check_products(settings: Settings, outline: Geometry) -> None:
     """Refuse before the work starts what would stop a product after it."""
+    check_word_files(settings)
     if settings.output.scale:
         from microzone.publish.print.series import plan_series  # Loads matplotlib.
 
         plan_series(settings.output, outline)
+
+
+def check_word_files(settings: Settings) -> None:
+    output = settings.output
+    if "docx" in output.products and (output.template or output.outline):
+        from microzone.publish.report.word import check_files
+
+        check_files(output)
 
 
 def write_products(
@@ -71,7 +81,7 @@ def write_products(
             start = time.perf_counter()
             if step in _WRITERS:
                 progress(message("progress.products"), done, len(steps))
-                write_product(step, study, worker)
+                write_product(step, study, worker, progress)
             else:
                 progress(message("progress.store"), 0, 0)
                 write_geopackage(study.folder, unsaved or {})
@@ -83,9 +93,10 @@ def write_products(
     return seconds
 
 
-def write_product(product: Product, study: Study, worker: Worker) -> None:
+def write_product(product: Product, study: Study, worker: Worker, progress: Progress) -> None:
     module, function = _WRITERS[product]
-    getattr(import_module(module), function)(study, *([worker] if product in _RENDERED else []))
+    helpers = [worker] * (product in _RENDERED) + [progress] * (product == "docx")
+    getattr(import_module(module), function)(study, *helpers)
 
 
 def missing_plan_maps(study: Study) -> list[Finding]:

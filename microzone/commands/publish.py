@@ -2,15 +2,22 @@
 
 import copy
 from pathlib import Path
+from typing import get_args
 
-from microzone.commands.products import missing_plan_maps, worker_for, write_products
+from microzone.commands.products import (
+    check_word_files,
+    missing_plan_maps,
+    worker_for,
+    write_products,
+)
 from microzone.model.disk import patiently
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.layers import GEOPACKAGE, PRODUCT_FILES
 from microzone.model.phrases import message
 from microzone.model.settings.load import Overrides, assign, validate_settings
-from microzone.model.settings.output import OutputSettings
+from microzone.model.settings.output import OutputSettings, Product
+from microzone.model.settings.section import relative_path
 from microzone.model.study import Study
 from microzone.pipeline.workspace import Progress
 from microzone.publish.store.opening import open_study
@@ -20,6 +27,7 @@ from microzone.publish.text.wording import change_language
 
 # The period's classes are the zones' limits, so they are a result, as the survey grid is.
 _FIXED = ("folder", "period_breaks_s", "survey_grid_m")
+_PATHS = ("template", "outline", "logo")
 _CHANGEABLE = [
     "name",
     *(f"output.{key}" for key in OutputSettings.model_fields if key not in _FIXED),
@@ -39,11 +47,15 @@ def publish_study(
         asked: dict[str, object] = {}
         for keys, value in overrides.items():
             assign(asked, keys, value)
-            assign(record["settings"], keys, value)
+            is_path = keys[-1] in _PATHS and value and isinstance(value, str)
+            # Typed paths count from the working folder, and stored ones from the study's.
+            stored_value = relative_path(Path(str(value)), stored.folder) if is_path else value
+            assign(record["settings"], keys, stored_value)
         validate_settings(asked, Place())  # Only the stored values may be out of today's bounds.
         staged = Study(output.staging, record)
         staged.settings = validate_settings(record["settings"], Place(), stored.folder, stored=True)
         products = [*dict.fromkeys(staged.settings.output.products or OutputSettings().products)]
+        check_word_files(staged.settings)
         with worker_for(products, staged.settings.compute) as worker:
             borrowed = copy_results(stored, output.staging)
             old, new = stored.settings.output.language, staged.settings.output.language
@@ -54,9 +66,7 @@ def publish_study(
             if path.name != GEOPACKAGE or not (is_reworded or "qgis" in products):
                 patiently(path.unlink)
         made = {*stored.settings.output.products, *products}
-        record["settings"]["output"]["products"] = [
-            p for p in OutputSettings().products if p in made
-        ]
+        record["settings"]["output"]["products"] = [p for p in get_args(Product) if p in made]
         _, findings = output.commit_study(record, keep_others=True)
     findings += missing_plan_maps(staged)
     if old != new and not is_reworded:

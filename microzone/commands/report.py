@@ -5,6 +5,7 @@ import pandas as pd
 from microzone.model.kinds import HVSR
 from microzone.model.study import Study
 from microzone.model.worker import Worker
+from microzone.pipeline.workspace import Progress, no_progress
 from microzone.publish.report import write_page
 from microzone.publish.report.writer import PeriodComparison
 
@@ -13,12 +14,23 @@ _PAIR_DISTANCE_M = 250.0
 
 
 def write_report(study: Study, worker: Worker | None = None) -> None:
+    write_page(study, _compare_periods(study), worker or Worker())
+
+
+def write_word_report(
+    study: Study, worker: Worker | None = None, progress: Progress = no_progress
+) -> None:
+    from microzone.publish.report.word import write_document  # Loads python-docx.
+
+    write_document(study, _compare_periods(study), worker or Worker(), progress)
+
+
+def _compare_periods(study: Study) -> PeriodComparison:
     sites = study.sites
     periods_s = pd.DataFrame({method: sites[f"period_{method}_s"] for method in _METHODS}).dropna()
     differences = periods_s.div(periods_s["exact"], axis=0) - 1
     pairs = _nearby_pairs(sites, study.record["surfaces"][study.base_map]["reference"])
-    comparison = PeriodComparison(periods_s, differences, pairs, _PAIR_DISTANCE_M)
-    write_page(study, comparison, worker or Worker())
+    return PeriodComparison(periods_s, differences, pairs, _PAIR_DISTANCE_M)
 
 
 def _nearby_pairs(sites: pd.DataFrame, reference: str | None) -> pd.DataFrame:

@@ -6,9 +6,11 @@ WORK_FOLDER = ".microzone"
 SAVED_SETTINGS = "settings.toml"
 SENTENCES = "sentences"
 """A table of the GeoPackage, but no layer: each sentence of the layers, in every language."""
+OUTLINE = "report-outline.toml"
 PRODUCT_FILES = {
     "map": "map.html",
     "report": "report.html",
+    "docx": "report.docx",
     "sheets": "sheets.pdf",
     "qgis": "microzonation.qgz",
 }

@@ -3,12 +3,12 @@
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from microzone.model.phrases import Language, message
 from microzone.model.settings.section import ProjectPath, Section
 
-Product = Literal["qgis", "map", "report", "sheets"]
+Product = Literal["qgis", "map", "report", "sheets", "docx"]
 
 
 def _rising(breaks: tuple[float, ...]) -> tuple[float, ...]:
@@ -18,6 +18,7 @@ def _rising(breaks: tuple[float, ...]) -> tuple[float, ...]:
 
 
 Breaks = Annotated[tuple[Annotated[float, Field(gt=0, le=10_000)], ...], AfterValidator(_rising)]
+OptionalPath = Annotated[ProjectPath | None, BeforeValidator(lambda path: path or None)]
 
 
 class OutputSettings(Section):
@@ -28,6 +29,8 @@ class OutputSettings(Section):
     products: tuple[Product, ...] = Field(
         ("qgis", "map", "report", "sheets"), description="What to make beside the stored study"
     )
+    template: OptionalPath = Field(None, description="A firm's Word file, to style `report.docx`")
+    outline: OptionalPath = Field(None, description="A firm's own chapters for `report.docx`")
     paper: Literal["A4", "A3", "A2", "A1", "A0"] = Field("A3", description="Size of the sheets")
     scale: int | None = Field(
         None, ge=200, le=100_000, description="Also cut maps into numbered sheets at 1:this"
