@@ -14,7 +14,7 @@ from microzone.model.phrases import Message, message
 from microzone.model.study import Study
 from microzone.model.words import closest, squash
 from microzone.pipeline.workspace import Progress, no_progress
-from microzone.publish.export.destination import claim_destination, deliver
+from microzone.publish.store.output_folder import claim_folder
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ FORMATS = (
     Format("kmz", "publish.export.kmz:write_kmz", ("kml", "googleearth"), ".kmz"),
     Format("dxf", "publish.export.dxf:write_dxf", ("cad", "autocad", "netcad"), ".dxf"),
     Format("xlsx", "publish.export.workbook:write_workbook", ("excel", "xls"), ".xlsx"),
-    Format("openquake", "pipeline.commands.site_model:write_site_model", ("oq", "sitemodel")),
+    Format("openquake", "commands.site_model:write_site_model", ("oq", "sitemodel")),
 )
 _INSTEAD = {
     "csv": "table", "ods": "table", "dwg": "cad", "ncz": "cad", "pdf": "stored", "html": "stored",
@@ -91,9 +91,10 @@ def export_study(
     module, function = chosen.writer.split(":")
     write = getattr(import_module(f"microzone.{module}"), function)
     inputs = {(study.folder / name).resolve() for name in study.record["input_hashes"]}
-    with claim_destination(folder) as staging:
+    with claim_folder(folder, "export.failed") as output:
+        staging = output.staging
         with plain_route(staging) as route:
             notes = write(study, route, advance)
         if file_name:
             patiently(next(staging.glob(f"*{chosen.suffix}")).rename, staging / file_name)
-        return Exported(deliver(folder, file_name or chosen.name, inputs), notes)
+        return Exported(output.deliver(inputs, export=file_name or chosen.name)[0], notes)

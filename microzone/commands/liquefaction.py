@@ -18,6 +18,7 @@ from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_
 from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.workspace import Progress
+from microzone.publish.store.output_folder import writing_files
 from microzone.publish.text.tables import save_csv
 from microzone.publish.text.wording import worded
 
@@ -39,11 +40,10 @@ def assess(
     for flag, path in {"--out": folder, "--figures": figures}.items():
         if path and (path.is_file() or path.suffix.lower() in (".csv", ".xlsx", ".png")):
             raise InputError(message("response.not_a_folder", flag=flag), Place(str(path)))
+    inputs, names = input_files(settings), [f"{n}.csv" for n in (_SITES, SPT_LAYER, CPT_LAYER)]
     if folder:
-        inputs = input_files(settings)
-        check_targets([folder / f"{name}.csv" for name in (_SITES, SPT_LAYER, CPT_LAYER)], inputs)
+        check_targets([folder / name for name in names], inputs)
         check_targets([folder / _WORKBOOK], inputs, ".xlsx")
-
     others = ("hvsr", "profiles", "buildings", "boundary", "districts")
     survey = read_inputs(
         settings.model_copy(update=dict.fromkeys(others, ())), need_positions=False
@@ -61,16 +61,19 @@ def assess(
         name: worded(each[each["site_fid"].isin(table.index + 1)], language)
         for name, each in result.layers.items()
     }
+    findings = [*survey.findings, *result.findings]
     if folder:
         from microzone.publish.export.workbook import write_liquefaction_workbook
 
         tables = {_SITES: table, **tests}
-        for name, each in tables.items():
-            save_csv(each, folder / f"{name}.csv")
-        write_liquefaction_workbook(folder / _WORKBOOK, record, tables, language)
+        with writing_files(folder, inputs, findings, outdated=names) as staging:
+            for name, each in tables.items():
+                save_csv(each, staging / f"{name}.csv")
+            write_liquefaction_workbook(staging / _WORKBOOK, record, tables, language)
     if figures:
-        _draw(table, tests, record["rules"], figures, language, progress)
-    return table, [*survey.findings, *result.findings]
+        with writing_files(figures, inputs, findings) as staging:
+            _draw(table, tests, record["rules"], staging, language, progress)
+    return table, findings
 
 
 def _draw(

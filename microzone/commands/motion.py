@@ -7,12 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from microzone.commands.table_files import check_targets
+from microzone.commands.table_files import check_targets, write_table
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
-from microzone.publish.text.tables import save_csv
 from microzone.readers.motions.accelerograms import Motion
 from microzone.readers.motions.files import read_motions
 from microzone.signals import MotionMeasures, intensity_tensor, motion_measures, response_spectrum
@@ -78,12 +77,12 @@ def measure_motions(
             said = message("finding.drift", name=motion.name, corner=DRIFT_CORNER_HZ)
             findings.append(Finding("warning", said, Place(motion.path.name)))
     if request.tensor:
-        save_csv(_tensors(motions, findings), request.tensor)
+        write_table(_tensors(motions, findings), request.tensor, (), findings)
     if request.spectrum or request.fourier or request.figure:
-        findings += _save_spectra(motions, measures, request, settings)
+        _save_spectra(motions, measures, request, settings, findings)
     table = pd.DataFrame(rows)
     if request.out:
-        save_csv(table, request.out)
+        write_table(table, request.out, (), findings)
     return table, findings
 
 
@@ -101,12 +100,13 @@ def _save_spectra(
     measures: list[MotionMeasures],
     request: MotionRequest,
     settings: Settings,
-) -> list[Finding]:
+    findings: list[Finding],
+) -> None:
     spectra = [_spectrum(motion, request) for motion in motions]
     fouriers = [_fourier(*pair) for pair in zip(motions, measures, strict=True)]
     for tables, path in ((spectra, request.spectrum), (fouriers, request.fourier)):
         if path:
-            save_csv(pd.concat(tables), path)
+            write_table(pd.concat(tables), path, (), findings)
     if request.figure:
         from microzone.publish.figures.kit import save_figure
         from microzone.publish.figures.motions import Trace, motion_figure
@@ -117,7 +117,7 @@ def _save_spectra(
             intensity_m_s = intensity_history_m_s(record_g, step_s)
             traces.append(Trace(motion.name, step_s, record_g, intensity_m_s, spectrum, fourier))
         save_figure(motion_figure(traces, settings.output.language), request.figure)
-    return [
+    findings += [
         Finding("note", message("finding.narrow_band", name=motion.name), Place(motion.path.name))
         for motion, fourier in zip(motions, fouriers, strict=True)
         if (request.fourier or request.figure) and fourier["smoothed_m_s"].isna().all()

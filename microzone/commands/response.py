@@ -19,7 +19,7 @@ from microzone.pipeline.response.survey import analyse_survey
 from microzone.pipeline.response.tables import ANALYSES, LAYERS, SITES, SPECTRA, TRANSFER
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.workspace import Progress, StageResult
-from microzone.publish.store.output_folder import OutputFolder
+from microzone.publish.store.output_folder import OutputFolder, writing_files
 from microzone.publish.text.tables import save_csv
 from microzone.publish.text.wording import worded
 
@@ -41,9 +41,9 @@ def respond(
             raise InputError(message("response.not_a_folder", flag=flag), Place(str(path)))
     check_settings(settings)
     wanted = (SPECTRA, LAYERS, ANALYSES, TRANSFER) if folder or figures else ()
+    inputs, names = input_files(settings), [f"{name}.csv" for name in (SITES, _PAIRS, *wanted)]
     if folder:
-        targets = [folder / f"{name}.csv" for name in (SITES, _PAIRS, *wanted)]
-        check_targets(targets, input_files(settings))
+        check_targets([folder / name for name in names], inputs)
 
     ground_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
     survey = read_inputs(ground_only, need_positions=False)
@@ -59,15 +59,18 @@ def respond(
     table = response.layers[SITES]
     for position, name in enumerate(("longitude", "latitude"), 2):
         table.insert(position, name, sites.table[name].reindex(table.index))
-    if folder:
-        for name, each in response.layers.items():
-            save_csv(each, folder / f"{name}.csv")
-        if comparison := response.record["response"]["comparison"]:
-            save_csv(pd.DataFrame(comparison["pairs"]), folder / f"{_PAIRS}.csv")
-    if figures:
-        _draw(response, figures, language, progress)
     from_spt = [finding for finding in sites.findings if finding.code == "vs_from_spt"]
-    return table, [*survey.findings, *from_spt, *response.findings]
+    findings = [*survey.findings, *from_spt, *response.findings]
+    if folder:
+        with writing_files(folder, inputs, findings, outdated=names) as staging:
+            for name, each in response.layers.items():
+                save_csv(each, staging / f"{name}.csv")
+            if comparison := response.record["response"]["comparison"]:
+                save_csv(pd.DataFrame(comparison["pairs"]), staging / f"{_PAIRS}.csv")
+    if figures:
+        with writing_files(figures, inputs, findings) as staging:
+            _draw(response, staging, language, progress)
+    return table, findings
 
 
 def _cache_folder(folder: Path | None, study: Path | None) -> Path | None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from microzone.commands.table_files import check_targets
+from microzone.commands.table_files import write_table
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
@@ -12,7 +12,6 @@ from microzone.model.settings.parts import SitePart
 from microzone.model.settings.project import Settings
 from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.sites import compute_sites
-from microzone.publish.text.tables import save_csv
 from microzone.publish.text.wording import worded
 
 
@@ -32,6 +31,5 @@ def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFram
         sites, findings = assessed.sites, [*findings, *assessed.findings]
     table = worded(sites.table, settings.output.language)
     if out:
-        check_targets([out], input_files(settings))
-        save_csv(table, out)
+        write_table(table, out, input_files(settings), findings)
     return table, findings

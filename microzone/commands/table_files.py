@@ -1,11 +1,14 @@
-"""Check where a command is asked to write its tables."""
+"""Write a command's tables where it is asked to."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
+from pandas import DataFrame
+
 from microzone.model.errors import InputError
-from microzone.model.findings import Place
+from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
+from microzone.publish.text.tables import save_csv
 
 
 def check_targets(targets: Iterable[Path], inputs: Iterable[Path], suffix: str = ".csv") -> None:
@@ -18,3 +21,14 @@ def check_targets(targets: Iterable[Path], inputs: Iterable[Path], suffix: str =
         if path.suffix.lower() != suffix:
             raise InputError(message("response.not_csv"), Place(str(path)))
         taken.add(path.resolve())
+
+
+def write_table(
+    table: DataFrame, path: Path, inputs: Collection[Path], findings: list[Finding]
+) -> None:
+    """Save one CSV, and add to the `findings` if an edited file had to make way."""
+    from microzone.publish.store.output_folder import writing_file
+
+    check_targets([path], inputs)
+    with writing_file(path, inputs, findings) as staged:
+        save_csv(table, staged)

@@ -161,8 +161,12 @@ def serve(folder: Path, modules: Sequence[str]) -> None:
 
 
 def _save(value: object, path: Path) -> None:
-    with path.open("wb") as file:
-        pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+    try:
+        with path.open("wb") as file:
+            pickle.dump(value, file, pickle.HIGHEST_PROTOCOL)
+    except OSError as error:
+        said = message("store.scratch_failed", path=str(path.parent.parent), cause=error.strerror)
+        raise MicrozoneError(said) from error
 
 
 def _load(path: Path) -> Any:

@@ -224,7 +224,9 @@ def find_positions(table: FieldTable, *, fill: bool) -> Positions | None:
         shared = source.shared.model_copy(
             update={"columns": source.columns, "sheet": None, "layer": None}
         )
-        other = replace(source, own=InputFile(path=path, **options), shared=shared, frame=None)
+        other = replace(
+            source, own=InputFile(path=path, **options), shared=shared, frame=None, is_ours=False
+        )
         candidates = open_tables(other, _LOCATING, [[SITE_ID]])
         return _join(table, only_table(_with_positions(candidates) or candidates[:1]), needed)
     candidates = _with_positions(
