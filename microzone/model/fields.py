@@ -404,7 +404,7 @@ PREDRILLED = Field(
 BUILDING_ID = Field(
     "building_id",
     last_resort="""bina no, bina id, bina kodu, yapı no, yapı id, yapı kimlik no, building no, uavt,
-        id, osm id, osm way id, objectid, fid, no, bina, bina adı, name, ad""",
+        id, local id, osm id, osm way id, objectid, fid, no, bina, bina adı, name, ad, gml id""",
     kind="text",
 )
 STOREYS = Field(
@@ -412,14 +412,16 @@ STOREYS = Field(
     """stories, storey, story, floors, levels, building:levels, number of stories,
     number of storeys, number of floors, num floors, num stories, n storeys, n floors, floor count,
     kat, kat adedi, kat adeti, kat sayısı, kat adet, kat_sayis,
-    zemin üstü kat sayısı, zemin üstü kat adedi""",
+    zemin üstü kat sayısı, zemin üstü kat adedi, number of floors above ground,
+    floors above ground, storeys above ground, stories above ground""",
     keywords="storeys, stories, floors, levels, kat",
     kind="text",
     valid=(1.0, 200.0),
 )
 HEIGHT = Field(
     "height",
-    "building height, yükseklik, bina yüksekliği, yapı yüksekliği",
+    """building height, yükseklik, bina yüksekliği, yapı yüksekliği, measured height,
+    height above ground""",
     units=LENGTH,
     valid=(1.5, 1000.0),
     usual=(2.0, 400.0),
@@ -440,7 +442,7 @@ STRUCTURE = Field(
 YEAR_BUILT = Field(
     "year_built",
     """built year, construction year, year of construction, yr built, start_date, yapım yılı,
-    yapı yılı, inşa yılı, inşaat yılı, yapım tarihi, inşa tarihi""",
+    yapı yılı, inşa yılı, inşaat yılı, yapım tarihi, inşa tarihi, date of construction""",
     kind="text",
 )
 DAMAGE = Field(

@@ -38,8 +38,9 @@ class SiteClassSettings(Section):
 class TerrainSettings(Section):
     """`[terrain]`: an elevation model, for the slope and the groundwater's level."""
 
-    elevation: ProjectPath | None = Field(None, description="A GeoTIFF of heights, in any CRS")
-    unit: Literal["m", "ft"] | None = Field(
+    elevation: ProjectPath | None = Field(None, description="A GeoTIFF or ASCII grid of heights")
+    crs: str | None = Field(None, description="Its CRS, if it states none; else that of [input]")
+    unit: Literal["m", "ft", "cm", "mm"] | None = Field(
         None, description="Of the heights, if it states none; else m"
     )
     covariate: bool = Field(False, description="Also let the heights guide the kriging")

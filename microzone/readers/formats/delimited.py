@@ -15,6 +15,7 @@ from microzone.model.arrays import Indices
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.readers.formats.fixed_width import with_tabs
 from microzone.readers.limits import MAX_COLUMNS, check_limit, check_shape
 from microzone.readers.tables.non_data import drop_non_data, note_merge_markers
 from microzone.readers.tables.sheet import (
@@ -30,6 +31,7 @@ from microzone.readers.tables.turned import is_turned, turned_sheet
 _DELIMITERS = ("\t", ";", ",", "|", "  ", " ")
 _TOP_CHARACTERS = 500_000
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^\s)\]]*[)\]])?)')
+_ALIGNED_CELL = re.compile(r"\S+(?: \S+)*")
 
 # An outline in WKT is longer than the module's default limit on a cell.
 csv.field_size_limit(max(csv.field_size_limit(), 100_000_000))
@@ -42,6 +44,9 @@ def read_delimited(path: Path, text: str, vocabulary: Vocabulary) -> Sheet:
     place = Place(path.name)
     text = text.rstrip("\n")
     delimiter, heading, top = _choose_delimiter(text, vocabulary, place)
+    if tabbed := _by_position(text, delimiter, heading, top, vocabulary):
+        text = tabbed
+        delimiter, heading, top = _choose_delimiter(text, vocabulary, place)
     if is_turned([row for _, row in top], heading, vocabulary):
         check_shape(text.count("\n") + 1, max(len(row) for _, row in top), place)
         grid = [row for _, row in _records(text, delimiter)]
@@ -94,6 +99,29 @@ def _choose_delimiter(
         score = heading.score if width > 1 and (aligned or " " not in mark) else 0.0
         trials.append(((score, aligned), mark, heading, top))
     return max(trials, key=lambda trial: trial[0])[1:]
+
+
+def _by_position(
+    text: str, delimiter: str, heading: Heading, top: list[Record], vocabulary: Vocabulary
+) -> str | None:
+    """The text with tabs, if it is a table of fixed width that splitting would get wrong."""
+    is_spaced = " " in delimiter
+    if "\t" in text or (not is_spaced and len(heading.headers) > 1 and heading.score >= 1):
+        return None
+    width = len(heading.headers)
+    rows = (row for _, row in _records(text, delimiter) if any(row))
+    if is_spaced and all(len(row) == width and not row[0].endswith(",") for row in rows):
+        return None
+    lines = text.split("\n")
+    trials = []
+    for mark, cell in (("  ", _ALIGNED_CELL), (" ", _SPACED_CELL)):
+        cells = [row for _, row in _records("\n".join(lines[: len(top)]), mark)]
+        end = find_heading(cells, vocabulary).end
+        for line in range(max(end - 3, 0), end):
+            trials.append((vocabulary.match(cells[line]).score, line, cell))
+    best = max([1.0, *(trial[0] for trial in trials)])
+    tabbed = (with_tabs(lines, line, cell) for score, line, cell in trials if score >= best)
+    return next(filter(None, tabbed), None)
 
 
 def _read_regular(body: str, delimiter: str, width: int) -> pd.DataFrame | None:

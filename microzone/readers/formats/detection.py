@@ -23,6 +23,7 @@ from microzone.readers.formats.gef import is_gef, read_gef
 from microzone.readers.formats.geojson import read_geojson
 from microzone.readers.formats.mapinfo import MAPINFO_PARTS, mapinfo_suffix, read_mapinfo
 from microzone.readers.formats.shapefiles import SHAPEFILE_PARTS, read_shapefile
+from microzone.readers.formats.station_logs import is_station_log, read_station_log
 from microzone.readers.formats.unsupported import refuse_unsupported
 from microzone.readers.formats.usgs_cones import is_usgs_sounding, read_usgs_sounding
 from microzone.readers.formats.workbooks import read_workbook
@@ -35,6 +36,8 @@ _USUAL_GIS_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".parquet",
 _OTHER_GIS_SUFFIXES = (".gdb", ".sqlite", ".fgb", ".tab", ".mif", ".gml", ".dxf")
 GIS_SUFFIXES = (*_USUAL_GIS_SUFFIXES, *_OTHER_GIS_SUFFIXES)
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".ags", ".gef", ".xlsx", ".xlsm", ".xls", ".ods")
+XML_SUFFIXES = (".xml",)
+"""Such a file may hold soundings, but more often it only describes another file."""
 ARCHIVE_SUFFIXES = (".zip", ".kmz")
 
 PARTS = {".shp": SHAPEFILE_PARTS, **MAPINFO_PARTS}
@@ -102,6 +105,8 @@ def _read_text(path: Path, encoding: str | None, vocabulary: Vocabulary) -> list
         sheets = [read_gef(path, text)]
     elif is_usgs_sounding(text):
         sheets = [read_usgs_sounding(path, text, vocabulary)]
+    elif is_station_log(text):
+        sheets = [read_station_log(path, text, vocabulary)]
     else:
         sheets = [read_delimited(path, text, vocabulary)]
     for sheet in sheets if guessed_encoding else ():
@@ -125,7 +130,7 @@ def _read_archive(archive: zipfile.ZipFile, source: Source, vocabulary: Vocabula
     usual = ending_in(_USUAL_GIS_SUFFIXES) or ending_in(TABLE_SUFFIXES)
     # Beside the usual files, a drawing or a copy in another format is a by-product.
     others = [n for n in ending_in(_OTHER_GIS_SUFFIXES) if n.stem not in {u.stem for u in usual}]
-    if not (chosen := usual + others):
+    if not (chosen := usual + others or ending_in(XML_SUFFIXES)):
         raise InputError(message("reading.empty_archive"), Place(source.path.name))
     sheets = []
     for name in chosen:

@@ -12,14 +12,15 @@ from pyproj.exceptions import CRSError
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.readers.formats.dutch_cones import Column, Quantity, cone_columns
 from microzone.readers.limits import MAX_ROWS, check_limit
 from microzone.readers.tables.sheet import Sheet
 
-# The format's numbers of the quantities, best first: true depth before the length of the rods.
-_QUANTITIES = {"depth": (11, 1), "qc": (2,), "qt": (13,), "fs": (3,), "u2": (6,)}
 _AREA_RATIO, _PREDRILLED, _GROUNDWATER = 3, 13, 14
 # The format's own codes of grids. Other programs write an EPSG code there.
-_GRIDS = {31000: 28992, 32000: 31370}
+_GRIDS = {1: 4326, 31000: 28992, 32000: 31370}
+_LOCAL_GRID = 0
+_LARGEST_LOCAL_M = 10_000
 
 Entries = dict[str, list[list[str]]]
 
@@ -40,7 +41,7 @@ def read_gef(path: Path, text: str) -> Sheet:
     # A column's name may hold commas, so its quantity is counted from the end.
     columns = {_number(info[-1]): info for info in entries["COLUMNINFO"] if len(info) >= 4}
     kinds = " ".join(part for code in entries["REPORTCODE"] for part in code).upper()
-    if not end or "BORE" in kinds or not columns.keys() & {2, 13}:
+    if not end or "BORE" in kinds or not columns.keys() & {Quantity.QC, Quantity.QT}:
         raise InputError(message("cone.not_a_sounding"), place)
 
     readings, lines, counts = _readings(text[end.end() :], entries)
@@ -48,26 +49,35 @@ def read_gef(path: Path, text: str) -> Sheet:
         raise InputError(message("reading.no_rows"), place)
     voids = {_number(void[0]): _number(void[-1]) for void in entries["COLUMNVOID"]}
     table: dict[str, object] = {"site_id": ", ".join(_first(entries, "TESTID")) or path.stem}
-    found = {}
-    for name, numbers in _QUANTITIES.items():
-        for info in filter(None, map(columns.get, numbers)):
-            cells = readings.get(_number(info[0]) - 1, pd.Series("", readings.index))
-            values = pd.to_numeric(cells, errors="coerce")
-            is_void = values == voids.get(_number(info[0]))
-            if name not in found and (values.mask(is_void, 0).fillna(0) != 0).any():
-                found[name] = values
-                table[f"{name} ({info[1]})"] = cells.mask(is_void, "")
+    given: dict[int, Column] = {}
+    for quantity in filter(columns.get, Quantity):
+        number, unit = _number(columns[quantity][0]), columns[quantity][1]
+        cells = readings.get(number - 1, pd.Series("", readings.index, dtype="str"))
+        is_void = pd.to_numeric(cells, errors="coerce") == voids.get(number)
+        # The registry spells each unit out: `MPa (megaPascal)`.
+        given[quantity] = (
+            unit.partition("(")[0].strip() or unit.strip("()"),
+            cells.mask(is_void, ""),
+        )
+    table |= cone_columns(given)
     stated = {_number(var[0]): _number(var[1]) for var in entries["MEASUREMENTVAR"] if var[1:]}
     table["area_ratio"] = stated.get(_AREA_RATIO) or np.nan
     table["predrilled_depth (m)"] = stated.get(_PREDRILLED, np.nan)
     table["water_depth (m)"] = water_m = _water_depth_m(stated.get(_GROUNDWATER), entries)
     grid, east, north = (*map(_number, _first(entries, "XYID")), np.nan, np.nan, np.nan)[:3]
-    if np.isfinite(east + north) and (east or north):
+    crs = _crs(grid)
+    is_placed = np.isfinite(east + north) and bool(east or north)
+    # Surveyors also write 0 for a national grid that has no code, but its numbers are large.
+    is_local = max(abs(east), abs(north)) < (_LARGEST_LOCAL_M if grid == _LOCAL_GRID else 360)
+    is_local &= grid == _LOCAL_GRID or bool(crs and crs.is_projected)
+    if is_placed and not is_local:
         table |= {"easting": east, "northing": north}
     cells = pd.DataFrame(dict(enumerate(table.values())), readings.index)
     rows = lines + head.count("\n") + 1
-    sheet = Sheet(path, None, list(table), cells, rows, crs=_crs(grid), delimiter=",")
+    sheet = Sheet(path, None, list(table), cells, rows, crs=crs, delimiter=",")
     sheet.misshapen = counts != np.bincount(counts).argmax()
+    if is_placed and is_local:
+        sheet.tell("note", message("finding.local_grid", x=east, y=north))
     if np.isfinite(water_m):
         sheet.tell("warning", message("finding.gef_water", depth=water_m))
     return sheet
@@ -110,7 +120,7 @@ def _water_depth_m(stated: float | None, entries: Entries) -> float:
 
 
 def _crs(code: float) -> CRS | None:
-    if not 2000 <= code <= 32767:
+    if not (code in _GRIDS or 2000 <= code <= 32767):
         return None
     try:
         return CRS.from_epsg(_GRIDS.get(int(code), int(code)))

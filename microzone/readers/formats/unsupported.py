@@ -74,7 +74,5 @@ def refuse_unsupported(path: Path, start: bytes, members: Collection[str] = ()) 
 
 
 def unsupported_xml(path: Path, root_name: str) -> InputError:
-    """The error for XML that is neither KML nor GML."""
-    return unsupported(
-        path, *_XML_ROOTS.get(root_name.lower(), (f"XML ({root_name[:40]})", "table"))
-    )
+    """The error for XML that is of no kind that is read."""
+    return unsupported(path, *_XML_ROOTS.get(root_name.lower(), (f"XML ({root_name[:40]})", "xml")))

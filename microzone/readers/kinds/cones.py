@@ -15,13 +15,13 @@ from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.words import fold
-from microzone.readers.formats.detection import TABLE_SUFFIXES
+from microzone.readers.formats.detection import TABLE_SUFFIXES, XML_SUFFIXES
 from microzone.readers.kinds.soil_tests import read_water_depths
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.records.files import expand
 from microzone.readers.tables.field_table import FieldTable
 
-_SUFFIXES = (*TABLE_SUFFIXES, ".cpt", ".dat")
+_SUFFIXES = (*TABLE_SUFFIXES, *XML_SUFFIXES, ".cpt", ".dat")
 _ANY = (-math.inf, math.inf)
 _DEEPEST_M = 200.0
 # What the middle reading of a whole file can be. A wrong unit puts it outside.

@@ -27,7 +27,7 @@ _QUALIFIERS = frozenset(
     alani area derinligi derinlik depth kotu tarihi date type tipi turu building bina structure
     yapi ta tb sampling ornekleme class sinifi g gal normal sensor jeofon geophone filtre
     filter pencere window kayit nyquist muestreo campionamento
-    sotanos interrati""".split()  # noqa: SIM905
+    sotanos interrati below""".split()  # noqa: SIM905
 )
 _SERIAL_WORDS = frozenset(("no", "nr", "numarasi", "id", "number", "sample", "numune", "nomor"))
 _TIMES = frozenset(("time", "arrival", "sure", "suresi", "zaman", "zamani", "tiempo", "tempo"))
