@@ -46,7 +46,15 @@ RISK_COLOURS = {
     "unknown": "#b3b3b3",
 }
 ACTION_COLOURS = {"study": "#99000d", "measure": "#8c96c6", "check": "#ffd23f", "none": "#ffffff"}
-_SITE_SPECIFIC_COLOUR = "#7b68c8"
+# Codes that are no step on a scale, and so have the same colour on every map.
+_CODE_COLOURS = {
+    "ZF": "#7b68c8",
+    "clear": "#e3f4d7",
+    "not_cleared": "#fed976",
+    "liquefiable": "#d7301f",
+}
+EXCLUDED_COLOUR = DRAFT_COLOUR = "#c00000"
+DISTRICT_NAME_COLOUR = "#595959"
 SUGGESTION_COLOUR = "#d0008f"
 SURVEY_CELL_COLOURS = {"tested": "#ffffff", "untested": "#fdd07f"}
 HALO_COLOUR = "#ffffff"
@@ -56,6 +64,11 @@ NO_VALUE_COLOUR = "#bdbdbd"
 
 BOUNDARY_LINE = Stroke("#1a1a1a", 0.45)
 DISTRICT_LINE = Stroke("#3d3d3d", 0.3, (2.0, 1.0))
+BLOCK_LINE = Stroke("#707070", 0.13)
+RELIEF_LINE = Stroke("#9c5a1e", 0.1)
+CONTACT_LINE = Stroke("#000000", 0.3)
+FAULT_LINE = Stroke("#e3001b", 0.65)
+SECTION_LINE = Stroke("#000000", 0.35, (4.0, 0.8, 0.6, 0.8))
 ZONE_LINE = Stroke("#1a1a1a", 0.2)
 CONTOUR_LINE = Stroke("#404040", 0.15)
 BUILDING_OUTLINE = Stroke("#333333", 0.06)
@@ -72,6 +85,20 @@ _HIGH_KG_BREAKS = (50, 100, 200)
 
 Classes = tuple[Sequence[float], Sequence[str]]
 """The upper limits of all classes but the last, and the labels of all."""
+
+
+@dataclass(frozen=True)
+class BuildingLook:
+    """The colours of a column's codes, the gravest first, and the table of their phrases."""
+
+    colours: dict[str, str]
+    phrases: str
+
+
+BUILDING_LOOKS = {
+    "risk": BuildingLook(RISK_COLOURS, "risk_key"),
+    "action": BuildingLook(ACTION_COLOURS, "action"),
+}
 
 
 @dataclass(frozen=True)
@@ -163,10 +190,15 @@ def raster_legend(study: Study, name: str) -> Legend:
     classing = _each_code if info.classes else _CLASSINGS[info.quantity.classing]
     uppers, labels = classing(study, info, language)
     classes = _coloured(uppers, labels, RAMPS[info.quantity.ramp])
-    if info.classes[-1:] == ("ZF",):  # It is no step on the scale of stiffness.
-        graded = _coloured(uppers[:-1], labels[:-1], RAMPS[info.quantity.ramp])
-        colours = [*(each.colour for each in graded), _SITE_SPECIFIC_COLOUR]
-        classes = tuple(replace(each, colour=c) for each, c in zip(classes, colours, strict=True))
+    if info.classes:
+        steps = [code for code in info.classes if code not in _CODE_COLOURS]
+        colours = dict(
+            zip(steps, _ramp_colours(len(steps), RAMPS[info.quantity.ramp]), strict=True)
+        )
+        classes = tuple(
+            replace(each, colour=(colours | _CODE_COLOURS)[code])
+            for each, code in zip(classes, info.classes, strict=True)
+        )
     return Legend(raster_title(study, name), classes, band=2 if classing is _storey_classes else 1)
 
 
@@ -182,7 +214,9 @@ def _wording(study: Study, name: str) -> str:
 
 
 def _each_code(study: Study, info: RasterInfo, language: Language) -> Classes:
-    return [code + 0.5 for code in range(1, len(info.classes))], info.classes
+    keys = {code: f"{info.kind}.{code}" for code in info.classes}
+    labels = [phrase(key, language) if key in catalogue() else code for code, key in keys.items()]
+    return [code + 0.5 for code in range(1, len(info.classes))], labels
 
 
 def _value_ranges(study: Study, info: RasterInfo, language: Language) -> Classes:
@@ -275,8 +309,11 @@ _CLASSINGS = {
 def _coloured(
     uppers: Sequence[float], labels: Sequence[str], ramp: Sequence[str]
 ) -> tuple[LegendClass, ...]:
+    return tuple(map(LegendClass, [*uppers, math.inf], _ramp_colours(len(labels), ramp), labels))
+
+
+def _ramp_colours(count: int, ramp: Sequence[str]) -> list[str]:
     anchors = np.array([list(bytes.fromhex(colour[1:])) for colour in ramp])
-    positions = np.linspace(0, len(ramp) - 1, len(labels)) if uppers else np.ones(1)
+    positions = np.linspace(0, len(ramp) - 1, count) if count != 1 else np.ones(1)
     channels = [np.interp(positions, range(len(ramp)), channel) for channel in anchors.T]
-    colours = ["#" + bytes(rgb).hex() for rgb in np.rint(channels).T.astype(int).tolist()]
-    return tuple(map(LegendClass, [*uppers, math.inf], colours, labels))
+    return ["#" + bytes(rgb).hex() for rgb in np.rint(channels).T.astype(int).tolist()]

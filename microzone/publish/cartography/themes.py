@@ -3,7 +3,9 @@
 The report, the sheets and the QGIS layouts all draw from these descriptions.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -13,11 +15,14 @@ from microzone.model.phrases import Language, catalogue, phrase
 from microzone.model.quantities import LOG, QUANTITIES, Quantity, Transform
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.areas import AREA_LAYERS
+from microzone.publish.cartography.overlays import has_overlay
+from microzone.publish.cartography.suitability import not_assessed_text
 from microzone.publish.text.caveats import main_caveat
 
 REQUIRED_MAPS = tuple(kind for kind, quantity in QUANTITIES.items() if quantity.required)
 """Those that a Turkish microzonation study must have."""
-SUBJECTS = ("buildings", "zones", "survey_grid")
+SUBJECTS = (*AREA_LAYERS, "actions", "buildings", "zones", "survey_grid")
 """The maps that are of a layer, not of a raster."""
 
 Bounds = tuple[float, ...]
@@ -62,6 +67,10 @@ class Theme:
         The kriged raster whose unsupported ground is hatched.
     overlays
         The layers that are drawn over the ground, besides `sites` and the subject.
+    column
+        What colours the buildings, if they are the subject.
+    stamp
+        Written on a map that is only a draft.
     """
 
     name: str
@@ -72,7 +81,10 @@ class Theme:
     bounds: Bounds
     overlays: tuple[str, ...]
     sites: SitesUsed | None = None
-    subject: Literal["buildings", "zones", "survey_grid", "index", "raster"] = "raster"
+    subject: Literal["buildings", "zones", "areas", "survey_grid", "index", "raster"] = "raster"
+    column: str = "risk"
+    stamp: str = ""
+    is_uncertainty: bool = False
 
     @property
     def is_faded(self) -> bool:
@@ -80,12 +92,22 @@ class Theme:
         return self.subject in ("buildings", "index")
 
 
+_GROUND = ("relief", "districts", "contacts", "map_area", "sections", "faults", "excluded_sites")
+_PLAIN = ("districts", "contacts", "map_area", "faults")
 _OVERLAYS = {
-    "zones": ("map_area",),
-    "survey_grid": ("sites", "map_area", "districts"),
-    "period": ("map_area", "districts", "contours"),
-    "period_sigma": ("survey_suggestions", "map_area", "districts"),
+    "suitability": ("relief", "districts", "map_area", "faults"),
+    "actions": _PLAIN,
+    "buildings": _PLAIN,
+    "zones": ("relief", "map_area", "faults"),
+    "geology": (*_GROUND, "sites"),
+    "survey_grid": (*_GROUND, "sites"),
+    "period": (*_GROUND, "contours"),
+    "period_sigma": (*_PLAIN, "survey_suggestions"),
 }
+# After the required maps come the others that the ministry lists, and those that a planner uses.
+_NEXT_KINDS = (
+    "liquefaction_status", "lpi", "water_depth", "slope", "bedrock_depth", "shaking",
+)  # fmt: skip
 
 
 def crs_name(study: Study) -> str:
@@ -105,53 +127,79 @@ def law_title(study: Study, law: str) -> str:
 
 
 def themes(study: Study) -> dict[str, Theme]:
-    """The answers first, then the required maps, the other rasters, and their uncertainties."""
-    language, resonance = study.settings.output.language, study.record["resonance"]
-    low, high = resonance["band"]
-    values = {"low": low, "high": high, "law": law_title(study, resonance["main_law"])}
-    found, whole = {}, tuple(study.layer("map_area").total_bounds)
+    """The answers, the geology and the survey, the required maps, the rest, and the uncertainty."""
+    whole = tuple(study.layer("map_area").total_bounds)
+    found = {theme.name: theme for theme in _layer_themes(study, whole)}
+    order = (*REQUIRED_MAPS, *_NEXT_KINDS)
 
-    def overlays(name: str) -> tuple[str, ...]:
-        return _OVERLAYS.get(name, ("map_area", "districts"))
+    def rank(name: str) -> tuple[int, int]:
+        info = study.rasters[name]
+        if info.quantity.section == "uncertainty":
+            return 2, name != "period_sigma"
+        if info.kind in order and (name == info.kind or not info.quantity.required):
+            return 0, order.index(info.kind)
+        return 1, info.quantity.section != "resonance"
 
-    for name in ("buildings", "zones"):
-        if study.record["layers"][name]:
-            title = phrase(f"print.map.{name}", language)
-            note = phrase(f"print.note.{name}", language, **values)
-            bounds = _built_bounds(study, whole) if name == "buildings" else whole
-            found[name] = Theme(
-                name,
-                title,
-                note,
-                study.base_map,
-                study.base_map,
-                bounds,
-                overlays(name),
-                subject=name,
-            )
-    first = [name for name in (*REQUIRED_MAPS, "period_sigma") if name in study.rasters]
-    rest = sorted(
-        (name for name, info in study.rasters.items() if info.is_map),
-        key=lambda n: {"resonance": 0, "uncertainty": 2}.get(study.rasters[n].quantity.section, 1),
-    )
-    for name in dict.fromkeys(first + rest):
-        title, note = legends.raster_title(study, name), _note(study, name)
+    for name in sorted((name for name, info in study.rasters.items() if info.is_map), key=rank):
+        title, note, is_uncertainty = (
+            legends.raster_title(study, name),
+            _note(study, name),
+            rank(name)[0] == 2,
+        )
         origin, sites = study.rasters[name].origin, _sites_used(study, name)
-        found[name] = Theme(name, title, note, name, origin, whole, overlays(name), sites)
-    if study.record["layers"].get(name := "survey_grid"):
-        cells, cell_m = study.layer(name), study.settings.output.survey_grid_m
-        counts = {"count": len(cells), "lacking": int((cells["tests"] == 0).sum())}
-        note = phrase("print.note.survey_grid", language, cell=cell_m, **counts)
-        title = phrase("print.map.survey_grid", language)
-        found[name] = Theme(name, title, note, "", "", whole, overlays(name), subject="survey_grid")
+        overlays = _overlays(study, name, _PLAIN if is_uncertainty else _GROUND)
+        found[name] = Theme(
+            name, title, note, name, origin, whole, overlays, sites, is_uncertainty=is_uncertainty
+        )
     return found
 
 
+def _layer_themes(study: Study, whole: Bounds) -> Iterator[Theme]:
+    language, record, base = study.settings.output.language, study.record, study.base_map
+    low, high = record["resonance"]["band"]
+    band = {"low": low, "high": high, "law": law_title(study, record["resonance"]["main_law"])}
+
+    def theme(name: str, **values: object) -> Theme:
+        title = phrase(f"print.map.{name}", language)
+        note = phrase(f"print.note.{name}", language, **values)
+        return Theme(name, title, note, "", "", whole, _overlays(study, name), subject="areas")
+
+    # Where no hazard was assessed, the draft is one colour and says nothing.
+    if record["layers"].get("suitability") and record["suitability"]["assessed"]:
+        stamp, hazards = phrase("suitability.stamp", language), not_assessed_text(study)
+        yield replace(theme("suitability", hazards=hazards), stamp=stamp)
+    if record["layers"]["buildings"]:
+        built = partial(
+            replace,
+            subject="buildings",
+            raster=base,
+            origin=base,
+            bounds=_built_bounds(study, whole),
+        )
+        yield built(theme("buildings", **band))
+        if "action" in study.buildings and "actions" in record:
+            yield built(theme("actions"), column="action")
+    if record["layers"]["zones"]:
+        yield replace(theme("zones", **band), subject="zones", raster=base, origin=base)
+    if record["layers"].get("geology"):
+        yield theme("geology")
+    if record["layers"].get("survey_grid"):
+        cells, cell_m = study.layer("survey_grid"), study.settings.output.survey_grid_m
+        counts = {"count": len(cells), "lacking": int((cells["tests"] == 0).sum())}
+        yield replace(theme("survey_grid", cell=cell_m, **counts), subject="survey_grid")
+
+
+def _overlays(study: Study, name: str, usual: tuple[str, ...] = _GROUND) -> tuple[str, ...]:
+    return tuple(each for each in _OVERLAYS.get(name, usual) if has_overlay(study, each))
+
+
 def caveat_of(study: Study, theme: Theme) -> str:
-    """The study's main caveat, for a map that gives a period or a verdict; else nothing."""
-    info = study.rasters.get(theme.raster)
+    """That a map is a draft, or the study's main caveat if it gives a period or a verdict."""
+    info, language = study.rasters.get(theme.raster), study.settings.output.language
+    if theme.stamp:
+        return phrase("suitability.draft", language)
     if info and info.quantity.section == "resonance" and theme.subject != "index":
-        return main_caveat(study.record).text(study.settings.output.language)
+        return main_caveat(study.record).text(language)
     return ""
 
 

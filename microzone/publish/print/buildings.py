@@ -1,4 +1,4 @@
-"""Buildings on a printed map, coloured by risk: footprints while they are few enough, else dots."""
+"""Buildings on a printed map, coloured by risk or action: footprints if few enough, else dots."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import BUILDING_OUTLINE, RISK_COLOURS
+from microzone.publish.cartography.legends import BUILDING_LOOKS, BUILDING_OUTLINE
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.page import Page
 from microzone.publish.print.view import View
@@ -19,36 +19,41 @@ _MOST_OUTLINED = 20_000
 _SMALLEST_MM = 0.6
 _FEW, _LONE_POINT_MM = 1000, 1.4
 _DOT_MM = 0.3
-_BOTTOM_TO_TOP = ("unknown", "low", "possible", "moderate", "high")
 
 
-def draw_buildings(page: Page, view: View, study: Study, with_counts: bool) -> KeyGroup:
+def draw_buildings(
+    page: Page, view: View, study: Study, column: str, with_counts: bool
+) -> KeyGroup:
+    look = BUILDING_LOOKS[column]
+    bottom_to_top = list(look.colours)[::-1]
+    colours = [look.colours[code] for code in bottom_to_top]
     geometries = study.buildings.geometry.to_numpy()
-    level = pd.Index(_BOTTOM_TO_TOP).get_indexer(study.buildings["risk"])
+    level = pd.Index(bottom_to_top).get_indexer(study.buildings[column])
     bounds = shapely.bounds(geometries)
     centres = (bounds[:, :2] + bounds[:, 2:]) / 2
     ground = view.ground
     seen = ((bounds[:, 2:] > ground.p0) & (bounds[:, :2] < ground.p1)).all(axis=1)
     is_crowded = np.count_nonzero(seen) > _MOST_OUTLINED
     if is_crowded:
-        page.image(_dots(view, centres[seen], level[seen]), view.frame)
+        page.image(_dots(view, centres[seen], level[seen], colours), view.frame)
     else:
         shapes = _visible_shapes(view, geometries[seen], centres[seen])
-        paths = [view.area_path(shapes[level[seen] == n]) for n in range(len(_BOTTOM_TO_TOP))]
+        paths = [view.area_path(shapes[level[seen] == n]) for n in range(len(colours))]
         # Outlines go under the colours, or a dense quarter would be all outline.
         for path in paths:
             page.shape(path, line=replace(BUILDING_OUTLINE, width_mm=2 * BUILDING_OUTLINE.width_mm))
-        for path, risk in zip(paths, _BOTTOM_TO_TOP, strict=True):
-            page.shape(path, RISK_COLOURS[risk])
+        for path, colour in zip(paths, colours, strict=True):
+            page.shape(path, colour)
 
-    language, counts = study.settings.output.language, study.record["resonance"]["counts"]
-    keys = []
-    for risk, colour in RISK_COLOURS.items():
-        label = phrase(f"risk_key.{risk}", language)
+    language, keys = study.settings.output.language, []
+    counts = study.buildings[column].value_counts()
+    for code in (code for code in look.colours if code in counts):
+        label = phrase(f"{look.phrases}.{code}", language)
         if with_counts:
-            label = phrase("print.counted", language, name=label, count=counts[risk])
-        keys += [Key(label, colour=colour)] if counts[risk] else []
-    return KeyGroup(phrase("print.crowded_risk" if is_crowded else "field.risk", language), keys)
+            label = phrase("print.counted", language, name=label, count=counts[code])
+        keys.append(Key(label, colour=look.colours[code]))
+    title = phrase(f"field.{column}", language)
+    return KeyGroup(phrase("print.crowded", language, title=title) if is_crowded else title, keys)
 
 
 def _visible_shapes(
@@ -62,12 +67,15 @@ def _visible_shapes(
     return np.where(areas_m2 >= least_m**2, geometries, squares)
 
 
-def _dots(view: View, centres: NDArray[np.float64], level: NDArray[np.intp]) -> NDArray[np.uint8]:
+def _dots(
+    view: View, centres: NDArray[np.float64], level: NDArray[np.intp], colours: list[str]
+) -> NDArray[np.uint8]:
     """A picture of the frame in which each pixel shows the worst building that stands in it."""
     size = np.ceil(np.divide(view.frame.size, _DOT_MM)).astype(int)
     cells = ((centres - view.ground.p0) / view.ground.size * size).astype(int)
     column, row = np.clip(cells, 0, size - 1).T
     worst = np.zeros(size[::-1], np.intp)
     np.maximum.at(worst, (row, column), level + 1)
-    colours = to_rgba_array(["none", *(RISK_COLOURS[risk] for risk in _BOTTOM_TO_TOP)])
-    return np.asarray(np.rint(255 * colours).astype(np.uint8)[worst[::-1]])
+    return np.asarray(
+        np.rint(255 * to_rgba_array(["none", *colours])).astype(np.uint8)[worst[::-1]]
+    )

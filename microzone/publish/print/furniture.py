@@ -1,6 +1,7 @@
 """What lets a reader measure a map: its coordinate grid, scale bar and north arrow."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.path import Path
@@ -17,40 +18,52 @@ THIN_LINE = Stroke(LABEL_COLOUR, 0.15)
 
 _CROSS_MM = 1.2
 _TICK_MM = 1.2
-_HALF_LABEL_MM = 7.0
 _BAR_HEIGHT_MM = 1.5
 
 
-def draw_grid(page: Page, view: View, least_spacing_mm: float, size_pt: float) -> None:
+@dataclass(frozen=True)
+class Grid:
     """The frame, crosses at round coordinates, and their values below it and to its left."""
-    step_m, frame = round_up(least_spacing_mm * view.metres_per_mm), view.frame
-    eastings, northings = (
-        step_m * np.arange(math.ceil(low / step_m), math.floor(high / step_m) + 1)
-        for low, high in (view.ground.intervalx, view.ground.intervaly)
-    )
-    xs = view.to_mm(np.column_stack([eastings, eastings]))[:, 0]
-    ys = view.to_mm(np.column_stack([northings, northings]))[:, 1]
-    arms = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]]) * _CROSS_MM
-    page.window = frame
-    page.shape(segments_path([arms + (x, y) * 2 for x in xs for y in ys]), line=THIN_LINE)
-    page.window = None
-    sides = ((frame.y0, frame.y0 - _TICK_MM), (frame.y1, frame.y1 + _TICK_MM))
-    ends = ((frame.x0, frame.x0 - _TICK_MM), (frame.x1, frame.x1 + _TICK_MM))
-    ticks = [(x, inner, x, outer) for x in xs for inner, outer in sides]
-    ticks += [(inner, y, outer, y) for y in ys for inner, outer in ends]
-    page.shape(segments_path(ticks), line=THIN_LINE)
-    page.shape(box_path(frame), line=FRAME_LINE)
-    gap = _TICK_MM + 0.6
-    for x, easting in zip(xs, eastings, strict=True):
-        if frame.x0 + _HALF_LABEL_MM < x < frame.x1 - _HALF_LABEL_MM:
-            page.text(x, frame.y0 - gap, f"{easting:.0f}", size_pt, ha="center", va="top")
-    for y, northing in zip(ys, northings, strict=True):
-        if frame.y0 + _HALF_LABEL_MM < y < frame.y1 - _HALF_LABEL_MM:
-            page.text(frame.x0 - gap, y, f"{northing:.0f}", size_pt, ha="center", rotation=90)
+
+    view: View
+    least_spacing_mm: float
+    size_pt: float
+
+    def draw(self, page: Page) -> None:
+        view, least_spacing_mm, size_pt = self.view, self.least_spacing_mm, self.size_pt
+        step_m, frame = round_up(least_spacing_mm * view.metres_per_mm), view.frame
+        eastings, northings = (
+            step_m * np.arange(math.ceil(low / step_m), math.floor(high / step_m) + 1)
+            for low, high in (view.ground.intervalx, view.ground.intervaly)
+        )
+        xs = view.to_mm(np.column_stack([eastings, eastings]))[:, 0]
+        ys = view.to_mm(np.column_stack([northings, northings]))[:, 1]
+        arms = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]]) * _CROSS_MM
+        page.window = frame
+        page.shape(segments_path([arms + (x, y) * 2 for x in xs for y in ys]), line=THIN_LINE)
+        page.window = None
+        sides = ((frame.y0, frame.y0 - _TICK_MM), (frame.y1, frame.y1 + _TICK_MM))
+        ends = ((frame.x0, frame.x0 - _TICK_MM), (frame.x1, frame.x1 + _TICK_MM))
+        ticks = [(x, inner, x, outer) for x in xs for inner, outer in sides]
+        ticks += [(inner, y, outer, y) for y in ys for inner, outer in ends]
+        page.shape(segments_path(ticks), line=THIN_LINE)
+        page.shape(box_path(frame), line=FRAME_LINE)
+        gap, half_label_mm = _TICK_MM + 0.6, size_pt
+        for x, easting in zip(xs, eastings, strict=True):
+            if frame.x0 + half_label_mm < x < frame.x1 - half_label_mm:
+                page.text(x, frame.y0 - gap, f"{easting:.0f}", size_pt, ha="center", va="top")
+        for y, northing in zip(ys, northings, strict=True):
+            if frame.y0 + half_label_mm < y < frame.y1 - half_label_mm:
+                page.text(frame.x0 - gap, y, f"{northing:.0f}", size_pt, ha="center", rotation=90)
 
 
 def draw_scale_bar(
-    page: Page, view: View, corner: tuple[float, float], most_mm: float, language: Language
+    page: Page,
+    view: View,
+    corner: tuple[float, float],
+    most_mm: float,
+    language: Language,
+    size_pt: float = 6.5,
 ) -> None:
     """A bar of round length, with its lower left corner at `corner` and its numbers above."""
     length_m = round_up(most_mm * view.metres_per_mm / 2.5)
@@ -63,7 +76,7 @@ def draw_scale_bar(
     for number in (0, 2, 4) if count == 4 else (0, 5):
         label = format_number(length_m * number / count / size_m, language)
         label += f" {unit}" if number == count else ""
-        page.text(x + number * step_mm, y + _BAR_HEIGHT_MM + 0.9, label, 6.5, ha="center")
+        page.text(x + number * step_mm, y + _BAR_HEIGHT_MM + 0.9, label, size_pt, ha="center")
 
 
 def true_north_deg(crs: CRS, place: tuple[float, float]) -> float:

@@ -12,6 +12,7 @@ from rasterio.transform import array_bounds
 from microzone.model.phrases import phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
+from microzone.publish.cartography.areas import area_legend
 from microzone.publish.cartography.legends import (
     NO_VALUE_COLOUR,
     SURVEY_CELL_COLOURS,
@@ -61,6 +62,16 @@ def draw_zones(page: Page, view: View, study: Study) -> KeyGroup:
             view.area_path(zones.geometry.to_numpy()[classes == number]), entry.colour, ZONE_LINE
         )
     return _keys(legend, classes)
+
+
+def draw_areas(page: Page, view: View, study: Study, layer: str) -> KeyGroup:
+    legend, areas, keys = area_legend(study, layer), study.layer(layer), []
+    for entry in legend.classes:
+        path = view.area_path(areas.geometry[areas[legend.column] == entry.code].to_numpy())
+        if len(path):
+            page.shape(path, entry.colour, legend.edge)
+            keys.append(Key(entry.label, colour=entry.colour))
+    return KeyGroup(legend.title, keys)
 
 
 def draw_survey_grid(page: Page, view: View, study: Study) -> KeyGroup:

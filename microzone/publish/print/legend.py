@@ -17,24 +17,37 @@ _SWATCH_MM = 9.0
 _INDENT_MM = 12.0
 _ROW_LINES = 1.45
 _GAP_LINES = 0.9
+_MOST_KEY_LINES = 3
 
 
 def draw_legend(page: Page, groups: list[KeyGroup], box: Bbox, size_pt: float) -> None:
     """From the top of `box` down, in smaller type if it would not fit."""
-    needed = sum(
-        len(wrap(group.title, box.width, size_pt, True)) + _ROW_LINES * len(group.keys) + _GAP_LINES
-        for group in groups
-    )
-    size_pt *= min(1, box.height / (needed * line_height_mm(size_pt)))
-    y, row_mm = box.y1, _ROW_LINES * line_height_mm(size_pt)
+    size_pt = fitting_size_pt(groups, box, size_pt)
+    y, line_mm = box.y1, line_height_mm(size_pt)
     for group in groups:
         y = page.paragraph(box.x0, y, wrap(group.title, box.width, size_pt, True), size_pt, True)
         for key in group.keys:
-            y -= row_mm
-            _draw_symbol(page, key, Bbox.from_bounds(box.x0, y, _SWATCH_MM, 0.78 * row_mm))
-            (label,) = wrap(key.label, box.width - _INDENT_MM, size_pt, most_lines=1)
-            page.text(box.x0 + _INDENT_MM, y + 0.2 * row_mm, label, size_pt)
-        y -= _GAP_LINES * line_height_mm(size_pt)
+            y -= (_ROW_LINES - 1) * line_mm
+            swatch = Bbox.from_bounds(box.x0, y - 1.06 * line_mm, _SWATCH_MM, 1.13 * line_mm)
+            _draw_symbol(page, key, swatch)
+            y = page.paragraph(box.x0 + _INDENT_MM, y, _lines(key, box, size_pt), size_pt)
+        y -= _GAP_LINES * line_mm
+
+
+def fitting_size_pt(groups: list[KeyGroup], box: Bbox, size_pt: float) -> float:
+    while size_pt > 1:
+        lines = sum(len(wrap(group.title, box.width, size_pt, True)) for group in groups)
+        keys = [key for group in groups for key in group.keys]
+        lines += sum(len(_lines(key, box, size_pt)) for key in keys)
+        gaps = (_ROW_LINES - 1) * len(keys) + _GAP_LINES * len(groups)
+        if (lines + gaps) * line_height_mm(size_pt) <= box.height:
+            break
+        size_pt *= 0.94
+    return size_pt
+
+
+def _lines(key: Key, box: Bbox, size_pt: float) -> list[str]:
+    return wrap(key.label, box.width - _INDENT_MM, size_pt, most_lines=_MOST_KEY_LINES) or [""]
 
 
 def _draw_symbol(page: Page, key: Key, box: Bbox) -> None:

@@ -4,7 +4,7 @@ An artist for each line of text would cost several times as much as drawing it.
 """
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -15,6 +15,7 @@ from matplotlib.transforms import Affine2D, Bbox, TransformedPath
 from numpy.typing import NDArray
 
 from microzone.publish.cartography.stroke import Stroke
+from microzone.publish.print import pdf_reuse
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class _Pen:
     context: Any
     to_dots: Affine2D
     points_per_mm: float
+
+    @property
+    def is_pdf(self) -> bool:
+        return hasattr(self.renderer, "check_gc")
 
     def stroke(self, line: Stroke | None) -> None:
         self.context.set_joinstyle("round")
@@ -37,15 +42,20 @@ class _Pen:
 
 @dataclass(frozen=True)
 class Shape:
+    """One that `is_repeated` on many pages is stored in a PDF only once."""
+
     path: Path
     fill: str | None
     line: Stroke | None
+    is_repeated: bool = False
 
     def draw(self, pen: _Pen) -> None:
         pen.stroke(self.line)
-        pen.renderer.draw_path(
-            pen.context, self.path, pen.to_dots, self.fill and to_rgba(self.fill)
-        )
+        fill = self.fill and to_rgba(self.fill)
+        if self.is_repeated and pen.is_pdf:
+            pdf_reuse.draw_path(pen.renderer, pen.context, self.path, pen.to_dots, fill)
+        else:
+            pen.renderer.draw_path(pen.context, self.path, pen.to_dots, fill)
 
 
 @dataclass(frozen=True)
@@ -63,13 +73,16 @@ class Symbols:
 
 @dataclass(frozen=True)
 class Cells:
-    """Rows of RGBA from the top down, which fill `box`."""
+    """Rows of RGBA from the top down, which fill `box`. A PDF stores those of one `name` once."""
 
     pixels: NDArray[np.uint8]
     box: Bbox
+    name: str = ""
 
     def draw(self, pen: _Pen) -> None:
         box, upwards = self.box.transformed(pen.to_dots), self.pixels[::-1]
+        if self.name and pen.is_pdf:
+            upwards = pdf_reuse.same_image(pen.renderer, self.name, upwards)
         if pen.renderer.option_scale_image():
             pen.renderer.draw_image(pen.context, *box.p0, upwards, Affine2D().scale(*box.size))
             return
@@ -87,24 +100,32 @@ class Cells:
             pen.renderer.draw_image(pen.context, *low, dots)
 
 
-@dataclass(frozen=True)
-class Words:
-    """One line of text, whose baseline starts at `x` and `y`."""
+class Line(NamedTuple):
+    """Text whose baseline starts at `x` and `y`."""
 
     x: float
     y: float
     text: str
+
+
+@dataclass(frozen=True)
+class Words:
+    lines: tuple[Line, ...]
     font: FontProperties
     angle_deg: float
     colour: str
 
     def draw(self, pen: _Pen) -> None:
-        x, y = pen.to_dots.transform((self.x, self.y))
-        if pen.renderer.flipy():
-            y = pen.renderer.get_canvas_width_height()[1] - y
+        scale = pen.to_dots.get_matrix()[0, 0]
+        lines = [(scale * x, scale * y, text) for x, y, text in self.lines if text]
         pen.context.set_foreground(self.colour)
-        if self.text:
-            pen.renderer.draw_text(pen.context, x, y, self.text, self.font, self.angle_deg)
+        if pen.is_pdf:
+            pdf_reuse.draw_text(pen.renderer, pen.context, lines, self.font, self.angle_deg)
+            return
+        height = pen.renderer.get_canvas_width_height()[1]
+        for x, y, text in lines:
+            level = height - y if pen.renderer.flipy() else y
+            pen.renderer.draw_text(pen.context, x, level, text, self.font, self.angle_deg)
 
 
 Mark = Shape | Symbols | Cells | Words

@@ -3,6 +3,7 @@
 import cmath
 import math
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal
 
@@ -27,7 +28,7 @@ from microzone.publish.cartography.lithology import (
     PATTERN_LINE,
     lithology_pattern,
 )
-from microzone.publish.print.marks import Cells, Mark, Marks, Shape, Symbols, Words
+from microzone.publish.print.marks import Cells, Line, Mark, Marks, Shape, Symbols, Words
 
 MM_PER_INCH = 25.4
 POINTS_PER_MM = 72 / MM_PER_INCH
@@ -39,6 +40,8 @@ MARKERS = {
     "circle": ("o", 1.0),
     "diamond": ("D", 0.8),
     "star": ("*", 1.9),
+    "cross": ("X", 1.1),
+    "water": ("v", 1.0),
 }
 
 _LINE_SPACING = 1.3
@@ -72,8 +75,15 @@ class Page:
         """Far quicker than a new page."""
         self._marks.entries.clear()
 
-    def shape(self, path: Path, fill: str | None = None, line: Stroke | None = None) -> None:
-        self._add(Shape(path, fill, line))
+    def shape(
+        self,
+        path: Path,
+        fill: str | None = None,
+        line: Stroke | None = None,
+        *,
+        is_repeated: bool = False,
+    ) -> None:
+        self._add(Shape(path, fill, line, is_repeated))
 
     def hatch(self, path: Path) -> None:
         (left, bottom), (right, top) = np.min(path.vertices, 0), np.max(path.vertices, 0)
@@ -100,9 +110,11 @@ class Page:
         symbol = Shape(outline, colour, Stroke(HALO_COLOUR, size_mm / 9))
         self._add(Symbols(symbol, Path(np.reshape(points_mm, (-1, 2)))))
 
-    def image(self, pixels: NDArray[np.uint8], box: Bbox, within: Path | None = None) -> None:
+    def image(
+        self, pixels: NDArray[np.uint8], box: Bbox, within: Path | None = None, name: str = ""
+    ) -> None:
         """Rows of RGBA from the top down, never blended with their neighbours."""
-        self._add(Cells(pixels, box), within)
+        self._add(Cells(pixels, box, name), within)
 
     def text(
         self,
@@ -112,25 +124,37 @@ class Page:
         size_pt: float,
         bold: bool = False,
         *,
-        ha: Literal["left", "center"] = "left",
+        ha: Literal["left", "center", "right"] = "left",
         va: Literal["baseline", "center", "top"] = "baseline",
         rotation: float = 0,
         color: str = LABEL_COLOUR,
     ) -> None:
         """One line, standing on `y` unless `va` says otherwise."""
-        width_em = sum(_width_em(letter, bold) for letter in text) if ha == "center" else 0
-        shift_em = complex(width_em / 2, _BASELINE_DROP_EM[va])
+        width_em = sum(_width_em(letter, bold) for letter in text) if ha != "left" else 0
+        shift_em = complex(width_em / (2 if ha == "center" else 1), _BASELINE_DROP_EM[va])
         shift = shift_em * cmath.rect(size_pt / POINTS_PER_MM, math.radians(rotation))
-        face = font(self.zoom * size_pt, bold)
-        self._add(Words(x - shift.real, y - shift.imag, text, face, rotation, color))
+        line = Line(x - shift.real, y - shift.imag, text)
+        self._add(Words((line,), font(self.zoom * size_pt, bold), rotation, color))
+
+    def lines(
+        self, lines: Iterable[Line], size_pt: float, bold: bool = False, color: str = LABEL_COLOUR
+    ) -> None:
+        """Many texts in one lettering, which is quicker than one at a time."""
+        self._add(Words(tuple(lines), font(self.zoom * size_pt, bold), 0, color))
 
     def paragraph(
-        self, x: float, top: float, lines: list[str], size_pt: float, bold: bool = False
+        self,
+        x: float,
+        top: float,
+        lines: list[str],
+        size_pt: float,
+        bold: bool = False,
+        color: str = LABEL_COLOUR,
     ) -> float:
         """Write lines down from `top`, and return the level under them."""
         step = line_height_mm(size_pt)
-        for number, line in enumerate(lines):
-            self.text(x, top - (number + 0.75) * step, line, size_pt, bold)
+        placed = (Line(x, top - (row + 0.75) * step, line) for row, line in enumerate(lines))
+        self.lines(placed, size_pt, bold, color)
         return top - len(lines) * step
 
     def _add(self, mark: Mark, within: Path | None = None) -> None:
@@ -144,6 +168,10 @@ def font(size_pt: float, bold: bool = False) -> FontProperties:
 
 def line_height_mm(size_pt: float) -> float:
     return _LINE_SPACING * size_pt / POINTS_PER_MM
+
+
+def text_width_mm(text: str, size_pt: float, bold: bool = False) -> float:
+    return sum(_width_em(letter, bold) for letter in text) * size_pt / POINTS_PER_MM
 
 
 def wrap(

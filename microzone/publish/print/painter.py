@@ -1,83 +1,96 @@
 """Draw any of a study's maps inside one frame."""
 
-from collections.abc import Sequence
-from functools import cached_property
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 import shapely
-from matplotlib.path import Path
 from matplotlib.transforms import Bbox
+from numpy.typing import NDArray
 
 from microzone.model.kinds import SOURCES
-from microzone.model.phrases import format_number, phrase
+from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.areas import area_legend
 from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
 from microzone.publish.cartography.themes import Theme
+from microzone.publish.print import names
 from microzone.publish.print.buildings import draw_buildings
-from microzone.publish.print.furniture import true_north_deg
-from microzone.publish.print.ground import draw_raster, draw_survey_grid, draw_zones
+from microzone.publish.print.furniture import Grid, true_north_deg
+from microzone.publish.print.ground import draw_areas, draw_raster, draw_survey_grid, draw_zones
 from microzone.publish.print.keys import Key, KeyGroup
-from microzone.publish.print.labels import Labels
+from microzone.publish.print.labels import Labels, Lettering
+from microzone.publish.print.linework import Linework
 from microzone.publish.print.page import Page
 from microzone.publish.print.view import View
 
-_MOST_NAMED_DISTRICTS = 80
-_MOST_LABELLED_ZONES = 150
-_ROOM_FOR_ADVICE_MM = 3.5
-_MOST_NAMED_SITES = 200
-_MOST_SUGGESTIONS = 30
-_PARCEL_LINE = legends.Stroke(legends.DISTRICT_LINE.colour, 0.08)
+Detail = Literal["figure", "sheet", "tile"]
+"""A figure of the report leaves out the relief and the sites' names, unless they are its subject.
+A tile of a series gives no counts of the whole study."""
 
-# Lines and markers may take only so much of the paper before they hide the colours.
-_PAPER_PER_PARCEL_MM2 = 12.0
+_MOST_SUGGESTIONS = 30
+# Markers and names may take only so much of the paper before they hide the colours.
 _PAPER_UNDER_SITES = 0.03
 _SITE_SIZES_MM = (0.5, 2.0)
+_PAPER_PER_NAME_MM2_PER_PT2 = {"sites": 3.5, "districts": 9.0}
 
-_NUDGES_MM = np.array([(0, 0), (0, 3.5), (0, -3.5), (5, 0), (-5, 0)])
+
+@dataclass(frozen=True)
+class _Points:
+    """Markers of one kind, and what is written beside each."""
+
+    key: Key
+    places_mm: NDArray[np.float64]
+    size_mm: float
+    names: pd.Series
+    lettering: Lettering | None
 
 
 class Painter:
-    """Keeps what all the maps of one view share. `text_pt` is the size of its labels.
+    """Keeps what all the maps of one view share. `text_pt` is the size of its labels."""
 
-    A tile of a series names its sites, and its legend gives no counts of the whole study.
-    """
-
-    def __init__(self, study: Study, view: View, text_pt: float, is_tile: bool = False) -> None:
-        self.study, self.view, self.text_pt, self.is_tile = study, view, text_pt, is_tile
+    def __init__(
+        self,
+        study: Study,
+        view: View,
+        text_pt: float,
+        detail: Detail = "figure",
+        grid: Grid | None = None,
+    ) -> None:
+        self.study, self.view, self.text_pt, self.detail = study, view, text_pt, detail
         self.language = study.settings.output.language
         self.north_deg = true_north_deg(study.crs, view.centre)
-        area = study.layer("map_area").geometry
-        self._outline = view.area_path(area.to_numpy())
-        self._mapped_mm2 = area.area.sum() / view.metres_per_mm**2
+        self._grid, self._lines = grid, Linework(study, view)
+        self._labels: dict[Hashable, Labels] = {}
 
     def draw(self, page: Page, theme: Theme) -> list[KeyGroup]:
         """Draw a map, and return the legend of exactly what is on it."""
         page.window = self.view.frame
-        if theme.subject == "zones":
-            groups = [draw_zones(page, self.view, self.study)]
-        elif theme.subject == "survey_grid":
-            groups = [draw_survey_grid(page, self.view, self.study)]
-        else:
-            outline, is_faded = self._outline, theme.is_faded
-            groups = [draw_raster(page, self.view, self.study, theme.raster, outline, is_faded)]
-        keys = self._unsupported(page, theme.origin)
+        groups, keys = [self._ground(page, theme)], self._unsupported(page, theme.origin)
+        overlays = theme.overlays
+        if self.detail == "figure" and theme.name not in ("geology", "survey_grid", "slope"):
+            overlays = tuple(name for name in overlays if name != "relief")
+        lines = self._lines.draw(page, overlays)
         if theme.subject == "buildings":
-            groups.insert(0, draw_buildings(page, self.view, self.study, not self.is_tile))
-        keys += self._borders(page, with_districts="districts" in theme.overlays)
-        if "contours" in theme.overlays:
-            keys += self._contours(page)
-        if theme.sites or "sites" in theme.overlays:
-            keys += self._sites(
-                page, theme.sites.rows(self.study) if theme.sites else self.study.sites
-            )
-        if "survey_suggestions" in theme.overlays:
-            keys += self._suggestions(page)
-        else:
-            (self._zone_names() if theme.subject == "zones" else self._district_names).draw(page)
+            with_counts = self.detail != "tile"
+            groups.insert(0, draw_buildings(page, self.view, self.study, theme.column, with_counts))
+        if self._grid:
+            self._grid.draw(page)
+            page.window = self.view.frame
+        points = self._points(theme)
+        for each in points:
+            page.markers(each.places_mm, each.key.symbol, each.key.colour or "", each.size_mm)
+        shown = tuple((each.key, each.places_mm.tobytes(), each.lettering) for each in points)
+        if (
+            key := (theme.name if theme.subject != "raster" else "", overlays, shown)
+        ) not in self._labels:
+            self._labels[key] = self._place_labels(theme, overlays, points)
+        self._labels[key].draw(page)
         page.window = None
-        return [*groups, KeyGroup("", keys)]
+        return [*groups, KeyGroup("", [*keys, *(each.key for each in points), *lines])]
 
     def number_tiles(self, page: Page, tiles: Sequence[Bbox]) -> Key:
         """Outline the tiles of a series over the map, each with its number."""
@@ -89,6 +102,16 @@ class Painter:
             page.text(x, y, str(number), size_pt, True, va="top", color=legends.TILE_LINE.colour)
         return Key(self._say("layer.sheet_index"), "line", line=legends.TILE_LINE)
 
+    def _ground(self, page: Page, theme: Theme) -> KeyGroup:
+        view, study = self.view, self.study
+        if theme.subject == "zones":
+            return draw_zones(page, view, study)
+        if theme.subject == "survey_grid":
+            return draw_survey_grid(page, view, study)
+        if theme.subject == "areas":
+            return draw_areas(page, view, study, theme.name)
+        return draw_raster(page, view, study, theme.raster, self._lines.outline, theme.is_faded)
+
     def _unsupported(self, page: Page, origin: str) -> list[Key]:
         far = self.study.layer("unsupported")
         path = self.view.area_path(far.geometry[far["raster"] == origin] if len(far) else [])
@@ -97,100 +120,103 @@ class Painter:
         page.hatch(path)
         return [Key(self._say("legend.unsupported"), "hatch")]
 
-    def _borders(self, page: Page, with_districts: bool) -> list[Key]:
-        keys = []
-        if with_districts and self._districts:
-            path, line = self._districts
-            if line.dashes_mm:  # Pale between the dashes, so that it shows on dark ground too.
-                page.shape(path, line=legends.Stroke(legends.HALO_COLOUR, line.width_mm))
-            page.shape(path, line=line)
-            keys.append(Key(self._say("layer.districts"), "line", line=line))
-        page.shape(self._outline, line=legends.BOUNDARY_LINE)
-        return [*keys, Key(self._say("layer.map_area"), "line", line=legends.BOUNDARY_LINE)]
+    def _points(self, theme: Theme) -> list[_Points]:
+        study, found = self.study, []
+        if "survey_suggestions" in theme.overlays:
+            best = study.layer("survey_suggestions").head(_MOST_SUGGESTIONS)
+            key = Key(self._say("layer.survey_suggestions"), "star", legends.SUGGESTION_COLOUR)
+            found.append(
+                self._seen(key, best, self.text_pt / 3, "rank", Lettering(self.text_pt, True))
+            )
+        if theme.sites or "sites" in theme.overlays:
+            found += self._sites(theme, theme.sites.rows(study) if theme.sites else study.sites)
+        return [each for each in found if len(each.places_mm)]
 
-    @cached_property
-    def _districts(self) -> tuple[Path, legends.Stroke] | None:
-        districts = self.study.districts.geometry.dropna()
-        if districts.empty or len(districts) * _PAPER_PER_PARCEL_MM2 > self._mapped_mm2:
-            return None
-        if len(districts) > _MOST_NAMED_DISTRICTS:
-            return self.view.area_path(districts), _PARCEL_LINE
-        # A border drawn once from each side would fill the gaps between its dashes.
-        borders = shapely.line_merge(shapely.union_all(districts.boundary))
-        return self.view.line_path([borders]), legends.DISTRICT_LINE
+    def _sites(self, theme: Theme, sites: pd.DataFrame) -> list[_Points]:
+        """None, if they are so many that they would cover the map."""
+        paper_mm2 = self._lines.mapped_mm2 / max(len(sites), 1)
+        smallest_mm, largest_mm = _SITE_SIZES_MM
+        if (size_mm := np.sqrt(_PAPER_UNDER_SITES * paper_mm2)) < smallest_mm:
+            return []
+        size_mm, size_pt = min(size_mm, largest_mm * self.text_pt / 8), self.text_pt - 2
+        is_named = self._has_room("sites", len(sites), size_pt) and (
+            self.detail != "figure" or theme.subject == "survey_grid"
+        )
+        found, lettering = [], Lettering(size_pt) if is_named else None
+        if "excluded_sites" in theme.overlays:
+            left_out = self.study.layer("excluded_sites")
+            left_out = left_out[left_out["source"].isin(sites["source"])]
+            key = Key(self._say("layer.excluded_sites"), "cross", legends.EXCLUDED_COLOUR)
+            red = Lettering(size_pt, colour=legends.EXCLUDED_COLOUR) if is_named else None
+            found.append(self._seen(key, left_out, 1.2 * size_mm, "site_id", red))
+        for source, kind in SOURCES.items():
+            key = Key(self._say(f"source.{source}"), kind.marker, kind.colour)
+            rows = sites[sites["source"] == source]
+            found.insert(
+                -1 if "excluded_sites" in theme.overlays else len(found),
+                self._seen(key, rows, size_mm, "site_id", lettering),
+            )
+        return found
 
-    @cached_property
-    def _district_names(self) -> Labels:
-        labels, districts = Labels(self.view.frame), self.view.in_sight(self.study.districts)
-        if 0 < len(districts) <= _MOST_NAMED_DISTRICTS:
-            districts = districts.iloc[np.argsort(-districts.area.to_numpy())]
-            places = self.view.to_mm(shapely.get_coordinates(districts.representative_point()))
-            for name, place in zip(districts["district_name"], places, strict=True):
-                labels.place([str(name)], place + _NUDGES_MM, self.text_pt)
+    def _seen(
+        self, key: Key, rows: pd.DataFrame, size_mm: float, column: str, lettering: Lettering | None
+    ) -> _Points:
+        points, row = shapely.get_coordinates(rows.geometry.to_numpy(), return_index=True)
+        seen = ((points > self.view.ground.p0) & (points < self.view.ground.p1)).all(axis=1)
+        texts = rows[column].iloc[row[seen]] if len(rows) else pd.Series()
+        return _Points(key, self.view.to_mm(points[seen]), size_mm, texts, lettering)
+
+    def _has_room(self, names: str, count: int, size_pt: float) -> bool:
+        return bool(
+            count * _PAPER_PER_NAME_MM2_PER_PT2[names] * size_pt**2 < self._lines.mapped_mm2
+        )
+
+    def _place_labels(
+        self, theme: Theme, overlays: tuple[str, ...], points: list[_Points]
+    ) -> Labels:
+        """In the order of their right to the paper."""
+        study, view, text_pt, labels = self.study, self.view, self.text_pt, Labels(self.view.frame)
+        for each in points:
+            labels.avoid(each.places_mm, each.size_mm / 2)
+        if theme.stamp:
+            lettering = Lettering(
+                text_pt + (0 if self.detail == "figure" else 6), True, legends.DRAFT_COLOUR
+            )
+            inset = (lettering.size_mm([theme.stamp]) / 2 + 1) * (1, -1)
+            labels.place([theme.stamp], np.add((view.frame.x0, view.frame.y1), inset), lettering)
+        if "sections" in overlays:
+            names.name_sections(labels, view, study.layer("sections"), text_pt + 1)
+        if theme.subject in ("zones", "areas"):
+            rows = study.layer(theme.name)
+            names.name_areas(
+                labels, view, rows, self._area_texts(theme), Lettering(text_pt - 0.5, True)
+            )
+        for each in points:
+            if each.lettering:
+                names.name_points(labels, each.places_mm, each.names, each.size_mm, each.lettering)
+        if "faults" in overlays and (self.detail != "figure" or theme.subject == "areas"):
+            names.name_faults(labels, view, study.layer("faults"), text_pt - 1)
+        districts = study.districts
+        if "districts" in overlays and self._has_room("districts", len(districts), text_pt):
+            lettering = Lettering(text_pt - 1, colour=legends.DISTRICT_NAME_COLOUR)
+            texts = [[str(name)] for name in districts["district_name"]]
+            names.name_areas(labels, view, districts, texts, lettering)
+        if "relief" in overlays and self.detail != "figure" and self._lines.shows("relief"):
+            names.name_relief(labels, view, study.layer("relief"), text_pt - 2.5, self.language)
         return labels
 
-    def _zone_names(self) -> Labels:
-        labels = Labels(self.view.frame, on_plates=True)
-        zones = self.view.in_sight(self.study.zones).nlargest(_MOST_LABELLED_ZONES, "area_m2")
-        radii = shapely.maximum_inscribed_circle(zones.geometry.to_numpy(), self.view.metres_per_mm)
-        places = self.view.to_mm(shapely.get_coordinates(shapely.get_point(radii, 0)))
-        is_roomy = shapely.length(radii) > _ROOM_FOR_ADVICE_MM * self.view.metres_per_mm
-        for zone, place, has_room in zip(zones.itertuples(), places, is_roomy, strict=True):
-            counts = avoided_storeys(zone._asdict())
+    def _area_texts(self, theme: Theme) -> list[list[str]]:
+        rows = self.study.layer(theme.name)
+        if theme.subject == "areas":
+            column = area_legend(self.study, theme.name).label_column
+            return [text.split(", ") if column == "codes" else [text] for text in rows[column]]
+        texts = []
+        for zone in rows.to_dict("records"):
+            counts = avoided_storeys(zone)
             # Bare numbers would be read as the storeys that a plan allows.
             advice = [phrase("print.avoid", self.language, counts=counts)] if counts else []
-            advice += storey_notes(zone._asdict(), self.language)
-            # Never nudged: a zone's advice must not stand on its neighbour.
-            lines = [zone.zone_id, *advice]
-            if not (has_room and labels.place(lines, [place], self.text_pt - 0.5, bold=True)):
-                labels.place([zone.zone_id], [place], self.text_pt - 1.5, bold=True)
-        return labels
-
-    def _contours(self, page: Page) -> list[Key]:
-        path = self.view.line_path(self.study.layer("contours").geometry)
-        if not len(path):
-            return []
-        page.shape(path, line=legends.CONTOUR_LINE)
-        return [Key(self._say("layer.contours"), "line", line=legends.CONTOUR_LINE)]
-
-    def _sites(self, page: Page, sites: pd.DataFrame) -> list[Key]:
-        """Draw these sites, unless they are so many that they would cover the map."""
-        points, row = shapely.get_coordinates(sites.geometry.to_numpy(), return_index=True)
-        smallest_mm, largest_mm = _SITE_SIZES_MM
-        size_mm = np.sqrt(_PAPER_UNDER_SITES * self._mapped_mm2 / max(len(points), 1))
-        if size_mm < smallest_mm:
-            return []
-        size_mm = min(size_mm, largest_mm * self.text_pt / 8)
-        seen = ((points > self.view.ground.p0) & (points < self.view.ground.p1)).all(axis=1)
-        points, sites = points[seen], sites.iloc[row[seen]]
-        if self.is_tile and len(sites) <= _MOST_NAMED_SITES:
-            labels = Labels(self.view.frame)
-            for name, place in zip(sites["site_id"], self.view.to_mm(points), strict=True):
-                labels.place([str(name)], place + 0.8 * _NUDGES_MM[1:3], self.text_pt - 2)
-            labels.draw(page)
-        sources, keys = sites["source"].to_numpy(str), []
-        for source, kind in SOURCES.items():
-            if (chosen := sources == source).any():
-                page.markers(self.view.to_mm(points[chosen]), kind.marker, kind.colour, size_mm)
-                keys.append(Key(self._say(f"source.{source}"), kind.marker, kind.colour))
-        return keys
-
-    def _suggestions(self, page: Page) -> list[Key]:
-        best = self.study.layer("survey_suggestions").head(_MOST_SUGGESTIONS)
-        if best.empty:
-            return []
-        places = self.view.to_mm(shapely.get_coordinates(best.geometry))
-        page.markers(places, "star", legends.SUGGESTION_COLOUR, self.text_pt / 3)
-        labels = Labels(self.view.frame)
-        for rank, place in zip(best["rank"], places, strict=True):
-            labels.place(
-                [format_number(rank, self.language)],
-                place + _NUDGES_MM[1:],
-                self.text_pt,
-                bold=True,
-            )
-        labels.draw(page)
-        return [Key(self._say("layer.survey_suggestions"), "star", legends.SUGGESTION_COLOUR)]
+            texts.append([zone["zone_id"], *advice, *storey_notes(zone, self.language)])
+        return texts
 
     def _say(self, key: str) -> str:
         return phrase(key, self.language)

@@ -1,9 +1,11 @@
 """The paper of a study's sheets and the map's place on it, for the PDF and for QGIS alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from matplotlib.transforms import Bbox
 
+from microzone.model.settings.project import Settings
+from microzone.model.settings.title_block import TitleBlockSettings
 from microzone.model.study import Study
 from microzone.publish.cartography.themes import Bounds
 from microzone.publish.print.view import View
@@ -19,6 +21,7 @@ _PAPERS = {
 _MARGIN_MM = 10.0
 _GRID_LABELS_MM = 5.0
 _PANEL_MM = 82.0
+_TITLE_STRIP_MM = 20.0
 PADDING_MM = 4.0
 
 
@@ -29,23 +32,37 @@ class Paper:
     width: float
     height: float
     zoom: float
+    has_title_block: bool = False
 
     @classmethod
     def of(cls, study: Study) -> "Paper":
-        return cls.choose(study.settings.output.paper, study.layer("map_area").total_bounds)
+        return cls.choose(study.settings, study.layer("map_area").total_bounds)
 
     @classmethod
-    def choose(cls, name: str, whole: Bounds) -> "Paper":
-        """The paper of this name, lying whichever way gives `whole` the larger scale."""
-        long_mm, short_mm, zoom = _PAPERS[name]
+    def choose(cls, settings: Settings, whole: Bounds) -> "Paper":
+        """The paper of these settings, lying whichever way gives `whole` the larger scale."""
+        long_mm, short_mm, zoom = _PAPERS[settings.output.paper]
         long, short = long_mm / zoom, short_mm / zoom
-        ways = (cls(long, short, zoom), cls(short, long, zoom))
+        is_titled = settings.title_block != TitleBlockSettings()
+        ways = (cls(long, short, zoom, is_titled), cls(short, long, zoom, is_titled))
         return min(ways, key=lambda paper: paper.view(whole).scale)
 
     @property
     def frame(self) -> Bbox:
         corner, right = _MARGIN_MM + _GRID_LABELS_MM, self.width - _MARGIN_MM - _PANEL_MM
-        return Bbox.from_extents(corner, corner, right - PADDING_MM, self.height - _MARGIN_MM)
+        bottom = corner + _TITLE_STRIP_MM * self.has_title_block
+        return Bbox.from_extents(corner, bottom, right - PADDING_MM, self.height - _MARGIN_MM)
+
+    @property
+    def title_strip(self) -> Bbox:
+        """Under the map and the panel, if there is a title block."""
+        left, right = self.frame.x0, self.width - _MARGIN_MM
+        return Bbox.from_extents(left, _MARGIN_MM - 1, right, _MARGIN_MM - 1 + _TITLE_STRIP_MM)
+
+    @property
+    def lying(self) -> "Paper":
+        short, long = sorted((self.width, self.height))
+        return replace(self, width=long, height=short)
 
     @property
     def panel(self) -> Bbox:

@@ -4,7 +4,7 @@ from matplotlib.transforms import Bbox
 
 from microzone.model.study import Study
 from microzone.publish.cartography.themes import Bounds, Theme
-from microzone.publish.print.furniture import draw_grid, draw_north_arrow, draw_scale_bar
+from microzone.publish.print.furniture import Grid, draw_north_arrow, draw_scale_bar
 from microzone.publish.print.keys import KeyGroup
 from microzone.publish.print.page import Page
 from microzone.publish.print.painter import Painter
@@ -30,14 +30,15 @@ class MapPictures:
         frame = Bbox.from_bounds(_LEFT_MM, _BELOW_MM, inner_mm, inner_mm * shape)
         self.height_mm = frame.y1 + _EDGE_MM
         self.page = Page(width_mm + beside_mm, self.height_mm)
-        self._painter = Painter(study, View.fitting(bounds, frame), text_pt)
+        view = View.fitting(bounds, frame)
+        grid = Grid(view, 3 * (text_pt - 1.5), text_pt - 1.5)
+        self._painter = Painter(study, view, text_pt, "figure", grid)
 
     def draw(self, theme: Theme) -> list[KeyGroup]:
         """Replace what is on `page` with one map, and return its legend."""
         page, painter, view = self.page, self._painter, self._painter.view
         page.clear()
         legend = painter.draw(page, theme)
-        draw_grid(page, view, 18, painter.text_pt - 1.5)
-        draw_scale_bar(page, view, (_LEFT_MM, 2), 55, painter.language)
+        draw_scale_bar(page, view, (_LEFT_MM, 2), 55, painter.language, painter.text_pt - 1)
         draw_north_arrow(page, (view.frame.x1 - 5, 5), 9, painter.north_deg, painter.language)
         return legend

@@ -10,8 +10,10 @@ from microzone.model.errors import InputError
 from microzone.model.phrases import message, phrase
 from microzone.model.quantities import QUANTITIES
 from microzone.model.settings.output import OutputSettings
+from microzone.model.settings.project import Settings
 from microzone.model.study import Study
 from microzone.model.words import did_you_mean
+from microzone.publish.cartography.areas import AREA_LAYERS
 from microzone.publish.cartography.themes import REQUIRED_MAPS, SUBJECTS, Theme
 from microzone.publish.print.paper import Paper
 from microzone.publish.print.view import View, middle, round_up
@@ -45,9 +47,9 @@ def chosen_maps(output: OutputSettings) -> tuple[str, ...]:
     return tuple(dict.fromkeys(output.scale_maps or ("zones", *REQUIRED_MAPS)))
 
 
-def plan_series(output: OutputSettings, outline: shapely.Geometry) -> Series | None:
+def plan_series(settings: Settings, outline: shapely.Geometry) -> Series | None:
     """The tiles that cover `outline`, if a scale is set. Too many of them are an `InputError`."""
-    if output.scale is None:
+    if (output := settings.output).scale is None:
         return None
     known = (*SUBJECTS, *QUANTITIES)
     for name in output.scale_maps:
@@ -55,7 +57,7 @@ def plan_series(output: OutputSettings, outline: shapely.Geometry) -> Series | N
             raise InputError(
                 message("series.no_such_map", name=name, hint=did_you_mean(name, known))
             )
-    paper = Paper.choose(output.paper, outline.bounds)
+    paper = Paper.choose(settings, outline.bounds)
     step_m = round_up(_STEP_MM * output.scale / 1000)
     room_mm = np.multiply(paper.frame.size, paper.zoom) - 2 * _LEAST_OVERLAP_MM
     size_m = np.floor(room_mm * output.scale / 1000 / step_m) * step_m
@@ -71,14 +73,18 @@ def plan_series(output: OutputSettings, outline: shapely.Geometry) -> Series | N
 
 
 def series_of(study: Study) -> Series | None:
-    return plan_series(study.settings.output, study.layer("map_area").geometry.iloc[0])
+    return plan_series(study.settings, study.layer("map_area").geometry.iloc[0])
 
 
-def tiled_themes(study: Study, maps: dict[str, Theme]) -> list[Theme]:
+def tiled_themes(study: Study, series: Series, maps: dict[str, Theme]) -> list[Theme]:
     """The chosen maps that the study has, with a word on how much detail they hold."""
     output = study.settings.output
     detail = phrase("series.detail", output.language, cell=study.record["grid"]["cell_m"])
-    chosen = [maps[name] for name in chosen_maps(output) if name in maps]
+    names = chosen_maps(output)
+    # Unless others are chosen, these come first where the limit on pages leaves room for them.
+    if not output.scale_maps and len(series.tiles) * len(AREA_LAYERS + names) <= MOST_PAGES:
+        names = AREA_LAYERS + names
+    chosen = [maps[name] for name in names if name in maps]
     return [replace(theme, note=f"{theme.note} {detail}".strip()) for theme in chosen]
 
 
@@ -90,7 +96,7 @@ def index_theme(study: Study, series: Series, maps: dict[str, Theme]) -> Theme:
     if missing := [name for name in output.scale_maps if name not in maps]:
         note += " " + phrase("series.missing", output.language, names=", ".join(missing))
     title = phrase("series.index", output.language, scale=series.scale)
-    overlays = ("map_area", "districts")
+    overlays = tuple(name for name in ("map_area", "districts") if study.record["layers"][name])
     return Theme(
         "index",
         title,

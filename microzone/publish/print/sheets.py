@@ -1,5 +1,7 @@
-"""`sheets.pdf`: every map of a study on a sheet of its own, then any plan sheets."""
+"""`sheets.pdf`: the main maps, the sections, the maps of uncertainty, and any plan sheets."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -9,23 +11,19 @@ from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.model.worker import Worker
-from microzone.publish.cartography.legends import NO_VALUE_COLOUR, study_title
-from microzone.publish.cartography.themes import Theme, caveat_of, crs_name, themes
-from microzone.publish.print.furniture import (
-    FRAME_LINE,
-    THIN_LINE,
-    draw_grid,
-    draw_north_arrow,
-    draw_scale_bar,
-)
+from microzone.publish.cartography.legends import DRAFT_COLOUR, NO_VALUE_COLOUR, study_title
+from microzone.publish.cartography.themes import Bounds, Theme, caveat_of, crs_name, themes
+from microzone.publish.print.furniture import THIN_LINE, Grid, draw_north_arrow, draw_scale_bar
 from microzone.publish.print.keys import KeyGroup
 from microzone.publish.print.legend import draw_legend
-from microzone.publish.print.page import Page, box_path, line_height_mm, segments_path, wrap
-from microzone.publish.print.painter import Painter
-from microzone.publish.print.paper import PADDING_MM, Paper
+from microzone.publish.print.page import Page, box_path
+from microzone.publish.print.painter import Detail, Painter
+from microzone.publish.print.panel import Panel
+from microzone.publish.print.paper import Paper
 from microzone.publish.print.rendering import open_pdf, plain_style
 from microzone.publish.print.series import Series, index_theme, series_of, tiled_themes
-from microzone.publish.print.view import middle
+from microzone.publish.print.title_block import TitleBlock
+from microzone.publish.print.view import View, middle
 
 _SCALE_BLOCK_MM = 22.0
 _NEIGHBOURS_MM = 21.0
@@ -33,8 +31,6 @@ _TEXT_PT = 8
 
 
 def write_sheets(study: Study, worker: Worker | None = None) -> None:
-    paper, maps = Paper.of(study), themes(study)
-    series, language = series_of(study), study.settings.output.language
     about = {
         "Title": study_title(study),
         "Creator": f"microzone {study.record['version']}",
@@ -42,56 +38,79 @@ def write_sheets(study: Study, worker: Worker | None = None) -> None:
     }
     path = study.folder / PRODUCT_FILES["sheets"]
     with plain_style(), open_pdf(worker or Worker(), path, about) as add_page:
-        page = Page(paper.width, paper.height, paper.zoom)
-        extents = {theme.bounds for theme in maps.values()}
-        painters = {bounds: Painter(study, paper.view(bounds), _TEXT_PT) for bounds in extents}
-        count = len(maps) + (series is not None)
-        for number, theme in enumerate(maps.values(), 1):
-            said = phrase("print.sheet", language, number=number, count=count)
-            _draw_sheet(page, paper, painters[theme.bounds], theme, said)
+        for page in _Sheets(study).pages():
             add_page(page.figure)
+
+
+class _Sheets:
+    def __init__(self, study: Study) -> None:
+        self.study, self.language = study, study.settings.output.language
+        self.paper = paper = Paper.of(study)
+        self.page = Page(paper.width, paper.height, paper.zoom)
+        self.title_block = TitleBlock.of(study, paper)
+        self._painters: dict[Bounds, Painter] = {}
+
+    def pages(self) -> Iterator[Page]:
+        """Each is drawn over the one before."""
+        study, maps, series = self.study, themes(self.study), series_of(self.study)
+        sheets: list[Callable[[str], Page]] = [
+            *(
+                partial(self._overview, theme)
+                for theme in maps.values()
+                if not theme.is_uncertainty
+            ),
+            *(partial(self._overview, theme) for theme in maps.values() if theme.is_uncertainty),
+        ]
         if series:
-            theme = index_theme(study, series, maps)
-            said = phrase("print.sheet", language, number=count, count=count)
-            painter = Painter(study, paper.view(theme.bounds), _TEXT_PT)
-            _draw_sheet(page, paper, painter, theme, said, series)
-            add_page(page.figure)
-            tiles = [Painter(study, series.view(tile), _TEXT_PT, True) for tile in series.tiles]
-            for theme, (number, painter) in product(tiled_themes(study, maps), enumerate(tiles, 1)):
-                said = phrase("series.sheet", language, number=number, count=len(tiles))
-                _draw_sheet(page, paper, painter, theme, said, series, number)
-                add_page(page.figure)
+            sheets.append(partial(self._overview, index_theme(study, series, maps), series=series))
+        for number, draw in enumerate(sheets, 1):
+            yield draw(phrase("print.sheet", self.language, number=number, count=len(sheets)))
+        if series:
+            tiles = [self._painter(series.view(tile), "tile") for tile in series.tiles]
+            chosen = tiled_themes(study, series, maps)
+            for theme, (number, painter) in product(chosen, enumerate(tiles, 1)):
+                said = phrase("series.sheet", self.language, number=number, count=len(tiles))
+                yield self._map(painter, theme, said, series, number)
 
+    def _painter(self, view: View, detail: Detail) -> Painter:
+        return Painter(self.study, view, _TEXT_PT, detail, Grid(view, 40, 7))
 
-def _draw_sheet(
-    page: Page,
-    paper: Paper,
-    painter: Painter,
-    theme: Theme,
-    count: str,
-    series: Series | None = None,
-    tile_number: int = 0,
-) -> None:
-    """One map. With a series it is that tile of it, or without a number its index."""
-    page.clear()
-    legend = painter.draw(page, theme)
-    if legend[0].title == theme.title:
-        legend[0] = KeyGroup(phrase("print.legend", painter.language), legend[0].keys)
-    if series and not tile_number:
-        legend[-1].keys.append(painter.number_tiles(page, series.tiles))
-    draw_grid(page, painter.view, 40, 7)
+    def _overview(self, theme: Theme, count: str, series: Series | None = None) -> Page:
+        if theme.bounds not in self._painters:
+            self._painters[theme.bounds] = self._painter(self.paper.view(theme.bounds), "sheet")
+        return self._map(self._painters[theme.bounds], theme, count, series)
 
-    panel = _Panel(page, paper.panel)
-    panel.from_top(study_title(painter.study), 9.5, most_lines=3)
-    panel.from_top(theme.title, 13, bold=True, most_lines=4)
-    panel.rule_under_top()
-    _title_block(panel, painter, count)
-    if series and tile_number:
-        _draw_neighbours(page, panel.reserve(_NEIGHBOURS_MM), series, tile_number)
-        panel.rule_over_bottom()
-    panel.from_bottom(caveat_of(painter.study, theme), 7.5, bold=True)
-    panel.from_bottom(theme.note, 7.5)
-    draw_legend(page, legend, panel.free(), 8.5)
+    def _map(
+        self,
+        painter: Painter,
+        theme: Theme,
+        count: str,
+        series: Series | None,
+        tile_number: int = 0,
+    ) -> Page:
+        """One map. With a series it is that tile of it, or without a number its index."""
+        page, language = self.page, self.language
+        page.clear()
+        legend = painter.draw(page, theme)
+        if legend[0].title == theme.title:
+            legend[0] = KeyGroup(phrase("print.legend", language), legend[0].keys)
+        if series and not tile_number:
+            legend[-1].keys.append(painter.number_tiles(page, series.tiles))
+
+        panel = Panel(self.study, self.paper.panel, theme.title, count)
+        north = phrase("print.true_north", language, degrees=round(painter.north_deg, 1) + 0)
+        grid = phrase("print.grid", language, crs=crs_name(self.study))
+        panel.from_bottom("grid", f"{grid} {north}", 7)
+        _draw_scale(page, panel.reserve(_SCALE_BLOCK_MM), painter)
+        panel.rule()
+        if series and tile_number:
+            _draw_neighbours(page, panel.reserve(_NEIGHBOURS_MM), series, tile_number)
+            panel.rule()
+        panel.add_notes(theme)
+        panel.draw(page)
+        draw_legend(page, legend, panel.free(), 8.5)
+        self.title_block.draw(page)
+        return page
 
 
 def _draw_neighbours(page: Page, box: Bbox, series: Series, own_number: int) -> None:
@@ -106,71 +125,10 @@ def _draw_neighbours(page: Page, box: Bbox, series: Series, own_number: int) -> 
             page.text(x, y, str(number), 11 if is_own else 8, is_own, ha="center", va="center")
 
 
-def _title_block(panel: "_Panel", painter: Painter, count: str) -> None:
-    """From the foot of the panel up."""
-    record, language = painter.study.record, painter.language
-    made = phrase("print.made", language, date=record["created"][:10], version=record["version"])
-    panel.from_bottom(f"{count} · {made}", 7)
-    panel.rule_over_bottom()
-    panel.from_bottom(phrase("print.screening", language), 7.5, bold=True)
-    panel.rule_over_bottom()
-    north = phrase("print.true_north", language, degrees=round(painter.north_deg, 1) + 0)
-    grid = phrase("print.grid", language, crs=crs_name(painter.study))
-    panel.from_bottom(f"{grid} {north}", 7, most_lines=5)
-
-    block, page = panel.reserve(_SCALE_BLOCK_MM), panel.page
-    page.text(
-        block.x0,
-        block.y0 + 16,
-        phrase("print.scale", language, scale=painter.view.scale / page.zoom),
-        12,
-        True,
-    )
-    page.text(
-        block.x0,
-        block.y0 + 12,
-        phrase("print.paper", language, paper=painter.study.settings.output.paper),
-        7,
-    )
-    draw_scale_bar(page, painter.view, (block.x0 + 1, block.y0 + 3), 60, language)
-    draw_north_arrow(page, (block.x1 - 6, block.y0 + 13), 14, painter.north_deg, language)
-    panel.rule_over_bottom()
-
-
-class _Panel:
-    """The column beside the map, filled from both ends towards the legend."""
-
-    def __init__(self, page: Page, box: Bbox) -> None:
-        self.page, self._box = page, box
-        inner = box.padded(-PADDING_MM)
-        self._left, self._width = inner.x0, inner.width
-        self._top, self._bottom = inner.y1, inner.y0 - 1
-        page.shape(box_path(box), line=FRAME_LINE)
-
-    def from_top(self, text: str, size_pt: float, most_lines: int, bold: bool = False) -> None:
-        lines = wrap(text, self._width, size_pt, bold, most_lines)
-        self._top = self.page.paragraph(self._left, self._top, lines, size_pt, bold) - 2
-
-    def from_bottom(
-        self, text: str, size_pt: float, most_lines: int = 14, bold: bool = False
-    ) -> None:
-        lines = wrap(text, self._width, size_pt, bold, most_lines)
-        block = self.reserve(len(lines) * line_height_mm(size_pt))
-        self.page.paragraph(self._left, block.y1, lines, size_pt, bold)
-
-    def reserve(self, height_mm: float) -> Bbox:
-        self._bottom += height_mm
-        return Bbox.from_bounds(self._left, self._bottom - height_mm, self._width, height_mm)
-
-    def rule_under_top(self) -> None:
-        self._rule(self._top - 1)
-        self._top -= 5
-
-    def rule_over_bottom(self) -> None:
-        self._rule(self.reserve(5).y0 + 2.5)
-
-    def free(self) -> Bbox:
-        return Bbox.from_extents(self._left, self._bottom + 2, self._left + self._width, self._top)
-
-    def _rule(self, y: float) -> None:
-        self.page.shape(segments_path([self._box.x0, y, self._box.x1, y]), line=THIN_LINE)
+def _draw_scale(page: Page, box: Bbox, painter: Painter) -> None:
+    language, paper = painter.language, painter.study.settings.output.paper
+    scale = phrase("print.scale", language, scale=painter.view.scale / page.zoom)
+    page.text(box.x0, box.y0 + 16, scale, 12, True)
+    page.text(box.x0, box.y0 + 12, phrase("print.paper", language, paper=paper), 7)
+    draw_scale_bar(page, painter.view, (box.x0 + 1, box.y0 + 3), 60, language)
+    draw_north_arrow(page, (box.x1 - 6, box.y0 + 13), 14, painter.north_deg, language)
