@@ -15,6 +15,7 @@ from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.cartography.areas import area_legend
+from microzone.publish.cartography.overlays import naming_scale
 from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
 from microzone.publish.cartography.themes import Theme
 from microzone.publish.print import names
@@ -32,10 +33,9 @@ Detail = Literal["figure", "sheet", "tile"]
 A tile of a series gives no counts of the whole study."""
 
 _MOST_SUGGESTIONS = 30
-# Markers and names may take only so much of the paper before they hide the colours.
+# Markers may take only so much of the paper before they hide the colours.
 _PAPER_UNDER_SITES = 0.03
 _SITE_SIZES_MM = (0.5, 2.0)
-_PAPER_PER_NAME_MM2_PER_PT2 = {"sites": 3.5, "districts": 9.0}
 
 
 @dataclass(frozen=True)
@@ -166,10 +166,8 @@ class Painter:
         texts = rows[column].iloc[row[seen]] if len(rows) else pd.Series()
         return _Points(key, self.view.to_mm(points[seen]), size_mm, texts, lettering)
 
-    def _has_room(self, names: str, count: int, size_pt: float) -> bool:
-        return bool(
-            count * _PAPER_PER_NAME_MM2_PER_PT2[names] * size_pt**2 < self._lines.mapped_mm2
-        )
+    def _has_room(self, layer: str, count: int, size_pt: float) -> bool:
+        return self.view.scale <= naming_scale(self.study, layer, count, size_pt)
 
     def _place_labels(
         self, theme: Theme, overlays: tuple[str, ...], points: list[_Points]

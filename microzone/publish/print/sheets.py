@@ -11,8 +11,8 @@ from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.model.worker import Worker
-from microzone.publish.cartography.legends import DRAFT_COLOUR, NO_VALUE_COLOUR, study_title
-from microzone.publish.cartography.themes import Bounds, Theme, caveat_of, crs_name, themes
+from microzone.publish.cartography.legends import NO_VALUE_COLOUR, study_title
+from microzone.publish.cartography.themes import Bounds, Theme, crs_name, themes
 from microzone.publish.print.furniture import THIN_LINE, Grid, draw_north_arrow, draw_scale_bar
 from microzone.publish.print.keys import KeyGroup
 from microzone.publish.print.legend import draw_legend

@@ -9,10 +9,11 @@ import shapely
 from numpy.typing import NDArray
 
 from microzone.model.layers import GEOPACKAGE
-from microzone.model.phrases import catalogue, phrase
+from microzone.model.phrases import phrase
 from microzone.model.rasters import read_raster
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import raster_legend, raster_title
+from microzone.publish.cartography.overlays import overlay_title
 from microzone.publish.cartography.themes import Theme, themes
 from microzone.publish.print.series import index_theme, series_of
 from microzone.publish.qgis.sheet_index import SHEET_INDEX
@@ -89,19 +90,25 @@ class Contents:
         self._off_map = _blank_cells(study, study.base_map)
         tables = [table for table, rows in study.record["layers"].items() if rows]
         self.vectors = {table: _vector_layers(study, table) for table in tables}
+        self._looks: dict[str, list[Layer]] = {}
         self.series, self.sheet_index = series_of(study), None
         if self.series:
             self.themes["index"] = index_theme(study, self.series, self.themes)
             name = phrase("layer.sheet_index", study.settings.output.language)
             style = sheet_index_style(study)
             self.sheet_index = Layer("sheet_index", name, f"./{SHEET_INDEX}", style, "Polygon")
-        self.grounds = {name: self._ground(theme) for name, theme in self.themes.items()}
         self.zone_outlines = self._restyled("zones", "zone_outlines", "qgis.zone_outlines")
+        self._looks["contacts"] = self._restyled("geology", "contacts", "layer.contacts")
+        if "actions" in self.themes:
+            self._looks["actions"] = self._restyled("buildings", "actions", "print.map.actions")
         self.backdrop = self._restyled("map_area", "backdrop", "qgis.backdrop")
         self.mask = self._restyled("map_area", "mask", "qgis.mask")
+        self.grounds = {name: self._ground(theme) for name, theme in self.themes.items()}
 
     def of(self, *tables: str) -> list[Layer]:
-        return [layer for table in tables for layer in self.vectors.get(table, [])]
+        """The layers of these tables, or of `contacts` or `actions`, which restyle a table."""
+        known = self.vectors | self._looks
+        return [layer for table in tables for layer in known.get(table, [])]
 
     def _ground(self, theme: Theme) -> Ground:
         study, hatch, gaps, sites = self._study, [], [], []
@@ -116,14 +123,19 @@ class Contents:
             used = every_site.subset(f"sites_{theme.origin}", theme.sites.sql())
             style = sites_style(study, theme.sites.sources)
             sites = [replace(used, name=inert(raster_title(study, theme.origin)), style=style)]
-        is_vector = theme.subject in ("zones", "survey_grid")
-        colours = self.of(theme.subject)[0] if is_vector else _raster_layer(study, theme)
+        is_vector = theme.subject in ("zones", "survey_grid", "areas")
+        colours = self.of(theme.name)[0] if is_vector else _raster_layer(study, theme)
         return Ground(colours, hatch, gaps, sites)
 
     def _restyled(self, table: str, look: str, title: str) -> list[Layer]:
         study, name = self._study, phrase(title, self._study.settings.output.language)
         return [
-            replace(layer, key=look, name=name, style=vector_style(study, table, layer.shape, look))
+            replace(
+                layer,
+                key=layer.key.replace(table, look),
+                name=name,
+                style=vector_style(study, table, layer.shape, look),
+            )
             for layer in self.of(table)
         ]
 
@@ -141,7 +153,7 @@ def _raster_layer(study: Study, theme: Theme) -> Layer:
 
 def _vector_layers(study: Study, table: str) -> list[Layer]:
     language, source = study.settings.output.language, f"./{GEOPACKAGE}|layername={table}"
-    name = phrase(f"layer.{table}", language) if f"layer.{table}" in catalogue() else table
+    name = overlay_title(study, table)
     shapes = _shapes(study, table)
     if len(shapes) < 2:
         shape = shapes[0] if shapes else None

@@ -1,83 +1,104 @@
 """Print layouts: each map on the paper, and at the scale, that it has in `sheets.pdf`."""
 
+from dataclasses import replace
 from xml.etree.ElementTree import Element
 
 from matplotlib.transforms import Bbox
 
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import raster_title, study_title
-from microzone.publish.cartography.themes import Theme, caveat_of, crs_name, law_title
-from microzone.publish.print.paper import PADDING_MM, Paper
+from microzone.publish.cartography.legends import DRAFT_COLOUR, raster_title
+from microzone.publish.cartography.overlays import LINES, overlay_title
+from microzone.publish.cartography.themes import Theme, crs_name, law_title
+from microzone.publish.print.page import line_height_mm, text_width_mm
+from microzone.publish.print.panel import Panel
+from microzone.publish.print.paper import Paper
 from microzone.publish.print.series import tiled_themes
+from microzone.publish.print.title_block import TitleBlock
 from microzone.publish.print.view import View, round_up
 from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.qgis.layout_items import Layout
 from microzone.publish.xml_elements import inert
 
-_LETTER_MM_PER_POINT = 0.24
+_STAMP_PT = 14
 
 
 def add_layouts(parent: Element, study: Study, contents: Contents) -> None:
     paper, series, language = Paper.of(study), contents.series, study.settings.output.language
+    title_block = TitleBlock.of(study, paper)
     for number, theme in enumerate(contents.themes.values(), start=1):
         # QGIS lists layouts by name, so the number keeps their order.
         layout = Layout(parent, f"{number:02} {inert(theme.title)}", paper)
         _compose(layout, study, contents, theme, paper.view(theme.bounds))
+        _add_title_block(layout, title_block)
     if series and contents.sheet_index:
-        tiled = tiled_themes(study, contents.themes)
+        tiled = tiled_themes(study, series, contents.themes)
         for number, theme in enumerate(tiled, start=len(contents.themes) + 1):
             name = phrase("series.atlas", language, title=inert(theme.title), scale=series.scale)
             layout = Layout(parent, f"{number:02} {name}", paper)
             layout.make_atlas(contents.sheet_index)
             _compose(layout, study, contents, theme, series.view(series.tiles[0]))
+            _add_title_block(layout, title_block)
 
 
 def _compose(layout: Layout, study: Study, contents: Contents, theme: Theme, view: View) -> None:
-    output, panel, language = (
-        study.settings.output,
-        layout.paper.panel,
-        study.settings.output.language,
-    )
-    width = panel.width - PADDING_MM
-
-    def box(top: float, height: float, indent: float = 0, across: float = width) -> Bbox:
-        return Bbox.from_bounds(panel.x0 + PADDING_MM + indent, top - height, across, height)
-
+    language = study.settings.output.language
     layers, legend = _layers_and_legend(study, contents, theme)
-    layout.add_map(view, layers, grid_m=round_up(40 * view.metres_per_mm))
-    headings = (("study", study_title(study), 0, 9.5), ("title", theme.title, 9, 13))
-    for name, text, down, largest_pt in headings:
-        size_pt = max(min(largest_pt, 2 * width / (_LETTER_MM_PER_POINT * len(text))), 6)
-        layout.add_label(name, box(panel.y1 - down, 12), inert(text), size_pt, name == "title")
-    layout.add_legend(box(panel.y1 - 20, panel.height - 110), legend)
+    layout.add_map(view, layers, round_up(40 * view.metres_per_mm), bool(theme.stamp))
+    if theme.stamp:
+        width, height = text_width_mm(theme.stamp, _STAMP_PT, True), line_height_mm(_STAMP_PT)
+        box = Bbox.from_bounds(view.frame.x0 + 1, view.frame.y1 - 1 - height, width + 1, height)
+        layout.add_label("stamp", box, theme.stamp, _STAMP_PT, True, DRAFT_COLOUR, on_white=True)
+
+    panel = Panel(study, layout.paper.panel, theme.title)
+    panel.from_bottom("grid", phrase("print.grid", language, crs=crs_name(study)), 7)
+    _add_scale(layout, study, panel.reserve(27 if layout.is_atlas else 21), view)
+    panel.rule()
+    panel.add_notes(replace(theme, note=_note(study, contents, theme)))
+    layout.add_frame("panel", panel.box)
+    for number, y in enumerate(panel.rules):
+        layout.add_frame(f"rule_{number}", Bbox([(panel.box.x0, y), (panel.box.x1, y)]), 0.15)
+    for text in panel.texts:
+        layout.add_text(text)
+    layout.add_legend(panel.free(), legend)
+
+
+def _add_scale(layout: Layout, study: Study, box: Bbox, view: View) -> None:
+    output = study.settings.output
+
+    def row(bottom: float) -> Bbox:
+        return Bbox.from_bounds(box.x0, box.y0 + bottom, box.width - 13, 6)
 
     if layout.is_atlas:
         numbers = {"number": '[% "sheet" %]', "count": "[% @atlas_totalfeatures %]"}
-        sheet = phrase("series.sheet", language, **numbers)
-        layout.add_label("sheet", box(panel.y0 + 91, 6, 18, 60), sheet, 11, True)
-    layout.add_north_arrow(box(panel.y0 + 88, 20, across=12), phrase("print.north", language))
-    # An expression, so that the figure stays true when the user zooms the map.
-    ratio = f"format_number(map_get(item_variables('map'), 'map_scale'), 0, '{language}')"
-    scale = f"1:[% {ratio} %] ({output.paper})"
-    layout.add_label("scale", box(panel.y0 + 84, 6, 18, 55), scale, 10, True)
-    layout.add_scale_bar(box(panel.y0 + 76, 8, 17, 55), view)
-    layout.add_label("notes", box(panel.y0 + 64, 70), inert(_notes(study, contents, theme)), 7.5)
-
-
-def _notes(study: Study, contents: Contents, theme: Theme) -> str:
-    language, record, note = study.settings.output.language, study.record, theme.note
-    if theme.subject == "zones":
-        law = law_title(study, record["resonance"]["main_law"])
-        # QGIS's labels also give the advice at 90 %, so the note on them differs from the PDF's.
-        own = (
-            phrase("zone_label.note", language) + " " + phrase("zone_label.law", language, law=law)
+        layout.add_label(
+            "sheet", row(20), phrase("series.sheet", output.language, **numbers), 11, True
         )
-        note = note.replace(contents.themes["zones"].note, own)
-    note = f"{note} {caveat_of(study, theme)}".strip()
-    grid = phrase("print.grid", language, crs=crs_name(study))
-    made = phrase("print.made", language, date=record["created"][:10], version=record["version"])
-    return "\n\n".join(filter(None, [note, phrase("print.screening", language), f"{grid}\n{made}"]))
+    # An expression, so that the figure stays true when the user zooms the map.
+    ratio = f"format_number(map_get(item_variables('map'), 'map_scale'), 0, '{output.language}')"
+    layout.add_label("scale", row(13), f"1:[% {ratio} %] ({output.paper})", 12, True)
+    layout.add_scale_bar(row(4.5), view)
+    arrow = Bbox.from_bounds(box.x1 - 11, box.y0 + 3, 10, 16)
+    layout.add_north_arrow(arrow, phrase("print.north", output.language))
+
+
+def _add_title_block(layout: Layout, block: TitleBlock) -> None:
+    for number, cell in enumerate(block.cells, 1):
+        layout.add_frame(f"title_block_{number}", cell)
+    for text in block.texts:
+        layout.add_text(text)
+    if block.logo:
+        layout.add_logo(*block.logo)
+
+
+def _note(study: Study, contents: Contents, theme: Theme) -> str:
+    if theme.subject != "zones":
+        return theme.note
+    language = study.settings.output.language
+    law = law_title(study, study.record["resonance"]["main_law"])
+    # QGIS's labels also give the advice at 90 %, so the note on them differs from the PDF's.
+    own = phrase("zone_label.note", language) + " " + phrase("zone_label.law", language, law=law)
+    return theme.note.replace(contents.themes["zones"].note, own)
 
 
 def _layers_and_legend(
@@ -85,16 +106,19 @@ def _layers_and_legend(
 ) -> tuple[list[Layer], list[tuple[Layer, str]]]:
     """The map's layers from the top down, and those that its legend explains, with headings."""
     language, ground = study.settings.output.language, contents.grounds[theme.name]
-    overlays = contents.of(*theme.overlays)
+    shows_sites = theme.sites or "sites" in theme.overlays
+    names = ["survey_suggestions", *(["excluded_sites"] if shows_sites else []), "sites"]
+    overlays = contents.of(*(name for name in (*names, *reversed(LINES)) if name in theme.overlays))
     if theme.subject == "index" and contents.sheet_index:
         overlays.insert(0, contents.sheet_index)
-    legend = [(ground.colours, raster_title(study, theme.raster) if theme.raster else theme.title)]
-    legend += [(layer, phrase("layer.sites", language)) for layer in ground.sites]
+    title = raster_title(study, theme.raster) if theme.raster else ground.colours.name
+    legend = [(ground.colours, phrase("print.legend", language) if title == theme.title else title)]
+    legend += [(layer, overlay_title(study, "sites")) for layer in ground.sites]
     legend += [(layer, layer.name) for layer in (*ground.gaps, *ground.hatch, *overlays)]
     over = [*ground.sites, *overlays]
     if theme.subject == "buildings":
-        buildings = [layer for layer in contents.of("buildings") if layer.shape]
-        legend[:0] = [(layer, phrase("field.risk", language)) for layer in buildings[:1]]
-        over += buildings
+        buildings = [layer for layer in contents.of(theme.name) if layer.shape]
+        legend[:0] = [(layer, phrase(f"field.{theme.column}", language)) for layer in buildings[:1]]
+        over = buildings + over
     # The mask trims a raster's edge cells, but the survey's cells are shown whole.
     return [*over, *(contents.mask if theme.raster else []), *ground.layers], legend

@@ -62,6 +62,7 @@ def _add_properties(project: Element) -> None:
     properties = add(project, "properties")
     add(add(properties, "SpatialRefSys"), "ProjectionsEnabled", 1, type="int")
     add(add(properties, "Paths"), "Absolute", "false", type="bool")
+    add(add(properties, "PAL"), "ShowingPartialsLabels", "false", type="bool")
     units = add(properties, "Measurement")
     add(units, "DistanceUnits", "meters", type="QString")
     add(units, "AreaUnits", "m2", type="QString")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Literal
+from typing import Any, Literal
 from xml.etree.ElementTree import Element
 
 from microzone.model.columns import is_ours
@@ -11,11 +11,13 @@ from microzone.publish.cartography.column_titles import column_title, value_labe
 from microzone.publish.cartography.legends import HALO_COLOUR, LABEL_COLOUR, Legend
 from microzone.publish.qgis.markup import add_options, add_text_style, rgba, root
 from microzone.publish.qgis.symbols import Symbol, add_symbol
-from microzone.publish.xml_elements import add, inert
+from microzone.publish.xml_elements import add, inert, set_attributes
 
-Placement = Literal["around", "along", "inside"]
+Placement = Literal["around", "along", "above", "inside"]
 
-_PLACEMENTS = {"around": 0, "along": 2, "inside": 4}
+_PLACEMENTS = {"around": 0, "along": 2, "above": 2, "inside": 4}
+_ON_LINE, _BESIDE_LINE = 1, 2 | 4 | 8
+_LABEL_GAPS_MM = {"around": 1.2, "above": 0.6}
 _NAMING_COLUMNS = ("building_label", "district_name", "zone_id", "site_id", "rank", "message")
 _BEYOND_ANY_VALUE = 1e30
 
@@ -91,8 +93,33 @@ def draw_by_value(style: Element, column: str, legend: Legend, symbols: Sequence
         lower = upper
 
 
-def label(
-    style: Element,
+def quoted(text: str) -> str:
+    r"""Any text, as a string in an expression.
+
+    >>> print(quoted("A-A' \\"))
+    'A-A'' \\'
+    """
+    return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
+
+
+def label(style: Element, expression: str, placement: Placement, **look: Any) -> None:
+    style.set("labelsEnabled", "1")
+    _add_settings(add(style, "labeling", type="simple"), expression, placement, **look)
+
+
+def label_ends(style: Element, start: str, end: str, size_pt: float) -> None:
+    """Write one expression at the start of each line, and another at its end."""
+    style.set("labelsEnabled", "1")
+    rules = add(add(style, "labeling", type="rule-based"), "rules", key="ends")
+    for side, expression in (("start", start), ("end", end)):
+        rule = add(rules, "rule", key=side)
+        placed = _add_settings(rule, expression, "around", size_pt=size_pt, bold=True, priority=10)
+        point = {"geometryGenerator": f"{side}_point($geometry)", "geometryGeneratorEnabled": True}
+        set_attributes(placed, geometryGeneratorType="PointGeometry", **point)
+
+
+def _add_settings(
+    parent: Element,
     expression: str,
     placement: Placement,
     *,
@@ -102,13 +129,13 @@ def label(
     priority: int = 5,
     from_scale: int | None = None,
     on_plate: bool = False,
-) -> None:
+    each_part: bool = False,
+) -> Element:
     """Label the features; with `from_scale`, only at 1:`from_scale` and closer.
 
-    A white plate keeps a label readable on dark colours and over markers.
+    A white plate keeps a label readable on dark colours. Returns the element `placement`.
     """
-    style.set("labelsEnabled", "1")
-    settings = add(add(style, "labeling", type="simple"), "settings")
+    settings = add(parent, "settings")
     text = add_text_style(settings, size_pt, colour, bold, fieldName=expression, isExpression=True)
     add(
         text,
@@ -125,13 +152,13 @@ def label(
         plate = {"shapeFillColor": rgba(HALO_COLOUR), "shapeOpacity": 0.9, "shapeBorderWidth": 0}
         add(text, "background", shapeDraw=True, shapeType=0, shapeSizeType=0, **margin, **plate)
     add(settings, "text-format", multilineAlign=1)
-    add(
+    placed = add(
         settings,
         "placement",
         placement=_PLACEMENTS[placement],
-        placementFlags=1,
+        placementFlags=_BESIDE_LINE if placement == "above" else _ON_LINE,
         polygonPlacementFlags=2,
-        dist=1.2 if placement == "around" else 0,
+        dist=_LABEL_GAPS_MM.get(placement, 0),
         distUnits="MM",
         priority=priority,
     )
@@ -141,8 +168,11 @@ def label(
         "rendering",
         drawLabels=True,
         obstacle=placement == "around",
-        minFeatureSize=12 if placement == "along" else 0,
+        obstacleFactor=2,
+        labelPerPart=each_part,
+        minFeatureSize={"along": 30, "above": 30, "inside": 3.5 * on_plate}.get(placement, 0),
         scaleVisibility=from_scale is not None,
         scaleMin=0,
         scaleMax=from_scale or 0,
     )
+    return placed

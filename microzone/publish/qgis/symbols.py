@@ -60,8 +60,11 @@ def cased(stroke: Stroke) -> tuple[Stroke, Stroke]:
     return Stroke(HALO_COLOUR, 2.2 * stroke.width_mm), stroke
 
 
-def marker(shape: str, colour: str, size_mm: float, edge: str = HALO_COLOUR) -> Symbol:
+def marker(
+    shape: str, colour: str, size_mm: float, edge: str = HALO_COLOUR, angle_deg: float = 0
+) -> Symbol:
     properties = {
+        "angle": angle_deg,
         "name": shape,
         "color": rgba(colour),
         "size": size_mm,

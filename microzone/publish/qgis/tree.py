@@ -6,11 +6,13 @@ from xml.etree.ElementTree import Element
 
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
+from microzone.publish.cartography.areas import AREA_LAYERS
+from microzone.publish.cartography.overlays import LINES
 from microzone.publish.qgis.contents import Contents, Layer
 from microzone.publish.xml_elements import add, inert, set_attributes
 
-_PLACED = ("survey_suggestions", "sites", "buildings", "districts", "contours", "map_area")
-_DRAWN_WITH_MAPS = ("zones", "unsupported", "survey_grid")
+_PLACED = ("survey_suggestions", "excluded_sites", "sites", "buildings", *LINES)
+_DRAWN_WITH_MAPS = ("zones", "survey_grid", *AREA_LAYERS)
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,25 @@ class Group:
 
 def layer_tree(study: Study, contents: Contents) -> Group:
     language = study.settings.output.language
-    others = contents.of(*(t for t in contents.vectors if t not in _PLACED + _DRAWN_WITH_MAPS))
+    drawn = [
+        *_PLACED,
+        *(name for name in _DRAWN_WITH_MAPS if name in contents.themes),
+        "unsupported",
+    ]
+    others = contents.of(*(table for table in contents.vectors if table not in drawn))
     used = {layer.key: layer for ground in contents.grounds.values() for layer in ground.sites}
     survey: list[Group | Leaf] = [
         *_leaves(contents.of("survey_suggestions"), checked=False),
-        *_leaves(contents.of("sites")),
+        *_leaves(contents.of("excluded_sites", "sites")),
         Group(phrase("qgis.group.sites_used", language), _leaves(used.values()), False, False),
         *_leaves((layer for layer in others if layer.shape), checked=False),
     ]
+    ground = [
+        *_leaves(contents.of("faults", "contacts")),
+        *_leaves(contents.of("sections", "relief"), checked=False),
+    ]
     planning = [
+        *_leaves(contents.of("actions"), checked=False),
         *_leaves(contents.of("buildings", "map_area", "districts")),
         *_leaves(contents.zone_outlines),
         *_leaves(contents.of("contours"), checked=False),
@@ -50,6 +62,7 @@ def layer_tree(study: Study, contents: Contents) -> Group:
     tables = _leaves(layer for layer in others if not layer.shape)
     groups = [
         Group(phrase("qgis.group.survey", language), survey),
+        Group(phrase("qgis.group.ground", language), ground),
         Group(phrase("qgis.group.planning", language), planning),
         Group(phrase("qgis.group.maps", language), _maps(study, contents), exclusive=True),
         Group(phrase("qgis.group.tables", language), tables, expanded=False),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 from xml.etree.ElementTree import Element
 
@@ -10,6 +11,9 @@ from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.model.verdict_words import MOST, NEARLY_ALL
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.areas import AREA_LAYERS
+from microzone.publish.cartography.overlays import district_line, naming_scale
+from microzone.publish.qgis import ground_styles
 from microzone.publish.qgis.markup import root
 from microzone.publish.qgis.styles import (
     Placement,
@@ -31,6 +35,7 @@ _SYMBOLS = {
     "map_area": fill(None, legends.BOUNDARY_LINE),
     "gaps": fill(legends.NO_VALUE_COLOUR),
     "unsupported": hatching(),
+    "contacts": fill(None, legends.CONTACT_LINE),
     "Point": marker("circle", legends.LABEL_COLOUR, 2),
     "Line": line(legends.CONTOUR_LINE),
     "Polygon": fill("#eaeef0"),
@@ -94,21 +99,39 @@ def _sites(style: Element, study: Study, shape: Shape, sources: Collection[str] 
         if source in (sources or study.record["counts"]["sites_by_source"])
     ]
     draw_by_code(style, "source", classes)
-    label(style, '"site_id"', "around", size_pt=7, priority=3, from_scale=5000)
+    label(style, '"site_id"', "around", size_pt=6, priority=7, from_scale=_sites_scale(study))
 
 
-def _buildings(style: Element, study: Study, shape: Shape) -> None:
-    language, classes = study.settings.output.language, []
-    for risk, colour in legends.RISK_COLOURS.items():
+def _excluded_sites(style: Element, study: Study, shape: Shape) -> None:
+    colour = legends.EXCLUDED_COLOUR
+    draw_alike(style, marker("cross_fill", colour, 2.6, angle_deg=45))
+    label(
+        style,
+        '"site_id"',
+        "around",
+        size_pt=6,
+        colour=colour,
+        priority=7,
+        from_scale=_sites_scale(study),
+    )
+
+
+def _sites_scale(study: Study) -> int:
+    return max(5000, naming_scale(study, "sites", len(study.sites), 6))
+
+
+def _buildings(column: str, style: Element, study: Study, shape: Shape) -> None:
+    language, look, classes = study.settings.output.language, legends.BUILDING_LOOKS[column], []
+    for code, colour in look.colours.items():
         # A dark outline would hide the colour of a footprint that is a few pixels wide.
         # White has no colour to hide, and shows by its outline alone.
         darker = "#" + bytes(level * 3 // 5 for level in bytes.fromhex(colour[1:])).hex()
         edge = legends.BUILDING_OUTLINE
-        edge = edge if risk == "low" else replace(edge, colour=darker)
+        edge = edge if colour == "#ffffff" else replace(edge, colour=darker)
         footprint = dotted_when_small(fill(colour, edge), colour)
         symbol = marker("circle", colour, 1.4, edge.colour) if shape == "Point" else footprint
-        classes.append((risk, phrase(f"risk_key.{risk}", language), symbol))
-    draw_by_code(style, "risk", classes)
+        classes.append((code, phrase(f"{look.phrases}.{code}", language), symbol))
+    draw_by_code(style, column, classes)
     placement: Placement = "around" if shape == "Point" else "inside"
     label(style, '"building_label"', placement, size_pt=7, priority=2, from_scale=1000)
 
@@ -163,9 +186,19 @@ def _contours(style: Element, study: Study, shape: Shape) -> None:
 
 def _districts(style: Element, study: Study, shape: Shape) -> None:
     # Each casing covers the neighbour's dashes, which would else fill the gaps of a shared border.
-    draw_alike(style, line(*cased(legends.DISTRICT_LINE), kind="fill"))
-    colour = legends.DISTRICT_LINE.colour
-    label(style, '"district_name"', "inside", size_pt=10, colour=colour, priority=6)
+    stroke, colour = district_line(study), legends.DISTRICT_NAME_COLOUR
+    draw_alike(style, line(*(cased(stroke) if stroke.dashes_mm else [stroke]), kind="fill"))
+    scale = naming_scale(study, "districts", len(study.districts), 8)
+    size_pt = 10 if stroke.dashes_mm else 7
+    label(
+        style,
+        '"district_name"',
+        "inside",
+        size_pt=size_pt,
+        colour=colour,
+        priority=2,
+        from_scale=scale,
+    )
 
 
 def _suggestions(style: Element, study: Study, shape: Shape) -> None:
@@ -179,7 +212,13 @@ def _mask(style: Element, study: Study, shape: Shape) -> None:
 
 _LOOKS: dict[str, Callable[[Element, Study, Shape], None]] = {
     "sites": _sites,
-    "buildings": _buildings,
+    "excluded_sites": _excluded_sites,
+    "buildings": partial(_buildings, "risk"),
+    "actions": partial(_buildings, "action"),
+    **{layer: partial(ground_styles.areas, layer) for layer in AREA_LAYERS},
+    "faults": ground_styles.faults,
+    "relief": ground_styles.relief,
+    "sections": ground_styles.sections,
     "zones": _zones,
     "zone_outlines": _zone_outlines,
     "contours": _contours,
