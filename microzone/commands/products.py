@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from microzone.model.findings import Finding
 from microzone.model.host import release_memory
+from microzone.model.logo import read_logo
 from microzone.model.phrases import message
 from microzone.model.settings.output import Product
 from microzone.model.settings.project import Settings
@@ -47,15 +48,17 @@ def worker_for(
 
 def check_products(settings: Settings, outline: Geometry) -> None:
     """Refuse before the work starts what would stop a product after it."""
-    check_word_files(settings)
+    check_product_files(settings)
     if settings.output.scale:
         from microzone.publish.print.series import plan_series  # Loads matplotlib.
 
-        plan_series(settings.output, outline)
+        plan_series(settings, outline)
 
 
-def check_word_files(settings: Settings) -> None:
+def check_product_files(settings: Settings) -> None:
     output = settings.output
+    if settings.title_block.logo:
+        read_logo(settings.title_block.logo)
     if "docx" in output.products and (output.template or output.outline):
         from microzone.publish.report.word import check_files
 
@@ -101,7 +104,10 @@ def write_product(product: Product, study: Study, worker: Worker, progress: Prog
 
 def missing_plan_maps(study: Study) -> list[Finding]:
     """A warning if plan sheets were asked for of a map that the study does not have."""
-    output, layers = study.settings.output, study.record["layers"]
-    names = [n for n in output.scale_maps if n not in study.rasters and not layers.get(n)]
-    said = message("series.missing", names=", ".join(names))
-    return [Finding("warning", said)] if names and output.scale else []
+    if not (study.settings.output.scale and (asked := study.settings.output.scale_maps)):
+        return []
+    from microzone.publish.cartography.themes import themes
+
+    maps = themes(study)
+    names = [name for name in asked if name not in maps]
+    return [Finding("warning", message("series.missing", names=", ".join(names)))] if names else []

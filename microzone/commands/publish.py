@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import get_args
 
 from microzone.commands.products import (
-    check_word_files,
+    check_product_files,
     missing_plan_maps,
     worker_for,
     write_products,
@@ -18,6 +18,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.load import Overrides, assign, validate_settings
 from microzone.model.settings.output import OutputSettings, Product
 from microzone.model.settings.section import relative_path
+from microzone.model.settings.title_block import TitleBlockSettings
 from microzone.model.study import Study
 from microzone.pipeline.workspace import Progress
 from microzone.publish.store.opening import open_study
@@ -31,6 +32,7 @@ _PATHS = ("template", "outline", "logo")
 _CHANGEABLE = [
     "name",
     *(f"output.{key}" for key in OutputSettings.model_fields if key not in _FIXED),
+    *(f"title_block.{key}" for key in TitleBlockSettings.model_fields),
 ]
 
 
@@ -55,7 +57,7 @@ def publish_study(
         staged = Study(output.staging, record)
         staged.settings = validate_settings(record["settings"], Place(), stored.folder, stored=True)
         products = [*dict.fromkeys(staged.settings.output.products or OutputSettings().products)]
-        check_word_files(staged.settings)
+        check_product_files(staged.settings)
         with worker_for(products, staged.settings.compute) as worker:
             borrowed = copy_results(stored, output.staging)
             old, new = stored.settings.output.language, staged.settings.output.language

@@ -38,6 +38,9 @@ class OutputSettings(Section):
     scale_maps: tuple[str, ...] = Field(
         (), description="The maps to cut, by name; else the zones and the required maps"
     )
+    district_kind: Literal["auto", "district", "block", "parcel"] = Field(
+        "auto", description="What the maps call the districts"
+    )
     survey_grid_m: float = Field(250.0, ge=10, le=10_000, description="Side of the survey's cells")
     period_breaks_s: Breaks | None = Field(None, description="Period classes, and so the zones")
     kg_breaks: Breaks = Field((3.0, 5.0, 10.0, 20.0), description="Kg classes")
