@@ -239,4 +239,4 @@ class Record(Results):
     rasters: dict[str, Section]
     timings_s: NotRequired[dict[str, float]]
     files: NotRequired[dict[str, str]]
-    foreign_layers: list[str]
+    foreign_layers: NotRequired[list[str]]
