@@ -1,5 +1,6 @@
-"""The commands that work from a stored study: publish and export."""
+"""The commands that work from a stored study: publish, export and compare."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
@@ -59,3 +60,29 @@ def export(
             exported = export_study(study, each, out, progress)
         print_findings((Finding("note", note) for note in exported.notes), most=None)
         print(*exported.files, sep="\n")
+
+
+@commands.command()
+def compare(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="The earlier study's folder.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="The later study's folder.")],
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print JSON, with every changed building and block.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write the changes as layers of this GeoPackage."),
+    ] = None,
+) -> None:
+    """Show what differs between two studies: their inputs, settings, maps and verdicts."""
+    from microzone.commands.compare import compare_studies, write_changes
+    from microzone.publish.text.changes import change_lines
+
+    before, after = open_stored_study(old), open_stored_study(new)
+    comparison = compare_studies(before, after)
+    if out:
+        print_findings(write_changes(comparison, before, after, out))
+    if as_json:
+        print(json.dumps(comparison.as_data(), ensure_ascii=False, indent=1))
+    else:
+        print(*change_lines(comparison.facts, before, after), sep="\n")

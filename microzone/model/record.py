@@ -239,4 +239,5 @@ class Record(Results):
     rasters: dict[str, Section]
     timings_s: NotRequired[dict[str, float]]
     files: NotRequired[dict[str, str]]
+    last_zone_number: NotRequired[int]
     foreign_layers: NotRequired[list[str]]

@@ -18,14 +18,18 @@ from microzone.model.version import STUDY_FORMAT, __version__
 
 def write_geopackage(folder: Path, layers: Mapping[str, pd.DataFrame]) -> None:
     version = pd.DataFrame({"format": [STUDY_FORMAT], "version": [__version__]})
-    for name, layer in {**layers, "microzone": version}.items():
+    write_layers(folder / GEOPACKAGE, {**layers, "microzone": version})
+
+
+def write_layers(path: Path, layers: Mapping[str, pd.DataFrame]) -> None:
+    for name, layer in layers.items():
         geometry_type, promote = _geometry_type(name, layer)
-        with plain_route(folder) as plain, warnings.catch_warnings():
+        with plain_route(path.parent) as plain, warnings.catch_warnings():
             # Points and footprints may share the buildings layer, as they did in the input.
             warnings.filterwarnings("ignore", "A geometry of type")
             pyogrio.write_dataframe(
                 layer,
-                plain / GEOPACKAGE,
+                plain / path.name,
                 layer=name,
                 driver="GPKG",
                 geometry_type=geometry_type,
@@ -34,7 +38,7 @@ def write_geopackage(folder: Path, layers: Mapping[str, pd.DataFrame]) -> None:
                 # QGIS 3.22 calls later versions "partially supported".
                 dataset_options={"VERSION": "1.3"},
             )
-        require_room(folder / GEOPACKAGE)
+        require_room(path)
 
 
 def _geometry_type(name: str, layer: pd.DataFrame) -> tuple[str | None, bool]:

@@ -1,0 +1,1 @@
+"""What a study keeps from the one before it, and how the two differ."""
