@@ -23,7 +23,15 @@ from microzone.publish.text.tables import save_csv
 from microzone.publish.text.wording import worded
 
 _SITES, _WORKBOOK = "liquefaction_sites", "liquefaction.xlsx"
-_FIRST_COLUMNS = ["site_id", "source", "longitude", "latitude", "vs30_m_s", "site_class"]
+_FIRST_COLUMNS = [
+    "site_id",
+    "source",
+    "longitude",
+    "latitude",
+    "vs30_m_s",
+    "site_class",
+    "site_class_vs30",
+]
 
 
 def assess(

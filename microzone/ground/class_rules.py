@@ -1,33 +1,32 @@
 """What TBDY 2018 asks of a site class beyond Vs30: table 16.1, and clauses 16.4.2 and 16.4.3."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
+from microzone.ground.descriptions import describes_organic, describes_very_high_plasticity
 from microzone.ground.profiles import Floats, Profiles, total
 from microzone.ground.site_classes import CLASS_TABLES
 from microzone.ground.soil_kinds import soil_kind
 
 SITE_SPECIFIC_CLASS = "ZF"
 ROCK_CLASSES, STIFFEST_SOIL_CLASS = ("ZA", "ZB"), "ZC"
+SOFTEST_CLASS = "ZE"
+LOGGED_CAUSES = ("peat", "plastic_clay", "soft_clay")
 
 _CLASS_DEPTH_M = 30.0
 _MOST_SOIL_ON_ROCK_M = 3.0
-_MOST_ORGANIC_M, _MOST_PLASTIC_M, _MOST_SOFT_CLAY_M = 3.0, 8.0, 35.0
+MOST_ORGANIC_M, _MOST_PLASTIC_M, _MOST_SOFT_CLAY_M = 3.0, 8.0, 35.0
 _PLASTIC_ABOVE_PI = 50.0
 # The code does not define "soft or medium stiff": these are Terzaghi and Peck's N, and ZE's Vs.
 _SOFT_CLAY_BLOWS, _SOFT_CLAY_M_S = 8.0, 180.0
-_ORGANIC = re.compile(
-    r"(?i:\b(?:peat|turba|gambut)\b|highly organic|organ[iİ]k (?:[iİ]çer[iİ][gğ][iİ] )?"
-    r"(?:yüksek )?k[iİ]l\b|\borganic (?:\w+ )?clay)|\b(?:P[Tt]|OH)\b"
-)
-# Pockets and traces of peat do not make a layer of it, nor does a little organic matter.
-_LESSER = re.compile(
-    r"(?i)\b(?:with|occasional|rare|traces?|pockets?|lenses)\b[^,;.]*|slightly organic|\bno peat"
-    r"|(?:az|yer yer) (?:turba|organik)|turba (?:bant|mercek|seviye|ara ?kat|iz)\w*"
-)
+# A shorter log that does not end in rock says nothing against what lies deeper.
+_TELLING_LOG_M = 10.0
+# Class ZE's soft clay: its least PI and water content, its greatest strength, and its thickness.
+_ZE_PI, _ZE_WATER_PCT, _ZE_STRENGTH_KPA, MOST_ZE_CLAY_M = 20.0, 40.0, 25.0, 3.0
+# By Terzaghi and Peck, clay of more blows than this is stronger than that.
+_ZE_BLOWS = 4.0
 
 
 def has_soil_cover(
@@ -45,25 +44,59 @@ def has_soil_cover(
 
 def site_specific_ground(
     profiles: Profiles, soils: Sequence[str], plasticity_index: Floats, blows: Floats
-) -> NDArray[np.str_]:
-    """Why each log is ZF: "peat", "plastic_clay", "soft_clay", or "" if nothing says that it is.
+) -> tuple[NDArray[np.str_], dict[str, NDArray[np.bool_]]]:
+    """Why each log is ZF, and for each of `LOGGED_CAUSES` the logs that rule it out.
 
-    Only what was logged counts: no layer is extended.
+    The reason is such a cause, "possibly_plastic", or "". Only what was logged counts: no layer is
+    extended.
     """
-    kinds = [soil_kind(soil) for soil in soils]
-    organic = {soil: bool(_ORGANIC.search(_LESSER.sub("", soil))) for soil in set(soils)}
-    is_clay = np.array([kind == "clay" for kind in kinds], bool)
+
+    def of_soils(tell: Callable[[str], bool]) -> NDArray[np.bool_]:
+        told = {soil: tell(soil) for soil in set(soils)}
+        return np.array([told[soil] for soil in soils], bool)
+
+    def exceeds(layers: NDArray[np.bool_], most_m: float) -> NDArray[np.bool_]:
+        return total(profiles, logged_m * layers).round(6) > most_m
+
+    logged_m, last = np.nan_to_num(profiles.thickness_m, posinf=0.0), profiles.last_layer
+    is_clay, is_named = of_soils(lambda soil: soil_kind(soil) == "clay"), of_soils(bool)
     is_soft = np.where(
         np.isnan(blows), profiles.vs_m_s <= _SOFT_CLAY_M_S, blows <= _SOFT_CLAY_BLOWS
     )
-    logged_m = np.nan_to_num(profiles.thickness_m, posinf=0.0)
+    is_plastic, is_untested = plasticity_index > _PLASTIC_ABOVE_PI, np.isnan(plasticity_index)
     causes = {
-        "peat": (np.array([organic[soil] for soil in soils], bool), _MOST_ORGANIC_M),
-        "plastic_clay": (plasticity_index > _PLASTIC_ABOVE_PI, _MOST_PLASTIC_M),
-        "soft_clay": (is_clay & is_soft, _MOST_SOFT_CLAY_M),
+        "peat": (of_soils(describes_organic), ~is_named, MOST_ORGANIC_M),
+        "plastic_clay": (is_plastic, is_untested & (is_clay | ~is_named), _MOST_PLASTIC_M),
+        "soft_clay": (is_clay & is_soft, is_soft & ~is_named, _MOST_SOFT_CLAY_M),
     }
-    holds = [total(profiles, logged_m * is_it).round(6) > most for is_it, most in causes.values()]
-    return np.select(holds, list(causes), "")
+    holds = {name: exceeds(is_it, most_m) for name, (is_it, _, most_m) in causes.items()}
+    may_be_plastic = is_plastic | is_untested & of_soils(describes_very_high_plasticity)
+    holds["possibly_plastic"] = exceeds(may_be_plastic, _MOST_PLASTIC_M)
+    is_telling = total(profiles, logged_m * is_named) >= _TELLING_LOG_M
+    is_telling |= of_soils(lambda soil: soil_kind(soil) == "rock")[last]
+    ruled_out = {
+        name: is_telling & ~exceeds(is_it | may_be, most_m) & ~is_it[last]
+        for name, (is_it, may_be, most_m) in causes.items()
+    }
+    return np.select(list(holds.values()), list(holds), ""), ruled_out
+
+
+def ze_clay(
+    plasticity_index: Floats, water_content_pct: Floats, strength_kpa: Floats, blows: Floats
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """Which soil is the soft clay that makes a site ZE, and which could be, for all that is known.
+
+    >>> soils = np.array([[25, 45, 20, 3], [25, 45, np.nan, 3], [25, 35, 20, 3]])
+    >>> is_it, may_be = ze_clay(*soils.T)
+    >>> is_it.tolist(), may_be.tolist()
+    ([True, False, False], [True, True, False])
+    """
+    is_it = (plasticity_index > _ZE_PI) & (water_content_pct > _ZE_WATER_PCT)
+    is_strong = np.where(
+        np.isnan(strength_kpa), blows > _ZE_BLOWS, strength_kpa >= _ZE_STRENGTH_KPA
+    )
+    is_not = (plasticity_index <= _ZE_PI) | (water_content_pct <= _ZE_WATER_PCT) | is_strong
+    return is_it & (strength_kpa < _ZE_STRENGTH_KPA), ~is_not
 
 
 def average_blows(profiles: Profiles, n60: Floats, foundation_depth_m: float = 0.0) -> Floats:

@@ -91,7 +91,8 @@ class Holes:
         # One running sum over all holes would make the rounding depend on their order.
         return np.concatenate([part.cumsum() for part in np.split(steps, self.first[1:])])
 
-    def effective_stress_kpa(self, total_kpa: Floats, water_m: Floats) -> Floats:
-        """Vertical effective stress at each test, with hydrostatic water."""
-        pore_kpa = WATER_KN_M3 * np.maximum(self.depth_m - water_m, 0)
-        return np.maximum(total_kpa - pore_kpa, _LEAST_EFFECTIVE_SHARE * total_kpa)
+
+def effective_stress_kpa(depth_m: Floats, total_kpa: Floats, water_m: Floats | float) -> Floats:
+    """Vertical effective stress, with hydrostatic water."""
+    pore_kpa = WATER_KN_M3 * np.maximum(depth_m - water_m, 0)
+    return np.maximum(total_kpa - pore_kpa, _LEAST_EFFECTIVE_SHARE * total_kpa)

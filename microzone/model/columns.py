@@ -46,11 +46,17 @@ _POSITION = (
     Column("latitude", format=".6f", shown=()),
 )
 _LIQUEFACTION_NOTE = Column("liquefaction_note", "liq_note")
+_STATUS = (
+    Column("liquefaction_status", "liq_status", codes="liquefaction_status"),
+    Column("liquefaction_missing", "liq_lacks", codes="liquefaction_missing", shown=()),
+    Column("liquefaction_rise_m", "liq_rise_m", format=".1f"),
+)
 _LPI = Column("lpi", sigma="lpi_sigma", transform=LPI_SCALE, format=".1f")
 _AREA = (
     Column("lpi_max", format=".1f"),
     Column("liquefaction_probability_max", "liq_p_max", format=".0%"),
     Column("liquefiable_share", "liq_share", format=".0%"),
+    Column("not_cleared_share", "liq_unsure", format=".0%"),
     _LIQUEFACTION_NOTE,
     Column("period_min_s", "t_min_s"),
     Column("period_max_s", "t_max_s"),
@@ -94,6 +100,10 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("site_class_n60", "class_n60"),
         Column("has_soil_cover", "soil_cover", shown=()),
         Column("has_soil_log", "soil_log", shown=()),
+        Column("has_soft_clay", "soft_clay", shown=()),
+        Column("site_class_vs30", "class_vs30"),
+        Column("zf_reason", codes="zf_reason"),
+        Column("zf_ruled_out", "zf_not", shown=()),
         Column("amplitude", shown=_BRIEF),
         Column("kg", shown=_BRIEF),
         Column("strain_pct", shown=_BRIEF),
@@ -102,7 +112,9 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("column_depth_m", "column_m"),
         Column("bedrock_reached", "bedrock"),
         _LPI,
+        *_STATUS,
         Column("lpi_class", codes="lpi_class"),
+        Column("lpi_at_most", "lpi_most", format=".1f", shown=()),
         Column("lpi_sonmez", format=".1f"),
         Column("lpi_model_sigma", "lpi_m_sig", shown=()),
         Column("lpi_is_lower_bound", "lpi_bound"),
@@ -172,6 +184,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("lpi_sigma"),
         Column("liquefaction_probability", "liq_prob", format=".0%"),
         Column("liquefiable", "liq", shown=()),
+        *_STATUS,
         _LIQUEFACTION_NOTE,
         Column("sds_g", shown=()),
         Column("sd1_g", shown=()),
@@ -232,6 +245,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("lpi_sonmez_part", "lpis_part"),
         Column("settlement_cm_part", "settle_prt"),
         Column("outcome", codes="liquefaction.outcome"),
+        Column("fines_from", codes="liquefaction.origin"),
+        Column("plasticity_from", "pi_from", codes="liquefaction.origin"),
         Column("factor_of_safety", "safety", format=".2f"),
         Column("triggering_probability", "trig_prob", format=".0%"),
         Column("depth_m", "test_z_m"),

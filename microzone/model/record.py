@@ -169,13 +169,18 @@ class DamageRecord(TypedDict):
 
 
 class LiquefactionRecord(TypedDict, total=False):
-    """`pga_g` is the least and the greatest. `assumed` counts the holes that lacked each input."""
+    """`pga_g` is the least and the greatest. `assumed` counts the holes that lacked each input.
+
+    `rise` tells what the holes would give under higher water.
+    """
 
     rules: Section
     pga_g: list[float]
     pga_from_hazard: bool
     counts: dict[str, int]
     assumed: dict[str, int]
+    rise: list[dict[str, float]]
+    status_shares: dict[str, float]
     validation: dict[str, float]
 
 

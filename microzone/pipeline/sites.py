@@ -85,7 +85,7 @@ def compute_sites(survey: Survey, settings: SitePart) -> Sites:
     computed = _profile_columns(profiles, _logged_rock(layers), settings)
     computed = computed.set_index(profile_sites).reindex(given.index)
     computed["vs30_m_s"] = computed["vs30_m_s"].fillna(given["vs30_m_s"])
-    classes = class_sites(given, computed["vs30_m_s"], layers, profiles, settings.site_class)
+    classes = class_sites(survey, computed["vs30_m_s"], layers, profiles, settings.site_class)
     period_s = computed[f"period_{settings.period.method}_s"].fillna(given["period_s"])
     table = pd.concat(
         [

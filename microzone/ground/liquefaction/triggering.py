@@ -24,6 +24,8 @@ SPT_SIGMA_LN, CPT_SIGMA_LN = 0.13, 0.20
 _MAGNITUDES = (4.0, 10.0)
 _MOST_PGA_G = 3.0
 _MOST_CN = 1.7
+UNIT_CN_KPA = {"tbdy": 9.78**2, "boulanger_idriss": ATMOSPHERE_KPA}
+"""The stress at which a method leaves a blow count as it is."""
 _TOLERANCE, _MOST_ROUNDS = 1e-7, 200
 
 
@@ -130,8 +132,7 @@ def spt_triggering(
     cn, n = _normalise(load, blows, added, lambda n: 0.784 - 0.0768 * np.sqrt(np.minimum(n, 46)))
     held = np.minimum(n, 37.5)
     ln_crr = held / 14.1 + (held / 126) ** 2 - (held / 23.6) ** 3 + (held / 25.4) ** 4 - 2.8
-    c_sigma = 1 / (18.9 - 2.55 * np.sqrt(np.minimum(n, 37)))
-    steps = load.boulanger_idriss(ln_crr, 1.09 + (n / 31.5) ** 2, c_sigma)
+    steps = load.boulanger_idriss(ln_crr, 1.09 + (n / 31.5) ** 2, spt_c_sigma(n))
     steps |= {"fines_pct": fines, "cn": cn, "normalised": cn * blows, "clean_sand": n}
     return load.judge(steps, n >= 37.5, SPT_SIGMA_LN)
 
@@ -207,9 +208,8 @@ def cpt_triggering(
         11.9 * share,
         lambda q: 1.338 - 0.249 * np.clip(q, 21, 254) ** 0.264,
     )
-    held = np.minimum(q, 211)
-    c_sigma = 1 / (37.3 - 8.27 * held**0.264)
-    steps = load.boulanger_idriss(cone_ln_crr(held), 1.09 + (q / 180) ** 3, c_sigma)
+    ln_crr = cone_ln_crr(np.minimum(q, 211))
+    steps = load.boulanger_idriss(ln_crr, 1.09 + (q / 180) ** 3, cone_c_sigma(q))
     steps |= {"behaviour_index": index, "fines_pct": fines}
     steps |= {"cn": cn, "normalised": cn * tip, "clean_sand": q}
     return load.judge(steps, q >= 211, CPT_SIGMA_LN, index > clay_like_index)
@@ -218,6 +218,20 @@ def cpt_triggering(
 def cone_ln_crr(q: Floats) -> Floats:
     """The logarithm of Boulanger & Idriss's resistance, from qc1Ncs."""
     return q / 113 + (q / 1000) ** 2 - (q / 140) ** 3 + (q / 137) ** 4 - 2.8
+
+
+def spt_c_sigma(n: Floats) -> Floats:
+    return 1 / (18.9 - 2.55 * np.sqrt(np.minimum(n, 37)))
+
+
+def cone_c_sigma(q: Floats) -> Floats:
+    return 1 / (37.3 - 8.27 * np.minimum(q, 211) ** 0.264)
+
+
+def overburden_factor(effective_kpa: Floats, c_sigma: Floats) -> Floats:
+    """Boulanger & Idriss's K-sigma."""
+    ln_stress = np.log(effective_kpa / ATMOSPHERE_KPA)
+    return np.minimum(1 - np.minimum(c_sigma, 0.3) * ln_stress, 1.1)
 
 
 @dataclass(frozen=True)
@@ -238,12 +252,11 @@ class _Load:
         z, magnitude = self.depth_m, self.magnitude
         a = -1.012 - 1.126 * np.sin(z / 11.73 + 5.133)
         b = 0.106 + 0.118 * np.sin(z / 11.28 + 5.142)
-        ln_stress = np.log(self.effective_kpa / ATMOSPHERE_KPA)
         shortness = np.minimum(8.64 * np.exp(-magnitude / 4) - 1.325, 1.0)
         return {
             "crr": np.exp(ln_crr),
             "magnitude_factor": 1 + (np.minimum(most_msf, 2.2) - 1) * shortness,
-            "k_sigma": np.minimum(1 - np.minimum(c_sigma, 0.3) * ln_stress, 1.1),
+            "k_sigma": overburden_factor(self.effective_kpa, c_sigma),
             "rd": np.where(z > 34, 0.12 * np.exp(0.22 * magnitude), np.exp(a + b * magnitude)),
         }
 

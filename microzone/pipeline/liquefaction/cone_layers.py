@@ -5,7 +5,7 @@ import pandas as pd
 
 from microzone.ground import vs_from_cpt
 from microzone.ground.cones import CLAY_LIKE_INDEX, behaviour_index
-from microzone.ground.liquefaction.assessment import sleeve_friction_kpa, stresses
+from microzone.ground.liquefaction.logs import sleeve_friction_kpa, stresses
 from microzone.model.settings.parts import SitePart
 from microzone.model.survey import Survey
 from microzone.pipeline.liquefaction.logs import cone_logs, rules_of

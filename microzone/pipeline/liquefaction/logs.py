@@ -7,7 +7,10 @@ import pandas as pd
 
 from microzone.ground import full_drive_blows
 from microzone.ground.holes import Holes
-from microzone.ground.liquefaction.assessment import ConeLogs, Rules, SptLogs
+from microzone.ground.liquefaction.chains import is_surely_plastic
+from microzone.ground.liquefaction.logs import ConeLogs, Rules, SptLogs
+from microzone.ground.liquefaction.water_curves import Layers
+from microzone.ground.soil_kinds import soil_kind
 from microzone.model.settings.parts import SitePart
 from microzone.model.survey import Survey
 
@@ -16,6 +19,10 @@ _SAME_NAME = {
     "rod_above_ground_m", "borehole_factor", "sampler_factor", "plasticity_limit",
 }  # fmt: skip
 _TBDY_SAFETY_FACTOR = 1.1
+_OF_SITES = ["pga_g", "rock_m", "water_depth_m", "dry_to_m"]
+_OF_TESTS = [
+    "unit_weight_kn_m3", "n60", "n1_60", "energy_ratio_pct", "fines_pct", "plasticity_index",
+]  # fmt: skip
 
 
 def rules_of(settings: SitePart) -> Rules:
@@ -32,21 +39,22 @@ def rules_of(settings: SitePart) -> Rules:
     )
 
 
-def spt_logs(survey: Survey, settings: SitePart, pga_g: pd.Series) -> SptLogs:
-    """`pga_g` has a value for each site."""
+def spt_logs(survey: Survey, settings: SitePart, of_sites: pd.DataFrame) -> SptLogs:
+    """`of_sites` has each site's `pga_g`, `rock_m`, `water_depth_m` and `dry_to_m`."""
     tests, most = survey.spt, settings.spt.max_blows
     refusal = tests["refusal"].to_numpy(bool)
-    given = ("unit_weight_kn_m3", "n60", "energy_ratio_pct", "fines_pct", "plasticity_index")
+    given = tests.reindex(columns=_OF_TESTS)
     return SptLogs(
         blows=full_drive_blows(tests["blows"], tests["penetration_mm"], refusal, (0, most)),
         refusal=refusal,
         soil=tests["soil"].fillna("").to_numpy(object),
-        **{name: tests[name].to_numpy(float) for name in given},
-        **_of_holes(survey, tests, pga_g),
+        harmless=_harmless_layers(survey, settings.liquefaction.plasticity_limit),
+        **{name: given[name].to_numpy(float) for name in given},
+        **_of_holes(tests, of_sites),
     )
 
 
-def cone_logs(survey: Survey, settings: SitePart, pga_g: pd.Series | None = None) -> ConeLogs:
+def cone_logs(survey: Survey, settings: SitePart, of_sites: pd.DataFrame | None = None) -> ConeLogs:
     readings = survey.cpt
     qc_kpa = readings["qc_kpa"].to_numpy(float)
     unshielded = 1 - readings["area_ratio"].fillna(settings.cone.area_ratio)
@@ -56,14 +64,33 @@ def cone_logs(survey: Survey, settings: SitePart, pga_g: pd.Series | None = None
         qt_kpa=np.where(qt_kpa > 0, qt_kpa, qc_kpa),
         fs_kpa=readings["fs_kpa"].to_numpy(float),
         unit_weight_kn_m3=np.full(qc_kpa.size, np.nan),
-        **_of_holes(survey, readings, pga_g),
+        **_of_holes(readings, survey.sites if of_sites is None else of_sites),
     )
 
 
-def _of_holes(survey: Survey, tests: pd.DataFrame, pga_g: pd.Series | None) -> dict[str, Any]:
-    site = tests["site"].to_numpy(np.intp)
-    return {
-        "holes": Holes(pd.factorize(site)[0], tests["depth_m"].to_numpy(float)),
-        "pga_g": np.full(site.size, np.nan) if pga_g is None else pga_g.to_numpy(float)[site],
-        "water_depth_m": survey.sites["water_depth_m"].to_numpy(float)[site],
-    }
+def holes_of(tests: pd.DataFrame) -> Holes:
+    return Holes(pd.factorize(tests["site"])[0], tests["depth_m"].to_numpy(float))
+
+
+def _of_holes(tests: pd.DataFrame, of_sites: pd.DataFrame) -> dict[str, Any]:
+    site, given = tests["site"].to_numpy(np.intp), of_sites.reindex(columns=_OF_SITES)
+    return {"holes": holes_of(tests)} | {name: given[name].to_numpy(float)[site] for name in given}
+
+
+def _harmless_layers(survey: Survey, plasticity_limit: float) -> Layers:
+    """The logged layers without a test that are rock, or plastic by their samples or their name."""
+    sites = pd.Index(survey.spt["site"].unique())
+    layers = survey.intervals[survey.intervals["site"].isin(sites)].reset_index(drop=True)
+
+    def inside(rows: pd.DataFrame) -> pd.DataFrame:
+        pairs = layers[["site", "top_m", "bottom_m"]].reset_index().merge(rows, on="site")
+        return pairs[pairs["depth_m"].between(pairs["top_m"], pairs["bottom_m"], inclusive="left")]
+
+    layers = layers.drop(inside(survey.spt[["site", "depth_m"]])["index"].unique())
+    samples = inside(survey.samples[["site", "depth_m", "plasticity_index"]])
+    least = samples.groupby("index")["plasticity_index"].min().reindex(layers.index)
+    is_rock = layers["description"].map(soil_kind) == "rock"
+    by_name = layers["description"].map(is_surely_plastic).astype(bool) & least.isna()
+    layers = layers[is_rock | by_name | (least >= plasticity_limit)]
+    top_m, bottom_m = layers[["top_m", "bottom_m"]].to_numpy(float).T
+    return Layers(sites.get_indexer(layers["site"]), top_m, bottom_m, len(sites))

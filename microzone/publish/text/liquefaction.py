@@ -42,7 +42,8 @@ def basis_rows(record: LiquefactionRecord, language: Language) -> dict[str, str]
         if name in rules:
             rows[say(f"basis.{name}")] = numbers(rules[name])
     for name, count in record["assumed"].items():
-        rows[say(f"stand_in.{name}", count=count)] = numbers(rules[_STAND_INS[name]])
+        value = (rules | {"plasticity": 0, "mapped_water": count})[_STAND_INS.get(name, name)]
+        rows[say(f"stand_in.{name}", count=count)] = numbers(value)
     return rows
 
 

@@ -13,13 +13,9 @@ from microzone.ground import (
     spt_volumetric_strain_pct,
 )
 from microzone.ground.holes import Holes
-from microzone.ground.liquefaction.assessment import (
-    ConeLogs,
-    Rules,
-    SptLogs,
-    assess_boreholes,
-    assess_soundings,
-)
+from microzone.ground.liquefaction.assessment import assess_boreholes, assess_soundings
+from microzone.ground.liquefaction.logs import ConeLogs, Rules, SptLogs
+from microzone.ground.liquefaction.water_curves import Layers
 
 RULES = Rules(magnitude=7.5)
 DEPTHS_M = np.arange(1.5, 20, 1.5)
@@ -162,3 +158,78 @@ def test_a_cone_does_not_speak_for_the_ground_that_was_drilled_out():
     assert 10 < holes["lpi"] < 27
     assert holes["lpi_is_lower_bound"]
     assert holes["lpi_untested"] == pytest.approx(75, abs=1.5)
+
+
+def soils(*texts):
+    return np.array(texts, object)
+
+
+@pytest.mark.parametrize("method", ["tbdy", "boulanger_idriss"])
+def test_a_curve_gives_what_the_whole_chain_gives_under_that_water(method):
+    rules = replace(RULES, method=method)
+    logs = borehole(water_depth_m=11.0, blows=np.linspace(6, 30, DEPTHS_M.size))
+    curves, hole = assess_boreholes(logs, rules).curves, np.array([0])
+    for water_m in (0, 1.5, 4.5, 9):
+        flooded = summary(logs, replace(rules, design_water_depth_m=water_m))
+        assert curves.lpi_at(hole, water_m) == pytest.approx(flooded["lpi"], rel=1e-9)
+    assert curves.lpi_at(hole, 20) == 0
+
+
+def test_a_hole_tells_how_high_the_water_may_rise():
+    soil = soils(*["sand"] * 6, *["CH"] * 7)
+    done = assess_boreholes(borehole(water_depth_m=11.0, soil=soil, blows=7.0), RULES)
+    assert (done.holes["liquefiable"], done.holes["liquefaction_missing"]) == (False, "")
+    assert done.curves.critical_m == 9.75
+    dry = borehole(DEPTHS_M[:4], water_depth_m=np.inf)
+    assert summary(dry, replace(RULES, water_rise_m=3))["liquefiable"]
+
+
+@pytest.mark.parametrize(
+    ("given", "missing"),
+    [
+        ({"soil": "düşük plastisiteli kumlu siltli kil", "blows": 4.0}, "plasticity"),
+        ({"soil": "clay", "blows": 4.0, "plasticity_index": 25.0}, ""),
+        ({"soil": "Yüksek plastisiteli kil", "blows": 4.0}, ""),
+        ({"soil": "hard clay", "blows": 60.0}, ""),
+        ({"soil": "loose sandy gravel (fill)", "blows": 60.0}, "gravel"),
+        ({"soil": "Dolgu", "refusal": True}, "gravel"),
+        ({"soil": "Sıkı kumlu çakıl", "blows": 60.0}, ""),
+        ({"soil": "sand", "refusal": True}, ""),
+    ],
+)
+def test_an_unsafe_guess_withholds_the_clearance_and_carries_its_error(given, missing):
+    hole = summary(borehole(**given))
+    assert (hole["lpi"], hole["liquefaction_missing"]) == (0, missing)
+    assert np.expm1(1.645 * hole["lpi_sigma"]) == pytest.approx(hole["lpi_at_most"])
+    assert (hole["lpi_at_most"] > 20) == bool(missing)
+
+
+def test_untested_ground_is_doubtful_unless_it_is_rock_harmless_dry_or_barely_shaken():
+    short = borehole(DEPTHS_M[:5], soil="CH")
+    whole = borehole(soil=soils(*["CH"] * 5, *["sand"] * 8), blows=8.0)
+    assert summary(short)["liquefaction_missing"] == "depth"
+    assert summary(short)["lpi_at_most"] == pytest.approx(summary(whole)["lpi"], rel=0.15)
+    for told in (
+        {"rock_m": 8.0},
+        {"harmless": Layers(np.array([0]), np.array([8.25]), np.array([25.0]), 1)},
+        {"water_depth_m": np.full(5, np.inf), "dry_to_m": 21.0},
+        {"pga_g": np.full(5, 0.05)},
+    ):
+        assert not summary(replace(short, **told))["lpi_is_lower_bound"], told
+    refused = replace(short, refusal=np.arange(5) == 4)
+    assert summary(refused)["liquefaction_missing"] == "depth"
+
+
+def test_a_head_above_the_ground_counts_only_under_clay():
+    soil = soils(*["CH"] * 4, *["sand"] * 9)
+    tests = assess_boreholes(borehole(water_depth_m=-2.6, soil=soil), RULES).tests
+    assert tests["effective_stress_kpa"][4] == pytest.approx(19 * 7.5 - 9.81 * 10.1)
+    assert summary(borehole(water_depth_m=-2.6)) == summary(borehole(water_depth_m=0.0))
+
+
+@pytest.mark.parametrize("method", ["tbdy", "boulanger_idriss"])
+def test_a_normalised_count_is_not_normalised_again(method):
+    rules = replace(RULES, method=method)
+    field = assess_boreholes(borehole(), rules).tests
+    given = assess_boreholes(borehole(blows=np.nan, n1_60=field["normalised"]), rules).tests
+    assert_allclose(given["factor_of_safety"], field["factor_of_safety"])

@@ -53,7 +53,8 @@ def test_the_acceleration_follows_from_the_hazard_and_the_holes_class(cli, boreh
     hazard = ("--set", "hazard.ss=0.5", "--set", "hazard.s1=0.2")
     hole = cli(*borehole, "--magnitude", 7.5, *hazard).table().iloc[0]
     # TBDY's table 2.1 gives Fs = 1.4 for ZD.
-    assert (hole["site_class"], hole["surface_pga_g"]) == ("ZD", pytest.approx(0.4 * 1.4 * 0.5))
+    assert hole["surface_pga_g"] == pytest.approx(0.4 * 1.4 * 0.5)
+    assert (hole["site_class_vs30"], hole["site_class"]) == ("ZD", "ZF")
 
 
 @pytest.mark.parametrize(

@@ -153,4 +153,4 @@ def test_a_stiff_crust_hides_no_soil_and_logged_rock_is_none():
 )
 def test_which_logs_are_zf(soil, metres, cause):
     unknown, profile = np.array([np.nan]), Profiles.from_lists([[metres]], [[120]])
-    assert site_specific_ground(profile, [soil], unknown, unknown).item() == cause
+    assert site_specific_ground(profile, [soil], unknown, unknown)[0].item() == cause
