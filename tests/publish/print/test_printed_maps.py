@@ -16,7 +16,7 @@ from pyproj import CRS, Proj
 from microzone.publish.cartography.legends import NO_VALUE_COLOUR, RISK_COLOURS
 from microzone.publish.cartography.themes import themes
 from microzone.publish.print.furniture import draw_north_arrow, true_north_deg
-from microzone.publish.print.labels import Labels
+from microzone.publish.print.labels import Labels, Lettering
 from microzone.publish.print.page import POINTS_PER_MM, Page, box_path, font, wrap
 from microzone.publish.print.painter import Painter
 from microzone.publish.print.rendering import to_png
@@ -103,11 +103,11 @@ def test_wrapped_text_fits_its_column(text):
 
 def test_a_label_is_moved_or_dropped_rather_than_cover_another():
     labels, here, there = Labels(FRAME), np.array([50, 50]), np.array([50, 60])
-    assert labels.place(["$\\Çarşı$"], [here], 8)
-    assert not labels.place(["Yalı"], [here], 8)
-    assert labels.place(["Yalı"], [here, there], 8)
-    assert not labels.place(["Off the edge"], [np.array([1, 20])], 8)
-    assert not labels.place([" "], [np.array([20, 20])], 8)
+    assert labels.place(["$\\Çarşı$"], [here], Lettering(8))
+    assert not labels.place(["Yalı"], [here], Lettering(8))
+    assert labels.place(["Yalı"], [here, there], Lettering(8))
+    assert not labels.place(["Off the edge"], [np.array([1, 20])], Lettering(8))
+    assert not labels.place([" "], [np.array([20, 20])], Lettering(8))
 
 
 def test_in_a_crowd_the_worst_building_shows_and_the_legend_says_so(small_study, tmp_path):

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from microzone.model.errors import InputError
 from microzone.model.rasters import sample_raster
-from microzone.model.settings.output import OutputSettings
+from microzone.model.settings.project import Settings
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.print.series import plan_series, series_of
 from microzone.publish.print.sheets import write_sheets
@@ -22,7 +22,9 @@ PLACES = st.tuples(st.floats(-2000, 2000), st.floats(-2000, 2000), st.floats(5, 
 )
 def test_tiles_cover_the_area_once_and_each_fits_its_frame(circles, scale, paper):
     area = shapely.union_all([shapely.Point(5e5 + x, 4e6 + y).buffer(r) for x, y, r in circles])
-    series = plan_series(OutputSettings(scale=scale, paper=paper, scale_maps=["period"]), area)
+    series = plan_series(
+        Settings(output={"scale": scale, "paper": paper, "scale_maps": ["period"]}), area
+    )
     tiles = [shapely.box(*tile.extents) for tile in series.tiles]
     assert shapely.union_all(tiles).covers(area)
     assert shapely.union_all(tiles).area == pytest.approx(shapely.area(tiles).sum())
@@ -34,7 +36,7 @@ def test_tiles_cover_the_area_once_and_each_fits_its_frame(circles, scale, paper
 
 def test_a_whole_province_is_refused_without_being_laid_out():
     with pytest.raises(InputError, match="limit is 1,500 pages"):
-        plan_series(OutputSettings(scale=200), shapely.box(0, 0, 3e5, 3e5))
+        plan_series(Settings(output={"scale": 200}), shapely.box(0, 0, 3e5, 3e5))
 
 
 @pytest.mark.parametrize(

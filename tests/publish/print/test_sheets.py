@@ -8,10 +8,13 @@ from scipy import ndimage
 
 from microzone.model.rasters import read_raster
 from microzone.publish.cartography.legends import RISK_COLOURS, raster_legend, raster_title
+from microzone.publish.cartography.themes import themes
 from microzone.publish.print.sheets import write_sheets
 from tests.support.printed import Sheet, map_names, page_texts, variant
 
-BUILDINGS, ZONES, PERIOD = 1, 2, 5
+
+def number_of(study, name):
+    return list(themes(study)).index(name) + 1
 
 
 def printed(study):
@@ -39,7 +42,8 @@ def test_every_raster_has_a_sheet_with_a_whole_title_block(small_study, sheets):
         assert "TUREF / TM30 (EPSG:5254)" in text
         assert "not a structural assessment" in text
     assert all(
-        entry.label in texts[PERIOD - 1] for entry in raster_legend(small_study, "period").classes
+        entry.label in texts[number_of(small_study, "period") - 1]
+        for entry in raster_legend(small_study, "period").classes
     )
 
 
@@ -49,7 +53,10 @@ def test_every_raster_has_a_sheet_with_a_whole_title_block(small_study, sheets):
 def test_the_stated_scale_is_what_a_ruler_measures(small_study, tmp_path, paper, size_mm):
     with matplotlib.rc_context({"savefig.bbox": "tight", "savefig.pad_inches": 1}):
         path = printed(variant(small_study, tmp_path, ["period"], {"paper": paper}))
-    sheet, scale = Sheet(path, ZONES), stated_scale(page_texts(path)[ZONES - 1])
+    sheet, scale = (
+        Sheet(path, number_of(small_study, "zones")),
+        stated_scale(page_texts(path)[number_of(small_study, "zones") - 1]),
+    )
     assert sheet.size_mm == pytest.approx(size_mm, abs=0.01)
     assert str(scale).rstrip("0") in {"1", "15", "2", "25", "3", "4", "5", "75"}
     metres_per_pixel = scale / 1000 / sheet.PIXELS_PER_MM
@@ -85,7 +92,9 @@ def test_cells_have_their_legend_colour_where_the_grid_says_they_are(small_study
     rows, columns = np.nonzero(ndimage.binary_erosion(~np.isnan(periods_s), iterations=2))
     classes = raster_legend(small_study, "period").classes
     expected = [next(c.colour for c in classes if s <= c.upper) for s in periods_s[rows, columns]]
-    found = Sheet(sheets, PERIOD).colours_at(*xy(transform, rows, columns))
+    found = Sheet(sheets, number_of(small_study, "period")).colours_at(
+        *xy(transform, rows, columns)
+    )
     uncovered = np.isin(found, [entry.colour for entry in classes])
     assert uncovered.mean() > 0.85
     assert (found == expected)[uncovered].all()
@@ -93,14 +102,14 @@ def test_cells_have_their_legend_colour_where_the_grid_says_they_are(small_study
 
 def test_buildings_have_the_colour_of_their_risk(small_study, sheets):
     points = small_study.buildings.representative_point()
-    found = Sheet(sheets, BUILDINGS).colours_at(points.x, points.y)
+    found = Sheet(sheets, number_of(small_study, "buildings")).colours_at(points.x, points.y)
     # A few lie under a name, a border or a cross of the grid.
     assert (found == small_study.buildings["risk"].map(RISK_COLOURS)).mean() > 0.9
 
 
 def test_a_tall_turkish_study_with_awkward_names(odd_study, tmp_path):
     path = printed(variant(odd_study, tmp_path, ["period"], {"scale": None}))
-    text = page_texts(path)[-2]
+    text = page_texts(path)[-1]
     assert "Şişli [% 7*7 %] $CURRENT_DATE <b>&amp; {{ 7*7 }}" in text
     assert "yapısal değerlendirme değildir" in text
     assert "Ölçüm noktalarından uzak" in text

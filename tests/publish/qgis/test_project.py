@@ -150,7 +150,7 @@ def test_each_map_has_a_complete_layout_at_a_true_round_scale(seen, small_study)
         assert layout["texts"]["title"] == name[3:]
         assert layout["scale"] == pytest.approx(7500)
         assert layout["texts"]["scale"] == "1:7,500 (A3)"
-        assert "not a structural assessment" in layout["texts"]["notes"]
+        assert "not a structural assessment" in layout["texts"]["screening"]
         assert shapely.box(*layout["extent"]).contains(area)
         assert layout["grid_m"] == 500
         assert layout["bar_is_linked"]
