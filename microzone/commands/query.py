@@ -7,13 +7,16 @@ from typing import Any
 import numpy as np
 from pyproj import Transformer
 
-from microzone.commands.storeys import Answer, storey_answer
+from microzone.commands.place_actions import ACTION_KEYS, with_actions
+from microzone.commands.storeys import Answer, check_storeys, storey_answer
+from microzone.model.actions import CONDITIONS
 from microzone.model.errors import InputError
 from microzone.model.json_data import RASTER_DIGITS, plain_data
 from microzone.model.layers import GEOPACKAGE
 from microzone.model.phrases import message
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
+from microzone.pipeline.actions.screening import Screening
 from microzone.pipeline.buildings.laws import Rules
 from microzone.publish.store.features_at import features_at
 from microzone.publish.text.caveats import main_caveat
@@ -37,15 +40,20 @@ class StudyPlace:
             cls(study, *degrees, *to_study.transform(*degrees))
             for degrees in ((longitude, latitude), (latitude, longitude))
         )
-        if place.value(study.base_map) is not None:
+        if place.is_mapped:
             return place
         given = f"{longitude},{latitude}"
-        if swapped.value(study.base_map) is not None:
+        if swapped.is_mapped:
             said = message("error.place_swapped", place=given, swapped=f"{latitude},{longitude}")
             raise InputError(said)
         west, south, east, north = study.layer("map_area").total_bounds
         bounds = to_study.transform_bounds(west, south, east, north, direction="INVERSE")
         raise InputError(message("error.place_off_map", place=given, bounds=bounds))
+
+    @property
+    def is_mapped(self) -> bool:
+        """A geological unit without sites is on the map, though it has no period."""
+        return any(self.value(name) is not None for name in (self.study.base_map, CONDITIONS))
 
     def value(self, raster: str) -> float | None:
         """The value of the cell under the place; None if it is empty or not mapped."""
@@ -67,6 +75,11 @@ class StudyPlace:
                 values[name] = info.classes[int(value) - 1] if info.classes and value else value
         return values
 
+    def unsampled_unit(self) -> str:
+        """The geological unit here if none of its sites gives a period; else ""."""
+        units = self.rows("geology") if self.study.record["layers"].get("geology") else []
+        return next((row["unit"] for row in units if not row["period_sites"]), "")
+
     def unsupported_rasters(self) -> list[str]:
         """The rasters whose value here is far from any survey point that it was mapped from."""
         far = {row["raster"] for row in self.rows("unsupported")}
@@ -86,13 +99,19 @@ def query_place(
     language = study.settings.output.language
     values, far = place.values(), place.unsupported_rasters()
     zone = next(iter(place.rows("zones")), {})
-    is_supported = study.base_map not in far
-    if "period" in study.rasters:
+    is_supported = study.base_map not in far and values[study.base_map] is not None
+    if values.get("period") is not None:
         advice = storey_answer(rules, language, values, is_supported, storeys, chart)
-    elif storeys or chart:
-        raise InputError(message("caveat.no_period"))
+    elif chart or (storeys and "period" not in study.rasters):
+        raise InputError(message("caveat.no_period" if is_supported else "cause.no_survey"))
     else:
+        check_storeys(storeys)
         advice = {"site_period_s": None}
+    if "actions" in study.record:
+        screening = Screening.of_study(rules, study.record["actions"])
+        advice = with_actions(advice, screening, language, values, storeys, place.unsampled_unit())
+    else:
+        advice |= dict.fromkeys(ACTION_KEYS)
     return {
         "longitude": place.longitude,
         "latitude": place.latitude,

@@ -47,6 +47,11 @@ def advise_period(
     return storey_answer(rules, settings.output.language, rasters, True, storeys, chart)
 
 
+def check_storeys(storeys: int | None) -> None:
+    if storeys is not None and not 1 <= storeys <= MAX_STOREYS:
+        raise InputError(message("error.storeys_flag", storeys=storeys, most=MAX_STOREYS))
+
+
 def place_ground(rules: Rules, rasters: Mapping[str, Any], is_supported: bool) -> GroundPeriods:
     """The ground at one place, from the values of the rasters there."""
     cells = {name: np.array([rasters[name]], float) for name in ground_rasters(rasters)}
@@ -62,8 +67,7 @@ def storey_answer(
     chart: Path | None,
 ) -> Answer:
     """Plain data with the layers' column names as keys; also draws the `chart`, if one is named."""
-    if storeys is not None and not 1 <= storeys <= MAX_STOREYS:
-        raise InputError(message("error.storeys_flag", storeys=storeys, most=MAX_STOREYS))
+    check_storeys(storeys)
     ground = place_ground(rules, rasters, is_supported)
     rows = zip(
         ground.kinds,

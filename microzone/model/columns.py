@@ -7,6 +7,7 @@ except in the user's own layers, where a row is what makes it ours and reserves 
 from dataclasses import dataclass
 from typing import Literal
 
+from microzone.model.actions import ACTIONS
 from microzone.model.quantities import LOG, LPI_SCALE, Transform
 
 Showing = Literal["web", "brief"]
@@ -71,6 +72,8 @@ _AREA = (
     Column("lower_bound_share", "open_share", format=".0%"),
     Column("no_amplification_share", "flat_share", format=".0%"),
     Column("unsupported_share", "far_share", format=".0%"),
+    Column("action", codes="action"),
+    Column("action_from", "act_from"),
     Column("advice"),
 )
 
@@ -163,6 +166,11 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     "buildings": (
         Column("inspection_rank", "insp_rank", shown=_BRIEF),
         Column("building_label", "bld_label", shown=_BRIEF),
+        Column("action", codes="action", shown=_BRIEF),
+        Column("action_cause", "act_cause", shown=()),
+        Column("action_advice", "act_advice", shown=_BRIEF),
+        Column("shaking_ratio", "shaking", "shaking_sigma_ln", format=".2f", shown=_BRIEF),
+        Column("shaking_sigma_ln", "shake_sig"),
         Column("risk", codes="risk", shown=_BRIEF),
         Column("probability", "prob", format=".0%", shown=_BRIEF),
         Column("storeys_used", "bld_n", shown=_BRIEF),
@@ -208,6 +216,13 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("period_ratio_softened", "ratio_soft", shown=()),
         Column("in_band_softened", "band_soft", shown=()),
         Column("risk_softened", "risk_soft", codes="risk"),
+    ),
+    "zone_heights": (
+        Column("storeys_from", "n_from"),
+        Column("storeys_to", "n_to"),
+        Column("resonance_share", "res_share", format=".0%"),
+        Column("strictest_action", "act_worst", codes="action"),
+        *(Column(f"{action}_share", f"{action[:5]}_part", format=".0%") for action in ACTIONS),
     ),
     "site_response": (
         Column("motion_count", "n_motions"),

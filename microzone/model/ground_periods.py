@@ -18,10 +18,10 @@ PERIOD_RASTERS: dict[str, PeriodKind] = {
 BUILDABLE_S_PER_STOREY = (0.04, 0.15)
 """The C of T = C N that advice may ask for: from a building of shear walls to a steel frame."""
 
-_MASKS = ("period_lower_bound", "no_amplification", "column_mostly_rock")
+_FURTHER = ("period_at_least", "period_lower_bound", "no_amplification", "column_mostly_rock")
 
 
 def ground_rasters(present: Container[str]) -> list[str]:
     """The rasters that a verdict reads, among those present; `period` is the first."""
-    names = (*PERIOD_RASTERS, *(f"{name}_sigma" for name in PERIOD_RASTERS), *_MASKS)
+    names = (*PERIOD_RASTERS, *(f"{name}_sigma" for name in PERIOD_RASTERS), *_FURTHER)
     return [name for name in names if name in present]

@@ -46,6 +46,8 @@ class RasterInfo:
         The range of its first band.
     is_copy
         Whether it only repeats its origin under another name, so that nothing shows it twice.
+    period_band_s
+        For a map of shaking, the shortest and the longest period that it stands for.
     """
 
     name: str
@@ -58,6 +60,7 @@ class RasterInfo:
     minimum: float | None = None
     maximum: float | None = None
     is_copy: bool = False
+    period_band_s: tuple[float, ...] = field(default=(), kw_only=True)
 
     @classmethod
     def of(cls, kind: str, name: str = "", variant: str = "") -> RasterInfo:

@@ -102,6 +102,29 @@ class ResonanceRecord(TypedDict, total=False):
     plans: dict[str, int]
 
 
+class ActionRecord(TypedDict, total=False):
+    """The rules of the actions, what the maps of shaking show, and totals by action.
+
+    `shares` and `regions` are of the ground that is liquefiable, not cleared or ZF; `regions` also
+    says where shaking is strongest. `area_shares` counts ground by its strictest action.
+    """
+
+    limits: dict[str, float]
+    max_storeys: int
+    height_classes: list[list[int]]
+    rock_pga_g: float
+    pga_is_default: bool
+    pga_from_grid: bool
+    liquefaction_assessed: bool
+    shares: dict[str, float]
+    regions: dict[str, str]
+    strongest_band: str
+    strongest_ratio: float
+    area_shares: dict[str, float]
+    counts: dict[str, int]
+    plan_counts: dict[str, int]
+
+
 class InteractionRecord(TypedDict):
     assumptions: Section
     stiffness_ratio_limit: float
@@ -188,6 +211,7 @@ class Results(TypedDict, total=False):
     """What the stages add to the record."""
 
     resonance: ResonanceRecord
+    actions: ActionRecord
     surfaces: dict[str, SurfaceRecord]
     hazard: dict[str, float]
     period_breaks_s: list[float]

@@ -9,6 +9,8 @@ from microzone.model.phrases import message
 from microzone.model.settings.parts import ResponsePart
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
+from microzone.pipeline.actions.maps import map_shaking
+from microzone.pipeline.actions.preparing import prepare_screening
 from microzone.pipeline.buildings.damage import compare_damage
 from microzone.pipeline.buildings.storey_rasters import map_storeys
 from microzone.pipeline.buildings.verdicts import Verdicts, check_buildings
@@ -70,6 +72,9 @@ def run_stages(
             response = analyse_response(workspace, part, area, sites, ground.period)
             ground = ground.judging_also(response)
     maps = combine(ground, hazard, water, terrain, plan.liquefaction, liquefaction, response)
+    with clock.stage("shaking"):
+        screening = prepare_screening(settings.actions, settings.hazard, rules, survey, area)
+        shaking = map_shaking(workspace, screening, ground, maps)
 
     def zone(work: Workspace) -> tuple[StageResult, Zones]:
         if not ground.period:
@@ -77,12 +82,18 @@ def run_stages(
         with clock.stage("zoning", work):
             storeys = map_storeys(work, rules, ground)
             breaks_s = settings.output.period_breaks_s
-            return storeys, zone_ground(settings.zones, breaks_s, rules, ground)
+            return storeys, zone_ground(settings.zones, breaks_s, ground, shaking)
 
     def judge(work: Workspace) -> Verdicts:
         with clock.stage("buildings", work):
             return check_buildings(
-                settings.interaction, rules, survey.buildings, sites, ground, hazard.spectrum
+                settings.interaction,
+                rules,
+                survey.buildings,
+                sites,
+                ground,
+                hazard.spectrum,
+                shaking,
             )
 
     zoning, verdicts = together(workspace, zone, judge)
@@ -94,7 +105,7 @@ def run_stages(
 
     planned, suggestions = together(
         workspace,
-        lambda work: summarise_districts(rules, survey.districts, ground, buildings),
+        lambda work: summarise_districts(survey.districts, shaking, buildings),
         suggest,
     )
     damage = compare_damage(rules.band, survey.buildings, buildings)
@@ -103,6 +114,6 @@ def run_stages(
         liquefaction, buildings=buildings, zones=zoned.zones, districts=planned.districts
     )
     results = combine(
-        given, maps, storeys, zoned, verdicts, planned, damage, suggestions, grid, carried
+        given, maps, shaking, storeys, zoned, verdicts, planned, damage, suggestions, grid, carried
     )
     return combine(results, rank_caveats(results.record, ground.judged, buildings))

@@ -4,6 +4,7 @@ Buildings, places, zones and plan blocks are all judged by `decide`. The rule is
 """
 
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -63,9 +64,13 @@ class SiteConditions:
 
 
 class Decision(NamedTuple):
-    """`cause` is an index into `CAUSE_NAMES`. `resonates` is true only where that is known."""
+    """Causes are indices into `CAUSE_NAMES`. `resonates` is true only where that is known.
+
+    `cause_of_height` is what would be left without liquefaction and class ZF.
+    """
 
     cause: NDArray[np.int8]
+    cause_of_height: NDArray[np.int8]
     resonates: Mask
 
     @property
@@ -94,23 +99,28 @@ def decide(
     is_unknown = periods.unsupported | np.isnan(periods.period_s).all(axis=0)
     in_band, is_open = _against_periods(band, periods, np.asarray(building_s, float))
     resonates = in_band & amplifies & ~(is_open | is_unknown)
+    of_ground = _first_cause(
+        liquefiable=site.liquefiable, class_zf=site.class_zf, not_cleared=site.not_cleared
+    )
     holds = {
-        "liquefiable": site.liquefiable,
-        "class_zf": site.class_zf,
         "strong_resonance": resonates & (ratio >= limits.study_ratio),
         "no_survey": is_unknown & site.is_guess,
         "no_period": is_unknown & amplifies,
         "no_size": np.isnan(building_s) & amplifies,
-        "not_cleared": site.not_cleared,
         "lower_bound": is_open & (amplifies | site.is_guess),
         "resonance": resonates,
         "shaking": ratio >= limits.check_ratio,
         "little_shaking": amplifies,
     }
-    cause = np.full(resonates.shape, CAUSE_NAMES.index("hardly_amplifies"), np.int8)
-    for name, mask in reversed(holds.items()):
-        np.copyto(cause, CAUSE_NAMES.index(name), where=mask)
-    return Decision(cause, resonates)
+    of_height = _first_cause(**holds)
+    return Decision(np.minimum(of_ground, of_height), of_height, resonates)
+
+
+def _first_cause(**holds: Mask) -> NDArray[np.int8]:
+    """The first of these causes that holds, or else the last of all."""
+    last = np.int8(len(CAUSE_NAMES) - 1)
+    steps = (mask * (last - CAUSE_NAMES.index(name)) for name, mask in holds.items())
+    return np.asarray(last - reduce(np.maximum, steps), np.int8)
 
 
 def _against_periods(

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from microzone.structures.checks import Floats
-from microzone.structures.ground_periods import GroundVerdict
+from microzone.structures.ground_periods import GroundVerdict, Mask
 from microzone.structures.resonance import RISKS, ResonanceBand
 
 _RANGE_Z = NormalDist().inv_cdf(0.95)
@@ -51,19 +51,21 @@ def resonant_count(
 
 
 def inspection_ranks(
-    verdict: GroundVerdict, storeys: Floats, amplification: Floats, year_built: Floats
+    verdict: GroundVerdict, needs_action: Mask, storeys: Floats, shaking: Floats, year_built: Floats
 ) -> NDArray[np.int64]:
     """Each flagged building's place in the queue, from 1; 0 for the rest.
 
-    The grade decides, and within it the product of probability, storeys, amplification and a
-    weight that doubles with every 25 years of age. What is not known is taken as the median.
+    Those that need no action come last. Otherwise the grade decides, and within it the product of
+    probability, storeys, shaking relative to rock, and a weight that doubles with every 25 years
+    of age. What is not known is taken as the median.
     """
     age_weight = 2 ** ((2000 - np.clip(year_built, *_YEARS_TOLD_APART)) / _YEARS_TO_DOUBLE)
     flagged = np.flatnonzero(verdict.grade <= RISKS.index("possible"))
     at_stake = verdict.probability[flagged]
-    for factor in (storeys, amplification, age_weight):
+    for factor in (storeys, shaking, age_weight):
         if not np.isnan(factor).all():
             at_stake = at_stake * np.nan_to_num(factor[flagged], nan=np.nanmedian(factor))
     ranks = np.zeros(storeys.size, np.int64)
-    ranks[flagged[np.lexsort((-at_stake, verdict.grade[flagged]))]] = np.arange(flagged.size) + 1
+    order = np.lexsort((-at_stake, verdict.grade[flagged], ~needs_action[flagged]))
+    ranks[flagged[order]] = np.arange(flagged.size) + 1
     return ranks

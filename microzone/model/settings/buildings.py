@@ -68,7 +68,7 @@ class ActionSettings(Section):
         2.0, gt=1, le=10, description="The ratio from which a building in resonance needs a study"
     )
     rock_pga_g: float | None = Field(
-        None, ge=0, le=2, description="Peak acceleration on rock; else 0.4 Ss of [hazard], or 0.2"
+        None, ge=0, le=2, description="Peak acceleration on rock; else 0.4 Ss of [hazard], or 0.3"
     )
     max_storeys: StoreyCount | None = Field(
         None, description="Advice ends here; else a fifth above the tallest building or plan, or 12"

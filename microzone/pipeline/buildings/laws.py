@@ -120,6 +120,9 @@ class Rules:
         one has a value.
         """
         mapped_s, mapped_sigma_ln = rasters["period"], rasters["period_sigma"]
+        if (least_s := rasters.get("period_at_least")) is not None:
+            known_s = np.where(np.isnan(least_s), rasters["period_fundamental"], least_s)
+            rasters = {**rasters, "period_fundamental": known_s}
         chosen = ("mapped", *self.settings.ground_periods)
         names = [
             name for name, kind in PERIOD_RASTERS.items() if kind in chosen and name in rasters

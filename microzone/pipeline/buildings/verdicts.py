@@ -18,6 +18,8 @@ from microzone.model.record import ResonanceRecord
 from microzone.model.settings.buildings import InteractionSettings
 from microzone.model.survey import UserLayer
 from microzone.model.verdict_words import verdict_reason
+from microzone.pipeline.actions.buildings import building_actions
+from microzone.pipeline.actions.maps import ShakingMaps
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.buildings.interaction import analyse_interaction
 from microzone.pipeline.buildings.laws import Rules
@@ -64,6 +66,7 @@ def check_buildings(
     sites: Sites,
     maps: GroundMaps,
     spectrum: SpectrumMaps | None,
+    shaking: ShakingMaps,
 ) -> Verdicts:
     """The `buildings` layer: every input row, in order, with its verdict and the reason."""
     if buildings is None:
@@ -112,9 +115,9 @@ def check_buildings(
     names = pd.array([*(each.name for each in cases.laws), "measured"], dtype="str")
     laws = names.take(np.where(notes & Note.MEASURED.value, len(cases.laws), law), allow_fill=True)
     amplified = maps.amplification
-    amplification = amplified.sample(*points) if amplified else np.full(notes.size, np.nan)
+    actions = building_actions(shaking, points, cases, period_s, case)
     year_built = fields["year_built"].to_numpy(float)
-    ranks = inspection_ranks(verdict, storeys, amplification, year_built)
+    ranks = inspection_ranks(verdict, actions.action > 0, storeys, actions.ratio, year_built)
     governing = np.where(np.isnan(verdict.ratio), -1, verdict.governing)
     columns = {
         "building_label": fields["building_id"],
@@ -133,8 +136,9 @@ def check_buildings(
         "probability": verdict.probability,
         "risk": risk_names(verdict),
         "reason": _reasons(periods, cases, case, verdict, notes, fields),
+        **actions.columns,
         "inspection_rank": pd.arrays.IntegerArray(ranks, ranks == 0),
-        **({"site_amplification": amplification} if amplified else {}),
+        **({"site_amplification": amplified.sample(*points)} if amplified else {}),
     }
     totals = _totals(
         rules, periods, verdict, cases.sigma_ln[case], _squares(points, coverage.distance_m)
@@ -145,7 +149,7 @@ def check_buildings(
         parts=[flexible] if flexible else [],
         findings=tuple(_findings(notes, verdict, buildings)),
         layers={"buildings": layer},
-        record={"resonance": totals},
+        record={"resonance": totals, "actions": {"counts": actions.counts}},
         buildings=layer,
     )
 

@@ -1,6 +1,6 @@
 """Judge every cell of each zone or district as a place is judged, and add the answers up."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,6 @@ from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.ground_periods import PERIOD_KINDS
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.pipeline.buildings.laws import Rules
-from microzone.pipeline.zoning.cells import Piece
 from microzone.structures.ground_periods import GroundPeriods
 from microzone.structures.resonance import RISKS
 from microzone.surface.polygon_cells import Cells
@@ -71,8 +70,6 @@ class AreaGround:
         The range of all its periods.
     allowed, allowed_90
         The last count below every band, and the first that is cleared above them all.
-    by_kind
-        For each kind of period, the range of the counts in its band.
     open_from
         The range of the first count that a lower bound leaves uncleared.
     in_band_share, is_in_band, is_unclear
@@ -80,14 +77,11 @@ class AreaGround:
         whether any of it is not clear of a band at 90 %.
     """
 
-    def __init__(
-        self, rules: Rules, pieces: Iterable[Piece], count: int, planned: Floats | None = None
-    ) -> None:
-        self._rules = rules
+    def __init__(self, rules: Rules, count: int, planned: Floats | None = None) -> None:
+        self._rules, self._planned = rules, planned
         self.mapped_s, self.sigma_ln = _Extremes(count), _Extremes(count)
         self.every_period_s, self.open_from = _Extremes(count), _Extremes(count)
         self.allowed, self.allowed_90 = _Extremes(count), _Extremes(count)
-        self.by_kind = {kind: _Extremes(count) for kind in PERIOD_KINDS}
         self.mapped_share, self.unsupported_share = np.zeros(count), np.zeros(count)
         self.lower_bound_share, self.no_amplification_share = np.zeros(count), np.zeros(count)
         self.plan = PlanCheck(
@@ -99,13 +93,17 @@ class AreaGround:
         )
         self._worst = np.full(count, -np.inf)
         self._tallies = _StoreyTally(count), _StoreyTally(count), _StoreyTally(count)
-        for cells, values, ground in pieces:
-            self.mapped_s.add(cells.polygon, values["period"])
-            self.sigma_ln.add(cells.polygon, values["period_sigma"])
-            self._add_shares(cells, ground)
-            self._add_limits(cells, ground)
-            if planned is not None:
-                self._add_plans(cells, ground, planned[cells.polygon])
+
+    def add(self, cells: Cells, values: Mapping[str, Floats], ground: GroundPeriods) -> None:
+        """Take in some mapped cells, with their values by raster."""
+        self.mapped_s.add(cells.polygon, values["period"])
+        self.sigma_ln.add(cells.polygon, values["period_sigma"])
+        self._add_shares(cells, ground)
+        self._add_limits(cells, ground)
+        if self._planned is not None:
+            self._add_plans(cells, ground, self._planned[cells.polygon])
+
+    def finish(self) -> None:
         self.in_band_share, in_band, unclear = (tally.totals() for tally in self._tallies)
         self.is_in_band, self.is_unclear = in_band > 0, unclear > 0
 
@@ -137,9 +135,6 @@ class AreaGround:
             extremes.add(polygon, *np.where(start - up_to > 1, [up_to, start], np.nan))
         is_open = limits.open_from <= MAX_STOREYS
         self.open_from.add(polygon, np.where(is_open, limits.open_from, np.nan))
-        for kind, up_to, start in zip(ground.kinds, limits.up_to, limits.start, strict=True):
-            ends = np.where(start - up_to > 1, [up_to + 1, start - 1], np.nan)
-            self.by_kind[kind].add(polygon, *ends)  # type: ignore[index]
         shares, in_band, unclear = self._tallies
         shares.add(polygon, limits.up_to, limits.start, share)
         in_band.add(polygon, limits.up_to, limits.start, 1)

@@ -1,52 +1,63 @@
-"""The ground of many polygons, a piece at a time."""
+"""Judge the ground of many polygons, a piece at a time."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack
-from copy import copy
 
 import numpy as np
 import rasterio
-import shapely
 
-from microzone.model.arrays import Floats
+from microzone.model.actions import CONDITIONS
+from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.rasters import read_window
-from microzone.pipeline.buildings.laws import Rules
-from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.actions.heights import AreaHeights
+from microzone.pipeline.actions.maps import ShakingMaps
+from microzone.pipeline.actions.screening import ScreenedGround
 from microzone.pipeline.surfaces.raster_writing import grid_of
-from microzone.structures.ground_periods import GroundPeriods
+from microzone.pipeline.zoning.areas import AreaGround
 from microzone.surface.contours import Geometries
 from microzone.surface.polygon_cells import Cells, polygon_cells
 
 _READ_CACHE_BYTES = 64 * 2**20
 _JUDGED_AT_ONCE = 32_768  # Their verdicts then stay in the cache.
 
-Piece = tuple[Cells, dict[str, Floats], GroundPeriods]
-"""Some mapped cells of the polygons, their values by raster, and their periods."""
+
+def judge_areas(
+    maps: ShakingMaps, polygons: Geometries, planned: Floats | None = None, *, are_zones: bool
+) -> tuple[AreaGround, AreaHeights]:
+    """The resonance and the actions of each polygon, from every cell that it touches.
+
+    Zones meet along contours, so their periods come only from the cells whose centres they hold.
+    """
+    screening = maps.screening
+    resonance = AreaGround(screening.rules, len(polygons), planned)
+    heights = AreaHeights(screening, len(polygons), planned)
+    for cells, ground in _pieces(maps, polygons):
+        heights.add(cells.polygon, cells.share, ground)
+        if are_zones:
+            heights.add_sigmas(cells.polygon, ground)
+        if "period" in ground.values:
+            kept = ~np.isnan(ground.values["period"]) & ((cells.share > 0) | (not are_zones))
+            if kept.any():
+                ground = ground.take(kept)
+                resonance.add(_take(cells, kept), ground.values, ground.conditions.periods)
+    resonance.finish()
+    heights.finish()
+    return resonance, heights
 
 
-def ground_cells(
-    rules: Rules, maps: GroundMaps, polygons: Geometries, *, with_border: bool
-) -> Iterator[Piece]:
-    """The cells whose centre is in each polygon and, `with_border`, all others that it touches."""
-    if not maps.period:
-        return
-    unsupported = copy(maps.period.coverage.unsupported)  # Other threads read it meanwhile.
-    shapely.prepare(unsupported)
-    is_partly_far = shapely.intersects(unsupported, polygons)
+def _pieces(maps: ShakingMaps, polygons: Geometries) -> Iterator[tuple[Cells, ScreenedGround]]:
     with rasterio.Env(GDAL_CACHEMAX=_READ_CACHE_BYTES), ExitStack() as stack:
         rasters = {name: stack.enter_context(each.open()) for name, each in maps.judged.items()}
-        grid = grid_of(rasters["period"])
-        for piece in polygon_cells(polygons, grid):
+        for piece in polygon_cells(polygons, grid_of(rasters[CONDITIONS])):
             window = tuple((axis.min(), axis.max() + 1) for axis in (piece.row, piece.column))
             within = (piece.row - window[0][0], piece.column - window[1][0])
             read = {name: read_window(raster, window)[within] for name, raster in rasters.items()}
-            wanted = np.flatnonzero(~np.isnan(read["period"]) & (with_border | (piece.share > 0)))
+            wanted = np.flatnonzero(~np.isnan(read[CONDITIONS]))
             for start in range(0, wanted.size, _JUDGED_AT_ONCE):
                 kept = wanted[start : start + _JUDGED_AT_ONCE]
                 values = {name: each[kept].astype(float) for name, each in read.items()}
-                cells = Cells(*(each[kept] for each in vars(piece).values()))
-                is_far = is_partly_far[cells.polygon]
-                easting = grid.west + (cells.column[is_far] + 0.5) * grid.cell_m
-                northing = grid.north - (cells.row[is_far] + 0.5) * grid.cell_m
-                is_far[is_far] = shapely.intersects_xy(unsupported, easting, northing)
-                yield cells, values, rules.ground(values, is_far)
+                yield _take(piece, kept), maps.screening.ground(values)
+
+
+def _take(cells: Cells, kept: Indices | Mask) -> Cells:
+    return Cells(*(each[kept] for each in vars(cells).values()))

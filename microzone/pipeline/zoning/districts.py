@@ -8,19 +8,18 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from microzone.model.actions import ACTIONS
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.record import Results
 from microzone.model.survey import UserLayer
+from microzone.pipeline.actions.maps import ShakingMaps
 from microzone.pipeline.buildings.footprints import standing_points
-from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.layer_columns import NewColumns, with_columns
-from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.workspace import StageResult
-from microzone.pipeline.zoning.advice import MOSTLY_KNOWN, advice_columns
-from microzone.pipeline.zoning.areas import AreaGround
-from microzone.pipeline.zoning.cells import ground_cells
+from microzone.pipeline.zoning.advice import MOSTLY_KNOWN, action_names, advice_columns
+from microzone.pipeline.zoning.cells import judge_areas
 from microzone.pipeline.zoning.plans import plan_columns
 from microzone.structures.resonance import RISKS, TOLERANCE
 from microzone.surface.contours import Geometries
@@ -34,23 +33,22 @@ class Districts(StageResult):
 
 
 def summarise_districts(
-    rules: Rules, given: UserLayer | None, maps: GroundMaps, buildings: GeoDataFrame | None
+    given: UserLayer | None, maps: ShakingMaps, buildings: GeoDataFrame | None
 ) -> Districts:
     """The `districts` layer: every input row, in order, with advice for all of its ground."""
     if given is None:
         return Districts()
     features, fields = given.features, given.fields
     polygons = features.geometry.to_numpy()
-    planned = _planned_storeys(fields, rules.settings.storey_height_m)
-    cells = ground_cells(rules, maps, polygons, with_border=True)
-    ground = AreaGround(rules, cells, len(polygons), planned)
+    planned = planned_storeys(fields, maps.screening.rules.settings.storey_height_m)
+    ground, heights = judge_areas(maps, polygons, planned, are_zones=False)
     columns = {
         "district_name": fields["name"],
         "mapped_share": ground.mapped_share.round(3),
         "period_min_s": ground.mapped_s.lowest,
         "period_max_s": ground.mapped_s.highest,
         "period_sigma_ln": ground.sigma_ln.highest,
-        **advice_columns(rules, ground),
+        **advice_columns(ground, heights),
     }
     columns["advice"][shapely.is_missing(polygons)] = message("advice.no_outline")
     count = np.count_nonzero(ground.mapped_share < MOSTLY_KNOWN)
@@ -59,7 +57,11 @@ def summarise_districts(
         columns |= _building_counts(polygons, buildings)
     record = Results()
     if not np.isnan(planned).all():
-        columns |= plan_columns(rules, planned, ground)
+        columns |= plan_columns(planned, ground, heights)
+        has_plan, action = ~np.isnan(planned), heights.plan_action
+        columns["action"][has_plan] = action_names(action[has_plan])
+        counts = np.bincount(action[has_plan], minlength=len(ACTIONS)).tolist()
+        record["actions"] = {"plan_counts": dict(zip(ACTIONS, counts, strict=True))}
         checked = columns["plan_in_band"].dropna()
         record["resonance"] = {"plans": {"checked": len(checked), "in_band": int(checked.sum())}}
     layers = {
@@ -110,7 +112,7 @@ def _building_counts(polygons: Geometries, buildings: GeoDataFrame) -> NewColumn
     }
 
 
-def _planned_storeys(fields: pd.DataFrame, storey_height_m: float) -> Floats:
+def planned_storeys(fields: pd.DataFrame, storey_height_m: float) -> Floats:
     """The planned count, else the whole storeys that fit under the height limit."""
     fitting = np.floor(fields["height_limit_m"] / storey_height_m * (1 + TOLERANCE))
     return np.asarray(np.floor(fields["planned_storeys"].fillna(fitting)).clip(lower=1), float)

@@ -1,26 +1,24 @@
 """Check each district's planned height against all of its ground."""
 
-from functools import partial
-
 import numpy as np
 import pandas as pd
 
 from microzone.model.arrays import Floats
 from microzone.model.ground_periods import PERIOD_KINDS
 from microzone.model.settings.buildings import MAX_STOREYS
-from microzone.pipeline.buildings.laws import Rules
+from microzone.pipeline.actions.heights import AreaHeights
+from microzone.pipeline.actions.sentences import plan_advice, plan_facts
 from microzone.pipeline.layer_columns import NewColumns, row_texts, whole_numbers
-from microzone.pipeline.zoning.advice import MOSTLY_KNOWN, law_facts, marked_counts, percent
+from microzone.pipeline.zoning.advice import MOSTLY_KNOWN
 from microzone.pipeline.zoning.areas import AreaGround
-from microzone.pipeline.zoning.sentences import PlanFacts, plan_advice
 from microzone.structures.resonance import RISKS
 
 _LOW, _UNKNOWN = RISKS.index("low"), RISKS.index("unknown")
 
 
-def plan_columns(rules: Rules, storeys: Floats, ground: AreaGround) -> NewColumns:
+def plan_columns(storeys: Floats, ground: AreaGround, heights: AreaHeights) -> NewColumns:
     """Any known ground can flag a plan; to clear one, nearly all of the ground must be known."""
-    plan, open_from = ground.plan, ground.open_from.lowest
+    rules, plan, open_from = heights.screening.rules, ground.plan, ground.open_from.lowest
     known_share = ground.mapped_share - ground.unsupported_share
     is_known = known_share >= MOSTLY_KNOWN
     grade = np.where((plan.grade == _LOW) & ~is_known, _UNKNOWN, plan.grade)
@@ -32,28 +30,12 @@ def plan_columns(rules: Rules, storeys: Floats, ground: AreaGround) -> NewColumn
     kinds = pd.array(PERIOD_KINDS, dtype="str").take(governing, allow_fill=True)
 
     can_clear = (grade < _LOW) & is_known
+    # On ground that needs a study in any case, no other height is a way out.
+    can_clear &= ~heights.grounds.occurs[:, :2].any(axis=1)
     below, above = np.where(can_clear, _nearest_clear(storeys, ground), np.nan)
     longest_s = np.where(np.isnan(open_from), ground.every_period_s.highest, np.nan)
     stiffness = rules.clearing_stiffness(storeys, ground.every_period_s.lowest, longest_s)
     stiff, soft = np.where(plan.in_band & can_clear, stiffness, np.nan)
-    is_lower = np.arange(ground.is_in_band.shape[1]) < storeys[:, None]
-    facts = PlanFacts(
-        storeys=storeys,
-        risk=risk,
-        is_in_band=plan.in_band,
-        is_open=storeys >= open_from,
-        can_clear=can_clear,
-        governing=kinds,
-        in_band_pct=percent(plan.in_band_share, at_least=plan.in_band),
-        # "Up to 0 %" would promise too much.
-        probability_pct=np.maximum(np.round(100 * plan.probability), 1),
-        unknown_pct=np.round(100 * (1 - known_share)),
-        lower_in_band=marked_counts(ground.is_in_band & is_lower),
-        clear_below=below,
-        clear_above=above,
-        stiff=stiff.round(3),
-        soft=soft.round(3),
-    )
     return {
         "plan_storeys": whole_numbers(storeys),
         "plan_in_band": pd.arrays.BooleanArray(plan.in_band, is_unknown),
@@ -65,7 +47,7 @@ def plan_columns(rules: Rules, storeys: Floats, ground: AreaGround) -> NewColumn
         "clear_storeys_above": whole_numbers(above),
         "clear_c_below": stiff,
         "clear_c_above": soft,
-        "plan_advice": row_texts(partial(plan_advice, law_facts(rules)), *facts),
+        "plan_advice": row_texts(plan_advice, *plan_facts(heights, storeys)),
     }
 
 

@@ -1,4 +1,4 @@
-"""Period contours, the zones between them, and the storeys to avoid in each zone."""
+"""Period contours, the zones between them, and the advice for each zone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,15 +11,17 @@ import shapely
 from numpy.typing import NDArray
 from rasterio.features import rasterize
 
+from microzone.model.actions import ACTIONS
 from microzone.model.quantities import period_breaks_s
 from microzone.model.rasters import Raster
 from microzone.model.settings.surface import ZoneSettings
-from microzone.pipeline.buildings.laws import Rules
+from microzone.pipeline.actions.heights import AreaHeights
+from microzone.pipeline.actions.maps import ShakingMaps
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.workspace import StageResult
-from microzone.pipeline.zoning.advice import advice_columns
+from microzone.pipeline.zoning.advice import advice_columns, height_table
 from microzone.pipeline.zoning.areas import AreaGround
-from microzone.pipeline.zoning.cells import ground_cells
+from microzone.pipeline.zoning.cells import judge_areas
 from microzone.surface.contours import Geometries, contour_lines, cut_into_faces, merge_slivers
 
 _SLIVER_CELLS = 9
@@ -33,7 +35,7 @@ class Zones(StageResult):
 
 
 def zone_ground(
-    settings: ZoneSettings, breaks_s: Sequence[float] | None, rules: Rules, maps: GroundMaps
+    settings: ZoneSettings, breaks_s: Sequence[float] | None, maps: GroundMaps, shaking: ShakingMaps
 ) -> Zones:
     """Zones that fill the mapped area exactly, between the user's `breaks_s` or round ones."""
     area, period = maps.area, maps.base.median
@@ -48,7 +50,11 @@ def zone_ground(
     faces = cut_into_faces(area.outline, lines)
     classes = np.array(breaks_s, np.float32).searchsorted(_medians(period, faces))
     faces = merge_slivers(faces, classes, min_area_m2)
-    zones = _describe(rules, maps, faces).set_crs(area.crs)
+    ground, heights = judge_areas(shaking, faces, are_zones=True)
+    zones = _describe(maps, faces, ground, heights).set_crs(area.crs)
+    by_height = zones[["zone_id"]].join(height_table(heights)).reset_index(drop=True)
+    shares = np.average(heights.any_height.share, axis=0, weights=shapely.area(faces)).tolist()
+    zones = zones.reset_index(drop=True)
 
     contours = gpd.GeoDataFrame({"period_s": levels_s}, geometry=lines, crs=area.crs)
     contours.geometry = contours.intersection(area.outline)
@@ -57,9 +63,14 @@ def zone_ground(
         zones=zones,
         layers={
             "zones": zones,
+            "zone_heights": by_height,
             "contours": contours[contours.length > 0].reset_index(drop=True),
         },
-        record={"period_breaks_s": list(breaks_s), "zone_min_area_m2": min_area_m2},
+        record={
+            "period_breaks_s": list(breaks_s),
+            "zone_min_area_m2": min_area_m2,
+            "actions": {"area_shares": dict(zip(ACTIONS, shares, strict=True))},
+        },
     )
 
 
@@ -75,10 +86,10 @@ def _medians(raster: Raster, faces: Geometries) -> NDArray[np.float32]:
     return np.asarray(medians.combine_first(inside), np.float32)
 
 
-def _describe(rules: Rules, maps: GroundMaps, faces: Geometries) -> gpd.GeoDataFrame:
-    """Each zone's advice covers all its cells, those of the slivers that it took in included."""
-    cells = ground_cells(rules, maps, faces, with_border=False)
-    ground = AreaGround(rules, cells, len(faces))
+def _describe(
+    maps: GroundMaps, faces: Geometries, ground: AreaGround, heights: AreaHeights
+) -> gpd.GeoDataFrame:
+    """The zones in the order of their periods. The index is each one's place among the `faces`."""
     zones = gpd.GeoDataFrame(
         {
             # Free of float32's error, so that a stored 0.4 s is 0.4.
@@ -87,10 +98,10 @@ def _describe(rules: Rules, maps: GroundMaps, faces: Geometries) -> gpd.GeoDataF
             "period_median_s": _medians(maps.base.median, faces).astype(float),
             "period_sigma_ln": _medians(maps.base.sigma, faces).astype(float),
             "area_m2": shapely.area(faces),
-            **advice_columns(rules, ground),
+            **advice_columns(ground, heights),
         },
         geometry=faces,
     )
-    zones = zones.sort_values(["period_median_s", "area_m2"], ignore_index=True)
+    zones = zones.sort_values(["period_median_s", "area_m2"])
     zones.insert(0, "zone_id", [f"Z{number}" for number in range(1, len(zones) + 1)])
     return zones

@@ -17,6 +17,7 @@ from microzone.model.quantities import MOST_CLASSES, RANGE_Z, Ramp, Transform, f
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.settings.output import OutputSettings
+from microzone.publish.cartography.storey_labels import band_title
 from microzone.publish.cartography.stroke import Stroke as Stroke
 
 if TYPE_CHECKING:
@@ -167,6 +168,8 @@ def raster_title(study: Study, name: str) -> str:
         variant = raster_title(study, name.removesuffix("_sigma"))
     elif (key := f"{info.quantity.variants}.{info.variant}") in catalogue():
         variant = phrase(key, language)
+    elif info.period_band_s:
+        variant = band_title(study.record["resonance"], *info.period_band_s).text(language)
     return phrase(f"raster.{_wording(study, name)}", language, variant=variant)
 
 

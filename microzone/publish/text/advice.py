@@ -72,17 +72,16 @@ def height_advice(language: Language, answer: Answer) -> str:
         "storeys": storeys_text(language, [(storeys, storeys)]),
         "lower": lower and storeys_text(language, lower),
         "below": answer["clear_storeys_below"],
-        "above": answer["clear_storeys_above"],
         "stiff": answer["clear_c_below"],
-        "soft": answer["clear_c_above"],
     }
     said = [f"height.{standing}"]
     is_doubted = any(first <= storeys <= last for first, last in answer["avoid_ranges_90"])
     if is_doubted and standing in ("clear", "above", "between"):
         said.append("height.not_at_90")
     if not answer["no_amplification"]:
-        if sides := [side for side in ("below", "above") if values[side]]:
-            said.append(f"height.clear_{'_'.join(sides)}")
-        if standing == "in_band" and (ways := [way for way in ("stiff", "soft") if values[way]]):
-            said.append(f"height.make_{'_'.join(ways)}")
+        # A taller or more flexible building may leave the band, but it is no safer for that.
+        if values["below"]:
+            said.append("height.clear_below")
+        if standing == "in_band" and values["stiff"]:
+            said.append("height.make_stiff")
     return " ".join(phrase(key, language, **values) for key in said)

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def answer_lines(answer: Answer, language: Language) -> list[str]:
-    """The ground's periods, the storeys to avoid on it, and the verdict of a building."""
+    """The ground's periods, the advice for it, and the verdict of a building."""
     lines = [said.text(language) for said in _period_lines(answer)]
     for law in (answer, *answer["other_laws"]):
         names = {"law": law_name(law["law"]), "formula": local_decimals(law["formula"], language)}
@@ -33,8 +33,19 @@ def answer_lines(answer: Answer, language: Language) -> list[str]:
             "ground": message(f"answer.against.{against}", period=answer["governing_period_s"]),
             "chance": _chance(answer["probability"] if is_known else None),
         }
-        lines += ["", answer["plan_advice"], phrase("answer.building", language, **values)]
+        lines += [
+            "",
+            *_height_lines(answer, language),
+            phrase("answer.building", language, **values),
+        ]
     return lines
+
+
+def _height_lines(answer: Answer, language: Language) -> Iterator[str]:
+    yield answer["plan_advice"]
+    if ratio := answer.get("shaking_ratio"):
+        spread = _range(LOG, ratio, answer["shaking_sigma_ln"])
+        yield phrase("answer.shaking", language, ratio=ratio, range=spread)
 
 
 def place_lines(study: Study, answer: Answer) -> list[str]:
@@ -45,6 +56,10 @@ def place_lines(study: Study, answer: Answer) -> list[str]:
         lines.append(phrase("answer.unsupported", language))
     if answer["site_period_s"] is not None:
         lines += [*answer_lines(answer, language), ""]
+    elif answer.get("storeys"):
+        lines += _height_lines(answer, language)
+    elif answer["action"]:
+        lines.append(answer["action_advice"])
     if answer["zone_id"]:
         zone = {"zone_id": answer["zone_id"], "advice": answer["zone_advice"]}
         lines.append(phrase("answer.zone", language, **zone))
@@ -58,6 +73,10 @@ def place_lines(study: Study, answer: Answer) -> list[str]:
         lines.append(phrase("answer.site_specific", language))
     if values.get("liquefiable"):
         lines.append(phrase("answer.liquefiable", language))
+    if answer["shaking_ratio"]:
+        lines.append(phrase("shaking.not_for_design", language))
+        if answer["action_cause"] in ("liquefiable", "class_zf"):
+            lines[-1] += " " + phrase("shaking.indication", language)
     return [*lines, "", answer["caveat"]]
 
 

@@ -1,0 +1,201 @@
+"""Actions as messages: for one building, for a planned height, and for all heights of an area."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from microzone.model.actions import MOST_WORDS, NOTABLE_SHARE
+from microzone.model.arrays import Floats, Indices, Mask
+from microzone.model.phrases import LANGUAGES, Message, joined, message
+from microzone.pipeline.actions.heights import GROUNDS, AreaHeights, notable_code
+from microzone.pipeline.actions.screening import Screening
+from microzone.structures.actions import ACTION_OF_CAUSE, ACTIONS, CAUSE_NAMES, CAUSES
+
+_NONE, _CHECK, _MEASURE, _STUDY = range(len(ACTIONS))
+_ACTION_OF_GROUND = np.array([_STUDY, _STUDY, _MEASURE, _MEASURE])
+_STEPS = ("none", "check", "check_resonance", "measure", "study")
+_STEP_OF_ACTION = np.array([_STEPS.index(action) for action in ACTIONS])
+_PERCENT_STEP = 5
+
+
+def cause_advice(cause: str, missing: str = "", unit: str = "") -> Message:
+    """What one building needs, and why.
+
+    `missing` is what keeps liquefaction from being ruled out, if anything does, and `unit` the
+    place's geological unit, if no site stands on it.
+    """
+    is_of_unit = unit and cause in ("no_survey", "no_period")
+    said = [message("cause.no_survey_unit", unit=unit) if is_of_unit else message(f"cause.{cause}")]
+    if missing and CAUSES[cause] == "measure":
+        if cause != "not_cleared":
+            said.append(message("cause.also_not_cleared"))
+        said.append(message(f"liquefaction_missing.{missing}"))
+    return joined(said)
+
+
+class AreaFacts(NamedTuple):
+    """What one area's advice says, or a column of each.
+
+    `steps` has a digit for each class of height, which is its place in `_STEPS`. The `GROUNDS` and
+    `lower_bound` are in per cent of the area, and are zero if they are too small to name.
+    """
+
+    steps: Any
+    ratio: Any
+    exception: Any
+    is_unassessed: Any
+    liquefiable: Any
+    class_zf: Any
+    unsurveyed: Any
+    not_cleared: Any
+    lower_bound: Any
+
+
+def area_facts(heights: AreaHeights) -> AreaFacts:
+    """Whatever is stricter than the advice says, even on one cell, makes an `exception`."""
+    screening, grounds = heights.screening, heights.grounds
+    shares, occurs = grounds.share[:, :-1].copy(), grounds.occurs[:, :-1].copy()
+    # Liquefiable ground is ZF too, so where both are found they are named together.
+    is_mixed = shares[:, 1] >= NOTABLE_SHARE / 2
+    for table in (shares, occurs):
+        table[:, :2] = np.column_stack([~is_mixed, is_mixed]) * table[:, :2].sum(1, keepdims=True)
+    is_named = shares >= NOTABLE_SHARE
+    has_rest = (shares * is_named)[:, :3].sum(axis=1) <= 1 - NOTABLE_SHARE
+
+    own, lower_bound, is_stricter = _by_class(heights)
+    mildest = np.where(is_named, _ACTION_OF_GROUND, _STUDY).min(axis=1)
+    said = np.where(has_rest, own, mildest)
+    highest = np.array([each.highest for each in heights.of_height])
+    is_unsaid = occurs & ~is_named & (said.min(axis=0)[:, None] < _ACTION_OF_GROUND)
+    is_stricter = np.where(has_rest, is_stricter, highest > mildest).any(axis=0)
+    may_liquefy = is_unsaid[:, 0] & grounds.occurs[:, 0]
+
+    resonates = (said == _CHECK) & (heights.resonance_share >= NOTABLE_SHARE)
+    steps = np.where(resonates, _STEPS.index("check_resonance"), _STEP_OF_ACTION[said])
+    digits = np.ascontiguousarray(steps.T + ord("0"), np.uint8).view(f"S{len(steps)}")[:, 0]
+    ratio = np.fmax.reduce(np.where(np.isin(said, (_CHECK, _STUDY)), heights.ratio, np.nan))
+    return AreaFacts(
+        np.where(has_rest, digits.astype(str), ""),
+        np.where(has_rest & (ratio >= screening.limits.check_ratio), ratio.round(1), 0),
+        np.select([may_liquefy, is_stricter | is_unsaid.any(axis=1)], ["liquefiable", "other"], ""),
+        (heights.amplifying_share >= NOTABLE_SHARE) & (not screening.liquefaction_assessed),
+        *_percent(shares * is_named).T,
+        _percent(lower_bound * has_rest),
+    )
+
+
+def _by_class(heights: AreaHeights) -> tuple[Indices, Floats, Mask]:
+    """Each class's action, the share that is named apart as open, and what is left unsaid.
+
+    A lower bound under a part of an area must not hide what is known of the greater part.
+    """
+    share = np.array([each.share for each in heights.of_height])
+    occurs = np.array([each.occurs for each in heights.of_height])
+    open_share = share[..., _MEASURE]
+    is_minor = open_share < share.sum(axis=2) / 2
+    named = (open_share * is_minor).max(axis=0)
+    named[named < NOTABLE_SHARE] = 0
+    is_apart = is_minor & (named > 0)
+    share[is_apart, _MEASURE], occurs[is_apart, _MEASURE] = 0, False
+    action = notable_code(share)
+    return action, named, (occurs * np.arange(len(ACTIONS))).max(axis=2) > action
+
+
+def _percent(share: Floats) -> Floats:
+    return np.asarray(_PERCENT_STEP * np.round(100 * share / _PERCENT_STEP))
+
+
+def area_advice(screening: Screening, *facts: Any) -> Message:
+    """The fullest advice that fits a plan note in every language. A shorter one is never milder."""
+    for draft in map(joined, _drafts(screening, AreaFacts(*facts))):
+        if all(len(draft.text(language).split()) <= MOST_WORDS for language in LANGUAGES):
+            break
+    return draft
+
+
+def place_advice(heights: AreaHeights) -> Message:
+    """The advice for an area of one cell, in full."""
+    facts = AreaFacts(*(column.item() for column in area_facts(heights)))
+    return joined(next(_drafts(heights.screening, facts)))
+
+
+def _drafts(screening: Screening, area: AreaFacts) -> Iterator[list[Message]]:
+    grounds = [
+        message(f"area.{'all' if percent == 100 else 'part'}.{name}", percent=percent)
+        for name in (*GROUNDS, "lower_bound")
+        if (percent := getattr(area, name))
+    ]
+    unassessed = [message("area.unassessed")] * area.is_unassessed
+    ending = [message(f"area.exception.{area.exception}")] if area.exception else []
+    steps = [int(digit) for digit in area.steps]
+    by_height = partial(_by_height, screening.height_classes, bool(grounds))
+    ratio = [message("area.ratio", ratio=area.ratio)] * bool(area.ratio)
+    yield grounds + by_height(steps) + ratio + ending + unassessed
+    yield grounds + by_height(steps) + ending + unassessed
+    yield grounds + by_height([step and max(steps) for step in steps]) + ending + unassessed
+    yield [*grounds[:2], message("area.look_up"), *unassessed]
+
+
+def _by_height(classes: list[tuple[int, int]], is_rest: bool, steps: list[int]) -> list[Message]:
+    """A sentence for each step, with the counts of storeys that need it."""
+    counts: dict[int, list[str]] = {}
+    for step, run in groupby(zip(steps, classes, strict=False), lambda pair: pair[0]):
+        ends = [end for _, each in run for end in each]
+        span = f"{ends[0]}–{ends[-1]}" if ends[-1] > ends[0] else str(ends[0])
+        counts.setdefault(step, []).append(span)
+    said = [
+        message(f"area.height.{_STEPS[step]}", storeys=_storeys(", ".join(spans)))
+        for step, spans in counts.items()
+    ]
+    if is_rest and said:
+        said[0] = message("area.apart_from_that", advice=said[0])
+    return said
+
+
+class PlanFacts(NamedTuple):
+    """A planned height's strictest cause and its share, and the action on the rest of the area."""
+
+    storeys: Any
+    cause: Any
+    percent: Any
+    rest: Any
+    free_up_to: Any
+
+
+def plan_facts(heights: AreaHeights, storeys: Floats) -> PlanFacts:
+    plan, action = heights.plan, heights.plan_action
+    is_strictest = plan.occurs & (action[:, None] == ACTION_OF_CAUSE)
+    share = (plan.share * is_strictest).sum(axis=1)
+    rest = np.where(plan.occurs & ~is_strictest, ACTION_OF_CAUSE, _NONE).max(axis=1)
+    is_free = np.cumprod([each.highest == _NONE for each in heights.actions], axis=0)
+    lasts = np.array([0, *(last for _, last in heights.screening.height_classes)])
+    return PlanFacts(
+        storeys,
+        np.where(is_strictest, plan.share + 1, 0).argmax(axis=1),
+        np.maximum(np.round(100 * share), 1),
+        rest,
+        np.where(action > _NONE, lasts[is_free.sum(axis=0)], 0),
+    )
+
+
+def plan_advice(*facts: Any) -> Message | None:
+    plan = PlanFacts(*facts)
+    if np.isnan(plan.storeys):
+        return None
+    said = [planned_height(plan.storeys), cause_advice(CAUSE_NAMES[plan.cause])]
+    if plan.percent < 100:
+        said.append(message(f"area.plan.rest_{ACTIONS[plan.rest]}", percent=plan.percent))
+    if plan.free_up_to:
+        said.append(message("area.plan.free_up_to", storeys=_storeys(f"{plan.free_up_to:g}")))
+    return joined(said)
+
+
+def planned_height(storeys: float) -> Message:
+    return message("area.plan.storeys", storeys=_storeys(f"{storeys:g}"))
+
+
+def _storeys(counts: str) -> Message:
+    return message("advice.one_storey") if counts == "1" else message("area.storeys", counts=counts)
