@@ -8,6 +8,7 @@ import pandas as pd
 from microzone.commands.table_files import check_targets
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
+from microzone.model.kinds import BOREHOLES, CPT, GEOLOGY
 from microzone.model.liquefaction import CPT_LAYER, SPT_LAYER
 from microzone.model.phrases import Language, message
 from microzone.model.record import Section
@@ -52,10 +53,7 @@ def assess(
     if folder:
         check_targets([folder / name for name in names], inputs)
         check_targets([folder / _WORKBOOK], inputs, ".xlsx")
-    others = ("hvsr", "profiles", "buildings", "boundary", "districts")
-    survey = read_inputs(
-        settings.model_copy(update=dict.fromkeys(others, ())), need_positions=False
-    )
+    survey = read_inputs(settings.only(BOREHOLES, CPT, GEOLOGY), need_positions=False)
     sites = compute_sites(survey, SitePart.of(settings))
     result = assess_liquefaction(survey, sites, SitePart.of(settings))
     language, record = settings.output.language, result.record["liquefaction"]

@@ -9,6 +9,7 @@ import pandas as pd
 from microzone.commands.table_files import check_targets
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
+from microzone.model.kinds import GEOLOGY, SURVEY_KINDS
 from microzone.model.phrases import Language, message
 from microzone.model.settings.parts import ResponsePart, SitePart
 from microzone.model.settings.project import Settings
@@ -45,7 +46,7 @@ def respond(
     if folder:
         check_targets([folder / name for name in names], inputs)
 
-    ground_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
+    ground_only = settings.only(*SURVEY_KINDS, GEOLOGY)
     survey = read_inputs(ground_only, need_positions=False)
     sites = compute_sites(survey, SitePart.of(settings))
     with open_executor(settings.compute) as executor:

@@ -7,6 +7,7 @@ import pandas as pd
 from microzone.commands.table_files import write_table
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding
+from microzone.model.kinds import GEOLOGY, SURVEY_KINDS
 from microzone.model.phrases import message
 from microzone.model.settings.parts import SitePart
 from microzone.model.settings.project import Settings
@@ -19,7 +20,7 @@ def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFram
     """The table and its findings. With `out`, the table is also saved there."""
     if not settings.has_survey:
         raise InputError(message("console.no_sites"))
-    surveys_only = settings.model_copy(update={"buildings": (), "boundary": (), "districts": ()})
+    surveys_only = settings.only(*SURVEY_KINDS, GEOLOGY)
     survey = read_inputs(surveys_only, need_positions=False)
     sites = compute_sites(survey, SitePart.of(settings))
     findings = [*survey.findings, *sites.findings]

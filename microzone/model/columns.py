@@ -134,6 +134,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
     "soil_layers": tuple(Column(n, shown=_BRIEF) for n in ("top_m", "bottom_m", "vs_m_s", "soil")),
     "hv_curves": tuple(Column(n, shown=_BRIEF) for n in ("frequency_hz", "amplitude", "sigma_ln")),
+    "excluded_sites": (Column("source", codes="source"), Column("reason")),
     "zones": (*_AREA, Column("period_median_s", "t_median_s")),
     "districts": (
         *_AREA,

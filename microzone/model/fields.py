@@ -358,6 +358,8 @@ ENERGY_FACTOR = Field(
     "ce, hammer energy factor, enerji düzeltmesi, enerji oranı düzeltme katsayısı",
     valid=(0.3, 1.7),
 )
+CANCELLATION = "cancellation"
+"""The column in which a table that we made hands on the cancellations of the user's."""
 REMARK = Field(
     "remark",
     last_resort="remarks, açıklama, not, notlar, note, notes, comment, comments",

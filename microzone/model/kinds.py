@@ -223,6 +223,8 @@ SUITABILITY = InputKind(
     fields=(f.SUITABILITY_CODE, f.SUITABILITY_REASON, f.WKT),
     name_words=("suitab", "uygunluk", "onlemli"),
 )
+TERRAIN = "terrain"
+"""The elevation model is no table, so it has a section of the project instead of a kind."""
 
 SURVEY_KINDS = (HVSR, PROFILES, BOREHOLES, CPT)
 LAYER_KINDS = (BUILDINGS, BOUNDARY, DISTRICTS, GEOLOGY, FAULTS, SECTIONS, SUITABILITY)

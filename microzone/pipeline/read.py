@@ -15,6 +15,7 @@ from microzone.pipeline.records.project_inputs import prepare_inputs
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.formats.detection import PARTS
 from microzone.readers.formats.gis import is_plain_folder
+from microzone.readers.formats.rasters import RASTER_SUFFIXES, side_files
 from microzone.readers.records.files import expand, holds_records, matches
 from microzone.readers.survey import error_finding, read_survey
 
@@ -47,9 +48,13 @@ def read_inputs(
         frames=frames or {},
         keep_going=keep_going,
     )
+    # Doubts about the curve of a site that is thrown out no longer need the user's time.
+    gone = set() if survey.excluded is None else set(survey.excluded["site_id"])
+    gone -= set(survey.sites["site_id"]) if gone else set()
+    of_records = (each for each in prepared.findings if each.place.site_id not in gone)
     return replace(
         survey,
-        findings=(*map(error_finding, failures.values()), *prepared.findings, *survey.findings),
+        findings=(*map(error_finding, failures.values()), *of_records, *survey.findings),
         hv_curves=None if prepared.curves is None else _of_sites(prepared.curves, survey),
     )
 
@@ -88,7 +93,10 @@ def input_files(settings: Settings) -> list[Path]:
         elif path.suffix.lower() in PARTS:
             found += [path, *map(path.with_suffix, PARTS[path.suffix.lower()])]
         else:
-            found.append(path)
+            found += [
+                path,
+                *(side_files(path).values() if path.suffix.lower() in RASTER_SUFFIXES else ()),
+            ]
     return [
         path for path in dict.fromkeys(found) if path.is_file() and WORK_FOLDER not in path.parts
     ]

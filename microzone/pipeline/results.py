@@ -52,6 +52,7 @@ def gather_layers(survey: Survey, plan: Plan, results: StageResult) -> dict[str,
     found = {
         "soil_layers": soil_layers,
         "hv_curves": None if survey.hv_curves is None else _with_site_ids(survey.hv_curves, sites),
+        "excluded_sites": survey.excluded,
         "findings": findings_table(results.findings),
         "map_area": gpd.GeoDataFrame(
             {"is_boundary": [area.is_boundary]}, geometry=[area.outline], crs=area.crs

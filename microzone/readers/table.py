@@ -8,11 +8,12 @@ import pandas as pd
 from pyproj import CRS
 
 from microzone.model.errors import InputError
-from microzone.model.fields import POSITION_FIELDS, SITE_ID, Field
+from microzone.model.fields import CANCELLATION, POSITION_FIELDS, SITE_ID, Field
 from microzone.model.findings import Finding
 from microzone.model.settings.inputs import InputFile, InputSettings
+from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.reference_systems import WGS84
-from microzone.readers.places.site_rows import find_positions, read_ids
+from microzone.readers.places.site_rows import cancelling_marks, find_positions, read_ids
 from microzone.readers.source import Source
 from microzone.readers.tables.opening import check_headers, only_table, open_tables
 
@@ -24,6 +25,7 @@ class Table:
     `values` has a column, in SI units, for each field that the file holds, and its index is the
     row's number in the file. With positions it also has `longitude` and `latitude` (WGS 84), and
     `easting` and `northing` in `crs` where the file is projected. `headers` has each field's own.
+    If any such row is marked as cancelled, the column `cancellation` holds the marks.
     """
 
     values: pd.DataFrame
@@ -60,7 +62,8 @@ def read_table(
     """
     source = Source(file, options or InputSettings())
     wanted = list(dict.fromkeys([*fields, *((SITE_ID, *POSITION_FIELDS) if positions else ())]))
-    table = only_table(open_tables(source, wanted, [[field] for field in required], headerless))
+    tables = open_tables(source, wanted, [[field] for field in required], headerless)
+    table = only_table((positions and list(filter(offers_positions, tables))) or tables)
     named = {field.name: source.columns.get(field.name, "") for field in fields}
     check_headers(named, table.sheet.headers, table.place())
     table.ids = read_ids(table, fill=fill_ids)
@@ -76,6 +79,8 @@ def read_table(
     crs = None
     if positions and (found := find_positions(table, fill=fill_ids)):
         values["longitude"], values["latitude"] = found.to(WGS84)
+        if (marks := cancelling_marks(table, in_blocks=fill_ids)).any():
+            values[CANCELLATION] = marks
         if found.crs is None or found.crs.is_projected:
             values["easting"], values["northing"], crs = found.east, found.north, found.crs
     if source.shared.strict or not table.kept.any():

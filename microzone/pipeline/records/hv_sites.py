@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, fields, replace
 
 import numpy as np
 
+from microzone.model.fields import CANCELLATION
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, message
 from microzone.model.settings.records import SiteOverride
@@ -33,6 +34,7 @@ class HvSite:
     peak: HvPeak | None = None
     other_peaks: tuple[HvPeak, ...] = ()
     by_hand: bool = False
+    cancellation: str = ""
 
     @property
     def criteria(self) -> dict[str, bool | None]:
@@ -60,6 +62,7 @@ class HvSite:
             ),
             **{f"sesame_{name}": holds for name, holds in self.criteria.items()},
             "file": self.file,
+            **({CANCELLATION: self.cancellation} if self.cancellation else {}),
         }
 
 

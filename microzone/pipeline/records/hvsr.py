@@ -1,7 +1,7 @@
 """From ambient-noise records and `.hv` results to a table of H/V peaks."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from microzone.model.fields import CANCELLATION
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import Message, message
 from microzone.model.settings.project import Settings
@@ -77,6 +78,7 @@ def survey_records(paths: Sequence[Path], settings: Settings, progress: Progress
         used.add(name)
         override = overrides.get(name, SiteOverride())
         site = HvSite(place.site_id, place.longitude, place.latitude, identity.label, curve)
+        site = replace(site, cancellation=getattr(place, CANCELLATION, ""))
         sites.append(judge_site(site, settings.records.band_hz, override, findings))
     return HvSurvey(sites, findings, [file.origin for file in files], frozenset(used))
 

@@ -16,7 +16,7 @@ from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.covariates import Covariates, load_covariates
-from microzone.readers.kinds.elevation import Elevation, read_elevation
+from microzone.readers.kinds.elevation import Elevation, survey_elevation
 from microzone.surface.grid import Grid, default_cell_m
 from microzone.surface.support import support_distance_m, supported_area
 
@@ -63,11 +63,9 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
     """Lay out the grid and load the covariates. Raises `InputError` if there can be no map."""
     surface, crs = settings.surface, sites.table.crs
     points = sites.points(surveyed_sites(sites.table, surface))
-    terrain = settings.terrain
-    elevation = read_elevation(terrain.elevation, terrain.unit, crs) if terrain.elevation else None
-    if elevation and np.isnan(elevation.at(*points.T)).all():
-        raise InputError(message("terrain.elsewhere"), Place(elevation.path.name))
+    elevation = survey_elevation(settings, crs, points, boundary)
     covariates, findings = load_covariates(settings, crs, points, elevation)
+    findings += elevation.findings if elevation else ()
     supported = support_of(points, surface).ground
     if boundary is not None and not boundary.intersects(supported):
         distance_km = boundary.distance(shapely.multipoints(points)) / 1000

@@ -28,6 +28,7 @@ from microzone.readers import limits
 from microzone.readers.formats.archives import damaged
 from microzone.readers.formats.encodings import decode_text
 from microzone.readers.formats.xml_layers import parse_xml
+from microzone.readers.places.place_questions import which_crs
 from microzone.readers.places.reference_systems import WGS84, parse_crs
 
 _TIFF = "GTiff"
@@ -99,18 +100,23 @@ class UserRaster:
             is_void = np.isin(values.astype(np.float32), np.array(self.voids, np.float32))
         return np.where(is_void, np.nan, values)
 
-    def placed(self, given: str | None) -> tuple["UserRaster", CRS]:
-        """The raster and its CRS: its own, else degrees where they plainly are, else `given`."""
+    def crs_or(self, given: str | None, section: str | None = None) -> CRS:
+        """Its own CRS, else degrees where they plainly are, else `given`.
+
+        Without any, the error asks for the `crs` of the project's `section`.
+        """
         if self.crs is not None:
-            return self, self.crs
+            return self.crs
         place = Place(self.path.name)
         crs = parse_crs(given, place) if given else None
-        x, y = self.transform @ (0, 0)
-        if abs(self.transform.a) < _WIDEST_CELL_DEGREES and abs(x) <= 360 and abs(y) <= 91:
-            crs = crs if crs and crs.is_geographic else WGS84
-        elif crs is None or crs.is_geographic:
-            raise InputError(message("reading.raster_without_crs", east=x, north=y), place)
-        return replace(self, crs=crs), crs
+        x, y = self.transform @ (self.shape[1] / 2, self.shape[0] / 2)
+        if abs(self.transform.a) < _WIDEST_CELL_DEGREES and abs(x) <= 360 and abs(y) <= 90:
+            return crs if crs and crs.is_geographic else WGS84
+        if crs is None or crs.is_geographic:
+            cause = message("reading.raster_without_crs", east=x, north=y)
+            question = replace(which_crs(x, y), kind=section) if section else None
+            raise InputError(cause, place, question=question)
+        return crs
 
 
 def _driver(path: Path) -> str | None:

@@ -4,14 +4,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+import shapely
 from pyproj import CRS, Transformer
 
 from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.fields import LENGTH
 from microzone.model.findings import Finding, Place
+from microzone.model.kinds import TERRAIN
 from microzone.model.phrases import message
 from microzone.model.rasters import interpolate_raster
+from microzone.model.settings.project import Settings
 from microzone.model.words import shorten, words
 from microzone.readers.formats.rasters import UserRaster, read_user_raster
 from microzone.readers.places.reference_systems import crs_name
@@ -80,6 +83,21 @@ class Elevation:
         return np.where((heights_m > _LAND_M[0]) & (heights_m < _LAND_M[1]), heights_m, np.nan)
 
 
+def survey_elevation(
+    settings: Settings, crs: CRS, points: Floats, boundary: shapely.Geometry | None
+) -> Elevation | None:
+    """The project's elevation model, if it has one. It must have a height at one of `points`."""
+    terrain = settings.terrain
+    if terrain.elevation is None:
+        return None
+    near = tuple(shapely.total_bounds([shapely.multipoints(points), boundary]))
+    given = terrain.crs or settings.input.crs or settings.crs
+    model = read_elevation(terrain.elevation, terrain.unit, crs, given_crs=given, near=near)
+    if np.isnan(model.at(*points.T)).all():
+        raise InputError(message("terrain.elsewhere"), Place(model.path.name))
+    return model
+
+
 def read_elevation(
     path: Path,
     unit: str | None,
@@ -92,12 +110,12 @@ def read_elevation(
 
     Undeclared voids are looked for within the bounds `near`, or else everywhere.
     """
-    place, stated = Place(path.name), read_user_raster(path)
-    if stated.is_picture:
+    place, raster = Place(path.name), read_user_raster(path)
+    if raster.is_picture:
         raise InputError(message("terrain.picture"), place)
-    raster, own = stated.placed(given_crs)
+    own = raster.crs_or(given_crs, TERRAIN)
     findings = []
-    if stated.crs is None:
+    if raster.crs is None:
         findings.append(Finding("note", message("terrain.crs_taken", crs=crs_name(own)), place))
     metres = _stated_metres(raster.unit, own) or (LENGTH[unit] if unit else None)
     if metres is None and "foot" in own.axis_info[0].unit_name.lower():

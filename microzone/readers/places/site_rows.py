@@ -8,7 +8,7 @@ import pandas as pd
 from microzone.model import fields
 from microzone.model.arrays import Floats, Indices, Mask, Texts
 from microzone.model.errors import InputError
-from microzone.model.fields import POSITION_FIELDS, SITE_ID
+from microzone.model.fields import CANCELLATION, POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
 from microzone.model.questions import Choice, Question
 from microzone.model.settings.inputs import InputFile
@@ -27,8 +27,6 @@ from microzone.readers.values.cells import cell_text, distinct
 # Nothing, a ditto mark, or a remark under the id: `(Yeni Mah.)`.
 _AS_ABOVE = r"""(?:"|''|〃|\(\D+\))?"""
 _LOCATING = (SITE_ID, *POSITION_FIELDS)
-CANCELLATION = "cancellation"
-"""The column in which a table that we made hands on the cancellations of the user's."""
 
 
 @dataclass
@@ -95,7 +93,7 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
         ids = pd.Series(table.sheet.name or table.sheet.path.stem, ids.index, dtype="str")
     table.ids = ids
     table.set_aside_misshapen()
-    marks = _cancellations(table, in_blocks=not one_row_each)
+    marks = cancelling_marks(table, in_blocks=not one_row_each)
     _set_aside_cancelled(table, marks)
     found = locate_rows(table, fill=not one_row_each)
     if found.marks is not None:
@@ -128,7 +126,7 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
     return sites
 
 
-def _cancellations(table: FieldTable, *, in_blocks: bool) -> Texts:
+def cancelling_marks(table: FieldTable, *, in_blocks: bool) -> Texts:
     """For each row the text that cancels it, or ""."""
     if table.source.frame is not None and CANCELLATION in table.source.frame:
         return table.source.frame[CANCELLATION].fillna("").to_numpy(object)
@@ -140,6 +138,15 @@ def _cancellations(table: FieldTable, *, in_blocks: bool) -> Texts:
         starts = (table.text(SITE_ID) != "").to_numpy()
         marks = np.where(marks == "", np.append("", marks[starts])[np.cumsum(starts)], marks)
     return marks
+
+
+def is_superseded(ids: pd.Series, marks: Texts) -> Mask:
+    """The cancelled rows of a list whose site has another row: it was measured again."""
+    if not marks.any():
+        return np.zeros(len(marks), bool)
+    keys = ids.map(plain_id)
+    has_other = keys.isin(keys[marks == ""]) | keys.duplicated()
+    return np.asarray((marks != "") & has_other.to_numpy())
 
 
 def _set_aside_cancelled(table: FieldTable, marks: Texts) -> None:
@@ -277,11 +284,10 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
         found.known if lookup.sheet.misshapen is None else found.known & ~lookup.sheet.misshapen
     )
     places = pd.DataFrame({"id": lookup.text(SITE_ID), "east": found.east, "north": found.north})
-    marks = _cancellations(lookup, in_blocks=False)
-    # A point that was cancelled and measured again has the position of its valid row.
-    keys = places["id"].map(plain_id)
-    usable = usable & ((marks == "") | ~keys.isin(keys[marks == ""]).to_numpy())
-    places = places[usable | ((marks != "") & ~keys.duplicated(keep=False))].drop_duplicates()
+    marks = cancelling_marks(lookup, in_blocks=False)
+    places = places[
+        (usable | (marks != "")) & ~is_superseded(places["id"], marks)
+    ].drop_duplicates()
     codes, ids = distinct(table.ids)
     rows, ambiguous = np.full(len(ids), -1), np.zeros(len(ids), bool)
     # As written first; then `sk 1` may be `SK-1`.

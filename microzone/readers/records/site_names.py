@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from microzone.model.fields import CANCELLATION
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputSettings
@@ -73,7 +74,10 @@ def match_names(identities: Sequence[Identity], names: Sequence[str]) -> list[in
 def name_sites(
     identities: Sequence[Identity], options: InputSettings, findings: list[Finding]
 ) -> pd.DataFrame:
-    """`site_id`, `longitude` and `latitude` of each record. A table outranks its header."""
+    """`site_id`, `longitude` and `latitude` of each record. A table outranks its header.
+
+    If that table cancels any site, the column `cancellation` holds its marks.
+    """
     sites = pd.DataFrame({"site_id": _plain_names(identities)})
     sites[["longitude", "latitude"]] = np.nan
     if options.positions or any(each.position for each in identities):
@@ -105,10 +109,15 @@ def _place(
             by_file = match_names(identities, listed[RECORD_FILE.name].tolist())
             rows = [row if own is None else own for row, own in zip(rows, by_file, strict=True)]
         places = listed[["longitude", "latitude"]].to_numpy()
+        marks = list(listed.get(CANCELLATION, [""] * len(listed)))
+        if any(marks):
+            sites[CANCELLATION] = ""
         for index, (each, row) in enumerate(zip(identities, rows, strict=True)):
             if row is not None:
                 sites.loc[index, "site_id"] = listed["site_id"].iat[row]
-            if row is not None and np.isfinite(places[row]).all():
+            if row is not None and marks[row]:
+                sites.loc[index, CANCELLATION] = marks[row]
+            if row is not None and (marks[row] or np.isfinite(places[row]).all()):
                 sites.loc[index, ["longitude", "latitude"]] = places[row]
                 continue
             names = quoted([each.stem, *each.header_names])

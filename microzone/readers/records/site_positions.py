@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from microzone.model.errors import InputError
-from microzone.model.fields import EASTING, NORTHING, SITE_ID, Field, X, Y
+from microzone.model.fields import CANCELLATION, EASTING, NORTHING, REMARK, SITE_ID, Field, X, Y
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.readers.places.positions import read_positions
 from microzone.readers.places.reference_systems import WGS84, parse_crs
+from microzone.readers.places.site_rows import is_superseded
 from microzone.readers.records.channels import Position
 from microzone.readers.records.files import RecordFile
 from microzone.readers.source import Source
@@ -29,7 +30,7 @@ def read_listed_positions(
 ) -> pd.DataFrame:
     table = read_table(
         InputFile(path=path),
-        [SITE_ID, RECORD_FILE],
+        [SITE_ID, RECORD_FILE, REMARK],
         options.model_copy(update={"positions": None}),
         positions=True,
         headerless=[SITE_ID, X, Y],
@@ -43,7 +44,9 @@ def read_listed_positions(
         raise InputError(next(causes, message("finding.positions_incomplete")), Place(path.name))
     if SITE_ID.name not in values:
         values = values.assign(site_id=values[RECORD_FILE.name])
-    return values.drop_duplicates()
+    if CANCELLATION in values:
+        values = values[~is_superseded(values[SITE_ID.name], values[CANCELLATION].to_numpy(object))]
+    return values.drop(columns=REMARK.name, errors="ignore").drop_duplicates()
 
 
 def _may_be_local(position: Position, options: InputSettings) -> bool:
