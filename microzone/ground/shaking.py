@@ -130,6 +130,12 @@ class ShakenSites:
         return np.asarray(table[:, np.isnan(self.period_s) + 2 * np.isnan(self.vs30_m_s)])
 
 
+def model_as_data() -> dict[str, object]:
+    """The coefficients, for a study's record and for the web map that repeats the model."""
+    published = {"periods_s": vs30_model.PERIODS_S, "b1": vs30_model.B1, "b2": vs30_model.B2}
+    return {**published, **vars(StationFit()), "sigma_periods_s": SIGMA_PERIODS_S}
+
+
 def site_amplification(
     periods_s: ArrayLike,
     *,

@@ -13,7 +13,7 @@ VS30_RANGE_M_S = (150.0, 1000.0)
 _C_G, _N = 2.5, 3.2
 
 # Period in seconds, b1 and b2.
-_PERIODS_S, _B1, _B2 = np.transpose([
+PERIODS_S, B1, B2 = np.transpose([
     (0.01, -0.41729, -0.28685), (0.02, -0.39998, -0.28241), (0.03, -0.34799, -0.26842),
     (0.04, -0.27572, -0.24759), (0.05, -0.21231, -0.22385), (0.075, -0.14427, -0.17525),
     (0.1, -0.27064, -0.29293), (0.11, -0.31025, -0.31837), (0.12, -0.34796, -0.3386),
@@ -40,8 +40,8 @@ _PERIODS_S, _B1, _B2 = np.transpose([
 
 def coefficients(period_s: ArrayLike) -> tuple[Floats, Floats]:
     """b1 and b2, interpolated in ln period. Beyond 0.01 to 4 s, those of the nearest end."""
-    where, known = np.log(period_s), np.log(_PERIODS_S)
-    return np.asarray(np.interp(where, known, _B1)), np.asarray(np.interp(where, known, _B2))
+    where, known = np.log(period_s), np.log(PERIODS_S)
+    return np.asarray(np.interp(where, known, B1)), np.asarray(np.interp(where, known, B2))
 
 
 def linear_term(vs30_m_s: Floats) -> Floats:

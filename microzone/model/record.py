@@ -110,6 +110,8 @@ class ActionRecord(TypedDict, total=False):
     """
 
     limits: dict[str, float]
+    causes: dict[str, str]
+    model: Section
     max_storeys: int
     height_classes: list[list[int]]
     rock_pga_g: float

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from microzone.ground.shaking import ShakenSites
+from microzone.ground.shaking import ShakenSites, model_as_data
 from microzone.model.actions import (
     CONDITIONS,
     FLAT_CURVE_PERIOD_S,
@@ -20,7 +20,7 @@ from microzone.model.actions import (
 from microzone.model.arrays import Floats, Mask
 from microzone.model.record import ActionRecord
 from microzone.pipeline.buildings.laws import Rules
-from microzone.structures.actions import Decision, Limits, SiteConditions, decide
+from microzone.structures.actions import CAUSES, Decision, Limits, SiteConditions, decide
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ class Screening:
     def as_record(self) -> ActionRecord:
         return {
             "limits": self.limits._asdict(),
+            "causes": CAUSES,
+            "model": model_as_data(),
             "max_storeys": self.max_storeys,
             "height_classes": [list(each) for each in self.height_classes],
             "rock_pga_g": self.rock_pga_g,

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from microzone.model.actions import FLAT_CURVE_PERIOD_S, PGA_PER_SS, Condition
 from microzone.model.ground_periods import BUILDABLE_S_PER_STOREY, PERIOD_RASTERS
 from microzone.model.kinds import SOURCES
 from microzone.model.phrases import catalogue
@@ -22,7 +23,8 @@ _PHRASES = (
     "webmap.", "advice.", "answer.", "verdict.", "reason.", "risk.", "law.", "law_name.",
     "height.", "governs.", "ground_period.", "layer.", "source.", "risk_key.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
-    "field.probability", "field.governing_period", "print.no_value", "number.",
+    "field.probability", "field.governing_period", "print.no_value", "number.", "cause.", "area.",
+    "action.", "liquefaction_missing.", "field.shaking_ratio", "shaking.",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,
@@ -56,6 +58,10 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
         "world_units": WORLD_UNITS,
         "range_z": RANGE_Z,
         "resonance": record["resonance"],
+        "actions": record.get("actions"),
+        "conditions": {str(each.name).lower(): each.value for each in Condition},
+        "flat_curve_period_s": FLAT_CURVE_PERIOD_S,
+        "pga_per_ss": PGA_PER_SS,
         "period_rasters": PERIOD_RASTERS,
         "buildable_s_per_storey": BUILDABLE_S_PER_STOREY,
         "listed_rasters": listed_rasters(study),
@@ -68,6 +74,7 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
         "sites_by_source": record["counts"]["sites_by_source"],
         "style": {
             "risk_colours": legends.RISK_COLOURS,
+            "action_colours": legends.ACTION_COLOURS,
             "source_colours": {source: kind.colour for source, kind in SOURCES.items()},
             "source_shapes": {source: kind.marker for source, kind in SOURCES.items()},
             "suggestion_colour": legends.SUGGESTION_COLOUR,

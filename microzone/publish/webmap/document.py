@@ -11,7 +11,7 @@ from microzone.model.phrases import Language, phrase
 # They share one scope, and the last one starts the page.
 _SCRIPTS = (
     "blocks", "tables", "wording", "elements", "grid", "shapes", "resonance", "advice",
-    "answers",
+    "actions", "answers",
     "tiles", "symbols", "raster_painter", "building_painter", "overlay_painters", "labels",
     "charts", "feature_sections", "place_section", "answer_panel", "legend", "basemap", "controls",
     "search", "view", "main",

@@ -10,7 +10,7 @@ from pyproj import Transformer
 
 import microzone
 from microzone.commands.query import query_place
-from microzone.model.ground_periods import ground_rasters
+from microzone.model.actions import action_rasters
 from microzone.model.phrases import phrase
 from microzone.model.rasters import sample_raster
 from microzone.model.study import Study
@@ -23,6 +23,7 @@ WORDS = (
     "allowed_from", "allowed_up_to_90", "allowed_from_90", "in_band", "risk", "reason",
     "plan_advice", "governing_period", "remarks", "avoid_ranges", "avoid_ranges_90", "caveat",
     "uncleared_from", "clear_storeys_below", "clear_storeys_above", "period_is_lower_bound",
+    "action", "action_cause", "action_advice",
 )  # fmt: skip
 NUMBERS = (
     "site_period_s",
@@ -31,6 +32,8 @@ NUMBERS = (
     "period_ratio",
     "probability",
     "governing_period_s",
+    "shaking_ratio",
+    "shaking_sigma_ln",
     "clear_c_below",
     "clear_c_above",
 )
@@ -108,7 +111,7 @@ def test_answers_are_those_of_query_word_for_word(study, open_map):
         for key in NUMBERS:
             assert (found[key] or 0) == pytest.approx(expected[key] or 0, rel=1e-6, abs=1e-12), key
         for name, value in expected["rasters"].items():
-            if name not in ground_rasters(study.rasters):
+            if name not in action_rasters(study.rasters):
                 shown = float(f"{value:.3g}") if isinstance(value, float) else value
                 assert found["rasters"][name] == shown, name
         seen |= {found["risk"], found["supported"]}

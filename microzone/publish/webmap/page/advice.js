@@ -47,17 +47,15 @@ function heightAdvice(answer) {
     storeys: storeysText([[storeys, storeys]]),
     lower: lower.length && storeysText(lower),
     below: answer.clear_storeys_below,
-    above: answer.clear_storeys_above,
     stiff: answer.clear_c_below,
-    soft: answer.clear_c_above,
   };
-  const offered = (...ways) => !answer.no_amplification && ways.filter((w) => values[w]).join("_");
+  const isOffered = (way) => !answer.no_amplification && values[way];
   const isDoubted = answer.avoid_ranges_90.some(([from, to]) => from <= storeys && storeys <= to);
   return [
     standing,
     isDoubted && ["clear", "above", "between"].includes(standing) && "not_at_90",
-    offered("below", "above") && `clear_${offered("below", "above")}`,
-    standing === "in_band" && offered("stiff", "soft") && `make_${offered("stiff", "soft")}`,
+    isOffered("below") && "clear_below",
+    standing === "in_band" && isOffered("stiff") && "make_stiff",
   ]
     .filter(Boolean)
     .map((key) => say(`height.${key}`, values))

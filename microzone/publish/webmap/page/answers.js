@@ -29,15 +29,15 @@ async function answerAt(point) {
     rowsAt("zones", point),
     rowsAt("unsupported", point),
   ]);
-  if (rasters[study.base_map] === null) return null;
+  if ((rasters[study.base_map] ?? rasters.ground_conditions ?? null) === null) return null;
   const far = new Set(unsupported.map((row) => row.raster));
   const maps = {
-    supported: !far.has(study.base_map),
+    supported: !far.has(study.base_map) && rasters[study.base_map] !== null,
     caveat: study.caveat,
     rasters,
     unsupported_rasters: study.rasters.filter((r) => far.has(r.origin)).map((r) => r.name),
   };
-  if (study.base_map !== "period") return { ...maps, site_period_s: null };
+  if (!rasters.period) return { ...maps, site_period_s: null };
   const periods = groundPeriods(rasters);
   const ground = {
     ...maps,
@@ -49,7 +49,10 @@ async function answerAt(point) {
   };
   return {
     ...ground,
-    laws: study.laws.map((name) => lawAnswer(name, ground)),
+    laws: study.laws.map((name) => ({
+      ...lawAnswer(name, ground),
+      ...(study.actions && actionAdvice(ground, name)),
+    })),
     zone_id: zones[0]?.zone_id ?? null,
     zone_advice: zones[0]?.advice ?? null,
   };

@@ -43,6 +43,19 @@ function riskLine(risk) {
   return element("p", { class: "risk", "data-risk": risk }, key, words);
 }
 
+/** Nothing for a study from before the actions. */
+function actionContent({ action, action_advice: advice }) {
+  if (!action) return null;
+  const key = colourSwatch(study.style.action_colours[action]);
+  const line = element(
+    "p",
+    { class: "action", "data-action": action },
+    key,
+    say(`action.${action}`),
+  );
+  return [line, element("p", {}, advice)];
+}
+
 async function buildingSection(index) {
   const row = await readRow("buildings", index);
   // A guess or a stand-in would read as a result, and the mapped period is shown already.
@@ -52,15 +65,15 @@ async function buildingSection(index) {
   // A lower bound has no upper end to its range.
   if (!row.period_is_lower_bound) row.period_is_lower_bound = null;
   else if (row.governing_period === "fundamental") row.governing_sigma_ln = null;
+  const said = ["building_label", "action", "action_advice", "risk", "reason", "interaction_note"];
   return section(
     "building",
     columnOf("buildings", "building_label").title,
     row.building_label,
+    actionContent(row),
     riskLine(row.risk),
     element("p", {}, row.reason),
-    factTable(
-      factsOf("buildings", row, oursExcept("building_label", "risk", "reason", "interaction_note")),
-    ),
+    factTable(factsOf("buildings", row, oursExcept(...said))),
     row.interaction_note && element("p", { class: "quiet" }, row.interaction_note),
     ownColumns("buildings", row, true),
   );

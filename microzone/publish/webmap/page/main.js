@@ -50,8 +50,8 @@ async function goToMatch(view, panel, { layer, row, point }) {
 async function query(longitude, latitude, { storeys, law = study.laws[0] } = {}) {
   const place = await answerAt(toWorld({ lng: longitude, lat: latitude }));
   if (!place) return null;
-  const verdict = storeys ? storeyVerdict(place, law, storeys) : {};
-  return { ...place, ...place.laws[study.laws.indexOf(law)], ...verdict };
+  const advice = place.laws?.[study.laws.indexOf(law)];
+  return { ...place, ...advice, ...heightAnswer(place, law, storeys) };
 }
 
 async function start(map, studyBlock) {

@@ -6,8 +6,17 @@ function placeSection(point, place, plan) {
   const position = element("p", { class: "quiet" }, say("answer.place", { longitude, latitude }));
   if (!place) return section("place", say("webmap.here"), say("advice.off_map"), position);
   const { site_period_s: period, site_sigma_ln: sigma } = place;
-  if (period === null)
-    return section("place", say("webmap.here"), factTable(groundFacts(place)), position);
+  if (period === null) {
+    const action = study.actions && actionContent(placeAction(place, plan.law));
+    return section(
+      "place",
+      say("webmap.here"),
+      "",
+      action,
+      factTable(groundFacts(place)),
+      position,
+    );
+  }
   return section(
     "place",
     say("webmap.here"),
@@ -77,7 +86,11 @@ function groundFacts({ rasters: values, unsupported_rasters: far }) {
     if (value === null) return [title, say("print.no_value")];
     const remarks = [uncertainty(raster, values)];
     if (far.includes(name)) remarks.push(say("answer.far_value"));
-    return [title, typeof value === "number" ? formatNumber(value) : value, remarks.join("; ")];
+    return [
+      title,
+      typeof value === "number" ? formatNumber(value, ".3g") : value,
+      remarks.join("; "),
+    ];
   });
 }
 
@@ -101,7 +114,7 @@ function storeyCheck(place, plan) {
     if (!plan.storeys.trim()) setChildren(verdict);
     else if (storeys < 1 || storeys > most)
       setChildren(verdict, caution(say("webmap.bad_storeys", { most })));
-    else setChildren(verdict, verdictContent(storeyVerdict(place, plan.law, storeys), place));
+    else setChildren(verdict, verdictContent(heightAnswer(place, plan.law, storeys), place));
   };
   const keep = (key) => (event) => {
     plan[key] = event.target.value;
@@ -131,7 +144,10 @@ function verdictContent(verdict, place) {
   const isBound = place.period_is_lower_bound && verdict.governing_period === "fundamental";
   const { building_period_s: period, building_sigma_ln: sigma } = verdict;
   const isKnown = verdict.risk !== "unknown" && !verdict.remarks.includes("probability_unknown");
+  const { shaking_ratio: ratio, shaking_sigma_ln: ratioSigma } = verdict;
+  const shaking = ratio && [formatNumber(ratio, ".2f"), rangeText(ratio, ratioSigma)];
   return [
+    actionContent(verdict),
     riskLine(verdict.risk),
     element("p", {}, verdict.reason),
     factTable([
@@ -143,7 +159,9 @@ function verdictContent(verdict, place) {
       ],
       [say("field.period_ratio"), formatNumber(verdict.period_ratio, ".2f")],
       [say("field.probability"), chanceText(isKnown ? verdict.probability : null)],
+      ...(shaking ? [[say("field.shaking_ratio"), ...shaking]] : []),
     ]),
-    element("p", {}, verdict.plan_advice),
+    !verdict.action && element("p", {}, verdict.plan_advice),
+    Boolean(shaking) && element("p", { class: "quiet" }, say("shaking.not_for_design")),
   ];
 }
