@@ -94,6 +94,8 @@ def init(
         if entry.included:
             name = relative_path(entry.file.path, draft.path.parent)
             print(f"{entry.kind:<10} {name} {entry.file.sheet or entry.file.layer or ''}".rstrip())
+    if draft.logo:
+        print(f"{'logo':<10} {relative_path(draft.logo, draft.path.parent)}")
     tell(message("init.ready", path=draft.path, folder=folder))
 
 

@@ -15,6 +15,7 @@ from microzone.model.survey import RowCount
 from microzone.pipeline.preflight import check_settings, plan_run
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.workspace import Progress, no_progress
+from microzone.readers.places.place_questions import with_systems
 from microzone.readers.survey import error_finding
 
 
@@ -54,6 +55,9 @@ def check_project(settings: Settings, progress: Progress = no_progress) -> Check
             check_products(settings, plan.area.outline)
             findings += [*plan.rules.findings, *plan.area.findings]
         except InputError as error:
+            error.question = error.question and with_systems(
+                error.question, survey.centre, survey.crs
+            )
             findings.append(error_finding(error))
     counts: dict[tuple[str, int], list[RowCount | None]] = {}
     for each in survey.row_counts:

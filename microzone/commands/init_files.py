@@ -5,28 +5,35 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from microzone.commands.init_pictures import find_elevation, find_logo, is_grid, is_logo
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
-from microzone.model.kinds import BOREHOLES, HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS
+from microzone.model.kinds import BOREHOLES, HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS, TERRAIN
 from microzone.model.phrases import message
 from microzone.model.questions import KIND, Choice, Question
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.settings.section import relative_path
 from microzone.model.survey import Survey
-from microzone.readers.formats.detection import ARCHIVE_SUFFIXES, GIS_SUFFIXES, TABLE_SUFFIXES
+from microzone.model.words import plain_id
+from microzone.readers.formats.detection import (
+    ARCHIVE_SUFFIXES,
+    GIS_SUFFIXES,
+    TABLE_SUFFIXES,
+    XML_SUFFIXES,
+)
 from microzone.readers.formats.gis import is_geodatabase
 from microzone.readers.formats.unsupported import WORTH_NAMING
 from microzone.readers.recognition import Recognised, recognise
 from microzone.readers.records.files import holds_records, text_kind
 
 # Of one layer in several formats, the earliest here is used.
-_SUFFIXES = (*GIS_SUFFIXES, *ARCHIVE_SUFFIXES, *TABLE_SUFFIXES, *WORTH_NAMING)
+_SUFFIXES = (*GIS_SUFFIXES, *ARCHIVE_SUFFIXES, *TABLE_SUFFIXES, *XML_SUFFIXES, *WORTH_NAMING)
 _SURVEYS = {kind.name for kind in SURVEY_KINDS}
 _DEEPEST_FOLDER = 3
 
 
-@dataclass
+@dataclass(eq=False)
 class Entry:
     """One input of the project, and how its last reading went."""
 
@@ -38,6 +45,15 @@ class Entry:
     problem: Finding | None = None
     included: bool = True
     """Otherwise it is written as a comment."""
+    waits_for: "Entry | None" = None
+    """The logs that it goes with, as long as they cannot be read."""
+    site_ids: frozenset[str] = frozenset()
+    """The sites that it places, and so could place for a folder of records."""
+
+    @property
+    def waiting_note(self) -> Finding:
+        logs = self.waits_for.file.path.name if self.waits_for else ""
+        return Finding("note", message("init.waits", logs=logs), Place(self.file.path.name))
 
 
 @dataclass
@@ -48,10 +64,13 @@ class Draft:
     entries: list[Entry] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     headers: dict[Path, list[str]] = field(default_factory=dict)
+    logo: Path | None = None
 
     @property
     def runs(self) -> bool:
-        return any(entry.kind in _SURVEYS and not entry.problem for entry in self.entries)
+        return any(
+            entry.kind in _SURVEYS and entry.survey and not entry.problem for entry in self.entries
+        )
 
 
 def _files_in(folder: Path) -> Iterator[Path]:
@@ -72,10 +91,36 @@ def _files_in(folder: Path) -> Iterator[Path]:
 def find_inputs(draft: Draft, settings: Settings) -> None:
     folder = draft.path.parent
     files = list(_files_in(folder))
+    logos = list(filter(is_logo, files))
+    grids = [path for path in files if path not in logos and is_grid(path)]
+    files = [path for path in files if path not in grids]
     records = [path for path in files if holds_records(path)]
     models = [path for path in files if path.is_file() and text_kind(path) == "dinver"]
     others = set(files) - {*records, *models}
     readable = [path for path in files if path in others and path.suffix.lower() in _SUFFIXES]
+    places = _add_tables(draft, readable, settings)
+    # A folder is read with all that is under it.
+    holders = {path.parent for path in records}
+    for holder in sorted(holder for holder in holders if holders.isdisjoint(holder.parents)):
+        _add_records(draft, holder, [path for path in records if holder in path.parents], places)
+    for path in models:
+        file = _with_nearest_positions(path, path.parent, list(places))
+        draft.entries.append(Entry(PROFILES.name, file))
+    used = {path for entry in draft.entries for path in (entry.file.path, entry.file.positions)}
+    for path in sorted(places.keys() - used):
+        draft.findings.append(_unrecognised(Place(relative_path(path, folder)), True))
+    draft.entries.sort(key=lambda entry: (list(INPUT_KINDS).index(entry.kind), entry.file.path))
+    if not settings.terrain.elevation and (found := find_elevation(grids, folder, draft.findings)):
+        draft.entries.append(Entry(TERRAIN, InputFile(path=found)))
+    if not settings.title_block.logo:
+        draft.logo = find_logo(logos, folder, draft.findings)
+
+
+def _add_tables(
+    draft: Draft, readable: Sequence[Path], settings: Settings
+) -> dict[Path, frozenset[str]]:
+    """Add the tables and layers that are inputs. Returns the ids of each list of positions."""
+    folder = draft.path.parent
     places: dict[Path, frozenset[str]] = {}
     seen: dict[tuple[Path, str], Path] = {}
     for path in sorted(readable, key=lambda path: _SUFFIXES.index(path.suffix.lower())):
@@ -83,8 +128,9 @@ def find_inputs(draft: Draft, settings: Settings) -> None:
         try:
             tables = recognise(path, settings.input)
         except InputError as error:
-            cause = message("finding.not_in_project", cause=error.cause)
-            draft.findings.append(Finding("warning", cause, label))
+            if path.suffix.lower() not in XML_SUFFIXES:
+                cause = message("finding.not_in_project", cause=error.cause)
+                draft.findings.append(Finding("warning", cause, label))
             continue
         draft.headers[path] = [header for table in tables for header in table.headers]
         entries = _entries_of(path, tables)
@@ -107,20 +153,32 @@ def find_inputs(draft: Draft, settings: Settings) -> None:
         best = [path for path in shared if shared[path] == max(shared.values()) > 0]
         if len(best) == 1:
             entry.file = entry.file.model_copy(update={"positions": best[0]})
-    # A folder is read with all that is under it.
-    holders = {path.parent for path in records}
-    for holder in sorted(holder for holder in holders if holders.isdisjoint(holder.parents)):
-        draft.entries.append(
-            Entry(HVSR.name, _with_nearest_positions(holder, holder, list(places)))
-        )
-    for path in models:
-        file = _with_nearest_positions(path, path.parent, list(places))
-        draft.entries.append(Entry(PROFILES.name, file))
-    used = {path for entry in draft.entries for path in (entry.file.path, entry.file.positions)}
-    for path in sorted(places.keys() - used):
-        label = Place(relative_path(path, folder))
-        draft.findings.append(_unrecognised(label, True))
-    draft.entries.sort(key=lambda entry: (list(INPUT_KINDS).index(entry.kind), entry.file.path))
+    return places
+
+
+def _add_records(
+    draft: Draft, holder: Path, records: Sequence[Path], places: dict[Path, frozenset[str]]
+) -> None:
+    """Add a folder of records, but never beside a table of their own results."""
+    names = [f" {plain_id(f'{path.parent.name} {path.stem}')} " for path in records]
+
+    def share_recorded(ids: frozenset[str]) -> float:
+        # A bare number could be part of any date.
+        named = [name for name in ids if any(map(str.isalpha, name))]
+        return sum(any(f" {name} " in each for each in names) for name in named) / max(len(ids), 1)
+
+    shares = {e: share_recorded(e.site_ids) for e in draft.entries if e.kind == HVSR.name}
+    table = max(shares, key=shares.__getitem__, default=None)
+    if table is None or shares[table] * len(table.site_ids) < len({p.stem for p in records}) / 4:
+        listing = [path for path in places if share_recorded(places[path])] or list(places)
+        draft.entries.append(Entry(HVSR.name, _with_nearest_positions(holder, holder, listing)))
+        return
+    said = {"table": table.file.path.name, "folder": relative_path(holder, draft.path.parent)}
+    if shares[table] == 1:
+        file = InputFile(path=holder, positions=table.file.path, sheet=table.file.sheet)
+        draft.entries[draft.entries.index(table)] = Entry(HVSR.name, file)
+    key = "init.table_places_records" if shares[table] == 1 else "init.records_in_table"
+    draft.findings.append(Finding("note", message(key, **said)))
 
 
 def _entries_of(path: Path, tables: Sequence[Recognised]) -> list[Entry]:
@@ -137,7 +195,8 @@ def _entries_of(path: Path, tables: Sequence[Recognised]) -> list[Entry]:
         name = {} if together else {"layer" if table.is_layer else "sheet": table.name}
         ids = frozenset().union(*(each.ids for each in inputs)) if together else table.ids
         unplaced = frozenset() if table.located or has_own_list else ids
-        entries.append(Entry(str(table.kind), InputFile(path=path, **name), unplaced))
+        file, placed = InputFile(path=path, **name), ids if table.located else frozenset()
+        entries.append(Entry(str(table.kind), file, unplaced, site_ids=placed))
     return entries
 
 

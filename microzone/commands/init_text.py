@@ -7,7 +7,10 @@ from pathlib import Path
 import tomli_w
 
 from microzone.commands.init_files import Draft, Entry
+from microzone.model.kinds import BOREHOLES, CPT, TERRAIN
 from microzone.model.phrases import Language, phrase
+from microzone.model.settings.buildings import HazardSettings
+from microzone.model.settings.liquefaction import LiquefactionSettings
 from microzone.model.settings.load import settings_as_data
 from microzone.model.settings.project import Settings
 from microzone.model.settings.section import relative_path
@@ -19,6 +22,12 @@ _ALWAYS_SHOWN = {
     "resonance": ("law", "band"),
     "output": ("language",),
 }
+# What no file can tell. The values are left blank, so that none is taken over unread.
+_EXAMPLES = {
+    "hazard": ("[hazard]", "ss =", "s1 ="),
+    "liquefaction": ("[liquefaction]", "magnitude =", "energy_ratio_pct ="),
+    "exclude": ("[[exclude]]", 'site = ""', 'reason = ""'),
+}
 
 
 def project_lines(draft: Draft, settings: Settings) -> Iterator[str]:
@@ -28,9 +37,15 @@ def project_lines(draft: Draft, settings: Settings) -> Iterator[str]:
     )
     defaults = settings_as_data(Settings(), folder)
     chosen["output"].pop("folder", None)
+    if draft.logo:
+        chosen["title_block"]["logo"] = relative_path(draft.logo, folder)
+    model = next((entry for entry in draft.entries if entry.kind == TERRAIN), None)
+    if model and model.included:
+        chosen[TERRAIN]["elevation"] = relative_path(model.file.path, folder)
+        chosen[TERRAIN] |= model.file.model_dump(include={"crs"}, exclude_none=True)
     yield from _comment(phrase("init.heading", language))
     yield from _toml({key: value for key, value in chosen.items() if not isinstance(value, dict)})
-    for entry in draft.entries:
+    for entry in (entry for entry in draft.entries if entry is not model):
         yield ""
         yield from _entry_lines(entry, folder, language)
     for name, values in chosen.items():
@@ -38,11 +53,25 @@ def project_lines(draft: Draft, settings: Settings) -> Iterator[str]:
             shown = _ALWAYS_SHOWN.get(name, ())
             own = {k: v for k, v in values.items() if k in shown or v != defaults[name].get(k)}
             yield from _section_lines(name, own, settings)
-    yield ""
-    yield from _comment(phrase("init.hazard", language))
-    for finding in draft.findings:
+    for name, example in _EXAMPLES.items():
+        if _lacks(draft, settings, name):
+            yield ""
+            yield from _comment(phrase(f"init.{name}", language))
+            yield from (f"# {line}" for line in example)
+    unread = [model.problem] if model and model.problem and not model.included else []
+    for finding in (*unread, *draft.findings):
         yield ""
         yield from _comment(finding.text(language))
+
+
+def _lacks(draft: Draft, settings: Settings, name: str) -> bool:
+    """Whether the project could use what the example `name` shows, and does not have it."""
+    has_holes = any(entry.kind in (BOREHOLES.name, CPT.name) for entry in draft.entries)
+    return {
+        "hazard": settings.hazard == HazardSettings(),
+        "liquefaction": has_holes and settings.liquefaction == LiquefactionSettings(),
+        "exclude": not settings.exclude,
+    }[name]
 
 
 def _entry_lines(entry: Entry, folder: Path, language: Language) -> Iterator[str]:
@@ -61,6 +90,8 @@ def _entry_lines(entry: Entry, folder: Path, language: Language) -> Iterator[str
             answer = ", ".join(f'{name} = "{value}"' for name, value in choice.answer.items())
             yield f"#   {shorten(answer, 200)}    {shorten(choice.text(language), 200)}"
         yield from _comment(phrase("init.to_include", language))
+    elif entry.waits_for and not entry.included:
+        yield from _comment(entry.waiting_note.text(language))
     yield from (line if entry.included else f"# {line}" for line in lines)
 
 

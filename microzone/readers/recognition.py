@@ -14,16 +14,18 @@ from microzone.model.kinds import (
     DISTRICTS,
     EVERY_FIELD,
     FAULTS,
+    GEOLOGY,
     HVSR,
     INPUT_KINDS,
     PROFILES,
     SECTIONS,
+    SUITABILITY,
     SURVEY_KINDS,
     VS30_POINTS,
     InputKind,
 )
 from microzone.model.settings.inputs import InputFile, InputSettings
-from microzone.model.words import plain_id, squash
+from microzone.model.words import fold, plain_id, squash, words
 from microzone.readers.formats.detection import read_sheets
 from microzone.readers.kinds.borehole_tables import is_side_table
 from microzone.readers.places.positions import offers_positions
@@ -36,6 +38,10 @@ from microzone.readers.tables.sheet import Sheet, Vocabulary, count_numbers
 from microzone.readers.values.cells import as_text, cell_text
 
 _LAYERED = {kind.name for kind in SURVEY_KINDS if kind.gives_vs}
+_SUITABILITY_CODE = r"(?:ua|oa|uoa|aje)(?![a-z])"
+_OF_MONEY = frozenset(
+    words("fiyat fiyatı tutar tutarı kdv tl price cost vat invoice harga precio importe prezzo")
+)
 _METRES_A_DEGREE = 111_000
 _LARGEST_USUAL_FOOTPRINT_M2 = 500
 
@@ -92,7 +98,7 @@ def recognise(path: Path, options: InputSettings) -> list[Recognised]:
                 vs30_alone=vs30_alone,
                 also_has_vs30=has_vs30 and kind == HVSR.name,
                 goes_with_logs=kind in (None, "positions") and is_side_table(sheet, source),
-                may_be_input=is_layer or count_numbers(first_row) >= 2,
+                may_be_input=is_layer or (count_numbers(first_row) >= 2 and not _is_priced(sheet)),
             )
         )
     return found
@@ -105,6 +111,8 @@ def _kind_of(sheet: Sheet, as_kind: dict[InputKind, FieldTable]) -> str | None:
 
     name = sheet.name or sheet.path.stem
     areas = has_polygons(as_kind[BOUNDARY])
+    if mapped := _kind_of_map(name, as_kind):
+        return mapped.name
     if areas and (is_named_as(DISTRICTS, name) or offers(DISTRICTS, fields.HEIGHT_LIMIT)):
         return (BUILDINGS if is_named_as(BUILDINGS, name) else DISTRICTS).name
     if offers(BUILDINGS, fields.STOREYS) or offers(BUILDINGS, fields.TAXONOMY):
@@ -134,6 +142,35 @@ def _kind_of(sheet: Sheet, as_kind: dict[InputKind, FieldTable]) -> str | None:
         if all(any(map(table.match.offers, g)) or is_hinted(table, g) for g in kind.needs):
             return kind.name
     return "positions" if named and located else None
+
+
+def _kind_of_map(name: str, as_kind: dict[InputKind, FieldTable]) -> InputKind | None:
+    """Geology, faults and their like, by the layer's name or by the header of its classes."""
+
+    def is_told(kind: InputKind) -> bool:
+        table = as_kind[kind]
+        headers = [table.sheet.headers[column] for column in table.match.columns.values()]
+        return any(is_named_as(kind, text) for text in (name, *headers))
+
+    table = as_kind[BOUNDARY]
+    if has_polygons(table):
+        codes = as_kind[SUITABILITY].text(fields.SUITABILITY_CODE).map(fold)
+        if is_named_as(SUITABILITY, name) or codes.str.match(_SUITABILITY_CODE).mean() > 0.5:
+            return SUITABILITY
+        # Buildings and parcels may list the unit that they stand on.
+        is_other = any(is_named_as(kind, name) for kind in (BUILDINGS, DISTRICTS))
+        is_other |= as_kind[BUILDINGS].match.offers(fields.STOREYS)
+        is_outline = len(table) == 1 and is_named_as(BOUNDARY, name)
+        if not is_outline and (is_named_as(GEOLOGY, name) or (is_told(GEOLOGY) and not is_other)):
+            return GEOLOGY
+    elif has_lines(table):
+        return next(filter(is_told, (FAULTS, SECTIONS, BOUNDARY)), None)
+    return None
+
+
+def _is_priced(sheet: Sheet) -> bool:
+    """Whether a table is an invoice or an offer."""
+    return any(_OF_MONEY.intersection(words(header)) for header in sheet.headers)
 
 
 def _are_footprints(sheet: Sheet) -> bool:

@@ -9,7 +9,7 @@ import tomlkit
 
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
-from microzone.model.kinds import INPUT_KINDS
+from microzone.model.kinds import INPUT_KINDS, TERRAIN
 from microzone.model.phrases import message
 from microzone.model.questions import Answer
 from microzone.model.settings.faults import validated
@@ -24,7 +24,7 @@ def answered(file: InputFile, answer: Answer, folder: Path) -> InputFile:
     """The input with the answer among its settings. A path in it counts from `folder`."""
     options = file.model_dump(exclude_defaults=True)
     _put(options, answer)
-    return validated(InputFile, options, Place(file.path.name), folder=folder)
+    return validated(type(file), options, Place(file.path.name), folder=folder)
 
 
 def save_answer(project: Path, address: str, answer: Answer) -> None:
@@ -39,7 +39,9 @@ def save_answer(project: Path, address: str, answer: Answer) -> None:
     kind, _, number = address.partition(".")
     found = document.get(kind, []) if kind in INPUT_KINDS else None
     tables = [found] if isinstance(found, dict) else found
-    if isinstance(tables, list) and number == NEW:
+    if kind == TERRAIN and isinstance(section := document.setdefault(kind, tomlkit.table()), dict):
+        _put(section, answer)
+    elif isinstance(tables, list) and number == NEW:
         table = tomlkit.table()
         _put(table, answer)
         table.add(tomlkit.nl())
@@ -75,7 +77,7 @@ def _put(options: MutableMapping[str, Any], answer: Answer) -> None:
             if not isinstance(options.get(key), dict):
                 options[key] = tomlkit.inline_table()
             options[key][field] = value
-        elif key == "confirmed":
+        elif key in ("confirmed", "rock", "soil"):
             earlier = options.get(key, ())
             options[key] = [*([earlier] if isinstance(earlier, str) else earlier), value]
         else:

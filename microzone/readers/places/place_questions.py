@@ -46,13 +46,17 @@ def which_crs(east: float, north: float) -> Question:
     return Question(text, "crs", coordinates=(east, north))
 
 
-def with_systems(question: Question, survey: LonLat | None) -> Question:
-    """Offer the systems that fit the numbers: those that put them near `survey`, if any do."""
+def with_systems(question: Question, survey: LonLat | None, used: CRS | None = None) -> Question:
+    """Offer the systems that fit the numbers: those that put them near `survey`, if any do.
+
+    The one that the other inputs have `used` comes first.
+    """
     if question.coordinates is None:
         return question
     found = list(_near_survey(question.coordinates, survey)) if survey else []
     found = found or [*_in_turkiye(question.coordinates), *_elsewhere(question.coordinates)]
-    found.sort(key=lambda each: each[0])
+    theirs = used and f"EPSG:{used.to_epsg()}"
+    found.sort(key=lambda each: (each[1].answer["crs"] != theirs, each[0]))
     return replace(question, choices=tuple(choice for _, choice in found[:_MOST_SYSTEMS]))
 
 

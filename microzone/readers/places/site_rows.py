@@ -128,7 +128,11 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
 
 def cancelling_marks(table: FieldTable, *, in_blocks: bool) -> Texts:
     """For each row the text that cancels it, or ""."""
-    if table.source.frame is not None and CANCELLATION in table.source.frame:
+    if (
+        table.source.is_ours
+        and table.source.frame is not None
+        and CANCELLATION in table.source.frame
+    ):
         return table.source.frame[CANCELLATION].fillna("").to_numpy(object)
     if table.sheet.self_describing or table.source.is_ours:
         return np.full(len(table), "", object)
