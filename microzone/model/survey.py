@@ -125,7 +125,7 @@ class Survey:
         Longitude and latitude of the middle of the inputs.
     hv_curves
         H/V curves of the sites that came as records: `site`, `frequency_hz`, `amplitude`,
-        `sigma_ln`.
+        `sigma_ln`, and on each row the `sesame_*` criteria of its site's peak.
     geology
         One row a unit, and no two overlap: `unit`, `description`, and the user's own word
         `is_rock` (a nullable boolean).

@@ -51,7 +51,7 @@ def gather_layers(survey: Survey, plan: Plan, results: StageResult) -> dict[str,
     far = results.unsupported
     found = {
         "soil_layers": soil_layers,
-        "hv_curves": None if survey.hv_curves is None else _with_site_ids(survey.hv_curves, sites),
+        **({} if survey.hv_curves is None else _hv_layers(_with_site_ids(survey.hv_curves, sites))),
         "excluded_sites": survey.excluded,
         "findings": findings_table(results.findings),
         "map_area": gpd.GeoDataFrame(
@@ -66,6 +66,17 @@ def gather_layers(survey: Survey, plan: Plan, results: StageResult) -> dict[str,
     }
     empty = {name: gpd.GeoDataFrame(geometry=[], crs=area.crs) for name in LAYERS}
     return empty | {name: layer for name, layer in found.items() if layer is not None}
+
+
+def _hv_layers(curves: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    names = [name for name in curves if name.startswith("sesame_")]
+    criteria = curves.drop_duplicates("site_fid", ignore_index=True)[
+        ["site_fid", "site_id", *names]
+    ]
+    return {
+        "hv_curves": curves.drop(columns=names),
+        "hv_criteria": criteria.astype(dict.fromkeys(names, "boolean")),
+    }
 
 
 def build_record(

@@ -26,7 +26,7 @@ class PreparedInputs:
         By the path of the entry, as `read_survey` takes them.
     curves
         The H/V curves: `file` (the name of the entry's path), `site_id`, `frequency_hz`,
-        `amplitude`, `sigma_ln`.
+        `amplitude`, `sigma_ln`, and on each row the `sesame_*` criteria of its site's peak.
     failures
         Why an entry has no table.
     """
@@ -66,6 +66,7 @@ def prepare_inputs(settings: Settings, progress: Progress = no_progress) -> Prep
                     "frequency_hz": site.curve.frequency_hz,
                     "amplitude": site.curve.amplitude,
                     "sigma_ln": site.curve.sigma_ln,
+                    **{f"sesame_{name}": holds for name, holds in site.criteria.items()},
                 }
             )
             for site in survey.sites

@@ -18,21 +18,33 @@ from microzone.publish.report.parts import PARTS
 _PAGE = {
     "answer": "answer",
     "heights": "buildings zones plans inspect damage storeys interaction",
-    "hazards": "liquefaction maps response scenarios",
-    "trust": "methods sources validation suggestions",
-    "basis": "findings assumptions limits references",
+    "suitability": "suitability",
+    "shaking": "period amplification shaking liquefaction hazard response scenarios other_maps",
+    "ground": "geology faults slope bedrock units laboratory groundwater vs30 site_class",
+    "trust": "maps methods sources validation suggestions",
+    "basis": "work excluded findings assumptions limits references",
 }
-# After the ministry's Format-4. A part that ends in "?" has a prompt for the author after it, and
-# a word that is no part is a heading with only a prompt.
+# After the ministry's Format-4. A word that ends in "?" has a prompt for the author, and is only
+# a heading for it unless it is also a part.
 _DOCUMENT = {
     "summary": "answer",
     "purpose": "purpose?",
-    "area": "assumptions",
-    "plan": "plan? earlier_studies?",
-    "hazards": "liquefaction maps response scenarios",
-    "conclusions": "buildings zones plans inspect damage storeys interaction limits",
+    "area": "area? work? excluded assumptions maps",
+    "plan": "plan? building_stock earlier_studies?",
+    "geomorphology": "slope?",
+    "geology": "regional_geology? geology? faults sections",
+    "drilling": "boreholes? cones",
+    "laboratory": "laboratory?",
+    "geophysics": "profiles? vs30 hv_points? bedrock",
+    "properties": "units site_class bearing?",
+    "hydrogeology": "groundwater surface_water?",
+    "hazards": "hazard? period amplification shaking other_maps response scenarios liquefaction"
+    " mass_movement? flood? avalanche? other_hazards?",
+    "suitability": "suitability? zones plans storeys buildings inspect interaction damage",
+    "conclusions": "conclusions? plan_notes suggestions limits",
     "references": "references?",
-    "annexes": "methods sources validation suggestions findings",
+    "annexes": "borehole_logs cone_logs laboratory_table profile_logs hv_curves liquefaction_tables"
+    " validation methods sources findings attachments?",
 }
 _LARGEST_BYTES = 1_000_000
 

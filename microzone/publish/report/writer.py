@@ -183,5 +183,10 @@ def short(text: object, longest: int = 120) -> str:
     return whole if len(whole) <= longest else whole[: longest - 1] + "…"
 
 
+def filled(columns: Sequence[Column]) -> list[Column]:
+    """Without the columns that hold nothing."""
+    return [each for each in columns if any(cell not in (NOTHING, "") for cell in each.cells)]
+
+
 def joined(*sentences: str) -> str:
     return " ".join(filter(None, sentences))

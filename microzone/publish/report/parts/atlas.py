@@ -1,36 +1,46 @@
-"""The maps of the ground, and the reason for any required one that is missing."""
+"""The maps of the ground: which part shows each, and the reason for any that is missing."""
 
-from microzone.publish.cartography.themes import REQUIRED_MAPS, crs_name
-from microzone.publish.report.blocks import Blocks, Gallery, Heading, Paragraph, Table
+import numpy as np
+import pandas as pd
+from rasterio.features import geometry_mask
+
+from microzone.model.rasters import read_raster
+from microzone.publish.cartography.legends import NO_VALUE_COLOUR, raster_legend, raster_title
+from microzone.publish.cartography.themes import crs_name
+from microzone.publish.report.blocks import Blocks, Cell, Column, Gallery, Paragraph, Table
 from microzone.publish.report.writer import Writer, joined
 
 _MOST_SMALL_MAPS = 16
+_MOST_COUNTED_CELLS = 1_000_000
+# The kinds of raster that each part shows. The first one that a study has is its main map.
+_KINDS_OF_PART = {
+    "slope": ("slope",),
+    "bedrock": ("bedrock_depth", "bedrock_elevation"),
+    "vs30": ("vs30",),
+    "site_class": ("site_class",),
+    "groundwater": ("water_depth", "water_level"),
+    "period": ("period", "period_fundamental", "period_at_least", "period_second_peak",
+               "period_third_peak"),
+    "amplification": ("amplification", "amplification_vs30"),
+    "hazard": ("sds", "sd1", "ss", "s1"),
+    "shaking": ("shaking",),
+}  # fmt: skip
+_PART_OF_KIND = {kind: part for part, kinds in _KINDS_OF_PART.items() for kind in kinds}
 # The thirteen maps of the ministry's Format-4. Those that a study can have go by their quantity.
 _MINISTRY_MAPS_MADE = (
-    "period",
-    "site_class",
-    "vs30",
-    "amplification",
-    "lpi",
-    "water_depth",
-    "slope",
-)
-_MINISTRY_MAPS_NOT_MADE = (
-    "geology", "seismotectonics", "mass_movement", "flood", "avalanche", "suitability",
+    "period", "site_class", "vs30", "amplification", "lpi", "water_depth", "slope",
 )  # fmt: skip
+# Of these, a study can give only a start, from this layer.
+_MINISTRY_MAPS_BEGUN = {
+    "geology": "geology",
+    "seismotectonics": "faults",
+    "suitability": "suitability",
+}
+_MINISTRY_MAPS_NOT_MADE = ("mass_movement", "flood", "avalanche")
 _STAND_INS = {"amplification": ("pga_amplification", "amplification_vs30")}
 
 
-def maps(writer: Writer) -> Blocks:
-    yield Paragraph(writer.say("maps.required"))
-    yield _ministry_list(writer)
-    yield Paragraph(joined(writer.say("maps.grid", crs=crs_name(writer.study)), _sheets(writer)))
-    yield from (writer.map(name, "medium") for name in REQUIRED_MAPS if name in writer.themes)
-    yield Heading(writer.say("maps.others"))
-    yield from small_maps(writer, "maps")
-
-
-def _ministry_list(writer: Writer) -> Table:
+def ministry_list(writer: Writer) -> Blocks:
     kinds = {info.kind for info in writer.study.rasters.values()}
 
     def remark(name: str) -> tuple[str, str]:
@@ -40,43 +50,96 @@ def _ministry_list(writer: Writer) -> Table:
             return "maps.in_part", writer.say(f"maps.stand_in.{other}")
         if name in _MINISTRY_MAPS_MADE:
             return "no", writer.say(f"maps.missing.{name}")
-        return "no", writer.say("maps.never" if name == "suitability" else "maps.elsewhere")
+        if writer.record["layers"].get(_MINISTRY_MAPS_BEGUN.get(name, "")):
+            return "maps.in_part", writer.say(f"maps.begun.{name}")
+        return "no", writer.say("maps.elsewhere")
 
-    names = (*_MINISTRY_MAPS_MADE, *_MINISTRY_MAPS_NOT_MADE)
+    names = (*_MINISTRY_MAPS_MADE, *_MINISTRY_MAPS_BEGUN, *_MINISTRY_MAPS_NOT_MADE)
     remarks = [remark(name) for name in names]
     columns = [
         writer.words("map", (writer.say(f"maps.ministry.{name}") for name in names)),
         writer.words("given", (writer.say(key) for key, _ in remarks)),
         writer.words("remark", (text for _, text in remarks)),
     ]
-    return Table("ministry", columns)
+    yield Paragraph(writer.say("maps.required"))
+    yield Table("ministry", columns)
+    yield Paragraph(joined(writer.say("maps.grid", crs=crs_name(writer.study)), _sheets(writer)))
 
 
-def small_maps(writer: Writer, section: str) -> Blocks:
-    """The maps that belong to a section, other than those that are shown large."""
-    names = [
+def maps_of(writer: Writer, part: str) -> Blocks:
+    """A part's main map with the area of its classes, and then its other maps."""
+    kinds, rasters = _KINDS_OF_PART[part], writer.study.rasters
+    names = sorted(_names(writer, part), key=lambda name: kinds.index(rasters[name].kind))
+    if names:
+        yield from with_areas(writer, names[0])
+    if names[1:]:
+        yield Gallery([writer.map(name, "small") for name in names[1:]])
+
+
+def with_areas(writer: Writer, name: str) -> Blocks:
+    shares = class_shares(writer, name)
+    yield Paragraph(largest_classes(writer, name))
+    yield writer.map(name, "medium")
+    title = raster_title(writer.study, name)
+    columns = [
+        Column(title, list(map(Cell, shares.index, shares["colour"]))),
+        writer.numbers("area", shares["share"] * writer.record["mapped_area_m2"] / 1e4, ",.1f"),
+        writer.percents("share", shares["share"]),
+    ]
+    yield Table(f"areas_{name}", columns, title=writer.say("table.areas", title=title))
+
+
+def class_shares(writer: Writer, name: str) -> pd.DataFrame:
+    """By the label of each class that a map has: its `colour` and its `share` of the study area."""
+    study, legend = writer.study, raster_legend(writer.study, name)
+    cells, transform = read_raster(study.raster_path(name), legend.band, _MOST_COUNTED_CELLS)
+    inside = ~geometry_mask(study.layer("map_area").geometry, cells.shape, transform)
+    classes = legend.class_numbers(cells[inside] if inside.any() else cells.ravel())
+    counts = np.bincount(classes, minlength=len(legend.classes) + 1)
+    colours = [*(each.colour for each in legend.classes), NO_VALUE_COLOUR]
+    labels = [*(each.label for each in legend.classes), writer.label("print.no_value")]
+    return pd.DataFrame({"colour": colours, "share": counts / counts.sum()}, labels)[counts > 0]
+
+
+def largest_classes(writer: Writer, name: str) -> str:
+    """The three classes that cover most of a map, in a sentence."""
+    largest = class_shares(writer, name)["share"].nlargest(3)
+    parts = (
+        writer.say("maps.class", label=label, share=writer.percent(s))
+        for label, s in largest.items()
+    )
+    return writer.say(
+        "maps.largest", title=raster_title(writer.study, name), classes="; ".join(parts)
+    )
+
+
+def small_maps(writer: Writer, part: str) -> Blocks:
+    names, most = _names(writer, part), writer.most(_MOST_SMALL_MAPS)
+    if names:
+        yield Gallery([writer.map(name, "small") for name in names[:most]])
+    if len(names) > most:
+        yield Paragraph(writer.say("maps.more", count=len(names) - most), "aside")
+
+
+def _names(writer: Writer, part: str) -> list[str]:
+    return [
         name
         for name in writer.themes
-        if name in writer.study.rasters and _section(writer, name) == section
+        if name in writer.study.rasters and _part(writer, name) == part
     ]
-    if names:
-        yield Gallery(
-            [writer.map(name, "small") for name in names[: writer.most(_MOST_SMALL_MAPS)]]
-        )
-    if len(names) > writer.most(_MOST_SMALL_MAPS):
-        yield Paragraph(writer.say("maps.more", count=len(names) - _MOST_SMALL_MAPS), "aside")
 
 
-def _section(writer: Writer, name: str) -> str | None:
+def _part(writer: Writer, name: str) -> str | None:
     info = writer.study.rasters[name]
     section = info.quantity.section
-    if info.quantity.required or section == "uncertainty":
-        return None
     if section == "response":
         design = f"{writer.record['response']['design_level_g']:.3g}"
         return section if info.variant == design else None
-    return section if section in ("scenarios", "liquefaction") else "maps"
+    if section in ("uncertainty", "scenarios", "liquefaction"):
+        return section
+    return _PART_OF_KIND.get(info.kind, "other_maps")
 
 
 def _sheets(writer: Writer) -> str:
-    return writer.say("maps.sheets") if "sheets" in writer.study.settings.output.products else ""
+    is_made = "sheets" in writer.study.settings.output.products
+    return writer.say("maps.sheets") if is_made and not writer.is_document else ""

@@ -6,6 +6,7 @@ from microzone.model.liquefaction import CPT_LAYER, LPI_CLASSES, SPT_LAYER
 from microzone.model.quantities import LPI_SCALE
 from microzone.publish.figures.liquefaction import log_figure
 from microzone.publish.report.blocks import Blocks, Cell, Heading, Paragraph, Table
+from microzone.publish.report.parts.atlas import with_areas
 from microzone.publish.report.writer import Writer, joined, short
 from microzone.publish.text.liquefaction import basis_rows, headline
 
@@ -29,6 +30,8 @@ def liquefaction(writer: Writer) -> Blocks:
         yield Paragraph(joined(writer.say("liquefaction.zf"), _buildings(writer)), "caution")
     if counts["lower_bound"] or record["assumed"].keys() - {"unit_weight"}:
         yield Paragraph(writer.say("liquefaction.gaps", **counts), "caution", link="findings")
+    if "liquefaction_status" in writer.themes:
+        yield from with_areas(writer, "liquefaction_status")
     yield from (
         writer.map(name, "medium")
         for name in ("lpi", "liquefaction_probability")

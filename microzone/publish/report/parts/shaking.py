@@ -10,10 +10,23 @@ from microzone.model.phrases import catalogue
 from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.figures.response import study_figures
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
-from microzone.publish.report.parts.atlas import small_maps
+from microzone.publish.report.parts.atlas import maps_of, small_maps
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
 
 _MOST_MOTIONS = 40
+
+
+def hazard(writer: Writer) -> Blocks:
+    if record := writer.record.get("hazard"):
+        key = "hazard_grid" if "ss_least" in record else "hazard"
+        level = writer.study.settings.hazard.level
+        said = writer.say(f"assume.{key}.text", **{**record, "level": level})
+        yield Paragraph(joined(said, writer.say("hazard.spectrum")))
+    yield from maps_of(writer, "hazard")
+
+
+def shaking(writer: Writer) -> Blocks:
+    yield from maps_of(writer, "shaking")
 
 
 def interaction(writer: Writer) -> Blocks:

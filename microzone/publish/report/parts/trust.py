@@ -152,8 +152,6 @@ def _covariance(writer: Writer) -> str:
 
 
 def suggestions(writer: Writer) -> Blocks:
-    if "survey_grid" in writer.themes:
-        yield writer.map("survey_grid", "medium")
     places = writer.study.layer("survey_suggestions")
     if places.empty:
         return

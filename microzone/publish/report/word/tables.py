@@ -9,17 +9,21 @@ from microzone.publish.report.word.template import Template
 
 # The width of an average letter in each style.
 _LETTER_MM = {"Table Text": 1.68, "Table Text Small": 1.38}
-_PADDING_MM, _BOLD = 2.6, 1.06
+_PADDING_MM, _BOLD = 3.0, 1.06
 _LONGEST_WORD, _LONGEST_LINE = 22, 90
 _ROWS_KEPT_TOGETHER = 14
-_RIGHT = '<w:jc w:val="right"/>'
+_RIGHT, _AFTER_NUMBERS = '<w:jc w:val="right"/>', '<w:ind w:left="85"/>'
 
 
 def table_markup(table: Table, template: Template) -> str:
     style, widths_mm = _layout(table, template.width_mm)
     style_id, rows = template.style_ids[style], table.rows
     widths = [round(width * TWIPS_PER_MM) for width in widths_mm]
-    sides = [_RIGHT * column.is_numeric for column in table.columns]
+    numeric = [column.is_numeric for column in table.columns]
+    sides = [
+        _RIGHT if is_numeric else _AFTER_NUMBERS * follows
+        for is_numeric, follows in zip(numeric, [False, *numeric], strict=False)
+    ]
 
     def row(cells: tuple[str | Cell, ...], is_kept: bool, is_header: bool = False) -> str:
         foot = '<w:vAlign w:val="bottom"/>' * is_header

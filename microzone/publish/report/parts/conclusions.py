@@ -1,0 +1,23 @@
+"""The findings of all chapters, a point for each."""
+
+from microzone.publish.report.blocks import Blocks, Bullets
+from microzone.publish.report.parts import ground, liquefaction, suitability
+from microzone.publish.report.parts.atlas import largest_classes
+from microzone.publish.report.writer import Writer
+
+
+def conclusions(writer: Writer) -> Blocks:
+    def mapped(name: str) -> str:
+        return largest_classes(writer, name) if name in writer.study.rasters else ""
+
+    points = (
+        mapped("slope"),
+        ground.geology_finding(writer),
+        ground.fault_finding(writer),
+        ground.bedrock_finding(writer),
+        ground.water_finding(writer),
+        *map(mapped, ("vs30", "site_class", "period")),
+        liquefaction.finding(writer),
+        suitability.finding(writer),
+    )
+    yield Bullets([point for point in points if point])
