@@ -22,7 +22,7 @@ PACKAGES = ("", ".ground", ".signals", ".surface", ".structures")
 INTERNAL = {
     "Place": ("as_message", "before"),
     "RasterInfo": ("of", "quantity"),
-    "Settings": ("files", "has_survey"),
+    "Settings": ("files", "only", "has_survey"),
 }
 
 
@@ -30,10 +30,18 @@ def parameters(name, function):
     """A line for each parameter, with its position unless it is keyword-only."""
     given = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
     for position, parameter in enumerate(given):
-        if not parameter.name.startswith("_"):
+        if parameter.kind is parameter.VAR_KEYWORD:
+            yield f"{name}(**{parameter.name})"
+        elif not parameter.name.startswith("_"):
             place = "*" if parameter.kind is parameter.KEYWORD_ONLY else position
             optional = "" if parameter.default is parameter.empty else " optional"
             yield f"{name}({place}: {parameter.name}{optional})"
+
+
+def members(thing):
+    """What a class declares, and what a base class of its own name declares."""
+    bases = [base for base in getattr(thing, "__mro__", ()) if base.__name__ == thing.__name__]
+    return {name: value for base in bases for name, value in vars(base).items()}
 
 
 def public_things():
@@ -43,7 +51,7 @@ def public_things():
         for name in package.__all__:
             thing, path = getattr(package, name), f"{package.__name__}.{name}"
             yield path, thing
-            for member, value in vars(thing).items() if inspect.isclass(thing) else ():
+            for member, value in members(thing).items():
                 if member.startswith("_") or member in INTERNAL.get(name, ()):
                     continue
                 if isinstance(value, property | cached_property) or inspect.isroutine(value):

@@ -20,8 +20,14 @@ from microzone.publish.store.swap import swap
 CITY = Path(__file__).parent / "fixtures/format1"
 # rasterio is loaded first, as it may be in a notebook.
 RUN = """
-import sys, rasterio, microzone
-microzone.run(sys.argv[1], out=sys.argv[2], settings={"surface.cell_m": 100, "output.products": []})
+import locale, os, sys, rasterio, microzone
+def host():
+    names = "PROJ_LIB", "PROJ_DATA", "GDAL_DATA"
+    return [*map(os.environ.get, names), locale.setlocale(locale.LC_ALL)]
+before, settings = host(), {"surface.cell_m": 100, "output.products": []}
+microzone.run(sys.argv[1], out=sys.argv[2], settings=settings)
+microzone.analyse(sys.argv[1], settings=settings).save(sys.argv[2] + "2").raster("period")
+assert host() == before and "tr_TR" in before[-1] and all(before)
 """
 
 
@@ -39,8 +45,9 @@ def test_foreign_proj_data_and_a_turkish_locale_change_nothing(tmp_path):
         text=True,
     )
     assert (done.returncode, done.stderr) == (0, "")
-    with rasterio.open(tmp_path / "out/rasters/period.tif") as raster:
-        assert raster.crs.to_epsg() == 5254
+    for name in ("out", "out2"):
+        with rasterio.open(tmp_path / name / "rasters/period.tif") as raster:
+            assert raster.crs.to_epsg() == 5254
 
 
 def test_a_raster_without_its_crs_is_never_passed_off(tmp_path):

@@ -6,7 +6,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
@@ -86,6 +86,13 @@ def open_stored_study(folder: Path) -> Study:
     return study
 
 
+class Project(NamedTuple):
+    """A command's project file, if it has one, and what reads its settings, flags included."""
+
+    file: Path | None
+    load: Callable[[], Settings]
+
+
 def _project_settings(
     flags: Mapping[str, object],
     /,
@@ -105,7 +112,7 @@ def _project_settings(
         bool, typer.Option("--strict", help="Stop at a bad row instead of setting it aside.")
     ] = False,
     **inputs: list[Path] | None,
-) -> Settings:
+) -> Project:
     from microzone.model.settings.load import PROJECT_FILE
 
     has_survey = any(inputs[kind.name] for kind in SURVEY_KINDS)
@@ -113,7 +120,8 @@ def _project_settings(
         project = Path(PROJECT_FILE)
     if project is None and not any(inputs.values()):
         raise InputError(message("console.no_project", name=PROJECT_FILE))
-    return build_settings(
+    load = functools.partial(
+        build_settings,
         project,
         inputs=inputs,
         crs=crs,
@@ -121,6 +129,7 @@ def _project_settings(
         assignments=assignment,
         flags={"input.strict": strict or None, "terrain.elevation": elevation, **flags},
     )
+    return Project(project / PROJECT_FILE if project and project.is_dir() else project, load)
 
 
 def with_settings(
@@ -129,17 +138,19 @@ def with_settings(
     """Give a command `[PROJECT] [INPUTS]`, and pass it the settings as its first argument.
 
     `@with_settings(cell="surface.cell_m")` also folds the command's own `cell` into the settings.
+    A command whose first argument is named `project` gets the `Project` instead.
     """
     if command is None:
         return functools.partial(with_settings, **setting_of_flag)
     shared, own = _flags_of(_project_settings), _flags_of(command)
+    takes_project = next(iter(inspect.signature(command).parameters)) == "project"
     shared |= {name: _input_flag(kind) for name, kind in INPUT_KINDS.items()}
 
     @functools.wraps(command)
     def wrapper(**values: Any) -> None:
         flags = {setting: values[flag] for flag, setting in setting_of_flag.items()}
-        settings = _project_settings(flags, **{name: values.pop(name) for name in shared})
-        command(settings, **values)
+        project = _project_settings(flags, **{name: values.pop(name) for name in shared})
+        command(project if takes_project else project.load(), **values)
 
     return declare_flags(wrapper, [*shared.values(), *own.values()])
 

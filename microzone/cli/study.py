@@ -7,9 +7,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from microzone.cli.console import print_findings, print_table, show_progress
+from microzone.cli import console
+from microzone.cli.console import print_findings, print_table, show_progress, tell
 from microzone.cli.field_options import OutOption
-from microzone.cli.options import SchedulerOption, SetOption, build_settings, with_settings
+from microzone.cli.options import Project, SchedulerOption, SetOption, build_settings, with_settings
+from microzone.model.errors import MicrozoneError
+from microzone.model.findings import Finding
+from microzone.model.phrases import phrase
 
 if TYPE_CHECKING:
     from microzone.model.settings.project import Settings
@@ -33,15 +37,22 @@ def demo(
 @commands.command()
 @with_settings(cell="surface.cell_m", out="output.folder", scheduler="compute.scheduler")
 def run(
-    settings: Settings,
+    project: Project,
     cell: Annotated[float | None, typer.Option(metavar="M", help="Cell size in metres.")] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Output folder; else `out`.")
     ] = None,
     scheduler: SchedulerOption = None,
+    watch: Annotated[
+        bool,
+        typer.Option("--watch", help="Keep running, and make the maps again after each edit."),
+    ] = False,
 ) -> None:
     """Map the ground's period, zone the storeys and flag the buildings."""
-    _run_and_report(settings)
+    if watch:
+        _watch(project)
+    else:
+        _run_and_report(project.load())
 
 
 @commands.command()
@@ -64,3 +75,21 @@ def _run_and_report(settings: Settings) -> None:
         outcome = run_study(settings, progress)
     print_findings(outcome.findings)
     print("", *summarise(outcome.study), sep="\n")
+    if outcome.changes:
+        print("", *outcome.changes, sep="\n")
+
+
+def _watch(project: Project) -> None:
+    """Each revision tells only the findings that are new."""
+    from microzone.commands.watch import revisions
+
+    told: list[Finding] = []
+    for outcome in revisions(project.load, project.file, show_progress):
+        if isinstance(outcome, MicrozoneError):
+            tell(f"{phrase('severity.error', console.language)}: {outcome.text(console.language)}")
+            continue
+        print_findings(finding for finding in outcome.findings if finding not in told)
+        told = outcome.findings
+        print(
+            "", *outcome.changes, phrase("compare.watching", console.language), sep="\n", flush=True
+        )

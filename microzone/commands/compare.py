@@ -1,5 +1,6 @@
 """What differs between two studies: their inputs, their maps and their verdicts."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,16 +12,19 @@ from microzone.commands.table_files import check_targets
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.json_data import plain_data
-from microzone.model.layers import GEOPACKAGE
+from microzone.model.layers import EXPORT_FOLDER, GEOPACKAGE
 from microzone.model.phrases import message
 from microzone.model.study import Study
 from microzone.pipeline.revision.input_changes import compare_files, compare_settings, compare_sites
 from microzone.pipeline.revision.map_changes import MapChange, compare_maps, shown_maps
 from microzone.pipeline.revision.verdict_changes import VerdictChanges, compare_verdicts
-from microzone.publish.store.output_folder import writing_file
+from microzone.publish.store.output_folder import LEDGER, writing_file
+from microzone.publish.store.record_file import read_record
 from microzone.publish.store.study_files import write_layers
+from microzone.publish.text.changes import change_causes, change_summary
 
 _HOW = ("moved", "gained", "lost")
+_DAMAGE = (InputError, LookupError)
 
 
 @dataclass(frozen=True)
@@ -40,9 +44,11 @@ class Comparison:
         return dict(plain_data(self.facts | listed))
 
 
-def compare_studies(old: Study, new: Study, most_cells: int = 1_000_000) -> Comparison:
+def compare_studies(old: Study, new: Study, *, is_brief: bool = False) -> Comparison:
+    """A brief comparison looks only at the kriged maps, and at fewer of their cells."""
+    names = [n for n in shown_maps(new) if not is_brief or f"{n}_sigma" in new.rasters]
     try:
-        maps = list(compare_maps(old, new, most_cells))
+        maps = list(compare_maps(old, new, names, 100_000 if is_brief else 1_000_000))
     except RasterioError as error:
         raise InputError(message("publish.incomplete"), Place(str(error))) from error
     maps = [each for each in maps if any(getattr(each, how).any() for how in _HOW)]
@@ -66,6 +72,30 @@ def compare_studies(old: Study, new: Study, most_cells: int = 1_000_000) -> Comp
         **{name: _verdict_facts(each) for name, each in verdicts.items()},
     }
     return Comparison(facts, maps, verdicts)
+
+
+def earlier_study(folder: Path) -> Study | None:
+    """The study that a run is about to replace. A damaged one must not stop the run."""
+    with suppress(*_DAMAGE):
+        if record := read_record(folder):
+            study = Study(folder, record)
+            study.layer("zones")
+            return study
+    return None
+
+
+def changes_since(folder: Path, new: Study) -> tuple[list[str], list[Finding]]:
+    """Two lines on how a new study differs from that in `folder`, and what it makes outdated."""
+    if not (old := earlier_study(folder)):
+        return [], []
+    try:
+        facts = compare_studies(old, new, is_brief=True).facts
+    except _DAMAGE:
+        return [], []
+    exports = folder / EXPORT_FOLDER
+    is_outdated = change_causes(facts) and (exports / LEDGER).exists()
+    outdated = Finding("warning", message("compare.old_exports"), Place(str(exports)))
+    return change_summary(facts, new), [outdated] if is_outdated else []
 
 
 def _verdict_facts(changes: VerdictChanges) -> dict[str, Any]:

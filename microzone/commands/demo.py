@@ -7,7 +7,7 @@ from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.model.settings.load import PROJECT_FILE
 
-_PACKAGE = Path(__file__).resolve().parents[2]
+_PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def copy_example(folder: Path) -> Path:

@@ -10,6 +10,7 @@ from microzone.model.disk import patiently
 from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.gdal_paths import plain_route
+from microzone.model.layers import EXPORT_FOLDER
 from microzone.model.phrases import Message, message
 from microzone.model.study import Study
 from microzone.model.words import closest, squash
@@ -80,7 +81,7 @@ def export_study(
     study: Study, chosen: Format, out: Path | None = None, progress: Progress = no_progress
 ) -> Exported:
     """Write to the folder `out`, or to the file `out` if the format is one file."""
-    folder, file_name = out or study.folder / "export", ""
+    folder, file_name = out or study.folder / EXPORT_FOLDER, ""
     if folder.suffix.lower() in _FILE_SUFFIXES and not folder.is_dir():
         if folder.suffix.lower() != chosen.suffix:
             key = "export.wrong_suffix" if chosen.suffix else "export.several_files"

@@ -4,11 +4,11 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeAlias
 
-from geopandas import GeoSeries
 from pandas import DataFrame
 
+from microzone.commands.arguments import Inputs, load_arguments
+from microzone.commands.compare import changes_since, earlier_study
 from microzone.commands.products import (
     check_products,
     missing_plan_maps,
@@ -21,15 +21,19 @@ from microzone.model.host import own_libraries, release_memory, share_one_heap
 from microzone.model.kinds import INPUT_KINDS
 from microzone.model.phrases import message
 from microzone.model.record import Record
-from microzone.model.settings.load import load_settings
+from microzone.model.settings.output import Product
 from microzone.model.settings.project import Settings
+from microzone.model.study import Study as StudyResults
 from microzone.model.survey import Survey
+from microzone.model.worker import Worker
 from microzone.pipeline.analysis import Clock, run_stages
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.geotiff import bounded_cache
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.read import Frames, read_inputs
 from microzone.pipeline.results import build_record, gather_layers
+from microzone.pipeline.revision.memory import Memory
+from microzone.pipeline.revision.zone_names import keep_zone_names
 from microzone.pipeline.workspace import Progress, StageResult, Workspace, no_progress
 from microzone.publish.store.output_folder import OutputFolder, claim_output
 from microzone.publish.store.record_file import moved_record
@@ -43,18 +47,27 @@ MOST_CELLS_IN_MEMORY = 16_000_000
 class Outcome:
     study: Study
     findings: list[Finding]
-
-
-Input: TypeAlias = str | os.PathLike[str] | DataFrame | GeoSeries
-Inputs: TypeAlias = Input | Sequence[Input] | None
+    changes: list[str]
+    """How it differs from the study that it replaced, if there was one."""
 
 
 @own_libraries()
 def analyse(
     project: str | os.PathLike[str] | None = None,
     *,
+    hvsr: Inputs = None,
+    profiles: Inputs = None,
+    boreholes: Inputs = None,
+    cpt: Inputs = None,
+    buildings: Inputs = None,
+    boundary: Inputs = None,
+    districts: Inputs = None,
+    geology: Inputs = None,
+    faults: Inputs = None,
+    sections: Inputs = None,
+    suitability: Inputs = None,
     settings: Mapping[str, object] | None = None,
-    **inputs: Inputs,
+    previous: Study | None = None,
 ) -> Study:
     """Compute a study in memory. It writes no file: `Study.save` does that.
 
@@ -64,12 +77,16 @@ def analyse(
     ----------
     project
         A `microzone.toml`, or its folder.
+    hvsr, profiles, boreholes, cpt, buildings, boundary
+        Each is a path, a DataFrame or GeoDataFrame, or a list of these, and replaces the project's
+        own inputs of that kind. A table is recognised and checked as a file is.
+    districts, geology, faults, sections, suitability
+        The same.
     settings
         Values that outrank the file's, by dotted name, such as `{"surface.cell_m": 25}`.
-    **inputs
-        `hvsr`, `profiles`, `boreholes`, `buildings` and the other inputs, named as in the project
-        file, whose own they replace. Each is a path, a DataFrame or GeoDataFrame, or a list of
-        these. A table is recognised and checked as a file is.
+    previous
+        An earlier study of the same place. Zones keep their names. If it came from `analyse`, what
+        the edit leaves unchanged is not computed again.
 
     Returns
     -------
@@ -81,16 +98,9 @@ def analyse(
     InputError
         If an input or setting cannot be used, or the grid is too large to hold in memory.
     """
-    loaded, frames = _load(project, settings, inputs)
-    clock = Clock(no_progress)
-    survey, plan = _prepare(loaded, frames, clock)
-    grid = plan.area.grid
-    if grid.rows * grid.columns > MOST_CELLS_IN_MEMORY:
-        size = {"cell": grid.cell_m, "columns": grid.columns, "rows": grid.rows}
-        raise InputError(message("surface.too_large_for_memory", **size, most=MOST_CELLS_IN_MEMORY))
-    record, layers, results = _compute(loaded, survey, plan, clock)
-    rasters = {raster.info.name: raster.content for raster in results.rasters}
-    return Study(None, record | {"timings_s": clock.seconds}, layers, rasters=rasters)
+    given = locals()
+    loaded, frames = load_arguments(project, settings, {kind: given[kind] for kind in INPUT_KINDS})
+    return analyse_study(loaded, previous, frames=frames)[0]
 
 
 @own_libraries()
@@ -114,8 +124,8 @@ def run(
         replaced.
     settings
         Values that outrank the file's, by dotted name, such as `{"surface.cell_m": 25}`.
-    **inputs
-        As for `analyse`.
+    inputs
+        `hvsr`, `buildings` and the other inputs, as for `analyse`.
 
     Returns
     -------
@@ -130,8 +140,34 @@ def run(
         If the study cannot be written. An earlier study in the folder is left whole.
     """
     folder = {} if out is None else {"output.folder": Path(out)}
-    loaded, frames = _load(project, {**(settings or {}), **folder}, inputs)
+    loaded, frames = load_arguments(project, {**(settings or {}), **folder}, inputs)
     return run_study(loaded, frames=frames).study
+
+
+def analyse_study(
+    settings: Settings,
+    previous: StudyResults | None,
+    progress: Progress = no_progress,
+    frames: Frames | None = None,
+) -> tuple[Study, list[Finding]]:
+    """Read and analyse, in memory."""
+    clock, memory = (
+        Clock(progress),
+        Memory(previous._memory if isinstance(previous, Study) else None),
+    )
+    survey, plan = _prepare(settings, frames, clock, memory)
+    grid = plan.area.grid
+    if grid.rows * grid.columns > MOST_CELLS_IN_MEMORY:
+        size = {"cell": grid.cell_m, "columns": grid.columns, "rows": grid.rows}
+        raise InputError(message("surface.too_large_for_memory", **size, most=MOST_CELLS_IN_MEMORY))
+    with open_executor(settings.compute) as executor:
+        workspace = Workspace(None, None, executor, progress, memory)
+        record, layers, results = _compute(workspace, settings, survey, plan, clock, previous)
+    memory.forget_earlier()
+    rasters = {raster.info.name: raster.content for raster in results.rasters}
+    study = Study(None, record | {"timings_s": clock.seconds}, layers, rasters=rasters)
+    study._memory = memory
+    return study, list(results.findings)
 
 
 def run_study(
@@ -146,50 +182,37 @@ def run_study(
         survey, plan = _prepare(settings, frames, clock)
         check_products(settings, plan.area.outline)
         with claim_output(folder) as output:
-            record, layers, results = _compute(settings, survey, plan, clock, output)
-            findings = results.findings
+            with open_executor(settings.compute) as executor:
+                workspace = Workspace(output.staging, output.cache, executor, progress)
+                earlier = earlier_study(folder)
+                record, layers, results = _compute(
+                    workspace, settings, survey, plan, clock, earlier
+                )
+            findings = list(results.findings)
             del survey, plan, results  # The products need only the study, and the memory.
             release_memory()
-            staged = Study(output.staging, moved_record(record, settings, Path(), folder), layers)
-            staged.settings = settings  # The record's paths count from the final folder.
-            clock.seconds |= write_products(worker, staged, products, progress, layers)
-            record, kept = output.commit_study(staged.record | {"timings_s": clock.seconds})
-    return Outcome(Study(folder, record), [*findings, *missing_plan_maps(staged), *kept])
+            record = moved_record(record | {"timings_s": clock.seconds}, settings, Path(), folder)
+            return _finish(output, record, layers, settings, products, worker, progress, findings)
 
 
-def _load(
-    project: str | os.PathLike[str] | None,
-    settings: Mapping[str, object] | None,
-    inputs: Mapping[str, Inputs],
-) -> tuple[Settings, Frames]:
-    """The settings, in which each table in memory has a path of its own, and those tables."""
-    overrides: dict[tuple[str, ...], object] = {}
-    frames: dict[Path, DataFrame] = {}
-    for kind, given in inputs.items():
-        if kind not in INPUT_KINDS:
-            raise TypeError(f"unknown argument {kind!r}: the inputs are {', '.join(INPUT_KINDS)}")
-        if given is None:
-            continue
-        entries: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
-        for index, entry in enumerate(entries):
-            if isinstance(entry, DataFrame | GeoSeries):
-                entries[index] = Path(f"{kind} (table {index + 1})").resolve()
-                frames[entries[index]] = _as_table(entry)
-            elif not isinstance(entry, str | os.PathLike):
-                raise TypeError(f"{kind} must be a path or a DataFrame, not {type(entry).__name__}")
-        overrides[kind,] = [{"path": Path(path)} for path in entries]
-    overrides |= {tuple(name.split(".")): value for name, value in (settings or {}).items()}
-    return load_settings(None if project is None else Path(project), overrides), frames
+def revise_study(
+    settings: Settings, previous: Study | None, progress: Progress, products: Sequence[Product] = ()
+) -> tuple[Study, Outcome]:
+    """New maps in the folder, and of the products only these. Also the next `previous`."""
+    folder = settings.output.folder
+    assert folder is not None
+    study, findings = analyse_study(settings, previous or earlier_study(folder), progress)
+    with claim_output(folder) as output:
+        layers = study._stage(output.staging)
+        record = moved_record(study.record, settings, Path(), folder)
+        return study, _finish(
+            output, record, layers, settings, products, Worker(), progress, findings
+        )
 
 
-def _as_table(given: DataFrame | GeoSeries) -> DataFrame:
-    """A named index, such as the sites' ids, is one of the columns."""
-    table = given.to_frame("geometry") if isinstance(given, GeoSeries) else given
-    names = [name for name in table.index.names if name is not None and name not in table]
-    return table.reset_index(names) if names else table
-
-
-def _prepare(settings: Settings, frames: Frames | None, clock: Clock) -> tuple[Survey, Plan]:
+def _prepare(
+    settings: Settings, frames: Frames | None, clock: Clock, memory: Memory | None = None
+) -> tuple[Survey, Plan]:
     check_settings(settings)
     with clock.stage("read"):
         survey = read_inputs(settings, progress=clock.progress, frames=frames)
@@ -198,12 +221,41 @@ def _prepare(settings: Settings, frames: Frames | None, clock: Clock) -> tuple[S
 
 
 def _compute(
-    settings: Settings, survey: Survey, plan: Plan, clock: Clock, output: OutputFolder | None = None
+    workspace: Workspace,
+    settings: Settings,
+    survey: Survey,
+    plan: Plan,
+    clock: Clock,
+    earlier: StudyResults | None,
 ) -> tuple[Record, dict[str, DataFrame], StageResult]:
-    folder, cache = (output.staging, output.cache) if output else (None, None)
-    with open_executor(settings.compute) as executor, bounded_cache():
-        workspace = Workspace(folder, cache, executor, clock.progress)
+    with bounded_cache():
         results = run_stages(workspace, settings, survey, plan, clock)
     layers = gather_layers(survey, plan, results)
     record = build_record(settings, survey, plan.area, results, layers)
+    if earlier:
+        layers, last = keep_zone_names(
+            layers, earlier.zones, earlier.record.get("last_zone_number", 0)
+        )
+        if last > len(layers["zones"]):
+            record["last_zone_number"] = last
     return record, word_layers(layers, settings.output.language), results
+
+
+def _finish(
+    output: OutputFolder,
+    record: Record,
+    layers: dict[str, DataFrame],
+    settings: Settings,
+    products: Sequence[Product],
+    worker: Worker,
+    progress: Progress,
+    findings: list[Finding],
+) -> Outcome:
+    """Store the layers beside the staged rasters, publish, and take the earlier study's place."""
+    staged = Study(output.staging, record, layers)
+    staged.settings = settings  # The record's paths count from the final folder.
+    seconds = write_products(worker, staged, products, progress, layers)
+    changes, outdated = changes_since(output.folder, staged)
+    record, kept = output.commit_study(record | {"timings_s": record["timings_s"] | seconds})
+    said = [*findings, *missing_plan_maps(staged), *kept, *outdated]
+    return Outcome(Study(output.folder, record), said, changes)

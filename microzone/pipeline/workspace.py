@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from microzone.model.phrases import Message
 from microzone.model.record import Results
+from microzone.pipeline.revision.memory import Arguments, Memory, Result, Transparent
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,13 +29,25 @@ def no_progress(step: Message | str, done: int, total: int) -> None:
 
 
 @dataclass(frozen=True)
-class Workspace:
+class Workspace(Transparent):
     """Rasters go to `folder`, or stay in memory without one. `cache_folder` outlives the run."""
 
     folder: Path | None
     cache_folder: Path | None
     executor: Executor
     progress: Progress = no_progress
+    memory: Memory | None = None
+
+    def recall(
+        self,
+        function: Callable[Arguments, Result],
+        *given: Arguments.args,
+        **named: Arguments.kwargs,
+    ) -> Result:
+        """Call a pure function, unless the previous analysis did with the same arguments."""
+        if self.memory is None:
+            return function(*given, **named)
+        return self.memory.recall(function, *given, **named)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 import shutil
+from pathlib import Path
 
 import pytest
 
 import microzone
+from microzone.model.phrases import phrase
 
 ONLY_MAP = ("--set", "output.products=[map]")
 
@@ -24,14 +26,34 @@ def test_only_the_products_asked_for_change(cli, folder):
     before = contents(folder)
     outcome = cli("publish", folder, *ONLY_MAP, "--set", "name=Yeni", "--set", "output.language=tr")
     assert outcome.status == 0, outcome.stderr
-    assert "yeniden çalıştırın" in outcome.stderr
+    assert "yeniden çalıştırın" not in outcome.stderr
     after = contents(folder)
     changed = {name for name in after | before if after.get(name) != before.get(name)}
-    assert changed == {"map.html", "run.json", "settings.toml"}
+    assert changed == {"map.html", "run.json", "settings.toml", "microzonation.gpkg"}
     assert b"<title>Yeni</title>" in after["map.html"]
     study = microzone.open_study(folder)
     assert study.settings.output.products == ("qgis", "map")
     assert set(study.record["files"]) == set(after) - {"run.json"}
+
+
+def test_another_language_leaves_no_sentence_in_the_first(cli, folder, small_project):
+    assert cli("publish", folder, *ONLY_MAP, "--set", "output.language=tr").status == 0
+    settings = {"surface.cell_m": 20, "output.language": "tr"}
+    turkish, published = (
+        microzone.analyse(small_project, settings=settings),
+        microzone.open_study(folder),
+    )
+    for name in turkish.record["layers"]:
+        own = turkish.layer(name).select_dtypes("str")
+        assert published.layer(name).reindex(columns=own.columns).astype("str").equals(own), name
+
+
+def test_a_study_without_its_sentences_says_that_they_stay(cli, tmp_path):
+    old = next((Path(__file__).parents[1] / "fixtures/format2").rglob("run.json")).parent
+    folder = shutil.copytree(old, tmp_path / "out")
+    other = "en" if microzone.open_study(old).settings.output.language == "tr" else "tr"
+    outcome = cli("publish", folder, *ONLY_MAP, "--set", f"output.language={other}")
+    assert phrase("publish.stored_language", other) in outcome.stderr
 
 
 def test_a_file_that_the_user_changed_is_kept(cli, folder):

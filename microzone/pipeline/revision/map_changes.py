@@ -11,6 +11,7 @@ from pyproj import Transformer
 from rasterio.features import shapes
 
 from microzone.model.arrays import Floats, Mask
+from microzone.model.disk import file_hash
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.study import Study
 
@@ -45,16 +46,16 @@ def shown_maps(study: Study) -> list[str]:
     return [name for name, info in study.rasters.items() if info.is_map and info.kind != "sigma"]
 
 
-def compare_maps(old: Study, new: Study, most_cells: int) -> Iterator[MapChange]:
-    """Each map that both studies have and that is not the same file, thinned to `most_cells`."""
-    for name in shown_maps(new):
+def compare_maps(old: Study, new: Study, names: list[str], most_cells: int) -> Iterator[MapChange]:
+    """Those that both studies have and that are not the same file, thinned to `most_cells`."""
+    for name in names:
         if name in old.rasters and not _is_same_file(old, new, name):
             yield _compare(old, new, new.rasters[name], most_cells)
 
 
 def _is_same_file(old: Study, new: Study, name: str) -> bool:
-    before, after = (each.record.get("files", {}).get(f"rasters/{name}.tif") for each in (old, new))
-    return before is not None and before == after
+    paths = old.raster_path(name), new.raster_path(name)
+    return all(path.is_file() for path in paths) and file_hash(paths[0]) == file_hash(paths[1])
 
 
 def _compare(old: Study, new: Study, info: RasterInfo, most_cells: int) -> MapChange:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shutil
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from microzone.model import study
 from microzone.model.errors import InputError
@@ -19,6 +19,7 @@ from microzone.publish.store.record_file import moved_record
 
 if TYPE_CHECKING:
     from folium import Map
+    from pandas import DataFrame
 
 
 class Study(study.Study):
@@ -31,6 +32,9 @@ class Study(study.Study):
     record
         The content of `run.json`, as a plain dictionary.
     """
+
+    _memory: Any = None
+    """What `analyse` can use again when this study is its `previous`."""
 
     @own_libraries()
     def save(self, folder: str | os.PathLike[str]) -> Study:
@@ -62,13 +66,17 @@ class Study(study.Study):
             if self._folder:
                 copy_results(self, output.staging)
             else:
-                raster_path(output.staging, "").parent.mkdir()
-                for name, content in self._rasters.items():
-                    assert isinstance(content, bytes)  # It has no folder.
-                    raster_path(output.staging, name).write_bytes(content)
-                write_geopackage(output.staging, self._layers)
+                write_geopackage(output.staging, self._stage(output.staging))
             record, _ = output.commit_study(record)
         return Study(target, record)
+
+    def _stage(self, folder: Path) -> dict[str, DataFrame]:
+        """Write the rasters that are in memory, and give the tables still to be written."""
+        raster_path(folder, "").parent.mkdir()
+        for name, content in self._rasters.items():
+            assert isinstance(content, bytes)  # It has no folder.
+            raster_path(folder, name).write_bytes(content)
+        return self._layers
 
     @own_libraries()
     def explore(self) -> Map:

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from microzone.model.phrases import Language, Message, joined, message
+from microzone.model.phrases import Language, Message, joined, message, phrase
 from microzone.model.study import Study
 from microzone.model.words import quoted, shorten
 from microzone.publish.cartography.column_titles import column_title, value_labels
@@ -15,13 +15,18 @@ Facts = Mapping[str, Any]
 _MOST_NAMED = 8
 
 
-def change_summary(facts: Facts, new: Study) -> list[str]:
-    """The two lines with which a run over an earlier study ends."""
+def change_causes(facts: Facts) -> list[Message]:
     counts = {kind: sum(map(len, facts[kind].values())) for kind in ("inputs", "sites")}
     counts["settings"] = len(facts["settings"])
     causes = [message(f"compare.count.{kind}", count=n) for kind, n in counts.items() if n]
     if (version := facts["old"]["version"]) != facts["new"]["version"]:
         causes.append(message("compare.count.version", version=version))
+    return causes
+
+
+def change_summary(facts: Facts, new: Study) -> list[str]:
+    """The two lines with which a run over an earlier study ends."""
+    causes = change_causes(facts)
     first = (
         message("compare.since", causes=joined(causes, ", ")) if causes else message("compare.same")
     )
@@ -97,6 +102,7 @@ def _verdicts(layer: str, facts: Facts, language: Language) -> Iterator[Message]
             yield message(f"compare.{how}", names=facts[how])
     for field in dict.fromkeys(step["field"] for step in facts["steps"]):
         title, labels = column_title(layer, field, language), value_labels(layer, field, language)
+        labels |= {"True": phrase("report.yes", language), "False": phrase("report.no", language)}
         for step in [step for step in facts["steps"] if step["field"] == field][:_MOST_NAMED]:
             ends = {
                 end: labels.get(step[end], step[end]) or message("compare.unset")
