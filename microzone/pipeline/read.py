@@ -86,6 +86,8 @@ def input_files(settings: Settings) -> list[Path]:
     output = settings.output.folder
     found: list[Path] = []
     for path in _paths_in(settings.model_dump(exclude={"output"})):
+        if not (path.exists() or matches(path)):
+            continue  # It stands for a table in memory, or reading it will say that it is missing.
         if not path.is_file():  # A folder or a pattern.
             holds_output = output is not None and output != path and output.is_relative_to(path)
             inside = (file.path for file in expand([path]))
