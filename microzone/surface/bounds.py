@@ -7,14 +7,16 @@ prediction of it as the bound itself would. A bound that the others already sati
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 from scipy.special import log_ndtr
 
-from microzone.surface.arrays import Floats
+from microzone.surface.arrays import Floats, Indices
 from microzone.surface.factors import inverse_factor
 from microzone.surface.neighbours import compact_groups, with_surroundings
 from microzone.surface.observations import Observations
 from microzone.surface.solved import Solved
+from microzone.surface.support import support_distance_m
 
 _SOLVED_TOGETHER, _SURROUNDINGS = 200, 12
 _MOST_ROUNDS, _DAMPING = 60, 0.5
@@ -22,6 +24,7 @@ _SETTLED_SIGMAS = 1e-3
 _LEAST_VARIANCE = 1e-6  # of the prediction's, which rounding errors could turn negative
 _LEAST_WEIGHT = 1e-4  # a site's precision times the variance of its prediction
 _FAR = 1e4  # standard deviations that stand in for an open end
+_NOT_CONTRADICTED, _CLEARLY_MET = 0.05, 0.9
 
 
 def as_sites(measured: Solved, bounds: Observations, lower: Floats, upper: Floats) -> Observations:
@@ -40,6 +43,27 @@ def as_sites(measured: Solved, bounds: Observations, lower: Floats, upper: Float
     return replace(
         bounds[kept], values=values[kept], error=bounds.error[kept] + 1 / precision[kept]
     )
+
+
+def unsettled(
+    points: Floats, units: Indices, sources: np.ndarray, is_bound: NDArray[np.bool_], chances: Floats
+) -> NDArray[np.bool_]:
+    """Which bounds no measured site of their unit settles, given `FittedKriging.bound_chances`.
+
+    A site that is near settles a bound that does not contradict it. But if other sites of its
+    source ended as bounds, it got through because the value is low there, so it must clear the bound.
+    """
+    is_open = is_bound.copy()
+    if is_bound.all() or not is_bound.any():
+        return is_open
+    reach_m = min(support_distance_m(points[~is_bound]), 2 * support_distance_m(points))
+    is_chosen = np.isin(sources, sources[is_bound])
+    for unit in np.unique(units[is_bound]):
+        asked = np.flatnonzero(is_bound & (units == unit))
+        for kind, needed in ((~is_chosen, _NOT_CONTRADICTED), (is_chosen, _CLEARLY_MET)):
+            distance_m, _ = KDTree(points[~is_bound & (units == unit) & kind]).query(points[asked])
+            is_open[asked[(distance_m <= reach_m) & (chances[asked] >= needed)]] = False
+    return is_open
 
 
 def truncated_moments(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:

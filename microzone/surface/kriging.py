@@ -46,7 +46,8 @@ class FittedKriging:
     ) -> None:
         """A fit without units has the one key None. `labels` are the sources, by preference."""
         self._by_unit, self._count, self._labels = by_unit, count, labels
-        self._largest = max(by_unit.values(), key=lambda surface: len(surface.rows)).plain
+        every = (surface.plain for surface in by_unit.values())
+        self._largest = max(every, key=lambda own: (not own.dataset.constant, len(own.dataset.row)))
 
     def predict(
         self,

@@ -1,9 +1,9 @@
-"""Covariates of the kriging: rasters such as elevation, and classed polygons such as geology."""
+"""Covariates of the kriging: rasters such as elevation, and classed polygons beside the geology."""
 
 import threading
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -19,6 +19,10 @@ from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import Covariate
 from microzone.readers.kinds.covariates import is_geotiff, open_geotiff, read_class_polygons
 from microzone.readers.kinds.elevation import Elevation
+from microzone.readers.kinds.map_layers import geology_of
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 _MOST_CLASSES = 60
 _READING = threading.Lock()  # Prepared shapes serve one thread at a time.
@@ -64,8 +68,9 @@ def load_covariates(
     settings: Settings, crs: CRS, site_points: Floats, elevation: Elevation | None
 ) -> tuple[Covariates, list[Finding]]:
     members: list[tuple[Path, _RasterCovariate | _ClassCovariate | Elevation]] = [
-        (each.path, _load(settings, each, crs, Place(each.path.name)))
+        (each.path, _load(settings, each, crs))
         for each in settings.surface.covariates
+        if each is not _stands_for_geology(settings)
     ]
     if elevation and settings.terrain.covariate:
         members.append((elevation.path, elevation))
@@ -81,14 +86,32 @@ def load_covariates(
     return Covariates(tuple(member for _, member in members)), findings
 
 
+def geology_from_covariates(settings: Settings, crs: CRS) -> "GeoDataFrame | None":
+    """Without `[[geology]]`, the first covariate of polygons is the geology."""
+    setting = _stands_for_geology(settings)
+    return setting and geology_of(_polygons(settings, setting, crs).rename(columns={"class": "unit"}))
+
+
+def _stands_for_geology(settings: Settings) -> Covariate | None:
+    classed = (each for each in settings.surface.covariates if each.column and not is_geotiff(each.path))
+    return None if settings.geology else next(classed, None)
+
+
 def _load(
-    settings: Settings, setting: Covariate, crs: CRS, place: Place
+    settings: Settings, setting: Covariate, crs: CRS
 ) -> _RasterCovariate | _ClassCovariate:
     if is_geotiff(setting.path):
         with open_geotiff(setting.path) as raster:
             return _RasterCovariate(
                 setting.path, Transformer.from_crs(crs, raster.crs, always_xy=True)
             )
+    shapes = _polygons(settings, setting, crs).dissolve("class").geometry.to_numpy()
+    shapely.prepare(shapes)
+    return _ClassCovariate(shapes)
+
+
+def _polygons(settings: Settings, setting: Covariate, crs: CRS) -> "GeoDataFrame":
+    place = Place(setting.path.name)
     if setting.column is None:
         raise InputError(message("surface.covariate_column"), place)
     options = settings.input.model_copy(
@@ -97,9 +120,7 @@ def _load(
     polygons = read_class_polygons(
         setting.path, setting.column, crs, layer=setting.layer, options=options
     )
-    shapes = polygons.dissolve("class").geometry.to_numpy()
-    if not 1 <= len(shapes) <= _MOST_CLASSES:
-        values = {"column": setting.column, "count": len(shapes), "most": _MOST_CLASSES}
+    if not 1 <= (count := polygons["class"].nunique()) <= _MOST_CLASSES:
+        values = {"column": setting.column, "count": count, "most": _MOST_CLASSES}
         raise InputError(message("surface.covariate_classes", **values), place)
-    shapely.prepare(shapes)
-    return _ClassCovariate(shapes)
+    return polygons

@@ -1,6 +1,6 @@
-"""One quantity fitted to sites of several sources, with the whole error of its value anywhere."""
+"""One quantity fitted to values and bounds of several sources, with its whole error anywhere."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,14 +8,23 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from microzone.model.arrays import Floats
+from microzone.model.arrays import Floats, Mask
 from microzone.model.kinds import HVSR, SOURCES
 from microzone.model.quantities import Transform
+from microzone.pipeline.geology import NO_UNIT, Codes
 from microzone.pipeline.sites import Sites
-from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea
+from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea, Spots
 from microzone.surface import FittedKriging, Kriging
-from microzone.surface.neighbours import LocalAverage, Territory
+from microzone.surface.bounds import unsettled
+from microzone.surface.neighbours import LocalAverage, Territories
+from microzone.surface.observations import ASSUMED_SIGMA
 from microzone.surface.overlap import PLAUSIBLE_OFFSETS, find_overlap
+
+# Ground between two sites could be like either. So what raises a verdict reaches past halfway to
+# the next site, and what clears one stops short of it.
+PAST_HALFWAY, SHORT_OF_HALFWAY = 1.5, 0.67
+_NEXT_GROUND = 1_000_000  # more than there are units
+_FAR_BELOW = 1e3
 
 
 @dataclass(frozen=True)
@@ -39,11 +48,26 @@ class SiteErrors:
 
 
 @dataclass(frozen=True)
-class Patch:
-    """Ground that takes its value and sigma from another surface, or has fixed ones."""
+class OwnGround:
+    """Sites that show a ground of their own within a unit, which is then kriged like a unit."""
 
-    ground: Territory
-    surface: "FittedQuantity | tuple[float, float]"
+    members: pd.Index
+    territory: Territories
+
+    @classmethod
+    def of(
+        cls,
+        area: MapArea,
+        sites: Sites,
+        members: pd.Index,
+        rivals: pd.Index,
+        ratio: float = 1.0,
+        reach_m: float = np.inf,
+    ) -> "OwnGround":
+        rows = members.union(rivals)
+        points = sites.points(rows)
+        units = area.geology.at(*points.T)
+        return cls(members, Territories(points, rows.isin(members), units, ratio, reach_m))
 
 
 @dataclass(frozen=True)
@@ -52,17 +76,18 @@ class FittedQuantity:
 
     Attributes
     ----------
-    rows, points, values
-        The sites, their positions, and their values as kriging saw them.
+    rows, points, values, grounds
+        The sites, their positions, their values as kriging saw them (NaN for a bound), and the
+        ground that each supports: its unit, or a part of that with an `OwnGround`.
     counts, apart
         For each source, its sites, and how many of them the reference does not vouch for.
     site_sigma
         The usual `own` error of the reference source.
-    shared_variance
-        That of the errors which do not average away.
-    at_least, patches, only_within
-        In this order: a surface that takes over wherever it is higher; ground with values of its
-        own; and the only ground that gets any.
+    shared_sigma, added_variance
+        The error that does not average away, at each site; and all that a map adds, by ground.
+    open_ground, floor
+        Where the map rests on bounds that nothing measured settles, and the surface of their lower
+        ends. A ground with only bounds needs no `floor`, since the map itself is that.
     """
 
     kriging: FittedKriging
@@ -70,36 +95,57 @@ class FittedQuantity:
     rows: pd.Index
     points: Floats
     values: Floats
+    grounds: Codes
     reference: str
     counts: Mapping[str, int]
     apart: Mapping[str, int]
     site_sigma: float
-    shared_variance: LocalAverage
-    at_least: "FittedQuantity | None" = None
-    patches: tuple[Patch, ...] = ()
-    only_within: Territory | None = None
+    shared_sigma: Floats
+    added_variance: Mapping[int, LocalAverage]
+    by_unit: bool
+    own_grounds: tuple[Territories, ...]
+    open_ground: Territories
+    floor: FittedKriging | None
 
-    def at(self, points: Floats, covariates: Floats | None) -> tuple[Floats, Floats]:
+    def at(self, spots: Spots) -> tuple[Floats, Floats]:
         """The median, and the whole standard deviation of its transform."""
-        mean, sigma = self.kriging.predict(
-            (points[:, 0], points[:, 1]), covariates=covariates, workers=1
-        )
-        median = self.transform.inverse(mean)
-        sigma = np.sqrt(sigma**2 + self.site_sigma**2 + self.shared_variance.at(points))
-        if self.at_least:
-            other = self.at_least.at(points, covariates)
-            median, sigma = np.where(other[0] > median, other, (median, sigma))
-        for patch in self.patches:
-            inside, surface = patch.ground.holds(points), patch.surface
-            if isinstance(surface, tuple):
-                median[inside], sigma[inside] = surface
-            elif inside.any():
-                known = None if covariates is None else covariates[inside]
-                median[inside], sigma[inside] = surface.at(points[inside], known)
-        if self.only_within:
-            outside = ~self.only_within.holds(points)
-            median[outside] = sigma[outside] = np.nan
-        return median, sigma
+        grounds = self.grounds_at(spots)
+        mean, sigma = self._predict(self.kriging, spots, grounds)
+        for ground, added in self.added_variance.items():
+            if (inside := grounds == ground).any():
+                sigma[inside] = np.sqrt(sigma[inside] ** 2 + added.at(spots.points[inside]))
+        if self.floor and (is_open := self.open_ground.holds(spots.points, grounds)).any():
+            least, _ = self._predict(self.floor, spots[is_open], grounds[is_open])
+            mean[is_open] = np.fmax(mean[is_open], least)
+        return self.transform.inverse(mean), sigma
+
+    def is_open(self, spots: Spots) -> Mask:
+        """Where the map rests on bounds that no measured neighbour settles."""
+        return self.open_ground.holds(spots.points, self.grounds_at(spots))
+
+    def at_least(self, spots: Spots, median: Floats | None = None) -> Floats:
+        """The surface of the lower bounds where the map `is_open`, and NaN elsewhere."""
+        grounds = self.grounds_at(spots)
+        is_open, least = self.open_ground.holds(spots.points, grounds), np.full(len(grounds), np.nan)
+        if is_open.any():
+            spots, grounds = spots[is_open], grounds[is_open]
+            least[is_open] = self.at(spots)[0] if median is None else median[is_open]
+            if self.floor:
+                floor = self.transform.inverse(self._predict(self.floor, spots, grounds)[0])
+                least[is_open] = np.fmin(least[is_open], floor)
+        return least
+
+    def grounds_at(self, spots: Spots) -> Codes:
+        grounds = spots.units.copy() if self.by_unit else np.full(len(spots.units), NO_UNIT)
+        for number, territory in enumerate(self.own_grounds, 1):
+            inside = territory.holds(spots.points, spots.units)
+            grounds[inside] = spots.units[inside] + number * _NEXT_GROUND
+        return grounds
+
+    @staticmethod
+    def _predict(kriging: FittedKriging, spots: Spots, grounds: Codes) -> tuple[Floats, Floats]:
+        easting, northing = spots.points.T
+        return kriging.predict((easting, northing), covariates=spots.covariates, units=grounds, workers=1)
 
 
 def reference_source(sources: pd.Series, chosen: str | None = None) -> str:
@@ -109,10 +155,13 @@ def reference_source(sources: pd.Series, chosen: str | None = None) -> str:
         return str(chosen)
     if counts.get(HVSR.source, 0) >= FEWEST_SITES:
         return HVSR.source
-    present = (source for source in SOURCES if source in counts)
-    return min(
-        present, key=lambda source: (source == HVSR.source, SOURCES[source].relation_sigma_ln)
-    )
+    return _most_direct_first(counts.index)[0]
+
+
+def _most_direct_first(sources: ArrayLike) -> list[str]:
+    rank = {name: (name == HVSR.source, kind.relation_sigma_ln) for name, kind in SOURCES.items()}
+    present = set(np.ravel(sources))
+    return [*sorted(filter(present.__contains__, rank), key=rank.__getitem__), *sorted(present - set(rank))]
 
 
 def fit_quantity(
@@ -123,65 +172,119 @@ def fit_quantity(
     errors: SiteErrors,
     kriging: Kriging,
     *,
+    at_least: pd.Series | None = None,
+    at_most: pd.Series | None = None,
+    by_unit: bool = True,
+    own_grounds: Sequence[OwnGround] = (),
     reference: str | None = None,
-    groups: ArrayLike = 0,
-    unchanged: ArrayLike = False,
+    unchanged: bool = False,
     plausible: tuple[float, float] = PLAUSIBLE_OFFSETS,
+    assumed_sigma: float = ASSUMED_SIGMA,
 ) -> FittedQuantity:
-    """Fit `values`, which are indexed by their rows of the sites.
+    """Fit `values`, and the bounds of the sites that have none. All are indexed by rows of the sites.
 
-    `errors`, `groups` and `unchanged` cover all sites. Sites of one source whose `groups` differ do
-    not measure the same thing, so an offset seen at one is not carried over to the other. Those
-    marked `unchanged` neither show an offset nor get one. `plausible` limits what an offset can be.
+    `errors` cover all sites. `unchanged` sources get no offsets, and `plausible` limits what an
+    offset can be. Each unit has its own fit and its own offsets, unless it is not `by_unit`.
     """
-    rows, points = values.index, sites.points(values.index)
-    own, guessed, method, group, fixed = (
+    given = known_ends(sites, transform, values, at_least, at_most)
+    rows, is_bound = given.index, given["value"].isna().to_numpy()
+    scaled, lower, upper = np.array(transform.forward(given.to_numpy(float).T))
+    own, guessed, method = (
         pd.Series(each, sites.table.index, dtype=float).loc[rows].fillna(0.0).to_numpy()
-        for each in (errors.own, errors.guessed, errors.method, groups, unchanged)
+        for each in (errors.own, errors.guessed, errors.method)
     )
-    of_sites = sites.table["source"].loc[rows]
-    reference = (
-        reference_source(of_sites, area.settings.reference) if reference is None else reference
-    )
-    sources = of_sites.to_numpy(object)
-    is_free = (fixed == 0) | bool(fixed.all())
-    is_reference, is_other = (sources == reference) & is_free, (sources != reference) & (fixed == 0)
-    scaled, labels = (
-        np.array(transform.forward(values.to_numpy(float))),
-        np.where(is_other, sources, reference),
-    )
-    variance, shared, weight = own**2 + guessed**2, method**2 + guessed**2, np.ones(len(rows))
-    of_reference = LocalAverage(KDTree(points[is_reference]), shared[is_reference])
-    for source, number in dict.fromkeys(zip(sources[is_other], group[is_other], strict=True)):
-        chosen = np.flatnonzero(is_other & (sources == source) & (group == number))
-        overlap = find_overlap(
-            points[chosen], scaled[chosen], points[is_reference], scaled[is_reference], plausible
-        )
-        labels[chosen[~overlap.is_among]] = reference
-        scaled[chosen] -= overlap.offset
-        variance[chosen] += overlap.error_variance
-        weight[chosen] = overlap.weight
-        vouched = overlap.weight * of_reference.at(points[chosen])
-        shared[chosen] = vouched + np.maximum(
-            (1 - overlap.weight) * shared[chosen], overlap.shared_sigma**2
-        )
+    spots, of_sites = area.spots(sites.points(rows)), sites.table["source"].loc[rows]
+    points, sources = spots.points, of_sites.to_numpy(object)
+    grounds = spots.units.copy() if by_unit else np.full(len(rows), NO_UNIT)
+    for number, ground in enumerate(own_grounds, 1):
+        inside = rows.isin(ground.members)
+        grounds[inside] = spots.units[inside] + number * _NEXT_GROUND
+    is_mixed = np.isin(grounds, grounds[~is_bound])
+    speaks = ~is_bound | ~is_mixed
+    reference = reference_source(of_sites[speaks], reference or area.settings.reference)
+    preferred = list(dict.fromkeys([reference, *_most_direct_first(sources)]))
+
+    labels, weight = sources.copy(), np.ones(len(rows))
+    variance, shared = own**2 + guessed**2 + ~speaks * method**2, method**2 + guessed**2
+    added_variance = {}
+    for number in np.unique(grounds).tolist():
+        inside = grounds == number
+        heard = inside & speaks
+        first = min(set(sources[heard]), key=preferred.index)
+        labels[inside], is_first = first, heard & (sources == first)
+        of_first = LocalAverage(KDTree(points[is_first]), shared[is_first])
+        for source in () if unchanged else set(sources[inside & ~is_bound]) - {first}:
+            chosen = np.flatnonzero(inside & ~is_bound & (sources == source))
+            overlap = find_overlap(
+                points[chosen], scaled[chosen], points[is_first], scaled[is_first], plausible
+            )
+            labels[chosen[overlap.is_among]] = source
+            scaled[chosen] -= overlap.offset
+            variance[chosen] += overlap.error_variance
+            weight[chosen] = overlap.weight
+            vouched = overlap.weight * of_first.at(points[chosen])
+            shared[chosen] = vouched + np.maximum(
+                (1 - overlap.weight) * shared[chosen], overlap.shared_sigma**2
+            )
+        added = shared[heard] + np.median(own[is_first]) ** 2
+        added_variance[number] = LocalAverage(KDTree(points[heard]), added)
+
+    # That a value is at least the least of its scale is no news to the measured ones.
+    is_empty = is_mixed & (given["lower"] <= transform.least).to_numpy()
     fitted = kriging.fit(
         (points[:, 0], points[:, 1]),
         scaled,
-        covariates=area.covariates.at(*points.T),
+        covariates=spots.covariates,
         sources=labels,
-        reference=reference,
+        reference=[source for source in preferred if source in set(labels)],
         error_variance=variance,
+        at_least=lower - _FAR_BELOW * is_empty,
+        at_most=upper,
+        units=grounds,
+        assumed_sigma=assumed_sigma,
     )
+    is_open = unsettled(points, grounds, sources, is_bound, fitted.bound_chances)
+    voters, floor = is_open | ~is_bound, None
+    if (under := is_open & is_mixed & np.isfinite(lower)).any():
+        floor = Kriging().fit(
+            (points[under, 0], points[under, 1]),
+            lower[under],
+            covariates=spots[under].covariates,
+            error_variance=(own**2 + guessed**2)[under],
+            units=grounds[under],
+            assumed_sigma=assumed_sigma,
+        )
     return FittedQuantity(
         fitted,
         transform,
         rows,
         points,
         scaled,
+        grounds,
         reference,
         counts=of_sites.value_counts().sort_index().to_dict(),
         apart=of_sites[weight < 0.5].value_counts().sort_index().to_dict(),
-        site_sigma=float(np.median(own[is_reference])),
-        shared_variance=LocalAverage(KDTree(points), shared),
+        site_sigma=float(np.median(own[speaks & (sources == reference)])),
+        shared_sigma=np.sqrt(shared),
+        added_variance=added_variance,
+        by_unit=by_unit,
+        own_grounds=tuple(ground.territory for ground in own_grounds),
+        open_ground=Territories(points[voters], is_open[voters], grounds[voters], PAST_HALFWAY),
+        floor=floor,
     )
+
+
+def known_ends(
+    sites: Sites,
+    transform: Transform,
+    values: pd.Series,
+    at_least: pd.Series | None,
+    at_most: pd.Series | None,
+) -> pd.DataFrame:
+    """The `value`, or else `lower` and `upper`, of each placed site that has any on the scale."""
+    parts = {"value": values, "lower": at_least, "upper": at_most}
+    given = pd.DataFrame({name: np.nan if each is None else each for name, each in parts.items()}, dtype=float)
+    given = given.where(transform.admits(given)).sort_index()
+    given["value"] = given["value"].fillna(given["lower"].where(given["lower"] >= given["upper"]))
+    given.loc[given["value"].notna(), ["lower", "upper"]] = np.nan
+    return given[given.notna().any(axis=1) & sites.table.geometry.notna().loc[given.index]]

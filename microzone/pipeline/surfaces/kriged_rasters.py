@@ -1,6 +1,6 @@
 """Krige one quantity from the sites to a raster and its uncertainty."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass, replace
 from typing import cast
@@ -12,34 +12,39 @@ from numpy.typing import ArrayLike, NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
-from microzone.model.phrases import Message, message
+from microzone.model.phrases import Message, joined, message
 from microzone.model.quantities import LOG, UNTRANSFORMED
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.model.record import SurfaceRecord
+from microzone.pipeline.geology import NO_UNIT
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import (
     FittedQuantity,
-    Patch,
+    OwnGround,
     SiteErrors,
     fit_quantity,
+    known_ends,
 )
 from microzone.pipeline.surfaces.map_area import (
     FEWEST_SITES,
     MapArea,
+    Spots,
     cells_touching,
     polygons_of,
     support_of,
+    support_within_units,
 )
-from microzone.pipeline.surfaces.raster_writing import add_raster
+from microzone.pipeline.surfaces.raster_writing import add_raster, derive_raster
 from microzone.pipeline.workspace import Coverage, Mapped, StageResult, Workspace
 from microzone.surface import Kriging
 from microzone.surface.grid import Grid
+from microzone.surface.observations import ASSUMED_SIGMA
 
 _NOTABLE_UNSUPPORTED_SHARE = 0.05
 _HONEST_COVERAGE = 0.8
 _FEWEST_FOR_COVERAGE = 30
 
-_Tile = tuple[int, int, Grid, NDArray[np.bool_], NDArray[np.float64] | None]
+_Tile = tuple[int, int, Grid, NDArray[np.bool_], Spots]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +52,7 @@ class QuantityMaps(StageResult):
     """`map` is None if the sites gave none."""
 
     map: Mapped | None = None
+    fitted: FittedQuantity | None = None
 
 
 def map_quantity(
@@ -56,36 +62,52 @@ def map_quantity(
     values: ArrayLike,
     info: RasterInfo,
     error_sigma_ln: ArrayLike | SiteErrors = 0.0,
-    patches: tuple[Patch, ...] = (),
     *,
+    at_least: pd.Series | None = None,
+    at_most: pd.Series | None = None,
+    by_unit: bool = True,
+    own_grounds: Sequence[OwnGround] = (),
     unchanged: bool = False,
+    assumed_sigma: float = ASSUMED_SIGMA,
 ) -> QuantityMaps:
     """Write `info.name` and `<name>_sigma` from one value, or NaN, for each site.
 
     `error_sigma_ln` and the sigma raster are on the scale of the quantity's transform. With too
-    few sites, the result has a finding and no raster. `unchanged` sources get no offsets.
+    few sites, the result has a finding and no raster. The keywords are those of `fit_quantity`.
     """
     known = pd.Series(np.asarray(values, dtype=float), sites.table.index)
     known = known[known.notna() & sites.table.geometry.notna()]
-    usable, findings, maps = known[info.quantity.transform.admits(known)], [], QuantityMaps()
-    if count := len(known) - len(usable):
+    transform, findings, maps = info.quantity.transform, [], QuantityMaps()
+    if count := int((~transform.admits(known)).sum()):
         said = message("finding.off_the_scale", quantity=_title(info), count=count)
         findings.append(Finding("warning", said))
+    usable = known_ends(sites, transform, known, at_least, at_most).index
+    for ground in own_grounds:
+        usable = usable.difference(ground.members)
     if len(usable) >= FEWEST_SITES:
         workspace.progress(message("progress.fitting", name=info.name), 0, 0)
         errors = (
             error_sigma_ln if isinstance(error_sigma_ln, SiteErrors) else SiteErrors(error_sigma_ln)
         )
         fitted = fit_quantity(
-            area, sites, usable, info.quantity.transform, errors, Kriging(), unchanged=unchanged
+            area,
+            sites,
+            known,
+            transform,
+            errors,
+            Kriging(),
+            at_least=at_least,
+            at_most=at_most,
+            by_unit=by_unit,
+            own_grounds=own_grounds,
+            unchanged=unchanged,
+            assumed_sigma=assumed_sigma,
         )
-        supported_by = np.vstack([fitted.points, *(patch.ground.members.data for patch in patches)])
-        fitted = replace(fitted, patches=patches)
-        maps = write_quantity(workspace, area, fitted, info, supported_by=supported_by)
+        maps = write_quantity(workspace, area, fitted, info, supported_by=fitted.points)
     elif len(usable):
         said = message("finding.not_mapped", quantity=_title(info), count=len(usable))
         findings.append(Finding("note", said))
-    return QuantityMaps(parts=(StageResult(findings=tuple(findings)), maps), map=maps.map)
+    return replace(maps, findings=(*findings, *maps.findings))
 
 
 def write_quantity(
@@ -100,8 +122,8 @@ def write_quantity(
     """Write the median and its sigma, and report on the fit.
 
     A boundary is mapped whole, and its unsupported part is marked. Without one, only the ground
-    that the sites at `supported_by` support is mapped. A map that repeats the sites of another
-    leaves the findings to that one, and is not `is_told`.
+    that the sites at `supported_by` support is mapped. A unit without sites has no values. A map
+    that repeats the sites of another leaves the findings to that one, and is not `is_told`.
     """
     support = support_of(supported_by, area.settings)
     if area.is_boundary and support.ground.intersects(area.outline):
@@ -109,10 +131,17 @@ def write_quantity(
     else:
         outline = polygons_of(area.outline.intersection(support.ground))
         far = shapely.MultiPolygon()
-    share, title = far.area / area.outline.area, _title(info)
-    findings = list(_fit_findings(fitted, info))
-    if share >= _NOTABLE_UNSUPPORTED_SHARE:
-        values = {"quantity": title, "percent": 100 * share, "metres": support.distance_m}
+    findings, title, unknown_m2 = list(_fit_findings(fitted, info)), _title(info), 0.0
+    if area.geology and fitted.by_unit:
+        far = outline.difference(support_within_units(area, supported_by, support))
+        far = shapely.MultiPolygon([part for part in polygons_of(far).geoms if part.area > 1])
+        if unknown := sorted(area.units.keys() - set(area.geology.at(*fitted.points.T).tolist())):
+            unknown_m2 = sum(area.units[code].intersection(outline).area for code in unknown)
+            findings.append(_unsampled(area, info, unknown))
+    share = far.area / area.outline.area
+    far_share = share - unknown_m2 / area.outline.area
+    if far_share >= _NOTABLE_UNSUPPORTED_SHARE:
+        values = {"quantity": title, "percent": 100 * far_share, "metres": support.distance_m}
         findings.append(Finding("warning", message("finding.unsupported", **values)))
     if outline.is_empty:
         findings.append(Finding("note", message("finding.no_site_near", quantity=title)))
@@ -124,7 +153,37 @@ def write_quantity(
         record={"surfaces": {info.name: _record(fitted, support.distance_m, share)}},
         unsupported={} if far.is_empty else {info.name: far},
         map=Mapped(*rasters, coverage) if rasters else None,
+        fitted=fitted,
     )
+
+
+def map_open_ground(
+    workspace: Workspace, area: MapArea, fitted: FittedQuantity, mapped: Mapped, mask: str, floor: str
+) -> tuple[Raster, ...]:
+    """The `mask` of where a map rests on unsettled bounds, and the `floor` that they give there."""
+    if not fitted.open_ground:
+        return ()
+
+    def least(median: Floats, *position: Floats) -> Floats:
+        return fitted.at_least(area.spots(np.column_stack(position)), median)
+
+    def is_open(_median: Floats, least: Floats) -> Floats:
+        return np.asarray(~np.isnan(least))
+
+    sources = [mapped.median]
+    lowest = derive_raster(workspace, RasterInfo.of(floor), sources, least, with_positions=True)
+    info = RasterInfo.of(mask)
+    marks = derive_raster(workspace, info, sources, is_open, optional=[lowest], dtype="int16")
+    return marks, lowest
+
+
+def _unsampled(area: MapArea, info: RasterInfo, codes: list[int]) -> Finding:
+    names = [
+        message("geology.outside") if code == NO_UNIT else message("geology.named", name=area.geology.title(code))
+        for code in codes
+    ]
+    said = message("finding.unit_unsampled", quantity=_title(info), units=joined(names, ", "))
+    return Finding("warning" if info.kind in ("period", "vs30") else "note", said)
 
 
 def _title(info: RasterInfo) -> Message:
@@ -148,7 +207,7 @@ def _source_records(fitted: FittedQuantity) -> Iterator[dict[str, object]]:
     """The reference first. A source that never meets it has no offset, and is `apart` in whole."""
     learnt = {each.source: each for each in fitted.kriging.summary.sources}
     for source in dict.fromkeys([fitted.reference, *fitted.counts]):
-        summary = learnt.get(source, replace(learnt[fitted.reference], source=source))
+        summary = learnt.get(source, replace(next(iter(learnt.values())), source=source))
         yield asdict(summary) | {
             "count": fitted.counts[source],
             "apart": fitted.apart.get(source, 0),
@@ -184,16 +243,15 @@ def _tiles_to_krige(area: MapArea, outline: shapely.Geometry) -> Iterator[_Tile]
     for row, column, tile in area.grid.tiles(BLOCK_CELLS):
         mapped = cells_touching(outline, tile)
         if mapped.any():
-            covariates = area.covariates.at(*tile.centres(mapped)) if area.covariates else None
-            yield row, column, tile, mapped, covariates
+            yield row, column, tile, mapped, area.spots(np.column_stack(tile.centres(mapped)))
 
 
 def _krige_tile(
     fitted: FittedQuantity, task: _Tile
 ) -> tuple[int, int, NDArray[np.float32], NDArray[np.float32]]:
-    row, column, tile, mapped, covariates = task
+    row, column, tile, mapped, spots = task
     median, sigma = np.full((2, *tile.shape), np.nan, dtype=np.float32)
-    median[mapped], sigma[mapped] = fitted.at(np.column_stack(tile.centres(mapped)), covariates)
+    median[mapped], sigma[mapped] = fitted.at(spots)
     return row, column, median, sigma
 
 

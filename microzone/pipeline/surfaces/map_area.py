@@ -1,5 +1,6 @@
 """Decide what ground is mapped, from which sites, and on which grid."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +9,14 @@ import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
 
+from microzone.model.arrays import Floats, Mask
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.kinds import WELLS
 from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
+from microzone.pipeline.geology import NO_UNIT, Codes, Geology
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.covariates import Covariates, load_covariates
 from microzone.readers.kinds.elevation import Elevation, survey_elevation
@@ -21,6 +24,7 @@ from microzone.surface.grid import Grid, default_cell_m
 from microzone.surface.support import support_distance_m, supported_area
 
 FEWEST_SITES = 3
+_ROUNDING_M2 = 1.0
 MOST_GRID_CELLS = 1_000_000_000
 FIXED_BY_USER = {
     "model", "range_m", "sill", "nugget", "anisotropy_ratio", "anisotropy_azimuth_deg", "engine",
@@ -29,10 +33,24 @@ FIXED_BY_USER = {
 
 
 @dataclass(frozen=True)
+class Spots:
+    """Points, a row for each, with all that a map must know of them."""
+
+    points: Floats
+    covariates: Floats | None
+    units: Codes
+
+    def __getitem__(self, chosen: Mask) -> "Spots":
+        covariates = None if self.covariates is None else self.covariates[chosen]
+        return Spots(self.points[chosen], covariates, self.units[chosen])
+
+
+@dataclass(frozen=True)
 class MapArea:
     """The ground that the study covers, and how it is mapped.
 
     `outline` is the user's boundary if `is_boundary`, else the ground that the sites support.
+    `units` has its part in each geological unit, by code.
     """
 
     crs: CRS
@@ -43,6 +61,11 @@ class MapArea:
     settings: SurfaceSettings
     findings: tuple[Finding, ...]
     elevation: Elevation | None
+    geology: Geology
+    units: Mapping[int, shapely.Geometry]
+
+    def spots(self, points: Floats) -> Spots:
+        return Spots(points, self.covariates.at(*points.T), self.geology.at(*points.T))
 
 
 @dataclass(frozen=True)
@@ -57,6 +80,20 @@ def support_of(points: NDArray[np.float64], settings: SurfaceSettings) -> Suppor
     distance_m = settings.max_distance_m or support_distance_m(points)
     area = supported_area(points, distance_m, close_gaps=settings.max_distance_m is None)
     return Support(area, distance_m)
+
+
+def support_within_units(area: MapArea, points: Floats, whole: Support) -> shapely.Geometry:
+    """The part of `whole` that the sites of its own unit support."""
+    codes, parts = area.geology.at(*points.T), []
+    for code in area.units.keys() & set(codes.tolist()):
+        own = points[codes == code]
+        # Along a contact half of the neighbours are lost, so a unit has a spacing of its own.
+        distance_m = area.settings.max_distance_m or float(
+            np.clip(support_distance_m(own), whole.distance_m, 2 * whole.distance_m)
+        )
+        ground = supported_area(own, distance_m, close_gaps=area.settings.max_distance_m is None)
+        parts.append(polygons_of(ground.intersection(area.units[code])))
+    return polygons_of(shapely.union_all(parts).intersection(whole.ground))
 
 
 def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | None) -> MapArea:
@@ -85,7 +122,22 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
     placed = sites.table[sites.table["vs30_m_s"].notna() & sites.table.geometry.notna()]
     if not is_boundary and (count := int((~placed.intersects(outline)).sum())):
         findings.append(Finding("warning", message("finding.vs30_off_map", count=count)))
-    return MapArea(crs, outline, is_boundary, grid, covariates, surface, tuple(findings), elevation)
+    geology = sites.geology.covering(outline, grid.cell_m)
+    units = _parts_by_unit(outline, geology)
+    if geology and units.keys() == {NO_UNIT}:
+        files = [*settings.geology, *(each for each in surface.covariates if each.column)]
+        raise InputError(message("geology.elsewhere"), Place(files[0].path.name))
+    return MapArea(
+        crs, outline, is_boundary, grid, covariates, surface, tuple(findings), elevation, geology, units
+    )
+
+
+def _parts_by_unit(outline: shapely.Geometry, geology: Geology) -> dict[int, shapely.Geometry]:
+    if not geology:
+        return {NO_UNIT: outline}
+    parts = dict(enumerate(map(polygons_of, shapely.intersection(geology.shapes, outline))))
+    parts[NO_UNIT] = polygons_of(outline.difference(shapely.union_all(list(parts.values()))))
+    return {code: part for code, part in parts.items() if part.area > _ROUNDING_M2}
 
 
 def period_sites(table: pd.DataFrame, settings: SurfaceSettings) -> pd.Index:

@@ -1,9 +1,8 @@
 """The ground's periods (mapped, fundamental, further peaks), and masks of what limits them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,14 +19,17 @@ from microzone.model.rasters import Raster, RasterInfo
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.sites import Sites, peak_errors_ln, relation_errors_ln
 from microzone.pipeline.surfaces.fitted_quantity import (
+    PAST_HALFWAY,
+    SHORT_OF_HALFWAY,
     FittedQuantity,
-    Patch,
+    OwnGround,
     SiteErrors,
     fit_quantity,
     reference_source,
 )
-from microzone.pipeline.surfaces.kriged_rasters import QuantityMaps, write_quantity
+from microzone.pipeline.surfaces.kriged_rasters import QuantityMaps, map_open_ground, write_quantity
 from microzone.pipeline.surfaces.map_area import (
+    FEWEST_SITES,
     FIXED_BY_USER,
     MapArea,
     period_sites,
@@ -36,21 +38,16 @@ from microzone.pipeline.surfaces.map_area import (
 from microzone.pipeline.surfaces.map_checks import refuse_runaway_map
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import Mapped, StageResult, Workspace
-from microzone.surface import FittedKriging, Kriging
-from microzone.surface.neighbours import Territory, nearest
-from microzone.surface.overlap import PLAUSIBLE_OFFSETS, surrounded
+from microzone.surface import Kriging
+from microzone.surface.neighbours import nearest
+from microzone.surface.overlap import PLAUSIBLE_OFFSETS
 from microzone.surface.support import support_distance_m
 
 # 25 Hz, the top of the H/V band. On bare rock a period tends to zero, and its logarithm with it.
 SHORTEST_PERIOD_S = 0.04
 FLAT_GROUND_SIGMA_LN = 0.5
-# Ground between two sites could be like either. So what raises a verdict reaches past halfway to
-# the next site, and what clears one stops short of it.
-_PAST_HALFWAY, _SHORT_OF_HALFWAY = 1.5, 0.67
-# A neighbour settles a lower bound if its period is this many times the bound. A column must be
-# clearly longer, since the holes that reach rock are the ones where it is shallow.
-_SETTLED_BY_HV, _SETTLED_BY_COLUMN = 0.6, 1.5
 _OVERRULED_LN, _DOUBTFUL_SIGMA_LN = 0.3, 0.7
+_NOTABLE_FACTOR = 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +56,7 @@ class PeriodMaps(StageResult):
 
     period: Mapped
     sites: pd.DataFrame
-    surface: FittedKriging
+    surface: FittedQuantity
 
 
 def period_kriging(settings: SurfaceSettings) -> Kriging:
@@ -73,47 +70,55 @@ def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps
     """Write every period that the sites support, each with its whole sigma."""
     mapper = _PeriodMapper(workspace, area, sites)
     mapped, fitted = mapper.mapped_period()
-    checked = _compare_with_neighbours(sites.table, fitted)
     assert mapped.map  # The area was laid out round its sites.
-    fundamental, bounded = mapper.fundamental(mapped.map, fitted)
+    checked = _compare_with_neighbours(area, sites.table, fitted)
+    fundamental = mapper.fundamental(mapped.map, fitted)
     assert fundamental.map
+    assert fundamental.fitted
     peaks = [mapper.further_peak(name) for name in ("period_second_peak", "period_third_peak")]
     periods_s = sites.table[["period_s", "period_fundamental_s"]]
-    least_s = SHORTEST_PERIOD_S if mapper.flat_ground else periods_s.min(axis=None)
+    least_s = SHORTEST_PERIOD_S if mapper.flat else periods_s.min(axis=None)
     for each in (mapped.map, fundamental.map):
         refuse_runaway_map(each.median.info, least_s, periods_s.max(axis=None), area.settings)
-    masks = list(mapper.masks(mapped.map.median, fitted, bounded))
-    if bounded:
-        least = derive_raster(
-            workspace,
-            RasterInfo.of("period_at_least"),
-            [fundamental.map.median, masks[0]],
-            lambda period_s, is_bound: np.where(is_bound, period_s, np.nan),
-        )
-        masks += [least] if least.info.maximum else []
+    bounded = map_open_ground(
+        workspace, area, fundamental.fitted, fundamental.map, "period_lower_bound", "period_at_least"
+    )
     return PeriodMaps(
         parts=(mapped, checked, fundamental, *peaks),
-        rasters=tuple(masks),
+        rasters=(*bounded, *mapper.masks(mapped.map.median, fitted.reference)),
         period=mapped.map,
         sites=checked.layers["sites"],
-        surface=fitted.kriging,
+        surface=fitted,
     )
 
 
-def flat_ground(area: MapArea, sites: Sites) -> Territory | None:
+def flat_ground(area: MapArea, sites: Sites) -> tuple[OwnGround, ...]:
     """The ground amid H/V points that found no peak, if there is any.
 
-    One flat curve may be a poor record, so it takes two side by side to redraw the map.
+    One flat curve may be a poor record, so off rock it takes two side by side to redraw the map.
     """
     surveyed = surveyed_sites(sites.table, area.settings)
     is_flat = sites.table["no_peak"].loc[surveyed].fillna(False).to_numpy(bool)
     if not is_flat.any():
-        return None
+        return ()
     points = sites.points(surveyed)
-    _, near = nearest(KDTree(points), points[is_flat], 5)
-    members = points[is_flat][is_flat[near].sum(axis=1) > 1]
-    rivals = sites.points(period_sites(sites.table, area.settings))
-    return Territory(KDTree(members), KDTree(rivals), _SHORT_OF_HALFWAY) if len(members) else None
+    units, (_, near) = area.geology.at(*points.T), nearest(KDTree(points), points[is_flat], 5)
+    is_paired = (is_flat[near] & (units[near] == units[is_flat, None])).sum(axis=1) > 1
+    is_paired |= np.isin(units[is_flat], units[~is_flat], invert=True) & pd.Series(units[is_flat]).duplicated(keep=False).to_numpy()
+    members = surveyed[is_flat][is_paired | area.geology.rock_at(*points[is_flat].T)]
+    rivals = period_sites(sites.table, area.settings)
+    return (OwnGround.of(area, sites, members, rivals, SHORT_OF_HALFWAY),) if len(members) else ()
+
+
+def with_flat_ground(
+    flat: Sequence[OwnGround], sites: Sites, values: pd.Series, errors: SiteErrors, on_flat: float
+) -> tuple[pd.Series, SiteErrors]:
+    """The values and errors, with those that stand for a flat curve."""
+    method = pd.Series(errors.method, sites.table.index, dtype=float)
+    for ground in flat:
+        values = pd.Series(on_flat, ground.members).combine_first(values)
+        method[ground.members] = FLAT_GROUND_SIGMA_LN
+    return values, replace(errors, method=method)
 
 
 class _PeriodMapper:
@@ -126,10 +131,7 @@ class _PeriodMapper:
         self.write = partial(
             write_quantity, workspace, area, supported_by=sites.points(self.surveyed.index)
         )
-        self.spacing_m = support_distance_m(sites.points(self.surveyed.index))
-        self.flat_ground = flat_ground(area, sites)
-        flat = SHORTEST_PERIOD_S, FLAT_GROUND_SIGMA_LN
-        self.flat_patches = (Patch(self.flat_ground, flat),) if self.flat_ground else ()
+        self.flat = flat_ground(area, sites)
         own_ln = np.hypot(sites.table["period_sigma_ln"].fillna(0), peak_errors_ln(sites.table))
         method_ln = np.sqrt((sites.table["period_fundamental_sigma_ln"] ** 2 - own_ln**2).round(9))
         self.mode_errors = SiteErrors(own_ln, method=method_ln)
@@ -138,18 +140,15 @@ class _PeriodMapper:
         """The map of `period_s`. When it stands for H/V, columns join by their fundamental."""
         table, everyone = self.table, self.sites.table
         reference = reference_source(table["source"], self.area.settings.reference)
-        is_whole = everyone["rock_depth_m"].notna()
-        guessed_ln = guessed_sigma_ln(everyone["extended_m"] / everyone["column_depth_m"], is_whole)
-        periods_s, is_bound = table["period_s"], everyone["period_is_lower_bound"]
-        errors = SiteErrors(self.mode_errors.own, guessed_ln, relation_errors_ln(everyone))
+        periods_s, errors = table["period_s"], self.mode_errors
+        is_bound = table["period_is_lower_bound"] & (reference == HVSR.source)
         if reference == HVSR.source:
-            periods_s = table["period_fundamental_s"].where(is_whole, periods_s)
-            periods_s = periods_s.mask(is_bound, np.fmax(periods_s, table["period_fundamental_s"]))
-            errors = replace(self.mode_errors, guessed=guessed_ln * ~is_whole)
-        fitted = self._fit(
-            "period", periods_s, errors, reference, is_bound & (reference == HVSR.source)
-        )
-        fitted = replace(fitted, patches=self.flat_patches)
+            periods_s = periods_s.where(table["source"] == reference, table["period_fundamental_s"])
+        else:
+            share = everyone["extended_m"] / everyone["column_depth_m"]
+            guessed_ln = guessed_sigma_ln(share, everyone["rock_depth_m"].notna())
+            errors = SiteErrors(errors.own, guessed_ln, relation_errors_ln(everyone))
+        fitted = self._fit("period", periods_s, is_bound, errors, reference, self.flat)
         findings = []
         if count := int((periods_s < SHORTEST_PERIOD_S).sum()):
             said = message("finding.period_floor", count=count, seconds=SHORTEST_PERIOD_S)
@@ -157,61 +156,37 @@ class _PeriodMapper:
         written = self.write(fitted, RasterInfo.of("period"))
         return replace(written, findings=(*findings, *written.findings)), fitted
 
-    def fundamental(
-        self, period: Mapped, mapped: FittedQuantity
-    ) -> tuple[QuantityMaps, Territory | None]:
-        """The map of the fundamental period, and the ground on which it is only a lower bound."""
+    def fundamental(self, period: Mapped, mapped: FittedQuantity) -> QuantityMaps:
         table, info = self.table, RasterInfo.of("period_fundamental")
         periods_s, is_bound = table["period_fundamental_s"], table["period_is_lower_bound"]
         is_same = (periods_s == table["period_s"])[table["source"] == HVSR.source].all()
-        is_same &= mapped.reference == HVSR.source and not (is_bound.any() and mapped.apart)
-        known, (unsettled, exceeding) = table.index[~is_bound], self._open_bounds()
-        fit = self._fit_fundamental
+        fit = partial(self._fit, info.name, periods_s, errors=self.mode_errors, reference=HVSR.source)
         # A second kriging of the same periods would differ only by chance.
-        fitted = mapped if is_same else fit(known if len(known) else unsettled)
-        patches = self._overruled_peaks(fitted)
+        is_same &= mapped.reference == HVSR.source
+        fitted = mapped if is_same else fit(is_bound, own_grounds=self.flat)
         # Where H/V found a far longer period than the columns, the others may miss it too.
-        doubted = fitted.rows[fitted.shared_variance.values > _DOUBTFUL_SIGMA_LN**2]
-        rivals = self.surveyed.index.difference(table.index[is_bound].union(doubted))
-        bounded = self._territory(unsettled.union(doubted), rivals, _PAST_HALFWAY)
-        if is_same and unsettled.empty and not patches:
-            median, sigma = copies = tuple(self._copies(period, info))
-            return QuantityMaps(rasters=copies, map=Mapped(median, sigma, period.coverage)), bounded
+        is_doubted = table.index.isin(fitted.rows[fitted.shared_sigma > _DOUBTFUL_SIGMA_LN])
+        is_doubted &= (table["source"] != HVSR.source) & ~is_bound
+        overruled = () if is_doubted.any() else self._overruled_peaks(fitted)
+        if is_doubted.any() or overruled:
+            fitted = fit(is_bound | is_doubted, own_grounds=(*overruled, *self.flat))
+        if fitted is not mapped:
+            return self.write(fitted, info, is_told=False)
+        median, sigma = copies = tuple(self._copies(period, info))
+        return QuantityMaps(rasters=copies, map=Mapped(median, sigma, period.coverage), fitted=fitted)
 
-        if len(known) and (
-            ground := self._territory(unsettled, rivals.union(doubted), _PAST_HALFWAY)
-        ):
-            # A bound may raise the periods round it but never lower them. On its own ground it is
-            # all that is known.
-            raised = fit(known.union(exceeding)) if len(exceeding) else None
-            own = raised if raised and len(exceeding) == len(unsettled) else fit(unsettled)
-            patches = (*patches, Patch(ground, own))
-            fitted = replace(fitted, at_least=None if is_same else raised)
-        counts = table["source"][fitted.rows.union(unsettled)].value_counts().to_dict()
-        fitted = replace(fitted, patches=(*patches, *self.flat_patches), counts=counts)
-        return self.write(fitted, info, is_told=False), bounded
-
-    def _fit_fundamental(self, rows: pd.Index) -> FittedQuantity:
-        sites, is_bound = self.table.loc[rows], self.sites.table["period_is_lower_bound"]
-        known = sites["source"][~sites["period_is_lower_bound"]]
-        reference = reference_source(known if len(known) else sites["source"], HVSR.source)
-        periods_s = sites["period_fundamental_s"]
-        return self._fit(
-            "period_fundamental", periods_s, self.mode_errors, reference, unchanged=is_bound
-        )
-
-    def _overruled_peaks(self, fitted: FittedQuantity) -> tuple[Patch, ...]:
-        """H/V points keep their ground where the columns round them would smooth them away."""
-        is_hv = (self.table["source"][fitted.rows] == HVSR.source).to_numpy()
+    def _overruled_peaks(self, fitted: FittedQuantity) -> tuple[OwnGround, ...]:
+        """H/V points keep their ground where the shorter columns round them would hide them."""
+        is_measured = ~np.isnan(fitted.values)
+        rows, points = fitted.rows[is_measured], fitted.points[is_measured]
+        is_hv = (self.sites.table["source"][rows] == HVSR.source).to_numpy()
         if is_hv.all() or not is_hv.any():
             return ()
-        points = fitted.points[is_hv]
-        median_s, _ = fitted.at(points, self.area.covariates.at(*points.T))
-        _, near = nearest(KDTree(fitted.points), points, 4)
-        is_lost = np.abs(np.log(median_s) - fitted.values[is_hv]) > _OVERRULED_LN
-        lost = fitted.rows[is_hv][is_lost & (is_hv[near].sum(axis=1) <= 2)]
-        ground = self._territory(lost, self.surveyed.index.difference(lost), _PAST_HALFWAY)
-        return (Patch(ground, self._fit_fundamental(fitted.rows[is_hv])),) if ground else ()
+        median_s, _ = fitted.at(self.area.spots(points[is_hv]))
+        _, near = nearest(KDTree(points), points[is_hv], 4)
+        is_lost = fitted.values[is_measured][is_hv] - np.log(median_s) > _OVERRULED_LN
+        lost = rows[is_hv][is_lost & (is_hv[near].sum(axis=1) <= 2)]
+        return (OwnGround.of(self.area, self.sites, lost, rows, PAST_HALFWAY),) if len(lost) else ()
 
     def further_peak(self, name: str) -> StageResult:
         """A further peak is mapped only near the sites that have it."""
@@ -220,66 +195,67 @@ class _PeriodMapper:
             return StageResult()
         sources = self.surveyed["source"]
         lacking = sources.index[sources.isin([HVSR.source, *sources[periods_s.index]])]
-        members, rivals = (
-            self._tree(rows) for rows in (periods_s.index, lacking.difference(periods_s.index))
-        )
-        fitted = self._fit(
-            name,
-            periods_s,
-            self.mode_errors,
-            reference_source(sources[periods_s.index], HVSR.source),
-            kriging=Kriging(),
-        )
-        near = Territory(members, rivals, _PAST_HALFWAY, 2 * self.spacing_m)
-        return self.write(replace(fitted, only_within=near), RasterInfo.of(name), is_told=False)
+        reach_m = 2 * support_distance_m(self.sites.points(sources.index))
+        near = OwnGround.of(self.area, self.sites, periods_s.index, lacking, PAST_HALFWAY, reach_m)
+        is_bound = pd.Series(False, periods_s.index)
+        fitted = self._fit(name, periods_s, is_bound, self.mode_errors, HVSR.source, (near,))
+        return self.write(fitted, RasterInfo.of(name), is_told=False)
 
-    def masks(
-        self, period: Raster, mapped: FittedQuantity, bounded: Territory | None
-    ) -> Iterator[Raster]:
+    def masks(self, period: Raster, reference: str) -> Iterator[Raster]:
         table, everyone = self.table, self.sites.table
         is_used = everyone["source"].isin(self.area.settings.sources) & everyone.geometry.notna()
-        amplifies = everyone["amplifies"][is_used].dropna()
         is_rock = table["rock_depth_m"] < table["column_depth_m"] / 2
-        is_rock &= mapped.reference != HVSR.source
-        territories = {
-            "period_lower_bound": bounded,
-            "no_amplification": self._territory(
-                amplifies.index[~amplifies], amplifies.index[amplifies]
-            ),
-            "column_mostly_rock": self._territory(table.index[is_rock], table.index[~is_rock]),
+        witnesses = {
+            "no_amplification": ~everyone["amplifies"][is_used].dropna().astype(bool),
+            "column_mostly_rock": is_rock & (reference != HVSR.source),
         }
-        for name, ground in territories.items():
-            if ground:
+        for name, says in witnesses.items():
+            if says.any():
+                ground = OwnGround.of(self.area, self.sites, says.index[says], says.index)
                 yield derive_raster(
                     self.workspace,
                     RasterInfo.of(name),
                     [period],
-                    partial(_holds, ground),
+                    partial(self._holds, ground),
                     dtype="int16",
                     with_positions=True,
                 )
+
+    def _holds(self, ground: OwnGround, _period_s: Floats, *position: Floats) -> Mask:
+        return ground.territory.holds(np.column_stack(position), self.area.geology.at(*position))
 
     def _fit(
         self,
         name: str,
         periods_s: pd.Series,
+        is_bound: pd.Series,
         errors: SiteErrors,
         reference: str,
-        groups: pd.Series | int = 0,
-        *,
-        unchanged: pd.Series | bool = False,
-        kriging: Kriging | None = None,
+        own_grounds: Sequence[OwnGround],
     ) -> FittedQuantity:
         self.workspace.progress(message("progress.fitting", name=name), 0, 0)
-        kriging = kriging or period_kriging(self.area.settings)
         floored_s = periods_s.clip(lower=SHORTEST_PERIOD_S)
-        options: dict[str, Any] = {"reference": reference, "groups": groups, "unchanged": unchanged}
+        measured_s, kriging = floored_s.mask(is_bound), Kriging()
+        if name in ("period", "period_fundamental"):
+            kriging = period_kriging(self.area.settings)
+            measured_s, errors = with_flat_ground(self.flat, self.sites, measured_s, errors, SHORTEST_PERIOD_S)
         # A column can miss a deeper contrast, and the 50 m rule can be off either way.
-        longest = PLAUSIBLE_OFFSETS[1] if reference == HVSR.source else np.inf
+        plausible = PLAUSIBLE_OFFSETS
         if (self.table["source"][periods_s.index] == HVSR.source).any():
-            options["plausible"] = -np.inf, longest
+            plausible = -np.inf, plausible[1] if reference == HVSR.source else np.inf
         try:
-            return fit_quantity(self.area, self.sites, floored_s, LOG, errors, kriging, **options)
+            return fit_quantity(
+                self.area,
+                self.sites,
+                measured_s,
+                LOG,
+                errors,
+                kriging,
+                at_least=floored_s[is_bound],
+                own_grounds=own_grounds,
+                reference=reference,
+                plausible=plausible,
+            )
         except ValueError as error:
             if kriging == Kriging():
                 raise  # With nothing fixed by the user, the fault is ours.
@@ -290,64 +266,40 @@ class _PeriodMapper:
             copy = replace(source.info if suffix else info, name=info.name + suffix, is_copy=True)
             yield derive_raster(self.workspace, copy, [source], np.positive)
 
-    def _open_bounds(self) -> tuple[pd.Index, pd.Index]:
-        """The lower bounds that no neighbour settles, and those of them that raise the map."""
-        is_bound = self.table["period_is_lower_bound"].to_numpy(bool)
-        bounds, known = self.table[is_bound], self.table[~is_bound]
-        if bounds.empty or known.empty:
-            return bounds.index, bounds.index
-        points, least_s = self.sites.points(bounds.index), bounds["period_fundamental_s"].to_numpy()
 
-        is_settled = np.zeros(len(bounds), bool)
-        for is_hv, others in known.groupby(known["source"] == HVSR.source):
-            places = self.sites.points(others.index)
-            distance_m, near = KDTree(places).query(points)
-            ratio = others["period_fundamental_s"].to_numpy()[near] / least_s
-            is_near = distance_m <= min(support_distance_m(places), 2 * self.spacing_m)
-            if not is_hv:
-                is_settled |= is_near & (ratio >= _SETTLED_BY_COLUMN)
-                continue
-            # Across the border of two districts, an H/V point may stand on quite other ground.
-            columns = self.sites.points(self.table.index[self.table["source"] != HVSR.source])
-            is_among = surrounded(places, columns, self.spacing_m)[near]
-            is_among |= surrounded(points, places, self.spacing_m)
-            is_among |= distance_m <= self.spacing_m / 3
-            is_settled |= is_near & is_among & (ratio >= _SETTLED_BY_HV)
-        nearest_s = known["period_fundamental_s"].to_numpy()[
-            self._tree(known.index).query(points)[1]
-        ]
-        exceeds = nearest_s < _SETTLED_BY_COLUMN * least_s
-        return bounds.index[~is_settled], bounds.index[~is_settled & exceeds]
-
-    def _territory(
-        self, members: pd.Index, rivals: pd.Index, ratio: float = 1.0
-    ) -> Territory | None:
-        return Territory(self._tree(members), self._tree(rivals), ratio) if len(members) else None
-
-    def _tree(self, rows: pd.Index) -> KDTree:
-        return KDTree(self.sites.points(rows))
-
-
-def _holds(ground: Territory, _period_s: Floats, *position: Floats) -> Mask:
-    return ground.holds(np.column_stack(position))
-
-
-def _compare_with_neighbours(table: pd.DataFrame, fitted: FittedQuantity) -> StageResult:
+def _compare_with_neighbours(area: MapArea, table: pd.DataFrame, fitted: FittedQuantity) -> StageResult:
     validation, rows = fitted.kriging.validate(), fitted.rows
     # Kriging may have seen another value than the site's `period_s`, so the ratio is carried over.
     own_s = table["period_s"][rows].clip(lower=SHORTEST_PERIOD_S)
+    around_s = own_s * np.exp(np.subtract(validation.mean or np.nan, fitted.values))
+    sigma_ln = pd.Series(validation.sigma or np.nan, rows)
+    is_bound, spots = np.isnan(fitted.values), area.spots(fitted.points)
+    if (is_settled := is_bound & ~fitted.is_open(spots)).any():
+        around_s[is_settled], sigma_ln[is_settled] = fitted.at(spots[is_settled])
+    outliers = [number for number in validation.outliers if not is_bound[number]]
     table = table.assign(
         mapped=table.index.isin(rows),
-        neighbours_period_s=own_s * np.exp(np.subtract(validation.mean or np.nan, fitted.values)),
-        neighbours_sigma_ln=pd.Series(validation.sigma or np.nan, rows),
-        disagrees=table.index.isin(rows[list(validation.outliers)]),
+        neighbours_period_s=around_s,
+        neighbours_sigma_ln=sigma_ln.mask(around_s.isna()),
+        disagrees=table.index.isin(rows[outliers]),
     )
-    findings = (
+    findings = [
         Finding(
             "warning",
             message("finding.disagrees", own=site.period_s, around=site.neighbours_period_s),
             Place(site.file, site_id=site.site_id),
         )
         for site in table[table["disagrees"]].itertuples()
-    )
+    ]
+    # The sites' own periods stand beside the map in every product, so a gap must be explained.
+    for source, ratios in (own_s / around_s)[is_settled].groupby(table["source"]):
+        if len(ratios) >= FEWEST_SITES and ratios.median() < 1 / _NOTABLE_FACTOR:
+            said = message(
+                "finding.large_offset",
+                quantity=message("raster.period"),
+                source=message(f"source.{source}"),
+                reference=message(f"source.{fitted.reference}"),
+                factor=float(ratios.median()),
+            )
+            findings.append(Finding("note", said))
     return StageResult(findings=tuple(findings), layers={"sites": table})
