@@ -10,6 +10,8 @@ from microzone.ground.profiles import Floats, Profiles, levels, sum_above
 # Under real rock, the average Vs down to any depth keeps this share of the bedrock's Vs.
 _SUSTAINED_SHARE = 0.8
 _HALF_SPACE_M = 30.0
+# A bed of cemented gravel is as fast as rock, and soft ground can lie under it.
+_FAST_SOIL_M = 10.0
 # With rock a fifth denser than soil, an impedance ratio of 2: SESAME's least amplitude of a peak.
 _LEAST_CONTRAST = 1.7
 _SHARP_CONTRAST = 3.0
@@ -46,7 +48,11 @@ class Bedrock:
 
 
 def find_bedrock(
-    profiles: Profiles, bedrock_vs_m_s: float = 760.0, logged_rock: ArrayLike = False
+    profiles: Profiles,
+    bedrock_vs_m_s: float = 760.0,
+    logged_rock: ArrayLike = False,
+    *,
+    logged_soil: ArrayLike = False,
 ) -> Bedrock:
     """Find where rock starts under each profile, passing over stiff crusts and lenses.
 
@@ -61,6 +67,9 @@ def find_bedrock(
         The least Vs of rock.
     logged_rock
         For each layer, whether it counts as rock whatever its Vs.
+    logged_soil
+        For each layer, whether its log calls it soil. It is then rock only if the profile goes on
+        for 10 m below its top.
 
     Returns
     -------
@@ -80,12 +89,14 @@ def find_bedrock(
     is_last = np.diff(profiles.owner, append=-1) != 0
     reach_m = np.where(is_last, np.maximum(thickness_m, _HALF_SPACE_M), thickness_m)
     delay_s = reach_m * (1 / vs_m_s - 1 / (_SUSTAINED_SHARE * bedrock_vs_m_s))
+    shown_m = np.bincount(profiles.owner, profiles.thickness_m)[profiles.owner] - profiles.top_m
+    is_fast = (vs_m_s >= bedrock_vs_m_s) & ~np.logical_and(logged_soil, shown_m < _FAST_SOIL_M)
     depth_m = np.full(len(profiles), np.inf)
     # From the bottom up: the most that a wave falls behind, from a layer's top to any depth.
     worst_s = np.zeros(len(profiles))
     for owners, layers in reversed(list(levels(profiles))):
         worst_s[owners] = np.maximum(worst_s[owners] + delay_s[layers], 0)
-        is_rock = (vs_m_s[layers] >= bedrock_vs_m_s) & (worst_s[owners] == 0)
+        is_rock = is_fast[layers] & (worst_s[owners] == 0)
         depth_m[owners[is_rock]] = profiles.top_m[layers[is_rock]]
     fastest = np.maximum(np.maximum.reduceat(vs_m_s, profiles.first_layer), bedrock_vs_m_s)
     layer_s = thickness_m / vs_m_s

@@ -55,6 +55,7 @@ def site_periods(
     bedrock_vs_m_s: float = 760.0,
     *,
     logged_rock: ArrayLike = False,
+    logged_soil: ArrayLike = False,
 ) -> SitePeriods:
     """Compute the period of each profile by six methods.
 
@@ -71,8 +72,8 @@ def site_periods(
         profile, and at least 50 m.
     bedrock_vs_m_s
         Rock is the first layer of this Vs that is no mere crust or lens over soft ground.
-    logged_rock
-        For each layer, whether it counts as rock whatever its Vs.
+    logged_rock, logged_soil
+        For each layer, whether its log calls it rock or soil, as in `find_bedrock`.
 
     Returns
     -------
@@ -90,7 +91,7 @@ def site_periods(
     >>> site_periods(Profiles.from_lists([[50]], [[200]])).period_s["travel_time"]
     array([1.])
     """
-    bedrock_m = find_bedrock(profiles, bedrock_vs_m_s, logged_rock).depth_m
+    bedrock_m = find_bedrock(profiles, bedrock_vs_m_s, logged_rock, logged_soil=logged_soil).depth_m
     if depth == "auto":
         stiff = average_vs(profiles).round(6) >= _STIFF_VS30_M_S
         height_m = np.where(stiff, _STIFF_DEPTH_M, RULE_DEPTH_M)

@@ -111,20 +111,24 @@ class Geology:
         return grid, rasterize([*areas, *contacts], grid.shape, fill=NO_UNIT, **options)
 
 
-def judge_units(units: Any, sites: Any, soil_m: pd.Series, is_logged: pd.Series) -> Geology:
+def judge_units(units: Any, sites: Any, is_logged: pd.Series) -> Geology:
     """Tell the units of rock from those of soil: by the user, else their sites, else their names.
 
-    `soil_m` is how deep each site found soil, and `is_logged` says that a log is the witness.
+    `is_logged` marks the sites whose witness is a log, and not a measured velocity.
     """
     if units is None:
         return Geology()
     geology = Geology(tuple(units["unit"]), tuple(units["description"]), units.geometry.to_numpy())
     codes = geology.at(sites.geometry.x, sites.geometry.y)
     vs30_m_s = sites["vs30_m_s"].mask(is_logged)
-    says_rock = (sites["bedrock_depth_m"] <= _ROCK_COVER_M) & ~sites["bedrock_is_lower_bound"].fillna(True)
+    says_rock = (sites["bedrock_depth_m"] <= _ROCK_COVER_M) & ~sites[
+        "bedrock_is_lower_bound"
+    ].fillna(True)
     says_rock |= vs30_m_s >= _ROCK_VS30_M_S
     # Weathered rock is often slower than bedrock, so only a slow profile shows soil.
-    says_soil = ~says_rock & ((soil_m > _SOIL_COVER_M) & is_logged | (vs30_m_s < _SOIL_VS30_M_S))
+    says_soil = ~says_rock & (
+        (sites["bedrock_depth_m"] > _SOIL_COVER_M) & is_logged | (vs30_m_s < _SOIL_VS30_M_S)
+    )
     verdicts = [
         _verdict(
             stated,

@@ -52,6 +52,10 @@ def read_inputs(
     gone = set() if survey.excluded is None else set(survey.excluded["site_id"])
     gone -= set(survey.sites["site_id"]) if gone else set()
     of_records = (each for each in prepared.findings if each.place.site_id not in gone)
+    if survey.crs and settings.surface.covariates and not settings.geology:
+        from microzone.pipeline.surfaces.covariates import geology_from_covariates
+
+        survey = replace(survey, geology=geology_from_covariates(settings, survey.crs))
     return replace(
         survey,
         findings=(*map(error_finding, failures.values()), *of_records, *survey.findings),

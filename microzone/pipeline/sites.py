@@ -1,7 +1,7 @@
 """Each site's period, Vs30, class, Kg and strain."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import compress
 from typing import Any
 
@@ -20,27 +20,31 @@ from microzone.ground import (
     vs_from_spt,
     vulnerability_index,
 )
-from microzone.ground.bedrock import LOGGED_ROCK_BLOWS, LOGGED_ROCK_VS_M_S, find_bedrock
+from microzone.ground.bedrock import find_bedrock
 from microzone.ground.periods import METHODS, natural_periods, natural_sigma_ln
-from microzone.ground.soil_kinds import soil_kind
 from microzone.ground.spt import layer_thickness_m
 from microzone.ground.uncertainty import peak_sigma_ln
 from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import CLEAR_AMPLITUDE
 from microzone.model.findings import Finding, Severity
-from microzone.model.kinds import BOREHOLES, CPT, HVSR, SOURCES
+from microzone.model.kinds import BOREHOLES, CPT, HVSR, PROFILES, SOURCES
 from microzone.model.phrases import Message, joined, message
 from microzone.model.settings.ground import SptSettings, StrainSettings
 from microzone.model.settings.parts import SitePart
 from microzone.model.survey import Survey
+from microzone.pipeline.geology import Geology, judge_units
 from microzone.pipeline.layer_columns import row_texts
 from microzone.pipeline.liquefaction.cone_layers import layers_from_cones
 from microzone.pipeline.site_classes import class_sites
+from microzone.pipeline.site_rock import (
+    bedrock_columns,
+    logged_layers,
+    logged_rock_top_m,
+    tests_of_the_ground,
+)
 
 _LAYER_COLUMNS = ["site", "thickness_m", "vs_m_s", "density_kg_m3", "soil", "plasticity_index"]
 _MUCH_EXTENDED_SHARE = 0.5
-# Over a longer gap between the last test and the rock, the ground is not known.
-_LONGEST_UNTESTED_M = 3.0
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,7 @@ class Sites:
     profiles: Profiles
     profile_sites: np.ndarray
     findings: tuple[Finding, ...]
+    geology: Geology = field(default_factory=Geology)
 
     def points(self, rows: pd.Index) -> Floats:
         """Easting and northing of these sites, a row for each."""
@@ -69,8 +74,8 @@ class Sites:
 
 
 def compute_sites(survey: Survey, settings: SitePart) -> Sites:
-    cored = _cored_rock(survey)
-    tests = pd.concat([survey.spt, cored], ignore_index=True) if len(cored) else survey.spt
+    rock_top_m = logged_rock_top_m(survey)
+    tests = tests_of_the_ground(survey.spt, rock_top_m)
     layers = pd.concat([survey.layers[_LAYER_COLUMNS], _layers_from_spt(tests, settings.spt)])
     if len(survey.cpt):
         layers = pd.concat([layers, layers_from_cones(survey, settings)])
@@ -82,7 +87,7 @@ def compute_sites(survey: Survey, settings: SitePart) -> Sites:
     layers.insert(1, "top_m", profiles.top_m)
 
     given = survey.sites
-    computed = _profile_columns(profiles, _logged_rock(layers), settings)
+    computed = _profile_columns(profiles, *logged_layers(layers, rock_top_m), settings)
     computed = computed.set_index(profile_sites).reindex(given.index)
     computed["vs30_m_s"] = computed["vs30_m_s"].fillna(given["vs30_m_s"])
     classes = class_sites(survey, computed["vs30_m_s"], layers, profiles, settings.site_class)
@@ -101,16 +106,31 @@ def compute_sites(survey: Survey, settings: SitePart) -> Sites:
     )
     table = table.join(_natural_periods(given, computed))
     is_dry = np.isinf(given["water_depth_m"])
-    table["water_depth_m"] = given["water_depth_m"].mask(is_dry, computed["profile_depth_m"])
+    dry_to_m = given["dry_to_m"].fillna(given["hole_depth_m"]).fillna(computed["profile_depth_m"])
+    table["water_depth_m"] = given["water_depth_m"].mask(is_dry, dry_to_m)
     table["water_is_lower_bound"] = is_dry.astype("boolean").mask(given["water_depth_m"].isna())
+    table = table.join(bedrock_columns(survey, layers, rock_top_m, computed["rock_depth_m"]))
+    table = gpd.GeoDataFrame(
+        table.join(given[["hole_depth_m", "ground_level_m"]]),
+        geometry=given.geometry,
+        crs=survey.crs,
+    )
+    geology = judge_units(
+        survey.geology, table, ~table["source"].isin([PROFILES.source, HVSR.source])
+    )
+    if geology:
+        table["geology_unit"] = pd.array(
+            geology.names_at(table.geometry.x, table.geometry.y), "str"
+        )
     table["notes"] = _notes(table, classes.notes)
     table["file"] = given["file"]
     return Sites(
-        gpd.GeoDataFrame(table, geometry=given.geometry, crs=survey.crs),
+        table[[*table.columns.drop("geometry"), "geometry"]],
         layers,
         profiles,
         profile_sites,
-        (*_findings(table, cored, settings), *classes.findings),
+        (*_findings(table, tests[tests["cored"]], settings), *classes.findings),
+        geology,
     )
 
 
@@ -125,19 +145,6 @@ def scenario_name(acceleration_g: float) -> str:
 
 def strain_scenarios_g(settings: StrainSettings) -> list[float]:
     return sorted({*settings.base_accelerations_g, settings.design_acceleration_g})
-
-
-def _cored_rock(survey: Survey) -> pd.DataFrame:
-    """A refusal for each hole whose log goes on in rock, where drillers core instead of testing."""
-    holes = survey.sites[["untested_top_m", "untested_soils"]].dropna()
-    last_test_m = survey.spt.groupby("site")["depth_m"].max()
-    rows = [
-        (site, top_m, soils.partition("\n")[0])
-        for site, top_m, soils in holes.itertuples()
-        if top_m - last_test_m.get(site, -np.inf) <= _LONGEST_UNTESTED_M
-        and all(soil_kind(soil) == "rock" for soil in soils.split("\n"))
-    ]
-    return pd.DataFrame(rows, columns=["site", "depth_m", "soil"]).assign(refusal=True)
 
 
 def _layers_from_spt(tests: pd.DataFrame, settings: SptSettings) -> pd.DataFrame:
@@ -176,13 +183,6 @@ def relation_errors_ln(table: pd.DataFrame) -> pd.Series:
     return table["source"].map({name: kind.relation_sigma_ln for name, kind in SOURCES.items()})
 
 
-def _logged_rock(layers: pd.DataFrame) -> Mask:
-    descriptions = layers["soil"].fillna("")
-    rocks = [text for text in descriptions.unique() if soil_kind(text) == "rock"]
-    is_stiff = (layers["spt_n"] >= LOGGED_ROCK_BLOWS) | (layers["vs_m_s"] >= LOGGED_ROCK_VS_M_S)
-    return np.asarray(descriptions.isin(rocks) & is_stiff)
-
-
 def _natural_periods(given: pd.DataFrame, computed: pd.DataFrame) -> pd.DataFrame:
     """The fundamental period and further peaks, from H/V or from the column down to rock."""
     peaks_s = given[["period_s", "period_second_peak_s", "period_third_peak_s"]].to_numpy(float)
@@ -213,10 +213,14 @@ def _natural_periods(given: pd.DataFrame, computed: pd.DataFrame) -> pd.DataFram
     )
 
 
-def _profile_columns(profiles: Profiles, logged_rock: Mask, settings: SitePart) -> pd.DataFrame:
+def _profile_columns(
+    profiles: Profiles, logged_rock: Mask, logged_soil: Mask, settings: SitePart
+) -> pd.DataFrame:
     rock_m_s = settings.period.bedrock_vs_m_s
-    periods = site_periods(profiles, settings.period.depth, rock_m_s, logged_rock=logged_rock)
-    bedrock = find_bedrock(profiles, rock_m_s, logged_rock)
+    periods = site_periods(
+        profiles, settings.period.depth, rock_m_s, logged_rock=logged_rock, logged_soil=logged_soil
+    )
+    bedrock = find_bedrock(profiles, rock_m_s, logged_rock, logged_soil=logged_soil)
     fundamental_s, second_peak_s = natural_periods(profiles, bedrock)
     rock_depth_m = np.where(np.isinf(bedrock.depth_m), np.nan, bedrock.depth_m)
     return pd.DataFrame(

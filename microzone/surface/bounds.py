@@ -46,7 +46,11 @@ def as_sites(measured: Solved, bounds: Observations, lower: Floats, upper: Float
 
 
 def unsettled(
-    points: Floats, units: Indices, sources: np.ndarray, is_bound: NDArray[np.bool_], chances: Floats
+    points: Floats,
+    units: Indices,
+    sources: np.ndarray,
+    is_bound: NDArray[np.bool_],
+    chances: Floats,
 ) -> NDArray[np.bool_]:
     """Which bounds no measured site of their unit settles, given `FittedKriging.bound_chances`.
 

@@ -89,17 +89,19 @@ def load_covariates(
 def geology_from_covariates(settings: Settings, crs: CRS) -> "GeoDataFrame | None":
     """Without `[[geology]]`, the first covariate of polygons is the geology."""
     setting = _stands_for_geology(settings)
-    return setting and geology_of(_polygons(settings, setting, crs).rename(columns={"class": "unit"}))
+    return setting and geology_of(
+        _polygons(settings, setting, crs).rename(columns={"class": "unit"})
+    )
 
 
 def _stands_for_geology(settings: Settings) -> Covariate | None:
-    classed = (each for each in settings.surface.covariates if each.column and not is_geotiff(each.path))
+    classed = (
+        each for each in settings.surface.covariates if each.column and not is_geotiff(each.path)
+    )
     return None if settings.geology else next(classed, None)
 
 
-def _load(
-    settings: Settings, setting: Covariate, crs: CRS
-) -> _RasterCovariate | _ClassCovariate:
+def _load(settings: Settings, setting: Covariate, crs: CRS) -> _RasterCovariate | _ClassCovariate:
     if is_geotiff(setting.path):
         with open_geotiff(setting.path) as raster:
             return _RasterCovariate(

@@ -126,7 +126,10 @@ class FittedQuantity:
     def at_least(self, spots: Spots, median: Floats | None = None) -> Floats:
         """The surface of the lower bounds where the map `is_open`, and NaN elsewhere."""
         grounds = self.grounds_at(spots)
-        is_open, least = self.open_ground.holds(spots.points, grounds), np.full(len(grounds), np.nan)
+        is_open, least = (
+            self.open_ground.holds(spots.points, grounds),
+            np.full(len(grounds), np.nan),
+        )
         if is_open.any():
             spots, grounds = spots[is_open], grounds[is_open]
             least[is_open] = self.at(spots)[0] if median is None else median[is_open]
@@ -145,7 +148,9 @@ class FittedQuantity:
     @staticmethod
     def _predict(kriging: FittedKriging, spots: Spots, grounds: Codes) -> tuple[Floats, Floats]:
         easting, northing = spots.points.T
-        return kriging.predict((easting, northing), covariates=spots.covariates, units=grounds, workers=1)
+        return kriging.predict(
+            (easting, northing), covariates=spots.covariates, units=grounds, workers=1
+        )
 
 
 def reference_source(sources: pd.Series, chosen: str | None = None) -> str:
@@ -161,7 +166,10 @@ def reference_source(sources: pd.Series, chosen: str | None = None) -> str:
 def _most_direct_first(sources: ArrayLike) -> list[str]:
     rank = {name: (name == HVSR.source, kind.relation_sigma_ln) for name, kind in SOURCES.items()}
     present = set(np.ravel(sources))
-    return [*sorted(filter(present.__contains__, rank), key=rank.__getitem__), *sorted(present - set(rank))]
+    return [
+        *sorted(filter(present.__contains__, rank), key=rank.__getitem__),
+        *sorted(present - set(rank)),
+    ]
 
 
 def fit_quantity(
@@ -283,7 +291,9 @@ def known_ends(
 ) -> pd.DataFrame:
     """The `value`, or else `lower` and `upper`, of each placed site that has any on the scale."""
     parts = {"value": values, "lower": at_least, "upper": at_most}
-    given = pd.DataFrame({name: np.nan if each is None else each for name, each in parts.items()}, dtype=float)
+    given = pd.DataFrame(
+        {name: np.nan if each is None else each for name, each in parts.items()}, dtype=float
+    )
     given = given.where(transform.admits(given)).sort_index()
     given["value"] = given["value"].fillna(given["lower"].where(given["lower"] >= given["upper"]))
     given.loc[given["value"].notna(), ["lower", "upper"]] = np.nan

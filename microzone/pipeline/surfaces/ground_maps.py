@@ -23,7 +23,7 @@ from microzone.pipeline.sites import (
     strain_scenarios_g,
 )
 from microzone.pipeline.surfaces.class_maps import map_classes
-from microzone.pipeline.surfaces.fitted_quantity import Patch, SiteErrors
+from microzone.pipeline.surfaces.fitted_quantity import FittedQuantity, SiteErrors
 from microzone.pipeline.surfaces.kriged_rasters import (
     QuantityMaps,
     map_quantity,
@@ -31,15 +31,14 @@ from microzone.pipeline.surfaces.kriged_rasters import (
 from microzone.pipeline.surfaces.map_area import MapArea, has_vs30_alone
 from microzone.pipeline.surfaces.map_checks import merged_sites
 from microzone.pipeline.surfaces.period_maps import (
-    FLAT_GROUND_SIGMA_LN,
     SHORTEST_PERIOD_S,
     flat_ground,
     map_periods,
+    with_flat_ground,
 )
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.together import together
 from microzone.pipeline.workspace import Mapped, StageResult, Workspace
-from microzone.surface import FittedKriging
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +55,7 @@ class GroundMaps(StageResult):
     classes: Raster | None
     amplification: Raster | None
     period: Mapped | None = None
-    period_surface: FittedKriging | None = None
+    period_surface: FittedQuantity | None = None
     judged: Mapping[str, Raster] = field(default_factory=dict)
 
     @property
@@ -105,9 +104,10 @@ def map_ground(
     def of_peaks(
         work: Workspace, column: str, kind: str, sigma_ln: pd.Series, on_flat: float
     ) -> QuantityMaps:
-        patches = (Patch(flat, (on_flat, FLAT_GROUND_SIGMA_LN)),) if flat else ()
-        info = RasterInfo.of(kind)
-        return map_quantity(work, area, sites, table[column], info, sigma_ln, patches)
+        values, errors = with_flat_ground(flat, sites, table[column], SiteErrors(sigma_ln), on_flat)
+        return map_quantity(
+            work, area, sites, values, RasterInfo.of(kind), errors, own_grounds=flat
+        )
 
     def map_kg(work: Workspace) -> StageResult:
         kg = of_peaks(work, "kg", "kg", 2 * peak_ln, SHORTEST_PERIOD_S)

@@ -158,7 +158,12 @@ def write_quantity(
 
 
 def map_open_ground(
-    workspace: Workspace, area: MapArea, fitted: FittedQuantity, mapped: Mapped, mask: str, floor: str
+    workspace: Workspace,
+    area: MapArea,
+    fitted: FittedQuantity,
+    mapped: Mapped,
+    mask: str,
+    floor: str,
 ) -> tuple[Raster, ...]:
     """The `mask` of where a map rests on unsettled bounds, and the `floor` that they give there."""
     if not fitted.open_ground:
@@ -179,7 +184,9 @@ def map_open_ground(
 
 def _unsampled(area: MapArea, info: RasterInfo, codes: list[int]) -> Finding:
     names = [
-        message("geology.outside") if code == NO_UNIT else message("geology.named", name=area.geology.title(code))
+        message("geology.outside")
+        if code == NO_UNIT
+        else message("geology.named", name=area.geology.title(code))
         for code in codes
     ]
     said = message("finding.unit_unsampled", quantity=_title(info), units=joined(names, ", "))

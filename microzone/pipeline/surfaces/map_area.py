@@ -128,7 +128,16 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
         files = [*settings.geology, *(each for each in surface.covariates if each.column)]
         raise InputError(message("geology.elsewhere"), Place(files[0].path.name))
     return MapArea(
-        crs, outline, is_boundary, grid, covariates, surface, tuple(findings), elevation, geology, units
+        crs,
+        outline,
+        is_boundary,
+        grid,
+        covariates,
+        surface,
+        tuple(findings),
+        elevation,
+        geology,
+        units,
     )
 
 

@@ -81,7 +81,12 @@ def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps
     for each in (mapped.map, fundamental.map):
         refuse_runaway_map(each.median.info, least_s, periods_s.max(axis=None), area.settings)
     bounded = map_open_ground(
-        workspace, area, fundamental.fitted, fundamental.map, "period_lower_bound", "period_at_least"
+        workspace,
+        area,
+        fundamental.fitted,
+        fundamental.map,
+        "period_lower_bound",
+        "period_at_least",
     )
     return PeriodMaps(
         parts=(mapped, checked, fundamental, *peaks),
@@ -104,7 +109,10 @@ def flat_ground(area: MapArea, sites: Sites) -> tuple[OwnGround, ...]:
     points = sites.points(surveyed)
     units, (_, near) = area.geology.at(*points.T), nearest(KDTree(points), points[is_flat], 5)
     is_paired = (is_flat[near] & (units[near] == units[is_flat, None])).sum(axis=1) > 1
-    is_paired |= np.isin(units[is_flat], units[~is_flat], invert=True) & pd.Series(units[is_flat]).duplicated(keep=False).to_numpy()
+    is_paired |= (
+        np.isin(units[is_flat], units[~is_flat], invert=True)
+        & pd.Series(units[is_flat]).duplicated(keep=False).to_numpy()
+    )
     members = surveyed[is_flat][is_paired | area.geology.rock_at(*points[is_flat].T)]
     rivals = period_sites(sites.table, area.settings)
     return (OwnGround.of(area, sites, members, rivals, SHORT_OF_HALFWAY),) if len(members) else ()
@@ -160,7 +168,9 @@ class _PeriodMapper:
         table, info = self.table, RasterInfo.of("period_fundamental")
         periods_s, is_bound = table["period_fundamental_s"], table["period_is_lower_bound"]
         is_same = (periods_s == table["period_s"])[table["source"] == HVSR.source].all()
-        fit = partial(self._fit, info.name, periods_s, errors=self.mode_errors, reference=HVSR.source)
+        fit = partial(
+            self._fit, info.name, periods_s, errors=self.mode_errors, reference=HVSR.source
+        )
         # A second kriging of the same periods would differ only by chance.
         is_same &= mapped.reference == HVSR.source
         fitted = mapped if is_same else fit(is_bound, own_grounds=self.flat)
@@ -173,7 +183,9 @@ class _PeriodMapper:
         if fitted is not mapped:
             return self.write(fitted, info, is_told=False)
         median, sigma = copies = tuple(self._copies(period, info))
-        return QuantityMaps(rasters=copies, map=Mapped(median, sigma, period.coverage), fitted=fitted)
+        return QuantityMaps(
+            rasters=copies, map=Mapped(median, sigma, period.coverage), fitted=fitted
+        )
 
     def _overruled_peaks(self, fitted: FittedQuantity) -> tuple[OwnGround, ...]:
         """H/V points keep their ground where the shorter columns round them would hide them."""
@@ -238,7 +250,9 @@ class _PeriodMapper:
         measured_s, kriging = floored_s.mask(is_bound), Kriging()
         if name in ("period", "period_fundamental"):
             kriging = period_kriging(self.area.settings)
-            measured_s, errors = with_flat_ground(self.flat, self.sites, measured_s, errors, SHORTEST_PERIOD_S)
+            measured_s, errors = with_flat_ground(
+                self.flat, self.sites, measured_s, errors, SHORTEST_PERIOD_S
+            )
         # A column can miss a deeper contrast, and the 50 m rule can be off either way.
         plausible = PLAUSIBLE_OFFSETS
         if (self.table["source"][periods_s.index] == HVSR.source).any():
@@ -267,7 +281,9 @@ class _PeriodMapper:
             yield derive_raster(self.workspace, copy, [source], np.positive)
 
 
-def _compare_with_neighbours(area: MapArea, table: pd.DataFrame, fitted: FittedQuantity) -> StageResult:
+def _compare_with_neighbours(
+    area: MapArea, table: pd.DataFrame, fitted: FittedQuantity
+) -> StageResult:
     validation, rows = fitted.kriging.validate(), fitted.rows
     # Kriging may have seen another value than the site's `period_s`, so the ratio is carried over.
     own_s = table["period_s"][rows].clip(lower=SHORTEST_PERIOD_S)

@@ -1,15 +1,21 @@
 """Where one more H/V point would help most."""
 
 import math
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from microzone.model.arrays import Floats
 from microzone.pipeline.buildings.footprints import standing_points
+from microzone.pipeline.geology import Codes
+from microzone.pipeline.surfaces.fitted_quantity import FittedQuantity
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
+from microzone.pipeline.surfaces.map_area import MapArea
 from microzone.pipeline.workspace import StageResult
 from microzone.surface import Targets, suggest_sites
 from microzone.surface.grid import Grid
@@ -36,12 +42,22 @@ def suggest_survey(
     judged = buildings is not None and buildings["probability"].notna().any()
     targets = _targets(buildings, band) if judged else None
     candidates = easting[inside], northing[inside]
-    places = []
-    if targets and "period_lower_bound" in ground.judged:
+    places = _in_unsampled_units(area, ground.period_surface, buildings, judged)
+    if targets and "period_at_least" in ground.judged:
         waiting = _above_lower_bounds(ground, targets)
         reach_m = ground.base.coverage.distance_m
-        places = _cover(np.column_stack(candidates), waiting, reach_m, count)
-    places += suggest_sites(ground.period_surface, candidates, targets, count=count - len(places))
+        places += _cover(np.column_stack(candidates), waiting, reach_m, count - len(places))
+    fitted = ground.period_surface
+
+    def grounds(easting: ArrayLike, northing: ArrayLike) -> Codes:
+        return fitted.grounds_at(area.spots(np.column_stack([easting, northing])))
+
+    if targets:
+        targets = replace(targets, units=grounds(targets.easting, targets.northing))
+    left = max(count - len(places), 0)
+    places += suggest_sites(
+        fitted.kriging, candidates, targets, count=left, units=grounds(*candidates)
+    )
     points = gpd.GeoSeries.from_xy(
         [place.easting for place in places], [place.northing for place in places], crs=area.crs
     )
@@ -54,16 +70,38 @@ def suggest_survey(
         "verdicts_settled": gains if judged else np.nan,
         "variance_share": np.nan if judged else gains,
     }
+    if area.geology:
+        columns["geology_unit"] = pd.array(area.geology.names_at(points.x, points.y), "str")
     return StageResult(layers={"survey_suggestions": gpd.GeoDataFrame(columns, geometry=points)})
+
+
+def _in_unsampled_units(
+    area: MapArea, fitted: FittedQuantity, buildings: gpd.GeoDataFrame | None, judged: bool
+) -> list[Suggestion]:
+    """A place well inside each unit that has no period, those with the most buildings first."""
+    unsampled = area.units.keys() - set(area.geology.at(*fitted.points.T).tolist())
+    standing = np.empty((0, 2))
+    if unsampled and buildings is not None:
+        standing = np.column_stack(standing_points(buildings.geometry.to_numpy()))
+    under, places = area.geology.at(*standing.T), []
+    for code in sorted(
+        unsampled, key=lambda code: (-np.sum(under == code), -area.units[code].area)
+    ):
+        parts, own = shapely.get_parts(area.units[code]), standing[under == code]
+        part = max(parts, key=lambda part: (shapely.intersects_xy(part, *own.T).sum(), part.area))
+        (centre, edge), gain = (
+            shapely.maximum_inscribed_circle(part).coords,
+            len(own) if judged else np.nan,
+        )
+        if len(own) or 2 * math.dist(centre, edge) >= area.grid.cell_m:
+            places.append(Suggestion(0, *centre, float(gain)))
+    return places
 
 
 def _above_lower_bounds(ground: GroundMaps, targets: Targets) -> Floats:
     """The positions of the buildings that no profile can clear, because it ends above rock."""
-    is_bound, least_s = (
-        ground.judged[name].sample(targets.easting, targets.northing)
-        for name in ("period_lower_bound", "period_fundamental")
-    )
-    is_open = (is_bound == 1) & (np.exp(targets.ln_period) > targets.band[1] * least_s)
+    least_s = ground.judged["period_at_least"].sample(targets.easting, targets.northing)
+    is_open = np.exp(targets.ln_period) >= targets.band[0] * least_s
     return np.asarray(np.column_stack([targets.easting, targets.northing])[is_open])
 
 
