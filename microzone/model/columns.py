@@ -47,6 +47,7 @@ _POSITION = (
     Column("latitude", format=".6f", shown=()),
 )
 _LIQUEFACTION_NOTE = Column("liquefaction_note", "liq_note")
+_GEOLOGY_UNIT = Column("geology_unit", "geo_unit")
 _STATUS = (
     Column("liquefaction_status", "liq_status", codes="liquefaction_status"),
     Column("liquefaction_missing", "liq_lacks", codes="liquefaction_missing", shown=()),
@@ -89,6 +90,11 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("period_second_peak_s", "t_peak2_s"),
         Column("period_third_peak_s", "t_peak3_s"),
         Column("rock_depth_m", "rock_z_m"),
+        Column("bedrock_depth_m", "bedrock_m"),
+        Column("bedrock_is_lower_bound", "rock_below"),
+        Column("hole_depth_m", "hole_m"),
+        Column("ground_level_m", "level_m"),
+        _GEOLOGY_UNIT,
         Column("period_rms_s", "t_rms_s"),
         Column("period_mean_s", "t_mean_s"),
         Column("period_mexico_s", "t_mexico_s"),
@@ -188,6 +194,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("period_ratio", "t_ratio", format=".2f", shown=_BRIEF),
         Column("in_band", shown=()),
         Column("reason", shown=_BRIEF),
+        _GEOLOGY_UNIT,
         Column("tbdy_class"),
         _LPI,
         Column("lpi_sigma"),
@@ -266,6 +273,17 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("factor_of_safety", "safety", format=".2f"),
         Column("triggering_probability", "trig_prob", format=".0%"),
         Column("depth_m", "test_z_m"),
+    ),
+    "geology": (
+        Column("description", "descr"),
+        Column("rock_basis", codes="geology.basis"),
+        Column("period_sites", "t_sites"),
+        Column("vs30_min_m_s", "vs30_min"),
+        Column("vs30_max_m_s", "vs30_max"),
+        Column("bedrock_min_m", "rock_min_m"),
+        Column("bedrock_max_m", "rock_max_m"),
+        Column("water_min_m", "wat_min_m"),
+        Column("water_max_m", "wat_max_m"),
     ),
     "survey_suggestions": (
         *_POSITION,

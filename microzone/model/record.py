@@ -209,6 +209,24 @@ class LiquefactionRecord(TypedDict, total=False):
     validation: dict[str, float]
 
 
+class DepthLawRecord(TypedDict):
+    """Depth to bedrock = a · f^b, in metres and hertz. A law from elsewhere has no `pairs`."""
+
+    name: str
+    unit: str | None
+    a: float
+    b: float
+    pairs: int
+    sigma_ln: float
+
+
+class BedrockRecord(TypedDict):
+    """`sites` counts those `reached`, `not_reached`, and the peaks `by_law` and `by_profile`."""
+
+    sites: dict[str, int]
+    laws: list[DepthLawRecord]
+
+
 class Results(TypedDict, total=False):
     """What the stages add to the record."""
 
@@ -216,6 +234,7 @@ class Results(TypedDict, total=False):
     actions: ActionRecord
     surfaces: dict[str, SurfaceRecord]
     hazard: dict[str, float]
+    bedrock: BedrockRecord
     period_breaks_s: list[float]
     zone_min_area_m2: float
     caveats: list[CaveatRecord]

@@ -18,6 +18,8 @@ from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
 from microzone.pipeline.preflight import Plan
 from microzone.pipeline.response.stage import analyse_response
+from microzone.pipeline.surfaces.bedrock import map_bedrock
+from microzone.pipeline.surfaces.geology_layers import describe_geology
 from microzone.pipeline.surfaces.ground_maps import map_ground
 from microzone.pipeline.surfaces.groundwater import map_groundwater
 from microzone.pipeline.surfaces.hazard import map_hazard
@@ -56,12 +58,13 @@ def run_stages(
         record={"resonance": rules.as_record()},
     )
     with clock.stage("surfaces"):
-        ground, water, terrain, liquefaction = together(
+        ground, water, terrain, liquefaction, bedrock = together(
             workspace,
             lambda work: map_ground(work, settings.site_class, settings.strain, area, sites),
             lambda work: map_groundwater(work, area, sites),
             lambda work: map_slope(work, area),
             lambda work: map_liquefaction(work, area, sites, settings.liquefaction.magnitude),
+            lambda work: map_bedrock(work, settings.bedrock, settings.period, area, sites),
         )
         hazard = map_hazard(workspace, settings.hazard, sites, ground)
 
@@ -71,7 +74,9 @@ def run_stages(
             part = ResponsePart.of(settings)
             response = analyse_response(workspace, part, area, sites, ground.period)
             ground = ground.judging_also(response)
-    maps = combine(ground, hazard, water, terrain, plan.liquefaction, liquefaction, response)
+    maps = combine(
+        ground, hazard, bedrock, water, terrain, plan.liquefaction, liquefaction, response
+    )
     with clock.stage("shaking"):
         screening = prepare_screening(settings.actions, settings.hazard, rules, survey, area)
         shaking = map_shaking(workspace, screening, ground, maps)
@@ -116,4 +121,5 @@ def run_stages(
     results = combine(
         given, maps, shaking, storeys, zoned, verdicts, planned, damage, suggestions, grid, carried
     )
-    return combine(results, rank_caveats(results.record, ground.judged, buildings))
+    geology = describe_geology(area, sites.table, survey.faults, results.layers.get("buildings"))
+    return combine(results, geology, rank_caveats(results.record, ground.judged, buildings))

@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from microzone.ground.unit_names import names_rock
-from microzone.model.arrays import Floats, Mask, Shapes
+from microzone.model.arrays import Mask, Shapes
 from microzone.surface.grid import Grid
 
 Codes = NDArray[np.intp]

@@ -44,8 +44,8 @@ def logged_rock_top_m(survey: Survey) -> pd.Series:
 def tests_of_the_ground(tests: pd.DataFrame, rock_top_m: pd.Series) -> pd.DataFrame:
     """The tests that tell the ground's stiffness.
 
-    A refusal in fill has met a brick, so it is left out. A hole that goes on in rock, where drillers
-    core instead of testing, gets a refusal there, which is marked `cored`.
+    A refusal in fill has met a brick, so it is left out. A hole that goes on in rock, where
+    drillers core instead of testing, gets a refusal there, which is marked `cored`.
     """
     is_stopped = tests["refusal"].astype(bool) | tests["penetration_mm"].notna()
     is_blocked = is_stopped & (_kinds(tests["soil"]) == "fill")

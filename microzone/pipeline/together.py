@@ -19,6 +19,7 @@ A = TypeVar("A")
 B = TypeVar("B")
 C = TypeVar("C")
 D = TypeVar("D")
+E = TypeVar("E")
 Stage = Callable[[Workspace], A]
 
 
@@ -30,6 +31,10 @@ def together(workspace: Workspace, a: Stage[A], b: Stage[B], c: Stage[C], /) -> 
 def together(
     workspace: Workspace, a: Stage[A], b: Stage[B], c: Stage[C], d: Stage[D], /
 ) -> tuple[A, B, C, D]: ...
+@overload
+def together(
+    workspace: Workspace, a: Stage[A], b: Stage[B], c: Stage[C], d: Stage[D], e: Stage[E], /
+) -> tuple[A, B, C, D, E]: ...
 def together(workspace: Workspace, /, *stages: Stage[Any]) -> tuple[Any, ...]:
     """The result of each stage. Progress and the first failure come in the stages' order.
 

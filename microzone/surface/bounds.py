@@ -55,7 +55,7 @@ def unsettled(
     """Which bounds no measured site of their unit settles, given `FittedKriging.bound_chances`.
 
     A site that is near settles a bound that does not contradict it. But if other sites of its
-    source ended as bounds, it got through because the value is low there, so it must clear the bound.
+    source ended as bounds, it may stand where the value is low, so it must clear the bound.
     """
     is_open = is_bound.copy()
     if is_bound.all() or not is_bound.any():

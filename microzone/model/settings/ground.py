@@ -22,6 +22,16 @@ class PeriodSettings(Section):
     bedrock_vs_m_s: RockVs = Field(760.0, description="Vs from which a layer is bedrock")
 
 
+class BedrockSettings(Section):
+    """`[bedrock]`: the depth of bedrock under H/V points."""
+
+    law: (
+        Literal["ibs_von_seht", "parolai", "birgoren", "van_noten"]
+        | tuple[Annotated[float, Field(ge=5, le=1000)], Annotated[float, Field(ge=-3, le=-0.5)]]
+        | None
+    ) = Field(None, description="A published law, or [a, b] of a f^b; else from the survey")
+
+
 class SiteClassSettings(Section):
     """`[site_class]`: Vs30 and the class that follows from it."""
 

@@ -12,6 +12,7 @@ from microzone.model.settings.buildings import (
     ResonanceSettings,
 )
 from microzone.model.settings.ground import (
+    BedrockSettings,
     PeriodSettings,
     SiteClassSettings,
     SptSettings,
@@ -59,6 +60,7 @@ class Settings(Section):
     spt: SptSettings = SptSettings()
     cone: ConeSettings = ConeSettings()
     strain: StrainSettings = StrainSettings()
+    bedrock: BedrockSettings = BedrockSettings()
     terrain: TerrainSettings = TerrainSettings()
     surface: SurfaceSettings = SurfaceSettings()
     zones: ZoneSettings = ZoneSettings()

@@ -21,7 +21,7 @@ from microzone.model.phrases import message
 from microzone.model.quantities import LOG
 from microzone.model.rasters import RasterInfo
 from microzone.model.record import DepthLawRecord
-from microzone.model.settings.ground import BedrockSettings
+from microzone.model.settings.ground import BedrockSettings, PeriodSettings
 from microzone.pipeline.geology import NO_UNIT
 from microzone.pipeline.sites import Sites, peak_errors_ln, relation_errors_ln
 from microzone.pipeline.surfaces.fitted_quantity import FittedQuantity, SiteErrors, fit_quantity
@@ -74,13 +74,17 @@ class _BedrockSurface(FittedQuantity):
 
 
 def map_bedrock(
-    workspace: Workspace, settings: BedrockSettings, rock_vs_m_s: float, area: MapArea, sites: Sites
+    workspace: Workspace,
+    settings: BedrockSettings,
+    period: PeriodSettings,
+    area: MapArea,
+    sites: Sites,
 ) -> StageResult:
-    """Write `bedrock_depth` with its sigma and mask of bounds, and `bedrock_elevation` if it can."""
+    """Write `bedrock_depth` with its sigma and mask of bounds, and `bedrock_elevation`."""
     table = sites.table[sites.table.geometry.notna()]
     depth_m = table["bedrock_depth_m"].clip(lower=_SHALLOWEST_M).dropna()
     is_bound = table["bedrock_is_lower_bound"][depth_m.index].astype(bool)
-    from_peaks, laws = _from_peaks(settings, rock_vs_m_s, area, sites, depth_m[~is_bound])
+    from_peaks, laws = _from_peaks(settings, period.bedrock_vs_m_s, area, sites, depth_m[~is_bound])
     values_m = pd.concat([depth_m[~is_bound], from_peaks["depth_m"].clip(lower=_SHALLOWEST_M)])
     if len(values_m) < FEWEST_SITES:
         has_peaks = (table["source"] == HVSR.source).sum() >= FEWEST_SITES

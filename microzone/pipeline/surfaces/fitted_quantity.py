@@ -189,7 +189,7 @@ def fit_quantity(
     plausible: tuple[float, float] = PLAUSIBLE_OFFSETS,
     assumed_sigma: float = ASSUMED_SIGMA,
 ) -> FittedQuantity:
-    """Fit `values`, and the bounds of the sites that have none. All are indexed by rows of the sites.
+    """Fit `values`, and the bounds of the sites that have none, each indexed by its site's row.
 
     `errors` cover all sites. `unchanged` sources get no offsets, and `plausible` limits what an
     offset can be. Each unit has its own fit and its own offsets, unless it is not `by_unit`.
