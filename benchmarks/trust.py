@@ -173,7 +173,7 @@ def try_city(folder: Path, survey: str, depth: str, seed: int) -> Counter:
     is_all_clear = is_clear & ~is_within(mapped("period"), CLEARLY)
     return Counter(
         buildings=len(error),
-        holds=np.where(is_bound, error >= 0, abs(error) <= reach).sum(),
+        holds=np.where(is_bound, true_s >= mapped("period_at_least"), abs(error) <= reach).sum(),
         bounds=is_bound.sum(),
         reach=reach[~is_bound].sum(),
         resonant=is_resonant.sum(),

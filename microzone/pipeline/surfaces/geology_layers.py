@@ -72,7 +72,7 @@ def _units(area: MapArea, sites: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     }
     for name, column, bound in _RANGES:
         given = sites.reindex(columns=[column, bound])
-        measured = given[column].mask(given[bound].fillna(False).astype(bool)).groupby(of_site)
+        measured = given[column].mask(given[bound].astype("boolean").fillna(False)).groupby(of_site)
         for end in ("min", "max"):
             columns[name.format(end)] = measured.agg(end).reindex(codes).to_numpy(float)
     return gpd.GeoDataFrame(columns, geometry=shapes, crs=area.crs)

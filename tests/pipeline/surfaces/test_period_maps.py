@@ -110,7 +110,8 @@ def test_a_few_hv_points_settle_the_short_profiles_near_them_alone(tmp_path, row
     assert value_at(study, "period_fundamental", *place) == pytest.approx(2.2, rel=0.1)
     assert not value_at(study, "period_lower_bound", *place).any()
     assert value_at(study, "period_lower_bound", [1800], [1800]) == 1
-    assert value_at(study, "period_fundamental", [1800], [1800]) == pytest.approx(0.5, rel=0.1)
+    assert value_at(study, "period_at_least", [1800], [1800]) == pytest.approx(0.5, rel=0.1)
+    assert value_at(study, "period_fundamental", [1800], [1800]) > 2
 
 
 def test_holes_that_reach_rock_at_the_rim_do_not_settle_the_middle(tmp_path):
