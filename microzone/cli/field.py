@@ -1,4 +1,4 @@
-"""The commands hvsr, array, invert and downhole."""
+"""The commands hvsr, array, masw, invert and downhole."""
 
 from pathlib import Path
 from typing import Annotated
@@ -83,6 +83,67 @@ def array(
     options.deliver("array", results, settings)
 
 
+@commands.command(cls=LenientCommand)
+@with_field_options
+def masw(
+    options: FieldOptions,
+    files: Files,
+    positions: PositionsOption = None,
+    site: Annotated[
+        str | None, typer.Option(metavar="ID", help="All files are one line, with this id.")
+    ] = None,
+    at: Annotated[
+        str | None, typer.Option(metavar="LON,LAT", help="Where the middle of a single line is.")
+    ] = None,
+    separate: Annotated[
+        bool, typer.Option("--separate", help="Each file is a line; else each folder is.")
+    ] = False,
+    spacing: Annotated[
+        float | None, typer.Option(metavar="M", help="Between geophones, if the file does not say.")
+    ] = None,
+    offset: Annotated[
+        float | None,
+        typer.Option(metavar="M", help="From the source to the nearest geophone, likewise."),
+    ] = None,
+    rate: Annotated[
+        float | None, typer.Option(metavar="HZ", help="Samples a second, likewise.")
+    ] = None,
+    ignore_headers: Annotated[
+        bool, typer.Option("--ignore-headers", help="Let these three flags overrule the files.")
+    ] = False,
+    band: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LOW,HIGH", help="Keep only this band in Hz, or SITE=LOW,HIGH."),
+    ] = None,
+) -> None:
+    """Rayleigh dispersion curves from shots into lines of geophones (MASW)."""
+    from microzone.commands.field.masw import process_masw
+
+    # A site's name may hold dots, so its band cannot be a dotted setting.
+    bands = dict(options.settings({}).records.masw_bands_hz)
+    for name, _, text in (each.rpartition("=") for each in band or ()):
+        bands[name.strip()] = parse_pair(
+            "--band", text, message("console.two_frequencies"), "10,40"
+        )
+    settings = options.settings(
+        {
+            "input.positions": positions,
+            "records.spacing_m": spacing,
+            "records.offset_m": offset and abs(offset),
+            "records.rate_hz": rate,
+            "records.ignore_headers": ignore_headers or None,
+            "records.masw_band_hz": bands.pop("", None),
+            "records.masw_bands_hz": bands,
+        }
+    )
+    position = parse_position(at) if at else None
+    with show_progress() as progress:
+        results = process_masw(
+            files, settings, progress, site_id=site, position=position, separate=separate
+        )
+    options.deliver("masw", results, settings)
+
+
 @commands.command()
 @with_field_options
 def invert(
@@ -106,6 +167,9 @@ def invert(
         list[str] | None,
         typer.Option(metavar="DEPTH=VP", help="Vp from this depth down (repeatable)."),
     ] = None,
+    site: Annotated[
+        str | None, typer.Option(metavar="ID", help="All curves are of one site, with this id.")
+    ] = None,
 ) -> None:
     """Vs profiles from dispersion curves, or from Dinver's model files."""
     from microzone.commands.field.invert import invert_curves
@@ -122,7 +186,7 @@ def invert(
         }
     )
     with show_progress() as progress:
-        results = invert_curves(files, settings, progress)
+        results = invert_curves(files, settings, progress, site_id=site)
     options.deliver("invert", results, settings)
 
 

@@ -12,7 +12,7 @@ from microzone.model.phrases import Message, message
 _NUMBER = r"\d*[.,]?\d+"
 _NUMBER_FLAGS = frozenset(
     ("--period", "--sigma", "--level", "--dt", "--highpass", "--damping", "--window", "--offset")
-)
+) | {"--spacing", "--rate"}
 
 
 class LenientCommand(TyperCommand):

@@ -14,7 +14,7 @@ from microzone.signals.layerings import Layering, PWaves, random_drops
 
 MIN_POINTS = 4
 _MAX_POINTS = 30
-_SHALLOWEST_IN_WAVELENGTHS, _DEEPEST_IN_WAVELENGTHS = 1 / 4, 1 / 2
+_SHALLOWEST_IN_WAVELENGTHS, DEEPEST_IN_WAVELENGTHS = 1 / 4, 1 / 2
 _STARTS, _SAMPLES = 48, 64
 _SEARCH_STEPS, _SAMPLE_STEPS = 12, 5
 # No curve is followed more closely than this share of its velocity.
@@ -148,7 +148,7 @@ def invert_dispersion(
         raise ValueError("a model needs two layers or more")
     frequencies, observed, sigma = curve
     wavelength_m = observed / frequencies
-    resolved_m = float(_DEEPEST_IN_WAVELENGTHS * wavelength_m.max())
+    resolved_m = float(DEEPEST_IN_WAVELENGTHS * wavelength_m.max())
     family = partial(
         Layering,
         frequencies,

@@ -14,7 +14,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.project import Settings
 from microzone.model.words import quoted
 from microzone.pipeline.records.hvsr import too_short
-from microzone.pipeline.records.tables import as_table
+from microzone.pipeline.records.tables import as_table, curve_table
 from microzone.publish.figures.array import array_figure
 from microzone.readers.records.channels import ChannelChoice, align
 from microzone.readers.records.files import gather_records
@@ -70,7 +70,10 @@ def process_array(
         distance_m=curve.distance_m,
         coherency=curve.coherency,
     )
-    table = _table(site_id, position or (layout.longitude, layout.latitude), curve)
+    points = np.array([curve.frequency_hz, curve.velocity_m_s, curve.sigma_m_s])[:, curve.resolved]
+    table = as_table(
+        [curve_table(site_id, position or (layout.longitude, layout.latitude), *points)]
+    )
     shortest_m, longest_m = curve.wavelength_range_m
     if table.empty:
         cause = message("finding.array_unresolved", shortest=shortest_m, longest=longest_m)
@@ -130,19 +133,3 @@ def _dispersion(stations: pd.DataFrame, window_s: float) -> ArrayDispersion:
         raise InputError(too_short(error, length_s, window_s, "array_window_s")) from error
     except ValueError as error:
         raise InputError(message("finding.record_rate_too_low", rate=rate_hz)) from error
-
-
-def _table(site_id: str, position: tuple[float, float], curve: ArrayDispersion) -> pd.DataFrame:
-    table = pd.DataFrame(
-        {
-            "site_id": site_id,
-            "longitude": position[0],
-            "latitude": position[1],
-            "frequency_hz": curve.frequency_hz,
-            "phase_velocity_m_s": curve.velocity_m_s,
-            "sigma_m_s": curve.sigma_m_s,
-            "wavelength_m": curve.velocity_m_s / curve.frequency_hz,
-        }
-    )[curve.resolved]
-    band_hz = table["frequency_hz"]
-    return as_table([table.assign(band_low_hz=band_hz.min(), band_high_hz=band_hz.max())])

@@ -18,6 +18,7 @@ from microzone.model.settings.project import Settings
 from microzone.model.settings.records import RecordSettings
 from microzone.pipeline.executor import open_executor
 from microzone.pipeline.records.dinver import dinver_profiles, spread_columns
+from microzone.pipeline.records.joined_curves import join_curves
 from microzone.pipeline.records.tables import as_table
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.publish.figures.profiles import inversion_figure, models_figure
@@ -44,11 +45,15 @@ class _Curve:
 
 
 def invert_curves(
-    paths: Sequence[Path], settings: Settings, progress: Progress = no_progress
+    paths: Sequence[Path],
+    settings: Settings,
+    progress: Progress = no_progress,
+    *,
+    site_id: str | None = None,
 ) -> FieldResults:
-    """The `invert` command: layers and a figure for each site of each file."""
+    """The `invert` command: layers and a figure for each site. `site_id` makes them all one."""
     findings: list[Finding] = []
-    parts, curves = [], []
+    parts, sites, curves = [], [], []
     figures: list[SiteFigure] = []
     language = settings.output.language
     with gather_files(paths, findings) as gathered:
@@ -62,9 +67,10 @@ def invert_curves(
                     draw = partial(models_figure, name, language, models.top_m, models.vs_m_s)
                     figures.append((name, draw))
                     continue
-                for site in read_curves(file, settings.input, settings.records.wave, findings):
-                    with setting_aside(findings):
-                        curves.append(_prepare(site, settings.records, findings))
+                sites += read_curves(file, settings.input, settings.records.wave, findings)
+    for site in join_curves(sites, findings, site_id):
+        with setting_aside(findings):
+            curves.append(_prepare(site, settings.records, findings))
     for curve, inversion in _search(curves, settings, progress):
         layers = _layers(curve.site, inversion, settings)
         remarks = _remarks(curve, inversion, settings.records, layers["vs30_sigma_ln"][0])

@@ -37,7 +37,7 @@ class SiteOverride(Section):
 
 
 class RecordSettings(Section):
-    """`[records]`: H/V records, arrays, dispersion curves and travel times."""
+    """`[records]`: H/V records, arrays, MASW shots, dispersion curves and travel times."""
 
     window_s: float = Field(60.0, ge=2, le=3600, description="Length of the H/V windows")
     taper: float = Field(0.1, ge=0, le=1, description="Share of a window under the Tukey taper")
@@ -66,6 +66,19 @@ class RecordSettings(Section):
     sites: dict[str, SiteOverride] = Field({}, description="Overrides, by site")
 
     array_window_s: float = Field(30.0, ge=2, le=600, description="Length of an array's windows")
+
+    spacing_m: float | None = Field(
+        None, ge=0.05, le=50, description="Between the geophones of shots that do not state it"
+    )
+    offset_m: float | None = Field(
+        None, ge=0, le=500, description="From the source to the nearest geophone, likewise"
+    )
+    rate_hz: float | None = Field(None, ge=50, le=1e5, description="Samples a second, likewise")
+    ignore_headers: bool = Field(
+        False, description="Use the spacing, offset and rate given, even where shots state theirs"
+    )
+    masw_band_hz: Band | None = Field(None, description="Keep only these frequencies of MASW")
+    masw_bands_hz: dict[str, Band] = Field({}, description="The same, for single lines by their id")
 
     layers: int = Field(5, ge=2, le=12, description="Layers of an inversion, with the half-space")
     reversals: bool = Field(False, description="Let an inverted layer be slower than the one above")

@@ -35,7 +35,8 @@ def inversion_figure(
     summary: Mapping[str, float],
 ) -> Figure:
     """`observed` is frequency, velocity and error; `summary`, a row of the command's table."""
-    subtitle = phrase("field_figure.inversion", language, **summary)
+    is_shallow = summary["resolved_depth_m"] < _LEAST_DEPTH_SHOWN_M
+    subtitle = phrase(f"field_figure.inversion{'_shallow' * is_shallow}", language, **summary)
     figure, (axes, profile) = site_page(site_id, subtitle, (3, 2))
     axes.set_xscale("log")
     measured, fitted = (phrase(f"field_figure.{key}", language) for key in ("measured", "best"))
@@ -60,7 +61,8 @@ def inversion_figure(
     resolved_m = summary["resolved_depth_m"]
     label = phrase("field_figure.resolved_depth", language)
     profile.axhline(resolved_m, color=ORANGE, linestyle="--", label=label)
-    _draw_models(profile, top_m, vs_m_s, 1.15 * max(resolved_m, _LEAST_DEPTH_SHOWN_M), language)
+    depth_m = 1.15 * max(resolved_m, _LEAST_DEPTH_SHOWN_M)
+    _draw_models(profile, top_m, vs_m_s, depth_m, language, resolved_m)
     return figure
 
 
@@ -131,8 +133,12 @@ def _draw_models(
     vs_m_s: Sequence[np.ndarray],
     depth_m: float,
     language: Language,
+    resolved_m: float = np.inf,
 ) -> None:
-    best, *others = (_steps(*model, depth_m) for model in zip(top_m, vs_m_s, strict=True))
+    """The best model ends where its profile in the table does."""
+    kept = top_m[0] < resolved_m
+    best = _steps(top_m[0][kept], vs_m_s[0][kept], min(depth_m, resolved_m))
+    others = [_steps(*model, depth_m) for model in zip(top_m[1:], vs_m_s[1:], strict=True)]
     shown = others[:: len(others) // _MAX_MODELS_DRAWN + 1]
     label = phrase("field_figure.acceptable", language)
     axes.add_collection(LineCollection(shown, color=PALE, linewidth=0.6, label=label, zorder=1))

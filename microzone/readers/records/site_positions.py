@@ -26,11 +26,11 @@ RECORD_FILE = Field(
 
 
 def read_listed_positions(
-    path: Path, options: InputSettings, findings: list[Finding]
+    path: Path, options: InputSettings, findings: list[Finding], further: Sequence[Field] = ()
 ) -> pd.DataFrame:
     table = read_table(
         InputFile(path=path),
-        [SITE_ID, RECORD_FILE, REMARK],
+        [SITE_ID, RECORD_FILE, REMARK, *further],
         options.model_copy(update={"positions": None}),
         positions=True,
         headerless=[SITE_ID, X, Y],
