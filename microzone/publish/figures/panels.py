@@ -77,7 +77,7 @@ class Panel:
         level = box.y0 - 3 if is_titled_below else box.y1 + 1
         for x, tick in zip(xs, self.across.ticks, strict=True):
             label = self._number(tick)
-            inset = 0.7 * len(label)  # Clear of the next panel's first number.
+            inset = 0.6 * len(label) + 0.7  # Clear of the next panel's first number.
             page.text(min(max(x, box.x0 + inset), box.x1 - inset), level, label, 6, ha="center")
         rows = wrap(title, box.width - 1, TEXT_PT, True, most_lines=2)
         first = level - 3.5 if is_titled_below else level + 3.2 + 2.8 * (len(rows) - 1)

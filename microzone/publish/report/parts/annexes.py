@@ -12,13 +12,13 @@ from microzone.model.liquefaction import CPT_LAYER, SPT_LAYER
 from microzone.publish.figures.hv_plot import hv_plot
 from microzone.publish.figures.logs import Borehole, borehole_sheets, cone_log, depths, profile_log
 from microzone.publish.print.keys import KeyGroup, lithology_keys
-from microzone.publish.report.blocks import Blocks, Column, Paragraph, Table
+from microzone.publish.report.blocks import Blocks, Column, Paragraph, Prompt, Table
 from microzone.publish.report.parts import site_values as values
 from microzone.publish.report.writer import NOTHING, Writer, filled, joined, short
 
 _SESAME = "sesame_"
 _SPT_STEPS = {
-    "fines_pct": ".0f", "plasticity_index": ".0f", "total_stress_kpa": ".0f",
+    "total_stress_kpa": ".0f",
     "effective_stress_kpa": ".0f", "n1_60": ".1f", "n1_60f": ".1f", "resistance_kpa": ".1f",
     "demand_kpa": ".1f", "factor_of_safety": ".2f",
 }  # fmt: skip
@@ -28,6 +28,10 @@ def borehole_logs(writer: Writer) -> Blocks:
     holes = values.sites_of(writer, *values.HOLE_SOURCES)
     if holes.empty:
         return
+    if not values.has_logs(writer):
+        yield Prompt(writer.say("prompt.old_logs"))
+        if writer.layer(SPT_LAYER).empty:
+            return
     yield Paragraph(writer.say("annex.logs"))
     intervals, samples, checks = (
         _by_site(writer.layer(n)) for n in ("lithology", "samples", SPT_LAYER)
@@ -130,30 +134,65 @@ def laboratory_table(writer: Writer) -> Blocks:
 
 
 def liquefaction_tables(writer: Writer) -> Blocks:
-    if not (checks := _by_site(writer.layer(SPT_LAYER))):
-        return
-    yield Paragraph(writer.say("annex.calculation"), link="liquefaction")
+    checks, cones = (_by_site(writer.layer(name)) for name in (SPT_LAYER, CPT_LAYER))
+    if checks:
+        yield Paragraph(writer.say("annex.calculation"), link="liquefaction")
+    if cones:
+        yield Paragraph(writer.say("annex.cone_calculation"))
     tests = _by_site(values.spt_tests(writer))
     for fid, site in _numbered(values.sites_of(writer)):
-        if (rows := checks[fid]).empty:
+        if fid in checks:
+            columns = _spt_columns(writer, checks[fid], tests[fid])
+        elif fid in cones:
+            columns = _cone_columns(writer, cones[fid])
+        else:
             continue
-        refusals = tests[fid]["depth_m"][tests[fid]["refusal"]] if len(tests[fid]) else []
-        blows = rows["spt_n"].map(writer.number).mask(rows["depth_m"].isin(refusals), "R")
-        columns: list[Column] = [
-            writer.numbers("depth_m", rows["depth_m"], ".2f"),
-            writer.figures("blows", blows),
-            *(writer.numbers(name, rows[name], spec) for name, spec in _SPT_STEPS.items()),
-            writer.words("outcome", (_outcome(writer, code) for code in rows["outcome"])),
-        ]
-        note = writer.say(
-            "annex.basis",
-            pga=site["surface_pga_g"],
-            water=writer.number(values.finite(site["design_water_depth_m"]), ".1f"),
-            lpi=values.at_least(writer, site["lpi"], site["lpi_is_lower_bound"]),
+        water_m = values.finite(site["design_water_depth_m"])
+        note = joined(
+            writer.say("annex.shaking", pga=site["surface_pga_g"]),
+            writer.say("annex.design_water", depth=water_m) if pd.notna(water_m) else "",
+            f"LPI: {values.at_least(writer, site['lpi'], site['lpi_is_lower_bound'])}.",
+            writer.stored(values.text(site["liquefaction_note"])),
         )
-        remark = writer.stored(values.text(site["liquefaction_note"]))
         title = writer.say("annex.liquefaction", name=short(site["site_id"]))
-        yield Table("calculation", columns, joined(note, remark), title)
+        yield Table("calculation", columns, note, title)
+
+
+def _spt_columns(writer: Writer, checks: pd.DataFrame, tests: pd.DataFrame) -> list[Column]:
+    is_refusal = checks["depth_m"].isin(tests["depth_m"][tests["refusal"]])
+    is_assumed = checks.reindex(columns=["fines_from"])["fines_from"] == "assumed"
+    fines = (
+        writer.number(pct, ".0f") + "*" * mark
+        for pct, mark in zip(checks["fines_pct"], is_assumed, strict=True)
+    )
+    plasticity = (
+        values.laboratory(writer, "plasticity_index", pi) for pi in checks["plasticity_index"]
+    )
+    return [
+        writer.numbers("depth_m", checks["depth_m"], ".2f"),
+        writer.figures("blows", checks["spt_n"].map(writer.number).mask(is_refusal, "R")),
+        writer.figures("fines_pct", fines),
+        writer.figures("plasticity_index", plasticity),
+        *(writer.numbers(name, checks[name], spec) for name, spec in _SPT_STEPS.items()),
+        writer.words("outcome", (_outcome(writer, code) for code in checks["outcome"])),
+    ]
+
+
+def _cone_columns(writer: Writer, checks: pd.DataFrame) -> list[Column]:
+    """A row for each metre, since a sounding has a reading every centimetre or two."""
+    fails_m = (checks["bottom_m"] - checks["top_m"]) * (checks["outcome"] == "liquefies")
+    metres = checks.assign(fails_m=fails_m).groupby(np.ceil(checks["depth_m"]).clip(lower=1))
+    usual = metres[["qc_kpa", "behaviour_index", "qc1ncs", "csr"]].median()
+    return [
+        writer.figures("depth_m", (writer.span(end - 1, end, spec=".0f") for end in usual.index)),
+        writer.numbers("tip", usual["qc_kpa"] / 1000, ".1f"),
+        writer.numbers("behaviour_index", usual["behaviour_index"], ".2f"),
+        writer.numbers("qc1ncs", usual["qc1ncs"]),
+        writer.numbers("csr", usual["csr"], ".2f"),
+        writer.numbers("least_safety", metres["factor_of_safety"].min(), ".2f"),
+        writer.numbers("liquefiable_m", metres["fails_m"].sum(), ".2f"),
+        writer.numbers("lpi_alone", metres["lpi_part"].sum(), ".1f"),
+    ]
 
 
 def _by_site(rows: pd.DataFrame) -> defaultdict[int, pd.DataFrame]:
@@ -172,7 +211,8 @@ def _safety_factor(writer: Writer) -> float:
 
 def _outcome(writer: Writer, code: str) -> str:
     """Only the reason, of a test that was not assessed."""
-    return writer.label(f"liquefaction.outcome.{code}").rpartition(": ")[2]
+    said = writer.label(f"liquefaction.outcome.{code}").rpartition(": ")[2]
+    return said[:1].upper() + said[1:]
 
 
 def _described(writer: Writer, intervals: pd.DataFrame, tests: pd.DataFrame) -> pd.DataFrame:

@@ -61,9 +61,9 @@ def ministry_list(writer: Writer) -> Blocks:
         writer.words("given", (writer.say(key) for key, _ in remarks)),
         writer.words("remark", (text for _, text in remarks)),
     ]
-    yield Paragraph(writer.say("maps.required"))
+    grid = writer.say("maps.grid", crs=crs_name(writer.study))
+    yield Paragraph(joined(writer.say("maps.required"), grid, _sheets(writer)))
     yield Table("ministry", columns)
-    yield Paragraph(joined(writer.say("maps.grid", crs=crs_name(writer.study)), _sheets(writer)))
 
 
 def maps_of(writer: Writer, part: str) -> Blocks:

@@ -9,6 +9,7 @@ import pandas as pd
 from microzone.model.findings import Place, Severity
 from microzone.model.kinds import BOREHOLES, CPT, SOURCES
 from microzone.model.layers import GEOPACKAGE
+from microzone.publish.cartography.districts import districts_title
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.report.blocks import Blocks, Bullets, Heading, Paragraph, Table
 from microzone.publish.report.writer import Writer, short
@@ -58,13 +59,17 @@ def assumptions(writer: Writer) -> Blocks:
     yield Heading(writer.say("inputs.title"))
     columns = [
         writer.words("file", (short(PurePosixPath(path).name) for path in files["path"])),
-        writer.words("holds", (writer.say(f"inputs.{kind}") for kind in files["kind"])),
+        writer.words("holds", (_content(writer, kind) for kind in files["kind"])),
         writer.numbers("rows_used", files["used"]),
         writer.numbers("rows_set_aside", files["set_aside"]),
     ]
     yield Table(
         "inputs", columns, writer.say("inputs.note", count=len(writer.record["input_hashes"]))
     )
+
+
+def _content(writer: Writer, kind: str) -> str:
+    return districts_title(writer.study) if kind == "districts" else writer.say(f"inputs.{kind}")
 
 
 def _about_ground(writer: Writer) -> Iterator[tuple[str, dict[str, object]]]:

@@ -38,22 +38,18 @@ def sites_of(writer: Writer, *sources: str) -> pd.DataFrame:
 
 
 def spt_tests(writer: Writer) -> pd.DataFrame:
-    """As they were logged. Earlier releases kept only the counts that they calculated with."""
-    if len(tests := writer.layer("spt")):
+    """As they were logged. Earlier releases kept only the counts of a liquefaction analysis, in
+    which a refusal is a number like any other."""
+    if len(tests := writer.layer("spt")) or (checks := writer.layer(SPT_LAYER)).empty:
         return tests
-    checks, layers = writer.layer(SPT_LAYER), writer.layer("soil_layers")
-    if checks.empty:
-        if "spt_n" not in layers:
-            return tests
-        checks = layers[layers["spt_n"].notna()]
-        checks = checks.assign(depth_m=(checks["top_m"] + checks["bottom_m"]) / 2)
-    is_refusal = checks["spt_n"] >= writer.study.settings.spt.max_blows
     return checks.assign(
-        blows=checks["spt_n"].round().mask(is_refusal),
-        refusal=is_refusal,
-        penetration_mm=np.nan,
-        kind="unknown",
+        blows=checks["spt_n"].round(), refusal=False, penetration_mm=np.nan, kind="unknown"
     )
+
+
+def has_logs(writer: Writer) -> bool:
+    """False for a study of a release that did not keep them."""
+    return bool({"spt", "lithology", "samples"} & writer.record["layers"].keys())
 
 
 def site_columns(writer: Writer, sites: pd.DataFrame, key: str) -> list[Column]:

@@ -53,7 +53,7 @@ def area(writer: Writer) -> Blocks:
 
 def work(writer: Writer) -> Blocks:
     sites = values.sites_of(writer)
-    depths_m = sites["hole_depth_m"].fillna(sites["profile_depth_m"]).groupby(sites["source"])
+    depths_m = sites["hole_depth_m"].groupby(sites["source"])
     sources = [source for source in SOURCES if source in depths_m.groups]
     of_each = [depths_m.get_group(source) for source in sources]
     columns = [
@@ -102,8 +102,11 @@ def building_stock(writer: Writer) -> Blocks:
 def boreholes(writer: Writer) -> Blocks:
     if (holes := values.sites_of(writer, *values.HOLE_SOURCES)).empty:
         return
-    depths_m = holes["hole_depth_m"].fillna(holes["profile_depth_m"])
-    tests = values.spt_tests(writer).reindex(columns=["site_fid", "blows", "refusal"])
+    if not values.has_logs(writer):
+        yield Table("boreholes", filled(_hole_columns(writer, holes)))
+        return
+    depths_m = holes["hole_depth_m"]
+    tests = writer.layer("spt").reindex(columns=["site_fid", "blows", "refusal"])
     is_refusal = tests["refusal"].astype(bool)
     blows = tests["blows"].mask(is_refusal).groupby(tests["site_fid"])
     counts = pd.DataFrame(
@@ -123,7 +126,7 @@ def boreholes(writer: Writer) -> Blocks:
     tested = writer.say("holes.tests", count=len(tests), refusals=is_refusal.sum())
     yield Paragraph(joined(said, tested * bool(len(tests))), link="borehole_logs")
     columns = [
-        *_hole_columns(writer, holes, depths_m),
+        *_hole_columns(writer, holes),
         writer.numbers("tests", counts["tests"]),
         writer.figures(
             "blows",
@@ -142,15 +145,15 @@ def cones(writer: Writer) -> Blocks:
         "holes.cones", count=len(holes), depths=values.extent(writer, depths_m, ".1f")
     )
     yield Paragraph(said, link="cone_logs")
-    yield Table("cones", filled(_hole_columns(writer, holes, depths_m)))
+    yield Table("cones", filled(_hole_columns(writer, holes)))
 
 
-def _hole_columns(writer: Writer, holes: pd.DataFrame, depths_m: pd.Series) -> list[Column]:
+def _hole_columns(writer: Writer, holes: pd.DataFrame) -> list[Column]:
     waters = zip(holes["water_depth_m"], holes["water_is_lower_bound"], strict=True)
     return [
         *values.site_columns(writer, holes, "hole"),
         writer.numbers("ground_level_m", holes["ground_level_m"], ".1f"),
-        writer.numbers("hole_depth_m", depths_m, ".1f"),
+        writer.numbers("hole_depth_m", holes["hole_depth_m"], ".1f"),
         writer.figures("water_m", (values.water(writer, *each) for each in waters)),
     ]
 

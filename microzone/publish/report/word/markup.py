@@ -8,6 +8,7 @@ TAB = "<w:r><w:tab/></w:r>"
 KEEP_WITH_NEXT = "<w:keepNext/>"
 ON_A_NEW_PAGE = "<w:pageBreakBefore/>"
 
+_NO_GAPS = 'distT="0" distB="0" distL="0" distR="0"'
 _EMU_PER_MM = 36_000
 _NOT_XML = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
@@ -72,7 +73,7 @@ def drawing(number: int, relation: str, size_mm: tuple[float, float], descriptio
     width, height = (round(length * _EMU_PER_MM) for length in size_mm)
     extent, name = f'cx="{width}" cy="{height}"', f'id="{number}" name="Picture {number}"'
     return (
-        f"<w:r><w:drawing><wp:inline><wp:extent {extent}/>"
+        f"<w:r><w:drawing><wp:inline {_NO_GAPS}><wp:extent {extent}/>"
         f'<wp:docPr {name} descr="{escaped(description)}"/>'
         '<wp:cNvGraphicFramePr><a:graphicFrameLocks noChangeAspect="1"/></wp:cNvGraphicFramePr>'
         '<a:graphic><a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture">'
