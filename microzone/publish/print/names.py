@@ -1,6 +1,6 @@
 """Where the names on a map may stand: in areas, beside points, and along lines."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -79,10 +79,12 @@ def name_faults(labels: Labels, view: View, faults: GeoDataFrame, size_pt: float
             named |= {name} if labels.place_above(name, places, lettering) else set()
 
 
-def name_sections(labels: Labels, view: View, sections: GeoDataFrame, size_pt: float) -> None:
+def name_sections(
+    labels: Labels, view: View, sections: Iterable[tuple[str, shapely.Geometry]], size_pt: float
+) -> None:
     """Each end's letter stands just beyond it, or else on the line."""
     lettering = Lettering(size_pt, True, legends.SECTION_LINE.colour)
-    for name, line in zip(sections["name"], sections.geometry, strict=True):
+    for name, line in sections:
         corners = view.to_mm(shapely.get_coordinates(line))
         for text, (end, before) in zip(
             section_ends(name), (corners[:2], corners[:-3:-1]), strict=True

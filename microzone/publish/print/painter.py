@@ -183,7 +183,8 @@ class Painter:
             inset = (lettering.size_mm([theme.stamp]) / 2 + 1) * (1, -1)
             labels.place([theme.stamp], np.add((view.frame.x0, view.frame.y1), inset), lettering)
         if "sections" in overlays:
-            names.name_sections(labels, view, study.layer("sections"), text_pt + 1)
+            lines = study.layer("sections")[["name", "geometry"]].to_numpy()
+            names.name_sections(labels, view, lines, text_pt + 1)
         if theme.subject in ("zones", "areas"):
             rows = study.layer(theme.name)
             names.name_areas(

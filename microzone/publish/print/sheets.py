@@ -24,6 +24,8 @@ from microzone.publish.print.rendering import open_pdf, plain_style
 from microzone.publish.print.series import Series, index_theme, series_of, tiled_themes
 from microzone.publish.print.title_block import TitleBlock
 from microzone.publish.print.view import View, middle
+from microzone.publish.sections import stored_sections
+from microzone.publish.sections.sheet import section_sheet
 
 _SCALE_BLOCK_MM = 22.0
 _NEIGHBOURS_MM = 21.0
@@ -53,14 +55,12 @@ class _Sheets:
     def pages(self) -> Iterator[Page]:
         """Each is drawn over the one before."""
         study, maps, series = self.study, themes(self.study), series_of(self.study)
-        sheets: list[Callable[[str], Page]] = [
-            *(
-                partial(self._overview, theme)
-                for theme in maps.values()
-                if not theme.is_uncertainty
-            ),
-            *(partial(self._overview, theme) for theme in maps.values() if theme.is_uncertainty),
-        ]
+        main, uncertain = (
+            [partial(self._overview, each) for each in maps.values() if each.is_uncertainty == last]
+            for last in (False, True)
+        )
+        sections = [partial(section_sheet, study, each) for each in stored_sections(study)]
+        sheets: list[Callable[[str], Page]] = [*main, *sections, *uncertain]
         if series:
             sheets.append(partial(self._overview, index_theme(study, series, maps), series=series))
         for number, draw in enumerate(sheets, 1):
