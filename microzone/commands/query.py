@@ -1,6 +1,7 @@
 """What a finished study says of one place."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -75,10 +76,15 @@ class StudyPlace:
                 values[name] = info.classes[int(value) - 1] if info.classes and value else value
         return values
 
+    @cached_property
+    def unit(self) -> dict[str, Any]:
+        """The place's row of the layer `geology`; empty without one."""
+        units = self.rows("geology") if self.study.record["layers"].get("geology") else []
+        return next(iter(units), {})
+
     def unsampled_unit(self) -> str:
         """The geological unit here if none of its sites gives a period; else ""."""
-        units = self.rows("geology") if self.study.record["layers"].get("geology") else []
-        return next((row["unit"] for row in units if not row["period_sites"]), "")
+        return "" if self.unit.get("period_sites", 1) else str(self.unit["unit"])
 
     def unsupported_rasters(self) -> list[str]:
         """The rasters whose value here is far from any survey point that it was mapped from."""
@@ -117,6 +123,7 @@ def query_place(
         "latitude": place.latitude,
         "supported": is_supported,
         **advice,
+        "geology_unit": place.unit.get("unit"),
         "zone_id": zone.get("zone_id"),
         "zone_advice": zone.get("advice"),
         "rasters": plain_data(values, RASTER_DIGITS),

@@ -74,7 +74,8 @@ class StoreyLimits:
     """The last count below each period's band and the first above it, with one row a period.
 
     Both are NaN where a place lacks that period. Counts from `open_from` up cannot be cleared,
-    since the ground's period is only a lower bound; elsewhere that is one more than `most`.
+    since the ground's period is only a lower bound, whose band holds no count; elsewhere that is
+    one more than `most`.
     """
 
     up_to: Floats
@@ -153,17 +154,17 @@ class GroundPeriods:
     ) -> GroundVerdict:
         """Judge one building a place against each period. The worst decides; the first, in a tie.
 
-        A ratio that is known only as a bound on the far side of the band cannot be cleared: that
-        of a building above the band of a lower bound, or below a band when it `may_be_taller`.
-        It is graded possible, and counted with the least probability of that grade.
+        A lower bound has no band: it can clear a building below it, and no other. Nor can a
+        building below a band be cleared when it `may_be_taller`. Both are graded possible, and
+        counted with the least probability of that grade.
         """
         each = band.judge(building_s, self.period_s, np.hypot(building_sigma_ln, self.sigma_ln))
         is_below = ~each.in_band & (each.ratio < band.limits[0])
-        is_above = ~each.in_band & (each.ratio > band.limits[1])
-        reaches = (is_above & self.is_lower_bound) | (is_below & np.asarray(may_be_taller))
-        is_open = reaches & (each.grade == _LOW)
+        is_unbounded = self.is_lower_bound & (each.grade != _UNKNOWN) & ~is_below
+        is_open = is_unbounded | (is_below & np.asarray(may_be_taller) & (each.grade == _LOW))
         each = replace(
             each,
+            in_band=each.in_band & ~is_open,
             probability=np.where(is_open, band.possible_probability, each.probability),
             grade=np.where(is_open, _POSSIBLE, each.grade),
         )
@@ -177,7 +178,7 @@ class GroundPeriods:
         agrees = np.where(in_band, each.in_band, each.grade <= _POSSIBLE)
         seconded = agrees[~self.of_column].any(axis=0)
         would_crack = is_below & (each.ratio * CRACKED_LENGTHENING >= band.limits[0])
-        over_bound = (is_above & self.is_lower_bound).any(axis=0) & ~in_band
+        over_bound = is_unbounded.any(axis=0) & ~in_band
         is_flagged = grade <= _POSSIBLE
         remarks = {
             Remark.LOWER_BOUND: over_bound,
@@ -209,7 +210,9 @@ class GroundPeriods:
         most, sigma_ln = storey_periods_s.size, np.hypot(self.sigma_ln, law_sigma_ln)
         up_to, start = band.allowed_storeys(storey_periods_s, self.period_s)
         up_to_90, start_90 = band.allowed_storeys(storey_periods_s, self.period_s, sigma_ln)
-        open_from = np.fmin.reduce(np.where(self.is_lower_bound, start, np.nan), initial=most + 1)
+        is_bound = self.is_lower_bound
+        open_from = np.fmin.reduce(np.where(is_bound, up_to + 1, np.nan), initial=most + 1)
+        start, start_90 = np.where(is_bound, up_to + 1, [start, start_90])
         return StoreyLimits(up_to, start, up_to_90, start_90, open_from, most)
 
     @property

@@ -15,6 +15,7 @@ from microzone.surface.arrays import Floats, Indices
 from microzone.surface.factors import inverse_factor
 from microzone.surface.neighbours import compact_groups, with_surroundings
 from microzone.surface.observations import Observations
+from microzone.surface.overlap import surrounded
 from microzone.surface.solved import Solved
 from microzone.surface.support import support_distance_m
 
@@ -54,19 +55,27 @@ def unsettled(
 ) -> NDArray[np.bool_]:
     """Which bounds no measured site of their unit settles, given `FittedKriging.bound_chances`.
 
-    A site that is near settles a bound that does not contradict it. But if other sites of its
+    A site among the bounds settles those that do not contradict it. But if other sites of its
     source ended as bounds, it may stand where the value is low, so it must clear the bound.
     """
     is_open = is_bound.copy()
     if is_bound.all() or not is_bound.any():
         return is_open
-    reach_m = min(support_distance_m(points[~is_bound]), 2 * support_distance_m(points))
+    spacing_m = support_distance_m(points)
+    reach_m = min(support_distance_m(points[~is_bound]), 2 * spacing_m)
     is_chosen = np.isin(sources, sources[is_bound])
     for unit in np.unique(units[is_bound]):
         asked = np.flatnonzero(is_bound & (units == unit))
-        for kind, needed in ((~is_chosen, _NOT_CONTRADICTED), (is_chosen, _CLEARLY_MET)):
-            distance_m, _ = KDTree(points[~is_bound & (units == unit) & kind]).query(points[asked])
-            is_open[asked[(distance_m <= reach_m) & (chances[asked] >= needed)]] = False
+        bounds, is_measured = points[asked], ~is_bound & (units == unit)
+        distance_m, _ = KDTree(points[is_measured & is_chosen]).query(bounds)
+        is_settled = (distance_m <= reach_m) & (chances[asked] >= _CLEARLY_MET)
+        if len(others := points[is_measured & ~is_chosen]):
+            distance_m, near = KDTree(others).query(bounds)
+            # Across the border of two districts, a site may stand on quite other ground.
+            is_among = surrounded(bounds, others, spacing_m) | (distance_m <= spacing_m / 3)
+            is_among |= surrounded(others, points[is_chosen], spacing_m)[near]
+            is_settled |= is_among & (distance_m <= reach_m) & (chances[asked] >= _NOT_CONTRADICTED)
+        is_open[asked[is_settled]] = False
     return is_open
 
 

@@ -124,3 +124,11 @@ def test_inspection_goes_by_grade_and_then_by_amplification():
         3,
         0,
     ]
+
+
+def test_a_bound_gives_no_grade_that_the_periods_above_it_would_not():
+    under = ground([np.nan], [0.4], bound=True)
+    risks = [under.judge(BAND, period_s, 0.2).risk.item() for period_s in (0.1, 0.25, 0.4, 2.0)]
+    assert risks == ["low", "possible", "possible", "possible"]
+    limits = under.storey_limits(BAND, 0.1 * COUNTS, 0.2)
+    assert (limits.open_from.item(), limits.in_band(COUNTS).any()) == (2, False)

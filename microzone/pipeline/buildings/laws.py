@@ -122,7 +122,14 @@ class Rules:
         mapped_s, mapped_sigma_ln = rasters["period"], rasters["period_sigma"]
         if (least_s := rasters.get("period_at_least")) is not None:
             known_s = np.where(np.isnan(least_s), rasters["period_fundamental"], least_s)
-            rasters = {**rasters, "period_fundamental": known_s}
+            # A map of H/V is the fundamental's, so over a bound it is only a guess too.
+            is_guess = ~np.isnan(least_s) & (mapped_s == rasters["period_fundamental"])
+            is_guess &= "fundamental" in self.settings.ground_periods
+            rasters = {
+                **rasters,
+                "period_fundamental": known_s,
+                "period": np.where(is_guess, np.nan, mapped_s),
+            }
         chosen = ("mapped", *self.settings.ground_periods)
         names = [
             name for name, kind in PERIOD_RASTERS.items() if kind in chosen and name in rasters

@@ -97,7 +97,8 @@ def test_an_open_range_of_storeys_under_the_band_is_not_cleared(studies):
 
 def test_a_lower_bound_clears_only_what_is_below_its_band(studies):
     study = studies("no-rock")
-    assert study.buildings["risk"].tolist() == ["low", "high", "possible"]
+    # The second is in the band of the 50 m rule's period, and at the very period of the bound.
+    assert study.buildings["risk"].tolist() == ["low", "moderate", "possible"]
     assert "An H/V point would settle it" in study.buildings["reason"][2]
     assert "buildings_lower_bound" in set(study.findings["code"])
 

@@ -21,11 +21,14 @@ function groundPeriods(rasters) {
     .filter(([name]) => rasters[name] != null)
     .map(([name, kind]) => ({
       kind,
-      period_s: rasters[name],
+      period_s: kind === "fundamental" ? (rasters.period_at_least ?? rasters[name]) : rasters[name],
       sigma_ln: rasters[`${name}_sigma`] ?? rasters.period_sigma,
       is_lower_bound: kind === "fundamental" && rasters.period_lower_bound === 1,
     }));
-  const judged = periods.filter(({ kind }) => chosen.includes(kind));
+  // A map of H/V is the fundamental's, so over a bound it is only a guess too.
+  const isGuess = rasters.period_at_least != null && rasters.period === rasters.period_fundamental;
+  const skipped = isGuess && chosen.includes("fundamental") ? "mapped" : null;
+  const judged = periods.filter(({ kind }) => chosen.includes(kind) && kind !== skipped);
   return judged.length ? judged : periods.slice(0, 1);
 }
 
@@ -65,12 +68,16 @@ function lawAnswer(name, place) {
   const law = study.resonance.laws[name];
   const periods = place.ground_periods;
   const beyond = law.periods_s.length + 1;
-  const limits = periods.map((each) => allowedStoreys(law, each.period_s, 0));
-  const openFrom = limits[periods.findIndex((each) => each.is_lower_bound)]?.[1] ?? beyond;
+  const bound = periods.findIndex((each) => each.is_lower_bound);
+  const openFrom = bound < 0 ? beyond : allowedStoreys(law, periods[bound].period_s, 0)[0] + 1;
+  const limitsAt = (sigmaOf) =>
+    periods.map((each) => {
+      const [upTo, from] = allowedStoreys(law, each.period_s, sigmaOf(each));
+      return [upTo, each.is_lower_bound ? openFrom : from];
+    });
+  const limits = limitsAt(() => 0);
   const uncleared = openFrom < beyond ? [[openFrom - 1, beyond]] : [];
-  const limits90 = periods
-    .map((each) => allowedStoreys(law, each.period_s, Math.hypot(each.sigma_ln, law.sigma_ln)))
-    .concat(uncleared);
+  const limits90 = limitsAt((each) => Math.hypot(each.sigma_ln, law.sigma_ln)).concat(uncleared);
   const [upTo, from] = outerLimits([...limits, ...uncleared]);
   const [upTo90, from90] = outerLimits(limits90);
   const ranges = rangesWithin(limits);
@@ -96,18 +103,18 @@ function judgeAgainst(period, buildingS, buildingSigmaLn) {
   const ratio = buildingS / period.period_s;
   const inside = ([low, high]) =>
     ratio >= low * (1 - rules.tolerance) && ratio <= high * (1 + rules.tolerance);
-  const inBand = inside(rules.band);
   const sigmaLn = Math.hypot(buildingSigmaLn, period.sigma_ln);
   const [low, high] = rules.band.map((limit) => Math.log(limit / ratio) / sigmaLn);
-  let probability = sigmaLn ? Math.max(0, normalCdf(high) - normalCdf(low)) : Number(inBand);
-  const overBound = period.is_lower_bound && !inBand && ratio > 1;
-  const isOpen = overBound && probability < rules.possible_probability;
+  let probability = Number(inside(rules.band));
+  if (sigmaLn) probability = Math.max(0, normalCdf(high) - normalCdf(low));
+  const isOpen = period.is_lower_bound && (inside(rules.band) || ratio > 1);
+  const inBand = inside(rules.band) && !isOpen;
   if (isOpen) probability = rules.possible_probability;
   let risk = probability >= rules.possible_probability ? "possible" : "low";
   if (inBand) risk = inside(rules.high_risk_band) ? "high" : "moderate";
   const distance = Math.abs(Math.log(ratio));
   const severity = probability - 2 * rules.risks.indexOf(risk) - TIE_BREAK * distance;
-  return { period, ratio, inBand, probability, risk, severity, overBound, isOpen };
+  return { period, ratio, inBand, probability, risk, severity, isOpen };
 }
 
 /** What qualifies the worst of the verdicts, in the order in which it is said. */
@@ -118,7 +125,7 @@ function remarksOn(place, verdicts, worst) {
   const isSeconded = verdicts.some((v) => !OF_THE_COLUMN.includes(v.period.kind) && agrees(v));
   const wouldCrack = ({ ratio }) =>
     ratio < 1 && ratio * CRACKED_LENGTHENING >= study.resonance.band[0];
-  const overBound = !worst.inBand && verdicts.some((each) => each.overBound);
+  const overBound = !worst.inBand && verdicts.some((each) => each.isOpen);
   const remarks = {
     lower_bound: overBound,
     rock_not_reached: place.period_is_lower_bound && isFlagged && !overBound,
