@@ -16,6 +16,7 @@ from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.formats.detection import PARTS
 from microzone.readers.formats.gis import is_plain_folder
 from microzone.readers.formats.rasters import RASTER_SUFFIXES, side_files
+from microzone.readers.places.place_questions import with_systems
 from microzone.readers.records.files import expand, holds_records, matches
 from microzone.readers.survey import error_finding, read_survey
 
@@ -37,6 +38,12 @@ def read_inputs(
     settings = settings.model_copy(update=named)
     prepared = prepare_inputs(settings, progress)
     failures = prepared.failures
+    for name, files in found.items():
+        for number, file in files:
+            if (error := failures.get(file.path)) and error.question:
+                error.question = replace(
+                    with_systems(error.question, None), kind=name, number=number
+                )
     if failures and not keep_going:
         raise next(iter(failures.values()))
     survey = read_survey(

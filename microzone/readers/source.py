@@ -4,14 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import pandas as pd
 
 from microzone.model.settings.inputs import InputFile, InputSettings, ReadingOptions
-
-if TYPE_CHECKING:
-    from microzone.readers.places.site_rows import SiteRows
 
 
 @dataclass(frozen=True)
@@ -29,7 +26,8 @@ class Source:
     headers_seen: list[str] = field(default_factory=list)
     excluded: Mapping[str, str] = field(default_factory=dict)
     """Why the project excludes a site, by its plain id."""
-    sites_seen: list["SiteRows"] = field(default_factory=list)
+    sites_seen: list[Any] = field(default_factory=list)
+    """The `SiteRows` of each of its tables, whether they are in use or not."""
     is_ours: bool = False
     """Whether we made the `frame` from the user's records."""
 

@@ -29,6 +29,13 @@ def layer(path, shapes, **columns):
     return path
 
 
+def write_curves(folder, count):
+    folder.mkdir()
+    rows = "".join(f"{hertz} 1.0 0.9 1.1\n" for hertz in np.geomspace(0.2, 20, 30))
+    for number in range(1, count + 1):
+        write(folder, f"# GEOPSY output version 1.1\n{rows}", f"MT_{number:02}.hv")
+
+
 def project_in(folder):
     return tomllib.loads((folder / "microzone.toml").read_text("utf-8"))
 
@@ -100,12 +107,20 @@ def test_a_raster_that_is_not_named_as_heights_is_a_question(cli, tmp_path):
 )
 def test_curves_and_their_table_do_not_count_twice(cli, tmp_path, count, expected):
     write_workbook(tmp_path / "mt.xlsx", {"Sayfa1": PEAKS})
-    (folder := tmp_path / "egriler").mkdir()
-    rows = "".join(f"{hertz} 1.0 0.9 1.1\n" for hertz in np.geomspace(0.2, 20, 30))
-    for number in range(1, count + 1):
-        write(folder, f"# GEOPSY output version 1.1\n{rows}", f"MT_{number:02}.hv")
+    write_curves(tmp_path / "egriler", count)
     assert cli("init", tmp_path, "--crs", 5254).status == 0
     assert project_in(tmp_path)["hvsr"] == [expected]
+
+
+def test_curves_alone_are_asked_for_their_positions_and_then_for_the_system(cli, tmp_path):
+    write_workbook(tmp_path / "mt.xlsx", {"Sayfa1": PEAKS})
+    write_curves(folder := tmp_path / "later", 3)
+    assert cli("init", folder, "--unanswered").status == 0
+    for setting, value in [("positions", "../mt.xlsx"), ("crs", "5254")]:
+        (question,) = json.loads(cli("check", folder, "--json").stdout)["questions"]
+        assert (question["input"], question["setting"]) == ("hvsr.1", setting)
+        cli("answer", folder, "hvsr.1", f"{setting}={value}")
+    assert len(json.loads(cli("check", folder, "--json").stdout)["sites"]) == 3
 
 
 @pytest.mark.parametrize(

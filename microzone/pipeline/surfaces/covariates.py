@@ -14,10 +14,10 @@ from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
-from microzone.model.rasters import interpolate_raster
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import Covariate
-from microzone.readers.kinds.covariates import is_geotiff, open_geotiff, read_class_polygons
+from microzone.readers.formats.rasters import UserRaster, is_raster, read_user_raster
+from microzone.readers.kinds.covariates import read_class_polygons
 from microzone.readers.kinds.elevation import Elevation
 from microzone.readers.kinds.map_layers import geology_of
 
@@ -30,12 +30,11 @@ _READING = threading.Lock()  # Prepared shapes serve one thread at a time.
 
 @dataclass(frozen=True)
 class _RasterCovariate:
-    path: Path
+    raster: UserRaster
     to_raster: Any
 
     def at(self, easting: Floats, northing: Floats) -> Floats:
-        with open_geotiff(self.path) as raster:
-            return interpolate_raster(raster, *self.to_raster.transform(easting, northing))
+        return self.raster.at(*self.to_raster.transform(easting, northing))
 
 
 @dataclass(frozen=True)
@@ -96,17 +95,16 @@ def geology_from_covariates(settings: Settings, crs: CRS) -> "GeoDataFrame | Non
 
 def _stands_for_geology(settings: Settings) -> Covariate | None:
     classed = (
-        each for each in settings.surface.covariates if each.column and not is_geotiff(each.path)
+        each for each in settings.surface.covariates if each.column and not is_raster(each.path)
     )
     return None if settings.geology else next(classed, None)
 
 
 def _load(settings: Settings, setting: Covariate, crs: CRS) -> _RasterCovariate | _ClassCovariate:
-    if is_geotiff(setting.path):
-        with open_geotiff(setting.path) as raster:
-            return _RasterCovariate(
-                setting.path, Transformer.from_crs(crs, raster.crs, always_xy=True)
-            )
+    if is_raster(setting.path):
+        raster = read_user_raster(setting.path)
+        own = raster.crs_or(setting.crs or settings.input.crs or settings.crs)
+        return _RasterCovariate(raster, Transformer.from_crs(crs, own.to_2d(), always_xy=True))
     shapes = _polygons(settings, setting, crs).dissolve("class").geometry.to_numpy()
     shapely.prepare(shapes)
     return _ClassCovariate(shapes)

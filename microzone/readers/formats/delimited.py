@@ -112,7 +112,7 @@ def _by_position(
     rows = (row for _, row in _records(text, delimiter) if any(row))
     if is_spaced and all(len(row) == width and not row[0].endswith(",") for row in rows):
         return None
-    lines = text.split("\n")
+    lines = text.replace("\xa0", " ").split("\n")
     trials = []
     for mark, cell in (("  ", _ALIGNED_CELL), (" ", _SPACED_CELL)):
         cells = [row for _, row in _records("\n".join(lines[: len(top)]), mark)]

@@ -221,6 +221,9 @@ def locate_rows(table: FieldTable, *, fill: bool) -> Positions:
     found = find_positions(table, fill=fill)
     if found is None and table.source.need_positions:
         raise _no_positions(table)
+    if found and table.source.is_ours and table.source.need_positions and not found.known.any():
+        question = Question(message("question.which_table_of_positions"), "positions")
+        raise table.error("reading.records_unplaced", None, question)
     return found or Positions(table.no_numbers(), table.no_numbers(), None)
 
 

@@ -11,6 +11,7 @@ from microzone.model.fields import CANCELLATION, EASTING, NORTHING, REMARK, SITE
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile, InputSettings
+from microzone.readers.places.place_questions import which_crs
 from microzone.readers.places.positions import read_positions
 from microzone.readers.places.reference_systems import WGS84, parse_crs
 from microzone.readers.places.site_rows import is_superseded
@@ -40,8 +41,11 @@ def read_listed_positions(
     if "longitude" not in values or not {SITE_ID.name, RECORD_FILE.name} & set(values):
         raise InputError(message("finding.positions_incomplete"), Place(path.name))
     if values["longitude"].isna().all():
-        causes = (finding.message for finding in table.findings if finding.code == "no_crs")
-        raise InputError(next(causes, message("finding.positions_incomplete")), Place(path.name))
+        causes = [finding.message for finding in table.findings if finding.code == "no_crs"]
+        if not causes:
+            raise InputError(message("finding.positions_incomplete"), Place(path.name))
+        question = which_crs(*values[["easting", "northing"]].median())
+        raise InputError(causes[0], Place(path.name), question=question)
     if SITE_ID.name not in values:
         values = values.assign(site_id=values[RECORD_FILE.name])
     if CANCELLATION in values:
