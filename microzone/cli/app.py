@@ -17,6 +17,7 @@ from microzone.cli import (
     liquefaction,
     plugin,
     reading,
+    section,
     shaking,
     structures,
     study,
@@ -37,7 +38,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for module in (study, reading, structures, export, field, shaking, liquefaction, plugin):
+for module in (study, reading, structures, export, section, field, shaking, liquefaction, plugin):
     app.add_typer(module.commands)
 
 

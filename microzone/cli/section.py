@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from microzone.cli.console import print_findings
 from microzone.cli.options import open_stored_study
 from microzone.cli.typed_values import parse_pair
 from microzone.model.phrases import message
@@ -35,5 +36,5 @@ def section(
 
     study = open_stored_study(folder)
     points = [parse_pair("--at", text, message("section.point"), "29.15,40.43") for text in at]
-    draw_section(study, points, figure, crs=crs, name=name, within_m=within)
+    print_findings(draw_section(study, points, figure, crs=crs, name=name, within_m=within))
     print(figure)

@@ -9,7 +9,7 @@ from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
 from microzone.model.errors import InputError
-from microzone.model.findings import Place
+from microzone.model.findings import Finding, Place
 from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import message
 from microzone.model.sections import mapped_span
@@ -18,6 +18,7 @@ from microzone.publish.figures.kit import save_figure
 from microzone.publish.print.rendering import plain_style
 from microzone.publish.sections import cut_section
 from microzone.publish.sections.sheet import section_sheet
+from microzone.publish.store.output_folder import writing_file
 
 _DEGREES = "EPSG:4326"
 
@@ -30,13 +31,16 @@ def draw_section(
     crs: str | None = None,
     name: str = "A–A′",
     within_m: float | None = None,
-) -> None:
+) -> list[Finding]:
     """Write one sheet. The points are longitude and latitude, or easting and northing in `crs`."""
     if path.resolve() == (study.folder / PRODUCT_FILES["sheets"]).resolve():
         raise InputError(message("section.own_file"), Place(str(path)))
     section = cut_section(study, _line(study, points, crs), name, within_m=within_m)
-    with plain_style():
-        save_figure(section_sheet(study, section).figure, path)
+    findings: list[Finding] = []
+    inputs = [study.folder / name for name in study.record["input_hashes"]]
+    with plain_style(), writing_file(path, inputs, findings) as staged:
+        save_figure(section_sheet(study, section).figure, staged)
+    return findings
 
 
 def _line(

@@ -290,6 +290,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("verdicts_settled", "settled"),
         Column("variance_share", "var_share", format=".0%"),
     ),
+    "relief": (Column("elevation_m", "elev_m"),),
     "survey_grid": _POSITION,
     "findings": (Column("severity", codes="severity"),),
     "map_area": (Column("is_boundary", "boundary"),),

@@ -171,6 +171,7 @@ _TABLE = (
     *(Quantity(kind, is_map=False, section="liquefaction")
       for kind in ("liquefiable", "liquefaction_missing")),
     *(Quantity(kind, is_map=False) for kind in ("zf_reason", "water_lower_bound")),
+    Quantity("elevation", "m", transform=UNTRANSFORMED, is_map=False),
     Quantity("slope", "%", breaks=(10, 20, 30, 40), ramp="softness"),
     Quantity("storeys", "storeys", classing="storeys", ramp="period", variants="law",
              section="resonance"),

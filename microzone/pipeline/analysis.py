@@ -17,7 +17,9 @@ from microzone.pipeline.buildings.verdicts import Verdicts, check_buildings
 from microzone.pipeline.caveats import rank_caveats
 from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
 from microzone.pipeline.preflight import Plan
+from microzone.pipeline.relief import map_relief
 from microzone.pipeline.response.stage import analyse_response
+from microzone.pipeline.section_lines import lay_sections
 from microzone.pipeline.surfaces.bedrock import map_bedrock
 from microzone.pipeline.surfaces.geology_layers import describe_geology
 from microzone.pipeline.surfaces.ground_maps import map_ground
@@ -113,6 +115,8 @@ def run_stages(
         lambda work: summarise_districts(survey.districts, shaking, buildings),
         suggest,
     )
+    relief = map_relief(workspace, area)
+    sections = lay_sections(survey, area, (*maps.rasters, *relief.rasters))
     damage = compare_damage(rules.band, survey.buildings, buildings)
     grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
     carried = carry_liquefaction(
@@ -122,4 +126,5 @@ def run_stages(
         given, maps, shaking, storeys, zoned, verdicts, planned, damage, suggestions, grid, carried
     )
     geology = describe_geology(area, sites.table, survey.faults, results.layers.get("buildings"))
+    results = combine(results, relief, sections)
     return combine(results, geology, rank_caveats(results.record, ground.judged, buildings))

@@ -28,7 +28,7 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
     period_s, transform = read_raster(study.raster_path(study.base_map), max_cells=MOST_CELLS)
     is_mapped, rasters = ~np.isnan(period_s), []
     exact: dict[bytes, Packed] = {}
-    for info in study.rasters.values():
+    for info in (info for info in study.rasters.values() if info.kind != "elevation"):
         packed: Packed = {
             "name": info.name,
             "origin": info.origin or info.name,
