@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from pyproj import CRS, Transformer
 
-from microzone.model.arrays import Floats, Mask
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.fields import LENGTH
 from microzone.model.findings import Finding, Place
@@ -80,19 +80,22 @@ class Elevation:
 
     def _heights_m(self, raster: UserRaster, row: Floats, column: Floats) -> Floats:
         heights_m = raster.cells(row, column) * self.scale_m + self.offset_m
-        return np.where(_is_land(heights_m), heights_m, np.nan)
+        return np.where((heights_m > _LAND_M[0]) & (heights_m < _LAND_M[1]), heights_m, np.nan)
 
 
 def survey_elevation(
     settings: Settings, crs: CRS, points: Floats, boundary: shapely.Geometry | None
 ) -> Elevation | None:
-    """The project's elevation model, if it has one, for the ground of these sites and boundary."""
+    """The project's elevation model, if it has one. It must have a height at one of `points`."""
     terrain = settings.terrain
     if terrain.elevation is None:
         return None
     near = tuple(shapely.total_bounds([shapely.multipoints(points), boundary]))
     given = terrain.crs or settings.input.crs or settings.crs
-    return read_elevation(terrain.elevation, terrain.unit, crs, given_crs=given, near=near)
+    model = read_elevation(terrain.elevation, terrain.unit, crs, given_crs=given, near=near)
+    if np.isnan(model.at(*points.T)).all():
+        raise InputError(message("terrain.elsewhere"), Place(model.path.name))
+    return model
 
 
 def read_elevation(
@@ -105,7 +108,7 @@ def read_elevation(
 ) -> Elevation:
     """Open an elevation model for places in `crs`. What the file states outranks what is given.
 
-    It must have heights within the bounds `near`, and undeclared voids are looked for there.
+    Undeclared voids are looked for within the bounds `near`, or else everywhere.
     """
     place, raster = Place(path.name), read_user_raster(path)
     if raster.is_picture:
@@ -123,20 +126,14 @@ def read_elevation(
     scale_m, offset_m = (value * (metres or 1.0) for value in (raster.scale, raster.offset))
     to_raster = Transformer.from_crs(crs, own.to_2d(), always_xy=True)
     cells = raster.overview(*_window(raster, to_raster, near), _MOST_CELLS_ACROSS)
-    if not _is_land(cells * scale_m + offset_m).any():
-        raise InputError(message("terrain.elsewhere"), place)
     marks = [
         mark
         for mark in _VOID_MARKS
-        if _is_land(np.array(mark * scale_m + offset_m)) and _is_void(cells, mark, scale_m)
+        if _LAND_M[0] < mark * scale_m + offset_m < _LAND_M[1] and _is_void(cells, mark, scale_m)
     ]
     findings += [Finding("warning", message("terrain.voids", mark=mark), place) for mark in marks]
     raster = replace(raster, voids=(*raster.voids, *marks))
     return Elevation(raster, to_raster, scale_m, offset_m, tuple(findings))
-
-
-def _is_land(heights_m: Floats) -> Mask:
-    return (heights_m > _LAND_M[0]) & (heights_m < _LAND_M[1])
 
 
 def _stated_metres(unit: str, crs: CRS) -> float | None:
@@ -156,11 +153,8 @@ def _window(raster: UserRaster, to_raster: Transformer, near: Bounds | None) -> 
         return [slice(None)] * 2
     corners = to_raster.transform(np.array(near)[[0, 0, 2, 2]], np.array(near)[[1, 3, 1, 3]])
     with np.errstate(invalid="ignore"):
-        columns, rows = np.clip(np.nan_to_num(~raster.transform @ corners, nan=-1e9), -1e9, 1e9)
-    return [
-        slice(max(int(each.min()) - 20, 0), max(int(each.max()) + 20, 0))
-        for each in (rows, columns)
-    ]
+        columns, rows = np.clip(np.nan_to_num(~raster.transform @ corners), 0, max(raster.shape))
+    return [slice(max(int(each.min()) - 20, 0), int(each.max()) + 20) for each in (rows, columns)]
 
 
 def _is_void(cells: Floats, mark: float, scale_m: float) -> bool:

@@ -124,14 +124,6 @@ def test_the_sea_is_no_void_under_a_flat_or_a_steep_coast(tmp_path, rise):
     assert (model.at(EAST, NORTH)[0], model.findings) == (0, ())
 
 
-@pytest.mark.parametrize("shift_m", [(5000, 0), (-5000, 0), (0, 5000), (0, -5000)])
-def test_a_model_of_other_ground_is_refused(tmp_path, shift_m):
-    with pytest.raises(InputError, match="covers the survey"):
-        read_elevation(
-            grid(tmp_path), None, TUREF, near=(EAST[0] + shift_m[0], NORTH[0] + shift_m[1]) * 2
-        )
-
-
 def test_a_virtual_raster_is_refused_whatever_its_name(tmp_path):
     text = f"""<VRTDataset rasterXSize="4" rasterYSize="4"><VRTRasterBand band="1"><SimpleSource>
     <SourceFilename>{grid(tmp_path)}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>"""
