@@ -227,6 +227,13 @@ class BedrockRecord(TypedDict):
     laws: list[DepthLawRecord]
 
 
+class SuitabilityRecord(TypedDict):
+    """The hazards that the draft covers, and those that it does not."""
+
+    assessed: list[str]
+    not_assessed: list[str]
+
+
 class Results(TypedDict, total=False):
     """What the stages add to the record."""
 
@@ -239,6 +246,7 @@ class Results(TypedDict, total=False):
     zone_min_area_m2: float
     caveats: list[CaveatRecord]
     damage: DamageRecord
+    suitability: SuitabilityRecord
     response: ResponseRecord
     liquefaction: LiquefactionRecord
     interaction: InteractionRecord

@@ -1,6 +1,7 @@
 """The ministry's codes of suitability for settlement."""
 
 import re
+from typing import Literal
 
 from microzone.model.phrases import Message, catalogue, message
 from microzone.model.words import fold
@@ -33,8 +34,9 @@ def strictness(code: str) -> float:
     return FAMILIES.index(family) if family in FAMILIES else len(FAMILIES) - 1.5
 
 
-def code_meaning(code: str) -> Message:
-    """Of a code in one of the `FAMILIES`, or else of the nearest class above it."""
-    wider = (code, code.partition(".")[0], family_of(code))
+def code_phrase(table: Literal["code", "note"], code: str) -> Message:
+    """A code's meaning or its plan note, or else those of the nearest class above it."""
+    wider = (code, code.partition(".")[0], family_of(code)) if family_of(code) in FAMILIES else ()
     names = (re.sub(r"\W", "_", fold(each)) for each in wider)
-    return message(next(k for name in names if (k := f"suitability.code.{name}") in catalogue()))
+    keys = (f"suitability.{table}.{name}" for name in names)
+    return message(next((key for key in keys if key in catalogue()), f"suitability.{table}.other"))

@@ -20,6 +20,9 @@ from microzone.pipeline.preflight import Plan
 from microzone.pipeline.relief import map_relief
 from microzone.pipeline.response.stage import analyse_response
 from microzone.pipeline.section_lines import lay_sections
+from microzone.pipeline.suitability.cells import Evidence, HazardRasters
+from microzone.pipeline.suitability.fill import logged_fill
+from microzone.pipeline.suitability.stage import draft_suitability
 from microzone.pipeline.surfaces.bedrock import map_bedrock
 from microzone.pipeline.surfaces.geology_layers import describe_geology
 from microzone.pipeline.surfaces.ground_maps import map_ground
@@ -117,6 +120,8 @@ def run_stages(
     )
     relief = map_relief(workspace, area)
     sections = lay_sections(survey, area, (*maps.rasters, *relief.rasters))
+    evidence = Evidence(area, ground.base, HazardRasters.among(maps.rasters), logged_fill(survey))
+    suitability = draft_suitability(settings.suitability_limits, survey, evidence)
     damage = compare_damage(rules.band, survey.buildings, buildings)
     grid = lay_survey_grid(area, sites.table, settings.output.survey_grid_m)
     carried = carry_liquefaction(
@@ -126,5 +131,5 @@ def run_stages(
         given, maps, shaking, storeys, zoned, verdicts, planned, damage, suggestions, grid, carried
     )
     geology = describe_geology(area, sites.table, survey.faults, results.layers.get("buildings"))
-    results = combine(results, relief, sections)
+    results = combine(results, relief, sections, suitability)
     return combine(results, geology, rank_caveats(results.record, ground.judged, buildings))

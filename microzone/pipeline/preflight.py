@@ -13,6 +13,7 @@ from microzone.pipeline.buildings import laws
 from microzone.pipeline.liquefaction import analysis as liquefaction
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import Sites, compute_sites
+from microzone.pipeline.suitability.fill import check_fill_units
 from microzone.pipeline.surfaces.hazard import check_hazard
 from microzone.pipeline.surfaces.map_area import FIXED_BY_USER, MapArea, has_vs30_alone, plan_area
 from microzone.pipeline.workspace import StageResult
@@ -49,5 +50,6 @@ def plan_run(settings: Settings, survey: Survey) -> Plan:
     if settings.response.scenarios and has_vs30_alone(sites.table):
         raise InputError(message("caveat.no_period"), Place("response.scenarios"))
     check_hazard(settings.hazard, area)
+    check_fill_units(settings.suitability_limits, area.geology)
     assessed = liquefaction.assess_liquefaction(survey, sites, SitePart.of(settings))
     return Plan(assessed.sites, rules, area, assessed)

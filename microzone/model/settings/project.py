@@ -25,6 +25,7 @@ from microzone.model.settings.output import OutputSettings
 from microzone.model.settings.records import RecordSettings
 from microzone.model.settings.response import ResponseSettings
 from microzone.model.settings.section import Section
+from microzone.model.settings.suitability import SuitabilityLimits
 from microzone.model.settings.surface import ComputeSettings, SurfaceSettings, ZoneSettings
 from microzone.model.settings.title_block import TitleBlockSettings
 
@@ -70,6 +71,7 @@ class Settings(Section):
     interaction: InteractionSettings = InteractionSettings()
     response: ResponseSettings = ResponseSettings()
     liquefaction: LiquefactionSettings = LiquefactionSettings()
+    suitability_limits: SuitabilityLimits = SuitabilityLimits()
     title_block: TitleBlockSettings = TitleBlockSettings()
     output: OutputSettings = OutputSettings()
     compute: ComputeSettings = ComputeSettings()

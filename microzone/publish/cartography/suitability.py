@@ -2,7 +2,7 @@
 
 from microzone.model.phrases import Language, phrase
 from microzone.model.study import Study
-from microzone.model.suitability import FAMILIES, code_meaning, family_of
+from microzone.model.suitability import code_phrase, family_of
 
 # Green is suitable; the stricter a class, the darker it prints in grey.
 _COLOURS = {
@@ -25,10 +25,8 @@ def code_colour(code: str) -> str:
 
 
 def code_title(code: str, language: Language) -> str:
-    """The code and its meaning, if it is one of the ministry's."""
-    if family_of(code) not in FAMILIES:
-        return code
-    return f"{code}: {code_meaning(code).text(language)}"
+    """The code and its meaning."""
+    return f"{code}: {code_phrase('code', code).text(language)}"
 
 
 def not_assessed_text(study: Study) -> str:

@@ -1,0 +1,1 @@
+"""The draft map of suitability for settlement."""
