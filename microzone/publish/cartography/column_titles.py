@@ -19,6 +19,8 @@ def column_title(layer: str, column: str, language: Language) -> str:
     if scenario := _SCENARIO_COLUMN.fullmatch(column):
         acceleration_g = format_number(float(".".join(scenario.groups())), language)
         return phrase("raster.strain", language, variant=acceleration_g)
+    if layer == "hv_criteria" and column.startswith("sesame_"):
+        return phrase(f"sesame.{column.removeprefix('sesame_')}", language)
     if layer == "survey_grid" and column.startswith("tests_"):
         return phrase(f"source.{column.removeprefix('tests_')}", language)
     return phrase(f"field.{column}", language) if f"field.{column}" in catalogue() else column

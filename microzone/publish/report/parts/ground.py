@@ -9,12 +9,13 @@ from microzone.publish.report.parts import site_values as values
 from microzone.publish.report.parts.atlas import maps_of
 from microzone.publish.report.parts.survey import spread
 from microzone.publish.report.writer import DOCUMENT_WIDTH_MM, Writer, filled, joined, short
+from microzone.publish.sections import section_figures
 
 _MOST_UNITS = 40
 _MOST_FAULTS = 15
 _OF_UNITS = {
     "vs30": ("vs30_min_m_s", "vs30_max_m_s", ".0f"),
-    "periods": ("period_min_s", "period_max_s", ".2f"),
+    "fundamental": ("period_min_s", "period_max_s", ".2f"),
     "bedrock_m": ("bedrock_min_m", "bedrock_max_m", ".0f"),
     "water_m": ("water_min_m", "water_max_m", ".1f"),
     "lpi_alone": ("lpi_min", "lpi_max", ".0f"),
@@ -104,15 +105,30 @@ def faults(writer: Writer) -> Blocks:
 def sections(writer: Writer) -> Blocks:
     if writer.layer("sections").empty:
         return
-    from microzone.publish.sections import section_figures
-
     for number, each in enumerate(section_figures(writer.study, DOCUMENT_WIDTH_MM), 1):
         note = writer.stored(each.note)
         yield writer.chart(f"section_{number}", each.figure, note, each.title, each.legend)
 
 
 def bedrock(writer: Writer) -> Blocks:
-    yield Paragraph(bedrock_finding(writer))
+    said = [bedrock_finding(writer)]
+    if record := writer.record.get("bedrock"):
+        if record["sites"]["by_law"] or record["sites"]["by_profile"]:
+            said.append(writer.say("bedrock.from_peaks", **record["sites"]))
+        for law in record["laws"]:
+            origin = (
+                writer.say("bedrock.fitted", **law)
+                if law["pairs"]
+                else writer.say("bedrock.borrowed")
+            )
+            used, unit = (
+                writer.say("bedrock.law", a=law["a"], b=law["b"], origin=origin),
+                law["unit"],
+            )
+            said.append(
+                writer.say("bedrock.in_unit", unit=short(unit), said=used) if unit else used
+            )
+    yield Paragraph(joined(*said))
     yield from maps_of(writer, "bedrock")
 
 
