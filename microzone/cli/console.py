@@ -6,12 +6,13 @@ import json
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from microzone.model.finding_groups import FindingGroup, group_findings
+from microzone.model.finding_ranks import is_folded
 from microzone.model.findings import Finding, Severity
 from microzone.model.phrases import LANGUAGES, Language, Message, phrase
 
@@ -82,6 +83,14 @@ def print_findings(findings: Iterable[Finding], *, most: int | None = _SHOWN_OF_
                 tell(line)
         if most is not None and (more := sum(group.count for group in groups[most:])):
             tell(phrase("console.more_findings", language, count=more))
+
+
+def print_main_findings(findings: Sequence[Finding]) -> None:
+    """Those that ask something of the reader, and a count of the rest, which the study keeps."""
+    shown = [each for each in findings if each.question or not is_folded(each.severity, each.code)]
+    print_findings(shown)
+    if folded := len(findings) - len(shown):
+        tell(phrase("console.folded", language, count=folded))
 
 
 @contextmanager

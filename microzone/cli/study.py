@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from microzone.cli import console
-from microzone.cli.console import print_findings, print_table, show_progress, tell
+from microzone.cli.console import (
+    print_findings,
+    print_main_findings,
+    print_table,
+    show_progress,
+    tell,
+)
 from microzone.cli.field_options import OutOption
 from microzone.cli.options import Project, SchedulerOption, SetOption, build_settings, with_settings
 from microzone.model.errors import MicrozoneError
@@ -73,7 +79,7 @@ def _run_and_report(settings: Settings) -> None:
 
     with show_progress() as progress:
         outcome = run_study(settings, progress)
-    print_findings(outcome.findings)
+    print_main_findings(outcome.findings)
     print("", *summarise(outcome.study), sep="\n")
     if outcome.changes:
         print("", *outcome.changes, sep="\n")

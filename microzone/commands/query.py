@@ -11,6 +11,7 @@ from pyproj import Transformer
 from microzone.commands.place_actions import ACTION_KEYS, with_actions
 from microzone.commands.storeys import Answer, check_storeys, storey_answer
 from microzone.model.actions import CONDITIONS
+from microzone.model.arrays import Floats
 from microzone.model.errors import InputError
 from microzone.model.json_data import RASTER_DIGITS, plain_data
 from microzone.model.layers import GEOPACKAGE
@@ -86,6 +87,16 @@ class StudyPlace:
         """The geological unit here if none of its sites gives a period; else ""."""
         return "" if self.unit.get("period_sites", 1) else str(self.unit["unit"])
 
+    def computed_shaking(self, period_s: Floats) -> dict[str, Any]:
+        """What site response gave at this period, at an analysed site nearby."""
+        from microzone.pipeline.actions.computed import ComputedShaking
+
+        layers = map(self.study.layer, ("site_response", "response_spectra"))
+        computed = ComputedShaking.of(self.study.record, *layers)
+        points = np.array([self.easting]), np.array([self.northing])
+        found = computed.near(points, period_s) if computed else {}
+        return {name: plain_data(column[0], RASTER_DIGITS) for name, column in found.items()}
+
     def unsupported_rasters(self) -> list[str]:
         """The rasters whose value here is far from any survey point that it was mapped from."""
         far = {row["raster"] for row in self.rows("unsupported")}
@@ -116,6 +127,8 @@ def query_place(
     if "actions" in study.record:
         screening = Screening.of_study(rules, study.record["actions"])
         advice = with_actions(advice, screening, language, values, storeys, place.unsampled_unit())
+        if storeys and study.record["layers"].get("response_spectra"):
+            advice |= place.computed_shaking(screening.period_s([storeys]))
     else:
         advice |= dict.fromkeys(ACTION_KEYS)
     return {

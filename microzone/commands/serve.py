@@ -14,6 +14,7 @@ from pyproj import Transformer
 
 from microzone.commands.query import query_place
 from microzone.model.errors import MicrozoneError
+from microzone.model.finding_ranks import is_folded
 from microzone.model.findings import Place
 from microzone.model.json_data import plain_data
 from microzone.model.layers import PRODUCT_FILES, RECORD
@@ -88,6 +89,7 @@ def _findings(study: Study) -> Iterator[dict[str, object]]:
         longitude, latitude = places.get((row["file"], row["site_id"]), (None, None))
         yield {
             "severity": row["severity"],
+            "folded": is_folded(row["severity"], row["code"]),
             "text": row["message"],
             "place": {key: row.get(key) for key in vars(Place())},
             "longitude": longitude,

@@ -141,7 +141,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     "soil_layers": tuple(Column(n, shown=_BRIEF) for n in ("top_m", "bottom_m", "vs_m_s", "soil")),
     "hv_curves": tuple(Column(n, shown=_BRIEF) for n in ("frequency_hz", "amplitude", "sigma_ln")),
     "excluded_sites": (Column("source", codes="source"), Column("reason")),
-    "zones": (*_AREA, Column("period_median_s", "t_median_s")),
+    "zones": (Column("action_label", "act_label", shown=()),
+              *_AREA, Column("period_median_s", "t_median_s")),
     "districts": (
         *_AREA,
         Column("district_name", "district"),
@@ -178,6 +179,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("action_advice", "act_advice", shown=_BRIEF),
         Column("shaking_ratio", "shaking", "shaking_sigma_ln", format=".2f", shown=_BRIEF),
         Column("shaking_sigma_ln", "shake_sig"),
+        Column("shaking_ratio_1d", "shaking_1d", format=".2f"),
+        Column("shaking_site_1d", "site_1d"),
         Column("risk", codes="risk", shown=_BRIEF),
         Column("probability", "prob", format=".0%", shown=_BRIEF),
         Column("storeys_used", "bld_n", shown=_BRIEF),

@@ -3,9 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import groupby
-from typing import get_args
 
-from microzone.model.findings import Finding, Severity
+from microzone.model.findings import Finding
 from microzone.model.phrases import Language, Message, phrase
 
 _MOST_LISTED_SINGLY = 3
@@ -44,7 +43,7 @@ class FindingGroup:
 
 
 def group_findings(findings: Iterable[Finding]) -> list[FindingGroup]:
-    """The findings worst first, and those of one kind together. Only repeats share a group."""
+    """The findings in reading order, those of one kind together. Only repeats share a group."""
     alike: dict[tuple[object, ...], list[Finding]] = {}
     unlisted: dict[tuple[object, ...], int] = {}
     for finding in findings:
@@ -60,7 +59,7 @@ def group_findings(findings: Iterable[Finding]) -> list[FindingGroup]:
         found = list(_by_wording(members))
         max(reversed(found), key=lambda group: group.count).unlisted = unlisted.get(kind, 0)
         groups += found
-    return sorted(groups, key=lambda group: get_args(Severity).index(group.findings[0].severity))
+    return sorted(groups, key=lambda group: group.findings[0].rank)
 
 
 def _by_wording(findings: list[Finding]) -> Iterator[FindingGroup]:

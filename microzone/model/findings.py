@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from microzone.model.finding_ranks import reading_order
 from microzone.model.phrases import Language, Message, joined, message
 from microzone.model.questions import Question
 
@@ -79,6 +80,10 @@ class Finding:
     def code(self) -> str:
         """The kind of finding: the same in every language."""
         return self.message.key.rpartition(".")[2]
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        return reading_order(self.severity, self.code, self.place.file is not None)
 
     def text(self, language: Language = "en") -> str:
         return self.place.before(self.message, language)

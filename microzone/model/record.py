@@ -120,8 +120,6 @@ class ActionRecord(TypedDict, total=False):
     liquefaction_assessed: bool
     shares: dict[str, float]
     regions: dict[str, str]
-    strongest_band: str
-    strongest_ratio: float
     area_shares: dict[str, float]
     counts: dict[str, int]
     plan_counts: dict[str, int]

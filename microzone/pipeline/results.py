@@ -35,7 +35,7 @@ def findings_table(findings: Iterable[Finding]) -> pd.DataFrame:
             **vars(finding.place),
             "message": finding.message,
         }
-        for finding in findings
+        for finding in sorted(findings, key=lambda finding: finding.rank)
     ]
     types = {name: "Int64" if name == "row" else "str" for name in columns}
     return pd.DataFrame(rows, columns=columns).astype(

@@ -43,11 +43,12 @@ def building_actions(
     cause = np.minimum.reduceat(cause, cases.starts)
     action = ACTION_OF_CAUSE[cause]
     names = pd.array(CAUSE_NAMES, dtype="str").take(cause)
-    advice = row_texts(cause_advice, names, maps.missing_at(points))
+    advice = row_texts(cause_advice, names, maps.missing_at(points), maps.unsampled_unit_at(points))
     advice[np.isnan(points[0])] = message("cause.no_position")
     columns = {
         "shaking_ratio": ratio[case],
         "shaking_sigma_ln": ground.shaking.sigma_ln(period_s[case]),
+        **(maps.computed.near(points, period_s[case]) if maps.computed else {}),
         "action": pd.array(ACTIONS, dtype="str").take(action),
         "action_cause": names,
         "action_advice": advice,

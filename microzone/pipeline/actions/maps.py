@@ -14,6 +14,7 @@ from microzone.model.actions import CONDITIONS, SHAKING_BANDS_S, Condition, acti
 from microzone.model.arrays import Floats, Mask
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo, read_window
 from microzone.model.record import ActionRecord
+from microzone.pipeline.actions.computed import ComputedShaking
 from microzone.pipeline.actions.regions import region_of
 from microzone.pipeline.actions.screening import ScreenedGround, Screening
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
@@ -26,8 +27,7 @@ _MARKS = {
     "liquefiable": Condition.LIQUEFIABLE,
     "not_cleared": Condition.NOT_CLEARED,
 }
-# The very highest cell may be a guess at the edge of the map.
-_HIGHEST_QUANTILE, _NEARLY_AS_STRONG = 0.98, 0.9
+_NEARLY_AS_STRONG = 0.9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,10 +36,21 @@ class ShakingMaps(StageResult):
 
     screening: Screening
     judged: Mapping[str, Raster]
+    ground: GroundMaps
     missing: Raster | None
+    computed: ComputedShaking | None
 
     def at(self, points: tuple[Floats, Floats]) -> ScreenedGround:
         return self.screening.ground({n: each.sample(*points) for n, each in self.judged.items()})
+
+    def unsampled_unit_at(self, points: tuple[Floats, Floats]) -> NDArray[np.str_]:
+        """Each point's geological unit if none of its sites gives a period; else ""."""
+        geology, sites = self.ground.area.geology, self.ground.sites
+        if not geology:
+            return np.full(points[0].size, "")
+        sampled = set(sites["geology_unit"][sites["period_s"].notna()])
+        names = ["" if name in sampled else name for name in geology.names]
+        return np.asarray(np.array([*names, ""])[geology.at(*points)])
 
     def missing_at(self, points: tuple[Floats, Floats]) -> NDArray[np.str_]:
         """What keeps liquefaction from being ruled out at each point; "" if nothing does."""
@@ -79,7 +90,14 @@ def map_shaking(
                 whole[known] = found
                 writers[name].write(row, column, whole)
     rasters = {name: writer.raster for name, writer in writers.items()}
+    computed = None
+    if "response_spectra" in maps.layers:
+        sites, spectra = maps.layers["site_response"], maps.layers["response_spectra"]
+        computed = ComputedShaking.of(maps.record, sites, spectra)
     return ShakingMaps(
+        layers={"shaking_comparison": computed.beside_the_maps(rasters)} if computed else {},
+        ground=ground,
+        computed=computed,
         rasters=tuple(rasters.values()),
         record={"actions": screening.as_record() | _findings_on_the_ground(rasters)},
         screening=screening,
@@ -128,14 +146,10 @@ def _findings_on_the_ground(rasters: Mapping[str, Raster]) -> ActionRecord:
     conditions = rasters[CONDITIONS].read()[0]
     mapped, flags = ~np.isnan(conditions), np.nan_to_num(conditions).astype(int)
     holds = {str(each.name).lower(): flags & each.value > 0 for each in _MARKS.values()}
-    ratios = {name: rasters[name].read()[0] for name in SHAKING_BANDS_S}
-    highest = {name: np.nanquantile(each, _HIGHEST_QUANTILE) for name, each in ratios.items()}
-    band = max(highest, key=highest.__getitem__)
-    is_strong = ratios[band] >= _NEARLY_AS_STRONG * highest[band]
+    ratio = np.fmax.reduce([rasters[name].read()[0] for name in SHAKING_BANDS_S])
+    is_strong = ratio >= _NEARLY_AS_STRONG * np.fmax.reduce(ratio, axis=None)
     return {
         "shares": {name: float(mask[mapped].mean()) for name, mask in holds.items()},
-        "strongest_band": band,
-        "strongest_ratio": float(highest[band]),
         "regions": {
             name: region_of(mask, mapped) for name, mask in (holds | {"shaking": is_strong}).items()
         },

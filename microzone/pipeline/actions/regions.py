@@ -5,24 +5,21 @@ import numpy as np
 from microzone.model.arrays import Mask
 
 _MOSTLY = 0.7
-_NEARLY_ALL = 0.8
 _LEAST_EXCESS = 0.15
 
 
 def region_of(marked: Mask, mapped: Mask) -> str:
-    """The last part of a phrase `region.<name>`. The first row is the northernmost.
+    """The last part of a phrase `region.<name>`. "" if it is all over. Row 0 is the northernmost.
 
     >>> marked = np.zeros((10, 10), bool)
     >>> marked[:4, :3] = True
     >>> mapped, two_corners = np.ones_like(marked), marked | marked[::-1, ::-1]
     >>> region_of(marked, mapped), region_of(two_corners, mapped)
-    ('north_west', 'scattered')
+    ('north_west', '')
     """
     is_marked = marked[mapped]
     if not is_marked.any():
-        return "scattered"
-    if is_marked.mean() >= _NEARLY_ALL:
-        return "throughout"
+        return ""
     down, across = ((axis - axis.min() + 0.5) / (np.ptp(axis) + 1) for axis in np.nonzero(mapped))
     rows = {"north": down < 0.5, "south": down >= 0.5}
     columns = {"west": across < 0.5, "east": across >= 0.5}
@@ -35,4 +32,4 @@ def region_of(marked: Mask, mapped: Mask) -> str:
         if (held := inside[is_marked].mean()) >= _MOSTLY
     }
     best = max(excess, key=excess.__getitem__, default="")
-    return best if best and excess[best] >= _LEAST_EXCESS else "scattered"
+    return best if best and excess[best] >= _LEAST_EXCESS else ""

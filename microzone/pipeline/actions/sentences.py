@@ -141,18 +141,36 @@ def _drafts(screening: Screening, area: AreaFacts) -> Iterator[list[Message]]:
 
 def _by_height(classes: list[tuple[int, int]], is_rest: bool, steps: list[int]) -> list[Message]:
     """A sentence for each step, with the counts of storeys that need it."""
-    counts: dict[int, list[str]] = {}
-    for step, run in groupby(zip(steps, classes, strict=False), lambda pair: pair[0]):
-        ends = [end for _, each in run for end in each]
-        span = f"{ends[0]}–{ends[-1]}" if ends[-1] > ends[0] else str(ends[0])
-        counts.setdefault(step, []).append(span)
     said = [
-        message(f"area.height.{_STEPS[step]}", storeys=_storeys(", ".join(spans)))
-        for step, spans in counts.items()
+        message(f"area.height.{_STEPS[step]}", storeys=_storeys(counts))
+        for step, counts in _spans(classes, steps).items()
     ]
     if is_rest and said:
         said[0] = message("area.apart_from_that", advice=said[0])
     return said
+
+
+def label_facts(heights: AreaHeights) -> Indices:
+    """By class and area: twice the action, and one more if it holds only on a part."""
+    actions = np.array([each.notable for each in heights.actions])
+    shares = np.array([each.share for each in heights.actions])
+    is_as_strict = np.arange(len(ACTIONS)) >= actions[..., None]
+    is_part = (shares * is_as_strict).sum(axis=2) < 1 - NOTABLE_SHARE
+    return np.asarray(2 * actions + is_part)
+
+
+def area_label(screening: Screening, *codes: int) -> Message:
+    """An area's actions, as short as a map needs them. Semicolons part the lines."""
+    spans = _spans(screening.height_classes, [code // 2 for code in codes])
+    lines = [
+        message(
+            f"zone_label.{'part' if 2 * action + 1 in codes else 'whole'}",
+            action=message(f"zone_label.{ACTIONS[action]}"),
+            storeys=_storeys(spans[action]),
+        )
+        for action in sorted(spans.keys() - {_NONE}, reverse=True)
+    ]
+    return joined(lines or [message("zone_label.none")], "; ")
 
 
 class PlanFacts(NamedTuple):
@@ -195,6 +213,15 @@ def plan_advice(*facts: Any) -> Message | None:
 
 def planned_height(storeys: float) -> Message:
     return message("area.plan.storeys", storeys=_storeys(f"{storeys:g}"))
+
+
+def _spans(classes: list[tuple[int, int]], codes: list[int]) -> dict[int, str]:
+    """The counts of storeys that have each code, such as "1–3, 8–12"."""
+    spans: dict[int, list[str]] = {}
+    for code, run in groupby(zip(codes, classes, strict=False), lambda pair: pair[0]):
+        first, *_, last = (end for _, each in run for end in each)
+        spans.setdefault(code, []).append(f"{first}–{last}" if last > first else str(first))
+    return {code: ", ".join(each) for code, each in spans.items()}
 
 
 def _storeys(counts: str) -> Message:

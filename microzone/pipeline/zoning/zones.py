@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 
 import geopandas as gpd
@@ -17,6 +18,8 @@ from microzone.model.rasters import Raster
 from microzone.model.settings.surface import ZoneSettings
 from microzone.pipeline.actions.heights import AreaHeights
 from microzone.pipeline.actions.maps import ShakingMaps
+from microzone.pipeline.actions.sentences import area_label, label_facts
+from microzone.pipeline.layer_columns import row_texts
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.workspace import StageResult
 from microzone.pipeline.zoning.advice import advice_columns, height_table
@@ -99,6 +102,9 @@ def _describe(
             "period_sigma_ln": _medians(maps.base.sigma, faces).astype(float),
             "area_m2": shapely.area(faces),
             **advice_columns(ground, heights),
+            "action_label": row_texts(
+                partial(area_label, heights.screening), *label_facts(heights)
+            ),
         },
         geometry=faces,
     )

@@ -1,4 +1,4 @@
-"""A zone's or district's storeys to avoid, as short as a label or a table's cell needs them."""
+"""A zone's or district's advice, as short as a label or a table's cell needs them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,8 +6,22 @@ from typing import Any
 import pandas as pd
 
 from microzone.model.phrases import Language, Message, message, phrase
-from microzone.model.record import ResonanceRecord
+from microzone.model.record import Record, ResonanceRecord
 from microzone.model.verdict_words import MOST, NEARLY_ALL
+
+
+def zone_label(zone: Mapping[str, Any], language: Language) -> list[str]:
+    """The lines of a zone's label. A study from before the actions has the storeys to avoid."""
+    if "action_label" in zone:
+        return [zone["zone_id"], *zone["action_label"].split("; ")]
+    counts = avoided_storeys(zone)
+    advice = [phrase("zone_label.avoid", language, counts=counts)] if counts else []
+    return [zone["zone_id"], *advice, *storey_notes(zone, language)]
+
+
+def label_note(record: Record) -> Message:
+    """How to read the zones' labels."""
+    return message("zone_label.actions_note" if "actions" in record else "zone_label.note")
 
 
 def avoided_storeys(area: Mapping[str, Any], suffix: str = "") -> str:

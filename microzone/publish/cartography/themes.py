@@ -17,6 +17,7 @@ from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.cartography.areas import AREA_LAYERS
 from microzone.publish.cartography.overlays import has_overlay
+from microzone.publish.cartography.storey_labels import label_note
 from microzone.publish.cartography.suitability import not_assessed_text
 from microzone.publish.text.caveats import main_caveat
 
@@ -158,6 +159,7 @@ def _layer_themes(study: Study, whole: Bounds) -> Iterator[Theme]:
     language, record, base = study.settings.output.language, study.record, study.base_map
     low, high = record["resonance"]["band"]
     band = {"low": low, "high": high, "law": law_title(study, record["resonance"]["main_law"])}
+    band["labels"] = label_note(record)
 
     def theme(name: str, **values: object) -> Theme:
         title = phrase(f"print.map.{name}", language)

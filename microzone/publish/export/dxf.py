@@ -11,6 +11,7 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.storey_labels import label_note
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.drawing import Drawing
 from microzone.publish.export.features import (
@@ -173,7 +174,7 @@ def _draw_legend(drawing: Drawing, study: Study, keys: Keys, left: float, top: f
         drawing.swatch(layer, swatch, like=shown)
         drawing.write(layer, left + 16 * mm, northing, [text], 3 * mm, centred=False)
     notes = [
-        phrase("zone_label.note", language),
+        label_note(study.record).text(language),
         phrase(
             "zone_label.law", language, law=law_title(study, study.record["resonance"]["main_law"])
         ),

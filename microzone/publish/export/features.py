@@ -10,9 +10,9 @@ import pandas as pd
 import shapely
 
 from microzone.model.columns import brief_columns, is_ours
-from microzone.model.phrases import Language, Message, message, phrase
+from microzone.model.phrases import Language, Message, message
 from microzone.model.study import Study
-from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
+from microzone.publish.cartography.storey_labels import zone_label
 from microzone.publish.text.caveats import main_caveat
 
 WGS_84 = "EPSG:4326"
@@ -75,14 +75,4 @@ def label_points(areas: gpd.GeoDataFrame) -> gpd.GeoSeries:
 
 
 def zone_labels(zones: pd.DataFrame, language: Language) -> list[list[str]]:
-    """The lines of each zone's label: its id, and the storeys to avoid if there are any."""
-    return [
-        [zone["zone_id"]]
-        + [
-            phrase(f"zone_label.avoid{suffix}", language, counts=counts)
-            for suffix in ("", "_90")
-            if (counts := avoided_storeys(zone, suffix))
-        ]
-        + storey_notes(zone, language)
-        for zone in zones.to_dict("records")
-    ]
+    return [zone_label(zone, language) for zone in zones.to_dict("records")]

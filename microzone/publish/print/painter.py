@@ -16,7 +16,7 @@ from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.cartography.areas import area_legend
 from microzone.publish.cartography.overlays import naming_scale
-from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
+from microzone.publish.cartography.storey_labels import zone_label
 from microzone.publish.cartography.themes import Theme
 from microzone.publish.print import names
 from microzone.publish.print.buildings import draw_buildings
@@ -209,13 +209,7 @@ class Painter:
         if theme.subject == "areas":
             column = area_legend(self.study, theme.name).label_column
             return [text.split(", ") if column == "codes" else [text] for text in rows[column]]
-        texts = []
-        for zone in rows.to_dict("records"):
-            counts = avoided_storeys(zone)
-            # Bare numbers would be read as the storeys that a plan allows.
-            advice = [phrase("print.avoid", self.language, counts=counts)] if counts else []
-            texts.append([zone["zone_id"], *advice, *storey_notes(zone, self.language)])
-        return texts
+        return [zone_label(zone, self.language) for zone in rows.to_dict("records")]
 
     def _say(self, key: str) -> str:
         return phrase(key, self.language)

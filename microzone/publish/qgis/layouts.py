@@ -9,7 +9,7 @@ from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import DRAFT_COLOUR, raster_title
 from microzone.publish.cartography.overlays import LINES, overlay_title
-from microzone.publish.cartography.themes import Theme, crs_name, law_title
+from microzone.publish.cartography.themes import Theme, crs_name
 from microzone.publish.print.page import line_height_mm, text_width_mm
 from microzone.publish.print.panel import Panel
 from microzone.publish.print.paper import Paper
@@ -54,7 +54,7 @@ def _compose(layout: Layout, study: Study, contents: Contents, theme: Theme, vie
     panel.from_bottom("grid", phrase("print.grid", language, crs=crs_name(study)), 7)
     _add_scale(layout, study, panel.reserve(27 if layout.is_atlas else 21), view)
     panel.rule()
-    panel.add_notes(replace(theme, note=_note(study, contents, theme)))
+    panel.add_notes(replace(theme, note=theme.note))
     layout.add_frame("panel", panel.box)
     for number, y in enumerate(panel.rules):
         layout.add_frame(f"rule_{number}", Bbox([(panel.box.x0, y), (panel.box.x1, y)]), 0.15)
@@ -89,16 +89,6 @@ def _add_title_block(layout: Layout, block: TitleBlock) -> None:
         layout.add_text(text)
     if block.logo:
         layout.add_logo(*block.logo)
-
-
-def _note(study: Study, contents: Contents, theme: Theme) -> str:
-    if theme.subject != "zones":
-        return theme.note
-    language = study.settings.output.language
-    law = law_title(study, study.record["resonance"]["main_law"])
-    # QGIS's labels also give the advice at 90 %, so the note on them differs from the PDF's.
-    own = phrase("zone_label.note", language) + " " + phrase("zone_label.law", language, law=law)
-    return theme.note.replace(contents.themes["zones"].note, own)
 
 
 def _layers_and_legend(

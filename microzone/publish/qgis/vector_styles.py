@@ -140,24 +140,29 @@ def _zones(style: Element, study: Study, shape: Shape) -> None:
     legend = legends.raster_legend(study, study.base_map)
     symbols = [fill(each.colour, legends.ZONE_LINE) for each in legend.classes]
     draw_by_value(style, "period_median_s", legend, symbols)
-    text = f'"zone_id" || {_advice(study, "")} || {_advice(study, "_90")}{_storey_notes(study)}'
-    label(style, text, "inside", size_pt=7.5, bold=True, priority=8, on_plate=True)
+    label(style, _zone_label(study), "inside", size_pt=7.5, bold=True, priority=8, on_plate=True)
 
 
 def _zone_outlines(style: Element, study: Study, shape: Shape) -> None:
     draw_alike(style, fill(None, legends.ZONE_LINE))
-    text = f'"zone_id" || {_advice(study, "")}{_storey_notes(study)}'
-    label(style, text, "inside", bold=True, priority=8, on_plate=True)
+    label(style, _zone_label(study), "inside", bold=True, priority=8, on_plate=True)
 
 
-def _advice(study: Study, suffix: str) -> str:
+def _zone_label(study: Study) -> str:
+    """An expression for what `storey_labels.zone_label` gives."""
+    if "action_label" in study.zones:
+        return r""""zone_id" || '\n' || replace("action_label", '; ', '\n')"""
+    return f'"zone_id" || {_advice(study)}{_storey_notes(study)}'
+
+
+def _advice(study: Study) -> str:
     """An expression for a further line of a zone's label; empty if there is nothing to avoid."""
-    first, last = f'"avoid_from{suffix}"', f'"avoid_to{suffix}"'
-    wording = phrase(f"zone_label.avoid{suffix}", study.settings.output.language, counts="\0")
+    first, last = '"avoid_from"', '"avoid_to"'
+    wording = phrase("zone_label.avoid", study.settings.output.language, counts="\0")
     before, after = wording.replace("'", "''").split("\0")
     counts = f"{first} || if({last} > {first}, '–' || {last}, '')"
     if "avoid_storeys" in study.zones:
-        counts = f"""nullif("avoid_storeys{suffix}", '')"""
+        counts = """nullif("avoid_storeys", '')"""
     return rf"coalesce('\n{before}' || {counts} || '{after}', '')"
 
 

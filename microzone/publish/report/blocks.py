@@ -33,7 +33,10 @@ class Prompt:
 
 @dataclass(frozen=True)
 class Bullets:
+    """With a `fold`, the page shows only that line until the reader opens it."""
+
     items: Sequence[str]
+    fold: str = ""
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from microzone.publish.report.parts import PARTS
 
 _PAGE = {
     "answer": "answer",
-    "heights": "buildings zones plans inspect damage storeys interaction",
+    "heights": "zones plans resonance buildings inspect damage storeys interaction",
     "suitability": "suitability",
     "shaking": "period amplification shaking liquefaction hazard response scenarios other_maps",
     "ground": "geology faults slope bedrock units laboratory groundwater vs30 site_class",
@@ -40,7 +40,8 @@ _DOCUMENT = {
     "hydrogeology": "groundwater surface_water?",
     "hazards": "hazard? period amplification shaking other_maps response scenarios liquefaction"
     " mass_movement? flood? avalanche? other_hazards?",
-    "suitability": "suitability? zones plans storeys buildings inspect interaction damage",
+    "suitability": "suitability? zones plans storeys resonance buildings inspect"
+    " interaction damage",
     "conclusions": "conclusions? plan_notes suggestions limits",
     "references": "references?",
     "annexes": "borehole_logs cone_logs laboratory_table profile_logs hv_curves liquefaction_tables"

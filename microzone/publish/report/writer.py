@@ -12,7 +12,7 @@ from microzone.model.layers import GEOPACKAGE
 from microzone.model.phrases import Message, catalogue, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.model.worker import Worker
-from microzone.publish.cartography.legends import RISK_COLOURS, range_factor
+from microzone.publish.cartography.legends import ACTION_COLOURS, RISK_COLOURS, range_factor
 from microzone.publish.cartography.themes import Bounds, themes
 from microzone.publish.print.keys import KeyGroup
 from microzone.publish.print.page import keep_percent
@@ -108,6 +108,9 @@ class Writer:
 
     def risk(self, grade: str) -> Cell:
         return Cell(self.label(f"risk.{grade}"), RISK_COLOURS[grade])
+
+    def action(self, name: str) -> Cell:
+        return Cell(self.label(f"action.{name}"), ACTION_COLOURS[name])
 
     def words(self, key: str, cells: Iterable[str | Cell]) -> Column:
         return Column(self.say(f"column.{key}"), list(cells))

@@ -46,12 +46,16 @@ def _height_lines(answer: Answer, language: Language) -> Iterator[str]:
     if ratio := answer.get("shaking_ratio"):
         spread = _range(LOG, ratio, answer["shaking_sigma_ln"])
         yield phrase("answer.shaking", language, ratio=ratio, range=spread)
+    if answer.get("shaking_ratio_1d"):
+        yield phrase("answer.shaking_1d", language, **answer)
 
 
 def place_lines(study: Study, answer: Answer) -> list[str]:
     """The storey answer of a place, its zone, the value of each map there, and the main caveat."""
     language, values = study.settings.output.language, answer["rasters"]
     lines = [phrase("answer.place", language, **answer)]
+    if answer.get("geology_unit"):
+        lines.append(phrase("answer.unit", language, unit=answer["geology_unit"]))
     if not answer["supported"]:
         lines.append(phrase("answer.unsupported", language))
     if answer["site_period_s"] is not None:
@@ -101,7 +105,8 @@ def _period_lines(answer: Answer) -> Iterator[Message]:
 
     mapped = answer["site_period_s"], answer["site_sigma_ln"]
     yield message("answer.period_with_sigma" if mapped[1] else "answer.period", **answer)
-    yield band(mapped[0])
+    if not answer["period_is_lower_bound"] or answer["ground_periods"][0]["kind"] == "mapped":
+        yield band(mapped[0])
     for each in answer["ground_periods"]:
         name, period_s = message(f"ground_period.{each['kind']}"), each["period_s"]
         if each["is_lower_bound"]:

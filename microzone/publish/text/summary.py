@@ -1,17 +1,24 @@
-"""A finished study in a few lines, for a planner."""
+"""A finished study in at most five sentences, for a planner."""
 
+from collections.abc import Mapping
+
+from microzone.model.actions import ACTIONS, NOTABLE_SHARE, SHAKING_BANDS_S
 from microzone.model.layers import PRODUCT_FILES
-from microzone.model.phrases import Message, message, phrase
+from microzone.model.phrases import Message, joined, message, phrase
+from microzone.model.record import ActionRecord
 from microzone.model.study import Study
 from microzone.publish.text.caveats import main_caveat
-from microzone.publish.text.ground import fundamental_period, typical_error, untested_method
 from microzone.publish.text.liquefaction import headline
+
+_LEAST_SHARE = 0.005
+# A sliver of a zone must not stand for the town.
+_LEAST_ZONE_SHARE = 0.02
 
 
 def summarise(study: Study) -> list[str]:
     """What the study found, and which files to open."""
     language = study.settings.output.language
-    return [*summary_lines(study), phrase("summary.folder", language, folder=study.folder)] + [
+    return [*summary_lines(study), "", phrase("summary.folder", language, folder=study.folder)] + [
         f"  {name:<18} {phrase(f'summary.open_{product}', language)}"
         for product, name in PRODUCT_FILES.items()
         if product in study.settings.output.products
@@ -19,43 +26,109 @@ def summarise(study: Study) -> list[str]:
 
 
 def summary_lines(study: Study) -> list[str]:
-    record = study.record
-    said = _periods(study) if "period" in study.rasters else [vs30_alone(study)]
-    if counts := record["resonance"].get("counts"):
-        if judged := counts["total"] - counts["unknown"]:
-            in_band = counts["high"] + counts["moderate"]
-            said.append(message("summary.buildings", in_band=in_band, judged=judged, **counts))
-            said.append(message("summary.low"))
-        if counts["unknown"]:
-            said.append(message("summary.unknown", count=counts["unknown"], total=counts["total"]))
-    if "liquefaction" in record:
-        said.append(headline(record["liquefaction"]))
-    if set_aside := sum(rows["set_aside"] for rows in record["rows"]):
-        said.append(message("summary.set_aside", count=set_aside))
-    if warnings := record["counts"]["findings"].get("warning"):
-        said.append(message("summary.warnings", count=warnings))
-    said += [main_caveat(record), message("summary.screening")]
-    return [line.text(study.settings.output.language) for line in said]
+    return [each.text(study.settings.output.language) for each in summary_sentences(study)]
 
 
-def vs30_alone(study: Study) -> Message:
-    """What a study without periods has mapped."""
-    vs30, surface = study.rasters["vs30"], study.record["surfaces"]["vs30"]
-    km2 = float(f"{study.record['mapped_area_m2'] / 1e6:.3g}")
-    ends = {"lowest": vs30.minimum, "highest": vs30.maximum}
-    return message("summary.vs30", km2=km2, sites=surface["count"], **ends)
+def summary_sentences(study: Study) -> list[Message]:
+    """What was found and where, with the larger hazard first; what to do; and the main caveat."""
+    if not (actions := study.record.get("actions")):
+        return [*_before_actions(study), message("summary.screening"), main_caveat(study.record)]
+    found = [_shaking(study, actions), _liquefaction(study, actions)]
+    if _liquefaction_leads(actions):
+        found.reverse()
+    return [*found, *_what_to_do(study, actions), main_caveat(study.record)]
 
 
-def _periods(study: Study) -> list[Message]:
-    period, surface = study.rasters["period"], study.record["surfaces"]["period"]
-    km2 = float(f"{study.record['mapped_area_m2'] / 1e6:.3g}")
-    ends = {"shortest": period.minimum, "longest": period.maximum}
-    said = [message("summary.ground", km2=km2, sites=surface["count"], **ends)]
-    said += fundamental_period(study)
-    if scores := surface["validation"]["leave_one_out"]:
-        said.append(message("summary.error", error=typical_error(scores["rmse"])))
-        said += untested_method(study)
-    largest = study.zones.loc[study.zones["area_m2"].idxmax()]
-    zone = {"shortest": largest["period_min_s"], "longest": largest["period_max_s"]}
-    advice = largest["advice"].rstrip(".")
-    return [*said, message("summary.zones", count=len(study.zones), advice=advice, **zone)]
+def ground_sentence(study: Study) -> Message:
+    """How much was mapped, and the range of the main map."""
+    name = study.base_map
+    info, sites = study.rasters[name], study.record["surfaces"][name]["count"]
+    ends = {"lowest": info.minimum, "highest": info.maximum}
+    return message(f"summary.{name}", km2=_area_km2(study), sites=sites, **ends)
+
+
+def _area_km2(study: Study) -> float:
+    return float(f"{study.record['mapped_area_m2'] / 1e6:.3g}")
+
+
+def _liquefaction_leads(actions: ActionRecord) -> bool:
+    """It asks for more studies than shaking does, on a notable share or on most of what matters."""
+    share, of_area = actions["shares"]["liquefiable"], actions.get("area_shares", {})
+    others = 1 - of_area.get("none", 1) - share
+    return share >= max(_LEAST_SHARE, of_area.get("study", 0) - share, min(others, NOTABLE_SHARE))
+
+
+def _liquefaction(study: Study, actions: ActionRecord) -> Message:
+    if not actions["liquefaction_assessed"]:
+        return message("summary.liquefaction.unassessed")
+    found = [name for name in ("liquefiable", "not_cleared") if actions["shares"][name] > 0]
+    percents = {name: max(100 * actions["shares"][name], 1) for name in found}
+    return message(
+        f"summary.liquefaction.{'both' if len(found) == 2 else ''.join(found) or 'clear'}",
+        magnitude=study.record["liquefaction"]["rules"]["magnitude"],
+        where=_where(actions, found[0]) if found else "",
+        **percents,
+    )
+
+
+def _where(actions: ActionRecord, what: str) -> Message | str:
+    region = actions["regions"][what]
+    return region and message("summary.mostly_in", region=message(f"region.{region}"))
+
+
+def _shaking(study: Study, actions: ActionRecord) -> Message:
+    values = {"km2": _area_km2(study), "most": actions["max_storeys"]}
+    if not study.record["layers"].get("zone_heights"):
+        ratio = max(study.rasters[name].maximum or 0.0 for name in SHAKING_BANDS_S)
+        where = _where(actions, "shaking")
+        return message("summary.shaking.no_zones", ratio=ratio, where=where, **values)
+    area_m2, rows = study.zones.set_index("zone_id")["area_m2"], study.layer("zone_heights")
+    is_large = area_m2 >= min(_LEAST_ZONE_SHARE * area_m2.sum(), area_m2.max())
+    rows = rows[rows["zone_id"].map(is_large)]
+    top = rows.loc[rows["shaking_ratio"].fillna(0).idxmax()]
+    if not top["shaking_ratio"] >= actions["limits"]["check_ratio"]:
+        return message("summary.shaking.slight", **values)
+    first, last = top["storeys_from"], top["storeys_to"]
+    return message(
+        "summary.shaking.strong",
+        ratio=top["shaking_ratio"],
+        counts=f"{first}–{last}" if last > first else str(first),
+        zone=top["zone_id"],
+        **values,
+    )
+
+
+def _what_to_do(study: Study, actions: ActionRecord) -> list[Message]:
+    said = []
+    if counts := actions.get("counts"):
+        total = sum(counts.values())
+        said.append(message("summary.do.buildings", total=total, advice=_listed("count", counts)))
+    elif shares := actions.get("area_shares"):
+        percents = {name: round(100 * share) for name, share in shares.items()}
+        advice = _listed("percent", percents)
+        said.append(message("summary.do.area", most=actions["max_storeys"], advice=advice))
+    if counts := actions.get("plan_counts"):
+        total = sum(counts.values())
+        return [*said, message("summary.do.plans", total=total, advice=_listed("count", counts))]
+    return [*said, message("summary.do.zones" if len(study.zones) else "summary.screening")]
+
+
+def _listed(unit: str, amounts: Mapping[str, int]) -> Message:
+    """Each action with its amount, the strictest first."""
+    *others, last = [
+        message(f"summary.for.{name}", amount=message(f"summary.{unit}", number=amounts[name]))
+        for name in reversed(ACTIONS)
+        if amounts[name]
+    ] or [message("summary.for.none", amount=message(f"summary.{unit}", number=0))]
+    return message("advice.and", others=joined(others, ", "), last=last) if others else last
+
+
+def _before_actions(study: Study) -> list[Message]:
+    """A study of release 1.1 or earlier knows resonance alone."""
+    said, counts = [ground_sentence(study)], study.record["resonance"].get("counts")
+    if counts and (judged := counts["total"] - counts["unknown"]):
+        in_band = counts["high"] + counts["moderate"]
+        said.append(message("summary.buildings", in_band=in_band, judged=judged, **counts))
+    if "liquefaction" in study.record:
+        said.append(headline(study.record["liquefaction"]))
+    return said

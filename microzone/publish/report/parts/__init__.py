@@ -14,6 +14,7 @@ from microzone.publish.report.parts import (
     damage,
     ground,
     liquefaction,
+    resonance,
     shaking,
     suitability,
     survey,
@@ -25,6 +26,7 @@ from microzone.publish.report.writer import Writer
 Part = Callable[[Writer], Blocks]
 
 WITH_PERIODS: dict[str, Part] = {
+    "resonance": resonance.resonance,
     "buildings": buildings.where,
     "zones": zoning.zones,
     "plans": zoning.plans,

@@ -1,146 +1,37 @@
-"""The first page: what a council needs to know, and how far to trust it."""
+"""The first page: what a council needs to know, in five sentences and one table."""
 
-import math
-
-from microzone.publish.cartography.legends import RISK_COLOURS
-from microzone.publish.report.blocks import Blocks, Bullets, Paragraph, Shares, Table
-from microzone.publish.report.parts import damage, liquefaction
-from microzone.publish.report.parts.buildings import worst_districts
-from microzone.publish.report.parts.zoning import plan_count
-from microzone.publish.report.writer import Writer, joined, short
-from microzone.publish.text.caveats import main_caveat
-from microzone.publish.text.ground import fundamental_period, typical_error, untested_method
-from microzone.publish.text.summary import vs30_alone
-
-_NAMED_DISTRICTS = 3
-_NOTABLE_SHARE = 0.005
+from microzone.model.actions import ACTIONS
+from microzone.model.finding_ranks import is_folded
+from microzone.publish.cartography.legends import ACTION_COLOURS
+from microzone.publish.report.blocks import Blocks, Paragraph, Shares, Table
+from microzone.publish.report.writer import Writer
+from microzone.publish.text.summary import summary_sentences
 
 
 def summary(writer: Writer) -> Blocks:
-    if "period" not in writer.study.rasters:
-        yield Paragraph(writer.text(vs30_alone(writer.study)), "lead")
-        yield Paragraph(writer.text(main_caveat(writer.record)), "caution", link="findings")
-        return
-    counts = writer.resonance.get("counts", {})
-    judged = counts and counts["unknown"] < counts["total"]
-    if judged:
-        yield from _buildings(writer, counts)
-    else:
-        yield Paragraph(_ground(writer), "lead")
-        yield Paragraph(writer.say("answer.none_judged" if counts else "answer.no_buildings"))
-    yield Paragraph(writer.text(main_caveat(writer.record)), "caution")
-    yield Paragraph(writer.say("answer.screening"), "caution", link="limits")
-    points = (
-        _where(writer),
-        _by_period(writer),
-        joined(_ground(writer) if judged else "", _accuracy(writer)),
-        _zones(writer),
-        plan_count(writer),
-        _interaction(writer),
-        liquefaction.finding(writer),
-        damage.finding(writer),
-    )
-    yield Bullets([point for point in points if point])
-    severities = writer.record["counts"]["findings"]
-    if count := sum(severities.values()) - severities.get("note", 0):
-        yield Paragraph(writer.say("answer.warnings", count=count), link="findings")
+    first, *others, caveat = map(writer.text, summary_sentences(writer.study))
+    yield Paragraph(first, "lead")
+    yield from map(Paragraph, others)
+    yield Paragraph(caveat, "caution", link="limits")
+    if "actions" in writer.record:
+        yield from _actions(writer)
+    found = writer.study.findings
+    count = sum(not is_folded(*row) for row in zip(found["severity"], found["code"], strict=True))
+    if count and not writer.is_document:
+        yield Paragraph(writer.say("answer.warnings", count=count), "aside", link="findings")
 
 
-def _buildings(writer: Writer, counts: dict[str, int]) -> Blocks:
-    in_band, judged = counts["high"] + counts["moderate"], counts["total"] - counts["unknown"]
-    share = writer.percent(in_band / judged)
-    lead = "answer.in_band" if in_band else "answer.none_in_band"
-    yield Paragraph(writer.say(lead, in_band=in_band, judged=judged, share=share, **counts), "lead")
-    expected = writer.resonance["expected_in_resonance"]
-    ends = [float(f"{n:.3g}") for n in writer.resonance.get("expected_in_resonance_90", ())]
-    unknown = counts["unknown"] and writer.say("answer.unknown", **counts)
-    yield Paragraph(
-        joined(
-            writer.say("answer.resonance"),
-            writer.say("answer.expected", expected=float(f"{expected:.3g}")),
-            writer.say("answer.expected_range", low=ends[0], high=ends[1]) if ends else "",
-            unknown or "",
-        )
-    )
-    yield Shares({colour: counts[grade] for grade, colour in RISK_COLOURS.items()})
-    buildings = writer.study.buildings
-    probability = buildings["probability"].groupby(buildings["risk"]).mean().to_dict()
-    probability["unknown"] = math.nan
-    grades = list(RISK_COLOURS)
-    columns = [
-        writer.words("risk", map(writer.risk, grades)),
-        writer.numbers("buildings", (counts[grade] for grade in grades)),
-        writer.percents("mean_probability", map(probability.get, grades)),
-        writer.words("meaning", (writer.say(f"meaning.{grade}") for grade in grades)),
-    ]
-    yield Table("risks", columns)
-
-
-def _where(writer: Writer) -> str:
-    districts = writer.study.districts
-    if "buildings_total" not in districts or len(districts) < 2:
-        return ""
-    worst = worst_districts(districts).head(_NAMED_DISTRICTS)
-    names = [
-        writer.say(
-            "answer.district",
-            name=short(row.district_name),
-            count=row.in_band,
-            total=row.buildings_total,
-        )
-        for row in worst[worst["in_band"] > 0].itertuples()
-    ]
-    return writer.say("answer.where", districts=", ".join(names)) if names else ""
-
-
-def _ground(writer: Writer) -> str:
-    period = writer.study.rasters["period"]
-    said = writer.say(
-        "answer.ground",
-        periods=writer.span(period.minimum or 0, period.maximum or 0),
-        km2=float(f"{writer.record['mapped_area_m2'] / 1e6:.3g}"),
-        sites=writer.record["surfaces"]["period"]["count"],
-    )
-    if (share := writer.record["surfaces"]["period"]["unsupported_share"]) >= _NOTABLE_SHARE:
-        said = joined(said, writer.say("answer.unsupported", share=writer.percent(share)))
-    return joined(said, *map(writer.text, fundamental_period(writer.study)))
-
-
-def _accuracy(writer: Writer) -> str:
-    surface = writer.record["surfaces"]["period"]
-    said = writer.say("answer.not_validated")
-    if scores := surface["validation"]["leave_one_out"]:
-        error, coverage = writer.text(typical_error(scores["rmse"])), scores["coverage_90"]
-        said = writer.say("answer.error", error=error, coverage=writer.percent(coverage))
-        said = joined(said, *map(writer.text, untested_method(writer.study)))
-    return said
-
-
-def _zones(writer: Writer) -> str:
-    zones = writer.study.zones
-    largest = zones.loc[zones["area_m2"].idxmax()]
-    return writer.say(
-        "answer.zones",
-        count=len(zones),
-        zone=largest["zone_id"],
-        share=writer.percent(largest["area_m2"] / zones["area_m2"].sum()),
-        periods=writer.span(largest["period_min_s"], largest["period_max_s"]),
-        advice=largest["advice"],
-    )
-
-
-def _interaction(writer: Writer) -> str:
-    counts = writer.record.get("interaction", {}).get("counts")
-    return writer.say("interaction.shift", **counts) if counts and counts["computed"] else ""
-
-
-def _by_period(writer: Writer) -> str:
-    """How many flags rest on each period of the ground, where more than the mapped one decides."""
-    flags = {kind: n for kind, n in writer.resonance.get("flags_by_period", {}).items() if n}
-    if flags.keys() <= {"mapped"}:
-        return ""
-    counted = (
-        writer.label("print.counted", name=writer.label(f"area.period.{kind}"), count=count)
-        for kind, count in flags.items()
-    )
-    return writer.say("answer.by_period", periods=", ".join(counted))
+def _actions(writer: Writer) -> Blocks:
+    """What each action means, and how much needs it."""
+    record, actions = writer.record["actions"], ACTIONS[::-1]
+    counts, shares = record.get("counts"), record.get("area_shares")
+    columns = [writer.words("action", map(writer.action, actions))]
+    if counts:
+        columns.append(writer.numbers("buildings", (counts[name] for name in actions)))
+    if shares:
+        columns.append(writer.percents("area_share", (round(shares[n], 6) for n in actions)))
+    columns.append(writer.words("meaning", (writer.say(f"action.{name}") for name in actions)))
+    if amounts := counts or shares:
+        yield Shares({ACTION_COLOURS[name]: amounts[name] for name in actions})
+    note = writer.say("action.area_note", most=record["max_storeys"]) if shares else ""
+    yield Table("actions", columns, note)

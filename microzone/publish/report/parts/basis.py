@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from pathlib import PurePosixPath
-from typing import get_args
 
 import pandas as pd
 
-from microzone.model.findings import Place, Severity
+from microzone.model.finding_ranks import is_folded
+from microzone.model.findings import Place
 from microzone.model.kinds import BOREHOLES, CPT, SOURCES
 from microzone.model.layers import GEOPACKAGE
 from microzone.publish.cartography.districts import districts_title
@@ -25,12 +25,16 @@ def findings(writer: Writer) -> Blocks:
     if found.empty:
         yield Paragraph(writer.say("findings.none"))
         return
-    for severity in get_args(Severity):
-        rows = found[found["severity"] == severity]
-        if len(rows):
-            title = writer.say(f"findings.{severity}")
-            yield Heading(writer.label("print.counted", name=title, count=len(rows)))
-            yield Bullets(list(_worded(writer, rows)))
+    folded = pd.Series(map(is_folded, found["severity"], found["code"]), found.index, bool)
+    for severity, rows in found[~folded].groupby("severity", sort=False):
+        title = writer.say(f"findings.{severity}")
+        yield Heading(writer.label("print.counted", name=title, count=len(rows)))
+        yield Bullets(list(_worded(writer, rows)))
+    if count := int(folded.sum()):
+        title = writer.label("print.counted", name=writer.say("findings.folded"), count=count)
+        if writer.is_document:
+            yield Heading(title)
+        yield Bullets(list(_worded(writer, found[folded])), fold=title)
 
 
 def _worded(writer: Writer, rows: pd.DataFrame) -> Iterator[str]:

@@ -28,6 +28,8 @@ def where(writer: Writer) -> Blocks:
     buildings, districts = writer.study.buildings, writer.study.districts
     if buildings.empty:
         return
+    if "actions" in writer.themes:
+        yield writer.map("actions")
     yield writer.map("buildings")
     if "buildings_total" in districts:
         yield Heading(writer.say("buildings.by_district"))
@@ -134,11 +136,16 @@ def inspect_first(writer: Writer) -> Blocks:
         writer.figures("site_period", grounds),
         writer.percents("probability", first["probability"]),
         writer.words("risk", map(writer.risk, first["risk"])),
-        position_column(writer, degrees.x, degrees.y),
     ]
-    yield Paragraph(
-        writer.say("inspect.order" if "governing_period" in first else "inspect.old_order")
-    )
+    order = "inspect.order_1_1" if "governing_period" in first else "inspect.old_order"
+    if "actions" in writer.record:
+        order = "inspect.order"
+        columns += [
+            writer.numbers("shaking", first["shaking_ratio"], ".1f"),
+            writer.words("action", map(writer.action, first["action"])),
+        ]
+    columns.append(position_column(writer, degrees.x, degrees.y))
+    yield Paragraph(writer.say(order))
     note = joined(
         writer.say("inspect.ranges"),
         *(f"{mark.strip()} {remark}" for remark, mark in marks.items()),

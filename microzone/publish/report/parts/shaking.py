@@ -12,8 +12,9 @@ from microzone.publish.figures.response import study_figures
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.parts.atlas import maps_of, small_maps
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
+from microzone.publish.text.actions import shaking_notes
 
-_MOST_MOTIONS = 40
+_MOST_MOTIONS, _MOST_COMPARED = 40, 60
 
 
 def hazard(writer: Writer) -> Blocks:
@@ -26,7 +27,22 @@ def hazard(writer: Writer) -> Blocks:
 
 
 def shaking(writer: Writer) -> Blocks:
+    if notes := shaking_notes(writer.study):
+        yield Paragraph(joined(*map(writer.text, notes)))
     yield from maps_of(writer, "shaking")
+    if len(rows := writer.layer("shaking_comparison")):
+        shown = rows.head(writer.most(_MOST_COMPARED))
+        bands = map(writer.span, shown["period_min_s"], shown["period_max_s"])
+        columns = [
+            writer.words("site", map(short, shown["site_id"])),
+            writer.figures("period_band", bands),
+            writer.numbers("shaking", shown["shaking_ratio"], ".2f"),
+            writer.numbers("shaking_1d", shown["shaking_ratio_1d"], ".2f"),
+        ]
+        level_g = writer.record["response"]["design_level_g"]
+        rest = writer.the_rest(len(shown), len(rows), "shaking_comparison")
+        note = joined(writer.say("action.compared", level=level_g), rest)
+        yield Table("shaking_comparison", columns, note)
 
 
 def interaction(writer: Writer) -> Blocks:

@@ -1,10 +1,13 @@
-"""The storeys to avoid: by zone, by district, against the plan, and as a chart."""
+"""The advice: by zone, by district, against the plan, and as a chart."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from microzone.model.actions import ACTIONS
 from microzone.model.ground_periods import PERIOD_RASTERS
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
@@ -14,19 +17,22 @@ from microzone.publish.print.page import keep_percent
 from microzone.publish.report.blocks import Blocks, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.charts import district_shares
 from microzone.publish.report.writer import NOTHING, Writer, joined, short
+from microzone.publish.text.actions import action_notes
 
 _MOST_ZONES = 100
 _MOST_DISTRICTS = 60
 _MOST_PLANS = 40
 _MOST_CHARTED = 30
-_NOTABLE_SHARE = 0.05
+_NOTABLE_SHARE, _WHOLE = 0.05, 0.995
 _NOT_IN_BAND = {"possible": "plans.possibly", "unknown": "plans.unknown"}
 
 
 def zones(writer: Writer) -> Blocks:
-    study = writer.study
+    study, has_actions = writer.study, "actions" in writer.record
     law = law_title(study, writer.resonance["main_law"])
-    yield Paragraph(joined(writer.say("zones.reading", law=law), _other_periods(writer)))
+    reading = writer.say("zones.actions" if has_actions else "zones.reading", law=law)
+    notes = map(writer.text, action_notes(study))
+    yield Paragraph(joined(reading, *notes, _other_periods(writer)))
     yield writer.map("zones")
     shown = study.zones.nlargest(
         min(writer.most(_MOST_ZONES), len(study.zones)), "area_m2"
@@ -40,25 +46,55 @@ def zones(writer: Writer) -> Blocks:
     ]
     rest = writer.the_rest(len(shown), len(study.zones), "zones")
     note = joined(
-        writer.say("zones.note"),
+        "" if has_actions else writer.say("zones.note"),
         _law_cautions(writer, shown),
         rest and writer.say("zones.largest"),
         rest,
     )
     yield Table("zones", columns, note)
+    if has_actions:
+        yield _height_table(writer, shown["zone_id"])
 
-    if len(study.districts):
-        shown = study.districts.head(writer.most(_MOST_DISTRICTS))
+    # Where every district has a planned height, its advice stands in the next part.
+    districts = study.districts
+    if len(districts) and not (
+        has_actions and pd.notna(districts.get("plan_storeys", [None])).all()
+    ):
+        shown = districts.head(writer.most(_MOST_DISTRICTS))
         columns = [
             writer.words("district", map(short, shown["district_name"])),
             *_advice_columns(writer, shown),
             writer.percents("mapped", shown["mapped_share"]),
         ]
-        rest = writer.the_rest(len(shown), len(study.districts), "districts")
+        rest = writer.the_rest(len(shown), len(districts), "districts")
         yield Heading(writer.say("zones.by_district"))
         yield from _shares_chart(writer)
         note = joined(writer.say("zones.district_note"), _law_cautions(writer, shown), rest)
         yield Table("district_advice", columns, note)
+
+
+def _height_table(writer: Writer, zone_ids: pd.Series) -> Table:
+    rows = writer.study.layer("zone_heights")
+    rows = rows[rows["zone_id"].isin(zone_ids)]
+
+    def action(row: dict[Any, Any]) -> Cell:
+        share = sum(row[f"{name}_share"] for name in ACTIONS[ACTIONS.index(row["action"]) :])
+        said = [writer.say("zones.on_share", share=writer.percent(share))] * (share < _WHOLE)
+        if row["strictest_action"] != row["action"]:
+            strictest = writer.label(f"action.{row['strictest_action']}")
+            said.append(writer.say("zones.in_places", action=strictest))
+        return replace(writer.action(row["action"]), under="; ".join(said))
+
+    counts = map(partial(writer.span, spec=".0f"), rows["storeys_from"], rows["storeys_to"])
+    ratios = map(writer.with_range, rows["shaking_ratio"], rows["shaking_sigma_ln"])
+    columns = [
+        writer.words("zone", rows["zone_id"].mask(rows["zone_id"].duplicated(), "")),
+        writer.figures("storeys", counts),
+        writer.figures("shaking", ratios),
+        writer.percents("resonance_share", rows["resonance_share"]),
+        writer.words("action", map(action, rows.to_dict("records"))),
+    ]
+    return Table("zone_heights", columns, writer.say("zones.heights_note"))
 
 
 def _other_periods(writer: Writer) -> str:
@@ -74,6 +110,12 @@ def _other_periods(writer: Writer) -> str:
 
 
 def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
+    """A study from before the actions has the storeys to avoid instead."""
+    periods = writer.figures(
+        "periods", map(writer.span, areas["period_min_s"], areas["period_max_s"])
+    )
+    if "actions" in writer.record:
+        return [writer.words("advice", map(keep_percent, areas["advice"])), periods]
     rows = areas.to_dict("records")
 
     def avoided(area: dict[str, Any], suffix: str) -> str | Cell:
@@ -90,7 +132,7 @@ def _advice_columns(writer: Writer, areas: pd.DataFrame) -> list[Column]:
     return [
         writer.figures("avoid", (avoided(area, "") for area in rows)),
         writer.figures("avoid_90", (avoided(area, "_90") for area in rows)),
-        writer.figures("periods", map(writer.span, areas["period_min_s"], areas["period_max_s"])),
+        periods,
         writer.figures("range", ranges),
         *[writer.percents("unsupported", far)] * bool((far >= _NOTABLE_SHARE).any()),
     ]
@@ -101,6 +143,9 @@ def _shares_chart(writer: Writer) -> Blocks:
     if not writer.record["layers"].get("district_shares"):
         return
     table = writer.study.layer("district_shares")
+    table = table[table["storeys"] <= writer.record.get("actions", {}).get("max_storeys", np.inf)]
+    if table.empty:
+        return
     shares = table.pivot(index="district_fid", columns="storeys", values="in_band_share")
     districts = writer.study.districts.iloc[shares.index - 1]
     largest = np.sort(np.argsort(-districts.area.to_numpy(), kind="stable")[:_MOST_CHARTED])
@@ -127,8 +172,11 @@ def _law_cautions(writer: Writer, areas: pd.DataFrame) -> str:
         writer.resonance["plan_width_m"],
     )
     most = law["stated_up_to_storeys"]
-    is_beyond = most is not None and (areas["avoid_to_90"] >= most).any()
-    is_open = "uncleared_from" in areas and areas["uncleared_from"].notna().any()
+    if actions := writer.record.get("actions"):
+        is_beyond, is_open = most is not None and actions["max_storeys"] > most, False
+    else:
+        is_beyond = most is not None and (areas["avoid_to_90"] >= most).any()
+        is_open = "uncleared_from" in areas and areas["uncleared_from"].notna().any()
     return joined(
         writer.say("zones.uncleared_note") if is_open else "",
         writer.say("zones.beyond_law", most=most) if is_beyond else "",
@@ -141,11 +189,14 @@ def plans(writer: Writer) -> Blocks:
     if not counts or districts["plan_advice"].isna().all():
         return
     planned = districts[districts["plan_advice"].notna()]
+    if "actions" in writer.record:
+        yield from _plan_actions(writer, planned)
+        return
     order = ["plan_in_band", "plan_in_band_share", "plan_probability"]
     shown = planned.sort_values([c for c in order if c in planned], ascending=False)[
         : writer.most(_MOST_PLANS)
     ]
-    yield Paragraph(joined(plan_count(writer), writer.say("plans.reading")))
+    yield Paragraph(joined(_plan_count(writer), writer.say("plans.reading")))
     # A plan that is outside the band, but cannot be cleared, must not read as a plain "no".
     risks = shown.get("plan_risk", [""] * len(shown))
     verdicts = (
@@ -161,7 +212,20 @@ def plans(writer: Writer) -> Blocks:
     yield Table("plans", columns, note)
 
 
-def plan_count(writer: Writer) -> str:
+def _plan_actions(writer: Writer, planned: pd.DataFrame) -> Blocks:
+    ranked = planned.sort_values("action", key=lambda c: -c.map(ACTIONS.index), kind="stable")
+    shown = ranked.head(writer.most(_MOST_PLANS))
+    columns = [
+        writer.words("district", map(short, shown["district_name"])),
+        writer.words("action", map(writer.action, shown["action"])),
+        writer.percents("in_band_share", shown["plan_in_band_share"]),
+        writer.words("advice", map(keep_percent, shown["plan_advice"])),
+    ]
+    yield Paragraph(writer.say("plans.actions"))
+    yield Table("plans", columns, writer.the_rest(len(shown), len(planned), "districts"))
+
+
+def _plan_count(writer: Writer) -> str:
     counts, districts = writer.resonance.get("plans"), writer.study.districts
     if not counts or not counts["checked"]:
         return ""
