@@ -48,6 +48,7 @@ UNIT_SPELLINGS = {
     "g/cm3": "gr/cm3 gm/cc gm/cm3 g/cc gr/cc gcc",
     "t/m3": "ton/m3 Mg/m3",
     "pcf": "lb/ft3",
+    "%": "pct percent yüzde",
 }
 
 
@@ -108,6 +109,12 @@ SITE_ID = Field(
         profile name, point, point id, point no, point name, location id, name, ad, adı, isim, id,
         kod, code, location, lokasyon, saha, label, no, nr, sıra no""",
     keywords="site, station, sondaj, kuyu, nokta, istasyon, serim, borehole, id",
+    kind="text",
+)
+JOB = Field(
+    "job",
+    last_resort="""job no, job id, job number, job name, project, project id, project no,
+        project name, proj id, contract, proje, proje no, proje adı, proje kodu, iş no, iş adı""",
     kind="text",
 )
 
@@ -288,7 +295,22 @@ DENSITY = Field(
 SOIL = Field(
     "soil",
     last_resort="""soil type, uscs, zemin türü, zemin cinsi, zemin tipi, zemin, zemin tanımı,
-        litoloji, lithology, soil description, material""",
+        litoloji, lithology, soil description, material, soil class, soil classification,
+        soil name, uscs class, uscs symbol, group symbol, zemin tanımlaması, zemin adı,
+        litolojik tanım, litolojik tanımlama, stratum description, strata description""",
+    kind="text",
+)
+FORMATION = Field(
+    "formation",
+    last_resort="""formasyon, formasyon adı, formation name, jeolojik birim, geological unit,
+        geologic unit, geology code, geology, jeoloji, stratigraphy, formasi, formación,
+        formazione""",
+    kind="text",
+)
+SAMPLE_ID = Field(
+    "sample_id",
+    last_resort="""sample no, sample ref, sample number, sample name, numune no, numune adı,
+        örnek no, sample, numune, örnek, muestra, campione""",
     kind="text",
 )
 PLASTICITY_INDEX = Field(
@@ -306,6 +328,11 @@ SPT_N = Field(
     valid=(0.0, 1000.0),
 )
 N60 = Field("n60", "spt n60, n60 value, n60 değeri, düzeltilmiş n60", valid=SPT_N.valid)
+N60_ENERGY = Field("n60_energy", "ispt n60", valid=SPT_N.valid)
+N1_60 = Field("n1_60", "(N1)60, spt n1 60", valid=SPT_N.valid)
+N1_60_CLEAN = Field("n1_60cs", "(N1)60cs, n1 60f", valid=SPT_N.valid)
+BLOW_COUNTS = (N1_60_CLEAN, N1_60, N60_ENERGY, N60, SPT_N)
+"""From the most corrected to the one that was measured."""
 FIRST_DRIVE = Field("first_drive", "0-15, spt 0-15, n 0-15, 0-15 cm", kind="text")
 SECOND_DRIVE = Field("second_drive", "15-30, spt 15-30, n 15-30, 15-30 cm", kind="text")
 THIRD_DRIVE = Field("third_drive", "30-45, spt 30-45, n 30-45, 30-45 cm", kind="text")
@@ -322,14 +349,47 @@ WATER_DEPTH = Field(
     last_resort="yas, water, wl, dw",
     keywords="groundwater, gwl, yass",
     units=LENGTH,
-    valid=(-20.0, 1000.0),
+    valid=(-1000.0, 5000.0),
+)
+WATER_HEIGHT = Field(
+    "water_height",
+    "artesian head, artezyen yüksekliği, head above ground",
+    units=LENGTH,
+    valid=(-1000.0, 100.0),
+)
+_LEVELS_M = (-500.0, 9000.0)
+WATER_ELEVATION = Field(
+    "water_elevation",
+    """groundwater elevation, water table elevation, water level elevation, water rl, gwl rl,
+    yas kotu, yass kotu, su kotu, yeraltı suyu kotu, yeraltı su kotu, su seviyesi kotu""",
+    units=LENGTH,
+    valid=_LEVELS_M,
+)
+WATER_FIELDS = (WATER_ELEVATION, WATER_HEIGHT, WATER_DEPTH)
+HOLE_DEPTH = Field(
+    "hole_depth",
+    last_resort="""kuyu derinliği, sondaj derinliği, kuyu derinlik, sondaj derinlik,
+        toplam derinlik, kuyu sonu, borehole depth, bh depth, boring depth, well depth, total depth,
+        final depth, depth of hole, depth of borehole, drilled depth, termination depth,
+        end of hole, eoh, profundidad total, profondità totale, kedalaman bor""",
+    units=LENGTH,
+    valid=(0.1, 5000.0),
+)
+GROUND_LEVEL = Field(
+    "ground_level",
+    last_resort="""ground elevation, surface elevation, surface level, collar elevation, zemin kotu,
+        kuyu kotu, sondaj kotu, ağız kotu, kuyu ağzı kotu, arazi kotu, kot, kotu, rakım, elevation,
+        elev, reduced level, rl, gl, cota, quota, elevasi""",
+    units=LENGTH,
+    valid=_LEVELS_M,
 )
 FINES = Field(
     "fines",
     """fines content, fine content, percent fines, fines pct, fc, passing 200, passing no 200,
     no 200, p200, silt clay, ince dane, ince dane oranı, ince dane içeriği, ince dane yüzdesi,
     ince tane, ince tane oranı, ince tane içeriği, ince tane yüzdesi, ince oranı, ince malzeme,
-    idi, ido, kil silt, silt kil, no 200 geçen, 200 nolu elek, 200 nolu elekten geçen""",
+    idi, ido, kil silt, silt kil, no 200 geçen, 200 nolu elek, 200 nolu elekten geçen, 200 geçen,
+    silt and clay, passing 0.075, passing 0.063, finos, contenido de finos""",
     last_resort="200",
     keywords="fines",
     units=PERCENT,
@@ -345,7 +405,33 @@ UNIT_WEIGHT = Field(
 )
 LIQUID_LIMIT = Field("liquid_limit", "ll, likit limit, likit limiti", valid=(0.0, 1000.0))
 PLASTIC_LIMIT = Field("plastic_limit", "pl, wp, plastik limit, plastik limiti", valid=(0.0, 500.0))
-LABORATORY = (FINES, UNIT_WEIGHT, PLASTICITY_INDEX, LIQUID_LIMIT, PLASTIC_LIMIT)
+FRACTIONS = tuple(
+    Field(name, f"{name} content, {name} fraction, {aliases}", units=PERCENT, valid=FINES.valid)
+    for name, aliases in {
+        "gravel": "çakıl, çakıl oranı, no 4 kalan, 4 nolu elekte kalan, retained no 4",
+        "sand": "kum, kum oranı",
+        "silt": "silt oranı",
+        "clay": "kil, kil oranı",
+    }.items()
+)
+WATER_CONTENT = Field(
+    "water_content",
+    """natural water content, moisture content, natural moisture content, wn, nmc, su muhtevası,
+    doğal su muhtevası, su içeriği, doğal su içeriği, kadar air, humedad""",
+    last_resort="w, mc",
+    units=PERCENT,
+    valid=(0.0, 2000.0),
+)
+UNDRAINED_STRENGTH = Field(
+    "undrained_strength",
+    "cu, su, undrained shear strength, drenajsız kayma dayanımı, drenajsız kohezyon",
+    units=PRESSURE,
+    valid=(0.0, 5000.0),
+)
+LABORATORY = (
+    *(FINES, UNIT_WEIGHT, PLASTICITY_INDEX, LIQUID_LIMIT, PLASTIC_LIMIT),
+    *(*FRACTIONS, WATER_CONTENT, UNDRAINED_STRENGTH),
+)
 ENERGY_RATIO = Field(
     "energy_ratio",
     """er, erat, etr, hammer energy, hammer energy ratio, hammer efficiency, energy ratio pct,

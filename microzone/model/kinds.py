@@ -72,7 +72,9 @@ class SurveyKind(InputKind):
 
 _SITE = (f.SITE_ID, *f.POSITION_FIELDS, f.PERIOD_SIGMA, f.VS30_SIGMA, f.SITE_CLASS, f.BEDROCK_DEPTH)
 _SOIL = (f.SOIL, f.PLASTICITY_INDEX)
-_BLOWS = (f.N60, f.SPT_N, *f.DRIVES, f.ENERGY_RATIO, f.ENERGY_FACTOR)
+_BLOWS = (*f.BLOW_COUNTS, *f.DRIVES, f.ENERGY_RATIO, f.ENERGY_FACTOR)
+_HOLE = (*f.WATER_FIELDS, f.HOLE_DEPTH, f.GROUND_LEVEL, f.JOB, f.REMARK)
+_LOG = (f.DEPTH, f.TOP, f.BOTTOM, f.THICKNESS, f.SOIL, f.FORMATION, f.SAMPLE_ID, *f.LABORATORY)
 _SOIL_COLUMNS = {"soil": "str", "plasticity_index": "float64"}
 
 HVSR = SurveyKind(
@@ -120,8 +122,8 @@ PROFILES = SurveyKind(
 BOREHOLES = SurveyKind(
     name="boreholes",
     help="Boreholes with SPT: a table or AGS.",
-    fields=(*_BLOWS, f.WATER_DEPTH, f.DEPTH, f.TOP, f.REMARK, f.SOIL, *f.LABORATORY, *_SITE),
-    needs=((f.SPT_N, f.THIRD_DRIVE, f.N60), (f.DEPTH, f.TOP)),
+    fields=(*_BLOWS, *_HOLE, *_LOG, *_SITE),
+    needs=((f.SPT_N, f.THIRD_DRIVE, *f.BLOW_COUNTS[-2::-1]), (f.DEPTH, f.TOP)),
     source="borehole",
     marker="circle",
     colour="#cc79a7",
@@ -158,7 +160,7 @@ WELLS = SurveyKind(
 CPT = SurveyKind(
     name="cpt",
     help="Cone soundings: a table, GEF, AGS or USGS text, or a folder of them.",
-    fields=(f.QC, f.QT, f.FS, f.U2, f.AREA_RATIO, f.PREDRILLED, f.WATER_DEPTH, f.DEPTH, *_SITE),
+    fields=(f.QC, f.QT, f.FS, f.U2, f.AREA_RATIO, f.PREDRILLED, *_HOLE, f.DEPTH, *_SITE),
     needs=((f.QC, f.QT), (f.DEPTH,)),
     source="cpt",
     marker="diamond",

@@ -37,7 +37,7 @@ SAMPLE_COLUMNS = {
 }
 
 
-def _no_rows(columns: Mapping[str, str]) -> DataFrame:
+def no_rows(columns: Mapping[str, str]) -> DataFrame:
     import pandas as pd
 
     types = {"site": "int64", **columns}
@@ -150,8 +150,8 @@ class Survey:
     findings: tuple[Finding, ...]
     hv_curves: DataFrame | None = None
     centre: tuple[float, float] | None = field(default=None, kw_only=True)
-    intervals: DataFrame = field(default_factory=lambda: _no_rows(INTERVAL_COLUMNS), kw_only=True)
-    samples: DataFrame = field(default_factory=lambda: _no_rows(SAMPLE_COLUMNS), kw_only=True)
+    intervals: DataFrame = field(default_factory=lambda: no_rows(INTERVAL_COLUMNS), kw_only=True)
+    samples: DataFrame = field(default_factory=lambda: no_rows(SAMPLE_COLUMNS), kw_only=True)
     geology: GeoDataFrame | None = field(default=None, kw_only=True)
     faults: GeoDataFrame | None = field(default=None, kw_only=True)
     sections: GeoDataFrame | None = field(default=None, kw_only=True)

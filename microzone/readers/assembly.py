@@ -11,7 +11,7 @@ from pyproj import CRS
 from microzone.model.findings import Finding
 from microzone.model.kinds import SITE_KINDS, SURVEY_KINDS
 from microzone.model.phrases import message
-from microzone.model.survey import UserLayer
+from microzone.model.survey import INTERVAL_COLUMNS, SAMPLE_COLUMNS, UserLayer
 from microzone.readers.kinds.features import FeatureRows
 from microzone.readers.places import reference_systems as systems
 from microzone.readers.places.geometry import points_at, project_shapes
@@ -88,7 +88,9 @@ def join_sites(
 ) -> tuple[gpd.GeoDataFrame, dict[str, pd.DataFrame]]:
     """The sites that are in use, and each kind's table of rows by depth."""
     frames, points = [], [np.empty(0, object)]
-    parts: dict[str, list[pd.DataFrame]] = {kind.name: [] for kind in SURVEY_KINDS}
+    columns = {kind.table: kind.columns for kind in SURVEY_KINDS if kind.table}
+    columns |= {"intervals": INTERVAL_COLUMNS, "samples": SAMPLE_COLUMNS}
+    parts: dict[str | None, list[pd.DataFrame]] = {name: [] for name in columns}
     count = 0
     for kind in SITE_KINDS:
         for sites in surveys[kind.name]:
@@ -102,16 +104,20 @@ def join_sites(
             )
             frames.append(frame[kept])
             points.append(points_at(*sites.positions.to(crs or WGS84))[kept])
-            if sites.parts is not None:
-                used = sites.parts[kept[sites.parts["site"]]]
-                number = count + np.cumsum(kept) - 1
-                parts[kind.name].append(used.assign(site=number[used["site"]]))
+            number = count + np.cumsum(kept) - 1
+            by_depth = {
+                kind.table: sites.parts,
+                "intervals": sites.intervals,
+                "samples": sites.samples,
+            }
+            for name, rows in by_depth.items():
+                if rows is not None:
+                    used = rows[kept[rows["site"]]]
+                    parts[name].append(used.assign(site=number[used["site"]]))
             count += int(kept.sum())
     table = gpd.GeoDataFrame(_stack(frames, _SITE_TYPES), geometry=np.concatenate(points), crs=crs)
     return table, {
-        kind.table: _stack(parts[kind.name], {"site": "int64", **kind.columns})
-        for kind in SURVEY_KINDS
-        if kind.table
+        name: _stack(parts[name], {"site": "int64", **columns[name]}) for name in columns
     }
 
 

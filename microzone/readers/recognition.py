@@ -27,7 +27,7 @@ from microzone.model.kinds import (
 from microzone.model.settings.inputs import InputFile, InputSettings
 from microzone.model.words import fold, plain_id, squash, words
 from microzone.readers.formats.detection import read_sheets
-from microzone.readers.kinds.borehole_tables import is_side_table
+from microzone.readers.holes.side_tables import is_side_table
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.source import Source
 from microzone.readers.tables.candidates import is_hinted

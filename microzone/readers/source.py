@@ -1,5 +1,6 @@
 """One input, with its own options laid over those that all inputs share."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,6 +10,21 @@ from typing import Any
 import pandas as pd
 
 from microzone.model.settings.inputs import InputFile, InputSettings, ReadingOptions
+from microzone.model.words import plain_id
+
+
+def at_site(field: str, site_id: str) -> str:
+    """How `units` and `confirmed` name a field at one site.
+
+    >>> at_site("qc", "CPT 2.1")
+    'qc@CPT-2-1'
+    """
+    return field + "@" + re.sub(r"\W+", "-", site_id)
+
+
+def _site_in(key: str, field: str) -> str | None:
+    name, at, site = key.partition("@")
+    return plain_id(site) if at and name == field else None
 
 
 @dataclass(frozen=True)
@@ -28,6 +44,8 @@ class Source:
     """Why the project excludes a site, by its plain id."""
     sites_seen: list[Any] = field(default_factory=list)
     """The `SiteRows` of each of its tables, whether they are in use or not."""
+    unread_sheets: list[Any] = field(default_factory=list)
+    """The `Sheet`s of the file that were not read."""
     is_ours: bool = False
     """Whether we made the `frame` from the user's records."""
 
@@ -44,6 +62,16 @@ class Source:
     def confirms(self, field: str) -> bool:
         """Whether the field's values are to be taken as they stand. Our own tables always are."""
         return self.is_ours or field in (*self.own.confirmed, *self.shared.confirmed)
+
+    def site_units(self, field: str) -> dict[str, str]:
+        """The units that single sites have for a field, by their plain ids."""
+        units = (self.shared.units | self.own.units).items()
+        return {site: unit for key, unit in units if (site := _site_in(key, field))}
+
+    def settles(self, field: str, site_id: str) -> bool:
+        """Whether the user has confirmed the field at this site, or given it a unit there."""
+        confirmed = [_site_in(key, field) for key in (*self.own.confirmed, *self.shared.confirmed)]
+        return plain_id(site_id) in (*confirmed, *self.site_units(field))
 
     @property
     def columns(self) -> dict[str, str]:

@@ -34,8 +34,10 @@ from microzone.model.settings.project import Settings
 from microzone.model.survey import RowCount, Survey
 from microzone.model.words import plain_id, quoted
 from microzone.readers import assembly
+from microzone.readers.holes import side_tables
+from microzone.readers.holes.side_tables import SideTable
+from microzone.readers.holes.whole import join_holes
 from microzone.readers.kinds import map_layers
-from microzone.readers.kinds.borehole_tables import join_side_tables, side_file, side_sheets
 from microzone.readers.kinds.boreholes import read_boreholes
 from microzone.readers.kinds.cones import read_cones, soundings_in
 from microzone.readers.kinds.features import read_areas, read_buildings, read_districts
@@ -75,6 +77,7 @@ _READERS: dict[str, Callable[[FieldTable], Any]] = {
     "sections": map_layers.read_lines,
     "suitability": map_layers.read_suitability,
 }
+_HOLE_KINDS = (BOREHOLES, CPT)
 
 
 @dataclass
@@ -86,6 +89,8 @@ class _File:
     number: int
     taken_for: InputKind
     parts: list[Any] = field(default_factory=list)
+    is_refused: bool = False
+    """Whether it was read, but could not be joined to the other tables of its holes."""
 
     def addressed(self, question: Question | None) -> Question | None:
         return question and replace(question, kind=self.kind.name, number=self.number)
@@ -94,17 +99,18 @@ class _File:
         """The findings of each table by row, each with the position of its row."""
         for part in self.parts:
             found = sorted(part.table.findings, key=lambda finding: finding.place.row or 0)
-            positions = _positions_of(part, found) if isinstance(part, Located) else {}
+            rows = part.sites if isinstance(part, SideTable) else part
+            positions = _positions_of(rows, found) if isinstance(rows, Located) else {}
             for finding in found:
                 position = positions.get(finding.place.row or finding.place.site_id)
                 yield replace(finding, question=self.addressed(finding.question), position=position)
 
     @property
     def row_count(self) -> RowCount:
-        tables = [part.table for part in self.parts]
-        used = sum(int(table.kept.sum()) + table.joined_rows for table in tables)
+        tables = [p.table for p in self.parts if not isinstance(p, SideTable) or p.is_counted]
+        used = sum(table.rows_used for table in tables)
         read = sum(len(table) + table.sheet.stray_lines for table in tables)
-        first = tables[0]
+        first = self.parts[0].table
         return RowCount(
             self.kind.name,
             self.source.path,
@@ -175,6 +181,8 @@ def read_survey(
     # A mistyped flag comes first, since it may be why a file could not be read.
     errors[:0] = _check_shared_options(settings, files)
     survey = _assemble(settings, files, need_positions, errors)
+    for file in (file for file in files if file.is_refused):
+        file.parts = []
     seen = [exclusions.Seen(f.kind, f.taken_for, s) for f in files for s in f.source.sites_seen]
     excluded = exclusions.excluded_sites(seen, survey.sites, survey.crs)
     if not (errors or skip):  # Otherwise the site may be in the file that could not be read.
@@ -189,7 +197,9 @@ def read_survey(
         # A second copy of a file adds nothing, but nothing is wrong with it.
         repeats = any(part.table.repeats_a_site for part in file.parts)
         is_thrown_out = any(sites.reasons for sites in file.source.sites_seen)
-        if file.parts and not (file.row_count.used or repeats or is_thrown_out):
+        # A folder of soundings may hold a list of other points.
+        is_spare = file.kind is CPT and all(isinstance(part, SideTable) for part in file.parts)
+        if file.parts and not (file.row_count.used or repeats or is_thrown_out or is_spare):
             errors.append(_nothing_usable(file))
     if settings.input.strict:
         bad = [finding for finding in findings if _is_a_fault(finding)]
@@ -271,9 +281,9 @@ def _read_file(file: _File) -> list[Any]:
     try:
         found = tables = open_tables(file.source, kind.fields, kind.needs, or_else=or_else)
     except InputError as error:
-        if file.kind is not BOREHOLES:
+        if kind not in _HOLE_KINDS:
             raise
-        return side_file(file.source, error)
+        return _with_list(file, side_tables.side_file(file.source, kind, error))
     if lesser and lacking(found[0], kind.needs):
         file.taken_for = lesser
     if not isinstance(file.kind, SurveyKind):
@@ -285,19 +295,33 @@ def _read_file(file: _File) -> list[Any]:
     others = [*tables[0].other_sheets, *(table.sheet for table in found if table not in tables)]
     for table in tables:
         table.other_sheets = others
-    sides = list(side_sheets(tables)) if file.kind is BOREHOLES else []
-    others = [sheet for sheet in others if all(sheet is not side.table.sheet for side in sides)]
-    if (others or sides or len(tables) > 1) and not (
-        file.source.own.sheet or file.source.own.layer
-    ):
-        names = quoted(table.sheet.name for table in (*tables, *(side.table for side in sides)))
+    sides: list[SideTable] = []
+    if kind in _HOLE_KINDS:
+        companions = [sheet for table in tables for sheet in table.sheet.companions]
+        sides = side_tables.side_sheets([*others, *companions], tables, file.source, kind)
+        others = [sheet for sheet in others if all(sheet is not side.table.sheet for side in sides)]
+        file.source.unread_sheets.extend(others)
+        for table in tables:
+            side_tables.defer_positions(table)
+    read = dict.fromkeys(table.sheet.name for table in (*tables, *(side.table for side in sides)))
+    if (others or len(read) > 1) and not (file.source.own.sheet or file.source.own.layer):
+        names = quoted(read)
         left = quoted((sheet.name for sheet in others), 10)
         rest = message("reading.sheets_left", names=left) if left else ""
         cause = message("finding.sheets_read", names=names, rest=rest)
         tables[0].findings.append(Finding("note", cause, Place(file.source.path.name)))
     for table in tables:
         check_columns(table)
-    return [_READERS[file.taken_for.name](table) for table in tables] + sides
+    parts = [_READERS[file.taken_for.name](table) for table in tables]
+    return _with_list(file, parts + sides) if kind in _HOLE_KINDS else parts
+
+
+def _with_list(file: _File, parts: list[Any]) -> list[Any]:
+    """The tables of a file of holes, and the list that gave their positions, if one did."""
+    source = file.source
+    if source.own.positions or (source.shared.positions and not offers_positions(parts[0].table)):
+        return parts + side_tables.listed_with_positions(source, file.kind)
+    return parts
 
 
 def _warn_of_unread_sites(tables: list[FieldTable], unplaced: list[FieldTable]) -> None:
@@ -338,7 +362,12 @@ def _assemble(
     of: dict[str, list[Any]] = {kind: [] for kind in _READERS}
     for file in files:
         of[file.taken_for.name] += file.parts
-    of[BOREHOLES.name] = join_side_tables(of[BOREHOLES.name], errors)
+    for kind in _HOLE_KINDS:
+        of[kind.name], faults = join_holes(of[kind.name], kind, need_positions)
+        for table, error in faults:
+            file = next(f for f in files if any(part.table is table for part in f.parts))
+            error.question, file.is_refused = file.addressed(error.question), True
+            errors.append(error)
     surveys = [part for kind in SITE_KINDS for part in of[kind.name]]
     layers = [part for kind in LAYER_KINDS for part in of[kind.name]]
     near_km = settings.input.stray_distance_km
@@ -397,5 +426,12 @@ def _assemble(
 def _nothing_usable(file: _File) -> InputError:
     # In the order of reporting, a cause comes before what follows from it.
     reported = (finding for part in file.parts for finding in part.table.findings)
-    first = next(finding for finding in reported if finding.severity == "set_aside")
-    return InputError(message("reading.nothing_usable", cause=first.message), first.place)
+    # A site that was left out for its unit has a warning, and that has the remedy.
+    first = min(
+        reported, key=lambda finding: (finding.severity != "set_aside", not finding.question)
+    )
+    return InputError(
+        message("reading.nothing_usable", cause=first.message),
+        first.place,
+        question=file.addressed(first.question),
+    )

@@ -66,6 +66,7 @@ def test_alameda(reference_data):
 )
 def test_ags(reference_data, name, crs, holes, tests, refusals):
     survey = read(True, boreholes=reference_data / f"boreholes/{name}.ags", shared={"crs": crs})
-    assert (len(survey.sites), len(survey.spt)) == (holes, tests)
+    assert ((survey.sites["source"] == "borehole").sum(), len(survey.spt)) == (holes, tests)
+    assert len(survey.sites) == survey.intervals["site"].nunique() == {47: 100, 79: 80}[holes]
     # Of Kai Tak's 140 tests with a blank N, one was driven the whole 300 mm: N = 160.
     assert survey.spt["refusal"].sum() == refusals

@@ -1,24 +1,20 @@
-"""AGS 4 and AGS 3 borehole files, as one table of SPT results."""
+"""AGS 4 and AGS 3 borehole files, as tables of tests, strata, samples and untested holes."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from microzone.model.errors import InputError
-from microzone.model.fields import UNIT_WEIGHT
+from microzone.model.fields import PRESSURE, UNIT_WEIGHT
 from microzone.model.findings import Place
 from microzone.model.phrases import message
-from microzone.readers.formats.ags_groups import Groups, Row, by_hole, hole_key, read_groups
-from microzone.readers.formats.ags_holes import as_cell, sheet_of
+from microzone.readers.formats.ags_groups import Groups, Row, hole_key, read_groups
+from microzone.readers.formats.ags_holes import Holes, as_cell, sheet_of, with_water
 from microzone.readers.formats.ags_spt import Verdict, judge_tests
 from microzone.readers.limits import MAX_ROWS, check_limit
 from microzone.readers.tables.headers import unit_named
 from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
-from microzone.readers.values.samples import PROPERTIES, join_samples
 
 # The sieves that stand for the limit of fines: 0.063 mm in Europe, and No. 200.
 _FINES_SIEVES_MM = (0.06, 0.08)
@@ -26,35 +22,67 @@ _LONGEST_DESCRIPTION = 500
 
 
 def read_ags(path: Path, text: str) -> Sheet:
-    """One row for each SPT, with its hole, the soil at its depth and the nearest sample."""
+    """One row for each SPT. Its companions have the other holes, the strata and the samples."""
     check_limit("rows", text.count("\n"), MAX_ROWS, Place(path.name))
     groups = read_groups(text)
-    tests = _merged_tests(groups["ISPT"])
-    if not tests:
+    tests, strata, results = _merged_tests(groups["ISPT"]), groups["GEOL"], list(_results(groups))
+    if not (tests or strata):
         raise InputError(message("reading.no_spt"), Place(path.name))
-    verdicts, strata = judge_tests(tests), by_hole(groups["GEOL"])
-    laboratory = _laboratory(tests, groups, strata)
+    listed = [*groups["LOCA"], *groups["HOLE"]]
+    logged = [*tests, *strata, *(row for row, _ in results)]
+    holes = Holes(path, groups, [*logged, *with_water(groups, listed)])
+    sheets = [_tests_sheet(holes, tests)] if tests else []
+    tested = set(map(hole_key, tests))
+    if untested := [row for key, row in holes.rows.items() if key not in tested]:
+        sheets.append(holes.sheet(untested, {}))
+    sheets += [_strata_sheet(path, strata)] if strata else []
+    sheets += [_samples_sheet(path, results)] if results else []
+    if empty := len((every := set(map(hole_key, listed))) - holes.rows.keys()):
+        sheets[0].tell("note", message("finding.holes_without_spt", count=empty, total=len(every)))
+    sheets[0].companions = sheets[1:]
+    return sheets[0]
+
+
+def _tests_sheet(holes: Holes, tests: Sequence[Row]) -> Sheet:
+    verdicts = judge_tests(tests)
     columns = {
         "depth (m)": [as_cell(test.metres("ISPT_TOP")) or test["ISPT_TOP"] for test in tests],
         "spt_n": [
             str(verdict.result) or test["ISPT_NVAL"] or test["ISPT_REP"]
             for test, verdict in zip(tests, verdicts, strict=True)
         ],
-        "n60": [test["ISPT_N60"] for test in tests],
+        # By the dictionary, it is corrected by the energy ratio and by nothing else.
+        "n60_energy": [test["ISPT_N60"] for test in tests],
         "energy_ratio": [test["ISPT_ERAT"] for test in tests],
         "remark": [test["ISPT_REM"] for test in tests],
-        "soil": [_soil(_stratum(test, test.metres("ISPT_TOP"), strata)) for test in tests],
+    }
+    sheet = holes.sheet(tests, columns)
+    _report_conflicts(sheet, tests, verdicts)
+    return sheet
+
+
+def _strata_sheet(path: Path, strata: Sequence[Row]) -> Sheet:
+    columns = {
+        "top (m)": [as_cell(row.metres("GEOL_TOP")) for row in strata],
+        "bottom (m)": [as_cell(row.metres("GEOL_BASE")) for row in strata],
+        # The whole description: `completely decomposed GRANITE` is no rock.
+        "soil": [row["GEOL_DESC"][:_LONGEST_DESCRIPTION] for row in strata],
+        "formation": [row["GEOL_FORM"] or row["GEOL_GEOL"] for row in strata],
+    }
+    return sheet_of(path, strata, columns)
+
+
+def _samples_sheet(path: Path, results: Sequence[tuple[Row, dict[str, float]]]) -> Sheet:
+    rows = [row for row, _ in results]
+    headers = dict.fromkeys(header for _, values in results for header in values)
+    columns = {
+        "depth (m)": [as_cell(_sample_depth_m(row)) for row in rows],
+        "sample_id": [row["SAMP_ID"] or row["SAMP_TYPE"] + row["SAMP_REF"] for row in rows],
         **{
-            header: [as_cell(value) for value in laboratory[name]]
-            for header, name in zip(("fines", "pi", "unit_weight"), PROPERTIES, strict=True)
+            name: [as_cell(values.get(name, math.nan)) for _, values in results] for name in headers
         },
     }
-    sheet = sheet_of(path, groups, tests, columns)
-    _report_conflicts(sheet, tests, verdicts)
-    holes = by_hole(groups["LOCA"], groups["HOLE"])
-    if untested := len(holes.keys() - set(map(hole_key, tests))):
-        sheet.tell("note", message("finding.holes_without_spt", count=untested, total=len(holes)))
-    return sheet
+    return sheet_of(path, rows, columns)
 
 
 def _merged_tests(rows: Sequence[Row]) -> list[Row]:
@@ -82,70 +110,61 @@ def _report_conflicts(sheet: Sheet, tests: Sequence[Row], verdicts: Sequence[Ver
         sheet.tell("warning", message("finding.hidden_refusals", count=len(hidden)), hidden[0])
 
 
-def _stratum(row: Row, depth_m: float, strata: dict[str, list[Row]]) -> Row:
-    for stratum in strata[hole_key(row)]:
-        if stratum.metres("GEOL_TOP") <= depth_m < stratum.metres("GEOL_BASE"):
-            return stratum
-    return Row()
-
-
-def _soil(stratum: Row) -> str:
-    """The whole description: `completely decomposed GRANITE` is no rock."""
-    return stratum["GEOL_DESC"][:_LONGEST_DESCRIPTION]
-
-
-def _laboratory(tests: Sequence[Row], groups: Groups, strata: dict[str, list[Row]]) -> pd.DataFrame:
-    """The properties of each test, from samples of its own stratum."""
-
-    def located(row: Row, depth_m: float) -> dict[str, object]:
-        stratum = _stratum(row, depth_m, strata)
-        return {"hole": f"{hole_key(row)} {stratum.line}", "depth_m": depth_m}
-
-    columns = ["hole", "depth_m", "base_m", *PROPERTIES]
-    samples = [
-        {**located(row, _sample_depth_m(row)), name: value}
-        for row, name, value in _results(groups)
-        if value >= 0
-    ]
-    places = [located(test, test.metres("ISPT_TOP")) for test in tests]
-    types = {"hole": "str"} | dict.fromkeys(columns[1:], "float64")
-    frames = [pd.DataFrame(rows, columns=columns).astype(types) for rows in (places, samples)]
-    return join_samples(*frames)[0]
-
-
 def _sample_depth_m(row: Row) -> float:
     top_m = row.metres("SAMP_TOP")
     return top_m if top_m >= 0 else row.metres("SPEC_DPTH")
 
 
-def _results(groups: Groups) -> Iterator[tuple[Row, str, float]]:
-    """Each laboratory result: its row, the property, and its value or NaN."""
-    for group in ("LLPL", "CLSS"):
+def _results(groups: Groups) -> Iterator[tuple[Row, dict[str, float]]]:
+    """Each row with laboratory results, and those by the header of their field."""
+    for row, values in (*_index_tests(groups), *_gradings(groups)):
+        known = {header: value for header, value in values.items() if value >= 0}
+        if known and _sample_depth_m(row) >= 0:
+            yield row, known
+
+
+def _in_si(row: Row, heading: str, units: Mapping[str, float], usual: str) -> float:
+    """NaN for a zero too, which programs write for an empty cell."""
+    unit = unit_named(row.units.get(heading, ""), units) or usual
+    return row.number(heading) * units[unit] or math.nan
+
+
+def _index_tests(groups: Groups) -> Iterator[tuple[Row, dict[str, float]]]:
+    for group in ("LLPL", "LDEN", "LNMC", "CLSS", "TRIT", "TRIX"):
         for row in groups[group]:
             limits = [f"{group}_{name}" for name in ("PI", "LL", "PL")]
             index, liquid, plastic = map(row.number, limits)
             if any(row[name].upper().replace(".", "") == "NP" for name in limits):
                 index = 0.0
-            yield row, "plasticity_index", index if index >= 0 else liquid - plastic
-    for group in ("LDEN", "CLSS"):
-        for row in groups[group]:
-            unit = unit_named(row.units.get(f"{group}_BDEN", ""), UNIT_WEIGHT.units) or "t/m3"
+            is_triaxial = group.startswith("TRI")
+            density = "" if is_triaxial else f"{group}_BDEN"
             yield (
                 row,
-                "unit_weight_kn_m3",
-                row.number(f"{group}_BDEN") * UNIT_WEIGHT.units[unit] or math.nan,
+                {
+                    "pi": index if index >= 0 else liquid - plastic,
+                    "ll": liquid or math.nan,
+                    "pl": plastic or math.nan,
+                    "water_content": row.number("CLSS_NMC" if group == "CLSS" else "LNMC_MC"),
+                    "unit_weight (kN/m3)": _in_si(row, density, UNIT_WEIGHT.units, "t/m3"),
+                    "cu (kPa)": _in_si(row, f"{group}_CU", PRESSURE, "kPa"),
+                },
             )
+
+
+def _gradings(groups: Groups) -> Iterator[tuple[Row, dict[str, float]]]:
     summarised = set()
     for row in groups["GRAG"]:
-        fines = row.number("GRAG_FINE")
-        fines = fines if fines >= 0 else row.number("GRAG_SILT") + row.number("GRAG_CLAY")
+        fines, clay = row.number("GRAG_FINE"), row.number("GRAG_CLAY")
+        fines = fines if fines >= 0 else row.number("GRAG_SILT") + clay
         summarised |= {(hole_key(row), _sample_depth_m(row))} if fines >= 0 else set()
-        yield row, "fines_pct", fines
+        yield row, {"fines": fines, "clay": clay, "gravel": row.number("GRAG_GRAV")}
     sieved = defaultdict(list)
     for group in ("GRAT", "GRAD"):
         for row in groups[group]:
-            if _FINES_SIEVES_MM[0] <= row.number(f"{group}_SIZE") <= _FINES_SIEVES_MM[1]:
-                sieved[hole_key(row), _sample_depth_m(row)].append((row, f"{group}_PERP"))
-    for sample in sieved.keys() - summarised:
-        passing = [row.number(heading) for row, heading in sieved[sample]]
-        yield sieved[sample][0][0], "fines_pct", float(np.fmin.reduce(passing))
+            passing = row.number(f"{group}_PERP")
+            is_limit = _FINES_SIEVES_MM[0] <= row.number(f"{group}_SIZE") <= _FINES_SIEVES_MM[1]
+            if is_limit and passing >= 0:
+                sieved[hole_key(row), _sample_depth_m(row)].append((passing, row))
+    for sample, found in sieved.items():
+        if sample not in summarised:
+            yield found[0][1], {"fines": min(passing for passing, _ in found)}

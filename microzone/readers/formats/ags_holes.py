@@ -46,28 +46,49 @@ _NO_WATER = re.compile(
 Point = tuple[str, str, CRS | None]
 
 
-def sheet_of(
-    path: Path, groups: Groups, rows: Sequence[Row], columns: dict[str, list[str]]
-) -> Sheet:
-    """A table of some rows of a group: their hole, its position and water, and `columns`."""
-    sheet = Sheet(path, None, [], pd.DataFrame(), np.array([row.line for row in rows]))
+def sheet_of(path: Path, rows: Sequence[Row], columns: dict[str, list[str]]) -> Sheet:
+    """A table of some rows of a group: their hole, and `columns`."""
+    columns = {"site_id": [row["ID"] for row in rows]} | columns
+    cells = pd.DataFrame(dict(enumerate(columns.values())), dtype="str")
+    sheet = Sheet(path, None, list(columns), cells, np.array([row.line for row in rows], np.intp))
     sheet.self_describing = True
-    sheet.delimiter, sheet.misshapen = ",", np.array([row.misshapen for row in rows])
-    keys, listed = [hole_key(row) for row in rows], by_hole(groups["LOCA"], groups["HOLE"])
-    # A hole that the file does not list has only the name that its first row gives it.
-    named = dict(zip(reversed(keys), (row["ID"] for row in reversed(rows)), strict=True))
-    holes = {key: _merged(listed.get(key) or [Row([("ID", named[key])])], sheet) for key in named}
-    axes, points = _positions(holes, sheet)
-    water = _water_depths(groups, holes, sheet)
-    columns = {
-        "site_id": [holes[key]["ID"] for key in keys],
-        **columns,
-        "water_depth": [water.get(key, "") for key in keys],
-        **{axis: [str(points[key][index]) for key in keys] for index, axis in enumerate(axes)},
-    }
-    sheet.headers = list(columns)
-    sheet.cells = pd.DataFrame(dict(enumerate(columns.values())), dtype="str")
+    sheet.delimiter, sheet.misshapen = ",", np.array([row.misshapen for row in rows], bool)
     return sheet
+
+
+class Holes:
+    """Some holes of a file, with their places, depths, levels and water."""
+
+    def __init__(self, path: Path, groups: Groups, rows: Sequence[Row]) -> None:
+        """The holes that `rows` belong to."""
+        listed, self._told = by_hole(groups["LOCA"], groups["HOLE"]), sheet_of(path, [], {})
+        # A hole that the file does not list has only the name that its first row gives it.
+        self.rows: dict[str, Row] = {}
+        for row in rows:
+            if (key := hole_key(row)) not in self.rows:
+                unlisted = Row([("ID", row["ID"])], row.line)
+                self.rows[key] = _merged(listed.get(key) or [unlisted], self._told)
+        axes, points = _positions(self.rows, self._told)
+        water = _water_depths(groups, self.rows, self._told)
+        self._headers = ("site_id", "water_depth", "hole_depth (m)", "ground_level (m)", *axes)
+        self._cells = {
+            key: (
+                hole["ID"],
+                water.get(key, ""),
+                # Programs write 0.00 for an empty cell.
+                *(as_cell(hole.metres(heading) or math.nan) for heading in ("FDEP", "GL")),
+                *map(str, points[key][:2]),
+            )
+            for key, hole in self.rows.items()
+        }
+
+    def sheet(self, rows: Sequence[Row], columns: dict[str, list[str]]) -> Sheet:
+        """A table of `rows`, each with what is known of its hole. The first has the findings."""
+        cells = zip(*(self._cells[hole_key(row)] for row in rows), strict=True)
+        of_holes = dict(zip(self._headers, map(list, cells), strict=True))
+        sheet = sheet_of(self._told.path, rows, of_holes | columns)
+        sheet.crs, sheet.findings, self._told.findings = self._told.crs, self._told.findings, []
+        return sheet
 
 
 def as_cell(value: float) -> str:
@@ -86,6 +107,11 @@ def _merged(rows: list[Row], sheet: Sheet) -> Row:
 
 def _positions(holes: dict[str, Row], sheet: Sheet) -> tuple[tuple[str, str], dict[str, Point]]:
     """Degrees where every hole has them, else the national grid; a mixture becomes WGS 84."""
+    for hole in holes.values():
+        # AGS 4.2 gives each system's EPSG code, beside or instead of its name.
+        for name, code in (("GREF", "NSRI"), ("LLZ", "LLSI")):
+            if found := re.fullmatch(r"(?i)(?:.*epsg\D*(?:0/)?)?(\d{4,6})", hole[code]):
+                hole[name] = f"EPSG:{found[1]}"
     datum = _systems(holes, "LLZ", sheet)
     grid = _systems(holes, "GREF", sheet)
     degrees: dict[str, Point] = {
@@ -171,6 +197,18 @@ def _compare_grid_and_degrees(
         sheet.tell("warning", message("finding.two_positions", **values))
 
 
+def with_water(groups: Groups, holes: Sequence[Row]) -> list[Row]:
+    """Those of `holes` in which a water level was read."""
+    sources = (source for sources in _WATER.values() for source in sources)
+    wet = {
+        hole_key(row)
+        for name, heading in sources
+        for row in groups[name]
+        if row.number(heading) > 0
+    }
+    return [hole for hole in holes if hole_key(hole) in wet]
+
+
 def _water_depths(groups: Groups, holes: dict[str, Row], sheet: Sheet) -> dict[str, str]:
     """The water depth of each hole by its best evidence, or `dry`."""
     depths: dict[str, str] = {}
@@ -185,7 +223,7 @@ def _water_depths(groups: Groups, holes: dict[str, Row], sheet: Sheet) -> dict[s
                 # Except in a standpipe, 0.00 is what programs write for an empty cell.
                 depth_m = row.metres(heading)
                 if is_level and (depth_m > 0 or (depth_m <= 0 and evidence == "monitored")):
-                    levels[hole_key(row)].append(max(depth_m, 0.0))
+                    levels[hole_key(row)].append(depth_m)
         # Levels while drilling swing with the drilling water, so their shallowest misleads.
         pick = statistics.median if evidence == "drilling" else min
         new = {k: as_cell(pick(levels[k])) for k in holes if k in levels and k not in depths}

@@ -13,7 +13,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.formats import gis
 from microzone.readers.formats.ags import read_ags
-from microzone.readers.formats.ags_cones import read_ags_cones
+from microzone.readers.formats.ags_cones import has_cones, read_ags_cones
 from microzone.readers.formats.ags_groups import is_ags
 from microzone.readers.formats.archives import open_archive
 from microzone.readers.formats.delimited import read_delimited
@@ -98,7 +98,7 @@ def _read_text(path: Path, encoding: str | None, vocabulary: Vocabulary) -> list
         sheets = read_xml(path, text)
     elif is_ags(text):
         # Asked for both, as when a folder is looked through, a file with SPT is one of boreholes.
-        only_cones = "ISPT_TOP" not in text and ("SCPT_DPTH" in text or "STCN_DPTH" in text)
+        only_cones = "ISPT_TOP" not in text and has_cones(text)
         is_cones = QC in vocabulary.fields and (only_cones or SPT_N not in vocabulary.fields)
         sheets = [read_ags_cones(path, text) if is_cones else read_ags(path, text)]
     elif is_gef(text):
@@ -178,4 +178,5 @@ def _rename(sheet: Sheet, path: Path, member: str | None) -> Sheet:
         replace(finding, place=replace(finding.place, file=path.name, sheet=name))
         for finding in sheet.findings
     ]
-    return replace(sheet, path=path, name=name, findings=findings)
+    companions = [_rename(each, path, member) for each in sheet.companions]
+    return replace(sheet, path=path, name=name, findings=findings, companions=companions)

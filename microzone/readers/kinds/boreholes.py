@@ -1,23 +1,23 @@
 """Boreholes with SPT: one test a row. A refusal is stiff ground, never a missing value."""
 
 import math
-from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from microzone.model import fields
-from microzone.model.arrays import Floats, Mask
-from microzone.model.fields import DEPTH, DRIVES, N60, SPT_N, THIRD_DRIVE, TOP
+from microzone.model.arrays import Mask
+from microzone.model.fields import DEPTH, DRIVES, N1_60, N60, N60_ENERGY, SPT_N, THIRD_DRIVE, TOP
 from microzone.model.phrases import Message, message
-from microzone.model.words import shorten, squash
-from microzone.readers.kinds.soil_tests import (
-    STANDARD_ENERGY_PCT,
-    read_energy_ratios,
-    read_laboratory,
-    read_water_depths,
-)
+from microzone.model.survey import INTERVAL_COLUMNS, SAMPLE_COLUMNS, no_rows
+from microzone.model.words import quoted, shorten
+from microzone.readers.holes.facts import read_energy_ratios, read_facts
+from microzone.readers.holes.intervals import read_intervals, rows_are_layers
+from microzone.readers.holes.laboratory import read_laboratory, samples_of
+from microzone.readers.holes.samples import REACH_M, describe_tests
+from microzone.readers.holes.soils import find_soil_columns, read_soils
+from microzone.readers.kinds.blow_corrections import settle_count_columns, settle_counts
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.blows import (
@@ -29,93 +29,122 @@ from microzone.readers.values.blows import (
     parse_blows,
 )
 from microzone.readers.values.cells import distinct, is_missing
-from microzone.readers.values.depths import read_depth_ranges
-from microzone.readers.values.samples import PROPERTIES, join_samples
+from microzone.readers.values.depths import read_row_depths
 
 _BARE_INCHES = r"(\b(?:[2-9]\d|\d{3}) ?/ ?(?:\d|1[0-2])(?:\.\d+)?)$"
-_USUAL_DEPTHS_M = (0.0, 150.0)
-# N60 over N and its energy factor: rods, liner and bore can explain this much, and no more.
-_OTHER_CORRECTIONS = (0.7, 1.55)
+_CORRECTED = (N60, N60_ENERGY, N1_60)
 
 
 def read_boreholes(table: FieldTable) -> SiteRows:
+    """The tests as their own table gives them. Their index is that of their rows."""
+    find_soil_columns(table)
+    settle_count_columns(table)
     sites = group_rows(table, one_row_each=False)
+    if rows_are_layers(table):
+        sites.intervals = read_intervals(sites, alone=False)
+    laboratory = read_laboratory(table)
+    is_sampled = laboratory.notna().any(axis=1).to_numpy()
+    is_layer = (
+        np.full(len(table), sites.intervals is not None) & (read_soils(table) != "").to_numpy()
+    )
+    read_facts(sites)
+    table.mark_joined(
+        is_layer & ~is_sampled & _is_blank(table, (*fields.BLOW_COUNTS, *DRIVES, fields.REMARK))
+    )
     depth_m, base_m = read_row_depths(table)
     table.check_not_merged(SPT_N)
-    laboratory = read_laboratory(table)
-    tests = _results(table, read_energy_ratios(sites), laboratory.notna().any(axis=1).to_numpy())
-    tests = tests.join(laboratory).assign(site=sites.site, depth_m=depth_m)
-    tests["soil"] = table.text(fields.SOIL)
-    is_test = (tests["blows"].notna() | tests["refusal"]).to_numpy()
-    reach_m = -sites.first_given(np.where(is_test, -depth_m, np.nan))
-    sites.values["water_depth_m"] = read_water_depths(sites, reach_m)
-    is_below = (depth_m > reach_m[sites.site]) & (tests["soil"] != "").to_numpy()
-    sites.values["untested_top_m"] = sites.first_given(np.where(is_below, depth_m, np.nan))
-    sites.values["untested_soils"] = tests[is_below].groupby("site")["soil"].agg("\n".join)
-    if (is_sample := table.kept & ~is_test).any():
-        rows = tests.assign(hole=sites.site, base_m=base_m)
-        filled, used = join_samples(rows[is_test], rows[is_sample])
-        tests.loc[is_test, PROPERTIES], is_used = filled, np.isin(np.arange(len(table)), used)
-        table.report("set_aside", is_sample & ~is_used, message("finding.sample_without_test"))
-        table.mark_joined(is_sample)
-    softest_first = ["site", "depth_m", "refusal", "blows", "penetration_mm"]
-    tests = tests[table.kept].sort_values([*softest_first, "soil", *PROPERTIES])
+    rows = laboratory.assign(site=sites.site, depth_m=depth_m, soil=read_soils(table))
+    tests = _results(table, is_sampled | is_layer).join(rows)
+    tests["energy_ratio_pct"] = read_energy_ratios(sites)
+    counts = ["blows", *(field.name for field in _CORRECTED)]
+    is_test = (tests[counts].notna().any(axis=1) | tests["refusal"]).to_numpy()
+    if is_sampled.any():
+        sites.samples = samples_of(sites, rows.assign(base_m=base_m))[table.kept & is_sampled]
+    is_below = depth_m > sites.greatest(np.where(is_test, depth_m, np.nan))[sites.site]
+    _describe_untested(
+        sites, rows[is_below].rename(columns={"depth_m": "top_m", "soil": "description"})
+    )
+    table.mark_joined(~is_test)
+    softest_first = ["site", "depth_m", "refusal", *counts, "penetration_mm"]
+    tests = tests[table.kept].sort_values([*softest_first, "soil", *laboratory])
     _set_aside(table, tests.index[tests.duplicated(softest_first)], "repeated_row")
     tests = tests[table.kept[tests.index]]
     # The softer result stands, whichever came first.
     _set_aside(table, tests.index[tests.duplicated(["site", "depth_m"])], "test_twice")
-    sites.parts = tests[table.kept[tests.index]].reset_index(drop=True)
+    sites.parts = tests[table.kept[tests.index]]
     return sites
 
 
-def read_row_depths(table: FieldTable) -> tuple[Floats, Floats]:
-    """Where each test or sample starts, and where it ends if its cell is a range."""
-    by_top = TOP.name in table.match.named or not table.match.offers(DEPTH)
-    field = TOP if by_top and table.has(TOP) else DEPTH
-    if not table.has(field):
-        raise table.lacks([DEPTH])
-    top_m, base_m, _ = read_depth_ranges(table, field)
-    cause = message("finding.missing_value", field=DEPTH.label)
-    table.report("set_aside", np.isnan(top_m), cause, table.column(field))
-    table.report_unusual(top_m, replace(field, usual=_USUAL_DEPTHS_M), table.column(field))
-    return top_m, base_m
+def finish_boreholes(sites: SiteRows, equipment: pd.DataFrame) -> None:
+    """Complete the tests from their holes' layers, samples and hammers."""
+    assert sites.parts is not None
+    tests = sites.parts.copy()
+    layers = no_rows(INTERVAL_COLUMNS) if sites.intervals is None else sites.intervals
+    samples = no_rows(SAMPLE_COLUMNS) if sites.samples is None else sites.samples
+    energy_pct = tests["site"].map(equipment["energy_ratio_pct"])
+    tests["energy_ratio_pct"] = tests["energy_ratio_pct"].fillna(energy_pct)
+    settle_counts(sites.table, tests, sites.values["water_depth_m"].to_numpy()[tests["site"]])
+    describe_tests(tests, layers, samples)
+    last_m = tests.groupby("site")["depth_m"].max()
+    _describe_untested(sites, layers[layers["top_m"] > layers["site"].map(last_m)])
+    is_bare = (tests["soil"] == "") & tests[["fines_pct", "plasticity_index"]].isna().all(axis=1)
+    classified = samples.dropna(subset=["fines_pct", "plasticity_index"], how="all")
+    if len(bare := tests[is_bare & tests["site"].isin(classified["site"])]):
+        ids = quoted(sites.values["site_id"][bare["site"].unique()], 5)
+        cause = message("holes.tests_between_samples", count=len(bare), ids=ids, reach=REACH_M)
+        sites.table.tell("warning", cause)
+    sites.parts = tests.reset_index(drop=True)
+
+
+def _describe_untested(sites: SiteRows, layers: pd.DataFrame) -> None:
+    """Note the ground that is logged below each hole's last test."""
+    by_site = layers[layers["description"] != ""].sort_values("top_m").groupby("site")
+    found = {
+        "untested_top_m": by_site["top_m"].min(),
+        "untested_soils": by_site["description"].agg("\n".join),
+    }
+    for name, values in found.items():
+        earlier = sites.values.get(name)
+        sites.values[name] = (
+            values if earlier is None else earlier.mask(earlier.index.isin(values.index), values)
+        )
+
+
+def _is_blank(table: FieldTable, group: tuple[fields.Field, ...]) -> Mask:
+    """The rows that have nothing in any of these fields."""
+    is_blank = np.ones(len(table), bool)
+    for field in filter(table.has, group):
+        codes, texts = distinct(table.text(field))
+        is_blank &= np.array([is_missing(text) for text in texts])[codes]
+    return is_blank
 
 
 def _set_aside(table: FieldTable, rows: pd.Index, key: str) -> None:
     table.report("set_aside", np.isin(np.arange(len(table)), rows), message(f"finding.{key}"))
 
 
-def _results(table: FieldTable, energy_pct: Floats, is_sampled: Mask) -> pd.DataFrame:
-    """Each row's result. One without any is set aside, unless it `is_sampled`."""
-    parts = [table.text(field) for field in (SPT_N, *DRIVES, fields.REMARK, N60)]
+def _results(table: FieldTable, has_more: Mask) -> pd.DataFrame:
+    """Each row's result. One without any is set aside, unless it `has_more` to tell."""
+    parts = [table.text(field) for field in (SPT_N, *DRIVES, fields.REMARK)]
     if any(table.unit(f, table.column(f)) == "ft" for f in (DEPTH, TOP) if table.has(f)):
         # Logs in feet give a bare penetration in inches: `50/5`.
         parts[:4] = [part.str.replace(_BARE_INCHES, r"\1in", regex=True) for part in parts[:4]]
+    # A formula gives 0 where the cells that it adds up are empty.
+    if table.has(THIRD_DRIVE) and (undriven := _is_blank(table, DRIVES)).mean() < 0.5:
+        parts[0] = parts[0].mask(undriven & (parts[0] == "0"), "")
     codes, cases = distinct(reduce(lambda left, right: left + "\0" + right, parts))
-    settled = [_settle(*case.split("\0", 5)[:5]) for case in cases]
-    corrected = [parse_blows(case.rpartition("\0")[2]) for case in cases]
-    results = pd.DataFrame(
-        [
-            each[0] if each[0].known or not n60.refusal else n60
-            for each, n60 in zip(settled, corrected, strict=True)
-        ]
-    ).iloc[codes]
-    results = results.reset_index(drop=True).assign(energy_ratio_pct=energy_pct)
-    results["n60"] = np.array([math.nan if each.refusal else each.blows for each in corrected])[
-        codes
-    ]
-    field = next(filter(table.has, (SPT_N, THIRD_DRIVE, N60)))
+    settled = [_settle(*case.split("\0", 4)) for case in cases]
+    results = pd.DataFrame([result for result, _ in settled]).iloc[codes].reset_index(drop=True)
+    is_counted = results["blows"].notna().any()
+    for field in _CORRECTED:
+        results[field.name] = _corrected(table, field, results, beside_counts=is_counted)
+    field = next(filter(table.has, (SPT_N, THIRD_DRIVE, *_CORRECTED)))
     column, written = table.column(field), table.text(field)
     blows, length_mm = (results[name].to_numpy() for name in ("blows", "penetration_mm"))
     is_soft = (blows > 0) & (blows * TEST_DRIVE_MM / length_mm < STOPPING_BLOWS / 2)
     too_few = message("finding.soft_short_drive", blows=blows, length=length_mm)
     table.report("warning", is_soft, too_few, column)
     results.loc[is_soft, ["penetration_mm", "refusal"]] = [math.nan, False]
-    if field is SPT_N and "60" in squash(table.header(SPT_N)):
-        table.tell("note", message("finding.corrected_blows"), column)
-        results["n60"] = results["n60"].fillna(results["blows"])
-    else:
-        _use_corrected_blows(table, results)
 
     def cause(index: int) -> Message:
         if is_missing(text := written.iat[index]):
@@ -124,8 +153,9 @@ def _results(table: FieldTable, energy_pct: Floats, is_sampled: Mask) -> pd.Data
 
     is_empty = np.array([result.is_empty_drive for result, _ in settled])[codes]
     table.report("warning", is_empty, message("finding.empty_drive"), column)
-    unread = (results["blows"].isna() & ~results["refusal"]).to_numpy()
-    table.report("set_aside", is_empty | (unread & ~is_sampled), cause, column)
+    counts = results[["blows", *(each.name for each in _CORRECTED)]]
+    unread = (counts.isna().all(axis=1) & ~results["refusal"]).to_numpy()
+    table.report("set_aside", is_empty | (unread & ~has_more), cause, column)
     differs = np.array([conflict is not None for _, conflict in settled])[codes]
     table.report("warning", differs, lambda index: settled[codes[index]][1] or cause(index), column)
     return results
@@ -160,22 +190,16 @@ def _settle(
     return stated, None
 
 
-def _use_corrected_blows(table: FieldTable, results: pd.DataFrame) -> None:
-    """Work N back from N60 where only that is given, and compare them where both are."""
-    if not table.has(N60):
-        return
-    factor = results["energy_ratio_pct"] / STANDARD_ENERGY_PCT
-    # Beside a count, a zero is a cell that nobody filled in; a refusal's N60 is no measurement.
-    results["n60"] = results["n60"].mask(
-        results["refusal"] | ((results["n60"] == 0) & (results["blows"] > 0))
-    )
-    low, high = (results["blows"] * factor * end for end in _OTHER_CORRECTIONS)
-    differs = (results["n60"] < low - 1) | (results["n60"] > high + 1)
-    values = {name: results[name].to_numpy() for name in ("n60", "blows", "energy_ratio_pct")}
-    table.report(
-        "warning", differs.to_numpy(), message("finding.n60_differs", **values), table.column(N60)
-    )
-    only_corrected = results["blows"].isna() & results["n60"].notna()
-    if (only_corrected & factor.isna()).any():
-        table.tell("note", message("finding.corrected_blows"), table.column(N60))
-    results["blows"] = results["blows"].mask(only_corrected, results["n60"] / factor.fillna(1))
+def _corrected(
+    table: FieldTable, field: fields.Field, results: pd.DataFrame, *, beside_counts: bool
+) -> pd.Series | float:
+    """A column of corrected counts. A refusal in it goes into `results`, if they have nothing."""
+    if field.name not in table.match.columns:
+        return math.nan
+    codes, texts = distinct(table.text(field))
+    given = pd.DataFrame([parse_blows(text) for text in texts]).iloc[codes].reset_index(drop=True)
+    is_stopped = given["refusal"] & results["blows"].isna() & ~results["refusal"]
+    results.loc[is_stopped, given.columns] = given[is_stopped]
+    # Beside a count or a blank, a zero is what a formula gives for a cell that nobody filled in.
+    is_unfilled = (given["blows"] == 0) & (results["blows"] != 0) & beside_counts
+    return given["blows"].mask(results["refusal"] | given["refusal"] | is_unfilled)

@@ -1,7 +1,6 @@
 """Cone soundings: one reading a row. A reading is used whole or not at all, and never made up."""
 
 import math
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -14,9 +13,8 @@ from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
-from microzone.model.words import fold
 from microzone.readers.formats.detection import TABLE_SUFFIXES, XML_SUFFIXES
-from microzone.readers.kinds.soil_tests import read_water_depths
+from microzone.readers.holes.facts import read_facts
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.records.files import expand
 from microzone.readers.tables.field_table import FieldTable
@@ -25,15 +23,11 @@ _SUFFIXES = (*TABLE_SUFFIXES, *XML_SUFFIXES, ".cpt", ".dat")
 _ANY = (-math.inf, math.inf)
 _DEEPEST_M = 200.0
 # What the middle reading of a whole file can be. A wrong unit puts it outside.
-_USUAL_QC_KPA = (100.0, 60_000.0)
-_USUAL_FRICTION_RATIOS = (0.0005, 0.2)
+USUAL_QC_KPA = (100.0, 60_000.0)
+USUAL_FRICTION_RATIOS = (0.0005, 0.2)
 _USUAL_U2_KPA = (3.0, 3000.0)
 # Bare numbers beyond this are likelier kg/cm², bar or tsf than MPa.
 _LARGEST_BARE_MPA = 25.0
-_NAMED_WATER = r"\b(?:gwl|gwt|yass|(?:ground)?water (?:depth|table|level)|yeralti suyu?(?: \w+)?)"
-_WATER_IN_TITLE = re.compile(
-    _NAMED_WATER + r"[ ,:=]*(?:\(?m\)?[ :=]*)?(\d+(?:[.,]\d+)?)(?![\d.,]* ?(?:ft|feet|cm))"
-)
 
 
 def soundings_in(folder: InputFile, settings: Settings) -> list[InputFile]:
@@ -56,9 +50,14 @@ def read_cones(table: FieldTable) -> SiteRows:
     sites = group_rows(table, one_row_each=False)
     tip = QC if table.has(QC) else QT
     depth_m, qc_kpa = _depths_m(table), _tip_kpa(table, tip)
-    fs_kpa = _pressure_kpa(table, FS, _middle(qc_kpa) * np.array(_USUAL_FRICTION_RATIOS))
+    fs_kpa = _pressure_kpa(table, FS, _middle(qc_kpa) * np.array(USUAL_FRICTION_RATIOS))
     # A tip resistance that is corrected already must not be corrected again.
     u2_kpa = _pressure_kpa(table, U2, np.array(_USUAL_U2_KPA)) if tip is QC else table.no_numbers()
+    for name, values in (("qc", qc_kpa), ("fs", fs_kpa)):
+        positive = pd.Series(np.where(values > 0, values, np.nan))
+        sites.values[f"typical_{name}_kpa"] = positive.groupby(sites.site).median()
+    qc_kpa, fs_kpa, u2_kpa = map(_valid, (qc_kpa, fs_kpa, u2_kpa), (QC, FS, U2))
+    read_facts(sites)
     drilled_m = sites.first_given(table.numbers(PREDRILLED))[sites.site]
     _set_aside(table, np.isnan(depth_m) | np.isnan(qc_kpa), "void_readings")
     _set_aside(table, (depth_m < drilled_m) | (depth_m == 0), "readings_above_ground")
@@ -70,10 +69,26 @@ def read_cones(table: FieldTable) -> SiteRows:
     _question_stacking(table, sites, depth_m)
     repeated = readings.index[readings.duplicated(["site", "depth_m"])]
     _set_aside(table, np.isin(np.arange(len(table)), repeated), "cone_depth_twice")
-    sites.parts = readings[table.kept[readings.index]].reset_index(drop=True)
-    sites.values["water_depth_m"] = read_water_depths(sites)
-    _take_water_from_title(table, sites)
+    sites.parts = readings[table.kept[readings.index]]
     return sites
+
+
+def finish_cones(sites: SiteRows, equipment: pd.DataFrame) -> None:
+    """Apply what other tables say of each sounding's cone and of its drilled part."""
+    assert sites.parts is not None
+    readings, table = sites.parts, sites.table
+    if equipment.notna().any(axis=None):
+        own = equipment.iloc[readings["site"]].set_axis(readings.index)
+        is_drilled = np.isin(
+            np.arange(len(table)), own.index[readings["depth_m"] < own["predrilled_m"]]
+        )
+        _set_aside(table, is_drilled, "readings_above_ground")
+        readings = readings.fillna({"area_ratio": own["area_ratio"]})[table.kept[readings.index]]
+    sites.parts = readings.reset_index(drop=True)
+
+
+def _valid(values: Floats, field: Field) -> Floats:
+    return np.where((values > field.valid[0]) & (values <= field.valid[1]), values, np.nan)
 
 
 def _numbers(table: FieldTable, field: Field) -> Floats:
@@ -101,17 +116,19 @@ def _depths_m(table: FieldTable) -> Floats:
 def _tip_kpa(table: FieldTable, field: Field) -> Floats:
     column = table.column(field)
     middle = _middle(_numbers(table, field))
-    if not table.unit(field, column) and _LARGEST_BARE_MPA < middle < 3 * _USUAL_QC_KPA[0]:
+    if not table.unit(field, column) and _LARGEST_BARE_MPA < middle < 3 * USUAL_QC_KPA[0]:
         raise table.error("cone.which_unit", column, field=field.name, value=middle)
-    return _pressure_kpa(table, field, np.array(_USUAL_QC_KPA))
+    return _pressure_kpa(table, field, np.array(USUAL_QC_KPA))
 
 
 def _pressure_kpa(table: FieldTable, field: Field, usual_kpa: Floats) -> Floats:
-    """The valid readings. Without a stated unit, it is kPa or MPa, whichever gives usual ones."""
+    """The readings. Without a stated unit, it is kPa or MPa, whichever gives usual ones."""
     if not table.has(field):
         return table.no_numbers()
     column, values = table.column(field), _numbers(table, field)
-    stated, middle = table.unit(field, column), _middle(values)
+    own_units = table.site_factors(field)
+    has_own_unit = np.zeros(len(values), bool) if own_units is None else ~np.isnan(own_units)
+    stated, middle = table.unit(field, column), _middle(values[~has_own_unit])
     units = {stated: 1.0} if stated else {unit: field.units[unit] for unit in ("kPa", "MPa")}
     fitting = [u for u, factor in units.items() if usual_kpa[0] <= middle * factor <= usual_kpa[1]]
     # Pore pressure is small above the water, and then hardly matters.
@@ -121,8 +138,8 @@ def _pressure_kpa(table: FieldTable, field: Field, usual_kpa: Floats) -> Floats:
     if fitting and not stated:
         said = message("finding.cone_unit_guessed", field=field.name, unit=fitting[0])
         table.tell("warning", said, column)
-        values = values * units[fitting[0]]
-    return np.where((values > field.valid[0]) & (values <= field.valid[1]), values, np.nan)
+        values = np.where(has_own_unit, values, values * units[fitting[0]])
+    return values
 
 
 def _set_aside(table: FieldTable, rows: Mask, key: str) -> None:
@@ -139,11 +156,3 @@ def _question_stacking(table: FieldTable, sites: SiteRows, depth_m: Floats) -> N
     rising = (steps > 0).mean()
     if not table.has(SITE_ID) and 0.8 < rising < 1 and (steps < -2).any():
         raise table.error("cone.stacked", table.column(DEPTH))
-
-
-def _take_water_from_title(table: FieldTable, sites: SiteRows) -> None:
-    """A file of one sounding often gives its water depth in a line above the table."""
-    found = _WATER_IN_TITLE.search(fold(table.sheet.caption))
-    if found and len(sites.values) == 1 and sites.values["water_depth_m"].isna().all():
-        sites.values["water_depth_m"] = depth_m = float(found[1].replace(",", "."))
-        table.tell("note", message("finding.water_in_title", depth=depth_m))

@@ -10,16 +10,14 @@ from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import BOTTOM, DENSITY, DEPTH, THICKNESS, TOP, VS, Field
 from microzone.model.findings import Severity
 from microzone.model.phrases import message
-from microzone.model.questions import Choice, Question
-from microzone.model.words import squash
+from microzone.model.questions import Question
+from microzone.readers.holes.laboratory import read_plasticity
 from microzone.readers.kinds.layering import TOLERANCE_M, stack_layers
-from microzone.readers.kinds.soil_tests import read_plasticity
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.candidates import column_choice
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import Match, names_middles
 from microzone.readers.tables.meaning import check_depth_range, check_speed_unit, check_thicknesses
-from microzone.readers.tables.restarts import Depths, id_choices
 from microzone.readers.values.cells import without_zeros
 from microzone.readers.values.depths import read_depth_ranges, read_depths
 
@@ -33,7 +31,6 @@ def read_profiles(table: FieldTable) -> SiteRows:
     sites = group_rows(table, one_row_each=wide)
     if not wide:
         table.check_not_merged(VS)
-        _question_ids(sites)
         _set_aside_wandering(sites)
     layers = _from_site_rows(table) if wide else _from_layer_rows(sites)
     layers["site"] = sites.site[layers["row"]]
@@ -44,25 +41,6 @@ def read_profiles(table: FieldTable) -> SiteRows:
     check_depth_range(table, sites.parts, _depth_fields(table.match))
     check_speed_unit(table, _depth_fields(table.match))
     return sites
-
-
-def _question_ids(sites: SiteRows) -> None:
-    """Refuse ids that only count the rows, which would make a site of every layer."""
-    table, ids = sites.table, sites.values["site_id"]
-    if not 1 < ids.nunique() == len(table) or fields.SITE_ID.name in table.match.named:
-        return
-    if not table.has(fields.SITE_ID):
-        return
-    places = pd.Series(sites.positions.east + 1j * sites.positions.north)
-    counter = squash(table.header(fields.SITE_ID)) in ("no", "nr", "id", "sirano")
-    if (counter and places.isna().all()) or places.dropna().duplicated().mean() >= 0.5:
-        setting = f"columns.{fields.SITE_ID.name}"
-        choices = id_choices(table, Depths(table), np.zeros(len(table), np.intp))
-        choices.append(Choice(message("question.one_site"), {setting: ""}))
-        question = Question(message("question.which_site_column"), setting, tuple(choices))
-        raise table.error(
-            "reading.id_counts_rows", None, question, header=table.header(fields.SITE_ID)
-        )
 
 
 def _set_aside_wandering(sites: SiteRows) -> None:

@@ -15,6 +15,7 @@ from microzone.model.settings.inputs import InputFile
 from microzone.model.words import plain_id, quoted, squash
 from microzone.readers.places.place_questions import which_positions
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
+from microzone.readers.source import Source
 from microzone.readers.tables.candidates import free_columns
 from microzone.readers.tables.false_rows import cancellations, reason_in
 from microzone.readers.tables.field_table import FieldTable
@@ -46,6 +47,12 @@ class SiteRows:
     """Layers or tests, each with its `site`."""
     reasons: dict[int, str] = field(default_factory=dict)
     """The sites that the user threw out, and why."""
+    written_ids: list[str] = field(default_factory=list)
+    """Each site's id without what was added to tell it apart. Other tables know it by this."""
+    jobs: list[str] = field(default_factory=list)
+    """Each site's job, or "". Two jobs may each have a hole of one name."""
+    intervals: pd.DataFrame | None = None
+    samples: pd.DataFrame | None = None
 
     @property
     def kept(self) -> Mask:
@@ -58,6 +65,9 @@ class SiteRows:
         given = np.isfinite(values)
         np.fmin.at(result, self.site[given], values[given])
         return result
+
+    def greatest(self, values: Floats) -> Floats:
+        return -self.first_given(-values)
 
     def first_rows(self, sites: Mask) -> Mask:
         """Of each of `sites`, the first row that is in use."""
@@ -85,13 +95,18 @@ def read_ids(table: FieldTable, *, fill: bool) -> pd.Series:
     return ids
 
 
-def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
-    """Group rows into sites: one id at one place."""
+def group_rows(table: FieldTable, *, one_row_each: bool, is_side_table: bool = False) -> SiteRows:
+    """Group rows into sites: one id of one job at one place.
+
+    The rows of a side table may come in any order, and a hole may have but one.
+    """
     ids = read_ids(table, fill=not one_row_each)
     if not one_row_each and not table.has(SITE_ID):
         # One sheet or file for each borehole.
         ids = pd.Series(table.sheet.name or table.sheet.path.stem, ids.index, dtype="str")
-    table.ids = ids
+    table.ids = written = ids
+    jobs = table.optional_text(fields.JOB)
+    jobs = jobs.mask(jobs == "").ffill().fillna("") if table.match.offers(fields.JOB) else jobs
     table.set_aside_misshapen()
     marks = cancelling_marks(table, in_blocks=not one_row_each)
     _set_aside_cancelled(table, marks)
@@ -108,9 +123,11 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
             {"id": _one_spelling(table, ids, found), "east": found.east, "north": found.north}
         )
         site = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy(np.intp)
-        if (labels := labels_of_parts(table, site)) is not None:
-            table.ids = ids = ids + labels
-            site = pd.factorize(pd.MultiIndex.from_arrays([site, labels]))[0]
+        if not is_side_table:
+            _question_running_number(table, site, found)
+        site = _split(table, site, _labels_of_jobs(jobs, site))
+        site = _split(table, site, None if is_side_table else labels_of_parts(table, site))
+        ids = table.ids
         first_row = np.unique(site, return_index=True)[1]
     names = ids.iloc[first_row].reset_index(drop=True)
     by_row = pd.Series(table.sheet.rows[first_row]).astype("str")
@@ -118,12 +135,46 @@ def group_rows(table: FieldTable, *, one_row_each: bool) -> SiteRows:
         names = names + "-" + by_row
     values = pd.DataFrame({"site_id": names.mask(names == "", by_row)})
     sites = SiteRows(table, site, first_row, found.take(first_row), values)
+    sites.written_ids, sites.jobs = (each.iloc[first_row].tolist() for each in (written, jobs))
     _throw_out(sites, marks)
     for sigma in (fields.PERIOD_SIGMA, fields.VS30_SIGMA):
         values[sigma.name] = sites.first_given(table.numbers(sigma))
     values["bedrock_depth_m"] = sites.first_given(table.numbers(fields.BEDROCK_DEPTH))
     values["site_class"] = _stated_classes(sites)
     return sites
+
+
+def _labels_of_jobs(jobs: pd.Series, site: Indices) -> pd.Series | None:
+    """What to add to the ids that several jobs share; None if none do."""
+    if not (jobs != "").any():
+        return None
+    is_shared = jobs.map(squash).groupby(site).transform("nunique") > 1
+    return (" (" + jobs + ")").where(is_shared, "") if is_shared.any() else None
+
+
+def _split(table: FieldTable, site: Indices, labels: pd.Series | None) -> Indices:
+    if labels is None:
+        return site
+    table.ids = table.ids + labels
+    return np.asarray(pd.factorize(pd.MultiIndex.from_arrays([site, labels]))[0])
+
+
+def _question_running_number(table: FieldTable, site: Indices, found: Positions) -> None:
+    """Refuse ids that only count the rows, which would make a site of every layer or test."""
+    if not (1 < site.max() + 1 == len(table) and table.has(SITE_ID)):
+        return
+    if SITE_ID.name in table.match.named or table.sheet.self_describing or table.ids is None:
+        return
+    places = pd.Series(found.east + 1j * found.north)
+    is_vague = squash(table.header(SITE_ID)) in ("no", "nr", "id", "sirano", "point", "pointno")
+    is_counter = is_vague and (table.match.offers(fields.VS) or table.ids.str.isdecimal().all())
+    is_stacked = table.ids.is_unique and places.dropna().duplicated().mean() >= 0.5
+    if (is_counter and places.isna().all()) or is_stacked:
+        setting, header = f"columns.{SITE_ID.name}", table.header(SITE_ID)
+        choices = id_choices(table, Depths(table), np.zeros(len(table), np.intp))
+        choices.append(Choice(message("question.one_site"), {setting: ""}))
+        question = Question(message("question.which_site_column"), setting, tuple(choices))
+        raise table.error("reading.id_counts_rows", None, question, header=header)
 
 
 def cancelling_marks(table: FieldTable, *, in_blocks: bool) -> Texts:
@@ -220,7 +271,7 @@ def locate_rows(table: FieldTable, *, fill: bool) -> Positions:
     """Each row's position. A table may lack them only if they are not needed."""
     found = find_positions(table, fill=fill)
     if found is None and table.source.need_positions:
-        raise _no_positions(table)
+        raise no_positions(table)
     if found and table.source.is_ours and table.source.need_positions and not found.known.any():
         question = Question(message("question.which_table_of_positions"), "positions")
         raise table.error("reading.records_unplaced", None, question)
@@ -233,15 +284,8 @@ def find_positions(table: FieldTable, *, fill: bool) -> Positions | None:
     found = None if source.own.positions else read_positions(table, need_crs=needed)
     if found is not None:
         return _fill_down(table, found) if fill else found
-    if path := source.options.positions:
-        options = source.own.model_dump(include={"crs", "encoding", "decimal", "axis_order"})
-        shared = source.shared.model_copy(
-            update={"columns": source.columns, "sheet": None, "layer": None}
-        )
-        other = replace(
-            source, own=InputFile(path=path, **options), shared=shared, frame=None, is_ours=False
-        )
-        candidates = open_tables(other, _LOCATING, [[SITE_ID]])
+    if source.options.positions:
+        candidates = open_tables(positions_source(source), _LOCATING, [[SITE_ID]])
         return _join(table, only_table(_with_positions(candidates) or candidates[:1]), needed)
     candidates = _with_positions(
         [
@@ -258,7 +302,15 @@ def find_positions(table: FieldTable, *, fill: bool) -> Positions | None:
     return None
 
 
-def _no_positions(table: FieldTable) -> InputError:
+def positions_source(source: Source) -> Source:
+    """The file that an input's setting `positions` names, with the options that apply to it."""
+    options = source.own.model_dump(include={"crs", "encoding", "decimal", "axis_order"})
+    update = {"columns": source.columns, "sheet": None, "layer": None}
+    own = InputFile(path=source.options.positions, **options)
+    return replace(source, own=own, shared=source.shared.model_copy(update=update), frame=None)
+
+
+def no_positions(table: FieldTable) -> InputError:
     return table.error(
         "reading.no_positions", None, which_positions(table), headers=quoted(table.sheet.headers)
     )
@@ -282,7 +334,7 @@ def _join(table: FieldTable, lookup: FieldTable, needed: bool) -> Positions:
     lookup.sheet.check_one_table()
     found = read_positions(lookup, need_crs=needed)
     if found is None:
-        raise _no_positions(lookup)
+        raise no_positions(lookup)
     if table.ids is None or (table.ids == "").all():
         raise table.lacks([SITE_ID])
     table.findings += [finding for finding in lookup.findings if finding.severity != "set_aside"]

@@ -14,6 +14,7 @@ from microzone.model.phrases import Message, joined, message
 from microzone.model.questions import Choice, Question
 from microzone.model.words import shorten
 from microzone.readers.source import Source
+from microzone.readers.tables.corrections import says_corrected
 from microzone.readers.tables.headers import (
     Match,
     header_hint,
@@ -134,10 +135,17 @@ def which_column(
     if is_all and (turned := _as_sites(table, group, among)):
         ranked = sorted([turned, *ranked], key=lambda found: -found[0])
     choices = [choice for _, choice in ranked[:_MOST_CHOICES]]
-    text = message("question.which_column", fields=joined(map(field_title, group), " / "))
+    text = message(
+        "question.which_column", fields=joined(map(field_title, usual_fields(group)), " / ")
+    )
     named = [name for choice in choices for name in choice.answer if name.startswith("columns.")]
     setting = next(iter(named), f"columns.{group[0].name}")
     return Question(text, setting, tuple(choices))
+
+
+def usual_fields(group: Sequence[Field]) -> list[Field]:
+    """The fields of a group that are worth naming to someone who has given none of them."""
+    return [field for field in group if field not in fields.BLOW_COUNTS[:-2]]
 
 
 def is_hinted(table: Matched, group: Sequence[Field]) -> bool:
@@ -160,10 +168,14 @@ def free_columns(table: Matched) -> list[int]:
 
 def _ranked(table: Matched, group: Sequence[Field], column: int) -> Iterator[Ranked]:
     header = table.sheet.headers[column]
+    # A count that does not say what it was corrected for is the measured one.
+    if fields.SPT_N in group and not says_corrected(header):
+        group = [field for field in group if field not in fields.BLOW_COUNTS[:-1]]
     hints = {field: header_hint(header, field) for field in group}
     for field in group:
         # A column that reads as a period is never offered as a frequency.
         contradicted = hints[field] < max(hints.values()) > 0 and field not in fields.DEPTH_FIELDS
+        contradicted |= field in (fields.N1_60_CLEAN, fields.N60_ENERGY)
         fit = 0.0 if contradicted or hints[field] < -1 else value_fit(table, field, column)
         if fit:
             yield hints[field] + fit, column_choice(table, field, column)

@@ -13,9 +13,15 @@ from microzone.model.finding_groups import FurtherRows
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, joined, message
 from microzone.model.questions import Question
-from microzone.model.words import quoted, shorten
+from microzone.model.words import plain_id, quoted, shorten
 from microzone.readers.source import Source
-from microzone.readers.tables.candidates import value_fit, which_column, which_mark, which_unit
+from microzone.readers.tables.candidates import (
+    usual_fields,
+    value_fit,
+    which_column,
+    which_mark,
+    which_unit,
+)
 from microzone.readers.tables.headers import (
     Match,
     foreign_remarks,
@@ -74,6 +80,10 @@ class FieldTable:
     def __len__(self) -> int:
         return len(self.kept)
 
+    @property
+    def rows_used(self) -> int:
+        return int(self.kept.sum()) + self.joined_rows
+
     def no_numbers(self) -> Floats:
         return np.full(len(self), np.nan)
 
@@ -110,7 +120,7 @@ class FieldTable:
 
     def lacks(self, group: Sequence[Field]) -> InputError:
         """The error for a table that has none of `group`."""
-        question = which_column(self, group)
+        question, group = which_column(self, group), usual_fields(group)
         offered = [name.partition(".")[2] for each in question.choices for name in each.answer]
         names = dict.fromkeys([*filter(None, offered), *(field.name for field in group)])
         return self.error(
@@ -157,6 +167,26 @@ class FieldTable:
             return self._blank
         return unguard(tidy_names(as_text(self.sheet.cells[self.column(field)])))
 
+    def optional_text(self, field: Field) -> pd.Series:
+        """As `text`, for a field that is not worth a question if several columns have it."""
+        return self.text(field) if field.name in self.match.columns else self._blank
+
+    def holds_numbers(self, field: Field) -> bool:
+        """Whether one column has the field, and not words: `Density` may be loose or dense."""
+        column = self.match.columns.get(field.name)
+        if column is None:
+            return False
+        return bool(as_text(self.sheet.cells[column]).str.contains(r"\d").any())
+
+    def optional(self, field: Field) -> Floats:
+        """As `numbers`, for a field that no result depends on: an unclear column stops nothing."""
+        try:
+            return self.numbers(field) if self.holds_numbers(field) else self.no_numbers()
+        except InputError as error:
+            cause = message("finding.column_unread", cause=error.cause)
+            self.tell("note", cause, self.match.columns[field.name])
+            return self.no_numbers()
+
     def flags(self, field: Field) -> pd.Series:
         codes, texts = distinct(self.text(field))
         return pd.Series(pd.array([as_flag(text) for text in texts], "boolean").take(codes))
@@ -199,9 +229,12 @@ class FieldTable:
         cells = self.sheet.cells[column] if cells is None else cells
         readings = read_numbers(cells, stated or field.unit)
         factor = field.units[stated] if stated else 1.0
-        values = self._settle_decimal_mark(readings, field, factor, column) * factor
+        written = self._settle_decimal_mark(readings, field, factor, column)
+        values = written * factor
         if not stated:
             values = values * self._infer_unit(values, field, column)
+        if (own_units := self.site_factors(field)) is not None:
+            values = np.where(np.isnan(own_units), values, written * own_units)
         faults = readings.faults.astype(np.intp)
         if len(field.units) > 1 and (unread := faults == Fault.NOT_A_NUMBER).any():
             own = with_own_units(cells[unread], field.units)
@@ -212,6 +245,19 @@ class FieldTable:
         outside = (values < field.valid[0]) | (values > field.valid[1])
         faults = np.where(outside, Fault.OUT_OF_RANGE, faults).astype(np.intp)
         return np.where(outside, np.nan, values), faults
+
+    def site_factors(self, field: Field) -> Floats | None:
+        """For each row, the factor of the unit that the user gave its site alone; else NaN."""
+        units = self.source.site_units(field.name)
+        if not units or self.ids is None:
+            return None
+        factors = {}
+        for site, spelling in units.items():
+            if not (unit := unit_named(spelling, field.units)):
+                raise self._unknown_unit(spelling, field, self.match.columns[field.name])
+            factors[site] = field.units[unit]
+        codes, names = distinct(self.ids)
+        return np.array([factors.get(plain_id(name), np.nan) for name in names])[codes]
 
     def report_faults(
         self, severity: Severity, rows: Mask, faults: Indices, field: Field, column: int

@@ -10,6 +10,7 @@ from microzone.model import header_words
 from microzone.model.fields import Field
 from microzone.model.kinds import EVERY_FIELD
 from microzone.model.words import closest, squash, words
+from microzone.readers.tables.corrections import corrected_count, would_mislead
 
 _KNOWN_UNITS = (
     *known.LENGTH,
@@ -136,6 +137,14 @@ class Match:
     def offers(self, wanted: Field) -> bool:
         return any(wanted.name in found for found in (self.columns, self.rivals, self.layers))
 
+    def move(self, held: Field, meant: Field | None) -> None:
+        """Give the column of one field to another, or to none."""
+        column = self.columns.pop(held.name)
+        for marked in (self.named, self.inferred, self.vague):
+            marked.discard(held.name)
+        if meant:
+            self.columns[meant.name] = column
+
     @property
     def score(self) -> float:
         """How much the row looks like a header."""
@@ -181,14 +190,19 @@ def match_columns(
 
     for wanted in fields:
         if wanted.name in named and (found := find_header(named[wanted.name], headers)):
-            settle(wanted, found)
-            match.named.add(wanted.name)
+            # What a header says it was corrected for outranks the name that it was given.
+            is_count = wanted in (known.SPT_N, known.N60, known.N1_60)
+            meant = (is_count and corrected_count(headers[found[0]])) or wanted
+            settle(meant, found)
+            match.named.add(meant.name)
     # An empty header says that the file does not have the field.
     fields = [wanted for wanted in fields if named.get(wanted.name) != ""]
     free = {i: _uncut(text) for i, text in free.items()}
     if all(drive in fields and drive.name not in match.named for drive in known.DRIVES):
         for drive, column in zip(known.DRIVES, _drives(free), strict=False):
             settle(drive, [column])
+    for wanted in (each for each in known.BLOW_COUNTS if each in fields and not match.offers(each)):
+        settle(wanted, [i for i, text in free.items() if corrected_count(text) is wanted])
     for search in (_by_alias, _by_last_resort, _by_layer, _by_keyword):
         for wanted in fields:
             if match.offers(wanted) and (search is not _by_layer or wanted.name in match.named):
@@ -206,6 +220,9 @@ def match_columns(
                     del rest[more[0]]
             if search is _by_keyword and len(found) == 1:
                 match.inferred.add(wanted.name)
+    is_lone_easting = match.offers(known.EASTING) and not match.offers(known.NORTHING)
+    if is_lone_easting and known.SPT_N.name in match.vague & match.columns.keys():
+        match.move(known.SPT_N, known.NORTHING)
     return match
 
 
@@ -300,7 +317,7 @@ def header_hint(text: str, wanted: Field, *, by_unit: bool = True) -> float:
     header = header_of(text, wanted)
     parts = {*header.name, *words(" ".join(header.remarks))}
     names = set(_keys(f"{wanted.name},{_aliases(wanted)},{_keywords(wanted)}"))
-    if not header.unit and any(map(unit_named, header.remarks)):
+    if would_mislead(text, wanted) or (not header.unit and any(map(unit_named, header.remarks))):
         return -3.0
     if parts & _DENIALS.get(wanted.name, frozenset()) and not parts & {"depth", "derinlik"}:
         return -3.0
@@ -352,6 +369,7 @@ def _by_keyword(wanted: Field, free: Mapping[int, str]) -> list[int]:
         unfit = parts & _QUALIFIERS or (wanted.per_layer and any(map(str.isdigit, parts)))
         # `SPT No` counts the tests.
         unfit = unfit or (wanted is not known.SITE_ID and parts & _SERIAL_WORDS)
+        unfit = unfit or (wanted is not known.SPT_N and would_mislead(text, wanted))
         if parts.intersection(_keys(_keywords(wanted))) and not unfit and len(parts) <= 6:
             found.append(i)
     return found

@@ -75,7 +75,7 @@ def _has_rival(table: FieldTable, field: Field) -> bool:
 
 
 def _has_other_counts(table: FieldTable) -> bool:
-    return table.has(fields.N60) or table.has(fields.THIRD_DRIVE)
+    return any(map(table.has, (fields.N60, fields.N1_60, fields.THIRD_DRIVE)))
 
 
 def _are_sampling_rates(values: Floats) -> bool:

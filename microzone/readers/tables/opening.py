@@ -26,6 +26,30 @@ def open_tables(
     or_else: Callable[[FieldTable], bool] | None = None,
 ) -> list[FieldTable]:
     """The sheets or layers that have what is needed; if none has, those that `or_else` takes."""
+    tables, sheets = _open(source, fields, headerless)
+    fit = [table for table in tables if not lacking(table, needs)]
+    fit = fit or list(filter(or_else, tables) if or_else else ())
+    if not fit:
+        best = max(tables, key=lambda table: table.match.score)
+        raise best.lacks(lacking(best, needs))
+    filled = [table for table in fit if len(table)]
+    if not filled:
+        raise fit[0].error("reading.no_rows")
+    for table in filled:
+        table.sheet.check_one_table()
+        table.other_sheets = [s for s in sheets if all(s is not each.sheet for each in filled)]
+    return filled
+
+
+def every_table(source: Source, fields: Sequence[Field]) -> list[FieldTable]:
+    """The sheets or layers of an input, whatever they hold."""
+    return _open(source, fields, ())[0]
+
+
+def _open(
+    source: Source, fields: Sequence[Field], headerless: Sequence[Field]
+) -> tuple[list[FieldTable], list[Sheet]]:
+    """The tables that the input's options choose, and all of its sheets."""
     place = Place(source.path.name)
     check_field_names(
         [*source.own.columns, *source.own.units, *source.own.confirmed], fields, place
@@ -44,18 +68,7 @@ def open_tables(
     own = {name: text for name, text in source.own.columns.items() if name not in elsewhere}
     check_headers(own, [h for sheet in chosen for h in sheet.headers], place)
     tables = [FieldTable(sheet, vocabulary.match(sheet.headers), source) for sheet in chosen]
-    fit = [table for table in tables if not lacking(table, needs)]
-    fit = fit or list(filter(or_else, tables) if or_else else ())
-    if not fit:
-        best = max(tables, key=lambda table: table.match.score)
-        raise best.lacks(lacking(best, needs))
-    filled = [table for table in fit if len(table)]
-    if not filled:
-        raise fit[0].error("reading.no_rows")
-    for table in filled:
-        table.sheet.check_one_table()
-        table.other_sheets = [s for s in sheets if all(s is not each.sheet for each in filled)]
-    return filled
+    return tables, sheets
 
 
 def only_table(tables: Sequence[FieldTable]) -> FieldTable:
@@ -84,7 +97,7 @@ def which_sheet(tables: Sequence[FieldTable]) -> InputError:
 
 def check_field_names(names: Iterable[str], fields: Iterable[Field], place: Place) -> None:
     known = list(dict.fromkeys(field.name for field in fields))
-    for name in names:
+    for name in (each.partition("@")[0] for each in names):
         if name not in known:
             hint = did_you_mean(name, known)
             cause = message("reading.unknown_field", name=name, hint=hint, fields=", ".join(known))

@@ -44,7 +44,7 @@ class Depths:
 
     def measured(self) -> pd.Series:
         """What each row measured, as it is written."""
-        wanted = (fields.VS, fields.SPT_N, fields.N60, *fields.DRIVES)
+        wanted = (fields.VS, *fields.BLOW_COUNTS, *fields.DRIVES)
         columns = [
             self.table.match.columns[f.name] for f in wanted if f.name in self.table.match.columns
         ]

@@ -53,6 +53,8 @@ class Sheet:
     """Whether the file has a site in each column, so that `rows` do not lead to its cells."""
     self_describing: bool = False
     """Whether the format says what each value is, so that none can be something else."""
+    companions: list["Sheet"] = field(default_factory=list)
+    """The other tables of the same holes, where a format has them."""
 
     def place(self, row: int | None = None) -> Place:
         return Place(self.path.name, self.name, row)

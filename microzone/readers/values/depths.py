@@ -1,16 +1,20 @@
 """Depth cells, which may hold a range: `1,50-1,95`, `30+`, `>30`."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from microzone.model.arrays import Floats, Mask
-from microzone.model.fields import Field
+from microzone.model.fields import BOTTOM, DEPTH, TOP, Field
+from microzone.model.phrases import message
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.cells import as_text
 
 _NUMBER = r"\d[\d.,]*"
-_RANGE = rf"^({_NUMBER})\s*m?\s*(?:-|–|—|~|to|ile)\s*(.*)$"
+RANGE = rf"^({_NUMBER})\s*m?\s*(?:-|–|—|~|to|ile)\s*(.*)$"
 _OPEN_RANGE = rf"^(?:[>≥]\s*({_NUMBER})|({_NUMBER})\s*\+)\s*m?$"
+_USUAL_IN_HOLES_M = (0.0, 150.0)
 _ENDLESS = (
     r"(?i)\+?(?:∞|inf(?:init[yeo]|\.)?|half[- ]?space|hs|semi[- ]?(?:spazio|espacio|infinit[eo])"
     r"|(?:yar[ıiI] ?)?sonsuz(?: ortam)?|\.{2,}|…)"
@@ -33,10 +37,25 @@ def read_depth_ranges(table: FieldTable, field: Field) -> tuple[Floats, Floats, 
     cells = table.sheet.cells[column]
     texts = as_text(cells).str.replace(_OPEN_RANGE, r"\1\2-", regex=True)
     # A cell that a spreadsheet turned into a date is no range.
-    ranged = texts.str.match(_RANGE) & ~texts.str.match(r"\d+-\d+-\d+")
+    ranged = texts.str.match(RANGE) & ~texts.str.match(r"\d+-\d+-\d+")
     if not ranged.any():
         return read_depths(table, field, column), np.full(len(cells), np.nan), ranged.to_numpy()
-    starts = cells.mask(ranged, texts.str.replace(_RANGE, r"\1", regex=True))
-    ends = texts.str.replace(_RANGE, r"\2", regex=True).where(ranged, "")
+    starts = cells.mask(ranged, texts.str.replace(RANGE, r"\1", regex=True))
+    ends = texts.str.replace(RANGE, r"\2", regex=True).where(ranged, "")
     start, end = (read_depths(table, field, column, part) for part in (starts, ends))
     return start, end, ranged.to_numpy()
+
+
+def read_row_depths(table: FieldTable) -> tuple[Floats, Floats]:
+    """Where each test or sample of a hole starts, and where it ends if that is given."""
+    by_top = TOP.name in table.match.named or not table.match.offers(DEPTH)
+    field = TOP if by_top and table.has(TOP) else DEPTH
+    if not table.has(field):
+        raise table.lacks([DEPTH])
+    top_m, base_m, _ = read_depth_ranges(table, field)
+    if field is TOP and table.holds_numbers(BOTTOM):
+        base_m = np.fmin(base_m, table.parse(BOTTOM, table.column(BOTTOM))[0])
+    cause = message("finding.missing_value", field=DEPTH.label)
+    table.report("set_aside", np.isnan(top_m), cause, table.column(field))
+    table.report_unusual(top_m, replace(field, usual=_USUAL_IN_HOLES_M), table.column(field))
+    return top_m, np.where(base_m > top_m, base_m, np.nan)

@@ -182,7 +182,7 @@ def test_water_samples_and_energy(read_text):
     np.testing.assert_equal(survey.sites["water_depth_m"].to_numpy(), [2.2, 4.2, inf, inf, nan])
     names = ["fines_pct", "plasticity_index", "unit_weight_kn_m3", "energy_ratio_pct"]
     # The clay at 4.9 m is within reach of the test at 4.5 m, but that is in the sand.
-    expected = [[12, 0, nan, 72], [nan, nan, nan, 72], [85, 25, 19.6133, 72], [nan] * 4]
+    expected = [[12, 0, nan, 72], [12, 0, nan, 72], [85, 25, 19.6133, 72], [nan] * 4]
     np.testing.assert_allclose(survey.spt[names][:4], expected)
 
 
@@ -194,8 +194,8 @@ def test_repeated_groups_keep_their_own_units_and_add_to_earlier_rows(read_text)
     )
     survey = read_text("boreholes", text)
     np.testing.assert_equal(
-        survey.spt[["site", "depth_m", "blows", "n60"]].to_numpy(),
-        [[0, 1.5, 9, 10], [0, 3.048, 20, nan]],
+        survey.spt[["site", "depth_m", "blows", "energy_ratio_pct"]].to_numpy().round(3),
+        [[0, 1.5, 9, 66.667], [0, 3.048, 20, 66.667]],
     )
     assert codes(survey) == ["no_position"]
 

@@ -23,8 +23,10 @@ LOG = "site,lon,lat,depth,N\nSK-1,29,41,1.5,8\nSK-1,29,41,3,12\nSK-2,29.01,41,3,
         ("", nan, []),
         ("ölçülemedi", nan, []),
         ("yok", nan, ["water_vague"]),
-        ("-3,5", 3.5, ["water_negative"]),
-        ("112,5", 112.5, ["water_below_holes"]),
+        ("-2,6", -2.6, ["water_taken_above"]),
+        ("-8,5", 8.5, ["water_taken_below"]),
+        ("42,5", 42.5, ["water_below_holes"]),
+        ("112,5", nan, ["water_below_holes"]),
     ],
 )
 def test_water_on_the_first_row_of_a_hole(read_text, cell, depth_m, found):
@@ -42,8 +44,8 @@ def test_a_turkish_log_with_its_laboratory_columns(read_text):
     )
     names = ["fines_pct", "plasticity_index", "unit_weight_kn_m3", "energy_ratio_pct"]
     np.testing.assert_allclose(survey.spt[names], [[35, 22, nan, 45], [8, 0, 18.632635, 45]])
-    assert codes(survey, "set_aside") == ["sample_without_test"]
-    assert account(survey) == [(3, 1)]
+    assert survey.samples["depth_m"].tolist() == [1.5, 2.5, 3, 7]
+    assert account(survey) == [(4, 0)]
 
 
 def test_excels_percent_cells(read_text):
@@ -93,8 +95,8 @@ def test_a_workbook_of_holes_logs_and_samples(tmp_path):
     ]
     np.testing.assert_equal(survey.spt["fines_pct"].to_numpy(), [nan, 14, nan])
     assert survey.spt["unit_weight_kn_m3"].isna().all()
-    assert codes(survey, "set_aside") == ["sample_without_test", "no_such_hole"]
-    assert account(survey) == [(7, 2)]
+    assert codes(survey, "set_aside") == ["no_such_hole"]
+    assert account(survey) == [(8, 1)]
 
 
 def test_tables_of_their_own_in_any_order_and_through_init(tmp_path, cli):

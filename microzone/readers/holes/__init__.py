@@ -1,0 +1,1 @@
+"""A borehole or sounding is several tables: read each, and join them by hole and depth."""

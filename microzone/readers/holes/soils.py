@@ -1,0 +1,90 @@
+"""The columns that describe the soil, known by their headers or by what they hold."""
+
+import re
+from functools import reduce
+
+import pandas as pd
+
+from microzone.model import fields
+from microzone.model.fields import SOIL
+from microzone.model.phrases import message
+from microzone.model.words import fold, without_accents
+from microzone.readers.tables.candidates import free_columns
+from microzone.readers.tables.field_table import FieldTable
+from microzone.readers.values.cells import as_text, is_missing, tidy_names, unguard
+
+_GROUP = r"(?:[GS][WPMC]|[CMO][LIH]|P[Tt])"
+_SYMBOL = re.compile(rf"{_GROUP}(?:\W{{1,3}}{_GROUP})?")
+_COARSE = "sands?|gravels?|kum|cakil|arena|grava|sabbia|ghiaia|pasir|kerikil"
+_FINE = "clays?|silts?|peat|kil|turba|arcilla|limo|argilla|lempung|lanau"
+_GROUND = re.compile(
+    rf"\b(?:{_COARSE}|{_FINE}|fill|topsoil|made ground|\w*stone|\w*rock|marl"
+    r"|dolgu|toprak|\w*tasi|kaya|marn|moloz\w*)\b"
+)
+_NOUN = re.compile(rf"(?i)\b(?:(?P<coarse>{_COARSE})|{_FINE})\b")
+_ROWS_JUDGED = 500
+_SHARE_NAMING_SOILS = 0.6
+
+
+def names_soils(cells: pd.Series) -> bool:
+    """Whether most of a column's cells are group symbols, or name a soil or a rock."""
+    if pd.api.types.is_numeric_dtype(cells):
+        return False
+    counts = as_text(cells.head(_ROWS_JUDGED)).value_counts()
+    given = {str(text): count for text, count in counts.items() if not is_missing(str(text))}
+    naming = (n for t, n in given.items() if _SYMBOL.fullmatch(t) or _GROUND.search(fold(t[:200])))
+    return sum(naming) > _SHARE_NAMING_SOILS * sum(given.values())
+
+
+def may_be_coarse(description: str) -> bool:
+    """Whether a layer may be mainly of sand or gravel.
+
+    >>> [may_be_coarse(t) for t in ("Kil bantlı kum", "Kumlu kil", "CLAY. Gravel is flint", "SM")]
+    [True, False, False, True]
+    """
+    nouns = list(_NOUN.finditer(without_accents(description)))
+    principal = [noun for noun in nouns if noun[0].isupper()] or nouns
+    return any(noun["coarse"] for noun in principal) or bool(
+        re.search(r"\b[GS][WPMC]\b", description)
+    )
+
+
+def find_soil_columns(table: FieldTable) -> None:
+    """Take a column of soils for one, whatever its header. `Zemin Sınıfı` may hold CL or ZC."""
+    match, cells = table.match, table.sheet.cells
+    stated = match.columns.get(fields.SITE_CLASS.name)
+    if stated is not None and names_soils(cells[stated]):
+        match.move(fields.SITE_CLASS, None if match.offers(SOIL) else SOIL)
+    if match.offers(SOIL) or SOIL.name in table.source.columns:
+        return
+    # The name of a formation may well be that of a rock.
+    taken = match.columns.get(fields.FORMATION.name)
+    for column in free_columns(table)[:50]:
+        if column != taken and names_soils(cells[column]):
+            match.columns[SOIL.name] = column
+            table.tell("note", message("holes.soil_by_content"), column)
+            return
+
+
+def _soil_texts(table: FieldTable) -> list[pd.Series]:
+    further = (table.sheet.cells[column] for column in table.match.reserves.get(SOIL.name, ()))
+    texts = [
+        table.text(SOIL),
+        *(unguard(tidy_names(as_text(c))) for c in further if names_soils(c)),
+    ]
+    return [each.mask(each.isin(("-", "–", "—")), "") for each in texts]
+
+
+def read_soils(table: FieldTable) -> pd.Series:
+    """Each row's soil, from the best column that has it."""
+    return reduce(lambda best, other: best.mask(best == "", other), _soil_texts(table))
+
+
+def read_descriptions(table: FieldTable) -> pd.Series:
+    """Each row's fullest description, with its shorter names in brackets: `Silty sand (SM)`."""
+    described, *others = sorted(_soil_texts(table), key=lambda texts: -texts.str.len().sum())
+    for names in others:
+        is_new = (names != "") & (names != described)
+        both = (described + " (" + names + ")").mask(described == "", names)
+        described = described.mask(is_new, both)
+    return described
