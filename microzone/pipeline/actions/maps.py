@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from microzone.model.actions import CONDITIONS, SHAKING_BANDS_S, Condition, action_rasters
 from microzone.model.arrays import Floats, Mask
+from microzone.model.findings import Finding
+from microzone.model.phrases import message
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo, read_window
 from microzone.model.record import ActionRecord
 from microzone.pipeline.actions.computed import ComputedShaking
@@ -94,7 +96,9 @@ def map_shaking(
     if "response_spectra" in maps.layers:
         sites, spectra = maps.layers["site_response"], maps.layers["response_spectra"]
         computed = ComputedShaking.of(maps.record, sites, spectra)
+    assumed = Finding("note", message("finding.default_pga", pga=screening.rock_pga_g))
     return ShakingMaps(
+        findings=(assumed,) * screening.pga_is_default,
         layers={"shaking_comparison": computed.beside_the_maps(rasters)} if computed else {},
         ground=ground,
         computed=computed,

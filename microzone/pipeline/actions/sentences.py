@@ -52,27 +52,35 @@ class AreaFacts(NamedTuple):
     unsurveyed: Any
     not_cleared: Any
     lower_bound: Any
+    first_open_class: Any
 
 
 def area_facts(heights: AreaHeights) -> AreaFacts:
     """Whatever is stricter than the advice says, even on one cell, makes an `exception`."""
     screening, grounds = heights.screening, heights.grounds
-    shares, occurs = grounds.share[:, :-1].copy(), grounds.occurs[:, :-1].copy()
-    # Liquefiable ground is ZF too, so where both are found they are named together.
-    is_mixed = shares[:, 1] >= NOTABLE_SHARE / 2
-    for table in (shares, occurs):
-        table[:, :2] = np.column_stack([~is_mixed, is_mixed]) * table[:, :2].sum(1, keepdims=True)
+    shares = _named_together(grounds.share, grounds.share)
     is_named = shares >= NOTABLE_SHARE
     has_rest = (shares * is_named)[:, :3].sum(axis=1) <= 1 - NOTABLE_SHARE
 
-    own, lower_bound, is_stricter = _by_class(heights)
-    mildest = np.where(is_named, _ACTION_OF_GROUND, _STUDY).min(axis=1)
-    said = np.where(has_rest, own, mildest)
-    highest = np.array([each.highest for each in heights.of_height])
-    is_unsaid = occurs & ~is_named & (said.min(axis=0)[:, None] < _ACTION_OF_GROUND)
-    is_stricter = np.where(has_rest, is_stricter, highest > mildest).any(axis=0)
-    may_liquefy = is_unsaid[:, 0] & grounds.occurs[:, 0]
+    # A lower bound under a part of an area must not hide what is known of the greater part.
+    by_height = np.array([each.share for each in heights.of_height])
+    is_minor = by_height[..., _MEASURE] < by_height.sum(axis=2) / 2
+    open_share = by_height[..., _MEASURE] * is_minor * has_rest
+    is_open = open_share >= NOTABLE_SHARE
+    is_measure = np.arange(len(ACTIONS)) == _MEASURE
+    own = notable_code(by_height * ~(is_minor[..., None] & is_measure))
+    said = np.where(has_rest, own, np.where(is_named, _ACTION_OF_GROUND, _STUDY).min(axis=1))
 
+    def unsaid(of_grounds: Floats | Mask, of_heights: Floats | Mask) -> tuple[Mask, Mask]:
+        """Whether ground that may liquefy is left unsaid, and whether anything stricter is."""
+        kinds = (_named_together(of_grounds, grounds.share) > 0) & ~is_named
+        kinds &= said.min(axis=0)[:, None] < _ACTION_OF_GROUND
+        actions = (of_heights > 0) & ~(is_open[..., None] & is_measure)
+        actions &= said[..., None] < np.arange(len(ACTIONS))
+        return kinds[:, 0] & (of_grounds[:, 0] > 0), kinds.any(axis=1) | actions.any(axis=(0, 2))
+
+    at_edge = unsaid(grounds.occurs, np.array([each.occurs for each in heights.of_height]))[1]
+    exceptions = [*unsaid(grounds.share, by_height), at_edge]
     resonates = (said == _CHECK) & (heights.resonance_share >= NOTABLE_SHARE)
     steps = np.where(resonates, _STEPS.index("check_resonance"), _STEP_OF_ACTION[said])
     digits = np.ascontiguousarray(steps.T + ord("0"), np.uint8).view(f"S{len(steps)}")[:, 0]
@@ -80,28 +88,19 @@ def area_facts(heights: AreaHeights) -> AreaFacts:
     return AreaFacts(
         np.where(has_rest, digits.astype(str), ""),
         np.where(has_rest & (ratio >= screening.limits.check_ratio), ratio.round(1), 0),
-        np.select([may_liquefy, is_stricter | is_unsaid.any(axis=1)], ["liquefiable", "other"], ""),
+        np.select(exceptions, ["liquefiable", "other", "edge"], ""),
         (heights.amplifying_share >= NOTABLE_SHARE) & (not screening.liquefaction_assessed),
         *_percent(shares * is_named).T,
-        _percent(lower_bound * has_rest),
+        _percent((open_share * is_open).max(axis=0)),
+        is_open.argmax(axis=0),
     )
 
 
-def _by_class(heights: AreaHeights) -> tuple[Indices, Floats, Mask]:
-    """Each class's action, the share that is named apart as open, and what is left unsaid.
-
-    A lower bound under a part of an area must not hide what is known of the greater part.
-    """
-    share = np.array([each.share for each in heights.of_height])
-    occurs = np.array([each.occurs for each in heights.of_height])
-    open_share = share[..., _MEASURE]
-    is_minor = open_share < share.sum(axis=2) / 2
-    named = (open_share * is_minor).max(axis=0)
-    named[named < NOTABLE_SHARE] = 0
-    is_apart = is_minor & (named > 0)
-    share[is_apart, _MEASURE], occurs[is_apart, _MEASURE] = 0, False
-    action = notable_code(share)
-    return action, named, (occurs * np.arange(len(ACTIONS))).max(axis=2) > action
+def _named_together(table: Floats | Mask, shares: Floats) -> Floats:
+    """The columns of the `GROUNDS`. Liquefiable ground is ZF too, so the two get one name."""
+    merged, is_zf = np.array(table[:, :-1], float), shares[:, 1] >= NOTABLE_SHARE / 2
+    merged[:, :2] = np.column_stack([~is_zf, is_zf]) * merged[:, :2].sum(axis=1, keepdims=True)
+    return merged
 
 
 def _percent(share: Floats) -> Floats:
@@ -125,9 +124,13 @@ def place_advice(heights: AreaHeights) -> Message:
 def _drafts(screening: Screening, area: AreaFacts) -> Iterator[list[Message]]:
     grounds = [
         message(f"area.{'all' if percent == 100 else 'part'}.{name}", percent=percent)
-        for name in (*GROUNDS, "lower_bound")
+        for name in GROUNDS
         if (percent := getattr(area, name))
     ]
+    if area.lower_bound:
+        classes = screening.height_classes[area.first_open_class :]
+        storeys = _storeys(_spans(classes, [0] * len(classes))[0])
+        grounds.append(message("area.part.lower_bound", percent=area.lower_bound, storeys=storeys))
     unassessed = [message("area.unassessed")] * area.is_unassessed
     ending = [message(f"area.exception.{area.exception}")] if area.exception else []
     steps = [int(digit) for digit in area.steps]

@@ -88,11 +88,10 @@ def _shaking(study: Study, actions: ActionRecord) -> Message:
     top = rows.loc[rows["shaking_ratio"].fillna(0).idxmax()]
     if not top["shaking_ratio"] >= actions["limits"]["check_ratio"]:
         return message("summary.shaking.slight", **values)
-    first, last = top["storeys_from"], top["storeys_to"]
     return message(
         "summary.shaking.strong",
         ratio=top["shaking_ratio"],
-        counts=f"{first}–{last}" if last > first else str(first),
+        counts=_counts(top["storeys_from"], top["storeys_to"]),
         zone=top["zone_id"],
         **values,
     )
@@ -103,14 +102,38 @@ def _what_to_do(study: Study, actions: ActionRecord) -> list[Message]:
     if counts := actions.get("counts"):
         total = sum(counts.values())
         said.append(message("summary.do.buildings", total=total, advice=_listed("count", counts)))
-    elif shares := actions.get("area_shares"):
-        percents = {name: round(100 * share) for name, share in shares.items()}
-        advice = _listed("percent", percents)
-        said.append(message("summary.do.area", most=actions["max_storeys"], advice=advice))
+    elif study.record["layers"].get("zone_heights"):
+        said.append(_by_area(study))
     if counts := actions.get("plan_counts"):
         total = sum(counts.values())
         return [*said, message("summary.do.plans", total=total, advice=_listed("count", counts))]
     return [*said, message("summary.do.zones" if len(study.zones) else "summary.screening")]
+
+
+def _by_area(study: Study) -> Message:
+    """The shares of the area for the lowest class of height, and for the most affected other."""
+    rows, area_m2 = study.layer("zone_heights"), study.zones.set_index("zone_id")["area_m2"]
+    weight = 100 * rows["zone_id"].map(area_m2) / area_m2.sum()
+    percents = (
+        rows[[f"{name}_share" for name in ACTIONS]].set_axis(ACTIONS, axis=1).mul(weight, axis=0)
+    )
+    percents = (
+        percents.groupby([rows["storeys_from"], rows["storeys_to"]]).sum().round().astype(int)
+    )
+    shown = dict.fromkeys([percents.index[0], percents["none"][::-1].idxmin()])
+    clauses = (
+        message(
+            "summary.do.heights",
+            counts=_counts(*ends),
+            advice=_listed("percent", percents.loc[ends].to_dict()),
+        )
+        for ends in shown
+    )
+    return message("summary.do.area", clauses=joined(clauses, "; "))
+
+
+def _counts(first: int, last: int) -> str:
+    return f"{first}–{last}" if last > first else str(first)
 
 
 def _listed(unit: str, amounts: Mapping[str, int]) -> Message:
