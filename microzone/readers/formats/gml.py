@@ -48,8 +48,8 @@ def read_gml(path: Path, root: Element) -> list[Sheet]:
     for feature in _features(root):
         by_type[_name(feature)].append(feature)
     shared = _system_name(root)
-    # A city model has heights everywhere, and seldom says so beside its numbers.
-    dimension = 3 if _name(root) == "CityModel" else 2
+    envelope = root.find("{*}boundedBy/{*}Envelope")
+    dimension = 3 if envelope is not None and envelope.get("srsDimension") == "3" else 2
     return [
         _layer(path, name if len(by_type) > 1 else None, features, shared, dimension)
         for name, features in by_type.items()
@@ -163,7 +163,8 @@ def _in_metres(text: str, element: Element) -> str:
 
 def _shape(feature: Element, dimension: int) -> shapely.Geometry | None:
     """A feature's areas, else its lines, else its points. Heights are dropped."""
-    stated = next(filter(None, (each.get("srsDimension") for each in feature.iter())), dimension)
+    given = (each.get("srsDimension") for each in feature.iter())
+    stated = next(filter(None, given), None) or _dimension_of_ring(feature) or dimension
 
     def each(kinds: tuple[str, ...], within: Element = feature) -> list[Element]:
         return [element for element in within.iter() if _name(element) in kinds]
@@ -187,6 +188,12 @@ def _shape(feature: Element, dimension: int) -> shapely.Geometry | None:
         return shapely.MultiPoint(points) if points[1:] else shapely.Point(points[0])
     except (shapely.errors.ShapelyError, IndexError, ValueError):
         return None
+
+
+def _dimension_of_ring(feature: Element) -> int | None:
+    """Two or three, whichever makes the first ring end where it starts."""
+    numbers = (feature.findtext(".//{*}LinearRing/{*}posList") or "").split()
+    return next((n for n in (3, 2) if numbers and numbers[:n] == numbers[-n:]), None)
 
 
 def _numbers(element: Element, dimension: int) -> Floats:

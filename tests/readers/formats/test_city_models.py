@@ -78,6 +78,12 @@ def test_inspire_s_nested_values_and_free_attributes(read_text):
     assert read[names].tolist() == ["X7", 20, 6, 1963, "masonry"]
 
 
+def test_a_city_model_may_be_flat(read_text):
+    ring = "679400 5477900 679410 5477900 679420 5477900 679420 5477910 679400 5477910 679400 5477900"
+    flat = f"<gml:Polygon><gml:LinearRing><gml:posList>{ring}</gml:posList></gml:LinearRing></gml:Polygon>"
+    assert read_text("buildings", city(own=size(9) + flat)).buildings.features.area[0] == 200
+
+
 def test_floors_below_the_ground_are_no_storeys(read_text):
     survey = read_text("buildings", "localId,lon,lat,numberOfFloorsBelowGround\nA,29.1,40.4,2")
     assert survey.buildings.fields["storeys_min"].isna().all()
