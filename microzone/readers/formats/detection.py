@@ -68,7 +68,7 @@ def _read(path: Path, source: Source, vocabulary: Vocabulary, *, unpack: bool) -
     if start.startswith(b"fgb\3fgb") and start[11:12] == b"\0":
         return [gis.read_flatgeobuf(path)]
     if _DXF_START.match(start):
-        return read_dxf(path)
+        return read_dxf(path, vocabulary)
     if suffix := mapinfo_suffix(start):
         return [read_mapinfo(path, suffix, source.options.encoding)]
     refuse_unsupported(path, start)

@@ -1,4 +1,4 @@
-"""DXF drawings: each layer's areas, else its points, with the labels that stand inside them.
+"""DXF drawings: each layer's areas, lines or points, with the labels that stand inside them.
 
 Only the drawing's own model space is read; external references are never opened.
 """
@@ -16,11 +16,14 @@ import shapely
 
 from microzone.model.arrays import Shapes
 from microzone.model.errors import InputError
+from microzone.model.fields import LINE_NAME, STOREYS
 from microzone.model.findings import Place
+from microzone.model.kinds import FAULTS, SECTIONS
 from microzone.model.phrases import message
+from microzone.model.words import squash
 from microzone.readers import limits
 from microzone.readers.formats.archives import damaged
-from microzone.readers.tables.sheet import Sheet, sheet_from_frame
+from microzone.readers.tables.sheet import Sheet, Vocabulary, sheet_from_frame
 
 _LINES = frozenset(("LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"))
 # Drawn lines that end this near each other, as a share of their coordinates, were meant to meet.
@@ -38,8 +41,8 @@ class _Layer:
     labels: list[tuple[shapely.Geometry, str]] = field(default_factory=list)
 
 
-def read_dxf(path: Path) -> list[Sheet]:
-    """One table for each layer that has areas or points."""
+def read_dxf(path: Path, vocabulary: Vocabulary) -> list[Sheet]:
+    """One table for each layer that has areas or points, or else lines if those are wanted."""
     limits.check_file(path)
     try:
         drawing, is_repaired = _open(path)
@@ -48,7 +51,10 @@ def read_dxf(path: Path) -> list[Sheet]:
         raise
     except Exception as error:  # ezdxf lets many kinds through for a broken drawing.
         raise damaged(path, error) from error
-    sheets = [_sheet(path, name, layers) for name in layers]
+    sheets = [
+        _lines(path, name, layer) if _is_of_lines(name, vocabulary) else _sheet(path, name, layers)
+        for name, layer in layers.items()
+    ]
     if not (sheets := [sheet for sheet in sheets if len(sheet.rows)]):
         raise InputError(message("reading.empty_drawing"), Place(path.name))
     for sheet in sheets if is_repaired else ():
@@ -147,6 +153,20 @@ def _areas(layer: _Layer) -> tuple[Shapes, int]:
     outlines, hatches = np.array([*closed, *enclosed], object), np.array(layer.hatches, object)
     filling = shapely.STRtree(outlines).query(shapely.point_on_surface(hatches), "intersects")[0]
     return np.concatenate([outlines, np.delete(hatches, filling)]), loose
+
+
+def _is_of_lines(name: str, vocabulary: Vocabulary) -> bool:
+    """While a folder is looked through, every field is wanted, and the layer's name decides."""
+    is_named = any(word in squash(name) for word in (*FAULTS.name_words, *SECTIONS.name_words))
+    return LINE_NAME in vocabulary.fields and (is_named or STOREYS not in vocabulary.fields)
+
+
+def _lines(path: Path, name: str, layer: _Layer) -> Sheet:
+    joined = shapely.line_merge(shapely.MultiLineString(layer.lines), directed=True)
+    shapes = shapely.get_parts(joined)
+    sheet = sheet_from_frame(path, pd.DataFrame(index=range(len(shapes))), name)
+    sheet.geometry = shapes
+    return sheet
 
 
 def _sheet(path: Path, name: str, layers: dict[str, _Layer]) -> Sheet:

@@ -77,7 +77,7 @@ def read_gef(path: Path, text: str) -> Sheet:
     sheet = Sheet(path, None, list(table), cells, rows, crs=crs, delimiter=",")
     sheet.misshapen = counts != np.bincount(counts).argmax()
     if is_placed and is_local:
-        sheet.tell("note", message("finding.local_grid", x=east, y=north))
+        sheet.tell("note", message("finding.gef_local", x=east, y=north))
     if np.isfinite(water_m):
         sheet.tell("warning", message("finding.gef_water", depth=water_m))
     return sheet

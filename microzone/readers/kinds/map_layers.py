@@ -32,9 +32,8 @@ _SLIVER_SHARE = 0.01
 
 def read_geology(table: FieldTable) -> FeatureRows:
     positions = read_areas(table).positions
-    _settle_label(table, GEOLOGY_UNIT, GEOLOGY_DESCRIPTION)
+    unit = _labels(table, GEOLOGY_UNIT, GEOLOGY_DESCRIPTION)
     description = table.text(GEOLOGY_DESCRIPTION)
-    unit = table.text(GEOLOGY_UNIT)
     unit = unit.mask(unit == "", description)
     table.report("set_aside", (unit == "").to_numpy(), message("map_layer.no_unit"))
     values = pd.DataFrame({"unit": unit, "description": description.mask(description == unit, "")})
@@ -44,24 +43,26 @@ def read_geology(table: FieldTable) -> FeatureRows:
 
 def read_suitability(table: FieldTable) -> FeatureRows:
     positions = read_areas(table).positions
-    _settle_label(table, fields.SUITABILITY_CODE)
-    code = table.text(fields.SUITABILITY_CODE)
+    code = _labels(table, fields.SUITABILITY_CODE)
     table.report("set_aside", (code == "").to_numpy(), message("map_layer.no_code"))
     values = pd.DataFrame({"code": code, "reason": table.text(fields.SUITABILITY_REASON)})
     return FeatureRows(table, positions, values)
 
 
-def _settle_label(table: FieldTable, field: Field, *stand_ins: Field) -> None:
-    """Find the column that classes the polygons: by its header, or as the only one with words."""
+def _labels(table: FieldTable, field: Field, *stand_ins: Field) -> pd.Series:
+    """What classes the polygons: its own column, the only one with words, or the layer's name."""
     if any((table.text(each) != "").any() for each in (field, *stand_ins)):
-        return
+        return table.text(field)
     texts = {column: as_text(table.sheet.cells[column]) for column in free_columns(table)}
     filled = [column for column, text in texts.items() if (text != "").any()]
     worded = [column for column in filled if texts[column].str.contains(r"^[^\d+-]").any()]
     if len(worded) == 1:
         table.match.columns[field.name] = worded[0]
         table.tell("note", message("map_layer.only_text", field=field.label), worded[0])
-        return
+        return table.text(field)
+    if table.sheet.name and not filled:
+        table.tell("note", message("map_layer.layer_name", field=field.label))
+        return pd.Series(table.sheet.name, table.sheet.cells.index, dtype="str")
     choices = tuple(column_choice(table, field, column) for column in worded or filled)
     asked = message("question.which_column", fields=field.label)
     question = Question(asked, f"columns.{field.name}", choices) if choices else None

@@ -79,8 +79,10 @@ def test_inspire_s_nested_values_and_free_attributes(read_text):
 
 
 def test_a_city_model_may_be_flat(read_text):
-    ring = "679400 5477900 679410 5477900 679420 5477900 679420 5477910 679400 5477910 679400 5477900"
-    flat = f"<gml:Polygon><gml:LinearRing><gml:posList>{ring}</gml:posList></gml:LinearRing></gml:Polygon>"
+    ring = (
+        "679400 5477900 679410 5477900 679420 5477900 679420 5477910 679400 5477910 679400 5477900"
+    )
+    flat = f"<Polygon><LinearRing><posList>{ring}</posList></LinearRing></Polygon>"
     assert read_text("buildings", city(own=size(9) + flat)).buildings.features.area[0] == 200
 
 

@@ -52,7 +52,7 @@ def test_units_may_be_spelled_out(read_text):
 def test_a_local_grid_gives_no_position(read_text, place):
     survey = read_text("cpt", gef(place), crs="EPSG:28992")
     assert survey.sites["longitude"].isna().all()
-    assert "local_grid" in codes(survey)
+    assert "gef_local" in codes(survey)
 
 
 @pytest.mark.parametrize("place", ["00001, 5.11, 52.09", "0, 136079, 456137"])

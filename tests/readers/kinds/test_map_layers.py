@@ -1,3 +1,4 @@
+import ezdxf
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -91,6 +92,21 @@ def test_a_table_of_end_points_gives_sections(tmp_path):
     text = "Kesit;Y;X\n1-1';523000;4485000\n;523300;4485400\n2-2';523000;4485100\n;523000;4485000"
     sections = read(True, shared={"crs": "5254"}, sections=write(tmp_path, text)).sections
     assert (sections["name"].tolist(), sections.length.tolist()) == (["1-1'", "2-2'"], [500, 100])
+
+
+def test_a_drawing_gives_lines_and_may_have_a_layer_for_each_unit(tmp_path):
+    drawing, path = ezdxf.new(), tmp_path / "a.dxf"
+    for name, shape in [("Qal", WEST.exterior), ("Jkb", EAST.exterior)]:
+        drawing.modelspace().add_lwpolyline(
+            shapely.get_coordinates(shape) + ORIGIN, dxfattribs={"layer": name}
+        )
+    for ends in ([(0, 0), (30, 40)], [(30, 40), (30, 50)]):
+        drawing.modelspace().add_line(*(np.add(ends, ORIGIN).tolist()), dxfattribs={"layer": "FAY"})
+    drawing.saveas(path)
+    units = [{"path": path, "layer": name} for name in ("Qal", "Jkb")]
+    survey = read(True, shared={"crs": "5254"}, geology=units, faults=path)
+    assert areas(survey.geology) == {"Qal": 10_000, "Jkb": 20_000}
+    assert survey.faults.length.tolist() == [60]
 
 
 def test_each_kind_finds_its_layer_in_one_geopackage(tmp_path):
