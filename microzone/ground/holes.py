@@ -1,7 +1,8 @@
 """Tests down many holes at once: the ground that each stands for, and the stresses on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +17,22 @@ _SPT_UP_M, _SPT_DOWN_M = 3.0, (0.45, 0.75)
 _CONE_REACH_M = 0.25
 
 
+class Contacts(NamedTuple):
+    """For each test its logged layer, and how far like ground goes on around that; else NaN."""
+
+    top_m: Floats
+    bottom_m: Floats
+    like_top_m: Floats
+    like_bottom_m: Floats
+
+
 @dataclass(frozen=True)
 class Holes:
     """Tests in flat arrays, by hole and then by rising depth. Holes are numbered from 0."""
 
     hole: Indices
     depth_m: Floats
+    contacts: Contacts | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         steps = np.diff(self.hole, prepend=-1)
@@ -53,12 +64,26 @@ class Holes:
         return shifted
 
     def spt_layers(self) -> tuple[Floats, Floats]:
-        """The top and bottom of the ground that each test stands for: halfway to its neighbours."""
-        z = self.depth_m
+        """The top and bottom of the ground that each test stands for.
+
+        It ends at a logged contact, else halfway to the next test. A layer of another soil
+        between two tests is left as a gap.
+        """
+        z, first, last = self.depth_m, self.first, self.last
         top_m = (z + self.above(z, np.nan)) / 2
-        down_m = np.clip(np.nan_to_num(z - top_m)[self.last], *_SPT_DOWN_M)
-        top_m[self.first] = np.maximum(z[self.first] - _SPT_UP_M, 0)
-        return top_m, self.below(top_m, z[self.last] + down_m)
+        end_m = z[last] + np.clip(np.nan_to_num(z - top_m)[last], *_SPT_DOWN_M)
+        if logged := self.contacts:
+            upper_m = self.above(logged.bottom_m, np.nan)
+            top_m = np.fmax(top_m, np.where(upper_m <= z, upper_m, np.nan))
+            top_m = np.fmin(top_m, np.where(logged.top_m > self.above(z, np.nan), logged.top_m, z))
+        top_m[first] = np.maximum(z[first] - _SPT_UP_M, 0)
+        bottom_m = self.below(top_m, end_m)
+        if logged:
+            top_m = np.fmax(top_m, logged.like_top_m)
+            bottom_m = np.fmin(bottom_m, np.maximum(logged.like_bottom_m, z))
+            # A log often ends where its last test starts.
+            bottom_m[last] = np.maximum(bottom_m[last], z[last] + _SPT_DOWN_M[0])
+        return top_m, bottom_m
 
     def cone_layers(self) -> tuple[Floats, Floats]:
         """Top and bottom of each cone reading's layer, never across a drilled or lost stretch."""

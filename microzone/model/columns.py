@@ -140,6 +140,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
     "soil_layers": tuple(Column(n, shown=_BRIEF) for n in ("top_m", "bottom_m", "vs_m_s", "soil")),
     "hv_curves": tuple(Column(n, shown=_BRIEF) for n in ("frequency_hz", "amplitude", "sigma_ln")),
+    **dict.fromkeys(("lithology", "samples", "spt"), (Column("kind", codes="lithology"),)),
     "excluded_sites": (Column("source", codes="source"), Column("reason")),
     "zones": (Column("action_label", "act_label", shown=()),
               *_AREA, Column("period_median_s", "t_median_s")),

@@ -14,11 +14,13 @@ from microzone.model.disk import file_hash
 from microzone.model.findings import Finding
 from microzone.model.json_data import plain_data
 from microzone.model.layers import LAYERS
+from microzone.model.liquefaction import CPT_LAYER
 from microzone.model.record import Record
 from microzone.model.settings.load import settings_as_data
 from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.model.version import STUDY_FORMAT, __version__
+from microzone.pipeline.hole_layers import hole_tables
 from microzone.pipeline.preflight import Plan
 from microzone.pipeline.read import input_files
 from microzone.pipeline.sites import Sites
@@ -49,9 +51,12 @@ def gather_layers(survey: Survey, plan: Plan, results: StageResult) -> dict[str,
     soil_layers = _with_site_ids(sites.layers, sites).replace({"thickness_m": np.inf}, np.nan)
     soil_layers.insert(3, "bottom_m", soil_layers["top_m"] + soil_layers["thickness_m"])
     far = results.unsupported
+    # The calculation sheet of the soundings holds their readings too.
+    logged = hole_tables(survey, with_cones=CPT_LAYER not in results.layers)
     found = {
         "soil_layers": soil_layers,
         **({} if survey.hv_curves is None else _hv_layers(_with_site_ids(survey.hv_curves, sites))),
+        **{name: _with_site_ids(rows, sites) for name, rows in logged.items()},
         "excluded_sites": survey.excluded,
         "findings": findings_table(results.findings),
         "map_area": gpd.GeoDataFrame(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.ground import full_drive_blows
-from microzone.ground.holes import Holes
+from microzone.ground.holes import Contacts, Holes
 from microzone.ground.liquefaction.chains import is_surely_plastic
 from microzone.ground.liquefaction.logs import ConeLogs, Rules, SptLogs
 from microzone.ground.liquefaction.water_curves import Layers
@@ -50,7 +50,7 @@ def spt_logs(survey: Survey, settings: SitePart, of_sites: pd.DataFrame) -> SptL
         soil=tests["soil"].fillna("").to_numpy(object),
         harmless=_harmless_layers(survey, settings.liquefaction.plasticity_limit),
         **{name: given[name].to_numpy(float) for name in given},
-        **_of_holes(tests, of_sites),
+        **_of_holes(tests, of_sites, contacts_of(survey)),
     )
 
 
@@ -68,13 +68,33 @@ def cone_logs(survey: Survey, settings: SitePart, of_sites: pd.DataFrame | None 
     )
 
 
-def holes_of(tests: pd.DataFrame) -> Holes:
-    return Holes(pd.factorize(tests["site"])[0], tests["depth_m"].to_numpy(float))
+def holes_of(tests: pd.DataFrame, contacts: Contacts | None = None) -> Holes:
+    hole = pd.factorize(tests["site"])[0]
+    return Holes(hole, tests["depth_m"].to_numpy(float), contacts=contacts)
 
 
-def _of_holes(tests: pd.DataFrame, of_sites: pd.DataFrame) -> dict[str, Any]:
+def contacts_of(survey: Survey) -> Contacts | None:
+    """A test also speaks for the untested sand, silt or gravel that adjoins its own."""
+    layers = survey.intervals
+    if layers.empty:
+        return None
+    kind = layers["description"].map(soil_kind)
+    goes_on = kind.isin(("sand", "silt", "gravel")) & (kind == kind.shift())
+    goes_on &= (layers["top_m"] == layers["bottom_m"].shift()) & (layers["site"].diff() == 0)
+    like = layers.groupby((~goes_on).cumsum())
+    ends = layers[["site", "top_m", "bottom_m"]].assign(
+        like_top_m=like["top_m"].transform("min"), like_bottom_m=like["bottom_m"].transform("max")
+    )
+    own = survey.spt[["site"]].assign(top_m=survey.spt["layer_top_m"]).merge(ends, how="left")
+    return Contacts(*(own[name].to_numpy(float) for name in Contacts._fields))
+
+
+def _of_holes(
+    tests: pd.DataFrame, of_sites: pd.DataFrame, contacts: Contacts | None = None
+) -> dict[str, Any]:
     site, given = tests["site"].to_numpy(np.intp), of_sites.reindex(columns=_OF_SITES)
-    return {"holes": holes_of(tests)} | {name: given[name].to_numpy(float)[site] for name in given}
+    holes = holes_of(tests, contacts)
+    return {"holes": holes} | {name: given[name].to_numpy(float)[site] for name in given}
 
 
 def _harmless_layers(survey: Survey, plasticity_limit: float) -> Layers:

@@ -122,7 +122,7 @@ def _positions(holes: dict[str, Row], sheet: Sheet) -> tuple[tuple[str, str], di
     if not (degrees or metres):
         metres = {k: (h["LOCX"], h["LOCY"], None) for k, h in holes.items() if _has(h, "LOCX")}
         if metres:
-            sheet.tell("warning", message("finding.local_grid"))
+            sheet.tell("warning", message("holes.local_grid"))
     in_degrees = bool(degrees) and degrees.keys() >= metres.keys()
     points: dict[str, Point] = {**degrees} if in_degrees else {**metres}
     if not in_degrees and all(crs for _, _, crs in metres.values()):

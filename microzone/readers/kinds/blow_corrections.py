@@ -64,8 +64,8 @@ def settle_counts(table: FieldTable, tests: pd.DataFrame, water_m: np.ndarray) -
     tests["n1_60"] = tests["n1_60"].where(blows.isna() & tests["n60"].isna())
     if tests["n1_60"].notna().any():
         table.tell("note", message("holes.normalised_blows"), table.column(N1_60))
-        tests["n60"] = tests["n60"].fillna(tests["n1_60"] / _overburden_factor(tests, water_m))
-    elif (blows.isna() & tests["n60"].notna() & factor.isna()).any():
+        blows = blows.fillna(tests["n1_60"] / _overburden_factor(tests, water_m) / factor.fillna(1))
+    if (blows.isna() & tests["n60"].notna() & factor.isna()).any():
         table.tell("note", message("finding.corrected_blows"), table.column(N60))
     tests["blows"] = blows.fillna(tests["n60"] / factor.fillna(1))
 
