@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from microzone.model.phrases import message
 from microzone.model.settings.buildings import HazardValues
 from microzone.model.settings.project import Settings
 from microzone.pipeline.buildings.laws import Rules
+
+if TYPE_CHECKING:
+    from microzone.commands.query import StudyPlace
 
 _CLASS_DEPTH_M = 30.0
 _MOSTLY_ROCK_ABOVE_M = 25.0  # Half of the 50 m that give the period.
@@ -79,10 +82,23 @@ def _further_periods(profile: Profiles) -> dict[str, Any]:
     }
 
 
+def _tbdy_class(place: "StudyPlace", vs30_m_s: float) -> str:
+    """The mapped class. In a study under another code, all but ZF must be worked out."""
+    from microzone.pipeline.geology import NO_UNIT, Geology
+    from microzone.pipeline.surfaces.class_maps import ClassMap
+    from microzone.pipeline.surfaces.map_area import Spots
+
+    values = place.values()
+    if str(mapped := values.get("site_class_tbdy", values["site_class"])).startswith("Z"):
+        return str(mapped)
+    classing = ClassMap.of(place.study.sites, "tbdy", Geology())
+    spot = Spots(np.array([[place.easting, place.northing]]), None, np.array([NO_UNIT]))
+    return classing.names[int(classing.at(spot, np.array([vs30_m_s]), np.zeros(1))[0].item()) - 1]
+
+
 def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> BuildingSite:
     from microzone.commands.query import StudyPlace
     from microzone.pipeline.buildings.nearest_profiles import NearestProfiles
-    from microzone.pipeline.surfaces.class_maps import ClassMap
     from microzone.publish.store.opening import open_study
 
     assert ground.study and ground.at
@@ -104,10 +120,9 @@ def _from_study(ground: GroundUnderBuilding, findings: list[Finding]) -> Buildin
     if vs30_m_s is None:
         return site
     point = np.array([place.easting]), np.array([place.northing])
-    classing, hazard = ClassMap.of(study.sites, "tbdy"), study.settings.hazard
-    code = classing.at(np.array([vs30_m_s]), np.zeros(1), *point)[0].item()
+    hazard = study.settings.hazard
     values = HazardValues(ss=place.value("ss") or hazard.ss, s1=place.value("s1") or hazard.s1)
-    site = replace(site, site_class=classing.names[int(code) - 1], hazard=values)
+    site = replace(site, site_class=_tbdy_class(place, vs30_m_s), hazard=values)
     layers = study.layer("soil_layers").fillna({"thickness_m": np.inf})
     layers["site"] = layers["site_fid"] - 1
     nearest = NearestProfiles.find(study.sites, layers, point, np.array([vs30_m_s]))

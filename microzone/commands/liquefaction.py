@@ -15,7 +15,8 @@ from microzone.model.record import Section
 from microzone.model.settings.parts import SitePart
 from microzone.model.settings.project import Settings
 from microzone.model.words import did_you_mean
-from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
+from microzone.pipeline.liquefaction.analysis import check_settings
+from microzone.pipeline.liquefaction.missing_water import assess_holes
 from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.sites import compute_sites
 from microzone.pipeline.workspace import Progress
@@ -55,7 +56,7 @@ def assess(
         check_targets([folder / _WORKBOOK], inputs, ".xlsx")
     survey = read_inputs(settings.only(BOREHOLES, CPT, GEOLOGY), need_positions=False)
     sites = compute_sites(survey, SitePart.of(settings))
-    result = assess_liquefaction(survey, sites, SitePart.of(settings))
+    result = assess_holes(settings, survey, sites)
     language, record = settings.output.language, result.record["liquefaction"]
     table, known = worded(result.sites.table, language), sites.table["site_id"]
     for name in set(site_ids) - set(known):

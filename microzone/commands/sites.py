@@ -25,10 +25,11 @@ def site_table(settings: Settings, out: Path | None = None) -> tuple[pd.DataFram
     sites = compute_sites(survey, SitePart.of(settings))
     findings = [*survey.findings, *sites.findings]
     if settings.liquefaction.magnitude:
-        from microzone.pipeline.liquefaction.analysis import assess_liquefaction, check_settings
+        from microzone.pipeline.liquefaction.analysis import check_settings
+        from microzone.pipeline.liquefaction.missing_water import assess_holes
 
         check_settings(settings)
-        assessed = assess_liquefaction(survey, sites, SitePart.of(settings))
+        assessed = assess_holes(settings, survey, sites)
         sites, findings = assessed.sites, [*findings, *assessed.findings]
     table = worded(sites.table, settings.output.language)
     if out:

@@ -2,7 +2,8 @@
 
 # Doubts about a whole map or a whole hazard, the gravest first.
 _GRAVE = (
-    "no_period", "liquefiable", "liquefaction_not_asked", "unsupported", "assumed_water",
+    "no_period", "liquefiable", "ground_not_cleared", "unit_not_cleared",
+    "response_on_liquefiable", "liquefaction_not_asked", "unsupported", "assumed_water",
     "large_offset", "low_coverage", "surface_no_pattern", "liquefaction_no_skill",
 )  # fmt: skip
 # Notes of a guess that would change the results if it were wrong.

@@ -53,7 +53,10 @@ class Transform:
         [0.0, 1.28]
         """
         middle, reach = self.forward(value), RANGE_Z * sigma
-        return self.inverse(middle - reach), self.inverse(middle + reach)
+        # Only water that was measured above the ground lies beyond its scale.
+        least = np.where(np.less(value, self.least), -np.inf, self.least)
+        low, high = (np.clip(self.backward(middle + r), least, self.most) for r in (-reach, reach))
+        return low, high
 
 
 LOG = Transform("log", np.log, np.exp, above=0, least=0)

@@ -35,7 +35,15 @@ def verdict_reason(
     return joined(message(key, law=law_name(law), **values) for key in keys)
 
 
-def liquefaction_note(is_liquefiable: bool, is_far: bool) -> Message | None:
-    """What to say beside the class and the spectrum of a mapped place."""
-    keys = {"answer.liquefiable": is_liquefiable, "liquefaction.place_far": is_far}
-    return joined(message(key) for key in keys if keys[key]) if any(keys.values()) else None
+def liquefaction_note(
+    status: str | None, missing: str | None, rise_m: float | None
+) -> Message | None:
+    """What a place's status means: that it is ZF, what is missing, or what a rise would do."""
+    holds = {
+        "answer.liquefiable": status == "liquefiable",
+        "answer.not_cleared": status == "not_cleared",
+        f"liquefaction_missing.{missing}": status == "not_cleared",
+        "answer.water_rise": (rise_m or 0) > 0,
+    }
+    said = [message(key, rise=rise_m) for key in holds if holds[key]]
+    return joined(said) if said else None

@@ -15,7 +15,8 @@ from microzone.pipeline.buildings.damage import compare_damage
 from microzone.pipeline.buildings.storey_rasters import map_storeys
 from microzone.pipeline.buildings.verdicts import Verdicts, check_buildings
 from microzone.pipeline.caveats import rank_caveats
-from microzone.pipeline.liquefaction.maps import carry_liquefaction, map_liquefaction
+from microzone.pipeline.liquefaction.carried import carry_liquefaction, flag_response
+from microzone.pipeline.liquefaction.maps import LiquefactionMaps, map_liquefaction
 from microzone.pipeline.preflight import Plan
 from microzone.pipeline.relief import map_relief
 from microzone.pipeline.response.stage import analyse_response
@@ -24,9 +25,10 @@ from microzone.pipeline.suitability.cells import Evidence, HazardRasters
 from microzone.pipeline.suitability.fill import logged_fill
 from microzone.pipeline.suitability.stage import draft_suitability
 from microzone.pipeline.surfaces.bedrock import map_bedrock
+from microzone.pipeline.surfaces.class_maps import map_classes
 from microzone.pipeline.surfaces.geology_layers import describe_geology
 from microzone.pipeline.surfaces.ground_maps import map_ground
-from microzone.pipeline.surfaces.groundwater import map_groundwater
+from microzone.pipeline.surfaces.groundwater import WaterMaps, map_groundwater
 from microzone.pipeline.surfaces.hazard import map_hazard
 from microzone.pipeline.surfaces.suggestions import suggest_survey
 from microzone.pipeline.surfaces.survey_grid import lay_survey_grid
@@ -62,25 +64,39 @@ def run_stages(
         findings=(*survey.findings, *sites.findings, *rules.findings),
         record={"resonance": rules.as_record()},
     )
+
+    def wet(work: Workspace) -> tuple[WaterMaps, LiquefactionMaps]:
+        water = map_groundwater(work, area, sites)
+        return water, map_liquefaction(work, area, plan.liquefaction, water)
+
     with clock.stage("surfaces"):
-        ground, water, terrain, liquefaction, bedrock = together(
+        ground, (water, liquefaction), terrain, bedrock = together(
             workspace,
             lambda work: map_ground(work, settings.site_class, settings.strain, area, sites),
-            lambda work: map_groundwater(work, area, sites),
+            wet,
             lambda work: map_slope(work, area),
-            lambda work: map_liquefaction(work, area, sites, settings.liquefaction.magnitude),
             lambda work: map_bedrock(work, settings.bedrock, settings.period, area, sites),
         )
-        hazard = map_hazard(workspace, settings.hazard, sites, ground)
+        classes = map_classes(
+            workspace,
+            area,
+            ground.sites,
+            ground.vs30,
+            liquefaction,
+            settings.site_class.code,
+            with_tbdy=bool(settings.hazard.ss or settings.hazard.grid),
+        )
+        hazard = map_hazard(workspace, settings.hazard, ground, classes.tbdy)
 
     response = StageResult()
     if settings.response.motions or settings.response.scenarios:
         with clock.stage("response"):
             part = ResponsePart.of(settings)
             response = analyse_response(workspace, part, area, sites, ground.period)
+            response = combine(response, flag_response(liquefaction, response))
             ground = ground.judging_also(response)
     maps = combine(
-        ground, hazard, bedrock, water, terrain, plan.liquefaction, liquefaction, response
+        ground, classes, hazard, bedrock, water, terrain, plan.liquefaction, liquefaction, response
     )
     with clock.stage("shaking"):
         screening = prepare_screening(settings.actions, settings.hazard, rules, survey, area)

@@ -11,12 +11,12 @@ from microzone.model.settings.project import Settings
 from microzone.model.survey import Survey
 from microzone.pipeline.buildings import laws
 from microzone.pipeline.liquefaction import analysis as liquefaction
+from microzone.pipeline.liquefaction.missing_water import assess_holes
 from microzone.pipeline.response import stage as response
 from microzone.pipeline.sites import Sites, compute_sites
 from microzone.pipeline.suitability.fill import check_fill_units
 from microzone.pipeline.surfaces.hazard import check_hazard
 from microzone.pipeline.surfaces.map_area import FIXED_BY_USER, MapArea, has_vs30_alone, plan_area
-from microzone.pipeline.workspace import StageResult
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Plan:
     sites: Sites
     rules: laws.Rules
     area: MapArea
-    liquefaction: StageResult
+    liquefaction: liquefaction.Liquefaction
 
 
 def check_settings(settings: Settings) -> None:
@@ -51,5 +51,5 @@ def plan_run(settings: Settings, survey: Survey) -> Plan:
         raise InputError(message("caveat.no_period"), Place("response.scenarios"))
     check_hazard(settings.hazard, area)
     check_fill_units(settings.suitability_limits, area.geology)
-    assessed = liquefaction.assess_liquefaction(survey, sites, SitePart.of(settings))
+    assessed = assess_holes(settings, survey, sites, area)
     return Plan(assessed.sites, rules, area, assessed)

@@ -29,20 +29,31 @@ class Nearby:
     distance_m: Floats
     weights: Floats
     closeness: Floats
+    places: Floats
+    sites: Floats
 
     def mean(self, values: ArrayLike) -> Floats:
         """The weighted mean of one value for each site, or of an array in the shape of `rows`."""
         given = np.asarray(values, float)
+        if not given.size:
+            return np.full(len(self.rows), np.nan)
         heard = given[self.rows] if given.ndim == 1 else given
         return np.asarray(np.einsum("ij,ij->i", self.weights, heard))
 
     def median(self, values: Floats) -> Floats:
         """The highest value that sites with half of the weight reach."""
+        if not values.size:
+            return np.full(len(self.rows), np.nan)
         order = np.argsort(-values[self.rows], axis=1)
         reached = np.take_along_axis(self.weights, order, 1).cumsum(axis=1) >= 0.5
         places = np.arange(len(order))
         middle = values[self.rows[places, order[places, reached.argmax(axis=1)]]]
         return np.where(reached.any(axis=1), middle, np.nan)
+
+    def offsets_m(self) -> tuple[Floats, Floats]:
+        """How far east and how far north of its place each site lies."""
+        east_m, north_m = (self.sites[self.rows, axis] - self.places[:, [axis]] for axis in (0, 1))
+        return east_m, north_m
 
 
 class Witnesses:
@@ -56,6 +67,7 @@ class Witnesses:
 
     def __init__(self, points: Floats, units: ArrayLike = 0) -> None:
         codes = np.broadcast_to(units, len(points))
+        self._points = points
         self._members = {int(code): np.flatnonzero(codes == code) for code in np.unique(codes)}
         self._trees = {code: KDTree(points[rows]) for code, rows in self._members.items()}
 
@@ -73,4 +85,4 @@ class Witnesses:
             closeness = np.nan_to_num(1 - heard_m / edge_m)
             weights = (closeness / heard_m) ** 2
             weights /= weights.sum(axis=1, keepdims=True)
-        return Nearby(rows[:, :-1], distance_m[:, :-1], weights, closeness)
+        return Nearby(rows[:, :-1], distance_m[:, :-1], weights, closeness, points, self._points)

@@ -97,7 +97,7 @@ def spt_chain(logs: SptLogs, rules: Rules) -> Chain:
     }
     seals = np.cumsum(soil["plastic"] | soil["clay"])
     steps = stresses(logs, rules, seals > np.append(0, seals)[holes.first][holes.hole])
-    is_normalised = ~np.isnan(logs.n1_60) & np.isnan(logs.n60)
+    is_normalised = np.broadcast_to(~np.isnan(logs.n1_60), z.shape)
     is_field = np.isnan(logs.n60) & ~is_normalised
     lengths_m, rod_factors = _ROD_FACTORS[rules.method]
     factors: dict[str, Floats | float] = {
@@ -130,6 +130,7 @@ def spt_chain(logs: SptLogs, rules: Rules) -> Chain:
     steps["top_m"] = np.where(reaches_up, np.minimum(top_m, water_m), top_m)
     steps["bottom_m"] = np.where(is_dry_sand, np.minimum(bottom_m, water_m), bottom_m)
     steps["strain_pct"] = spt_volumetric_strain_pct(steps["factor_of_safety"], result.clean_sand)
+    steps["n60"] = np.where(is_normalised, np.nan, steps["n60"])
     for name in ("n60", "normalised", "clean_sand"):
         steps[name] = np.where(logs.refusal, np.nan, steps[name])
     steps["cn"] = np.where(is_normalised, np.nan, steps["cn"])

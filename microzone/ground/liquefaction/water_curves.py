@@ -152,6 +152,12 @@ class WaterCurves:
         names = ("lpi", "doubts", "water_m", "critical_m")
         return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
+    @classmethod
+    def of_rock(cls, count: int) -> "WaterCurves":
+        lpi = np.zeros((count, WATER_DEPTHS_M.size))
+        doubts = np.zeros((*lpi.shape, len(DOUBTS)))
+        return cls(lpi, doubts, np.full(count, INDEX_DEPTH_M), np.full(count, -np.inf))
+
     def lpi_at(self, rows: Indices, water_m: ArrayLike) -> Floats:
         return _along(self.lpi, rows, water_m) * self.liquefies(rows, water_m)
 

@@ -99,7 +99,7 @@ def assess_liquefaction(
         raise InputError(message("liquefaction.no_tests"))
     rules = rules_of(settings)
     of_sites = survey.sites.reindex(columns=["water_depth_m", "dry_to_m"]).assign(
-        pga_g=_accelerations_g(survey, sites.table, settings), rock_m=sites.table["rock_depth_m"]
+        pga_g=_accelerations_g(survey, sites.table, settings), rock_m=found_rock_m(sites.table)
     )
     if mapped_water_m is not None:
         of_sites["water_depth_m"] = of_sites["water_depth_m"].fillna(mapped_water_m)
@@ -144,6 +144,11 @@ def assess_liquefaction(
         findings=tuple(_findings(sites.table, holes, assumed, layers, rules)),
         record={"liquefaction": record},
     )
+
+
+def found_rock_m(table: pd.DataFrame) -> pd.Series:
+    """The depth of the rock at each site that reached it."""
+    return table["bedrock_depth_m"].mask(table["bedrock_is_lower_bound"].fillna(False))
 
 
 def _accelerations_g(survey: Survey, table: pd.DataFrame, settings: SitePart) -> pd.Series:

@@ -1,144 +1,248 @@
-"""Maps of the liquefaction potential index, and what they say of buildings and areas."""
+"""Maps of liquefaction: its index, its probability, and the status of every place."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import shapely
-from geopandas import GeoDataFrame
-from scipy.spatial import KDTree
-from scipy.spatial.distance import cdist
-from scipy.special import ndtr
 
-from microzone.model.arrays import Floats, Shapes
+from microzone.ground.liquefaction.assessment import doubt_ln
+from microzone.ground.liquefaction.logs import Rules
+from microzone.ground.liquefaction.water_curves import WaterCurves
+from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
-from microzone.model.liquefaction import LPI_LIMIT
-from microzone.model.phrases import Message, message
-from microzone.model.rasters import (
-    BLOCK_CELLS,
-    Raster,
-    RasterInfo,
-    read_cells,
+from microzone.model.liquefaction import LPI_LIMIT, MISSING, STATUSES
+from microzone.model.phrases import joined, message
+from microzone.model.quantities import LPI_SCALE, RANGE_Z
+from microzone.model.rasters import Raster, RasterInfo
+from microzone.pipeline.liquefaction.analysis import Liquefaction, found_rock_m
+from microzone.pipeline.liquefaction.places import (
+    LIKELY,
+    NARROW_LN,
+    Places,
+    exceedance,
+    judge_places,
 )
-from microzone.model.verdict_words import liquefaction_note
-from microzone.pipeline.buildings.footprints import standing_points
-from microzone.pipeline.layer_columns import NewColumns, row_texts, with_columns
 from microzone.pipeline.sites import Sites
-from microzone.pipeline.surfaces.fitted_quantity import (
-    FittedQuantity,
-    SiteErrors,
-    fit_quantity,
-)
-from microzone.pipeline.surfaces.kriged_rasters import write_quantity
-from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea, cells_touching
-from microzone.pipeline.surfaces.raster_writing import add_raster, derive_raster, grid_of
-from microzone.pipeline.workspace import Mapped, StageResult, Workspace
+from microzone.pipeline.surfaces.cell_by_cell import scratch, write_cells
+from microzone.pipeline.surfaces.fitted_quantity import FittedQuantity, SiteErrors, fit_quantity
+from microzone.pipeline.surfaces.groundwater import WaterMaps
+from microzone.pipeline.surfaces.kriged_rasters import QuantityMaps, write_quantity
+from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea, Spots, polygons_of
+from microzone.pipeline.workspace import StageResult, Workspace
 from microzone.surface import Kriging
-from microzone.surface.polygon_cells import polygon_cells
+from microzone.surface.relief import UnseenRelief
+from microzone.surface.witnesses import Witnesses
 
-_LIKELY = 0.5
-# One cell of the usual survey grid.
-_HOLE_REACH_M = 250.0
+# These values are the project's own. With too few holes for a map, each speaks for one cell of the
+# usual survey grid; and however sparse a survey is, no hole speaks for more than a kilometre.
+_LONE_REACH_M, _FARTHEST_REACH_M = 250.0, 1000.0
+_ASSUMED_SIGMA_LN = 1.0
+_BARE_ROCK_M = 3.0
+_NOTABLE_SHARE = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
 class LiquefactionMaps(StageResult):
-    """With too few holes for a map of the index, there is only the mask."""
+    """With too few holes for a map of the index, there is only the status."""
 
-    lpi: Mapped | None = None
+    status: Raster | None = None
     probability: Raster | None = None
-    liquefiable: Raster | None = None
+
+
+@dataclass(frozen=True)
+class _Judge:
+    """Judges the cells of a tile, and counts their statuses and what they lack."""
+
+    area: MapArea
+    rules: Rules
+    curves: WaterCurves
+    holes: Witnesses
+    heights_m: Floats
+    reach_m: float
+    is_kriged: bool
+    unsupported: shapely.Geometry | None
+    statuses: Floats
+    lacks: Floats
+
+    def __call__(
+        self, spots: Spots, lpi: Floats, sigma_ln: Floats, *water: Floats
+    ) -> dict[str, Floats]:
+        water_m, water_sigma_m, is_at_least = water
+        nearby, curves = self.holes.near(spots.points, spots.units), self.curves
+        if not self.is_kriged:
+            own = curves.lpi_at(np.arange(curves.water_m.size), curves.water_m)
+            lpi, sigma_ln = (
+                np.expm1(nearby.mean(np.log1p(own))),
+                np.full(lpi.size, _ASSUMED_SIGMA_LN),
+            )
+        is_far = shapely.intersects_xy(self.unsupported, *spots.points.T)
+        unseen = UnseenRelief.of(nearby, self.heights_m, self.area.heights_m(spots.points))
+        # Where the map gives only the least depth of the water, that is the end of its range.
+        shallow_m = water_m - RANGE_Z * water_sigma_m * (is_at_least != 1)
+        places = Places(
+            kriged_ln=np.log1p(lpi),
+            sigma_ln=sigma_ln,
+            water_m=self.rules.design_depth_m(water_m),
+            shallow_m=self.rules.design_depth_m(shallow_m),
+            below_m=unseen.below_m,
+            is_supported=~np.isnan(lpi) & ~is_far & (nearby.distance_m[:, 0] <= self.reach_m),
+            is_rock=np.append(self.area.geology.is_rock, False)[spots.units],
+        )
+        cells = judge_places(places, curves, nearby)
+        for counts, name in ((self.statuses, "status"), (self.lacks, "missing")):
+            codes = np.nan_to_num(cells[f"liquefaction_{name}"]).astype(np.intp)
+            counts += np.bincount(codes, minlength=counts.size + 1)[1:]
+        return cells
 
 
 def map_liquefaction(
-    workspace: Workspace, area: MapArea, sites: Sites, magnitude: float | None
+    workspace: Workspace, area: MapArea, assessed: Liquefaction, water: WaterMaps
 ) -> LiquefactionMaps:
-    """Write `lpi` with its sigma, `liquefaction_probability`, and the mask `liquefiable`."""
-    if magnitude is None:
+    """Write `liquefaction_status` with its reasons, and `lpi` with its sigma and probability."""
+    if not (assessed.rules and assessed.curves):
         return LiquefactionMaps()
-    table, info = sites.table, RasterInfo.of("lpi", variant=f"{magnitude:g}")
-    holes = table[table["lpi"].notna() & table.geometry.notna()]
-    if len(holes) < FEWEST_SITES:
-        title = message("raster.lpi", variant=info.variant)
-        said = message("finding.not_mapped", quantity=title, count=len(holes))
-        masks = (_mark_near_holes(workspace, area, sites, holes),) if len(holes) else ()
-        findings = (Finding("warning", said),)
-        return LiquefactionMaps(
-            findings=findings, rasters=masks, liquefiable=next(iter(masks), None)
+    sites, rules, variant = assessed.sites, assessed.rules, f"{assessed.rules.magnitude:g}"
+    holes, curves = _witnesses(assessed)
+    is_tested = holes.index.isin(assessed.holes)
+    title = message("raster.lpi", variant=variant)
+    too_few = Finding(
+        "warning", message("finding.not_mapped", quantity=title, count=is_tested.sum())
+    )
+    if not is_tested.any():
+        return LiquefactionMaps(findings=(too_few,))
+    spots = area.spots(sites.points(holes.index))
+    with scratch(workspace) as work:
+        kriged = QuantityMaps(findings=(too_few,))
+        if is_tested.sum() >= FEWEST_SITES:
+            kriged = _krige(work, area, sites, holes, RasterInfo.of("lpi", variant=variant))
+        lpi, depth = kriged.map, water.depth
+        far = copy(lpi and lpi.coverage.unsupported)
+        shapely.prepare(far)
+        judge = _Judge(
+            area,
+            rules,
+            curves,
+            Witnesses(spots.points, spots.units),
+            area.heights_m(spots.points),
+            area.settings.max_distance_m or (_FARTHEST_REACH_M if lpi else _LONE_REACH_M),
+            bool(lpi),
+            far,
+            statuses=np.zeros(len(STATUSES)),
+            lacks=np.zeros(len(MISSING)),
         )
-    workspace.progress(message("progress.fitting", name=info.name), 0, 0)
-    model = table["lpi_model_sigma"]
-    guessed = np.sqrt((table["lpi_sigma"] ** 2 - model**2).clip(lower=0))
-    # Cones are pushed where the ground is soft, so their excess over boreholes is no offset.
-    errors, transform = SiteErrors(guessed=guessed, method=model), info.quantity.transform
-    fitted = fit_quantity(area, sites, holes["lpi"], transform, errors, Kriging(), unchanged=True)
-    maps = write_quantity(workspace, area, fitted, info, supported_by=fitted.points)
-    if not maps.map:
-        return LiquefactionMaps(parts=(maps,))
-    probability = derive_raster(
-        workspace,
-        RasterInfo.of("liquefaction_probability", variant=info.variant),
-        [maps.map.median, maps.map.sigma],
-        _exceedance,
-    )
-    # Of two holes at one place, the one that liquefies stands.
-    marks = pd.Series(holes["liquefiable"].to_numpy(bool)).groupby(list(fitted.points.T))
-    marked, tree = marks.transform("any").to_numpy(), KDTree(fitted.points)
-
-    def is_liquefiable(chance: Floats, *position: Floats) -> Floats:
-        return np.asarray((chance >= _LIKELY) | marked[tree.query(np.column_stack(position))[1]])
-
-    mask = derive_raster(
-        workspace,
-        RasterInfo.of("liquefiable"),
-        [probability],
-        is_liquefiable,
-        dtype="int16",
-        with_positions=True,
-    )
+        sources = [
+            *((lpi.median, lpi.sigma) if lpi else (None, None)),
+            *((depth.median, depth.sigma, water.at_least) if depth else (None, None, None)),
+        ]
+        rasters = write_cells(workspace, area, _outputs(variant, bool(lpi)), sources, judge)
+    shares = dict(zip(STATUSES, (judge.statuses / judge.statuses.sum()).tolist(), strict=True))
     return LiquefactionMaps(
-        parts=(maps, _validate(fitted)),
-        rasters=(probability, mask),
-        lpi=maps.map,
-        probability=probability,
-        liquefiable=mask,
+        parts=(_on_soil(kriged, area), _validate(kriged.fitted, assessed.holes)),
+        findings=tuple(_findings(area, spots, judge)),
+        rasters=tuple(rasters.values()),
+        record={"liquefaction": {"status_shares": shares}},
+        status=rasters["liquefaction_status"],
+        probability=rasters.get("liquefaction_probability"),
     )
 
 
-def _mark_near_holes(
-    workspace: Workspace, area: MapArea, sites: Sites, holes: pd.DataFrame
-) -> Raster:
-    """With too few holes for a map, each still speaks for the ground around it."""
-    points, verdicts = sites.points(holes.index), holes["liquefiable"].to_numpy(float)
-    info = RasterInfo.of("liquefiable")
-    with add_raster(workspace, info, area.crs, area.grid, "int16") as writer:
-        for row, column, tile in area.grid.tiles(BLOCK_CELLS):
-            mapped, marks = cells_touching(area.outline, tile), np.full(tile.shape, np.nan)
-            is_near = cdist(np.column_stack(tile.centres(mapped)), points) <= _HOLE_REACH_M
-            marks[mapped] = np.fmax.reduce(np.where(is_near, verdicts, np.nan), axis=1)
-            writer.write(row, column, marks)
-    return writer.raster
+def _witnesses(assessed: Liquefaction) -> tuple[pd.DataFrame, WaterCurves]:
+    """The placed holes, and then the other sites that found rock at the surface."""
+    assert assessed.curves
+    table = assessed.sites.table
+    is_placed = table.geometry.notna()
+    holes, kept = table.loc[assessed.holes], is_placed[assessed.holes].to_numpy()
+    on_rock = table[is_placed & table["lpi"].isna() & (found_rock_m(table) <= _BARE_ROCK_M)]
+    numbers = ["lpi", "lpi_at_most", "lpi_sigma", "lpi_model_sigma"]
+    curves = WaterCurves.joined([assessed.curves[kept], WaterCurves.of_rock(len(on_rock))])
+    return pd.concat([holes[kept], on_rock])[numbers].fillna(0.0), curves
 
 
-def _exceedance(lpi: Floats, sigma: Floats) -> Floats:
-    """The probability that a new hole would give an index above the limit."""
-    return np.asarray(ndtr((np.log1p(lpi) - np.log1p(LPI_LIMIT)) / np.maximum(sigma, 1e-9)))
+def _krige(
+    workspace: Workspace, area: MapArea, sites: Sites, holes: pd.DataFrame, info: RasterInfo
+) -> QuantityMaps:
+    """The index under each hole's own water. A hole with wide doubts gives a lower bound."""
+    workspace.progress(message("progress.fitting", name=info.name), 0, 0)
+    lpi, model = holes["lpi"], holes["lpi_model_sigma"]
+    width_ln = doubt_ln(lpi.to_numpy(), (holes["lpi_at_most"] - lpi).to_numpy())
+    is_bound = width_ln > NARROW_LN
+    guessed = holes["lpi_sigma"] ** 2 - model**2 - (is_bound * width_ln / RANGE_Z) ** 2
+    fitted = fit_quantity(
+        area,
+        sites,
+        lpi[~is_bound],
+        LPI_SCALE,
+        SiteErrors(guessed=np.sqrt(guessed.clip(lower=0)), method=model),
+        Kriging(),
+        at_least=lpi[is_bound],
+        # Cones are pushed where the ground is soft, so their excess over boreholes is no offset.
+        unchanged=True,
+        assumed_sigma=_ASSUMED_SIGMA_LN,
+    )
+    return write_quantity(workspace, area, fitted, info, supported_by=fitted.points)
 
 
-def _validate(fitted: FittedQuantity) -> StageResult:
-    """Brier's score of the probability at each hole, as the others alone would have mapped it."""
-    left_out, exceeds = fitted.kriging.validate(), fitted.values > np.log1p(LPI_LIMIT)
-    if not left_out.mean:
+def _outputs(variant: str, with_index: bool) -> list[tuple[RasterInfo, str]]:
+    indices = [
+        RasterInfo.of("lpi", variant=variant),
+        RasterInfo("lpi_sigma", "sigma", "ln"),
+        RasterInfo.of("liquefaction_probability", variant=variant),
+    ]
+    numbers = [*indices * with_index, RasterInfo.of("liquefaction_rise")]
+    codes = [
+        replace(RasterInfo.of("liquefaction_status", variant=variant), classes=STATUSES),
+        replace(RasterInfo.of("liquefaction_missing"), classes=MISSING),
+        RasterInfo.of("liquefiable"),
+    ]
+    return [
+        (replace(info, origin="lpi" * with_index), dtype)
+        for infos, dtype in ((codes, "int16"), (numbers, "float32"))
+        for info in infos
+    ]
+
+
+def _on_soil(kriged: QuantityMaps, area: MapArea) -> StageResult:
+    """The fit's results, less its gaps on rock. The status tells of those that remain."""
+    rock = shapely.union_all(area.geology.shapes[area.geology.is_rock])
+    gaps = {name: polygons_of(far.difference(rock)) for name, far in kriged.unsupported.items()}
+    told = ("unsupported", "unit_unsampled")
+    return StageResult(
+        findings=tuple(finding for finding in kriged.findings if finding.code not in told),
+        record=kriged.record,
+        unsupported={name: far for name, far in gaps.items() if not far.is_empty},
+    )
+
+
+def _findings(area: MapArea, holes: Spots, judge: _Judge) -> Iterator[Finding]:
+    geology, shares = area.geology, judge.lacks / judge.statuses.sum()
+    untested = sorted(code for code in area.units.keys() - set(holes.units.tolist()) if code >= 0)
+    if names := [geology.title(code) for code in untested if not geology.is_rock[code]]:
+        yield Finding("warning", message("finding.unit_not_cleared", units=joined(names, ", ")))
+    if shares.sum() >= _NOTABLE_SHARE:
+        why = message(f"liquefaction_missing.{MISSING[shares.argmax()]}")
+        said = message("finding.ground_not_cleared", percent=100 * shares.sum(), why=why)
+        yield Finding("warning", said)
+
+
+def _validate(fitted: FittedQuantity | None, holes: pd.Index) -> StageResult:
+    """Brier's score of the probability at each measured hole, as the others would map it."""
+    if not fitted or not (left_out := fitted.kriging.validate()).mean:
         return StageResult()
-    lpi = fitted.transform.inverse(np.array(left_out.mean))
-    chance = _exceedance(lpi, np.array(left_out.sigma))
+    judged = np.isfinite(left_out.mean) & fitted.rows.isin(holes)
+    if judged.sum() < FEWEST_SITES:
+        return StageResult()
+    exceeds = fitted.values[judged] > np.log1p(LPI_LIMIT)
+    chance = exceedance(np.maximum(left_out.mean, 0), np.array(left_out.sigma))[judged]
     share_of_others = (exceeds.sum() - exceeds) / (exceeds.size - 1)
     brier, without_map = (float(np.mean((p - exceeds) ** 2)) for p in (chance, share_of_others))
     scores = {
         "holes": exceeds.size,
         "observed": int(exceeds.sum()),
         "expected": float(chance.sum()),
-        "right": int(((chance >= _LIKELY) == exceeds).sum()),
+        "right": int(((chance >= LIKELY) == exceeds).sum()),
         "brier": brier,
         "brier_without_map": without_map,
     }
@@ -147,56 +251,3 @@ def _validate(fitted: FittedQuantity) -> StageResult:
         findings=(no_skill,) if brier >= without_map > 0 else (),
         record={"liquefaction": {"validation": scores}},
     )
-
-
-def carry_liquefaction(maps: LiquefactionMaps, **layers: GeoDataFrame | None) -> StageResult:
-    """The buildings, zones and districts, with the liquefaction of their ground."""
-    carried: dict[str, GeoDataFrame] = {}
-    for name, layer in layers.items():
-        if maps.liquefiable and layer is not None and len(layer):
-            describe = _under_buildings if name == "buildings" else _within_areas
-            carried[name] = with_columns(layer, describe(maps, layer.geometry.to_numpy()))
-    return StageResult(layers=carried)
-
-
-def _under_buildings(maps: LiquefactionMaps, shapes: Shapes) -> NewColumns:
-    points, lpi = standing_points(shapes), maps.lpi
-    rasters = *((lpi.median, lpi.sigma) if lpi else ()), maps.probability, maps.liquefiable
-    columns: NewColumns = {each.info.name: each.sample(*points) for each in rasters if each}
-    unsupported = lpi and lpi.coverage.unsupported
-    mask = columns["liquefiable"]
-    shapely.prepare(unsupported)
-    is_far = shapely.intersects_xy(unsupported, *points)
-    return columns | {
-        "liquefiable": pd.arrays.BooleanArray(mask == 1, np.isnan(mask)),
-        "liquefaction_note": row_texts(liquefaction_note, mask == 1, is_far),
-    }
-
-
-def _within_areas(maps: LiquefactionMaps, polygons: Shapes) -> NewColumns:
-    count = len(polygons)
-    indices = [each for each in (maps.lpi and maps.lpi.median, maps.probability) if each]
-    highest = {each.info.name: np.full(count, np.nan) for each in indices}
-    mapped, liquefiable = np.zeros((2, count))
-    for each in filter(None, (*indices, maps.liquefiable)):
-        with each.open() as raster:
-            name, grid = each.info.name, grid_of(raster)
-            for cells in polygon_cells(polygons, grid):
-                values = read_cells(raster, cells.row.astype(float), cells.column.astype(float))
-                if name in highest:
-                    np.fmax.at(highest[name], cells.polygon, values)
-                else:
-                    # A parcel that holds no cell's centre still has the cells that it touches.
-                    weight = np.maximum(cells.share, 1e-9)
-                    mapped += np.bincount(cells.polygon, weight * ~np.isnan(values), count)
-                    liquefiable += np.bincount(cells.polygon, weight * (values == 1), count)
-    share = liquefiable / np.where(mapped > 0, mapped, np.nan)
-
-    def note(percent: float) -> Message | None:
-        return message("liquefaction.area_zf", percent=percent) if percent > 0 else None
-
-    return {
-        **{f"{name}_max": values for name, values in highest.items()},
-        "liquefiable_share": share.round(3),
-        "liquefaction_note": row_texts(note, np.ceil(100 * share.round(3) - 1e-9)),
-    }

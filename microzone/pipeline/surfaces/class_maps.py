@@ -1,124 +1,187 @@
-"""The site class across the map, and how likely it is to be right."""
+"""The site class across the map, how likely it is to be right, and why ground is ZF."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import shapely
-from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
-from microzone.ground.class_rules import ROCK_CLASSES, SITE_SPECIFIC_CLASS, STIFFEST_SOIL_CLASS
+from microzone.ground import class_rules as rules
 from microzone.ground.site_classes import CLASS_TABLES, class_index, class_probabilities
 from microzone.model.arrays import Floats
+from microzone.model.liquefaction import STATUSES, ZF_REASONS
 from microzone.model.rasters import Raster, RasterInfo
-from microzone.pipeline.surfaces.raster_writing import derive_raster
+from microzone.pipeline.geology import Geology
+from microzone.pipeline.liquefaction.maps import LiquefactionMaps
+from microzone.pipeline.site_classes import made_zf
+from microzone.pipeline.surfaces.cell_by_cell import write_cells
+from microzone.pipeline.surfaces.map_area import MapArea, Spots
 from microzone.pipeline.workspace import Mapped, StageResult, Workspace
+from microzone.surface.support import support_distance_m
+from microzone.surface.witnesses import Witnesses
 
-# A profile without a soil log is no evidence against the peat of the borehole beside it.
-_SAME_GROUND_M = 100.0
-_NEIGHBOURS = 4
+_MAJORITY = 0.5
+_LIQUEFIABLE, _POSSIBLE = ZF_REASONS[0], ZF_REASONS[-1]
 
 
 @dataclass(frozen=True)
 class _Evidence:
-    """What some sites say, yes or no, of something that Vs30 cannot show."""
+    """What the sites that can see it say of something that Vs30 cannot show."""
 
-    tree: KDTree
-    says_yes: NDArray[np.bool_]
+    sites: Witnesses
+    says_yes: Floats
+    reach_m: float
 
-    def at(self, easting: Floats, northing: Floats) -> tuple[NDArray[np.bool_], Floats]:
-        """What the nearest site says, and the share of yes nearby, by inverse squared distance."""
-        ranks = range(1, min(_NEIGHBOURS, self.tree.n) + 1)
-        distance_m, rows = self.tree.query(np.column_stack([easting, northing]), list(ranks))
-        said, weights = self.says_yes[rows], np.maximum(distance_m, 0.01) ** -2.0
-        return said[:, 0], (said * weights).sum(axis=1) / weights.sum(axis=1)
+    def share(self, spots: Spots) -> Floats:
+        nearby = self.sites.near(spots.points, spots.units)
+        return np.where(nearby.distance_m[:, 0] <= self.reach_m, nearby.mean(self.says_yes), 0)
 
 
 @dataclass(frozen=True)
 class ClassMap:
-    """Classes places by their Vs30, and by what the nearest sites show beyond it."""
+    """Classes places by their Vs30, and by what the sites around them show beyond it.
+
+    `softer` holds what makes ground at least as soft as a class, and `zf` the reasons for ZF.
+    """
 
     code: str
-    soil_cover: _Evidence | None
-    exceptions: dict[str, _Evidence]
+    softer: dict[str, _Evidence]
+    zf: dict[str, _Evidence]
+    may_liquefy: bool
 
     @classmethod
-    def of(cls, sites: pd.DataFrame, code: str) -> "ClassMap":
+    def of(
+        cls, sites: pd.DataFrame, code: str, geology: Geology, may_liquefy: bool = False
+    ) -> "ClassMap":
         """From a `sites` layer of any format."""
         sites = sites[sites.geometry.notna()]
-        given = sites.reindex(columns=["site_class", "has_soil_cover", "has_soil_log"])
-        points, classes = (
-            shapely.get_coordinates(sites.geometry.array),
-            given["site_class"].fillna(""),
-        )
+        points = shapely.get_coordinates(sites.geometry.array)
+        units = geology.at(*points.T)
 
-        def evidence(says_yes: pd.Series, speaks: pd.Series, reach_m: object) -> _Evidence | None:
-            yes = says_yes.to_numpy(bool)
+        def column(name: str) -> pd.Series:
+            return sites[name] if name in sites else pd.Series(np.nan, sites.index)
+
+        def evidence(yes: pd.Series, no: pd.Series, is_local: bool = True) -> _Evidence | None:
+            yes, no = (each.fillna(False).to_numpy(bool) for each in (yes, no))
             if not yes.any():
                 return None
-            is_heard = yes | (KDTree(points[yes]).query(points)[0] > reach_m) & speaks.to_numpy(
-                bool
-            )
-            return _Evidence(KDTree(points[is_heard]), yes[is_heard])
+            heard = yes | no
+            reach_m = support_distance_m(points[heard]) if is_local else np.inf
+            return _Evidence(Witnesses(points[heard], units[heard]), 1.0 * yes[heard], reach_m)
 
-        covered = given["has_soil_cover"]
-        reach_m = np.where(given["has_soil_log"].fillna(True), 0.0, _SAME_GROUND_M)
-        exceptions = {
-            "E": evidence((classes == "E") & (code == "ec8"), classes != "", 0.0),
-            SITE_SPECIFIC_CLASS: evidence(classes == SITE_SPECIFIC_CLASS, classes != "", reach_m),
+        classes = column("site_class_vs30").fillna(sites["site_class"]).fillna("")
+        cover, clay = column("has_soil_cover"), column("has_soft_clay")
+        softer = {}
+        if code == "tbdy":
+            softer[rules.STIFFEST_SOIL_CLASS] = evidence(cover == 1, cover == 0, is_local=False)
+            softer[rules.SOFTEST_CLASS] = evidence(clay == 1, clay == 0)
+        elif code == "ec8":
+            softer["E"] = evidence(classes == "E", sites["profile_depth_m"].notna())
+        reason, ruled_out = column("zf_reason"), column("zf_ruled_out").fillna("").astype(str)
+        zf = {
+            cause: evidence(reason == cause, ruled_out.str.contains(cause))
+            for cause in rules.LOGGED_CAUSES
         }
-        return cls(
-            code,
-            evidence(covered.fillna(False), covered.notna(), 0.0) if code == "tbdy" else None,
-            {name: found for name, found in exceptions.items() if found},
-        )
+        is_stated = reason == "stated"
+        zf["stated"] = evidence(is_stated, sites["source"].isin(sites["source"][is_stated]))
+        is_tested = ruled_out.str.contains("plastic_clay") | (reason == "plastic_clay")
+        zf[_POSSIBLE] = evidence(reason == _POSSIBLE, is_tested)
+        found = ({name: each for name, each in kind.items() if each} for kind in (softer, zf))
+        return cls(code, next(found), next(found), may_liquefy)
 
     @property
     def names(self) -> tuple[str, ...]:
-        return (*CLASS_TABLES[self.code].names, *self.exceptions)
+        has_zf = self.may_liquefy or bool(self.zf.keys() - {_POSSIBLE})
+        zf = [rules.SITE_SPECIFIC_CLASS] * has_zf
+        return tuple(dict.fromkeys([*CLASS_TABLES[self.code].names, *self.softer, *zf]))
 
-    def at(self, vs30_m_s: Floats, sigma_ln: Floats, *position: Floats) -> tuple[Floats, Floats]:
-        """Each place's class, counted from 1 in `names`, and its probability."""
-        index = class_index(vs30_m_s, self.code)
-        chances = class_probabilities(vs30_m_s, sigma_ln, self.code)
-        if self.soil_cover:
-            is_covered, share = self.soil_cover.at(*position)
-            rock, soil = len(ROCK_CLASSES), self.names.index(STIFFEST_SOIL_CLASS)
-            index = np.where(is_covered, np.maximum(index, soil), index)
-            chances[:, soil] += share * chances[:, :rock].sum(axis=1)
-            chances[:, :rock] *= 1 - share[:, None]
-        for name, exception in self.exceptions.items():
-            holds, share = exception.at(*position)
-            index = np.where(holds, self.names.index(name), index)
-            chances = np.column_stack([chances * (1 - share[:, None]), share])
-        return (index + 1).astype(np.float64), chances[np.arange(index.size), index]
+    def at(
+        self, spots: Spots, vs30_m_s: Floats, sigma_ln: Floats, liquefying: Floats | float = 0.0
+    ) -> tuple[Floats, Floats, Floats]:
+        """Each place's class in `names`, its probability, and its reason in `ZF_REASONS`.
+
+        Both count from 1. `liquefying` is the chance of that, a half or more on liquefiable ground.
+        """
+        names, index = self.names, class_index(vs30_m_s, self.code)
+        chances = np.zeros((index.size, len(names)))
+        by_vs30 = class_probabilities(vs30_m_s, sigma_ln, self.code)
+        chances[:, : by_vs30.shape[1]] = by_vs30
+        for name, evidence in self.softer.items():
+            share, soft = evidence.share(spots), names.index(name)
+            index = np.where(share >= _MAJORITY, np.maximum(index, soft), index)
+            chances[:, soft] += share * chances[:, :soft].sum(axis=1)
+            chances[:, :soft] *= 1 - share[:, None]
+        shares = {name: np.zeros(index.size) for name in ZF_REASONS}
+        shares |= {name: evidence.share(spots) for name, evidence in self.zf.items()}
+        shares[_LIQUEFIABLE] += liquefying
+        holds = np.array(list(shares.values())) >= _MAJORITY
+        shares[_POSSIBLE] *= _MAJORITY
+        is_zf, zf_chance = holds[:-1].any(axis=0), np.max(list(shares.values()), axis=0)
+        chance = np.where(is_zf, zf_chance, chances[np.arange(index.size), index] * (1 - zf_chance))
+        reason = np.where(holds.any(axis=0), holds.argmax(axis=0) + 1, np.nan)
+        return np.where(is_zf, len(names), index + 1.0), chance, reason
 
 
 @dataclass(frozen=True, kw_only=True)
 class ClassMaps(StageResult):
-    """`classes` holds the class under the code that its `info.variant` names."""
+    """`tbdy` holds TBDY's class, if that is the study's code or was asked for."""
 
-    classes: Raster
+    tbdy: Raster | None = None
 
 
 def map_classes(
     workspace: Workspace,
+    area: MapArea,
     sites: pd.DataFrame,
-    vs30: Mapped,
+    vs30: Mapped | None,
+    liquefaction: LiquefactionMaps,
     code: str,
-    name: str = "site_class",
+    *,
+    with_tbdy: bool,
 ) -> ClassMaps:
-    """Write the class under one code, and its probability."""
-    classing, sources = ClassMap.of(sites, code), [vs30.median, vs30.sigma]
+    """Write the class and its probability, and give the sites that lie on ZF that class too."""
+    if not vs30:
+        return ClassMaps()
+    status = liquefaction.status
+    may_liquefy = bool(status and status.info.maximum == len(STATUSES))
+    names = {code: "site_class"}
+    if with_tbdy:
+        names.setdefault("tbdy", "site_class_tbdy")
+    maps = {
+        name: ClassMap.of(sites, each, area.geology, may_liquefy) for each, name in names.items()
+    }
+    outputs = [
+        output
+        for name, each in maps.items()
+        for output in (
+            (replace(RasterInfo.of("site_class", name, each.code), classes=each.names), "int16"),
+            (RasterInfo.of("site_class_probability", f"{name}_probability", each.code), "float32"),
+        )
+    ]
+    if may_liquefy or maps["site_class"].zf:
+        outputs.append((replace(RasterInfo.of("zf_reason"), classes=ZF_REASONS), "int16"))
 
-    def write(info: RasterInfo, part: int, dtype: str) -> Raster:
-        def values(*cells: Floats) -> Floats:
-            return classing.at(*cells)[part]
+    def cells(spots: Spots, *values: Floats) -> dict[str, Floats]:
+        known = ~np.isnan(values[0])
+        vs30_m_s, sigma_ln, status, chance = (each[known] for each in values)
+        chance, is_liquefiable = np.nan_to_num(chance), status == len(STATUSES)
+        chance = np.where(is_liquefiable, chance.clip(_MAJORITY), chance.clip(0, _MAJORITY - 1e-6))
+        results: dict[str, Floats] = {}
+        for name, each in maps.items():
+            parts = np.full((3, known.size), np.nan)
+            parts[:, known] = each.at(spots[known], vs30_m_s, sigma_ln, chance)
+            results |= zip((name, f"{name}_probability", "zf_reason"), parts, strict=True)
+        return results
 
-        return derive_raster(workspace, info, sources, values, dtype=dtype, with_positions=True)
-
-    classes = replace(RasterInfo.of("site_class", name, code), classes=classing.names)
-    probability = RasterInfo.of("site_class_probability", f"{name}_probability", code)
-    rasters = write(classes, 0, "int16"), write(probability, 1, "float32")
-    return ClassMaps(rasters=rasters, classes=rasters[0])
+    outputs = [(replace(info, origin=vs30.median.info.origin), dtype) for info, dtype in outputs]
+    sources = vs30.median, vs30.sigma, status, liquefaction.probability
+    rasters = write_cells(workspace, area, outputs, sources, cells)
+    if "zf_reason" in rasters:
+        codes = np.nan_to_num(rasters["zf_reason"].sample(sites.geometry.x, sites.geometry.y))
+        reason = pd.Series(np.array(["", *ZF_REASONS])[codes.astype(np.intp)], sites.index)
+        sites = made_zf(sites, reason.isin(ZF_REASONS[:-1]), reason)
+    return ClassMaps(
+        rasters=tuple(rasters.values()),
+        layers={"sites": sites},
+        tbdy=rasters.get(names.get("tbdy", "")),
+    )

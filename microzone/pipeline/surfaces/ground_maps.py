@@ -22,7 +22,6 @@ from microzone.pipeline.sites import (
     scenario_name,
     strain_scenarios_g,
 )
-from microzone.pipeline.surfaces.class_maps import map_classes
 from microzone.pipeline.surfaces.fitted_quantity import FittedQuantity, SiteErrors
 from microzone.pipeline.surfaces.kriged_rasters import (
     QuantityMaps,
@@ -52,7 +51,6 @@ class GroundMaps(StageResult):
     area: MapArea
     sites: pd.DataFrame
     vs30: Mapped | None
-    classes: Raster | None
     amplification: Raster | None
     period: Mapped | None = None
     period_surface: FittedQuantity | None = None
@@ -68,11 +66,6 @@ class GroundMaps(StageResult):
     def judging_also(self, more: StageResult) -> Self:
         """These maps, with the periods among `more` added to those that a verdict reads."""
         return replace(self, judged=_judged([*self.judged.values(), *more.rasters]))
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Vs30Maps(QuantityMaps):
-    classes: Raster | None = None
 
 
 def map_ground(
@@ -96,7 +89,6 @@ def map_ground(
             area=area,
             sites=table,
             vs30=vs30.map,
-            classes=vs30.classes,
             amplification=next(iter(estimates), None),
         )
     flat, peak_ln = flat_ground(area, sites), peak_errors_ln(table)
@@ -127,7 +119,6 @@ def map_ground(
         area=area,
         sites=periods.sites,
         vs30=vs30.map,
-        classes=vs30.classes,
         amplification=amplitude.map.median if amplitude.map else next(iter(estimates), None),
         period=periods.period,
         period_surface=periods.surface,
@@ -142,7 +133,7 @@ def _judged(rasters: Iterable[Raster]) -> dict[str, Raster]:
 
 def _map_vs30(
     workspace: Workspace, classing: SiteClassSettings, area: MapArea, sites: Sites
-) -> _Vs30Maps:
+) -> QuantityMaps:
     table = sites.table
     chosen = table["vs30_m_s"].where(table["source"].isin(area.settings.sources))
     # Choosing H/V alone for the period must not take the Vs30 map away.
@@ -150,11 +141,7 @@ def _map_vs30(
     known_m = table["profile_depth_m"] - classing.foundation_depth_m
     guessed_ln = guessed_sigma_ln(1 - known_m / 30, table["rock_depth_m"].notna())
     errors = SiteErrors(table["vs30_sigma_ln"], guessed_ln, relation_errors_ln(table))
-    vs30 = map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), errors)
-    if not vs30.map:
-        return _Vs30Maps(parts=(vs30,))
-    classed = map_classes(workspace, table, vs30.map, classing.code)
-    return _Vs30Maps(parts=(vs30, classed), map=vs30.map, classes=classed.classes)
+    return map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), errors)
 
 
 def _estimate_amplification(

@@ -26,7 +26,6 @@ if TYPE_CHECKING:
     from pathlib import Path
 
     from microzone.model.settings.buildings import HazardSettings
-    from microzone.pipeline.sites import Sites
     from microzone.pipeline.surfaces.ground_maps import GroundMaps
     from microzone.pipeline.surfaces.map_area import MapArea
 
@@ -90,21 +89,16 @@ def check_hazard(settings: HazardSettings, area: MapArea) -> None:
 
 
 def map_hazard(
-    workspace: Workspace, settings: HazardSettings, sites: Sites, ground: GroundMaps
+    workspace: Workspace, settings: HazardSettings, ground: GroundMaps, classes: Raster | None
 ) -> HazardMaps:
-    """Write `sds` and `sd1`, which have no value on ZF; from a grid, `ss` and `s1` too."""
+    """Write `sds` and `sd1`, from TBDY's `classes`; from a grid, `ss` and `s1` too. ZF has none."""
     # `sites` and `check` use this module too, and must not wait for rasterio and SciPy.
-    from microzone.pipeline.surfaces.class_maps import map_classes
     from microzone.pipeline.surfaces.raster_writing import derive_raster
 
     if not (settings.ss or settings.grid):
         return HazardMaps()
-    if not (ground.vs30 and ground.classes):
+    if not (ground.vs30 and classes):
         return HazardMaps(findings=(Finding("warning", message("finding.hazard_without_vs30")),))
-    classes, added = ground.classes, []
-    if classes.info.variant != "tbdy":
-        added = [map_classes(workspace, sites.table, ground.vs30, "tbdy", "site_class_tbdy")]
-        classes = added[0].classes
     to_degrees = _to_degrees(ground.area)
 
     def values_g(name: str, codes: Floats, x: Floats, y: Floats) -> Floats:
@@ -128,7 +122,6 @@ def map_hazard(
     both = Finding("note", message("finding.hazard_grid_outranks"))
     findings = (both,) if settings.grid and settings.ss else ()
     return HazardMaps(
-        parts=added,
         findings=findings,
         rasters=tuple(rasters.values()),
         record={"hazard": record},

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.phrases import Message, joined, message
-from microzone.model.quantities import LOG, UNTRANSFORMED
+from microzone.model.quantities import LOG
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.model.record import SurfaceRecord
 from microzone.pipeline.geology import NO_UNIT
@@ -230,7 +230,7 @@ def _write_tiles(
 ) -> tuple[Raster, Raster]:
     info = replace(info, origin=info.name)
     transform = info.quantity.transform
-    unit = info.unit if transform is UNTRANSFORMED else "ln"
+    unit = info.unit if transform.name == "none" else "ln"
     sigma_info = RasterInfo(f"{info.name}_sigma", "sigma", unit, origin=info.name)
     step, count = message("progress.mapping", name=info.name), area.grid.count_tiles(BLOCK_CELLS)
     with (

@@ -64,6 +64,10 @@ class MapArea:
     geology: Geology
     units: Mapping[int, shapely.Geometry]
 
+    def heights_m(self, points: Floats) -> Floats:
+        """NaN without an elevation model, and in its voids."""
+        return self.elevation.at(*points.T) if self.elevation else np.full(len(points), np.nan)
+
     def spots(self, points: Floats) -> Spots:
         return Spots(points, self.covariates.at(*points.T), self.geology.at(*points.T))
 

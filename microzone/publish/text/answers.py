@@ -11,6 +11,7 @@ from microzone.model.quantities import LOG, Transform
 from microzone.model.verdict_words import law_name
 from microzone.publish.cartography.legends import local_decimals, raster_title, sigma_raster
 from microzone.publish.text.advice import Answer
+from microzone.publish.text.liquefaction import place_cautions
 
 if TYPE_CHECKING:
     from microzone.model.study import Study
@@ -72,11 +73,7 @@ def place_lines(study: Study, answer: Answer) -> list[str]:
         for name in listed_rasters(study)
         if values[name] is not None
     ]
-    has_no_spectrum = "sds" in values and values["sds"] is None and values["vs30"] is not None
-    if has_no_spectrum or values.get("site_class") == "ZF":
-        lines.append(phrase("answer.site_specific", language))
-    if values.get("liquefiable"):
-        lines.append(phrase("answer.liquefiable", language))
+    lines += place_cautions(values, language)
     if answer["shaking_ratio"]:
         lines.append(phrase("shaking.not_for_design", language))
         if answer["action_cause"] in ("liquefiable", "class_zf"):
@@ -134,10 +131,14 @@ def _range(transform: Transform, value: float, sigma: float) -> Message:
 def _value_line(study: Study, answer: Answer, name: str) -> str:
     language, info = study.settings.output.language, study.rasters[name]
     value, sigma = answer["rasters"][name], answer["rasters"].get(sigma_raster(study, info))
+    if name == "liquefaction_status":
+        value = phrase(f"liquefaction_status.{value}", language)
     shown = value if isinstance(value, str) else format_number(float(f"{value:.3g}"), language)
     remarks = []
     if info.classes and (probability := answer["rasters"].get(f"{name}_probability")) is not None:
         remarks.append(phrase("answer.likely", language, chance=_chance(probability)))
+    elif info.kind == "water_depth" and answer["rasters"].get("water_lower_bound"):
+        remarks.append(phrase("answer.dry_holes", language))
     elif sigma is not None:
         remarks.append(_range(info.quantity.transform, value, sigma).text(language))
     if name in answer["unsupported_rasters"]:

@@ -24,7 +24,8 @@ _PHRASES = (
     "height.", "governs.", "ground_period.", "layer.", "source.", "risk_key.",
     "legend.", "summary.screening", "field.risk", "field.building_period_s", "field.period_ratio",
     "field.probability", "field.governing_period", "print.no_value", "number.", "cause.", "area.",
-    "action.", "liquefaction_missing.", "field.shaking_ratio", "shaking.",
+    "action.", "liquefaction_missing.", "liquefaction_status.", "zf_reason.",
+    "field.shaking_ratio", "shaking.",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,

@@ -2,13 +2,13 @@
 
 import pandas as pd
 
-from microzone.model.liquefaction import CPT_LAYER, LPI_CLASSES, SPT_LAYER
+from microzone.model.liquefaction import CPT_LAYER, LPI_CLASSES, SPT_LAYER, STATUSES
 from microzone.model.quantities import LPI_SCALE
 from microzone.publish.figures.liquefaction import log_figure
 from microzone.publish.report.blocks import Blocks, Cell, Heading, Paragraph, Table
 from microzone.publish.report.parts.atlas import with_areas
 from microzone.publish.report.writer import Writer, joined, short
-from microzone.publish.text.liquefaction import basis_rows, headline
+from microzone.publish.text.liquefaction import basis_rows, headline, water_lines
 
 _MOST_HOLES = 10
 
@@ -26,10 +26,13 @@ def liquefaction(writer: Writer) -> Blocks:
     holes = sites[sites["lpi"].notna()].sort_values("lpi", ascending=False, kind="stable")
     yield Paragraph(writer.text(headline(record)), "lead")
     yield Paragraph(writer.say("liquefaction.meaning"))
-    if counts["liquefiable"]:
-        yield Paragraph(joined(writer.say("liquefaction.zf"), _buildings(writer)), "caution")
+    zf = writer.say("liquefaction.zf") if counts["liquefiable"] else ""
+    if said := joined(zf, _buildings(writer)):
+        yield Paragraph(said, "caution") if zf else Paragraph(said)
     if counts["lower_bound"] or record["assumed"].keys() - {"unit_weight"}:
         yield Paragraph(writer.say("liquefaction.gaps", **counts), "caution", link="findings")
+    if lines := water_lines(record):
+        yield Paragraph(joined(*map(writer.text, lines)))
     if "liquefaction_status" in writer.themes:
         yield from with_areas(writer, "liquefaction_status")
     yield from (
@@ -57,6 +60,9 @@ def liquefaction(writer: Writer) -> Blocks:
 
 def _buildings(writer: Writer) -> str:
     buildings = writer.study.buildings
+    if "liquefaction_status" in buildings:
+        counts = buildings["liquefaction_status"].value_counts().reindex(STATUSES, fill_value=0)
+        return writer.say("liquefaction.statuses", **counts.to_dict())
     if "liquefiable" not in buildings or "lpi" not in writer.study.rasters:
         return ""
     count = int((buildings["liquefiable"] == 1).sum())

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from microzone.model.quantities import UNTRANSFORMED
 from microzone.model.record import SourceRecord
 from microzone.publish.cartography.legends import raster_title
 from microzone.publish.report import charts
@@ -108,7 +107,7 @@ def validation(writer: Writer) -> Blocks:
     def errors(test: str) -> Iterator[str]:
         for name, rmse in zip(surfaces, scores(test, "rmse"), strict=True):
             info = study.rasters[name]
-            if info.quantity.transform is UNTRANSFORMED:
+            if info.quantity.transform.name == "none":
                 yield f"{writer.number(rmse, '.2g')} {info.unit}"
             else:
                 yield writer.percent(math.expm1(rmse))

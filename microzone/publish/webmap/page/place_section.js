@@ -35,8 +35,7 @@ function placeSection(point, place, plan) {
     place.zone_id &&
       element("p", {}, say("answer.zone", { zone_id: place.zone_id, advice: place.zone_advice })),
     factTable(groundFacts(place)),
-    needsSiteStudy(place.rasters) && caution(say("answer.site_specific")),
-    Boolean(place.rasters.liquefiable) && caution(say("answer.liquefiable")),
+    groundCautions(place.rasters).map(caution),
     position,
   );
 }
@@ -65,8 +64,18 @@ function gridCautions() {
   ].filter(Boolean);
 }
 
-function needsSiteStudy(values) {
-  return values.site_class === "ZF" || (values.sds === null && values.vs30 !== null);
+/** What the maps say of ZF and of liquefaction, as `query` does. */
+function groundCautions(values) {
+  const { zf_reason: reason, liquefaction_missing: missing, liquefaction_rise: rise } = values;
+  const isZf = values.site_class === "ZF" || (values.sds === null && values.vs30 !== null);
+  const key = reason === "possibly_plastic" ? "answer.may_be_zf" : "answer.zf";
+  return [
+    !reason && isZf && say("answer.site_specific"),
+    reason && reason !== "liquefiable" && say(key, { reason: say(`zf_reason.${reason}`) }),
+    values.liquefiable && say("answer.liquefiable"),
+    missing && `${say("answer.not_cleared")} ${say(`liquefaction_missing.${missing}`)}`,
+    rise && say("answer.water_rise", { rise }),
+  ].filter(Boolean);
 }
 
 function lawAdvice({ law, formula, sentences: [first, ...rest] }) {
