@@ -16,6 +16,7 @@ from microzone.publish.print.page import Page
 from microzone.publish.print.view import View
 
 _MOST_OUTLINED = 20_000
+_MOST_KEPT_CLEAR = 3000
 _SMALLEST_MM = 0.6
 _FEW, _LONE_POINT_MM = 1000, 1.4
 _DOT_MM = 0.3
@@ -54,6 +55,15 @@ def draw_buildings(
         keys.append(Key(label, colour=look.colours[code]))
     title = phrase(f"field.{column}", language)
     return KeyGroup(phrase("print.crowded", language, title=title) if is_crowded else title, keys)
+
+
+def flagged_places_mm(view: View, study: Study, column: str) -> NDArray[np.float64]:
+    """The buildings that no name may hide. In a crowd, none: there would be no room for any name."""
+    is_flagged = ~study.buildings[column].isin(("low", "none", "unknown"))
+    bounds = shapely.bounds(study.buildings.geometry[is_flagged].to_numpy())
+    centres = (bounds[:, :2] + bounds[:, 2:]) / 2
+    seen = centres[((centres > view.ground.p0) & (centres < view.ground.p1)).all(axis=1)]
+    return view.to_mm(seen if len(seen) <= _MOST_KEPT_CLEAR else seen[:0])
 
 
 def _visible_shapes(

@@ -24,18 +24,22 @@ _NUDGES = np.array(
     )
 )
 _ALONG = (0.5, 0.35, 0.65, 0.2, 0.8, 0.1, 0.9)
-_LEAST_ON_ITS_AREA = 0.75
+# The share of a label that must lie on its area, and that of the last and shortest wording.
+_LEAST_ON_ITS_AREA = (0.75, 0.5)
 _SHORTEST_LABELLED_MM = 40.0
+
+Wordings = Sequence[tuple[str, ...]]
+"""The lines of an area's label, and then shorter ones for where those do not fit."""
 
 
 def name_areas(
     labels: Labels,
     view: View,
     areas: GeoDataFrame,
-    texts: Sequence[Sequence[str]],
+    texts: Sequence[Wordings],
     lettering: Lettering,
 ) -> None:
-    """Each part of an area, the largest first. Where its lines would spill, only the first is set.
+    """Each part of an area, the largest first.
 
     The middle of a label is always on its own area: advice must not stand on a neighbour.
     """
@@ -48,15 +52,16 @@ def name_areas(
     for row, shape, centre in zip(
         parts["row"], shapes, shapely.get_coordinates(centres), strict=True
     ):
-        for lines in dict.fromkeys([tuple(texts[row]), (texts[row][0],)]):
+        for lines in texts[row]:
             size_mm = lettering.size_mm(lines)
             places = centre + _NUDGES * size_mm
             places = places[shapely.contains_xy(shape, *places.T)]
-            if len(lines) > 1 or not shape.contains(_box(centre, size_mm)):
+            if not shape.contains(_box(centre, size_mm)):
                 within = shapely.area(shapely.intersection(shape, _box(places, size_mm)))
                 shares = np.round(within / size_mm.prod(), 1)
                 order = np.argsort(-shares, kind="stable")
-                places = places[order[(shares[order] >= _LEAST_ON_ITS_AREA) | (len(lines) == 1)]]
+                least = _LEAST_ON_ITS_AREA[lines == texts[row][-1]]
+                places = places[order[shares[order] >= least]]
             if labels.place(lines, places, lettering):
                 break
 

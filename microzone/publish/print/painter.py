@@ -14,12 +14,11 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.areas import area_legend
 from microzone.publish.cartography.overlays import naming_scale
 from microzone.publish.cartography.storey_labels import zone_label
 from microzone.publish.cartography.themes import Theme
 from microzone.publish.print import names
-from microzone.publish.print.buildings import draw_buildings
+from microzone.publish.print.buildings import draw_buildings, flagged_places_mm
 from microzone.publish.print.furniture import Grid, true_north_deg
 from microzone.publish.print.ground import draw_areas, draw_raster, draw_survey_grid, draw_zones
 from microzone.publish.print.keys import Key, KeyGroup
@@ -176,6 +175,8 @@ class Painter:
         study, view, text_pt, labels = self.study, self.view, self.text_pt, Labels(self.view.frame)
         for each in points:
             labels.avoid(each.places_mm, each.size_mm / 2)
+        if theme.subject == "buildings":
+            labels.avoid(flagged_places_mm(view, study, theme.column), 0.8)
         if theme.stamp:
             lettering = Lettering(
                 text_pt + (0 if self.detail == "figure" else 6), True, legends.DRAFT_COLOUR
@@ -188,7 +189,7 @@ class Painter:
         if theme.subject in ("zones", "areas"):
             rows = study.layer(theme.name)
             names.name_areas(
-                labels, view, rows, self._area_texts(theme), Lettering(text_pt - 0.5, True)
+                labels, view, rows, self._area_texts(theme), Lettering(text_pt + 2 * (theme.name == "geology") - 0.5, True)
             )
         for each in points:
             if each.lettering:
@@ -198,18 +199,23 @@ class Painter:
         districts = study.districts
         if "districts" in overlays and self._has_room("districts", len(districts), text_pt):
             lettering = Lettering(text_pt - 1, colour=legends.DISTRICT_NAME_COLOUR)
-            texts = [[str(name)] for name in districts["district_name"]]
+            texts = [[(str(name),)] for name in districts["district_name"]]
             names.name_areas(labels, view, districts, texts, lettering)
         if "relief" in overlays and self.detail != "figure" and self._lines.shows("relief"):
             names.name_relief(labels, view, study.layer("relief"), text_pt - 2.5, self.language)
         return labels
 
-    def _area_texts(self, theme: Theme) -> list[list[str]]:
+    def _area_texts(self, theme: Theme) -> list[names.Wordings]:
         rows = self.study.layer(theme.name)
-        if theme.subject == "areas":
-            column = area_legend(self.study, theme.name).label_column
-            return [text.split(", ") if column == "codes" else [text] for text in rows[column]]
-        return [zone_label(zone, self.language) for zone in rows.to_dict("records")]
+        if theme.name == "geology":
+            return [[(unit,)] for unit in rows["unit"]]
+        if theme.name == "suitability":
+            both = zip(rows["codes"], rows["code"], strict=True)
+            return [[tuple(codes.split(", ")), (codes,), (code,)] for codes, code in both]
+        return [
+            [tuple(zone_label(zone, self.language)), (zone["zone_id"],)]
+            for zone in rows.to_dict("records")
+        ]
 
     def _say(self, key: str) -> str:
         return phrase(key, self.language)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
-ROUND_SCALES = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)
+_ROUND_SCALES = (1, 1.5, 2, 2.5, 3, 4, 5, 7.5)
 _CLEARANCE_MM = 3.0
 _FINEST_DETAIL_MM = 0.04
 
@@ -53,7 +53,7 @@ class View:
 
     def at_round_scale(self, zoom: float) -> "View":
         """The view whose scale is round once the page is enlarged by `zoom`."""
-        return View(self.frame, self.centre, zoom * round_up(self.scale / zoom, ROUND_SCALES))
+        return View(self.frame, self.centre, zoom * round_up(self.scale / zoom, _ROUND_SCALES))
 
     @property
     def metres_per_mm(self) -> float:

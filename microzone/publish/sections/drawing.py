@@ -25,10 +25,11 @@ from microzone.publish.print.page import (
     text_width_mm,
     wrap,
 )
-from microzone.publish.print.view import ROUND_SCALES, round_up
+from microzone.publish.print.view import round_up
 from microzone.publish.sections.ground import Log, Section
 
-_EXAGGERATIONS = (50, 40, 25, 20, 15, 10, 8, 5, 4, 2.5, 2, 1)
+_EXAGGERATIONS = (50, 40, 25, 20, 15, 12.5, 10, 8, 6, 5, 4, 3, 2.5, 2, 1.5, 1)
+_SCALES = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)
 _SOIL_COLOUR, _ROCK_COLOUR, _RANGE_COLOUR = "#f7f1e1", "#c9d0de", "#e3e0e6"
 _SURFACE_LINE = Stroke(LABEL_COLOUR, 0.4)
 _BEDROCK_LINE = Stroke("#3b4a6b", 0.4)
@@ -67,9 +68,13 @@ class Drawing:
         inner_mm = width_mm - 2 * self._log_mm
         self.scale = 1000 * max(section.line.length / inner_mm, (high_m - self._low_m) / most_mm)
         if zoom:
-            self.scale = zoom * round_up(self.scale / zoom, ROUND_SCALES)
+            self.scale = zoom * round_up(self.scale / zoom, _SCALES)
         true_mm = 1000 * (high_m - self._low_m) / self.scale
-        self.exaggeration = next((e for e in _EXAGGERATIONS if e * true_mm <= most_mm), 1)
+        # On a sheet the vertical scale must be round as well.
+        fitting = (times for times in _EXAGGERATIONS if times * true_mm <= most_mm)
+        self.exaggeration = next(
+            (t for t in fitting if not zoom or _is_round(self.scale / zoom / t)), 1
+        )
         used_mm = 1000 * section.line.length / self.scale + 2 * self._log_mm
         self.frame = Bbox.from_bounds(
             room.x0 + left_mm + (width_mm - used_mm) / 2,
@@ -310,3 +315,7 @@ class Drawing:
 
 def _joined(paths: Iterator[Path]) -> Path:
     return Path.make_compound_path(*paths)
+
+
+def _is_round(scale: float) -> bool:
+    return math.isclose(scale, float(f"{scale:.2g}")) or math.isclose(scale, round_up(0.999 * scale, (1.25,)))
