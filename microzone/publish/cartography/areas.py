@@ -36,6 +36,12 @@ class AreaLegend:
     classes: tuple[AreaClass, ...]
 
 
+def area_maps(study: Study) -> list[str]:
+    """Those that a study has. Where no hazard was assessed, the draft says nothing."""
+    names = [name for name in AREA_LAYERS if study.record["layers"].get(name)]
+    return [n for n in names if n != "suitability" or study.record["suitability"]["assessed"]]
+
+
 def area_legend(study: Study, layer: str) -> AreaLegend:
     language, rows = study.settings.output.language, study.layer(layer)
     title = phrase(f"layer.{layer}", language)

@@ -15,7 +15,7 @@ from microzone.model.phrases import Language, catalogue, phrase
 from microzone.model.quantities import LOG, QUANTITIES, Quantity, Transform
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.areas import AREA_LAYERS
+from microzone.publish.cartography.areas import AREA_LAYERS, area_maps
 from microzone.publish.cartography.overlays import has_overlay
 from microzone.publish.cartography.storey_labels import label_note
 from microzone.publish.cartography.suitability import not_assessed_text
@@ -166,8 +166,7 @@ def _layer_themes(study: Study, whole: Bounds) -> Iterator[Theme]:
         note = phrase(f"print.note.{name}", language, **values)
         return Theme(name, title, note, "", "", whole, _overlays(study, name), subject="areas")
 
-    # Where no hazard was assessed, the draft is one colour and says nothing.
-    if record["layers"].get("suitability") and record["suitability"]["assessed"]:
+    if "suitability" in area_maps(study):
         stamp, hazards = phrase("suitability.stamp", language), not_assessed_text(study)
         yield replace(theme("suitability", hazards=hazards), stamp=stamp)
     if record["layers"]["buildings"]:

@@ -11,9 +11,11 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.districts import districts_title
 from microzone.publish.cartography.storey_labels import label_note
 from microzone.publish.cartography.themes import crs_name, law_title
 from microzone.publish.export.drawing import Drawing
+from microzone.publish.export.dxf_ground import Keys, draw_ground
 from microzone.publish.export.features import (
     STEM,
     Advance,
@@ -31,9 +33,6 @@ _BUILDING_TEXT_M = 1.5
 _NOTE_LETTERS = 110
 _LIQUEFIABLE_LINE = legends.Stroke("#d55e00", 0.7, (4, 1.5))
 
-Keys = list[tuple[str, str]]
-"""The layers that the legend explains, and its words for them."""
-
 
 def write_dxf(study: Study, folder: Path, advance: Advance = unwatched) -> list[Message]:
     west, south, east, north = study.layer("map_area").total_bounds
@@ -42,6 +41,7 @@ def write_dxf(study: Study, folder: Path, advance: Advance = unwatched) -> list[
     drawing = Drawing(study.settings.output.language, metres_per_mm)
     keys = _draw_zones(drawing, study)
     _draw_contours(drawing, study)
+    keys += draw_ground(drawing, study)
     keys += _draw_borders(drawing, study)
     keys += _draw_liquefiable_ground(drawing, study)
     keys += _draw_buildings(drawing, study, advance)
@@ -100,7 +100,7 @@ def _draw_borders(drawing: Drawing, study: Study) -> Keys:
     if not districts.empty:
         layer = drawing.line_layer("districts", legends.DISTRICT_LINE)
         drawing.trace(layer, districts.geometry)
-        keys.append((layer, phrase("layer.districts", language)))
+        keys.append((layer, districts_title(study)))
     layer = drawing.line_layer("boundary", legends.BOUNDARY_LINE)
     drawing.trace(layer, study.layer("map_area").geometry)
     return keys

@@ -12,6 +12,7 @@ import shapely
 from microzone.model.columns import brief_columns, is_ours
 from microzone.model.phrases import Language, Message, message
 from microzone.model.study import Study
+from microzone.publish.cartography.areas import area_maps
 from microzone.publish.cartography.storey_labels import zone_label
 from microzone.publish.text.caveats import main_caveat
 
@@ -60,6 +61,8 @@ def cautions(study: Study) -> list[str]:
     said = [message("summary.screening"), main_caveat(study.record)]
     if study.record["layers"]["buildings"]:
         said.insert(1, message("summary.low"))
+    if "suitability" in area_maps(study):
+        said.append(message("suitability.draft_layer"))
     return [each.text(study.settings.output.language) for each in said]
 
 

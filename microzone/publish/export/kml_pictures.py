@@ -79,7 +79,11 @@ def raster_keys(study: Study, name: str, legend: Legend, has_gaps: bool = False)
 
 def legend(group: KeyGroup) -> bytes:
     with plain_style():
-        height_mm = 9 + 4 * (len(group.title) // 30) + 5.3 * len(group.keys)
+        height_mm = (
+            9
+            + 4 * (len(group.title) // 30)
+            + 5.3 * sum(1 + len(key.label) // 36 for key in group.keys)
+        )
         page = Page(_LEGEND_WIDTH_MM, height_mm)
         draw_legend(page, [group], Bbox.from_extents(2, -2, _LEGEND_WIDTH_MM - 2, height_mm - 2), 8)
         return to_png(page.figure, 110)

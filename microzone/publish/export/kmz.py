@@ -16,7 +16,9 @@ from microzone.model.kinds import SOURCES
 from microzone.model.phrases import Message, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
-from microzone.publish.cartography.themes import themes
+from microzone.publish.cartography.areas import AreaLegend, area_legend
+from microzone.publish.cartography.overlays import LINES, has_overlay, overlay_title
+from microzone.publish.cartography.themes import Theme, caveat_of, themes
 from microzone.publish.export import kml, kml_pictures
 from microzone.publish.export.features import (
     STEM,
@@ -33,6 +35,7 @@ from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.xml_elements import add, inert
 
 _FILL_ALPHA = 180
+_GROUND_LINES = ("faults", "sections")
 _BUILDINGS_AT_ONCE = 10_000
 _MAP_IN_BUILDINGS = 3000  # A raster takes about as long as so many buildings.
 _SLOW_FROM_BUILDINGS = 100_000
@@ -61,7 +64,9 @@ class _Document:
         self.language = study.settings.output.language
         self.pictures: dict[str, bytes] = {}
         self.period_legend = legends.raster_legend(study, study.base_map)
-        self.rasters = [theme for theme in themes(study).values() if theme.subject == "raster"]
+        maps = themes(study).values()
+        self.rasters = [theme for theme in maps if theme.subject == "raster"]
+        self.areas = {t: area_legend(study, t.name) for t in maps if t.subject == "areas"}
         self.done, self.total = 0, len(study.buildings) + _MAP_IN_BUILDINGS * len(self.rasters)
 
     def write(self) -> None:
@@ -80,7 +85,7 @@ class _Document:
         self.stream.write("</Document></kml>\n")
 
     def _styles(self) -> Iterator[Element]:
-        shapes = [*(kind.marker for kind in SOURCES.values()), "circle", "star"]
+        shapes = [*(kind.marker for kind in SOURCES.values()), "circle", "star", "cross"]
         icons = {shape: f"files/{shape}.png" for shape in shapes}
         self.pictures |= {path: kml_pictures.icon(shape) for shape, path in icons.items()}
         for number, entry in enumerate(self.period_legend.classes):
@@ -90,6 +95,12 @@ class _Document:
         for source, kind in SOURCES.items():
             yield kml.style(source, colour=kind.colour, icon=icons[kind.marker])
         yield kml.style("suggestion", colour=legends.SUGGESTION_COLOUR, icon=icons["star"])
+        yield kml.style("excluded", colour=legends.EXCLUDED_COLOUR, icon=icons["cross"])
+        for theme, legend in self.areas.items():
+            for number, each in enumerate(legend.classes):
+                yield kml.style(f"{theme.name}_{number}", legend.edge, each.colour, _FILL_ALPHA)
+        for name in _GROUND_LINES:
+            yield kml.style(name, LINES[name])
         yield kml.style("district", legends.DISTRICT_LINE)
         yield kml.style("contour", legends.CONTOUR_LINE)
         yield kml.style("boundary", legends.BOUNDARY_LINE)
@@ -101,6 +112,8 @@ class _Document:
             if len(study.zones):
                 with self._folder(phrase("print.map.zones", self.language)):
                     self._zones()
+            for theme, legend in self.areas.items():
+                self._areas(theme, legend)
             for theme in self.rasters:
                 self._raster(theme.name, theme.title, theme.note)
                 self._count(_MAP_IN_BUILDINGS)
@@ -115,6 +128,18 @@ class _Document:
         if hatching := kml_pictures.hatching(self.study):
             name = phrase("legend.unsupported", self.language)
             self._overlay("unsupported", name, hatching, True)
+
+    def _areas(self, theme: Theme, legend: AreaLegend) -> None:
+        areas, numbers = (
+            self.study.layer(theme.name),
+            {e.code: n for n, e in enumerate(legend.classes)},
+        )
+        styles = [f"{theme.name}_{numbers[code]}" for code in areas[legend.column]]
+        keys = [Key(each.label, colour=each.colour) for each in legend.classes]
+        note = f"{theme.note} {caveat_of(self.study, theme)}".strip()
+        with self._folder(theme.title, visible=False, note=note):
+            self._legend(theme.name, KeyGroup(legend.title, keys), False)
+            self._placemarks(areas, areas[legend.label_column], styles, theme.name, False)
 
     def _raster(self, name: str, title: str, note: str) -> None:
         legend = legends.raster_legend(self.study, name)
@@ -149,6 +174,10 @@ class _Document:
             for source, rows in sites.groupby("source", sort=False):
                 with self._folder(phrase(f"source.{source}", self.language)):
                     self._placemarks(rows, rows["site_id"], source, "sites")
+        if has_overlay(self.study, name := "excluded_sites"):
+            with self._folder(overlay_title(self.study, name)):
+                rows = self.study.layer(name)
+                self._placemarks(rows, rows["site_id"], "excluded", name)
         if not suggestions.empty:
             with self._folder(phrase("layer.survey_suggestions", self.language), visible=False):
                 ranks = suggestions["rank"]
@@ -157,13 +186,17 @@ class _Document:
     def _lines(self) -> None:
         study, language = self.study, self.language
         if not (districts := study.districts).empty:
-            with self._folder(phrase("layer.districts", language)):
+            with self._folder(overlay_title(study, "districts")):
                 self._placemarks(districts, districts["district_name"], "district", "districts")
                 self._labels(districts, districts["district_name"])
         if not (contours := study.layer("contours")).empty:
             names = [f"{format_number(period_s, language)} s" for period_s in contours["period_s"]]
             with self._folder(phrase("layer.contours", language), visible=False):
                 self._placemarks(contours, names, "contour", visible=False)
+        for name in (name for name in _GROUND_LINES if has_overlay(study, name)):
+            lines, visible = study.layer(name), name == "faults"
+            with self._folder(overlay_title(study, name), visible):
+                self._placemarks(lines, lines["name"].fillna(""), name, visible=visible)
         title = phrase("layer.map_area", language)
         with self._folder(title):
             self._placemarks(study.layer("map_area"), [title], "boundary")

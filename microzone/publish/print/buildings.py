@@ -58,7 +58,7 @@ def draw_buildings(
 
 
 def flagged_places_mm(view: View, study: Study, column: str) -> NDArray[np.float64]:
-    """The buildings that no name may hide. In a crowd, none: there would be no room for any name."""
+    """The buildings that no name may hide; none in a crowd, which leaves no room for names."""
     is_flagged = ~study.buildings[column].isin(("low", "none", "unknown"))
     bounds = shapely.bounds(study.buildings.geometry[is_flagged].to_numpy())
     centres = (bounds[:, :2] + bounds[:, 2:]) / 2

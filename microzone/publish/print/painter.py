@@ -189,7 +189,11 @@ class Painter:
         if theme.subject in ("zones", "areas"):
             rows = study.layer(theme.name)
             names.name_areas(
-                labels, view, rows, self._area_texts(theme), Lettering(text_pt + 2 * (theme.name == "geology") - 0.5, True)
+                labels,
+                view,
+                rows,
+                self._area_texts(theme),
+                Lettering(text_pt + 2 * (theme.name == "geology") - 0.5, True),
             )
         for each in points:
             if each.lettering:

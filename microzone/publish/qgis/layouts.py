@@ -8,7 +8,7 @@ from matplotlib.transforms import Bbox
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography.legends import DRAFT_COLOUR, raster_title
-from microzone.publish.cartography.overlays import LINES, overlay_title
+from microzone.publish.cartography.overlays import LINES
 from microzone.publish.cartography.themes import Theme, crs_name
 from microzone.publish.print.page import line_height_mm, text_width_mm
 from microzone.publish.print.panel import Panel
@@ -103,8 +103,10 @@ def _layers_and_legend(
         overlays.insert(0, contents.sheet_index)
     title = raster_title(study, theme.raster) if theme.raster else ground.colours.name
     legend = [(ground.colours, phrase("print.legend", language) if title == theme.title else title)]
-    legend += [(layer, overlay_title(study, "sites")) for layer in ground.sites]
-    legend += [(layer, layer.name) for layer in (*ground.gaps, *ground.hatch, *overlays)]
+    legend += [(layer, layer.name) for layer in (*ground.gaps, *ground.hatch)]
+    sites = [*ground.sites, *(layer for layer in overlays if layer.key == "sites")]
+    legend += [(layer, phrase("legend.symbols", language)) for layer in sites]
+    legend += [(layer, layer.name) for layer in overlays if layer not in sites]
     over = [*ground.sites, *overlays]
     if theme.subject == "buildings":
         buildings = [layer for layer in contents.of(theme.name) if layer.shape]

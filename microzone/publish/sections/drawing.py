@@ -318,4 +318,6 @@ def _joined(paths: Iterator[Path]) -> Path:
 
 
 def _is_round(scale: float) -> bool:
-    return math.isclose(scale, float(f"{scale:.2g}")) or math.isclose(scale, round_up(0.999 * scale, (1.25,)))
+    return math.isclose(scale, float(f"{scale:.2g}")) or math.isclose(
+        scale, round_up(0.999 * scale, (1.25,))
+    )
