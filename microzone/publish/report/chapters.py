@@ -4,10 +4,18 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from microzone.publish.print.rendering import plain_style
-from microzone.publish.report.blocks import Block, Chapter, Paragraph, Prompt, Section, Table
+from microzone.publish.report.blocks import (
+    Block,
+    Bullets,
+    Chapter,
+    Paragraph,
+    Prompt,
+    Section,
+    Table,
+)
 from microzone.publish.report.outline import Entry, Outline
 from microzone.publish.report.parts import PARTS, WITH_PERIODS
-from microzone.publish.report.writer import Writer
+from microzone.publish.report.writer import Writer, joined
 
 
 def compose(writer: Writer, outline: Outline) -> list[Chapter]:
@@ -29,10 +37,13 @@ def compose(writer: Writer, outline: Outline) -> list[Chapter]:
 
 def _section(writer: Writer, entry: Entry) -> Section:
     blocks: list[Block] = [Paragraph(line) for line in entry.text.splitlines() if line.strip()]
-    if entry.part:
-        blocks += _blocks(writer, entry.part)
+    found = [*_blocks(writer, entry.part)] if entry.part else []
     if entry.prompt:
-        blocks.append(Prompt(entry.prompt))
+        lack = writer.say("prompt.no_part") if entry.part and not found else ""
+        # The author's text belongs with the rest of the text, not under pages of tables.
+        ends = (n for n, block in enumerate(found) if not isinstance(block, Paragraph | Bullets))
+        found.insert(next(ends, len(found)), Prompt(joined(lack, entry.prompt)))
+    blocks += found
     title = entry.heading or (entry.part and writer.say(f"section.{entry.part}"))
     return Section(entry.part, title, blocks)
 

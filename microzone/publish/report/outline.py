@@ -20,7 +20,7 @@ _PAGE = {
     "heights": "zones plans resonance buildings inspect damage storeys interaction",
     "suitability": "suitability",
     "shaking": "period amplification shaking liquefaction hazard response scenarios other_maps",
-    "ground": "geology faults slope bedrock units laboratory groundwater vs30 site_class",
+    "ground": "geology faults sections slope bedrock units laboratory groundwater vs30 site_class",
     "trust": "maps methods sources validation suggestions",
     "basis": "work excluded findings assumptions limits references",
 }
@@ -37,15 +37,15 @@ _DOCUMENT = {
     "laboratory": "laboratory?",
     "geophysics": "profiles? vs30 hv_points? bedrock",
     "properties": "units site_class bearing?",
-    "hydrogeology": "groundwater surface_water?",
-    "hazards": "hazard? period amplification shaking other_maps response scenarios liquefaction"
+    "hydrogeology": "groundwater? surface_water?",
+    "hazards": "hazard? period amplification shaking other_maps response scenarios liquefaction?"
     " mass_movement? flood? avalanche? other_hazards?",
     "suitability": "suitability? zones plans storeys resonance buildings inspect"
     " interaction damage",
     "conclusions": "conclusions? plan_notes suggestions limits",
     "references": "references?",
     "annexes": "borehole_logs cone_logs laboratory_table profile_logs hv_curves liquefaction_tables"
-    " validation methods sources findings attachments?",
+    " inspection_list validation methods sources findings? attachments?",
 }
 _LARGEST_BYTES = 1_000_000
 

@@ -12,6 +12,7 @@ from microzone.model.layers import GEOPACKAGE
 from microzone.model.phrases import Message, catalogue, format_number, message, phrase
 from microzone.model.study import Study
 from microzone.model.worker import Worker
+from microzone.publish.cartography.districts import district_kind
 from microzone.publish.cartography.legends import ACTION_COLOURS, RISK_COLOURS, range_factor
 from microzone.publish.cartography.themes import Bounds, themes
 from microzone.publish.print.keys import KeyGroup
@@ -27,7 +28,7 @@ NOTHING = "—"
 DOCUMENT_WIDTH_MM = 165.0
 
 _DPI = 200
-_DOCUMENT_MAP_HEIGHT_MM = {"large": 135, "medium": 92, "small": 68}
+_DOCUMENT_MAP_HEIGHT_MM = {"large": 135, "medium": 105, "small": 68}
 # Drawn about as wide as a phone, where labels are then 10 to 12 pixels high. Screens enlarge them.
 _PAGE_MAP_MM, _PAGE_MAP_PT = 100.0, 9.0
 _PAGE_MAP_DPI = {"large": 330, "medium": 270, "small": 200}
@@ -114,6 +115,10 @@ class Writer:
 
     def words(self, key: str, cells: Iterable[str | Cell]) -> Column:
         return Column(self.say(f"column.{key}"), list(cells))
+
+    def districts(self, names: Iterable[object]) -> Column:
+        """Headed as neighbourhoods, plan blocks or parcels, whichever they are."""
+        return self.words(district_kind(self.study), map(short, names))
 
     def figures(self, key: str, cells: Iterable[str | Cell]) -> Column:
         """A column of numbers that are already worded."""

@@ -15,6 +15,7 @@ from microzone.publish.print.keys import KeyGroup, lithology_keys
 from microzone.publish.report.blocks import Blocks, Column, Paragraph, Prompt, Table
 from microzone.publish.report.parts import site_values as values
 from microzone.publish.report.writer import NOTHING, Writer, filled, joined, short
+from microzone.publish.text.liquefaction import formula_rows
 
 _SESAME = "sesame_"
 _SPT_STEPS = {
@@ -139,6 +140,10 @@ def liquefaction_tables(writer: Writer) -> Blocks:
         yield Paragraph(writer.say("annex.calculation"), link="liquefaction")
     if cones:
         yield Paragraph(writer.say("annex.cone_calculation"))
+    if record := writer.record.get("liquefaction"):
+        formulas = formula_rows(record, writer.language)
+        columns = [writer.words("assumption", formulas), writer.words("formula", formulas.values())]
+        yield Table("formulas", columns)
     tests = _by_site(values.spt_tests(writer))
     for fid, site in _numbered(values.sites_of(writer)):
         if fid in checks:

@@ -25,18 +25,15 @@ _KINDS_OF_PART = {
     "hazard": ("sds", "sd1", "ss", "s1"),
     "shaking": ("shaking",),
 }  # fmt: skip
+_EXPLAINED = ("slope", "vs30", "period", "amplification")
 _PART_OF_KIND = {kind: part for part, kinds in _KINDS_OF_PART.items() for kind in kinds}
 # The thirteen maps of the ministry's Format-4. Those that a study can have go by their quantity.
 _MINISTRY_MAPS_MADE = (
     "period", "site_class", "vs30", "amplification", "lpi", "water_depth", "slope",
 )  # fmt: skip
-# Of these, a study can give only a start, from this layer.
-_MINISTRY_MAPS_BEGUN = {
-    "geology": "geology",
-    "seismotectonics": "faults",
-    "suitability": "suitability",
-}
-_MINISTRY_MAPS_NOT_MADE = ("mass_movement", "flood", "avalanche")
+_OTHER_MINISTRY_MAPS = (
+    "geology", "seismotectonics", "suitability", "mass_movement", "flood", "avalanche",
+)  # fmt: skip
 _STAND_INS = {"amplification": ("pga_amplification", "amplification_vs30")}
 
 
@@ -50,11 +47,11 @@ def ministry_list(writer: Writer) -> Blocks:
             return "maps.in_part", writer.say(f"maps.stand_in.{other}")
         if name in _MINISTRY_MAPS_MADE:
             return "no", writer.say(f"maps.missing.{name}")
-        if writer.record["layers"].get(_MINISTRY_MAPS_BEGUN.get(name, "")):
+        if name in writer.themes or (name == "seismotectonics" and len(writer.layer("faults"))):
             return "maps.in_part", writer.say(f"maps.begun.{name}")
         return "no", writer.say("maps.elsewhere")
 
-    names = (*_MINISTRY_MAPS_MADE, *_MINISTRY_MAPS_BEGUN, *_MINISTRY_MAPS_NOT_MADE)
+    names = (*_MINISTRY_MAPS_MADE, *_OTHER_MINISTRY_MAPS)
     remarks = [remark(name) for name in names]
     columns = [
         writer.words("map", (writer.say(f"maps.ministry.{name}") for name in names)),
@@ -71,6 +68,8 @@ def maps_of(writer: Writer, part: str) -> Blocks:
     kinds, rasters = _KINDS_OF_PART[part], writer.study.rasters
     names = sorted(_names(writer, part), key=lambda name: kinds.index(rasters[name].kind))
     if names:
+        if part in _EXPLAINED:
+            yield Paragraph(writer.say(f"reading.{part}"))
         yield from with_areas(writer, names[0])
     if names[1:]:
         yield Gallery([writer.map(name, "small") for name in names[1:]])
@@ -105,7 +104,7 @@ def largest_classes(writer: Writer, name: str) -> str:
     """The three classes that cover most of a map, in a sentence."""
     largest = class_shares(writer, name)["share"].nlargest(3)
     parts = (
-        writer.say("maps.class", label=label, share=writer.percent(s))
+        writer.say("maps.class", label=label.replace(" – ", "–"), share=writer.percent(s))
         for label, s in largest.items()
     )
     return writer.say(

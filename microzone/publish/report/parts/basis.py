@@ -159,6 +159,10 @@ def references(writer: Writer) -> Blocks:
         "keskin": writer.study.sites["period_exact_s"].notna().any(),
         "subasi": "counts" in record.get("response", {}),
         "ozgur": "interaction" in record,
+        "nakamura": "kg" in writer.study.rasters,
+        "sesame": bool(record["layers"].get("hv_curves")),
+        "iyisan": BOREHOLES.source in record["counts"]["sites_by_source"]
+        and writer.study.settings.spt.correlation == "iyisan",
         "tbdy": any(info.variant == "tbdy" for info in rasters),
     }
     keys = [key for info in rasters for key in info.quantity.cites]

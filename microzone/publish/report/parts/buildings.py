@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 
 from microzone.model.ground_periods import PERIOD_KINDS
+from microzone.publish.cartography.districts import districts_title
 from microzone.publish.cartography.legends import RISK_COLOURS
 from microzone.publish.report.blocks import Blocks, Bullets, Cell, Column, Heading, Paragraph, Table
 from microzone.publish.report.charts import risk_by_storeys
@@ -12,6 +13,7 @@ from microzone.publish.report.writer import Writer, joined, short
 
 _MOST_DISTRICTS = 60
 _MOST_TO_INSPECT = 25
+_MOST_PRINTED = 5000  # A hundred pages.
 _REMARKS = (
     "unsupported", "lower_bound", "may_be_taller", "no_amplification", "mostly_rock", "cracking",
 )  # fmt: skip
@@ -32,9 +34,9 @@ def where(writer: Writer) -> Blocks:
         yield writer.map("actions")
     yield writer.map("buildings")
     if "buildings_total" in districts:
-        yield Heading(writer.say("buildings.by_district"))
+        yield Heading(districts_title(writer.study))
         yield _district_table(writer, districts)
-    else:
+    elif not writer.is_document:
         yield Paragraph(writer.say("buildings.no_districts"), "aside")
     yield from _grounds_of_flags(writer)
     judged = buildings.loc[buildings["risk"] != "unknown", ["storeys_used", "risk"]].dropna()
@@ -80,7 +82,7 @@ def _district_table(writer: Writer, districts: pd.DataFrame) -> Table:
         for grade in RISK_COLOURS
     ]
     columns = [
-        writer.words("district", map(short, shown["district_name"])),
+        writer.districts(shown["district_name"]),
         writer.numbers("buildings", shown["buildings_total"]),
         *by_risk,
         writer.numbers("expected", shown["expected_in_resonance"]),
@@ -145,13 +147,37 @@ def inspect_first(writer: Writer) -> Blocks:
             writer.words("action", map(writer.action, first["action"])),
         ]
     columns.append(position_column(writer, degrees.x, degrees.y))
-    yield Paragraph(writer.say(order))
+    yield Paragraph(
+        joined(writer.say(order), writer.say("inspect.count", count=len(ranks))),
+        link="inspection_list",
+    )
     note = joined(
         writer.say("inspect.ranges"),
         *(f"{mark.strip()} {remark}" for remark, mark in marks.items()),
-        writer.the_rest(len(first), len(ranks), "buildings"),
+        "" if writer.is_document else writer.the_rest(len(first), len(ranks), "buildings"),
     )
     yield Table("inspect", columns, note)
+
+
+def inspection_list(writer: Writer) -> Blocks:
+    buildings = writer.study.buildings
+    ranks = buildings.get("inspection_rank", pd.Series()).dropna()
+    if len(ranks) > _MOST_PRINTED:
+        yield Paragraph(writer.say("inspect.too_many", count=len(ranks)))
+    elif len(ranks):
+        listed = buildings.loc[ranks.sort_values().index]
+        degrees = listed.geometry.make_valid().representative_point().to_crs("EPSG:4326")
+        columns = [
+            writer.numbers("rank", listed["inspection_rank"]),
+            writer.words("building", map(short, listed["building_label"])),
+            writer.numbers("storeys", listed["storeys_used"], "g"),
+            writer.percents("probability", listed["probability"]),
+            writer.words("risk", map(writer.risk, listed["risk"])),
+            position_column(writer, degrees.x, degrees.y),
+        ]
+        if "actions" in writer.record:
+            columns.insert(-1, writer.words("action", map(writer.action, listed["action"])))
+        yield Table("inspection_list", columns)
 
 
 def position_column(writer: Writer, longitudes: pd.Series, latitudes: pd.Series) -> Column:

@@ -1,5 +1,6 @@
 """The findings of all chapters, a point for each."""
 
+from microzone.model.actions import ACTIONS
 from microzone.publish.report.blocks import Blocks, Bullets
 from microzone.publish.report.parts import ground, liquefaction, suitability
 from microzone.publish.report.parts.atlas import largest_classes
@@ -18,6 +19,21 @@ def conclusions(writer: Writer) -> Blocks:
         ground.water_finding(writer),
         *map(mapped, ("vs30", "site_class", "period")),
         liquefaction.finding(writer),
+        _actions(writer),
         suitability.finding(writer),
     )
     yield Bullets([point for point in points if point])
+
+
+def _actions(writer: Writer) -> str:
+    record = writer.record.get("actions")
+    if not record or not (shares := record.get("area_shares")):
+        return ""
+    needed = (
+        writer.say(
+            "maps.class", label=writer.label(f"action.{name}"), share=writer.percent(shares[name])
+        )
+        for name in ACTIONS[::-1]
+        if round(shares[name], 6)
+    )
+    return writer.say("zones.conclusion", most=record["max_storeys"], actions="; ".join(needed))

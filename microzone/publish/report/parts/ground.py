@@ -216,6 +216,12 @@ def _in_layers(writer: Writer, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.assign(formation=formation, kind=rows["kind"].where(is_inside, rows["own_kind"]))
 
 
+def site_class(writer: Writer) -> Blocks:
+    if "site_class" in writer.study.rasters and writer.study.settings.site_class.code == "tbdy":
+        yield Paragraph(writer.say("reading.site_class"))
+    yield from maps_of(writer, "site_class")
+
+
 def groundwater(writer: Writer) -> Blocks:
     yield Paragraph(water_finding(writer))
     yield from maps_of(writer, "groundwater")

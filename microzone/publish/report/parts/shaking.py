@@ -29,7 +29,7 @@ def hazard(writer: Writer) -> Blocks:
 def shaking(writer: Writer) -> Blocks:
     if notes := shaking_notes(writer.study):
         yield Paragraph(joined(*map(writer.text, notes)))
-    yield from maps_of(writer, "shaking")
+    yield from small_maps(writer, "shaking")
     if len(rows := writer.layer("shaking_comparison")):
         shown = rows.head(writer.most(_MOST_COMPARED))
         bands = map(writer.span, shown["period_min_s"], shown["period_max_s"])

@@ -1,10 +1,8 @@
 """The draft map of suitability for settlement, and the notes that it suggests for the plan."""
 
-import pandas as pd
-
+from microzone.model.suitability import code_phrase, strictness
 from microzone.publish.cartography.suitability import code_colour, code_title, not_assessed_text
 from microzone.publish.report.blocks import Blocks, Cell, Paragraph, Table
-from microzone.publish.report.parts.site_values import text
 from microzone.publish.report.writer import Writer, joined, short
 
 _MOST_ROWS = 30
@@ -16,13 +14,17 @@ def suitability(writer: Writer) -> Blocks:
     yield Paragraph(
         joined(writer.label("suitability.draft"), not_assessed_text(writer.study)), "caution"
     )
-    yield Paragraph(_shares(writer))
+    limits = writer.study.settings.suitability_limits.model_dump()
+    yield Paragraph(joined(writer.say("suitability.limits", **limits), _shares(writer)))
     yield writer.map("suitability")
-    areas = _grouped(writer, "reason")
+    polygons = writer.layer("suitability")
+    areas = polygons.groupby(["code", "codes", "reason"], as_index=False)["area_m2"].sum()
+    areas = areas.assign(order=areas["code"].map(strictness))
+    areas = areas.sort_values(["order", "code", "area_m2"], ascending=[True, True, False])
     shown = areas.head(writer.most(_MOST_ROWS))
     columns = [
-        writer.words("code", map(_code, shown["code"])),
-        writer.words("reason", (writer.stored(reason) for reason in shown["reason"])),
+        writer.words("code", map(_code, shown["code"], shown["codes"])),
+        writer.words("reason", shown["reason"]),
         writer.numbers("area", shown["area_m2"] / 1e4, ",.1f"),
         writer.percents("share", shown["area_m2"] / areas["area_m2"].sum()),
     ]
@@ -32,15 +34,17 @@ def suitability(writer: Writer) -> Blocks:
 def plan_notes(writer: Writer) -> Blocks:
     if "suitability" not in writer.themes:
         return
-    notes = _grouped(writer, "plan_note")
-    notes = notes[notes["plan_note"] != ""]
-    shown = notes.head(writer.most(_MOST_ROWS))
+    applying = {
+        code for codes in writer.layer("suitability")["codes"] for code in codes.split(", ")
+    }
+    codes = sorted(applying, key=lambda code: (strictness(code), code))
     columns = [
-        writer.words("code", map(_code, shown["code"])),
-        writer.words("plan_note", shown["plan_note"]),
+        writer.words("code", map(_code, codes)),
+        writer.words("meaning", (writer.text(code_phrase("code", code)) for code in codes)),
+        writer.words("plan_note", (writer.text(code_phrase("note", code)) for code in codes)),
     ]
     yield Paragraph(writer.say("suitability.notes"), "caution")
-    yield Table("plan_notes", columns, writer.the_rest(len(shown), len(notes), "suitability"))
+    yield Table("plan_notes", columns)
 
 
 def finding(writer: Writer) -> str:
@@ -61,11 +65,7 @@ def _shares(writer: Writer) -> str:
     return writer.say("suitability.shares", classes="; ".join(classes))
 
 
-def _grouped(writer: Writer, words: str) -> pd.DataFrame:
-    """The area of the polygons that share a code and these words."""
-    polygons = writer.layer("suitability")
-    return polygons.groupby(["code", polygons[words].map(text)])["area_m2"].sum().reset_index()
-
-
-def _code(code: str) -> Cell:
-    return Cell(short(code), code_colour(code))
+def _code(code: str, codes: str = "") -> Cell:
+    """The governing code, over the others that apply."""
+    others = (f"+ {each}" for each in codes.split(", ") if each not in (code, ""))
+    return Cell(short(code), code_colour(code), short(" ".join(others)))

@@ -9,6 +9,7 @@ import pandas as pd
 
 from microzone.model.actions import ACTIONS
 from microzone.model.ground_periods import PERIOD_RASTERS
+from microzone.publish.cartography.districts import districts_title
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.cartography.storey_labels import avoided_storeys, storey_notes
 from microzone.publish.cartography.themes import law_title, range_text
@@ -34,9 +35,7 @@ def zones(writer: Writer) -> Blocks:
     notes = map(writer.text, action_notes(study))
     yield Paragraph(joined(reading, *notes, _other_periods(writer)))
     yield writer.map("zones")
-    shown = study.zones.nlargest(
-        min(writer.most(_MOST_ZONES), len(study.zones)), "area_m2"
-    ).sort_index()
+    shown = study.zones.nlargest(writer.most(_MOST_ZONES), "area_m2").sort_index()
     legend = raster_legend(study, "period")
     colours = (legend.classes[n].colour for n in legend.class_numbers(shown["period_median_s"]))
     columns = [
@@ -62,12 +61,12 @@ def zones(writer: Writer) -> Blocks:
     ):
         shown = districts.head(writer.most(_MOST_DISTRICTS))
         columns = [
-            writer.words("district", map(short, shown["district_name"])),
+            writer.districts(shown["district_name"]),
             *_advice_columns(writer, shown),
             writer.percents("mapped", shown["mapped_share"]),
         ]
         rest = writer.the_rest(len(shown), len(districts), "districts")
-        yield Heading(writer.say("zones.by_district"))
+        yield Heading(districts_title(study))
         yield from _shares_chart(writer)
         note = joined(writer.say("zones.district_note"), _law_cautions(writer, shown), rest)
         yield Table("district_advice", columns, note)
@@ -204,7 +203,7 @@ def plans(writer: Writer) -> Blocks:
         for in_band, risk in zip(shown["plan_in_band"].tolist(), risks, strict=True)
     )
     columns = [
-        writer.words("district", map(short, shown["district_name"])),
+        writer.districts(shown["district_name"]),
         writer.words("in_band", verdicts),
         writer.words("advice", map(keep_percent, shown["plan_advice"])),
     ]
@@ -216,7 +215,7 @@ def _plan_actions(writer: Writer, planned: pd.DataFrame) -> Blocks:
     ranked = planned.sort_values("action", key=lambda c: -c.map(ACTIONS.index), kind="stable")
     shown = ranked.head(writer.most(_MOST_PLANS))
     columns = [
-        writer.words("district", map(short, shown["district_name"])),
+        writer.districts(shown["district_name"]),
         writer.words("action", map(writer.action, shown["action"])),
         writer.percents("in_band_share", shown["plan_in_band_share"]),
         writer.words("advice", map(keep_percent, shown["plan_advice"])),

@@ -15,6 +15,7 @@ from microzone.publish.report.blocks import (
     Paragraph,
     Picture,
     Prompt,
+    Section,
     Table,
 )
 from microzone.publish.report.word import markup
@@ -33,7 +34,7 @@ _TONES = {
 _UNNUMBERED = (
     '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr><w:ind w:left="0" w:firstLine="0"/>'
 )
-_ROOM_FOR_CAPTION_MM = 38
+_ROOM_FOR_CAPTION_MM, _MOST_KEPT_PARAGRAPHS = 38, 3
 _SYMBOL_MM, _LEGEND_LETTER_MM, _MOST_LEGEND_COLUMNS = (6.0, 3.0), 1.55, 5
 _ROMAN = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"),
           (1, "I"))  # fmt: skip
@@ -62,10 +63,12 @@ class Body:
                 yield markup.bookmark(next(self._bookmarks), f"part_{section.name}", "")
             if section.title:
                 titled += 1
-                is_new_page = chapter.is_annex and titled > 1
+                is_new_page = chapter.is_annex and titled > 1 and not _is_one_line(section)
                 yield self._heading(2, section.title, number and f"{number}{titled}.", is_new_page)
-            for block in section.blocks:
-                yield from self._block(block)
+            # A heading and its few lines go to the next page together with their picture.
+            first = next((n for n, b in enumerate(section.blocks) if isinstance(b, Picture)), 0)
+            for place, block in enumerate(section.blocks):
+                yield from self._block(block, is_kept=place < first <= _MOST_KEPT_PARAGRAPHS)
 
     def contents(self) -> Iterator[str]:
         """Fields with their entries in place. A word processor adds the page numbers."""
@@ -113,7 +116,7 @@ class Body:
         runs = self._listed(kind, "table of figures", run(f"{label} {number}. {title}"), runs)
         return self._paragraph("caption", runs, KEEP_WITH_NEXT * is_kept)
 
-    def _block(self, block: Block) -> Iterator[str]:
+    def _block(self, block: Block, is_kept: bool) -> Iterator[str]:
         """A bar of shares only repeats the table under it, and is left out."""
         match block:
             case Heading(text):
@@ -123,9 +126,10 @@ class Body:
                 if part and part in self._titles:
                     see = self._say("see", title=self._titles[part])
                     runs += run(" ") + markup.link(f"part_{part}", run(see))
-                yield self._paragraph(_TONES[tone], runs)
+                yield self._paragraph(_TONES[tone], runs, KEEP_WITH_NEXT * is_kept)
             case Prompt(text):
-                yield self._paragraph("Author Prompt", run(self._say("word.prompt", text=text)))
+                runs = run(self._say("word.prompt", text=text))
+                yield self._paragraph("Author Prompt", runs, KEEP_WITH_NEXT * is_kept)
             case Bullets(items):
                 yield from (self._paragraph("List Bullet", run(item)) for item in items if item)
             case Table():
@@ -164,6 +168,10 @@ class Body:
                 for key in keys[first : first + columns]
             )
             yield self._paragraph("Report Legend", TAB.join(row), markup.tab_stops(*stops))
+
+
+def _is_one_line(section: Section) -> bool:
+    return len(section.blocks) == 1 and isinstance(section.blocks[0], Paragraph | Prompt)
 
 
 def _roman(number: int) -> str:
