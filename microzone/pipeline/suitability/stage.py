@@ -7,8 +7,11 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import NDArray
 from rasterio.features import shapes, sieve
+from scipy import ndimage
 
+from microzone.model.arrays import Mask
 from microzone.model.findings import Finding
 from microzone.model.phrases import joined, message
 from microzone.model.settings.suitability import SuitabilityLimits
@@ -20,6 +23,7 @@ from microzone.pipeline.suitability.concerns import BITS, GROUND, Given, judge
 from microzone.pipeline.surfaces.raster_writing import grid_transform
 from microzone.pipeline.workspace import StageResult
 
+Bits = NDArray[np.int32]
 Case = tuple[int, tuple[Given, ...]]
 """The concerns of some ground, and the user's polygons that lie on it."""
 Pieces = dict[Case, list[shapely.Geometry]]
@@ -97,10 +101,7 @@ def _own_polygons(survey: Survey, outline: shapely.Geometry) -> dict[Given, shap
 def _from_cells(evidence: Evidence, limits: SuitabilityLimits) -> Pieces:
     bits, grid = concern_cells(evidence, limits)
     is_mapped, concerns = bits != 0, bits & ~GROUND
-    if 1 < (least_cells := int(limits.min_area_m2 / grid.cell_m**2)) < bits.size:
-        merged = sieve(concerns, least_cells, mask=is_mapped)
-        # A small patch may gain its neighbour's concerns, but never loses its own.
-        concerns = np.where(concerns & ~merged, concerns, merged)
+    concerns = _without_slivers(concerns, is_mapped, limits.min_area_m2 / grid.cell_m**2)
     cases, outline = np.where(concerns, concerns, bits), evidence.area.outline
     found = list(shapes(cases, is_mapped, transform=grid_transform(grid)))
     polygons = shapely.make_valid([shapely.geometry.shape(shape) for shape, _ in found])
@@ -111,6 +112,21 @@ def _from_cells(evidence: Evidence, limits: SuitabilityLimits) -> Pieces:
     for (_, case), polygon in zip(found, polygons, strict=True):
         pieces.setdefault((int(case), ()), []).extend(_polygons(polygon))
     return pieces
+
+
+def _without_slivers(concerns: Bits, is_mapped: Mask, least_cells: float) -> Bits:
+    """A small patch may gain its neighbour's concerns, but never loses its own."""
+    if (side := round(least_cells**0.5)) > 1 and concerns.any():
+        # Suitable ground must also be wide enough to build on.
+        is_free = concerns == 0
+        is_wide = ndimage.grey_opening(is_free, size=side, mode="constant", cval=True)
+        if (is_narrow := is_free & is_mapped & ~is_wide).any():
+            nearest = ndimage.distance_transform_edt(is_free, None, False, True)
+            concerns = np.where(is_narrow, concerns[tuple(nearest)], concerns)
+    if 2 <= least_cells < concerns.size:
+        merged = sieve(concerns, int(least_cells), mask=is_mapped)
+        concerns = np.where(concerns & ~merged, concerns, merged)
+    return concerns
 
 
 def _with_concern(bit: int, case: Case) -> Case:

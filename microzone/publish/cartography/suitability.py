@@ -9,7 +9,7 @@ _COLOURS = {
     "UA": "#e3f4d7", "UA-2": "#bfe3b4",
     "ÖA": "#f0d9a8", "ÖA-1.1": "#fdae61", "ÖA-1.2": "#f4a6c0", "ÖA-2": "#c9a77c",
     "ÖA-3": "#7fb8e0", "ÖA-4": "#b8dede", "ÖA-5": "#fee99a", "ÖA-5.2": "#d9cfc0",
-    "ÖA-5.3": "#c6e2f5", "AJE": "#a08cc8", "UOA": "#d7301f",
+    "ÖA-5.3": "#c6e2f5", "AJE": "#b5a5d8", "UOA": "#d7301f",
 }  # fmt: skip
 _OTHER_COLOUR = "#969696"
 

@@ -7,7 +7,14 @@ from microzone.model.study import Study
 from microzone.publish.cartography import legends
 from microzone.publish.cartography.areas import area_legend
 from microzone.publish.cartography.overlays import section_ends
-from microzone.publish.qgis.styles import draw_alike, draw_by_code, label, label_ends, quoted
+from microzone.publish.qgis.styles import (
+    by_room,
+    draw_alike,
+    draw_by_code,
+    label,
+    label_ends,
+    quoted,
+)
 from microzone.publish.qgis.symbols import fill, line
 from microzone.publish.xml_elements import inert
 
@@ -16,8 +23,9 @@ def areas(layer: str, style: Element, study: Study, shape: str) -> None:
     legend = area_legend(study, layer)
     classes = [(e.code, inert(e.label), fill(e.colour, legend.edge)) for e in legend.classes]
     draw_by_code(style, legend.column, classes)
-    text = f'"{legend.label_column}"'
-    text = rf"replace({text}, ', ', '\n')" if layer == "suitability" else text
+    text = '"unit"'
+    if layer == "suitability":
+        text = by_room((9, r"""replace("codes", ', ', '\n')"""), (2.5, '"codes"'))
     label(style, text, "inside", size_pt=7.5, bold=True, priority=8, on_plate=True, each_part=True)
 
 

@@ -102,6 +102,13 @@ def quoted(text: str) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
+def by_room(*choices: tuple[float, str], otherwise: str = "''") -> str:
+    """The first text for which a polygon is enough millimetres across on paper."""
+    across_mm = "2000 * area($geometry) / perimeter($geometry) / @map_scale"
+    cases = " ".join(f"WHEN {across_mm} > {least_mm} THEN {text}" for least_mm, text in choices)
+    return f"CASE {cases} ELSE {otherwise} END"
+
+
 def label(style: Element, expression: str, placement: Placement, **look: Any) -> None:
     style.set("labelsEnabled", "1")
     _add_settings(add(style, "labeling", type="simple"), expression, placement, **look)
@@ -148,7 +155,8 @@ def _add_settings(
         bufferJoinStyle=128,
     )
     if on_plate:
-        margin = {"shapeSizeX": 0.7, "shapeSizeY": 0.3, "shapeSizeUnit": "MM"}
+        # QGIS keeps the letters of two labels apart, but not their plates.
+        margin = {"shapeSizeX": 0.2, "shapeSizeY": 0, "shapeSizeUnit": "MM"}
         plate = {"shapeFillColor": rgba(HALO_COLOUR), "shapeOpacity": 0.9, "shapeBorderWidth": 0}
         add(text, "background", shapeDraw=True, shapeType=0, shapeSizeType=0, **margin, **plate)
     add(settings, "text-format", multilineAlign=1)

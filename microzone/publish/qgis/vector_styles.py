@@ -17,6 +17,7 @@ from microzone.publish.qgis import ground_styles
 from microzone.publish.qgis.markup import root
 from microzone.publish.qgis.styles import (
     Placement,
+    by_room,
     draw_alike,
     draw_by_code,
     draw_by_value,
@@ -104,7 +105,7 @@ def _sites(style: Element, study: Study, shape: Shape, sources: Collection[str] 
 
 def _excluded_sites(style: Element, study: Study, shape: Shape) -> None:
     colour = legends.EXCLUDED_COLOUR
-    draw_alike(style, marker("cross_fill", colour, 2.6, angle_deg=45))
+    draw_alike(style, marker("cross_fill", colour, 2.6, colour, angle_deg=45))
     label(
         style,
         '"site_id"',
@@ -151,8 +152,10 @@ def _zone_outlines(style: Element, study: Study, shape: Shape) -> None:
 def _zone_label(study: Study) -> str:
     """An expression for what `storey_labels.zone_label` gives."""
     if "action_label" in study.zones:
-        return r""""zone_id" || '\n' || replace("action_label", '; ', '\n')"""
-    return f'"zone_id" || {_advice(study)}{_storey_notes(study)}'
+        whole = r""""zone_id" || '\n' || replace("action_label", '; ', '\n')"""
+    else:
+        whole = f'"zone_id" || {_advice(study)}{_storey_notes(study)}'
+    return by_room((9, whole), otherwise='"zone_id"')
 
 
 def _advice(study: Study) -> str:
