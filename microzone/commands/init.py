@@ -243,5 +243,6 @@ def _offer_systems(draft: Draft, entry: Entry) -> None:
         return
     surveys = (other.survey for other in draft.entries if other.survey and not other.problem)
     placed = next((survey for survey in surveys if survey.centre), None)
-    question = with_systems(entry.problem.question, placed and placed.centre, placed and placed.crs)
+    centre, crs = (placed.centre, placed.crs) if placed else (None, None)
+    question = with_systems(entry.problem.question, centre, crs)
     entry.problem = replace(entry.problem, question=question)

@@ -147,14 +147,15 @@ def _stated_metres(unit: str, crs: CRS) -> float | None:
     return metres or next(upward, None)
 
 
-def _window(raster: UserRaster, to_raster: Transformer, near: Bounds | None) -> list[slice]:
+def _window(raster: UserRaster, to_raster: Transformer, near: Bounds | None) -> tuple[slice, slice]:
     """The rows and columns that cover `near`, with a margin in which a void's rim may lie."""
     if near is None:
-        return [slice(None)] * 2
+        return slice(None), slice(None)
     corners = to_raster.transform(np.array(near)[[0, 0, 2, 2]], np.array(near)[[1, 3, 1, 3]])
     with np.errstate(invalid="ignore"):
         columns, rows = np.clip(np.nan_to_num(~raster.transform @ corners), 0, max(raster.shape))
-    return [slice(max(int(each.min()) - 20, 0), int(each.max()) + 20) for each in (rows, columns)]
+    down, across = (slice(max(int(n.min()) - 20, 0), int(n.max()) + 20) for n in (rows, columns))
+    return down, across
 
 
 def _is_void(cells: Floats, mark: float, scale_m: float) -> bool:
