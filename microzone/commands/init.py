@@ -200,6 +200,9 @@ def _apply(draft: Draft, entry: Entry, answer: Answer, settings: Settings, refus
     before, entry.file = entry.file, answered(entry.file, answer, draft.path.parent)
     _try_alone(draft, entry, settings)
     if entry.problem is None or entry.problem.question:
+        for other in draft.entries:
+            if other.file.path == entry.file.positions and not other.file.crs:
+                other.file = other.file.model_copy(update={"crs": entry.file.crs})
         return True
     refuse(entry.problem)
     entry.file = before

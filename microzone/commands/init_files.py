@@ -8,7 +8,7 @@ from pathlib import Path
 from microzone.commands.init_pictures import find_elevation, find_logo, is_grid, is_logo
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
-from microzone.model.kinds import BOREHOLES, HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS, TERRAIN
+from microzone.model.kinds import BOREHOLES, CPT, HVSR, INPUT_KINDS, PROFILES, SURVEY_KINDS, TERRAIN
 from microzone.model.phrases import message
 from microzone.model.questions import KIND, Choice, Question
 from microzone.model.settings.inputs import InputFile
@@ -153,6 +153,10 @@ def _add_tables(
         best = [path for path in shared if shared[path] == max(shared.values()) > 0]
         if len(best) == 1:
             entry.file = entry.file.model_copy(update={"positions": best[0]})
+    for entry in (each for each in draft.entries if each.goes_with_logs):
+        placed = {each.kind for each in draft.entries if each.file.positions == entry.file.path}
+        # As a list of boreholes, it would make a well of each sounding.
+        entry.kind = CPT.name if placed == {CPT.name} else entry.kind
     return places
 
 

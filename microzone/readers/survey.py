@@ -206,7 +206,7 @@ def read_survey(
         findings = [finding for finding in findings if not _is_a_fault(finding)]
         errors += [InputError(finding.message, finding.place) for finding in bad]
     for error in errors:
-        error.question = error.question and with_systems(error.question, survey.centre)
+        error.question = error.question and with_systems(error.question, survey.centre, survey.crs)
     if errors and not keep_going:
         raise errors[0]
     return replace(
@@ -364,10 +364,12 @@ def _assemble(
         of[file.taken_for.name] += file.parts
     for kind in _HOLE_KINDS:
         of[kind.name], faults = join_holes(of[kind.name], kind, need_positions)
+        # A laboratory's table would be asked for blows, only because its logs could not be read.
+        is_waiting = bool(errors) and any(f.kind is kind and not f.parts for f in files)
         for table, error in faults:
             file = next(f for f in files if any(part.table is table for part in f.parts))
             error.question, file.is_refused = file.addressed(error.question), True
-            errors.append(error)
+            errors += [] if is_waiting else [error]
     surveys = [part for kind in SITE_KINDS for part in of[kind.name]]
     layers = [part for kind in LAYER_KINDS for part in of[kind.name]]
     near_km = settings.input.stray_distance_km

@@ -10,8 +10,10 @@ import shapely
 from PIL import Image
 
 from microzone.commands import init
+from microzone.model.kinds import INPUT_KINDS
 from microzone.model.settings.load import load_settings
 from microzone.model.settings.project import Settings
+from microzone.pipeline.read import read_inputs
 from microzone.readers.recognition import recognise
 from tests.support.inputs import write, write_workbook
 
@@ -34,6 +36,20 @@ def write_curves(folder, count):
     rows = "".join(f"{hertz} 1.0 0.9 1.1\n" for hertz in np.geomspace(0.2, 20, 30))
     for number in range(1, count + 1):
         write(folder, f"# GEOPSY output version 1.1\n{rows}", f"MT_{number:02}.hv")
+
+
+def answer_all(folder):
+    """Run init, taking the first choice of every question. Returns what each was about."""
+    asked = []
+
+    def ask(finding, question):
+        asked.append(finding.place.file)
+        return question.choices[0].answer
+
+    draft = init.draft_project(folder, Settings())
+    init.settle_questions(draft, Settings(), ask, pytest.fail)
+    assert init.write_project(draft, Settings())
+    return asked
 
 
 def project_in(folder):
@@ -59,16 +75,7 @@ def firm(tmp_path):
 
 
 def test_one_question_settles_a_whole_folder(firm):
-    asked = []
-
-    def ask(finding, question):
-        asked.append(finding.place.file)
-        return question.choices[0].answer
-
-    draft = init.draft_project(firm, Settings())
-    init.settle_questions(draft, Settings(), ask, pytest.fail)
-    assert asked == ["'mt.xlsx', 'sondaj.xlsx', 'SYM_200m.asc'"]
-    assert init.write_project(draft, Settings())
+    assert answer_all(firm) == ["'mt.xlsx', 'sondaj.xlsx', 'SYM_200m.asc'"]
     project, system = project_in(firm), {"crs": "EPSG:5254"}
     assert project["hvsr"] == [{"path": "mt.xlsx"} | system]
     assert project["boreholes"] == [{"path": "lab.xlsx"}, {"path": "sondaj.xlsx"} | system]
@@ -78,7 +85,7 @@ def test_one_question_settles_a_whole_folder(firm):
     )
     assert project["terrain"] == {"elevation": "SYM_200m.asc"} | system
     assert project["title_block"] == {"logo": "firma_logosu.png"}
-    assert [finding.place.file for finding in init.draft_findings(draft)] == ["hakediş.xlsx"]
+    assert "# hakediş.xlsx: Not recognised" in (firm / "microzone.toml").read_text("utf-8")
 
 
 def test_a_program_is_asked_for_systems_alone_and_its_answers_work(cli, firm):
@@ -143,3 +150,25 @@ def test_a_layer_is_known_by_its_name_or_its_columns(tmp_path, name, shape, colu
     shape = shapely.LineString(shape) if shape.geom_type == "LinearRing" else shape
     path = layer(tmp_path / f"{name}.gpkg", [shape], **{k: [v] for k, v in columns.items()})
     assert recognise(path, Settings().input)[0].kind == kind
+
+
+@pytest.mark.parametrize(
+    ("kind", "readings"),
+    [
+        ("boreholes", "site,depth,spt_n\nA,1.5,7\nA,3,9\nB,1.5,4\nB,3,5\n"),
+        ("cpt", "site,depth,qc (MPa)\nA,1,7\nA,2,9\nB,1,4\nB,2,5\n"),
+    ],
+)
+def test_a_list_of_holes_in_a_file_of_its_own(tmp_path, kind, readings):
+    write(tmp_path, readings, "tests.csv")
+    rows = (
+        f"A,{EAST},{NORTH},1.5,\nB,{EAST + 90},{NORTH},2,İPTAL – boru\nW,{EAST},{NORTH + 90},3,\n"
+    )
+    write(tmp_path, f"site,easting,northing,water depth,remark\n{rows}", "list.csv")
+    assert len(answer_all(tmp_path)) == 1
+    survey = read_inputs(load_settings(tmp_path))
+    wells = [["W", 3]] if kind == "boreholes" else []
+    assert survey.sites[["site_id", "water_depth_m"]].to_numpy().tolist() == [["A", 1.5], *wells]
+    assert survey.excluded[["site_id", "source", "reason"]].to_numpy().tolist() == [
+        ["B", INPUT_KINDS[kind].source, "boru"]
+    ]

@@ -63,7 +63,8 @@ def read_gef(path: Path, text: str) -> Sheet:
     stated = {_number(var[0]): _number(var[1]) for var in entries["MEASUREMENTVAR"] if var[1:]}
     table["area_ratio"] = stated.get(_AREA_RATIO) or np.nan
     table["predrilled_depth (m)"] = stated.get(_PREDRILLED, np.nan)
-    table["water_depth (m)"] = water_m = _water_depth_m(stated.get(_GROUNDWATER), entries)
+    table["ground_level (m)"] = ground_m = _number([*_first(entries, "ZID"), "", ""][1])
+    table["water_depth (m)"] = water_m = _water_depth_m(stated.get(_GROUNDWATER), ground_m)
     grid, east, north = (*map(_number, _first(entries, "XYID")), np.nan, np.nan, np.nan)[:3]
     crs = _crs(grid)
     is_placed = np.isfinite(east + north) and bool(east or north)
@@ -111,11 +112,10 @@ def _number(text: str) -> float:
         return np.nan
 
 
-def _water_depth_m(stated: float | None, entries: Entries) -> float:
+def _water_depth_m(stated: float | None, ground_m: float) -> float:
     """Programs write a depth here, or a level, or zero for nothing. Take the shallower reading."""
     if not stated:
         return np.nan
-    ground_m = _number([*_first(entries, "ZID"), "", ""][1])
     return min((m for m in (stated, ground_m - stated) if 0 <= m < 100), default=np.nan)
 
 

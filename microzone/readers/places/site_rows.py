@@ -179,12 +179,9 @@ def _question_running_number(table: FieldTable, site: Indices, found: Positions)
 
 def cancelling_marks(table: FieldTable, *, in_blocks: bool) -> Texts:
     """For each row the text that cancels it, or ""."""
-    if (
-        table.source.is_ours
-        and table.source.frame is not None
-        and CANCELLATION in table.source.frame
-    ):
-        return table.source.frame[CANCELLATION].fillna("").to_numpy(object)
+    ours = table.source.frame if table.source.is_ours else None
+    if ours is not None and CANCELLATION in ours:
+        return np.asarray(ours[CANCELLATION].fillna(""), object)
     if table.sheet.self_describing or table.source.is_ours:
         return np.full(len(table), "", object)
     marks = cancellations(table.sheet, table.match)
