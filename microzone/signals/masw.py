@@ -35,7 +35,7 @@ _NEAR_FIELD_ERROR, _LEAST_ERROR, _LARGEST_ERROR = 0.035, 0.01, 0.045
 # In cells: how far a close wave of equal strength shifts a pick, and how far a steep curve does.
 _CROWDING_ERROR, _STEEPNESS_ERROR = 0.13, 0.1
 # Phase velocity over group velocity.
-_FLAT_SLOPE, _STEEP_SLOPE = 1.3, 2.0
+_HOOK_SLOPE, _FLAT_SLOPE, _STEEP_SLOPE = 0.9, 1.3, 2.0
 _NEARBY_POINTS = 7
 _LARGEST_RISE = 1.04
 _MOST_CLIPPED_SHARE = 0.25
@@ -184,11 +184,14 @@ def _picks(ridges: Sequence[Ridge], offsets_m: Floats) -> Floats:
     shortest_m, longest_m = _wavelength_range(offsets_m)
     # A wave too close to be told apart still is there, so its neighbours in frequency count.
     crowding = maximum_filter1d(_smooth(crowding.clip(max=0.7)), 4 * _NEARBY_POINTS + 1)
-    steepness = _steepness(np.gradient(_smooth(np.log(k)), _smooth(np.log(f))))
+    slope = np.gradient(_smooth(np.log(k)), _smooth(np.log(f)))
+    steepness = _steepness(slope)
     mixing = np.hypot(_CROWDING_ERROR * crowding, _STEEPNESS_ERROR * steepness) / np.ptp(offsets_m)
     near_field = _NEAR_FIELD_ERROR / (k * longest_m) ** 2
     error = np.sqrt((_smooth(sigma**2) + mixing**2) / k**2 + near_field**2 + _LEAST_ERROR**2)
     kept = (k * shortest_m <= 1) & (k * longest_m >= 1) & (error <= _LARGEST_ERROR)
+    # At the low end, a hook towards slower waves is energy that leaks from higher frequencies.
+    kept &= np.logical_or.accumulate(kept & (slope > _HOOK_SLOPE))
     c = f / k
     kept[kept] = ~has_risen(c[kept], (error * c)[kept])
     # A wave that is seen only shorter than two spacings could be another's alias.
@@ -211,7 +214,8 @@ def _steepness(slope: Floats) -> Floats:
     for index in reversed(range(slope.size)):
         steepest = max(steepest, slope[index]) if slope[index] > _FLAT_SLOPE else 0.0
         excess[index] = max(steepest - _STEEP_SLOPE, 0.0)
-    return excess
+    # The bend at its top is where two waves are hardest to tell apart.
+    return np.asarray(maximum_filter1d(excess, 2 * _NEARBY_POINTS + 1, origin=-_NEARBY_POINTS))
 
 
 def _spreading(wavenumber: Floats, offsets_m: Floats) -> Floats:
