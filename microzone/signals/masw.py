@@ -37,7 +37,7 @@ _CROWDING_ERROR, _STEEPNESS_ERROR = 0.13, 0.1
 # Phase velocity over group velocity.
 _HOOK_SLOPE, _FLAT_SLOPE, _STEEP_SLOPE = 0.9, 1.3, 2.0
 _NEARBY_POINTS = 7
-_LARGEST_RISE = 1.04
+_LARGEST_RISE = 1.025
 _MOST_CLIPPED_SHARE = 0.25
 _LEAST_PICKS, _LEAST_BAND = 8, 1.35
 
@@ -140,13 +140,13 @@ def masw_dispersion(
             waves = plane_waves(spectra[:, used], x[used])
             waves.wavenumber[waves.wavenumber * limits_m[1] * _FOLLOWED_BEYOND < 1] = np.nan
             ridges = link_ridges(frequency_hz, waves, cell, 2 * sampling_rate_hz / window.sum())
-            picks = _picks(fundamental_ridges(ridges, cell), x[used])
+            picks = _picks(fundamental_ridges(ridges, cell, limits_m[1]), x[used])
             if band_hz:
                 picks = picks[:, picks[0].clip(*band_hz) == picks[0]]
             if band_hz and not picks.size:
                 parts = [r.part(r.frequency_hz.clip(*band_hz) == r.frequency_hz) for r in ridges]
                 within = [each for each in parts if each.rows.size >= _LEAST_PICKS]
-                picks = _picks(fundamental_ridges(within, cell), x[used])
+                picks = _picks(fundamental_ridges(within, cell, limits_m[1]), x[used])
                 rests_on_band = picks.size > 0
     seen = np.hstack([picks[:2, :0], *([r.frequency_hz, r.velocity_m_s] for r in ridges)])
     if picks.size:
@@ -203,7 +203,7 @@ def _picks(ridges: Sequence[Ridge], offsets_m: Floats) -> Floats:
 def has_risen(velocity_m_s: Floats, sigma_m_s: Floats) -> Flags:
     """Where a curve has climbed with frequency, as it does into higher modes."""
     lowest_m_s = np.minimum.accumulate(
-        median_filter(velocity_m_s + sigma_m_s, 2 * _NEARBY_POINTS + 1, mode="mirror")
+        median_filter(velocity_m_s + 2.5 * sigma_m_s, 2 * _NEARBY_POINTS + 1, mode="mirror")
     )
     return np.asarray(velocity_m_s - sigma_m_s > _LARGEST_RISE * lowest_m_s)
 

@@ -19,7 +19,7 @@ _SOUND_M_S, _SOUND_ABOVE_HZ, _SOUND_SLOPE = (322.0, 358.0), 20.0, 0.08
 _LEAST_OVERLAP = 4
 _STRONG_SHARE, _PARALLEL_SLOPE = 0.5, 0.4
 _SPLIT_CELLS, _SPLIT_RATIO = 2.0, 1.2
-_JUMP_LN, _WIDEST_GAP = 0.05, 1.5
+_JUMP_LN, _LARGEST_BREAK_LN, _WIDEST_GAP, _SCRAP_POINTS = 0.05, 0.22, 1.5, 25
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,10 @@ class Ridge:
     @cached_property
     def velocity_m_s(self) -> Floats:
         return self.frequency_hz / self.wavenumber
+
+    def count(self, longest_m: float) -> int:
+        """How many of its waves are short enough to be picked."""
+        return int(np.count_nonzero(self.wavenumber * longest_m >= 1))
 
     def part(self, kept: NDArray[np.bool_]) -> "Ridge":
         columns = (self.frequency_hz, self.wavenumber, self.sigma, self.share, self.crowding)
@@ -79,7 +83,7 @@ def link_ridges(
     return ridges
 
 
-def fundamental_ridges(ridges: Sequence[Ridge], cell: float) -> list[Ridge]:
+def fundamental_ridges(ridges: Sequence[Ridge], cell: float, longest_m: float) -> list[Ridge]:
     """The slowest ridges, however weak, as far as they make one curve. Lowest first."""
     ridges = [each for each in ridges if not _is_sound(each)]
     ridges = [each for each in ridges if not any(_is_echo(each, other) for other in ridges)]
@@ -100,18 +104,16 @@ def fundamental_ridges(ridges: Sequence[Ridge], cell: float) -> list[Ridge]:
         else:
             ends_hz[fast] = 0.0
     slowest = [r.part(r.frequency_hz < end) for r, end in zip(ridges, ends_hz, strict=True)]
-    return _chain(sorted((r for r in slowest if r.rows.size > 1), key=lambda r: r.rows[0]), cell)
+    return _chain(
+        sorted((r for r in slowest if r.rows.size > 1), key=lambda r: r.rows[0]), cell, longest_m
+    )
 
 
-def _chain(ridges: Sequence[Ridge], cell: float) -> list[Ridge]:
+def _chain(ridges: Sequence[Ridge], cell: float, longest_m: float) -> list[Ridge]:
     """Where two ridges do not meet, the faster is a higher mode."""
     chain: list[Ridge] = []
     for ridge in ridges:
-        while chain and (jump := _jump(chain[-1], ridge)) < 0:
-            # Less than a cell apart they are no two modes, but one that is disturbed.
-            is_disturbed = -jump * ridge.wavenumber[0] < cell
-            if is_disturbed and chain[-1].rows.size > ridge.rows.size:
-                break
+        while chain and _gives_way(chain[-1], ridge, cell, longest_m):
             chain.pop()
         if not chain or _jump(chain[-1], ridge) == 0:
             chain.append(ridge)
@@ -120,7 +122,16 @@ def _chain(ridges: Sequence[Ridge], cell: float) -> list[Ridge]:
         if not runs or ridge.frequency_hz[0] > _WIDEST_GAP * runs[-1][-1].frequency_hz[-1]:
             runs.append([])
         runs[-1].append(ridge)
-    return max(runs, key=lambda run: sum(each.rows.size for each in run), default=[])
+    return max(runs, key=lambda run: sum(each.count(longest_m) for each in run), default=[])
+
+
+def _gives_way(low: Ridge, high: Ridge, cell: float, longest_m: float) -> bool:
+    jump = _jump(low, high)
+    if jump == 0 or jump > _LARGEST_BREAK_LN or abs(jump) * high.wavenumber[0] >= cell:
+        return jump < 0
+    # So near each other, they may be one mode that noise has broken, and the longer is kept.
+    count = low.count(longest_m)
+    return count < high.count(longest_m) and (jump < 0 or count < _SCRAP_POINTS)
 
 
 def _jump(low: Ridge, high: Ridge) -> float:
