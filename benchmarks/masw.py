@@ -73,7 +73,7 @@ def main() -> None:
         f"{len(gathers)} gathers, {frequency_hz.size} frequencies, {VELOCITY_M_S.size} velocities"
     )
     print(
-        f"microzone {1e3 * own_s:.1f} ms, swprocess {1e3 * peer_s:.0f} ms: {peer_s / own_s:.0f} times"
+        f"microzone {1e3 * own_s:.1f} ms, swprocess {1e3 * peer_s:.0f} ms: {peer_s / own_s:.0f} x"
     )
     print(f"Checking and picking a gather: {1e3 * picking_s:.0f} ms")
     differences = 100 * np.abs(np.array(peaks) - 1)

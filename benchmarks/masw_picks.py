@@ -2,7 +2,7 @@
 
 Each gather is the whole wavefield of two to five layers, with higher modes and the near field. A
 third of the deeper models have a buried slow layer. Geophones differ in gain and timing. The truth
-comes from disba. The picking was designed on another seed: design nothing on this one.
+comes from disba. The picking was designed on other seeds: design nothing on this one.
 """
 
 import argparse
@@ -13,7 +13,7 @@ from disba import PhaseDispersion
 from microzone.signals import masw_dispersion
 from tests.support.synthetic_shots import RATE_HZ, SAMPLES, layered_traces, with_noise
 
-SEED = 46
+SEED = 73
 OFFSETS_M = np.arange(0.5, 80, 0.5)
 # Geophones, spacing, offset, noise as a share of the weakest trace's peak, and faulty traces.
 SPREADS = {

@@ -71,7 +71,7 @@ class FieldOptions:
         if settings.input.strict and any(f.severity == "set_aside" for f in results.findings):
             raise InputError(message("field_work.strict"))
         if len(results.table) and self.out:
-            write_table(results, self.out, settings.input.positions)
+            print_findings(write_table(results, self.out, settings.input.positions))
         elif len(results.table):
             print_table(results.table)
         if results.figures and not self.no_figures:
@@ -80,7 +80,8 @@ class FieldOptions:
             )
             try:
                 with show_progress() as progress:
-                    write_figures(results, folder, progress)
+                    kept = write_figures(results, folder, progress)
+                print_findings(kept)
                 outcome = message("field_work.figures_in", folder=str(folder))
             except OSError as error:
                 outcome = message("field_work.no_figures", folder=str(folder), cause=error.strerror)

@@ -25,7 +25,7 @@ from microzone.signals.phase_shift import dispersion_image
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_GATHERS_ON_A_PAGE = 5
+_GATHERS_ON_A_PAGE, _MOST_FILES_NAMED = 5, 20
 
 
 def process_masw(
@@ -87,7 +87,8 @@ def _gathered(findings: Sequence[Finding]) -> list[Finding]:
         alike.setdefault(key, []).append(each)
     gathered = []
     for first, *others in alike.values():
-        files = ", ".join(dict.fromkeys(each.place.file or "" for each in (first, *others)))
+        names = list(dict.fromkeys(each.place.file or "" for each in (first, *others)))
+        files = ", ".join(names[:_MOST_FILES_NAMED] + ["…"] * (len(names) > _MOST_FILES_NAMED))
         gathered.append(replace(first, place=replace(first.place, file=files or None)))
     return gathered
 

@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from microzone.commands.table_files import check_targets
+from microzone.commands import table_files
 from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.pipeline.workspace import Progress
-from microzone.publish.text.tables import save_csv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -34,13 +33,25 @@ class FieldResults:
     inputs: Collection[Path]
 
 
-def write_table(results: FieldResults, path: Path, positions: Path | None) -> None:
-    check_targets([path], filter(None, (*results.inputs, positions)))
-    save_csv(results.table, path)
+def write_table(results: FieldResults, path: Path, positions: Path | None) -> list[Finding]:
+    """Gives a finding if an edited table had to make way."""
+    findings: list[Finding] = []
+    inputs = list(filter(None, (*results.inputs, positions)))
+    table_files.write_table(results.table, path, inputs, findings)
+    return findings
 
 
-def write_figures(results: FieldResults, folder: Path, progress: Progress) -> None:
-    """One PNG for each site."""
+def write_figures(results: FieldResults, folder: Path, progress: Progress) -> list[Finding]:
+    """One PNG for each site. Gives a finding for each edited figure that had to make way."""
+    from microzone.publish.store.output_folder import writing_files
+
+    findings: list[Finding] = []
+    with writing_files(folder, results.inputs, findings) as staging:
+        _draw_all(results, staging, progress)
+    return findings
+
+
+def _draw_all(results: FieldResults, folder: Path, progress: Progress) -> None:
     from microzone.publish.figures.kit import figure_names, save_figure
 
     names = figure_names(site_id for site_id, _ in results.figures)

@@ -176,6 +176,6 @@ def _draw_image(
     for wavelength_m, label in zip(gather.wavelength_range_m, (words("limits"), None), strict=True):
         axes.plot(f, wavelength_m * f, "--", color="black", linewidth=0.8, label=label)
     axes.set(xlim=band_hz, ylim=range_m_s)
-    add_legend(axes, "upper left")
+    add_legend(axes, "lower left")
     finish(axes, "frequency", "phase_velocity", language, "xy")
     axes.grid(False)

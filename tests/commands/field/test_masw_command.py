@@ -240,9 +240,13 @@ def test_a_folder_of_lines_becomes_shallow_profiles_and_bad_lines_are_set_aside(
     curves = pd.read_csv("curves.csv")
     assert_right(curves)
     assert set(curves["site_id"]) == {"L-1"} and curves["frequency_hz"].between(12, 36).all()
-    assert {path.name for path in Path("curves_figures").iterdir()} == {"L-1.png", "L-2.png"}
+    assert {path.name for path in Path("curves_figures").glob("*.png")} == {"L-1.png", "L-2.png"}
 
-    outcome = cli("invert", "curves.csv", "--out", "profiles.csv", "--no-figures")
+    edited = curves.iloc[2:].to_csv(index=False)
+    Path("curves.csv").write_text(edited, encoding="utf-8")
+    assert "curves.kept-1.csv" in cli("masw", "in/L1", "--out=curves.csv", "--no-figures").stderr
+    curves = pd.read_csv("curves.kept-1.csv")
+    outcome = cli("invert", "curves.kept-1.csv", "--out", "profiles.csv", "--no-figures")
     assert "extrapolated" in outcome.stderr
     site = cli("sites", "--profiles", "profiles.csv").table().iloc[0]
     assert site["profile_depth_m"] == pytest.approx(curves["wavelength_m"].max() / 2, rel=0.03)
