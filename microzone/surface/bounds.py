@@ -71,10 +71,12 @@ def unsettled(
         is_settled = (distance_m <= reach_m) & (chances[asked] >= _CLEARLY_MET)
         if len(others := points[is_measured & ~is_chosen]):
             distance_m, near = KDTree(others).query(bounds)
-            # Across the border of two districts, a site may stand on quite other ground.
-            is_among = surrounded(bounds, others, spacing_m) | (distance_m <= spacing_m / 3)
-            is_among |= surrounded(others, points[is_chosen], spacing_m)[near]
-            is_settled |= is_among & (distance_m <= reach_m) & (chances[asked] >= _NOT_CONTRADICTED)
+            is_near = distance_m <= reach_m
+            # On the border of a district of bounds, a site outside may stand on quite other ground.
+            is_border = KDTree(bounds[~is_near]).query(bounds)[0] <= 2 * spacing_m
+            is_border &= ~surrounded(bounds, others, spacing_m) & (distance_m > spacing_m / 3)
+            is_border &= ~surrounded(others, points[is_chosen], spacing_m)[near]
+            is_settled |= is_near & ~is_border & (chances[asked] >= _NOT_CONTRADICTED)
         is_open[asked[is_settled]] = False
     return is_open
 

@@ -191,14 +191,6 @@ def _from_peaks(
         else:
             continue
         by_law[:, own] = law.depth_m(periods_s.to_numpy()[own])
-        if len(set(peaks)) >= FEWEST_PAIRS:
-            # The soil changes across a survey, so the law errs alike at holes near each other.
-            misfit = np.log(
-                reached_m.to_numpy()[beside] / law.depth_m(periods_s.to_numpy()[peaks])[0]
-            )
-            by_law[0, own] *= np.exp(
-                Kriging().fit(points[peaks].T, misfit).predict(points[own].T, workers=1)[0]
-            )
         if not (settings.law and laws):
             name = settings.law if isinstance(settings.law, str) else f"{law.a:.4g} f^{law.b:.3g}"
             where = None if settings.law or unit == NO_UNIT else area.geology.names[unit]
