@@ -73,7 +73,7 @@ def bedrock_in_brussels(data: Path, law: str | None = None, every: int = 1) -> p
         places = left_out[["easting", "northing"]].to_numpy()
         study = study_around(places, 25, {"bedrock.law": law} if law else {}, hvsr=hvsr)
         depth_m, sigma = (sampled(study, n, *places.T) for n in ("bedrock_depth", "bedrock_depth_sigma"))
-        found.append(pd.DataFrame({"error": np.log(depth_m / left_out["bedrock_depth_m"]), "sigma": sigma}))
+        found.append(left_out.assign(error=np.log(depth_m / left_out["bedrock_depth_m"]), sigma=sigma))
     return pd.concat(found)
 
 

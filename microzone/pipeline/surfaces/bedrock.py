@@ -92,12 +92,10 @@ def map_bedrock(
         return StageResult(findings=(said,) if has_peaks or len(values_m) else ())
     info = RasterInfo.of("bedrock_depth")
     workspace.progress(message("progress.fitting", name=info.name), 0, 0)
-    # Half of an estimate's variance is its own, and its neighbours share the rest.
-    half_ln = from_peaks["sigma_ln"] / np.sqrt(2)
     own_ln = _PROFILE_SIGMA_LN * (
         (table["source"] == PROFILES.source) & ~is_bound.reindex(table.index, fill_value=True)
     )
-    errors = SiteErrors(own_ln.astype(float), half_ln, half_ln)
+    errors = SiteErrors(own_ln.astype(float), peak_errors_ln(table), from_peaks["sigma_ln"])
     fitted = fit_quantity(
         area, sites, values_m, LOG, errors, Kriging(), at_least=depth_m[is_bound], unchanged=True
     )
@@ -207,10 +205,7 @@ def _from_peaks(
     found = pd.DataFrame(
         {"depth_m": depth_m, "sigma_ln": sigma_ln, "by_law": is_law}, periods_s.index
     )
-    found = found[~is_drilled & (sigma_ln <= _WORST_SIGMA_LN)]
-    return found.assign(
-        sigma_ln=np.hypot(found["sigma_ln"], peak_errors_ln(table)[found.index])
-    ), laws
+    return found[~is_drilled & (sigma_ln <= _WORST_SIGMA_LN)], laws
 
 
 def _from_profiles(
