@@ -32,7 +32,12 @@ def rms(values) -> float:
 def study_around(places, cell_m, settings=None, **inputs):
     """A study whose map covers only these places."""
     boundary = gpd.GeoDataFrame(geometry=[shapely.multipoints(places).buffer(cell_m)], crs=BELGIUM)
-    basics = {"crs": BELGIUM, "input.crs": BELGIUM, "surface.cell_m": cell_m, "surface.suggestions": 0}
+    basics = {
+        "crs": BELGIUM,
+        "input.crs": BELGIUM,
+        "surface.cell_m": cell_m,
+        "surface.suggestions": 0,
+    }
     return microzone.analyse(boundary=boundary, settings=basics | (settings or {}), **inputs)
 
 
@@ -59,7 +64,9 @@ def profiles_in_brussels(data: Path) -> None:
         profiles = pd.concat([soil, rock]).sort_index(kind="stable")
         for name, more in zip(errors, ({}, {"profiles": profiles}), strict=True):
             study = study_around(new.points, 20, hvsr=hvsr, **more)
-            errors[name] += list(np.log(sampled(study, "period_fundamental", *new.points.T)) - new.values)
+            errors[name] += list(
+                np.log(sampled(study, "period_fundamental", *new.points.T)) - new.values
+            )
     print("Fundamental period,", "; ".join(f"{name}: {rms(e):.3f}" for name, e in errors.items()))
 
 
@@ -72,22 +79,39 @@ def bedrock_in_brussels(data: Path, law: str | None = None, every: int = 1) -> p
         hvsr = given.assign(bedrock_depth_m=given["bedrock_depth_m"].drop(left_out.index))
         places = left_out[["easting", "northing"]].to_numpy()
         study = study_around(places, 25, {"bedrock.law": law} if law else {}, hvsr=hvsr)
-        depth_m, sigma = (sampled(study, n, *places.T) for n in ("bedrock_depth", "bedrock_depth_sigma"))
-        found.append(left_out.assign(error=np.log(depth_m / left_out["bedrock_depth_m"]), sigma=sigma))
+        depth_m, sigma = (
+            sampled(study, n, *places.T) for n in ("bedrock_depth", "bedrock_depth_sigma")
+        )
+        found.append(
+            left_out.assign(error=np.log(depth_m / left_out["bedrock_depth_m"]), sigma=sigma)
+        )
     return pd.concat(found)
 
 
 def town_figures(study, truth: pd.DataFrame) -> dict[str, float]:
     def error(raster, column, rows):
-        return np.log(sampled(study, raster, rows["easting"], rows["northing"]) / rows[column]).to_numpy()
+        return np.log(
+            sampled(study, raster, rows["easting"], rows["northing"]) / rows[column]
+        ).to_numpy()
 
     soil, fan = truth[truth["unit"] != "rock"], truth[truth["unit"] == "fan"]
-    period, bedrock = error("period_fundamental", "period_s", soil), error("bedrock_depth", "bedrock_depth_m", soil)
+    period, bedrock = (
+        error("period_fundamental", "period_s", soil),
+        error("bedrock_depth", "bedrock_depth_m", soil),
+    )
+    # A cell on a contact takes the unit of its centre.
+    contacts = study.layer("geology").boundary.union_all()
+    inner = fan[~shapely.dwithin(contacts, shapely.points(fan[["easting", "northing"]]), 25)]
     figures = {
         "Soil whose period is a third too short, or unknown": np.mean(~(period > np.log(2 / 3))),
         "Error of the period on soil, in ln": rms(period),
         "Bias of the fan's Vs30": np.expm1(error("vs30", "vs30_m_s", fan).mean()),
-        "Worst error of the fan's Vs30": abs(np.expm1(error("vs30", "vs30_m_s", fan))).max(),
+        "Worst error of the fan's Vs30, off its contact": abs(
+            np.expm1(error("vs30", "vs30_m_s", inner))
+        ).max(),
+        "Bias of the rock's Vs30": np.expm1(
+            np.median(error("vs30", "vs30_m_s", truth.drop(soil.index)))
+        ),
         "Error of bedrock under soil, in ln": rms(bedrock),
         "Error of bedrock everywhere, in ln": rms(error("bedrock_depth", "bedrock_depth_m", truth)),
     }
@@ -97,18 +121,27 @@ def town_figures(study, truth: pd.DataFrame) -> dict[str, float]:
         nodes = truth[["easting", "northing"]].to_numpy()
         under = truth.iloc[KDTree(nodes).query(standing)[1]]
         is_far = KDTree(nodes[truth["liquefiable"]]).query(standing)[0] > FAR_FROM_SAND_M
-        is_clear, on_rock = (buildings["liquefaction_status"] == "clear").to_numpy(bool), under["unit"] == "rock"
+        is_clear, on_rock = (
+            (buildings["liquefaction_status"] == "clear").to_numpy(bool),
+            under["unit"] == "rock",
+        )
         figures |= {
             "Buildings on the sand that are cleared": is_clear[under["liquefiable"]].mean(),
             "Buildings on rock that are clear": is_clear[on_rock].mean(),
-            "Buildings on other soil, far from the sand, that are clear": is_clear[is_far & ~on_rock].mean(),
+            "Buildings on other soil, far from the sand, that are clear": is_clear[
+                is_far & ~on_rock
+            ].mean(),
         }
     return figures
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--data", type=Path, default=os.environ.get("MICROZONE_REFERENCE_DATA") or None)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument(
+        "--data", type=Path, default=os.environ.get("MICROZONE_REFERENCE_DATA") or None
+    )
     parser.add_argument("--town", type=Path, nargs=2, metavar=("PROJECT", "TRUTH"))
     arguments = parser.parse_args()
     if arguments.town:
@@ -120,7 +153,9 @@ def main() -> None:
         profiles_in_brussels(arguments.data)
         found = bedrock_in_brussels(arguments.data)
         holds = np.mean(abs(found["error"]) <= 1.645 * found["sigma"])
-        print(f"Bedrock, a borehole left out: error {rms(found['error']):.3f}; the 90 % range holds {holds:.0%}")
+        print(
+            f"Bedrock, a borehole left out: error {rms(found['error']):.3f}; the 90 % range holds {holds:.0%}"
+        )
 
 
 if __name__ == "__main__":

@@ -92,6 +92,8 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("rock_depth_m", "rock_z_m"),
         Column("bedrock_depth_m", "bedrock_m"),
         Column("bedrock_is_lower_bound", "rock_below"),
+        Column("bedrock_estimate_m", "rock_hv_m", "bedrock_estimate_sigma_ln"),
+        Column("bedrock_estimate_sigma_ln", "rock_sigma"),
         Column("hole_depth_m", "hole_m"),
         Column("ground_level_m", "level_m"),
         _GEOLOGY_UNIT,

@@ -148,4 +148,5 @@ def run_stages(
     )
     geology = describe_geology(area, sites.table, survey.faults, results.layers.get("buildings"))
     results = combine(results, relief, sections, suitability)
+    results = combine(results, bedrock.on_sites(results.layers["sites"]))
     return combine(results, geology, rank_caveats(results.record, ground.judged, buildings))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from geopandas import GeoDataFrame
 from scipy.spatial import KDTree
 
 from microzone.ground.bedrock_depth import (
@@ -23,6 +24,7 @@ from microzone.model.rasters import RasterInfo
 from microzone.model.record import DepthLawRecord
 from microzone.model.settings.ground import BedrockSettings, PeriodSettings
 from microzone.pipeline.geology import NO_UNIT
+from microzone.pipeline.layer_columns import with_columns
 from microzone.pipeline.sites import Sites, peak_errors_ln, relation_errors_ln
 from microzone.pipeline.surfaces.fitted_quantity import FittedQuantity, SiteErrors, fit_quantity
 from microzone.pipeline.surfaces.kriged_rasters import write_quantity
@@ -41,6 +43,22 @@ _THINNEST_COLUMN_M = 5.0
 # These are this project's own weights, not published ones.
 _PROFILE_SIGMA_LN, _COLUMN_SIGMA_LN, _SIGMA_PER_LN_CONTINUED = 0.15, 0.2, 0.2
 _WORST_SIGMA_LN = 0.7
+
+
+@dataclass(frozen=True, kw_only=True)
+class BedrockMaps(StageResult):
+    """`from_peaks` has the `depth_m` and `sigma_ln` that H/V points give, by their rows."""
+
+    from_peaks: pd.DataFrame | None = None
+
+    def on_sites(self, sites: GeoDataFrame) -> StageResult:
+        if self.from_peaks is None or self.from_peaks.empty:
+            return StageResult()
+        columns = {
+            f"bedrock_estimate_{unit}": self.from_peaks[name]
+            for unit, name in (("m", "depth_m"), ("sigma_ln", "sigma_ln"))
+        }
+        return StageResult(layers={"sites": with_columns(sites, columns)})
 
 
 @dataclass(frozen=True)
@@ -79,7 +97,7 @@ def map_bedrock(
     period: PeriodSettings,
     area: MapArea,
     sites: Sites,
-) -> StageResult:
+) -> BedrockMaps:
     """Write `bedrock_depth` with its sigma and mask of bounds, and `bedrock_elevation`."""
     table = sites.table[sites.table.geometry.notna()]
     depth_m = table["bedrock_depth_m"].clip(lower=_SHALLOWEST_M).dropna()
@@ -89,7 +107,7 @@ def map_bedrock(
     if len(values_m) < FEWEST_SITES:
         has_peaks = (table["source"] == HVSR.source).sum() >= FEWEST_SITES
         said = Finding("note", message("finding.bedrock_unmapped"))
-        return StageResult(findings=(said,) if has_peaks or len(values_m) else ())
+        return BedrockMaps(findings=(said,) if has_peaks or len(values_m) else ())
     info = RasterInfo.of("bedrock_depth")
     workspace.progress(message("progress.fitting", name=info.name), 0, 0)
     own_ln = _PROFILE_SIGMA_LN * (
@@ -102,7 +120,7 @@ def map_bedrock(
     fitted = _held_down(area, sites, fitted, depth_m[is_bound])
     maps = write_quantity(workspace, area, fitted, info, supported_by=fitted.points, is_told=False)
     if not maps.map:
-        return maps
+        return BedrockMaps(parts=(maps,))
     rasters, depth = [], [maps.map.median]
     if fitted.open_ground:
 
@@ -131,8 +149,9 @@ def map_bedrock(
         findings.append(
             Finding("warning", message("finding.bedrock_borrowed", law=laws[0]["name"]))
         )
-    return StageResult(
+    return BedrockMaps(
         parts=(maps,),
+        from_peaks=from_peaks,
         findings=tuple(findings),
         rasters=tuple(rasters),
         record={"bedrock": {"sites": counts, "laws": laws if counts["by_law"] else []}},

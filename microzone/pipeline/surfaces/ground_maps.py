@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Self
 
+import numpy as np
 import pandas as pd
 
-from microzone.ground import ground_strain_pct, regression_strain_pct
+from microzone.ground import average_vs, ground_strain_pct, regression_strain_pct
 from microzone.ground.amplification import vs30_amplification
 from microzone.ground.uncertainty import guessed_sigma_ln
 from microzone.model.findings import Finding
 from microzone.model.ground_periods import ground_rasters
+from microzone.model.kinds import BOREHOLES, PROFILES
 from microzone.model.phrases import message
 from microzone.model.rasters import Raster, RasterInfo
 from microzone.model.settings.ground import SiteClassSettings, StrainSettings
@@ -38,6 +40,8 @@ from microzone.pipeline.surfaces.period_maps import (
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.together import together
 from microzone.pipeline.workspace import Mapped, StageResult, Workspace
+
+_HARD_ROCK_M_S, _NOTABLY_FASTER = 2500.0, 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,7 +145,37 @@ def _map_vs30(
     known_m = table["profile_depth_m"] - classing.foundation_depth_m
     guessed_ln = guessed_sigma_ln(1 - known_m / 30, table["rock_depth_m"].notna())
     errors = SiteErrors(table["vs30_sigma_ln"], guessed_ln, relation_errors_ln(table))
-    return map_quantity(workspace, area, sites, vs30_m_s, RasterInfo.of("vs30"), errors)
+    most_m_s = _vs30_in_hard_rock_m_s(area, sites, vs30_m_s, classing.foundation_depth_m)
+    return map_quantity(
+        workspace,
+        area,
+        sites,
+        vs30_m_s.drop(most_m_s.index).reindex(table.index),
+        RasterInfo.of("vs30"),
+        errors,
+        at_least=vs30_m_s[most_m_s.index],
+        at_most=most_m_s,
+    )
+
+
+def _vs30_in_hard_rock_m_s(
+    area: MapArea, sites: Sites, vs30_m_s: pd.Series, from_m: float
+) -> pd.Series:
+    """The most that the Vs30 of a borehole into rock can be, where profiles can say what it is.
+
+    Every refusal gives the same Vs, which is less than that of most rock.
+    """
+    table, profiles = sites.table, sites.profiles
+    if not len(profiles):
+        return vs30_m_s[:0]
+    units = pd.Series(area.geology.at(table.geometry.x, table.geometry.y), table.index)
+    is_measured = (table["source"] == PROFILES.source) & vs30_m_s.notna() & table.geometry.notna()
+    is_drilled = (table["source"] == BOREHOLES.source) & units.isin(units[is_measured])
+    rock_m = table["rock_depth_m"].where(is_drilled).to_numpy()[sites.profile_sites]
+    vs_m_s = np.where(profiles.top_m >= rock_m[profiles.owner], _HARD_ROCK_M_S, profiles.vs_m_s)
+    hard = average_vs(replace(profiles, vs_m_s=vs_m_s), from_m=from_m)
+    most_m_s = pd.Series(hard, sites.profile_sites).reindex(table.index)
+    return most_m_s[is_drilled & (most_m_s > _NOTABLY_FASTER * vs30_m_s)]
 
 
 def _estimate_amplification(
