@@ -96,6 +96,8 @@ class Quantity:
         Whether verdicts are worked out from it, so that the web map must hold every digit.
     proportional
         Whether it is a multiple of the map that it follows from, and so shares that map's sigma.
+    doubtful_on
+        The mask of the ground on which its value is only a guess, which its map then marks.
     shows_sites
         Whether it is drawn with the sites of the map that it follows from.
     """
@@ -118,6 +120,7 @@ class Quantity:
     exact: bool = False
     proportional: bool = False
     shows_sites: bool = False
+    doubtful_on: str = ""
 
 
 _PERIOD_LADDERS_S = (
@@ -142,7 +145,8 @@ _TABLE = (
     Quantity("period", "s", "period_s", chosen_sources=True, ladders=_PERIOD_LADDERS_S,
              ramp="period", section="resonance", cites=("keceli",), required=True, exact=True),
     Quantity("period_fundamental", "s", "period_fundamental_s", chosen_sources=True,
-             ladders=_PERIOD_LADDERS_S, ramp="period", section="resonance", exact=True),
+             ladders=_PERIOD_LADDERS_S, ramp="period", section="resonance", exact=True,
+             doubtful_on="period_lower_bound"),
     Quantity("period_at_least", "s", ladders=_PERIOD_LADDERS_S, ramp="period", section="resonance",
              exact=True),
     *(Quantity(kind, "s", f"{kind}_s", chosen_sources=True, ladders=_PERIOD_LADDERS_S,
@@ -150,20 +154,25 @@ _TABLE = (
       for kind in ("period_second_peak", "period_third_peak")),
     *(Quantity(kind, section="resonance", is_map=False, exact=True)
       for kind in ("period_lower_bound", "no_amplification", "column_mostly_rock")),
-    Quantity("shaking", breaks=(1, 1.3, 1.6, 2, 2.5), cites=("sandikkaya",)),
+    Quantity("shaking", breaks=(1, 1.3, 1.6, 2, 2.5), cites=("sandikkaya",),
+             doubtful_on="liquefiable"),
     Quantity("ground_conditions", is_map=False, exact=True),
     Quantity("amplification", "", "amplitude", required=True),
     Quantity("amplification_vs30", variants="relation"),
     Quantity("site_class_probability", breaks=(0.5, 0.7, 0.9), ramp="certainty", variants="code",
              section="uncertainty", shows_sites=True),
     Quantity("water_depth", "m", "water_depth_m", transform=replace(UNTRANSFORMED, least=0),
-             ladders=((1, 2, 3, 4, 5, 7, 10, 15, 20), (2, 5, 10, 20, 50)), ramp="water"),
-    Quantity("water_level", "m", "water_depth_m", transform=UNTRANSFORMED, ramp="water"),
+             ladders=((1, 2, 3, 4, 5, 7, 10, 15, 20), (2, 5, 10, 20, 50)), ramp="water",
+             doubtful_on="water_lower_bound"),
+    Quantity("water_level", "m", "water_depth_m", transform=UNTRANSFORMED, ramp="water",
+             doubtful_on="water_lower_bound"),
     Quantity("bedrock_depth", "m", "bedrock_depth_m", ramp="period",
              ladders=((3, 5, 10, 15, 20, 30, 40, 50, 60, 80, 100, 125, 150, 200, 300, 500),
                       (3, 10, 20, 30, 50, 75, 100, 150, 200, 300, 500),
-                      (3, 10, 30, 50, 100, 200, 400, 800))),
-    Quantity("bedrock_elevation", "m", transform=UNTRANSFORMED, ramp="stiffness"),
+                      (3, 10, 30, 50, 100, 200, 400, 800)),
+             doubtful_on="bedrock_lower_bound"),
+    Quantity("bedrock_elevation", "m", transform=UNTRANSFORMED, ramp="stiffness",
+             doubtful_on="bedrock_lower_bound"),
     Quantity("bedrock_lower_bound", is_map=False),
     Quantity("lpi", "", "lpi", transform=LPI_SCALE, breaks=(0.5, 2, 5, 15), ramp="softness",
              section="liquefaction", cites=("liquefaction",)),

@@ -15,6 +15,7 @@ from microzone.pipeline.buildings.damage import compare_damage
 from microzone.pipeline.buildings.storey_rasters import map_storeys
 from microzone.pipeline.buildings.verdicts import Verdicts, check_buildings
 from microzone.pipeline.caveats import rank_caveats
+from microzone.pipeline.doubtful_ground import outline_doubts
 from microzone.pipeline.liquefaction.carried import carry_liquefaction, flag_response
 from microzone.pipeline.liquefaction.maps import LiquefactionMaps, map_liquefaction
 from microzone.pipeline.preflight import Plan
@@ -147,6 +148,6 @@ def run_stages(
         given, maps, shaking, storeys, zoned, verdicts, planned, damage, suggestions, grid, carried
     )
     geology = describe_geology(area, sites.table, survey.faults, results.layers.get("buildings"))
-    results = combine(results, relief, sections, suitability)
+    results = combine(results, relief, sections, suitability, outline_doubts(area, maps.rasters))
     results = combine(results, bedrock.on_sites(results.layers["sites"]))
     return combine(results, geology, rank_caveats(results.record, ground.judged, buildings))

@@ -21,6 +21,7 @@ _TURN_DEG = 15
 # Shares of the area's width at which a line is tried, from the middle outwards.
 _SHIFTS = sorted(np.linspace(-0.35, 0.35, 29), key=abs)
 _LEAST_LENGTH_SHARE = 0.7
+_WORTH_ON_ROCK = 0.2
 _UNDER_GROUND = ("bedrock_depth", "water_depth")
 
 
@@ -42,7 +43,7 @@ def lay_sections(survey: Survey, area: MapArea, rasters: Sequence[Raster]) -> St
         known[name] for name in ("bedrock_depth", "elevation", "period", "vs30") if name in known
     )
     across_deg = _steepest_deg(next(guides))
-    best = [_best_line(area.outline, holes, across_deg + turn) for turn in (0, 90)]
+    best = [_best_line(area, holes, across_deg + turn) for turn in (0, 90)]
     layer = gpd.GeoDataFrame({"name": ["A–A′", "B–B′"]}, geometry=best, crs=area.crs)
     return StageResult(layers={"sections": layer[layer.length > 0]})
 
@@ -57,11 +58,12 @@ def _steepest_deg(raster: Raster) -> float:
     return float(_TURN_DEG * np.rint(np.degrees(doubled) / 2 / _TURN_DEG))
 
 
-def _best_line(outline: shapely.Geometry, holes: Shapes, direction_deg: float) -> shapely.Geometry:
-    """Of the long lines in this direction, that which passes most holes, and then most closely.
+def _best_line(area: MapArea, holes: Shapes, direction_deg: float) -> shapely.Geometry:
+    """Of the long lines in this direction, that which passes most holes in soil, and most units.
 
     It runs eastwards, or else southwards.
     """
+    outline, geology = area.outline, area.geology
     turn = np.radians((direction_deg + 90) % 180 - 90)
     along, aside = np.array([np.cos(turn), np.sin(turn)]), np.array([-np.sin(turn), np.cos(turn)])
     corners = shapely.get_coordinates(outline.convex_hull)
@@ -77,6 +79,8 @@ def _best_line(outline: shapely.Geometry, holes: Shapes, direction_deg: float) -
     crossings = crossings[lengths_m >= _LEAST_LENGTH_SHARE * lengths_m.max()]
     near_m = corridor_m(lengths_m.max())
     distances_m = shapely.distance(crossings[:, None], holes)
-    scores = np.where(distances_m <= near_m, 2 - distances_m / near_m, 0).sum(axis=1)
+    worth = np.where(geology.rock_at(*shapely.get_coordinates(holes).T), _WORTH_ON_ROCK, 1)
+    scores = np.where(distances_m <= near_m, 2 - distances_m / near_m, 0) @ worth
+    scores += shapely.intersects(crossings[:, None], geology.shapes).sum(axis=1)
     points = shapely.get_coordinates(crossings[scores.argmax()])
     return shapely.LineString(points[np.argsort(points @ along)[[0, -1]]])

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from rasterio.features import shapes, sieve
 from scipy import ndimage
 
-from microzone.model.arrays import Mask
 from microzone.model.findings import Finding
 from microzone.model.phrases import joined, message
 from microzone.model.settings.suitability import SuitabilityLimits
@@ -100,9 +99,8 @@ def _own_polygons(survey: Survey, outline: shapely.Geometry) -> dict[Given, shap
 
 def _from_cells(evidence: Evidence, limits: SuitabilityLimits) -> Pieces:
     bits, grid = concern_cells(evidence, limits)
-    is_mapped, concerns = bits != 0, bits & ~GROUND
-    concerns = _without_slivers(concerns, is_mapped, limits.min_area_m2 / grid.cell_m**2)
-    cases, outline = np.where(concerns, concerns, bits), evidence.area.outline
+    is_mapped, outline = bits != 0, evidence.area.outline
+    cases = _without_slivers(bits, limits.min_area_m2 / grid.cell_m**2)
     found = list(shapes(cases, is_mapped, transform=grid_transform(grid)))
     polygons = shapely.make_valid([shapely.geometry.shape(shape) for shape, _ in found])
     shapely.prepare(outline)
@@ -114,19 +112,24 @@ def _from_cells(evidence: Evidence, limits: SuitabilityLimits) -> Pieces:
     return pieces
 
 
-def _without_slivers(concerns: Bits, is_mapped: Mask, least_cells: float) -> Bits:
-    """A small patch may gain its neighbour's concerns, but never loses its own."""
+def _without_slivers(bits: Bits, least_cells: float) -> Bits:
+    """Each cell's concerns, or else its ground.
+
+    A small patch may gain its neighbour's concerns, but never loses its own.
+    """
+    is_mapped, concerns = bits != 0, bits & ~GROUND
     if (side := round(least_cells**0.5)) > 1 and concerns.any():
         # Suitable ground must also be wide enough to build on.
-        is_free = concerns == 0
-        is_wide = ndimage.grey_opening(is_free, size=side, mode="constant", cval=True)
-        if (is_narrow := is_free & is_mapped & ~is_wide).any():
-            nearest = ndimage.distance_transform_edt(is_free, None, False, True)
-            concerns = np.where(is_narrow, concerns[tuple(nearest)], concerns)
+        is_free = is_mapped & (concerns == 0)
+        if (is_narrow := is_free & ~ndimage.grey_opening(is_free, side, mode="constant")).any():
+            cells, nearest = ndimage.distance_transform_edt(concerns == 0, return_indices=True)
+            concerns = np.where(is_narrow & (cells <= side), concerns[tuple(nearest)], concerns)
     if 2 <= least_cells < concerns.size:
         merged = sieve(concerns, int(least_cells), mask=is_mapped)
         concerns = np.where(concerns & ~merged, concerns, merged)
-    return concerns
+        if (is_free := is_mapped & (concerns == 0)).any():
+            bits = sieve(bits & GROUND, int(least_cells), mask=is_free)
+    return np.where(concerns, concerns, bits)
 
 
 def _with_concern(bit: int, case: Case) -> Case:

@@ -46,7 +46,7 @@ RISK_COLOURS = {
     "low": "#ffffff",
     "unknown": "#b3b3b3",
 }
-ACTION_COLOURS = {"study": "#99000d", "measure": "#8c96c6", "check": "#ffd23f", "none": "#ffffff"}
+ACTION_COLOURS = {"study": "#99000d", "measure": "#2166ac", "check": "#ffd23f", "none": "#ffffff"}
 # Codes that are no step on a scale, and so have the same colour on every map.
 _CODE_COLOURS = {
     "ZF": "#7b68c8",
@@ -77,6 +77,7 @@ SURVEY_CELL_LINE = Stroke("#595959", 0.12)
 TILE_LINE = Stroke("#b2182b", 0.35)
 HATCH_LINE = Stroke("#333333", 0.2)
 HATCH_SPACING_MM = 2.0
+DOT_SPACING_MM, DOT_MM = 2.5, 0.45
 
 _FACTOR_LADDERS = (
     (1.05, 1.1, 1.15, 1.2, 1.25, 1.3, 1.4, 1.5, 1.6, 1.8, 2, 2.5, 3, 4, 6),

@@ -70,6 +70,8 @@ class Theme:
         The layers that are drawn over the ground, besides `sites` and the subject.
     column
         What colours the buildings, if they are the subject.
+    doubt
+        Its row of the layer `doubtful`, if it has one.
     stamp
         Written on a map that is only a draft.
     """
@@ -86,6 +88,7 @@ class Theme:
     column: str = "risk"
     stamp: str = ""
     is_uncertainty: bool = False
+    doubt: str = ""
 
     @property
     def is_faded(self) -> bool:
@@ -142,15 +145,18 @@ def themes(study: Study) -> dict[str, Theme]:
         return 1, info.quantity.section != "resonance"
 
     for name in sorted((name for name, info in study.rasters.items() if info.is_map), key=rank):
-        title, note, is_uncertainty = (
+        is_uncertainty = rank(name)[0] == 2
+        found[name] = Theme(
+            name,
             legends.raster_title(study, name),
             _note(study, name),
-            rank(name)[0] == 2,
-        )
-        origin, sites = study.rasters[name].origin, _sites_used(study, name)
-        overlays = _overlays(study, name, _PLAIN if is_uncertainty else _GROUND)
-        found[name] = Theme(
-            name, title, note, name, origin, whole, overlays, sites, is_uncertainty=is_uncertainty
+            name,
+            study.rasters[name].origin,
+            whole,
+            _overlays(study, name, _PLAIN if is_uncertainty else _GROUND),
+            _sites_used(study, name),
+            is_uncertainty=is_uncertainty,
+            doubt=_doubt(study, name),
         )
     return found
 
@@ -188,6 +194,14 @@ def _layer_themes(study: Study, whole: Bounds) -> Iterator[Theme]:
         cells, cell_m = study.layer("survey_grid"), study.settings.output.survey_grid_m
         counts = {"count": len(cells), "lacking": int((cells["tests"] == 0).sum())}
         yield replace(theme("survey_grid", cell=cell_m, **counts), subject="survey_grid")
+
+
+def _doubt(study: Study, name: str) -> str:
+    """A map that also stands for its copies shares their doubt."""
+    copies = (info for info in study.rasters.values() if info.is_copy and info.origin == name)
+    marked = set(study.layer("doubtful")["raster"]) if has_overlay(study, "doubtful") else set()
+    masks = (info.quantity.doubtful_on for info in (study.rasters[name], *copies))
+    return next((mask for mask in masks if mask in marked), "")
 
 
 def _overlays(study: Study, name: str, usual: tuple[str, ...] = _GROUND) -> tuple[str, ...]:
@@ -244,6 +258,8 @@ def _note(study: Study, name: str) -> str:
     """What the map shows, and how sure it is."""
     info, language = study.rasters[name], study.settings.output.language
     said = legends.raster_note(study, name)
+    if info.classes:
+        return said
     source = name if f"{name}_sigma" in study.rasters else info.origin
     sigma = study.rasters.get(f"{source}_sigma")
     # A scenario's error is that of its relation, which is far larger than the map's.

@@ -35,7 +35,7 @@ from microzone.publish.export.sheet_rows import CellStyles, rows_xml
 from microzone.publish.text.liquefaction import basis_rows, formula_rows
 
 _FIRST_TABLES = ("zones", "districts", "buildings", "sites", "soil_layers", "site_response")
-_NOT_TABLES = ("contours", "relief", "sections", "map_area", "unsupported", "hv_curves")
+_NOT_TABLES = ("contours", "relief", "doubtful", "sections", "map_area", "unsupported", "hv_curves")
 _SHEET_ROWS = 1_048_575
 _SHEET_NAME_LETTERS = 31
 _ROWS_AT_ONCE = 2000

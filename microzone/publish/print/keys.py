@@ -10,7 +10,7 @@ from microzone.publish.cartography.lithology import LITHOLOGY_COLOURS
 
 @dataclass(frozen=True)
 class Key:
-    """`symbol` is `area`, `line`, `hatch`, the shape of a marker, or a kind of lithology."""
+    """`symbol` is `area`, `line`, `hatch`, `dots`, a marker's shape or a kind of lithology."""
 
     label: str
     symbol: str = "area"

@@ -56,6 +56,8 @@ def _draw_symbol(page: Page, key: Key, box: Bbox) -> None:
         page.shape(segments_path([box.x0, y, box.x1, y]), line=key.line)
     elif key.symbol == "hatch":
         page.hatch(box_path(box))
+    elif key.symbol == "dots":
+        page.stipple(box_path(box))
     elif key.symbol in LITHOLOGY_COLOURS:
         page.lithology(box, key.symbol)
     elif key.symbol == "area":

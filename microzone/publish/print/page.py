@@ -17,6 +17,8 @@ from matplotlib.transforms import Affine2D, Bbox
 from numpy.typing import ArrayLike, NDArray
 
 from microzone.publish.cartography.legends import (
+    DOT_MM,
+    DOT_SPACING_MM,
     HALO_COLOUR,
     HATCH_LINE,
     HATCH_SPACING_MM,
@@ -93,6 +95,17 @@ class Page:
         # Pale under dark, so that it shows on any colour.
         for line in (Stroke(HALO_COLOUR, 1.8 * HATCH_LINE.width_mm), HATCH_LINE):
             self._add(Shape(segments_path(ends), None, line), within=path)
+
+    def stipple(self, path: Path) -> None:
+        """Dark dots on pale ones, so that they show on any colour."""
+        low, high = np.min(path.vertices, 0), np.max(path.vertices, 0)
+        levels = np.arange(low[1] + DOT_SPACING_MM / 4, high[1], DOT_SPACING_MM)
+        # A dot is a dash as long as it is wide, so a row of them costs one line.
+        for colour, size_mm in ((HALO_COLOUR, 1.7 * DOT_MM), (HATCH_LINE.colour, DOT_MM)):
+            left = low[0] + DOT_SPACING_MM / 4 - size_mm / 2
+            ends = np.column_stack(np.broadcast_arrays(left, levels, high[0], levels))
+            dots = Stroke(colour, size_mm, (size_mm, DOT_SPACING_MM - size_mm))
+            self._add(Shape(segments_path(ends), None, dots), within=path)
 
     def lithology(self, box: Bbox, kind: str) -> None:
         """One interval of a log, in the colour and pattern of its kind."""

@@ -69,6 +69,7 @@ class Painter:
         """Draw a map, and return the legend of exactly what is on it."""
         page.window = self.view.frame
         groups, keys = [self._ground(page, theme)], self._unsupported(page, theme.origin)
+        keys += self._doubt(page, theme.doubt)
         overlays = theme.overlays
         if self.detail == "figure" and theme.name not in ("geology", "survey_grid", "slope"):
             overlays = tuple(name for name in overlays if name != "relief")
@@ -118,6 +119,15 @@ class Painter:
             return []
         page.hatch(path)
         return [Key(self._say("legend.unsupported"), "hatch")]
+
+    def _doubt(self, page: Page, mask: str) -> list[Key]:
+        if not mask:
+            return []
+        rows = self.study.layer("doubtful")
+        if not len(path := self.view.area_path(rows.geometry[rows["raster"] == mask])):
+            return []
+        page.stipple(path)
+        return [Key(self._say(f"legend.doubt.{mask}"), "dots")]
 
     def _points(self, theme: Theme) -> list[_Points]:
         study, found = self.study, []

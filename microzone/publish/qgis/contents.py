@@ -53,7 +53,7 @@ class Ground:
     Attributes
     ----------
     hatch
-        Where it is far from any survey point, if it is anywhere.
+        Where it is far from any survey point, and where it is only a guess.
     gaps
         A grey ground to show through it, if it lacks values inside the mapped area.
     sites
@@ -115,6 +115,10 @@ class Contents:
         if self.of("unsupported") and (study.layer("unsupported")["raster"] == theme.origin).any():
             where = f"raster = '{theme.origin}'"
             hatch = [each.subset(f"hatch_{theme.name}", where) for each in self.of("unsupported")]
+        if theme.doubt:
+            name = phrase(f"legend.doubt.{theme.doubt}", study.settings.output.language)
+            dots = self.of("doubtful")[0].subset(f"doubt_{theme.name}", f"raster = '{theme.doubt}'")
+            hatch.append(replace(dots, name=name))
         if theme.raster and (_blank_cells(study, theme.raster) & ~self._off_map).any():
             grey = self._restyled("map_area", "gaps", "print.no_value")
             gaps = [replace(layer, key=f"gaps_{theme.name}") for layer in grey]

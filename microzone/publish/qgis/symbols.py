@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from microzone.publish.cartography.legends import HALO_COLOUR, HATCH_LINE, HATCH_SPACING_MM, Stroke
+from microzone.publish.cartography.legends import (
+    DOT_MM,
+    DOT_SPACING_MM,
+    HALO_COLOUR,
+    HATCH_LINE,
+    HATCH_SPACING_MM,
+    Stroke,
+)
 from microzone.publish.qgis.markup import add_options, rgba
 from microzone.publish.xml_elements import add
 
@@ -87,6 +94,12 @@ def hatching() -> Symbol:
     pattern = {"angle": 45, "distance": HATCH_SPACING_MM, "distance_unit": "MM"}
     layers = (SymbolLayer("LinePatternFill", pattern, line(stroke)) for stroke in cased(HATCH_LINE))
     return Symbol("fill", tuple(layers))
+
+
+def stippling() -> Symbol:
+    pattern = {f"distance_{axis}": DOT_SPACING_MM for axis in "xy"}
+    dot = marker("square", HATCH_LINE.colour, 1.3 * DOT_MM)
+    return Symbol("fill", (SymbolLayer("PointPatternFill", pattern, dot),))
 
 
 def add_symbol(parent: Element, symbol: Symbol, name: str, level: int = 0) -> None:

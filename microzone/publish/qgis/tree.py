@@ -38,6 +38,7 @@ def layer_tree(study: Study, contents: Contents) -> Group:
         *_PLACED,
         *(name for name in _DRAWN_WITH_MAPS if name in contents.themes),
         "unsupported",
+        "doubtful",
     ]
     others = contents.of(*(table for table in contents.vectors if table not in drawn))
     used = {layer.key: layer for ground in contents.grounds.values() for layer in ground.sites}

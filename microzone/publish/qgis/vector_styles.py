@@ -25,7 +25,15 @@ from microzone.publish.qgis.styles import (
     label,
     table_style,
 )
-from microzone.publish.qgis.symbols import cased, dotted_when_small, fill, hatching, line, marker
+from microzone.publish.qgis.symbols import (
+    cased,
+    dotted_when_small,
+    fill,
+    hatching,
+    line,
+    marker,
+    stippling,
+)
 from microzone.publish.xml_elements import add
 
 Shape = Literal["Point", "Line", "Polygon"]
@@ -36,6 +44,7 @@ _SYMBOLS = {
     "map_area": fill(None, legends.BOUNDARY_LINE),
     "gaps": fill(legends.NO_VALUE_COLOUR),
     "unsupported": hatching(),
+    "doubtful": stippling(),
     "contacts": fill(None, legends.CONTACT_LINE),
     "Point": marker("circle", legends.LABEL_COLOUR, 2),
     "Line": line(legends.CONTOUR_LINE),

@@ -104,6 +104,8 @@ class Drawing:
             said.append(self._say("crowded", count=hidden))
         if section.water or section.bedrock:
             said.append(self._say("levels"))
+        if section.bedrock and len(section.units) > 1:
+            said.append(self._say("contacts"))
         if section.units or section.faults:
             said.append(self._say("surface_only"))
         return " ".join(filter(None, said))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from microzone.model.arrays import Floats
+from microzone.model.arrays import Floats, Mask
 from microzone.model.errors import InputError
 from microzone.model.phrases import message
 from microzone.model.rasters import Raster, interpolate_raster
@@ -89,16 +89,21 @@ def cut_section(
         surface_m = np.zeros(_STATIONS)
     surface_m = np.where(shapely.dwithin(outline, stations, inset_m), surface_m, np.nan)
     within_m = corridor_m(line.length) if within_m is None else within_m
+    units, cell_m = _units(study, line), study.record["grid"]["cell_m"]
+    # The step between two units' maps is no slope of the rock.
+    contacts_m = np.array([start for start, *_ in units if start > cell_m])
+    reach_m = max(1.5 * cell_m, line.length / _STATIONS)
+    at_contact = (np.abs(along_m[:, None] - contacts_m) < reach_m).any(axis=1)
     return Section(
         name,
         line,
         along_m,
         surface_m,
         has_relief,
-        _units(study, line),
+        units,
         _faults(study, line),
-        _level(study, "water", stations, surface_m),
-        _level(study, "bedrock", stations, surface_m),
+        _level(study, "water", stations, np.isnan(surface_m)),
+        _level(study, "bedrock", stations, np.isnan(surface_m) | at_contact),
         _logs(study, line, within_m),
         within_m,
     )
@@ -109,11 +114,11 @@ def _sampled(study: Study, name: str, stations: np.ndarray) -> Floats:
         return interpolate_raster(raster, *shapely.get_coordinates(stations).T)
 
 
-def _level(study: Study, what: str, stations: np.ndarray, surface_m: Floats) -> Level | None:
+def _level(study: Study, what: str, stations: np.ndarray, is_open: Mask) -> Level | None:
     """Neither far from the sites, nor where they only say that it is deeper than they reached."""
     if not (info := study.rasters.get(name := f"{what}_depth")):
         return None
-    depth_m, is_open = _sampled(study, name, stations), np.isnan(surface_m)
+    depth_m = _sampled(study, name, stations)
     if (bound := f"{what}_lower_bound") in study.rasters:
         is_open |= _sampled(study, bound, stations) > 0
     if len(far := study.layer("unsupported")):
