@@ -14,6 +14,8 @@ from microzone.model.phrases import Language, message
 from microzone.model.settings.parts import ResponsePart, SitePart
 from microzone.model.settings.project import Settings
 from microzone.pipeline.executor import open_executor
+from microzone.pipeline.liquefaction import analysis as liquefaction
+from microzone.pipeline.liquefaction.missing_water import assess_holes
 from microzone.pipeline.read import input_files, read_inputs
 from microzone.pipeline.response.stage import check_settings
 from microzone.pipeline.response.survey import analyse_survey
@@ -62,6 +64,10 @@ def respond(
         table.insert(position, name, sites.table[name].reindex(table.index))
     from_spt = [finding for finding in sites.findings if finding.code == "vs_from_spt"]
     findings = [*survey.findings, *from_spt, *response.findings]
+    if settings.liquefaction.magnitude and (len(survey.spt) or len(survey.cpt)):
+        liquefaction.check_settings(settings)
+        fails = assess_holes(settings, survey, sites).sites.table["liquefiable"].fillna(False)
+        findings += liquefaction.response_findings(table["site_id"][fails[table.index].array])
     if folder:
         with writing_files(folder, inputs, findings, outdated=names) as staging:
             for name, each in response.layers.items():

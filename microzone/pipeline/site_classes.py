@@ -18,7 +18,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.ground import SiteClassSettings
 from microzone.model.survey import Survey
 from microzone.pipeline.layer_columns import row_texts
-from microzone.pipeline.liquefaction.logs import holes_of
+from microzone.pipeline.liquefaction.logs import contacts_of, holes_of
 
 _NAMES_SHOWN = 8
 # Rock begins at 760 m/s, and the velocity of one layer is seldom known within 15 %.
@@ -136,13 +136,13 @@ def _has_logged_peat(survey: Survey) -> pd.Series:
 
 def _soft_clay(survey: Survey) -> tuple[pd.Series, pd.Series]:
     """Whether each borehole has ZE's soft clay, if it can tell; and whether it only lacks cu."""
-    tests = survey.spt.drop_duplicates(["site", "depth_m"])
+    tests = survey.spt
     names = ["plasticity_index", "water_content_pct", "undrained_strength_kpa", "blows"]
     values = tests.reindex(columns=names).to_numpy(float).T
     is_it, may_be = rules.ze_clay(*values)
     is_wet_clay = rules.ze_clay(values[0], values[1], np.zeros(len(tests)), values[3])[0]
     may_be &= ~tests["refusal"].to_numpy(bool)
-    top_m, bottom_m = holes_of(tests).spt_layers()
+    top_m, bottom_m = holes_of(tests, contacts_of(survey)).spt_layers()
     soils = pd.DataFrame({"is": is_it, "may": may_be, "lacks": may_be & is_wet_clay}, tests["site"])
     thickness_m = soils.mul(bottom_m - top_m, axis=0).groupby("site").sum().round(6)
     thick = (thickness_m > rules.MOST_ZE_CLAY_M).astype("boolean").reindex(survey.sites.index)

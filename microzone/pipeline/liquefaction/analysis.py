@@ -146,6 +146,13 @@ def assess_liquefaction(
     )
 
 
+def response_findings(liquefiable_ids: pd.Series) -> tuple[Finding, ...]:
+    """TBDY 2018, 16.5.2.6, allows no equivalent-linear analysis of liquefiable ground."""
+    ids = liquefiable_ids.drop_duplicates()
+    said = message("finding.response_on_liquefiable", count=len(ids), ids=quoted(ids, 5))
+    return (Finding("warning", said),) if len(ids) else ()
+
+
 def found_rock_m(table: pd.DataFrame) -> pd.Series:
     """The depth of the rock at each site that reached it."""
     return table["bedrock_depth_m"].mask(table["bedrock_is_lower_bound"].fillna(False))

@@ -5,14 +5,13 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from microzone.model.arrays import Shapes
-from microzone.model.findings import Finding
 from microzone.model.liquefaction import STATUSES
 from microzone.model.phrases import Message, joined, message
 from microzone.model.rasters import read_cells
 from microzone.model.verdict_words import liquefaction_note
-from microzone.model.words import quoted
 from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.layer_columns import NewColumns, row_texts, with_columns
+from microzone.pipeline.liquefaction.analysis import response_findings
 from microzone.pipeline.liquefaction.maps import LiquefactionMaps
 from microzone.pipeline.surfaces.raster_writing import grid_of
 from microzone.pipeline.workspace import StageResult
@@ -32,15 +31,13 @@ def carry_liquefaction(maps: LiquefactionMaps, **layers: GeoDataFrame | None) ->
 
 
 def flag_response(maps: LiquefactionMaps, response: StageResult) -> StageResult:
-    """TBDY 2018, 16.5.2.6, allows no equivalent-linear analysis of liquefiable ground."""
+    """Mark the sites of the site response that lie on liquefiable ground."""
     analysed = response.layers.get("site_response")
     if not maps.status or analysed is None:
         return StageResult()
     fails = maps.status.sample(analysed.geometry.x, analysed.geometry.y) == len(STATUSES)
-    ids = analysed["site_id"][fails].drop_duplicates()
-    said = message("finding.response_on_liquefiable", count=len(ids), ids=quoted(ids, 5))
     return StageResult(
-        findings=(Finding("warning", said),) if len(ids) else (),
+        findings=response_findings(analysed["site_id"][fails]),
         layers={"site_response": with_columns(analysed, {"liquefiable": fails})},
     )
 

@@ -205,10 +205,10 @@ def _outputs(variant: str, with_index: bool) -> list[tuple[RasterInfo, str]]:
 
 
 def _on_soil(kriged: QuantityMaps, area: MapArea) -> StageResult:
-    """The fit's results, less its gaps on rock. The status tells of those that remain."""
+    """The fit's results, less its gaps on rock, and less the findings that the status replaces."""
     rock = shapely.union_all(area.geology.shapes[area.geology.is_rock])
     gaps = {name: polygons_of(far.difference(rock)) for name, far in kriged.unsupported.items()}
-    told = ("unsupported", "unit_unsampled")
+    told = ("unsupported", "unit_unsampled", "surface_constant")
     return StageResult(
         findings=tuple(finding for finding in kriged.findings if finding.code not in told),
         record=kriged.record,

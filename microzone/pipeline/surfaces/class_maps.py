@@ -34,7 +34,7 @@ class _Evidence:
 
     def share(self, spots: Spots) -> Floats:
         nearby = self.sites.near(spots.points, spots.units)
-        return np.where(nearby.distance_m[:, 0] <= self.reach_m, nearby.mean(self.says_yes), 0)
+        return np.where(nearby.distance_m[:, 0] < self.reach_m, nearby.mean(self.says_yes), 0)
 
 
 @dataclass(frozen=True)

@@ -26,11 +26,12 @@ from microzone.surface.witnesses import Witnesses
 _DEEPER_PER_M_HIGHER = 2 / 3
 _SIGMA_PER_M_UNSEEN = 0.3
 _ASSUMED_SIGMA_M = 1.5
+_ROUNDING_M = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)
 class WaterMaps(StageResult):
-    """`at_least` marks the ground where only dry holes speak."""
+    """`at_least` marks where the map gives only the depth to which the holes were dry."""
 
     depth: Mapped | None = None
     at_least: Raster | None = None
@@ -77,7 +78,7 @@ class WaterTable:
     def cells(self, spots: Spots, kriged_m: Floats, sigma_m: Floats) -> dict[str, Floats]:
         """The values of the rasters, from the kriged part."""
         depth_m, height_m = kriged_m, self.area.heights_m(spots.points)
-        is_open = self.fitted.is_open(spots)
+        is_bound = self.fitted.at_least(spots, kriged_m) >= kriged_m - _ROUNDING_M
         if self.relief:
             added_m, unseen = self.relief.at(spots, height_m)
             depth_m = kriged_m + added_m
@@ -96,7 +97,7 @@ class WaterTable:
             "water_depth_sigma": sigma_m + unknown,
             "water_level": height_m - depth_m,
             "water_level_sigma": sigma_m + unknown,
-            "water_lower_bound": is_open + unknown,
+            "water_lower_bound": is_bound + unknown,
         }
 
 
