@@ -153,9 +153,10 @@ def main() -> None:
         profiles_in_brussels(arguments.data)
         found = bedrock_in_brussels(arguments.data)
         holds = np.mean(abs(found["error"]) <= 1.645 * found["sigma"])
-        print(
-            f"Bedrock, a borehole left out: error {rms(found['error']):.3f}; the 90 % range holds {holds:.0%}"
-        )
+        by_hole = rms(found.groupby("borehole")["error"].mean())
+        print(f"Bedrock, a borehole left out: {rms(found['law_error']):.3f} at its H/V records;")
+        print(f"the map errs by {rms(found['error']):.3f} a record, and {by_hole:.3f} a borehole.")
+        print(f"The 90 % range holds {holds:.0%}.")
 
 
 if __name__ == "__main__":

@@ -47,5 +47,5 @@ def codes(study):
 def sampled(study, name, easting, northing):
     """The cells of a raster under some points, for a study in memory too."""
     cells, transform = study.raster(name)
-    column, row = ~transform * (np.asarray(easting, float), np.asarray(northing, float))
+    column, row = ~transform @ (np.asarray(easting, float), np.asarray(northing, float))
     return cells[np.floor(row).astype(int), np.floor(column).astype(int)].astype(float)

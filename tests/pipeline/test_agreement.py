@@ -1,0 +1,98 @@
+"""The rules that hold between the maps of any study, on seeded synthetic towns."""
+
+import os
+
+import numpy as np
+import pytest
+
+from tests.support.random_town import RandomTown, cell_centres
+from tests.support.surveys import sampled
+
+SEEDS = range(int(os.environ.get("MICROZONE_TOWNS", "2")))
+OF_THE_GROUND = ("period", "period_fundamental", "vs30", "amplification", "kg", "bedrock_depth")
+
+
+@pytest.fixture(scope="module", params=SEEDS)
+def town(request):
+    return RandomTown(request.param)
+
+
+@pytest.fixture(scope="module")
+def study(town, tmp_path_factory):
+    return town.analyse(tmp_path_factory.mktemp("town"), {"surface.suggestions": 2})
+
+
+def cells(study, name):
+    return study.raster(name)[0].astype(float)
+
+
+def test_lower_bounds_shorten_no_map_and_clear_no_building(town, study):
+    bounds = study.sites["site_id"][study.sites["period_is_lower_bound"]]
+    without = town.analyse(
+        profiles=town.profiles[~town.profiles["site_id"].isin(bounds)],
+        boreholes=town.boreholes[~town.boreholes["site_id"].isin(bounds)],
+    )
+    for name in ("period", "period_fundamental"):
+        ratio = cells(study, name) / cells(without, name)
+        assert np.nanmin(ratio) >= 1 - 1e-6
+    buildings = study.buildings
+    by_a_bound = buildings["period_is_lower_bound"] & (
+        buildings["governing_period"] == "fundamental"
+    )
+    assert set(buildings["risk"][by_a_bound]) <= {"low", "possible", "unknown"}
+
+
+def test_sites_move_nothing_outside_their_own_unit(town, study):
+    def changed(table, column, factor):
+        is_on_clay = town.unit_at(table["easting"], table["northing"]) == "clay"
+        return table.assign(**{column: table[column].mask(is_on_clay, table[column] * factor)})
+
+    other = town.analyse(
+        hvsr=changed(town.hvsr, "period_s", 1.5), profiles=changed(town.profiles, "vs_m_s", 0.7)
+    )
+    units = town.unit_at(*cell_centres(study))
+    for name in ("period", "period_sigma", "vs30", "vs30_sigma", "kg", "bedrock_depth"):
+        ratio = cells(other, name) / cells(study, name)
+        assert ratio[np.isin(units, ["rock", "sand"])] == pytest.approx(1, abs=0.02), name
+    assert (
+        np.median(cells(other, "period")[units == "clay"] / cells(study, "period")[units == "clay"])
+        > 1.3
+    )
+
+
+def test_the_unit_without_sites_is_unknown_and_gets_the_first_suggestion(town, study):
+    units = town.unit_at(*cell_centres(study))
+    for name in OF_THE_GROUND:
+        assert (np.isnan(cells(study, name)) == (units == "fill"))[units != ""].all(), name
+    buildings = study.buildings
+    standing = buildings.geometry.x, buildings.geometry.y
+    assert buildings["geology_unit"].tolist() == town.unit_at(*standing).tolist()
+    on_fill = np.isnan(sampled(study, "period", *standing))
+    assert set(buildings["risk"][on_fill]) == {"unknown"}
+    assert study.layer("survey_suggestions")["geology_unit"][0] == "fill"
+    assert "'fill (Fill)'" in study.findings.query("code == 'unit_unsampled'")["message"].iloc[0]
+
+
+def test_rock_is_told_from_soil(study):
+    assert study.layer("geology").query("is_rock")["unit"].tolist() == ["rock"]
+
+
+def test_bedrock_is_under_every_hole_that_missed_it_and_under_the_ground(town, study):
+    holes = study.sites[study.sites["bedrock_is_lower_bound"].fillna(False)]
+    holes = holes[~holes.dwithin(study.layer("geology").boundary.union_all(), 22)]
+    mapped_m = sampled(study, "bedrock_depth", holes.geometry.x, holes.geometry.y)
+    assert (mapped_m >= 0.9999 * holes["bedrock_depth_m"]).all()
+    ground_m = cells(study, "bedrock_elevation") + cells(study, "bedrock_depth")
+    assert np.nanmax(abs(ground_m - town.height_m(*cell_centres(study)))) < 1
+
+
+def test_the_ranges_hold_the_truth(town, study):
+    centres = [axis.ravel() for axis in cell_centres(study)]
+    on_soil = np.isin(town.unit_at(*centres), ["sand", "clay"])
+    for name, truth in (
+        ("period_fundamental", town.period_s),
+        ("bedrock_depth", town.bedrock_depth_m),
+    ):
+        error = np.log(cells(study, name).ravel() / truth(*centres))[on_soil]
+        assert np.mean(abs(error) <= 1.645 * cells(study, f"{name}_sigma").ravel()[on_soil]) > 0.8
+        assert np.sqrt(np.mean(error**2)) < 0.3
