@@ -43,7 +43,9 @@ class RandomTown:
     def units(self):
         """The polygon of each unit, by name."""
         random, centre = self._random("units"), self.boundary.centroid
-        edges_m = centre.x + np.r_[-SIDE_M, random.uniform(-60, 60, 2) + [-200, 200], SIDE_M]
+        edges_m = (
+            centre.x + np.r_[-SIDE_M, random.uniform(-60, 60, 2) + np.array([-200, 200]), SIDE_M]
+        )
         fill = shapely.Point(random.uniform(-350, 350, 2) + centre.coords[0]).buffer(110)
         units, angle = {"fill": fill}, random.uniform(0, 180)
         for name, west, east in zip(
@@ -131,7 +133,7 @@ class RandomTown:
     @cached_property
     def buildings(self):
         random = self._random("buildings")
-        easting, northing = random.uniform(1, SIDE_M - 1, (2, 200)) + [[WEST], [SOUTH]]
+        easting, northing = random.uniform(1, SIDE_M - 1, (2, 200)) + np.c_[[WEST, SOUTH]]
         points = gpd.points_from_xy(easting, northing, crs=CRS)
         return gpd.GeoDataFrame({"storeys": random.integers(1, 16, 200)}, geometry=points)
 
