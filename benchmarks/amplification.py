@@ -26,7 +26,7 @@ SHOWN_S = (0.2, 0.5, 1.0)
 BASES = ("both", "vs30_alone", "period_alone")
 # The stations' terms come from records under 0.15 g, most of them far under.
 WEAK_PGA_G = 0.02
-LEAST_RECORDS, CELL_DEG, ROCK_M_S = 4, 0.25, 700
+LEAST_RECORDS, CELL_DEG = 4, 0.25
 
 
 def new_zealand(data: Path) -> pd.DataFrame:
@@ -150,13 +150,6 @@ def turkiye(data: Path) -> pd.DataFrame:
     return pd.concat(rows, ignore_index=True)
 
 
-def rock_ratios(rows: pd.DataFrame) -> pd.Series:
-    """What the period alone gives at the rock stations, which should be about 1."""
-    rock = rows[(rows["vs30"] >= ROCK_M_S) & rows["period"].isin(SHOWN_S)]
-    ratio = np.exp(ln_ratio(rock, "period_alone", StationFit()))
-    return pd.Series(ratio, rock["period"]).groupby(level=0).median()
-
-
 def main(data: Path) -> None:
     rows, checked, shocks = new_zealand(data), california(data), turkiye(data)
     left_out = left_out_errors(rows)
@@ -167,7 +160,6 @@ def main(data: Path) -> None:
         "New Zealand, a cell left out at a time": scores(rows, left_out),
         "California, not fitted": scores(checked, errors(checked, StationFit(), everyone)),
         "Türkiye, not fitted": scores(shocks, shocks["misfit"].to_frame("vs30_alone")),
-        "From the period alone, at New Zealand's rock stations": rock_ratios(rows),
     }
     for title, table in tables.items():
         print(f"\n{title}\n{table.round(3).to_string()}")

@@ -14,6 +14,8 @@ _PEAK_WIDTH, _STEP_WIDTH = 0.5, 0.3
 # The share that strong shaking leaves is 0/0 on rock itself, so it is taken just below.
 _NEARLY_ROCK_M_S = vs30_model.ROCK_VS30_M_S - 1
 _PERIODS_IN_BAND = 5
+ROCK_PERIOD_S = 0.05
+"""The period of the rock stations, at which the period's terms are zero."""
 SIGMA_PERIODS_S = (0.1, 1.0)
 LONGEST_TELLING_PERIOD_S = 1.0
 """Beyond this, a longer period means deeper soil, and no longer softer soil."""
@@ -39,8 +41,8 @@ class StationFit:
         What it gains, in quadrature, from Vs30 alone and from the period alone.
     """
 
-    both: Weights = (0.60, 0.41, 0.13)
-    period_alone: Weights = (0.0, 0.69, 0.55)
+    both: Weights = (0.59, 0.43, 0.14)
+    period_alone: Weights = (0.0, 0.70, 0.54)
     usual_vs30: tuple[float, float] = (260.0, -0.38)
     sigma_both: tuple[float, float] = (0.55, 0.46)
     sigma_added: tuple[float, float] = (0.18, 0.20)
@@ -77,8 +79,9 @@ class ShakenSites:
         """The ratio to rock at the sites' PGA, and that in weak motion."""
         b1, b2 = vs30_model.coefficients(period_s)
         linear, nonlinear, softening, peak, step = self._site_terms
-        x = np.log(period_s) - self._ln_period
-        of_period = step / (1 + np.exp(x / _STEP_WIDTH)) - b1 * peak * np.exp(-x * x / _PEAK_WIDTH)
+        ln_period = np.log(np.maximum(period_s, ROCK_PERIOD_S))
+        here, on_rock = (_shapes(ln_period - ln) for ln in (self._ln_period, np.log(ROCK_PERIOD_S)))
+        of_period = step * (here[1] - on_rock[1]) - b1 * peak * (here[0] - on_rock[0])
         # Strong shaking takes the same share from the period's terms as from the Vs30 model.
         left = np.maximum(1 + b2 / b1 * softening, 0)
         weak = b1 * linear
@@ -128,6 +131,11 @@ class ShakenSites:
         """The values that go with what is known of each site, a row a value."""
         table = np.column_stack([both, vs30_alone, period_alone, np.multiply(both, np.nan)])
         return np.asarray(table[:, np.isnan(self.period_s) + 2 * np.isnan(self.vs30_m_s)])
+
+
+def _shapes(x: Floats) -> tuple[Floats, Floats]:
+    """The peak and the step, at x = ln(period / the site's period)."""
+    return np.exp(-x * x / _PEAK_WIDTH), 1 / (1 + np.exp(x / _STEP_WIDTH))
 
 
 def model_as_data() -> dict[str, object]:

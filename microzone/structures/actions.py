@@ -3,6 +3,7 @@
 Buildings, places, zones and plan blocks are all judged by `decide`. The rule is this project's own.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import reduce
 from typing import NamedTuple
@@ -91,8 +92,7 @@ def decide(
 
     `ratio` is the shaking relative to rock at the building's period in the design earthquake, and
     `weak_ratio` that in weak motion. Soft soil that yields can bring the first down to 1, so it is
-    the second that tells whether the ground can resonate at all. For a building of unknown period,
-    give the largest ratios that any building could meet.
+    the second that tells whether the ground can resonate at all.
     """
     periods = site.periods
     amplifies = np.fmax(ratio, weak_ratio) >= limits.check_ratio
@@ -106,7 +106,6 @@ def decide(
         "strong_resonance": resonates & (ratio >= limits.study_ratio),
         "no_survey": is_unknown & site.is_guess,
         "no_period": is_unknown & amplifies,
-        "no_size": np.isnan(building_s) & amplifies,
         "lower_bound": is_open & (amplifies | site.is_guess),
         "resonance": resonates,
         "shaking": ratio >= limits.check_ratio,
@@ -114,6 +113,18 @@ def decide(
     }
     of_height = _first_cause(**holds)
     return Decision(np.minimum(of_ground, of_height), of_height, resonates)
+
+
+def decide_without_size(of_each_height: Iterable[Decision]) -> NDArray[np.int8]:
+    """The cause for buildings that may have any of some heights.
+
+    Their storeys must be counted only if some height needs an action, and the ground is known.
+    """
+    cause, of_height = reduce(np.minimum, (np.array(each[:2]) for each in of_each_height))
+    is_known = ~np.isin(of_height, [CAUSE_NAMES.index(n) for n in ("no_survey", "no_period")])
+    is_ground = cause <= CAUSE_NAMES.index("class_zf")
+    matters = (ACTION_OF_CAUSE[of_height] > 0) & is_known & ~is_ground
+    return np.asarray(np.where(matters, CAUSE_NAMES.index("no_size"), cause), np.int8)
 
 
 def _first_cause(**holds: Mask) -> NDArray[np.int8]:

@@ -15,7 +15,8 @@ storeys building_period_s building_sigma_ln period_ratio in_band probability ris
 clear_storeys_below clear_storeys_above clear_c_below clear_c_above plan_advice other_laws
 ground_periods period_is_lower_bound no_amplification avoid_ranges avoid_ranges_90 uncleared_from
 governing_period governing_period_s remarks"""
-PLACE_KEYS = "longitude latitude supported zone_id zone_advice rasters unsupported_rasters caveat"
+PLACE_KEYS = """longitude latitude supported zone_id zone_advice rasters unsupported_rasters caveat
+geology_unit shaking_ratio shaking_sigma_ln action action_cause action_advice"""
 
 
 @pytest.fixture
@@ -40,7 +41,8 @@ def test_storeys_gives_the_papers_example(ask, cli):
     expected |= {"clear_c_below": 0.04166667, "clear_c_above": 0.125, "risk": "high"}
     assert expected.items() <= answer.items()
     words = cli("storeys", "--period", 0.5, "--storeys", 6).stdout
-    assert "Avoid 3–7 storeys." in words and "below 0.0417" in words and "above 0.125" in words
+    assert "Avoid 3–7 storeys." in words and "below 0.0417" in words
+    assert "0.125" not in words and "11" not in words, "taller or softer is no remedy"
 
 
 def test_rock_is_not_told_to_build_nothing(ask):
@@ -110,9 +112,9 @@ def test_query_in_words_with_a_chart(small_study, cli, tmp_path):
     (at,) = places_of(small_study, small_study.buildings[:1])
     chart = tmp_path / "charts" / "here.svg"
     outcome = cli("query", small_study.folder, "--at", at, "--law", "ec8", "--figure", chart)
-    assert "ec8 (T = 0.075 H^0.75): " in outcome.stdout
+    assert "For Eurocode 8 frames (T = 0.075 H^0.75): " in outcome.stdout
     assert "Vs30" in outcome.stdout and "σ of ln" in outcome.stdout
-    assert "Storeys to avoid: ec8" in chart.read_text(encoding="utf-8")
+    assert "resonance band: Eurocode 8 frames" in chart.read_text(encoding="utf-8")
 
 
 def test_query_says_where_it_guesses_and_refuses_where_it_has_no_map(tmp_path, ask, cli):

@@ -40,8 +40,9 @@ def test_the_ratio_peaks_near_the_sites_period_and_falls_in_strong_shaking(vs30_
 
 
 def test_the_period_alone_is_tied_to_rock():
-    found = site_amplification(PERIODS_S, site_period_s=0.05, rock_pga_g=0.3)
-    assert found.ratio == pytest.approx(1, abs=0.03)
+    found = site_amplification([0.01, 0.1, 1], site_period_s=[0.05, 0.07], rock_pga_g=0)
+    assert found.ratio[0] == pytest.approx(1)
+    assert found.ratio[1].max() < 1.3
 
 
 def test_the_ratio_has_no_step_at_rock():

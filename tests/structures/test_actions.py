@@ -48,10 +48,8 @@ def site(mapped_s, fundamental_s, **flags):
         (0.8, 0.9, 0.9, site(0.8, 0.8, far=True), "hardly_amplifies"),
         (0.8, 0.9, 0.9, site(0.1, 0.1, far=True, is_guess=True), "no_survey"),
         (0.8, NAN, NAN, site(NAN, NAN, is_guess=True), "no_survey"),
-        (NAN, 1.8, 2.5, site(0.8, 0.8), "no_size"),
-        (NAN, 1.0, 1.1, site(0.07, 0.07), "hardly_amplifies"),
         (0.1, 0.8, 1.2, site(0.8, 0.8, not_cleared=True), "not_cleared"),
-        (NAN, NAN, NAN, site(NAN, NAN, is_guess=True, liquefiable=True), "liquefiable"),
+        (0.8, NAN, NAN, site(NAN, NAN, is_guess=True, liquefiable=True), "liquefiable"),
         (0.1, 0.8, 1.2, site(0.8, 0.8, class_zf=True, not_cleared=True), "class_zf"),
     ],
 )

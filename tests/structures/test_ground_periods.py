@@ -115,15 +115,10 @@ def test_buildings_that_cannot_be_cleared_widen_the_range_and_unjudged_ones_add_
     assert resonant_count(BAND, verdict, np.full(10, 0.25), np.zeros(10, int)) == (1.5, 0, 6)
 
 
-def test_inspection_goes_by_grade_and_then_by_amplification():
-    verdict = ground([0.4] * 4).judge(BAND, np.array([0.4, 0.4, 0.58, 2.0]), 0.25)
-    storeys, unknown = np.full(4, 4.0), np.full(4, np.nan)
-    assert inspection_ranks(verdict, storeys, np.array([2, 5, 9, 9.0]), unknown).tolist() == [
-        2,
-        1,
-        3,
-        0,
-    ]
+def test_inspection_goes_by_action_then_by_grade_and_then_by_shaking():
+    verdict = ground([0.4] * 5).judge(BAND, np.array([0.4, 0.4, 0.58, 2.0, 0.4]), 0.25)
+    storeys, unknown, ratio = np.full(5, 4.0), np.full(5, np.nan), np.array([1.4, 2, 3, 3, 1])
+    assert inspection_ranks(verdict, ratio > 1, storeys, ratio, unknown).tolist() == [2, 1, 3, 0, 4]
 
 
 def test_a_bound_gives_no_grade_that_the_periods_above_it_would_not():

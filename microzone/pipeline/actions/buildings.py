@@ -38,8 +38,8 @@ def building_actions(
     cause = decision.cause.copy()
     # A building of "10 or more" storeys is not cleared by what holds for ten.
     is_open = (cases.notes & Note.OPEN_RANGE.value > 0) & (decision.action == 0)
-    if is_open.any():
-        cause[is_open] = of_cases.take(is_open).judge(np.full(is_open.sum(), np.nan))[0].cause
+    if (rows := is_open | np.isnan(period_s)).any():
+        cause[rows] = of_cases.take(rows).judge_any_height(period_s[rows])
     cause = np.minimum.reduceat(cause, cases.starts)
     action = ACTION_OF_CAUSE[cause]
     names = pd.array(CAUSE_NAMES, dtype="str").take(cause)

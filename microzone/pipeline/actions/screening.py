@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from microzone.ground.shaking import ShakenSites, model_as_data
 from microzone.model.actions import (
@@ -20,7 +20,14 @@ from microzone.model.actions import (
 from microzone.model.arrays import Floats, Mask
 from microzone.model.record import ActionRecord
 from microzone.pipeline.buildings.laws import Rules
-from microzone.structures.actions import CAUSES, Decision, Limits, SiteConditions, decide
+from microzone.structures.actions import (
+    CAUSES,
+    Decision,
+    Limits,
+    SiteConditions,
+    decide,
+    decide_without_size,
+)
 
 
 @dataclass(frozen=True)
@@ -87,11 +94,13 @@ class ScreenedGround:
         """The action for one period, or for one a place, and the shaking ratio at that period."""
         screening, building_s = self.screening, np.asarray(building_s, float)
         ratios = self.shaking.ratios(building_s)
-        worst = ratios
-        if (is_unknown := np.isnan(building_s)).any():
-            worst = tuple(np.where(is_unknown, self._largest_ratios(), ratios))
         band = screening.rules.band
-        return decide(screening.limits, band, self.conditions, building_s, *worst), ratios[0]
+        return decide(screening.limits, band, self.conditions, building_s, *ratios), ratios[0]
+
+    def judge_any_height(self, shortest_s: Floats) -> NDArray[np.int8]:
+        """The causes for buildings of unknown height, whose periods may have a lower end."""
+        periods_s = self.screening.period_s(np.arange(self.screening.max_storeys) + 1)
+        return decide_without_size(self.judge(np.fmax(each, shortest_s))[0] for each in periods_s)
 
     def take(self, places: Any) -> ScreenedGround:
         return replace(self, values={name: each[places] for name, each in self.values.items()})
@@ -144,10 +153,3 @@ class ScreenedGround:
 
     def _value(self, name: str) -> Floats:
         return self.values[name] if name in self.values else np.full(self._flags.shape, np.nan)
-
-    def _largest_ratios(self) -> Floats:
-        """The most that a building of any height that matters could meet, and in weak motion."""
-        largest = np.full((2, *self._flags.shape), np.nan)
-        for period_s in self.screening.period_s(np.arange(self.screening.max_storeys) + 1):
-            np.fmax(largest, self.shaking.ratios(period_s), out=largest)
-        return largest

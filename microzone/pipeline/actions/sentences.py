@@ -131,7 +131,7 @@ def _drafts(screening: Screening, area: AreaFacts) -> Iterator[list[Message]]:
         classes = screening.height_classes[area.first_open_class :]
         storeys = _storeys(_spans(classes, [0] * len(classes))[0])
         grounds.append(message("area.part.lower_bound", percent=area.lower_bound, storeys=storeys))
-    unassessed = [message("area.unassessed")] * area.is_unassessed
+    unassessed = [message("area.unassessed")] if area.is_unassessed else []
     ending = [message(f"area.exception.{area.exception}")] if area.exception else []
     steps = [int(digit) for digit in area.steps]
     by_height = partial(_by_height, screening.height_classes, bool(grounds))

@@ -1,6 +1,6 @@
 """Judge the ground of many polygons, a piece at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
 
 import numpy as np
@@ -11,7 +11,7 @@ from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.rasters import read_window
 from microzone.pipeline.actions.heights import AreaHeights
 from microzone.pipeline.actions.maps import ShakingMaps
-from microzone.pipeline.actions.screening import ScreenedGround
+from microzone.pipeline.actions.screening import ScreenedGround, Screening
 from microzone.pipeline.surfaces.raster_writing import grid_of
 from microzone.pipeline.zoning.areas import AreaGround
 from microzone.surface.contours import Geometries
@@ -28,10 +28,21 @@ def judge_areas(
 
     Zones meet along contours, so their periods come only from the cells whose centres they hold.
     """
-    screening = maps.screening
-    resonance = AreaGround(screening.rules, len(polygons), planned)
-    heights = AreaHeights(screening, len(polygons), planned)
-    for cells, ground in _pieces(maps, polygons):
+    pieces = _pieces(maps, polygons)
+    return add_up(maps.screening, pieces, len(polygons), planned, are_zones=are_zones)
+
+
+def add_up(
+    screening: Screening,
+    pieces: Iterable[tuple[Cells, ScreenedGround]],
+    count: int,
+    planned: Floats | None,
+    *,
+    are_zones: bool,
+) -> tuple[AreaGround, AreaHeights]:
+    resonance = AreaGround(screening.rules, count, planned)
+    heights = AreaHeights(screening, count, planned)
+    for cells, ground in pieces:
         heights.add(cells.polygon, cells.share, ground)
         if are_zones:
             heights.add_sigmas(cells.polygon, ground)

@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from microzone.model.phrases import Language, catalogue, format_number, phrase
+from microzone.model.phrases import Language, Message, catalogue, format_number, message, phrase
 from microzone.model.quantities import MOST_CLASSES, RANGE_Z, Ramp, Transform, finest_breaks
 from microzone.model.rasters import RasterInfo, read_raster
+from microzone.model.record import ResonanceRecord
 from microzone.model.settings.buildings import MAX_STOREYS
 from microzone.model.settings.output import OutputSettings
-from microzone.publish.cartography.storey_labels import band_title
 from microzone.publish.cartography.stroke import Stroke as Stroke
 
 if TYPE_CHECKING:
@@ -170,8 +170,18 @@ def raster_title(study: Study, name: str) -> str:
     elif (key := f"{info.quantity.variants}.{info.variant}") in catalogue():
         variant = phrase(key, language)
     elif info.period_band_s:
-        variant = band_title(study.record["resonance"], *info.period_band_s).text(language)
+        variant = _band_title(study.record["resonance"], *info.period_band_s).text(language)
     return phrase(f"raster.{_wording(study, name)}", language, variant=variant)
+
+
+def _band_title(resonance: ResonanceRecord, shortest_s: float, longest_s: float) -> Message:
+    """A band of periods, named by the heights that have those periods under the main formula."""
+    periods_s = resonance["laws"][resonance["main_law"]]["periods_s"]
+    counts = [n for n, period_s in enumerate(periods_s, 1) if shortest_s <= period_s <= longest_s]
+    band = message("shaking.band", shortest=shortest_s, longest=longest_s)
+    if len(counts) < 2:
+        return band
+    return message("shaking.heights", first=counts[0], last=counts[-1], band=band)
 
 
 def sigma_raster(study: Study, info: RasterInfo) -> str | None:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from microzone.model.phrases import Language, Message, message, phrase
-from microzone.model.record import Record, ResonanceRecord
+from microzone.model.record import Record
 from microzone.model.verdict_words import MOST, NEARLY_ALL
 
 
@@ -52,13 +52,3 @@ def storey_notes(area: Mapping[str, Any], language: Language) -> list[str]:
         key = "zone_label.uncleared" if percent == 100 else "zone_label.uncleared_part"
         notes.append(phrase(key, language, percent=percent))
     return notes
-
-
-def band_title(resonance: ResonanceRecord, shortest_s: float, longest_s: float) -> Message:
-    """A band of periods, named by the heights that have those periods under the main formula."""
-    periods_s = resonance["laws"][resonance["main_law"]]["periods_s"]
-    counts = [n for n, period_s in enumerate(periods_s, 1) if shortest_s <= period_s <= longest_s]
-    band = message("shaking.band", shortest=shortest_s, longest=longest_s)
-    if len(counts) < 2:
-        return band
-    return message("shaking.heights", first=counts[0], last=counts[-1], band=band)

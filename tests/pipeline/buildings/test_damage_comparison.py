@@ -33,7 +33,7 @@ def test_damage_is_counted_by_risk_ratio_and_height(tmp_path):
 
     write_report(study)
     page = html.parse(study.folder / "report.html").getroot()
-    answer = " ".join(page.get_element_by_id("answer").text_content().split())
+    answer = " ".join(page.get_element_by_id("resonance").text_content().split())
     assert "to 82 % of the buildings in the resonance band, and to 10 % of those called" in answer
     assert "fared worse" in answer
     assert "11 buildings with heavy damage or collapse, 9 are in the band and 1 are" in answer

@@ -8,8 +8,10 @@ from pathlib import Path
 import pytest
 
 import microzone
+from microzone.commands.place_actions import with_actions
 from microzone.commands.query import StudyPlace, query_place
 from microzone.commands.storeys import storey_answer
+from microzone.pipeline.actions.screening import Screening
 from microzone.pipeline.buildings.laws import Rules
 from microzone.publish.text.answers import place_lines
 from tests.support.level_town import position, run_town
@@ -24,7 +26,7 @@ PLACES = {
 }
 # The count of storeys; then its risk, the period that decides, and part of the printed answer.
 ANSWERS = {
-    "two-peaks": (3, "high", "other_peak", "Avoid 2–4 and 8–23 storeys."),
+    "two-peaks": (3, "high", "other_peak", "a further peak's period of"),
     "no-amplification": (2, "possible", "mapped", "hardly amplifies"),
     "uniform-rock": (2, "possible", "mapped", "mostly rock"),
     "softening": (16, "moderate", "softened", "softened period of 1.1"),
@@ -74,13 +76,15 @@ def test_query_gives_the_right_answer(name, study):
 def test_the_web_map_gives_the_answer_of_query_at_every_height(name, study, open_map):
     at, counts = PLACES.get(name, MIDDLE), [*range(1, 50), 200]
     script = "([x, y, all]) => Promise.all(all.map((storeys) => microzone.query(x, y, {storeys})))"
-    place = StudyPlace.find(study, *at)
-    ground = place.values(), "period" not in place.unsupported_rasters()
+    values = (place := StudyPlace.find(study, *at)).values()
+    is_supported = "period" not in place.unsupported_rasters()
     rules = Rules.of_study(study.settings.resonance, study.record)
+    screening = Screening.of_study(rules, study.record["actions"])
     for found in open_map(study).page.evaluate(script, [*at, counts]):
-        expected = storey_answer(rules, "en", *ground, found["storeys"], None)
+        expected = storey_answer(rules, "en", values, is_supported, found["storeys"], None)
+        expected = with_actions(expected, screening, "en", values, found["storeys"], "")
         compared = expected.keys() & found.keys() - {"ground_periods"}
-        assert compared > {"risk", "reason", "advice", "plan_advice", "governing_period"}
+        assert compared > {"risk", "reason", "advice", "plan_advice", "action", "shaking_ratio"}
         for key in compared:
             is_number = isinstance(expected[key], float)
             wanted = (

@@ -6,11 +6,13 @@ import pyogrio
 import pytest
 import shapely
 
+from microzone.model.actions import CONDITIONS
 from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.errors import InputError
 from microzone.model.ground_periods import ground_rasters
 from microzone.model.phrases import catalogue
 from microzone.model.rasters import Raster, RasterInfo, sample_raster
+from microzone.pipeline.actions.maps import ShakingMaps
 from microzone.pipeline.buildings.footprints import plan_sides_m, standing_points
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.buildings.periods import Note
@@ -21,6 +23,7 @@ from microzone.pipeline.workspace import Coverage, Mapped, Workspace
 from microzone.structures.ground_periods import Remark
 from microzone.structures.systems import structural_system
 from tests.support.level_town import SOUTH, WEST, plot, run_town
+from tests.support.made_up_areas import screening
 
 # On ground of 0.4 s the band is 0.2 to 0.6 s. Row, then law, period, risk and part of the reason.
 CASES = {
@@ -43,7 +46,7 @@ CASES = {
     "odd height": ({"storeys": "4", "height": 90.0}, "flexible", 0.4, "high", "disagree"),
     "measured": ({"storeys": "13", "measured_period": 0.41}, "measured", 0.41, "high", "measured"),
     "steel": ({"height": 16.0, "structure": "Çelik"}, "tbdy_steel", 0.64, "possible", "Outside"),
-    "walls": ({"height": 16.0, "structure": "C2M"}, "rigid", 0.488, "moderate", "law rigid"),
+    "walls": ({"height": 16.0, "structure": "C2M"}, "rigid", 0.488, "moderate", "for rigid"),
     "concrete": ({"storeys": "4", "structure": "betonarme"}, "flexible", 0.4, "high", "close"),
     "odd word": ({"storeys": "4", "structure": "{x}"}, "flexible", 0.4, "high", "not recognised"),
     "empty": ({}, None, np.nan, "unknown", "no storey count"),
@@ -174,9 +177,7 @@ def test_ground_far_from_the_survey_is_said_to_be_a_guess_in_turkish_too(tmp_pat
         tmp_path, buildings=rows, boundary=boundary, settings={"output.language": "tr"}
     )
     assert study.buildings["reason"].str.contains("noktalarından uzak").tolist() == [False, True]
-    assert study.zones["advice"][0].startswith(
-        "Bu öneri büyük ölçüde tahmindir. 2–6 kattan kaçının."
-    )
+    assert study.zones["advice"][0].startswith("Yaklaşık %75 kadarında ölçüm yok")
 
 
 def test_softened_ground_gets_a_verdict_of_its_own(town):
@@ -187,9 +188,14 @@ def test_softened_ground_gets_a_verdict_of_its_own(town):
     workspace, info = Workspace(None, None, None), RasterInfo(*["period_softened"] * 2)
     judged[info.name] = derive_raster(workspace, info, [judged["period"]], lambda s: 2 * s)
     period = Mapped(judged["period"], judged["period_sigma"], Coverage("profile", 1000, None))
-    maps = SimpleNamespace(judged=judged, base=period, amplification=None)
+    area = SimpleNamespace(geology=None)
+    maps = SimpleNamespace(judged=judged, base=period, amplification=None, area=area, sites=None)
+    judged[CONDITIONS] = Raster(town.rasters[CONDITIONS], town.raster_path(CONDITIONS))
+    shaking = ShakingMaps(
+        screening=screening(), judged=judged, ground=maps, missing=None, computed=None
+    )
     rules, buildings = Rules(town.settings.resonance), read_inputs(town.settings).buildings
-    result = check_buildings(town.settings.interaction, rules, buildings, None, maps, None)
+    result = check_buildings(town.settings.interaction, rules, buildings, None, maps, None, shaking)
     checked = result.buildings.set_index("building_id")
     columns = ["risk", "risk_softened", "period_ratio_softened"]
     assert checked.loc["open", columns].tolist() == ["low", "moderate", pytest.approx(1.25)]

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from pyproj import Geod, Transformer
 
 import microzone
+from microzone.commands.query import query_place
 from microzone.model.errors import InputError
 from microzone.model.phrases import catalogue
 from microzone.model.rasters import read_raster, sample_raster
@@ -15,6 +16,7 @@ from microzone.model.settings.load import load_settings
 from microzone.pipeline.response.comparison import compare_strains
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.figures.response import study_figures
+from microzone.publish.text.answers import place_lines
 
 QUAKE = {"name": "Fay $1$", "magnitude": 7.0, "longitude": 29.1, "latitude": 41.0, "depth_km": 12}
 QUIET = {"surface.cell_m": 40, "output.products": []}
@@ -162,3 +164,19 @@ def test_several_levels_do_not_make_kg_look_informative():
     comparison, (finding,) = compare_strains(sites, results, load_settings(None, {}))
     assert comparison["refit"]["correlation"] > 0.9
     assert (comparison["refit"]["correlation_between_sites"], finding.code) == (0, "weak_refit")
+
+
+def test_site_response_stands_beside_the_estimated_shaking(study):
+    near = study.buildings.dropna(subset="shaking_ratio_1d").query("building_period_s == 0.2")
+    building = near[near["period_law"] == "flexible"].iloc[0]
+    spectra = study.layer("response_spectra").query("level_g == 0.1")
+    own = spectra[spectra["site_id"] == building["shaking_site_1d"]].set_index(
+        "oscillator_period_s"
+    )
+    assert building["shaking_ratio_1d"] == pytest.approx(own.loc[0.2, "sa_amplification"])
+    at = near.loc[[building.name]].centroid.to_crs(4326).iloc[0]
+    answer = query_place(study, (at.x, at.y), None, 2, None)
+    assert answer["shaking_ratio_1d"] == pytest.approx(building["shaking_ratio_1d"])
+    assert building["shaking_site_1d"] in " ".join(place_lines(study, answer))
+    compared = study.layer("shaking_comparison")
+    assert compared[["shaking_ratio", "shaking_ratio_1d"]].corr().iloc[0, 1] > 0.5

@@ -37,9 +37,8 @@ def test_ground_and_storeys_to_avoid(town):
     assert districts["period_max_s"].tolist() == pytest.approx([0.4] * 5 + [np.nan], nan_ok=True)
     assert districts[["avoid_from", "avoid_to"]][:5].to_numpy().tolist() == [[2, 6]] * 5
     assert districts["mapped_share"].round().tolist() == [1, 1, 1, 1, 0, 0]
-    assert districts["advice"][4].endswith("Part of this area is off the period map.")
-    assert "for flexible concrete buildings (T = 0.1 N)" in districts["advice"][0]
-    assert districts["advice"][5] == "Off the period map."
+    assert districts["advice"][4].startswith("About 85 % is unsurveyed")
+    assert districts["advice"][5].startswith("The ground's period is unknown")
 
 
 def test_a_building_counts_in_overlapping_districts_but_once_on_a_border(town):
@@ -65,10 +64,15 @@ def test_plan_checks(town):
     assert districts.loc[2:, clear].isna().all(axis=None)
     # On ground that is known exactly it would be Φ(ln 1.5 / 0.25) - Φ(ln 0.5 / 0.25).
     assert town.buildings["probability"][0] <= districts["plan_probability"][0] < 0.945
-    assert f"clear throughout at 90 % are 1 and {above:g}." in districts["plan_advice"][0]
-    assert "A lower building of 2–6 storeys" in districts["plan_advice"][3]
-    assert districts["plan_probability"][3] < 0.005 and "up to 1 %" in districts["plan_advice"][3]
-    assert districts["plan_advice"][4:].isna().all()
+    assert districts["plan_probability"][3] < 0.005
+    assert districts["plan_advice"].isna().tolist() == [False] * 4 + [True, False]
+    assert districts["action"].tolist() == ["check", "check", "none", "none", "measure", "measure"]
+    assert town.record["actions"]["plan_counts"] == {
+        "none": 2,
+        "check": 2,
+        "measure": 1,
+        "study": 0,
+    }
     assert town.record["resonance"]["plans"] == {"checked": 4, "in_band": 2}
 
 

@@ -25,8 +25,11 @@ function shakingRatios({ vs30, period, pga }, buildingS) {
   };
   const speed = vs30 ?? model.usual_vs30[0] * Math.min(period, 1) ** model.usual_vs30[1];
   const soil = Math.min(speed, 749);
-  const x = Math.log(buildingS / (period ?? 1));
-  const ofPeriod = step / (1 + Math.exp(x / 0.3)) - b1 * peak * Math.exp((-x * x) / 0.5);
+  const terms = (siteS) => {
+    const x = Math.log(Math.max(buildingS, 0.05) / siteS);
+    return step / (1 + Math.exp(x / 0.3)) - b1 * peak * Math.exp((-x * x) / 0.5);
+  };
+  const ofPeriod = terms(period ?? 1) - terms(0.05);
   const left = Math.max(1 + ((b2 / b1) * nonlinear(soil)) / linear(soil), 0);
   const weak = weight * b1 * linear(speed);
   const strong = weak + weight * b2 * nonlinear(speed) + left * ofPeriod;
