@@ -103,7 +103,7 @@ def _project_settings(
         ),
     ] = None,
     elevation: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A GeoTIFF of heights, for the slope.")
+        Path | None, typer.Option(metavar="FILE", help="A GeoTIFF or ASCII grid of heights.")
     ] = None,
     crs: CrsOption = None,
     column: ColumnOption = None,

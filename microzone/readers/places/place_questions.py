@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -91,8 +92,8 @@ def _places(
     """Where each system puts the numbers, in either order, if that is where it is meant for."""
     for code in codes:
         try:
-            crs = CRS.from_epsg(code)
-            east, north = Proj(crs)(np.array(numbers), np.array(numbers[::-1]), inverse=True)
+            crs, projection = _system(code)
+            east, north = projection(np.array(numbers), np.array(numbers[::-1]), inverse=True)
         except (CRSError, ProjError):
             continue
         with np.errstate(invalid="ignore"):
@@ -102,6 +103,12 @@ def _places(
             )
         if fits.size:
             yield code, crs, (float(east[fits[0]]), float(north[fits[0]]))
+
+
+@lru_cache(maxsize=500)
+def _system(code: int) -> tuple[CRS, Proj]:
+    crs = CRS.from_epsg(code)
+    return crs, Proj(crs)
 
 
 def _crs_choice(code: int, crs: CRS, point: LonLat, where: Message | str) -> Choice:
