@@ -82,8 +82,7 @@ def write_drilled_town(folder, holes, profiles, curves, cones):
         "boreholes": [
             {"path": f"{name}.csv"} for name in ("holes", "lithology", "spt", "laboratory")
         ],
-        "input": {"crs": "EPSG:5254"},
-        "records": {"positions": "positions.csv"},
+        "input": {"crs": "EPSG:5254", "positions": "positions.csv"},
         "hazard": {"ss": 1.2, "s1": 0.3},
         "liquefaction": {"magnitude": 7.2, "energy_ratio_pct": 60},
     }
