@@ -16,7 +16,8 @@ from scipy.ndimage import gaussian_filter1d
 from threadpoolctl import threadpool_limits
 
 from microzone.ground.holes import Holes
-from microzone.ground.liquefaction.assessment import ConeLogs, Rules, assess_soundings
+from microzone.ground.liquefaction.assessment import assess_soundings
+from microzone.ground.liquefaction.logs import ConeLogs, Rules
 
 DEPTH_M = np.arange(1, 501) * 0.04
 PGA_G, MAGNITUDE, UNIT_WEIGHT_KN_M3 = 0.35, 7.2, 18.0

@@ -9,7 +9,9 @@ import shapely
 from microzone.ground import class_rules as rules
 from microzone.ground.site_classes import CLASS_TABLES, class_index, class_probabilities
 from microzone.model.arrays import Floats
+from microzone.model.kinds import BOREHOLES
 from microzone.model.liquefaction import STATUSES, ZF_REASONS
+from microzone.model.phrases import joined, message
 from microzone.model.rasters import Raster, RasterInfo
 from microzone.pipeline.geology import Geology
 from microzone.pipeline.liquefaction.maps import LiquefactionMaps
@@ -139,7 +141,7 @@ def map_classes(
     *,
     with_tbdy: bool,
 ) -> ClassMaps:
-    """Write the class and its probability, and give the sites that lie on ZF that class too."""
+    """Write the class and its probability, and make the sites' own classes agree with them."""
     if not vs30:
         return ClassMaps()
     status = liquefaction.status
@@ -176,12 +178,33 @@ def map_classes(
     outputs = [(replace(info, origin=vs30.median.info.origin), dtype) for info, dtype in outputs]
     sources = vs30.median, vs30.sigma, status, liquefaction.probability
     rasters = write_cells(workspace, area, outputs, sources, cells)
-    if "zf_reason" in rasters:
-        codes = np.nan_to_num(rasters["zf_reason"].sample(sites.geometry.x, sites.geometry.y))
-        reason = pd.Series(np.array(["", *ZF_REASONS])[codes.astype(np.intp)], sites.index)
-        sites = made_zf(sites, reason.isin(ZF_REASONS[:-1]), reason)
     return ClassMaps(
         rasters=tuple(rasters.values()),
-        layers={"sites": sites},
+        layers={"sites": _as_mapped(sites, rasters["site_class"], rasters.get("zf_reason"))},
         tbdy=rasters.get(names.get("tbdy", "")),
     )
+
+
+def _as_mapped(sites: pd.DataFrame, classes: Raster, reasons: Raster | None) -> pd.DataFrame:
+    """The sites, with the mapped class where they could not have seen it themselves."""
+
+    def at_sites(raster: Raster) -> pd.Series:
+        codes = np.nan_to_num(raster.sample(sites.geometry.x, sites.geometry.y)).astype(np.intp)
+        return pd.Series(np.array(["", *raster.info.classes])[codes], sites.index)
+
+    # Every refusal gives the same Vs, so blows cannot tell the class of bare rock.
+    mapped = at_sites(classes)
+    on_rock = (sites["source"] == BOREHOLES.source) & ~sites["has_soil_cover"].fillna(True)
+    on_rock &= mapped.isin(rules.ROCK_CLASSES) & (sites["site_class"] == rules.STIFFEST_SOIL_CLASS)
+    said = message("site_note.class_of_rock")
+    sites = sites.assign(
+        site_class=sites["site_class"].mask(on_rock, mapped),
+        site_class_vs30=sites["site_class_vs30"].mask(on_rock, mapped),
+        notes=sites["notes"].mask(
+            on_rock, sites["notes"][on_rock].map(lambda own: joined([own, said], "; "))
+        ),
+    )
+    if reasons is None:
+        return sites
+    reason = at_sites(reasons)
+    return made_zf(sites, reason.isin(ZF_REASONS[:-1]), reason)

@@ -1,6 +1,7 @@
 """The depth to groundwater: what the holes measured, carried over the relief between them."""
 
 from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from microzone.model.findings import Finding
 from microzone.model.phrases import message
 from microzone.model.quantities import UNTRANSFORMED
 from microzone.model.rasters import Raster, RasterInfo
+from microzone.model.record import Results
 from microzone.pipeline.geology import Codes
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.cell_by_cell import scratch, write_cells
@@ -60,7 +62,9 @@ class _Relief:
         unseen = UnseenRelief.of(nearby, self.heights_m, height_m)
         unseen_m = unseen.height_m
         seen_m = np.where(np.isin(spots.units, self.level_units), height_m - unseen_m, 0)
-        return seen_m + np.minimum(unseen_m, _DEEPER_PER_M_HIGHER * unseen_m), unseen
+        # Dry holes give a least depth, which a guess must not increase.
+        per_m_higher = _DEEPER_PER_M_HIGHER * ~np.isin(spots.units, self.dry_units)
+        return seen_m + np.minimum(unseen_m, per_m_higher * unseen_m), unseen
 
 
 @dataclass(frozen=True)
@@ -92,11 +96,12 @@ class WaterTable:
         head_m = self.wet.near(spots.points[above]).median(np.minimum(self.wet_depths_m, 0))
         depth_m[above] = np.maximum(depth_m[above], np.nan_to_num(head_m))
         unknown = np.where(np.isnan(depth_m), np.nan, 0)
+        level_m = np.where(is_bound, np.nan, height_m - depth_m)
         return {
             "water_depth": depth_m,
             "water_depth_sigma": sigma_m + unknown,
-            "water_level": height_m - depth_m,
-            "water_level_sigma": sigma_m + unknown,
+            "water_level": level_m,
+            "water_level_sigma": sigma_m + 0 * level_m,
             "water_lower_bound": is_bound + unknown,
         }
 
@@ -118,7 +123,7 @@ def fit_water(area: MapArea, sites: Sites) -> WaterTable | None:
             UNTRANSFORMED,
             SiteErrors(),
             Kriging(),
-            at_least=rest_m[is_dry],
+            at_least=rest_m[is_dry] + _ROUNDING_M,  # Dry to 10 m is not in the class up to 10 m.
             unchanged=True,
             assumed_sigma=_ASSUMED_SIGMA_M,
         )
@@ -173,6 +178,7 @@ def map_groundwater(workspace: Workspace, area: MapArea, sites: Sites) -> WaterM
         findings.append(Finding("note", message("finding.water_without_relief")))
     return WaterMaps(
         parts=(replace(kriged, rasters=()),),
+        record=_skill_at_depths(kriged, table.wet_depths_m) if is_level else {},
         findings=tuple(findings),
         rasters=tuple(rasters.values()),
         depth=Mapped(rasters["water_depth"], rasters["water_depth_sigma"], kriged.map.coverage),
@@ -189,6 +195,18 @@ def water_at_sites(area: MapArea, sites: Sites, rows: pd.Index) -> pd.Series:
     nearest_m = Witnesses(fitted.points, fitted.grounds).near(spots.points, spots.units).distance_m
     reach_m = area.settings.max_distance_m or support_distance_m(fitted.points)
     return pd.Series(depth_m.round(2), rows).where(nearest_m[:, 0] <= reach_m)
+
+
+def _skill_at_depths(kriged: StageResult, depths_m: Floats) -> Results:
+    """A level beats its own mean by knowing the hills. The map must beat the mean depth."""
+    scores = kriged.record["surfaces"]["water_depth"]["validation"]
+    plain_m2 = max(np.var(depths_m) * (depths_m.size / (depths_m.size - 1)) ** 2, _ROUNDING_M**2)
+    skills = {
+        name: {"skill": 1 - each["rmse"] ** 2 / plain_m2}
+        for name in ("leave_one_out", "blocked")
+        if (each := cast(Any, scores).get(name))
+    }
+    return cast(Results, {"surfaces": {"water_depth": {"validation": skills}}})
 
 
 def _holes(sites: Sites) -> pd.DataFrame:

@@ -131,7 +131,9 @@ def _range(transform: Transform, value: float, sigma: float) -> Message:
 def _value_line(study: Study, answer: Answer, name: str) -> str:
     language, info = study.settings.output.language, study.rasters[name]
     value, sigma = answer["rasters"][name], answer["rasters"].get(sigma_raster(study, info))
-    if name == "liquefaction_status":
+    if name == "liquefaction_probability":
+        value = _chance(value).text(language)
+    elif name == "liquefaction_status":
         value = phrase(f"liquefaction_status.{value}", language)
     shown = value if isinstance(value, str) else format_number(float(f"{value:.3g}"), language)
     remarks = []

@@ -172,3 +172,17 @@ def test_soft_clay_makes_a_site_and_its_ground_ze_whatever_its_vs30():
     assert maps.study.sites["site_class"].tolist() == ["ZE"] * 6 + ["ZD"] * 6
     assert (maps.at(250, 650, "site_class"), maps.at(850, 650, "site_class")) == ("ZE", "ZD")
     assert {"soft_clay_ze", "soft_clay_untested"} <= maps.codes
+
+
+def test_uniform_rock_has_one_class_on_the_map_and_at_its_holes():
+    holes = boreholes(lambda x, y: ("dry", (1.5, DENSE), (3, ("limestone", "R", np.nan, np.nan))))
+    east, north = np.random.default_rng(5).uniform(0, 1200, (2, 12))
+    layers = [
+        (f"P{n}", WEST + east[n], SOUTH + north[n], thickness_m, vs_m_s)
+        for n in range(12)
+        for thickness_m, vs_m_s in ((2, 350), (8, 735 + 8 * n), (25, 1150))
+    ]
+    names = ["site_id", "easting", "northing", "thickness_m", "vs_m_s"]
+    maps = analyse(holes, profiles=pd.DataFrame(layers, columns=names))
+    assert set(maps["site_class"].flat) == set(maps.study.sites["site_class"]) == {"ZB"}
+    assert (maps["liquefaction_status"] == "clear").all()
