@@ -96,3 +96,61 @@ def test_the_ranges_hold_the_truth(town, study):
         error = np.log(cells(study, name).ravel() / truth(*centres))[on_soil]
         assert np.mean(abs(error) <= 1.645 * cells(study, f"{name}_sigma").ravel()[on_soil]) > 0.8
         assert np.sqrt(np.mean(error**2)) < 0.3
+
+
+def names(study, name):
+    codes = np.nan_to_num(cells(study, name)).astype(int)
+    return np.array(["", *study.rasters[name].classes])[codes]
+
+
+def test_water_is_under_the_ground_and_under_dry_holes_and_its_range_holds(town, study):
+    depth_m, sigma_m = cells(study, "water_depth"), cells(study, "water_depth_sigma")
+    assert np.nanmin(depth_m) >= 0
+    dry = study.sites[study.sites["water_is_lower_bound"].fillna(False)]
+    dry = dry[~dry.dwithin(study.layer("geology").boundary.union_all(), 22)]
+    mapped_m = sampled(study, "water_depth", dry.geometry.x, dry.geometry.y)
+    # A cell's centre may lie 2 m lower than its hole.
+    assert (mapped_m >= dry["water_depth_m"] - 2.2).all()
+    centres = cell_centres(study)
+    on_soil = np.isin(town.unit_at(*centres), ["sand", "clay"])
+    is_held = abs(depth_m - town.water_depth_m(*centres)) <= 1.645 * sigma_m
+    assert is_held[on_soil].mean() > 0.8
+
+
+def test_the_index_its_probability_the_status_and_zf_tell_one_story(town, study):
+    status, units = names(study, "liquefaction_status"), town.unit_at(*cell_centres(study))
+    lpi, chance = cells(study, "lpi"), cells(study, "liquefaction_probability")
+    wet_m = 20 - cells(study, "water_depth").clip(0, 20)
+    assert not (lpi > wet_m**2 / 4 + 1e-3).any()
+    assert ((lpi > 5) == (chance > 0.5)).all()
+    assert (chance[status == "clear"] < 0.1).all()
+    assert (lpi[units == "rock"] == 0).all()
+    assert ((status == "liquefiable") == (cells(study, "liquefiable") == 1)).all()
+    assert ((status == "not_cleared") == (names(study, "liquefaction_missing") != "")).all()
+    is_zf, has_class = names(study, "site_class") == "ZF", names(study, "site_class") != ""
+    assert (is_zf == (status == "liquefiable"))[has_class].all()
+    assert (is_zf == np.isnan(cells(study, "sds")))[has_class].all()
+
+
+def test_only_ground_that_cannot_liquefy_is_cleared_and_most_of_it_is(town, study):
+    status, units = names(study, "liquefaction_status"), town.unit_at(*cell_centres(study))
+    assert set(names(study, "liquefaction_missing")[units == "fill"]) == {"unit"}
+    assert set(status[units == "rock"]) == {"clear"}
+    assert "clear" not in status[units == "sand"]
+    assert "liquefiable" not in status[units == "clay"]
+    assert np.mean(status[units == "sand"] == "liquefiable") > 0.9
+    assert np.mean(status[units == "clay"] == "clear") > 0.2
+
+
+def test_a_building_a_site_and_their_cells_have_one_status_and_one_class(study):
+    def under(layer, name):
+        codes = np.nan_to_num(sampled(study, name, layer.geometry.x, layer.geometry.y)).astype(int)
+        return np.array(["", *study.rasters[name].classes])[codes]
+
+    buildings, sites = study.buildings, study.sites[study.sites["site_class"] != ""]
+    assert (buildings["liquefaction_status"] == under(buildings, "liquefaction_status")).all()
+    assert (buildings["tbdy_class"].fillna("") == under(buildings, "site_class")).all()
+    is_liquefiable = buildings["liquefaction_status"] == "liquefiable"
+    assert set(buildings["action"][is_liquefiable]) == {"study"}
+    sites = sites[~sites.dwithin(study.layer("geology").boundary.union_all(), 22)]
+    assert ((sites["site_class"] == "ZF") == (under(sites, "site_class") == "ZF")).all()

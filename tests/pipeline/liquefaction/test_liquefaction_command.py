@@ -88,7 +88,7 @@ def test_alameda_as_an_independent_calculation(cli, reference_data):
     holes = outcome.table().set_index("site_id")
     found = holes.loc[["ALC015", "ALC022", "ALC025"], ["lpi", "lsn", "settlement_cm"]]
     assert_allclose(found, [[37.8, 76.2, 16.8], [5.6, 8.3, 3.3], [21.5, 27.9, 11.6]], atol=0.11)
-    assert "without a water depth: 3 of 21 ('ALC009', 'ALC010', 'ALC011')" in outcome.stderr
+    assert "the groundwater map: 3 of 21 ('ALC009', 'ALC010', 'ALC011')" in outcome.stderr
     # From the soundings' own travel times. The relation's stated error is 0.2.
     vs30_m_s = holes.loc[["ALC008", "ALC009", "ALC014"], "vs30_m_s"]
     assert np.abs(np.log(vs30_m_s / [223, 167, 123])).max() < 1.645 * 0.2
