@@ -19,6 +19,8 @@ _ACTION_OF_GROUND = np.array([_STUDY, _STUDY, _MEASURE, _MEASURE])
 _STEPS = ("none", "check", "check_resonance", "measure", "study")
 _STEP_OF_ACTION = np.array([_STEPS.index(action) for action in ACTIONS])
 _PERCENT_STEP = 5
+# Two kinds of ground that give a zone its action only together must still be named.
+_NAMED_SHARE = NOTABLE_SHARE / 2
 
 
 def cause_advice(cause: str, missing: str = "", unit: str = "") -> Message:
@@ -59,14 +61,14 @@ def area_facts(heights: AreaHeights) -> AreaFacts:
     """Whatever is stricter than the advice says, even on one cell, makes an `exception`."""
     screening, grounds = heights.screening, heights.grounds
     shares = _named_together(grounds.share, grounds.share)
-    is_named = shares >= NOTABLE_SHARE
+    is_named = shares >= _NAMED_SHARE
     has_rest = (shares * is_named)[:, :3].sum(axis=1) <= 1 - NOTABLE_SHARE
 
     # A lower bound under a part of an area must not hide what is known of the greater part.
     by_height = np.array([each.share for each in heights.of_height])
     is_minor = by_height[..., _MEASURE] < by_height.sum(axis=2) / 2
     open_share = by_height[..., _MEASURE] * is_minor * has_rest
-    is_open = open_share >= NOTABLE_SHARE
+    is_open = open_share >= _NAMED_SHARE
     is_measure = np.arange(len(ACTIONS)) == _MEASURE
     own = notable_code(by_height * ~(is_minor[..., None] & is_measure))
     said = np.where(has_rest, own, np.where(is_named, _ACTION_OF_GROUND, _STUDY).min(axis=1))
@@ -98,7 +100,7 @@ def area_facts(heights: AreaHeights) -> AreaFacts:
 
 def _named_together(table: Floats | Mask, shares: Floats) -> Floats:
     """The columns of the `GROUNDS`. Liquefiable ground is ZF too, so the two get one name."""
-    merged, is_zf = np.array(table[:, :-1], float), shares[:, 1] >= NOTABLE_SHARE / 2
+    merged, is_zf = np.array(table[:, :-1], float), shares[:, 1] >= _NAMED_SHARE
     merged[:, :2] = np.column_stack([~is_zf, is_zf]) * merged[:, :2].sum(axis=1, keepdims=True)
     return merged
 

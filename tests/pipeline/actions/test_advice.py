@@ -35,7 +35,7 @@ def test_soft_ground_is_told_height_by_height():
 
 def test_liquefiable_ground_is_named_by_its_share_and_offered_no_other_height():
     found = district(5, conditions=[LIQUEFIES, 0, 0, 0], **CLAY)
-    assert found.advice.startswith("About 25 % of the area may liquefy and needs a site-specific")
+    assert found.advice.startswith("Liquefiable ground (about 25 %) needs a site-specific")
     assert "1–3 storeys: no further action" in found.advice
     assert "may liquefy. This holds on 25 % of the area; on the rest, check" in found.plan_advice
     assert found[["clear_storeys_below", "clear_storeys_above", "clear_c_above"]].isna().all()
@@ -70,7 +70,7 @@ def test_soil_is_not_cleared_in_silence_of_a_hazard_that_nobody_assessed():
 
 def said_of(advice, storeys):
     """The strictest action that advice gives for a height, and whether it owns up to more."""
-    marks = {"site-specific": 3, "measure": 2, "test the soil": 2, "check": 1}
+    marks = {"site-specific": 3, "measure": 2, "test ": 2, "check": 1}
     strictest = 0
     for sentence in advice.split(". "):
         spans = re.findall(r"(\d+)(?:–(\d+))?(?=,| storey)", sentence)

@@ -177,7 +177,7 @@ def test_ground_far_from_the_survey_is_said_to_be_a_guess_in_turkish_too(tmp_pat
         tmp_path, buildings=rows, boundary=boundary, settings={"output.language": "tr"}
     )
     assert study.buildings["reason"].str.contains("noktalarından uzak").tolist() == [False, True]
-    assert study.zones["advice"][0].startswith("Yaklaşık %75 kadarında ölçüm yok")
+    assert study.zones["advice"][0].startswith("Ölçülmemiş kesimde (yaklaşık %75)")
 
 
 def test_softened_ground_gets_a_verdict_of_its_own(town):

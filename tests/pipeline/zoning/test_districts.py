@@ -37,7 +37,7 @@ def test_ground_and_storeys_to_avoid(town):
     assert districts["period_max_s"].tolist() == pytest.approx([0.4] * 5 + [np.nan], nan_ok=True)
     assert districts[["avoid_from", "avoid_to"]][:5].to_numpy().tolist() == [[2, 6]] * 5
     assert districts["mapped_share"].round().tolist() == [1, 1, 1, 1, 0, 0]
-    assert districts["advice"][4].startswith("About 85 % is unsurveyed")
+    assert districts["advice"][4].startswith("Unsurveyed ground (about 85 %)")
     assert districts["advice"][5].startswith("The ground's period is unknown")
 
 
