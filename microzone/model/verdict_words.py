@@ -20,6 +20,7 @@ def verdict_reason(
     remarks: Sequence[str],
     law: str,
     *counts: float,
+    unit: Message | str = "",
 ) -> Message:
     """A verdict and its remarks. `counts`: the storeys judged, and their range's ends."""
     opening = risk
@@ -32,7 +33,7 @@ def verdict_reason(
         keys.append(f"governs.{governing}")
     keys += [f"reason.{remark}" for remark in remarks]
     values = dict(zip(("storeys", "lowest", "highest"), counts, strict=False))
-    return joined(message(key, law=law_name(law), **values) for key in keys)
+    return joined(message(key, law=law_name(law), unit=unit, **values) for key in keys)
 
 
 def liquefaction_note(

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from microzone.ground.unit_names import names_rock
 from microzone.model.arrays import Mask, Shapes
+from microzone.model.kinds import HVSR
+from microzone.model.phrases import Message, message
 from microzone.surface.grid import Grid
 
 Codes = NDArray[np.intp]
@@ -22,6 +24,7 @@ NO_UNIT = -1
 _ROCK_COVER_M, _SOIL_COVER_M = 3.0, 5.0
 _ROCK_VS30_M_S, _SOIL_VS30_M_S = 760.0, 360.0
 _ROCK_SHARE, _SITES_AGAINST_A_NAME = 0.75, 3
+_SOIL_PERIOD_S = 0.3
 _SLIVER_M = 5.0
 _LOOKUP_CELLS, _MANY_POINTS, _ON_A_CONTACT = 1024, 5000, -2
 _ASKING = threading.Lock()  # Prepared shapes serve one thread at a time.
@@ -31,8 +34,8 @@ _ASKING = threading.Lock()  # Prepared shapes serve one thread at a time.
 class Geology:
     """One entry a unit; a unit's code is its index. Without polygons there are none.
 
-    `rock_basis` is what decided `is_rock`: user, logs, velocity, name or unknown. `bounds` are
-    those of the ground that will be asked about, if it is known.
+    `rock_basis` is what decided `is_rock`: user, logs, velocity, peaks, name or
+    unknown. `bounds` are those of the ground that will be asked about, if it is known.
     """
 
     names: tuple[str, ...] = ()
@@ -75,10 +78,12 @@ class Geology:
         """The name of the unit at each point, or None."""
         return np.asarray(np.array([*self.names, None], object)[self.at(easting, northing)])
 
-    def title(self, code: int) -> str:
-        """The unit's name, with its description if it has one."""
+    def title(self, code: int) -> Message:
+        """The unit as a sentence names it."""
+        if code == NO_UNIT:
+            return message("geology.outside")
         name, description = self.names[code], self.descriptions[code]
-        return f"{name} ({description})" if description else name
+        return message("geology.named", name=f"{name} ({description})" if description else name)
 
     def covering(self, outline: shapely.Geometry, cell_m: float) -> Self:
         """The units, drawn out over the slivers between them and the cells on the outline's rim."""
@@ -129,12 +134,15 @@ def judge_units(units: Any, sites: Any, is_logged: pd.Series) -> Geology:
     says_soil = ~says_rock & (
         (sites["bedrock_depth_m"] > _SOIL_COVER_M) & is_logged | (vs30_m_s < _SOIL_VS30_M_S)
     )
+    is_peak = (sites["source"] == HVSR.source) & sites["amplifies"].notna()
+    rings = (sites["amplifies"] & (sites["period_s"] >= _SOIL_PERIOD_S)).fillna(False)
     verdicts = [
         _verdict(
             stated,
             names_rock(name, description),
             is_logged[says_rock & (codes == code)],
             is_logged[says_soil & (codes == code)],
+            rings[is_peak & (codes == code)],
         )
         for code, (name, description, stated) in enumerate(
             zip(geology.names, geology.descriptions, units["is_rock"], strict=True)
@@ -145,14 +153,19 @@ def judge_units(units: Any, sites: Any, is_logged: pd.Series) -> Geology:
 
 
 def _verdict(
-    stated: Any, by_name: bool | None, on_rock: pd.Series, on_soil: pd.Series
+    stated: Any, by_name: bool | None, on_rock: pd.Series, on_soil: pd.Series, rings: pd.Series
 ) -> tuple[bool, str]:
-    """`on_rock` and `on_soil` have an entry for each site that says so: whether it is a log."""
+    """`on_rock` and `on_soil` have an entry for each site that says so: whether it is a log.
+
+    `rings` has one for each H/V point: whether it has the clear, long peak of thick soil.
+    """
     if not pd.isna(stated):
         return bool(stated), "user"
     is_rock = len(on_rock) >= _ROCK_SHARE * (len(on_rock) + len(on_soil))
     # Rock clears a whole unit of liquefaction, which one hole on its edge must not do.
     needed = {True: 1, None: 2, False: _SITES_AGAINST_A_NAME}[by_name]
     if is_rock and len(on_rock) < needed:
+        if by_name and rings.sum() > len(rings) / 2:
+            return False, "peaks"
         return bool(by_name), "unknown" if by_name is None else "name"
     return is_rock, "logs" if (on_rock if is_rock else on_soil).any() else "velocity"

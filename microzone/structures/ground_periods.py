@@ -191,7 +191,11 @@ class GroundPeriods:
         }
         flags = sum((mask & is_judged) * np.int32(remark) for remark, mask in remarks.items())
         is_far = self.unsupported & ~np.isnan(self.period_s).all(axis=0)
-        grade = np.where(self.no_amplification, np.maximum(grade, _POSSIBLE), grade)
+        # A depth rule that runs on through rock gives a period that the ground does not have.
+        is_false = remarks[Remark.MOSTLY_ROCK] & (each.grade[~self.of_column] != _UNKNOWN).any(
+            axis=0
+        )
+        grade = np.where(self.no_amplification | is_false, np.maximum(grade, _POSSIBLE), grade)
         return GroundVerdict(
             each.ratio[chosen],
             in_band,

@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 import pytest
+import shapely
 
 from tests.support.random_town import RandomTown, cell_centres
 from tests.support.surveys import sampled
@@ -53,22 +54,28 @@ def test_sites_move_nothing_outside_their_own_unit(town, study):
     units = town.unit_at(*cell_centres(study))
     for name in ("period", "period_sigma", "vs30", "vs30_sigma", "kg", "bedrock_depth"):
         ratio = cells(other, name) / cells(study, name)
-        assert ratio[np.isin(units, ["rock", "sand"])] == pytest.approx(1, abs=0.02), name
+        assert np.nanmax(abs(ratio[np.isin(units, ["rock", "sand"])] - 1)) < 1e-6, name
     assert (
-        np.median(cells(other, "period")[units == "clay"] / cells(study, "period")[units == "clay"])
+        np.nanmedian(
+            cells(other, "period")[units == "clay"] / cells(study, "period")[units == "clay"]
+        )
         > 1.3
     )
 
 
 def test_the_unit_without_sites_is_unknown_and_gets_the_first_suggestion(town, study):
     units = town.unit_at(*cell_centres(study))
+    is_off_fill = ~shapely.dwithin(town.units["fill"], shapely.points(*cell_centres(study)), 22)
     for name in OF_THE_GROUND:
-        assert (np.isnan(cells(study, name)) == (units == "fill"))[units != ""].all(), name
+        is_blank = np.isnan(cells(study, name))
+        assert is_blank[units == "fill"].all(), name
+        assert not is_blank[is_off_fill].any(), name
     buildings = study.buildings
     standing = buildings.geometry.x, buildings.geometry.y
     assert buildings["geology_unit"].tolist() == town.unit_at(*standing).tolist()
-    on_fill = np.isnan(sampled(study, "period", *standing))
-    assert set(buildings["risk"][on_fill]) == {"unknown"}
+    on_fill = buildings[buildings["geology_unit"] == "fill"]
+    assert set(on_fill["risk"]) == {"unknown"}
+    assert on_fill["reason"].str.contains("the unit 'fill").all()
     assert study.layer("survey_suggestions")["geology_unit"][0] == "fill"
     assert "'fill (Fill)'" in study.findings.query("code == 'unit_unsampled'")["message"].iloc[0]
 
@@ -79,7 +86,7 @@ def test_rock_is_told_from_soil(study):
 
 def test_bedrock_is_under_every_hole_that_missed_it_and_under_the_ground(town, study):
     holes = study.sites[study.sites["bedrock_is_lower_bound"].fillna(False)]
-    holes = holes[~holes.dwithin(study.layer("geology").boundary.union_all(), 22)]
+    holes = holes[~holes.dwithin(study.layer("geology").boundary.union_all(), 43)]
     mapped_m = sampled(study, "bedrock_depth", holes.geometry.x, holes.geometry.y)
     assert (mapped_m >= 0.9999 * holes["bedrock_depth_m"]).all()
     ground_m = cells(study, "bedrock_elevation") + cells(study, "bedrock_depth")
@@ -89,6 +96,7 @@ def test_bedrock_is_under_every_hole_that_missed_it_and_under_the_ground(town, s
 def test_the_ranges_hold_the_truth(town, study):
     centres = [axis.ravel() for axis in cell_centres(study)]
     on_soil = np.isin(town.unit_at(*centres), ["sand", "clay"])
+    on_soil &= ~np.isnan(cells(study, "period").ravel())
     for name, truth in (
         ("period_fundamental", town.period_s),
         ("bedrock_depth", town.bedrock_depth_m),

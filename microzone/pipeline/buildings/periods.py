@@ -25,6 +25,7 @@ class Note(IntFlag):
 
     NO_POSITION = auto()
     OFF_MAP = auto()
+    UNSAMPLED_UNIT = auto()
     NO_SIZE = auto()
     UNREADABLE_STOREYS = auto()
     MEASURED = auto()

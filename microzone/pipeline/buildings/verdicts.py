@@ -24,6 +24,7 @@ from microzone.pipeline.buildings.footprints import standing_points
 from microzone.pipeline.buildings.interaction import analyse_interaction
 from microzone.pipeline.buildings.laws import Rules
 from microzone.pipeline.buildings.periods import Cases, Note, building_cases, notes_where
+from microzone.pipeline.geology import Geology
 from microzone.pipeline.layer_columns import (
     NewColumns,
     band_flags,
@@ -82,8 +83,11 @@ def check_buildings(
     period_s = cases.period_s
     verdict, case = cases.judge(rules.band, period_s, periods)
     placed = ~np.isnan(points[0])
+    is_blank = placed & np.isnan(values["period"])
+    unit = _unsampled_units(maps, points, is_blank)
+    in_unit = ~np.isnan(unit)
     notes = notes_where(
-        {Note.NO_POSITION: ~placed, Note.OFF_MAP: placed & np.isnan(values["period"])}
+        {Note.NO_POSITION: ~placed, Note.OFF_MAP: is_blank & ~in_unit, Note.UNSAMPLED_UNIT: in_unit}
     )
     more: NewColumns = {}
     flexible = None
@@ -135,7 +139,7 @@ def check_buildings(
         "in_band": band_flags(verdict),
         "probability": verdict.probability,
         "risk": risk_names(verdict),
-        "reason": _reasons(periods, cases, case, verdict, notes, fields),
+        "reason": _reasons(periods, cases, case, verdict, notes, fields, maps.area.geology, unit),
         **actions.columns,
         "inspection_rank": pd.arrays.IntegerArray(ranks, ranks == 0),
         **({"site_amplification": amplified.sample(*points)} if amplified else {}),
@@ -152,6 +156,19 @@ def check_buildings(
         record={"resonance": totals, "actions": {"counts": actions.counts}},
         buildings=layer,
     )
+
+
+def _unsampled_units(
+    maps: GroundMaps, points: tuple[Floats, Floats], is_blank: NDArray[np.bool_]
+) -> Floats:
+    """The code of the unit without sites that leaves a building's cell blank; else NaN."""
+    area, unit = maps.area, np.full(len(is_blank), np.nan)
+    if maps.period_surface:
+        blank = shapely.points(points[0][is_blank], points[1][is_blank])
+        for code in area.units_without(maps.period_surface.points):
+            is_near = shapely.dwithin(area.units[code], blank, 1.5 * area.grid.cell_m)
+            unit[np.flatnonzero(is_blank)[is_near]] = code
+    return unit
 
 
 def _squares(points: tuple[Floats, Floats], side_m: float) -> NDArray[np.int64]:
@@ -192,6 +209,8 @@ def _reasons(
     verdict: GroundVerdict,
     notes: NDArray[np.int32],
     fields: pd.DataFrame,
+    geology: Geology,
+    unit: Floats,
 ) -> Any:
     counted = Note.STOREY_RANGE | Note.OPEN_RANGE | Note.STOREYS_FROM_HEIGHT
     counts = (
@@ -200,14 +219,22 @@ def _reasons(
     )
 
     def describe(
-        grade: int, in_band: bool, row: int, remarks: int, flags: int, law: int, *counts: float
+        grade: int,
+        in_band: bool,
+        row: int,
+        remarks: int,
+        flags: int,
+        law: int,
+        code: float,
+        *counts: float,
     ) -> Message:
         said = flag_names(Remark(remarks)) + flag_names(Note(flags))
         judged = RISKS[grade], in_band, periods.kinds[row]
-        return verdict_reason(*judged, said, cases.laws[law].name, *counts)
+        where = "" if np.isnan(code) else geology.title(int(code))
+        return verdict_reason(*judged, said, cases.laws[law].name, *counts, unit=where)
 
     columns = verdict.grade, verdict.in_band, verdict.governing, verdict.remarks
-    return row_texts(describe, *columns, notes, cases.law[case], *counts)
+    return row_texts(describe, *columns, notes, cases.law[case], unit, *counts)
 
 
 def _findings(

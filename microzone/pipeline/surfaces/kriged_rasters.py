@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import asdict, dataclass, replace
+from itertools import compress
 from typing import cast
 
 import numpy as np
@@ -16,7 +17,6 @@ from microzone.model.phrases import Message, joined, message
 from microzone.model.quantities import LOG
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.model.record import SurfaceRecord
-from microzone.pipeline.geology import NO_UNIT
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import (
     FittedQuantity,
@@ -41,6 +41,7 @@ from microzone.surface.grid import Grid
 from microzone.surface.observations import ASSUMED_SIGMA
 
 _NOTABLE_UNSUPPORTED_SHARE = 0.05
+_MAIN_MAPS = ("period", "vs30")
 _HONEST_COVERAGE = 0.8
 _FEWEST_FOR_COVERAGE = 30
 
@@ -131,21 +132,25 @@ def write_quantity(
     else:
         outline = polygons_of(area.outline.intersection(support.ground))
         far = shapely.MultiPolygon()
-    findings, title, unknown_m2 = list(_fit_findings(fitted, info)), _title(info), 0.0
+    findings, title = list(_fit_findings(fitted, info)), _title(info)
+    unknown = shapely.MultiPolygon()
     if area.geology and fitted.by_unit:
         far = outline.difference(support_within_units(area, supported_by, support))
         far = shapely.MultiPolygon([part for part in polygons_of(far).geoms if part.area > 1])
-        if unknown := sorted(area.units.keys() - set(area.geology.at(*fitted.points.T).tolist())):
-            unknown_m2 = sum(area.units[code].intersection(outline).area for code in unknown)
-            findings.append(_unsampled(area, info, unknown))
+        if codes := _unknown_units(area, fitted):
+            unknown = shapely.union_all([area.units[code] for code in codes])
+            units = joined(map(area.geology.title, codes), ", ")
+            said = message("finding.unit_unsampled", quantity=title, units=units)
+            findings.append(Finding("warning" if info.kind in _MAIN_MAPS else "note", said))
     share = far.area / area.outline.area
-    far_share = share - unknown_m2 / area.outline.area
+    far_share = far.difference(unknown).area / area.outline.area
     if far_share >= _NOTABLE_UNSUPPORTED_SHARE:
         values = {"quantity": title, "percent": 100 * far_share, "metres": support.distance_m}
         findings.append(Finding("warning", message("finding.unsupported", **values)))
     if outline.is_empty:
         findings.append(Finding("note", message("finding.no_site_near", quantity=title)))
-    rasters = () if outline.is_empty else _write_tiles(workspace, area, outline, fitted, info)
+    tiles = _tiles_to_krige(area, outline, unknown)
+    rasters = () if outline.is_empty else _write_tiles(workspace, area, tiles, fitted, info)
     coverage = Coverage(fitted.reference, support.distance_m, None if far.is_empty else far)
     return QuantityMaps(
         findings=tuple(findings) if is_told else (),
@@ -182,15 +187,13 @@ def map_open_ground(
     return marks, lowest
 
 
-def _unsampled(area: MapArea, info: RasterInfo, codes: list[int]) -> Finding:
-    names = [
-        message("geology.outside")
-        if code == NO_UNIT
-        else message("geology.named", name=area.geology.title(code))
-        for code in codes
-    ]
-    said = message("finding.unit_unsampled", quantity=_title(info), units=joined(names, ", "))
-    return Finding("warning" if info.kind in ("period", "vs30") else "note", said)
+def _unknown_units(area: MapArea, fitted: FittedQuantity) -> list[int]:
+    """The units without sites, but for those whose value needs none, such as LPI on rock."""
+    codes = area.units_without(fitted.points)
+    if not codes:
+        return []
+    inside = shapely.get_coordinates(shapely.point_on_surface([area.units[c] for c in codes]))
+    return list(compress(codes, np.isnan(fitted.at(area.spots(inside))[0])))
 
 
 def _title(info: RasterInfo) -> Message:
@@ -224,7 +227,7 @@ def _source_records(fitted: FittedQuantity) -> Iterator[dict[str, object]]:
 def _write_tiles(
     workspace: Workspace,
     area: MapArea,
-    outline: shapely.Geometry,
+    tiles: Iterator[_Tile],
     fitted: FittedQuantity,
     info: RasterInfo,
 ) -> tuple[Raster, Raster]:
@@ -237,18 +240,24 @@ def _write_tiles(
         add_raster(workspace, sigma_info, area.crs, area.grid) as sigma_writer,
         add_raster(workspace, info, area.crs, area.grid) as median_writer,
     ):
-        tiles = workspace.executor.map(_krige_tile, fitted, _tiles_to_krige(area, outline))
-        for done, (row, column, median, sigma) in enumerate(tiles):
+        kriged = workspace.executor.map(_krige_tile, fitted, tiles)
+        for done, (row, column, median, sigma) in enumerate(kriged):
             workspace.progress(step, done, count)
             median_writer.write(row, column, median)
             sigma_writer.write(row, column, sigma)
     return median_writer.raster, sigma_writer.raster
 
 
-def _tiles_to_krige(area: MapArea, outline: shapely.Geometry) -> Iterator[_Tile]:
+def _tiles_to_krige(
+    area: MapArea, outline: shapely.Geometry, unknown: shapely.Geometry
+) -> Iterator[_Tile]:
+    """A cell that touches an `unknown` unit is left blank, so that no place in it gets a value."""
+    unknown = unknown.buffer(-0.001 * area.grid.cell_m, join_style="mitre")
     outline = copy(outline)  # It gets prepared, and other maps are made at the same time.
     for row, column, tile in area.grid.tiles(BLOCK_CELLS):
         mapped = cells_touching(outline, tile)
+        if not unknown.is_empty:
+            mapped &= ~cells_touching(unknown, tile)
         if mapped.any():
             yield row, column, tile, mapped, area.spots(np.column_stack(tile.centres(mapped)))
 

@@ -71,6 +71,10 @@ class MapArea:
     def spots(self, points: Floats) -> Spots:
         return Spots(points, self.covariates.at(*points.T), self.geology.at(*points.T))
 
+    def units_without(self, points: Floats) -> list[int]:
+        """The codes of the area's units in which none of these points lies."""
+        return sorted(self.units.keys() - set(self.geology.at(*points.T).tolist()))
+
 
 @dataclass(frozen=True)
 class Support:

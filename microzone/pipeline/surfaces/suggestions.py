@@ -79,7 +79,7 @@ def _in_unsampled_units(
     area: MapArea, fitted: FittedQuantity, buildings: gpd.GeoDataFrame | None, judged: bool
 ) -> list[Suggestion]:
     """A place well inside each unit that has no period, those with the most buildings first."""
-    unsampled = area.units.keys() - set(area.geology.at(*fitted.points.T).tolist())
+    unsampled = area.units_without(fitted.points)
     standing = np.empty((0, 2))
     if unsampled and buildings is not None:
         standing = np.column_stack(standing_points(buildings.geometry.to_numpy()))

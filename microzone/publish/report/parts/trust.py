@@ -11,6 +11,7 @@ from microzone.publish.report import charts
 from microzone.publish.report.blocks import Blocks, Cell, Paragraph, Table
 from microzone.publish.report.parts.buildings import position_column
 from microzone.publish.report.writer import Writer, joined
+from microzone.publish.text.ground import typical_error
 
 _COMPARED = ("period", "vs30")
 _SAME_PERIOD = 0.0005
@@ -108,7 +109,10 @@ def validation(writer: Writer) -> Blocks:
     def errors(test: str) -> Iterator[str]:
         for name, rmse in zip(surfaces, scores(test, "rmse"), strict=True):
             info = study.rasters[name]
-            if info.quantity.transform.name == "none":
+            scale, relative = info.quantity.transform.name, writer.text(typical_error(rmse))
+            if math.isnan(rmse):
+                yield writer.number(rmse)
+            elif scale == "none":
                 yield f"{writer.number(rmse, '.2g')} {info.unit}"
             elif info.quantity.transform.name == "log1p" and not math.isnan(rmse):
                 # A share of an index that is often 0 means nothing.
@@ -116,7 +120,11 @@ def validation(writer: Writer) -> Blocks:
                 span = writer.span(*(max(end, 0) for end in ends), spec=".0f")
                 yield writer.say("validation.at_index", span=span, index=LPI_LIMIT)
             else:
-                yield writer.percent(math.expm1(rmse))
+                yield (
+                    relative
+                    if scale == "log"
+                    else writer.say("validation.of_one_more", error=relative)
+                )
 
     columns = [
         writer.words("map", (raster_title(study, name) for name in surfaces)),

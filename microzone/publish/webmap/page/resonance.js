@@ -165,7 +165,10 @@ function storeyVerdict(place, name, storeys) {
   const remarks = remarksOn(place, verdicts, worst);
   if (storeys < law.stated_from_storeys || storeys > (law.stated_up_to_storeys ?? Infinity))
     remarks.push("beyond_law");
-  let risk = worst.inBand && place.no_amplification ? "possible" : worst.risk;
+  // A depth rule that runs on through rock gives a period that the ground does not have.
+  const isFalse =
+    remarks.includes("mostly_rock") && verdicts.some((v) => !OF_THE_COLUMN.includes(v.period.kind));
+  let risk = worst.inBand && (place.no_amplification || isFalse) ? "possible" : worst.risk;
   if (!place.supported) risk = "unknown";
   const verdict = {
     storeys,
