@@ -91,8 +91,8 @@ def periods_by_depth(soil: Profiles, rock_vs_m_s: float) -> Floats:
         np.full(len(soil.vs_m_s) + len(ends), np.nan),
         soil.layer_counts + len(steps),
     )
-    # Rayleigh's quotient is within a few percent of the first mode, and needs no search.
-    return np.column_stack([METHODS["mexico"](continued.between(0.0, z)) for z in LADDER_M])
+    # This formula is within a tenth of the first mode, and needs no search.
+    return np.column_stack([METHODS["japan"](continued.between(0.0, z)) for z in LADDER_M])
 
 
 def depth_for_period_m(ladder_s: Floats, period_s: Floats) -> Floats:

@@ -22,7 +22,7 @@ IS_WEST = EAST_M < 500
 
 @cache
 def case(name):
-    settings = {"surface.cell_m": 100, "surface.suggestions": 1, "liquefaction.magnitude": None}
+    settings = {"surface.cell_m": 100, "surface.suggestions": 1}
     return microzone.analyse(CASES / name, settings=settings)
 
 
