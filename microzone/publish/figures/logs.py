@@ -18,7 +18,7 @@ WIDTH_MM = 165.0
 
 _LEFT_MM, _HEAD_MM, _FOOT_MM = 10.0, 16.0, 2.0
 _MM_PER_M, _HEIGHTS_MM, _DEEPEST_SHEET_M = 8.0, (40.0, 176.0), 36.0
-_NO_SCALE, _BLOWS = Scale(0, 1), Scale(0, 50, (0, 10, 20, 30, 40, 50))
+_NO_SCALE, _BLOWS = Scale(0, 1), Scale(0, 50, (0, 15, 30, 50))
 _SAFETY = Scale(0, 2, (0, 0.5, 1, 1.5, 2))
 _CURVE, _LIMIT = Stroke("#1a1a1a", 0.25), Stroke(ORANGE, 0.3)
 _MOST_LISTED_LAYERS = 16

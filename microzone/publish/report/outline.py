@@ -18,7 +18,7 @@ from microzone.publish.report.parts import PARTS
 _PAGE = {
     "answer": "answer",
     "heights": "zones plans resonance buildings inspect damage storeys interaction",
-    "suitability": "suitability",
+    "suitability": "suitability suitability_reasons",
     "shaking": "period amplification shaking liquefaction hazard response scenarios other_maps",
     "ground": "geology faults sections slope bedrock units laboratory groundwater vs30 site_class",
     "trust": "maps methods sources validation suggestions",
@@ -38,14 +38,14 @@ _DOCUMENT = {
     "geophysics": "profiles? vs30 hv_points? bedrock",
     "properties": "units site_class bearing?",
     "hydrogeology": "groundwater? surface_water?",
-    "hazards": "hazard? period amplification shaking other_maps response scenarios liquefaction?"
+    "hazards": "hazard? period amplification shaking liquefaction? response scenarios other_maps"
     " mass_movement? flood? avalanche? other_hazards?",
     "suitability": "suitability? zones plans storeys resonance buildings inspect"
     " interaction damage",
     "conclusions": "conclusions? plan_notes suggestions limits",
     "references": "references?",
     "annexes": "borehole_logs cone_logs laboratory_table profile_logs hv_curves liquefaction_tables"
-    " inspection_list validation methods sources findings? attachments?",
+    " suitability_reasons inspection_list validation methods sources findings? attachments?",
 }
 _LARGEST_BYTES = 1_000_000
 

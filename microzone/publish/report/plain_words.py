@@ -42,13 +42,21 @@ def without_program_words(text: str) -> str:
 @cache
 def _program_words() -> re.Pattern[str]:
     settings = _setting_names(Settings)
-    columns = [key.removeprefix("field.") for key in catalogue() if key.startswith("field.")]
+    stored = [key for key in catalogue() if key.startswith(("field.", "layer."))]
     names = {name for name in settings if "." in name}
-    names |= {last for name in (*settings, *columns) if "_" in (last := name.rpartition(".")[2])}
+    names |= {last for name in (*settings, *stored) if "_" in (last := name.rpartition(".")[2])}
     names |= {"run.json", "settings.toml", "microzone.toml", "microzonation.gpkg"}
     tables = "|".join(Settings.model_fields)
     words = "|".join(map(re.escape, sorted(names)))
-    return re.compile(rf"{_FLAG}|\[(?:{tables})[\].]|\bmicrozone [a-z]+|(?<![\w.])(?:{words})\b")
+    keys = "|".join({name.rpartition(".")[2] for name in settings if len(name) > 2})
+    patterns = (
+        _FLAG,
+        rf"\b(?:{keys}) ?= ?[\[{{\"a-z]",
+        rf"\[(?:{tables})[\].]",
+        r"\bmicrozone [a-z]+",
+        rf"(?<![\w.])(?:{words})\b",
+    )
+    return re.compile("|".join(patterns))
 
 
 def _setting_names(model: type[BaseModel]) -> list[str]:

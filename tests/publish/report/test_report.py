@@ -16,6 +16,7 @@ from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.model.rasters import read_raster
 from microzone.pipeline.results import findings_table
+from microzone.publish.report import writer
 from microzone.publish.text.wording import worded
 from tests.support.browser import OfflinePage, find_chromium, launch_chromium
 from tests.support.make_city import City, write_city
@@ -323,6 +324,10 @@ def test_in_chromium_it_is_self_contained_fits_a_phone_and_prints_on_a4(
     page.goto(request.getfixturevalue(which).path.as_uri())
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert page.evaluate("document.documentElement.scrollWidth") == 360
+
+    width_px = page.evaluate("document.querySelector('#figure-zones .picture img').width")
+    least_label_mm = (writer._PAGE_MAP_PT - 1.5) * 25.4 / 72
+    assert least_label_mm * width_px / writer._PAGE_MAP_MM > 9
 
     page.emulate_media(media="print")
     page.set_viewport_size({"width": round((210 - 2 * 16) / 25.4 * 96), "height": 900})

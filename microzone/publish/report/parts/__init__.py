@@ -71,6 +71,7 @@ PARTS: dict[str, Part] = {
     "hazard": shaking.hazard,
     "shaking": shaking.shaking,
     "suitability": suitability.suitability,
+    "suitability_reasons": suitability.reasons,
     "plan_notes": suitability.plan_notes,
     "conclusions": conclusions.conclusions,
     **WITH_PERIODS,

@@ -77,7 +77,7 @@ def maps_of(writer: Writer, part: str) -> Blocks:
 
 def with_areas(writer: Writer, name: str) -> Blocks:
     shares = class_shares(writer, name)
-    yield Paragraph(largest_classes(writer, name))
+    yield Paragraph(largest_classes(writer, name, shares))
     yield writer.map(name, "medium")
     title = raster_title(writer.study, name)
     columns = [
@@ -89,27 +89,33 @@ def with_areas(writer: Writer, name: str) -> Blocks:
 
 
 def class_shares(writer: Writer, name: str) -> pd.DataFrame:
-    """By the label of each class that a map has: its `colour` and its `share` of the study area."""
+    """By the label of each class that a map has: its `colour` and its `share` of the study area.
+
+    Ground whose cells are only a lower bound is a class of its own.
+    """
     study, legend = writer.study, raster_legend(writer.study, name)
     cells, transform = read_raster(study.raster_path(name), legend.band, _MOST_COUNTED_CELLS)
+    classes = legend.class_numbers(cells)
+    if (mask := study.rasters[name].quantity.doubtful_on) in study.rasters:
+        is_bound = read_raster(study.raster_path(mask), 1, _MOST_COUNTED_CELLS)[0] == 1
+        classes[is_bound] = len(legend.classes) + 1
     inside = ~geometry_mask(study.layer("map_area").geometry, cells.shape, transform)
-    classes = legend.class_numbers(cells[inside] if inside.any() else cells.ravel())
-    counts = np.bincount(classes, minlength=len(legend.classes) + 1)
-    colours = [*(each.colour for each in legend.classes), NO_VALUE_COLOUR]
-    labels = [*(each.label for each in legend.classes), writer.label("print.no_value")]
+    colours = [*(each.colour for each in legend.classes), NO_VALUE_COLOUR, ""]
+    labels = [each.label for each in legend.classes]
+    labels += [writer.label("print.no_value"), writer.say("maps.lower_bound")]
+    counts = np.bincount(classes[inside | ~inside.any()], minlength=len(labels))
     return pd.DataFrame({"colour": colours, "share": counts / counts.sum()}, labels)[counts > 0]
 
 
-def largest_classes(writer: Writer, name: str) -> str:
+def largest_classes(writer: Writer, name: str, shares: pd.DataFrame) -> str:
     """The three classes that cover most of a map, in a sentence."""
-    largest = class_shares(writer, name)["share"].nlargest(3)
+    largest = shares["share"][shares["colour"] != NO_VALUE_COLOUR].nlargest(3)
     parts = (
-        writer.say("maps.class", label=label.replace(" – ", "–"), share=writer.percent(s))
-        for label, s in largest.items()
+        writer.say("maps.class", label=label.replace(" – ", "–"), share=writer.percent(share))
+        for label, share in largest.items()
     )
-    return writer.say(
-        "maps.largest", title=raster_title(writer.study, name), classes="; ".join(parts)
-    )
+    title = raster_title(writer.study, name)
+    return writer.say("maps.largest", title=title, classes="; ".join(parts)) if len(largest) else ""
 
 
 def small_maps(writer: Writer, part: str) -> Blocks:

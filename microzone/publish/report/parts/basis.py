@@ -21,19 +21,17 @@ _LONGEST_FINDING = 1000
 
 
 def findings(writer: Writer) -> Blocks:
-    found = writer.study.findings
-    if found.empty:
-        yield Paragraph(writer.say("findings.none"))
-        return
+    found = writer.study.findings.reindex(columns=[*vars(Place()), "severity", "code", "message"])
     folded = pd.Series(map(is_folded, found["severity"], found["code"]), found.index, bool)
+    if folded.all():
+        yield Paragraph(writer.say("findings.none"))
     for severity, rows in found[~folded].groupby("severity", sort=False):
         title = writer.say(f"findings.{severity}")
         yield Heading(writer.label("print.counted", name=title, count=len(rows)))
         yield Bullets(list(_worded(writer, rows)))
-    if count := int(folded.sum()):
+    # These tell how the files were read, which concerns only the program's user.
+    if (count := int(folded.sum())) and not writer.is_document:
         title = writer.label("print.counted", name=writer.say("findings.folded"), count=count)
-        if writer.is_document:
-            yield Heading(title)
         yield Bullets(list(_worded(writer, found[folded])), fold=title)
 
 

@@ -3,13 +3,15 @@
 from microzone.model.actions import ACTIONS
 from microzone.publish.report.blocks import Blocks, Bullets
 from microzone.publish.report.parts import ground, liquefaction, suitability
-from microzone.publish.report.parts.atlas import largest_classes
+from microzone.publish.report.parts.atlas import class_shares, largest_classes
 from microzone.publish.report.writer import Writer
 
 
 def conclusions(writer: Writer) -> Blocks:
     def mapped(name: str) -> str:
-        return largest_classes(writer, name) if name in writer.study.rasters else ""
+        if name not in writer.study.rasters:
+            return ""
+        return largest_classes(writer, name, class_shares(writer, name))
 
     points = (
         mapped("slope"),

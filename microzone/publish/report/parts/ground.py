@@ -113,8 +113,9 @@ def sections(writer: Writer) -> Blocks:
 def bedrock(writer: Writer) -> Blocks:
     said = [bedrock_finding(writer)]
     if record := writer.record.get("bedrock"):
-        if record["sites"]["by_law"] or record["sites"]["by_profile"]:
-            said.append(writer.say("bedrock.from_peaks", **record["sites"]))
+        for way in ("by_profile", "by_law"):
+            if count := record["sites"][way]:
+                said.append(writer.say(f"bedrock.{way}", count=count))
         for law in record["laws"]:
             origin = (
                 writer.say("bedrock.fitted", **law)

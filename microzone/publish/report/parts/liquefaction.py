@@ -29,8 +29,11 @@ def liquefaction(writer: Writer) -> Blocks:
     zf = writer.say("liquefaction.zf") if counts["liquefiable"] else ""
     if said := joined(zf, _buildings(writer)):
         yield Paragraph(said, "caution") if zf else Paragraph(said)
-    if counts["lower_bound"] or record["assumed"].keys() - {"unit_weight"}:
-        yield Paragraph(writer.say("liquefaction.gaps", **counts), "caution", link="findings")
+    doubts = joined(
+        writer.say("liquefaction.gaps", **counts) if counts["lower_bound"] else "",
+        writer.say("liquefaction.assumed") if record["assumed"].keys() - {"unit_weight"} else "",
+    )
+    yield Paragraph(doubts, "caution", link="findings")
     if lines := water_lines(record):
         yield Paragraph(joined(*map(writer.text, lines)))
     if "liquefaction_status" in writer.themes:
@@ -45,7 +48,9 @@ def liquefaction(writer: Writer) -> Blocks:
         verdict = writer.label("finding.liquefaction_no_skill") if is_blind else ""
         yield Paragraph(joined(writer.say("liquefaction.validation", **scores), verdict))
     yield _worst(writer, holes)
-    for site, hole in holes[holes["liquefiable"].astype(bool)].head(1).iterrows():
+    # The document's annexes have every hole.
+    worst = holes[holes["liquefiable"].astype(bool)].head(0 if writer.is_document else 1)
+    for site, hole in worst.iterrows():
         layers = [
             writer.study.layer(n) for n in (SPT_LAYER, CPT_LAYER) if n in writer.record["layers"]
         ]
@@ -74,7 +79,7 @@ def _worst(writer: Writer, holes: pd.DataFrame) -> Table:
 
     def index(lpi: float, sigma: float, is_bound: bool) -> Cell:
         span = writer.span(*LPI_SCALE.range_90(lpi, sigma), spec=".0f")
-        return Cell("≥ " * bool(is_bound) + writer.number(lpi, ".1f"), under=span)
+        return Cell("≥ " * bool(is_bound) + writer.number(lpi, ".1f"), under=span * (span != "0"))
 
     classes = {name: writer.label(f"lpi_class.{name}") for name in LPI_CLASSES}
     columns = [

@@ -1,5 +1,6 @@
 """Chapters as Word's paragraphs, and the lists of contents that point to them."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import count
@@ -31,11 +32,10 @@ _TONES = {
     "aside": "Report Note",
     "caution": "Report Caution",
 }
-_UNNUMBERED = (
-    '<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr><w:ind w:left="0" w:firstLine="0"/>'
-)
+_NO_INDENT = '<w:ind w:left="0" w:firstLine="0"/>'
+_UNNUMBERED = f'<w:numPr><w:ilvl w:val="0"/><w:numId w:val="0"/></w:numPr>{_NO_INDENT}'
 _ROOM_FOR_CAPTION_MM, _MOST_KEPT_PARAGRAPHS = 38, 3
-_SYMBOL_MM, _LEGEND_LETTER_MM, _MOST_LEGEND_COLUMNS = (6.0, 3.0), 1.55, 5
+_SYMBOL_MM, _LEGEND_LETTER_MM, _LEGEND_COLUMNS = (6.0, 3.0), 1.5, 6
 _ROMAN = ((100, "C"), (90, "XC"), (50, "L"), (40, "XL"), (10, "X"), (9, "IX"), (5, "V"), (4, "IV"),
           (1, "I"))  # fmt: skip
 
@@ -86,7 +86,8 @@ class Body:
                 end = markup.field_end() * (row == len(entries))
                 indent_mm = {"toc 1": 11, "toc 2": 25}.get(style) if TAB in runs else None
                 stops = [("left", "none", indent_mm), right] if indent_mm else [right]
-                yield self._paragraph(style, start + entry + end, markup.tab_stops(*stops))
+                flush = _NO_INDENT * (style == "toc 1" and not indent_mm)
+                yield self._paragraph(style, start + entry + end, markup.tab_stops(*stops) + flush)
 
     def _paragraph(self, style: str, runs: str = "", properties: str = "") -> str:
         return markup.paragraph(self._template.style_ids[style], runs, properties)
@@ -158,16 +159,19 @@ class Body:
         """As text in columns, so that the author can reword it."""
         if is_titled:
             yield self._paragraph("Report Legend", run(group.title, "<w:b/>"))
-        width_mm, keys = self._template.width_mm, group.keys
-        key_mm = _SYMBOL_MM[0] + 4 + _LEGEND_LETTER_MM * max(len(key.label) for key in keys)
-        columns = min(max(int(width_mm / key_mm), 1), _MOST_LEGEND_COLUMNS)
-        stops = [("left", "none", width_mm * n / columns) for n in range(1, columns + 1)]
-        for first in range(0, len(keys), columns):
-            row = (
-                self._pictures.run(symbol_png(key), *_SYMBOL_MM) + run(f" {key.label}")
-                for key in keys[first : first + columns]
-            )
-            yield self._paragraph("Report Legend", TAB.join(row), markup.tab_stops(*stops))
+        column_mm = self._template.width_mm / _LEGEND_COLUMNS
+        rows: list[dict[int, str]] = []
+        column = _LEGEND_COLUMNS
+        for key in group.keys:
+            span = math.ceil((_SYMBOL_MM[0] + 3 + _LEGEND_LETTER_MM * len(key.label)) / column_mm)
+            if column + span > _LEGEND_COLUMNS:
+                rows, column = [*rows, {}], 0
+            symbol = self._pictures.run(symbol_png(key), *_SYMBOL_MM)
+            rows[-1][column] = symbol + run(f" {key.label}")
+            column += span
+        for row in rows:
+            stops = markup.tab_stops(*(("left", "none", column_mm * n) for n in row if n))
+            yield self._paragraph("Report Legend", TAB.join(row.values()), stops)
 
 
 def _is_one_line(section: Section) -> bool:

@@ -65,7 +65,7 @@ def tab_stops(*stops: tuple[str, str, float]) -> str:
         f'<w:tab w:val="{side}" w:leader="{leader}" w:pos="{round(at_mm * TWIPS_PER_MM)}"/>'
         for side, leader, at_mm in stops
     )
-    return f"<w:tabs>{''.join(tabs)}</w:tabs>"
+    return f"<w:tabs>{''.join(tabs)}</w:tabs>" if stops else ""
 
 
 def drawing(number: int, relation: str, size_mm: tuple[float, float], description: str) -> str:

@@ -55,7 +55,7 @@ def _runs(cell: str | Cell) -> str:
         '<w:bdr w:val="single" w:sz="2" w:space="0" w:color="555555"/>'
         f'<w:shd w:val="clear" w:color="auto" w:fill="{cell.colour.lstrip("#")}"/>'
     )
-    swatch = cell.colour and run("\N{NO-BREAK SPACE}" * 3, fill) + run("\N{NO-BREAK SPACE}")
+    swatch = cell.colour and run("\N{EM SPACE}", fill) + run("\N{NO-BREAK SPACE}")
     under = cell.under and "<w:r><w:br/></w:r>" + run(cell.under, '<w:color w:val="555555"/>')
     return swatch + run(cell.text) + under
 
