@@ -25,7 +25,7 @@ from microzone.signals.phase_shift import dispersion_image
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_GATHERS_ON_A_PAGE, _MOST_FILES_NAMED = 5, 20
+_GATHERS_ON_A_PAGE, _MOST_FILES_NAMED = 5, 8
 
 
 def process_masw(
@@ -39,7 +39,8 @@ def process_masw(
 ) -> FieldResults:
     """With `site_id` all files are one line, and with `separate` each is a line of its own."""
     findings: list[Finding] = []
-    parts, figures = [], []
+    parts = []
+    figures: list[SiteFigure] = []
     bands_hz = {plain_id(name): band for name, band in settings.records.masw_bands_hz.items()}
     with gather_files(paths, findings) as gathered:
         files = [file for file in gathered if may_hold_shots(file)]

@@ -17,7 +17,7 @@ _SPACING_RANGE_M, _FARTHEST_SOURCE_M, _RATE_RANGE_HZ = (0.05, 50.0), 500.0, (50.
 _SHORTEST_RECORD_S = 0.1
 # Offsets in SEG-Y are whole numbers.
 _OFFSET_TOLERANCE_M = 1.01
-_CLEAR_MOVEOUT = 0.4
+_CLEAR_MOVEOUT, _CERTAIN_MOVEOUT = 0.4, 0.7
 
 
 @dataclass(frozen=True)
@@ -82,15 +82,17 @@ def spreads_of(
 
     def is_contradicted(source: complex) -> bool:
         offsets_m = np.abs(receivers_m - source)
+        # Where the source stood within the spread, only the nearest traces run the wrong way.
         return any(
-            outwards(rows, offsets_m) < -_CLEAR_MOVEOUT
+            outwards(side, offsets_m) < -_CLEAR_MOVEOUT
+            or outwards(side[: max(side.size // 3, MIN_GEOPHONES)], offsets_m) < -_CERTAIN_MOVEOUT
             for side in _sides(receivers_m, source)
-            for rows in (side, side[: max(side.size // 3, MIN_GEOPHONES)])
         )
 
     if source_m is not None and is_contradicted(source_m):
         if given["--offset"] is None:
             raise _ask(shot, ["--offset"], message("masw.doubt.direction"))
+        findings.append(Finding("note", message("masw.doubt.direction"), shot.place))
         source_m, stated["--offset"], known["--offset"] = None, None, given["--offset"]
     if source_m is None:
         # The distance is the user's, and the end is the one from which the waves arrive.

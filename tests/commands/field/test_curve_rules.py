@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from tests.pipeline.records.record_files import write
 
 from microzone.model.errors import InputError
 from microzone.model.settings.inputs import InputSettings
 from microzone.readers.records.curves import read_curves
 from microzone.readers.records.files import expand
 from microzone.signals.inversion import rayleigh_velocity
+from tests.support.record_files import write
 
 CASES = Path(__file__).parents[2] / "cases" / "records"
 HZ, M_S = np.loadtxt(CASES / "curve_wet.csv", delimiter=",", skiprows=1).T

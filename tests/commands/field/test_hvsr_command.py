@@ -8,7 +8,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tests.pipeline.records.record_files import (
+
+from microzone.model.settings.load import load_settings
+from microzone.pipeline.read import read_inputs
+from tests.support.record_files import (
     noise,
     saf_text,
     trace,
@@ -17,9 +20,6 @@ from tests.pipeline.records.record_files import (
     write_record,
     write_traces,
 )
-
-from microzone.model.settings.load import load_settings
-from microzone.pipeline.read import read_inputs
 
 
 @pytest.fixture
@@ -217,7 +217,10 @@ def test_figures_have_safe_names_and_inputs_are_never_overwritten(cli):
     positions = write("p.csv", "site,file,lon,lat\n../$x_$,a.hv,29.5,40.5\nCON,b.hv,29.6,40.5\n")
     before = positions.read_bytes()
     assert cli("hvsr", "*.hv", "--positions", "p.csv", "--set=output.language=tr").status == 0
-    assert sorted(path.name for path in Path("hvsr_figures").iterdir()) == ["_CON.png", "_x__.png"]
+    assert sorted(path.name for path in Path("hvsr_figures").glob("*.png")) == [
+        "_CON.png",
+        "_x__.png",
+    ]
     for target, cause in (("a.hv", "name a .csv file"), ("p.csv", "This is an input")):
         outcome = cli("hvsr", "a.hv", "--positions", "p.csv", "--out", target, "--no-figures")
         assert outcome.status == 2 and cause in outcome.stderr

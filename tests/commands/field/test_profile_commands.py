@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from pyproj import Transformer
-from tests.pipeline.records.record_files import trace, write, write_traces
 
 import microzone
 from microzone.signals.inversion import rayleigh_velocity
 from tests.signals.test_travel_times import VS_M_S, first_arrivals
+from tests.support.record_files import trace, write, write_traces
 from tests.support.synthetic_noise import array_verticals, phase_velocity, ring
 
 DINVER_VS30_M_S = 246.6

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from tests.pipeline.records.record_files import noise, saf_text, trace, write, write_traces
 
+from tests.support.record_files import noise, saf_text, trace, write, write_traces
 from tests.support.synthetic_noise import RATE_HZ
 
 CASES = Path(__file__).parents[2] / "cases" / "records"
