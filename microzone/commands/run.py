@@ -32,7 +32,7 @@ from microzone.pipeline.geotiff import bounded_cache
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.read import Frames, read_inputs
 from microzone.pipeline.results import build_record, gather_layers
-from microzone.pipeline.revision.memory import Memory
+from microzone.pipeline.revision.memory import remembering
 from microzone.pipeline.revision.zone_names import keep_zone_names
 from microzone.pipeline.workspace import Progress, StageResult, Workspace, no_progress
 from microzone.publish.store.output_folder import OutputFolder, claim_output
@@ -151,19 +151,16 @@ def analyse_study(
     frames: Frames | None = None,
 ) -> tuple[Study, list[Finding]]:
     """Read and analyse, in memory."""
-    clock, memory = (
-        Clock(progress),
-        Memory(previous._memory if isinstance(previous, Study) else None),
-    )
-    survey, plan = _prepare(settings, frames, clock, memory)
-    grid = plan.area.grid
-    if grid.rows * grid.columns > MOST_CELLS_IN_MEMORY:
-        size = {"cell": grid.cell_m, "columns": grid.columns, "rows": grid.rows}
-        raise InputError(message("surface.too_large_for_memory", **size, most=MOST_CELLS_IN_MEMORY))
-    with open_executor(settings.compute) as executor:
-        workspace = Workspace(None, None, executor, progress, memory)
-        record, layers, results = _compute(workspace, settings, survey, plan, clock, previous)
-    memory.forget_earlier()
+    clock = Clock(progress)
+    with remembering(previous._memory if isinstance(previous, Study) else None) as memory:
+        survey, plan = _prepare(settings, frames, clock)
+        grid, most = plan.area.grid, MOST_CELLS_IN_MEMORY
+        if grid.rows * grid.columns > most:
+            size = {"cell": grid.cell_m, "columns": grid.columns, "rows": grid.rows}
+            raise InputError(message("surface.too_large_for_memory", **size, most=most))
+        with open_executor(settings.compute) as executor:
+            workspace = Workspace(None, None, executor, progress)
+            record, layers, results = _compute(workspace, settings, survey, plan, clock, previous)
     rasters = {raster.info.name: raster.content for raster in results.rasters}
     study = Study(None, record | {"timings_s": clock.seconds}, layers, rasters=rasters)
     study._memory = memory
@@ -210,9 +207,7 @@ def revise_study(
         )
 
 
-def _prepare(
-    settings: Settings, frames: Frames | None, clock: Clock, memory: Memory | None = None
-) -> tuple[Survey, Plan]:
+def _prepare(settings: Settings, frames: Frames | None, clock: Clock) -> tuple[Survey, Plan]:
     check_settings(settings)
     with clock.stage("read"):
         survey = read_inputs(settings, progress=clock.progress, frames=frames)

@@ -4,6 +4,7 @@ import threading
 import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import replace
 from queue import SimpleQueue
 from typing import Any, TypeVar, overload
@@ -61,7 +62,10 @@ def together(workspace: Workspace, /, *stages: Stage[Any]) -> tuple[Any, ...]:
     # rasterio silences this about its own scratch rasters, in a way that another thread can undo.
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
         try:
-            futures = [threads.submit(run, *each) for each in zip(stages, queues, strict=True)]
+            futures = [
+                threads.submit(copy_context().run, run, *each)
+                for each in zip(stages, queues, strict=True)
+            ]
             for future, steps in zip(futures, queues, strict=True):
                 for step in iter(steps.get, None):
                     workspace.progress(*step)

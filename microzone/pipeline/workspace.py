@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from microzone.model.phrases import Message
 from microzone.model.record import Results
-from microzone.pipeline.revision.memory import Arguments, Memory, Result, Transparent
+from microzone.pipeline.revision.memory import Transparent
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -36,18 +36,6 @@ class Workspace(Transparent):
     cache_folder: Path | None
     executor: Executor
     progress: Progress = no_progress
-    memory: Memory | None = None
-
-    def recall(
-        self,
-        function: Callable[Arguments, Result],
-        *given: Arguments.args,
-        **named: Arguments.kwargs,
-    ) -> Result:
-        """Call a pure function, unless the previous analysis did with the same arguments."""
-        if self.memory is None:
-            return function(*given, **named)
-        return self.memory.recall(function, *given, **named)
 
 
 @dataclass(frozen=True)

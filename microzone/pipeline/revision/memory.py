@@ -1,10 +1,17 @@
-"""Keep from one analysis to the next whatever an edit leaves unchanged."""
+"""Keep from one analysis to the next whatever an edit leaves unchanged.
+
+Nothing declares what a result depends on, so nothing can be left out: its key covers every array,
+table and setting that the function is given or has captured, and every file behind a path.
+"""
 
 import glob
 import hashlib
 import pickle
-from collections.abc import Callable
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field, fields, is_dataclass
+from functools import wraps
 from pathlib import Path
 from types import FunctionType, SimpleNamespace
 from typing import Any, ParamSpec, TypeVar
@@ -15,64 +22,102 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
+@dataclass
 class Memory:
-    """The results of pure functions, by the whole content of their arguments.
+    """A result, and by their keys the results that were needed for it."""
 
-    Nothing declares what a result depends on, so nothing can be forgotten: the key covers each
-    array, table and setting that the function is given or has captured, and each file behind a
-    path. A result is shared between studies, and must not be changed.
-    """
+    result: Any = None
+    parts: dict[bytes, "Memory"] = field(default_factory=dict)
 
-    def __init__(self, earlier: "Memory | None" = None) -> None:
-        self._earlier = earlier._kept if earlier else {}
-        self._kept: dict[bytes, Any] = {}
-
-    def recall(
-        self,
-        function: Callable[Arguments, Result],
-        *given: Arguments.args,
-        **named: Arguments.kwargs,
-    ) -> Result:
-        key = _fingerprint(function, given, named)
-        if key not in self._kept:
-            is_known = key in self._earlier
-            self._kept[key] = self._earlier[key] if is_known else function(*given, **named)
-        result: Result = self._kept[key]
-        return result
-
-    def forget_earlier(self) -> None:
-        """Once the analysis is whole, only its own results are worth their memory."""
-        self._earlier = {}
+    def all_parts(self) -> Iterator[tuple[bytes, "Memory"]]:
+        for key, part in self.parts.items():
+            yield key, part
+            yield from part.all_parts()
 
 
 class Transparent:
-    """An argument that says how the work is done, and so has no part in the key."""
+    """An argument that only says how the work is done, and so has no part in a key."""
 
 
-def _fingerprint(*values: object) -> bytes:
+@dataclass(frozen=True)
+class _Recall:
+    known: dict[bytes, Memory]
+    file_hashes: dict[Path, list[str]]
+    whole: Memory
+
+
+_recall: ContextVar[_Recall | None] = ContextVar("recall", default=None)
+
+
+@contextmanager
+def remembering(earlier: Memory | None) -> Iterator[Memory]:
+    """Gives the memory of all that is `remembered` within it."""
+    recall = _Recall(dict(earlier.all_parts()) if earlier else {}, {}, Memory())
+    with _within(recall):
+        yield recall.whole
+
+
+def remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """For a function that changes nothing, and whose result nobody changes: studies share it."""
+
+    @wraps(function)
+    def call(*given: Arguments.args, **named: Arguments.kwargs) -> Result:
+        recall = _recall.get()
+        if not recall or not (key := _key(recall, function, given, named)):
+            return function(*given, **named)
+        if (memory := recall.known.get(key)) is None:
+            memory = Memory()
+            with _within(_Recall(recall.known, recall.file_hashes, memory)):
+                memory.result = function(*given, **named)
+            recall.known[key] = memory
+        recall.whole.parts[key] = memory
+        result: Result = memory.result
+        return result
+
+    return call
+
+
+@contextmanager
+def _within(recall: _Recall) -> Iterator[None]:
+    token = _recall.set(recall)
+    try:
+        yield
+    finally:
+        _recall.reset(token)
+
+
+def _key(recall: _Recall, *values: object) -> bytes | None:
+    """None if something among the values cannot be described, such as a folder."""
     digest = hashlib.sha256()
-    pickler = _Describer(SimpleNamespace(write=digest.update), protocol=pickle.HIGHEST_PROTOCOL)
-    pickler.fast = True  # Else two equal objects and one object twice would differ.
-    pickler.dump(values)
+    describer = _Describer(SimpleNamespace(write=digest.update), pickle.HIGHEST_PROTOCOL)
+    describer.file_hashes = recall.file_hashes
+    describer.fast = True  # Else two equal objects and one object twice would differ.
+    try:
+        describer.dump(values)
+    except (pickle.PicklingError, TypeError, ValueError, AttributeError, RecursionError, OSError):
+        return None
     return digest.digest()
 
 
 class _Describer(pickle.Pickler):
     """Writes what an object holds, and not what it has cached. This is never loaded."""
 
+    file_hashes: dict[Path, list[str]]
+
     def reducer_override(self, value: Any) -> Any:
         described: tuple[object, ...]
         if isinstance(value, Transparent):
             described = ()
         elif isinstance(value, Path):
-            beside = (
-                sorted(value.parent.glob(f"{glob.escape(value.stem)}.*")) if value.is_file() else []
-            )
-            described = str(value), [file_hash(path) for path in beside if path.is_file()]
-        elif isinstance(value, FunctionType) and "<" in value.__qualname__:
+            if value not in self.file_hashes:
+                beside = sorted(value.parent.glob(f"{glob.escape(value.stem)}.*"))
+                self.file_hashes[value] = [file_hash(path) for path in (value, *beside)]
+            described = str(value), self.file_hashes[value]
+        elif isinstance(value, FunctionType) and value.__module__.startswith("microzone."):
+            value = getattr(value, "__wrapped__", value)
             captured = [cell.cell_contents for cell in value.__closure__ or ()]
-            place = value.__module__, value.__code__.co_firstlineno, value.__code__.co_code
-            described = *place, value.__code__.co_names, value.__defaults__, captured
+            code = value.__module__, value.__qualname__, hash(value.__code__)
+            described = code, value.__defaults__, value.__kwdefaults__, captured
         elif is_dataclass(value) and not isinstance(value, type):
             described = type(value), [getattr(value, each.name) for each in fields(value)]
         elif type(value).__name__ in ("KDTree", "cKDTree"):  # Its state holds addresses.

@@ -12,6 +12,7 @@ from microzone.model.arrays import Floats, Mask
 from microzone.model.kinds import HVSR, SOURCES
 from microzone.model.quantities import Transform
 from microzone.pipeline.geology import NO_UNIT, Codes
+from microzone.pipeline.revision.memory import remembered
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea, Spots
 from microzone.surface import FittedKriging, Kriging
@@ -239,7 +240,7 @@ def fit_quantity(
 
     # That a value is at least the least of its scale is no news to the measured ones.
     is_empty = is_mixed & (given["lower"] <= transform.least).to_numpy()
-    fitted = kriging.fit(
+    fitted = remembered(kriging.fit)(
         (points[:, 0], points[:, 1]),
         scaled,
         covariates=spots.covariates,
@@ -254,7 +255,7 @@ def fit_quantity(
     is_open = unsettled(points, grounds, sources, is_bound, fitted.bound_chances)
     voters, floor = is_open | ~is_bound, None
     if (under := is_open & is_mixed & np.isfinite(lower)).any():
-        floor = Kriging().fit(
+        floor = remembered(Kriging().fit)(
             (points[under, 0], points[under, 1]),
             lower[under],
             covariates=spots[under].covariates,

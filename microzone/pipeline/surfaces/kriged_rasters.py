@@ -17,6 +17,7 @@ from microzone.model.phrases import Message, joined, message
 from microzone.model.quantities import LOG
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.model.record import SurfaceRecord
+from microzone.pipeline.revision.memory import remembered
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import (
     FittedQuantity,
@@ -224,6 +225,7 @@ def _source_records(fitted: FittedQuantity) -> Iterator[dict[str, object]]:
         }
 
 
+@remembered
 def _write_tiles(
     workspace: Workspace,
     area: MapArea,

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from microzone.model.rasters import Raster, RasterInfo, raster_path
 from microzone.pipeline.geotiff import TileWriter, write_geotiff
+from microzone.pipeline.revision.memory import remembered
 from microzone.pipeline.workspace import Workspace
 from microzone.surface.grid import Grid
 
@@ -31,6 +32,7 @@ def add_raster(
     return write_geotiff(path, info, crs, grid_transform(grid), grid.shape, dtype)
 
 
+@remembered
 def derive_raster(
     workspace: Workspace,
     info: RasterInfo,
