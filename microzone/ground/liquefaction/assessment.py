@@ -67,7 +67,10 @@ def assess_boreholes(logs: SptLogs, rules: Rules) -> Assessment:
     doubts = {}
     if any(tests.any() for tests in doubtful.values()):
         harsh = spt_chain(harsh_logs, rules).wet
-        doubts = {name: harsh.lpi(tests) - chain.wet.lpi(tests) for name, tests in doubtful.items()}
+        doubts = {
+            name: harsh.curves(chosen=tests)[0] - chain.wet.curves(chosen=tests)[0]
+            for name, tests in doubtful.items()
+        }
     rock_m = np.where(soil_kinds(logs) == "rock", chain.wet.layers.top_m, np.inf)[holes.last]
     curves, untested = _curves(logs, rules, chain, 0.0, rock_m, doubts)
     return _assess(
@@ -100,7 +103,8 @@ def _curves(
     """The holes' curves, and the most LPI that their untested ground could add today."""
     holes, known = logs.holes, chain.wet.layers.joined(logs.harmless)
     rock_m = np.fmin(rock_m, np.broadcast_to(logs.rock_m, holes.hole.shape)[holes.first])
-    water_m, lpi = shallowest_water_m(logs, rules)[holes.first], chain.wet.lpi()
+    water_m = shallowest_water_m(logs, rules)[holes.first]
+    lpi, critical_m = chain.wet.curves(rules.safety_factor, thinnest_m)
     doubts = doubts | {
         "depth": untested_lpi(known, rock_m, logs.pga_g[holes.first], rules.magnitude)
     }
@@ -108,7 +112,7 @@ def _curves(
         lpi,
         np.stack([doubts.get(name, np.zeros_like(lpi)) for name in DOUBTS], axis=2),
         water_m,
-        chain.wet.critical_depth_m(rules.safety_factor, thinnest_m),
+        critical_m,
     )
     assessed = replace(
         chain.wet.layers, top_m=chain.steps["top_m"], bottom_m=chain.steps["bottom_m"]

@@ -1,6 +1,5 @@
 """What each hole would give with the water at any depth, and what its doubtful ground could add."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +11,7 @@ from microzone.ground.liquefaction.indices import INDEX_DEPTH_M, depth_weight
 from microzone.ground.liquefaction.triggering import Mask, overburden_factor
 from microzone.ground.profiles import Floats, Indices
 
-_STEP_M = 0.5
+_STEP_M, _DROPPED_BELOW = 0.5, 0.8
 WATER_DEPTHS_M = np.arange(0, INDEX_DEPTH_M + _STEP_M, _STEP_M)
 DOUBTS = ("depth", "plasticity", "gravel")
 
@@ -65,43 +64,45 @@ class WetTests:
     factor_of_safety: Floats
     c_sigma: Floats
 
-    def lpi(self, chosen: Mask | None = None) -> Floats:
-        """Each hole's index from the `chosen` tests, with a column for each depth of water."""
-        curves = np.zeros((self.layers.count, WATER_DEPTHS_M.size))
-        for level, rows, top_m, factor in self._failing(1.0, chosen):
-            parts = depth_weight(top_m, self.layers.bottom_m[rows]) * (1 - factor)
-            curves[:, level] = np.bincount(self.layers.hole[rows], parts, self.layers.count)
-        return curves
+    def curves(
+        self, safety_factor: float = 1.0, thinnest_m: float = 0.0, chosen: Mask | bool = True
+    ) -> tuple[Floats, Floats]:
+        """Each hole's index from the `chosen` tests, with a column for each depth of water.
 
-    def critical_depth_m(self, safety_factor: float, thinnest_m: float) -> Floats:
-        """Each hole liquefies if its water is shallower than this; -inf if it never does."""
-        count, critical_m = self.layers.count, np.full(self.layers.count, -np.inf)
-        for level, rows, top_m, _ in self._failing(safety_factor):
-            hole, bottom_m = self.layers.hole[rows], self.layers.bottom_m[rows]
-            bottom_m, deepest_m = np.minimum(bottom_m, INDEX_DEPTH_M), np.zeros(count)
-            np.maximum.at(deepest_m, hole, bottom_m)
-            fails = np.bincount(hole, bottom_m - top_m, count) >= max(thinnest_m - 1e-9, 1e-9)
-            critical_m[fails] = np.minimum(deepest_m, WATER_DEPTHS_M[level] + _STEP_M)[fails]
-        return critical_m
-
-    def _failing(
-        self, limit: float, chosen: Mask | None = None
-    ) -> Iterator[tuple[int, Indices, Floats, Floats]]:
-        """For each depth of water: the tests under the limit, their wet tops and their factors."""
-        rows = np.flatnonzero(np.isfinite(self.factor_of_safety) & (chosen is None or chosen))
-        per_kpa = np.zeros(self.depth_m.size)
-        per_kpa[rows] = self.factor_of_safety[rows] / self._strength(rows, self.effective_kpa[rows])
+        Also the depth of water above which `thinnest_m` of it fails; -inf if that never does.
+        """
+        count, layers = self.layers.count, self.layers
+        lpi, critical_m = np.zeros((count, WATER_DEPTHS_M.size)), np.full(count, -np.inf)
+        rows = np.flatnonzero(np.isfinite(self.factor_of_safety) & chosen)
+        per_kpa = self.factor_of_safety[rows] / _strength(
+            self.effective_kpa[rows], self.c_sigma[rows]
+        )
+        given = (layers.top_m, layers.bottom_m, self.depth_m, self.total_kpa, self.c_sigma)
+        hole, tests = layers.hole[rows], np.array([per_kpa, *(each[rows] for each in given)])
+        tests[1:3] = np.minimum(tests[1:3], INDEX_DEPTH_M)
         for level, water_m in enumerate(WATER_DEPTHS_M):
-            stress_kpa = effective_stress_kpa(self.depth_m[rows], self.total_kpa[rows], water_m)
-            factor = per_kpa[rows] * self._strength(rows, stress_kpa)
-            # Deeper water only makes a test safer, so one that has passed is not tried again.
-            fails = (factor < limit) & (self.layers.bottom_m[rows] > water_m)
-            rows = rows[fails]
-            yield level, rows, np.maximum(self.layers.top_m[rows], water_m), factor[fails]
+            per_kpa, top_m, bottom_m, depth_m, total_kpa, c_sigma = tests
+            factor = per_kpa * _strength(effective_stress_kpa(depth_m, total_kpa, water_m), c_sigma)
+            fails = (factor < safety_factor) & (bottom_m > water_m)
+            wet_m = (bottom_m - np.maximum(top_m, water_m)) * fails
+            if not fails.any():
+                break
+            first = np.flatnonzero(np.diff(hole, prepend=-1))
+            parts = wet_m * (10 - bottom_m / 2 + wet_m / 4) * np.maximum(1 - factor, 0)
+            lpi[hole[first], level] = np.add.reduceat(parts, first)
+            is_thick = np.add.reduceat(wet_m, first) >= max(thinnest_m - 1e-9, 1e-9)
+            deepest_m = np.minimum(np.maximum.reduceat(bottom_m * fails, first), water_m + _STEP_M)
+            critical_m[hole[first][is_thick]] = deepest_m[is_thick]
+            # Deeper water only makes a test safer, so those that have passed can be dropped.
+            if fails.mean() < _DROPPED_BELOW:
+                hole, tests = hole[fails], tests.compress(fails, axis=1)
+        return lpi, critical_m
 
-    def _strength(self, rows: Indices, stress_kpa: Floats) -> Floats:
-        stress_kpa = np.maximum(stress_kpa, 1e-6)
-        return stress_kpa * overburden_factor(stress_kpa, self.c_sigma[rows])
+
+def _strength(effective_kpa: Floats, c_sigma: Floats) -> Floats:
+    """The part of a factor of safety that changes with the water."""
+    effective_kpa = np.maximum(effective_kpa, 1e-6)
+    return effective_kpa * overburden_factor(effective_kpa, c_sigma)
 
 
 def untested_lpi(known: Layers, rock_m: Floats, pga_g: Floats, magnitude: float) -> Floats:

@@ -37,7 +37,7 @@ from microzone.surface.relief import UnseenRelief
 from microzone.surface.witnesses import Witnesses
 
 # These values are the project's own. With too few holes for a map, each speaks for one cell of the
-# usual survey grid; and however sparse a survey is, no hole speaks for more than a kilometre.
+# usual survey grid; and however sparse a survey is, no hole clears ground beyond a kilometre.
 _LONE_REACH_M, _FARTHEST_REACH_M = 250.0, 1000.0
 _ASSUMED_SIGMA_LN = 1.0
 _BARE_ROCK_M = 3.0
@@ -78,6 +78,7 @@ class _Judge:
                 np.expm1(nearby.mean(np.log1p(own))),
                 np.full(lpi.size, _ASSUMED_SIGMA_LN),
             )
+        is_near = nearby.distance_m[:, 0] <= self.reach_m
         is_far = shapely.intersects_xy(self.unsupported, *spots.points.T)
         unseen = UnseenRelief.of(nearby, self.heights_m, self.area.heights_m(spots.points))
         # Where the map gives only the least depth of the water, that is the end of its range.
@@ -88,7 +89,8 @@ class _Judge:
             water_m=self.rules.design_depth_m(water_m),
             shallow_m=self.rules.design_depth_m(shallow_m),
             below_m=unseen.below_m,
-            is_supported=~np.isnan(lpi) & ~is_far & (nearby.distance_m[:, 0] <= self.reach_m),
+            is_supported=~np.isnan(lpi) & ~is_far & (is_near | self.is_kriged),
+            is_near=is_near,
             is_rock=np.append(self.area.geology.is_rock, False)[spots.units],
         )
         cells = judge_places(places, curves, nearby)

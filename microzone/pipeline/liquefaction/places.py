@@ -38,6 +38,8 @@ class Places:
         NaN, each hole keeps its own.
     below_m
         How far the ground lies below all the holes near it.
+    is_supported, is_near
+        Whether the holes of its unit support a map there, and one is near enough to clear it.
     """
 
     kriged_ln: Floats
@@ -46,6 +48,7 @@ class Places:
     shallow_m: Floats
     below_m: Floats
     is_supported: Mask
+    is_near: Mask
     is_rock: Mask
 
 
@@ -90,7 +93,7 @@ def judge_places(places: Places, curves: WaterCurves, nearby: Nearby) -> dict[st
     is_low = places.below_m > np.where(is_likely, _HOLLOW_M, _LOW_GROUND_M)
     is_known = places.is_supported & ~places.is_rock & (~is_low | (is_likely & is_seen))
     is_liquefiable = is_known & is_likely
-    is_clear = is_known & (sure >= _CLEARING_SHARE) & (chance < _CLEARED_BELOW)
+    is_clear = is_known & places.is_near & (sure >= _CLEARING_SHARE) & (chance < _CLEARED_BELOW)
     # A hole that liquefies in a unit of rock shows that the geological map is wrong there.
     is_disputed = places.is_supported & (failing > 1 - _CLEARING_SHARE)
     is_clear |= places.is_rock & ~is_disputed
@@ -104,7 +107,7 @@ def judge_places(places: Places, curves: WaterCurves, nearby: Nearby) -> dict[st
     firsts = {
         "edge": places.is_rock,
         "unit": np.isnan(failing),
-        "hole": ~places.is_supported,
+        "hole": ~(places.is_supported & places.is_near),
         "low_ground": is_low,
     }
     missing = np.select([*firsts.values()], [MISSING.index(name) for name in firsts], missing)
@@ -128,7 +131,9 @@ def _index(
     """The kriged index and its sigma, moved from the holes' own water to that of the place."""
     every = np.arange(curves.water_m.size)
     own = curves.lpi_at(every, curves.water_m)
-    own_most_ln = nearby.mean(np.log1p(own + curves.doubt_at(every, curves.water_m)))
+    worst_ln = np.log1p(own + curves.doubt_at(every, curves.water_m))
+    # Kriging overshoots beside a sharp edge, and on this scale a little is many points.
+    kriged_ln, own_most_ln = np.minimum(places.kriged_ln, worst_ln.max()), nearby.mean(worst_ln)
 
     def share_left(heard: _Heard) -> Floats:
         return np.minimum((nearby.mean(heard.most_ln) + _TINY) / (own_most_ln + _TINY), 1)
@@ -138,7 +143,7 @@ def _index(
 
     # Deeper water takes its share of the index away, and shallower water adds what it wets.
     gains_ln = now.least_ln - np.log1p(own)[nearby.rows]
-    lpi_ln = places.kriged_ln * share_left(now) + np.maximum(nearby.mean(gains_ln), 0)
+    lpi_ln = kriged_ln * share_left(now) + np.maximum(nearby.mean(gains_ln), 0)
     # Other holes fill in what a hole left in doubt, but only up to what that could hold.
     most_ln = np.where(now.most_ln - now.least_ln > NARROW_LN, now.most_ln, np.inf)
     lpi_ln = nearby.mean(np.minimum(lpi_ln[:, None], most_ln))
