@@ -22,12 +22,14 @@ LINES = {
 """From the bottom up. Each is a layer, except that the contacts are the borders of `geology`."""
 
 _PAPER_PER_NAME_MM2_PER_PT2 = {"sites": 3.0, "districts": 9.0}
+_ALWAYS_NAMED = 20
 _BOTH_ENDS = re.compile(r"(\w{1,3})\s*[-–]\s*(\w{1,3}['′’]?)")
 
 
 def naming_scale(study: Study, layer: str, count: int, size_pt: float) -> int:
     """The N of the smallest scale, 1:N, at which so many names leave the colours visible."""
-    paper_mm2 = max(count, 1) * _PAPER_PER_NAME_MM2_PER_PT2[layer] * size_pt**2
+    count = 1 if count <= _ALWAYS_NAMED else count
+    paper_mm2 = count * _PAPER_PER_NAME_MM2_PER_PT2[layer] * size_pt**2
     return int(1000 * (study.record["mapped_area_m2"] / paper_mm2) ** 0.5)
 
 

@@ -266,11 +266,14 @@ def _note(study: Study, name: str) -> str:
     if info.quantity.section in ("uncertainty", "scenarios") or not (sigma and sigma.maximum):
         return said
     transform = study.rasters[source].quantity.transform
+    if transform.name == "log1p":  # Its range depends on the value, and has a map of its own.
+        return said
+    unit = f" {study.rasters[source].unit}" if transform.name == "none" else ""
     sureness = phrase(
         "print.range" if source == name else "print.inherited_range",
         language,
         origin=legends.raster_title(study, source),
-        least=range_text(sigma.minimum or 0.0, language, transform),
-        most=range_text(sigma.maximum, language, transform),
+        least=range_text(sigma.minimum or 0.0, language, transform) + unit,
+        most=range_text(sigma.maximum, language, transform) + unit,
     )
     return f"{said} {sureness}".strip()

@@ -63,4 +63,5 @@ def _name_lines(drawing: Drawing, study: Study, name: str, layer: str) -> None:
         for share, words in shares.items():
             if words:
                 point = shapely.line_interpolate_point(line, share, normalized=True)
-                drawing.write(layer, point.x, point.y + height_m, [words], height_m)
+                plain = words.replace("′", "'")  # The drawing's code page has no prime.
+                drawing.write(layer, point.x, point.y + height_m, [plain], height_m)

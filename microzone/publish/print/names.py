@@ -118,7 +118,9 @@ def _along(
     parts = seen.explode()
     parts = parts[parts.length > _SHORTEST_LABELLED_MM * view.metres_per_mm]
     parts = parts.iloc[np.argsort(-parts.length.to_numpy())[:_MOST_LABELLED_AREAS]]
-    points = shapely.line_interpolate_point(parts.geometry.to_numpy()[:, None], _ALONG, True)
+    points = shapely.line_interpolate_point(
+        parts.geometry.to_numpy()[:, None], _ALONG, normalized=True
+    )
     places = view.to_mm(shapely.get_coordinates(points)).reshape(-1, len(_ALONG), 2)
     return list(zip(parts[column], places, strict=True))
 

@@ -27,11 +27,12 @@ class SectionFigure:
 
 
 def stored_sections(study: Study) -> list[Section]:
-    """Along the lines of the layer `sections`, which a study need not have."""
+    """Along the lines of the layer `sections`, which a study need not have. None is empty."""
     if not study.record["layers"].get("sections"):
         return []
     lines = study.layer("sections")
-    return [cut_section(study, *row) for row in zip(lines.geometry, lines["name"], strict=True)]
+    cut = (cut_section(study, *row) for row in zip(lines.geometry, lines["name"], strict=True))
+    return [s for s in cut if s.has_relief or s.units or s.logs or s.water or s.bedrock]
 
 
 def section_figures(study: Study, width_mm: float, text_pt: float = 7.5) -> list[SectionFigure]:

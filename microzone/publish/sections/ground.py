@@ -90,7 +90,7 @@ def cut_section(
     surface_m = np.where(shapely.dwithin(outline, stations, inset_m), surface_m, np.nan)
     within_m = corridor_m(line.length) if within_m is None else within_m
     units, cell_m = _units(study, line), study.record["grid"]["cell_m"]
-    # The step between two units' maps is no slope of the rock.
+    # The step between two units' maps is no slope of the rock or the water.
     contacts_m = np.array([start for start, *_ in units if start > cell_m])
     reach_m = max(1.5 * cell_m, line.length / _STATIONS)
     at_contact = (np.abs(along_m[:, None] - contacts_m) < reach_m).any(axis=1)
@@ -102,7 +102,7 @@ def cut_section(
         has_relief,
         units,
         _faults(study, line),
-        _level(study, "water", stations, np.isnan(surface_m)),
+        _level(study, "water", stations, np.isnan(surface_m) | at_contact),
         _level(study, "bedrock", stations, np.isnan(surface_m) | at_contact),
         _logs(study, line, within_m),
         within_m,

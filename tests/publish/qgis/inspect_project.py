@@ -82,8 +82,19 @@ def describe_layout(layout, path):
     }
     if path:
         exporter = core.QgsLayoutExporter(layout)
-        exporter.renderPageToImage(0, QSize(), 80).save(str(path))
         seen["picture"] = str(path)
+        exported = core.QgsLayoutExporter.ImageExportSettings()
+        exported.dpi = 80
+        exporter.exportToImage(str(path), exported)
+        placed = exporter.labelingResults()[frame.uuid()].allLabels()
+        seen["labels"] = [
+            [each.labelText, each.labelGeometry.asWkt()] for each in placed if not each.isUnplaced
+        ]
+        seen["boxes"] = {
+            item.id(): [item.x(), item.y(), item.rect().width(), item.rect().height()]
+            for item in layout.items()
+            if isinstance(item, core.QgsLayoutItem)
+        }
     return seen
 
 
