@@ -8,7 +8,7 @@ import pandas as pd
 from microzone.commands.table_files import check_targets
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
-from microzone.model.kinds import BOREHOLES, CPT, GEOLOGY
+from microzone.model.kinds import BOREHOLES, CPT, GEOLOGY, LOGS
 from microzone.model.liquefaction import CPT_LAYER, SPT_LAYER
 from microzone.model.phrases import Language, message
 from microzone.model.record import Section
@@ -63,7 +63,7 @@ def assess(
         hint = did_you_mean(name, known)
         raise InputError(message("liquefaction.no_such_site", name=name, hint=hint))
     table = table[[*_FIRST_COLUMNS, *table.columns.difference(sites.table.columns, sort=False)]]
-    table = table[known.isin(site_ids)] if site_ids else table
+    table = table[known.isin(site_ids) if site_ids else table["source"] != LOGS.source]
     tests = {
         name: worded(each[each["site_fid"].isin(table.index + 1)], language)
         for name, each in result.layers.items()

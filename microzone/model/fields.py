@@ -105,6 +105,7 @@ SITE_ID = Field(
         nokta no, nokta adı, nokta, nokta kodu, nokta id, ölçüm no, ölçüm noktası, ölçüm adı,
         ölçü no, ölçü noktası, istasyon, istasyon no, istasyon adı, istasyon kodu, serim no, serim,
         serim adı, profil no, profil, profil adı, masw no, mt no,
+        well, well no, well id, well name, piezometer, hole no, borehole name, bh name,
         cpt, cpt id, cpt no, cpt name, sounding, sounding id, profile, profile id, profile no,
         profile name, point, point id, point no, point name, location id, name, ad, adı, isim, id,
         kod, code, location, lokasyon, saha, label, no, nr, sıra no""",
@@ -136,7 +137,9 @@ NORTHING = Field(
 X = Field("x", "x koordinatı, koordinat x, x koordinat, x coord, x coordinate, point x, utm x")
 Y = Field("y", "y koordinatı, koordinat y, y koordinat, y coord, y coordinate, point y, utm y")
 WKT = Field("wkt", "geometry, geom, the geom, wkt geom, geometri", kind="text")
-POSITION_FIELDS = (LONGITUDE, LATITUDE, EASTING, NORTHING, X, Y, WKT)
+DEGREES = Field("degrees", "wgs84, lon lat, long lat, lat lon, lat long, lat lng", kind="text")
+"""Both in one cell: `174.91, -41.23`."""
+POSITION_FIELDS = (LONGITUDE, LATITUDE, EASTING, NORTHING, X, Y, WKT, DEGREES)
 
 FREQUENCY = Field(
     "frequency",

@@ -4,6 +4,7 @@
 _GRAVE = (
     "no_period", "liquefiable", "ground_not_cleared", "unit_not_cleared",
     "response_on_liquefiable", "liquefaction_not_asked", "unsupported", "assumed_water",
+    "water_below_holes", "water_taken_above", "water_taken_below", "odd_site", "unused_sheet",
     "large_offset", "low_coverage", "surface_no_pattern", "liquefaction_no_skill",
 )  # fmt: skip
 # Notes of a guess that would change the results if it were wrong.
@@ -11,7 +12,7 @@ _GUESSES = frozenset({
     "unit_inferred", "cone_unit_guessed", "axes_assumed", "maybe_swapped", "crs_of_project",
     "depth_is_top", "depth_is_bottom", "depth_is_middle", "depths_are_top", "depths_are_bottom",
     "corrected_blows", "water_in_title", "water_may_rise", "rock_assumed", "soil_assumed",
-    "default_pga",
+    "default_pga", "energy_in_title", "soil_by_content", "n60_is_energy_alone",
 })  # fmt: skip
 # Warnings that change no result, or that only count what each result says itself.
 _HARMLESS = frozenset({

@@ -70,10 +70,13 @@ class SurveyKind(InputKind):
     columns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
 
-_SITE = (f.SITE_ID, *f.POSITION_FIELDS, f.PERIOD_SIGMA, f.VS30_SIGMA, f.SITE_CLASS, f.BEDROCK_DEPTH)
+_SITE = (
+    *(f.REMARK, f.SITE_ID, *f.POSITION_FIELDS),
+    *(f.PERIOD_SIGMA, f.VS30_SIGMA, f.SITE_CLASS, f.BEDROCK_DEPTH),
+)
 _SOIL = (f.SOIL, f.PLASTICITY_INDEX)
 _BLOWS = (*f.BLOW_COUNTS, *f.DRIVES, f.ENERGY_RATIO, f.ENERGY_FACTOR)
-_HOLE = (*f.WATER_FIELDS, f.HOLE_DEPTH, f.GROUND_LEVEL, f.JOB, f.REMARK)
+_HOLE = (*f.WATER_FIELDS, f.HOLE_DEPTH, f.GROUND_LEVEL, f.JOB)
 _LOG = (f.DEPTH, f.TOP, f.BOTTOM, f.THICKNESS, f.SOIL, f.FORMATION, f.SAMPLE_ID, *f.LABORATORY)
 _SOIL_COLUMNS = {"soil": "str", "plasticity_index": "float64"}
 
@@ -87,7 +90,6 @@ HVSR = SurveyKind(
         f.CLEAR_PEAK,
         f.RELIABLE,
         *f.FURTHER_PEAK_FIELDS,
-        f.REMARK,
         *_SITE,
     ),
     needs=((f.FREQUENCY, f.PERIOD),),

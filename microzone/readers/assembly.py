@@ -123,7 +123,9 @@ def join_sites(
 
 def _stack(frames: Sequence[pd.DataFrame], types: Mapping[str, str]) -> pd.DataFrame:
     """The frames in order, with every column of `types`, whichever of them each has."""
-    joined = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame()
+    if not frames:
+        return pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in types.items()})
+    joined = pd.concat(frames, ignore_index=True)
     absent = np.full(len(joined), np.nan)
     columns = {name: joined[name].array if name in joined else absent for name in types}
     return pd.DataFrame({name: pd.Series(columns[name], dtype=types[name]) for name in types})

@@ -78,6 +78,7 @@ _READERS: dict[str, Callable[[FieldTable], Any]] = {
     "suitability": map_layers.read_suitability,
 }
 _HOLE_KINDS = (BOREHOLES, CPT)
+_WILLED = (message("meaning.cancelled"), message("remark.disowned"))
 
 
 @dataclass
@@ -220,7 +221,7 @@ def read_survey(
 def _is_a_fault(finding: Finding) -> bool:
     """Whether a row was set aside against the user's will."""
     cause = finding.cause if isinstance(finding, FurtherRows) else finding.message
-    return finding.severity == "set_aside" and cause != message("meaning.cancelled")
+    return finding.severity == "set_aside" and cause not in _WILLED
 
 
 def _source(

@@ -15,21 +15,19 @@ from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.values.cells import as_text
 from microzone.readers.values.depths import RANGE, read_depth_ranges, read_depths
 
+_ROWS_JUDGED = 2000
 _SAME_DEPTH_M = 0.051
 # A test may be driven from the floor of the hole, where its log ends.
 _BELOW_LOG_M = 0.1
 
 
 def has_extent(table: FieldTable, field: Field) -> bool:
-    """Whether a column gives it. Alone, `To` may be a period, and `H` or `Alt` a height."""
-    match = table.match
-    is_paired = field in (TOP, BOTTOM) and {TOP.name, BOTTOM.name} <= match.columns.keys()
-    return field.name in match.columns and (is_paired or field.name not in match.vague)
+    return field.name in table.match.columns and field.name not in table.match.vague
 
 
 def _spans(table: FieldTable) -> tuple[Floats, Floats] | None:
     """A first look at the rows' tops and bottoms, if they have both. Nothing is reported."""
-    cells, columns = table.sheet.cells, table.match.columns
+    cells, columns = table.sheet.cells.head(_ROWS_JUDGED), table.match.columns
     if has_extent(table, TOP) and has_extent(table, BOTTOM):
         return leading_numbers(cells[columns[TOP.name]]), leading_numbers(
             cells[columns[BOTTOM.name]]
@@ -142,14 +140,21 @@ def combined(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def layer_at(layers: pd.DataFrame, site: Indices, depth_m: Floats) -> Indices:
     """The position among `layers` of the one at each depth; -1 where none was logged."""
-    found = np.full(len(site), -1)
-    if layers.empty:
-        return found
-    asked = pd.DataFrame({"site": site, "top_m": depth_m, "row": np.arange(len(site))})
-    logged = layers[["site", "top_m", "bottom_m"]].assign(layer=np.arange(len(layers)))
-    pairs = pd.merge_asof(
-        asked.sort_values("top_m"), logged.sort_values("top_m"), "top_m", by="site"
+    above = neighbours(site, depth_m, layers["site"].to_numpy(), layers["top_m"].to_numpy())[0]
+    bottom_m = np.append(layers["bottom_m"], np.nan)[above]
+    return np.where(depth_m < bottom_m + _BELOW_LOG_M, above, -1)
+
+
+def neighbours(
+    keys: Indices, depths_m: Floats, other_keys: Indices, other_depths_m: Floats
+) -> tuple[Indices, Indices]:
+    """Among the others of its key, the one at or above each depth and the next; -1 for none."""
+    # Complex numbers sort by their real part first.
+    others = other_keys + 1j * other_depths_m.round(6)
+    order = np.append(np.argsort(others, kind="stable"), -1)
+    after = np.searchsorted(others[order[:-1]], keys + 1j * depths_m.round(6), side="right")
+    own = np.append(other_keys, -2)
+    above, below = (
+        np.where(own[each] == keys, each, -1) for each in (order[after - 1], order[after])
     )
-    pairs = pairs[pairs["top_m"] < pairs["bottom_m"] + _BELOW_LOG_M]
-    found[pairs["row"]] = pairs["layer"]
-    return found
+    return above, below

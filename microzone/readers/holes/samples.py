@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from microzone.model.arrays import Indices
+from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.survey import LABORATORY_COLUMNS, SAMPLE_COLUMNS
-from microzone.readers.holes.intervals import layer_at
+from microzone.readers.holes.intervals import layer_at, neighbours
 from microzone.readers.holes.soils import may_be_coarse
 
 REACH_M = 0.5
@@ -36,114 +36,125 @@ def combined_samples(frames: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return every.reset_index(drop=True)
 
 
-def describe_tests(tests: pd.DataFrame, layers: pd.DataFrame, samples: pd.DataFrame) -> None:
-    """Give the tests their layer, its soil, and the laboratory values that they lack."""
-    layer = layer_at(layers, tests["site"].to_numpy(), tests["depth_m"].to_numpy())
-    logged = layers.reindex(layer).set_axis(tests.index)
-    tests["layer_top_m"], tests["layer_bottom_m"] = logged["top_m"], logged["bottom_m"]
-    own_soil = tests["soil"]
-    tests["soil"] = own_soil.mask(own_soil == "", logged["description"].fillna(""))
-    for name, origin in _ORIGINS.items():
-        tests[origin] = np.where(tests[name].notna(), "test", "")
-    if samples.empty or tests.empty:
-        return
-    sampled = layer_at(layers, samples["site"].to_numpy(), samples["depth_m"].to_numpy())
-    # Ground that nobody logged is one stretch of its hole.
-    near = _Sampler(
-        tests,
-        samples,
-        np.where(layer < 0, -1 - tests["site"], layer),
-        np.where(sampled < 0, -1 - samples["site"], sampled),
-    )
-    near.fill_from_own_depth()
-    names = near.nearest(own_soil == "", samples["soil"] != "", REACH_M)["soil"]
-    # Without a plasticity the soil is judged by its name, and the laboratory's is the surer.
-    is_surer = ((tests["soil"] == "") | tests["plasticity_index"].isna())[names.index]
-    tests.loc[names.index[is_surer], "soil"] = names[is_surer]
-    # Without a log, tests in a row that have one description are a layer.
-    starts = (own_soil != own_soil.shift()) | (tests["site"].diff() != 0) | (own_soil == "")
-    run = (len(layers) + starts.cumsum()).to_numpy()
-    beside = _nearest(samples, tests.assign(base_m=np.nan), near.of_samples, near.of_tests)[0]
-    run_of_samples = np.append(np.where(own_soil == "", -1, run), -1)[beside]
-    keys = np.where(layer < 0, run, layer), np.where(sampled < 0, run_of_samples, sampled)
-    _Sampler(tests, samples, *keys).fill_from_layer()
+def describe_tests(
+    tests: pd.DataFrame, layers: pd.DataFrame, samples: pd.DataFrame
+) -> pd.DataFrame:
+    """The tests with their layer, its soil, and the laboratory values that they lacked."""
+    site, own_soil = tests["site"].to_numpy(), tests["soil"].to_numpy(object)
+    layer = layer_at(layers, site, tests["depth_m"].to_numpy())
+    ends = {f"layer_{end}": np.append(layers[end], np.nan)[layer] for end in ("top_m", "bottom_m")}
+    described = np.append(layers["description"].to_numpy(object), "")[layer]
+    soil = np.where(own_soil == "", described, own_soil)
+    sampler = _Sampler(tests, samples)
+    if len(samples) and len(tests):
+        sampled = layer_at(layers, samples["site"].to_numpy(), samples["depth_m"].to_numpy())
+        # Ground that nobody logged is one stretch of its hole.
+        of_tests = np.where(layer < 0, len(layers) + site, layer)
+        of_samples = np.where(sampled < 0, len(layers) + samples["site"], sampled)
+        sampler.keys = of_tests, of_samples
+        sampler.fill_from_own_depth()
+        names = samples["soil"].to_numpy(object)
+        named = sampler.nearest(names != "", REACH_M)
+        # Without a plasticity the soil is judged by its name, and the laboratory's is the surer.
+        is_surer = (own_soil == "") & ((soil == "") | np.isnan(sampler.values["plasticity_index"]))
+        soil = np.where(is_surer & (named >= 0), names[named], soil)
+        # Without a log, tests in a row that have one description are a layer.
+        starts = (own_soil != np.roll(own_soil, 1)) | (np.diff(site, prepend=-1) != 0)
+        run = len(layers) + np.cumsum(starts | (own_soil == ""))
+        beside = _nearest(of_samples, sampler.tops_m, of_tests, sampler.depths_m, sampler.depths_m)[
+            0
+        ]
+        run_of_samples = np.append(np.where(own_soil == "", -1, run), -1)[beside]
+        sampler.keys = (
+            np.where(layer < 0, run, layer),
+            np.where(sampled < 0, run_of_samples, sampled),
+        )
+        codes, texts = pd.factorize(soil)
+        sampler.fill_from_layer(np.array([may_be_coarse(text) for text in texts], bool)[codes])
+    texts = {
+        name: pd.array(each, "str") for name, each in {"soil": soil, **sampler.origins}.items()
+    }
+    return pd.DataFrame({name: tests[name].array for name in tests} | sampler.values | ends | texts)
 
 
 class _Sampler:
-    """Fills tests from the samples that have the same key."""
+    """Fills the tests' `values` from the samples that have the same key."""
 
-    def __init__(
-        self, tests: pd.DataFrame, samples: pd.DataFrame, of_tests: Indices, of_samples: Indices
-    ) -> None:
-        self.tests, self.samples = tests, samples
-        self.of_tests, self.of_samples = of_tests, of_samples
-        self.classifies = samples[list(_ORIGINS)].notna().any(axis=1)
+    def __init__(self, tests: pd.DataFrame, samples: pd.DataFrame) -> None:
+        self.values = {name: tests[name].to_numpy(float) for name in LABORATORY_COLUMNS}
+        self.origins = {
+            origin: np.where(np.isnan(self.values[name]), "", "test")
+            for name, origin in _ORIGINS.items()
+        }
+        self.keys: tuple[Indices, Indices] = (np.empty(0, np.intp), np.empty(0, np.intp))
+        """Those of the tests, and those of the samples."""
+        self.depths_m, self.tops_m = (rows["depth_m"].to_numpy(float) for rows in (tests, samples))
+        self._bases_m = np.fmax(samples["base_m"].to_numpy(float), self.tops_m)
+        self._given = {name: samples[name].to_numpy(float) for name in LABORATORY_COLUMNS}
 
     def fill_from_own_depth(self) -> None:
-        tests, samples = self.tests, self.samples
-        self._fill(_CLASS, tests[_CLASS].isna().any(axis=1), self.classifies, "test", _SAME_DEPTH_M)
-        self._fill(_CLASS, self._unclassified(), self.classifies, "test", REACH_M)
+        classifies = _is_classified(self._given)
+        self._fill(_CLASS, True, classifies, "test", _SAME_DEPTH_M)
+        self._fill(_CLASS, ~_is_classified(self.values), classifies, "test", REACH_M)
         for name in _SINGLE:
-            self._fill([name], tests[name].isna(), samples[name].notna(), "test", REACH_M)
+            self._fill([name], True, ~np.isnan(self._given[name]), "test", REACH_M)
 
-    def fill_from_layer(self) -> None:
-        tests, samples = self.tests, self.samples
-        soils = tests["soil"]
-        is_coarse = soils.isin([text for text in soils.unique() if may_be_coarse(text)])
-        fines_pct, index = samples["fines_pct"], samples["plasticity_index"]
-        is_fine = (fines_pct >= _FINE_GRAINED_PCT) | (fines_pct.isna() & (index > 0))
+    def fill_from_layer(self, is_coarse: Mask) -> None:
+        fines_pct, index = self._given["fines_pct"], self._given["plasticity_index"]
+        is_fine = (fines_pct >= _FINE_GRAINED_PCT) | (np.isnan(fines_pct) & (index > 0))
+        classifies, is_bare = _is_classified(self._given), ~_is_classified(self.values)
         # The sample of a clay lens must not clear the sand around it.
-        self._fill(_CLASS, self._unclassified() & is_coarse, self.classifies & ~is_fine, "layer")
-        self._fill(_CLASS, self._unclassified() & ~is_coarse, self.classifies, "layer")
-        is_sieved_fine = (tests["fines_pct"] >= _FINE_GRAINED_PCT) & ~is_coarse
-        wanted = is_sieved_fine & tests["plasticity_index"].isna()
-        self._fill(_PLASTICITY, wanted, is_fine & index.notna(), "layer")
+        self._fill(_CLASS, is_bare & is_coarse, classifies & ~is_fine, "layer")
+        self._fill(_CLASS, is_bare & ~is_coarse, classifies, "layer")
+        is_sieved_fine = (self.values["fines_pct"] >= _FINE_GRAINED_PCT) & ~is_coarse
+        wanted = is_sieved_fine & np.isnan(self.values["plasticity_index"])
+        self._fill(_PLASTICITY, wanted, is_fine & ~np.isnan(index), "layer")
         for name in _SINGLE:
-            self._fill([name], tests[name].isna(), samples[name].notna(), "layer")
+            self._fill([name], True, ~np.isnan(self._given[name]), "layer")
 
-    def _unclassified(self) -> pd.Series:
-        return self.tests[list(_ORIGINS)].isna().all(axis=1)
-
-    def nearest(self, wanted: pd.Series, offered: pd.Series, reach_m: float) -> pd.DataFrame:
-        """The nearest of the `offered` samples, by each `wanted` test that has one in reach."""
-        tests, samples = self.tests[wanted], self.samples[offered]
-        if reach_m == _SAME_DEPTH_M:
-            samples = samples.assign(base_m=np.nan)
-        found, gap_m = _nearest(tests, samples, self.of_tests[wanted], self.of_samples[offered])
-        is_near = (found >= 0) & (gap_m <= reach_m + 1e-6)
-        return samples.iloc[found[is_near]].set_axis(tests.index[is_near])
+    def nearest(self, offered: Mask, reach_m: float) -> Indices:
+        """For each test the nearest of the `offered` samples; -1 if none is within reach."""
+        rows = np.flatnonzero(offered)
+        bases_m = self.tops_m if reach_m == _SAME_DEPTH_M else self._bases_m
+        spans = (each[rows] for each in (self.keys[1], self.tops_m, bases_m))
+        found, gap_m = _nearest(self.keys[0], self.depths_m, *spans)
+        return np.append(rows, -1)[np.where(gap_m <= reach_m, found, -1)]
 
     def _fill(
         self,
         names: list[str],
-        wanted: pd.Series,
-        offered: pd.Series,
+        wanted: Mask | bool,
+        offered: Mask,
         origin: str,
         reach_m: float = np.inf,
     ) -> None:
-        if not (wanted.any() and offered.any()):
+        if not offered.any():
             return
-        tests, taken = self.tests, self.nearest(wanted, offered, reach_m)
-        tests[names] = tests[names].fillna(taken[names])
-        for name, column in _ORIGINS.items():
-            tests.loc[tests[name].notna() & (tests[column] == ""), column] = origin
+        found = self.nearest(offered, reach_m)
+        for name in names:
+            given = np.append(self._given[name], np.nan)[found]
+            is_new = wanted & np.isnan(self.values[name]) & ~np.isnan(given)
+            self.values[name] = np.where(is_new, given, self.values[name])
+            if column := _ORIGINS.get(name):
+                self.origins[column] = np.where(is_new, origin, self.origins[column])
+
+
+def _is_classified(values: dict[str, Floats]) -> Mask:
+    return ~(np.isnan(values["fines_pct"]) & np.isnan(values["plasticity_index"]))
 
 
 def _nearest(
-    places: pd.DataFrame, spans: pd.DataFrame, of_places: Indices, of_spans: Indices
-) -> tuple[Indices, np.ndarray]:
-    """For each place the position of the nearest span with its key, or -1, and the gap to it."""
-    asked = places[["depth_m"]].assign(key=of_places, row=np.arange(len(places)))
-    given = spans[["depth_m", "base_m"]].assign(key=of_spans, span=np.arange(len(spans)))
-    given = given.assign(top_m=given["depth_m"]).sort_values("depth_m")
-    found, gap_m = np.full(len(places), -1), np.full(len(places), np.inf)
+    keys: Indices, depths_m: Floats, span_keys: Indices, tops_m: Floats, bases_m: Floats
+) -> tuple[Indices, Floats]:
+    """For each depth the nearest span with its key, or -1, and the gap to it."""
+    found, gap_m = np.full(len(keys), -1), np.full(len(keys), np.inf)
+    if not len(span_keys):
+        return found, gap_m
     # Of two that are equally near, the lower is the one that the sampler was driven towards.
-    for direction in ("forward", "backward"):
-        pairs = pd.merge_asof(
-            asked.sort_values("depth_m"), given, "depth_m", by="key", direction=direction
-        ).sort_values("row")
-        below_m = pairs["depth_m"] - pairs["base_m"].fillna(pairs["top_m"])
-        own_m = np.maximum(np.maximum(pairs["top_m"] - pairs["depth_m"], below_m), 0).round(6)
-        is_nearer = (own_m < gap_m).to_numpy()
-        found[is_nearer], gap_m[is_nearer] = pairs["span"][is_nearer], own_m[is_nearer]
+    for span in reversed(neighbours(keys, depths_m, span_keys, tops_m)):
+        own_m = np.maximum(np.maximum(tops_m[span] - depths_m, depths_m - bases_m[span]), 0).round(
+            6
+        )
+        is_nearer = (span >= 0) & (own_m < gap_m)
+        found, gap_m = np.where(is_nearer, span, found), np.where(is_nearer, own_m, gap_m)
     return found, gap_m

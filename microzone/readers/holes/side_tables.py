@@ -81,7 +81,9 @@ def is_side_table(sheet: Sheet, source: Source) -> bool:
 
 def _as_side_table(sheet: Sheet, source: Source, kind: InputKind) -> FieldTable | None:
     table = FieldTable(sheet, match_columns(sheet.headers, kind.fields, source.columns), source)
-    foreign = match_columns(sheet.headers, _FOREIGN, {})
+    own = {c for name, c in table.match.columns.items() if name not in table.match.vague}
+    rest = [header for column, header in enumerate(sheet.headers) if column not in own]
+    foreign = match_columns(rest, _FOREIGN, {})
     is_foreign = {*foreign.columns, *foreign.rivals, *foreign.layers} - foreign.vague
     # A list of the holes may give each one's Vs30 or period beside its water.
     is_foreign -= {fields.VS30.name} | foreign.inferred
@@ -98,8 +100,11 @@ def _as_side_table(sheet: Sheet, source: Source, kind: InputKind) -> FieldTable 
 
 def _contents(table: FieldTable, kind: InputKind) -> Contents:
     match = table.match
-    if DEPTH.name in match.vague and squash(table.header(DEPTH)) == "z" and offers_positions(table):
-        match.move(DEPTH, None if match.offers(fields.GROUND_LEVEL) else fields.GROUND_LEVEL)
+    names = list(map(squash, table.sheet.headers))
+    if "z" in names and offers_positions(table) and DEPTH.name not in match.named:
+        if match.columns.get(DEPTH.name) == names.index("z"):
+            match.move(DEPTH, None)
+        match.columns.setdefault(fields.GROUND_LEVEL.name, names.index("z"))
     has_depth = match.offers(DEPTH) or match.offers(TOP)
     has_extent = any(intervals.has_extent(table, each) for each in (TOP, BOTTOM, THICKNESS))
     is_listed = SITE_ID.name in match.columns and read_ids(table, fill=True).is_unique

@@ -55,23 +55,20 @@ def find_soil_columns(table: FieldTable) -> None:
     stated = match.columns.get(fields.SITE_CLASS.name)
     if stated is not None and names_soils(cells[stated]):
         match.move(fields.SITE_CLASS, None if match.offers(SOIL) else SOIL)
-    if match.offers(SOIL) or SOIL.name in table.source.columns:
+    if SOIL.name in table.source.columns or SOIL.name in match.rivals:
         return
     # The name of a formation may well be that of a rock.
-    taken = match.columns.get(fields.FORMATION.name)
-    for column in free_columns(table)[:50]:
-        if column != taken and names_soils(cells[column]):
-            match.columns[SOIL.name] = column
-            table.tell("note", message("holes.soil_by_content"), column)
-            return
+    taken = {match.columns.get(each.name) for each in (SOIL, fields.FORMATION, fields.JOB)}
+    found = [c for c in free_columns(table)[:50] if c not in taken and names_soils(cells[c])]
+    if found and not match.offers(SOIL):
+        match.columns[SOIL.name] = found.pop(0)
+        table.tell("note", message("holes.soil_by_content"), match.columns[SOIL.name])
+    match.reserves[SOIL.name] = found
 
 
 def _soil_texts(table: FieldTable) -> list[pd.Series]:
     further = (table.sheet.cells[column] for column in table.match.reserves.get(SOIL.name, ()))
-    texts = [
-        table.text(SOIL),
-        *(unguard(tidy_names(as_text(c))) for c in further if names_soils(c)),
-    ]
+    texts = [table.text(SOIL), *(unguard(tidy_names(as_text(cells))) for cells in further)]
     return [each.mask(each.isin(("-", "–", "—")), "") for each in texts]
 
 

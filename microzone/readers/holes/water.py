@@ -103,12 +103,13 @@ def _depths_m(table: FieldTable, field: Field) -> tuple[Floats, Floats]:
     """Each row's depth, infinite if it is dry, and the depth of a cell such as `>15`."""
     column, texts = table.column(field), table.text(field)
     dry, flowing, vague = (_says(texts, each) for each in (_DRY, _FLOWING, "^(?:yok|none|nil)$"))
-    bounded = texts.str.contains(_DEEPER_THAN).to_numpy()
+    bounded = _says(texts, _DEEPER_THAN)
 
     def numbers_only(cells: pd.Series) -> pd.Series:
         if pd.api.types.is_numeric_dtype(cells):
             return cells
-        return texts.str.replace(_DEEPER_THAN, "", regex=True).mask(dry | flowing, "")
+        bare = texts.str.replace(_DEEPER_THAN, "", regex=True) if bounded.any() else texts
+        return bare.mask(dry | flowing, "")
 
     given_m = table.numbers(field, tidy=numbers_only)
     if vague.any():

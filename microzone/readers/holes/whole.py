@@ -11,11 +11,12 @@ from microzone.model.fields import SPT_N, WATER_ELEVATION
 from microzone.model.kinds import BOREHOLES, LOGS, WELLS, SurveyKind
 from microzone.model.phrases import message
 from microzone.model.questions import Choice, Question
+from microzone.model.words import plain_id
 from microzone.readers.holes.intervals import combined
 from microzone.readers.holes.joining import Link, Register
 from microzone.readers.holes.odd_holes import question_tests, question_water
 from microzone.readers.holes.samples import combined_samples
-from microzone.readers.holes.side_tables import SideTable
+from microzone.readers.holes.side_tables import Contents, SideTable
 from microzone.readers.holes.unused import warn_of_unused
 from microzone.readers.kinds.boreholes import finish_boreholes
 from microzone.readers.kinds.cones import finish_cones
@@ -26,6 +27,7 @@ from microzone.readers.tables.field_table import FieldTable
 Fault = tuple[FieldTable, InputError]
 
 _DRIVE_M = 0.45
+_FEWEST_QUOTED = 3
 
 
 def join_holes(
@@ -33,7 +35,13 @@ def join_holes(
 ) -> tuple[list[SiteRows], list[Fault]]:
     """The tables that own holes, each with all that the others say, and what cannot be used."""
     tests = [part for part in parts if isinstance(part, SiteRows)]
-    sides = _once_each([part for part in parts if isinstance(part, SideTable)])
+    sides = [part for part in parts if isinstance(part, SideTable)]
+    for sites in _quoting_others(tests):
+        tests, sites.parts = [each for each in tests if each is not sites], None
+        sides.append(
+            SideTable(sites, Contents(facts=True, layers=False, samples=True, by_depth=True))
+        )
+    sides = _once_each(sides)
     register, links, faults = Register(tests if sides else ()), [], []
     untested: list[tuple[SideTable, Mask]] = []
     for side in sides:
@@ -79,6 +87,29 @@ def join_holes(
     owners = [sites for sites in owners if id(sites.table) not in faulty]
     warn_of_unused(owners, tables, kind)
     return [sites for sites in owners if sites.parts is not None or sites.kept.any()], faults
+
+
+def _quoting_others(tests: Sequence[SiteRows]) -> list[SiteRows]:
+    """The tables of samples that only repeat, beside them, blows that another table has."""
+    if len(tests) < 2 or all(sites.samples is None for sites in tests):
+        return []
+
+    def results(sites: SiteRows) -> set[tuple[str, float, float]]:
+        assert sites.parts is not None
+        names = np.array([plain_id(name) for name in sites.written_ids])[sites.parts["site"]]
+        depths_m, blows = sites.parts["depth_m"].round(2), sites.parts["blows"].fillna(-1)
+        return set(zip(names, depths_m, blows.mask(sites.parts["refusal"], -1), strict=True))
+
+    known = [(sites, results(sites)) for sites in tests]
+    return [
+        sites
+        for sites, own in known
+        if sites.samples is not None
+        and len(own) >= _FEWEST_QUOTED
+        and any(
+            own < theirs or (own == theirs and other.samples is None) for other, theirs in known
+        )
+    ]
 
 
 def _once_each(sides: list[SideTable]) -> list[SideTable]:
@@ -190,10 +221,11 @@ def _gather_water(owner: SiteRows, links: Sequence[Link]) -> None:
 
 def _equipment(owner: SiteRows, links: Sequence[Link]) -> pd.DataFrame:
     """What the side tables say of each hole's hammer or cone."""
-    frames = [link.side.equipment.iloc[link.sites].set_axis(link.holes) for link in links]
-    every = pd.concat(frames).groupby(level=0).min() if frames else pd.DataFrame()
-    names = ["energy_ratio_pct", "area_ratio", "predrilled_m"]
-    return every.reindex(range(len(owner.first_row)), columns=names).astype(float)
+    frames = [link.side.equipment.reindex(link.sites).set_axis(link.holes) for link in links]
+    holes, names = range(len(owner.first_row)), ["energy_ratio_pct", "area_ratio", "predrilled_m"]
+    if not frames:
+        return pd.DataFrame(np.nan, holes, names)
+    return pd.concat(frames).groupby(level=0).min().reindex(holes, columns=names).astype(float)
 
 
 def _account_for(side: SideTable, links: Sequence[Link], is_own: Mask | None) -> None:

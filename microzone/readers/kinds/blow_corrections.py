@@ -41,6 +41,8 @@ def settle_counts(table: FieldTable, tests: pd.DataFrame, water_m: np.ndarray) -
 
     `tests` has the table's rows as its index, and `water_m` a depth for each.
     """
+    if not any(map(table.has, (N60, N60_ENERGY, N1_60))):
+        return
     blows = tests["blows"]
     if _lacks_rod_factor(tests) and is_open_to_question(table, N60):
         table.tell("note", message("holes.n60_is_energy_alone"), table.column(N60))
@@ -75,16 +77,13 @@ def _lacks_rod_factor(tests: pd.DataFrame) -> bool:
     known = tests[(tests["blows"] > 0) & (tests["n60"] > 0)]
     if known.empty:
         return False
-    shares = []
-    for rows in (known["depth_m"] < _SHORT_RODS_M, known["depth_m"] >= _LONG_RODS_M):
-        sums = known[rows].groupby("site")[["n60", "blows"]].sum()
-        shares.append(sums.assign(share=sums["n60"] / sums["blows"]))
-    pairs = shares[0].join(shares[1], how="inner", rsuffix="_deep")
-    if pairs["blows"].sum() < _ENOUGH_BLOWS:
-        return False
-    return bool(
-        0.95 < np.average(pairs["share"] / pairs["share_deep"], weights=pairs["blows"]) < 1.05
+    shallow, deep = (
+        known[rows].groupby("site")[["n60", "blows"]].sum()
+        for rows in (known["depth_m"] < _SHORT_RODS_M, known["depth_m"] >= _LONG_RODS_M)
     )
+    ratios = (shallow["n60"] / shallow["blows"] / (deep["n60"] / deep["blows"])).dropna()
+    blows = shallow["blows"][ratios.index]
+    return bool(blows.sum() >= _ENOUGH_BLOWS and 0.95 < np.average(ratios, weights=blows) < 1.05)
 
 
 def _overburden_factor(tests: pd.DataFrame, water_m: np.ndarray) -> pd.Series:

@@ -20,6 +20,7 @@ from microzone.readers.holes.soils import find_soil_columns, read_soils
 from microzone.readers.kinds.blow_corrections import settle_count_columns, settle_counts
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.field_table import FieldTable
+from microzone.readers.tables.id_guards import question_mixed_sites
 from microzone.readers.values.blows import (
     STOPPING_BLOWS,
     TEST_DRIVE_MM,
@@ -70,7 +71,9 @@ def read_boreholes(table: FieldTable) -> SiteRows:
     _set_aside(table, tests.index[tests.duplicated(softest_first)], "repeated_row")
     tests = tests[table.kept[tests.index]]
     # The softer result stands, whichever came first.
-    _set_aside(table, tests.index[tests.duplicated(["site", "depth_m"])], "test_twice")
+    is_twice = tests.duplicated(["site", "depth_m"])
+    question_mixed_sites(table, sites.site, is_twice)
+    _set_aside(table, tests.index[is_twice], "test_twice")
     sites.parts = tests[table.kept[tests.index]]
     return sites
 
@@ -84,20 +87,27 @@ def finish_boreholes(sites: SiteRows, equipment: pd.DataFrame) -> None:
     energy_pct = tests["site"].map(equipment["energy_ratio_pct"])
     tests["energy_ratio_pct"] = tests["energy_ratio_pct"].fillna(energy_pct)
     settle_counts(sites.table, tests, sites.values["water_depth_m"].to_numpy()[tests["site"]])
-    describe_tests(tests, layers, samples)
-    last_m = tests.groupby("site")["depth_m"].max()
-    _describe_untested(sites, layers[layers["top_m"] > layers["site"].map(last_m)])
+    tests = sites.parts = describe_tests(tests, layers, samples)
+    if len(layers):
+        last_m = tests.groupby("site")["depth_m"].max()
+        _describe_untested(sites, layers[layers["top_m"] > layers["site"].map(last_m)])
+    if len(samples):
+        _warn_of_bare_tests(sites, tests, samples)
+
+
+def _warn_of_bare_tests(sites: SiteRows, tests: pd.DataFrame, samples: pd.DataFrame) -> None:
     is_bare = (tests["soil"] == "") & tests[["fines_pct", "plasticity_index"]].isna().all(axis=1)
     classified = samples.dropna(subset=["fines_pct", "plasticity_index"], how="all")
     if len(bare := tests[is_bare & tests["site"].isin(classified["site"])]):
         ids = quoted(sites.values["site_id"][bare["site"].unique()], 5)
         cause = message("holes.tests_between_samples", count=len(bare), ids=ids, reach=REACH_M)
         sites.table.tell("warning", cause)
-    sites.parts = tests.reset_index(drop=True)
 
 
 def _describe_untested(sites: SiteRows, layers: pd.DataFrame) -> None:
     """Note the ground that is logged below each hole's last test."""
+    if layers.empty:
+        return
     by_site = layers[layers["description"] != ""].sort_values("top_m").groupby("site")
     found = {
         "untested_top_m": by_site["top_m"].min(),

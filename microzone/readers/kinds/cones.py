@@ -138,6 +138,7 @@ def _pressure_kpa(table: FieldTable, field: Field, usual_kpa: Floats) -> Floats:
     if fitting and not stated:
         said = message("finding.cone_unit_guessed", field=field.name, unit=fitting[0])
         table.tell("warning", said, column)
+        table.units_taken[field.name] = fitting[0]
         values = np.where(has_own_unit, values, values * units[fitting[0]])
     return values
 

@@ -13,14 +13,17 @@ from microzone.model.phrases import message
 from microzone.model.questions import Question
 from microzone.readers.holes.laboratory import read_plasticity
 from microzone.readers.kinds.layering import TOLERANCE_M, stack_layers
+from microzone.readers.places.odd_sites import Typical, question_odd_sites
 from microzone.readers.places.site_rows import SiteRows, group_rows
-from microzone.readers.tables.candidates import column_choice
+from microzone.readers.tables.candidates import column_choice, leading_numbers
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import Match, names_middles
 from microzone.readers.tables.meaning import check_depth_range, check_speed_unit, check_thicknesses
 from microzone.readers.values.cells import without_zeros
 from microzone.readers.values.depths import read_depth_ranges, read_depths
 
+_VS30_M, _SAME_VS30 = 30.0, 0.02
+_THICKEST_TOP_M = 100.0
 _LAYER_WORD = r"(?i)\.? ?(?:tabaka|katman|layer) ?"
 
 
@@ -36,11 +39,42 @@ def read_profiles(table: FieldTable) -> SiteRows:
     layers["site"] = sites.site[layers["row"]]
     if "depth" in layers:
         layers = _settle_depth(table, layers)
-    check_thicknesses(table, layers)
     sites.parts = stack_layers(sites, layers)
+    if not _gives_stated_vs30(sites, sites.parts):
+        check_thicknesses(table, layers)
+    _question_odd_profiles(sites, sites.parts)
     check_depth_range(table, sites.parts, _depth_fields(table.match))
     check_speed_unit(table, _depth_fields(table.match))
     return sites
+
+
+def _gives_stated_vs30(sites: SiteRows, layers: pd.DataFrame) -> bool:
+    """Whether most profiles, as read, give the Vs30 that the table states beside them."""
+    table = sites.table
+    if not table.holds_numbers(fields.VS30) or layers.empty:
+        return False
+    stated = sites.first_given(
+        leading_numbers(table.sheet.cells[table.match.columns[fields.VS30.name]])
+    )
+    is_last = ~layers["site"].duplicated(keep="last")
+    bottom_m = layers["thickness_m"].mask(is_last, _VS30_M).groupby(layers["site"]).cumsum()
+    bottom_m = bottom_m.clip(upper=_VS30_M)
+    within_m = bottom_m - bottom_m.groupby(layers["site"]).shift(fill_value=0.0)
+    vs30 = _VS30_M / (within_m / layers["vs_m_s"]).groupby(layers["site"]).sum()
+    misfit = (vs30 / stated[vs30.index] - 1).abs().dropna()
+    return bool((misfit < _SAME_VS30).mean() > 0.8)
+
+
+def _question_odd_profiles(sites: SiteRows, layers: pd.DataFrame) -> None:
+    """A top layer that is a hundred times as thick as the others' is likelier in centimetres."""
+    table = sites.table
+    field = next((each for each in _depth_fields(table.match) if each is not TOP), TOP)
+    if field.name not in table.match.columns:
+        return
+    finite = layers[np.isfinite(layers["thickness_m"])].groupby("site")["thickness_m"]
+    top_m = finite.first().reindex(range(len(sites.first_row))).to_numpy()
+    is_thick = top_m >= _THICKEST_TOP_M
+    list(question_odd_sites([Typical(sites, field, top_m, is_thick, np.zeros_like(is_thick))]))
 
 
 def _set_aside_wandering(sites: SiteRows) -> None:

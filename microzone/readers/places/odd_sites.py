@@ -13,7 +13,6 @@ from microzone.model.questions import Choice, Question
 from microzone.model.words import shorten
 from microzone.readers.places.site_rows import SiteRows
 from microzone.readers.source import at_site
-from microzone.readers.tables.candidates import leading_numbers
 from microzone.readers.tables.meaning import is_open_to_question
 
 # Sites of one town differ by up to this factor, as their usual values go.
@@ -52,14 +51,19 @@ def question_odd_sites(
         sites, table, field = each.sites, each.sites.table, each.field
         if not each.is_doubtful.any() or not is_open_to_question(table, field):
             continue
-        written = leading_numbers(table.sheet.cells[table.column(field)])
+        unit = table.unit(field, table.column(field)) or table.units_taken.get(field.name)
+        written = each.values / field.units[unit or field.unit]
         is_left_out = np.zeros(len(each.values), bool)
         is_odd = each.is_doubtful & (np.abs(np.log(each.values / usual)) > np.log(_ALIKE))
         for site in np.flatnonzero(is_odd).tolist()[:_MOST_ASKED]:
-            name, own = sites.written_ids[site], written[(sites.site == site) & (written > 0)]
-            if site in sites.reasons or table.source.settles(field.name, name) or not own.size:
+            name = (
+                sites.written_ids[site]
+                if table.ids is None
+                else table.ids.iat[sites.first_row[site]]
+            )
+            if site in sites.reasons or table.source.settles(field.name, name):
                 continue
-            question = _which_unit(field, name, float(np.median(own)), usual)
+            question = _which_unit(field, name, written[site], usual)
             if len(question.choices) == 1 and not each.is_absurd[site]:
                 continue
             is_left_out[site] = each.is_absurd[site]
@@ -83,8 +87,9 @@ def question_odd_sites(
 def _which_unit(field: Field, name: str, written: float, usual: float) -> Question:
     """The units that would bring a site nearest to the rest, and then its values as they are."""
     misfits = {unit: abs(np.log(written * factor / usual)) for unit, factor in field.units.items()}
+    misfits.pop("inch", None)
     fitting = sorted((u for u in misfits if misfits[u] < np.log(_ALIKE)), key=misfits.__getitem__)
-    # Metric units come first: bar and kg/cm² are alike, and an inch is seldom meant.
+    # Bar, kg/cm² and tsf are alike, and the first is the likeliest.
     fitting.sort(key=lambda unit: np.log10(field.units[unit]) % 1 != 0)
     key = at_site(field.name, name)
     choices = [

@@ -10,7 +10,7 @@ from pyproj import CRS
 
 from microzone.model.arrays import Floats, Indices, Mask, Shapes, Texts
 from microzone.model.errors import InputError
-from microzone.model.fields import EASTING, LATITUDE, LONGITUDE, NORTHING, WKT, Field, X, Y
+from microzone.model.fields import DEGREES, EASTING, LATITUDE, LONGITUDE, NORTHING, WKT, Field, X, Y
 from microzone.model.findings import Finding
 from microzone.model.phrases import Message, message
 from microzone.model.words import squash, words
@@ -29,6 +29,7 @@ from microzone.readers.values.numbers import Fault
 
 _PAIRS = ((LONGITUDE, LATITUDE), (EASTING, NORTHING), (X, Y))
 _SAMPLE = 2000
+_TWO_DEGREES = r"^\(?(-?\d{1,3}\.\d+) ?[,; ] ?(-?\d{1,3}\.\d+)\)?$"
 
 
 class SwapSuspicion(Finding):
@@ -73,7 +74,27 @@ class Positions:
 def offers_positions(table: FieldTable) -> bool:
     match = table.match
     pairs = any(match.offers(first) and match.offers(second) for first, second in _PAIRS)
-    return pairs or table.sheet.geometry is not None or match.offers(WKT)
+    return pairs or table.sheet.geometry is not None or match.offers(WKT) or _has_degrees(table)
+
+
+def _has_degrees(table: FieldTable) -> bool:
+    return bool(
+        DEGREES.name in table.match.columns and table.text(DEGREES).str.match(_TWO_DEGREES).any()
+    )
+
+
+def _of_one_cell(table: FieldTable) -> Positions:
+    """Degrees whose order the header, their size or else the user tells."""
+    first, second = table.text(DEGREES).str.extract(_TWO_DEGREES).to_numpy(float).T
+    header, order = squash(table.header(DEGREES)), table.source.options.axis_order
+    if not order and (header.startswith("lon") or (np.abs(first) > 90).any()):
+        order = "x_east"
+    if not order and not (header.startswith("lat") or (np.abs(second) > 90).any()):
+        x, y = float(np.nanmedian(first)), float(np.nanmedian(second))
+        question = which_axis(x, y, degrees=True)
+        raise table.error("reading.pair_ambiguous", table.column(DEGREES), question, x=x, y=y)
+    found = _without_origin(Positions(first, second, WGS84))
+    return found if order == "x_east" else found.swapped()
 
 
 def read_positions(table: FieldTable, *, need_crs: bool) -> Positions | None:
@@ -97,7 +118,7 @@ def read_positions(table: FieldTable, *, need_crs: bool) -> Positions | None:
                 )
                 _check_datum(table, pair, crs)
                 return _check_shift(table, _orient(table, replace(found, crs=crs), pair))
-    return None
+    return _of_one_cell(table) if _has_degrees(table) else None
 
 
 def _check_shift(table: FieldTable, found: Positions) -> Positions:

@@ -10,20 +10,20 @@ from microzone.model.arrays import Floats, Indices, Mask, Texts
 from microzone.model.errors import InputError
 from microzone.model.fields import CANCELLATION, POSITION_FIELDS, SITE_ID
 from microzone.model.phrases import message
-from microzone.model.questions import Choice, Question
+from microzone.model.questions import Question
 from microzone.model.settings.inputs import InputFile
 from microzone.model.words import plain_id, quoted, squash
 from microzone.readers.places.place_questions import which_positions
 from microzone.readers.places.positions import Positions, offers_positions, read_positions
 from microzone.readers.source import Source
-from microzone.readers.tables.candidates import free_columns
+from microzone.readers.tables import id_guards
 from microzone.readers.tables.false_rows import cancellations, reason_in
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import match_columns
 from microzone.readers.tables.opening import only_table, open_tables
-from microzone.readers.tables.restarts import Depths, id_choices, labels_of_parts
-from microzone.readers.tables.sheet import count_numbers
-from microzone.readers.values.cells import cell_text, distinct
+from microzone.readers.tables.remarks import disowning_remarks
+from microzone.readers.tables.restarts import labels_of_parts
+from microzone.readers.values.cells import distinct
 
 # Nothing, a ditto mark, or a remark under the id: `(Yeni Mah.)`.
 _AS_ABOVE = r"""(?:"|''|〃|\(\D+\))?"""
@@ -100,6 +100,8 @@ def group_rows(table: FieldTable, *, one_row_each: bool, is_side_table: bool = F
 
     The rows of a side table may come in any order, and a hole may have but one.
     """
+    if not (one_row_each or is_side_table or offers_positions(table)):
+        id_guards.pass_over_running_number(table)
     ids = read_ids(table, fill=not one_row_each)
     if not one_row_each and not table.has(SITE_ID):
         # One sheet or file for each borehole.
@@ -118,22 +120,28 @@ def group_rows(table: FieldTable, *, one_row_each: bool, is_side_table: bool = F
         site = first_row = np.arange(len(table))
     else:
         if not found.known[0]:
-            _question_grouping(table, ids)
+            id_guards.question_grouping(table, ids)
         keys = pd.DataFrame(
             {"id": _one_spelling(table, ids, found), "east": found.east, "north": found.north}
         )
         site = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy(np.intp)
-        if not is_side_table:
-            _question_running_number(table, site, found)
+        if not is_side_table and site.max() + 1 == len(table):
+            id_guards.question_running_number(table, ids, found.east, found.north)
         site = _split(table, site, _labels_of_jobs(jobs, site))
         site = _split(table, site, None if is_side_table else labels_of_parts(table, site))
         ids = table.ids
         first_row = np.unique(site, return_index=True)[1]
-    names = ids.iloc[first_row].reset_index(drop=True)
+    stand_ins = id_guards.stand_in_names(table) if one_row_each and not is_side_table else None
+    names = (ids if stand_ins is None else stand_ins).iloc[first_row].reset_index(drop=True)
     by_row = pd.Series(table.sheet.rows[first_row]).astype("str")
     if not table.has(SITE_ID) and not one_row_each and not names.is_unique:
         names = names + "-" + by_row
     values = pd.DataFrame({"site_id": names.mask(names == "", by_row)})
+    if not is_side_table:
+        disowned = disowning_remarks(table, values["site_id"].iloc[site])
+        table.report("set_aside", disowned != "", message("remark.disowned"))
+        table.cancelled = table.cancelled | (disowned != "")
+        marks = np.where(marks == "", disowned, marks)
     sites = SiteRows(table, site, first_row, found.take(first_row), values)
     sites.written_ids, sites.jobs = (each.iloc[first_row].tolist() for each in (written, jobs))
     _throw_out(sites, marks)
@@ -157,24 +165,6 @@ def _split(table: FieldTable, site: Indices, labels: pd.Series | None) -> Indice
         return site
     table.ids = table.ids + labels
     return np.asarray(pd.factorize(pd.MultiIndex.from_arrays([site, labels]))[0])
-
-
-def _question_running_number(table: FieldTable, site: Indices, found: Positions) -> None:
-    """Refuse ids that only count the rows, which would make a site of every layer or test."""
-    if not (1 < site.max() + 1 == len(table) and table.has(SITE_ID)):
-        return
-    if SITE_ID.name in table.match.named or table.sheet.self_describing or table.ids is None:
-        return
-    places = pd.Series(found.east + 1j * found.north)
-    is_vague = squash(table.header(SITE_ID)) in ("no", "nr", "id", "sirano", "point", "pointno")
-    is_counter = is_vague and (table.match.offers(fields.VS) or table.ids.str.isdecimal().all())
-    is_stacked = table.ids.is_unique and places.dropna().duplicated().mean() >= 0.5
-    if (is_counter and places.isna().all()) or is_stacked:
-        setting, header = f"columns.{SITE_ID.name}", table.header(SITE_ID)
-        choices = id_choices(table, Depths(table), np.zeros(len(table), np.intp))
-        choices.append(Choice(message("question.one_site"), {setting: ""}))
-        question = Question(message("question.which_site_column"), setting, tuple(choices))
-        raise table.error("reading.id_counts_rows", None, question, header=header)
 
 
 def cancelling_marks(table: FieldTable, *, in_blocks: bool) -> Texts:
@@ -216,31 +206,6 @@ def _throw_out(sites: SiteRows, marks: Texts) -> None:
         if reason := source.excluded.get(plain_id(name)):
             sites.reasons[site] = reason
     sites.drop(np.isin(np.arange(count), list(sites.reasons)))
-
-
-def _question_grouping(table: FieldTable, ids: pd.Series) -> None:
-    """Refuse a table whose sites cannot be told apart: stacked, they would look like one."""
-    cells = table.sheet.cells
-    if table.has(SITE_ID):
-        starts_with_data = count_numbers([cell_text(value) for value in cells.iloc[0]]) >= 2
-        if ids.iat[0] == "" and (ids != "").any() and starts_with_data:
-            place = table.place(0, table.match.columns[SITE_ID.name])
-            raise InputError(message("reading.id_not_on_top"), place)
-        return
-    if SITE_ID.name in table.source.columns:
-        return
-    depths, one_site = Depths(table), np.zeros(len(table), np.intp)
-    restarts = depths.restarts(one_site).any()
-    # Without depths that start again, only a first column is likely enough to name the sites.
-    if (restarts or 0 in free_columns(table)) and not table.has(fields.METHOD):
-        choices = id_choices(table, depths, one_site, None if restarts else [0])
-        if choices:
-            setting = f"columns.{SITE_ID.name}"
-            header = next(iter(choices[0].answer.values()))
-            if not restarts:
-                choices.append(Choice(message("question.one_site"), {setting: ""}))
-            question = Question(message("question.which_site_column"), setting, tuple(choices))
-            raise table.error("reading.ids_unrecognised", None, question, header=header)
 
 
 def _one_spelling(table: FieldTable, ids: pd.Series, found: Positions) -> Indices:

@@ -30,6 +30,7 @@ _ROWS_JUDGED = 500
 _MOST_CHOICES = 8
 _SAMPLES = 4
 _THINNEST_M = 0.3
+_MOST_BLOWS = 100
 # The score of a column whose header suggests the field and whose values fit it.
 _HINTED = 2.0
 _LEADING_NUMBER = r"^[<>≥]?\s*(\d[\d.,]*)(?:$|\s*[-–—/±+;~(]|\s*[a-zA-Z/]{1,4}$| to | ile )"
@@ -208,6 +209,8 @@ def _has_the_pattern(field: Field, known: Floats) -> bool:
     if field is THICKNESS:
         only_grows = len(known) > 3 and (np.diff(known) > 0).all()
         return bool(not only_grows and known[0] > 0 and known.max() > _THINNEST_M)
+    if field in fields.BLOW_COUNTS and (is_constant(known, 4) or np.median(known) > _MOST_BLOWS):
+        return False
     if field in _WHOLE_NUMBERS:
         return not counts_rows(known) and (known % 1 == 0).mean() > 0.8
     # Coordinates and settings hardly change from row to row; the ground does.

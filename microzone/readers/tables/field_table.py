@@ -72,6 +72,8 @@ class FieldTable:
         """The site of each row, which findings name once it is known."""
         self.other_sheets: Sequence[Sheet] = ()
         """The sheets of the file that hold something else, such as positions."""
+        self.units_taken: dict[str, str] = {}
+        """The unit that was chosen for each field whose column states none."""
         self.repeats_a_site = False
         self.cancelled: Mask = np.zeros(len(sheet.cells), bool)
         self.joined_rows = 0

@@ -35,6 +35,9 @@ _TIMES = frozenset(("time", "arrival", "sure", "suresi", "zaman", "zamani", "tie
 _LEVELS = frozenset(("elevation", "elev", "kot", "kotu", "rakim", "cota", "quota", "elevasi"))
 # In `s_time_ms`, ms is not metres a second; and heights above the sea are no depths.
 _DENIALS = {"vs": _TIMES, "vs30": _TIMES} | {each.name: _LEVELS for each in known.DEPTH_FIELDS}
+# Whole numbers of a log that are no blows.
+_OF_DRILLING = ("dia", "diameter", "cap", "capi", "rqd", "tcr", "scr", "recovery", "year", "%")
+_DENIALS |= {each.name: _LEVELS.union(_OF_DRILLING) for each in known.BLOW_COUNTS}
 _MIDDLE_WORDS = frozenset(("mid", "middle", "midpoint", "middepth", "center", "centre", "orta"))
 _SCATTER = ("sigma", "std", "error", "hata", "sapma", "uncertain")
 # `Depth (feet bgs)`, `Depth mbgl`, `Depth below ground surface`.
@@ -220,6 +223,8 @@ def match_columns(
                     del rest[more[0]]
             if search is _by_keyword and len(found) == 1:
                 match.inferred.add(wanted.name)
+    if (pair := {known.TOP.name, known.BOTTOM.name}) <= match.columns.keys():
+        match.vague -= pair  # Alone, `To` may be a period and `Alt` a height.
     is_lone_easting = match.offers(known.EASTING) and not match.offers(known.NORTHING)
     if is_lone_easting and known.SPT_N.name in match.vague & match.columns.keys():
         match.move(known.SPT_N, known.NORTHING)

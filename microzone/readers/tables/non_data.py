@@ -35,6 +35,11 @@ _SUMMARY = (
     rf"(?i)(?:(?:genel|ara|ar[iİ]tmet[iİ]k|grand) )?(?:{_STATISTIC})\.?"
     r"(?: (?:de[ğg]er(?:ler)?|value|vs|vs30))?\s*[:=]?|(?:ort\S* |a)?vs ?\(?30\)?(?:[ :=(].*)?"
 )
+# Within a phrase, only words that are no names of places: `Promedio general del sitio`.
+_IN_PHRASE = (
+    r"(?i)(?:^|\s)(?:ortalama(?:s[ıi]|lar[ıi])?|toplam[ıi]?|average|mean|median|total|promedio"
+    r"|rata-rata|rerata|media)(?:\s|:|$)"
+)
 _MOST_HEADER_TRIALS = 200
 
 
@@ -79,6 +84,11 @@ def drop_non_data(sheet: Sheet, vocabulary: Vocabulary) -> Sheet:
                 sheet.tell("warning", cause, sheet.rows[index])
             elif verdict != "comment":
                 skipped.append(index)
+    phrases = labels[labels.str.contains(_IN_PHRASE)]
+    for index in np.flatnonzero(first.isin(phrases).to_numpy() & ~drop)[:_MOST_HEADER_TRIALS]:
+        if _is_sparse(sheet, int(index), ~drop):
+            drop[index] = True
+            skipped.append(int(index))
     for index in _notes_at_the_bottom(sheet, drop, empty):
         drop[index] = True
         skipped.append(index)
@@ -101,6 +111,18 @@ def _may_be_headers(sheet: Sheet, first: pd.Series, vocabulary: Vocabulary) -> M
     known = [*_bare_headers(sheet), *(text for text in starts if vocabulary.match([text]).score)]
     after_gap = wordy & ((first.shift(1) == "") | (first.shift(2) == ""))
     return np.array(first.isin(known) | (after_gap & (after_gap.cumsum() <= _MOST_HEADER_TRIALS)))
+
+
+def _is_sparse(sheet: Sheet, index: int, kept: Mask) -> bool:
+    """Whether a row lacks something that all of the rows just above it have, such as a place."""
+    above = _texts(sheet, slice(max(index - 10, 0), index))
+    above = [
+        row for row, is_kept in zip(above, kept[max(index - 10, 0) : index], strict=True) if is_kept
+    ]
+    own = _texts(sheet, slice(index, index + 1))[0]
+    return len(above) > 1 and any(
+        not text and all(row[n] for row in above) for n, text in enumerate(own)
+    )
 
 
 def _bare_headers(sheet: Sheet) -> set[str]:

@@ -44,7 +44,7 @@ class Depths:
 
     def measured(self) -> pd.Series:
         """What each row measured, as it is written."""
-        wanted = (fields.VS, *fields.BLOW_COUNTS, *fields.DRIVES)
+        wanted = (fields.VS, *fields.BLOW_COUNTS, *fields.DRIVES, fields.QC, fields.QT)
         columns = [
             self.table.match.columns[f.name] for f in wanted if f.name in self.table.match.columns
         ]

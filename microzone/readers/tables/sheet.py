@@ -178,6 +178,9 @@ def _extend(row: list[str], end: int, rows: list[list[str]], vocabulary: Vocabul
         above, below = (cells + [""] * (width - len(cells)) for cells in (headers, below))
         pairs = list(zip(above, below, strict=True))
         spans = _spans(above, below)
+        if _has_stray_numbers(above, below, vocabulary):
+            below = ["" if count_numbers([text]) else text for text in below]
+            pairs = list(zip(above, below, strict=True))
         numbers = [text for text in below if count_numbers([text])]
         if not any(below) or (numbers and not _count_parts(numbers, below, spans)):
             break
@@ -199,6 +202,15 @@ def _extend(row: list[str], end: int, rows: list[list[str]], vocabulary: Vocabul
             headers = joined
         score, end = vocabulary.match(headers).score, end + 1
     return Heading(headers, end, score)
+
+
+def _has_stray_numbers(above: list[str], below: list[str], vocabulary: Vocabulary) -> bool:
+    """Whether a row of units has numbers, such as years, and only under columns of no field."""
+    numbered = {n for n, text in enumerate(below) if count_numbers([text])}
+    rest = [text for n, text in enumerate(below) if text and n not in numbered]
+    if not numbered or len(rest) < 2 or not _is_units_row(rest) or not any(map(unit_named, rest)):
+        return False
+    return numbered.isdisjoint(vocabulary.match(above).columns.values())
 
 
 def _spans(above: list[str], below: list[str]) -> list[str]:

@@ -35,6 +35,8 @@ def read_depth_ranges(table: FieldTable, field: Field) -> tuple[Floats, Floats, 
     """The start (or only value) and end of each cell, and which cells are ranges."""
     column = table.column(field)
     cells = table.sheet.cells[column]
+    if pd.api.types.is_numeric_dtype(cells) or not as_text(cells).str.contains(r"[^\d.,]").any():
+        return read_depths(table, field, column), table.no_numbers(), np.zeros(len(cells), bool)
     texts = as_text(cells).str.replace(_OPEN_RANGE, r"\1\2-", regex=True)
     # A cell that a spreadsheet turned into a date is no range.
     ranged = texts.str.match(RANGE) & ~texts.str.match(r"\d+-\d+-\d+")
