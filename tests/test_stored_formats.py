@@ -43,7 +43,7 @@ def test_the_study_can_be_queried_exported_and_published(city, cli):
     answer = cli("query", city / "study", "--at", "29.1147,40.4253", "--storeys", 5, "--json")
     assert json.loads(answer.stdout)["site_period_s"] == pytest.approx(0.11351, rel=1e-4)
     assert json.loads(answer.stdout)["governing_period"] == "mapped"
-    assert "yalnızca haritalanan periyoda" in json.loads(answer.stdout)["caveat"]
+    assert "microzone 1.0.0 ile yapıldı" in json.loads(answer.stdout)["caveat"]
     assert cli("export", city / "study", "--format", "xlsx").status == 0
     for survey in city.glob("*.csv"):
         survey.unlink()

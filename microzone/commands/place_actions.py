@@ -14,7 +14,11 @@ from microzone.pipeline.actions.screening import ScreenedGround, Screening
 from microzone.pipeline.actions.sentences import cause_advice, place_advice, planned_height
 from microzone.structures.actions import CAUSE_NAMES, CAUSES
 
-ACTION_KEYS = ("shaking_ratio", "shaking_sigma_ln", "action", "action_cause", "action_advice")
+ACTION_KEYS = (
+    "shaking_ratio", "shaking_sigma_ln", "shaking_is_indicative", "action", "action_cause",
+    "action_advice",
+)  # fmt: skip
+_OF_THE_GROUND = ("liquefiable", "class_zf")
 
 
 def with_actions(
@@ -39,6 +43,7 @@ def with_actions(
     found = {
         "shaking_ratio": ratio[hardest].item(),
         "shaking_sigma_ln": ground.shaking.sigma_ln(periods_s[hardest]).item(),
+        "shaking_is_indicative": cause in _OF_THE_GROUND,
         "action": CAUSES[cause],
         "action_cause": cause,
         "action_advice": said.text(language),
@@ -51,7 +56,7 @@ def with_actions(
     if storeys:
         found |= {"storeys": storeys}
         found["plan_advice"] = joined([planned_height(storeys), said]).text(language)
-    if cause in ("liquefiable", "class_zf"):  # No other height is a way out.
+    if cause in _OF_THE_GROUND:  # No other height is a way out.
         found |= {key: None for key in answer if key.startswith("clear_")}
     return {**answer, **plain_data(found, RASTER_DIGITS)}
 

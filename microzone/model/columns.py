@@ -182,6 +182,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("action_advice", "act_advice", shown=_BRIEF),
         Column("shaking_ratio", "shaking", "shaking_sigma_ln", format=".2f", shown=_BRIEF),
         Column("shaking_sigma_ln", "shake_sig"),
+        Column("shaking_is_indicative", "shake_indi", shown=()),
         Column("shaking_ratio_1d", "shaking_1d", format=".2f"),
         Column("shaking_site_1d", "site_1d"),
         Column("risk", codes="risk", shown=_BRIEF),

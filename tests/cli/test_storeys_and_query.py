@@ -16,7 +16,8 @@ clear_storeys_below clear_storeys_above clear_c_below clear_c_above plan_advice 
 ground_periods period_is_lower_bound no_amplification avoid_ranges avoid_ranges_90 uncleared_from
 governing_period governing_period_s remarks"""
 PLACE_KEYS = """longitude latitude supported zone_id zone_advice rasters unsupported_rasters caveat
-geology_unit shaking_ratio shaking_sigma_ln action action_cause action_advice
+geology_unit shaking_ratio shaking_sigma_ln action shaking_is_indicative
+action_cause action_advice
 liquefaction_status liquefaction_missing liquefaction_rise_m"""
 
 

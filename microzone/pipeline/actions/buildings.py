@@ -48,6 +48,7 @@ def building_actions(
     columns = {
         "shaking_ratio": ratio[case],
         "shaking_sigma_ln": ground.shaking.sigma_ln(period_s[case]),
+        "shaking_is_indicative": ground.conditions.liquefiable | ground.conditions.class_zf,
         **(maps.computed.near(points, period_s[case]) if maps.computed else {}),
         "action": pd.array(ACTIONS, dtype="str").take(action),
         "action_cause": names,

@@ -76,7 +76,7 @@ def place_lines(study: Study, answer: Answer) -> list[str]:
     lines += place_cautions(values, language)
     if answer["shaking_ratio"]:
         lines.append(phrase("shaking.not_for_design", language))
-        if answer["action_cause"] in ("liquefiable", "class_zf"):
+        if answer["shaking_is_indicative"]:
             lines[-1] += " " + phrase("shaking.indication", language)
     return [*lines, "", answer["caveat"]]
 

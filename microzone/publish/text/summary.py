@@ -1,6 +1,7 @@
 """A finished study in at most five sentences, for a planner."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from microzone.model.actions import ACTIONS, NOTABLE_SHARE, SHAKING_BANDS_S
 from microzone.model.layers import PRODUCT_FILES
@@ -82,9 +83,8 @@ def _shaking(study: Study, actions: ActionRecord) -> Message:
         ratio = max(study.rasters[name].maximum or 0.0 for name in SHAKING_BANDS_S)
         where = _where(actions, "shaking")
         return message("summary.shaking.no_zones", ratio=ratio, where=where, **values)
-    area_m2, rows = study.zones.set_index("zone_id")["area_m2"], study.layer("zone_heights")
-    is_large = area_m2 >= min(_LEAST_ZONE_SHARE * area_m2.sum(), area_m2.max())
-    rows = rows[rows["zone_id"].map(is_large)]
+    rows, share = _zone_heights(study)
+    rows = rows[share >= min(_LEAST_ZONE_SHARE, share.max())]
     top = rows.loc[rows["shaking_ratio"].fillna(0).idxmax()]
     if not top["shaking_ratio"] >= actions["limits"]["check_ratio"]:
         return message("summary.shaking.slight", **values)
@@ -112,8 +112,8 @@ def _what_to_do(study: Study, actions: ActionRecord) -> list[Message]:
 
 def _by_area(study: Study) -> Message:
     """The shares of the area for the lowest class of height, and for the most affected other."""
-    rows, area_m2 = study.layer("zone_heights"), study.zones.set_index("zone_id")["area_m2"]
-    weight = 100 * rows["zone_id"].map(area_m2) / area_m2.sum()
+    rows, share = _zone_heights(study)
+    weight = 100 * share
     percents = (
         rows[[f"{name}_share" for name in ACTIONS]].set_axis(ACTIONS, axis=1).mul(weight, axis=0)
     )
@@ -130,6 +130,12 @@ def _by_area(study: Study) -> Message:
         for ends in shown
     )
     return message("summary.do.area", clauses=joined(clauses, "; "))
+
+
+def _zone_heights(study: Study) -> tuple[Any, Any]:
+    """That table, and the share of the area that each row's zone has; 0 if it was edited away."""
+    rows, area_m2 = study.layer("zone_heights"), study.zones.groupby("zone_id")["area_m2"].sum()
+    return rows, rows["zone_id"].map(area_m2 / area_m2.sum()).fillna(0)
 
 
 def _counts(first: int, last: int) -> str:

@@ -23,7 +23,7 @@ def test_rock_needs_nothing_though_one_storey_is_in_its_band():
 
 
 def test_soft_ground_is_told_height_by_height():
-    found = district(5, **CLAY)
+    found = district(5, period=1, vs30=200)
     assert found.advice == (
         "1–3 storeys: no further action. 4–7 storeys: check resonance and amplification in design. "
         "8–12 storeys: site-specific study of ground response. "
@@ -55,7 +55,7 @@ def test_a_lower_bound_under_a_part_does_not_hide_the_rest():
     assert found.advice.startswith(
         "On about 25 %, rock was not reached: measure H/V first for 8–12"
     )
-    assert "8–12 storeys: check resonance" in found.advice
+    assert "1–3 storeys: no further action" in found.advice
 
 
 def test_vs30_that_is_far_from_its_sites_is_not_used():

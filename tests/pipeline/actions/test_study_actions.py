@@ -36,7 +36,7 @@ def test_a_place_answers_as_the_building_on_it(small_study, usual):
     for row in sample.itertuples():
         at = row.geometry.x, row.geometry.y
         answer = query_place(small_study, at, None, int(row.storeys_used), None)
-        for key in ("action", "action_cause", "action_advice"):
+        for key in ("action", "action_cause", "action_advice", "shaking_is_indicative"):
             assert answer[key] == getattr(row, key)
         for key in ("shaking_ratio", "shaking_sigma_ln"):
             assert answer[key] == pytest.approx(getattr(row, key), rel=1e-6)

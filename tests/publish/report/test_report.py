@@ -12,11 +12,13 @@ from rasterio.features import geometry_mask
 
 import microzone
 from microzone.commands.report import write_report
+from microzone.model.actions import ACTIONS
 from microzone.model.findings import Finding, Place
-from microzone.model.phrases import message
+from microzone.model.phrases import message, phrase
 from microzone.model.rasters import read_raster
 from microzone.pipeline.results import findings_table
 from microzone.publish.report import writer
+from microzone.publish.text.summary import summary_lines
 from microzone.publish.text.wording import worded
 from tests.support.browser import OfflinePage, find_chromium, launch_chromium
 from tests.support.make_city import City, write_city
@@ -70,21 +72,29 @@ def browser():
         yield launched
 
 
-def test_it_leads_with_the_buildings_at_risk_and_their_uncertainty(small_study, report):
+def test_it_leads_with_the_summary_and_the_actions(small_study, report):
+    assert report.sections[:2] == ["answer", "zones"]
+    assert report.text("answer").startswith(" ".join(summary_lines(small_study)))
+    counts = small_study.buildings["action"].value_counts()
+    shown = report.table("actions")["Buildings"].astype(int)
+    assert list(shown) == [counts.get(name, 0) for name in reversed(ACTIONS)]
+    assert report.page.xpath("//*[@id='findings']//details//li")
+
+
+def test_it_counts_the_buildings_at_risk_with_their_uncertainty(small_study, report):
     buildings = small_study.buildings
     risks = buildings["risk"].value_counts()
     judged, in_band = buildings["probability"].count(), buildings["in_band"].sum()
-    assert report.sections[:3] == ["answer", "buildings", "zones"]
     share = f"{100 * in_band / judged:.0f} %"
-    assert words(report.page.find_class("lead")[0]) == (
+    answer = report.text("resonance")
+    assert (
         f"Of the {judged} buildings that could be judged, {in_band} ({share})"
         f" may resonate with their ground, {risks['high']} of them at high risk."
-    )
-    answer = report.text("answer")
+    ) in answer
     assert f"in resonance is about {buildings['probability'].sum():.0f}." in answer
     assert f"Another {risks['unknown']} of the 300" in answer
     assert "typically off by" in answer
-    assert "Its 90 % range is" in answer and "Main caveat: " in answer
+    assert "Its 90 % range is" in answer
     assert "screening for planning, not a structural assessment" in answer
     table = report.table("risks").set_index("Risk")
     assert table["Buildings"].astype(int).to_dict() == risks.rename(str.title).to_dict()
@@ -98,19 +108,21 @@ def test_districts_are_ranked_by_their_buildings_in_the_band(small_study, report
     districts = small_study.districts.set_index("district_name")
     for risk in ("high", "moderate", "possible", "low", "unknown"):
         assert table[risk.title()].to_dict() == districts[f"buildings_{risk}"].to_dict()
-    assert f"are in {table.index[0]} (" in report.text("answer")
+    assert f"are in {table.index[0]} (" in report.text("resonance")
 
 
 def test_each_zone_has_the_advice_that_the_study_stores(small_study, report):
-    table = report.table("zones").set_index("Zone")
-    assert list(table.index) == list(small_study.zones["zone_id"])
-    for zone in small_study.zones.itertuples():
-        counts = zone.avoid_storeys, zone.avoid_storeys_90
-        assert f"{counts[0]} storey" in zone.advice
-        row = table.loc[zone.zone_id]
-        assert row["Storeys to avoid"].startswith(counts[0])
-        assert row["For 90 % confidence"] == counts[1]
-        assert row["90 % range"].endswith(f"+{100 * np.expm1(1.6449 * zone.period_sigma_ln):.0f} %")
+    table, zones = report.table("zones"), small_study.zones
+    assert table[["Zone", "Advice"]].equals(
+        zones[["zone_id", "advice"]].set_axis(table.columns[:2], axis=1)
+    )
+    table, rows = report.table("zone_heights"), small_study.layer("zone_heights")
+    for shown, row in zip(table.to_dict("records"), rows.itertuples(), strict=True):
+        assert shown["Action"].startswith(phrase(f"action.{row.action}", "en"))
+        assert (": " in shown["Action"]) == (row.action != row.strictest_action)
+        assert shown["Shaking relative to rock"].startswith(f"{row.shaking_ratio:.2f}")
+    assert "avoid" not in report.text("main").lower()
+    assert "no design spectrum" in report.text("shaking")
 
 
 def test_the_shares_of_a_district_agree_with_the_storey_raster(small_study, report):
@@ -124,16 +136,11 @@ def test_the_shares_of_a_district_agree_with_the_storey_raster(small_study, repo
     assert shares["in_band_share"].between(0.05, 0.95).any()
 
 
-def test_plans_in_the_band_come_first(small_study, report):
+def test_the_plans_with_the_strictest_action_come_first(small_study, report):
     table, districts = report.table("plans"), small_study.districts.set_index("district_name")
-    assert list(table["Advice"]) == [
-        " ".join(a.split()) for a in districts["plan_advice"][table["District"]]
-    ]
-    in_band = districts["plan_in_band"].sum()
-    assert list(table["In the band"][:in_band]) == ["Yes"] * in_band
-    others = districts["plan_risk"][table["District"][in_band:]]
-    words = {"low": "No", "possible": "Possibly", "unknown": "Unknown"}
-    assert list(table["In the band"][in_band:]) == list(others.map(words))
+    shown = districts.loc[table["District"]]
+    assert list(table["Advice"]) == list(shown["plan_advice"])
+    assert shown["action"].map(ACTIONS.index).is_monotonic_decreasing
 
 
 def test_the_inspection_list_can_be_found_on_the_ground(small_study, report):
@@ -235,10 +242,10 @@ def test_three_equal_points_give_a_report_that_says_what_is_missing(tmp_path):
     settings = {"hvsr": [{"path": tmp_path / "hvsr.csv"}], "output.products": ["sheets"]}
     bare = Report(microzone.run(out=tmp_path / "out", settings=settings))
     assert not {"buildings", "plans", "inspect", "interaction", "response"} & set(bare.sections)
-    assert "dominant period is 0.50 s" in bare.text("answer")
-    assert "No buildings were given" in bare.text("answer")
-    assert "could not be tested" in bare.text("answer")
-    assert bare.table("zones")["Storeys to avoid"].unique().tolist() == ["3–7"]
+    assert "dominant period is 0.50 s" in bare.text("resonance")
+    assert "No buildings were given" in bare.text("resonance")
+    assert "could not be tested" in bare.text("resonance")
+    assert bare.table("zones")["Advice"].str.startswith("1–7 storeys: check resonance").all()
     for said in ("site class map could not", "Vs30 map could not", "--profiles", "--hvsr"):
         assert said in bare.text("maps")
     assert "no Vs profiles or boreholes" in bare.text("methods")
@@ -271,13 +278,14 @@ def test_site_response_and_scenarios_have_their_sections(tmp_path):
         shaken.table("levels").iloc[1, 2]
         == f"{design.median():.2f} {design.min():.2f}–{design.max():.2f}"
     )
+    assert len(shaken.table("shaking_comparison")) == 3 * len(design)
     assert "equivalent-linear" in shaken.text("table-response_assumptions")
     assert "historical screening" in shaken.text("scenarios")
     assert shaken.table("scenarios")["Scenario"][0] == "<b>Gemlik"
     assert "computed by site response is mapped instead" in shaken.text("maps")
     flagged = study.buildings.query("risk in ('high', 'moderate', 'possible')")
     softened = (flagged["governing_period"] == "softened").sum()
-    assert f"period under design shaking ({softened})" in shaken.text("answer")
+    assert f"period under design shaking ({softened})" in shaken.text("resonance")
     counts = shaken.table("flags").set_index("Period that decided").iloc[:, 1:].astype(int)
     assert (counts.loc["Period under design shaking"].sum(), counts.sum(axis=None)) == (
         softened,
@@ -300,9 +308,8 @@ def test_turkish_has_its_own_words_and_decimal_commas(odd_report):
 
 def test_advice_for_ground_far_from_the_survey_is_marked(odd_report):
     # The last sites are at 1,900 m of 3,000 m and support 400 m: about half of the far district.
-    near, far = odd_report.table("district_advice")["Ölçümden uzak"]
-    assert near == "%0"
-    assert 46 <= int(far.lstrip("%")) <= 50
+    near, far = odd_report.table("district_advice")["Öneri"]
+    assert "Ölçülmemiş" not in near and "Ölçülmemiş kesimde (yaklaşık %50)" in far
 
 
 def test_users_text_stays_text(odd_study, odd_report):

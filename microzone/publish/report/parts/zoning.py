@@ -81,7 +81,8 @@ def _height_table(writer: Writer, zone_ids: pd.Series) -> Table:
         said = [writer.say("zones.on_share", share=writer.percent(share))] * (share < _WHOLE)
         if row["strictest_action"] != row["action"]:
             strictest = writer.label(f"action.{row['strictest_action']}")
-            said.append(writer.say("zones.in_places", action=strictest))
+            where = "in_places" if row[f"{row['strictest_action']}_share"] else "at_edge"
+            said.append(writer.say(f"zones.{where}", action=strictest))
         return replace(writer.action(row["action"]), under="; ".join(said))
 
     counts = map(partial(writer.span, spec=".0f"), rows["storeys_from"], rows["storeys_to"])
@@ -93,7 +94,8 @@ def _height_table(writer: Writer, zone_ids: pd.Series) -> Table:
         writer.percents("resonance_share", rows["resonance_share"]),
         writer.words("action", map(action, rows.to_dict("records"))),
     ]
-    return Table("zone_heights", columns, writer.say("zones.heights_note"))
+    note = joined(writer.say("zones.heights_note"), writer.label("shaking.indication"))
+    return Table("zone_heights", columns, note)
 
 
 def _other_periods(writer: Writer) -> str:

@@ -173,6 +173,7 @@ function placeAction(place, law, storeys) {
   return {
     shaking_ratio: ratio || null,
     shaking_sigma_ln: ratio ? shakingSigma(ground.site, buildingS) : null,
+    shaking_is_indicative: OF_THE_GROUND.includes(cause),
     action: causes[cause],
     action_cause: cause,
     action_advice: advice,
