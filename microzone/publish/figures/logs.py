@@ -21,7 +21,7 @@ _MM_PER_M, _HEIGHTS_MM, _DEEPEST_SHEET_M = 8.0, (40.0, 176.0), 36.0
 _NO_SCALE, _BLOWS = Scale(0, 1), Scale(0, 50, (0, 15, 30, 50))
 _SAFETY = Scale(0, 2, (0, 0.5, 1, 1.5, 2))
 _CURVE, _LIMIT = Stroke("#1a1a1a", 0.25), Stroke(ORANGE, 0.3)
-_MOST_LISTED_LAYERS = 16
+_MOST_LISTED_LAYERS, _DEEPEST_CHECK_M = 16, 20.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def _borehole_sheet(hole: Borehole, top_m: float, bottom_m: float, language: Lan
         columns[say("samples")] = _NO_SCALE, 36
     if len(hole.tests):
         columns |= {"N": (_NO_SCALE, 13), say("blows"): (_BLOWS, 27)}
-    if len(hole.checks):
+    if is_checked := len(hole.checks) > 0 and top_m < _DEEPEST_CHECK_M:
         columns[say("safety")] = _SAFETY, 25
     panels = _panels(hole.name, columns, top_m, bottom_m, height_mm, language)
     pattern, words = panels[""], panels[say("description")]
@@ -83,7 +83,7 @@ def _borehole_sheet(hole: Borehole, top_m: float, bottom_m: float, language: Lan
         for is_refusal, shape in ((False, "circle"), (True, "square")):
             chosen = tests["refusal"] == is_refusal
             graph.dots(blows[chosen], tests["depth_m"][chosen], "#1a1a1a", shape)
-    if len(hole.checks):
+    if is_checked:
         checks, safety = on_sheet(hole.checks), panels[say("safety")]
         safety.upright(hole.safety_factor, _LIMIT)
         for fails, colour, shape in ((False, BLUE, "circle"), (True, ORANGE, "diamond")):
@@ -115,6 +115,9 @@ def cone_log(
         panels[title].line(values, depth_m, _CURVE)
     if safety := panels.get(say("safety")):
         safety.upright(safety_factor, _LIMIT)
+        # A line would not show one reading that fails between two that were not assessed.
+        fails = given["factor_of_safety"] < safety_factor
+        safety.dots(given["factor_of_safety"][fails], depth_m[fails], ORANGE, "diamond", 1.1)
     if max(water_m, 0) <= depth_m.max():
         _mark_water(max(water_m, 0), [*panels.values()])
     return next(iter(panels.values())).page.figure

@@ -101,16 +101,23 @@ class Panel:
     def upright(self, across: float, stroke: Stroke) -> None:
         self.line([across, across], [self.up.start, self.up.end], stroke)
 
-    def dots(self, across: ArrayLike, up: ArrayLike, colour: str, shape: str = "circle") -> None:
+    def dots(
+        self,
+        across: ArrayLike,
+        up: ArrayLike,
+        colour: str,
+        shape: str = "circle",
+        size_mm: float = 1.9,
+    ) -> None:
         """A value beyond the scale stands on its edge."""
         points = np.column_stack([self.x(across).clip(*self.box.intervalx), self.y(up)])
         if len(points := points[np.isfinite(points).all(axis=1)]):
-            self.page.markers(points, shape, colour, 1.9)
+            self.page.markers(points, shape, colour, size_mm)
 
     def notes(self, levels: ArrayLike, texts: list[str], size_pt: float = TEXT_PT) -> None:
         """Text beside each level, from the top down. Crowded notes move apart, and point back."""
         page, box, wanted = self.page, self.box, self.y(levels)
-        for most_lines in (8, 4, 2, 1):
+        for most_lines in (30, 10, 6, 4, 2, 1):
             rows = [wrap(text, box.width - 3.5, size_pt, most_lines=most_lines) for text in texts]
             counts = np.array([len(each) + 0.15 for each in rows])
             if counts.sum() * line_height_mm(size_pt) <= box.height:

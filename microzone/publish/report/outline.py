@@ -78,7 +78,7 @@ class ChapterOutline(Section):
 
 
 class Outline(Section):
-    chapter: tuple[ChapterOutline, ...] = Field(min_length=1)
+    chapter: tuple[ChapterOutline, ...] = ()
 
 
 def page_outline(language: Language) -> Outline:
@@ -122,6 +122,8 @@ def read_outline(path: Path) -> Outline:
     except UnicodeDecodeError:
         raise InputError(message("outline.not_text"), place) from None
     outline = validated(Outline, parse_toml(text, place), place)
+    if not outline.chapter:
+        raise InputError(message("outline.empty"), place)
     parts = [entry.part for each in outline.chapter for entry in each.content if entry.part]
     if twice := next((part for part in parts if parts.count(part) > 1), None):
         raise InputError(message("outline.twice", part=shorten(twice)), place)

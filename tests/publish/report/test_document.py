@@ -309,6 +309,13 @@ def test_a_firm_s_template_gives_styles_and_letterhead_but_not_its_text(study, t
     assert not [name for name in zipfile.ZipFile(styled.path).namelist() if name.endswith("jpg")]
 
 
+def test_an_earlier_report_serves_as_a_template_without_its_title(small_study, whole, tmp_path):
+    later = Document(outlined(small_study, tmp_path, '"area"', template=str(whole.path)))
+    assert whole.word.sections[0].header.paragraphs[0].text == "Drilled town (synthetic)"
+    assert later.word.sections[0].header.paragraphs[0].text == small_study.settings.name
+    assert later.path.stat().st_size < 50_000 < whole.path.stat().st_size
+
+
 @pytest.mark.parametrize(
     ("key", "content", "said"),
     [
@@ -318,7 +325,7 @@ def test_a_firm_s_template_gives_styles_and_letterhead_but_not_its_text(study, t
         ("outline", None, "outline cannot be opened"),
         ("outline", "title = 'Özet'".encode("cp1254"), "saved as UTF-8"),
         ("outline", b"[[chapter]]\ntitle = Geology", "line 2"),
-        ("outline", b"", "chapter"),
+        ("outline", b"", "has no chapter"),
         ("outline", b"[[chapter]]\ntitel = 'A'", "title"),
         ("outline", b"[[chapter]]\ntitle = 'A'\ncontent = ['geolgy']", "'geology'?"),
         ("outline", b"[[chapter]]\ntitle = 'A'\ncontent = ['area', 'area']", "stands twice"),

@@ -69,6 +69,8 @@ def cone_logs(writer: Writer) -> Blocks:
     readings = writer.layer("cone_readings")
     readings = _by_site(readings if len(readings) else writer.layer(CPT_LAYER))
     cones = [each for each in _numbered(values.sites_of(writer, CPT.source)) if each[0] in readings]
+    if cones:
+        yield Paragraph(writer.say("annex.cones"))
     for fid, site in writer.counting(cones):
         name, water_m = site["site_id"], values.water_m(site)
         figure = cone_log(name, readings[fid], water_m, _safety_factor(writer), writer.language)
@@ -105,7 +107,7 @@ def hv_curves(writer: Writer) -> Blocks:
                 frequency=peak[0],
                 period=site["period_s"],
                 amplitude=writer.number(peak[1], ".2f"),
-                reliable=values.yes_or_no(writer, site["reliable"]),
+                reliable=values.yes_or_no(writer, site["reliable"]).replace(NOTHING, "?"),
                 clear=values.yes_or_no(writer, site["clear_peak"]),
             )
             criteria = {

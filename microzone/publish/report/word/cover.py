@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
+from docx.oxml.ns import qn
+
 from microzone.model.logo import read_logo
 from microzone.publish.cartography.legends import study_title
-from microzone.publish.report.word.markup import TAB, field, paragraph, run, tab_stops
+from microzone.publish.report.word.markup import TAB, field, paragraph, printable, run, tab_stops
 from microzone.publish.report.word.pictures import Pictures
 from microzone.publish.report.word.template import Template, elements
-from microzone.publish.report.writer import Writer, short
+from microzone.publish.report.writer import Writer
 
 _LOGO_MM = (70, 35)
 
@@ -49,12 +51,30 @@ def add_margins(writer: Writer, template: Template) -> None:
         pairs.append((page.even_page_header, page.even_page_footer))
     for header, footer in pairs:
         if header.is_linked_to_previous:
-            title = short(study_title(writer.study), 110)
-            header._element[:] = elements(paragraph(styles["header"], run(title)))
+            header._element[:] = elements(paragraph(styles["header"], field("TITLE", "")))
         if footer.is_linked_to_previous:
             footer._element[:] = []
         if not (_has_page_number(header) or _has_page_number(footer)):
             footer._element.extend(elements(paragraph(styles["footer"], field("PAGE", "2"))))
+        for margin in (header, footer):
+            _show_title(margin, printable(study_title(writer.study)))
+
+
+def _show_title(margin: Any, title: str) -> None:
+    """A template that was once a report must not bring that report's title to every page."""
+    for simple in margin._element.xpath(
+        ".//w:fldSimple[starts-with(normalize-space(@w:instr), 'TITLE')]"
+    ):
+        simple[:] = elements(run(title))
+    for code in margin._element.xpath(
+        ".//w:r[w:instrText[starts-with(normalize-space(), 'TITLE')]]"
+    ):
+        shown = title
+        for later in code.itersiblings(qn("w:r")):
+            if later.xpath("w:fldChar[@w:fldCharType='end']"):
+                break
+            if later.xpath("w:t"):
+                later.text, shown = shown, ""
 
 
 def _has_page_number(margin: Any) -> bool:
