@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.support.random_town import RandomTown, cell_centres
+from tests.support.random_town import CELL_M, RandomTown, cell_centres
 from tests.support.surveys import sampled
 
 SEEDS = range(int(os.environ.get("MICROZONE_TOWNS", "2")))
@@ -106,6 +106,13 @@ def test_the_ranges_hold_the_truth(town, study):
         assert np.sqrt(np.mean(error**2)) < 0.3
 
 
+def clear_of_fill(town, study):
+    """The unit of each cell. One that may touch the unsampled fill is left out."""
+    centres = cell_centres(study)
+    is_near = shapely.dwithin(town.units["fill"], shapely.points(*centres), 0.71 * CELL_M)
+    return np.where(is_near, "", town.unit_at(*centres))
+
+
 def names(study, name):
     codes = np.nan_to_num(cells(study, name)).astype(int)
     return np.array(["", *study.rasters[name].classes])[codes]
@@ -126,7 +133,7 @@ def test_water_is_under_the_ground_and_under_dry_holes_and_its_range_holds(town,
 
 
 def test_the_index_its_probability_the_status_and_zf_tell_one_story(town, study):
-    status, units = names(study, "liquefaction_status"), town.unit_at(*cell_centres(study))
+    status, units = names(study, "liquefaction_status"), clear_of_fill(town, study)
     lpi, chance = cells(study, "lpi"), cells(study, "liquefaction_probability")
     wet_m = 20 - cells(study, "water_depth").clip(0, 20)
     assert not (lpi > wet_m**2 / 4 + 1e-3).any()
@@ -141,8 +148,9 @@ def test_the_index_its_probability_the_status_and_zf_tell_one_story(town, study)
 
 
 def test_only_ground_that_cannot_liquefy_is_cleared_and_most_of_it_is(town, study):
-    status, units = names(study, "liquefaction_status"), town.unit_at(*cell_centres(study))
-    assert set(names(study, "liquefaction_missing")[units == "fill"]) == {"unit"}
+    status, units = names(study, "liquefaction_status"), clear_of_fill(town, study)
+    on_fill = study.buildings.query("geology_unit == 'fill'")
+    assert set(on_fill["liquefaction_missing"]) == {"unit"}
     assert set(status[units == "rock"]) == {"clear"}
     assert "clear" not in status[units == "sand"]
     assert "liquefiable" not in status[units == "clay"]

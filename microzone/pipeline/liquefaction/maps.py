@@ -1,5 +1,6 @@
 """Maps of liquefaction: its index, its probability, and the status of every place."""
 
+import itertools
 from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, replace
@@ -7,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 import shapely
+from shapely.affinity import translate
 
 from microzone.ground.liquefaction.assessment import doubt_ln
 from microzone.ground.liquefaction.logs import Rules
@@ -17,6 +19,7 @@ from microzone.model.liquefaction import LPI_LIMIT, MISSING, STATUSES
 from microzone.model.phrases import joined, message
 from microzone.model.quantities import LPI_SCALE, RANGE_Z
 from microzone.model.rasters import Raster, RasterInfo
+from microzone.pipeline.geology import NO_UNIT
 from microzone.pipeline.liquefaction.analysis import Liquefaction, found_rock_m
 from microzone.pipeline.liquefaction.places import (
     LIKELY,
@@ -64,6 +67,7 @@ class _Judge:
     reach_m: float
     is_kriged: bool
     unsupported: shapely.Geometry | None
+    untested: shapely.Geometry
     statuses: Floats
     lacks: Floats
 
@@ -79,6 +83,8 @@ class _Judge:
                 np.full(lpi.size, _ASSUMED_SIGMA_LN),
             )
         is_near = nearby.distance_m[:, 0] <= self.reach_m
+        # No place in a unit without holes may take the answer of a cell that lies mostly beside it.
+        is_untested = shapely.intersects_xy(self.untested, *spots.points.T)
         is_far = shapely.intersects_xy(self.unsupported, *spots.points.T)
         unseen = UnseenRelief.of(nearby, self.heights_m, self.area.heights_m(spots.points))
         # Where the map gives only the least depth of the water, that is the end of its range.
@@ -89,9 +95,10 @@ class _Judge:
             water_m=self.rules.design_depth_m(water_m),
             shallow_m=self.rules.design_depth_m(shallow_m),
             below_m=unseen.below_m,
-            is_supported=~np.isnan(lpi) & ~is_far & (is_near | self.is_kriged),
+            is_supported=~np.isnan(lpi) & ~is_far & ~is_untested & (is_near | self.is_kriged),
             is_near=is_near,
-            is_rock=np.append(self.area.geology.is_rock, False)[spots.units],
+            is_untested=is_untested,
+            is_rock=np.append(self.area.geology.is_rock, False)[spots.units] & ~is_untested,
         )
         cells = judge_places(places, curves, nearby)
         for counts, name in ((self.statuses, "status"), (self.lacks, "missing")):
@@ -116,10 +123,25 @@ def map_liquefaction(
     if not is_tested.any():
         return LiquefactionMaps(findings=(too_few,))
     spots = area.spots(sites.points(holes.index))
+    is_rock = np.append(area.geology.is_rock, False)
+    bare = area.units.keys() - set(spots.units.tolist())
+    untested = sorted(code for code in bare if not is_rock[code])
     with scratch(workspace) as work:
         kriged = QuantityMaps(findings=(too_few,))
         if is_tested.sum() >= FEWEST_SITES:
-            kriged = _krige(work, area, sites, holes, RasterInfo.of("lpi", variant=variant))
+            # Rock needs no hole, so it is no gap in the map.
+            units = {
+                code: part
+                for code, part in area.units.items()
+                if code not in bare or not is_rock[code]
+            }
+            kriged = _krige(
+                work,
+                replace(area, units=units),
+                sites,
+                holes,
+                RasterInfo.of("lpi", variant=variant),
+            )
         lpi, depth = kriged.map, water.depth
         far = copy(lpi and lpi.coverage.unsupported)
         shapely.prepare(far)
@@ -132,6 +154,7 @@ def map_liquefaction(
             area.settings.max_distance_m or (_FARTHEST_REACH_M if lpi else _LONE_REACH_M),
             bool(lpi),
             far,
+            _cells_over(area, untested),
             statuses=np.zeros(len(STATUSES)),
             lacks=np.zeros(len(MISSING)),
         )
@@ -143,7 +166,7 @@ def map_liquefaction(
     shares = dict(zip(STATUSES, (judge.statuses / judge.statuses.sum()).tolist(), strict=True))
     return LiquefactionMaps(
         parts=(_on_soil(kriged, area), _validate(kriged.fitted, assessed.holes)),
-        findings=tuple(_findings(area, spots, judge)),
+        findings=tuple(_findings(area, untested, judge)),
         rasters=tuple(rasters.values()),
         record={"liquefaction": {"status_shares": shares}},
         status=rasters["liquefaction_status"],
@@ -187,6 +210,15 @@ def _krige(
     return write_quantity(workspace, area, fitted, info, supported_by=fitted.points)
 
 
+def _cells_over(area: MapArea, units: list[int]) -> shapely.Geometry:
+    """The ground in which lie the centres of the cells that these units reach into."""
+    ground = shapely.union_all([area.units[code] for code in units])
+    half_m = 0.499 * area.grid.cell_m
+    corners = itertools.product((-half_m, 0, half_m), repeat=2)
+    shapely.prepare(ground := shapely.union_all([translate(ground, *each) for each in corners]))
+    return ground
+
+
 def _outputs(variant: str, with_index: bool) -> list[tuple[RasterInfo, str]]:
     indices = [
         RasterInfo.of("lpi", variant=variant),
@@ -218,10 +250,9 @@ def _on_soil(kriged: QuantityMaps, area: MapArea) -> StageResult:
     )
 
 
-def _findings(area: MapArea, holes: Spots, judge: _Judge) -> Iterator[Finding]:
+def _findings(area: MapArea, untested: list[int], judge: _Judge) -> Iterator[Finding]:
     geology, shares = area.geology, judge.lacks / judge.statuses.sum()
-    untested = sorted(code for code in area.units.keys() - set(holes.units.tolist()) if code >= 0)
-    if names := [geology.title(code) for code in untested if not geology.is_rock[code]]:
+    if names := [geology.title(code) for code in untested if code != NO_UNIT]:
         yield Finding("warning", message("finding.unit_not_cleared", units=joined(names, ", ")))
     if shares.sum() >= _NOTABLE_SHARE:
         why = message(f"liquefaction_missing.{MISSING[shares.argmax()]}")

@@ -40,6 +40,8 @@ class Places:
         How far the ground lies below all the holes near it.
     is_supported, is_near
         Whether the holes of its unit support a map there, and one is near enough to clear it.
+    is_untested
+        Whether it is in a unit of soil that has no hole.
     """
 
     kriged_ln: Floats
@@ -49,6 +51,7 @@ class Places:
     below_m: Floats
     is_supported: Mask
     is_near: Mask
+    is_untested: Mask
     is_rock: Mask
 
 
@@ -106,7 +109,7 @@ def judge_places(places: Places, curves: WaterCurves, nearby: Nearby) -> dict[st
     missing = np.take([MISSING.index(name) for name in shares], np.argmax([*shares.values()], 0))
     firsts = {
         "edge": places.is_rock,
-        "unit": np.isnan(failing),
+        "unit": places.is_untested,
         "hole": ~(places.is_supported & places.is_near),
         "low_ground": is_low,
     }

@@ -65,8 +65,9 @@ def test_a_hole_speaks_only_for_its_own_unit():
     [("fill", CLAY, ("not_cleared", "unit")), ("limestone", SAND, ("clear", ""))],
 )
 def test_a_unit_without_holes_is_cleared_only_if_it_is_rock(unit, soil, status):
-    maps = analyse(boreholes(lambda x, y: (1.5, (21, soil))), geology=strip(unit, 500, 600))
+    maps = analyse(boreholes(lambda x, y: (1.5, (21, soil))), geology=strip(unit, 500, 620))
     assert maps.at(550, 600, *STATUS) == status
+    assert maps.at(650, 600, *STATUS) == (status if unit == "fill" else ("liquefiable", ""))
     assert ("unit_not_cleared" in maps.codes) == (unit == "fill")
     np.testing.assert_equal(maps.at(550, 600, "lpi"), np.nan if unit == "fill" else 0)
 

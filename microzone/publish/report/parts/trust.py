@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from microzone.model.liquefaction import LPI_LIMIT
 from microzone.model.record import SourceRecord
 from microzone.publish.cartography.legends import raster_title
 from microzone.publish.report import charts
@@ -114,11 +113,6 @@ def validation(writer: Writer) -> Blocks:
                 yield writer.number(rmse)
             elif scale == "none":
                 yield f"{writer.number(rmse, '.2g')} {info.unit}"
-            elif info.quantity.transform.name == "log1p" and not math.isnan(rmse):
-                # A share of an index that is often 0 means nothing.
-                ends = (math.expm1(math.log1p(LPI_LIMIT) + side * rmse) for side in (-1, 1))
-                span = writer.span(*(max(end, 0) for end in ends), spec=".0f")
-                yield writer.say("validation.at_index", span=span, index=LPI_LIMIT)
             else:
                 yield (
                     relative
