@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from matplotlib.path import Path
@@ -58,6 +59,8 @@ class Labels:
         places, half = np.reshape(places_mm, (-1, 2)), lettering.size_mm(lines) / 2
         low, high = places - half, places + half
         taken = np.vstack([self.boxes, self._markers])
+        if len(places):  # Only what is near needs a look.
+            taken = taken[((taken[:, 2:] > low.min(0)) & (taken[:, :2] < high.max(0))).all(axis=1)]
         covers = ((low[:, None] < taken[:, 2:]) & (high[:, None] > taken[:, :2])).all(axis=2)
         is_inside = ((low >= self._frame[:2]) & (high <= self._frame[2:])).all(axis=1)
         if not (free := np.flatnonzero(is_inside & ~covers.any(axis=1))).size:
@@ -91,5 +94,10 @@ class Labels:
 
 
 def _shown(lines: Sequence[str]) -> list[str]:
-    texts = map(one_line, lines)
-    return [t if len(t) <= _LONGEST_NAME else t[: _LONGEST_NAME - 1] + "…" for t in texts]
+    return [_one_name(line) for line in lines]
+
+
+@lru_cache(maxsize=4096)
+def _one_name(text: str) -> str:
+    text = one_line(text)
+    return text if len(text) <= _LONGEST_NAME else text[: _LONGEST_NAME - 1] + "…"

@@ -1,9 +1,9 @@
 """Where the names on a map may stand: in areas, beside points, and along lines."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 from numpy.typing import NDArray
@@ -28,18 +28,22 @@ _ALONG = (0.5, 0.35, 0.65, 0.2, 0.8, 0.1, 0.9)
 _LEAST_ON_ITS_AREA = (0.75, 0.5)
 _SHORTEST_LABELLED_MM = 40.0
 
+Stretches = list[tuple[Any, NDArray[np.float64]]]
 Wordings = Sequence[tuple[str, ...]]
 """The lines of an area's label, and then shorter ones for where those do not fit."""
 
 
-def name_areas(
-    labels: Labels,
-    view: View,
-    areas: GeoDataFrame,
-    texts: Sequence[Wordings],
-    lettering: Lettering,
-) -> None:
-    """Each part of an area, the largest first.
+class Spot(NamedTuple):
+    """Where a label may stand: places on the page, the best first."""
+
+    lines: tuple[str, ...]
+    places_mm: NDArray[np.float64]
+
+
+def spots_in_areas(
+    view: View, areas: GeoDataFrame, texts: Sequence[Wordings], lettering: Lettering
+) -> list[list[Spot]]:
+    """For each part of an area, the largest first, the spots of its wordings.
 
     The middle of a label is always on its own area: advice must not stand on a neighbour.
     """
@@ -49,27 +53,43 @@ def name_areas(
     parts = parts.iloc[np.argsort(-parts.area.to_numpy())[:_MOST_LABELLED_AREAS]]
     shapes = shapely.simplify(shapely.transform(parts.geometry.to_numpy(), view.to_mm), 0.5)
     centres = shapely.get_point(shapely.maximum_inscribed_circle(shapes, 0.5), 0)
+    spots = []
     for row, shape, centre in zip(
         parts["row"], shapes, shapely.get_coordinates(centres), strict=True
     ):
-        for lines in texts[row]:
-            size_mm = lettering.size_mm(lines)
-            places = centre + _NUDGES * size_mm
-            places = places[shapely.contains_xy(shape, *places.T)]
-            if not shape.contains(_box(centre, size_mm)):
-                within = shapely.area(shapely.intersection(shape, _box(places, size_mm)))
-                shares = np.round(within / size_mm.prod(), 1)
-                order = np.argsort(-shares, kind="stable")
-                least = _LEAST_ON_ITS_AREA[lines == texts[row][-1]]
-                places = places[order[shares[order] >= least]]
-            if labels.place(lines, places, lettering):
-                break
+        leasts = [*[_LEAST_ON_ITS_AREA[0]] * (len(texts[row]) - 1), _LEAST_ON_ITS_AREA[1]]
+        pairs = zip(texts[row], leasts, strict=True)
+        spots.append(
+            [
+                Spot(lines, _places(shape, centre, lettering.size_mm(lines), least))
+                for lines, least in pairs
+            ]
+        )
+    return spots
+
+
+def _places(
+    shape: shapely.Geometry, centre: NDArray[np.float64], size_mm: NDArray[np.float64], least: float
+) -> NDArray[np.float64]:
+    places = centre + _NUDGES * size_mm
+    places = places[shapely.contains_xy(shape, *places.T)]
+    if shape.contains(_box(centre, size_mm)):
+        return places
+    within = shapely.area(shapely.intersection(shape, _box(places, size_mm)))
+    shares = np.round(within / size_mm.prod(), 1)
+    order = np.argsort(-shares, kind="stable")
+    return places[order[shares[order] >= least]]
+
+
+def name_areas(labels: Labels, spots: list[list[Spot]], lettering: Lettering) -> None:
+    for wordings in spots:
+        any(labels.place(*spot, lettering) for spot in wordings)
 
 
 def name_points(
     labels: Labels,
     points_mm: NDArray[np.float64],
-    names: pd.Series,
+    names: Iterable[object],
     marker_mm: float,
     lettering: Lettering,
 ) -> None:
@@ -77,9 +97,9 @@ def name_points(
         labels.place_beside(str(name), point, marker_mm / 2, lettering)
 
 
-def name_faults(labels: Labels, view: View, faults: GeoDataFrame, size_pt: float) -> None:
+def name_faults(labels: Labels, stretches: Stretches, size_pt: float) -> None:
     lettering, named = Lettering(size_pt, True, legends.FAULT_LINE.colour), set()
-    for name, places in _along(view, faults, "name"):
+    for name, places in stretches:
         if isinstance(name, str) and name not in named:
             named |= {name} if labels.place_above(name, places, lettering) else set()
 
@@ -101,17 +121,13 @@ def name_sections(
                 labels.place([text], end + steps * reach, lettering)
 
 
-def name_relief(
-    labels: Labels, view: View, relief: GeoDataFrame, size_pt: float, language: Language
-) -> None:
+def name_relief(labels: Labels, stretches: Stretches, size_pt: float, language: Language) -> None:
     lettering = Lettering(size_pt, colour=legends.RELIEF_LINE.colour)
-    for elevation_m, places in _along(view, relief, "elevation_m"):
+    for elevation_m, places in stretches:
         labels.place([format_number(elevation_m, language)], places, lettering)
 
 
-def _along(
-    view: View, lines: GeoDataFrame, column: str
-) -> list[tuple[float | str, NDArray[np.float64]]]:
+def stretches_of(view: View, lines: GeoDataFrame, column: str) -> Stretches:
     """A value, and places on the page, for each long stretch in sight, the longest first."""
     seen = lines[[column, "geometry"]].copy()
     seen.geometry = shapely.line_merge(seen.clip_by_rect(*view.ground.extents).to_numpy())

@@ -183,6 +183,7 @@ def line_height_mm(size_pt: float) -> float:
     return _LINE_SPACING * size_pt / POINTS_PER_MM
 
 
+@lru_cache(maxsize=4096)
 def text_width_mm(text: str, size_pt: float, bold: bool = False) -> float:
     return sum(_width_em(letter, bold) for letter in text) * size_pt / POINTS_PER_MM
 

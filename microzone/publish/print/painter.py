@@ -1,16 +1,13 @@
 """Draw any of a study's maps inside one frame."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
-import pandas as pd
 import shapely
 from matplotlib.transforms import Bbox
-from numpy.typing import NDArray
 
-from microzone.model.kinds import SOURCES
 from microzone.model.phrases import phrase
 from microzone.model.study import Study
 from microzone.publish.cartography import legends
@@ -24,28 +21,13 @@ from microzone.publish.print.ground import draw_areas, draw_raster, draw_survey_
 from microzone.publish.print.keys import Key, KeyGroup
 from microzone.publish.print.labels import Labels, Lettering
 from microzone.publish.print.linework import Linework
+from microzone.publish.print.markers import Markers, Points
 from microzone.publish.print.page import Page
 from microzone.publish.print.view import View
 
 Detail = Literal["figure", "sheet", "tile"]
 """A figure of the report leaves out the relief and the sites' names, unless they are its subject.
 A tile of a series gives no counts of the whole study."""
-
-_MOST_SUGGESTIONS = 30
-# Markers may take only so much of the paper before they hide the colours.
-_PAPER_UNDER_SITES = 0.03
-_SITE_SIZES_MM = (0.5, 2.0)
-
-
-@dataclass(frozen=True)
-class _Points:
-    """Markers of one kind, and what is written beside each."""
-
-    key: Key
-    places_mm: NDArray[np.float64]
-    size_mm: float
-    names: pd.Series
-    lettering: Lettering | None
 
 
 class Painter:
@@ -63,6 +45,7 @@ class Painter:
         self.language = study.settings.output.language
         self.north_deg = true_north_deg(study.crs, view.centre)
         self._grid, self._lines = grid, Linework(study, view)
+        self._markers = Markers(study, view, text_pt, self._lines.mapped_mm2)
         self._labels: dict[Hashable, Labels] = {}
 
     def draw(self, page: Page, theme: Theme) -> list[KeyGroup]:
@@ -80,7 +63,7 @@ class Painter:
         if self._grid:
             self._grid.draw(page)
             page.window = self.view.frame
-        points = self._points(theme)
+        points = self._markers.of(theme, self.detail != "figure" or theme.subject == "survey_grid")
         for each in points:
             page.markers(each.places_mm, each.key.symbol, each.key.colour or "", each.size_mm)
         shown = tuple((each.key, each.places_mm.tobytes(), each.lettering) for each in points)
@@ -129,57 +112,8 @@ class Painter:
         page.stipple(path)
         return [Key(self._say(f"legend.doubt.{mask}"), "dots")]
 
-    def _points(self, theme: Theme) -> list[_Points]:
-        study, found = self.study, []
-        if "survey_suggestions" in theme.overlays:
-            best = study.layer("survey_suggestions").head(_MOST_SUGGESTIONS)
-            key = Key(self._say("layer.survey_suggestions"), "star", legends.SUGGESTION_COLOUR)
-            found.append(
-                self._seen(key, best, self.text_pt / 3, "rank", Lettering(self.text_pt, True))
-            )
-        if theme.sites or "sites" in theme.overlays:
-            found += self._sites(theme, theme.sites.rows(study) if theme.sites else study.sites)
-        return [each for each in found if len(each.places_mm)]
-
-    def _sites(self, theme: Theme, sites: pd.DataFrame) -> list[_Points]:
-        """None, if they are so many that they would cover the map."""
-        paper_mm2 = self._lines.mapped_mm2 / max(len(sites), 1)
-        smallest_mm, largest_mm = _SITE_SIZES_MM
-        if (size_mm := np.sqrt(_PAPER_UNDER_SITES * paper_mm2)) < smallest_mm:
-            return []
-        size_mm, size_pt = min(size_mm, largest_mm * self.text_pt / 8), self.text_pt - 2
-        is_named = self._has_room("sites", len(sites), size_pt) and (
-            self.detail != "figure" or theme.subject == "survey_grid"
-        )
-        found, lettering = [], Lettering(size_pt) if is_named else None
-        if "excluded_sites" in theme.overlays:
-            left_out = self.study.layer("excluded_sites")
-            left_out = left_out[left_out["source"].isin(sites["source"])]
-            key = Key(self._say("layer.excluded_sites"), "cross", legends.EXCLUDED_COLOUR)
-            red = Lettering(size_pt, colour=legends.EXCLUDED_COLOUR) if is_named else None
-            found.append(self._seen(key, left_out, 1.2 * size_mm, "site_id", red))
-        for source, kind in SOURCES.items():
-            key = Key(self._say(f"source.{source}"), kind.marker, kind.colour)
-            rows = sites[sites["source"] == source]
-            found.insert(
-                -1 if "excluded_sites" in theme.overlays else len(found),
-                self._seen(key, rows, size_mm, "site_id", lettering),
-            )
-        return found
-
-    def _seen(
-        self, key: Key, rows: pd.DataFrame, size_mm: float, column: str, lettering: Lettering | None
-    ) -> _Points:
-        points, row = shapely.get_coordinates(rows.geometry.to_numpy(), return_index=True)
-        seen = ((points > self.view.ground.p0) & (points < self.view.ground.p1)).all(axis=1)
-        texts = rows[column].iloc[row[seen]] if len(rows) else pd.Series()
-        return _Points(key, self.view.to_mm(points[seen]), size_mm, texts, lettering)
-
-    def _has_room(self, layer: str, count: int, size_pt: float) -> bool:
-        return self.view.scale <= naming_scale(self.study, layer, count, size_pt)
-
     def _place_labels(
-        self, theme: Theme, overlays: tuple[str, ...], points: list[_Points]
+        self, theme: Theme, overlays: tuple[str, ...], points: list[Points]
     ) -> Labels:
         """In the order of their right to the paper."""
         study, view, text_pt, labels = self.study, self.view, self.text_pt, Labels(self.view.frame)
@@ -197,27 +131,35 @@ class Painter:
             lines = study.layer("sections")[["name", "geometry"]].to_numpy()
             names.name_sections(labels, view, lines, text_pt + 1)
         if theme.subject in ("zones", "areas"):
-            rows = study.layer(theme.name)
-            names.name_areas(
-                labels,
-                view,
-                rows,
-                self._area_texts(theme),
-                Lettering(text_pt + 2 * (theme.name == "geology") - 0.5, True),
-            )
+            lettering = Lettering(text_pt + (1.5 if theme.name == "geology" else -0.5), True)
+            rows, texts = study.layer(theme.name), self._area_texts(theme)
+            names.name_areas(labels, names.spots_in_areas(view, rows, texts, lettering), lettering)
         for each in points:
             if each.lettering:
                 names.name_points(labels, each.places_mm, each.names, each.size_mm, each.lettering)
         if "faults" in overlays and (self.detail != "figure" or theme.subject == "areas"):
-            names.name_faults(labels, view, study.layer("faults"), text_pt - 1)
-        districts = study.districts
-        if "districts" in overlays and self._has_room("districts", len(districts), text_pt):
-            lettering = Lettering(text_pt - 1, colour=legends.DISTRICT_NAME_COLOUR)
-            texts = [[(str(name),)] for name in districts["district_name"]]
-            names.name_areas(labels, view, districts, texts, lettering)
+            names.name_faults(labels, self._faults, text_pt - 1)
+        named_to = naming_scale(study, "districts", len(study.districts), text_pt)
+        if "districts" in overlays and view.scale <= named_to:
+            names.name_areas(labels, *self._districts)
         if "relief" in overlays and self.detail != "figure" and self._lines.shows("relief"):
-            names.name_relief(labels, view, study.layer("relief"), text_pt - 2.5, self.language)
+            names.name_relief(labels, self._relief, text_pt - 2.5, self.language)
         return labels
+
+    @cached_property
+    def _districts(self) -> tuple[list[list[names.Spot]], Lettering]:
+        districts = self.study.districts
+        lettering = Lettering(self.text_pt - 1, colour=legends.DISTRICT_NAME_COLOUR)
+        texts = [[(str(name),)] for name in districts["district_name"]]
+        return names.spots_in_areas(self.view, districts, texts, lettering), lettering
+
+    @cached_property
+    def _faults(self) -> names.Stretches:
+        return names.stretches_of(self.view, self.study.layer("faults"), "name")
+
+    @cached_property
+    def _relief(self) -> names.Stretches:
+        return names.stretches_of(self.view, self.study.layer("relief"), "elevation_m")
 
     def _area_texts(self, theme: Theme) -> list[names.Wordings]:
         rows = self.study.layer(theme.name)

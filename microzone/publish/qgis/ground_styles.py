@@ -25,7 +25,7 @@ def areas(layer: str, style: Element, study: Study, shape: str) -> None:
     draw_by_code(style, legend.column, classes)
     text = '"unit"'
     if layer == "suitability":
-        text = by_room((9, r"""replace("codes", ', ', '\n')"""), (2.5, '"codes"'))
+        text = by_room(r"""replace("codes", ', ', '\n')""", '"codes"')
     label(style, text, "inside", size_pt=7.5, bold=True, priority=8, on_plate=True, each_part=True)
 
 

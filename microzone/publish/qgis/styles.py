@@ -19,6 +19,7 @@ _PLACEMENTS = {"around": 0, "along": 2, "above": 2, "inside": 4}
 _ON_LINE, _BESIDE_LINE = 1, 2 | 4 | 8
 _LABEL_GAPS_MM = {"around": 1.2, "above": 0.6}
 _NAMING_COLUMNS = ("building_label", "district_name", "zone_id", "site_id", "rank", "message")
+_LINE_MM = 2.8
 _BEYOND_ANY_VALUE = 1e30
 
 
@@ -102,11 +103,14 @@ def quoted(text: str) -> str:
     return "'" + text.replace("\\", "\\\\").replace("'", "''") + "'"
 
 
-def by_room(*choices: tuple[float, str], otherwise: str = "''") -> str:
-    """The first text for which a polygon is enough millimetres across on paper."""
+def by_room(*texts: str, otherwise: str = "''") -> str:
+    """The first expression for whose lines a polygon is high enough on paper."""
     across_mm = "2000 * area($geometry) / perimeter($geometry) / @map_scale"
-    cases = " ".join(f"WHEN {across_mm} > {least_mm} THEN {text}" for least_mm, text in choices)
-    return f"CASE {cases} ELSE {otherwise} END"
+    cases = (
+        rf"WHEN {across_mm} > {_LINE_MM} * array_length(string_to_array({text}, '\n')) THEN {text}"
+        for text in texts
+    )
+    return f"CASE {' '.join(cases)} ELSE {otherwise} END"
 
 
 def label(style: Element, expression: str, placement: Placement, **look: Any) -> None:

@@ -164,7 +164,7 @@ def _zone_label(study: Study) -> str:
         whole = r""""zone_id" || '\n' || replace("action_label", '; ', '\n')"""
     else:
         whole = f'"zone_id" || {_advice(study)}{_storey_notes(study)}'
-    return by_room((9, whole), otherwise='"zone_id"')
+    return by_room(whole, otherwise='"zone_id"')
 
 
 def _advice(study: Study) -> str:

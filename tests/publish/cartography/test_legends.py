@@ -126,5 +126,5 @@ def test_a_storey_class_names_every_count_to_avoid_within_it(small_study):
     up_to, start = (read_raster(small_study.raster_path("storeys_flexible"), b)[0] for b in (1, 2))
     for low, high in set(zip(up_to[up_to + 1 < start], start[up_to + 1 < start], strict=True)):
         label = next(entry.label for entry in legend.classes if high <= entry.upper)
-        counts = [int(count) for count in label.split()[1].split("–")]
+        counts = [int(count) for count in label.split()[0].split("–")]
         assert counts[0] <= low + 1 and high - 1 <= counts[-1]

@@ -37,12 +37,13 @@ def test_each_zone_is_labelled_within_itself(exported, small_study):
     texts = ezdxf.readfile(exported(small_study, "dxf")[0] / "microzonation.dxf").query(
         "TEXT[layer=='MZ_ZONE_TEXT']"
     )
-    for number, zone in enumerate(small_study.zones.itertuples()):
-        name, advice, _ = texts[3 * number : 3 * number + 3]
-        assert name.dxf.text == zone.zone_id
-        assert advice.dxf.text.startswith(f"avoid {zone.avoid_from}")
-        assert advice.dxf.text.endswith(str(zone.avoid_to))
-        assert zone.geometry.contains(shapely.Point(advice.dxf.align_point.vec2))
+    lines = iter(texts)
+    for zone in small_study.zones.itertuples():
+        expected = [zone.zone_id, *zone.action_label.split("; ")]
+        drawn = [next(lines).dxf for _ in expected]
+        assert [each.text for each in drawn] == expected
+        middle = shapely.MultiPoint([each.align_point.vec2 for each in drawn]).centroid
+        assert zone.geometry.contains(middle)
 
 
 def test_the_drawing_is_sound_in_metres_and_coloured_by_the_legend(exported, small_study):
@@ -66,4 +67,6 @@ def test_turkish_and_odd_text_holes_and_points_survive(exported, odd_study):
     )
     assert "MZ_OLCUMDEN_UZAK" in set(drawn["Layer"])
     assert "not drawn: 1" in notes
-    assert ezdxf.readfile(folder / "microzonation.dxf").query(f"TEXT[text=='{TEXTS[0]}']")
+    ranked = set(odd_study.buildings.dropna(subset="inspection_rank")["building_label"])
+    named = ezdxf.readfile(folder / "microzonation.dxf").query("TEXT[layer=='MZ_BINA_YAZI']")
+    assert {each.dxf.text for each in named} >= ranked & set(TEXTS[:6]) != set()

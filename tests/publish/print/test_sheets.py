@@ -33,7 +33,8 @@ def stated_scale(text):
 
 def test_every_raster_has_a_sheet_with_a_whole_title_block(small_study, sheets):
     texts = page_texts(sheets)
-    assert len(texts) == len(map_names(small_study)) + 3
+    # Buildings by risk and by action, the zones, the survey, and two sections.
+    assert len(texts) == len(map_names(small_study)) + 6
     for name in map_names(small_study):
         assert any(raster_title(small_study, name) in text for text in texts), name
     for number, text in enumerate(texts, 1):

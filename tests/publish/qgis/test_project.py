@@ -63,7 +63,13 @@ def test_a_crs_without_a_code_is_kept(seen_odd, odd_study):
 
 def test_layers_are_grouped_and_one_map_shows_at_a_time(seen):
     groups = {group["name"]: group for group in seen["tree"]["children"]}
-    assert list(groups) == ["Survey", "Buildings and planning", "Maps (one at a time)", "Tables"]
+    assert list(groups) == [
+        "Survey",
+        "Geology and relief",
+        "Buildings and planning",
+        "Maps (one at a time)",
+        "Tables",
+    ]
     maps = groups["Maps (one at a time)"]
     assert maps["exclusive"]
     shown = [
@@ -93,12 +99,9 @@ def test_the_first_view_is_the_period_map_filling_the_window(seen, small_study):
 
 
 def test_the_first_view_labels_zones_and_districts(seen, small_study):
-    wide = small_study.zones.query("avoid_to > avoid_from")
-    largest = wide.sort_values("area_m2").iloc[-1]
-    advice = f"{largest.zone_id}\navoid {largest.avoid_from}–{largest.avoid_to}"
-    assert advice in seen["view"]["labels"]
-    cautious = f"{advice}\n(90 %: {largest.avoid_from_90}–{largest.avoid_to_90})"
-    assert cautious in seen["alone"]["zones"]["labels"]
+    largest = small_study.zones.sort_values("area_m2").iloc[-1]
+    advice = "\n".join([largest.zone_id, *largest.action_label.split("; ")])
+    assert advice in seen["view"]["labels"] and advice in seen["alone"]["zones"]["labels"]
     assert set(small_study.districts["district_name"]) <= set(seen["view"]["labels"])
 
 
@@ -135,15 +138,15 @@ def test_points_and_footprints_of_one_table_are_both_drawn(seen_odd, odd_study):
 def test_ground_far_from_the_survey_is_hatched_and_the_rest_is_not(seen_odd):
     easting = WEST + np.arange(250, 350, 2.0)
     near, far = (
-        set(colours_at(seen_odd["view"], easting, np.full(easting.size, SOUTH + northing)))
+        colours_at(seen_odd["view"], easting, np.full(easting.size, SOUTH + northing))
         for northing in (20, 2800)
     )
-    assert len(near) == 1
-    assert len(far) > 3
+    contrasts = [np.ptp([int(colour[3:5], 16) for colour in row]) for row in (near, far)]
+    assert contrasts[0] < 10 and contrasts[1] > 40
 
 
 def test_each_map_has_a_complete_layout_at_a_true_round_scale(seen, small_study):
-    assert len(seen["layouts"]) == len(map_names(small_study)) + 3
+    assert len(seen["layouts"]) == len(map_names(small_study)) + 4
     area = small_study.layer("map_area").geometry[0]
     for name, layout in seen["layouts"].items():
         assert layout["pages"] == [[420, 297]]
@@ -194,7 +197,7 @@ def test_an_atlas_has_the_pages_of_the_plan_sheets(seen_odd, odd_study):
 
 def test_a_layouts_layer_of_sites_holds_those_that_its_map_used(seen, small_study):
     for name in ("period", "vs30", "kg"):
-        used = small_study.record["surfaces"][name]["count"]
+        used = sum(each["count"] for each in small_study.record["surfaces"][name]["sources"])
         assert seen["layers"][f"microzone_sites_{name}_layer"]["count"] == used
 
 
