@@ -44,7 +44,7 @@ class UnseenRelief:
             # The farthest sites fade out, so that the result has no seams.
             middle_m = mean(above_m)
             seen_m = middle_m + (above_m - middle_m) * np.minimum(closeness / _FADING, 1) * _WIDER
-            return -np.clip(0, seen_m.min(axis=1), seen_m.max(axis=1))
+            return np.asarray(-np.clip(0, seen_m.min(axis=1), seen_m.max(axis=1)))
 
         east_m, north_m = nearby.offsets_m()
         x, y = east_m - mean(east_m), north_m - mean(north_m)

@@ -231,7 +231,7 @@ def cone_c_sigma(q: Floats) -> Floats:
 def overburden_factor(effective_kpa: Floats, c_sigma: Floats) -> Floats:
     """Boulanger & Idriss's K-sigma."""
     ln_stress = np.log(effective_kpa / ATMOSPHERE_KPA)
-    return np.minimum(1 - np.minimum(c_sigma, 0.3) * ln_stress, 1.1)
+    return np.asarray(np.minimum(1 - np.minimum(c_sigma, 0.3) * ln_stress, 1.1))
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from microzone.pipeline.response.comparison import compare_strains
 from microzone.publish.cartography.legends import raster_legend
 from microzone.publish.figures.response import study_figures
 from microzone.publish.text.answers import place_lines
+from tests.support.wet_ground import CLAY, SAND, analyse, boreholes
 
 QUAKE = {"name": "Fay $1$", "magnitude": 7.0, "longitude": 29.1, "latitude": 41.0, "depth_km": 12}
 QUIET = {"surface.cell_m": 40, "output.products": []}
@@ -180,3 +181,16 @@ def test_site_response_stands_beside_the_estimated_shaking(study):
     assert building["shaking_site_1d"] in " ".join(place_lines(study, answer))
     compared = study.layer("shaking_comparison")
     assert compared[["shaking_ratio", "shaking_ratio_1d"]].corr().iloc[0, 1] > 0.5
+
+
+def test_an_analysis_of_liquefiable_ground_is_flagged(cli, motions, tmp_path):
+    places = [(100, 200), (150, 900), (1100, 300), (1000, 1000)]
+    holes = boreholes(lambda x, y: (2.0, (21, SAND if x < 500 else CLAY)), places)
+    study = analyse(holes, {"response.motions": motions[:1], "response.levels_g": [0.2]}).study
+    assert study.layer("site_response")["liquefiable"].tolist() == [True, True, False, False]
+    assert "response_on_liquefiable" in set(study.findings["code"])
+    holes.to_csv(tmp_path / "holes.csv", index=False)
+    given = ("--boreholes", tmp_path / "holes.csv", "--crs", "EPSG:5254", "--motion", motions[0])
+    earthquake = ("--set", "liquefaction.magnitude=7.4", "--set", "liquefaction.pga_g=0.4")
+    said = cli("response", *given, *earthquake, "--site", "SK1", "--site", "SK2").stderr
+    assert "liquefiable ground: 1 ('SK1')" in said
