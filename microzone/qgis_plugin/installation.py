@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
-import os
-import shutil
-import sys
+import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 from .build import FOLDER, build, say
-from .child import Cancelled, Failure, Listener, Program, clean_environment
+from .child import Cancelled, Failure, Listener, Program
+from .environment import create_environment, python_of
+from .pythons import OLDEST_MINOR, pythons
 
-_OLDEST_MINOR, _NEWEST_MINOR = 11, 16
-_PROBE = f"import ensurepip, sqlite3, ssl, sys; sys.exit(sys.version_info < (3, {_OLDEST_MINOR}))"
+_PROBE = f"import sys; sys.exit(sys.version_info < (3, {OLDEST_MINOR}) or sys.maxsize < 2**32)"
 _PROBE_WAIT_S = 30
 # Loads the compiled libraries, which is where a bad install shows.
 _TRIAL = "import microzone.commands.run, pyproj; pyproj.CRS(4326)"
 _STAMP = "microzone-wheel.txt"
 # Whatever the user's pip is set to do, it installs into the environment and nowhere else.
 _PIP_VARIABLES = {"PIP_USER": "0", "PIP_TARGET": "", "PIP_PREFIX": "", "PIP_ROOT": ""}
+# What pip prints for each cause that has a remedy of its own. The first that fits is taken.
+_CAUSES = {
+    "disk": r"No space left|Errno 28|WinError 112",
+    "long_path": r"Long Path|WinError 206",
+    "network": r"from versions: none|ProxyError|ConnectionError|SSLError|[Tt]imed out",
+    "no_build": r"No matching distribution|Failed building|subprocess-exited-with-error",
+}
 
 
 class Installation:
@@ -28,7 +34,7 @@ class Installation:
 
     def __init__(self, home: Path) -> None:
         self.home = home
-        self._python = str(home / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+        self._python = python_of(home)
         self._found: Program | None = None
 
     def program(self) -> Program:
@@ -53,10 +59,13 @@ class Installation:
         try:
             listener.step(say("plugin.setup.installing"), 1, 4)
             pip.run([*options, wheel], listener, is_chatty=True)
+        except Failure as failure:
+            raise explained(str(failure)) from failure
+        try:
             listener.step(say("plugin.setup.trying"), 2, 4)
             Program([self._python]).run(["-c", _TRIAL], listener)
         except Failure as failure:
-            raise Failure(say("plugin.setup.failed", cause=failure)) from failure
+            raise Failure(say("plugin.setup.does_not_load", cause=_last_line(failure))) from failure
         said = say("plugin.setup.done")
         try:
             listener.step(say("plugin.setup.field"), 3, 4)
@@ -75,14 +84,26 @@ class Installation:
         yield Program([build()["python"], "-m", "microzone"], source)
 
     def _create_environment(self, listener: Listener) -> None:
-        failure = Failure(say("plugin.setup.no_python"))
-        for python in filter(lambda python: _output(python, "-c", _PROBE) is not None, _pythons()):
+        causes = []
+        for python in filter(lambda python: _output(python, "-c", _PROBE) is not None, pythons()):
             try:
-                python.run(["-m", "venv", "--clear", self.home], listener)
-                return
-            except Failure as cause:
-                failure = Failure(say("plugin.setup.no_environment", path=self.home, cause=cause))
-        raise failure
+                return create_environment(python, self.home, listener)
+            except (Failure, OSError) as cause:
+                causes.append(f"{' '.join(python.command)}: {_last_line(cause)}")
+        if not causes:
+            raise Failure(say("plugin.setup.no_python"))
+        raise Failure(say("plugin.setup.no_environment", path=self.home, cause="\n".join(causes)))
+
+
+def explained(printed: str) -> Failure:
+    """Why pip failed, with its own words."""
+    cause = next((name for name, signs in _CAUSES.items() if re.search(signs, printed)), "other")
+    python = f"3.{build()['python_minor']}"
+    return Failure(say(f"plugin.setup.failed.{cause}", cause=printed, python=python))
+
+
+def _last_line(error: Exception) -> str:
+    return str(error).strip().rpartition("\n")[2]
 
 
 def _is_our_version(program: Program) -> bool:
@@ -97,22 +118,3 @@ def _output(program: Program, *arguments: str) -> str | None:
             arguments, Listener(is_cancelled=lambda: time.monotonic() > deadline)
         ).strip()
     return None
-
-
-def _pythons() -> Iterator[Program]:
-    """Those that might make an environment: first the version that wrote the plugin.
-
-    QGIS's own comes last. `sys.executable` is not asked, since it may be QGIS itself.
-    """
-    minors = sorted(range(_OLDEST_MINOR, _NEWEST_MINOR), key=lambda m: m != build()["python_minor"])
-    path = clean_environment(os.environ).get("PATH")
-    for minor in minors:
-        if launcher := shutil.which("py", path=path):
-            yield Program([launcher, f"-3.{minor}"])
-        per_user = Path(os.environ.get("LOCALAPPDATA", "/"), f"Programs/Python/Python3{minor}")
-        framework = f"/Library/Frameworks/Python.framework/Versions/3.{minor}/bin/python3"
-        named = (f"python3.{minor}", str(per_user / "python.exe"), framework)
-        yield from (Program([found]) for name in named if (found := shutil.which(name, path=path)))
-    own = (Path(sys.prefix, "python.exe"), Path(sys.prefix, "bin/python3"))
-    plain = ("python3", "python", *map(str, own))
-    yield from (Program([found]) for name in plain if (found := shutil.which(name, path=path)))

@@ -1,15 +1,19 @@
 """The plugin in real QGIS: one start of the desktop program serves all the tests of the panel."""
 
+import importlib
 import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
+from types import SimpleNamespace
+from zipfile import ZipFile
 
 import pytest
-from tests.pipeline.records.record_files import write_hv
 
 from microzone.publish.plugin import write_plugin
+from tests.support.record_files import write_hv
 from tests.support.untidy_town import write_untidy_town
 
 collect_ignore = ["desktop_user.py"]
@@ -24,6 +28,17 @@ def plugin_zip(tmp_path_factory):
     path = tmp_path_factory.mktemp("plugin") / "microzone_qgis.zip"
     write_plugin(path)
     return path
+
+
+@pytest.fixture
+def plugin(plugin_zip, tmp_path, monkeypatch):
+    """The unpacked plugin's modules."""
+    ZipFile(plugin_zip).extractall(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    names = ("build", "child", "installation", "pythons", "server")
+    yield SimpleNamespace(**{n: importlib.import_module(f"microzone_qgis.{n}") for n in names})
+    for name in [name for name in sys.modules if name.startswith("microzone_qgis")]:
+        del sys.modules[name]
 
 
 @pytest.fixture(scope="session")

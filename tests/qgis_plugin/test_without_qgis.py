@@ -1,31 +1,18 @@
 """The ZIP, and the parts of the plugin that need no Qt. Nothing here uses the network."""
 
 import ast
-import importlib
 import json
 import os
 import subprocess
 import sys
 from email import message_from_bytes
 from io import BytesIO
-from types import SimpleNamespace
 from zipfile import ZipFile
 
 import pytest
 
 from microzone.model.phrases import placeholders
 from microzone.publish.plugin.wheel import WHEEL_NAME
-
-
-@pytest.fixture
-def plugin(plugin_zip, tmp_path, monkeypatch):
-    """The unpacked plugin's modules."""
-    ZipFile(plugin_zip).extractall(tmp_path)
-    monkeypatch.syspath_prepend(tmp_path)
-    names = ("build", "child", "installation", "server")
-    yield SimpleNamespace(**{n: importlib.import_module(f"microzone_qgis.{n}") for n in names})
-    for name in [name for name in sys.modules if name.startswith("microzone_qgis")]:
-        del sys.modules[name]
 
 
 def requirements(plugin_zip):
@@ -110,26 +97,6 @@ def test_only_the_plugins_own_version_is_used(plugin, tmp_path):
         with pytest.raises(plugin.child.Failure, match="press Set up"):
             plugin.installation.Installation(tmp_path / "home").program()
     assert not (tmp_path / "home").exists(), "nothing is installed unasked"
-
-
-def test_set_up_without_an_index_says_so_and_leaves_nothing_that_looks_ready(
-    plugin, tmp_path, monkeypatch
-):
-    offline = {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": "", "PIP_CONFIG_FILE": os.devnull}
-    misleading = {"PYTHONHOME": "/nowhere", "PYTHONEXECUTABLE": "/nowhere", "PIP_USER": "1"}
-    for name, value in (offline | misleading).items():
-        monkeypatch.setenv(name, value)
-    plugin.build.build()["python"] = str(tmp_path / "gone")
-    installation = plugin.installation.Installation(tmp_path / "özel ortam")
-    with pytest.raises(
-        plugin.child.Failure, match=r"(?s)internet connection.*No matching distribution"
-    ):
-        installation.set_up(plugin.child.Listener())
-    assert not installation.is_ready()
-
-    monkeypatch.setattr(plugin.installation, "_pythons", list)
-    with pytest.raises(plugin.child.Failure, match=r"Python 3\.11 or later"):
-        installation.set_up(plugin.child.Listener())
 
 
 def test_the_server_outlives_a_bad_question_and_is_started_again_if_it_dies(
