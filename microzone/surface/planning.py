@@ -123,11 +123,10 @@ def suggest_sites(
         if targets is not None:
             ln_ratio = np.subtract(targets.ln_period, targets.ln_site_period)
             buildings = _table(targets.easting, targets.northing, ln_ratio, targets.sigma)
+            is_known = np.asarray(np.isfinite(buildings).all(axis=1))
             regions = [
                 _Region(covariance, nugget, weights, places[surface][own])
-                for surface, rows in fitted._share_out(
-                    np.isfinite(buildings).all(axis=1), targets.units
-                )
+                for surface, rows in fitted._share_out(is_known, targets.units)
                 if surface in places
                 for covariance, nugget, weights, own, _ in _regions(
                     surface.plain, given[places[surface]], buildings[rows], targets.band, count
@@ -231,7 +230,8 @@ def _regions(
         if band:
             scatter = np.sqrt(targets[aimed, 3] ** 2 + nugget[len(own) :][member] + 1e-12)
             weights = _verdict_weights(targets[aimed, 2], scatter, variance, band)
-        yield covariance, nugget[: len(own)], np.bincount(member, weights), own, variance
+        of_nodes = np.bincount(member, weights).astype(float)
+        yield covariance, nugget[: len(own)], of_nodes, own, variance
 
 
 def _verdict_weights(

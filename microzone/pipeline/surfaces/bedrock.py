@@ -237,8 +237,12 @@ def _from_profiles(
     if not is_used.any():
         return np.full((2, len(points)), np.nan)
     layers, table, soil_m = is_used[every.owner], table[is_used], soil_m[is_used]
-    arrays = (each[layers] for each in (every.thickness_m, every.vs_m_s, every.density_kg_m3))
-    soil = Profiles(*arrays, every.layer_counts[is_used]).between(0.0, soil_m)
+    soil = Profiles(
+        every.thickness_m[layers],
+        every.vs_m_s[layers],
+        every.density_kg_m3[layers],
+        every.layer_counts[is_used],
+    ).between(0.0, soil_m)
     places = sites.points(table.index)
     nearby = Witnesses(places, area.geology.at(*places.T)).near(points, area.geology.at(*points.T))
     ladders_s = periods_by_depth(soil, rock_vs_m_s)

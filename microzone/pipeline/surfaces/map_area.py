@@ -133,8 +133,9 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
     geology = sites.geology.covering(outline, grid.cell_m)
     units = _parts_by_unit(outline, geology)
     if geology and units.keys() == {NO_UNIT}:
-        files = [*settings.geology, *(each for each in surface.covariates if each.column)]
-        raise InputError(message("geology.elsewhere"), Place(files[0].path.name))
+        paths = [each.path for each in settings.geology]
+        paths += [each.path for each in surface.covariates if each.column]
+        raise InputError(message("geology.elsewhere"), Place(paths[0].name))
     return MapArea(
         crs,
         outline,

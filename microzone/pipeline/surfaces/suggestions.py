@@ -89,12 +89,9 @@ def _in_unsampled_units(
     ):
         parts, own = shapely.get_parts(area.units[code]), standing[under == code]
         part = max(parts, key=lambda part: (shapely.intersects_xy(part, *own.T).sum(), part.area))
-        (centre, edge), gain = (
-            shapely.maximum_inscribed_circle(part).coords,
-            len(own) if judged else np.nan,
-        )
+        centre, edge = shapely.maximum_inscribed_circle(part).coords
         if len(own) or 2 * math.dist(centre, edge) >= area.grid.cell_m:
-            places.append(Suggestion(0, *centre, float(gain)))
+            places.append(Suggestion(0, centre[0], centre[1], len(own) if judged else np.nan))
     return places
 
 
