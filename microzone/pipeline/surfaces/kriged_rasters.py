@@ -140,6 +140,8 @@ def write_quantity(
         far = shapely.MultiPolygon([part for part in polygons_of(far).geoms if part.area > 1])
         if codes := _unknown_units(area, fitted):
             unknown = shapely.union_all([area.units[code] for code in codes])
+            if not area.has_cells_beside(codes):
+                outline = shapely.MultiPolygon()
             units = joined(map(area.geology.title, codes), ", ")
             said = message("finding.unit_unsampled", quantity=title, units=units)
             findings.append(Finding("warning" if info.kind in _MAIN_MAPS else "note", said))

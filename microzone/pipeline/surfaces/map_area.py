@@ -13,7 +13,7 @@ from microzone.model.arrays import Floats, Mask
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
 from microzone.model.kinds import WELLS
-from microzone.model.phrases import message
+from microzone.model.phrases import joined, message
 from microzone.model.settings.project import Settings
 from microzone.model.settings.surface import SurfaceSettings
 from microzone.pipeline.geology import NO_UNIT, Codes, Geology
@@ -70,6 +70,11 @@ class MapArea:
 
     def spots(self, points: Floats) -> Spots:
         return Spots(points, self.covariates.at(*points.T), self.geology.at(*points.T))
+
+    def has_cells_beside(self, codes: list[int]) -> bool:
+        """Whether some cell surely touches none of these units."""
+        taken = shapely.union_all([self.units[code] for code in codes])
+        return not self.outline.difference(taken.buffer(1.5 * self.grid.cell_m)).is_empty
 
     def units_without(self, points: Floats) -> list[int]:
         """The codes of the area's units in which none of these points lies."""
@@ -136,7 +141,7 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
         paths = [each.path for each in settings.geology]
         paths += [each.path for each in surface.covariates if each.column]
         raise InputError(message("geology.elsewhere"), Place(paths[0].name))
-    return MapArea(
+    area = MapArea(
         crs,
         outline,
         is_boundary,
@@ -148,6 +153,10 @@ def plan_area(settings: Settings, sites: Sites, boundary: shapely.Geometry | Non
         geology,
         units,
     )
+    if (unknown := area.units_without(points)) and not area.has_cells_beside(unknown):
+        names = joined(map(geology.title, unknown), ", ")
+        raise InputError(message("geology.nothing_known", units=names, cell=grid.cell_m))
+    return area
 
 
 def _parts_by_unit(outline: shapely.Geometry, geology: Geology) -> dict[int, shapely.Geometry]:

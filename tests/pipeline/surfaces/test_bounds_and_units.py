@@ -190,6 +190,12 @@ def test_geology_elsewhere_is_refused():
         )
 
 
+def test_an_area_that_lies_wholly_in_a_unit_without_sites_is_refused():
+    geology = gpd.GeoDataFrame({"unit": ["fill"]}, geometry=[box(0, 0, 1000, 1000)], crs=CRS)
+    with pytest.raises(microzone.InputError, match="ground without a site: the unit 'fill'"):
+        analyse(hvsr=site_rows(EAST_M + 900, NORTH_M, period_s=0.5), geology=geology)
+
+
 def test_many_points_get_the_same_units_as_few():
     random = np.random.default_rng(0)
     blobs = shapely.buffer(shapely.points(random.uniform(0, 1000, (3, 2))), [300, 200, 0.4])
