@@ -105,7 +105,7 @@ def quoted(text: str) -> str:
 
 def by_room(*texts: str, otherwise: str = "''") -> str:
     """The first expression for whose lines a polygon is high enough on paper."""
-    across_mm = "2000 * area($geometry) / perimeter($geometry) / @map_scale"
+    across_mm = "2000 * area($geometry) / perimeter($geometry) / coalesce(@map_scale, 1)"
     cases = (
         rf"WHEN {across_mm} > {_LINE_MM} * array_length(string_to_array({text}, '\n')) THEN {text}"
         for text in texts

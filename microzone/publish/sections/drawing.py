@@ -58,7 +58,7 @@ class Drawing:
         self._line_mm, self._log_mm = line_height_mm(text_pt), 3.6 if zoom else 2.2
         self._name_pt, self._is_sheet = text_pt - 1.5, zoom is not None
         names_mm = [text_width_mm(self._name(log), self._name_pt) for log in section.logs]
-        self._headroom_mm = max(names_mm, default=0) + _UNIT_BAND_MM + 3
+        self._headroom_mm = max(names_mm, default=0) + _UNIT_BAND_MM + 4
         self._bar_mm = self._line_mm * bool(section.units)
         left_mm, below_mm, above_mm = 4 * self._line_mm, 2.9 * self._line_mm, 1.6 * self._line_mm
         width_mm = room.width - left_mm - self._line_mm

@@ -24,6 +24,8 @@ def render(layers, crs, extent, path):
     settings.setDestinationCrs(crs)
     settings.setOutputSize(QSize(VIEW_PIXELS, VIEW_PIXELS))
     settings.setExtent(extent)
+    scope = core.QgsExpressionContextUtils.mapSettingsScope(settings)
+    settings.setExpressionContext(core.QgsExpressionContext([scope]))
     job = core.QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
