@@ -10,6 +10,7 @@ from shapely import Geometry
 
 from microzone.model.findings import Finding
 from microzone.model.host import release_memory
+from microzone.model.layers import SAVED_LOGO
 from microzone.model.logo import read_logo
 from microzone.model.phrases import message
 from microzone.model.settings.output import Product
@@ -75,6 +76,8 @@ def write_products(
     """Write the products, and the GeoPackage of any `unsaved` layers. Returns their seconds."""
     for name in study.record["layers"]:
         study.layer(name)  # Before a product opens the GeoPackage to write.
+    if logo := study.settings.title_block.logo:
+        (study.folder / SAVED_LOGO).write_bytes(read_logo(logo).png)
     steps: list[str] = [product for product in _WRITERS if product in products]
     if unsaved:
         steps.insert(sum(step in _RENDERED for step in steps), "store")

@@ -13,10 +13,11 @@ from microzone.commands.products import (
 from microzone.model.disk import patiently
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place
-from microzone.model.layers import GEOPACKAGE, PRODUCT_FILES
+from microzone.model.layers import GEOPACKAGE, PRODUCT_FILES, SAVED_LOGO
 from microzone.model.phrases import message
 from microzone.model.settings.load import Overrides, assign, validate_settings
 from microzone.model.settings.output import OutputSettings, Product
+from microzone.model.settings.project import Settings
 from microzone.model.settings.section import relative_path
 from microzone.model.settings.title_block import TitleBlockSettings
 from microzone.model.study import Study
@@ -57,6 +58,8 @@ def publish_study(
         staged = Study(output.staging, record)
         staged.settings = validate_settings(record["settings"], Place(), stored.folder, stored=True)
         products = [*dict.fromkeys(staged.settings.output.products or OutputSettings().products)]
+        if ("title_block", "logo") not in overrides:
+            staged.settings = _with_reachable_logo(staged.settings, stored.folder / SAVED_LOGO)
         check_product_files(staged.settings)
         with worker_for(products, staged.settings.compute) as worker:
             borrowed = copy_results(stored, output.staging)
@@ -74,3 +77,11 @@ def publish_study(
     if old != new and not is_reworded:
         findings.append(Finding("warning", message("publish.stored_language")))
     return [stored.folder / PRODUCT_FILES[product] for product in products], findings
+
+
+def _with_reachable_logo(settings: Settings, saved: Path) -> Settings:
+    """A study that was moved away from its logo takes the copy that it holds."""
+    block = settings.title_block
+    if not block.logo or block.logo.is_file() or not saved.is_file():
+        return settings
+    return settings.model_copy(update={"title_block": block.model_copy(update={"logo": saved})})

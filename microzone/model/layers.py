@@ -8,6 +8,7 @@ EXPORT_FOLDER = "export"
 SENTENCES = "sentences"
 """A table of the GeoPackage, but no layer: each sentence of the layers, in every language."""
 OUTLINE = "report-outline.toml"
+SAVED_LOGO = "title_block_logo.png"
 PRODUCT_FILES = {
     "map": "map.html",
     "report": "report.html",

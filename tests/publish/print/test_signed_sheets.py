@@ -1,5 +1,7 @@
 import io
 import shutil
+from base64 import b64encode
+from zipfile import ZipFile
 
 import numpy as np
 import pytest
@@ -154,3 +156,12 @@ def test_a_logo_is_whole_and_on_white_or_is_refused(signed_study, tmp_path):
     whole.write_bytes(whole.read_bytes()[:200])
     with pytest.raises(InputError, match="as a picture"):
         read_logo(whole)
+
+
+def test_a_moved_study_keeps_its_logo_and_takes_another_signer(cli, signed_study, tmp_path):
+    moved = shutil.copytree(signed_study.folder, tmp_path / "sent/out")
+    asked = ("--set", "output.products=qgis", "--set", "title_block.signatures=Another")
+    assert cli("publish", moved, *asked).status == 0
+    project = ZipFile(moved / "microzonation.qgz").read("microzonation.qgs")
+    logo = b64encode(read_logo(signed_study.settings.title_block.logo).png)
+    assert logo in project and b"Another" in project
