@@ -114,7 +114,8 @@ def stresses(logs: Logs, rules: Rules, is_sealed: Mask | bool = False) -> Arrays
         "water_depth_m": water_m,
         "design_water_depth_m": design_m,
         "total_stress_kpa": total_kpa,
-        "test_day_stress_kpa": effective_stress_kpa(holes.depth_m, total_kpa, water_m),
+        # Drilling relieves a head, so it must not make the blows count for more.
+        "test_day_stress_kpa": effective_stress_kpa(holes.depth_m, total_kpa, water_m.clip(0)),
         "effective_stress_kpa": effective_stress_kpa(holes.depth_m, total_kpa, design_m),
     }
 

@@ -224,6 +224,8 @@ def test_a_head_above_the_ground_counts_only_under_clay():
     soil = soils(*["CH"] * 4, *["sand"] * 9)
     tests = assess_boreholes(borehole(water_depth_m=-2.6, soil=soil), RULES).tests
     assert tests["effective_stress_kpa"][4] == pytest.approx(19 * 7.5 - 9.81 * 10.1)
+    at_surface = assess_boreholes(borehole(water_depth_m=0.0, soil=soil), RULES).tests
+    assert (tests["factor_of_safety"] < at_surface["factor_of_safety"])[4:].all()
     assert summary(borehole(water_depth_m=-2.6)) == summary(borehole(water_depth_m=0.0))
 
 
