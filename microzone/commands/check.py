@@ -12,7 +12,7 @@ from microzone.model.phrases import message
 from microzone.model.settings.inputs import InputFile
 from microzone.model.settings.project import Settings
 from microzone.model.survey import RowCount
-from microzone.pipeline.preflight import check_settings, plan_run
+from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.read import read_inputs
 from microzone.pipeline.workspace import Progress, no_progress
 from microzone.readers.places.place_questions import with_systems
@@ -26,6 +26,8 @@ class Checked:
     findings: list[Finding]
     files: list[dict[str, object]]
     sites: pd.DataFrame | None
+    plan: Plan | None = None
+    """What a run would work from, if there could be one."""
 
     @property
     def row_counts(self) -> pd.DataFrame:
@@ -40,7 +42,7 @@ class Checked:
 
 
 def check_project(settings: Settings, progress: Progress = no_progress) -> Checked:
-    findings = []
+    findings, plan = [], None
     try:
         check_settings(settings)
     except InputError as error:
@@ -68,7 +70,7 @@ def check_project(settings: Settings, progress: Progress = no_progress) -> Check
         for number, file in enumerate(settings.files(kind), 1)
         for count in counts.get((name, number), [None])
     ]
-    return Checked(findings, files, survey.sites)
+    return Checked(findings, files, survey.sites, plan)
 
 
 def describe_file(

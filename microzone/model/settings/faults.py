@@ -22,11 +22,25 @@ def validated(
     try:
         return model.model_validate(content, context=context)
     except ValidationError as error:
-        by_name: dict[str, list[Any]] = {}
-        for fault in error.errors():
-            by_name.setdefault(_locate(fault["loc"], model)[0], []).append(fault)
-        lines = [_explain(name, faults, model) for name, faults in by_name.items()]
+        lines = [_explain(name, faults, model) for name, faults in _by_name(error, model).items()]
         raise InputError(joined(lines, "\n"), place) from None
+
+
+def wishes(model: type[BaseModel], content: Mapping[str, Any]) -> dict[str, Message]:
+    """What each setting or section at fault should have been, by its dotted name."""
+    try:
+        model.model_validate(content)
+    except ValidationError as error:
+        found = _by_name(error, model).items()
+        return {name: joined(map(_wish, faults), message("text.or")) for name, faults in found}
+    return {}
+
+
+def _by_name(error: ValidationError, model: type[BaseModel]) -> dict[str, list[Any]]:
+    by_name: dict[str, list[Any]] = {}
+    for fault in error.errors():
+        by_name.setdefault(_locate(fault["loc"], model)[0], []).append(fault)
+    return by_name
 
 
 def member_types(annotation: Any) -> list[Any]:

@@ -1,10 +1,10 @@
 """The whole project file."""
 
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS, InputKind
+from microzone.model.kinds import INPUT_KINDS, SURVEY_KINDS, TERRAIN, InputKind
 from microzone.model.settings.buildings import (
     ActionSettings,
     HazardSettings,
@@ -28,6 +28,9 @@ from microzone.model.settings.section import Section
 from microzone.model.settings.suitability import SuitabilityLimits
 from microzone.model.settings.surface import ComputeSettings, SurfaceSettings, ZoneSettings
 from microzone.model.settings.title_block import TitleBlockSettings
+
+IGNORED = "ignored"
+"""An input with `ignored = true` stays in the project file with its options, and is not read."""
 
 
 class Settings(Section):
@@ -75,6 +78,24 @@ class Settings(Section):
     title_block: TitleBlockSettings = TitleBlockSettings()
     output: OutputSettings = OutputSettings()
     compute: ComputeSettings = ComputeSettings()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_ignored(cls, content: Any) -> Any:
+        def used(table: Any) -> list[Any]:
+            if not (isinstance(table, dict) and isinstance(table.get(IGNORED), bool)):
+                return [table]
+            return [] if table[IGNORED] else [{k: v for k, v in table.items() if k != IGNORED}]
+
+        if not isinstance(content, dict):
+            return content
+        content = dict(content)
+        for name in content.keys() & {*INPUT_KINDS, TERRAIN}:
+            if isinstance(content[name], list):
+                content[name] = [each for table in content[name] for each in used(table)]
+            else:
+                content[name] = next(iter(used(content[name])), {} if name == TERRAIN else [])
+        return content
 
     def files(self, kind: InputKind) -> tuple[InputFile, ...]:
         """The inputs of one kind."""

@@ -91,6 +91,21 @@ class _BedrockSurface(FittedQuantity):
         return depth_m, sigma
 
 
+def _logged_depths(placed: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    depth_m = placed["bedrock_depth_m"].clip(lower=_SHALLOWEST_M).dropna()
+    return depth_m, placed["bedrock_is_lower_bound"][depth_m.index].astype(bool)
+
+
+def count_depths(
+    settings: BedrockSettings, period: PeriodSettings, area: MapArea, sites: Sites
+) -> int:
+    """How many sites would give the map a depth that is no bound."""
+    depth_m, is_bound = _logged_depths(sites.table[sites.table.geometry.notna()])
+    reached_m = depth_m[~is_bound]
+    from_peaks, _ = _from_peaks(settings, period.bedrock_vs_m_s, area, sites, reached_m)
+    return len(reached_m) + len(from_peaks)
+
+
 def map_bedrock(
     workspace: Workspace,
     settings: BedrockSettings,
@@ -100,8 +115,7 @@ def map_bedrock(
 ) -> BedrockMaps:
     """Write `bedrock_depth` with its sigma and mask of bounds, and `bedrock_elevation`."""
     table = sites.table[sites.table.geometry.notna()]
-    depth_m = table["bedrock_depth_m"].clip(lower=_SHALLOWEST_M).dropna()
-    is_bound = table["bedrock_is_lower_bound"][depth_m.index].astype(bool)
+    depth_m, is_bound = _logged_depths(table)
     from_peaks, laws = _from_peaks(settings, period.bedrock_vs_m_s, area, sites, depth_m[~is_bound])
     values_m = pd.concat([depth_m[~is_bound], from_peaks["depth_m"].clip(lower=_SHALLOWEST_M)])
     if len(values_m) < FEWEST_SITES:

@@ -52,7 +52,7 @@ def zones(writer: Writer) -> Blocks:
     )
     yield Table("zones", columns, note)
     if has_actions:
-        yield _height_table(writer, shown["zone_id"])
+        yield height_table(writer, shown["zone_id"])
 
     # Where every district has a planned height, its advice stands in the next part.
     districts = study.districts
@@ -72,7 +72,7 @@ def zones(writer: Writer) -> Blocks:
         yield Table("district_advice", columns, note)
 
 
-def _height_table(writer: Writer, zone_ids: pd.Series) -> Table:
+def height_table(writer: Writer, zone_ids: pd.Series) -> Table:
     rows = writer.study.layer("zone_heights")
     rows = rows[rows["zone_id"].isin(zone_ids)]
 
