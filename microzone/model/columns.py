@@ -263,6 +263,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("over_strain_count", "n_overstr"),
         Column("beyond_curves_count", "n_beyond"),
         Column("flagged_count", "n_flagged"),
+        Column("liquefiable", "liq"),
     ),
     "liquefaction_spt": (
         Column("total_stress_kpa", "sigma_kpa"),
