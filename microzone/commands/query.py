@@ -119,7 +119,7 @@ def query_place(
     is_supported = study.base_map not in far and values[study.base_map] is not None
     if values.get("period") is not None:
         advice = storey_answer(rules, language, values, is_supported, storeys, chart)
-    elif chart or (storeys and "period" not in study.rasters):
+    elif chart or (storeys and "actions" not in study.record):
         raise InputError(message("caveat.no_period" if is_supported else "cause.no_survey"))
     else:
         check_storeys(storeys)

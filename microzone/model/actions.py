@@ -25,7 +25,7 @@ MOST_WORDS = 45
 """The length of a zone's advice, which must fit in a plan note."""
 
 NOTABLE_SHARE = 0.1
-"""A zone takes the strictest action that is needed on at least this share of it."""
+"""A class of height takes the strictest action that it needs on at least this share of a zone."""
 
 CONDITIONS = "ground_conditions"
 """The raster that holds the sum of each cell's `Condition`s."""

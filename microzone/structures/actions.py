@@ -106,7 +106,8 @@ def decide(
         "strong_resonance": resonates & (ratio >= limits.study_ratio),
         "no_survey": is_unknown & site.is_guess,
         "no_period": is_unknown & amplifies,
-        "lower_bound": is_open & (amplifies | site.is_guess),
+        # Above a bound the ground may have the building's own period, and would then amplify.
+        "lower_bound": is_open & (amplifies | site.is_guess | ~periods.no_amplification),
         "resonance": resonates,
         "shaking": ratio >= limits.check_ratio,
         "little_shaking": amplifies,

@@ -43,6 +43,8 @@ def site(mapped_s, fundamental_s, **flags):
         (0.1, 1.2, 1.4, site(0.4, 0.07, rock=True), "resonance"),
         (0.2, 2.1, 2.5, site(0.5, 0.17, bound=True), "lower_bound"),
         (3.0, 1.5, 2.0, site(0.5, 0.17, bound=True), "lower_bound"),
+        (3.0, 1.1, 1.2, site(0.5, 0.17, bound=True), "lower_bound"),
+        (3.0, 1.1, 1.2, site(0.5, 0.17, bound=True, flat=True), "hardly_amplifies"),
         (0.5, 1.5, 2.0, site(0.5, 2.0, bound=True), "resonance"),
         (0.8, 2.5, 3.0, site(0.8, 0.8, far=True), "no_period"),
         (0.8, 0.9, 0.9, site(0.8, 0.8, far=True), "hardly_amplifies"),

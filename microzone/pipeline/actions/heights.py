@@ -36,10 +36,6 @@ class CodeShares:
         """The highest code anywhere in each area."""
         return np.asarray((self.occurs * np.arange(self.share.shape[1])).max(axis=1))
 
-    @property
-    def notable(self) -> Indices:
-        return notable_code(self.share)
-
 
 def notable_code(share: Floats) -> Indices:
     """Along the last axis, the highest code that, with those above it, has a notable share."""

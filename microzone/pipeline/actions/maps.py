@@ -81,7 +81,7 @@ def map_shaking(
         for row, column, tile in area.grid.tiles(BLOCK_CELLS):
             window = ((row, row + tile.rows), (column, column + tile.columns))
             cells = {name: read_window(source, window) for name, source in sources.items()}
-            known = ~np.isnan(list(cells.values())).all(axis=0)
+            known = np.asarray(~np.isnan(list(cells.values())).all(axis=0))
             known[~known] = shapely.intersects_xy(outline, *tile.centres(~known))
             if not known.any():
                 continue
@@ -140,9 +140,10 @@ def _conditions(
 
 def _results(ground: ScreenedGround) -> Iterator[tuple[str, Floats]]:
     yield CONDITIONS, ground.values[CONDITIONS]
-    for name, band_s in SHAKING_BANDS_S.items():
-        yield name, ground.shaking.band_ratio(*band_s)
-        yield f"{name}_sigma", ground.shaking.sigma_ln(np.mean(band_s))
+    middles_s = np.mean(list(SHAKING_BANDS_S.values()), axis=1, keepdims=True)
+    for name, sigma_ln in zip(SHAKING_BANDS_S, ground.shaking.sigma_ln(middles_s), strict=True):
+        yield name, ground.shaking.band_ratio(*SHAKING_BANDS_S[name])
+        yield f"{name}_sigma", sigma_ln
 
 
 def _findings_on_the_ground(rasters: Mapping[str, Raster]) -> ActionRecord:

@@ -19,7 +19,6 @@ _ACTION_OF_GROUND = np.array([_STUDY, _STUDY, _MEASURE, _MEASURE])
 _STEPS = ("none", "check", "check_resonance", "measure", "study")
 _STEP_OF_ACTION = np.array([_STEPS.index(action) for action in ACTIONS])
 _PERCENT_STEP = 5
-# Two kinds of ground that give a zone its action only together must still be named.
 _NAMED_SHARE = NOTABLE_SHARE / 2
 
 
@@ -41,7 +40,8 @@ def cause_advice(cause: str, missing: str = "", unit: str = "") -> Message:
 class AreaFacts(NamedTuple):
     """What one area's advice says, or a column of each.
 
-    `steps` has a digit for each class of height, which is its place in `_STEPS`. The `GROUNDS` and
+    `steps` has a digit for each class of height, which is its place in `_STEPS`; in
+    `open_classes` a 1 marks those that the lower bound concerns. The `GROUNDS` and
     `lower_bound` are in per cent of the area, and are zero if they are too small to name.
     """
 
@@ -54,11 +54,14 @@ class AreaFacts(NamedTuple):
     unsurveyed: Any
     not_cleared: Any
     lower_bound: Any
-    first_open_class: Any
+    open_classes: Any
 
 
-def area_facts(heights: AreaHeights) -> AreaFacts:
-    """Whatever is stricter than the advice says, even on one cell, makes an `exception`."""
+def area_facts(heights: AreaHeights) -> tuple[AreaFacts, Indices]:
+    """The facts, and by class and area the strictest action that they name.
+
+    Whatever is stricter than the advice says, even on one cell, makes an `exception`.
+    """
     screening, grounds = heights.screening, heights.grounds
     shares = _named_together(grounds.share, grounds.share)
     is_named = shares >= _NAMED_SHARE
@@ -85,17 +88,18 @@ def area_facts(heights: AreaHeights) -> AreaFacts:
     exceptions = [*unsaid(grounds.share, by_height), at_edge]
     resonates = (said == _CHECK) & (heights.resonance_share >= NOTABLE_SHARE)
     steps = np.where(resonates, _STEPS.index("check_resonance"), _STEP_OF_ACTION[said])
-    digits = np.ascontiguousarray(steps.T + ord("0"), np.uint8).view(f"S{len(steps)}")[:, 0]
     ratio = np.fmax.reduce(np.where(np.isin(said, (_CHECK, _STUDY)), heights.ratio, np.nan))
-    return AreaFacts(
-        np.where(has_rest, digits.astype(str), ""),
+    facts = AreaFacts(
+        np.where(has_rest, _digits(steps), ""),
         np.where(has_rest & (ratio >= screening.limits.check_ratio), ratio.round(1), 0),
         np.select(exceptions, ["liquefiable", "other", "edge"], ""),
         (heights.amplifying_share >= NOTABLE_SHARE) & (not screening.liquefaction_assessed),
-        *_percent(shares * is_named).T,
-        _percent((open_share * is_open).max(axis=0)),
-        is_open.argmax(axis=0),
+        **dict(zip(GROUNDS, _percent(shares * is_named).T, strict=True)),
+        lower_bound=_percent((open_share * is_open).max(axis=0)),
+        open_classes=_digits(is_open),
     )
+    of_grounds = (is_named * _ACTION_OF_GROUND).max(axis=1)
+    return facts, np.maximum(np.maximum(said, is_open * _MEASURE), of_grounds)
 
 
 def _named_together(table: Floats | Mask, shares: Floats) -> Floats:
@@ -103,6 +107,12 @@ def _named_together(table: Floats | Mask, shares: Floats) -> Floats:
     merged, is_zf = np.array(table[:, :-1], float), shares[:, 1] >= _NAMED_SHARE
     merged[:, :2] = np.column_stack([~is_zf, is_zf]) * merged[:, :2].sum(axis=1, keepdims=True)
     return merged
+
+
+def _digits(codes: Indices | Mask) -> Any:
+    """For each area, a text with a digit for each class of height."""
+    letters = np.ascontiguousarray(codes.T + ord("0"), np.uint8)
+    return letters.view(f"S{len(codes)}")[:, 0].astype(str)
 
 
 def _percent(share: Floats) -> Floats:
@@ -119,7 +129,7 @@ def area_advice(screening: Screening, *facts: Any) -> Message:
 
 def place_advice(heights: AreaHeights) -> Message:
     """The advice for an area of one cell, in full."""
-    facts = AreaFacts(*(column.item() for column in area_facts(heights)))
+    facts = AreaFacts(*(column.item() for column in area_facts(heights)[0]))
     return joined(next(_drafts(heights.screening, facts)))
 
 
@@ -130,8 +140,7 @@ def _drafts(screening: Screening, area: AreaFacts) -> Iterator[list[Message]]:
         if (percent := getattr(area, name))
     ]
     if area.lower_bound:
-        classes = screening.height_classes[area.first_open_class :]
-        storeys = _storeys(_spans(classes, [0] * len(classes))[0])
+        storeys = _storeys(_spans(screening.height_classes, [*map(int, area.open_classes)])[1])
         grounds.append(message("area.part.lower_bound", percent=area.lower_bound, storeys=storeys))
     unassessed = [message("area.unassessed")] if area.is_unassessed else []
     ending = [message(f"area.exception.{area.exception}")] if area.exception else []
@@ -155,9 +164,8 @@ def _by_height(classes: list[tuple[int, int]], is_rest: bool, steps: list[int]) 
     return said
 
 
-def label_facts(heights: AreaHeights) -> Indices:
+def label_facts(heights: AreaHeights, actions: Indices) -> Indices:
     """By class and area: twice the action, and one more if it holds only on a part."""
-    actions = np.array([each.notable for each in heights.actions])
     shares = np.array([each.share for each in heights.actions])
     is_as_strict = np.arange(len(ACTIONS)) >= actions[..., None]
     is_part = (shares * is_as_strict).sum(axis=2) < 1 - NOTABLE_SHARE

@@ -20,12 +20,12 @@ MOSTLY_KNOWN = 0.9
 
 def advice_columns(ground: AreaGround, heights: AreaHeights) -> NewColumns:
     """The action and the advice, then every count that is in a band anywhere in each area."""
-    actions = np.array([each.notable for each in heights.actions])
+    facts, actions = area_facts(heights)
     firsts = np.array([first for first, _ in heights.screening.height_classes])
     columns = {
         "action": action_names(actions.max(axis=0)),
         "action_from": whole_numbers(np.fmin.reduce(np.where(actions.T, firsts, np.nan), axis=1)),
-        "advice": row_texts(partial(area_advice, heights.screening), *area_facts(heights)),
+        "advice": row_texts(partial(area_advice, heights.screening), *facts),
     }
     for suffix, allowed in (("", ground.allowed), ("_90", ground.allowed_90)):
         columns[f"avoid_from{suffix}"] = whole_numbers(allowed.lowest + 1)
@@ -40,8 +40,11 @@ def advice_columns(ground: AreaGround, heights: AreaHeights) -> NewColumns:
     }
 
 
-def height_table(heights: AreaHeights) -> pd.DataFrame:
-    """A row for each area and class of height. The index is the area's place."""
+def height_table(heights: AreaHeights, named: Indices) -> pd.DataFrame:
+    """A row for each area and class of height. The index is the area's place.
+
+    `named` holds the actions that the advice names.
+    """
     tables = (
         pd.DataFrame(
             {
@@ -50,7 +53,7 @@ def height_table(heights: AreaHeights) -> pd.DataFrame:
                 "shaking_ratio": heights.ratio[number].round(3),
                 "shaking_sigma_ln": heights.sigma_ln[number].round(3),
                 "resonance_share": heights.resonance_share[number].round(3),
-                "action": action_names(actions.notable),
+                "action": action_names(named[number]),
                 "strictest_action": action_names(actions.highest),
                 **{f"{a}_share": actions.share[:, n].round(3) for n, a in enumerate(ACTIONS)},
             }

@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from rasterio.features import rasterize
 
 from microzone.model.actions import ACTIONS
+from microzone.model.arrays import Indices
 from microzone.model.quantities import period_breaks_s
 from microzone.model.rasters import Raster
 from microzone.model.settings.surface import ZoneSettings
 from microzone.pipeline.actions.heights import AreaHeights
 from microzone.pipeline.actions.maps import ShakingMaps
-from microzone.pipeline.actions.sentences import area_label, label_facts
+from microzone.pipeline.actions.sentences import area_facts, area_label, label_facts
 from microzone.pipeline.layer_columns import row_texts
 from microzone.pipeline.surfaces.ground_maps import GroundMaps
 from microzone.pipeline.workspace import StageResult
@@ -54,8 +55,9 @@ def zone_ground(
     classes = np.array(breaks_s, np.float32).searchsorted(_medians(period, faces))
     faces = merge_slivers(faces, classes, min_area_m2)
     ground, heights = judge_areas(shaking, faces, are_zones=True)
-    zones = _describe(maps, faces, ground, heights).set_crs(area.crs)
-    by_height = zones[["zone_id"]].join(height_table(heights)).reset_index(drop=True)
+    named = area_facts(heights)[1]
+    zones = _describe(maps, faces, ground, heights, named).set_crs(area.crs)
+    by_height = zones[["zone_id"]].join(height_table(heights, named)).reset_index(drop=True)
     shares = np.average(heights.any_height.share, axis=0, weights=shapely.area(faces)).tolist()
     zones = zones.reset_index(drop=True)
 
@@ -90,7 +92,7 @@ def _medians(raster: Raster, faces: Geometries) -> NDArray[np.float32]:
 
 
 def _describe(
-    maps: GroundMaps, faces: Geometries, ground: AreaGround, heights: AreaHeights
+    maps: GroundMaps, faces: Geometries, ground: AreaGround, heights: AreaHeights, named: Indices
 ) -> gpd.GeoDataFrame:
     """The zones in the order of their periods. The index is each one's place among the `faces`."""
     zones = gpd.GeoDataFrame(
@@ -103,7 +105,7 @@ def _describe(
             "area_m2": shapely.area(faces),
             **advice_columns(ground, heights),
             "action_label": row_texts(
-                partial(area_label, heights.screening), *label_facts(heights)
+                partial(area_label, heights.screening), *label_facts(heights, named)
             ),
         },
         geometry=faces,

@@ -27,7 +27,7 @@ def test_soft_ground_is_told_height_by_height():
     assert found.advice == (
         "1–3 storeys: no further action. 4–7 storeys: check resonance and amplification in design. "
         "8–12 storeys: site-specific study of ground response. "
-        "Shaking reaches 2.0 times that on rock."
+        "Shaking reaches 2.1 times that on rock."
     )
     assert (found.action, found.action_from) == ("study", 4)
     assert found.plan_advice.endswith("Buildings of up to 3 storeys need no action.")
@@ -101,8 +101,9 @@ def test_advice_is_short_and_never_narrower_than_a_cell_in_silence(assessed):
     )
     storeys = np.arange(1, 31)
     of_cells = ground.judge(rules.period_s(storeys)[:, None])[0].action.reshape(30, count, 20)
-    messages = list(map(partial(area_advice, rules), *area_facts(heights)))
-    plain = 0
+    facts, named = area_facts(heights)
+    messages = list(map(partial(area_advice, rules), *facts))
+    plain = shortened = 0
     for area, advice in enumerate(messages):
         assert max(len(advice.text(each).split()) for each in LANGUAGES) <= MOST_WORDS
         for height in storeys:
@@ -110,8 +111,12 @@ def test_advice_is_short_and_never_narrower_than_a_cell_in_silence(assessed):
             assert owns_up or action >= of_cells[height - 1, area].max(), advice.text()
         plain += not owns_up
     assert plain > 50
-    for area, row in height_table(heights).iterrows():
+    for area, row in height_table(heights, named).iterrows():
         strictest = of_cells[row.storeys_from - 1 : row.storeys_to, area].max(axis=0)
         assert row.strictest_action == ACTIONS[strictest.max()]
+        action, owns_up = said_of(messages[area].text(), row.storeys_from)
+        assert owns_up or ACTIONS.index(row.action) <= action, messages[area].text()
+        shortened += not owns_up and row.action != ACTIONS[action]
         assert row.study_share == pytest.approx((strictest[1:] == 3).mean(), abs=1e-3)
+    assert shortened < count / 10, "only advice that had to be shortened is stricter than the table"
     assert any(phrase("area.look_up", "en") in each.text() for each in messages)

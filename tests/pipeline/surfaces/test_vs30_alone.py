@@ -42,7 +42,7 @@ def test_every_product_is_made_and_none_speaks_of_a_period(cli, small_study, tmp
     answer = json.loads(cli(*at, "--json").stdout)
     assert answer["site_period_s"] is None
     assert f"Site class (TBDY 2018): {answer['rasters']['site_class']}" in cli(*at).stdout
-    assert cli(*at, "--storeys", 5).status == 2
+    assert "Shaking relative to rock at this height" in cli(*at, "--storeys", 5).stdout
     assert cli("--debug", "export", out, *(f"--format={name}" for name in FORMATS)).status == 0
     for model in (out / "export").rglob("site_model*.csv"):
         assert pd.read_csv(model).notna().all(axis=None)

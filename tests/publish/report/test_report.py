@@ -296,7 +296,7 @@ def test_site_response_and_scenarios_have_their_sections(tmp_path):
 def test_turkish_has_its_own_words_and_decimal_commas(odd_report):
     assert odd_report.page.get("lang") == "tr"
     assert "yapısal değerlendirme değildir" in odd_report.text("answer")
-    assert re.fullmatch(r"0,\d\d–0,\d\d", odd_report.table("zones")["Periyot (s)"][0])
+    assert re.fullmatch(r"\d,\d\d–\d,\d\d", odd_report.table("zones")["Periyot (s)"][0])
     assert not re.search(
         r"\b(the|and|of)\b",
         odd_report.text("main")

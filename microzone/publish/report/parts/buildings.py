@@ -1,7 +1,5 @@
 """Where the buildings at risk are, and which to inspect first."""
 
-from dataclasses import replace
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -140,17 +138,11 @@ def inspect_first(writer: Writer) -> Blocks:
         writer.figures("site_period", grounds),
         writer.percents("probability", first["probability"]),
         writer.words("risk", map(writer.risk, first["risk"])),
+        position_column(writer, degrees.x, degrees.y),
     ]
     order = "inspect.order_1_1" if "governing_period" in first else "inspect.old_order"
     if "actions" in writer.record:
         order = "inspect.order"
-        risks = (
-            replace(writer.risk(risk), under=writer.action(action).text)
-            for risk, action in zip(first["risk"], first["action"], strict=True)
-        )
-        shaking = writer.numbers("shaking", first["shaking_ratio"], ".1f")
-        columns[-1:] = shaking, writer.words("risk", risks)
-    columns.append(position_column(writer, degrees.x, degrees.y))
     yield Paragraph(
         joined(writer.say(order), writer.say("inspect.count", count=len(ranks))),
         link="inspection_list",

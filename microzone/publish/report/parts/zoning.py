@@ -56,9 +56,11 @@ def zones(writer: Writer) -> Blocks:
 
     # Where every district has a planned height, its advice stands in the next part.
     districts = study.districts
-    if len(districts) and not (
-        has_actions and pd.notna(districts.get("plan_storeys", [None])).all()
-    ):
+    is_planned = has_actions and pd.notna(districts.get("plan_storeys", [None])).all()
+    if len(districts):
+        yield Heading(districts_title(study))
+        yield from _shares_chart(writer)
+    if len(districts) and not is_planned:
         shown = districts.head(writer.most(_MOST_DISTRICTS))
         columns = [
             writer.districts(shown["district_name"]),
@@ -66,8 +68,6 @@ def zones(writer: Writer) -> Blocks:
             writer.percents("mapped", shown["mapped_share"]),
         ]
         rest = writer.the_rest(len(shown), len(districts), "districts")
-        yield Heading(districts_title(study))
-        yield from _shares_chart(writer)
         note = joined(writer.say("zones.district_note"), _law_cautions(writer, shown), rest)
         yield Table("district_advice", columns, note)
 

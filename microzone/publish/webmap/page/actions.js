@@ -72,6 +72,7 @@ function screenedGround({ rasters, ground_periods: periods = [] }) {
       pga: rules.pga_from_grid && rasters.ss ? study.pga_per_ss * rasters.ss : rules.rock_pga_g,
       sigmas: { vs30: rasters.vs30_sigma ?? 0, period: rasters.period_fundamental_sigma ?? 0 },
     },
+    isFlat,
     isGuess: !hasVs30 && !hasPeriod,
     isUnknown: has("period_far") || !periods.length,
     bounds: periods.filter((each) => each.is_lower_bound),
@@ -79,7 +80,7 @@ function screenedGround({ rasters, ground_periods: periods = [] }) {
   };
 }
 
-function decide({ has, site, isGuess, isUnknown, bounds, real }, buildingS) {
+function decide({ has, site, isFlat, isGuess, isUnknown, bounds, real }, buildingS) {
   const { limits, causes } = study.actions;
   const { band, tolerance } = study.resonance;
   const [ratio, weak] = shakingRatios(site, buildingS);
@@ -92,7 +93,7 @@ function decide({ has, site, isGuess, isUnknown, bounds, real }, buildingS) {
     strong_resonance: resonates && ratio >= limits.study_ratio,
     no_survey: isUnknown && isGuess,
     no_period: isUnknown && amplifies,
-    lower_bound: isOpen && (amplifies || isGuess),
+    lower_bound: isOpen && (amplifies || isGuess || !isFlat),
     resonance: resonates,
     shaking: ratio >= limits.check_ratio,
     little_shaking: amplifies,
