@@ -25,7 +25,7 @@ _SETTLED_SIGMAS = 1e-3
 _LEAST_VARIANCE = 1e-6  # of the prediction's, which rounding errors could turn negative
 _LEAST_WEIGHT = 1e-4  # a site's precision times the variance of its prediction
 _FAR = 1e4  # standard deviations that stand in for an open end
-_NOT_CONTRADICTED, _CLEARLY_MET = 0.05, 0.9
+NOT_CONTRADICTED, _CLEARLY_MET = 0.05, 0.9
 
 
 def as_sites(measured: Solved, bounds: Observations, lower: Floats, upper: Floats) -> Observations:
@@ -76,7 +76,7 @@ def unsettled(
             is_border = KDTree(bounds[~is_near]).query(bounds)[0] <= 2 * spacing_m
             is_border &= ~surrounded(bounds, others, spacing_m) & (distance_m > spacing_m / 3)
             is_border &= ~surrounded(others, points[is_chosen], spacing_m)[near]
-            is_settled |= is_near & ~is_border & (chances[asked] >= _NOT_CONTRADICTED)
+            is_settled |= is_near & ~is_border & (chances[asked] >= NOT_CONTRADICTED)
         is_open[asked[is_settled]] = False
     return is_open
 

@@ -63,7 +63,7 @@ def spacing_m(points: Floats) -> float:
 class Territory:
     """The ground that is nearer to one set of sites than to another.
 
-    A point belongs if its nearest member is under `ratio` times as far as its nearest rival, and
+    A point belongs if its nearest member is at most `ratio` times as far as its nearest rival, and
     within `reach_m`.
     """
 
@@ -91,7 +91,7 @@ class Territory:
         return self.members.query(points)[0], self.rivals.query(points)[0]
 
     def _is_inside(self, own_m: Floats, rival_m: Floats) -> NDArray[np.bool_]:
-        return (own_m <= self.reach_m) & (own_m < self.ratio * rival_m)
+        return (own_m <= self.reach_m) & (own_m <= self.ratio * rival_m)
 
 
 class Territories:

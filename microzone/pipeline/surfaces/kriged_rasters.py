@@ -152,8 +152,9 @@ def write_quantity(
         findings.append(Finding("warning", message("finding.unsupported", **values)))
     if outline.is_empty:
         findings.append(Finding("note", message("finding.no_site_near", quantity=title)))
-    tiles = _tiles_to_krige(area, outline, unknown)
-    rasters = () if outline.is_empty else _write_tiles(workspace, area, tiles, fitted, info)
+    rasters = (
+        () if outline.is_empty else _write_tiles(workspace, area, outline, unknown, fitted, info)
+    )
     coverage = Coverage(fitted.reference, support.distance_m, None if far.is_empty else far)
     return QuantityMaps(
         findings=tuple(findings) if is_told else (),
@@ -231,7 +232,8 @@ def _source_records(fitted: FittedQuantity) -> Iterator[dict[str, object]]:
 def _write_tiles(
     workspace: Workspace,
     area: MapArea,
-    tiles: Iterator[_Tile],
+    outline: shapely.Geometry,
+    unknown: shapely.Geometry,
     fitted: FittedQuantity,
     info: RasterInfo,
 ) -> tuple[Raster, Raster]:
@@ -244,7 +246,9 @@ def _write_tiles(
         add_raster(workspace, sigma_info, area.crs, area.grid) as sigma_writer,
         add_raster(workspace, info, area.crs, area.grid) as median_writer,
     ):
-        kriged = workspace.executor.map(_krige_tile, fitted, tiles)
+        kriged = workspace.executor.map(
+            _krige_tile, fitted, _tiles_to_krige(area, outline, unknown)
+        )
         for done, (row, column, median, sigma) in enumerate(kriged):
             workspace.progress(step, done, count)
             median_writer.write(row, column, median)

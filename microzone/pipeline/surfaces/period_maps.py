@@ -39,6 +39,7 @@ from microzone.pipeline.surfaces.map_checks import refuse_runaway_map
 from microzone.pipeline.surfaces.raster_writing import derive_raster
 from microzone.pipeline.workspace import Mapped, StageResult, Workspace
 from microzone.surface import Kriging
+from microzone.surface.bounds import NOT_CONTRADICTED
 from microzone.surface.neighbours import nearest
 from microzone.surface.overlap import PLAUSIBLE_OFFSETS
 from microzone.surface.support import support_distance_m
@@ -69,10 +70,12 @@ def period_kriging(settings: SurfaceSettings) -> Kriging:
 def map_periods(workspace: Workspace, area: MapArea, sites: Sites) -> PeriodMaps:
     """Write every period that the sites support, each with its whole sigma."""
     mapper = _PeriodMapper(workspace, area, sites)
-    mapped, fitted = mapper.mapped_period()
+    mapped, with_all_bounds = mapper.mapped_period()
     assert mapped.map  # The area was laid out round its sites.
+    assert mapped.fitted
+    fitted = mapped.fitted
     checked = _compare_with_neighbours(area, sites.table, fitted)
-    fundamental = mapper.fundamental(mapped.map, fitted)
+    fundamental = mapper.fundamental(mapped.map, fitted, with_all_bounds)
     assert fundamental.map
     assert fundamental.fitted
     peaks = [mapper.further_peak(name) for name in ("period_second_peak", "period_third_peak")]
@@ -145,7 +148,10 @@ class _PeriodMapper:
         self.mode_errors = SiteErrors(own_ln, method=method_ln)
 
     def mapped_period(self) -> tuple[QuantityMaps, FittedQuantity]:
-        """The map of `period_s`. When it stands for H/V, columns join by their fundamental."""
+        """The map of `period_s`, and its surface if no bound is left out.
+
+        When it stands for H/V, columns join by their fundamental.
+        """
         table, everyone = self.table, self.sites.table
         reference = reference_source(table["source"], self.area.settings.reference)
         periods_s, errors = table["period_s"], self.mode_errors
@@ -156,15 +162,35 @@ class _PeriodMapper:
             share = everyone["extended_m"] / everyone["column_depth_m"]
             guessed_ln = guessed_sigma_ln(share, everyone["rock_depth_m"].notna())
             errors = SiteErrors(errors.own, guessed_ln, relation_errors_ln(everyone))
-        fitted = self._fit("period", periods_s, is_bound, errors, reference, self.flat)
+        fitted = whole = self._fit("period", periods_s, is_bound, errors, reference, self.flat)
+        if len(deeper := self._bounds_under_peaks(whole)):
+            kept = periods_s.drop(deeper), is_bound.drop(deeper)
+            fitted = self._fit("period", *kept, errors, reference, self.flat)
         findings = []
         if count := int((periods_s < SHORTEST_PERIOD_S).sum()):
             said = message("finding.period_floor", count=count, seconds=SHORTEST_PERIOD_S)
             findings.append(Finding("note", said))
         written = self.write(fitted, RasterInfo.of("period"))
-        return replace(written, findings=(*findings, *written.findings)), fitted
+        return replace(written, findings=(*findings, *written.findings)), whole
 
-    def fundamental(self, period: Mapped, mapped: FittedQuantity) -> QuantityMaps:
+    def _bounds_under_peaks(self, fitted: FittedQuantity) -> pd.Index:
+        """The bounds that exceed an H/V peak beside them.
+
+        They show a longer fundamental, but the ground still rings at the period of the peak.
+        """
+        is_hv = (self.sites.table["source"][fitted.rows] == HVSR.source).to_numpy()
+        longer = np.flatnonzero(fitted.kriging.bound_chances < NOT_CONTRADICTED)
+        if not len(longer):
+            return fitted.rows[:0]
+        distance_m, near = KDTree(fitted.points[is_hv]).query(fitted.points[longer])
+        is_beside = distance_m <= support_distance_m(fitted.points) / 2
+        return fitted.rows[
+            longer[is_beside & (fitted.grounds[is_hv][near] == fitted.grounds[longer])]
+        ]
+
+    def fundamental(
+        self, period: Mapped, mapped: FittedQuantity, with_all_bounds: FittedQuantity
+    ) -> QuantityMaps:
         table, info = self.table, RasterInfo.of("period_fundamental")
         periods_s, is_bound = table["period_fundamental_s"], table["period_is_lower_bound"]
         is_same = (periods_s == table["period_s"])[table["source"] == HVSR.source].all()
@@ -173,7 +199,7 @@ class _PeriodMapper:
         )
         # A second kriging of the same periods would differ only by chance.
         is_same &= mapped.reference == HVSR.source
-        fitted = mapped if is_same else fit(is_bound, own_grounds=self.flat)
+        fitted = with_all_bounds if is_same else fit(is_bound, own_grounds=self.flat)
         # Where H/V found a far longer period than the columns, the others may miss it too.
         is_doubted = table.index.isin(fitted.rows[fitted.shared_sigma > _DOUBTFUL_SIGMA_LN])
         is_doubted &= (table["source"] != HVSR.source) & ~is_bound

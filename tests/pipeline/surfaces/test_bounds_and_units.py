@@ -72,6 +72,19 @@ def test_short_cones_do_not_shorten_the_period_of_the_peaks_round_them():
     assert "period_lower_bound" not in study.rasters
 
 
+def test_a_bound_lifts_the_fundamental_but_hides_no_measured_peak():
+    study = analyse(
+        hvsr=site_rows(
+            EAST_M, NORTH_M, period_s=0.2 * np.random.default_rng(0).lognormal(0, 0.04, 16)
+        ),
+        profiles=columns(EAST_M > 0, {"thickness_m": 40, "vs_m_s": 200}),
+        buildings=site_rows([500] * 2, [500] * 2, storeys=[2, 8]),
+    )
+    assert study.rasters["period"].maximum < 0.23
+    assert study.rasters["period_fundamental"].minimum > 0.5
+    assert study.buildings["risk"].tolist() == ["high", "possible"]
+
+
 def test_logged_rock_under_thin_soil_is_rock():
     study = case("thin-soil-boreholes")
     assert study.rasters["period_fundamental"].maximum < 0.08
@@ -193,7 +206,7 @@ def test_geology_elsewhere_is_refused():
 def test_an_area_that_lies_wholly_in_a_unit_without_sites_is_refused():
     geology = gpd.GeoDataFrame({"unit": ["fill"]}, geometry=[box(0, 0, 1000, 1000)], crs=CRS)
     with pytest.raises(microzone.InputError, match="ground without a site: the unit 'fill'"):
-        analyse(hvsr=site_rows(EAST_M + 900, NORTH_M, period_s=0.5), geology=geology)
+        analyse(hvsr=site_rows(EAST_M + 1000, NORTH_M, period_s=0.5), geology=geology)
 
 
 def test_many_points_get_the_same_units_as_few():
