@@ -5,14 +5,14 @@ from shapely.ops import substring
 
 _ROUNDING_M, _SHORTEST_M = 0.01, 1.0
 _SHARE_OF_LENGTH = 0.05
-_NARROWEST_M, _WIDEST_M = 25.0, 250.0
+_NARROWEST_M, _WIDEST_M = 50.0, 250.0
 
 
 def corridor_m(length_m: float) -> float:
     """How far from a section a hole may be, and still be drawn on it.
 
     >>> corridor_m(100), corridor_m(2400), corridor_m(20_000)
-    (25.0, 120.0, 250.0)
+    (50.0, 120.0, 250.0)
     """
     return min(max(round(_SHARE_OF_LENGTH * length_m, -1), _NARROWEST_M), _WIDEST_M)
 

@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
-from microzone.model.arrays import Floats, Mask
+from microzone.model.arrays import Mask
 from microzone.model.rasters import BLOCK_CELLS, Raster, read_window
 from microzone.model.settings.suitability import SuitabilityLimits
 from microzone.pipeline.suitability.concerns import BITS
@@ -110,7 +110,10 @@ def _tile_bits(
 
 
 def _from_rasters(
-    rasters: HazardRasters, values: dict[str, Floats], is_rock: Mask, limits: SuitabilityLimits
+    rasters: HazardRasters,
+    values: dict[str, NDArray[np.float32]],
+    is_rock: Mask,
+    limits: SuitabilityLimits,
 ) -> dict[str, Mask]:
     """A gap in a map clears nothing."""
 

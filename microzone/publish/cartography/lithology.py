@@ -48,5 +48,7 @@ def lithology_pattern(kind: str, box_mm: Bbox) -> Path:
     tile = Path.make_compound_path(*(Path(line) for line in _TILES[kind]))
     counts = np.ceil(np.abs(box_mm.size) / _TILE_MM).astype(int)
     corners = np.indices(tuple(counts)).reshape(2, -1).T - (0, counts[1])
-    points = (corners[:, None] + tile.vertices).reshape(-1, 2) * _TILE_MM
-    return Path(points + np.array([box_mm.xmin, box_mm.ymax]), np.tile(tile.codes, len(corners)))
+    points = (corners[:, None] + np.asarray(tile.vertices, float)).reshape(-1, 2) * _TILE_MM
+    return Path(
+        points + np.array([box_mm.xmin, box_mm.ymax]), np.tile(np.asarray(tile.codes), len(corners))
+    )

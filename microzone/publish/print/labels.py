@@ -33,7 +33,7 @@ class Lettering:
 
     def size_mm(self, lines: Sequence[str]) -> NDArray[np.float64]:
         width = max(text_width_mm(line, self.size_pt, self.bold) for line in _shown(lines))
-        return np.array([width, len(lines) * self.step_mm]) + 2 * _MARGIN_MM
+        return np.asarray(2 * _MARGIN_MM + (width, len(lines) * self.step_mm))
 
 
 class Labels:

@@ -74,11 +74,11 @@ def _places(
     places = centre + _NUDGES * size_mm
     places = places[shapely.contains_xy(shape, *places.T)]
     if shape.contains(_box(centre, size_mm)):
-        return places
+        return np.asarray(places)
     within = shapely.area(shapely.intersection(shape, _box(places, size_mm)))
     shares = np.round(within / size_mm.prod(), 1)
     order = np.argsort(-shares, kind="stable")
-    return places[order[shares[order] >= least]]
+    return np.asarray(places[order[shares[order] >= least]])
 
 
 def name_areas(labels: Labels, spots: list[list[Spot]], lettering: Lettering) -> None:

@@ -111,11 +111,11 @@ class Drawing:
         return " ".join(filter(None, said))
 
     def x_mm(self, along_m: ArrayLike) -> Floats:
-        return self.frame.x0 + self._log_mm + 1000 * np.asarray(along_m, float) / self.scale
+        return np.asarray(self.frame.x0 + self._log_mm + np.multiply(along_m, 1000 / self.scale))
 
     def y_mm(self, height_m: ArrayLike) -> Floats:
         above_m = np.asarray(height_m, float) - self._low_m
-        return self.frame.y0 + 1000 * self.exaggeration * above_m / self.scale
+        return np.asarray(self.frame.y0 + 1000 * self.exaggeration * above_m / self.scale)
 
     def draw(self, page: Page) -> list[KeyGroup]:
         """Draw it, and return the legend of exactly what is on it."""
