@@ -154,22 +154,24 @@ def left_out(sites: pd.DataFrame, language: Language) -> Figure:
 
 def variograms(fitted: Mapping[str, VariogramRecord], language: Language) -> Figure:
     rows = math.ceil(len(fitted) / 2)
-    figure, panels = _figure(2.2 * rows, min(len(fitted), 2), rows)
-    for axes, (title, variogram) in zip(panels, fitted.items(), strict=False):
+    figure = Figure(figsize=(_WIDTH_IN, 2.2 * rows))
+    # Fixed margins draw in half the time of automatic ones.
+    edges = {"left": 0.1, "right": 0.98, "bottom": 0.2 / rows, "top": 1 - 0.12 / rows}
+    grid = figure.add_gridspec(rows, min(len(fitted), 2), wspace=0.28, hspace=0.5, **edges)
+    panels = [figure.add_subplot(grid[number]) for number in range(len(fitted))]
+    for axes, (title, variogram) in zip(panels, fitted.items(), strict=True):
         sizes = 6 + 30 * np.array(variogram["pairs"]) / max(variogram["pairs"])
         axes.scatter(variogram["distance_m"], variogram["semivariance"], sizes, "0.15", zorder=3)
         axes.plot(variogram["curve_distance_m"], variogram["curve_semivariance"], color=_INK)
         axes.set(xlim=(0, None), ylim=(0, None))
         axes.set_title(wrap(title, 75, 9, most_lines=1)[0], fontsize=9, y=1, parse_math=False)
         _finish(axes, language, "distance", "semivariance")
-    for axes in panels[len(fitted) :]:
-        axes.remove()
     return figure
 
 
-def _figure(height_in: float, columns: int = 1, rows: int = 1) -> tuple[Figure, list[Axes]]:
+def _figure(height_in: float, columns: int = 1) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=(_WIDTH_IN, height_in), layout="constrained")
-    return figure, list(figure.subplots(rows, columns, squeeze=False).flat)
+    return figure, list(figure.subplots(1, columns, squeeze=False).flat)
 
 
 def _against(axes: Axes, sites: pd.DataFrame, x: str, y: str, language: Language) -> None:

@@ -31,7 +31,7 @@ _DPI = 200
 _DOCUMENT_MAP_HEIGHT_MM = {"large": 135, "medium": 105, "small": 68}
 # Drawn about as wide as a phone, where labels are then 10 to 12 pixels high. Screens enlarge them.
 _PAGE_MAP_MM, _PAGE_MAP_PT = 100.0, 9.0
-_PAGE_MAP_DPI = {"large": 330, "medium": 270, "small": 200}
+_PAGE_MAP_DPI = {"large": 280, "medium": 220, "small": 180}
 
 
 @dataclass(frozen=True)

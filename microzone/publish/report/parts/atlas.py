@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from rasterio.features import geometry_mask
 
-from microzone.model.rasters import read_raster
+from microzone.model.rasters import RasterInfo, read_raster
 from microzone.publish.cartography.legends import NO_VALUE_COLOUR, raster_legend, raster_title
 from microzone.publish.cartography.themes import crs_name
 from microzone.publish.report.blocks import Blocks, Cell, Column, Gallery, Paragraph, Table
@@ -140,9 +140,19 @@ def _part(writer: Writer, name: str) -> str | None:
     if section == "response":
         design = f"{writer.record['response']['design_level_g']:.3g}"
         return section if info.variant == design else None
+    if not writer.is_document and _repeats_another(writer, info):
+        return None
     if section in ("uncertainty", "scenarios", "liquefaction"):
         return section
     return _PART_OF_KIND.get(info.kind, "other_maps")
+
+
+def _repeats_another(writer: Writer, info: RasterInfo) -> bool:
+    """Every run makes the page, so it leaves to the sheets what only restates another map."""
+    if info.kind == "strain":
+        design_g = writer.study.settings.strain.design_acceleration_g
+        return not np.isclose(float(info.variant), design_g, rtol=0.005)
+    return info.kind in ("bedrock_elevation", "water_level")
 
 
 def _sheets(writer: Writer) -> str:

@@ -220,6 +220,8 @@ def _in_layers(writer: Writer, rows: pd.DataFrame) -> pd.DataFrame:
 def site_class(writer: Writer) -> Blocks:
     if "site_class" in writer.study.rasters and writer.study.settings.site_class.code == "tbdy":
         yield Paragraph(writer.say("reading.site_class"))
+        if "liquefaction_status" not in writer.study.rasters:
+            yield Paragraph(writer.say("reading.without_zf"), "caution", link="liquefaction")
     yield from maps_of(writer, "site_class")
 
 
