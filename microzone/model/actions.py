@@ -39,6 +39,7 @@ class Condition(IntFlag):
     NOT_CLEARED = auto()
     LIQUEFIABLE = auto()
     CLASS_ZF = auto()
+    MAY_BE_ZF = auto()
 
 
 def action_rasters(present: Container[str]) -> list[str]:

@@ -27,6 +27,7 @@ CAUSES = {
     "no_size": "measure",
     "lower_bound": "measure",
     "not_cleared": "measure",
+    "may_be_zf": "measure",
     "resonance": "check",
     "shaking": "check",
     "little_shaking": "none",
@@ -55,6 +56,8 @@ class SiteConditions:
         No survey point stands behind the place's ratio to rock.
     liquefiable, not_cleared
         Both are false where liquefaction was ruled out, or was not assessed at all.
+    may_be_zf
+        Clay is logged that would make the ground ZF, but it was not tested.
     """
 
     periods: GroundPeriods
@@ -62,6 +65,7 @@ class SiteConditions:
     liquefiable: Mask
     not_cleared: Mask
     class_zf: Mask
+    may_be_zf: Mask
 
 
 class Decision(NamedTuple):
@@ -100,7 +104,10 @@ def decide(
     in_band, is_open = _against_periods(band, periods, np.asarray(building_s, float))
     resonates = in_band & amplifies & ~(is_open | is_unknown)
     of_ground = _first_cause(
-        liquefiable=site.liquefiable, class_zf=site.class_zf, not_cleared=site.not_cleared
+        liquefiable=site.liquefiable,
+        class_zf=site.class_zf,
+        not_cleared=site.not_cleared,
+        may_be_zf=site.may_be_zf,
     )
     holds = {
         "strong_resonance": resonates & (ratio >= limits.study_ratio),

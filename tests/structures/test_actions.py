@@ -14,7 +14,8 @@ from microzone.structures.actions import (
 from microzone.structures.ground_periods import GroundPeriods
 
 BAND, NAN = ResonanceBand(), np.nan
-FLAGS = ("bound", "flat", "rock", "far", "is_guess", "liquefiable", "not_cleared", "class_zf")
+HAZARDS = ("liquefiable", "not_cleared", "class_zf", "may_be_zf")
+FLAGS = ("bound", "flat", "rock", "far", "is_guess", *HAZARDS)
 
 
 def site(mapped_s, fundamental_s, **flags):
@@ -52,6 +53,7 @@ def site(mapped_s, fundamental_s, **flags):
         (0.8, NAN, NAN, site(NAN, NAN, is_guess=True), "no_survey"),
         (0.1, 0.8, 1.2, site(0.8, 0.8, not_cleared=True), "not_cleared"),
         (0.8, NAN, NAN, site(NAN, NAN, is_guess=True, liquefiable=True), "liquefiable"),
+        (0.1, 0.8, 1.2, site(0.8, 0.8, may_be_zf=True), "may_be_zf"),
         (0.1, 0.8, 1.2, site(0.8, 0.8, class_zf=True, not_cleared=True), "class_zf"),
     ],
 )
@@ -77,5 +79,5 @@ def test_more_shaking_or_another_hazard_never_gives_a_milder_action():
 
     assert set(action()) == {0, 1, 2, 3}
     assert (action(1.3) >= action()).all()
-    for hazard in ("liquefiable", "not_cleared", "class_zf"):
+    for hazard in HAZARDS:
         assert (action(**{hazard: True}) >= np.maximum(action(), ACTIONS.index("measure"))).all()

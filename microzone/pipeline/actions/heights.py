@@ -8,7 +8,7 @@ from microzone.model.arrays import Floats, Indices
 from microzone.pipeline.actions.screening import ScreenedGround, Screening
 from microzone.structures.actions import ACTION_OF_CAUSE, ACTIONS, CAUSE_NAMES
 
-GROUNDS = ("liquefiable", "class_zf", "unsurveyed", "not_cleared")
+GROUNDS = ("liquefiable", "class_zf", "unsurveyed", "not_cleared", "may_be_zf")
 """Ground that needs an action whatever is built on it. A cell counts as the first that holds."""
 
 _UNSURVEYED = [CAUSE_NAMES.index(name) for name in ("no_survey", "no_period")]
@@ -77,7 +77,7 @@ class AreaHeights:
         judged = [self._judge_class(n, area, share, ground) for n in range(len(self.actions))]
         causes, of_height = np.swapaxes(judged, 0, 1)
         site, is_unsurveyed = ground.conditions, np.isin(of_height, _UNSURVEYED).any(axis=0)
-        holds = [site.liquefiable, site.class_zf, is_unsurveyed, site.not_cleared]
+        holds = [site.liquefiable, site.class_zf, is_unsurveyed, site.not_cleared, site.may_be_zf]
         self.grounds.add(area, np.select(holds, range(len(GROUNDS)), len(GROUNDS)), share)
         self.any_height.add(area, ACTION_OF_CAUSE[causes.min(axis=0)], share)
         np.add.at(self.amplifying_share, area, share * (of_height != _CALM).any(axis=0))

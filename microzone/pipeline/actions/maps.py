@@ -28,6 +28,7 @@ _MARKS = {
     "ZF": Condition.CLASS_ZF,
     "liquefiable": Condition.LIQUEFIABLE,
     "not_cleared": Condition.NOT_CLEARED,
+    "possibly_plastic": Condition.MAY_BE_ZF,
 }
 _NEARLY_AS_STRONG = 0.9
 
@@ -68,7 +69,7 @@ def map_shaking(
     """Write the ratio and its sigma for each band of periods, and the conditions of each cell."""
     by_name = {raster.info.name: raster for raster in maps.rasters}
     judged = {name: by_name[name] for name in action_rasters(by_name)}
-    marked = [r for r in maps.rasters if r.info.kind in ("site_class", _STATUS)]
+    marked = [r for r in maps.rasters if r.info.kind in ("site_class", "zf_reason", _STATUS)]
     screening = replace(screening, liquefaction_assessed=_STATUS in by_name)
     area, origin = ground.area, ground.base.median.info.name
     shapely.prepare(outline := copy(area.outline))

@@ -117,6 +117,7 @@ class ScreenedGround:
             liquefiable=self.has(Condition.LIQUEFIABLE),
             not_cleared=self.has(Condition.NOT_CLEARED),
             class_zf=self.has(Condition.CLASS_ZF),
+            may_be_zf=self.has(Condition.MAY_BE_ZF),
         )
 
     @cached_property

@@ -15,7 +15,7 @@ from microzone.pipeline.actions.screening import Screening
 from microzone.structures.actions import ACTION_OF_CAUSE, ACTIONS, CAUSE_NAMES, CAUSES
 
 _NONE, _CHECK, _MEASURE, _STUDY = range(len(ACTIONS))
-_ACTION_OF_GROUND = np.array([_STUDY, _STUDY, _MEASURE, _MEASURE])
+_ACTION_OF_GROUND = np.array([_STUDY, _STUDY, _MEASURE, _MEASURE, _MEASURE])
 _STEPS = ("none", "check", "check_resonance", "measure", "study")
 _STEP_OF_ACTION = np.array([_STEPS.index(action) for action in ACTIONS])
 _PERCENT_STEP = 5
@@ -53,6 +53,7 @@ class AreaFacts(NamedTuple):
     class_zf: Any
     unsurveyed: Any
     not_cleared: Any
+    may_be_zf: Any
     lower_bound: Any
     open_classes: Any
 

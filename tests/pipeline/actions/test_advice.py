@@ -2,13 +2,14 @@
 
 import re
 from functools import partial
+from itertools import islice
 
 import numpy as np
 import pytest
 
 from microzone.model.actions import ACTIONS, MOST_WORDS, Condition
-from microzone.model.phrases import LANGUAGES, phrase
-from microzone.pipeline.actions.sentences import area_advice, area_facts
+from microzone.model.phrases import LANGUAGES, joined, phrase
+from microzone.pipeline.actions.sentences import AreaFacts, _drafts, area_advice, area_facts
 from microzone.pipeline.zoning.advice import height_table
 from tests.support.made_up_areas import district, gather, screening
 
@@ -103,7 +104,7 @@ def test_advice_is_short_and_never_narrower_than_a_cell_in_silence(assessed):
     of_cells = ground.judge(rules.period_s(storeys)[:, None])[0].action.reshape(30, count, 20)
     facts, named = area_facts(heights)
     messages = list(map(partial(area_advice, rules), *facts))
-    plain = shortened = 0
+    plain = 0
     for area, advice in enumerate(messages):
         assert max(len(advice.text(each).split()) for each in LANGUAGES) <= MOST_WORDS
         for height in storeys:
@@ -115,8 +116,10 @@ def test_advice_is_short_and_never_narrower_than_a_cell_in_silence(assessed):
         strictest = of_cells[row.storeys_from - 1 : row.storeys_to, area].max(axis=0)
         assert row.strictest_action == ACTIONS[strictest.max()]
         action, owns_up = said_of(messages[area].text(), row.storeys_from)
-        assert owns_up or ACTIONS.index(row.action) <= action, messages[area].text()
-        shortened += not owns_up and row.action != ACTIONS[action]
+        assert owns_up or ACTIONS.index(row.action) <= action
+        # Only advice that had to group its heights may be stricter than the table.
+        drafts = _drafts(rules, AreaFacts(*(column[area] for column in facts)))
+        if messages[area] in map(joined, islice(drafts, 2)):
+            assert row.action == ACTIONS[action], messages[area].text()
         assert row.study_share == pytest.approx((strictest[1:] == 3).mean(), abs=1e-3)
-    assert shortened < count / 10, "only advice that had to be shortened is stricter than the table"
     assert any(phrase("area.look_up", "en") in each.text() for each in messages)

@@ -189,7 +189,9 @@ def test_softened_ground_gets_a_verdict_of_its_own(town):
     judged[info.name] = derive_raster(workspace, info, [judged["period"]], lambda s: 2 * s)
     period = Mapped(judged["period"], judged["period_sigma"], Coverage("profile", 1000, None))
     area = SimpleNamespace(geology=None)
-    maps = SimpleNamespace(judged=judged, base=period, amplification=None, area=area, sites=None)
+    maps = SimpleNamespace(
+        judged=judged, base=period, amplification=None, area=area, sites=None, period_surface=None
+    )
     judged[CONDITIONS] = Raster(town.rasters[CONDITIONS], town.raster_path(CONDITIONS))
     shaking = ShakingMaps(
         screening=screening(), judged=judged, ground=maps, missing=None, computed=None

@@ -138,9 +138,10 @@ function actionAdvice(place, law) {
   const isUnsurveyed = decisions.some(({ own }) => ["no_survey", "no_period"].includes(own));
   const kind = OF_THE_GROUND.find(ground.has) ?? (isUnsurveyed && "unsurveyed");
   const sentences = kind ? [say(`area.all.${kind}`)] : heightSentences(decisions);
-  if (!kind && ground.has("not_cleared")) {
+  const doubt = ["not_cleared", "may_be_zf"].find(ground.has);
+  if (!kind && doubt) {
     const rest = say("area.apart_from_that", { advice: sentences[0] });
-    sentences.splice(0, 1, say("area.all.not_cleared"), rest);
+    sentences.splice(0, 1, say(`area.all.${doubt}`), rest);
   }
   const shaken = decisions.filter(({ own }) => ["check", "study"].includes(causes[own]));
   const ratio = Math.max(...shaken.map((each) => each.ratio));
