@@ -85,9 +85,10 @@ def test_every_phrase_is_used():
         re.findall(r'(?:codes|variants)="(\w+)', SOURCE)
     )
     tables = {rf"{re.escape(name)}\.(.*)" for name in given_whole}
+    patterns = [*map(re.compile, COMPUTED | tables)]  # More than `re` keeps compiled.
 
     def is_computed(key):
-        matches = filter(None, (re.fullmatch(pattern, key) for pattern in COMPUTED | tables))
+        matches = filter(None, (pattern.fullmatch(key) for pattern in patterns))
         return any(set(re.findall(r"[a-z0-9]+", " ".join(m.groups()))) <= words for m in matches)
 
     unused = {key for key in catalogue().keys() - named if not is_computed(key)}

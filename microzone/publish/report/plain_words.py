@@ -53,7 +53,7 @@ def _program_words() -> re.Pattern[str]:
         _FLAG,
         rf"\b(?:{keys}) ?= ?[\[{{\"a-z]",
         rf"\[(?:{tables})[\].]",
-        r"\bmicrozone [a-z]+",
+        r"\bmicrozone [a-z]+|\bcolumns\.[a-z]",
         rf"(?<![\w.])(?:{words})\b",
     )
     return re.compile("|".join(patterns))
