@@ -11,12 +11,12 @@ from microzone.model.phrases import Language, phrase
 # They share one scope, and the last one starts the page.
 _SCRIPTS = (
     "blocks", "tables", "wording", "elements", "grid", "shapes", "resonance", "advice",
-    "actions", "answers",
-    "tiles", "symbols", "raster_painter", "building_painter", "overlay_painters", "labels",
-    "charts", "feature_sections", "place_section", "answer_panel", "legend", "basemap", "controls",
-    "search", "view", "main",
+    "actions", "answers", "tiles", "symbols", "raster_painter", "building_painter",
+    "overlay_painters", "labels", "charts", "hole_logs", "facts", "feature_cards", "area_cards",
+    "ground_cards", "place_section", "answer_panel", "legend", "basemap", "controls", "coordinates",
+    "search", "view", "address", "print", "main",
 )  # fmt: skip
-_STYLES = ("layout", "controls", "answer")
+_STYLES = ("layout", "controls", "answer", "print")
 
 
 def page_start(title: str, language: Language) -> str:

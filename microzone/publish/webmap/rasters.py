@@ -12,7 +12,6 @@ from microzone.publish.cartography.legends import (
     NO_VALUE_COLOUR,
     Legend,
     raster_legend,
-    raster_note,
     sigma_raster,
 )
 from microzone.publish.webmap.blocks import Blocks
@@ -23,29 +22,30 @@ MOST_CELLS = 4_000_000
 _SHOWN_DIGITS = 3
 
 
-def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
-    """The grid that the page holds, which is thinned if the study's is too large, and each map."""
+def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed], dict[str, Packed]]:
+    """The page's grid, each raster's values, and the legend and classes of those that are maps.
+
+    The grid is thinned if the study's is too large.
+    """
     period_s, transform = read_raster(study.raster_path(study.base_map), max_cells=MOST_CELLS)
-    is_mapped, rasters = ~np.isnan(period_s), []
+    is_mapped, rasters, painted = ~np.isnan(period_s), [], {}
     exact: dict[bytes, Packed] = {}
     for info in (info for info in study.rasters.values() if info.kind != "elevation"):
         packed: Packed = {
             "name": info.name,
             "origin": info.origin or info.name,
-            "section": info.quantity.section,
-            "is_map": info.is_map,
+            "doubtful_on": info.quantity.doubtful_on,
             "sigma": sigma_raster(study, info),
             "transform": pack_transform(info.quantity.transform),
             "class_names": info.classes,
         }
         legend = raster_legend(study, info.name) if info.is_map else None
-        cells = read_raster(study.raster_path(info.name), legend.band if legend else 1, MOST_CELLS)[
-            0
-        ]
+        band = legend.band if legend else 1
+        cells = read_raster(study.raster_path(info.name), band, MOST_CELLS)[0]
         if legend:
             classes, keys = _classify(cells, legend, is_mapped, study.settings.output.language)
-            packed |= {"title": legend.title, "note": raster_note(study, info.name), "legend": keys}
-            packed["classes"] = blocks.add_bytes(classes.tobytes())
+            packed["title"] = legend.title
+            painted[info.name] = {"legend": keys, "classes": blocks.add_bytes(classes.tobytes())}
         rasters.append(packed | {"values": _pack_values(blocks, study, info, cells.ravel(), exact)})
     own = study.record["grid"]
     grid = {
@@ -58,7 +58,7 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed]]:
         "study_cell_m": own["cell_m"],
         "thinned": period_s.shape != (own["rows"], own["columns"]),
     }
-    return grid, rasters
+    return grid, rasters, painted
 
 
 def _classify(

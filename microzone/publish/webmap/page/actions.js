@@ -163,8 +163,9 @@ function placeAction(place, law, storeys) {
     other.ratio > one.ratio ? other : one,
   );
   const missing = causes[cause] === "measure" && place.rasters.liquefaction_missing;
+  const unit = ["no_survey", "no_period"].includes(cause) && place.unsampled_unit;
   const advice = [
-    say(`cause.${cause}`),
+    unit ? say("cause.no_survey_unit", { unit }) : say(`cause.${cause}`),
     missing && cause !== "not_cleared" && say("cause.also_not_cleared"),
     missing && say(`liquefaction_missing.${missing}`),
   ]

@@ -24,10 +24,9 @@ async function rasterValues(cell) {
 async function answerAt(point) {
   const cell = cellAt(point);
   if (cell < 0) return null;
-  const [rasters, zones, unsupported] = await Promise.all([
+  const [rasters, [zone], [unit], unsupported] = await Promise.all([
     rasterValues(cell),
-    rowsAt("zones", point),
-    rowsAt("unsupported", point),
+    ...["zones", "geology", "unsupported"].map((layer) => rowsAt(layer, point)),
   ]);
   if ((rasters[study.base_map] ?? rasters.ground_conditions ?? null) === null) return null;
   const far = new Set(unsupported.map((row) => row.raster));
@@ -36,6 +35,12 @@ async function answerAt(point) {
     caveat: study.caveat,
     rasters,
     unsupported_rasters: study.rasters.filter((r) => far.has(r.origin)).map((r) => r.name),
+    geology_unit: unit?.unit ?? null,
+    unsampled_unit: unit?.period_sites === 0 ? unit.unit : null,
+    liquefaction_status: rasters.liquefaction_status ?? null,
+    liquefaction_missing: rasters.liquefaction_missing ?? null,
+    zone_id: zone?.zone_id ?? null,
+    zone_advice: zone?.advice ?? null,
   };
   if (!rasters.period) return { ...maps, site_period_s: null };
   const periods = groundPeriods(rasters);
@@ -53,7 +58,21 @@ async function answerAt(point) {
       ...lawAnswer(name, ground),
       ...(study.actions && actionAdvice(ground, name)),
     })),
-    zone_id: zones[0]?.zone_id ?? null,
-    zone_advice: zones[0]?.advice ?? null,
   };
+}
+
+/** The action at each height that matters, as runs of counts with the same reasons. */
+function heightRuns(place, law) {
+  const { causes } = study.actions;
+  const runs = [];
+  decideEveryHeight(screenedGround(place), law).forEach(({ cause, own, ratio }, index) => {
+    // Once a test has cleared the ground, what the height itself needs is left.
+    const reasons = (cause === "not_cleared" ? [cause, own] : [cause]).filter(
+      (each) => causes[each] !== "none",
+    );
+    if (runs.at(-1)?.reasons.join() !== reasons.join())
+      runs.push({ first: index + 1, action: causes[cause], reasons, ratio });
+    Object.assign(runs.at(-1), { last: index + 1, ratio: Math.max(runs.at(-1).ratio, ratio) });
+  });
+  return runs;
 }

@@ -1,6 +1,6 @@
 // The street map. Nothing is fetched until it is switched on.
 
-function basemapControl(view, onShown) {
+function basemapControl(view) {
   const { url, credit } = study.basemap;
   const failure = caution(say("webmap.basemap_failed"));
   const creditLine = L.control({ position: "bottomright" });
@@ -21,6 +21,7 @@ function basemapControl(view, onShown) {
     zIndex: 0,
   });
   let hasLoaded = false;
+  tiles.on("tileloadstart", ({ tile, coords }) => (tile.coords = coords));
   tiles.on("tileload", () => (failure.hidden = hasLoaded = true));
   tiles.on("tileerror", () => (failure.hidden = hasLoaded));
   failure.hidden = true;
@@ -29,7 +30,8 @@ function basemapControl(view, onShown) {
     for (const part of [tiles, creditLine]) isOn ? part.addTo(view.map) : part.remove();
     failure.hidden = true;
     hasLoaded = false;
-    if (isOn) onShown();
+    view.streets = isOn ? tiles : null;
+    if (isOn) view.set({ opacity: Math.min(view.state.opacity, OPACITY.overStreets) });
   };
-  return [checkbox("basemap", false, toggle, say("webmap.basemap")), refusal, failure];
+  return [checkbox("basemap", toggle, say("webmap.basemap")), refusal, failure];
 }

@@ -1,44 +1,53 @@
-// Paints buildings by risk, the worst on top: as dots from afar, as footprints from near.
+// Paints buildings by action or risk, the worst on top: as dots from afar, as footprints from near.
 
 // Thousands of tiny outlines on one tile would hold up a frame, so a large city keeps dots longer.
 const DOTS_BELOW_PX = { town: 3, city: 5 };
 const MOST_IN_TOWN = 20000;
 const OUTLINE_PX = { least: 0.35, most: 1 };
 
-/** The buildings' shapes, each one's index into `resonance.risks`, and their usual size. */
+/** The buildings' shapes, and their usual size. */
 const loadBuildings = remembered(async () => {
-  const [shapes, risk] = await Promise.all([
-    shapesOf("buildings"),
-    openColumn("buildings", "risk"),
-  ]);
-  const grades = new Uint8Array(shapes.count);
-  for (let row = 0; row < shapes.count; row++)
-    grades[row] = study.resonance.risks.indexOf(risk(row));
+  const shapes = await shapesOf("buildings");
   const pointSize = (10 * study.world_units) / 3e7; // About 10 m, for buildings given as points.
   const sample = Array.from({ length: 101 }, (_, i) => Math.floor((i * shapes.count) / 101));
   const sizes = sample.map((row) => shapes.size(row)).filter((size) => size >= 0);
   const usualSize = sizes.sort((a, b) => a - b)[sizes.length >> 1] || pointSize;
-  return { shapes, grades, usualSize };
+  return { shapes, usualSize };
 });
 
-/** `shownRisks` is a set, read whenever a tile is painted. */
-async function buildingPainter(shownRisks) {
-  const { shapes, grades, usualSize } = await loadBuildings();
-  const { risks } = study.resonance;
+/** The actions or the risks, the gravest first. */
+function codesOf(look) {
+  return Object.keys(study.looks[look].colours);
+}
+
+/** Each building's index into the codes of a look. */
+const loadGrades = remembered(async (look) => {
+  const [shapes, codeOf] = await Promise.all([
+    shapesOf("buildings"),
+    openColumn("buildings", look),
+  ]);
+  const [codes, grades] = [codesOf(look), new Uint8Array(shapes.count)];
+  for (let row = 0; row < shapes.count; row++) grades[row] = codes.indexOf(codeOf(row));
+  return grades;
+});
+
+async function buildingPainter(look, hidden) {
+  const [{ shapes, usualSize }, grades] = await Promise.all([loadBuildings(), loadGrades(look)]);
+  const codes = codesOf(look);
   const dotPx = shapes.count > MOST_IN_TOWN ? DOTS_BELOW_PX.city : DOTS_BELOW_PX.town;
   return (tile) => {
     const usualPx = usualSize * tile.scale;
     const radius = Math.min(Math.max(usualPx / 2.5, 1.5), 7);
-    const byGrade = risks.map(() => []);
+    const byGrade = codes.map(() => []);
     for (const row of shapesOnTile(shapes, tile, Math.max(radius, dotPx) + 2))
       byGrade[grades[row]].push(row);
-    const groups = risks
-      .map((risk, grade) => ({
-        risk,
-        colour: study.style.risk_colours[risk],
+    const groups = codes
+      .map((code, grade) => ({
+        code,
+        colour: study.looks[look].colours[code],
         rows: byGrade[grade],
       }))
-      .filter(({ risk }) => shownRisks.has(risk))
+      .filter(({ code }) => !hidden.includes(code))
       .reverse();
     if (usualPx < dotPx) {
       paintPixels(tile, (pixels) => {
@@ -46,7 +55,7 @@ async function buildingPainter(shownRisks) {
           group.rows = paintDots(tile, pixels, shapes, group, usualPx, 2 * dotPx);
       });
     }
-    useStroke(tile.context, "buildings");
+    useStroke(tile.context, study.style.strokes.buildings);
     tile.context.lineWidth = Math.min(Math.max(usualPx / 16, OUTLINE_PX.least), OUTLINE_PX.most);
     for (const { colour, rows } of groups) {
       tile.context.fillStyle = colour;

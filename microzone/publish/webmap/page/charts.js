@@ -1,4 +1,4 @@
-// A site's Vs profile and H/V curve.
+// Small charts, and among them a site's Vs profile and H/V curve.
 
 const CHART = { width: 320, height: 210, left: 44, right: 302, top: 10, bottom: 170 };
 
@@ -18,14 +18,19 @@ function logAxis(title, least, largest, from, to) {
   return { title, ticks: ticks.filter((tick) => tick >= least && tick <= largest), at };
 }
 
-/** `marks` are `[tag, class, points]`, with points in the axes' units. */
+/** `marks` are `[tag, class, points, attributes]`, with points in the axes' units. */
 function chart(name, across, up, marks) {
   const { width, height, left, right, top, bottom } = CHART;
   const rule = (x1, y1, x2, y2) => svgElement("line", { x1, y1, x2, y2, class: "rule" });
   const text = (words, x, y, more) => svgElement("text", { x, y, ...more }, words);
+  const draw = ([tag, kind, points, attributes]) => {
+    const placed = points.map(([x, y]) => `${across.at(x)},${up.at(y)}`);
+    return svgElement(tag, { class: kind, points: placed.join(" "), ...attributes });
+  };
   return svgElement(
     "svg",
     { class: "chart", viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": name },
+    marks.filter(([, kind]) => kind === "ground").map(draw),
     across.ticks.map((tick) => [
       rule(across.at(tick), top, across.at(tick), bottom),
       text(formatNumber(tick, "g"), across.at(tick), bottom + 15),
@@ -36,10 +41,7 @@ function chart(name, across, up, marks) {
     ]),
     text(across.title, (left + right) / 2, height - 6),
     text(up.title, -(top + bottom) / 2, 11, { transform: "rotate(-90)" }),
-    marks.map(([tag, kind, points]) => {
-      const placed = points.map(([x, y]) => `${across.at(x)},${up.at(y)}`);
-      return svgElement(tag, { class: kind, points: placed.join(" ") });
-    }),
+    marks.filter(([, kind]) => kind !== "ground").map(draw),
   );
 }
 

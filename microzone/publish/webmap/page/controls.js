@@ -1,103 +1,120 @@
-// The choice of map, its opacity, the overlays and the filter on risk.
+// The choice of map, its opacity, the overlays, and the colours and filter of the buildings.
 
-// Percent. Buildings stand out on paler ground.
-const OPACITY = { alone: 100, underBuildings: 65, overStreets: 50 };
-
-function checkbox(id, checked, onChange, ...label) {
+function checkbox(id, onChange, ...label) {
   const change = (event) => onChange(event.target.checked);
-  return element(
-    "label",
-    { class: "tick" },
-    element("input", { type: "checkbox", id, checked, change }),
-    label,
-  );
+  const box = element("input", { type: "checkbox", id, change, autocomplete: "off" });
+  return element("label", { class: "tick" }, box, label);
 }
 
-function rasterGroup({ section }) {
-  return ["resonance", "uncertainty"].includes(section) ? section : "ground";
+/** A list with an item put in or taken out, in the order of `all`. */
+function toggled(all, list, item, isIn) {
+  return all.filter((each) => (each === item ? isIn : list.includes(each)));
 }
 
-function rasterChoice(view, answerPanel) {
-  const groups = ["resonance", "ground", "uncertainty"].map((group) => {
-    const options = study.rasters
-      .filter((raster) => raster.is_map && rasterGroup(raster) === group)
-      .map(({ name, title }) =>
-        element("option", { value: name, selected: name === view.rasterName }, title),
-      );
-    return (
-      options.length > 0 && element("optgroup", { label: say(`webmap.group.${group}`) }, options)
-    );
+function mapChoice(view, onChosen) {
+  const groups = [...new Set(study.maps.map((each) => each.group))].map((group) => {
+    const options = study.maps
+      .filter((each) => each.group === group)
+      .map(({ name, title }) => element("option", { value: name }, title));
+    return element("optgroup", { label: say(`webmap.group.${group}`) }, options);
   });
-  const change = ({ target: { value } }) => {
-    view.showRaster(value);
-    const law = study.laws.find((name) => study.resonance.laws[name].raster === value);
-    if (law) answerPanel.plan.law = law;
-  };
   const none = element("option", { value: "" }, say("webmap.no_map"));
-  return element("select", { id: "raster", "aria-label": say("webmap.map"), change }, groups, none);
+  const change = ({ target }) => onChosen(target.value);
+  const attributes = { id: "raster", "aria-label": say("webmap.map"), change };
+  const [list, key] = [element("select", attributes, groups, none), element("div", { id: "key" })];
+  view.follow(({ map }) => {
+    const shown = mapNamed((list.value = map));
+    setChildren(key, mapKey(shown), paragraph(mapNote(shown), "quiet"), reportLink(shown));
+  });
+  return [list, key];
+}
+
+/** To the map's own figure, where the report has one. */
+function reportLink(shown) {
+  if (!study.report) return null;
+  const figure = shown?.name.replace(/^zone_actions.*/, "zones");
+  const anchor = figure === "plan_actions" ? "#plans" : figure ? `#figure-${figure}` : "";
+  const attributes = { id: "report", href: study.report + anchor };
+  return paragraph(element("a", attributes, say("webmap.report")));
+}
+
+function opacitySlider(view) {
+  const input = () => view.set({ opacity: Number(slider.value) });
+  const slider = element("input", { type: "range", id: "opacity", step: 5, input });
+  view.follow(({ opacity }) => (slider.value = opacity));
+  return element("label", { class: "slider" }, say("webmap.opacity"), slider);
 }
 
 function overlayTick(view, layer, symbol) {
   if (!study.layers[layer]) return null;
-  const toggle = (isOn) => view.showOverlay(layer, isOn);
-  return checkbox(`show-${layer}`, view.isShown(layer), toggle, symbol, say(`layer.${layer}`));
+  const toggle = (isOn) => view.set({ layers: toggled(OVERLAYS, view.state.layers, layer, isOn) });
+  const tick = checkbox(`show-${layer}`, toggle, symbol, overlayTitle(layer));
+  view.follow(({ layers }) => (tick.firstChild.checked = layers.includes(layer)));
+  return tick;
 }
 
-function riskFilter(view) {
-  const ticks = study.resonance.risks.map((risk) =>
-    checkbox(
-      `risk-${risk}`,
-      true,
-      (isOn) => view.showRisk(risk, isOn),
-      colourSwatch(study.style.risk_colours[risk]),
-      say(`risk_key.${risk}`),
-      element("span", { class: "count" }, formatNumber(study.resonance.counts[risk], ",")),
-    ),
+function buildingFilter(view, look) {
+  const { colours, counts } = study.looks[look];
+  const ticks = codesOf(look).map((code) => {
+    const tick = checkbox(
+      `${look}-${code}`,
+      (isOn) => view.set({ hidden: toggled(codesOf(look), view.state.hidden, code, !isOn) }),
+      colourSwatch(colours[code]),
+      lookLabel(look, code),
+      element("span", { class: "count" }, formatNumber(counts[code], ",")),
+    );
+    view.follow(({ hidden }) => (tick.firstChild.checked = !hidden.includes(code)));
+    return tick;
+  });
+  const attributes = { class: "filter", role: "group", "aria-label": say(`webmap.look.${look}`) };
+  const node = element("div", attributes, ticks);
+  view.follow((state) => (node.hidden = state.look !== look));
+  return node;
+}
+
+function buildingControls(view) {
+  const looks = Object.keys(study.looks);
+  const options = looks.map((value) => element("option", { value }, say(`webmap.look.${value}`)));
+  const change = () => view.set({ look: list.value, hidden: [] });
+  const list = element(
+    "select",
+    { id: "look", "aria-label": say("webmap.colours"), change },
+    options,
   );
-  return element("div", { class: "risks", role: "group", "aria-label": say("field.risk") }, ticks);
+  view.follow(({ look }) => (list.value = look));
+  return [overlayTick(view, "buildings"), list, looks.map((look) => buildingFilter(view, look))];
 }
 
-function controls(view, answerPanel) {
-  const input = () => view.setOpacity(opacity.value / 100);
-  const value = study.layers.buildings ? OPACITY.underBuildings : OPACITY.alone;
-  const opacity = element("input", { type: "range", id: "opacity", step: 5, value, input });
-  input();
-  const letStreetsShow = () => {
-    opacity.value = Math.min(opacity.value, OPACITY.overStreets);
-    input();
-  };
+function madeText() {
+  const { version, date, crs } = study;
+  return say("webmap.made", { version, date, crs, cell: study.grid.study_cell_m });
+}
+
+/** `onMap` is called with the name of the map that the reader chooses. */
+function controls(view, onMap) {
   const group = (title, ...content) =>
     element("fieldset", {}, element("legend", {}, title), content);
-  const { version, date, crs } = study;
+  const others = OVERLAYS.filter(
+    (layer) => study.layers[layer] && !["buildings", "sites"].includes(layer),
+  );
   return element(
     "div",
     { id: "controls" },
-    element("p", { class: "hint quiet" }, say("webmap.hint")),
-    caution(study.caveat),
-    group(
-      say("webmap.map"),
-      rasterChoice(view, answerPanel),
-      view.legend.key,
-      element("label", { class: "slider" }, say("webmap.opacity"), opacity),
-      basemapControl(view, letStreetsShow),
-    ),
-    study.layers.buildings &&
-      group(say("field.risk"), overlayTick(view, "buildings"), riskFilter(view)),
+    group(say("webmap.map"), mapChoice(view, onMap), opacitySlider(view), basemapControl(view)),
+    study.layers.buildings && element("fieldset", {}, buildingControls(view)),
     group(
       say("webmap.overlays"),
-      ["zones", "contours", "districts", "map_area"].map((layer) =>
-        overlayTick(view, layer, lineSwatch(layer)),
-      ),
-      overlayTick(view, "survey_suggestions", markerSwatch(suggestionMarker())),
       overlayTick(view, "sites"),
       element("ul", { class: "key sources" }, siteRows()),
+      others.map((layer) => overlayTick(view, layer, overlaySymbol(layer))),
     ),
+    glossary(),
     element(
       "footer",
       {},
-      element("p", { class: "hint" }, say("webmap.keyboard")),
-      element("p", {}, element("strong", {}, say("summary.screening"))),
-      element("p", {}, say("webmap.made", { version, date, crs, cell: study.grid.study_cell_m })),
+      paragraph(say("webmap.keyboard")),
+      paragraph(element("strong", {}, say("summary.screening"))),
+      paragraph(`${madeText()} ${say("webmap.libraries")}`),
     ),
   );
 }

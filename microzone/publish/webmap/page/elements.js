@@ -35,10 +35,36 @@ function factTable(facts) {
   return element("table", { class: "facts" }, element("tbody", {}, rows));
 }
 
+/** A table of rows of cells, under a row of titles. */
+function listTable(kind, titles, rows) {
+  const line = (tag, cells, attributes) =>
+    element(
+      "tr",
+      {},
+      cells.map((cell) => element(tag, attributes, cell)),
+    );
+  const lines = [line("th", titles, { scope: "col" }), rows.map((cells) => line("td", cells, {}))];
+  return element("table", { class: kind }, element("tbody", {}, lines));
+}
+
 function folded(title, content, open = false) {
   return element("details", { open }, element("summary", {}, title), content);
 }
 
+function heading(kicker, ...title) {
+  return element("h2", {}, element("small", {}, kicker), title);
+}
+
+/** A part of an answer, folded away under its heading and a line that sums it up. */
+function card(kind, kicker, title, summary, ...content) {
+  const top = element("summary", {}, heading(kicker, title), summary);
+  return element("details", { class: `card ${kind}`, "data-card": kind }, top, content);
+}
+
+function paragraph(text, kind = false) {
+  return text && element("p", { class: kind }, text);
+}
+
 function caution(text) {
-  return element("p", { class: "caution" }, text);
+  return paragraph(text, "caution");
 }

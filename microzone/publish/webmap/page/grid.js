@@ -11,6 +11,23 @@ function toLatLng({ x, y }) {
   return L.latLng((Math.atan(Math.sinh(Math.PI * (1 - 2 * y))) * 180) / Math.PI, 360 * x - 180);
 }
 
+/** To the six decimals that are shown and shared, so that `query` reads the same cell for them. */
+function rounded(point) {
+  const { lat, lng } = toLatLng(point).wrap();
+  return toWorld({ lat: Number(lat.toFixed(6)), lng: Number(lng.toFixed(6)) });
+}
+
+function positionText(point) {
+  const { lat: latitude, lng: longitude } = toLatLng(point).wrap();
+  return say("answer.place", { longitude, latitude });
+}
+
+/** The box of the study's grid, between world points. */
+function studyBounds() {
+  const [centre, reach] = [study.projection.centre, study.projection.reach].map((p) => L.point(p));
+  return L.bounds(centre.subtract(reach), centre.add(reach));
+}
+
 function polynomial(coefficients, t) {
   let sum = 0;
   for (let i = coefficients.length - 1; i >= 0; i--) sum = sum * t + coefficients[i];

@@ -1,50 +1,68 @@
-// Names of districts and zones, and contours' periods, wherever there is room for them.
+// Names of areas, and contours' periods, wherever there is room for them.
 
-const LABEL_COLUMNS = { districts: "district_name", zones: "zone_id", contours: "period_s" };
+const LABEL_COLUMNS = {
+  suitability: "code",
+  districts: "district_name",
+  zones: "zone_id",
+  geology: "unit",
+  contours: "period_s",
+};
 const MOST_LABELS = 150;
 
-const loadLabels = remembered((layer) =>
-  Promise.all([
+const loadLabels = remembered(async (layer) => {
+  const [shapes, points, valueOf] = await Promise.all([
     shapesOf(layer),
     Shapes.read(study.layers[layer].label_points),
     openColumn(layer, LABEL_COLUMNS[layer]),
-  ]),
-);
+  ]);
+  return { layer, shapes, points, valueOf };
+});
 
 class Labels {
   constructor(map, isShown) {
-    Object.assign(this, { map, isShown, group: L.layerGroup().addTo(map) });
+    Object.assign(this, { map, isShown, loaded: [], group: L.layerGroup().addTo(map) });
     map.on("moveend", () => this.place());
   }
 
   async place() {
-    const layers = Object.keys(LABEL_COLUMNS).filter((layer) => study.layers[layer]);
-    const loaded = await Promise.all(layers.map(loadLabels));
-    const taken = [];
+    const { map } = this;
+    const turn = (this.turn = Symbol());
+    const loaded = await Promise.all(
+      Object.keys(LABEL_COLUMNS).filter(this.isShown).map(loadLabels),
+    );
+    if (turn !== this.turn) return;
+    this.loaded = loaded;
+    const worldPx = map.options.crs.scale(map.getZoom());
     this.group.clearLayers();
-    layers.forEach((layer, i) => this.isShown(layer) && this.placeLayer(layer, loaded[i], taken));
+    for (const { centre, className, html } of this.within(map.getPixelBounds(), worldPx)) {
+      const icon = L.divIcon({ html, className, iconSize: [0, 0] });
+      const options = { icon, interactive: false, keyboard: false };
+      this.group.addLayer(L.marker(toLatLng(centre.divideBy(worldPx)), options));
+    }
   }
 
-  placeLayer(layer, [shapes, points, valueOf], taken) {
-    const { map } = this;
-    const scale = map.options.crs.scale(map.getZoom()) / study.world_units;
-    const { min, max } = map.getPixelBounds();
-    const rows = points.within(min.x / scale, min.y / scale, max.x / scale, max.y / scale);
-    for (const row of rows.sort((a, b) => shapes.size(b) - shapes.size(a))) {
-      if (taken.length >= MOST_LABELS) return;
-      const value = valueOf(row) ?? "";
-      const text = layer === "contours" ? `${formatNumber(value)} s` : String(value);
-      const half = L.point(4 * Math.min(text.length, 24) + 8, 11);
-      const centre = L.point(points.boxes[4 * row] * scale, points.boxes[4 * row + 1] * scale);
-      const box = L.bounds(centre.subtract(half), centre.add(half));
-      if (shapes.size(row) * scale < 3 * half.x || taken.some((other) => other.intersects(box))) {
-        continue;
+  /** The labels that fit within bounds in pixels, when the world is `worldPx` wide. */
+  within({ min, max }, worldPx) {
+    const [scale, placed] = [worldPx / study.world_units, []];
+    for (const { layer, shapes, points, valueOf } of this.loaded) {
+      const rows = points.within(min.x / scale, min.y / scale, max.x / scale, max.y / scale);
+      for (const row of rows.sort((a, b) => shapes.size(b) - shapes.size(a))) {
+        if (placed.length >= MOST_LABELS) break;
+        const value = valueOf(row) ?? "";
+        const text = layer === "contours" ? `${formatNumber(value)} s` : String(value);
+        const half = L.point(4 * Math.min(text.length, 24) + 8, 11);
+        const centre = L.point(points.boxes[4 * row] * scale, points.boxes[4 * row + 1] * scale);
+        const box = L.bounds(centre.subtract(half), centre.add(half));
+        if (shapes.size(row) * scale < 3 * half.x || placed.some((p) => p.box.intersects(box)))
+          continue;
+        placed.push({
+          box,
+          centre,
+          className: `label of-${layer}`,
+          html: element("span", {}, text),
+        });
       }
-      taken.push(box);
-      const html = element("span", {}, text);
-      const icon = L.divIcon({ html, className: `label ${layer}`, iconSize: [0, 0] });
-      const options = { icon, interactive: false, keyboard: false };
-      this.group.addLayer(L.marker(toLatLng(points.pointOn(row)), options));
     }
+    return placed;
   }
 }

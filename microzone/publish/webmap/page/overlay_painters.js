@@ -1,8 +1,22 @@
-// Paints outlines and survey points.
+// Paints coloured areas, outlines and survey points.
 
 const MARKER_PX = 5;
 const CASING_PX = 1;
 const CROWDED_TILE = 2000;
+
+const areaPainter = remembered(async ({ layer, classes, legend, edge }) => {
+  const [shapes, keys] = await Promise.all([shapesOf(layer), readCodes(classes)]);
+  return (tile) => {
+    const { context } = tile;
+    useStroke(context, edge);
+    for (const row of shapesOnTile(shapes, tile, 1).filter((row) => keys[row] >= 0)) {
+      shapes.trace(row, tile);
+      context.fillStyle = legend[keys[row]].colour;
+      context.fill("evenodd");
+      context.stroke();
+    }
+  };
+});
 
 const linePainter = remembered(async (layer) => {
   const shapes = await shapesOf(layer);
@@ -11,12 +25,12 @@ const linePainter = remembered(async (layer) => {
     for (const row of shapesOnTile(shapes, tile, 2)) {
       shapes.traceSides(row, tile, 2);
       // The casing shows a line on dark ground, and hides a neighbour's dashes along a shared side.
-      useStroke(context, layer);
+      useStroke(context, study.style.strokes[layer]);
       context.setLineDash([]);
       context.strokeStyle = study.style.halo_colour;
       context.lineWidth += CASING_PX;
       context.stroke();
-      useStroke(context, layer);
+      useStroke(context, study.style.strokes[layer]);
       context.stroke();
     }
   };
@@ -37,7 +51,7 @@ const markerPainter = remembered(async (layer) => {
         (shapes.boxes[4 * row] - west) * scale,
         (shapes.boxes[4 * row + 1] - north) * scale,
       ];
-      const marker = source ? siteMarker(source(row)) : suggestionMarker();
+      const marker = source ? siteMarker(source(row)) : layerMarker(layer);
       if (rows.length < CROWDED_TILE) drawMarker(context, marker, x, y, radius);
       else {
         context.fillStyle = marker.colour;

@@ -1,176 +1,124 @@
-// The part of an answer that speaks of the ground at a point, and of what to build on it.
+// What leads the answer of a point: its action, the storey box and the table by height.
 
-/** `plan` holds the `law` and `storeys` last asked about, which carry over to the next click. */
-function placeSection(point, place, plan) {
-  const { lat: latitude, lng: longitude } = toLatLng(point).wrap();
-  const position = element("p", { class: "quiet" }, say("answer.place", { longitude, latitude }));
-  if (!place) return section("place", say("webmap.here"), say("advice.off_map"), position);
-  const { site_period_s: period, site_sigma_ln: sigma } = place;
-  if (period === null) {
-    const action = study.actions && actionContent(placeAction(place, plan.law));
-    return section(
-      "place",
-      say("webmap.here"),
-      "",
-      action,
-      factTable(groundFacts(place)),
-      position,
-    );
-  }
-  return section(
-    "place",
-    say("webmap.here"),
-    say("webmap.period", { period }),
-    element(
-      "p",
-      { class: "range" },
-      `${rangeText(period, sigma)} s (${say("answer.sigma", { sigma })})`,
-    ),
-    !place.supported && caution(say("answer.unsupported")),
-    place.ground_periods.map((each) => furtherPeriod(each, place)),
-    gridCautions().map(caution),
-    place.laws.map(lawAdvice),
-    storeyCheck(place, plan),
-    element("p", {}, bandText(period)),
-    place.zone_id &&
-      element("p", {}, say("answer.zone", { zone_id: place.zone_id, advice: place.zone_advice })),
-    factTable(groundFacts(place)),
-    groundCautions(place.rasters).map(caution),
-    position,
-  );
+// The sentences of the other causes speak of "this height".
+const OF_EVERY_HEIGHT = [...OF_THE_GROUND, "no_survey", "no_period", "lower_bound", "not_cleared"];
+
+/** The count of storeys that a text gives; 0 if it gives none that can be judged. */
+function storeysOf(text, law) {
+  const count = /^\s*\d+\s*$/.test(text) ? Number(text) : 0;
+  return count <= study.resonance.laws[law].periods_s.length ? count : 0;
 }
 
-function bandText(periodS) {
-  const [shortest, longest] = study.resonance.band.map((limit) => limit * periodS);
-  return say("answer.band", { shortest, longest });
-}
-
-/** A period of the ground that says more than the mapped one. */
-function furtherPeriod({ kind, period_s: period, sigma_ln: sigma, ...each }, place) {
-  const name = say(`ground_period.${kind}`);
-  if (each.is_lower_bound) return caution(say("answer.lower_bound", { name, period }));
-  if (period === place.site_period_s && sigma === place.site_sigma_ln) return null;
-  const values = { name, period, range: rangeText(period, sigma), band: bandText(period) };
-  return element("p", { class: "period" }, say("answer.further_period", values));
-}
-
-/** Why a click may differ from `query`, if it may. */
-function gridCautions() {
-  const { thinned, cell_width_m: shown, study_cell_m: cell } = study.grid;
-  const error = study.projection.error_m;
-  return [
-    thinned && say("webmap.thinned", { shown, cell }),
-    error > 0.01 && say("webmap.inexact", { error }),
-  ].filter(Boolean);
-}
-
-/** What the maps say of ZF and of liquefaction, as `query` does. */
-function groundCautions(values) {
-  const { zf_reason: reason, liquefaction_missing: missing, liquefaction_rise: rise } = values;
-  const isZf = values.site_class === "ZF" || (values.sds === null && values.vs30 !== null);
-  const key = reason === "possibly_plastic" ? "answer.may_be_zf" : "answer.zf";
-  return [
-    !reason && isZf && say("answer.site_specific"),
-    reason && reason !== "liquefiable" && say(key, { reason: say(`zf_reason.${reason}`) }),
-    values.liquefiable && say("answer.liquefiable"),
-    missing && `${say("answer.not_cleared")} ${say(`liquefaction_missing.${missing}`)}`,
-    rise && say("answer.water_rise", { rise }),
-  ].filter(Boolean);
-}
-
-function lawAdvice({ law, formula, sentences: [first, ...rest] }) {
-  return element(
-    "p",
-    { class: "advice" },
-    element("strong", {}, first),
-    rest.map((sentence) => ` ${sentence}`),
-    element("small", {}, `${lawTitle(law)} (${localMarks(formula)})`),
-  );
-}
-
-function groundFacts({ rasters: values, unsupported_rasters: far }) {
-  return study.listed_rasters.map(rasterNamed).map((raster) => {
-    const { name, title } = raster;
-    const value = values[name];
-    if (value === null) return [title, say("print.no_value")];
-    const remarks = [uncertainty(raster, values)];
-    if (far.includes(name)) remarks.push(say("answer.far_value"));
-    return [
-      title,
-      typeof value === "number" ? formatNumber(value, ".3g") : value,
-      remarks.join("; "),
-    ];
-  });
-}
-
-/** A value's own range; for one that follows from another map, how sure that map is. */
-function uncertainty({ name, sigma, origin, transform }, values) {
-  const probability = typeof values[name] === "string" ? values[`${name}_probability`] : null;
-  if (probability != null) return say("answer.likely", { chance: chanceText(probability) });
-  if (values[sigma] != null) return rangeText(values[name], values[sigma], transform);
-  const originSigma = values[`${origin}_sigma`];
-  if (originSigma == null) return say("webmap.no_range");
-  const source = rasterNamed(origin);
-  const range = rangeText(values[origin], originSigma, source.transform);
-  return say("webmap.follows", { origin: source.title, range });
-}
-
-function storeyCheck(place, plan) {
-  const most = study.resonance.laws[plan.law].periods_s.length;
-  const verdict = element("div", { id: "verdict", role: "status" });
+/** `plan` holds the `law` and the text of the `storeys`. `onPlan` follows each change of it. */
+function placeSection(point, place, plan, onPlan) {
+  const position = paragraph(positionText(point), "quiet position");
+  const section = (...content) => element("section", { class: "place" }, content);
+  if (!place) return section(heading(say("webmap.here"), say("advice.off_map")), position);
+  if (!place.laws && !study.actions) return section(heading(say("webmap.here")), position);
+  const [lead, heights, grounds] = [{ role: "status" }, {}, {}].map((each) => element("div", each));
   const show = () => {
-    const storeys = /^\d+$/.test(plan.storeys.trim()) ? Number(plan.storeys) : 0;
-    if (!plan.storeys.trim()) setChildren(verdict);
-    else if (storeys < 1 || storeys > most)
-      setChildren(verdict, caution(say("webmap.bad_storeys", { most })));
-    else setChildren(verdict, verdictContent(heightAnswer(place, plan.law, storeys), place));
+    const storeys = storeysOf(plan.storeys, plan.law);
+    const answer = heightAnswer(place, plan.law, storeys);
+    const most = study.resonance.laws[plan.law].periods_s.length;
+    const [top, rest] = (study.actions ? actionLead : bandLead)(place, plan.law, answer, storeys);
+    const isWrong = !storeys && plan.storeys.trim();
+    setChildren(lead, top);
+    setChildren(heights, isWrong && caution(say("webmap.bad_storeys", { most })), rest);
+    setChildren(grounds, answer.risk && verdictCard(answer, place));
   };
   const keep = (key) => (event) => {
     plan[key] = event.target.value;
     show();
+    onPlan();
   };
+  show();
+  const cautions = placeCautions(place).map(caution);
+  return [section(lead, storeyBox(plan, keep), heights, cautions, position), grounds];
+}
+
+/** What stands above the storey box, and what stands under it. */
+function actionLead(place, law, answer, storeys) {
+  const runs = heightRuns(place, law);
+  const spans = rangesWithin(
+    runs.filter((run) => run.action === answer.action).map((run) => [run.first - 1, run.last + 1]),
+  );
+  const counts = storeys ? String(storeys) : spans.map((span) => spanText(...span)).join(", ");
+  const rows = runs.map((run) => ({
+    ...run,
+    ratio: run.reasons.includes("no_survey") ? null : run.ratio,
+    remarks: run.reasons.map((reason) => say(`webmap.cause.${reason}`)),
+  }));
+  const hasSentence = storeys || OF_EVERY_HEIGHT.includes(answer.action_cause);
+  const isAssessed = study.actions.liquefaction_assessed;
+  return [
+    heading(say("webmap.new_building", { storeys: countsText(counts) }), actionKey(answer.action)),
+    [
+      hasSentence && paragraph(answer.action_advice, "advice"),
+      heightTable(rows, storeys),
+      paragraph([!isAssessed && `${say("area.unassessed")} `, formulaText(law)], "quiet"),
+    ],
+  ];
+}
+
+/** The same for a study from before the actions, which knows only the resonance band. */
+function bandLead(place, law, answer, storeys) {
+  const { sentences } = place.laws[study.laws.indexOf(law)];
+  const kicker = say("webmap.new_building", { storeys: countsText(String(storeys)) });
+  return [
+    storeys ? heading(kicker, riskKey(answer.risk)) : heading(say("webmap.here"), sentences[0]),
+    [
+      paragraph(answer.plan_advice, "advice"),
+      paragraph(sentences.slice(storeys ? 0 : 1).join(" ")),
+      paragraph(formulaText(law), "quiet"),
+    ],
+  ];
+}
+
+function formulaText(law) {
+  const formula = localMarks(study.resonance.laws[law].formula);
+  return say("webmap.formula", { law: lawName(law), formula });
+}
+
+/** `runs` are `{first, last, action, ratio, remarks}`. The one that holds `storeys` is marked. */
+function heightTable(runs, storeys) {
+  const titles = [say("webmap.heights"), say("field.action"), say("webmap.shaking")];
+  const rows = runs.map(({ first, last, action, ratio, remarks }) => [
+    spanText(first, last),
+    [actionKey(action), remarks.map((remark) => element("small", {}, remark))],
+    ratio ? `${formatNumber(ratio, ".1f")} ×` : "–",
+  ]);
+  const table = listTable("heights", titles, rows);
+  const asked = runs.findIndex(({ first, last }) => first <= storeys && storeys <= last);
+  if (asked >= 0) table.rows[asked + 1].setAttribute("aria-current", true);
+  return table;
+}
+
+function storeyBox(plan, keep) {
   const options = study.laws.map((law) =>
     element("option", { value: law, selected: law === plan.law }, lawTitle(law)),
   );
   const count = { id: "storeys", inputmode: "numeric", autocomplete: "off", value: plan.storeys };
   const law = { id: "law", "aria-label": say("webmap.law"), change: keep("law") };
-  show();
+  const field = element("input", { ...count, input: keep("storeys") });
   return element(
     "div",
     { class: "check" },
-    element(
-      "label",
-      {},
-      say("webmap.storeys"),
-      element("input", { ...count, input: keep("storeys") }),
-    ),
+    element("label", {}, say("webmap.storeys"), field),
     options.length > 1 && element("select", law, options),
-    verdict,
   );
 }
 
-function verdictContent(verdict, place) {
-  const isBound = place.period_is_lower_bound && verdict.governing_period === "fundamental";
-  const { building_period_s: period, building_sigma_ln: sigma } = verdict;
-  const isKnown = verdict.risk !== "unknown" && !verdict.remarks.includes("probability_unknown");
-  const { shaking_ratio: ratio, shaking_sigma_ln: ratioSigma } = verdict;
-  const shaking = ratio && [formatNumber(ratio, ".2f"), rangeText(ratio, ratioSigma)];
+/** What the lead does not say, and must not be folded away. */
+function placeCautions({ supported, rasters }) {
+  const { thinned, cell_width_m: shown, study_cell_m: cell } = study.grid;
+  const [error, rise] = [study.projection.error_m, rasters.liquefaction_rise];
+  const mayBeZf = rasters.zf_reason === "possibly_plastic";
   return [
-    actionContent(verdict),
-    riskLine(verdict.risk),
-    element("p", {}, verdict.reason),
-    factTable([
-      [say("field.building_period_s"), formatNumber(period, ".3g"), rangeText(period, sigma)],
-      [
-        say("field.governing_period"),
-        `${isBound ? "≥ " : ""}${formatNumber(verdict.governing_period_s, ".3g")} s`,
-        say(`ground_period.${verdict.governing_period}`),
-      ],
-      [say("field.period_ratio"), formatNumber(verdict.period_ratio, ".2f")],
-      [say("field.probability"), chanceText(isKnown ? verdict.probability : null)],
-      ...(shaking ? [[say("field.shaking_ratio"), ...shaking]] : []),
-    ]),
-    !verdict.action && element("p", {}, verdict.plan_advice),
-    Boolean(shaking) && element("p", { class: "quiet" }, say("shaking.not_for_design")),
-  ];
+    !supported && rasters.period && say("answer.unsupported"),
+    ...(study.actions ? [] : groundCautions(rasters)),
+    mayBeZf && say("answer.may_be_zf", { reason: say("zf_reason.possibly_plastic") }),
+    rise && say("answer.water_rise", { rise }),
+    thinned && say("webmap.thinned", { shown, cell }),
+    error > 0.01 && say("webmap.inexact", { error }),
+  ].filter(Boolean);
 }

@@ -1,13 +1,16 @@
 // Paints a raster. Each pixel takes the class of the cell under its centre, found as a click
 // finds it, so nothing is resampled and the picture cannot drift from the vectors.
 
-const rasterPainter = remembered(async (name) => {
-  const raster = rasterNamed(name);
-  const [classes, hatch] = await Promise.all([readBytes(raster.classes), hatcher(raster)]);
+const rasterPainter = remembered(async (raster) => {
+  const [classes, ...patterns] = await Promise.all([
+    readBytes(raster.classes),
+    patternPainter("unsupported", raster.unsupported_row, drawHatching),
+    patternPainter("doubtful", raster.doubtful_row, drawDots),
+  ]);
   const colours = Uint32Array.of(0, ...raster.legend.map((entry) => pixelColour(entry.colour)));
   return (tile) => {
     paintPixels(tile, (pixels) => paintCells(tile, pixels, classes, colours));
-    hatch(tile);
+    for (const paint of patterns) paint(tile);
   };
 });
 
@@ -26,23 +29,15 @@ function paintCells({ side, west, north, scale }, pixels, classes, colours) {
   }
 }
 
-/** The row of `unsupported` that applies to a raster; -1 if there is none. */
-async function unsupportedRow(raster) {
-  if (!study.layers.unsupported) return -1;
-  const [shapes, origin] = await Promise.all([
-    shapesOf("unsupported"),
-    openColumn("unsupported", "raster"),
-  ]);
-  return Array.from({ length: shapes.count }, (_, row) => origin(row)).indexOf(raster.origin);
-}
-
-async function hatcher(raster) {
-  const row = await unsupportedRow(raster);
-  if (row < 0) return () => {};
-  const shapes = await shapesOf("unsupported");
+/** Paints a pattern within one row of a layer, if there is such a row. */
+async function patternPainter(layer, row, draw) {
+  if (row === null) return () => {};
+  const shapes = await shapesOf(layer);
   return (tile) => {
+    tile.context.save();
     shapes.trace(row, tile);
     tile.context.clip("evenodd");
-    drawHatching(tile.context);
+    draw(tile.context);
+    tile.context.restore();
   };
 }

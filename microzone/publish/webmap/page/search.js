@@ -1,12 +1,13 @@
 // Finds a building, site, district or zone by its name, or a place by its coordinates.
 
 const SEARCHED_COLUMNS = {
-  buildings: "building_label",
-  sites: "site_id",
   districts: "district_name",
   zones: "zone_id",
+  sites: "site_id",
+  excluded_sites: "site_id",
+  buildings: "building_label",
 };
-const MOST_MATCHES = 8;
+const MOST_MATCHES = 30;
 
 /** Without case or accents, so that "sisli" finds "ŞİŞLİ". */
 function plainLetters(text) {
@@ -15,49 +16,57 @@ function plainLetters(text) {
   return lower.normalize("NFD").replace(/\p{M}/gu, "").replaceAll("ı", "i");
 }
 
+/** The rows of a layer whose names `accepts`, as `{layer, row, name}`. */
+async function rowsNamed(layer, accepts) {
+  if (!study.layers[layer]) return [];
+  const [{ count }, nameOf] = await Promise.all([
+    shapesOf(layer),
+    openColumn(layer, SEARCHED_COLUMNS[layer]),
+  ]);
+  const found = [];
+  for (let row = 0; row < count; row++) {
+    const name = String(nameOf(row) ?? "");
+    if (accepts(name)) found.push({ layer, row, name });
+  }
+  return found;
+}
+
 /** Whole names that match; if there is none, names that hold the text. */
 async function findFeatures(text) {
-  const [wanted, whole, partial] = [plainLetters(text), [], []];
-  for (const [layer, column] of Object.entries(SEARCHED_COLUMNS)) {
-    if (!study.layers[layer]) continue;
-    const [{ count }, nameOf] = await Promise.all([shapesOf(layer), openColumn(layer, column)]);
-    for (let row = 0; row < count; row++) {
-      const name = String(nameOf(row) ?? "");
-      const plain = plainLetters(name);
-      if (plain.includes(wanted)) (plain === wanted ? whole : partial).push({ layer, row, name });
-    }
-  }
+  const wanted = plainLetters(text);
+  const inLayer = (layer) => rowsNamed(layer, (name) => plainLetters(name).includes(wanted));
+  const partial = (await Promise.all(Object.keys(SEARCHED_COLUMNS).map(inLayer))).flat();
+  const whole = partial.filter(({ name }) => plainLetters(name) === wanted);
   return whole.length ? whole : partial;
 }
 
-/** Two numbers, parted as `query --at` allows; null if the text is anything else. */
-function parsePair(text) {
-  const spaced = text.split(/\s*;\s*|,?\s+/).map((part) => part.replace(",", "."));
-  const parts = spaced.length === 2 ? spaced : text.split(",");
-  const isPair = parts.length === 2 && parts.every((part) => /^[-+]?\d+(\.\d*)?$/.test(part));
-  return isPair ? parts.map(Number) : null;
+/** What tells a match from others of its name: its kind, its height, its district and its place. */
+async function matchDetails({ layer, row }) {
+  if (!layer) return [];
+  const cell = (table, name, index) => valueAt(columnOf(table, name), index);
+  const point = (await shapesOf(layer)).pointOn(row);
+  const storeys = layer === "buildings" && (await cell(layer, "storeys_used", row));
+  const isInside = point && study.layers.districts && !(layer in AREA_CARDS);
+  const [district] = isInside ? (await shapesOf("districts")).at(point) : [];
+  const what = [
+    layer === "sites" ? say(`webmap.site.${await cell(layer, "source", row)}`) : kindOf(layer),
+    storeys && countsText(formatNumber(storeys)),
+    district >= 0 && `${kindOf("districts")} ${await cell("districts", "district_name", district)}`,
+  ];
+  return [what.filter(Boolean).join(" · "), point && positionText(point)].filter(Boolean);
 }
 
-/** The readings of a pair that fall on the grid: degrees or the study's metres, in either order. */
-function placesOf([a, b]) {
-  return [
-    [a, b],
-    [b, a],
-  ]
-    .slice(0, a === b ? 1 : 2)
-    .map(([east, north]) =>
-      Math.abs(east) <= 180 && Math.abs(north) < 90
-        ? toWorld({ lng: east, lat: north })
-        : fromStudyCrs(east, north),
-    )
-    .filter((point) => point && cellAt(point) >= 0)
-    .map((point) => {
-      const { lat: latitude, lng: longitude } = toLatLng(point).wrap();
-      return { point, name: say("answer.place", { longitude, latitude }) };
-    });
+function searchComplaint(text, isCoordinates) {
+  const [x, y] = study.projection.centre;
+  const { lat, lng } = toLatLng({ x, y }).wrap();
+  const degrees = (value, letters) =>
+    `${formatNumber(Math.abs(value), ".4f")}° ${letters[Number(value < 0)]}`;
+  const values = { text, crs: study.crs, example: `${degrees(lat, "NS")} ${degrees(lng, "EW")}` };
+  const complaint = say(isCoordinates ? "webmap.off_grid" : "webmap.not_found", values);
+  return caution(`${complaint} ${say("webmap.search_hint", values)}`);
 }
 
-/** `go` is called with a `{layer, row}` or a `{point}`. */
+/** `go` is called with a `{layer, row, name}` or a `{point}`, or with null if none is chosen. */
 function searchForm(go) {
   const words = say("webmap.search");
   const field = element("input", {
@@ -68,29 +77,26 @@ function searchForm(go) {
     autocomplete: "off",
   });
   const results = element("div", { id: "matches", role: "status" });
-  const choice = (match) =>
-    element(
-      "button",
-      { type: "button", click: () => go(match) },
-      match.name,
-      match.layer && element("small", {}, say(`layer.${match.layer}`)),
-    );
+  const choice = async (match) => {
+    const details = (await matchDetails(match)).map((line) => element("small", {}, line));
+    const click = () => (setChildren(results), go(match));
+    return element("button", { type: "button", click }, match.name, details);
+  };
   const submit = async (event) => {
     event.preventDefault();
     const text = field.value.trim();
     if (!text) return;
-    const pair = parsePair(text);
-    const places = pair ? placesOf(pair) : [];
+    const readings = readCoordinates(text);
+    const places = pointsOf(readings).map((point) => ({ point, name: positionText(point) }));
     const matches = places.length ? places : await findFeatures(text);
     const more = matches.length - MOST_MATCHES;
     setChildren(
       results,
-      !matches.length &&
-        caution(say(pair ? "webmap.off_grid" : "webmap.not_found", { text, crs: study.crs })),
-      matches.length > 1 && matches.slice(0, MOST_MATCHES).map(choice),
-      more > 0 && element("p", { class: "quiet" }, say("webmap.more_matches", { count: more })),
+      !matches.length && searchComplaint(text, readings.length),
+      matches.length > 1 && (await Promise.all(matches.slice(0, MOST_MATCHES).map(choice))),
+      more > 0 && paragraph(say("webmap.more_matches", { count: more }), "quiet"),
     );
-    if (matches.length === 1) go(matches[0]);
+    go(matches.length === 1 ? matches[0] : null);
   };
   const row = element("div", {}, field, element("button", {}, say("webmap.find")));
   return element(

@@ -67,6 +67,14 @@ class Shapes {
     return Math.max(boxes[i + 2] - boxes[i], boxes[i + 3] - boxes[i + 1]);
   }
 
+  /** A shape's box, between world points. */
+  bounds(shape) {
+    const box = [...this.boxes.subarray(4 * shape, 4 * shape + 4)].map(
+      (u) => u / study.world_units,
+    );
+    return L.bounds(box.slice(0, 2), box.slice(2));
+  }
+
   /** Where a shape's outlines and holes cross a parallel. */
   crossings(shape, y) {
     const { xs, ys, firstRing, firstCorner } = this;

@@ -4,8 +4,7 @@
 const PX_PER_MM = 5;
 const SWATCH = { width: 22, height: 14 };
 
-function useStroke(context, layer) {
-  const stroke = study.style.strokes[layer];
+function useStroke(context, stroke) {
   context.strokeStyle = stroke.colour;
   context.lineWidth = stroke.width_mm * PX_PER_MM;
   context.lineJoin = "round";
@@ -19,13 +18,15 @@ const MARKER_CORNERS = {
   diamond: Array(4).fill(1.2),
   circle: Array(16).fill(0.95),
   star: Array(5).fill([1.9, 0.8]).flat(),
+  cross: Array(4).fill([0.5, 2]).flat(),
 };
 
 function siteMarker(source) {
   return { shape: study.style.source_shapes[source], colour: study.style.source_colours[source] };
 }
 
-function suggestionMarker() {
+function layerMarker(layer) {
+  if (layer === "excluded_sites") return { shape: "cross", colour: study.style.excluded_colour };
   return { shape: "star", colour: study.style.suggestion_colour };
 }
 
@@ -48,13 +49,21 @@ function drawMarker(context, { shape, colour }, x, y, radius) {
 /** Hatches a tile's square. The spacing divides it, so that the lines run on into the next. */
 function drawHatching(context) {
   const lines = Math.round(TILE_PX / (study.style.hatch_spacing_mm * PX_PER_MM * Math.SQRT2));
-  useStroke(context, "unsupported");
+  useStroke(context, study.style.strokes.unsupported);
   context.beginPath();
   for (let i = 0; i <= 2 * lines; i++) {
     context.moveTo((i * TILE_PX) / lines + 1, -1);
     context.lineTo(-1, (i * TILE_PX) / lines + 1);
   }
   context.stroke();
+}
+
+function drawDots(context) {
+  const step = TILE_PX / 24;
+  context.fillStyle = study.style.strokes.unsupported.colour;
+  for (let x = step / 3; x < TILE_PX; x += step) {
+    for (let y = step / 3; y < TILE_PX; y += step) context.fillRect(x, y, 2, 2);
+  }
 }
 
 function swatch(draw, framed = false) {
@@ -67,15 +76,12 @@ function swatch(draw, framed = false) {
 }
 
 function colourSwatch(colour) {
-  return swatch((context) => {
-    context.fillStyle = colour;
-    context.fillRect(0, 0, SWATCH.width, SWATCH.height);
-  }, true);
+  return element("i", { class: "swatch framed", style: `background: ${colour}` });
 }
 
 function lineSwatch(layer) {
   return swatch((context) => {
-    useStroke(context, layer);
+    useStroke(context, study.style.strokes[layer]);
     context.moveTo(0, SWATCH.height / 2);
     context.lineTo(SWATCH.width, SWATCH.height / 2);
     context.stroke();

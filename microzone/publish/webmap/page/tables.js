@@ -49,10 +49,10 @@ async function readRow(layer, row) {
   return found;
 }
 
-/** The rows of `soil_layers` or `hv_curves` that belong to a site. */
-async function rowsOfSite(table, site) {
+/** The rows of a table that belong to one site, or to one zone. */
+async function rowsOwnedBy(table, owner) {
   if (!study.layers[table]) return [];
   const starts = await readCodes(study.layers[table].starts);
-  const length = starts[site + 1] - starts[site];
-  return Promise.all(Array.from({ length }, (_, i) => readRow(table, starts[site] + i)));
+  const length = starts[owner + 1] - starts[owner];
+  return Promise.all(Array.from({ length }, (_, i) => readRow(table, starts[owner] + i)));
 }

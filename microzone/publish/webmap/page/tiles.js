@@ -55,22 +55,26 @@ const PaintedLayer = L.GridLayer.extend({
     const turn = (canvas.turn = Symbol());
     this.options.queue.add(Promise.all(this.options.painters()), (painters) => {
       if (!canvas.isConnected) return;
-      if (canvas.turn === turn) paintTile(openTile(canvas, this.options.crs), painters);
+      if (canvas.turn === turn) {
+        const { x, y, z } = canvas.coords;
+        const scale = this.options.crs.scale(z) / study.world_units;
+        const density = Math.min(Math.max(devicePixelRatio, 1), 2);
+        paintTile(openTile(canvas, L.point(x, y).multiplyBy(TILE_PX), scale, density), painters);
+        // Printing cannot wait for a promise.
+        this.latestPainters = painters;
+      }
       done?.();
     });
   },
 });
 
-/** `west` and `north` are in world units, and `scale` is CSS pixels to the unit. */
-function openTile(canvas, crs) {
-  const { coords } = canvas;
-  const side = Math.round(TILE_PX * Math.min(Math.max(devicePixelRatio, 1), 2));
+/** `corner` is in CSS pixels, `west` and `north` in world units, and `scale` is their ratio. */
+function openTile(canvas, corner, scale, density) {
+  const side = Math.round(TILE_PX * density);
   canvas.width = canvas.height = side;
   const context = canvas.getContext("2d", { willReadFrequently: true });
   context.scale(side / TILE_PX, side / TILE_PX);
-  const scale = crs.scale(coords.z) / study.world_units;
-  const [west, north] = [(coords.x * TILE_PX) / scale, (coords.y * TILE_PX) / scale];
-  return { context, side, west, north, scale };
+  return { context, side, west: corner.x / scale, north: corner.y / scale, scale };
 }
 
 function paintTile(tile, painters) {

@@ -58,6 +58,15 @@ function rangeText(value, sigma, { name, least, most = Infinity } = { name: "log
   return say("webmap.range", { low: end(-study.range_z), high: end(study.range_z) });
 }
 
+/** A share that claims neither nothing nor everything, unless it is. */
+function shareText(share) {
+  return share % 1 ? chanceText(share) : say("answer.chance.percent", { percent: 100 * share });
+}
+
+function spanText(first, last) {
+  return last > first ? `${first}–${last}` : String(first);
+}
+
 function cellText(column, value) {
   if (column.type === "flag") return say(value ? "webmap.yes" : "webmap.no");
   if (typeof value === "number") return formatNumber(value);
