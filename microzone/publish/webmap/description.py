@@ -31,8 +31,7 @@ _PHRASES = (
     "field.probability", "field.governing_period", "print.no_value", "number.", "cause.", "area.",
     "action.", "liquefaction_missing.", "liquefaction_status.", "zf_reason.",
     "field.shaking_ratio", "shaking.", "field.action", "lithology.", "log.", "suitability.draft",
-    "suitability.code.", "report.zones.on_share", "report.zones.in_places",
-    "report.zones.heights_note",
+    "report.zones.on_share", "report.zones.in_places",
 )  # fmt: skip
 _STROKES = {
     "map_area": legends.BOUNDARY_LINE,

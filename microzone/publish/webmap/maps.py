@@ -16,6 +16,7 @@ from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import Packed
 
 _GROUPS = ("planning", "resonance", "liquefaction", "ground", "response", "uncertainty")
+_USUAL_STOREYS = 5
 
 # Where the report's section of a quantity is not where a reader looks for its map.
 _GROUP_OF = {
@@ -44,11 +45,14 @@ def list_maps(blocks: Blocks, study: Study, painted: Mapping[str, Packed]) -> li
 
 def first_map(study: Study, maps: list[Packed]) -> str:
     """The first planning map that tells places apart; failing that, the ground's period."""
+    actions = study.record.get("actions", {})
     # Without liquefaction, the draft can only ask for a detailed study of all soil.
-    is_assessed = study.record.get("actions", {}).get("liquefaction_assessed")
-    wanted = ("suitability", "zone_actions") if is_assessed else ("zone_actions",)
-    telling = (each["name"] for each in maps if len(each["legend"]) > 1)
-    return next((name for name in telling if name in wanted), study.base_map)
+    wanted = ["suitability"] if actions.get("liquefaction_assessed") else []
+    # The map of all heights is that of the tallest, which few people build.
+    usual = [first for first, _ in actions.get("height_classes", ()) if first <= _USUAL_STOREYS]
+    wanted += [f"zone_actions_{first}" for first in usual[-1:]]
+    telling = {each["name"] for each in maps if len(each["legend"]) > 1}
+    return next((name for name in wanted if name in telling), study.base_map)
 
 
 def _group(info: RasterInfo) -> str:
@@ -93,8 +97,13 @@ def _areas_by_action(blocks: Blocks, study: Study) -> Iterator[Packed]:
     if "actions" not in study.record:
         return
     language, zones, districts = study.settings.output.language, study.zones, study.districts
+    # Buildings are drawn over these maps in the same colours.
+    is_built = study.record["layers"]["buildings"]
     keys = {
-        action: (colour, phrase(f"action.{action}", language))
+        action: (
+            legends.faded(colour) if is_built else colour,
+            phrase(f"action.{action}", language),
+        )
         for action, colour in legends.ACTION_COLOURS.items()
     }
 

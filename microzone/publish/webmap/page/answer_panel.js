@@ -55,17 +55,21 @@ class AnswerPanel {
       choice.point ?? (hasShape && !isArea ? rounded(shapes.pointOn(choice.row)) : null);
     const features = choice.layer ? [choice] : await this.view.featuresAt(point);
     const shown = features.slice(0, MOST_AT_ONE_PLACE);
-    const [cards, place, areas, outlines] = await Promise.all([
+    const around = point ? await areasAt(point) : [];
+    const draft = around.find(({ layer }) => layer === "suitability");
+    const [cards, place, areas, concern, outlines] = await Promise.all([
       cardsOf(shown),
       point && answerAt(point),
-      point && areasAt(point).then(cardsOf),
+      cardsOf(around),
+      draft && concernOf(draft.layer, draft.row),
       Promise.all(shown.map(async ({ layer, row }) => ({ row, shapes: await shapesOf(layer) }))),
     ]);
     if (turn !== this.turn) return;
     const more = features.length - shown.length;
     const onPlan = () => (this.reopen(), this.onChange());
-    const lead = point && placeSection(point, place, this.plan, onPlan);
+    const lead = point && placeSection(point, place, concern, this.plan, onPlan);
     if (choice.layer) Object.assign(cards[0], { open: true }).classList.add("chosen");
+    if (choice.layer === "buildings" && concern) cards[0].firstChild.after(concern.cloneNode(true));
     setChildren(
       this.content,
       choice.layer ? [cards, lead] : [lead, cards],
@@ -79,7 +83,7 @@ class AnswerPanel {
     this.node.hidden = false;
     this.content.scrollTop = 0;
     this.choice = choice;
-    this.mark(point, outlines);
+    this.mark(point, outlines, !(hasShape && shapes.size(choice.row)));
     if (approach && hasShape) this.view.fit(shapes.bounds(choice.row), this.freeArea());
     if (point) this.uncover(toLatLng(point));
     this.node.setAttribute("aria-busy", false);
@@ -91,7 +95,8 @@ class AnswerPanel {
       details.open ||= this.opened.has(details.dataset.card);
   }
 
-  mark(point, outlines) {
+  /** An outline that was found by name needs no pin, which would cover it. */
+  mark(point, outlines, isPinned) {
     this.marks.clearLayers();
     this.marked = { point, outlines };
     for (const { shapes, row } of outlines) {
@@ -99,7 +104,7 @@ class AnswerPanel {
       if (rings.length)
         for (const style of [CASING, SELECTION]) L.polygon(rings, style).addTo(this.marks);
     }
-    if (!point) return;
+    if (!point || !isPinned) return;
     const icon = L.divIcon({ className: "pin", iconSize: [18, 18] });
     this.marks.addLayer(L.marker(toLatLng(point), { icon, interactive: false, keyboard: false }));
   }

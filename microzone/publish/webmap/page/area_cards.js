@@ -1,21 +1,40 @@
 // The cards of the areas that a place lies in: districts, zones, and the draft's classes.
 
+const MOST_CONCERNS = 2;
+
 /** What one row of a layer that can be searched is called. */
 function kindOf(layer) {
   return say(`webmap.kind.${layer === "districts" ? study.district_kind : layer}`);
 }
 
+/** An action knows nothing of slopes or faults, so "no action" must not stand alone on them. */
+async function concernOf(layer, row) {
+  const { concerns } = study.layers[layer];
+  const codes = concerns && (await valueAt(concerns, row));
+  if (!codes) return null;
+  const titles = codes.split("\n");
+  const said = titles.length > MOST_CONCERNS ? titles.map((title) => title.split(":")[0]) : titles;
+  const key = layer === "suitability" ? "webmap.concern_here" : "webmap.concern_in_area";
+  return paragraph(say(key, { codes: said.join("; ") }), "caution concern");
+}
+
+/** That for any height is shown only on an open card, or it would seem to be the place's own. */
+function areaAction({ action, plan_storeys: planned }) {
+  const scope = planned
+    ? say("webmap.for_plan", { storeys: countsText(String(planned)) })
+    : say("webmap.for_area");
+  const attributes = { class: planned ? "area-action" : "area-action when-open" };
+  return action && element("div", attributes, actionKey(action), element("small", {}, scope));
+}
+
 async function districtCard(index) {
   const row = await readRow("districts", index);
-  const hasPlan = row.action && row.plan_storeys;
-  const scope = hasPlan
-    ? say("webmap.for_plan", { storeys: countsText(String(row.plan_storeys)) })
-    : say("webmap.for_area");
   return card(
     "district",
     kindOf("districts"),
     row.district_name,
-    row.action && [actionKey(row.action), element("small", {}, scope)],
+    areaAction(row),
+    await concernOf("districts", index),
     paragraph(row.plan_advice),
     paragraph(say("webmap.whole_area", { advice: row.advice })),
     moreFacts("districts", row, oursExcept("district_name", "action", "advice", "plan_advice")),
@@ -44,7 +63,8 @@ async function zoneCard(index) {
     "zone",
     kindOf("zones"),
     row.zone_id,
-    row.action && [actionKey(row.action), element("small", {}, say("webmap.for_area"))],
+    areaAction(row),
+    await concernOf("zones", index),
     paragraph(say("webmap.whole_area", { advice: row.advice })),
     runs.length > 0 && [heightTable(runs), paragraph(say("webmap.zone_table"), "quiet")],
     moreFacts("zones", row, oursExcept("zone_id", "action", "advice")),

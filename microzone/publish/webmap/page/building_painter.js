@@ -34,8 +34,9 @@ const loadGrades = remembered(async (look) => {
 async function buildingPainter(look, hidden) {
   const [{ shapes, usualSize }, grades] = await Promise.all([loadBuildings(), loadGrades(look)]);
   const codes = codesOf(look);
-  const dotPx = shapes.count > MOST_IN_TOWN ? DOTS_BELOW_PX.city : DOTS_BELOW_PX.town;
   return (tile) => {
+    const townPx = (DOTS_BELOW_PX.town * TILE_PX) / tile.side;
+    const dotPx = shapes.count > MOST_IN_TOWN ? DOTS_BELOW_PX.city : townPx;
     const usualPx = usualSize * tile.scale;
     const radius = Math.min(Math.max(usualPx / 2.5, 1.5), 7);
     const byGrade = codes.map(() => []);

@@ -100,7 +100,7 @@ function controls(view, onMap) {
   return element(
     "div",
     { id: "controls" },
-    group(say("webmap.map"), mapChoice(view, onMap), opacitySlider(view), basemapControl(view)),
+    group(say("webmap.map"), mapChoice(view, onMap)),
     study.layers.buildings && element("fieldset", {}, buildingControls(view)),
     group(
       say("webmap.overlays"),
@@ -108,6 +108,7 @@ function controls(view, onMap) {
       element("ul", { class: "key sources" }, siteRows()),
       others.map((layer) => overlayTick(view, layer, overlaySymbol(layer))),
     ),
+    element("fieldset", {}, basemapControl(view), opacitySlider(view)),
     glossary(),
     element(
       "footer",

@@ -24,14 +24,16 @@ function svgElement(tag, attributes = {}, ...children) {
 
 /** A table of `[title, value, remark]`. */
 function factTable(facts) {
-  const rows = facts.map(([title, value, remark]) =>
-    element(
-      "tr",
-      {},
-      element("th", { scope: "row" }, title),
-      element("td", {}, value, remark && element("small", {}, remark)),
-    ),
-  );
+  const rows = facts
+    .filter(Boolean)
+    .map(([title, value, remark]) =>
+      element(
+        "tr",
+        {},
+        element("th", { scope: "row" }, title),
+        element("td", {}, value, remark && element("small", {}, remark)),
+      ),
+    );
   return element("table", { class: "facts" }, element("tbody", {}, rows));
 }
 

@@ -5,14 +5,14 @@ async function buildingCard(index) {
   // A guess or a stand-in would read as a result.
   if (row.risk === "unknown" || row.reason.includes(say("reason.probability_unknown")))
     row.probability = null;
+  if (restsOnBound(row)) row.period_ratio = null;
   const of = (...names) => factsOf("buildings", row, (column) => names.includes(column.name));
   const own = ["storeys_used", "building_period_s"];
   const compared = ["shaking_ratio", "probability", "period_ratio"];
   const worded = ["building_label", "action", "action_advice", "risk", "reason"];
   const periods = ["governing_period", "governing_period_s", "period_is_lower_bound"];
-  const notes = ["interaction_note", "liquefaction_note"];
   const deciding = decidingPeriod(row);
-  const said = [...own, ...compared, ...worded, ...periods, ...notes, "site_period_s"];
+  const said = [...own, ...compared, ...worded, ...periods, "liquefaction_note", "site_period_s"];
   if (row.liquefaction_status === "liquefiable") row.tbdy_class &&= "ZF";
   return card(
     "building",
@@ -23,11 +23,15 @@ async function buildingCard(index) {
     row.action && element("p", {}, riskKey(row.risk)),
     paragraph(row.reason),
     harmlessMatch(row),
-    factTable([...of(...own), ...(deciding ? [deciding] : []), ...of(...compared)]),
-    notes.map((name) => paragraph(row[name], "quiet")),
+    factTable([...of(...own), deciding, ...of(...compared)]),
+    paragraph(row.liquefaction_note, "quiet"),
     moreFacts("buildings", row, oursExcept(...said)),
     ownColumns("buildings", row),
   );
+}
+
+function restsOnBound(verdict) {
+  return verdict.period_is_lower_bound && verdict.governing_period === "fundamental";
 }
 
 /** The fact of the ground's period that a verdict rests on. A lower bound has no upper end. */
@@ -36,7 +40,7 @@ function decidingPeriod(verdict) {
   const period = verdict.governing_period_s ?? verdict.site_period_s;
   const sigma = verdict.governing_period_s ? verdict.governing_sigma_ln : verdict.site_sigma_ln;
   if (!period) return null;
-  const isBound = verdict.period_is_lower_bound && kind === "fundamental";
+  const isBound = restsOnBound(verdict);
   const remarks = [say(`ground_period.${kind}`), !isBound && sigma && rangeText(period, sigma)];
   const remark = remarks.filter(Boolean).join("; ");
   return [say("field.governing_period"), periodText(period, isBound), remark];

@@ -8,7 +8,10 @@ function bandText(periodS) {
 /** `verdict` is of one count of storeys at the place. */
 function verdictCard(verdict, place) {
   const { building_period_s: period, building_sigma_ln: sigma } = verdict;
-  const decided = place.ground_periods.find((each) => each.period_s === verdict.governing_period_s);
+  const decided = place.ground_periods.find(
+    (each) =>
+      each.kind === verdict.governing_period && each.period_s === verdict.governing_period_s,
+  );
   const deciding = decidingPeriod({ ...place, ...verdict, governing_sigma_ln: decided.sigma_ln });
   const isKnown = verdict.risk !== "unknown" && !verdict.remarks.includes("probability_unknown");
   const { shaking_ratio: ratio, shaking_sigma_ln: ratioSigma } = verdict;
@@ -23,11 +26,15 @@ function verdictCard(verdict, place) {
     factTable([
       [say("field.building_period_s"), formatNumber(period, ".3g"), rangeText(period, sigma)],
       deciding,
-      [say("field.period_ratio"), formatNumber(verdict.period_ratio, ".2f")],
+      !decided.is_lower_bound && [
+        say("field.period_ratio"),
+        formatNumber(verdict.period_ratio, ".2f"),
+      ],
       [say("field.probability"), chanceText(isKnown ? verdict.probability : null)],
-      ...(shaking ? [[say("field.shaking_ratio"), ...shaking]] : []),
+      shaking && [say("field.shaking_ratio"), ...shaking],
     ]),
     Boolean(shaking) && paragraph(say("shaking.not_for_design"), "quiet"),
+    verdict.shaking_is_indicative && paragraph(say("shaking.indication"), "quiet"),
   );
 }
 

@@ -1,7 +1,7 @@
 // Names of areas, and contours' periods, wherever there is room for them.
 
 const LABEL_COLUMNS = {
-  suitability: "code",
+  suitability: "codes",
   districts: "district_name",
   zones: "zone_id",
   geology: "unit",

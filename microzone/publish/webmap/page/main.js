@@ -4,7 +4,7 @@ function addMapControls(map, view) {
   L.control
     .zoom({ zoomInTitle: say("webmap.zoom_in"), zoomOutTitle: say("webmap.zoom_out") })
     .addTo(map);
-  L.control.scale({ imperial: false, maxWidth: 120, position: "bottomright" }).addTo(map);
+  L.control.scale({ imperial: false, maxWidth: 120, position: "bottomleft" }).addTo(map);
   const title = say("webmap.whole_map");
   const click = () => view.moveTo(null);
   const home = element("button", { id: "home", title, "aria-label": title, click }, "⌂");
@@ -12,7 +12,7 @@ function addMapControls(map, view) {
   view.follow((state) => setChildren(stamp, mapNamed(state.map)?.stamp));
   for (const [position, node] of [
     ["topleft", home],
-    ["bottomright", stamp],
+    ["topleft", stamp],
     ["bottomleft", foldedLegend(view)],
   ]) {
     L.DomEvent.disableClickPropagation(node).disableScrollPropagation(node);

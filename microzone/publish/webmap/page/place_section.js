@@ -10,7 +10,7 @@ function storeysOf(text, law) {
 }
 
 /** `plan` holds the `law` and the text of the `storeys`. `onPlan` follows each change of it. */
-function placeSection(point, place, plan, onPlan) {
+function placeSection(point, place, concern, plan, onPlan) {
   const position = paragraph(positionText(point), "quiet position");
   const section = (...content) => element("section", { class: "place" }, content);
   if (!place) return section(heading(say("webmap.here"), say("advice.off_map")), position);
@@ -33,7 +33,7 @@ function placeSection(point, place, plan, onPlan) {
   };
   show();
   const cautions = placeCautions(place).map(caution);
-  return [section(lead, storeyBox(plan, keep), heights, cautions, position), grounds];
+  return [section(lead, concern, storeyBox(plan, keep), heights, cautions, position), grounds];
 }
 
 /** What stands above the storey box, and what stands under it. */
@@ -43,19 +43,21 @@ function actionLead(place, law, answer, storeys) {
     runs.filter((run) => run.action === answer.action).map((run) => [run.first - 1, run.last + 1]),
   );
   const counts = storeys ? String(storeys) : spans.map((span) => spanText(...span)).join(", ");
+  const isOfAll = OF_EVERY_HEIGHT.includes(answer.action_cause);
+  const isUnsaid = (reason) => !isOfAll || reason !== answer.action_cause;
   const rows = runs.map((run) => ({
     ...run,
     ratio: run.reasons.includes("no_survey") ? null : run.ratio,
-    remarks: run.reasons.map((reason) => say(`webmap.cause.${reason}`)),
+    remarks: run.reasons.filter(isUnsaid).map((reason) => say(`webmap.cause.${reason}`)),
   }));
-  const hasSentence = storeys || OF_EVERY_HEIGHT.includes(answer.action_cause);
   const isAssessed = study.actions.liquefaction_assessed;
   return [
     heading(say("webmap.new_building", { storeys: countsText(counts) }), actionKey(answer.action)),
     [
-      hasSentence && paragraph(answer.action_advice, "advice"),
+      (storeys || isOfAll) && paragraph(answer.action_advice, "advice"),
       heightTable(rows, storeys),
-      paragraph([!isAssessed && `${say("area.unassessed")} `, formulaText(law)], "quiet"),
+      !isAssessed && paragraph(say("area.unassessed"), "quiet"),
+      paragraph(`${say("webmap.shaking_key")} ${formulaText(law)}`, "quiet"),
     ],
   ];
 }
@@ -75,7 +77,7 @@ function bandLead(place, law, answer, storeys) {
 }
 
 function formulaText(law) {
-  const formula = localMarks(study.resonance.laws[law].formula);
+  const formula = localMarks(study.resonance.laws[law].formula).replaceAll(" ", "\u00a0");
   return say("webmap.formula", { law: lawName(law), formula });
 }
 

@@ -2,7 +2,7 @@
 // print, from what is loaded already, since the browser does not wait.
 
 // In CSS pixels, within the margins of print.css.
-const SHEET = { width: 700, height: 1020, leastMap: 330, mostMap: 760 };
+const SHEET = { width: 700, height: 1020, leastMap: 330, goodMap: 400, mostMap: 760 };
 const PRINT_DENSITY = 2;
 const EQUATOR_M = 40075017;
 
@@ -30,38 +30,52 @@ function printedBox(view, marked) {
   return box;
 }
 
-function drawStreets(context, streets, corner, worldPx) {
-  for (const tile of streets.getContainer().querySelectorAll("img.leaflet-tile-loaded")) {
-    const { x, y, z } = tile.coords;
-    const side = worldPx / 2 ** z;
-    context.drawImage(tile, x * side - corner.x, y * side - corner.y, side, side);
-  }
+/** A canvas of a size in CSS pixels, which `draw` fills through its context. */
+function sheetCanvas(size, draw, opacity = 1) {
+  const { x: width, y: height } = size.multiplyBy(PRINT_DENSITY);
+  const canvas = element("canvas", { width, height, style: `opacity: ${opacity}` });
+  const context = canvas.getContext("2d", { willReadFrequently: true });
+  context.scale(PRINT_DENSITY, PRINT_DENSITY);
+  draw(context);
+  return canvas;
 }
 
-function printedCanvas(view, marked, corner, size, worldPx) {
-  const { x: width, y: height } = size.multiplyBy(PRINT_DENSITY);
-  const canvas = element("canvas", { width, height });
-  const [context, scale] = [canvas.getContext("2d"), worldPx / study.world_units];
-  context.scale(PRINT_DENSITY, PRINT_DENSITY);
-  if (view.streets) drawStreets(context, view.streets, corner, worldPx);
-  const part = element("canvas");
-  for (const layer of [view.ground, view.overlays]) {
-    context.globalAlpha = layer.options.opacity;
+/** From the bottom up: the streets that are on the screen, the painted layers, and the outlines. */
+function printedLayers(view, marked, corner, size, worldPx) {
+  const scale = worldPx / study.world_units;
+  const streets = (context) => {
+    for (const tile of view.streets.getContainer().querySelectorAll("img.leaflet-tile-loaded")) {
+      const { x, y, z } = tile.coords;
+      const side = worldPx / 2 ** z;
+      context.drawImage(tile, x * side - corner.x, y * side - corner.y, side, side);
+    }
+  };
+  // Tiles are copied as pixels: drawn as pictures, they leave seams in a PDF.
+  const painted = (layer) => (context) => {
     for (let x = 0; x < size.x; x += TILE_PX) {
       for (let y = 0; y < size.y; y += TILE_PX) {
-        const tile = openTile(part, corner.add([x, y]), scale, PRINT_DENSITY);
+        const tile = openTile(element("canvas"), corner.add([x, y]), scale, PRINT_DENSITY);
         paintTile(tile, layer.latestPainters ?? []);
-        context.drawImage(part, x, y, TILE_PX, TILE_PX);
+        const pixels = tile.context.getImageData(0, 0, tile.side, tile.side);
+        context.putImageData(pixels, x * PRINT_DENSITY, y * PRINT_DENSITY);
       }
     }
-  }
-  context.lineJoin = "round";
-  for (const { shapes, row } of marked?.outlines ?? []) {
-    shapes.trace(row, { context, west: corner.x / scale, north: corner.y / scale, scale });
-    for (const { color, weight } of [CASING, SELECTION])
-      Object.assign(context, { strokeStyle: color, lineWidth: weight }).stroke();
-  }
-  return canvas;
+  };
+  const outlines = (context) => {
+    context.lineJoin = "round";
+    for (const { shapes, row } of marked.outlines) {
+      shapes.trace(row, { context, west: corner.x / scale, north: corner.y / scale, scale });
+      for (const { color, weight } of [CASING, SELECTION])
+        Object.assign(context, { strokeStyle: color, lineWidth: weight / 2 }).stroke();
+    }
+  };
+  return [
+    view.streets && sheetCanvas(size, streets),
+    [view.ground, view.overlays].map((each) =>
+      sheetCanvas(size, painted(each), each.options.opacity),
+    ),
+    marked && sheetCanvas(size, outlines),
+  ];
 }
 
 function scaleBar(box, worldPx) {
@@ -82,11 +96,17 @@ function printedMap(view, marked, box, height) {
     const { x, y } = centre.subtract(corner);
     return element("div", { class: className, style: `left: ${x}px; top: ${y}px` }, content);
   };
+  const point = marked?.point && L.point(marked.point.x, marked.point.y);
+  const pin = point && placed("pin", point.multiplyBy(worldPx));
+  // The ring goes round a building, so as not to cover it.
+  const sizes = (marked?.outlines ?? []).map(({ shapes, row }) => shapes.size(row));
+  const ringPx = 18 + (2 * Math.max(0, ...sizes) * worldPx) / study.world_units;
+  pin?.style.setProperty("--ring", `${ringPx}px`);
   const labels = view.labels.within(L.bounds(corner, corner.add(size)), worldPx);
   return [
-    printedCanvas(view, marked, corner, size, worldPx),
+    printedLayers(view, marked, corner, size, worldPx),
     labels.map(({ className, centre, html }) => placed(className, centre, html)),
-    marked?.point && placed("pin", L.point(marked.point.x, marked.point.y).multiplyBy(worldPx)),
+    pin,
     scaleBar(box, worldPx),
     element("div", { class: "north" }, say("webmap.north")),
     paragraph(mapNamed(view.state.map)?.stamp, "stamp"),
@@ -94,13 +114,23 @@ function printedMap(view, marked, box, height) {
   ];
 }
 
-/** The answer as it is unfolded on the screen, with the chosen height's and building's verdicts. */
+/** The answer as it is unfolded on the screen, with the verdict of any building there. */
 function printedAnswer(panel) {
   const copy = panel.content.cloneNode(true);
   for (const node of copy.querySelectorAll(".check, .hint, footer, details:not(.card, [open])"))
     node.remove();
-  for (const node of copy.querySelectorAll(".verdict, .building")) node.open = true;
+  for (const node of copy.querySelectorAll(".building")) node.open = true;
   return copy;
+}
+
+/** Unfolds what a planner files, the most wanted first, while the map keeps a good size. */
+function unfoldWhatFits(sheet) {
+  for (const kind of ["suitability", "district", "zone", "verdict", "periods"]) {
+    for (const node of sheet.querySelectorAll(`.${kind}:not([open])`)) {
+      node.open = true;
+      node.open = sheet.offsetHeight <= SHEET.height - SHEET.goodMap;
+    }
+  }
 }
 
 function fillSheet(sheet, view, panel) {
@@ -116,6 +146,7 @@ function fillSheet(sheet, view, panel) {
     caution(study.caveat),
     element("footer", {}, `${say("summary.screening")} ${madeText()}`),
   );
+  unfoldWhatFits(sheet);
   const [box, textPx] = [printedBox(view, panel.marked), sheet.offsetHeight];
   const naturalPx = (SHEET.width * box.getSize().y) / box.getSize().x;
   const room = Math.min(SHEET.height - textPx, SHEET.mostMap, naturalPx);
