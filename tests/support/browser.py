@@ -66,8 +66,8 @@ class OfflinePage:
 
 
 class MapPage(OfflinePage):
-    def open(self, path):
-        self.page.goto(path.as_uri())
+    def open(self, path, address=""):
+        self.page.goto(path.as_uri() + address)
         self.wait_until_drawn()
         return self
 
@@ -98,17 +98,29 @@ class MapPage(OfflinePage):
         return self.answer()
 
     def find(self, text):
-        self.page.keyboard.press("Escape")
-        self.page.fill("#search", text)
-        self.page.press("#search", "Enter")
+        script = """text => {
+            document.dispatchEvent(new KeyboardEvent("keydown", {key: "Escape"}));
+            Object.assign(document.getElementById("search"), {value: text}).form.requestSubmit();
+        }"""
+        self.page.evaluate(script, text)
 
     def answer(self):
         self.page.wait_for_selector('#answer[aria-busy="false"]')
         return self.page.locator("#answer")
 
-    def tick(self, name, checked=True):
-        self.page.set_checked(f"#{name}", checked)
+    def tick(self, *names, checked=True):
+        script = """([names, checked]) => names.map(name => document.getElementById(name))
+            .forEach(box => box.checked === checked || box.click())"""
+        self.page.evaluate(script, [names, checked])
         self.wait_until_drawn()
+
+    def show_ground_alone(self, name):
+        """One map in its full colours, with nothing on it."""
+        script = "() => [...document.querySelectorAll('[id^=show-]')].map(box => box.id)"
+        self.tick(*self.page.evaluate(script), checked=False)
+        self.page.add_style_tag(content=".label, .leaflet-control { display: none }")
+        self.page.fill("#opacity", "100")
+        self.show_raster(name)
 
     def show_raster(self, name):
         self.page.select_option("#raster", name)

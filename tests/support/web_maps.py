@@ -29,6 +29,13 @@ def facts(part):
     return dict(part.locator(".facts tr").evaluate_all(script))
 
 
+def table_rows(table):
+    """Each cell's words under the titles, without the smaller remarks."""
+    script = """rows => rows.slice(1).map(row => [...row.cells].map(cell => [...cell.childNodes]
+        .filter(node => node.nodeName !== "SMALL").map(node => node.textContent).join("")))"""
+    return table.locator("tr").evaluate_all(script)
+
+
 @pytest.fixture(scope="module")
 def window():
     """One window serves a whole module, since opening it costs more than most tests."""
@@ -44,5 +51,6 @@ def open_map(window):
     """Opens a study's map. The test fails on a console error or a request off this machine."""
     window.faults.clear()
     window.requests.clear()
-    yield lambda study: window.open(study.folder / "map.html")
+    window.page.goto("about:blank")  # Or an address of the same file would not load it anew.
+    yield lambda study, address="": window.open(study.folder / "map.html", address)
     assert not window.faults, window.faults

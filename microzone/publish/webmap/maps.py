@@ -98,10 +98,10 @@ def _areas_by_action(blocks: Blocks, study: Study) -> Iterator[Packed]:
         return
     language, zones, districts = study.settings.output.language, study.zones, study.districts
     # Buildings are drawn over these maps in the same colours.
-    is_built = study.record["layers"]["buildings"]
+    shade = legends.faded if study.record["layers"]["buildings"] else str
     keys = {
         action: (
-            legends.faded(colour) if is_built else colour,
+            shade(colour),
             phrase(f"action.{action}", language),
         )
         for action, colour in legends.ACTION_COLOURS.items()

@@ -13,15 +13,23 @@ import pytest
 import shapely
 from pyproj import CRS, Transformer
 
+from microzone.model.phrases import catalogue
 from microzone.model.study import Study
-from microzone.publish.cartography.legends import NO_VALUE_COLOUR, RISK_COLOURS
+from microzone.publish.cartography.legends import ACTION_COLOURS, NO_VALUE_COLOUR
 from microzone.publish.webmap import write_web_map
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import CHUNK_ROWS
 from microzone.publish.webmap.description import describe_study
 from microzone.publish.webmap.projection import Projection
 from tests.support.level_town import SOUTH, WEST, plot, run_town
-from tests.support.web_maps import degrees, facts, open_map, window, with_map  # noqa: F401
+from tests.support.web_maps import (  # noqa: F401
+    degrees,
+    facts,
+    open_map,
+    table_rows,
+    window,
+    with_map,
+)
 
 HOSTILE = [
     "{{ 7*7 }}",
@@ -53,13 +61,15 @@ def test_users_text_stays_text(tmp_path, open_map):
     viewer = open_map(study)
     assert viewer.page.title() == viewer.page.text_content("h1") == TITLE
     viewer.look_at(*town_place(study, 200, 200), zoom=18)
-    assert viewer.page.text_content(".label.districts") == TITLE
+    assert viewer.page.text_content(".label.of-districts") == TITLE
     for text in HOSTILE:
         viewer.find(text)
         part = viewer.answer().locator(".building")
-        assert part.locator("h2").text_content() == f"Building{text}"
+        assert part.locator("h2").text_content() == f"Existing building{text}"
         shown = facts(part)
         assert [shown[column] for column in HOSTILE] == [[text]] * len(HOSTILE)
+    viewer.page.reload()
+    assert part.locator("h2").text_content() == f"Existing building{text}"
     assert facts(viewer.answer().locator(".district"))[HOSTILE[5]] == [TITLE]
     viewer.find(TITLE * 2)
     viewer.page.locator("#matches .caution").wait_for()
@@ -101,15 +111,13 @@ def test_holes_parts_points_and_missing_shapes(town, tmp_path, open_map):
         (130, 90): None, (300, 50): "B3", (310, 310): "B5",
     }  # fmt: skip
     x, y = viewer.on_screen(*town_place(study, *np.array(list(expected)).T)).astype(int)
-    is_red = viewer.picture()[y, x] == int(RISK_COLOURS["high"][1:], 16)
-    assert is_red.tolist() == [label is not None for label in expected.values()]
+    is_filled = viewer.picture()[y, x] == int(ACTION_COLOURS[town.buildings.action[0]][1:], 16)
+    assert is_filled.tolist() == [label is not None for label in expected.values()]
     for place, label in expected.items():
         headings = viewer.click(*town_place(study, *place)).locator(".building h2")
-        assert headings.all_text_contents() == ([f"Building{label}"] if label else [])
+        assert headings.all_text_contents() == ([f"Existing building{label}"] if label else [])
     viewer.find("B0")
-    assert viewer.answer().locator("section").evaluate_all("s => s.map(e => e.className)") == [
-        "building"
-    ]
+    assert viewer.answer().locator(".card, .place").count() == 1
 
 
 def test_columns_of_every_type_survive_beyond_the_first_chunk(town, tmp_path, open_map):
@@ -132,11 +140,11 @@ def test_columns_of_every_type_survive_beyond_the_first_chunk(town, tmp_path, op
     )
     viewer = open_map(study)
     x, y = viewer.on_screen(*degrees(study, points[-1].x, points[-1].y)).astype(int)
-    assert (viewer.picture()[y[0] - 1 : y[0] + 2, x] == int(RISK_COLOURS["high"][1:], 16)).any()
+    assert (viewer.picture()[y[0] - 1 : y[0] + 2, x] == int(ACTION_COLOURS[town.buildings.action[0]][1:], 16)).any()
 
     def own_columns(label):
         viewer.find(label)
-        return {k: v[0] for k, v in facts(viewer.answer().locator(".building details")).items()}
+        return {k: v[0] for k, v in facts(viewer.answer().locator(".building details").last).items()}
 
     last = count - 1
     assert own_columns(f"B{last}") == {
@@ -153,20 +161,27 @@ def test_columns_of_every_type_survive_beyond_the_first_chunk(town, tmp_path, op
     assert not {"flats", "listed", "nothing"} & set(own_columns("B0"))
 
 
-def test_a_study_of_profiles_alone_offers_only_what_it_has(tmp_path, open_map):
-    study = run_town(tmp_path, settings={"output.products": ["map"]})
+@pytest.fixture(scope="module")
+def profiles_alone(tmp_path_factory):
+    """The middle profile is marked ZF."""
+    settings = {"hazard.ss": 1.0, "hazard.s1": 0.3, "output.products": ["map"]}
+    return run_town(tmp_path_factory.mktemp("profiles"), marked=[4], settings=settings)
+
+
+def test_a_study_of_profiles_alone_offers_only_what_it_has(profiles_alone, open_map):
+    study = profiles_alone
     first = (study.folder / "map.html").read_bytes()
     write_web_map(study)
     assert (study.folder / "map.html").read_bytes() == first
     viewer = open_map(study)
-    assert viewer.page.locator("#show-buildings, #show-districts, #risk-high").count() == 0
-    text = viewer.click(*town_place(study, 100, 100)).text_content()
-    assert "Ground period 0.4 s" in text and "Avoid 2–6 storeys." in text
+    assert viewer.page.locator("#show-buildings, #show-districts, #look, #report").count() == 0
+    answer = viewer.click(*town_place(study, 30, 30))
+    assert "0.4 s" in answer.locator(".periods h2").text_content()
+    assert ["2–6", "Check in design"] in [r[:2] for r in table_rows(answer.locator(".place table"))]
 
 
-def test_ground_without_a_value_is_grey_and_is_not_called_safe(tmp_path, open_map):
-    settings = {"hazard.ss": 1.0, "hazard.s1": 0.3, "output.products": ["map"]}
-    study = run_town(tmp_path, marked=[4], settings=settings)
+def test_ground_without_a_value_is_grey_and_is_not_called_safe(profiles_alone, open_map):
+    study = profiles_alone
     viewer = open_map(study)
     viewer.show_raster("sds")
     assert "not a sign of safety" in viewer.page.text_content("#key")
@@ -179,12 +194,12 @@ def test_ground_without_a_value_is_grey_and_is_not_called_safe(tmp_path, open_ma
 def test_every_phrase_that_the_scripts_name_is_sent_to_the_page(town):
     scripts = (files("microzone.publish.webmap") / "page").iterdir()
     source = "".join(script.read_text("utf-8") for script in scripts)
-    named = set(
-        re.findall(r'"((?:webmap|advice|answer|reason|print|field|layer)\.[\w.]+)"', source)
-    )
+    tables = "|".join({key.partition(".")[0] for key in catalogue()})
+    named = set(re.findall(rf'"((?:{tables})\.[\w.]+)"', source))
     sent = set(describe_study(Blocks(io.BytesIO()), town, "")["phrases"])
     assert named - sent == set()
     assert {key for key in sent if re.fullmatch(r"webmap\.\w+", key)} - named == {"webmap.loading"}
+    assert not [key for key in sent if key.startswith("webmap.") and "output." in catalogue()[key]]
 
 
 @pytest.mark.parametrize(

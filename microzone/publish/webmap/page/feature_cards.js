@@ -13,7 +13,6 @@ async function buildingCard(index) {
   const periods = ["governing_period", "governing_period_s", "period_is_lower_bound"];
   const deciding = decidingPeriod(row);
   const said = [...own, ...compared, ...worded, ...periods, "liquefaction_note", "site_period_s"];
-  if (row.liquefaction_status === "liquefiable") row.tbdy_class &&= "ZF";
   return card(
     "building",
     say("webmap.kind.buildings"),
