@@ -5,6 +5,7 @@ from hashlib import sha256
 import numpy as np
 from numpy.typing import NDArray
 
+from microzone.model.json_data import RASTER_DIGITS
 from microzone.model.phrases import Language, phrase
 from microzone.model.rasters import RasterInfo, read_raster
 from microzone.model.study import Study
@@ -89,4 +90,6 @@ def _pack_values(
         if digest not in exact:
             exact[digest] = pack_float32(blocks, cells)
         return exact[digest]
-    return pack_rounded(blocks, cells, _SHOWN_DIGITS)
+    # A code's few values, such as 0.6825, often lie half way between two that could be shown.
+    is_few = info.quantity.classing == "each_value"
+    return pack_rounded(blocks, cells, RASTER_DIGITS if is_few else _SHOWN_DIGITS)

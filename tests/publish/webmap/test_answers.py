@@ -124,6 +124,10 @@ def test_period_and_sigma_are_the_cells_own_bit_for_bit(turkish, open_map):
     np.testing.assert_array_equal(page_periods(open_map(turkish), places), expected)
 
 
+def as_shown(value):
+    return f"{value:.3g}" if isinstance(value, int | float) else value
+
+
 def in_unit(study, unit):
     point = TOWN.units[unit].representative_point()
     return tuple(round(each, 6) for each in degrees(study, point.x, point.y))
@@ -150,8 +154,7 @@ def test_answers_are_those_of_query_word_for_word(study, open_map):
             assert (found.get(key) or 0) == wanted, key
         for name, value in expected["rasters"].items():
             if name not in (*action_rasters(study.rasters), "elevation"):
-                shown = float(f"{value:.3g}") if isinstance(value, float) else value
-                assert found["rasters"][name] == shown, name
+                assert as_shown(found["rasters"][name]) == as_shown(value), name
     seen = {found.get(key) for found in answers for key in ("risk", "supported", "action")}
     assert seen >= {"moderate", "low", True, False, "none", "measure"}
     assert ("study" if is_town else "high") in seen
@@ -173,7 +176,7 @@ def test_the_panel_leads_with_querys_action_and_its_table_is_query_at_each_heigh
     most = english.record["actions"]["max_storeys"]
     assert [n for span in spans for n in range(span[0], span[-1] + 1)] == [*range(1, most + 1)]
     for span, (_, action, _) in zip(spans, rows, strict=True):
-        for storeys in span:
+        for storeys in span:  # Its first count and its last.
             expected = query_place(english, place, None, storeys, None)
             assert action == phrase(f"action.{expected['action']}", "en")
     viewer.page.fill("#storeys", str(storeys))
@@ -246,7 +249,8 @@ def test_a_click_gives_the_period_that_decided_and_the_grounds(english, open_map
     ground = facts(answer.locator(".ground"))
     assert ground["Vs30 (m/s)"][0] == f"{expected['rasters']['vs30']:.3g}"
     assert "90 % range" in ground["Vs30 (m/s)"][1] and expected["caveat"] in answer.text_content()
-    assert ["clay"] in ground.values() and ["Clear"] in ground.values()
+    status = phrase(f"liquefaction_status.{expected['liquefaction_status']}", "en")
+    assert ground["Unit"] == ["clay"] and status in [each[0] for each in ground.values()]
 
     viewer.page.fill("#storeys", "5")
     verdict = answer.locator(".verdict")
@@ -335,7 +339,10 @@ def test_a_sites_card_draws_its_curve_its_profile_or_its_log(english, tmp_path, 
     columns = {"frequency_hz": frequency_hz, "amplitude": amplitude, "sigma_ln": 0.2}
     hole = english.sites.query("source == 'borehole' and site_class == 'ZF'").iloc[0]
     logged = {"top_m": [0, 2.5], "bottom_m": [2.5, 9], "description": ["Dolgu", "<b>Kum</b>"]}
+    row = english.sites.index[english.sites.source == "profile"][3]
+    steps = {"top_m": [0.0, 4, 15], "bottom_m": [4.0, 15, 30], "vs_m_s": [150.0, 420, 300]}
     layers = {
+        "soil_layers": pd.DataFrame({"site_fid": row + 1, **steps}),
         "hv_curves": pd.DataFrame({"site_fid": 2, **columns}),
         "lithology": pd.DataFrame({"site_fid": hole.name + 1, **logged, "kind": ["fill", "sand"]}),
     }
@@ -352,12 +359,10 @@ def test_a_sites_card_draws_its_curve_its_profile_or_its_log(english, tmp_path, 
     assert np.corrcoef(y, amplitude)[0, 1] == pytest.approx(-1)
     assert "no curve to draw" in click(2).text_content()
 
-    row = sites.index[sites.source == "profile"][3]
-    layers = study.layer("soil_layers").query("site_fid == @row + 1")
     part = click(row)
     x, y = drawn_points(part, ".curve")
-    assert np.corrcoef(x[::2], layers.vs_m_s)[0, 1] == pytest.approx(1)
-    assert np.corrcoef(y[::2], layers.top_m)[0, 1] == pytest.approx(1)
+    assert np.corrcoef(x[::2], steps["vs_m_s"])[0, 1] == pytest.approx(1)
+    assert np.corrcoef(y[::2], steps["top_m"])[0, 1] == pytest.approx(1)
     assert facts(part)["Dominant period (s)"][0] == f"{sites.period_s[row]:.3g}"
 
     part, tests = click(hole.name), study.layer("spt").query("site_id == @hole.site_id")

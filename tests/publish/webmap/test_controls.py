@@ -213,7 +213,9 @@ def test_a_printed_page_holds_the_whole_town_its_legend_and_the_answer(study, op
     rows, columns = np.nonzero(np.ptp(frame, axis=2) > 30)
     west, south, east, north = study.layer("map_area").total_bounds
     assert rows.min() > 0 and rows.max() < len(frame) - 1
-    assert np.ptp(columns) / np.ptp(rows) == pytest.approx((east - west) / (north - south), abs=0.06)
+    assert np.ptp(columns) / np.ptp(rows) == pytest.approx(
+        (east - west) / (north - south), abs=0.06
+    )
     ring = np.nonzero((frame[..., 0] < 60) & (frame[..., 1] > 200) & (frame[..., 2] > 230))[1]
     along = (building.geometry.centroid.x - west) / (east - west)
     assert (ring.mean() - columns.min()) / np.ptp(columns) == pytest.approx(along, abs=0.05)

@@ -140,11 +140,16 @@ def test_columns_of_every_type_survive_beyond_the_first_chunk(town, tmp_path, op
     )
     viewer = open_map(study)
     x, y = viewer.on_screen(*degrees(study, points[-1].x, points[-1].y)).astype(int)
-    assert (viewer.picture()[y[0] - 1 : y[0] + 2, x] == int(ACTION_COLOURS[town.buildings.action[0]][1:], 16)).any()
+    assert (
+        viewer.picture()[y[0] - 1 : y[0] + 2, x]
+        == int(ACTION_COLOURS[town.buildings.action[0]][1:], 16)
+    ).any()
 
     def own_columns(label):
         viewer.find(label)
-        return {k: v[0] for k, v in facts(viewer.answer().locator(".building details").last).items()}
+        return {
+            k: v[0] for k, v in facts(viewer.answer().locator(".building details").last).items()
+        }
 
     last = count - 1
     assert own_columns(f"B{last}") == {
