@@ -61,6 +61,11 @@ def publish_study(
         if ("title_block", "logo") not in overrides:
             staged.settings = _with_reachable_logo(staged.settings, stored.folder / SAVED_LOGO)
         check_product_files(staged.settings)
+        # Products refer to each other, and to those that stay from before.
+        made = {*stored.settings.output.products, *products}
+        every = tuple(product for product in get_args(Product) if product in made)
+        listed = staged.settings.output.model_copy(update={"products": every})
+        staged.settings = staged.settings.model_copy(update={"output": listed})
         with worker_for(products, staged.settings.compute) as worker:
             borrowed = copy_results(stored, output.staging)
             old, new = stored.settings.output.language, staged.settings.output.language
@@ -70,8 +75,7 @@ def publish_study(
             # The GeoPackage also holds QGIS's styles.
             if path.name != GEOPACKAGE or not (is_reworded or "qgis" in products):
                 patiently(path.unlink)
-        made = {*stored.settings.output.products, *products}
-        record["settings"]["output"]["products"] = [p for p in get_args(Product) if p in made]
+        record["settings"]["output"]["products"] = list(every)
         _, findings = output.commit_study(record, keep_others=True)
     findings += missing_plan_maps(staged)
     if old != new and not is_reworded:

@@ -119,7 +119,7 @@ def test_the_web_map_lists_new_maps_and_gives_their_ranges(study, open_map):
     site = facts(shown.answer().locator(".site"))
     assert site["Lean here (m)"] == ["-1", "90 % range -2.64–0.645"]
     middle = study.layer("map_area").representative_point()[0]
-    ground = facts(shown.click(*degrees(study, middle.x, middle.y)).locator(".place"))
+    ground = facts(shown.click(*degrees(study, middle.x, middle.y)).locator(".ground"))
     assert {title: cells[1].partition(";")[0] for title, cells in ground.items()} == {
         "Lean (m)": "90 % range -2.82–-1.18",
         "Dampness": "90 % range 0–1.28",

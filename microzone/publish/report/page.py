@@ -39,6 +39,7 @@ def _fill_template(writer: Writer, chapters: list[Chapter]) -> None:
         style=style,
         chapters=chapters,
         titles={s.name: s.title or each.title for each in chapters for s in each.sections},
+        web_map=PRODUCT_FILES["map"] if "map" in study.settings.output.products else "",
         language=writer.language,
         say=writer.say,
         label=writer.label,

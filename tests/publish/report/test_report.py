@@ -36,7 +36,7 @@ class Report:
         self.sections = [section.get("id") for section in self.page.iter("section")]
         self.figures = [f.get("id").removeprefix("figure-") for f in self.page.iter("figure")]
         for link in self.page.xpath("//a/@href"):
-            assert link[1:] in self.sections
+            assert link[1:] in self.sections or link.startswith("map.html")
         assert not re.search(r"\b(nan|inf|NaN|None)\b(?! of)|<NA>", self.text("main"))
 
     def text(self, name):
