@@ -11,6 +11,7 @@ _FOOT_M = 0.3048
 
 # The factor from each unit to the first one, which is the unit that the program works in.
 LENGTH = {"m": 1.0, "ft": _FOOT_M, "cm": 0.01, "mm": 0.001, "km": 1000.0, "inch": 0.0254}
+LEVEL = {"m": 1.0, "ft": _FOOT_M, "m/asl": 1.0, "ft/asl": _FOOT_M}
 SPEED = {"m/s": 1.0, "km/s": 1000.0, "ft/s": _FOOT_M, "cm/s": 0.01}
 TIME = {"s": 1.0, "ms": 0.001}
 HERTZ = {"Hz": 1.0}
@@ -48,6 +49,8 @@ UNIT_SPELLINGS = {
     "g/cm3": "gr/cm3 gm/cc gm/cm3 g/cc gr/cc gcc",
     "t/m3": "ton/m3 Mg/m3",
     "pcf": "lb/ft3",
+    "m/asl": "m/a.s.l m/amsl m/msl m/aod m/od m/nap m/ahd m/pd m/rl m/snm m/slm asl kot",
+    "ft/asl": "ft/amsl ft/msl ft/navd ft/navd88 ft/ngvd feet/msl",
     "%": "pct percent yüzde",
 }
 
@@ -300,7 +303,8 @@ SOIL = Field(
     last_resort="""soil type, uscs, zemin türü, zemin cinsi, zemin tipi, zemin, zemin tanımı,
         litoloji, lithology, soil description, material, soil class, soil classification,
         soil name, uscs class, uscs symbol, group symbol, zemin tanımlaması, zemin adı,
-        litolojik tanım, litolojik tanımlama, stratum description, strata description""",
+        litolojik tanım, litolojik tanımlama, stratum description, strata description,
+        lith, litho, lithology code, lithology description, sucs""",
     kind="text",
 )
 FORMATION = Field(
@@ -348,8 +352,9 @@ WATER_DEPTH = Field(
     gwl, gwt, yass, yas seviyesi, yas derinliği, yeraltı suyu, yeraltı su seviyesi,
     yeraltı suyu seviyesi, yeraltı su derinliği, yeraltı suyu derinliği, yeraltı su düzeyi,
     yeraltı suyu düzeyi, su seviyesi, su derinliği, su tablası, statik seviye,
-    statik su seviyesi""",
-    last_resort="yas, water, wl, dw",
+    statik su seviyesi, gw depth, gw level, depth groundwater, depth gwt, gwt depth, dtw, swl,
+    static level, standing water level, water strike, depth water strike, water strike depth""",
+    last_resort="yas, water, wl, dw, su",
     keywords="groundwater, gwl, yass",
     units=LENGTH,
     valid=(-1000.0, 5000.0),
@@ -365,7 +370,7 @@ WATER_ELEVATION = Field(
     "water_elevation",
     """groundwater elevation, water table elevation, water level elevation, water rl, gwl rl,
     yas kotu, yass kotu, su kotu, yeraltı suyu kotu, yeraltı su kotu, su seviyesi kotu""",
-    units=LENGTH,
+    units=LEVEL,
     valid=_LEVELS_M,
 )
 WATER_FIELDS = (WATER_ELEVATION, WATER_HEIGHT, WATER_DEPTH)
@@ -383,7 +388,7 @@ GROUND_LEVEL = Field(
     last_resort="""ground elevation, surface elevation, surface level, collar elevation, zemin kotu,
         kuyu kotu, sondaj kotu, ağız kotu, kuyu ağzı kotu, arazi kotu, kot, kotu, rakım, elevation,
         elev, reduced level, rl, gl, cota, quota, elevasi""",
-    units=LENGTH,
+    units=LEVEL,
     valid=_LEVELS_M,
 )
 FINES = Field(
@@ -392,7 +397,9 @@ FINES = Field(
     no 200, p200, silt clay, ince dane, ince dane oranı, ince dane içeriği, ince dane yüzdesi,
     ince tane, ince tane oranı, ince tane içeriği, ince tane yüzdesi, ince oranı, ince malzeme,
     idi, ido, kil silt, silt kil, no 200 geçen, 200 nolu elek, 200 nolu elekten geçen, 200 geçen,
-    silt and clay, passing 0.075, passing 0.063, finos, contenido de finos""",
+    silt and clay, passing 0.075, passing 0.063, finos, contenido de finos, 200 sieve,
+    no 200 sieve, minus 200, passing 200 sieve, passing no 200 sieve, finer 200,
+    finer than 0.075""",
     last_resort="200",
     keywords="fines",
     units=PERCENT,
@@ -406,8 +413,10 @@ UNIT_WEIGHT = Field(
     units={"kN/m3": 1.0} | {u: f / MASS_DENSITY["kN/m3"] for u, f in MASS_DENSITY.items()},
     valid=(9.0, 35.0),
 )
-LIQUID_LIMIT = Field("liquid_limit", "ll, likit limit, likit limiti", valid=(0.0, 1000.0))
-PLASTIC_LIMIT = Field("plastic_limit", "pl, wp, plastik limit, plastik limiti", valid=(0.0, 500.0))
+LIQUID_LIMIT = Field("liquid_limit", "ll, wl %, likit limit, likit limiti", valid=(0.0, 1000.0))
+PLASTIC_LIMIT = Field(
+    "plastic_limit", "pl, wp, lp, plastik limit, plastik limiti", valid=(0.0, 500.0)
+)
 FRACTIONS = tuple(
     Field(name, f"{name} content, {name} fraction, {aliases}", units=PERCENT, valid=FINES.valid)
     for name, aliases in {

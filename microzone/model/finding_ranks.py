@@ -12,7 +12,8 @@ _GUESSES = frozenset({
     "unit_inferred", "cone_unit_guessed", "axes_assumed", "maybe_swapped", "crs_of_project",
     "depth_is_top", "depth_is_bottom", "depth_is_middle", "depths_are_top", "depths_are_bottom",
     "corrected_blows", "water_in_title", "water_may_rise", "rock_assumed", "soil_assumed",
-    "default_pga", "energy_in_title", "soil_by_content", "n60_is_energy_alone",
+    "default_pga", "energy_in_title", "soil_goes_on", "read_from_form",
+    "soil_by_content", "n60_is_energy_alone",
 })  # fmt: skip
 # Warnings that change no result, or that only count what each result says itself.
 _HARMLESS = frozenset({

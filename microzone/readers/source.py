@@ -44,6 +44,8 @@ class Source:
     """Why the project excludes a site, by its plain id."""
     sites_seen: list[Any] = field(default_factory=list)
     """The `SiteRows` of each of its tables, whether they are in use or not."""
+    depth_units: set[str] = field(default_factory=set)
+    """The units that the headers of a file of holes state for its depths."""
     unread_sheets: list[Any] = field(default_factory=list)
     """The `Sheet`s of the file that were not read."""
     is_ours: bool = False

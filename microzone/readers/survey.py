@@ -35,6 +35,7 @@ from microzone.model.survey import RowCount, Survey
 from microzone.model.words import plain_id, quoted
 from microzone.readers import assembly
 from microzone.readers.holes import side_tables
+from microzone.readers.holes.forms import take_from_form
 from microzone.readers.holes.side_tables import SideTable
 from microzone.readers.holes.whole import join_holes
 from microzone.readers.kinds import map_layers
@@ -285,11 +286,14 @@ def _read_file(file: _File) -> list[Any]:
         if kind not in _HOLE_KINDS:
             raise
         return _with_list(file, side_tables.side_file(file.source, kind, error))
+    placed = list(filter(offers_positions, found))
+    for table in found if kind in _HOLE_KINDS else ():
+        take_from_form(table, kind)
     if lesser and lacking(found[0], kind.needs):
         file.taken_for = lesser
     if not isinstance(file.kind, SurveyKind):
         tables = [only_table(_likeliest_layers(file.kind, found))]
-    elif placed := list(filter(offers_positions, found)):
+    elif placed:
         # Beside sheets with positions, one without is a summary or a calculation.
         tables = placed
         _warn_of_unread_sites(placed, [table for table in found if table not in placed])

@@ -23,7 +23,7 @@ _GROUPS = {
 
 
 def has_cones(text: str) -> bool:
-    return any(f"{group}_DPTH" in text for group in _GROUPS)
+    return "CPTT_PLEN" in text or any(f"{group}_DPTH" in text for group in _GROUPS)
 
 
 def read_ags_cones(path: Path, text: str) -> Sheet:
@@ -36,7 +36,9 @@ def read_ags_cones(path: Path, text: str) -> Sheet:
     listed = {(hole_key(row), row[f"{general}_TESN"]): row for row in groups[general]}
     pushes = [listed.get((hole_key(row), row[f"{general}_TESN"]), Row()) for row in rows]
     columns = {
-        "depth (m)": [as_cell(row.metres(f"{group}_DPTH")) for row in rows],
+        "depth (m)": [
+            as_cell(r.metres(f"{group}_DPTH")) or as_cell(r.metres("CPTT_PLEN")) for r in rows
+        ],
         "area_ratio": [as_cell(push.number(f"{general}_CAR") or math.nan) for push in pushes],
     }
     for name, endings in headings.items():
@@ -47,7 +49,7 @@ def read_ags_cones(path: Path, text: str) -> Sheet:
     water = sheet.headers.index("water_depth")
     levels = [push.metres(f"{general}_WAT") for push in pushes]
     # Programs write 0.00 for an empty cell.
-    stated = [as_cell(level) if level > 0 else "" for level in levels]
+    stated = [as_cell(level) if level else "" for level in levels]
     sheet.cells[water] = [own or hole for own, hole in zip(stated, sheet.cells[water], strict=True)]
     return sheet
 

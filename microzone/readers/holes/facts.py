@@ -16,7 +16,7 @@ from microzone.readers.values.cells import without_zeros
 
 STANDARD_ENERGY_PCT = 60.0
 _ENERGY_IN_TITLE = re.compile(
-    r"\b(?:er|energy ratio|hammer energy|hammer efficiency|enerji orani)[ :=]*"
+    r"\b(?:er|energy ratio|hammer energy|hammer efficiency|enerji orani)[\t :=]*"
     r"(?:% ?([3-9]\d)\b|([3-9]\d) ?%)"
 )
 FACT_FIELDS = (

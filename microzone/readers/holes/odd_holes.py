@@ -6,11 +6,14 @@ import numpy as np
 
 from microzone.model.arrays import Floats
 from microzone.model.fields import (
+    BOTTOM,
     DEPTH,
     FINES,
     FS,
+    HOLE_DEPTH,
     QC,
     QT,
+    TOP,
     WATER_DEPTH,
     WATER_ELEVATION,
     Field,
@@ -22,6 +25,7 @@ from microzone.readers.kinds.cones import USUAL_FRICTION_RATIOS, USUAL_QC_KPA
 from microzone.readers.places.odd_sites import Typical, question_odd_sites
 from microzone.readers.places.site_rows import SiteRows
 from microzone.readers.tables.candidates import column_choice, which_unit
+from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.meaning import confirmation, is_open_to_question
 
 _FAR_BELOW_HOLE_M = 10.0
@@ -63,6 +67,17 @@ def _question_water_column(sites: SiteRows, ids: str, is_left_out: bool) -> None
     result = message("holes.water_left_out" if is_left_out else "holes.water_kept")
     cause = message("finding.water_below_holes", ids=ids, result=result)
     table.tell("warning", cause, column, question)
+
+
+def question_metres(table: FieldTable, owners: Sequence[FieldTable]) -> None:
+    """Depths without a unit are read as metres, though another file has the same holes in feet."""
+    if table.source.depth_units or not any(t.source.depth_units == {"ft"} for t in owners):
+        return
+    for field in (DEPTH, TOP, BOTTOM, HOLE_DEPTH, WATER_DEPTH):
+        column = table.match.columns.get(field.name)
+        if column is not None and not table.unit(field, column):
+            question = which_unit(table, field, column, ["ft", "m"])
+            table.tell("warning", message("meaning.metres_beside_feet"), column, question)
 
 
 def question_tests(tables: Sequence[SiteRows]) -> None:

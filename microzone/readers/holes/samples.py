@@ -1,14 +1,14 @@
 """Which sample speaks for a test: the one at its depth, else the nearest of its layer."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from microzone.model.arrays import Floats, Indices, Mask
+from microzone.model.arrays import Floats, Indices, Mask, Texts
 from microzone.model.survey import LABORATORY_COLUMNS, SAMPLE_COLUMNS
 from microzone.readers.holes.intervals import layer_at, neighbours
-from microzone.readers.holes.soils import may_be_coarse
+from microzone.readers.holes.soils import is_soil, may_be_coarse
 
 REACH_M = 0.5
 """A sample this near a test is of the same soil, unless a contact was logged between them."""
@@ -60,21 +60,26 @@ def describe_tests(
         soil = np.where(is_surer & (named >= 0), names[named], soil)
         # Without a log, tests in a row that have one description are a layer.
         starts = (own_soil != np.roll(own_soil, 1)) | (np.diff(site, prepend=-1) != 0)
-        run = len(layers) + np.cumsum(starts | (own_soil == ""))
+        is_named = _each(is_soil, own_soil)
+        run = len(layers) + np.cumsum(starts | ~is_named)
         beside = _nearest(of_samples, sampler.tops_m, of_tests, sampler.depths_m, sampler.depths_m)[
             0
         ]
-        run_of_samples = np.append(np.where(own_soil == "", -1, run), -1)[beside]
+        run_of_samples = np.append(np.where(is_named, run, -1), -1)[beside]
         sampler.keys = (
             np.where(layer < 0, run, layer),
             np.where(sampled < 0, run_of_samples, sampled),
         )
-        codes, texts = pd.factorize(soil)
-        sampler.fill_from_layer(np.array([may_be_coarse(text) for text in texts], bool)[codes])
+        sampler.fill_from_layer(_each(may_be_coarse, soil))
     texts = {
         name: pd.array(each, "str") for name, each in {"soil": soil, **sampler.origins}.items()
     }
     return pd.DataFrame({name: tests[name].array for name in tests} | sampler.values | ends | texts)
+
+
+def _each(judge: Callable[[str], bool], descriptions: Texts) -> Mask:
+    codes, texts = pd.factorize(descriptions)
+    return np.array([judge(text) for text in texts], bool)[codes]
 
 
 class _Sampler:

@@ -19,12 +19,12 @@ from microzone.model.words import plain_id, squash
 from microzone.readers.holes import intervals
 from microzone.readers.holes.facts import FACT_FIELDS, read_energy_ratios, read_facts
 from microzone.readers.holes.laboratory import read_laboratory, samples_of
-from microzone.readers.holes.soils import find_soil_columns, read_soils
+from microzone.readers.holes.soils import find_soil_columns, read_class_names
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.site_rows import SiteRows, group_rows, positions_source, read_ids
 from microzone.readers.source import Source
 from microzone.readers.tables.field_table import FieldTable
-from microzone.readers.tables.headers import match_columns
+from microzone.readers.tables.headers import header_of, match_columns, unit_named
 from microzone.readers.tables.opening import every_table, lacking
 from microzone.readers.tables.sheet import Sheet
 from microzone.readers.values.depths import read_row_depths
@@ -188,7 +188,9 @@ def listed_with_positions(source: Source, kind: InputKind) -> list[SideTable]:
     found = []
     with suppress(InputError):
         # What its rows cancel is known from their positions.
-        other = replace(positions_source(source), sites_seen=[], unread_sheets=[])
+        other = replace(
+            positions_source(source), sites_seen=[], unread_sheets=[], depth_units=set()
+        )
         for each in every_table(other, kind.fields):
             table = _as_side_table(each.sheet, other, kind)
             if table is None or not table.match.offers(SITE_ID):
@@ -208,6 +210,7 @@ def _candidates(
     found = [(table, _contents(table, kind)) for table in tables]
     found = [pair for pair in found if kind is BOREHOLES or not pair[1].by_depth]
     rich = [(table, contents) for table, contents in found if contents]
+    source.depth_units.update(*map(_stated_depth_units, (*tests, *(table for table, _ in rich))))
     yield from rich
     holes = [*tests, *(table for table, _ in rich)]
     lists = [
@@ -215,13 +218,22 @@ def _candidates(
         for table, contents in found
         if not contents and offers_positions(table) and SITE_ID.name in table.match.columns
     ]
-    if any(map(offers_positions, tests or holes)) or not lists:
+    if not lists or (
+        all(map(offers_positions, tests)) if tests else any(map(offers_positions, holes))
+    ):
         return
     # A workbook may list the positions of each kind of survey on a sheet of its own.
     wanted = set().union(*map(_ids, holes))
     shared = [len(wanted & _ids(table)) for table, _ in lists]
     if len(lists) == 1 or shared.count(max(shared)) == 1:
         yield lists[shared.index(max(shared))]
+
+
+def _stated_depth_units(table: FieldTable) -> set[str]:
+    given = (each for each in (DEPTH, TOP, BOTTOM) if each.name in table.match.columns)
+    units = table.source.shared.units | table.source.own.units
+    spelled = (units.get(each.name) or header_of(table.header(each), each).unit for each in given)
+    return {unit for text in spelled if text and (unit := unit_named(text, DEPTH.units))}
 
 
 def _ids(table: FieldTable) -> set[str]:
@@ -246,7 +258,7 @@ def _read(table: FieldTable, contents: Contents) -> SideTable:
         sites.intervals = intervals.read_intervals(sites, alone=not contents.samples)
     if contents.samples:
         depth_m, base_m = read_row_depths(table)
-        rows = read_laboratory(table).assign(soil=read_soils(table))
+        rows = read_laboratory(table).assign(soil=read_class_names(table))
         has_result = rows.drop(columns="soil").notna().any(axis=1) | (rows["soil"] != "")
         samples = samples_of(sites, rows.assign(depth_m=depth_m, base_m=base_m))
         sites.samples = samples[table.kept & has_result]

@@ -3,9 +3,11 @@
 import re
 from functools import reduce
 
+import numpy as np
 import pandas as pd
 
 from microzone.model import fields
+from microzone.model.arrays import Indices, Mask
 from microzone.model.fields import SOIL
 from microzone.model.phrases import message
 from microzone.model.words import fold, without_accents
@@ -24,6 +26,7 @@ _GROUND = re.compile(
 _NOUN = re.compile(rf"(?i)\b(?:(?P<coarse>{_COARSE})|{_FINE})\b")
 _ROWS_JUDGED = 500
 _SHARE_NAMING_SOILS = 0.6
+_SHARE_DESCRIBED = 0.75
 
 
 def names_soils(cells: pd.Series) -> bool:
@@ -32,7 +35,7 @@ def names_soils(cells: pd.Series) -> bool:
         return False
     counts = as_text(cells.head(_ROWS_JUDGED)).value_counts()
     given = {str(text): count for text, count in counts.items() if not is_missing(str(text))}
-    naming = (n for t, n in given.items() if _SYMBOL.fullmatch(t) or _GROUND.search(fold(t[:200])))
+    naming = (count for text, count in given.items() if is_soil(text))
     return sum(naming) > _SHARE_NAMING_SOILS * sum(given.values())
 
 
@@ -72,16 +75,52 @@ def _soil_texts(table: FieldTable) -> list[pd.Series]:
     return [each.mask(each.isin(("-", "–", "—")), "") for each in texts]
 
 
-def read_soils(table: FieldTable) -> pd.Series:
-    """Each row's soil, from the best column that has it."""
-    return reduce(lambda best, other: best.mask(best == "", other), _soil_texts(table))
+def _first_given(columns: list[pd.Series]) -> pd.Series:
+    return reduce(lambda best, other: best.mask(best == "", other), columns)
+
+
+def _length(texts: pd.Series) -> float:
+    return float(texts.str.len().max())
+
+
+def read_class_names(table: FieldTable) -> pd.Series:
+    """Each sample's soil, by the shortest name that it has: its group symbol."""
+    return _first_given(sorted(_soil_texts(table), key=_length))
+
+
+def read_soils(table: FieldTable, site: Indices, is_sampled: Mask) -> pd.Series:
+    """Each test's soil. A description that is written once for its layer goes on downwards."""
+    columns = _soil_texts(table)
+    fullest = max(columns, key=_length)
+    if not _is_written_once(fullest, site, is_sampled):
+        return _first_given(columns)
+    table.tell("note", message("holes.soil_goes_on"))
+    return fullest.mask(fullest == "").groupby(site).ffill().fillna("")
+
+
+def _is_written_once(texts: pd.Series, site: Indices, is_sampled: Mask) -> bool:
+    is_given = (texts != "").to_numpy()
+    # Descriptions of the samples alone say nothing of the ground between them.
+    if not 0 < is_given.mean() < _SHARE_DESCRIBED or (is_given == is_sampled).all():
+        return False
+    given, holes = texts[is_given], site[is_given]
+    repeats = (given == given.shift()).to_numpy() & (np.diff(holes, prepend=-1) == 0)
+    at_top = is_given[np.unique(site, return_index=True)[1]]
+    are_symbols = given.str.fullmatch(_SYMBOL.pattern).mean() > 0.5
+    return bool(
+        at_top.mean() > 0.8 and repeats.mean() < 0.1 and not are_symbols and names_soils(given)
+    )
+
+
+def is_soil(description: str) -> bool:
+    return bool(_SYMBOL.fullmatch(description) or _GROUND.search(fold(description[:200])))
 
 
 def read_descriptions(table: FieldTable) -> pd.Series:
     """Each row's fullest description, with its shorter names in brackets: `Silty sand (SM)`."""
     described, *others = sorted(_soil_texts(table), key=lambda texts: -texts.str.len().sum())
     for names in others:
-        is_new = (names != "") & (names != described)
+        is_new = np.array([name not in text for name, text in zip(names, described, strict=True)])
         both = (described + " (" + names + ")").mask(described == "", names)
         described = described.mask(is_new, both)
     return described

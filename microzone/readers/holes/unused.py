@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
-from microzone.model.fields import FINES, PLASTICITY_INDEX, SOIL, WATER_DEPTH, Field
+from microzone.model.fields import FINES, PLASTICITY_INDEX, SITE_ID, SOIL, WATER_DEPTH, Field
 from microzone.model.findings import Finding
 from microzone.model.kinds import BOREHOLES, InputKind
 from microzone.model.phrases import joined, message
@@ -16,6 +17,7 @@ from microzone.readers.holes.soils import names_soils
 from microzone.readers.places.site_rows import SiteRows
 from microzone.readers.tables.candidates import column_choice, leading_numbers
 from microzone.readers.tables.field_table import FieldTable
+from microzone.readers.tables.headers import Match, match_columns
 from microzone.readers.tables.sheet import Sheet
 from microzone.readers.values.cells import as_text
 
@@ -27,7 +29,12 @@ _HEADERS = {
         r"|freatic|phreatic|\bfalda\b|\bagua\b|air tanah|\bwt\b"
     ),
 }
-_NOT_THE_FIELD = re.compile(r"content %|water content|moisture|date|tarih|pressure|loss|sand|kum")
+_NOT_THE_FIELD = {
+    PLASTICITY_INDEX: re.compile("limit"),
+    FINES: re.compile("sand|kum|gravel|kalan|retained|correct|duzelt|delta"),
+    WATER_DEPTH: re.compile("content|%|date|time|tarih|pressure|loss|weight|temp|design"),
+}
+_SOIL_HEADER = re.compile(r"\b(?:lit[ho]|soil|zemin (?:t|c|ad)|strat|uscs|suelo|tanah)")
 _ROWS_JUDGED = 500
 _MOST_COLUMNS = 100
 
@@ -65,51 +72,57 @@ def _lacking(sites: SiteRows, kind: InputKind) -> Iterator[Field]:
 def _looks_like(field: Field, header: str, cells: pd.Series) -> bool:
     cells, name = cells.head(_ROWS_JUDGED), " ".join(words(header[:200]))
     if field is SOIL:
-        return names_soils(cells)
-    if re.search(_HEADERS[field], name) and (field is FINES or not _NOT_THE_FIELD.search(name)):
-        return bool((leading_numbers(cells) >= 0).any()) and not re.search("sand|kum", name)
+        is_worded = as_text(cells).str.contains(r"[^\W\d]{2}").mean() > 0.5
+        return names_soils(cells) or bool(is_worded and _SOIL_HEADER.search(name))
+    if re.search(_HEADERS[field], name) and not _NOT_THE_FIELD[field].search(name):
+        return bool(np.isfinite(leading_numbers(cells)).any())
     return field is PLASTICITY_INDEX and bool(as_text(cells).str.fullmatch(NON_PLASTIC).any())
 
 
-def _warn_of_columns(table: FieldTable, wanted: Sequence[Field]) -> None:
+def _which_of(table: FieldTable, field: Field, columns: Sequence[int]) -> Question:
+    setting = f"columns.{field.name}"
+    choices = [column_choice(table, field, column) for column in columns[:5]]
+    choices.append(Choice(message("unused.none"), {setting: ""}))
+    return Question(message("question.which_column", fields=field.label), setting, tuple(choices))
+
+
+def _lookalikes(table: FieldTable, wanted: Sequence[Field]) -> dict[Field, list[int]]:
+    """The columns that no field has, by the field that they look like."""
     match, sheet = table.match, table.sheet
-    taken = {*match.columns.values(), *(c for columns in match.reserves.values() for c in columns)}
-    free = [column for column in range(len(sheet.headers))[:_MOST_COLUMNS] if column not in taken]
-    for field in wanted:
-        if field is SOIL or match.offers(field) or field.name in table.source.columns:
-            continue
-        if found := [c for c in free if _looks_like(field, sheet.headers[c], sheet.cells[c])]:
-            setting = f"columns.{field.name}"
-            choices = [column_choice(table, field, column) for column in found[:5]]
-            choices.append(Choice(message("unused.none"), {setting: ""}))
-            question = Question(
-                message("question.which_column", fields=field.label), setting, tuple(choices)
-            )
-            cause = message(
-                "unused.unused_column",
-                field=field.label,
-                effect=message(f"unused.effect.{field.name}"),
-            )
-            table.tell("warning", cause, found[0], question)
+    taken = {*match.columns.values(), *match.reserves.get(SOIL.name, ())}
+    count = min(len(sheet.headers), sheet.cells.shape[1], _MOST_COLUMNS)
+    free = [column for column in range(count) if column not in taken]
+    found = {
+        field: [c for c in free if _looks_like(field, sheet.headers[c], sheet.cells[c])]
+        for field in wanted
+        if not match.offers(field) and table.source.columns.get(field.name) != ""
+    }
+    return {field: columns for field, columns in found.items() if columns}
+
+
+def _warn_of_columns(table: FieldTable, wanted: Sequence[Field]) -> None:
+    for field, columns in _lookalikes(table, wanted).items():
+        effect = message(f"unused.effect.{field.name}")
+        cause = message("unused.unused_column", field=field.label, effect=effect)
+        table.tell("warning", cause, columns[0], _which_of(table, field, columns))
 
 
 def _warn_of_sheet(table: FieldTable, sheet: Sheet, wanted: Sequence[Field]) -> None:
-    columns = range(min(len(sheet.headers), sheet.cells.shape[1], _MOST_COLUMNS))
-    found = {
-        field: headers
-        for field in wanted
-        if (
-            headers := [
-                sheet.headers[c]
-                for c in columns
-                if _looks_like(field, sheet.headers[c], sheet.cells[c])
-            ]
-        )
-    }
-    if found:
-        cause = message(
-            "unused.unused_sheet",
-            headers=quoted(dict.fromkeys(h for headers in found.values() for h in headers), 5),
-            effect=joined((message(f"unused.effect.{field.name}") for field in found), " "),
-        )
-        table.findings.append(Finding("warning", cause, sheet.place()))
+    unread = FieldTable(sheet, Match(), table.source)
+    if not (found := _lookalikes(unread, wanted)):
+        return
+    cause = message(
+        "unused.unused_sheet",
+        headers=quoted(dict.fromkeys(sheet.headers[c] for each in found.values() for c in each), 5),
+        effect=joined((message(f"unused.effect.{field.name}") for field in found), " "),
+    )
+    # Naming a column helps only where it is not known already, and the sheet has the holes' ids.
+    known = match_columns(sheet.headers, (SITE_ID, *found), table.source.columns)
+    unknown = [field for field in found if not known.offers(field) and known.offers(SITE_ID)]
+    unknown = [
+        field
+        for field in unknown
+        if field is not SOIL or not names_soils(sheet.cells[found[SOIL][0]])
+    ]
+    question = _which_of(unread, unknown[0], found[unknown[0]]) if unknown else None
+    table.findings.append(Finding("warning", cause, sheet.place(), question=question))

@@ -35,7 +35,7 @@ _ABOVE_DATUM = re.compile(
 _DEEPER_THAN = r"^[>≥]=?\s*"
 _IN_TITLE = re.compile(
     r"\b(?:gwl|gwt|yass|(?:ground)?water (?:depth|table|level)|yeralti suyu?(?: \w+)?)"
-    r"[ ,:=]*(?:\(?m\)?[ :=]*)?(\d+(?:[.,]\d+)?(?![\d.,]* ?(?:ft|feet|cm))|kuru\b|dry\b)"
+    r"[\t ,:=]*(?:\(?m\)?[\t :=]*)?(\d+(?:[.,]\d+)?(?![\d.,]* ?(?:ft|feet|cm))|kuru\b|dry\b)"
 )
 _SAME_LEVEL_M = 1.0
 # Nobody measures a higher head than this in an open hole.

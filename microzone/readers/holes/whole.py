@@ -14,7 +14,7 @@ from microzone.model.questions import Choice, Question
 from microzone.model.words import plain_id
 from microzone.readers.holes.intervals import combined
 from microzone.readers.holes.joining import Link, Register
-from microzone.readers.holes.odd_holes import question_tests, question_water
+from microzone.readers.holes.odd_holes import question_metres, question_tests, question_water
 from microzone.readers.holes.samples import combined_samples
 from microzone.readers.holes.side_tables import Contents, SideTable
 from microzone.readers.holes.unused import warn_of_unused
@@ -50,6 +50,7 @@ def join_holes(
             faults.append((side.table, error))
             continue
         links += found
+        question_metres(side.table, [link.owner.table for link in found])
         side.table.report("set_aside", several[side.sites.site], message("finding.several_holes"))
         is_new = side.sites.positions.known | (
             side.table.sheet.self_describing and side.contents.facts

@@ -16,7 +16,7 @@ from microzone.readers.holes.facts import read_energy_ratios, read_facts
 from microzone.readers.holes.intervals import read_intervals, rows_are_layers
 from microzone.readers.holes.laboratory import read_laboratory, samples_of
 from microzone.readers.holes.samples import REACH_M, describe_tests
-from microzone.readers.holes.soils import find_soil_columns, read_soils
+from microzone.readers.holes.soils import find_soil_columns, read_class_names, read_soils
 from microzone.readers.kinds.blow_corrections import settle_count_columns, settle_counts
 from microzone.readers.places.site_rows import SiteRows, group_rows
 from microzone.readers.tables.field_table import FieldTable
@@ -33,6 +33,8 @@ from microzone.readers.values.cells import distinct, is_missing
 from microzone.readers.values.depths import read_row_depths
 
 _BARE_INCHES = r"(\b(?:[2-9]\d|\d{3}) ?/ ?(?:\d|1[0-2])(?:\.\d+)?)$"
+# A range that is longer than this is a layer, and its N stands for all of it.
+_LONGEST_RUN_M = 2.0
 _CORRECTED = (N60, N60_ENERGY, N1_60)
 
 
@@ -45,22 +47,25 @@ def read_boreholes(table: FieldTable) -> SiteRows:
         sites.intervals = read_intervals(sites, alone=False)
     laboratory = read_laboratory(table)
     is_sampled = laboratory.notna().any(axis=1).to_numpy()
-    is_layer = (
-        np.full(len(table), sites.intervals is not None) & (read_soils(table) != "").to_numpy()
-    )
+    soil = read_soils(table, sites.site, is_sampled)
+    is_layer = (soil != "").to_numpy() & (sites.intervals is not None)
     read_facts(sites)
     table.mark_joined(
         is_layer & ~is_sampled & _is_blank(table, (*fields.BLOW_COUNTS, *DRIVES, fields.REMARK))
     )
     depth_m, base_m = read_row_depths(table)
+    if (is_thick := is_layer & (base_m - depth_m > _LONGEST_RUN_M) & table.kept).any():
+        table.tell("note", message("holes.blows_of_layers"))
+        depth_m = np.where(is_thick, (depth_m + base_m) / 2, depth_m)
     table.check_not_merged(SPT_N)
-    rows = laboratory.assign(site=sites.site, depth_m=depth_m, soil=read_soils(table))
+    rows = laboratory.assign(site=sites.site, depth_m=depth_m, soil=soil)
     tests = _results(table, is_sampled | is_layer).join(rows)
     tests["energy_ratio_pct"] = read_energy_ratios(sites)
     counts = ["blows", *(field.name for field in _CORRECTED)]
     is_test = (tests[counts].notna().any(axis=1) | tests["refusal"]).to_numpy()
     if is_sampled.any():
-        sites.samples = samples_of(sites, rows.assign(base_m=base_m))[table.kept & is_sampled]
+        named = rows.assign(base_m=base_m, soil=read_class_names(table))
+        sites.samples = samples_of(sites, named)[table.kept & is_sampled]
     is_below = depth_m > sites.greatest(np.where(is_test, depth_m, np.nan))[sites.site]
     _describe_untested(
         sites, rows[is_below].rename(columns={"depth_m": "top_m", "soil": "description"})

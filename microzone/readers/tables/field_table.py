@@ -8,7 +8,18 @@ import pandas as pd
 
 from microzone.model.arrays import Floats, Indices, Mask
 from microzone.model.errors import InputError
-from microzone.model.fields import DENSITY, DEPTH_FIELDS, HEIGHT, SITE_ID, UNIT_WEIGHT, VS, Field
+from microzone.model.fields import (
+    DENSITY,
+    DEPTH_FIELDS,
+    HEIGHT,
+    HOLE_DEPTH,
+    PREDRILLED,
+    SITE_ID,
+    UNIT_WEIGHT,
+    VS,
+    WATER_DEPTH,
+    Field,
+)
 from microzone.model.finding_groups import FurtherRows
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.phrases import Message, joined, message
@@ -47,6 +58,8 @@ from microzone.readers.values.numbers import (
     read_numbers,
     with_own_units,
 )
+
+_DOWN_THE_HOLE = (*DEPTH_FIELDS, WATER_DEPTH, HOLE_DEPTH, PREDRILLED)
 
 Cause = Message | Callable[[int], Message]
 """Why rows are reported. An array among a message's values holds one value for each row."""
@@ -356,6 +369,10 @@ class FieldTable:
             *(header_of(self.sheet.headers[i], field).unit for i in alike if i is not None),
         ]
         spelling = next(filter(None, spellings), None)
+        if not spelling and field in _DOWN_THE_HOLE and self.source.depth_units == {"ft"}:
+            question = which_unit(self, field, column, ["ft", "m"])
+            self.tell("warning", message("meaning.feet_as_the_rest"), column, question)
+            return "ft"
         if spelling and not unit_named(spelling, field.units):
             raise self._unknown_unit(spelling, field, column)
         return spelling and unit_named(spelling, field.units)

@@ -45,6 +45,7 @@ _BELOW_GROUND = re.compile(
     r"(?i)(?:(?<![a-z])|(?<=\bm)|(?<=\bft))(?:b\.?g\.?[sl]\.?|(?:dal )?p\.c\.|"
     r"below (?:the )?(?:ground(?: surface| level)?|surface|grade))(?![a-z])"
 )
+_PERCENTS = frozenset(each.name for each in known.LABORATORY)
 _SHAPEFILE_NAME_LENGTH = 10
 _LAYER_WORDS = frozenset(("layer", "tabaka", "katman"))
 
@@ -357,7 +358,8 @@ def foreign_remarks(text: str, wanted: Field) -> list[str]:
 
 
 def _keys_of(text: str, wanted: Field) -> set[str]:
-    return header_of(text, wanted).keys | {_squashed(text)}
+    keys = header_of(text, wanted).keys | {_squashed(text)}
+    return keys | {key.replace("%", "") for key in keys} if wanted.name in _PERCENTS else keys
 
 
 @lru_cache(maxsize=20_000)

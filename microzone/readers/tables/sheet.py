@@ -46,7 +46,7 @@ class Sheet:
     geometry: Shapes | None = None
     crs: CRS | None = None
     caption: str = ""
-    """All that is written above the data."""
+    """All that is written above the data: a line for each row, with tabs between its cells."""
     second_header: int | None = None
     """The row at which a table with other columns starts."""
     is_turned: bool = False
@@ -131,7 +131,7 @@ def find_heading(top: Sequence[Sequence[Any]], vocabulary: Vocabulary) -> Headin
             best, best_rank = heading, rank
     if best.score < 1:
         best = _without_header(rows, vocabulary) or best
-    caption = " ".join(text[:200] for row in rows[: best.end] for text in row if text)
+    caption = "\n".join("\t".join(text[:200] for text in row if text) for row in rows[: best.end])
     return replace(best, caption=caption)
 
 

@@ -183,13 +183,35 @@ def test_a_list_may_call_its_northing_n_and_its_level_z(tmp_path):
 
 
 def test_a_form_for_each_hole(tmp_path):
+    tests = [["Derinlik", "SPT", "Zemin"], [1.5, 9, "Kil"], [3, 8], [4.5, 7, "Kum"], [6, 12]]
     sheets = {
-        name: [["Sondaj logu (ER = %72)"], ["YASS (m):", water], [], ["Derinlik", "SPT"], [3, 9]]
-        for name, water in [("SK-1", "2,40"), ("SK-2", "Kuru")]
+        name: [
+            ["Sondaj logu (ER = %72)"],
+            ["Enlem:", 41, "Boylam:", longitude],
+            ["YASS (m):", water, "Kot: 12,5"],
+            *tests,
+        ]
+        for name, longitude, water in [("SK-1", 29, "2,40"), ("SK-2", 29.01, "Kuru")]
     }
-    survey = read(boreholes=write_workbook(tmp_path / "a.xlsx", sheets))
-    assert survey.sites["water_depth_m"].tolist() == [2.4, inf]
-    assert survey.spt["energy_ratio_pct"].tolist() == [72, 72]
+    survey = read(True, boreholes=write_workbook(tmp_path / "a.xlsx", sheets))
+    names = ["longitude", "ground_level_m", "water_depth_m"]
+    assert survey.sites[names].values.tolist() == [[29, 12.5, 2.4], [29.01, 12.5, inf]]
+    assert set(survey.spt["energy_ratio_pct"]) == {72}
+    assert survey.spt["soil"].tolist() == ["Kil", "Kil", "Kum", "Kum"] * 2
+
+
+def test_feet_hold_for_the_whole_file_and_are_a_question_in_another(tmp_path):
+    tests, holes = [["hole", "depth (ft)", "N"], ["A", 15, 9]], [["hole", "GWL"], ["A", 10]]
+    survey = read(boreholes=write_workbook(tmp_path / "a.xlsx", {"SPT": tests, "Holes": holes}))
+    assert survey.sites["water_depth_m"][0] == 3.048
+    assert codes(survey, "warning") == ["feet_as_the_rest"]
+    survey = logs(tmp_path, tests=as_csv(tests), holes=as_csv(holes))
+    assert (survey.sites["water_depth_m"][0], codes(survey)) == (10, ["metres_beside_feet"])
+
+
+def test_a_count_for_a_whole_layer_stands_at_its_middle(read_text):
+    survey = read_text("boreholes", "hole,depth,soil,N\nA,0-4,sand,8\nA,4-12,clay,15\n")
+    assert survey.spt["depth_m"].tolist() == [2, 8]
 
 
 @pytest.mark.parametrize(
