@@ -116,13 +116,13 @@ def first_paint_s(browser, path: Path, drawn: str) -> float:
     viewer.page.add_init_script(WATCH_FOR_PAINT % drawn)
     viewer.page.goto(path.as_uri())
     seconds = viewer.page.evaluate("painted")
-    # Only buildings are redder than they are green, and the side bar's keys are left out.
-    pixels = viewer.picture()[:, 320:]
-    reddish = ((pixels >> 16) - (pixels >> 8 & 255) > 40).sum()
+    # Only buildings have strong colours, and the side bar's keys are left out.
+    channels = viewer.picture()[:, 320:, None] >> [16, 8, 0] & 255
+    strong = (np.ptp(channels, axis=2) > 120).sum()
     viewer.page.close()
-    if viewer.faults or reddish < 2000:
+    if viewer.faults or strong < 2000:
         raise SystemExit(
-            f"{path.name} did not draw in {seconds:.1f} s: {reddish} pixels, {viewer.faults}"
+            f"{path.name} did not draw in {seconds:.1f} s: {strong} pixels, {viewer.faults}"
         )
     return seconds
 

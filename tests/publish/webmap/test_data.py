@@ -202,6 +202,8 @@ def test_every_phrase_that_the_scripts_name_is_sent_to_the_page(town):
     tables = "|".join({key.partition(".")[0] for key in catalogue()})
     named = set(re.findall(rf'"((?:{tables})\.[\w.]+)"', source))
     sent = set(describe_study(Blocks(io.BytesIO()), town, "")["phrases"])
+    causes = town.record["actions"]["causes"]
+    named |= {f"webmap.cause.{c}" for c in causes if causes[c] != "none" and c != "no_size"}
     assert named - sent == set()
     assert {key for key in sent if re.fullmatch(r"webmap\.\w+", key)} - named == {"webmap.loading"}
     assert not [key for key in sent if key.startswith("webmap.") and "output." in catalogue()[key]]

@@ -67,9 +67,8 @@ function heightRuns(place, law) {
   const runs = [];
   decideEveryHeight(screenedGround(place), law).forEach(({ cause, own, ratio }, index) => {
     // Once a test has cleared the ground, what the height itself needs is left.
-    const reasons = (cause === "not_cleared" ? [cause, own] : [cause]).filter(
-      (each) => causes[each] !== "none",
-    );
+    const awaitsTest = cause !== own && causes[cause] === "measure";
+    const reasons = (awaitsTest ? [cause, own] : [cause]).filter((each) => causes[each] !== "none");
     if (runs.at(-1)?.reasons.join() !== reasons.join())
       runs.push({ first: index + 1, action: causes[cause], reasons, ratio });
     Object.assign(runs.at(-1), { last: index + 1, ratio: Math.max(runs.at(-1).ratio, ratio) });

@@ -76,10 +76,10 @@ function groundCard(place) {
 function groundCautions(values) {
   const { zf_reason: reason, liquefaction_missing: missing } = values;
   const isZf = values.site_class === "ZF" || (values.sds === null && values.vs30 !== null);
-  const isOther = reason && !["liquefiable", "possibly_plastic"].includes(reason);
+  const key = reason === "possibly_plastic" ? "answer.may_be_zf" : "answer.zf";
   return [
     !reason && isZf && say("answer.site_specific"),
-    isOther && say("answer.zf", { reason: say(`zf_reason.${reason}`) }),
+    reason && reason !== "liquefiable" && say(key, { reason: say(`zf_reason.${reason}`) }),
     values.liquefiable && say("answer.liquefiable"),
     missing && `${say("answer.not_cleared")} ${say(`liquefaction_missing.${missing}`)}`,
   ].filter(Boolean);

@@ -1,8 +1,5 @@
 // What leads the answer of a point: its action, the storey box and the table by height.
 
-// The sentences of the other causes speak of "this height".
-const OF_EVERY_HEIGHT = [...OF_THE_GROUND, "no_survey", "no_period", "lower_bound", "not_cleared"];
-
 /** The count of storeys that a text gives; 0 if it gives none that can be judged. */
 function storeysOf(text, law) {
   const count = /^\s*\d+\s*$/.test(text) ? Number(text) : 0;
@@ -43,7 +40,8 @@ function actionLead(place, law, answer, storeys) {
     runs.filter((run) => run.action === answer.action).map((run) => [run.first - 1, run.last + 1]),
   );
   const counts = storeys ? String(storeys) : spans.map((span) => spanText(...span)).join(", ");
-  const isOfAll = OF_EVERY_HEIGHT.includes(answer.action_cause);
+  // The sentences of the other causes speak of "this height".
+  const isOfAll = answer.action === "measure" || OF_THE_GROUND.includes(answer.action_cause);
   const isUnsaid = (reason) => !isOfAll || reason !== answer.action_cause;
   const rows = runs.map((run) => ({
     ...run,
@@ -114,11 +112,9 @@ function storeyBox(plan, keep) {
 function placeCautions({ supported, rasters }) {
   const { thinned, cell_width_m: shown, study_cell_m: cell } = study.grid;
   const [error, rise] = [study.projection.error_m, rasters.liquefaction_rise];
-  const mayBeZf = rasters.zf_reason === "possibly_plastic";
   return [
     !supported && rasters.period && say("answer.unsupported"),
     ...(study.actions ? [] : groundCautions(rasters)),
-    mayBeZf && say("answer.may_be_zf", { reason: say("zf_reason.possibly_plastic") }),
     rise && say("answer.water_rise", { rise }),
     thinned && say("webmap.thinned", { shown, cell }),
     error > 0.01 && say("webmap.inexact", { error }),
