@@ -9,6 +9,7 @@ import shapely
 from microzone.model import fields
 from microzone.model.fields import SITE_ID
 from microzone.model.kinds import (
+    BOREHOLES,
     BOUNDARY,
     BUILDINGS,
     DISTRICTS,
@@ -118,12 +119,14 @@ def _kind_of(sheet: Sheet, as_kind: dict[InputKind, FieldTable]) -> str | None:
     if offers(BUILDINGS, fields.STOREYS) or offers(BUILDINGS, fields.TAXONOMY):
         return BUILDINGS.name
     named, located = as_kind[HVSR].match.offers(SITE_ID), offers_positions(as_kind[HVSR])
+    # Beside `From`, a column `To` is no period.
+    has_ranges = offers(BOREHOLES, fields.TOP) and offers(BOREHOLES, fields.BOTTOM)
     surveys = [
         kind
         for kind in SURVEY_KINDS
         if all(any(map(as_kind[kind].match.offers, group)) for group in kind.needs)
         # Frequencies without a site or a place are a curve.
-        and (kind.table or named or located)
+        and (kind.table or ((named or located) and not has_ranges))
     ]
     if surveys:
         telling = [kind for kind in surveys if kind.telltale and offers(kind, kind.telltale)]
@@ -137,6 +140,8 @@ def _kind_of(sheet: Sheet, as_kind: dict[InputKind, FieldTable]) -> str | None:
             return BOUNDARY.name
         return BUILDINGS.name if _are_footprints(sheet) else None
     for kind in SURVEY_KINDS if named or located else ():
+        if kind is HVSR and has_ranges:
+            continue
         # All that it lacks is likely to be there under other headers, which can be asked.
         table = as_kind[kind]
         if all(any(map(table.match.offers, g)) or is_hinted(table, g) for g in kind.needs):

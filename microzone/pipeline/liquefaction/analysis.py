@@ -1,6 +1,6 @@
 """Assess every borehole and sounding of a survey, and say what had to be assumed."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import asdict, dataclass, replace
 from itertools import compress
 
@@ -141,7 +141,11 @@ def assess_liquefaction(
         holes=holes.index,
         curves=curves,
         layers=layers,
-        findings=tuple(_findings(sites.table, holes, assumed, layers, rules)),
+        findings=tuple(
+            _findings(
+                sites.table, holes, assumed, layers, rules, settings.liquefaction.model_fields_set
+            )
+        ),
         record={"liquefaction": record},
     )
 
@@ -287,6 +291,7 @@ def _findings(
     assumed: pd.DataFrame,
     layers: dict[str, pd.DataFrame],
     rules: Rules,
+    stated: Container[str],
 ) -> Iterator[Finding]:
     def of_holes(severity: Severity, key: str, holds: pd.Series, **more: object) -> list[Finding]:
         ids = table["site_id"][holes.index[holds]]
@@ -306,7 +311,10 @@ def _findings(
     for name, tests in assumed.items():
         severity: Severity = "note" if name in ("unit_weight", "mapped_water") else "warning"
         values = {"tests": int(tests.sum()), "value": stand_ins.get(name)}
-        yield from of_holes(severity, f"finding.assumed_{name}", tests > 0, **values)
+        if name == "energy" and "energy_ratio_pct" in stated:
+            yield from of_holes("note", "holes.assumed_energy", tests > 0, **values)
+        else:
+            yield from of_holes(severity, f"finding.assumed_{name}", tests > 0, **values)
     yield from of_holes("warning", "finding.lpi_lower_bound", holes["lpi_is_lower_bound"])
     for cause in DOUBTS:
         holds, why = holes["liquefaction_missing"] == cause, f"liquefaction_missing.{cause}"

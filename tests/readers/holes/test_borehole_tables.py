@@ -102,13 +102,14 @@ def test_a_workbook_of_holes_logs_and_samples(tmp_path):
 def test_tables_of_their_own_in_any_order_and_through_init(tmp_path, cli):
     files = [
         write(tmp_path, "Borehole,Water depth (ft)\nSK1,10\nSK2,dry\n", "a_water.csv"),
-        write(tmp_path, "Borehole,Depth,FC\nSK-2,3.2,25\n", "b_lab.csv"),
+        write(tmp_path, "Borehole,From,To,FC\nSK-2,3.2,3.6,25\n", "b_lab.csv"),
         write(tmp_path, LOG, "c_logs.csv"),
     ]
     survey = read(boreholes=files, need_positions=True)
     assert survey.sites["water_depth_m"].tolist() == [3.048, inf]
     assert (survey.spt["fines_pct"][2], codes(survey)) == (25, [])
-    assert cli("init", tmp_path).stdout.split()[1::2] == [file.name for file in files]
+    listed = [word for file in files for word in ("boreholes", file.name)]
+    assert cli("init", tmp_path).stdout.split() == listed
 
 
 def test_a_well_that_shares_a_holes_id_but_not_its_place_stays_apart(tmp_path):

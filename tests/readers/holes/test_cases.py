@@ -20,8 +20,8 @@ def case(kind, name, **options):
     return read(**{kind: {"path": HOLES / name, "crs": "5254", **options}})
 
 
-def assessed(survey, pga_g=0.3):
-    settings = Settings(liquefaction={"magnitude": 7, "pga_g": pga_g})
+def assessed(survey, **own):
+    settings = Settings(liquefaction={"magnitude": 7, "pga_g": 0.3, **own})
     part = SitePart.of(settings)
     return assess_liquefaction(survey, compute_sites(survey, part), part)
 
@@ -101,6 +101,12 @@ def test_a_cones_water_may_be_a_level(tmp_path):
 )
 def test_the_index_of_a_borehole(name, columns, expected):
     assert lpi(case("boreholes", name, columns=columns)) == [expected]
+
+
+@pytest.mark.parametrize(("own", "severity"), [({}, "warning"), ({"energy_ratio_pct": 45}, "note")])
+def test_an_energy_ratio_that_the_user_set_is_no_warning(own, severity):
+    found = assessed(case("boreholes", "spt_control.csv"), **own).findings
+    assert [each.severity for each in found if each.code == "assumed_energy"] == [severity]
 
 
 def test_a_soundings_header_on_other_sheets():
