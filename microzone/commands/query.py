@@ -116,6 +116,8 @@ def query_place(
     language = study.settings.output.language
     values, far = place.values(), place.unsupported_rasters()
     zone = next(iter(place.rows("zones")), {})
+    is_drafted = study.record.get("suitability", {"assessed": []})["assessed"]
+    draft = place.rows("suitability")[-1:] if is_drafted else []  # On a border, the stricter.
     is_supported = study.base_map not in far and values[study.base_map] is not None
     if values.get("period") is not None:
         advice = storey_answer(rules, language, values, is_supported, storeys, chart)
@@ -140,6 +142,8 @@ def query_place(
         "liquefaction_status": values.get("liquefaction_status"),
         "liquefaction_missing": values.get("liquefaction_missing"),
         "liquefaction_rise_m": plain_data(values.get("liquefaction_rise"), RASTER_DIGITS),
+        "suitability_codes": draft[0]["codes"] if draft else None,
+        "suitability_reason": draft[0]["reason"] if draft else None,
         "zone_id": zone.get("zone_id"),
         "zone_advice": zone.get("advice"),
         "rasters": plain_data(values, RASTER_DIGITS),

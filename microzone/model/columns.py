@@ -48,6 +48,7 @@ _POSITION = (
 )
 _LIQUEFACTION_NOTE = Column("liquefaction_note", "liq_note")
 _GEOLOGY_UNIT = Column("geology_unit", "geo_unit")
+_SUITABILITY = Column("suitability_codes", "suit_codes", shown=())
 _STATUS = (
     Column("liquefaction_status", "liq_status", codes="liquefaction_status"),
     Column("liquefaction_missing", "liq_lacks", codes="liquefaction_missing", shown=()),
@@ -149,6 +150,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     "districts": (
         *_AREA,
         Column("district_name", "district"),
+        _SUITABILITY,
         Column("mapped_share", "map_share", format=".0%"),
         Column("buildings_total", "n_total"),
         Column("buildings_high", "n_high"),
@@ -201,6 +203,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("period_ratio", "t_ratio", format=".2f", shown=_BRIEF),
         Column("in_band", shown=()),
         Column("reason", shown=_BRIEF),
+        _SUITABILITY,
         _GEOLOGY_UNIT,
         Column("tbdy_class"),
         _LPI,

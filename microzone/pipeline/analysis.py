@@ -22,6 +22,7 @@ from microzone.pipeline.preflight import Plan
 from microzone.pipeline.relief import map_relief
 from microzone.pipeline.response.stage import analyse_response
 from microzone.pipeline.section_lines import lay_sections
+from microzone.pipeline.suitability.carried import carry_suitability
 from microzone.pipeline.suitability.cells import Evidence, HazardRasters
 from microzone.pipeline.suitability.fill import logged_fill
 from microzone.pipeline.suitability.stage import draft_suitability
@@ -150,4 +151,6 @@ def run_stages(
     geology = describe_geology(area, sites.table, survey.faults, results.layers.get("buildings"))
     results = combine(results, relief, sections, suitability, outline_doubts(area, maps.rasters))
     results = combine(results, bedrock.on_sites(results.layers["sites"]))
-    return combine(results, geology, rank_caveats(results.record, ground.judged, buildings))
+    results = combine(results, geology)
+    results = combine(results, carry_suitability(suitability, results.layers))
+    return combine(results, rank_caveats(results.record, ground.judged, buildings))

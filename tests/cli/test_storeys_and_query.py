@@ -17,7 +17,7 @@ ground_periods period_is_lower_bound no_amplification avoid_ranges avoid_ranges_
 governing_period governing_period_s remarks"""
 PLACE_KEYS = """longitude latitude supported zone_id zone_advice rasters unsupported_rasters caveat
 geology_unit shaking_ratio shaking_sigma_ln action shaking_is_indicative
-action_cause action_advice
+action_cause action_advice suitability_codes suitability_reason
 liquefaction_status liquefaction_missing liquefaction_rise_m"""
 
 

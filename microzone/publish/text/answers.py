@@ -65,6 +65,9 @@ def place_lines(study: Study, answer: Answer) -> list[str]:
         lines += _height_lines(answer, language)
     elif answer["action"]:
         lines.append(answer["action_advice"])
+    if codes := answer.get("suitability_codes"):
+        reason = answer["suitability_reason"]
+        lines.append(phrase("answer.suitability", language, codes=codes, reason=reason))
     if answer["zone_id"]:
         zone = {"zone_id": answer["zone_id"], "advice": answer["zone_advice"]}
         lines.append(phrase("answer.zone", language, **zone))
