@@ -136,7 +136,10 @@ def in_unit(study, unit):
 def test_answers_are_those_of_query_word_for_word(study, open_map):
     random, is_town = np.random.default_rng(2), "geology" in study.record["layers"]
     places = scattered(study, 30)
-    places = places.T[np.isfinite(sample(study, "period", places))].tolist()
+    # The page keeps outlines only to a few centimetres, and the town's runs along its cells.
+    metres = Transformer.from_crs(4326, study.crs, always_xy=True).transform(*places)
+    is_on_edge = shapely.dwithin(study.layer("map_area").boundary[0], shapely.points(*metres), 0.08)
+    places = places.T[np.isfinite(sample(study, "period", places)) & ~is_on_edge].tolist()
     places += [in_unit(study, "fill")] * 2 if is_town else []
     laws, counts = list(study.record["resonance"]["laws"]), [1, 2, 3, 4, 5, 6, 8, 11, 15, 40]
     asked = [
