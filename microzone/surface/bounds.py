@@ -19,7 +19,7 @@ from microzone.surface.overlap import surrounded
 from microzone.surface.solved import Solved
 from microzone.surface.support import support_distance_m
 
-_SOLVED_TOGETHER, _SURROUNDINGS = 200, 12
+_MOST_SOLVED_WHOLE, _IN_A_GROUP, _SURROUNDINGS = 200, 64, 12
 _MOST_ROUNDS, _DAMPING = 60, 0.5
 _SETTLED_SIGMAS = 1e-3
 _LEAST_VARIANCE = 1e-6  # of the prediction's, which rounding errors could turn negative
@@ -32,7 +32,8 @@ def as_sites(measured: Solved, bounds: Observations, lower: Floats, upper: Float
     """The observations that have the same effect on `measured` as the bounds."""
     tree = KDTree(bounds.points)
     values, precision, weight = np.zeros((3, len(bounds)))
-    for group in compact_groups(bounds.points, _SOLVED_TOGETHER):
+    most = len(bounds) if len(bounds) <= _MOST_SOLVED_WHOLE else _IN_A_GROUP
+    for group in compact_groups(bounds.points, most):
         rows = with_surroundings(tree, group, _SURROUNDINGS)
         mean, covariance = measured.predict_jointly(bounds[rows])
         own, shift = _propagate(covariance, lower[rows] - mean, upper[rows] - mean)
