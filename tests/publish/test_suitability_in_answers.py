@@ -27,5 +27,5 @@ def test_a_place_its_building_and_its_block_give_the_draft_s_codes(cli, signed_s
     assert carried["suitability_codes"].fillna("").tolist() == [codes, "", ""]
 
     blocks = signed_study.districts
-    is_near = blocks.bounds["miny"] < FAULT_NORTHING + 100
+    is_near = blocks.bounds["miny"] <= FAULT_NORTHING + 100
     assert blocks["suitability_codes"].str.contains("ÖA-1.2").tolist() == is_near.tolist()
