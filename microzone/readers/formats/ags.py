@@ -6,25 +6,38 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from microzone.model.errors import InputError
-from microzone.model.fields import PRESSURE, UNIT_WEIGHT
+from microzone.model.fields import PRESSURE, QC, SPT_N, UNIT_WEIGHT
 from microzone.model.findings import Place
 from microzone.model.phrases import message
+from microzone.readers.formats.ags_cones import has_cones, read_ags_cones
 from microzone.readers.formats.ags_groups import Groups, Row, hole_key, read_groups
 from microzone.readers.formats.ags_holes import Holes, as_cell, sheet_of, with_water
 from microzone.readers.formats.ags_spt import Verdict, judge_tests
 from microzone.readers.limits import MAX_ROWS, check_limit
 from microzone.readers.tables.headers import unit_named
-from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet
+from microzone.readers.tables.sheet import MAX_FINDINGS_OF_A_KIND, Sheet, Vocabulary
 
 # The sieves that stand for the limit of fines: 0.063 mm in Europe, and No. 200.
 _FINES_SIEVES_MM = (0.06, 0.08)
 _LONGEST_DESCRIPTION = 500
 
 
-def read_ags(path: Path, text: str) -> Sheet:
-    """One row for each SPT. Its companions have the other holes, the strata and the samples."""
+def read_ags(path: Path, text: str, vocabulary: Vocabulary) -> Sheet:
     check_limit("rows", text.count("\n"), MAX_ROWS, Place(path.name))
-    groups = read_groups(text)
+    return ags_sheet(path, read_groups(text), vocabulary)
+
+
+def ags_sheet(path: Path, groups: Groups, vocabulary: Vocabulary) -> Sheet:
+    """The soundings or the boreholes, whichever the vocabulary asks for."""
+    # Asked for both, as when a folder is looked through, a file with SPT is one of boreholes.
+    only_cones = not groups["ISPT"] and has_cones(groups)
+    if QC in vocabulary.fields and (only_cones or SPT_N not in vocabulary.fields):
+        return read_ags_cones(path, groups)
+    return _boreholes(path, groups)
+
+
+def _boreholes(path: Path, groups: Groups) -> Sheet:
+    """One row for each SPT. Its companions have the other holes, the strata and the samples."""
     tests, strata, results = _merged_tests(groups["ISPT"]), groups["GEOL"], list(_results(groups))
     if not (tests or strata):
         raise InputError(message("reading.no_spt"), Place(path.name))

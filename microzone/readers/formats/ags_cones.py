@@ -7,9 +7,8 @@ from microzone.model.errors import InputError
 from microzone.model.fields import PRESSURE
 from microzone.model.findings import Place
 from microzone.model.phrases import message
-from microzone.readers.formats.ags_groups import Row, hole_key, read_groups
+from microzone.readers.formats.ags_groups import Groups, Row, hole_key
 from microzone.readers.formats.ags_holes import Holes, as_cell
-from microzone.readers.limits import MAX_ROWS, check_limit
 from microzone.readers.tables.headers import unit_named
 from microzone.readers.tables.sheet import Sheet
 
@@ -22,14 +21,12 @@ _GROUPS = {
 }
 
 
-def has_cones(text: str) -> bool:
-    return "CPTT_PLEN" in text or any(f"{group}_DPTH" in text for group in _GROUPS)
+def has_cones(groups: Groups) -> bool:
+    return any(groups[name] for name in _GROUPS)
 
 
-def read_ags_cones(path: Path, text: str) -> Sheet:
+def read_ags_cones(path: Path, groups: Groups) -> Sheet:
     """The pushes at one location make one sounding."""
-    check_limit("rows", text.count("\n"), MAX_ROWS, Place(path.name))
-    groups = read_groups(text)
     if not (group := next((name for name in _GROUPS if groups[name]), None)):
         raise InputError(message("cone.none_in_ags"), Place(path.name))
     rows, (general, headings) = groups[group], _GROUPS[group]

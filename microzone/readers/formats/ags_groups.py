@@ -6,9 +6,11 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
+from typing import Any
 
 from microzone.model.fields import LENGTH
 from microzone.readers.tables.headers import unit_named
+from microzone.readers.values.cells import cell_text
 
 _START = re.compile(r'^\s*(?:"?GROUP"?,\s*"?\w{4}"?|"\*\*\??\w{3,4}"),*\s*$', re.MULTILINE)
 _RECORD = {
@@ -86,6 +88,22 @@ def read_groups(text: str) -> Groups:
             row.units, row.misshapen = units, any(values[len(headings) :])
             so_far = written[not version_3 :]
     return groups
+
+
+def groups_of_sheets(grids: Mapping[str, Sequence[Sequence[Any]]]) -> Groups | None:
+    """The groups of AGS 4 that was saved as a workbook, with a sheet for each; else None."""
+    groups: Groups = defaultdict(list)
+    for name, grid in grids.items():
+        if not (grid and grid[0] and grid[0][0] == "HEADING"):
+            continue
+        headings, units = [_heading(cell_text(cell)) for cell in grid[0][1:]], {}
+        for number, (tag, *cells) in enumerate(grid, 1):
+            values = dict(zip(headings, map(cell_text, cells), strict=False))
+            units = values if tag == "UNIT" else units
+            if tag == "DATA":
+                groups[name.strip().upper()].append(row := Row(values.items(), number))
+                row.units = units
+    return groups if groups["LOCA"] else None
 
 
 def by_hole(*groups: Sequence[Row]) -> defaultdict[str, list[Row]]:

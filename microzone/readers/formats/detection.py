@@ -8,12 +8,10 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from microzone.model.errors import InputError
-from microzone.model.fields import QC, SPT_N
 from microzone.model.findings import Finding, Place
 from microzone.model.phrases import message
 from microzone.readers.formats import gis
 from microzone.readers.formats.ags import read_ags
-from microzone.readers.formats.ags_cones import has_cones, read_ags_cones
 from microzone.readers.formats.ags_groups import is_ags
 from microzone.readers.formats.archives import open_archive
 from microzone.readers.formats.delimited import read_delimited
@@ -97,10 +95,7 @@ def _read_text(path: Path, encoding: str | None, vocabulary: Vocabulary) -> list
     elif start.startswith("<") and not start.startswith("<<"):
         sheets = read_xml(path, text)
     elif is_ags(text):
-        # Asked for both, as when a folder is looked through, a file with SPT is one of boreholes.
-        only_cones = "ISPT_TOP" not in text and has_cones(text)
-        is_cones = QC in vocabulary.fields and (only_cones or SPT_N not in vocabulary.fields)
-        sheets = [read_ags_cones(path, text) if is_cones else read_ags(path, text)]
+        sheets = [read_ags(path, text, vocabulary)]
     elif is_gef(text):
         sheets = [read_gef(path, text)]
     elif is_usgs_sounding(text):

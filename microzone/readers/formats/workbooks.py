@@ -13,6 +13,8 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Place
 from microzone.model.phrases import message
 from microzone.readers import limits
+from microzone.readers.formats.ags import ags_sheet
+from microzone.readers.formats.ags_groups import groups_of_sheets
 from microzone.readers.formats.archives import damaged, open_archive
 from microzone.readers.tables.non_data import drop_non_data
 from microzone.readers.tables.sheet import HEADER_SEARCH_ROWS, Sheet, Vocabulary, find_heading
@@ -28,8 +30,10 @@ _ODS_REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d{1,18})""
 
 def read_workbook(path: Path, vocabulary: Vocabulary, wanted: str | None) -> list[Sheet]:
     """Every visible sheet that holds anything, and the `wanted` one even if it is hidden."""
-    sheets = []
-    for name, grid in read_grids(path, wanted).items():
+    sheets, grids = [], read_grids(path, wanted)
+    if groups := groups_of_sheets(grids):
+        return [ags_sheet(path, groups, vocabulary)]
+    for name, grid in grids.items():
         limits.check_shape(len(grid), len(grid[0]) if grid else 0, Place(path.name, name))
         heading = find_heading(grid, vocabulary)
         across = is_turned(grid[:HEADER_SEARCH_ROWS], heading, vocabulary)

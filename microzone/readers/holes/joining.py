@@ -60,11 +60,10 @@ class Register:
         sites, table = side.sites, side.table
         count = len(sites.first_row)
         places = np.column_stack(sites.positions.to(WGS84))
-        is_named = table.has(SITE_ID) or table.sheet.name is not None
         found: dict[_Hole, list[int]] = defaultdict(list)
         several, elsewhere = np.zeros((2, count), bool)
         for site, (name, job) in enumerate(zip(sites.written_ids, sites.jobs, strict=True)):
-            named = self._holes.get(plain_id(name), []) if is_named and name else []
+            named = self._holes.get(plain_id(name), []) if name else []
             named = [hole for hole in named if not (job and hole.job) or hole.job == squash(job)]
             near = [h for h in named if not _apart_km(self._place(h), places[site]) > _SAME_HOLE_KM]
             elsewhere[site] = bool(named) and not near
@@ -110,15 +109,13 @@ class Register:
         return [hole for hole, count in zip(holes, shared, strict=True) if count == max(shared)]
 
     def _lone_hole(self, sites: SiteRows) -> list[_Hole]:
-        """In the file of a single hole, its tables need not name it."""
+        """In the file or the survey of a single hole, its tables need not name it."""
         if len(sites.first_row) > 1:
             return []
-        path = sites.table.sheet.path
-        beside = [
-            n
-            for n, owner in enumerate(self.owners)
-            if owner.table.sheet.path == path and owner.parts is not None
-        ]
+        tested = [n for n, owner in enumerate(self.owners) if owner.parts is not None]
+        beside = [n for n in tested if self.owners[n].table.sheet.path == sites.table.sheet.path]
+        if not (beside or sites.positions.known.any()):
+            beside = tested
         if len(beside) != 1 or len((owner := self.owners[beside[0]]).first_row) != 1:
             return []
         return (

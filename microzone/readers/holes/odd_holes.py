@@ -50,8 +50,8 @@ def question_water(tables: Sequence[SiteRows]) -> None:
             is_left_out = bool(2 * is_absurd.sum() > is_below.sum())
             _question_water_column(sites, quoted(sites.values["site_id"][is_below], 3), is_left_out)
             sites.values.loc[np.isfinite(depth_m) & is_left_out, "water_depth_m"] = np.nan
-    for each, is_left_out in question_odd_sites(judged):
-        each.sites.values.loc[is_left_out, "water_depth_m"] = np.nan
+    for each, is_unknown in question_odd_sites(judged):
+        each.sites.values.loc[is_unknown, "water_depth_m"] = np.nan
 
 
 def _question_water_column(sites: SiteRows, ids: str, is_left_out: bool) -> None:

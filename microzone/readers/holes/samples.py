@@ -79,7 +79,7 @@ def describe_tests(
 
 def _each(judge: Callable[[str], bool], descriptions: Texts) -> Mask:
     codes, texts = pd.factorize(descriptions)
-    return np.array([judge(text) for text in texts], bool)[codes]
+    return np.array([judge(text) for text in texts], bool).take(codes)
 
 
 class _Sampler:
@@ -121,7 +121,7 @@ class _Sampler:
         """For each test the nearest of the `offered` samples; -1 if none is within reach."""
         rows = np.flatnonzero(offered)
         bases_m = self.tops_m if reach_m == _SAME_DEPTH_M else self._bases_m
-        spans = (each[rows] for each in (self.keys[1], self.tops_m, bases_m))
+        spans = self.keys[1][rows], self.tops_m[rows], bases_m[rows]
         found, gap_m = _nearest(self.keys[0], self.depths_m, *spans)
         return np.append(rows, -1)[np.where(gap_m <= reach_m, found, -1)]
 

@@ -23,6 +23,7 @@ from microzone.readers.holes.soils import find_soil_columns, read_class_names
 from microzone.readers.places.positions import offers_positions
 from microzone.readers.places.site_rows import SiteRows, group_rows, positions_source, read_ids
 from microzone.readers.source import Source
+from microzone.readers.tables.candidates import which_column
 from microzone.readers.tables.field_table import FieldTable
 from microzone.readers.tables.headers import header_of, match_columns, unit_named
 from microzone.readers.tables.opening import every_table, lacking
@@ -164,7 +165,7 @@ def side_file(source: Source, kind: InputKind, no_tests: InputError) -> list[Sid
     found = [
         (table, contents)
         for table, contents in _candidates(sheets, [], source, kind)
-        if table.match.offers(SITE_ID) or offers_positions(table)
+        if table.match.offers(SITE_ID) or offers_positions(table) or _is_one_log(table, contents)
     ]
     if not found:
         raise no_tests
@@ -181,6 +182,11 @@ def side_file(source: Source, kind: InputKind, no_tests: InputError) -> list[Sid
         replace(side, no_tests=no_tests, is_counted=bool(side.contents) or not is_rich)
         for side in sides
     ]
+
+
+def _is_one_log(table: FieldTable, contents: Contents) -> bool:
+    """Whether a table without ids holds layers or samples, and nothing that could be blows."""
+    return (contents.layers or contents.samples) and not which_column(table, [fields.SPT_N]).choices
 
 
 def listed_with_positions(source: Source, kind: InputKind) -> list[SideTable]:

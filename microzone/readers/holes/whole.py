@@ -34,33 +34,8 @@ def join_holes(
     parts: Sequence[SiteRows | SideTable], kind: SurveyKind, need_positions: bool
 ) -> tuple[list[SiteRows], list[Fault]]:
     """The tables that own holes, each with all that the others say, and what cannot be used."""
-    tests = [part for part in parts if isinstance(part, SiteRows)]
-    sides = [part for part in parts if isinstance(part, SideTable)]
-    for sites in _quoting_others(tests):
-        tests, sites.parts = [each for each in tests if each is not sites], None
-        sides.append(
-            SideTable(sites, Contents(facts=True, layers=False, samples=True, by_depth=True))
-        )
-    sides = _once_each(sides)
-    register, links, faults = Register(tests if sides else ()), [], []
-    untested: list[tuple[SideTable, Mask]] = []
-    for side in sides:
-        found, several = register.link(side)
-        if error := _unread_tests(side, found):
-            faults.append((side.table, error))
-            continue
-        links += found
-        question_metres(side.table, [link.owner.table for link in found])
-        side.table.report("set_aside", several[side.sites.site], message("finding.several_holes"))
-        is_new = side.sites.positions.known | (
-            side.table.sheet.self_describing and side.contents.facts
-        )
-        is_new &= ~several & (kind is BOREHOLES)
-        for link in found:
-            is_new[link.sites] = False
-        if is_new.any():
-            register.add(side.sites, is_new)
-            untested.append((side, is_new))
+    tests, sides = _sort_tables(parts)
+    links, untested, faults = _link_tables(tests, sides, kind)
     owners = [*tests, *(side.sites for side, _ in untested)]
     tables = [*tests, *(side.sites for side in sides)]
     question_tests(tables)
@@ -90,16 +65,57 @@ def join_holes(
     return [sites for sites in owners if sites.parts is not None or sites.kept.any()], faults
 
 
+def _sort_tables(parts: Sequence[SiteRows | SideTable]) -> tuple[list[SiteRows], list[SideTable]]:
+    """The tables of tests, and the others. A column of blows does not make one of the first."""
+    tests = [part for part in parts if isinstance(part, SiteRows)]
+    sides = [part for part in parts if isinstance(part, SideTable)]
+    untested = [each for each in tests if each.kept.any() and not len(_tests_of(each))]
+    for sites in [*untested, *_quoting_others(tests)]:
+        tests, sites.parts = [each for each in tests if each is not sites], None
+        layers, samples = sites.intervals is not None, sites.samples is not None
+        sides.append(SideTable(sites, Contents(True, layers, samples, by_depth=True)))
+    return tests, _once_each(sides)
+
+
+def _tests_of(sites: SiteRows) -> pd.DataFrame:
+    assert sites.parts is not None
+    return sites.parts
+
+
+def _link_tables(
+    tests: Sequence[SiteRows], sides: Sequence[SideTable], kind: SurveyKind
+) -> tuple[list[Link], list[tuple[SideTable, Mask]], list[Fault]]:
+    """The links, the side tables that have holes of their own, and those that are refused."""
+    register, links, untested, faults = Register(tests if sides else ()), [], [], []
+    for side in sides:
+        found, several = register.link(side)
+        if error := _unread_tests(side, found):
+            faults.append((side.table, error))
+            continue
+        links += found
+        question_metres(side.table, [link.owner.table for link in found])
+        side.table.report("set_aside", several[side.sites.site], message("finding.several_holes"))
+        # Without a position, an id that no other table has is likelier a slip than a hole.
+        is_declared = side.table.sheet.self_describing and side.contents.facts
+        is_new = (side.sites.positions.known | is_declared) & ~several & (kind is BOREHOLES)
+        for link in found:
+            is_new[link.sites] = False
+        if is_new.any():
+            register.add(side.sites, is_new)
+            untested.append((side, is_new))
+    return links, untested, faults
+
+
 def _quoting_others(tests: Sequence[SiteRows]) -> list[SiteRows]:
     """The tables of samples that only repeat, beside them, blows that another table has."""
     if len(tests) < 2 or all(sites.samples is None for sites in tests):
         return []
 
     def results(sites: SiteRows) -> set[tuple[str, float, float]]:
-        assert sites.parts is not None
-        names = np.array([plain_id(name) for name in sites.written_ids])[sites.parts["site"]]
-        depths_m, blows = sites.parts["depth_m"].round(2), sites.parts["blows"].fillna(-1)
-        return set(zip(names, depths_m, blows.mask(sites.parts["refusal"], -1), strict=True))
+        rows = _tests_of(sites)
+        names = np.array([plain_id(name) for name in sites.written_ids])[rows["site"]]
+        blows = rows["blows"].fillna(-1).mask(rows["refusal"], -1)
+        return set(zip(names, rows["depth_m"].round(2), blows, strict=True))
 
     known = [(sites, results(sites)) for sites in tests]
     return [

@@ -9,8 +9,9 @@ import pandas as pd
 from microzone.model import fields
 from microzone.model.arrays import Mask
 from microzone.model.fields import DEPTH, DRIVES, N1_60, N60, N60_ENERGY, SPT_N, THIRD_DRIVE, TOP
+from microzone.model.kinds import BOREHOLES, LOGS
 from microzone.model.phrases import Message, message
-from microzone.model.survey import INTERVAL_COLUMNS, SAMPLE_COLUMNS, no_rows
+from microzone.model.survey import INTERVAL_COLUMNS, LABORATORY_COLUMNS, SAMPLE_COLUMNS, no_rows
 from microzone.model.words import quoted, shorten
 from microzone.readers.holes.facts import read_energy_ratios, read_facts
 from microzone.readers.holes.intervals import read_intervals, rows_are_layers
@@ -36,6 +37,7 @@ _BARE_INCHES = r"(\b(?:[2-9]\d|\d{3}) ?/ ?(?:\d|1[0-2])(?:\.\d+)?)$"
 # A range that is longer than this is a layer, and its N stands for all of it.
 _LONGEST_RUN_M = 2.0
 _CORRECTED = (N60, N60_ENERGY, N1_60)
+_COUNTS = ["blows", *(field.name for field in _CORRECTED)]
 
 
 def read_boreholes(table: FieldTable) -> SiteRows:
@@ -50,10 +52,8 @@ def read_boreholes(table: FieldTable) -> SiteRows:
     soil = read_soils(table, sites.site, is_sampled)
     is_layer = (soil != "").to_numpy() & (sites.intervals is not None)
     read_facts(sites)
-    table.mark_joined(
-        is_layer & ~is_sampled & _is_blank(table, (*fields.BLOW_COUNTS, *DRIVES, fields.REMARK))
-    )
-    depth_m, base_m = read_row_depths(table)
+    is_untested = is_layer & ~is_sampled & _is_blank(table, (*fields.BLOW_COUNTS, *DRIVES))
+    depth_m, base_m = read_row_depths(table, exempt=is_untested)
     if (is_thick := is_layer & (base_m - depth_m > _LONGEST_RUN_M) & table.kept).any():
         table.tell("note", message("holes.blows_of_layers"))
         depth_m = np.where(is_thick, (depth_m + base_m) / 2, depth_m)
@@ -61,8 +61,7 @@ def read_boreholes(table: FieldTable) -> SiteRows:
     rows = laboratory.assign(site=sites.site, depth_m=depth_m, soil=soil)
     tests = _results(table, is_sampled | is_layer).join(rows)
     tests["energy_ratio_pct"] = read_energy_ratios(sites)
-    counts = ["blows", *(field.name for field in _CORRECTED)]
-    is_test = (tests[counts].notna().any(axis=1) | tests["refusal"]).to_numpy()
+    is_test = (tests[_COUNTS].notna().any(axis=1) | tests["refusal"]).to_numpy() & (depth_m >= 0)
     if is_sampled.any():
         named = rows.assign(base_m=base_m, soil=read_class_names(table))
         sites.samples = samples_of(sites, named)[table.kept & is_sampled]
@@ -70,17 +69,24 @@ def read_boreholes(table: FieldTable) -> SiteRows:
     _describe_untested(
         sites, rows[is_below].rename(columns={"depth_m": "top_m", "soil": "description"})
     )
-    table.mark_joined(~is_test)
-    softest_first = ["site", "depth_m", "refusal", *counts, "penetration_mm"]
-    tests = tests[table.kept].sort_values([*softest_first, "soil", *laboratory])
+    is_tested = np.bincount(sites.site, is_test & table.kept) > 0
+    sites.values["source"] = np.where(is_tested, BOREHOLES.source, LOGS.source)
+    table.mark_joined(~is_test & is_tested[sites.site])
+    sites.parts = _one_at_each_depth(sites, tests[table.kept & is_test])
+    return sites
+
+
+def _one_at_each_depth(sites: SiteRows, tests: pd.DataFrame) -> pd.DataFrame:
+    table = sites.table
+    softest_first = ["site", "depth_m", "refusal", *_COUNTS, "penetration_mm"]
+    tests = tests.sort_values([*softest_first, "soil", *LABORATORY_COLUMNS])
     _set_aside(table, tests.index[tests.duplicated(softest_first)], "repeated_row")
     tests = tests[table.kept[tests.index]]
     # The softer result stands, whichever came first.
     is_twice = tests.duplicated(["site", "depth_m"])
     question_mixed_sites(table, sites.site, is_twice)
     _set_aside(table, tests.index[is_twice], "test_twice")
-    sites.parts = tests[table.kept[tests.index]]
-    return sites
+    return tests[table.kept[tests.index]]
 
 
 def finish_boreholes(sites: SiteRows, equipment: pd.DataFrame) -> None:
@@ -168,8 +174,7 @@ def _results(table: FieldTable, has_more: Mask) -> pd.DataFrame:
 
     is_empty = np.array([result.is_empty_drive for result, _ in settled])[codes]
     table.report("warning", is_empty, message("finding.empty_drive"), column)
-    counts = results[["blows", *(each.name for each in _CORRECTED)]]
-    unread = (counts.isna().all(axis=1) & ~results["refusal"]).to_numpy()
+    unread = (results[_COUNTS].isna().all(axis=1) & ~results["refusal"]).to_numpy()
     table.report("set_aside", is_empty | (unread & ~has_more), cause, column)
     differs = np.array([conflict is not None for _, conflict in settled])[codes]
     table.report("warning", differs, lambda index: settled[codes[index]][1] or cause(index), column)

@@ -48,8 +48,11 @@ def read_depth_ranges(table: FieldTable, field: Field) -> tuple[Floats, Floats, 
     return start, end, ranged.to_numpy()
 
 
-def read_row_depths(table: FieldTable) -> tuple[Floats, Floats]:
-    """Where each test or sample of a hole starts, and where it ends if that is given."""
+def read_row_depths(table: FieldTable, exempt: Mask | None = None) -> tuple[Floats, Floats]:
+    """Where each test or sample of a hole starts, and where it ends if that is given.
+
+    A row without a depth is set aside, unless it is `exempt`.
+    """
     by_top = TOP.name in table.match.named or not table.match.offers(DEPTH)
     field = TOP if by_top and table.has(TOP) else DEPTH
     if not table.has(field):
@@ -58,6 +61,7 @@ def read_row_depths(table: FieldTable) -> tuple[Floats, Floats]:
     if field is TOP and table.holds_numbers(BOTTOM):
         base_m = np.fmin(base_m, table.parse(BOTTOM, table.column(BOTTOM))[0])
     cause = message("finding.missing_value", field=DEPTH.label)
-    table.report("set_aside", np.isnan(top_m), cause, table.column(field))
+    is_lost = np.isnan(top_m) if exempt is None else np.isnan(top_m) & ~exempt
+    table.report("set_aside", is_lost, cause, table.column(field))
     table.report_unusual(top_m, replace(field, usual=_USUAL_IN_HOLES_M), table.column(field))
     return top_m, np.where(base_m > top_m, base_m, np.nan)

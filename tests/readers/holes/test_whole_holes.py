@@ -262,3 +262,35 @@ def test_ags_strata_below_the_last_test_and_holes_without_tests(read_text):
         [31, 18]
     ]
     assert (survey.crs.to_epsg(), codes(survey)) == (27700, [])
+
+
+def test_ags_that_was_saved_as_a_workbook(tmp_path):
+    sheets = {
+        "LOCA": [["HEADING", "LOCA_ID", "LOCA_FDEP"], ["UNIT", "", "ft"], ["DATA", "A", 30]],
+        "ISPT": [
+            ["HEADING", "LOCA_ID", "ISPT_TOP", "ISPT_REP"],
+            ["TYPE", "ID", "2DP", "X"],
+            ["DATA", "A", 3, "N=50 (9,12/50 for 205mm)"],
+        ],
+    }
+    survey = read(boreholes=write_workbook(tmp_path / "a.xlsx", sheets))
+    assert (survey.sites["hole_depth_m"][0], survey.spt["penetration_mm"][0]) == (9.144, 205)
+
+
+def test_the_files_of_a_single_hole_need_no_ids(tmp_path):
+    survey = logs(tmp_path, tests="depth,N\n1,5\n3,9", layers="from,to,soil\n0,2,clay\n2,5,sand")
+    assert survey.spt["soil"].tolist() == ["clay", "sand"]
+
+
+def test_a_hole_without_blows_among_those_with_them_is_a_site(read_text):
+    text = (
+        "hole,from,to,soil,test depth,N\nA,0,2,Fill,,\nA,2,6,Sand,3,8\nB,0,1,Fill,,\nB,1,9,Rock,,\n"
+    )
+    survey = read_text("boreholes", text)
+    assert survey.sites[["source", "hole_depth_m"]].values.tolist() == [["borehole", 6], ["log", 9]]
+    assert (account(survey), survey.spt["depth_m"].tolist()) == ([(4, 0)], [3])
+
+
+def test_an_empty_column_of_blows_leaves_a_table_of_samples(tmp_path):
+    survey = logs(tmp_path, lab="hole,depth,SPT,FC\nA,3,,20", tests="hole,depth,N\nA,3,9")
+    assert (len(survey.sites), survey.spt["fines_pct"].tolist()) == (1, [20])
