@@ -58,7 +58,7 @@ def join_holes(
     for side in sides:
         _account_for(side, [link for link in links if link.side is side], is_own.get(id(side)))
         if side.no_tests and side.is_counted and not (tests or side.table.rows_used):
-            faults.append((side.table, side.no_tests))
+            faults.append((side.table, _stands_alone(side, side.no_tests)))
     faulty = {id(table) for table, _ in faults}
     owners = [sites for sites in owners if id(sites.table) not in faulty]
     warn_of_unused(owners, tables, kind)
@@ -163,6 +163,14 @@ def _unread_tests(side: SideTable, links: Sequence[Link]) -> InputError | None:
     none = Choice(message("holes.no_tests_here"), {f"columns.{SPT_N.name}": ""})
     error.question = Question(question.text, question.setting, (*question.choices, none))
     return error
+
+
+def _stands_alone(side: SideTable, no_tests: InputError) -> InputError:
+    """The error for a file that tells of holes which nothing else gives."""
+    is_placed = side.sites.positions.known.any()
+    if is_placed or not side.contents or (no_tests.question and no_tests.question.choices):
+        return no_tests
+    return side.table.error("holes.stands_alone")
 
 
 def _of_holes(link: Link, rows: pd.DataFrame) -> pd.DataFrame:

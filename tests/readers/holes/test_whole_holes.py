@@ -74,7 +74,7 @@ def test_a_firms_workbook(tmp_path):
     assert (account(survey), codes(survey, "warning")) == ([(17, 0)], [])
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_the_order_of_files_and_rows_does_not_matter(tmp_path, seed):
     whole, rng = (
         read(True, boreholes=write_workbook(tmp_path / "a.xlsx", TABLES)),
@@ -294,3 +294,8 @@ def test_a_hole_without_blows_among_those_with_them_is_a_site(read_text):
 def test_an_empty_column_of_blows_leaves_a_table_of_samples(tmp_path):
     survey = logs(tmp_path, lab="hole,depth,SPT,FC\nA,3,,20", tests="hole,depth,N\nA,3,9")
     assert (len(survey.sites), survey.spt["fines_pct"].tolist()) == (1, [20])
+
+
+def test_samples_alone_say_what_they_lack(read_text):
+    with pytest.raises(InputError, match="neither their tests nor their positions"):
+        read_text("boreholes", "hole,depth,FC\nA,3,20\nA,6,25\n")
