@@ -4,7 +4,7 @@ from microzone.model.actions import ACTIONS
 from microzone.model.finding_ranks import is_folded
 from microzone.publish.cartography.legends import ACTION_COLOURS
 from microzone.publish.report.blocks import Blocks, Paragraph, Shares, Table
-from microzone.publish.report.writer import Writer
+from microzone.publish.report.writer import Writer, joined
 from microzone.publish.text.summary import summary_sentences
 
 
@@ -34,4 +34,4 @@ def _actions(writer: Writer) -> Blocks:
     if amounts := counts or shares:
         yield Shares({ACTION_COLOURS[name]: amounts[name] for name in actions})
     note = writer.say("action.area_note", most=record["max_storeys"]) if shares else ""
-    yield Table("actions", columns, note)
+    yield Table("actions", columns, joined(note, writer.say("action.scope")))

@@ -222,7 +222,10 @@ def _plan_actions(writer: Writer, planned: pd.DataFrame) -> Blocks:
         writer.percents("in_band_share", shown["plan_in_band_share"]),
         writer.words("advice", map(keep_percent, shown["plan_advice"])),
     ]
-    yield Paragraph(writer.say("plans.actions"))
+    if has_draft := "suitability" in writer.themes and "suitability_codes" in shown:
+        columns.insert(2, writer.words("draft_class", map(short, shown["suitability_codes"])))
+    draft = writer.say("plans.draft") if has_draft else ""
+    yield Paragraph(joined(writer.say("plans.actions"), draft))
     yield Table("plans", columns, writer.the_rest(len(shown), len(planned), "districts"))
 
 
