@@ -1,9 +1,10 @@
 """Make the manual's pictures from the example city, with the programs that users have.
 
-    python -m tools.make_pictures [sheet browser figures qgis] [--language tr] [--out DIR]
+    python -m tools.make_pictures [sheet browser figures qgis plugin] [--language tr] [--out DIR]
 
-`browser` needs Chromium. `qgis` needs qgis, xvfb and xdotool, and uses the desktop program with a
-mouse and a keyboard. With --set-up it really presses Set up, which downloads the libraries.
+`browser` needs Chromium. `qgis` and `plugin` need xvfb, xdotool and qgis (or MICROZONE_QGIS).
+`plugin` does the whole job with a mouse and a keyboard, on a synthetic town or on a copy of the
+folder --survey, in EPSG:5254. With --set-up it really presses Set up, which downloads 1.3 GB.
 """
 
 import argparse
@@ -88,30 +89,44 @@ def figures(study: microzone.Study, folder: Path) -> None:
 
 
 def qgis(study: microzone.Study, folder: Path) -> None:
-    """The study's project, and the plugin on a town whose untidy files raise questions."""
+    """The study's own project."""
+    _in_qgis(folder, study.settings.output.language, PROJECT=study.folder / "microzonation.qgz")
+
+
+def plugin(folder: Path, language: str, survey: Path | None) -> None:
+    """The tutorial's pictures. Those in another language than English end in its code."""
     write_plugin(folder / "microzone_qgis.zip")
-    counts = {"hvsr": 60, "profiles": 14, "boreholes": 0, "buildings": 900}
-    write_untidy_town(folder / "Örnek ilçe", 2000, **counts)
+    town = folder / "Örnek ilçe"
+    if survey:
+        shutil.copytree(survey, town)
+    else:
+        write_untidy_town(town, 2000, hvsr=60, profiles=14, boreholes=12, buildings=900)
+    _in_qgis(folder, language, SURVEY=town, SUFFIX="" if language == "en" else f"-{language}")
+
+
+def _in_qgis(folder: Path, language: str, **told: object) -> None:
     settings = folder / "profiles/default/QGIS/QGIS3.ini"
-    settings.parent.mkdir(parents=True)
-    settings.write_text(QGIS_SETTINGS.format(language=study.settings.output.language), "utf-8")
+    settings.parent.mkdir(parents=True, exist_ok=True)
+    settings.write_text(QGIS_SETTINGS.format(language=language), "utf-8")
     variables = {
         "QGIS_CUSTOM_CONFIG_PATH": str(folder),
         "PATH": f"/usr/bin:{os.environ['PATH']}",
         "PYTHONPATH": "",
         "TMPDIR": str(settings.parent),  # Else QGIS marks the study's layers as temporary.
         "LC_ALL": "C.UTF-8",
-        "EXAMPLE_PROJECT": str(study.folder / "microzonation.qgz"),
+        **{f"TOUR_{name}": str(value) for name, value in told.items()},
     }
     screen = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x860x24")
-    tour = ("qgis", "--nologo", "--noversioncheck", "--code", ROOT / "tools/plugin_tour.py")
+    program = os.environ.get("MICROZONE_QGIS", "qgis")
+    tour = (program, "--nologo", "--noversioncheck", "--code", ROOT / "tools/plugin_tour.py")
     subprocess.run([*screen, *tour], env=os.environ | variables, check=True)
 
 
 def main() -> None:
     makers = {maker.__name__: maker for maker in (sheet, browser, figures, qgis)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(makers), help=", ".join(makers))
+    parser.add_argument("parts", nargs="*", default=[*makers, "plugin"])
+    parser.add_argument("--survey", type=Path)
     parser.add_argument("--language", default="en")
     parser.add_argument("--set-up", action="store_true")
     parser.add_argument("--out", type=Path, default=ROOT / "docs/images")
@@ -123,9 +138,12 @@ def main() -> None:
             "output.language": options.language,
             "output.products": ["qgis", "map", "report"],
         }
-        study = microzone.run(ROOT / "layers", out=folder / "example", settings=settings)
-        for part in options.parts:
+        if of_example := [part for part in options.parts if part != "plugin"]:
+            study = microzone.run(ROOT / "layers", out=folder / "example", settings=settings)
+        for part in of_example:
             makers[part](study, folder)
+        if "plugin" in options.parts:
+            plugin(folder, options.language, options.survey)
         for path in sorted(folder.glob("*.png")):
             picture = Image.open(path).convert("RGB")
             picture.thumbnail((WIDEST_PIXELS, WIDEST_PIXELS), Image.Resampling.LANCZOS)

@@ -1,45 +1,60 @@
-"""Run inside QGIS by make_pictures.py: a new user's first study, with real clicks."""
+"""Run inside QGIS by make_pictures.py: a new user's first study, with real clicks.
+
+Each step is a generator that yields the seconds to wait, so it goes on while a dialog is open.
+"""
 
 import os
 import subprocess
+import sys
 import time
 import traceback
 from pathlib import Path
 
 from qgis import core, utils
-from qgis.PyQt.QtCore import QEventLoop, QPoint, Qt, QTimer
-from qgis.PyQt.QtWidgets import QApplication, QDockWidget, QLabel, QLineEdit, QPushButton
+from qgis.PyQt.QtCore import QPoint, Qt, QTimer
+from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QDockWidget, QLabel, QLineEdit, QWidget
 
 HOME = Path(os.environ["QGIS_CUSTOM_CONFIG_PATH"])
+SUFFIX = os.environ.get("TOUR_SUFFIX", "")
+EARTHQUAKE = {"liquefaction.magnitude": "7.4", "hazard.ss": "1.45", "hazard.s1": "0.40"}
+SETTINGS = {
+    "title_block.firm": "Örnek Jeofizik Ltd.",
+    "title_block.client": "Örnek Belediyesi",
+    "surface.cell_m": "40",
+}
 window, canvas = utils.iface.mainWindow(), utils.iface.mapCanvas()
-
-
-def pause(seconds=0.6):
-    loop = QEventLoop()
-    QTimer.singleShot(int(1000 * seconds), loop.quit)
-    loop.exec()
 
 
 def xdotool(*arguments):
     subprocess.run(["xdotool", *map(str, arguments)], check=True)
 
 
-def click(widget, point=None):
+def click(widget, point=None, button=1):
+    assert widget.isVisible() and widget.isEnabled(), widget.objectName() or widget
     place = widget.mapToGlobal(point or widget.rect().center())
-    xdotool("mousemove", place.x(), place.y(), "click", 1)
-    pause()
+    xdotool("mousemove", place.x(), place.y(), "click", button)
+    yield 0.7
+
+
+def type_in(widget, text):
+    widget.window().activateWindow()
+    yield from click(widget)
+    QApplication.clipboard().setText(text)
+    xdotool("key", "ctrl+a", "ctrl+v")
+    yield 0.5
 
 
 def take_picture(name):
-    pause(1.5)
+    yield 1.5
     while canvas.isDrawing():
-        pause()
+        yield 0.5
     # The temporary folder means nothing to a reader.
     texts = {each: each.text() for each in window.findChildren((QLabel, QLineEdit))}
     texts = {each: text for each, text in texts.items() if str(HOME) in text}
     show_texts({each: text.replace(str(HOME), "…") for each, text in texts.items()})
-    pause()
-    QApplication.primaryScreen().grabWindow(0).save(str(HOME / f"{name}.png"))
+    yield 0.6
+    QApplication.primaryScreen().grabWindow(0).save(str(HOME / f"{name}{SUFFIX}.png"))
     show_texts(texts)
 
 
@@ -50,88 +65,135 @@ def show_texts(texts):
         widget.blockSignals(False)
 
 
+def open_dialog():
+    while not (shown := [each for each in window.findChildren(QDialog) if each.isVisible()]):
+        yield 0.3
+    yield 0.7
+    return shown[-1]
+
+
 class Tour:
-    def __init__(self):
+    def wait(self):
+        start = time.monotonic()
+        yield 0.6
+        while self.panel.job:
+            yield 0.2
+        print(f"{time.monotonic() - start:5.1f} s  {self.panel.status.text()}", flush=True)
+
+    def press(self, name, parent=None):
+        yield from click((parent or self.panel).findChild(QWidget, name))
+        yield from self.wait()
+
+    def turn_to(self, page):
+        bar = self.panel.tabs.tabBar()
+        yield from click(bar, bar.tabRect(self.panel.tabs.indexOf(page)).center())
+
+    def install(self):
         import pyplugin_installer
 
-        window.setGeometry(0, 0, 1400, 860)
-        for dock in window.findChildren(QDockWidget):
-            dock.setVisible(dock.objectName() == "Layers")
         pyplugin_installer.instance().installFromZipFile(str(HOME / "microzone_qgis.zip"))
         self.panel = utils.plugins["microzone_qgis"].panel
-        self.wait()
+        yield from self.wait()
         utils.iface.messageBar().clearWidgets()
-
-    def wait(self):
-        pause()
-        while self.panel.job:
-            pause(0.2)
-        print(self.panel.status.text(), flush=True)
-
-    def press(self, name):
-        click(self.panel.findChild(QPushButton, name))
-        self.wait()
-
-    def turn_to(self, number):
-        bar = self.panel.tabs.tabBar()
-        click(bar, bar.tabRect(number).center())
 
     def set_up(self):
         """Start the plugin again as on another computer, which lacks the Python that wrote it."""
         path = HOME / "profiles/default/python/plugins/microzone_qgis/build.json"
         own, really = path.read_text(encoding="utf-8"), os.environ["REALLY_SET_UP"]
-        self.restart(path, own.replace('"python": "', '"python": "/elsewhere'))
-
-        def reply():
-            take_picture("plugin-set-up")
-            box = QApplication.activeModalWidget()
-            accept, cancel = sorted(box.buttons(), key=box.buttonRole)
-            (accept if really else cancel).click()
-
-        QTimer.singleShot(1200, reply)
-        self.press("set_up")
-        if not really:
-            self.restart(path, own)
+        yield from self.restart(path, own.replace('"python": "', '"python": "/elsewhere'))
+        yield from self.press("set_up")
+        box = yield from open_dialog()
+        yield from take_picture("plugin-set-up")
+        accept, cancel = sorted(box.buttons(), key=box.buttonRole)
+        yield from click(accept if really else cancel)
+        yield from self.wait() if really else self.restart(path, own)
 
     def restart(self, path, content):
         path.write_text(content, encoding="utf-8")
         utils.reloadPlugin("microzone_qgis")
         self.panel = utils.plugins["microzone_qgis"].panel
         self.panel.show()
-        self.wait()
+        yield from self.wait()
 
-    def first_study(self):
-        panel, edit = self.panel, self.panel.folder.lineEdit()
-        window.activateWindow()
-        click(edit)
-        QApplication.clipboard().setText(str(HOME / "Örnek ilçe"))
-        xdotool("key", "ctrl+v", "Return")
-        self.wait()
+    def files(self):
+        panel = self.panel
+        yield from type_in(panel.folder.lineEdit(), os.environ["TOUR_SURVEY"])
+        xdotool("key", "Return")
+        yield from self.wait()
         for number, question in enumerate(each for each in panel.questions.open if each.crs):
             panel.questions.ensureWidgetVisible(question)
-            click(question.choices)
-            view, row = question.choices.view(), question.choices.findText("5254", Qt.MatchContains)
+            yield from click(question.choices)
+            view = question.choices.view()
+            row = question.choices.findText("5254", Qt.MatchFlag.MatchContains)
             if not number:
-                take_picture("plugin-questions")
+                yield from take_picture("plugin-questions")
             view.scrollTo(index := view.model().index(row, 0))
-            click(view.viewport(), view.visualRect(index).topLeft() + QPoint(20, 8))
-        self.press("save_answers")
-        take_picture("plugin-files")
-        self.press("run")
-        take_picture("plugin-study")
-        self.turn_to(2)
-        items = map(panel.findings.item, range(panel.findings.count()))
-        placed = next(item for item in items if item.data(Qt.UserRole))
-        click(panel.findings.viewport(), panel.findings.visualItemRect(placed).center())
-        self.turn_to(4)
-        self.press("ask")
-        panel.place.storeys.setValue(7)
-        click(canvas.viewport())
-        take_picture("plugin-ask")
-        start = time.perf_counter()
-        for storeys in range(8, 28):
-            panel.place.storeys.setValue(storeys)
-        print(f"An answer takes {(time.perf_counter() - start) / 20 * 1000:.0f} ms", flush=True)
+            yield from click(view.viewport(), view.visualRect(index).topLeft() + QPoint(20, 8))
+        yield from self.press("save_answers")
+        yield from take_picture("plugin-files")
+
+    def first_run(self):
+        yield from self.press("settings")
+        dialog = yield from open_dialog()
+        for name, text in SETTINGS.items():
+            dialog.stack.currentWidget().ensureWidgetVisible(
+                field := dialog.findChild(QWidget, name)
+            )
+            yield from type_in(field, text)
+        dialog.stack.currentWidget().verticalScrollBar().setValue(0)
+        yield from take_picture("plugin-settings")
+        yield from self.press("save", dialog)
+        yield from self.press("run")  # It asks for the earthquake.
+        for name, text in EARTHQUAKE.items():
+            typed = text.replace(".", ",") if SUFFIX == "-tr" else text
+            yield from type_in(self.panel.maps.findChild(QWidget, name), typed)
+        yield from take_picture("plugin-maps")
+        yield from self.press("run")
+        yield from take_picture("plugin-study")
+
+    def click_site(self, site):
+        pixel = canvas.getCoordinateTransform().transform(core.QgsPointXY(*site["at"]))
+        for _ in range(4):  # Another site may lie on it.
+            if self.panel.revise.site != site:
+                yield from click(canvas.viewport(), pixel.toQPointF().toPoint())
+                yield from self.wait()
+        assert self.panel.revise.site == site
+
+    def revise(self):
+        page, sites = self.panel.revise, self.panel.work.study["sites"]
+        yield from self.turn_to(page)
+        yield from self.press("pick")
+        holes = [site for site in sites if site["source"] == "borehole"]
+        yield from self.click_site(holes[len(holes) // 2])
+        yield from take_picture("plugin-revise")
+        yield from self.click_site([s for s in sites if s["source"] == "hvsr" and s["at"]][23])
+        yield from type_in(page.reason, "Kaba hata" if SUFFIX == "-tr" else "A gross error")
+        yield from self.press("exclude")
+        yield from take_picture("plugin-changes")
+
+    def section(self):
+        yield from self.turn_to(self.panel.revise)
+        yield from self.press("draw")
+        middle = canvas.viewport().rect().center()
+        for offset, button in ((QPoint(-90, -150), 1), (QPoint(-40, 150), 1), (QPoint(0, 160), 3)):
+            yield from click(canvas.viewport(), middle + offset, button)
+        yield from self.wait()
+        dialog = yield from open_dialog()
+        yield from take_picture("plugin-section")
+        yield from self.press("keep_section", dialog)
+
+    def word_report(self):
+        opened = []
+        QDesktopServices.openUrl = lambda url: opened.append(Path(url.toLocalFile()))
+        yield from self.press("docx")
+        print(f"{opened[0].name}: {opened[0].stat().st_size / 1e6:.1f} MB", flush=True)
+
+    def ask(self):
+        yield from self.turn_to(self.panel.place)
+        yield from self.press("ask")
+        self.panel.place.storeys.setValue(7)
+        yield from click(canvas.viewport())
+        yield from take_picture("plugin-ask")
 
     def algorithm(self):
         import processing
@@ -139,30 +201,43 @@ class Tour:
         dialog = processing.createAlgorithmDialog("microzone:run")
         dialog.setGeometry(250, 40, 900, 780)
         dialog.show()
-        take_picture("plugin-algorithm")
+        yield from take_picture("plugin-algorithm")
         dialog.close()
 
-    def example_project(self):
-        self.panel.hide()
-        utils.iface.actionPan().trigger()
-        core.QgsProject.instance().read(os.environ["EXAMPLE_PROJECT"])
-        pause(2)
+
+def whole_tour():
+    window.setGeometry(0, 0, 1400, 860)
+    for dock in window.findChildren(QDockWidget):
+        dock.setVisible(dock.objectName() == "Layers")
+    if example := os.environ.get("TOUR_PROJECT"):
+        core.QgsProject.instance().read(example)
+        yield 2
         utils.iface.messageBar().clearWidgets()
-        take_picture("qgis")
+        yield from take_picture("qgis")
+        return
+    tour = Tour()
+    steps = [tour.install, tour.set_up, tour.files, tour.first_run, tour.revise, tour.section]
+    for step in [*steps, tour.word_report, *([] if SUFFIX else [tour.ask, tour.algorithm])]:
+        yield from step()
 
 
-def main():
+def advance(steps):
     try:
-        tour = Tour()
-        tour.set_up()
-        tour.first_study()
-        tour.algorithm()
-        tour.example_project()
+        QTimer.singleShot(int(1000 * next(steps)), lambda: advance(steps))
+        return
+    except StopIteration:
+        pass
     except Exception:
-        print(traceback.format_exc(), flush=True)
-        take_picture("failure")
+        fail(traceback.format_exc())
     core.QgsProject.instance().clear()
     utils.iface.actionExit().trigger()
 
 
-QTimer.singleShot(0, main)
+def fail(said):
+    print(said, flush=True)
+    QApplication.primaryScreen().grabWindow(0).save(str(HOME / "failure.png"))
+    os._exit(0)  # A dialog may be open, which would keep QGIS from closing.
+
+
+sys.excepthook = lambda *fault: fail("".join(traceback.format_exception(*fault)))
+QTimer.singleShot(0, lambda: advance(whole_tour()))

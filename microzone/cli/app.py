@@ -1,10 +1,8 @@
 """The `microzone` command: its subcommands, and how it ends."""
 
 import atexit
-import errno
 import gc
 import io
-import os
 import sys
 from typing import Annotated, NoReturn
 
@@ -22,10 +20,9 @@ from microzone.cli import (
     structures,
     study,
 )
-from microzone.model.errors import InputError, MicrozoneError
-from microzone.model.findings import Place
+from microzone.model.errors import InputError
 from microzone.model.host import prepare_host
-from microzone.model.phrases import message, phrase
+from microzone.model.phrases import phrase
 from microzone.model.version import __version__
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -75,7 +72,7 @@ def main() -> NoReturn:
             raise
         language = console.language
         console.tell_failure(
-            f"{phrase('severity.error', language)}: {_explained(error).text(language)}"
+            f"{phrase('severity.error', language)}: {console.explained(error).text(language)}"
         )
         sys.exit(2 if isinstance(error, InputError) else 1)
     sys.exit(0)
@@ -85,15 +82,3 @@ def _collect_less() -> None:
     """Search for garbage seldom, and not at exit: most objects are imports', and live on."""
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS, 1, 1)
     atexit.register(gc.freeze)
-
-
-def _explained(error: Exception) -> MicrozoneError:
-    if isinstance(error, MicrozoneError):
-        return error
-    if isinstance(error, MemoryError):
-        return MicrozoneError(message("console.out_of_memory"))
-    if isinstance(error, OSError) and error.errno:
-        cause = message("console.system_error", cause=os.strerror(error.errno))
-        cause = message("console.disk_full") if error.errno == errno.ENOSPC else cause
-        return MicrozoneError(cause, Place(error.filename and str(error.filename)))
-    return MicrozoneError(message("console.own_fault", kind=type(error).__name__, cause=str(error)))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import json
 import os
 import re
@@ -11,10 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from microzone.model.errors import MicrozoneError
 from microzone.model.finding_groups import FindingGroup, group_findings
 from microzone.model.finding_ranks import is_folded
-from microzone.model.findings import Finding, Severity
-from microzone.model.phrases import LANGUAGES, Language, Message, phrase
+from microzone.model.findings import Finding, Place, Severity
+from microzone.model.phrases import LANGUAGES, Language, Message, message, phrase
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -53,6 +55,19 @@ def tell(said: Message | str) -> None:
 def tell_failure(text: str) -> None:
     """Say why the command stops."""
     tell(json.dumps({"error": text}) if _talks_to_a_program() else text)
+
+
+def explained(error: Exception) -> MicrozoneError:
+    """Any failure, as one that can be told to the user."""
+    if isinstance(error, MicrozoneError):
+        return error
+    if isinstance(error, MemoryError):
+        return MicrozoneError(message("console.out_of_memory"))
+    if isinstance(error, OSError) and error.errno:
+        cause = message("console.system_error", cause=os.strerror(error.errno))
+        cause = message("console.disk_full") if error.errno == errno.ENOSPC else cause
+        return MicrozoneError(cause, Place(error.filename and str(error.filename)))
+    return MicrozoneError(message("console.own_fault", kind=type(error).__name__, cause=str(error)))
 
 
 def _talks_to_a_program() -> bool:

@@ -1,12 +1,13 @@
 """The command that writes the QGIS plugin, and the one that the plugin talks to."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from microzone.cli.console import tell
+from microzone.cli.console import explained, tell
 from microzone.model.phrases import message
 
 commands = typer.Typer()
@@ -29,7 +30,8 @@ def plugin(
 @commands.command(hidden=True)
 def serve() -> None:
     """Answer the QGIS plugin until its input ends. The format is private to one version."""
-    from microzone.commands.serve import replies
+    answers = os.fdopen(os.dup(1), "w", encoding="ascii", buffering=1)
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # What a library prints must not spoil a reply.
+    from microzone.commands.serve import serve as answer
 
-    for reply in replies(sys.stdin):
-        print(reply, flush=True)
+    answer(sys.stdin, lambda line: answers.write(line + "\n"), explained)

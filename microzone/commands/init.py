@@ -33,7 +33,7 @@ Refuse = Callable[[Finding], None]
 """Tells the user why an answer did not work."""
 
 # Files whose coordinates are this near each other are asked about together.
-_SAME_SYSTEM_M = 50_000
+SAME_SYSTEM_M = 50_000
 
 
 def draft_project(folder: Path, settings: Settings) -> Draft:
@@ -142,7 +142,7 @@ def _sharing_a_system(entries: Sequence[Entry]) -> list[list[Entry]]:
     for entry in entries:
         if entry.problem and (question := entry.problem.question) and question.coordinates:
             own = tuple(sorted(question.coordinates))
-            near = (other for other in groups if math.dist(own, other) < _SAME_SYSTEM_M)
+            near = (other for other in groups if math.dist(own, other) < SAME_SYSTEM_M)
             groups.setdefault(next(near, own), []).append(entry)
     return list(groups.values())
 

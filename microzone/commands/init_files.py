@@ -73,7 +73,7 @@ class Draft:
         )
 
 
-def _files_in(folder: Path) -> Iterator[Path]:
+def files_in(folder: Path) -> Iterator[Path]:
     for root, folders, names in os.walk(folder):
         here = Path(root)
         # What a run wrote is not an input.
@@ -90,7 +90,7 @@ def _files_in(folder: Path) -> Iterator[Path]:
 
 def find_inputs(draft: Draft, settings: Settings) -> None:
     folder = draft.path.parent
-    files = list(_files_in(folder))
+    files = list(files_in(folder))
     logos = list(filter(is_logo, files))
     grids = [path for path in files if path not in logos and is_grid(path)]
     files = [path for path in files if path not in grids]

@@ -16,11 +16,13 @@ from . import build
 from .build import FOLDER, say
 from .child import Cancelled, Failure, Listener
 from .installation import Installation
-from .layer_inputs import untouched_table, write_copy
+from .layer_inputs import crs_text, untouched_table, write_copy
 from .result_tables import write_table
-from .studies import GEOPACKAGE, PROJECT, Studies
+from .studies import Studies
+from .study_files import GEOPACKAGE, PROJECT
 
 _RESULT_LAYERS = {"ZONES": "zones", "VERDICTS": "buildings", "SITES": "sites"}
+_EARTHQUAKE = {"MAGNITUDE": "liquefaction.magnitude", "SS": "hazard.ss", "S1": "hazard.s1"}
 
 
 class Provider(core.QgsProcessingProvider):
@@ -170,7 +172,8 @@ class Run(Algorithm):
 
     def add_own_parameters(self) -> None:
         self.add(core.QgsProcessingParameterRasterLayer, "ELEVATION", optional=True)
-        self.add_number("CELL")
+        for name in ("MAGNITUDE", "SS", "S1", "CELL"):
+            self.add_number(name)
         self.add(core.QgsProcessingParameterBoolean, "LOAD", True)
         self.add(core.QgsProcessingParameterFolderDestination, "OUTPUT")
         self.addOutput(core.QgsProcessingOutputRasterLayer("PERIOD", say("raster.period")))
@@ -180,6 +183,9 @@ class Run(Algorithm):
     def work(self, call: Call) -> dict[str, Any]:
         folder = Path(call.value("FileOutput", "OUTPUT")).resolve()
         flags = [*call.project(), *call.layers(), *call.number("CELL", "--cell"), "--out", folder]
+        for name, setting in _EARTHQUAKE.items():
+            if call.value("String", name):
+                flags += ["--set", f"{setting}={call.value('Double', name)}"]
         if elevation := call.value("RasterLayer", "ELEVATION"):
             flags += ["--elevation", Path(elevation.source()).resolve()]
         with self.studies.released(folder) if self.studies else nullcontext():
@@ -242,10 +248,3 @@ class Hvsr(Algorithm):
         flags += ["--figures", Path(figures).resolve()] if figures else ["--no-figures"]
         flags += call.layer("POSITIONS", "positions")
         return {**call.store_table(call.run(*flags)), "FIGURES": figures}
-
-
-def crs_text(crs: Any) -> str:
-    """A CRS as microzone takes it. The codes of QGIS's own `USER:` systems mean nothing there."""
-    if crs.authid().startswith(("EPSG:", "ESRI:")):
-        return str(crs.authid())
-    return str(crs.toWkt(core.QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED))

@@ -23,7 +23,7 @@ _QGIS_VARIABLES = (
     "QGIS_", "MPLBACKEND",
 )  # fmt: skip
 _NO_WINDOW = getattr(subprocess, "CREATE_NO_WINDOW", 0)
-_POLL_S = 0.1
+POLL_S = 0.1
 _LINES_IN_A_FAILURE = 12
 
 
@@ -113,7 +113,7 @@ class Program:
                     if listener.is_cancelled():
                         raise Cancelled
             finally:
-                _end_with_its_children(process)
+                end_with_its_children(process)
                 for reader in readers:
                     reader.join()
         if process.returncode not in usable or (process.returncode and not printed):
@@ -122,7 +122,7 @@ class Program:
         return "".join(printed)
 
 
-def _end_with_its_children(process: subprocess.Popen[str]) -> None:
+def end_with_its_children(process: subprocess.Popen[str]) -> None:
     """A worker that outlived it would go on writing, and would hold its pipes open."""
     if process.poll() is None:
         with suppress(OSError):
@@ -136,7 +136,7 @@ def _end_with_its_children(process: subprocess.Popen[str]) -> None:
 
 def _has_ended(process: subprocess.Popen[str]) -> bool:
     try:
-        process.wait(_POLL_S)
+        process.wait(POLL_S)
     except subprocess.TimeoutExpired:
         return False
     return True

@@ -1,4 +1,4 @@
-"""The panel's pages about the inputs, filled from what `check --json` prints."""
+"""The panel's questions and findings, in the form that `check --json` prints."""
 
 from __future__ import annotations
 
@@ -6,28 +6,25 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from qgis.gui import QgsProjectionSelectionWidget
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QTimer
 from qgis.PyQt.QtWidgets import (
     QFrame,
-    QHeaderView,
     QLineEdit,
     QListView,
     QListWidget,
     QListWidgetItem,
     QScrollArea,
     QStyle,
-    QTreeWidget,
     QVBoxLayout,
 )
 
-from .algorithms import crs_text
-from .build import build, say
-from .widgets import column, drop_down, label, place_text, tip, tree_row
+from .build import say
+from .layer_inputs import crs_text
+from .widgets import button, column, drop_down, label, place_text, tip
 
 Data = Mapping[str, Any]
 
 _MOST_ROWS_LISTED = 50
-_MOST_FILES_EXPANDED = 8
 _POSITION = Qt.ItemDataRole.UserRole
 _ICONS = {
     "error": QStyle.StandardPixmap.SP_MessageBoxCritical,
@@ -35,38 +32,10 @@ _ICONS = {
 }
 
 
-class Files(QTreeWidget):
-    """Each file with what it was taken for, and under it the column that each field came from."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setHeaderLabels([say(f"plugin.files.{key}") for key in ("file", "kind", "rows")])
-        self.header().setStretchLastSection(False)
-        self.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(2, QHeaderView.ResizeMode.ResizeToContents)
-
-    def fill(self, files: Sequence[Data]) -> None:
-        self.clear()
-        for file in files:
-            name = file["file"] + (f" [{file['sheet']}]" if file["sheet"] else "")
-            rows = "" if file["rows_read"] is None else f"{file['rows_used']} / {file['rows_read']}"
-            item = tree_row(self, [name, kind_name(file["taken_for"]), rows])
-            item.setToolTip(0, tip(file["path"]))
-            for field, header in file["columns"].items():
-                tree_row(item, [str(header), field])
-            item.setExpanded(len(files) <= _MOST_FILES_EXPANDED)
-
-
-def kind_name(kind: str | None) -> str:
-    if kind is None:
-        return say("plugin.files.unused")
-    return say(f"input_kind.{kind}" if kind in build()["kinds"] else f"source.{kind}")
-
-
 class Question(QFrame):
     """Nothing is chosen for the user: a likely guess that is wrong would give a likely map."""
 
-    def __init__(self, question: Data) -> None:
+    def __init__(self, question: Data, split: Callable[[Data], object]) -> None:
         super().__init__()
         self.question, self.choices = question, drop_down()
         self.choices.addItem(say("plugin.choose"))
@@ -92,8 +61,15 @@ class Question(QFrame):
         layout = QVBoxLayout(self)
         for part in filter(None, [*parts, self.crs, self.typed]):
             layout.addWidget(part)
+        if question.get("parts"):
+            layout.addWidget(button("one_by_one", lambda: split(question)))
 
-    def answer(self) -> list[str]:
+    def answers(self) -> list[list[str]]:
+        if not (answer := self._answer()):
+            return []
+        return [[part["input"], *answer[1:]] for part in self.question.get("parts", ())] or [answer]
+
+    def _answer(self) -> list[str]:
         """The arguments of `microzone answer`; none while it is unanswered."""
         if number := self.choices.currentIndex():
             return list(self.question["choices"][number - 1]["arguments"])
@@ -111,13 +87,18 @@ class Questions(QScrollArea):
         self.fill([])
 
     def fill(self, questions: Sequence[Data]) -> None:
-        self.open = [Question(question) for question in questions]
+        self.open = [Question(question, self._split) for question in questions]
         holder = column(*self.open or [label(say("plugin.no_questions"))])
         holder.layout().addStretch()
         self.setWidget(holder)
 
     def answers(self) -> list[list[str]]:
-        return [answer for question in self.open if (answer := question.answer())]
+        return [answer for question in self.open for answer in question.answers()]
+
+    def _split(self, shared: Data) -> None:
+        asked = [each.question for each in self.open]
+        parts = [part for each in asked for part in (each["parts"] if each is shared else [each])]
+        QTimer.singleShot(0, lambda: self.fill(parts))  # The button that was pressed goes too.
 
 
 class Findings(QListWidget):

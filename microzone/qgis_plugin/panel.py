@@ -1,41 +1,39 @@
-"""The panel for the whole job: choose a folder, settle its questions, run, and read the study."""
+"""The panel for the whole job: choose a folder, settle its questions, run, revise and publish."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 from qgis.gui import QgsFileWidget
 from qgis.PyQt.QtCore import QUrl
 from qgis.PyQt.QtGui import QDesktopServices
-from qgis.PyQt.QtWidgets import (
-    QDockWidget,
-    QFileDialog,
-    QInputDialog,
-    QMenu,
-    QPlainTextEdit,
-    QProgressBar,
-    QTabWidget,
-)
+from qgis.PyQt.QtWidgets import QDockWidget, QProgressBar, QTabWidget
 
 from .build import build, say
 from .child import Failure, Listener
+from .files_page import FilesPage
 from .folder_work import FolderWork
-from .input_pages import Files, Findings, Questions, kind_name
+from .input_pages import Findings, Questions
 from .installation import Installation
 from .jobs import Job
+from .map_tools import to_canvas
+from .maps_page import MapsPage
 from .place_page import PlacePage
+from .revise_page import RevisePage
 from .server import Server
-from .settings_dialog import edit_settings
+from .settings_dialog import SettingsDialog, edit_as_text
 from .site_preview import SitePreview
 from .studies import Studies
-from .widgets import button, column, confirm, label, row
+from .study_page import StudyPage
+from .widgets import ALARM, button, column, confirm, label, row
 
-_PAGES = ("files", "questions", "findings", "study", "place")
-_EXPORTS = ("shapefile", "geojson", "kmz", "dxf", "xlsx", "openquake")
-_WIDTH_IN_LETTERS = 58
+PAGES = ("files", "questions", "findings", "maps", "study", "revise", "place")
+_NOTHING_READ: Mapping[str, Any] = {"files": [], "questions": [], "findings": [], "maps": []}
+_WIDTH_IN_LETTERS = 62
 _LONGEST_REMARK = 160
 
 
@@ -46,10 +44,12 @@ class Panel(QDockWidget):
         super().__init__("microzone")
         self.setObjectName("microzone")
         self._iface, self._installation, self._studies = iface, installation, studies
-        self._server, self._preview = Server(installation), SitePreview(iface.mapCanvas())
+        self._canvas = iface.mapCanvas()
+        self._server, self._preview = Server(installation), SitePreview(self._canvas)
         self.work: FolderWork | None = None
         self.job: Job | None = None
         self._is_ready: bool | None = None
+        self._has_asked = False
         self._lay_out()
         self._update()
         self.visibilityChanged.connect(self._look_for_microzone)
@@ -61,47 +61,33 @@ class Panel(QDockWidget):
         self.folder.lineEdit().setPlaceholderText(say("plugin.folder_hint"))
         self.folder.fileChanged.connect(self._folder_changed)
         self.folder.lineEdit().editingFinished.connect(self._folder_changed)
-        self.files, self.questions, self.summary = Files(), Questions(), QPlainTextEdit()
-        self.summary.setReadOnly(True)
+        self.files = FilesPage(self._use, partial(self._tell, is_bad=True))
+        self.questions, self.maps = Questions(), MapsPage(self._save_values)
         self.findings = Findings(self._preview.go_to)
-        self.place = PlacePage(self._iface.mapCanvas(), self._server)
-        self.editing = row(button("add_file", self._add_file), button("settings", self._edit))
-        self.saving = button("save_answers", self._save_answers)
-        self.checking, self.running = button("check", self._open), button("run", self._run)
+        self.study = StudyPage(self._open_product, self._export, self._show, self._zoom)
+        self.revise = RevisePage(self._canvas, self._start, self._show_study, self._reveal)
+        self.place = PlacePage(self._canvas, self._server)
+        self.checking, self.running = button("check", self._check), button("run", self._run)
+        self.editing = button("settings", self._edit)
         self.tabs = QTabWidget()
-        self.tabs.setUsesScrollButtons(False)
         self.tabs.setMinimumWidth(self.fontMetrics().averageCharWidth() * _WIDTH_IN_LETTERS)
-        for page in (
-            column(self.files, self.editing),
-            column(self.questions, self.saving),
-            self.findings,
-            self._study_page(),
-            self.place,
-        ):
-            self.tabs.addTab(page, "")
+        asking = column(self.questions, button("save_answers", self._save_answers))
+        pages = (self.files, asking, self.findings, self.maps, self.study, self.revise, self.place)
+        for name, page in zip(PAGES, pages):
+            self.tabs.addTab(page, say(f"plugin.tab.{name}"))
         self.bar, self.status = QProgressBar(), label()
         self.bar.setTextVisible(False)
         self.progress = row(self.bar, button("cancel", self._cancel))
-        self.body = column(self.folder, self.tabs, row(self.checking, self.running))
+        self.body = column(self.folder, self.tabs, row(self.checking, self.editing, self.running))
         self.setWidget(column(self.setup, self.body, self.progress, self.status))
         self.widget().layout().setStretch(1, 1)
-
-    def _study_page(self) -> Any:
-        export, menu = button("export", lambda: None), QMenu(self)
-        for kind in _EXPORTS:
-            menu.addAction(say(f"plugin.export.{kind}"), partial(self._export, kind))
-        export.setMenu(menu)
-        products = (button(n, partial(self._open_product, n)) for n in ("report", "map", "sheets"))
-        layouts = button("qgis", partial(self._open_product, "qgis"))
-        return column(
-            self.summary, row(*products), row(export, button("show", self._show), layouts)
-        )
 
     def shut_down(self) -> None:
         if self.job:
             self.job.finished.disconnect()
             self.job.stop()
         self.place.set_study("", None)
+        self.revise.set_work(None)
         self._server.stop()
 
     # Jobs
@@ -109,6 +95,8 @@ class Panel(QDockWidget):
     def _start(self, work: Callable[[Listener], Any], then: Callable[[Any], object]) -> None:
         if self.job:
             return
+        if self.work:
+            self.work.notes = []
         self.job = Job(work)
         self.job.stepped.connect(self._step)
         self.job.finished.connect(partial(self._finish, self.job, then))
@@ -135,30 +123,31 @@ class Panel(QDockWidget):
 
     def _tell(self, text: str, is_bad: bool = False) -> None:
         self.status.setText(text)
-        self.status.setStyleSheet("color: #c62828" if is_bad else "")
+        self.status.setStyleSheet(ALARM if is_bad else "")
 
     def _update(self) -> None:
         work, is_idle = self.work, self.job is None
-        has_project, study = bool(work and work.project.is_file()), work and work.study
+        study = work and work.study
         self.setup.setVisible(self._is_ready is False and is_idle)
         self.progress.setVisible(not is_idle)
         self.body.setEnabled(is_idle and bool(self._is_ready))
+        self.place.set_study(str(work and work.output), study if study and is_idle else None)
+        if not is_idle:
+            return
         self.checking.setEnabled(work is not None)
         self.running.setEnabled(bool(work and work.state == "usable"))
-        self.editing.setEnabled(has_project)
-        self.saving.setEnabled(has_project and bool(self.questions.open))
-        self.place.set_study(str(work and work.output), study if study and is_idle else None)
-        self.summary.setPlainText("\n\n".join(study["summary"]) if study else "")
-        self.tabs.widget(_PAGES.index("study")).setEnabled(bool(study))
-        for number, name in enumerate(_PAGES):
-            count = len(self.questions.open) if name == "questions" else 0
-            self.tabs.setTabText(
-                number, say(f"plugin.tab.{name}") + (f" ({count})" if count else "")
-            )
+        self.editing.setEnabled(bool(work and work.project.is_file()))
+        self.files.setEnabled(bool(work and work.checked))
+        missing = [each["title"] for each in self._checked()["maps"] if each["needs"]]
+        self.study.fill(study or None, work.changes if work else [], missing)
+        self.revise.set_work(work)
+        self.tabs.setTabVisible(PAGES.index("questions"), bool(self.questions.open))
+        for page in ("study", "revise", "place"):
+            self.tabs.setTabVisible(PAGES.index(page), bool(study))
 
     def _turn_to(self, page: str) -> None:
         self._update()
-        self.tabs.setCurrentIndex(_PAGES.index(page))
+        self.tabs.setCurrentIndex(PAGES.index(page))
 
     # Setting up
 
@@ -168,8 +157,11 @@ class Panel(QDockWidget):
             self._update()
             self._tell(say("plugin.start_hint") if is_ready else "")
 
+        def look(listener: Listener) -> bool:
+            return self._installation.is_ready() and bool(self._server.start())
+
         if is_visible and self._is_ready is None:
-            self._start(lambda listener: self._installation.is_ready(), found)
+            self._start(look, found)
 
     def _set_up(self) -> None:
         def done(said: str) -> None:
@@ -194,51 +186,104 @@ class Panel(QDockWidget):
         edit.setModified(False)
         folder = Path(text).expanduser().resolve()
         if not self.work or self.work.folder != folder:
-            self.work = FolderWork(folder, self._installation, self._server, self._studies)
+            self.work = FolderWork(folder, self._server, self._studies)
+            self._has_asked = False
             self._preview.remove()
-            self._fill({"files": [], "questions": [], "findings": []})
-            self._open()
+            self._fill()
+            self._update()
+            self._start(self.work.open, self._opened)
 
-    def _open(self) -> None:
-        if self.work:
-            self._start(self.work.open, self._show_inputs)
+    def _opened(self, _: object) -> None:
+        assert self.work
+        self._fill()
+        is_new = any(file["state"] == "new" for file in self._checked()["files"])
+        if self.work.study and self.work.study["is_current"] and not is_new:
+            self._show_study(None)
+        else:
+            self._show_inputs(None)
 
-    def _fill(self, checked: dict[str, Any]) -> None:
+    def _check(self) -> None:
+        if self.work and self.work.checked:
+            self._start(self.work.check, self._show_inputs)
+        elif self.work:
+            self._start(self.work.open, self._opened)
+
+    def _checked(self) -> Mapping[str, Any]:
+        return (self.work and self.work.checked) or _NOTHING_READ
+
+    def _fill(self) -> None:
+        assert self.work
+        checked, self.files.folder = self._checked(), self.work.folder
         self.files.fill(checked["files"])
         self.questions.fill(checked["questions"])
         self.findings.fill(checked["findings"])
+        self.maps.fill(checked["maps"], self.work.form, self.work.folder)
 
-    def _show_inputs(self, _: object) -> None:
+    def _show_inputs(self, _: object, page: str = "files") -> None:
         assert self.work
-        if not (checked := self.work.checked):
-            return self._show_study(None)
-        self._fill(checked)
-        self._preview.show(checked["sites"])
-        pages = {"must_answer": "questions", "unusable": "findings"}
-        self._turn_to(pages.get(self.work.state, "files"))
-        return self._tell(say(f"plugin.state.{self.work.state}", count=len(checked["sites"])))
+        checked, state = self._checked(), self.work.state
+        self._fill()
+        if not (self.work.study and self.work.study["is_current"]):
+            self._preview.show(checked["sites"])
+        self._turn_to({"must_answer": "questions", "unusable": "findings"}.get(state, page))
+        said = [say(f"plugin.state.{state}", count=len(checked["sites"]))]
+        if count := sum(file["state"] == "new" for file in checked["files"]):
+            said.insert(0, say("plugin.state.new_files", count=count))
+        self._tell(" ".join(said))
+
+    def _use(self, kind: str, options: Mapping[str, Any], is_used: bool) -> None:
+        if self.work:
+            edit = partial(self.work.edit, "use", kind=kind, options=options, is_used=is_used)
+            self._start(edit, self._show_inputs)
 
     def _save_answers(self) -> None:
         if self.work and (answers := self.questions.answers()):
-            self._start(partial(self.work.answer, answers), self._show_inputs)
+            self._start(partial(self.work.edit, "answer", answers=answers), self._show_inputs)
         else:
             self._tell(say("plugin.state.must_answer"))
 
-    def _add_file(self) -> None:
-        assert self.work
-        title, kinds = say("plugin.button.add_file"), {kind_name(k): k for k in build()["kinds"]}
-        if path := QFileDialog.getOpenFileName(self, title, str(self.work.folder))[0]:
-            name, chosen = QInputDialog.getItem(
-                self, title, say("plugin.files.kind"), kinds, 0, False
-            )
-            if chosen:
-                answer = [f"{kinds[name]}.new", f"path={path}"]
-                self._start(partial(self.work.answer, [answer]), self._show_inputs)
+    def _save_values(self, then: Callable[[], object] = lambda: None) -> None:
+        """Those typed on the page of maps."""
+        work, values = self.work, self.maps.changed()
+
+        def save(listener: Listener) -> dict[str, str]:
+            assert work
+            if not (faults := work.save_form(values)):
+                work.check(listener)
+            return faults
+
+        def saved(faults: dict[str, str]) -> None:
+            assert work and self.maps.fields
+            self.maps.fields.show_faults(faults)
+            if faults:
+                self._turn_to("maps")
+                self._tell(say("plugin.not_saved"), is_bad=True)
+                return
+            self.maps.forget_typing()
+            self._show_inputs(None, "maps")
+            if work.state == "usable":
+                then()
+
+        if work and values:
+            self._start(save, saved)
+        else:
+            then()
 
     def _edit(self) -> None:
+        self._save_values(self._open_settings)
+
+    def _open_settings(self) -> None:
+        assert self.work
+        work, page = self.work, "study" if self.work.study else "maps"
         try:
-            if self.work and edit_settings(self, self.work.project):
-                self._open()
+            if work.form:
+                dialog = SettingsDialog(self, work.form, work.project, work.save_form)
+                is_saved = dialog.exec()
+                dialog.deleteLater()
+            else:  # The file has a fault, so no form can be filled from it.
+                is_saved = edit_as_text(self, work.project)
+            if is_saved:
+                self._start(work.check, partial(self._show_inputs, page=page))
         except Failure as failure:
             self._tell(str(failure), is_bad=True)
 
@@ -248,19 +293,36 @@ class Panel(QDockWidget):
         if self.questions.answers():
             self._turn_to("questions")
             self._tell(say("plugin.state.unsaved"), is_bad=True)
-        elif self.work:
+        else:
+            self._save_values(self._run_or_ask)
+
+    def _run_or_ask(self) -> None:
+        """Maps that lack only the earthquake are not left out of a first run unasked."""
+        assert self.work
+        lacking = [each["title"] for each in self._checked()["maps"] if each["is_asked"]]
+        if lacking and not (self._has_asked or self.work.study):
+            self._has_asked = True
+            self._turn_to("maps")
+            self._tell(say("plugin.state.no_earthquake", names=", ".join(lacking)), is_bad=True)
+        else:
             self._start(self.work.run, self._show_study)
 
-    def _show(self) -> None:
+    def _show(self, restyle: bool) -> None:
         if self.work:
-            self._start(self.work.show, self._show_study)
+            self._start(partial(self.work.show, restyle=restyle), self._show_study)
 
     def _show_study(self, _: object) -> None:
         assert self.work and self.work.study
         self._preview.remove()
         self.findings.fill(self.work.study["findings"])
         self._turn_to("study")
-        self._tell(say("plugin.state.done", path=self.work.output))
+        self._tell("\n".join([say("plugin.state.done", path=self.work.output), *self.work.notes]))
+
+    def _zoom(self, bounds: Sequence[float]) -> None:
+        assert self.work and self.work.study
+        crs = QgsCoordinateReferenceSystem.fromWkt(self.work.study["crs"])
+        extent = to_canvas(self._canvas, crs).transformBoundingBox(QgsRectangle(*bounds))
+        self._canvas.zoomToFeatureExtent(extent)
 
     def _open_product(self, name: str) -> None:
         def open_project(path: Path) -> None:
@@ -276,5 +338,8 @@ class Panel(QDockWidget):
             self._start(partial(self.work.export, kind), self._reveal)
 
     def _reveal(self, path: Path) -> None:
-        self._tell(str(path))
+        assert self.work
+        if self.work.study and self.work.study["is_current"]:
+            self._preview.remove()
+        self._tell("\n".join([str(path), *self.work.notes]))
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(path)))

@@ -6,16 +6,13 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
-    QgsCsException,
-    QgsProject,
 )
 from qgis.gui import QgsMapToolEmitPoint, QgsVertexMarker
 from qgis.PyQt.QtWidgets import QPlainTextEdit, QSpinBox, QVBoxLayout, QWidget
 
-from . import build
 from .build import say
 from .child import Failure
+from .map_tools import in_study, switch_tool
 from .server import Server
 from .widgets import button, drop_down, label, row
 
@@ -29,7 +26,8 @@ class PlacePage(QWidget):
         self._folder, self._crs = "", QgsCoordinateReferenceSystem()
         self._place: Any = None
         self._marker: Any = None
-        self.tool, self.switch = QgsMapToolEmitPoint(canvas), button("ask", self._switch_tool)
+        self.tool = QgsMapToolEmitPoint(canvas)
+        self.switch = button("ask", lambda: switch_tool(canvas, self.tool))
         self.switch.setCheckable(True)
         self.tool.setButton(self.switch)
         self.tool.canvasClicked.connect(self._click)
@@ -60,21 +58,10 @@ class PlacePage(QWidget):
         for name, title in study["laws"]:
             self.law.addItem(title, name)
 
-    def _switch_tool(self) -> None:
-        if self._canvas.mapTool() == self.tool:
-            self._canvas.unsetMapTool(self.tool)
-        else:
-            self._canvas.setMapTool(self.tool)
-
     def _click(self, point: Any, *_: object) -> None:
-        shown_in = self._canvas.mapSettings().destinationCrs()
         self._remove_marker()
-        try:
-            to_study = QgsCoordinateTransform(shown_in, self._crs, QgsProject.instance())
-            self._place = to_study.transform(point)
-        except QgsCsException:
-            self._place = None
-            self.text.clear()
+        self.text.clear()
+        self._place = next(iter(in_study(self._canvas, self._crs, [point])), None)
         self._marker = QgsVertexMarker(self._canvas)
         self._marker.setCenter(point)
         self._marker.setPenWidth(3)
@@ -85,10 +72,10 @@ class PlacePage(QWidget):
             return
         try:
             lines = self._server.ask(
-                folder=self._folder,
-                language=build.language,
-                easting=self._place.x(),
-                northing=self._place.y(),
+                "query",
+                self._folder,
+                easting=self._place[0],
+                northing=self._place[1],
                 storeys=self.storeys.value() or None,
                 law=self.law.currentData() if self.law.currentIndex() else None,
             )["lines"]

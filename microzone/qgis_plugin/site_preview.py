@@ -11,7 +11,7 @@ from qgis import core
 from qgis.PyQt.QtCore import QTimer
 
 from .build import build, say
-from .studies import PREVIEW
+from .study_files import PREVIEW
 
 _DEGREES = "EPSG:4326"
 _WITH_MARGIN = 1.25

@@ -9,16 +9,21 @@ from typing import Any
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import (
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
+    QMenu,
     QMessageBox,
     QPushButton,
+    QScrollArea,
     QTreeWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
 from .build import say
+
+ALARM = "color: #c62828"
 
 
 def label(text: str = "", bold: bool = False) -> Any:
@@ -30,6 +35,12 @@ def label(text: str = "", bold: bool = False) -> Any:
     widget.setMinimumWidth(1)  # Else a long path would widen the panel.
     widget.setText(text)
     return widget
+
+
+def show_text(widget: Any, text: str) -> None:
+    """A label that takes no room while it is empty."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
 
 
 def button(name: str, action: Callable[[], object]) -> Any:
@@ -56,6 +67,24 @@ def tree_row(parent: Any, cells: Sequence[str]) -> Any:
     for column, text in enumerate(cells):
         item.setToolTip(column, tip(text))
     return item
+
+
+def menu_button(name: str, entries: Mapping[str, Callable[[], object]]) -> Any:
+    widget = button(name, lambda: None)
+    menu = QMenu(widget)
+    for title, action in entries.items():
+        menu.addAction(title).triggered.connect(lambda _=False, action=action: action())
+    widget.setMenu(menu)
+    return widget
+
+
+def scrolling(*widgets: Any) -> Any:
+    area, holder = QScrollArea(), column(*widgets)
+    holder.layout().addStretch()
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(holder)
+    return area
 
 
 def column(*widgets: Any) -> Any:

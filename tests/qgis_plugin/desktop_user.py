@@ -11,12 +11,13 @@ from pathlib import Path
 
 from qgis import core, utils
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QColor, QDesktopServices
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QLabel, QPushButton
+from qgis.PyQt.QtWidgets import QApplication, QDialog, QLabel, QPushButton, QWidget
 
 DESK = Path(os.environ["DESK"])
 TOWN = DESK / "İlçe etüdü"
+FIRM = '<i>Öz</i> "Jeofizik" # Ltd.'
 project, canvas = core.QgsProject.instance(), utils.iface.mapCanvas()
 seen = {"faults": []}
 
@@ -42,7 +43,7 @@ class User:
         wait_until(lambda: self.panel.job is None)
 
     def press(self, name, wait=True):
-        button = self.panel.findChild(QPushButton, name)
+        button = self.panel.widget().findChild(QPushButton, name)
         assert button.isEnabled(), (name, self.panel.status.text())
         button.click()
         if wait:
@@ -52,6 +53,20 @@ class User:
         self.panel.folder.setFilePath(str(folder))
         self.wait()
 
+    def in_dialog(self, opening, answer):
+        QTimer.singleShot(0, lambda: answer(QApplication.activeModalWidget()))
+        opening()
+        self.wait()
+
+    def files(self):
+        tree = self.panel.files.tree
+        return {row.text(0): row for row in map(tree.topLevelItem, range(tree.topLevelItemCount()))}
+
+    def click_map(self, point, button=Qt.LeftButton):
+        canvas.setCenter(point)
+        pixel = canvas.getCoordinateTransform().transform(point).toQPointF().toPoint()
+        QTest.mouseClick(canvas.viewport(), button, pos=pixel)
+
     def findings(self):
         return [self.panel.findings.item(n) for n in range(self.panel.findings.count())]
 
@@ -59,9 +74,7 @@ class User:
         self.panel.place.storeys.setValue(storeys)
         if canvas.mapTool() != self.panel.place.tool:
             self.press("ask")
-        canvas.setCenter(point)
-        pixel = canvas.getCoordinateTransform().transform(point).toQPointF().toPoint()
-        QTest.mouseClick(canvas.viewport(), Qt.LeftButton, pos=pixel)
+        self.click_map(point)
         return self.panel.place.text.toPlainText()
 
 
@@ -95,21 +108,52 @@ def from_folder_to_study(user):
     user.choose(DESK / "empty")
     seen["empty"] = [panel.status.text(), panel.running.isEnabled()]
     user.choose(TOWN)
-    rows = [panel.files.topLevelItem(n) for n in range(panel.files.topLevelItemCount())]
-    seen["files"] = {row.text(0): row.text(1) for row in rows}
+    seen["files"] = {name: row.text(1) for name, row in user.files().items()}
     seen["could_run_unanswered"] = panel.running.isEnabled()
-    first, second = (question for question in panel.questions.open if question.crs)
+    user.press("one_by_one")
+    wait_until(lambda: len(panel.questions.open) == 2)
+    first, second = panel.questions.open
     first.choices.setCurrentIndex(first.choices.findText("EPSG:5254", Qt.MatchContains))
     second.crs.setCrs(core.QgsCoordinateReferenceSystem("EPSG:5254"))
     user.press("save_answers")
     (preview,) = project.mapLayers().values()
     seen["previewed"] = [feature["site_id"] for feature in preview.getFeatures()]
     seen["answered"] = (TOWN / "microzone.toml").read_text(encoding="utf-8")
-    settings = seen["answered"].replace("[output]", '[output]\nproducts = ["qgis"]')
-    (TOWN / "microzone.toml").write_text(settings, encoding="utf-8")
 
+    fault = core.QgsVectorLayer("LineString?crs=EPSG:4326&field=name:string", "Fay/1", "memory")
+    line = core.QgsFeature(fault.fields())
+    line["name"], box = "Drawn in QGIS", preview.extent()
+    ends = (box.xMinimum(), box.yMinimum()), (box.xMaximum(), box.yMaximum())
+    line.setGeometry(core.QgsGeometry.fromPolylineXY([core.QgsPointXY(*end) for end in ends]))
+    fault.dataProvider().addFeature(line)
+    project.addMapLayer(fault)
+
+    def as_faults(dialog):
+        kinds = dialog.findChild(QWidget, "kind")
+        kinds.setCurrentIndex(kinds.findData("faults"))
+        dialog.findChild(QPushButton, "use").click()
+
+    user.in_dialog(panel.findChild(QPushButton, "add").menu().actions()[2].trigger, as_faults)
+    project.removeMapLayer(fault)
+    user.files()["mahalleler.geojson"].setCheckState(0, Qt.Unchecked)
+    user.wait()
+
+    def fill_in(dialog):
+        dialog.findChild(QWidget, "title_block.firm").setText(FIRM)
+        for cell in ("-5", "60"):
+            dialog.findChild(QWidget, "surface.cell_m").setText(cell)
+            dialog.findChild(QPushButton, "save").click()
+            seen.setdefault("refused", dialog.pages[0].faults["surface.cell_m"].text())
+
+    user.in_dialog(panel.editing.click, fill_in)
     user.press("run")
-    seen["tree"], seen["summary"] = tree(), panel.summary.toPlainText()
+    seen["asked"] = [panel.status.text(), (TOWN / "out").exists()]
+    for name, text in (("hazard.ss", "1,2"), ("hazard.s1", "0.3")):
+        panel.maps.findChild(QWidget, name).setText(text)
+    user.press("run")
+    page = panel.study
+    seen["tree"], seen["summary"] = tree(), f"{page.headline.text()} {page.summary.text()}"
+    seen["not_made"], seen["zone_rows"] = page.missing.text(), page.zones.rowCount()
     odd = next(item for item in user.findings() if "<b>" in item.text())
     panel.findings.itemClicked.emit(odd)
     seen["finding"] = {"text": odd.text(), "centre": [canvas.center().x(), canvas.center().y()]}
@@ -125,8 +169,10 @@ def running_again(user):
     project.layerTreeRoot().addLayer(own)
     maps = project.layerTreeRoot().findGroup("Maps (one at a time)")
     maps.findGroup("Vs30 (m/s)").setItemVisibilityChecked(True)
+    project.mapLayersByName("Buildings")[0].setRenderer(core.QgsNullSymbolRenderer())
     canvas.refresh()
     wait_until(lambda: not canvas.isDrawing())
+    ids = set(project.mapLayers())
     seen["before"], before, seen["held_before"] = tree(), digest(out), held_files(out)
 
     own.startEditing()
@@ -143,8 +189,61 @@ def running_again(user):
         "whole": digest(out) == before,
         "tree": tree(),
     }
-    user.press("run")
-    seen["again"] = {"is_new": digest(out) != before, "tree": tree(), "zones": own.featureCount()}
+
+    site = next(site for site in panel.work.study["sites"] if "<b>" in site["id"])
+    user.press("pick")
+    user.click_map(core.QgsPointXY(*site["at"]))
+    user.wait()
+    seen["picked"] = [panel.revise.site["id"], panel.revise.excluding.isEnabled()]
+    panel.revise.reason.setText("Beside a pump")
+    user.press("exclude")
+    seen["again"] = {
+        "is_new": digest(out) != before,
+        "tree": tree(),
+        "zones": own.featureCount(),
+        "lost": sorted(ids - set(project.mapLayers())),
+        "changes": panel.study.changes.text(),
+        "status": panel.status.text(),
+        "excluded": [s["reason"] for s in panel.work.study["sites"] if "reason" in s],
+    }
+
+    user.press("draw")
+    for other in panel.work.study["sites"][:2]:
+        user.click_map(core.QgsPointXY(*other["at"]))
+    user.click_map(canvas.center(), Qt.RightButton)
+    user.wait()
+    (shown,) = (each for each in panel.window().findChildren(QDialog) if each.isVisible())
+    seen["section"] = shown.windowTitle()
+    shown.close()
+
+
+def its_own_project(user):
+    """Open it, change a layout, save it under another name, and bring the site back."""
+
+    def layouts():
+        found = {}
+        for layout in project.layoutManager().printLayouts():
+            drawn, legend = layout.itemById("map"), layout.itemById("legend")
+            nodes = legend.model().rootGroup().findLayers()
+            found[layout.name()] = {
+                "drawn": [Path(layer.source()).name for layer in drawn.layers() if layer.isValid()],
+                "explained": [Path(node.layer().source()).name for node in nodes if node.layer()],
+                "frame": drawn.frameStrokeColor().name(),
+            }
+        return found
+
+    project.read(str(TOWN / "out/microzonation.qgz"))
+    (vs30,) = (e for e in project.layoutManager().printLayouts() if e.name().endswith("Vs30 (m/s)"))
+    vs30.itemById("map").setFrameStrokeColor(QColor("#123456"))
+    project.removeMapLayers([each.id() for each in project.mapLayersByName("Sites")])
+    project.write(str(DESK / "mine.qgz"))
+    project.read(str(DESK / "mine.qgz"))
+    seen["layouts_before"] = layouts()
+    page = user.panel.revise
+    page.sites.setCurrentIndex(page.sites.count() - 1)
+    page.sites.activated.emit(page.sites.currentIndex())
+    user.press("include")
+    seen["own"] = {"layouts": layouts(), "status": user.panel.status.text(), "tree": tree()}
 
 
 def an_old_study(user):
@@ -189,6 +288,10 @@ def algorithms():
         rows("microzone:liquefaction", **holes)
     except core.QgsProcessingException as error:
         seen["without_magnitude"] = str(error)
+    try:
+        processing.run("microzone:run", {**holes, "MAGNITUDE": 7, "OUTPUT": str(DESK / "none")})
+    except core.QgsProcessingException as error:
+        seen["without_hazard"] = str(error)
     seen["hvsr"] = rows("microzone:hvsr", RECORDS=str(DESK / "records"))
 
     # In a model: the output of one of QGIS's own algorithms goes into ours.
@@ -220,8 +323,10 @@ def main():
     )
     try:
         user = User()
-        for step in (from_folder_to_study, running_again, an_old_study):
+        for step in (from_folder_to_study, running_again, its_own_project, an_old_study):
+            t = time.process_time()
             step(user)
+            seen.setdefault("cpu", []).append(time.process_time() - t)  # TMP
         algorithms()
         utils.unloadPlugin("microzone_qgis")
         seen["left_behind"] = bool(

@@ -39,19 +39,30 @@ def test_it_runs_only_once_answered_and_the_command_line_has_the_answers(seen, d
     assert cli("check", desk / "İlçe etüdü").status == 0
 
 
+def test_a_scratch_layer_a_tick_and_the_form_reach_the_study(seen, desk):
+    study = microzone.open_study(desk / "İlçe etüdü/out")
+    assert study.layer("faults")["name"].tolist() == ["Drawn in QGIS"]
+    assert study.districts.empty and "block or neighbourhood" in seen["not_made"]
+    assert "more than 0" in seen["refused"] and study.record["grid"]["cell_m"] == 60
+    assert study.settings.title_block.firm == '<i>Öz</i> "Jeofizik" # Ltd.'
+
+
+def test_a_first_run_asks_for_the_earthquake(seen, desk):
+    said, has_run = seen["asked"]
+    assert "Design spectrum" in said and not has_run
+    assert microzone.open_study(desk / "İlçe etüdü/out").record["hazard"] == {"ss": 1.2, "s1": 0.3}
+
+
 def test_the_study_arrives_grouped_and_styled(seen):
     (study,) = seen["tree"]
     assert study["group"] == "İlçe etüdü"
-    assert [group["group"] for group in study["children"]][:2] == [
-        "Survey",
-        "Buildings and planning",
-    ]
+    assert {"Survey", "Buildings and planning"} <= {group["group"] for group in study["children"]}
     assert all(layer["valid"] for layer in layers([study]))
     shown = {layer["name"]: layer["renderer"] for layer in layers([study]) if layer["shown"]}
     assert shown["Buildings"] == "categorizedSymbol"
     assert shown["Dominant period (s)"] == "singlebandpseudocolor"
     assert "Vs30 (m/s)" not in shown
-    assert "structural assessment" in seen["summary"]
+    assert "structural assessment" in seen["summary"] and seen["zone_rows"] > 1
 
 
 def test_a_click_on_a_finding_goes_to_its_site_and_its_name_stays_text(seen, desk):
@@ -64,9 +75,39 @@ def test_a_click_on_a_finding_goes_to_its_site_and_its_name_stays_text(seen, des
 def test_a_run_lets_go_of_the_files_and_brings_every_layer_back_as_it_was(seen):
     assert seen["held_before"] and seen["held_during"] == []
     assert seen["again"]["is_new"] and seen["again"]["zones"] > 0
-    assert seen["again"]["tree"] == seen["before"]
+    before, after = layers(seen["before"]), layers(seen["again"]["tree"])
+    assert [layer for layer in after if layer in before] == before and not seen["again"]["lost"]
+    assert {"Mine", "Buildings"} == {e["name"] for e in after if e["renderer"] == "nullSymbol"}
+    assert seen["again"]["status"].endswith("still fit: Buildings.")
     shown = [layer["name"] for layer in layers(seen["before"]) if layer["shown"]]
     assert {"Mine", "Vs30 (m/s)"} <= set(shown) and "Dominant period (s)" not in shown
+
+
+def test_a_clicked_site_is_excluded_with_its_reason_and_brought_back(seen, desk):
+    assert seen["picked"] == [ODD_NAME, False]
+    assert seen["again"]["excluded"] == ["Beside a pump"]
+    assert "1 of the sites" in seen["again"]["changes"]
+    assert "Excluded sites" in [layer["name"] for layer in layers(seen["again"]["tree"])]
+    assert "Excluded sites" not in [layer["name"] for layer in layers(seen["own"]["tree"])]
+    assert not microzone.open_study(desk / "İlçe etüdü/out").settings.exclude
+
+
+def test_a_drawn_line_gives_a_section(seen):
+    assert seen["section"].endswith("′")
+
+
+def test_layouts_of_a_project_saved_under_another_name_keep_their_maps_and_legends(seen):
+    before, after = seen["layouts_before"], seen["own"]["layouts"]
+    (name,) = (name for name in before if name.endswith("Vs30 (m/s)"))
+    assert after.keys() == {*before, f"{name} (your edit 1)"}
+    for each, frame in ((name, "#000000"), (f"{name} (your edit 1)", "#123456")):
+        assert [file for file in after[each]["drawn"] if file.endswith(".tif")] == ["vs30.tif"]
+        assert "vs30.tif" in after[each]["explained"] and after[each]["frame"] == frame
+    assert "your edit 1" in seen["own"]["status"] and "own styles" not in seen["own"]["status"]
+    # A layer that had to be added again is found by the new layouts.
+    sites = "microzonation.gpkg|layername=sites"
+    assert not any(sites in layout["drawn"] for layout in before.values())
+    assert any(sites in layout["drawn"] for layout in after.values())
 
 
 def test_a_cancelled_run_leaves_the_study_and_its_layers(seen):
@@ -79,7 +120,7 @@ def test_a_layer_that_is_being_edited_stops_the_run(seen):
 
 
 def test_a_study_of_format_1_opens_and_a_click_says_what_query_says(seen, desk, cli):
-    assert seen["two_studies"] == ["Örnek (yapay veri)", "İlçe etüdü", None]
+    assert seen["two_studies"][:2] == ["Örnek (yapay veri)", "Survey"]
     place = Transformer.from_crs(5254, 4326, always_xy=True).transform(424512.5, 4477312.5)
     said = cli(
         "query", desk / "format1/study", "--at", "{},{}".format(*place), "--storeys", 5
@@ -116,7 +157,7 @@ def test_liquefaction_and_hvsr_give_what_their_commands_give(seen, desk, cli):
         holes["lpi"].tolist()
     )
     assert holes["lpi"].max() > 0
-    assert "magnitude" in seen["without_magnitude"]
+    assert "magnitude" in seen["without_magnitude"] and "acceleration" in seen["without_hazard"]
     (peak,) = properties(seen["hvsr"])
     assert (peak["site_id"], peak["frequency_hz"]) == ("007", pytest.approx(2, rel=0.03))
 
@@ -130,6 +171,8 @@ def test_jakarta_runs_through_qgis_process(seen, qgis, reference_data, tmp_path)
         "BUILDINGS": reference_data / "jakarta/buildings.gpkg",
         "SETTINGS": "output.products=[]",
         "CELL": 250,
+        "SS": 0.8,
+        "S1": 0.35,
         "OUTPUT": tmp_path / "çıktı",
     }
     done = qgis(
@@ -143,5 +186,6 @@ def test_jakarta_runs_through_qgis_process(seen, qgis, reference_data, tmp_path)
     assert done.returncode == 0, done.stderr
     study = microzone.open_study(json.loads(done.stdout)["results"]["OUTPUT"])
     assert study.record["grid"]["cell_m"] == 250
+    assert study.record["hazard"] == {"ss": 0.8, "s1": 0.35}
     assert len(study.buildings) == pyogrio.read_info(parameters["BUILDINGS"])["features"]
     assert (study.buildings["risk"] != "unknown").any()

@@ -104,10 +104,10 @@ def test_the_server_outlives_a_bad_question_and_is_started_again_if_it_dies(
 ):
     server = plugin.server.Server(plugin.installation.Installation(tmp_path / "home"))
     site = small_study.sites.geometry[0]
-    place = {"folder": small_study.folder, "easting": site.x, "northing": site.y}
+    place = {"do": "query", "folder": small_study.folder, "easting": site.x, "northing": site.y}
     try:
         with pytest.raises(plugin.child.Failure, match="çalışma yok"):
-            server.ask(**place | {"folder": tmp_path, "language": "tr"})
+            server.ask(**place | {"folder": tmp_path}, language="tr")
         first = server.ask(**place, storeys=4)
         server._process.kill()
         server._process.wait()
