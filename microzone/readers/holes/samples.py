@@ -79,7 +79,7 @@ def describe_tests(
 
 def _each(judge: Callable[[str], bool], descriptions: Texts) -> Mask:
     codes, texts = pd.factorize(descriptions)
-    return np.array([judge(text) for text in texts], bool).take(codes)
+    return np.isin(codes, [code for code, text in enumerate(texts) if judge(text)])
 
 
 class _Sampler:
