@@ -9,6 +9,9 @@ from urllib.parse import urlsplit
 import numpy as np
 from PIL import Image
 
+BARE = "#layers=&map="
+"""The address of a map with nothing on it: painting is most of the cost of a page."""
+
 _PROGRAMS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 _DRAWN = '#leaflet_map[aria-busy="false"]'
 
@@ -67,9 +70,24 @@ class OfflinePage:
 
 class MapPage(OfflinePage):
     def open(self, path, address=""):
+        if address and self.page.url.startswith(path.as_uri()):
+            self.page.goto("about:blank")  # Or the page would not be loaded anew.
         self.page.goto(path.as_uri() + address)
         self.wait_until_drawn()
         return self
+
+    def follow(self, address):
+        """Change the address of the open page, and return any complaint about it."""
+        script = """async hash => {
+            const changed = new Promise(resolve => addEventListener("hashchange", resolve));
+            const said = document.getElementById("matches");
+            said.replaceChildren("…");
+            location.hash = hash;
+            await changed;
+            while (said.textContent === "…") await new Promise(resolve => setTimeout(resolve));
+            return said.textContent;
+        }"""
+        return self.page.evaluate(script, address)
 
     def wait_until_drawn(self):
         self.page.wait_for_selector(_DRAWN, state="attached")

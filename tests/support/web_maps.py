@@ -51,6 +51,5 @@ def open_map(window):
     """Opens a study's map. The test fails on a console error or a request off this machine."""
     window.faults.clear()
     window.requests.clear()
-    window.page.goto("about:blank")  # Or an address of the same file would not load it anew.
     yield lambda study, address="": window.open(study.folder / "map.html", address)
     assert not window.faults, window.faults

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 _DEFLATE_LEVEL = 5
-_MOST_DIFFERENCES = 3
+_MOST_DIFFERENCES = 4
 _SAMPLE_SIZE = 4096
 
 
@@ -28,24 +28,32 @@ class Blocks:
         text = json.dumps(value, separators=(",", ":"), allow_nan=False)
         return self.add_bytes(text.encode("ascii"))
 
-    def add_integers(self, values: ArrayLike, *, has_patterns: bool = False) -> int:
-        """32-bit integers: how often they were differenced, a count of bytes, and byte planes.
+    def add_integers(
+        self, values: ArrayLike, *, has_patterns: bool = False, row_length: int = 1
+    ) -> int:
+        """32-bit integers: a header, and byte planes of their differences.
 
-        Looking for repeated patterns is slow, and gains nothing on measured values.
+        The header has the counts of differences from the value before and from that in the row
+        above, a count of bytes, and the length of a row. Looking for repeated patterns is slow, and
+        gains nothing on measured values.
         """
-        integers = np.asarray(values).astype(np.int32).ravel()
-        differences, signed = 0, integers
-        while differences < _MOST_DIFFERENCES:
-            steps = np.diff(signed, prepend=np.int32(0))
-            if _bits(steps) >= _bits(signed):
+        signed = np.asarray(values).astype(np.int32).ravel()
+        differences = [0, 0]
+        while sum(differences) < _MOST_DIFFERENCES:
+            steps = [_differenced(signed, lag) for lag in dict.fromkeys((1, row_length))]
+            bits = [_bits(each) for each in steps]
+            if min(bits) >= _bits(signed):
                 break
-            differences, signed = differences + 1, steps
+            best = bits.index(min(bits))
+            differences[best] += 1
+            signed = steps[best]
         # Small numbers of either sign get empty high bytes.
         folded = ((signed << 1) ^ (signed >> 31)).astype("<u4")
         width = max(1, (int(folded.max(initial=0)).bit_length() + 7) // 8)
         planes = folded.view(np.uint8).reshape(-1, 4).T[:width]
         strategy = zlib.Z_DEFAULT_STRATEGY if has_patterns else zlib.Z_RLE
-        return self.add_bytes(bytes([differences, width]) + planes.tobytes(), strategy)
+        header = bytes([*differences, width]) + row_length.to_bytes(4, "little")
+        return self.add_bytes(header + planes.tobytes(), strategy)
 
     def add_bytes(self, data: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> int:
         digest = hashlib.sha256(data).digest()
@@ -57,6 +65,10 @@ class Blocks:
                 b'<script type="text/plain" id="block-%d">%b</script>\n' % (number, text)
             )
         return self._numbers[digest]
+
+
+def _differenced(integers: NDArray[np.int32], lag: int) -> NDArray[np.int32]:
+    return np.concatenate([integers[:lag], integers[lag:] - integers[:-lag]])
 
 
 def _bits(integers: NDArray[np.int32]) -> float:

@@ -33,15 +33,22 @@ def significant(values: ArrayLike, digits: int) -> NDArray[np.float64]:
     return np.where(numbers == 0, 0.0, np.where(decimals > 0, small, large))
 
 
-def pack_rounded(blocks: Blocks, values: NDArray[np.floating[Any]], digits: int) -> Packed:
-    """Numbers, to so many significant digits."""
-    chunks = [_coded(blocks, significant(chunk, digits), sort=True) for chunk in _chunks(values)]
+def pack_rounded(
+    blocks: Blocks, values: NDArray[np.floating[Any]], digits: int, row_length: int = 1
+) -> Packed:
+    """Numbers, to so many significant digits. `row_length` is that of the grid which they fill."""
+    chunks = [
+        _coded(blocks, significant(chunk, digits), True, row_length) for chunk in _chunks(values)
+    ]
     return {"type": "number", "chunks": chunks}
 
 
-def pack_float32(blocks: Blocks, values: NDArray[np.float32]) -> Packed:
+def pack_float32(blocks: Blocks, values: NDArray[np.float32], row_length: int) -> Packed:
     """Numbers, bit for bit."""
-    chunks = [{"codes": blocks.add_integers(chunk.view(np.int32))} for chunk in _chunks(values)]
+    chunks = [
+        {"codes": blocks.add_integers(chunk.view(np.int32), row_length=row_length)}
+        for chunk in _chunks(values)
+    ]
     return {"type": "float32", "chunks": chunks}
 
 
@@ -89,8 +96,9 @@ def _texts(blocks: Blocks, chunk: Any) -> Packed:
     return {"codes": blocks.add_integers(letters.T, has_patterns=True), "width": width}
 
 
-def _coded(blocks: Blocks, chunk: Any, sort: bool = False) -> Packed:
+def _coded(blocks: Blocks, chunk: Any, sort: bool = False, row_length: int = 1) -> Packed:
     """The distinct values, and each row's place among them; -1 for a gap."""
     codes, values = pd.factorize(chunk, sort=sort)
     listed = np.asarray(values, dtype=object).tolist()
-    return {"codes": blocks.add_integers(codes), "values": blocks.add_json(listed)}
+    block = blocks.add_integers(codes, row_length=row_length)
+    return {"codes": block, "values": blocks.add_json(listed)}

@@ -10,10 +10,13 @@ from microzone.model.layers import PRODUCT_FILES
 from microzone.model.phrases import catalogue
 from microzone.model.quantities import RANGE_Z
 from microzone.model.study import Study
+from microzone.model.suitability import strictness
 from microzone.publish.cartography import legends
+from microzone.publish.cartography.areas import area_maps
 from microzone.publish.cartography.districts import district_kind
 from microzone.publish.cartography.lithology import LITHOLOGY_COLOURS
 from microzone.publish.cartography.overlays import district_line
+from microzone.publish.cartography.suitability import code_title
 from microzone.publish.text.answers import listed_rasters
 from microzone.publish.text.caveats import main_caveat
 from microzone.publish.webmap.blocks import Blocks
@@ -88,6 +91,7 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
             name: asdict(legends.BUILDING_LOOKS[name]) | {"counts": counts[name].get("counts")}
             for name in looks
         },
+        "concerns": _concerns(study),
         "district_kind": district_kind(study) if has_districts else None,
         "report": PRODUCT_FILES["report"] if "report" in output.products else None,
         "layers": pack_layers(blocks, study, projection),
@@ -105,3 +109,13 @@ def describe_study(blocks: Blocks, study: Study, title: str) -> dict[str, Any]:
             "strokes": {name: asdict(stroke) for name, stroke in strokes.items()},
         },
     }
+
+
+def _concerns(study: Study) -> list[tuple[str, str]]:
+    """The draft's codes that are not plainly suitable, the strictest first, with their titles."""
+    listed = study.layer("suitability")["codes"] if "suitability" in area_maps(study) else ()
+    codes = {code for each in listed for code in each.split(", ") if strictness(code)}
+    return [
+        (code, code_title(code, study.settings.output.language))
+        for code in sorted(codes, key=lambda code: (-strictness(code), code))
+    ]

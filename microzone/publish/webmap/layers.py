@@ -10,11 +10,9 @@ from microzone.model.arrays import Indices
 from microzone.model.columns import brief_columns, column_of, is_ours
 from microzone.model.liquefaction import CPT_LAYER
 from microzone.model.study import Study
-from microzone.model.suitability import strictness
 from microzone.publish.cartography.areas import area_maps
 from microzone.publish.cartography.column_titles import column_title, value_labels
 from microzone.publish.cartography.overlays import overlay_title
-from microzone.publish.cartography.suitability import code_title
 from microzone.publish.webmap.blocks import Blocks
 from microzone.publish.webmap.columns import Packed, pack_column, pack_rounded, pack_transform
 from microzone.publish.webmap.projection import Projection
@@ -43,7 +41,6 @@ _CONE_READINGS = 300
 _DIGITS, _FINE_DIGITS = 3, 4
 # A side that is straight in the study's CRS bends on the page, by under 1 cm in this length.
 _LONGEST_SIDE_M = 400
-_BORDER_M = 1.0
 # Corners within 8 cm of their place, which is finer than a footprint is surveyed.
 _BUILDING_GRAIN = 4
 
@@ -78,31 +75,10 @@ def _drawn(blocks: Blocks, study: Study, projection: Projection, name: str) -> P
         "shapes": pack_shapes(blocks, projection, geometries, name not in _OPEN_LINES, grain),
         "columns": _columns(blocks, study, name, layer, shown),
     }
-    if name in ("suitability", "districts", "zones") and "suitability" in area_maps(study):
-        packed["concerns"] = pack_column(blocks, _concerns(study, name))
     if name in _LABELLED:
         points = shapely.point_on_surface(geometries)
         packed["label_points"] = pack_shapes(blocks, projection, points, closed=False)
     return packed
-
-
-def _concerns(study: Study, name: str) -> pd.Series:
-    """For each area, a line for each code in it that is not plainly suitable, strictest first."""
-    draft, areas = study.layer("suitability"), study.layer(name)
-    if name == "suitability":
-        drafted = rows = np.arange(len(draft))
-    else:
-        # Ground that only meets an area's border is not in it.
-        inner = shapely.buffer(draft.geometry.to_numpy(), -_BORDER_M, join_style="bevel")
-        drafted, rows = shapely.STRtree(areas.geometry.to_numpy()).query(inner, "intersects")
-    listed = (draft["code"] + ", " + draft["codes"]).str.split(", ")
-    codes = listed.iloc[drafted].set_axis(rows).explode()
-    found = pd.Series("", range(len(areas)))
-    for code in sorted(set(codes), key=lambda code: (-strictness(code), code)):
-        if strictness(code) > 0:
-            title = code_title(code, study.settings.output.language)
-            found[found.index.isin(codes.index[codes == code])] += f"{title}\n"
-    return found.str.strip()
 
 
 def _site_table(study: Study, name: str, present: Container[str]) -> pd.DataFrame:

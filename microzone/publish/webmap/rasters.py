@@ -47,7 +47,7 @@ def pack_rasters(blocks: Blocks, study: Study) -> tuple[Packed, list[Packed], di
             classes, keys = _classify(cells, legend, is_mapped, study.settings.output.language)
             packed["title"] = legend.title
             painted[info.name] = {"legend": keys, "classes": blocks.add_bytes(classes.tobytes())}
-        rasters.append(packed | {"values": _pack_values(blocks, study, info, cells.ravel(), exact)})
+        rasters.append(packed | {"values": _pack_values(blocks, study, info, cells, exact)})
     own = study.record["grid"]
     grid = {
         "west": transform.c,
@@ -88,8 +88,9 @@ def _pack_values(
     if study.rasters[info.name.removesuffix("_sigma")].quantity.exact:
         digest = sha256(cells.tobytes()).digest()
         if digest not in exact:
-            exact[digest] = pack_float32(blocks, cells)
+            exact[digest] = pack_float32(blocks, cells.ravel(), cells.shape[1])
         return exact[digest]
     # A code's few values, such as 0.6825, often lie half way between two that could be shown.
     is_few = info.quantity.classing == "each_value"
-    return pack_rounded(blocks, cells, RASTER_DIGITS if is_few else _SHOWN_DIGITS)
+    digits = RASTER_DIGITS if is_few else _SHOWN_DIGITS
+    return pack_rounded(blocks, cells.ravel(), digits, cells.shape[1])

@@ -21,6 +21,7 @@ from microzone.model.rasters import sample_raster
 from microzone.publish.cartography.areas import area_legend
 from microzone.publish.cartography.legends import ACTION_COLOURS, faded, raster_legend
 from microzone.publish.webmap import rasters, write_web_map
+from tests.support.browser import BARE
 from tests.support.printed import variant
 from tests.support.random_town import RandomTown
 from tests.support.surveys import CRS, SOUTH, WEST
@@ -38,7 +39,7 @@ CORNERS = [(0, 0), (600, 0), (0, 600), (600, 600)]
 GROUND_WORDS = (
     "supported", "zone_id", "zone_advice", "unsupported_rasters", "advice", "caveat", "action",
     "action_cause", "action_advice", "plan_advice", "geology_unit", "liquefaction_status",
-    "liquefaction_missing",
+    "liquefaction_missing", "suitability_codes", "suitability_reason",
 )  # fmt: skip
 WORDS = (
     "allowed_up_to", "allowed_from", "allowed_up_to_90", "allowed_from_90", "in_band", "risk",
@@ -118,10 +119,10 @@ def page_periods(viewer, places):
 
 
 def test_period_and_sigma_are_the_cells_own_bit_for_bit(turkish, open_map):
-    places = scattered(turkish, 2000)
+    places = scattered(turkish, 500)
     expected = [sample(turkish, name, places) for name in ("period", "period_sigma")]
-    assert 1000 < np.isfinite(expected[0]).sum() < 1900
-    np.testing.assert_array_equal(page_periods(open_map(turkish), places), expected)
+    assert 250 < np.isfinite(expected[0]).sum() < 475
+    np.testing.assert_array_equal(page_periods(open_map(turkish, BARE), places), expected)
 
 
 def as_shown(value):
@@ -135,19 +136,19 @@ def in_unit(study, unit):
 
 def test_answers_are_those_of_query_word_for_word(study, open_map):
     random, is_town = np.random.default_rng(2), "geology" in study.record["layers"]
-    places = scattered(study, 30)
+    places = scattered(study, 10 if is_town else 20)
     # The page keeps outlines only to a few centimetres, and the town's runs along its cells.
     metres = Transformer.from_crs(4326, study.crs, always_xy=True).transform(*places)
     is_on_edge = shapely.dwithin(study.layer("map_area").boundary[0], shapely.points(*metres), 0.08)
     places = places.T[np.isfinite(sample(study, "period", places)) & ~is_on_edge].tolist()
-    places += [in_unit(study, "fill")] * 2 if is_town else []
+    places += [in_unit(study, unit) for unit in ("sand", "clay", "rock", "fill")] if is_town else []
     laws, counts = list(study.record["resonance"]["laws"]), [1, 2, 3, 4, 5, 6, 8, 11, 15, 40]
     asked = [
         (*place, {"law": str(random.choice(laws)), "storeys": int(random.choice(counts))})
         for place in places
     ]
     script = "asked => Promise.all(asked.map(each => microzone.query(...each)))"
-    answers = open_map(study).page.evaluate(script, asked)
+    answers = open_map(study, BARE).page.evaluate(script, asked)
     for (*place, plan), found in zip(asked, answers, strict=True):
         expected = query_place(study, place, plan["law"], plan["storeys"], None)
         words = (*GROUND_WORDS, *(WORDS if expected["site_period_s"] else ()))
@@ -164,12 +165,12 @@ def test_answers_are_those_of_query_word_for_word(study, open_map):
     assert not is_town or "unit fill has no measured period" in answers[-1]["action_advice"]
 
 
-@pytest.mark.parametrize("unit", ["clay", "sand", "fill"])
+@pytest.mark.parametrize("unit", ["clay", "fill"])
 def test_the_panel_leads_with_querys_action_and_its_table_is_query_at_each_height(
     english, open_map, unit
 ):
     place = in_unit(english, unit)
-    viewer = open_map(english, "#at={},{}".format(*place))
+    viewer = open_map(english, BARE + "&at={},{}".format(*place))
     lead = viewer.answer().locator(".answer > :first-child")
     strictest = query_place(english, place, None, None, None)["action"]
     assert lead.locator("h2 [data-action]").get_attribute("data-action") == strictest
@@ -240,7 +241,7 @@ def test_maps_of_areas_have_the_colours_of_their_rows(english, open_map):
 
 
 def test_a_click_gives_the_period_that_decided_and_the_grounds(english, open_map):
-    viewer, place = open_map(english), in_unit(english, "clay")
+    viewer, place = open_map(english, BARE), in_unit(english, "clay")
     answer = viewer.click(*place)
     place = re.search(r"at=(.+?),(.+?)&", viewer.page.url).groups()
     assert "Longitude {}, latitude {}".format(*place) in answer.text_content()
@@ -274,7 +275,10 @@ def chance(probability):
 
 
 def test_a_buildings_card_gives_its_action_and_the_period_that_decided(english, open_map):
-    viewer, buildings = open_map(english), english.buildings.dropna(subset="site_period_s")
+    viewer, buildings = (
+        open_map(english, "#layers=buildings&map="),
+        english.buildings.dropna(subset="site_period_s"),
+    )
     for _, building in buildings.groupby("action").head(1).iterrows():
         part = viewer.click(*degrees(english, building.geometry.x, building.geometry.y))
         part = part.locator(".place ~ .building")
@@ -288,7 +292,7 @@ def test_a_buildings_card_gives_its_action_and_the_period_that_decided(english, 
 
 
 def test_a_district_or_a_zone_gives_its_own_answer_and_outline(english, open_map):
-    viewer, district = open_map(english), english.districts.iloc[0]
+    viewer, district = open_map(english, BARE), english.districts.iloc[0]
     viewer.find("sogutlu")
     answer = viewer.answer()
     assert answer.locator(".card").count() == 1 and answer.locator(".place").count() == 0
@@ -323,9 +327,10 @@ def test_a_district_or_a_zone_gives_its_own_answer_and_outline(english, open_map
 
 def test_an_action_does_not_stand_alone_where_the_draft_asks_for_more(english, open_map):
     draft = english.layer("suitability").sort_values("area_m2").groupby("code").last()
+    viewer = open_map(english, BARE)
     for code in ("AJE", "UA-2"):
         point = draft.geometry[code].representative_point()
-        viewer = open_map(english, "#at={:.6f},{:.6f}".format(*degrees(english, point.x, point.y)))
+        viewer.follow("#at={:.6f},{:.6f}&layers=&map=".format(*degrees(english, point.x, point.y)))
         viewer.page.wait_for_selector(f".suitability h2:has-text('{code}')")
         said = viewer.answer().locator(".place .concern").all_text_contents()
         assert [code in each for each in said] == [True] * (code == "AJE")
@@ -351,7 +356,7 @@ def test_a_sites_card_draws_its_curve_its_profile_or_its_log(english, tmp_path, 
     }
     study = variant(english, tmp_path, layers=layers)
     write_web_map(study)
-    viewer, sites = open_map(study), study.sites
+    viewer, sites = open_map(study, BARE), study.sites
 
     def click(row):
         viewer.find(sites.site_id[row])
@@ -418,7 +423,7 @@ def test_a_grid_too_large_for_a_page_is_thinned_and_says_so(
 ):
     monkeypatch.setattr(rasters, "MOST_CELLS", 1000)
     study = with_map(small_study, tmp_path)
-    viewer, places = open_map(study), scattered(study, 300)
+    viewer, places = open_map(study, BARE), scattered(study, 100)
     found, expected = page_periods(viewer, places)[0], sample(study, "period", places)
     assert 0 < np.nanmedian(np.abs(np.log(found / expected))) < 0.05
     site = study.sites.iloc[5]

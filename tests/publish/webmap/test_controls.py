@@ -16,7 +16,7 @@ from PIL import Image
 from microzone.commands.report import write_report
 from microzone.publish.cartography.legends import BUILDING_LOOKS
 from microzone.publish.webmap import write_web_map
-from tests.support.browser import MapPage
+from tests.support.browser import BARE, MapPage
 from tests.support.printed import page_texts, poppler, variant
 from tests.support.web_maps import degrees, open_map, window, with_map  # noqa: F401
 
@@ -67,7 +67,7 @@ def test_every_overlay_and_the_opacity_change_the_picture_and_nothing_is_fetched
 
 
 def test_the_scale_bar_is_true(study, open_map):
-    viewer, grid = open_map(study), study.record["grid"]
+    viewer, grid = open_map(study, BARE), study.record["grid"]
     bar = viewer.page.locator(".leaflet-control-scale-line")
     metres = float(bar.text_content().removesuffix(" m"))
     x, _ = viewer.on_screen(
@@ -77,7 +77,7 @@ def test_the_scale_bar_is_true(study, open_map):
 
 
 def test_search_finds_ids_and_names_and_a_failure_closes_the_answer(study, open_map):
-    viewer, site = open_map(study), study.sites.iloc[7]
+    viewer, site = open_map(study, BARE), study.sites.iloc[7]
     for text, heading in (("b00042", "B00042"), (site.site_id, site.site_id), ("CARSI", "Çarşı")):
         viewer.find(text)
         assert heading in viewer.answer().locator(".chosen h2").text_content()
@@ -109,7 +109,7 @@ SEARCH_EACH = """async texts => {
 
 
 def test_search_reads_coordinates_as_people_write_them(study, open_map):
-    viewer, site = open_map(study, "#layers=&map="), study.sites.iloc[7]
+    viewer, site = open_map(study, BARE), study.sites.iloc[7]
     # 29°07′30″ and 40°26′06″ exactly.
     here = "Longitude 29.125000, latitude 40.435000"
     spellings = [
@@ -177,20 +177,14 @@ def test_a_damaged_address_opens_the_plain_map_and_says_so(study, open_map):
     viewer = open_map(study, "#view=29.125,40.435,17&at=29.125,40.435&storeys=1")  # Cut short.
     assert "This link is damaged" in viewer.page.text_content("#matches")
     plain = viewer.page.evaluate(DESCRIBE)
-    assert plain == open_map(study).page.evaluate(DESCRIBE)
-    script = """async hash => {
-        const said = document.getElementById("matches");
-        said.replaceChildren();
-        location.hash = hash;
-        for (let i = 0; i < 500 && location.hash; i++) await new Promise(r => setTimeout(r, 10));
-        return said.textContent;
-    }"""
+    assert "#" not in viewer.page.url and plain[1] is None
+    assert viewer.follow("#map=vs30") == "" and viewer.page.evaluate(DESCRIBE) != plain
     for damage in (
         "map=__proto__", "map=%E0%A4%A", "view=1,2&map=vs30", "view=29,95,12&map=vs30", "at=29.1,",
         "layers=sites,faults", "hide=high", "opacity=900", "storeys=2.5", "building=nobody",
         "building=B00001&n=2", "law=constructor", "colour=<img src=x>",
     ):  # fmt: skip
-        assert "This link is damaged" in viewer.page.evaluate(script, damage), damage
+        assert "This link is damaged" in viewer.follow(damage), damage
     assert viewer.page.evaluate(DESCRIBE) == plain
 
 
@@ -230,13 +224,8 @@ def test_the_map_and_the_report_link_to_each_other(small_study, tmp_path, open_m
     links = report.xpath("//figure//a/@href")
     assert {"map.html#map=period", "map.html#map=buildings"} < set(links)
     viewer = open_map(study)
-    script = """async hash => {
-        location.hash = hash;
-        await new Promise(resolve => addEventListener("hashchange", () => setTimeout(resolve)));
-        return document.getElementById("matches").textContent;
-    }"""
     for link in links:
-        assert viewer.page.evaluate(script, link.partition("#")[2]) == "", link
+        assert viewer.follow(link.partition("#")[2]) == "", link
     for name in ("zone_actions_4", "period"):
         viewer.show_raster(name)
         file, anchor = viewer.page.get_attribute("#report", "href").split("#")
@@ -244,7 +233,7 @@ def test_the_map_and_the_report_link_to_each_other(small_study, tmp_path, open_m
 
 
 def test_the_keyboard_alone_moves_the_map_and_asks(study, open_map):
-    viewer = open_map(study)
+    viewer = open_map(study, BARE)
     page, centre = viewer.page, "microzone.map.getCenter().lng"
     page.focus("#controls summary")
     page.keyboard.press("Tab")
@@ -272,7 +261,7 @@ def test_the_keyboard_alone_moves_the_map_and_asks(study, open_map):
 
 def test_on_a_phone_and_a_tablet_the_answer_and_its_place_are_in_sight(study, window):
     phone = {"viewport": {"width": 360, "height": 680}, "is_mobile": True, "has_touch": True}
-    viewer = MapPage(window.page.context.browser, device_scale_factor=2, **phone)
+    viewer = MapPage(window.page.context.browser, **phone)
     page = viewer.open(study.folder / "map.html").page
     assert page.evaluate("document.documentElement.scrollWidth") == 360
     assert page.locator("#leaflet_map").bounding_box()["height"] > 550
@@ -283,6 +272,7 @@ def test_on_a_phone_and_a_tablet_the_answer_and_its_place_are_in_sight(study, wi
     page.tap("#menu")
     assert page.is_visible("#raster") and page.is_visible(".share")
     page.tap("#menu")
+    viewer.follow("#map=")
     script = """() => ["#answer", ".place h2", "#storeys", ".place .heights", ".pin"]
         .map(selector => document.querySelector(selector).getBoundingClientRect().toJSON())"""
     site = study.sites.iloc[7]
@@ -370,7 +360,7 @@ def test_the_basemap_waits_for_its_click_and_then_lies_true(with_basemap, open_m
 
 
 def test_openstreetmaps_policy_is_told_before_anything_is_fetched(study, open_map):
-    viewer = open_map(study)
+    viewer = open_map(study, BARE)
     assert viewer.page.is_visible("#basemap-policy")
     assert viewer.requests == []
 

@@ -58,7 +58,7 @@ def test_users_text_stays_text(tmp_path, open_map):
     districts = [{"name": TITLE, HOSTILE[5]: TITLE, "geometry": plot(400, 400, 0, 0)}]
     settings = {"name": TITLE, "output.products": ["map"]}
     study = run_town(tmp_path, buildings=buildings, districts=districts, settings=settings)
-    viewer = open_map(study)
+    viewer = open_map(study, "#layers=districts&map=")
     assert viewer.page.title() == viewer.page.text_content("h1") == TITLE
     viewer.look_at(*town_place(study, 200, 200), zoom=18)
     assert viewer.page.text_content(".label.of-districts") == TITLE

@@ -55,21 +55,17 @@ class AnswerPanel {
       choice.point ?? (hasShape && !isArea ? rounded(shapes.pointOn(choice.row)) : null);
     const features = choice.layer ? [choice] : await this.view.featuresAt(point);
     const shown = features.slice(0, MOST_AT_ONE_PLACE);
-    const around = point ? await areasAt(point) : [];
-    const draft = around.find(({ layer }) => layer === "suitability");
-    const [cards, place, areas, concern, outlines] = await Promise.all([
+    const [cards, place, areas, outlines] = await Promise.all([
       cardsOf(shown),
       point && answerAt(point),
-      cardsOf(around),
-      draft && concernOf(draft.layer, draft.row),
+      point && areasAt(point).then(cardsOf),
       Promise.all(shown.map(async ({ layer, row }) => ({ row, shapes: await shapesOf(layer) }))),
     ]);
     if (turn !== this.turn) return;
     const more = features.length - shown.length;
     const onPlan = () => (this.reopen(), this.onChange());
-    const lead = point && placeSection(point, place, concern, this.plan, onPlan);
+    const lead = point && placeSection(point, place, this.plan, onPlan);
     if (choice.layer) Object.assign(cards[0], { open: true }).classList.add("chosen");
-    if (choice.layer === "buildings" && concern) cards[0].firstChild.after(concern.cloneNode(true));
     setChildren(
       this.content,
       choice.layer ? [cards, lead] : [lead, cards],

@@ -24,9 +24,9 @@ async function rasterValues(cell) {
 async function answerAt(point) {
   const cell = cellAt(point);
   if (cell < 0) return null;
-  const [rasters, [zone], [unit], unsupported] = await Promise.all([
+  const [rasters, [zone], [unit], drafts, unsupported] = await Promise.all([
     rasterValues(cell),
-    ...["zones", "geology", "unsupported"].map((layer) => rowsAt(layer, point)),
+    ...["zones", "geology", "suitability", "unsupported"].map((layer) => rowsAt(layer, point)),
   ]);
   if ((rasters[study.base_map] ?? rasters.ground_conditions ?? null) === null) return null;
   const far = new Set(unsupported.map((row) => row.raster));
@@ -39,6 +39,8 @@ async function answerAt(point) {
     unsampled_unit: unit?.period_sites === 0 ? unit.unit : null,
     liquefaction_status: rasters.liquefaction_status ?? null,
     liquefaction_missing: rasters.liquefaction_missing ?? null,
+    suitability_codes: drafts.at(-1)?.codes ?? null,
+    suitability_reason: drafts.at(-1)?.reason ?? null,
     zone_id: zone?.zone_id ?? null,
     zone_advice: zone?.advice ?? null,
   };

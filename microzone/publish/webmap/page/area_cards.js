@@ -8,14 +8,10 @@ function kindOf(layer) {
 }
 
 /** An action knows nothing of slopes or faults, so "no action" must not stand alone on them. */
-async function concernOf(layer, row) {
-  const { concerns } = study.layers[layer];
-  const codes = concerns && (await valueAt(concerns, row));
-  if (!codes) return null;
-  const titles = codes.split("\n");
-  const said = titles.length > MOST_CONCERNS ? titles.map((title) => title.split(":")[0]) : titles;
-  const key = layer === "suitability" ? "webmap.concern_here" : "webmap.concern_in_area";
-  return paragraph(say(key, { codes: said.join("; ") }), "caution concern");
+function concernLine(codes, key) {
+  const found = study.concerns.filter(([code]) => codes?.split(", ").includes(code));
+  const said = found.map(([code, title]) => (found.length > MOST_CONCERNS ? code : title));
+  return said.length > 0 && paragraph(say(key, { codes: said.join("; ") }), "caution concern");
 }
 
 /** That for any height is shown only on an open card, or it would seem to be the place's own. */
@@ -34,7 +30,7 @@ async function districtCard(index) {
     kindOf("districts"),
     row.district_name,
     areaAction(row),
-    await concernOf("districts", index),
+    concernLine(row.suitability_codes, "webmap.concern_in_area"),
     paragraph(row.plan_advice),
     paragraph(say("webmap.whole_area", { advice: row.advice })),
     moreFacts("districts", row, oursExcept("district_name", "action", "advice", "plan_advice")),
@@ -64,7 +60,7 @@ async function zoneCard(index) {
     kindOf("zones"),
     row.zone_id,
     areaAction(row),
-    await concernOf("zones", index),
+    concernLine(row.suitability_codes, "webmap.concern_in_area"),
     paragraph(say("webmap.whole_area", { advice: row.advice })),
     runs.length > 0 && [heightTable(runs), paragraph(say("webmap.zone_table"), "quiet")],
     moreFacts("zones", row, oursExcept("zone_id", "action", "advice")),

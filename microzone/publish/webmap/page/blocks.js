@@ -1,5 +1,7 @@
 // Unpacks the blocks of data that blocks.py wrote into the page, each when it is first needed.
 
+const HEADER_BYTES = 7;
+
 /** The description of the study. `start` sets it before anything else runs. */
 let study;
 
@@ -32,16 +34,18 @@ const readJson = remembered(async (block) =>
 
 async function readIntegers(block) {
   const bytes = await readBytes(block);
-  const [differences, width] = bytes;
-  const count = (bytes.length - 2) / width;
+  const [along, down, width] = bytes;
+  const rowLength = new DataView(bytes.buffer).getUint32(3, true);
+  const count = (bytes.length - HEADER_BYTES) / width;
   const integers = new Int32Array(count);
   for (let plane = 0; plane < width; plane++) {
-    const offset = 2 + plane * count;
+    const offset = HEADER_BYTES + plane * count;
     for (let i = 0; i < count; i++) integers[i] |= bytes[offset + i] << (8 * plane);
   }
   for (let i = 0; i < count; i++) integers[i] = (integers[i] >>> 1) ^ -(integers[i] & 1);
-  for (let pass = 0; pass < differences; pass++) {
-    for (let i = 1; i < count; i++) integers[i] += integers[i - 1];
+  for (let pass = 0; pass < along + down; pass++) {
+    const lag = pass < along ? 1 : rowLength;
+    for (let i = lag; i < count; i++) integers[i] += integers[i - lag];
   }
   return integers;
 }

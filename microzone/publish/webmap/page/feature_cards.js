@@ -18,6 +18,7 @@ async function buildingCard(index) {
     say("webmap.kind.buildings"),
     row.building_label,
     actionKey(row.action) || riskKey(row.risk),
+    concernLine(row.suitability_codes, "webmap.concern_here"),
     paragraph(row.action_advice),
     row.action && element("p", {}, riskKey(row.risk)),
     paragraph(row.reason),

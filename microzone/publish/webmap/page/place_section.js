@@ -7,7 +7,7 @@ function storeysOf(text, law) {
 }
 
 /** `plan` holds the `law` and the text of the `storeys`. `onPlan` follows each change of it. */
-function placeSection(point, place, concern, plan, onPlan) {
+function placeSection(point, place, plan, onPlan) {
   const position = paragraph(positionText(point), "quiet position");
   const section = (...content) => element("section", { class: "place" }, content);
   if (!place) return section(heading(say("webmap.here"), say("advice.off_map")), position);
@@ -29,6 +29,7 @@ function placeSection(point, place, concern, plan, onPlan) {
     onPlan();
   };
   show();
+  const concern = concernLine(place.suitability_codes, "webmap.concern_here");
   const cautions = placeCautions(place).map(caution);
   return [section(lead, concern, storeyBox(plan, keep), heights, cautions, position), grounds];
 }
