@@ -48,7 +48,7 @@ _POSITION = (
 )
 _LIQUEFACTION_NOTE = Column("liquefaction_note", "liq_note")
 _GEOLOGY_UNIT = Column("geology_unit", "geo_unit")
-_SUITABILITY = Column("suitability_codes", "suit_codes", shown=())
+_SUITABILITY = Column("suitability_codes", "suit_codes")
 _STATUS = (
     Column("liquefaction_status", "liq_status", codes="liquefaction_status"),
     Column("liquefaction_missing", "liq_lacks", codes="liquefaction_missing", shown=()),
@@ -155,7 +155,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
     ),
     "excluded_sites": (Column("source", codes="source"), Column("reason")),
     "zones": (Column("action_label", "act_label", shown=()),
-              *_AREA, Column("period_median_s", "t_median_s")),
+              *_AREA, _SUITABILITY, Column("period_median_s", "t_median_s")),
     "districts": (
         *_AREA,
         Column("district_name", "district"),

@@ -1,4 +1,4 @@
-"""The draft's codes on the buildings and districts, whose own advice knows no slope or fault."""
+"""The draft's codes on buildings, districts and zones, whose own advice knows no slope or fault."""
 
 from collections.abc import Mapping
 
@@ -14,11 +14,11 @@ from microzone.pipeline.workspace import StageResult
 
 
 def carry_suitability(draft: StageResult, layers: Mapping[str, pd.DataFrame]) -> StageResult:
-    """A building gets the codes where it stands, and a district all those that it touches."""
+    """A building gets the codes where it stands, and an area all those that it touches."""
     if not draft.record["suitability"]["assessed"]:
         return StageResult()
     carried = {}
-    for name in layers.keys() & {"buildings", "districts"}:
+    for name in layers.keys() & {"buildings", "districts", "zones"}:
         shapes = layers[name].geometry.to_numpy()
         if name == "buildings":
             shapes = shapely.points(*standing_points(shapes))

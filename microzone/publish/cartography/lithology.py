@@ -4,18 +4,9 @@ import numpy as np
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
+from microzone.publish.cartography.lithology_colours import LITHOLOGY_COLOURS as LITHOLOGY_COLOURS
 from microzone.publish.cartography.stroke import Stroke
 
-LITHOLOGY_COLOURS = {
-    "fill": "#d9d9d9",
-    "peat": "#b99c7d",
-    "clay": "#b9d9b0",
-    "silt": "#e6dcc0",
-    "sand": "#fff0a0",
-    "gravel": "#f8c58c",
-    "rock": "#b8c4dc",
-    "unknown": "#ffffff",
-}
 PATTERN_LINE = Stroke("#333333", 0.12)
 
 _TILE_MM = 2.4

@@ -14,7 +14,7 @@ from microzone.model.suitability import strictness
 from microzone.publish.cartography import legends
 from microzone.publish.cartography.areas import area_maps
 from microzone.publish.cartography.districts import district_kind
-from microzone.publish.cartography.lithology import LITHOLOGY_COLOURS
+from microzone.publish.cartography.lithology_colours import LITHOLOGY_COLOURS
 from microzone.publish.cartography.overlays import district_line
 from microzone.publish.cartography.suitability import code_title
 from microzone.publish.text.answers import listed_rasters
