@@ -1,4 +1,4 @@
-"""This checkout against release 1.0.0, on the same inputs and settings.
+"""This checkout against release 1.1.0, on the same inputs and settings.
 
     python -m benchmarks.release [--quick] [--turns 3] [CASE ...]
 
@@ -22,7 +22,7 @@ from pathlib import Path
 from benchmarks.job import make_inputs
 from benchmarks.measure import Measurement, measure_command
 
-RELEASE = "68edee7"
+RELEASE = "41e17d4"
 CHECKOUT = Path(__file__).resolve().parents[1]
 
 Command = Callable[[Path, Path], list[object]]
@@ -34,7 +34,6 @@ class Case:
     """`prepare(folder, release, scale)` writes the inputs in `folder`, and gives the command."""
 
     title: str
-    target: float
     prepare: Callable[[Path, Path, float], Command]
 
 
@@ -48,8 +47,8 @@ def example_city(folder: Path, release: Path, scale: float) -> Command:
 
 
 CASES = {
-    "job": Case("Whole job, every input and output", 2, whole_job),
-    "example": Case("The example city of 1.0.0", 2, example_city),
+    "job": Case("Whole job, every input and output", whole_job),
+    "example": Case("The example city of 1.1.0", example_city),
 }
 
 
@@ -81,8 +80,8 @@ def compare(case: Case, folder: Path, release: Path, scale: float, turns: int) -
     then_mb, now_mb = (max(run.peak_mb for run in each[1:]) for each in runs.values())
     ratio = then_s / now_s
     print(
-        f"{case.title}: 1.0.0 {then_s:.1f} s, {then_mb:.0f} MB; now {now_s:.1f} s, {now_mb:.0f} MB;"
-        f" {ratio:.2f}× (target {case.target:g}: {'met' if ratio >= case.target else 'MISSED'})",
+        f"{case.title}: 1.1.0 {then_s:.1f} s, {then_mb:.0f} MB; now {now_s:.1f} s, {now_mb:.0f} MB;"
+        f" {ratio:.2f}×",
         flush=True,
     )
 

@@ -19,6 +19,7 @@ from microzone.model.errors import InputError
 from microzone.model.findings import Finding
 from microzone.model.host import own_libraries, release_memory, share_one_heap
 from microzone.model.kinds import INPUT_KINDS
+from microzone.model.memory import remembering
 from microzone.model.phrases import message
 from microzone.model.record import Record
 from microzone.model.settings.output import Product
@@ -32,7 +33,6 @@ from microzone.pipeline.geotiff import bounded_cache
 from microzone.pipeline.preflight import Plan, check_settings, plan_run
 from microzone.pipeline.read import Frames, read_inputs
 from microzone.pipeline.results import build_record, gather_layers
-from microzone.pipeline.revision.memory import remembering
 from microzone.pipeline.revision.zone_names import keep_zone_names
 from microzone.pipeline.workspace import Progress, StageResult, Workspace, no_progress
 from microzone.publish.store.output_folder import OutputFolder, claim_output

@@ -8,6 +8,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
+from microzone.model.memory import remembered
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo, read_raster
 from microzone.pipeline.surfaces.map_area import MapArea, cells_touching
 from microzone.pipeline.surfaces.raster_writing import add_raster
@@ -25,6 +26,7 @@ class Relief(StageResult):
     elevation: Raster | None = None
 
 
+@remembered
 def map_relief(workspace: Workspace, area: MapArea) -> Relief:
     """Write the raster `elevation` and the layer `relief`, if there is an elevation model."""
     if area.elevation is None:

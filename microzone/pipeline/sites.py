@@ -28,6 +28,7 @@ from microzone.model.arrays import Floats, Mask
 from microzone.model.fields import CLEAR_AMPLITUDE
 from microzone.model.findings import Finding, Severity
 from microzone.model.kinds import BOREHOLES, CPT, HVSR, PROFILES, SOURCES
+from microzone.model.memory import remembered
 from microzone.model.phrases import Message, joined, message
 from microzone.model.settings.ground import SptSettings, StrainSettings
 from microzone.model.settings.parts import SitePart
@@ -73,6 +74,7 @@ class Sites:
         return np.asarray(shapely.get_coordinates(self.table.geometry.loc[rows].to_numpy()))
 
 
+@remembered
 def compute_sites(survey: Survey, settings: SitePart) -> Sites:
     rock_top_m = logged_rock_top_m(survey)
     tests = tests_of_the_ground(survey.spt, rock_top_m)

@@ -8,9 +8,9 @@ from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from microzone.model.memory import Transparent
 from microzone.model.phrases import Message
 from microzone.model.record import Results
-from microzone.pipeline.revision.memory import Transparent
 
 if TYPE_CHECKING:
     from pandas import DataFrame

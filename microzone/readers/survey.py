@@ -11,10 +11,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pyproj import CRS
+from shapely import Geometry
 
 from microzone.model.columns import RESERVED_COLUMNS
 from microzone.model.errors import InputError
-from microzone.model.fields import SITE_ID
+from microzone.model.fields import SITE_ID, Field
 from microzone.model.finding_groups import FurtherRows
 from microzone.model.findings import NOWHERE, Finding, Place
 from microzone.model.kinds import (
@@ -27,6 +29,7 @@ from microzone.model.kinds import (
     InputKind,
     SurveyKind,
 )
+from microzone.model.memory import remembered_copy
 from microzone.model.phrases import Message, message
 from microzone.model.questions import Question
 from microzone.model.settings.inputs import InputFile, InputSettings
@@ -80,6 +83,8 @@ _READERS: dict[str, Callable[[FieldTable], Any]] = {
 }
 _HOLE_KINDS = (BOREHOLES, CPT)
 _WILLED = (message("meaning.cancelled"), message("remark.disowned"))
+
+_UNCHANGING = (InputKind, Field, Geometry, CRS)
 
 
 @dataclass
@@ -236,7 +241,7 @@ def _source(
     excluded = {
         plain_id(each.site): each.reason
         for each in settings.exclude
-        if each.concerns(kind.name, own.path)
+        if isinstance(kind, SurveyKind) and each.concerns(kind.name, own.path)
     }
     if table is None:
         frame = frames.get(own.path)
@@ -267,13 +272,18 @@ def _read_files(files: Sequence[_File]) -> list[Finding]:
     failures: list[InputError] = []
     for file in files:
         with _collect(failures, file):
-            file.parts = _read_file(file)
+            vars(file).update(vars(remembered_copy(_with_parts, file, _UNCHANGING)))
     if len(failures) == len(files):
         raise next((error for error in failures if error.question), failures[0])
     return [
         Finding("set_aside", message("finding.file_left_out", cause=error.cause), error.place)
         for error in failures
     ]
+
+
+def _with_parts(file: _File) -> _File:
+    file.parts = _read_file(file)
+    return file
 
 
 def _read_file(file: _File) -> list[Any]:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from microzone.model.actions import CONDITIONS, SHAKING_BANDS_S, Condition, action_rasters
 from microzone.model.arrays import Floats, Mask
 from microzone.model.findings import Finding
+from microzone.model.memory import remembered
 from microzone.model.phrases import message
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo, read_window
 from microzone.model.record import ActionRecord
@@ -63,6 +64,7 @@ class ShakingMaps(StageResult):
         return np.asarray(np.array(["", *self.missing.info.classes])[codes])
 
 
+@remembered
 def map_shaking(
     workspace: Workspace, screening: Screening, ground: GroundMaps, maps: StageResult
 ) -> ShakingMaps:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding, Severity
+from microzone.model.memory import remembered
 from microzone.model.phrases import Message, message
 from microzone.model.record import ResonanceRecord
 from microzone.model.settings.buildings import InteractionSettings
@@ -60,6 +61,7 @@ class Verdicts(StageResult):
     buildings: GeoDataFrame | None = None
 
 
+@remembered
 def check_buildings(
     settings: InteractionSettings,
     rules: Rules,

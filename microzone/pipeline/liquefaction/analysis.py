@@ -16,6 +16,7 @@ from microzone.ground.site_classes import CLASS_TABLES
 from microzone.model.errors import InputError
 from microzone.model.findings import Finding, Place, Severity
 from microzone.model.liquefaction import CPT_LAYER, SPT_LAYER, STATUSES, lpi_class
+from microzone.model.memory import remembered
 from microzone.model.phrases import Message, joined, message
 from microzone.model.record import LiquefactionRecord
 from microzone.model.settings.parts import SitePart
@@ -107,11 +108,11 @@ def assess_liquefaction(
     if len(survey.spt):
         logs = spt_logs(survey, settings, of_sites)
         given = survey.spt.assign(spt_n=survey.spt["blows"])
-        parts[SPT_LAYER] = given, logs, assess_boreholes(logs, rules)
+        parts[SPT_LAYER] = given, logs, remembered(assess_boreholes)(logs, rules)
     if len(survey.cpt):
         cones = cone_logs(survey, settings, of_sites)
         given = survey.cpt.assign(qt_kpa=cones.qt_kpa)
-        parts[CPT_LAYER] = given, cones, assess_soundings(cones, rules)
+        parts[CPT_LAYER] = given, cones, remembered(assess_soundings)(cones, rules)
     layers = {name: _tests(name, sites, *part) for name, part in parts.items()}
     holes = pd.concat([_holes(*part) for part in parts.values()])
     curves = WaterCurves.joined([done.curves for *_, done in parts.values()])

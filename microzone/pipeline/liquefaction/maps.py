@@ -16,6 +16,7 @@ from microzone.ground.liquefaction.water_curves import WaterCurves
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.liquefaction import LPI_LIMIT, MISSING, STATUSES
+from microzone.model.memory import remembered
 from microzone.model.phrases import joined, message
 from microzone.model.quantities import LPI_SCALE, RANGE_Z
 from microzone.model.rasters import Raster, RasterInfo
@@ -107,6 +108,7 @@ class _Judge:
         return cells
 
 
+@remembered
 def map_liquefaction(
     workspace: Workspace, area: MapArea, assessed: Liquefaction, water: WaterMaps
 ) -> LiquefactionMaps:

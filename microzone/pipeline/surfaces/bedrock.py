@@ -18,6 +18,7 @@ from microzone.ground.profiles import Profiles
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
 from microzone.model.kinds import HVSR, PROFILES
+from microzone.model.memory import remembered
 from microzone.model.phrases import message
 from microzone.model.quantities import LOG
 from microzone.model.rasters import RasterInfo
@@ -106,6 +107,7 @@ def count_depths(
     return len(reached_m) + len(from_peaks)
 
 
+@remembered
 def map_bedrock(
     workspace: Workspace,
     settings: BedrockSettings,

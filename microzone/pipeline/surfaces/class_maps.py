@@ -11,6 +11,7 @@ from microzone.ground.site_classes import CLASS_TABLES, class_index, class_proba
 from microzone.model.arrays import Floats
 from microzone.model.kinds import BOREHOLES
 from microzone.model.liquefaction import STATUSES, ZF_REASONS
+from microzone.model.memory import remembered
 from microzone.model.phrases import joined, message
 from microzone.model.rasters import Raster, RasterInfo
 from microzone.pipeline.geology import Geology
@@ -131,6 +132,7 @@ class ClassMaps(StageResult):
     tbdy: Raster | None = None
 
 
+@remembered
 def map_classes(
     workspace: Workspace,
     area: MapArea,

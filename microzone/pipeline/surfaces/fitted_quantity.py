@@ -10,9 +10,9 @@ from scipy.spatial import KDTree
 
 from microzone.model.arrays import Floats, Mask
 from microzone.model.kinds import HVSR, SOURCES
+from microzone.model.memory import remembered
 from microzone.model.quantities import Transform
 from microzone.pipeline.geology import NO_UNIT, Codes
-from microzone.pipeline.revision.memory import remembered
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.map_area import FEWEST_SITES, MapArea, Spots
 from microzone.surface import FittedKriging, Kriging

@@ -14,6 +14,7 @@ from microzone.ground.uncertainty import guessed_sigma_ln
 from microzone.model.findings import Finding
 from microzone.model.ground_periods import ground_rasters
 from microzone.model.kinds import BOREHOLES, PROFILES
+from microzone.model.memory import remembered
 from microzone.model.phrases import message
 from microzone.model.rasters import Raster, RasterInfo
 from microzone.model.settings.ground import SiteClassSettings, StrainSettings
@@ -72,6 +73,7 @@ class GroundMaps(StageResult):
         return replace(self, judged=_judged([*self.judged.values(), *more.rasters]))
 
 
+@remembered
 def map_ground(
     workspace: Workspace,
     classing: SiteClassSettings,

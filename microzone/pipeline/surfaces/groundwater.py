@@ -8,6 +8,7 @@ import pandas as pd
 
 from microzone.model.arrays import Floats, Mask
 from microzone.model.findings import Finding
+from microzone.model.memory import remembered
 from microzone.model.phrases import message
 from microzone.model.quantities import UNTRANSFORMED
 from microzone.model.rasters import Raster, RasterInfo
@@ -145,6 +146,7 @@ def fit_water(area: MapArea, sites: Sites) -> WaterTable | None:
     return WaterTable(area, fitted, relief, wet, wet_m, heights_m[~is_dry] - wet_m, errors_m)
 
 
+@remembered
 def map_groundwater(workspace: Workspace, area: MapArea, sites: Sites) -> WaterMaps:
     """Write `water_depth` and its sigma, in metres, and `water_level` if that was kriged."""
     info, holes = RasterInfo.of("water_depth"), _holes(sites)

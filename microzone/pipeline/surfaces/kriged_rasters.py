@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from microzone.model.arrays import Floats
 from microzone.model.findings import Finding
+from microzone.model.memory import remembered
 from microzone.model.phrases import Message, joined, message
 from microzone.model.quantities import LOG
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.model.record import SurfaceRecord
-from microzone.pipeline.revision.memory import remembered
 from microzone.pipeline.sites import Sites
 from microzone.pipeline.surfaces.fitted_quantity import (
     FittedQuantity,
@@ -152,8 +152,10 @@ def write_quantity(
         findings.append(Finding("warning", message("finding.unsupported", **values)))
     if outline.is_empty:
         findings.append(Finding("note", message("finding.no_site_near", quantity=title)))
+    # A site of another kind shifts the rows, which must not make a remembered map look new.
+    surface = replace(fitted, rows=fitted.rows[:0])
     rasters = (
-        () if outline.is_empty else _write_tiles(workspace, area, outline, unknown, fitted, info)
+        () if outline.is_empty else _write_tiles(workspace, area, outline, unknown, surface, info)
     )
     coverage = Coverage(fitted.reference, support.distance_m, None if far.is_empty else far)
     return QuantityMaps(

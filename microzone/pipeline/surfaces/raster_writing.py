@@ -9,9 +9,9 @@ import numpy as np
 from affine import Affine
 from numpy.typing import NDArray
 
+from microzone.model.memory import remembered
 from microzone.model.rasters import Raster, RasterInfo, raster_path
 from microzone.pipeline.geotiff import TileWriter, write_geotiff
-from microzone.pipeline.revision.memory import remembered
 from microzone.pipeline.workspace import Workspace
 from microzone.surface.grid import Grid
 

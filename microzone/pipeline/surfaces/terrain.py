@@ -7,6 +7,7 @@ import numpy as np
 
 from microzone.ground.terrain import slope_pct
 from microzone.model.findings import Finding, Place
+from microzone.model.memory import remembered
 from microzone.model.phrases import message
 from microzone.model.rasters import BLOCK_CELLS, Raster, RasterInfo
 from microzone.pipeline.surfaces.map_area import MapArea, cells_touching
@@ -23,6 +24,7 @@ class TerrainMaps(StageResult):
     slope: Raster | None = None
 
 
+@remembered
 def map_slope(workspace: Workspace, area: MapArea) -> TerrainMaps:
     """Write `slope`: in each cell, that of the elevation model's own cell under its centre."""
     if area.elevation is None:

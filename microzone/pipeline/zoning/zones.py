@@ -14,6 +14,7 @@ from rasterio.features import rasterize
 
 from microzone.model.actions import ACTIONS
 from microzone.model.arrays import Indices
+from microzone.model.memory import remembered
 from microzone.model.quantities import period_breaks_s
 from microzone.model.rasters import Raster
 from microzone.model.settings.surface import ZoneSettings
@@ -38,6 +39,7 @@ class Zones(StageResult):
     zones: gpd.GeoDataFrame | None = None
 
 
+@remembered
 def zone_ground(
     settings: ZoneSettings, breaks_s: Sequence[float] | None, maps: GroundMaps, shaking: ShakingMaps
 ) -> Zones:

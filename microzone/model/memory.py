@@ -6,12 +6,13 @@ table and setting that the function is given or has captured, and every file beh
 
 import glob
 import hashlib
+import io
 import pickle
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, fields, is_dataclass
-from functools import wraps
+from functools import cached_property, wraps
 from pathlib import Path
 from types import FunctionType, SimpleNamespace
 from typing import Any, ParamSpec, TypeVar
@@ -77,6 +78,36 @@ def remembered(function: Callable[Arguments, Result]) -> Callable[Arguments, Res
     return call
 
 
+def remembered_copy(
+    function: Callable[[Any], Result], given: object, shared: tuple[type, ...]
+) -> Result:
+    """For a result that is changed afterwards: each call gets a copy, less its `shared` parts."""
+    if not _recall.get():
+        return function(given)
+    content, parts = _packed(function, given, shared)
+
+    class Unpacker(pickle.Unpickler):
+        def persistent_load(self, number: int) -> object:
+            return parts[number]
+
+    result: Result = Unpacker(io.BytesIO(content)).load()
+    return result
+
+
+@remembered
+def _packed(
+    function: Callable[[Any], object], given: object, shared: tuple[type, ...]
+) -> tuple[bytes, dict[int, object]]:
+    content, parts = io.BytesIO(), dict[int, object]()
+
+    class Packer(pickle.Pickler):
+        def persistent_id(self, value: object) -> int | None:
+            return id(parts.setdefault(id(value), value)) if isinstance(value, shared) else None
+
+    Packer(content, pickle.HIGHEST_PROTOCOL).dump(function(given))
+    return content.getvalue(), parts
+
+
 @contextmanager
 def _within(recall: _Recall) -> Iterator[None]:
     token = _recall.set(recall)
@@ -111,9 +142,13 @@ class _Describer(pickle.Pickler):
         elif isinstance(value, Path):
             if value not in self.file_hashes:
                 beside = sorted(value.parent.glob(f"{glob.escape(value.stem)}.*"))
-                self.file_hashes[value] = [file_hash(path) for path in (value, *beside)]
+                self.file_hashes[value] = [
+                    file_hash(path) for path in (value, *beside) if path.exists()
+                ]
             described = str(value), self.file_hashes[value]
-        elif isinstance(value, FunctionType) and value.__module__.startswith("microzone."):
+        elif isinstance(value, FunctionType) and (
+            value.__module__.startswith("microzone.") or "<" in value.__qualname__
+        ):
             value = getattr(value, "__wrapped__", value)
             captured = [cell.cell_contents for cell in value.__closure__ or ()]
             code = value.__module__, value.__qualname__, hash(value.__code__)
@@ -122,6 +157,10 @@ class _Describer(pickle.Pickler):
             described = type(value), [getattr(value, each.name) for each in fields(value)]
         elif type(value).__name__ in ("KDTree", "cKDTree"):  # Its state holds addresses.
             described = (value.data,)
+        elif type(value).__module__.startswith("microzone.") and type(value).__bases__ == (object,):
+            kind, held = type(value), vars(value).items()
+            cached = [name for name, it in vars(kind).items() if isinstance(it, cached_property)]
+            described = kind, [pair for pair in held if pair[0] not in cached]
         else:
             return NotImplemented
         return tuple, (described,)
