@@ -82,7 +82,8 @@ def bedrock_in_brussels(data: Path, law: str | None = None, every: int = 1) -> p
         depth_m, sigma = (
             sampled(study, n, *places.T) for n in ("bedrock_depth", "bedrock_depth_sigma")
         )
-        true_m, at_site_m = left_out["bedrock_depth_m"], study.sites["bedrock_estimate_m"]
+        true_m = left_out["bedrock_depth_m"]
+        at_site_m = study.sites.reindex(columns=["bedrock_estimate_m"])["bedrock_estimate_m"]
         # A record that serves two boreholes keeps the other one's depth.
         at_site_m = at_site_m[left_out.index].fillna(pd.Series(depth_m, left_out.index))
         errors = {"error": np.log(depth_m / true_m), "law_error": np.log(at_site_m / true_m)}
