@@ -89,6 +89,9 @@ class FittedQuantity:
     open_ground, floor
         Where the map rests on bounds that nothing measured settles, and the surface of their lower
         ends. A ground with only bounds needs no `floor`, since the map itself is that.
+    floored_ground
+        Where the map is held up to the `floor`. A high floor clears buildings below it, so this
+        stops short of halfway to the measured sites.
     """
 
     kriging: FittedKriging
@@ -107,6 +110,7 @@ class FittedQuantity:
     own_grounds: tuple[Territories, ...]
     open_ground: Territories
     floor: FittedKriging | None
+    floored_ground: Territories
 
     def at(self, spots: Spots) -> tuple[Floats, Floats]:
         """The median, and the whole standard deviation of its transform."""
@@ -115,9 +119,9 @@ class FittedQuantity:
         for ground, added in self.added_variance.items():
             if (inside := grounds == ground).any():
                 sigma[inside] = np.sqrt(sigma[inside] ** 2 + added.at(spots.points[inside]))
-        if self.floor and (is_open := self.open_ground.holds(spots.points, grounds)).any():
-            least, _ = self._predict(self.floor, spots[is_open], grounds[is_open])
-            mean[is_open] = np.fmax(mean[is_open], least)
+        if self.floor and (held := self.floored_ground.holds(spots.points, grounds)).any():
+            least, _ = self._predict(self.floor, spots[held], grounds[held])
+            mean[held] = np.fmax(mean[held], least)
         return self.transform.inverse(mean), sigma
 
     def is_open(self, spots: Spots) -> Mask:
@@ -254,6 +258,7 @@ def fit_quantity(
     )
     is_open = unsettled(points, grounds, sources, is_bound, fitted.bound_chances)
     voters, floor = is_open | ~is_bound, None
+    votes = points[voters], is_open[voters], grounds[voters]
     if (under := is_open & is_mixed & np.isfinite(lower)).any():
         floor = remembered(Kriging().fit)(
             (points[under, 0], points[under, 1]),
@@ -278,8 +283,9 @@ def fit_quantity(
         added_variance=added_variance,
         by_unit=by_unit,
         own_grounds=tuple(ground.territory for ground in own_grounds),
-        open_ground=Territories(points[voters], is_open[voters], grounds[voters], PAST_HALFWAY),
+        open_ground=Territories(*votes, PAST_HALFWAY),
         floor=floor,
+        floored_ground=Territories(*votes, SHORT_OF_HALFWAY),
     )
 
 

@@ -81,7 +81,8 @@ def test_a_bound_lifts_the_fundamental_but_hides_no_measured_peak():
         buildings=site_rows([500] * 2, [500] * 2, storeys=[2, 8]),
     )
     assert study.rasters["period"].maximum < 0.23
-    assert study.rasters["period_fundamental"].minimum > 0.5
+    assert study.rasters["period_fundamental"].minimum > 0.23
+    assert study.rasters["period_lower_bound"].minimum == 1
     assert study.buildings["risk"].tolist() == ["high", "possible"]
 
 
