@@ -311,7 +311,7 @@ COLUMNS: dict[str, tuple[Column, ...]] = {
         Column("variance_share", "var_share", format=".0%"),
     ),
     "relief": (Column("elevation_m", "elev_m"),),
-    "suitability": (Column("origin", codes="suitability.origin"),),
+    "suitability": (Column("origin", codes="suitability.origin"), Column("plan_note", "suit_note")),
     "survey_grid": _POSITION,
     "findings": (Column("severity", codes="severity"),),
     "map_area": (Column("is_boundary", "boundary"),),
