@@ -125,7 +125,7 @@ function printedAnswer(panel) {
 
 /** Unfolds what a planner files, the most wanted first, while the map keeps a good size. */
 function unfoldWhatFits(sheet) {
-  for (const kind of ["suitability", "district", "zone", "verdict", "periods"]) {
+  for (const kind of ["suitability", "district", "verdict", "periods"]) {
     for (const node of sheet.querySelectorAll(`.${kind}:not([open])`)) {
       node.open = true;
       node.open = sheet.offsetHeight <= SHEET.height - SHEET.goodMap;
