@@ -74,7 +74,8 @@ def bedrock_in_brussels(data: Path, law: str | None = None, every: int = 1) -> p
     """The error and sigma of the map at each record, when its borehole's depth is withheld."""
     pairs = pd.read_csv(data / "brussels" / "bedrock_pairs.csv")
     given = pairs[["site_id", "easting", "northing", "frequency_hz", "bedrock_depth_m"]]
-    found = []
+    given = given.assign(site_id=given.index.map("P{}".format))  # The survey's own ids repeat.
+    pairs, found = pairs.assign(site_id=given["site_id"]), []
     for _, left_out in list(pairs.groupby("borehole"))[::every]:
         hvsr = given.assign(bedrock_depth_m=given["bedrock_depth_m"].drop(left_out.index))
         places = left_out[["easting", "northing"]].to_numpy()
@@ -83,9 +84,10 @@ def bedrock_in_brussels(data: Path, law: str | None = None, every: int = 1) -> p
             sampled(study, n, *places.T) for n in ("bedrock_depth", "bedrock_depth_sigma")
         )
         true_m = left_out["bedrock_depth_m"]
-        at_site_m = study.sites.reindex(columns=["bedrock_estimate_m"])["bedrock_estimate_m"]
+        sites = study.sites.reindex(columns=["site_id", "bedrock_estimate_m"])
+        at_site_m = left_out["site_id"].map(sites.groupby("site_id")["bedrock_estimate_m"].first())
         # A record that serves two boreholes keeps the other one's depth.
-        at_site_m = at_site_m[left_out.index].fillna(pd.Series(depth_m, left_out.index))
+        at_site_m = at_site_m.fillna(pd.Series(depth_m, left_out.index))
         errors = {"error": np.log(depth_m / true_m), "law_error": np.log(at_site_m / true_m)}
         found.append(left_out.assign(**errors, sigma=sigma))
     return pd.concat(found)
