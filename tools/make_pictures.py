@@ -116,7 +116,7 @@ def _in_qgis(folder: Path, language: str, **told: object) -> None:
         "LC_ALL": "C.UTF-8",
         **{f"TOUR_{name}": str(value) for name, value in told.items()},
     }
-    screen = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x860x24")
+    screen = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1400x860x24 -dpi 96")
     program = os.environ.get("MICROZONE_QGIS", "qgis")
     tour = (program, "--nologo", "--noversioncheck", "--code", ROOT / "tools/plugin_tour.py")
     subprocess.run([*screen, *tour], env=os.environ | variables, check=True)

@@ -32,7 +32,7 @@ def xdotool(*arguments):
 
 def click(widget, point=None, button=1):
     assert widget.isVisible() and widget.isEnabled(), widget.objectName() or widget
-    place = widget.mapToGlobal(point or widget.rect().center())
+    place = widget.mapToGlobal(point or widget.rect().center()) * widget.devicePixelRatioF()
     xdotool("mousemove", place.x(), place.y(), "click", button)
     yield 0.7
 
@@ -56,6 +56,7 @@ def take_picture(name):
     yield 0.6
     QApplication.primaryScreen().grabWindow(0).save(str(HOME / f"{name}{SUFFIX}.png"))
     show_texts(texts)
+    yield 0.6
 
 
 def show_texts(texts):
@@ -106,6 +107,8 @@ class Tour:
         yield from take_picture("plugin-set-up")
         accept, cancel = sorted(box.buttons(), key=box.buttonRole)
         yield from click(accept if really else cancel)
+        yield 2  # Until its own event loop has ended.
+        assert not QApplication.activeModalWidget()
         yield from self.wait() if really else self.restart(path, own)
 
     def restart(self, path, content):
@@ -206,7 +209,9 @@ class Tour:
 
 
 def whole_tour():
-    window.setGeometry(0, 0, 1400, 860)
+    utils.iface.newProject()
+    window.setFixedSize(1400, 860)
+    window.move(0, 0)
     for dock in window.findChildren(QDockWidget):
         dock.setVisible(dock.objectName() == "Layers")
     if example := os.environ.get("TOUR_PROJECT"):

@@ -72,7 +72,7 @@ class FolderWork:
                 raise
 
     def edit(self, how: str, listener: Listener, **arguments: object) -> None:
-        self._server.ask(how, self.folder, **arguments)
+        self._server.ask(how, self.folder, listener, **arguments)
         self.check(listener)
 
     def save_form(self, values: Data) -> dict[str, str]:
@@ -110,7 +110,7 @@ class FolderWork:
 
     def product(self, name: str, listener: Listener) -> Path:
         """The file of a product, which is made first if the study lacks it."""
-        self._bring_up_to_date(listener)
+        self._require_current()
         assert self.study
         path = Path(self.study["products"][name])
         if not path.is_file():
@@ -119,7 +119,7 @@ class FolderWork:
 
     def export(self, kind: str, listener: Listener) -> Path:
         """The folder that the files went to."""
-        self._bring_up_to_date(listener)
+        self._require_current()
         exported = self._server.ask("export", self.output, listener, kind=kind)
         self.notes += exported["notes"]
         return Path(exported["folder"])
@@ -128,11 +128,11 @@ class FolderWork:
         listener.step(say("plugin.drawing"), 0, 0)
         return self._server.ask(what, self.output, listener, **arguments)
 
-    def _bring_up_to_date(self, listener: Listener) -> None:
-        """No document is made of maps that the project has moved on from."""
+    def _require_current(self) -> None:
+        """No document is made or opened of maps that the project has moved on from."""
         self._describe()
         if not (self.study and self.study["is_current"]):
-            self.run(listener)
+            raise Failure(say("plugin.outdated"))
 
     def _set_excluded(self, site: Data, reason: str) -> None:
         why: dict[str, Any] = {"reason": reason} if reason else {}

@@ -33,7 +33,7 @@ from .widgets import ALARM, button, column, confirm, label, row
 
 PAGES = ("files", "questions", "findings", "maps", "study", "revise", "place")
 _NOTHING_READ: Mapping[str, Any] = {"files": [], "questions": [], "findings": [], "maps": []}
-_WIDTH_IN_LETTERS = 62
+_TAB_MARGIN_PIXELS = 12
 _LONGEST_REMARK = 160
 
 
@@ -70,11 +70,13 @@ class Panel(QDockWidget):
         self.checking, self.running = button("check", self._check), button("run", self._run)
         self.editing = button("settings", self._edit)
         self.tabs = QTabWidget()
-        self.tabs.setMinimumWidth(self.fontMetrics().averageCharWidth() * _WIDTH_IN_LETTERS)
         asking = column(self.questions, button("save_answers", self._save_answers))
         pages = (self.files, asking, self.findings, self.maps, self.study, self.revise, self.place)
         for name, page in zip(PAGES, pages):
             self.tabs.addTab(page, say(f"plugin.tab.{name}"))
+        # Wide enough for the tabs of a finished study, in any language.
+        self.tabs.setTabVisible(PAGES.index("questions"), False)
+        self.tabs.setMinimumWidth(self.tabs.tabBar().sizeHint().width() + _TAB_MARGIN_PIXELS)
         self.bar, self.status = QProgressBar(), label()
         self.bar.setTextVisible(False)
         self.progress = row(self.bar, button("cancel", self._cancel))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from qgis.core import (
@@ -44,7 +45,7 @@ class PlacePage(QWidget):
         for widget in (self.switch, storeys, self.law, self.text):
             layout.addWidget(widget)
 
-    def set_study(self, folder: str, study: dict[str, Any] | None) -> None:
+    def set_study(self, folder: str, study: Mapping[str, Any] | None) -> None:
         """An answer of the study before is wiped, so that it cannot be taken for this one's."""
         self._folder, self._place = folder, None
         self.setEnabled(study is not None)

@@ -148,7 +148,7 @@ class RevisePage(QWidget):
             return
         names = (f"{letter}–{letter}′" for letter in ascii_uppercase)
         name = next((each for each in names if each not in self._work.study["sections"]), "–")
-        line = {"points": in_study(self._canvas, self._crs, corners), "name": name}
+        line: Data = {"points": in_study(self._canvas, self._crs, corners), "name": name}
         self._start(partial(self._work.ask, "section", **line), partial(self._show_section, line))
 
     def _show_section(self, line: Data, drawn: Data) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ def our_layouts(folder: Path) -> dict[str, bool]:
     layouts = {each.name(): each for each in QgsProject.instance().layoutManager().printLayouts()}
     stamps = read_stamps("layouts")
     if layouts and not stamps and (folder / PROJECT).is_file():
-        stamps = {each.name(): _look(each) for each in _stored(folder)}
+        stamps = {name: _look(read()) if name in layouts else "" for name, read in _stored(folder)}
         write_stamps("layouts", stamps)
     return {name: _look(layouts[name]) != stamps[name] for name in layouts.keys() & stamps.keys()}
 
@@ -36,6 +37,7 @@ def our_layouts(folder: Path) -> dict[str, bool]:
 def update_layouts(folder: Path, ours: dict[str, bool]) -> list[str]:
     """Replace our layouts. An edited one stays, under a new name; returns those names."""
     manager, kept, stamps = QgsProject.instance().layoutManager(), [], {}
+    deleted = {_title(name) for name in read_stamps("layouts") if name not in ours}
     for name, is_edited in sorted(ours.items()):
         if not (layout := manager.layoutByName(name)):
             continue
@@ -46,16 +48,29 @@ def update_layouts(folder: Path, ours: dict[str, bool]) -> list[str]:
             _follow_the_classes(layout)
         else:
             manager.removeLayout(layout)
-    for layout in _stored(folder):
-        if not manager.layoutByName(layout.name()):
-            manager.addLayout(layout)
-            stamps[layout.name()] = _look(layout)
+    for name, read in _stored(folder):
+        if _title(name) in deleted:
+            stamps[name] = ""
+        elif not manager.layoutByName(name):
+            manager.addLayout(layout := read())
+            stamps[name] = _look(layout)
     write_stamps("layouts", stamps)
     return kept
 
 
-def _stored(folder: Path) -> Iterator[Any]:
-    """Read into the open project, whose layers have the ids that they name."""
+def _title(name: str) -> str:
+    """Without its number, which changes when the study gains a map."""
+    return name.partition(" ")[2]
+
+
+def _stored(folder: Path) -> Iterator[tuple[str, Callable[[], Any]]]:
+    """Each name, and what reads it into the open project, whose layers have the ids it needs."""
+
+    def read(element: Any) -> Any:
+        layout = QgsPrintLayout(QgsProject.instance())
+        layout.readXml(element, document, context)
+        return layout
+
     document, context = QDomDocument(), QgsReadWriteContext()
     context.setPathResolver(QgsPathResolver(str(folder / PROJECT)))
     with ZipFile(folder / PROJECT) as archive:
@@ -63,9 +78,7 @@ def _stored(folder: Path) -> Iterator[Any]:
         document.setContent(archive.read(name).decode("utf-8"))
     element = document.documentElement().firstChildElement("Layouts").firstChildElement("Layout")
     while not element.isNull():
-        layout = QgsPrintLayout(QgsProject.instance())
-        if layout.readXml(element, document, context):
-            yield layout
+        yield element.attribute("name"), partial(read, element)
         element = element.nextSiblingElement("Layout")
 
 

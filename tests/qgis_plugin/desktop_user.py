@@ -8,6 +8,8 @@ import time
 import traceback
 from contextlib import suppress
 from pathlib import Path
+from xml.etree import ElementTree
+from zipfile import ZipFile
 
 from qgis import core, utils
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
@@ -180,16 +182,6 @@ def running_again(user):
     seen["while_editing"] = panel.status.text()
     own.rollBack()
 
-    user.press("run", wait=False)
-    wait_until(lambda: list(out.glob(".microzone/new/rasters/*.tif")))
-    seen["held_during"] = held_files(out)
-    user.press("cancel")
-    seen["cancelled"] = {
-        "status": panel.status.text(),
-        "whole": digest(out) == before,
-        "tree": tree(),
-    }
-
     site = next(site for site in panel.work.study["sites"] if "<b>" in site["id"])
     user.press("pick")
     user.click_map(core.QgsPointXY(*site["at"]))
@@ -232,10 +224,16 @@ def its_own_project(user):
             }
         return found
 
-    project.read(str(TOWN / "out/microzonation.qgz"))
+    # As if the user had deleted the other layouts, each of which takes long to load.
+    with ZipFile(TOWN / "out/microzonation.qgz") as archive:
+        document = ElementTree.fromstring(archive.read("microzonation.qgs"))
+    every = document.find("Layouts")
+    every[:] = [e for e in every if e.get("name").endswith(("Vs30 (m/s)", "cells without a test"))]
+    (TOWN / "out/fewer.qgs").write_bytes(ElementTree.tostring(document))
+    project.read(str(TOWN / "out/fewer.qgs"))
     (vs30,) = (e for e in project.layoutManager().printLayouts() if e.name().endswith("Vs30 (m/s)"))
     vs30.itemById("map").setFrameStrokeColor(QColor("#123456"))
-    project.removeMapLayers([each.id() for each in project.mapLayersByName("Sites")])
+    project.removeMapLayer("microzone_sites_layer")
     project.write(str(DESK / "mine.qgz"))
     project.read(str(DESK / "mine.qgz"))
     seen["layouts_before"] = layouts()
@@ -244,6 +242,20 @@ def its_own_project(user):
     page.sites.activated.emit(page.sites.currentIndex())
     user.press("include")
     seen["own"] = {"layouts": layouts(), "status": user.panel.status.text(), "tree": tree()}
+
+
+def cancelling(user):
+    panel, out = user.panel, TOWN / "out"
+    shown, before = tree(), digest(out)
+    user.press("run", wait=False)
+    wait_until(lambda: list(out.glob(".microzone/new/rasters/*.tif")))
+    seen["held_during"] = held_files(out)
+    user.press("cancel")
+    seen["cancelled"] = {
+        "status": panel.status.text(),
+        "whole": digest(out) == before,
+        "same_layers": tree() == shown,
+    }
 
 
 def an_old_study(user):
@@ -323,10 +335,14 @@ def main():
     )
     try:
         user = User()
-        for step in (from_folder_to_study, running_again, its_own_project, an_old_study):
-            t = time.process_time()
+        for step in (
+            from_folder_to_study,
+            running_again,
+            its_own_project,
+            cancelling,
+            an_old_study,
+        ):
             step(user)
-            seen.setdefault("cpu", []).append(time.process_time() - t)  # TMP
         algorithms()
         utils.unloadPlugin("microzone_qgis")
         seen["left_behind"] = bool(

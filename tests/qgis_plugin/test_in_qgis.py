@@ -43,7 +43,7 @@ def test_a_scratch_layer_a_tick_and_the_form_reach_the_study(seen, desk):
     study = microzone.open_study(desk / "İlçe etüdü/out")
     assert study.layer("faults")["name"].tolist() == ["Drawn in QGIS"]
     assert study.districts.empty and "block or neighbourhood" in seen["not_made"]
-    assert "more than 0" in seen["refused"] and study.record["grid"]["cell_m"] == 60
+    assert "greater than 0" in seen["refused"] and study.record["grid"]["cell_m"] == 60
     assert study.settings.title_block.firm == '<i>Öz</i> "Jeofizik" # Ltd.'
 
 
@@ -112,7 +112,7 @@ def test_layouts_of_a_project_saved_under_another_name_keep_their_maps_and_legen
 
 def test_a_cancelled_run_leaves_the_study_and_its_layers(seen):
     assert seen["cancelled"]["status"].startswith("Cancelled")
-    assert seen["cancelled"]["whole"] and seen["cancelled"]["tree"] == seen["before"]
+    assert seen["cancelled"]["whole"] and seen["cancelled"]["same_layers"]
 
 
 def test_a_layer_that_is_being_edited_stops_the_run(seen):

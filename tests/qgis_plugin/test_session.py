@@ -13,8 +13,10 @@ from microzone.cli.console import explained
 from microzone.commands.serve import form, serve
 from microzone.commands.serve.session import Session
 from microzone.model.errors import InputError
+from microzone.model.kinds import SECTIONS
 from microzone.model.phrases import catalogue
 from microzone.model.settings.load import load_settings
+from microzone.pipeline.read import read_inputs
 from microzone.publish.store.opening import open_study
 from tests.support.drilled_town import write_drilled_town
 
@@ -104,8 +106,9 @@ def test_a_study_is_out_of_date_after_any_edit_and_a_kept_line_becomes_an_input(
         file.write("\n")
     assert not is_current()
     session_in(folder).keep_section([(424000, 4476000), (424300, 4476300)], "C–C′")
-    (line,) = (file for file in session_in(folder).check()["files"] if file["kind"] == "sections")
-    assert (line["state"], line["rows_used"]) == ("used", 1)
+    lines = read_inputs(load_settings(folder).only(SECTIONS)).sections.to_crs(5254)
+    assert lines["name"].tolist() == ["C–C′"]
+    assert lines.total_bounds == pytest.approx([424000, 4476000, 424300, 4476300], abs=0.01)
 
 
 def test_the_coordinate_system_is_asked_first_and_once(project):
@@ -140,6 +143,14 @@ def test_a_new_file_shows_and_an_ignored_one_keeps_its_answers(project):
     session.use("hvsr", {"path": str(folder / "hv.csv")})
     given = [(file.path.name, file.crs) for file in load_settings(folder).hvsr]
     assert given == [("hv.csv", "EPSG:5254"), ("later.csv", "EPSG:2320")]
+
+
+def test_an_elevation_model_that_is_chosen_in_the_form_is_no_longer_ignored(project):
+    session = session_in(project.parent)
+    session.use("terrain", {"path": str(project.with_name("old.tif"))}, False)
+    assert load_settings(project).terrain.elevation is None
+    assert session.save_form({"terrain.elevation": "new.tif"}) == {"faults": {}}
+    assert load_settings(project).terrain.elevation.name == "new.tif"
 
 
 def test_comments_survive_any_edits(project):

@@ -3,6 +3,7 @@
 import ast
 import json
 import os
+import shutil
 import subprocess
 import sys
 from email import message_from_bytes
@@ -13,6 +14,7 @@ import pytest
 
 from microzone.model.phrases import placeholders
 from microzone.publish.plugin.wheel import WHEEL_NAME
+from tests.qgis_plugin.conftest import FORMAT_1
 
 
 def requirements(plugin_zip):
@@ -99,18 +101,17 @@ def test_only_the_plugins_own_version_is_used(plugin, tmp_path):
     assert not (tmp_path / "home").exists(), "nothing is installed unasked"
 
 
-def test_the_server_outlives_a_bad_question_and_is_started_again_if_it_dies(
-    plugin, small_study, tmp_path
-):
+def test_the_server_outlives_a_bad_question_and_is_started_again_if_it_dies(plugin, tmp_path):
     server = plugin.server.Server(plugin.installation.Installation(tmp_path / "home"))
-    site = small_study.sites.geometry[0]
-    place = {"do": "query", "folder": small_study.folder, "easting": site.x, "northing": site.y}
+    study = shutil.copytree(FORMAT_1 / "study", tmp_path / "study")
+    place = {"easting": 424512.5, "northing": 4477312.5}
     try:
-        with pytest.raises(plugin.child.Failure, match="çalışma yok"):
-            server.ask(**place | {"folder": tmp_path}, language="tr")
-        first = server.ask(**place, storeys=4)
-        server._process.kill()
+        server.start().kill()
         server._process.wait()
-        assert server.ask(**place, storeys=4) == first and first["answer"]["storeys"] == 4
+        with pytest.raises(plugin.child.Failure, match="çalışma yok"):
+            server.ask("query", tmp_path, **place, language="tr")
+        process = server._process
+        assert server.ask("query", study, **place, storeys=4)["answer"]["storeys"] == 4
+        assert server._process is process
     finally:
         server.stop()

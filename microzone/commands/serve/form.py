@@ -18,7 +18,7 @@ from microzone.model.phrases import Language, catalogue, format_number, phrase
 from microzone.model.settings.answers import editing, remove_key
 from microzone.model.settings.faults import wishes
 from microzone.model.settings.load import load_settings, validate_settings
-from microzone.model.settings.project import Settings
+from microzone.model.settings.project import IGNORED, Settings
 from microzone.model.settings.section import relative_path
 from microzone.pipeline.preflight import check_settings
 
@@ -179,6 +179,8 @@ def save_form(folder: Path, typed: Mapping[str, Any], language: Language) -> dic
             if value is not None:
                 table = document.setdefault(section, tomlkit.table()) if section else document
                 table[key] = value
+                if name == "terrain.elevation":  # To choose it is to use it.
+                    remove_key(table, IGNORED)
             elif not section or section in document:
                 remove_key(document[section] if section else document, key)
         content = document.unwrap()

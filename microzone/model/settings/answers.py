@@ -91,7 +91,7 @@ def remove_table(document: tomlkit.TOMLDocument, name: str, table: Any) -> None:
     elif document[name] is table:
         del document[name]
     else:
-        document[name].remove(table)  # type: ignore[union-attr]
+        document[name].remove(table)
 
 
 def remove_key(table: Any, key: str) -> None:
