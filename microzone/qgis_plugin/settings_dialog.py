@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from qgis.PyQt.QtCore import QSize
 from qgis.PyQt.QtGui import QFontDatabase
 from qgis.PyQt.QtWidgets import (
     QDialog,
@@ -31,7 +32,7 @@ class SettingsDialog(QDialog):
         super().__init__(parent)
         self._path, self._save = path, save
         self.setWindowTitle(say("plugin.button.settings").rstrip("…"))
-        self.resize(860, 760)
+        self.resize(QSize(860, 760).boundedTo(parent.screen().availableSize() * 0.9))
         self.titles, self.stack, self.failure = QListWidget(), QStackedWidget(), label()
         self.pages = [Fields(form, names, path.parent) for _, names in form["pages"]]
         for (title, _), page in zip(form["pages"], self.pages):
