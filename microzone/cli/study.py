@@ -54,7 +54,7 @@ def run(
         typer.Option("--watch", help="Keep running, and make the maps again after each edit."),
     ] = False,
 ) -> None:
-    """Map the ground's period, zone the storeys and flag the buildings."""
+    """Map the ground and its hazards, and say what each zone and building needs."""
     if watch:
         _watch(project)
     else:

@@ -280,6 +280,7 @@ class Kriging:
         at_most: ArrayLike | None = None,
         units: ArrayLike | None = None,
         assumed_sigma: float = ASSUMED_SIGMA,
+        lift_past_data: bool = True,
     ) -> FittedKriging:
         """Fit a surface.
 
@@ -307,6 +308,9 @@ class Kriging:
             from its own points alone.
         assumed_sigma
             How much the values are taken to vary where under ten places must show it.
+        lift_past_data
+            Whether lower bounds may lift the surface above the highest value or bound of its unit.
+            Where nearly all points are bounds, they can lift it many times as high.
 
         Returns
         -------
@@ -330,7 +334,7 @@ class Kriging:
         fit = partial(fit_process, model=self.model, fixed=fixed)
         with serial_blas():
             by_unit = {
-                unit: fit_unit(given, own, assumed_sigma, fit, self._engine_for)
+                unit: fit_unit(given, own, assumed_sigma, fit, self._engine_for, lift_past_data)
                 for unit, own in rows.items()
             }
         return FittedKriging(by_unit, len(given), given.labels)

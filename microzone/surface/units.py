@@ -31,6 +31,8 @@ class UnitSurface:
     bounded, direction
         The surface with the bounds that say something new. `direction` is 1 if they can only lift
         it, -1 if they can only lower it, and else 0.
+    ceiling
+        The bounds lift the surface no higher than this.
     """
 
     plain: Solved
@@ -39,6 +41,7 @@ class UnitSurface:
     chances: Floats
     bounded: Solved | None = None
     direction: int = 0
+    ceiling: float = np.inf
 
     def predict(self, points: Floats, table: Floats, workers: int | None) -> tuple[Floats, Floats]:
         if not self.bounded:
@@ -49,7 +52,7 @@ class UnitSurface:
         # Kriging gives a site behind another a negative weight, and a normal has no long tail.
         # Neither may turn a bound into evidence for the other side.
         plain_mean, plain_sigma = self.plain.predict(points, table, workers)
-        moved = np.maximum(self.direction * (mean - plain_mean), 0)
+        moved = np.maximum(self.direction * (np.minimum(mean, self.ceiling) - plain_mean), 0)
         return plain_mean + self.direction * moved, np.maximum(sigma, plain_sigma - moved / _Z_90)
 
 
@@ -59,6 +62,7 @@ def fit_unit(
     assumed_sigma: float,
     fit: Callable[[Dataset], Fit],
     engine_for: Callable[[int], str],
+    lift_past_data: bool,
 ) -> UnitSurface:
     """Fit the surface of these rows."""
     lower, upper = given.lower[rows], given.upper[rows]
@@ -97,4 +101,5 @@ def fit_unit(
         surface,
         bounded=base.with_sites(sites, engine_for(len(dataset.observations) + len(sites))),
         direction=int(lifts.any()) - int(lowers.any()),
+        ceiling=np.inf if lift_past_data or lowers.any() else float(lower.max()),
     )

@@ -41,7 +41,7 @@ def test_zones_far_from_the_survey_say_so_and_cover_their_least_known_cell(tmp_p
     noisy = SURVEY.assign(period_s=0.6 * np.exp(0.5 * np.sin(EAST_M / 150) * np.cos(NORTH_M / 150)))
     study = run_tables(tmp_path, {"boundary": [{"path": path}]}, hvsr=noisy)
     assert_adoptable(study)
-    warned = study.zones["advice"].str.endswith("far from any survey point.")
+    warned = study.zones["advice"].str.contains("period is unknown: measure it by H/V")
     assert warned[study.zones.intersects(island)].all()
     assert not warned.all()
 
@@ -49,13 +49,13 @@ def test_zones_far_from_the_survey_say_so_and_cover_their_least_known_cell(tmp_p
 @pytest.mark.parametrize(
     ("east_m", "expected"),
     [
-        ([400, 500, 9000], ["Of the 2 buildings that could be judged, 2 may resonate"]),
-        ([8000, 9000], []),
+        ([400, 500, 9000], "more data for 1 and a check in design for 2."),
+        ([8000, 9000], "more data for 2."),
     ],
 )
-def test_the_summary_counts_only_buildings_that_were_judged(tmp_path, east_m, expected):
+def test_the_summary_asks_for_data_where_a_building_was_not_judged(tmp_path, east_m, expected):
     lines = summarise(run_tables(tmp_path, hvsr=SURVEY, buildings=buildings(east_m)))
-    assert [line.split(" with ")[0] for line in lines if "resonate" in line] == expected
+    assert f"Of the {len(east_m)} buildings, the ground calls for {expected}" in lines
 
 
 @pytest.mark.parametrize(("cell_m", "is_warned"), [(100, False), (2000, True)])

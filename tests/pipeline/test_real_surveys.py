@@ -28,16 +28,23 @@ def test_jakarta_profiles_and_buildings(cli, reference_data, tmp_path):
     tower = json.loads(
         cli("query", tmp_path, "--at", "106.82,-6.17", "--storeys", 20, "--json").stdout
     )
-    assert (tower["governing_period"], tower["in_band"]) == ("fundamental", True)
+    assert (tower["governing_period"], tower["period_is_lower_bound"]) == ("fundamental", True)
+    assert (tower["risk"], tower["action"]) == ("possible", "measure")
     assert tower["governing_period_s"] == pytest.approx(3.25, rel=0.1)
+    # Of these profiles, 420 end in soil at 300 m. They must not lift the maps far past themselves.
+    assert study.rasters["bedrock_depth"].maximum < 1.1 * 300
+    assert (
+        study.rasters["period_fundamental"].maximum
+        < 1.1 * study.sites["period_fundamental_s"].max()
+    )
 
     given = gpd.read_file(jakarta / "buildings.gpkg")
     assert len(study.buildings) == 7689
     assert study.buildings["LEVELS"].fillna("").tolist() == given["LEVELS"].fillna("").tolist()
     assert (study.buildings["risk"] != "unknown").sum() == 1015 + 190
     assert study.buildings["reason"].str.len().min() > 0
-    assert "Of the 1,205 buildings that could be judged" in outcome.stdout
-    assert "6,484 of 7,689" in outcome.stdout
+    assert (study.buildings["action"][study.buildings["risk"] == "unknown"] == "measure").all()
+    assert "Of the 7,689 buildings, the ground calls for more data for 6,48" in outcome.stdout
     assert_adoptable(study)
     for name in ("microzonation.qgz", "map.html", "report.html", "sheets.pdf"):
         assert (tmp_path / name).stat().st_size > 1000

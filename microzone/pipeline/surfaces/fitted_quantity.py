@@ -253,6 +253,7 @@ def fit_quantity(
         error_variance=variance,
         at_least=lower - _FAR_BELOW * is_empty,
         at_most=upper,
+        lift_past_data=transform.name != "log",  # There, a runaway would be by factors.
         units=grounds,
         assumed_sigma=assumed_sigma,
     )

@@ -144,6 +144,8 @@ def _value_line(study: Study, answer: Answer, name: str) -> str:
         remarks.append(phrase("answer.likely", language, chance=_chance(probability)))
     elif info.kind == "water_depth" and answer["rasters"].get("water_lower_bound"):
         remarks.append(phrase("answer.dry_holes", language))
+    elif answer["rasters"].get(mask := info.quantity.doubtful_on):
+        remarks.append(phrase(f"legend.doubt.{mask}", language))
     elif sigma is not None:
         remarks.append(_range(info.quantity.transform, value, sigma).text(language))
     if name in answer["unsupported_rasters"]:

@@ -72,7 +72,8 @@ def test_marked_ground_has_no_spectrum(town, cli):
     building = town.buildings.iloc[5]
     assert building["tbdy_class"] == "ZF"
     assert building[["sds_g", "sae_g", "shear_modulus_mpa"]].isna().all()
-    assert "marked ZF" in cli("query", town.folder, "--at", position(390, 390)).stdout
+    said = cli("query", town.folder, "--at", position(390, 390)).stdout
+    assert "class ZF, and needs a site-specific study. The input gives this class." in said
 
 
 def test_the_flexible_base_can_decide_under_any_class_code(tmp_path, town):
