@@ -32,6 +32,8 @@ def linked_files(page):
 def example(tmp_path_factory):
     folder = tmp_path_factory.mktemp("manual") / "demo"
     shutil.copytree(ROOT / "layers", folder, ignore=shutil.ignore_patterns("out"))
+    with (folder / "microzone.toml").open("a", encoding="utf-8") as project:
+        project.write("\n[surface]\ncell_m = 50\n")  # The commands are the same, and quicker.
     microzone.run(folder, settings={"output.products": []})
     return folder
 

@@ -32,7 +32,7 @@ def test_google_earth_gets_them_with_their_plan_notes(signed_study, tmp_path):
     document = etree.fromstring(ZipFile(tmp_path / "microzonation.kmz").read("doc.kml"))
     folders = {each.findtext("{*}name"): each for each in document.iter("{*}Folder")}
     draft = folders["Suitability for settlement: a draft"]
-    notes = [each.findtext("{*}value") for each in draft.iterfind(".//{*}Data[@name='plan_note']")]
+    notes = [each.findtext("{*}value") for each in draft.iterfind(".//{*}Data[@name='suit_note']")]
     assert notes == signed_study.layer("suitability")["plan_note"].tolist()
     assert folders["Faults"].findtext("{*}Placemark/{*}name").replace("\u2060", "") == FAULT
     assert {"Geology and survey points", "Excluded sites", "Plan blocks"} < set(folders)
