@@ -196,6 +196,7 @@ def site_amplification(
     require_positive(**{name: arrays[name] for name in arrays if name != "rock_pga_g"})
     if len({arrays[name].size for name in given} - {1}) > 1:
         raise ValueError(f"{', '.join(given)} must each have one value, or one for every site")
-    sites = ShakenSites(*np.broadcast_arrays(*(arrays[name] for name in given)))
+    vs30, period, pga = np.broadcast_arrays(*(arrays[name] for name in given))
+    sites = ShakenSites(vs30, period, pga)
     column_s = arrays["periods_s"][:, None]
     return SiteAmplification(sites.ratios(column_s)[0].T, sites.sigma_ln(column_s).T)

@@ -72,13 +72,14 @@ def run_stages(
         return water, map_liquefaction(work, area, plan.liquefaction, water)
 
     with clock.stage("surfaces"):
-        ground, (water, liquefaction), terrain, bedrock = together(
+        ground, wet_maps, terrain, bedrock = together(
             workspace,
             lambda work: map_ground(work, settings.site_class, settings.strain, area, sites),
             wet,
             lambda work: map_slope(work, area),
             lambda work: map_bedrock(work, settings.bedrock, settings.period, area, sites),
         )
+        water, liquefaction = wet_maps
         classes = map_classes(
             workspace,
             area,

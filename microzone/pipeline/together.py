@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import replace
+from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar, overload
 
@@ -63,8 +64,8 @@ def together(workspace: Workspace, /, *stages: Stage[Any]) -> tuple[Any, ...]:
     with warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
         try:
             futures = [
-                threads.submit(copy_context().run, run, *each)
-                for each in zip(stages, queues, strict=True)
+                threads.submit(copy_context().run, partial(run, stage, steps))
+                for stage, steps in zip(stages, queues, strict=True)
             ]
             for future, steps in zip(futures, queues, strict=True):
                 for step in iter(steps.get, None):

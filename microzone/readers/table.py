@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -68,7 +69,7 @@ def read_table(
     check_headers(named, table.sheet.headers, table.place())
     table.ids = read_ids(table, fill=fill_ids)
     table.set_aside_misshapen()
-    values = {}
+    values: dict[str, Any] = {}
     for field in filter(table.has, fields):
         if field.kind == "number":
             values[field.name] = table.numbers(field, required=field in required)

@@ -1,5 +1,6 @@
 """Waves joined over frequency into ridges, and which of these are the fundamental mode."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -145,7 +146,7 @@ def _jump(low: Ridge, high: Ridge) -> float:
         slope = np.clip(_slope(f, c), -2.0, 0.0)
         met_ln.append(np.mean(np.log(c) + slope * np.log(middle_hz / f)))
     jump = float(met_ln[1] - met_ln[0])
-    error = np.hypot(*(np.median(r.sigma[end] / r.wavenumber[end]) for r, end in ends))
+    error = math.hypot(*(np.median(r.sigma[end] / r.wavenumber[end]) for r, end in ends))
     return jump if abs(jump) > _JUMP_LN + error + 0.2 * abs(gap_ln) else 0.0
 
 

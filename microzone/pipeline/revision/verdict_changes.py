@@ -36,7 +36,7 @@ def compare_verdicts(old: Study, new: Study, layer: str) -> VerdictChanges:
     fields = [name for name in _VERDICTS[layer] if name in before and name in after]
     if "liquefaction_status" in fields and "liquefiable" in fields:
         fields.remove("liquefiable")
-    differs, columns = np.zeros(later.size, bool), {}
+    differs, columns = np.zeros(later.size, bool), dict[str, object]()
     for name in fields:
         was, now = before[name].array.take(earlier), after[name].array.take(later)
         codes, _ = pd.factorize(np.concatenate([was.astype(object), now.astype(object)]))

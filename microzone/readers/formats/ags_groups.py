@@ -96,7 +96,7 @@ def groups_of_sheets(grids: Mapping[str, Sequence[Sequence[Any]]]) -> Groups | N
     for name, grid in grids.items():
         if not (grid and grid[0] and grid[0][0] == "HEADING"):
             continue
-        headings, units = [_heading(cell_text(cell)) for cell in grid[0][1:]], {}
+        headings, units = [_heading(cell_text(cell)) for cell in grid[0][1:]], dict[str, str]()
         for number, (tag, *cells) in enumerate(grid, 1):
             values = dict(zip(headings, map(cell_text, cells), strict=False))
             units = values if tag == "UNIT" else units
