@@ -154,7 +154,7 @@ class Study:
         if name not in self.record["layers"]:
             raise KeyError(f"no layer {name!r}: the study has {', '.join(self.record['layers'])}")
         if name not in self._layers:
-            self._layers[name] = read_layer(self.folder / GEOPACKAGE, name)
+            self._layers[name] = _read_layer(self.folder / GEOPACKAGE, name)
         return self._layers[name]
 
     @property
@@ -184,7 +184,7 @@ class Study:
 
 
 @own_libraries()
-def read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
+def _read_layer(path: Path, name: str) -> GeoDataFrame | DataFrame:
     import pandas as pd
     import pyarrow as pa
     import pyogrio

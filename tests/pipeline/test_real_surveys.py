@@ -44,7 +44,7 @@ def test_jakarta_profiles_and_buildings(cli, reference_data, tmp_path):
     assert (study.buildings["risk"] != "unknown").sum() == 1015 + 190
     assert study.buildings["reason"].str.len().min() > 0
     assert (study.buildings["action"][study.buildings["risk"] == "unknown"] == "measure").all()
-    assert "Of the 7,689 buildings, the ground calls for more data for 6,48" in outcome.stdout
+    assert "Of the 7,689 buildings, the ground calls for more data for 6,485," in outcome.stdout
     assert_adoptable(study)
     for name in ("microzonation.qgz", "map.html", "report.html", "sheets.pdf"):
         assert (tmp_path / name).stat().st_size > 1000
